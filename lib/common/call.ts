@@ -1,0 +1,10 @@
+/** Who goes first on a bus, most urgent first. */
+export const PRIORITIES = ["stop", "command", "poll"] as const;
+export type Priority = (typeof PRIORITIES)[number];
+
+/** Travels with every request from an axis down to its bus. */
+export interface Call {
+  readonly priority: Priority;
+  /** Once this is aborted, nothing more is sent for the call, and it rejects with the signal's reason. */
+  readonly signal?: AbortSignal;
+}

@@ -1,0 +1,25 @@
+/** Finds a name as users write it: in any letter case, and with spaces around it. */
+export function findName<Name extends string>(names: Iterable<Name>, text: unknown): Name | undefined {
+  if (typeof text !== "string") return undefined;
+  const wanted = text.trim().toLowerCase();
+  for (const name of names) if (name.toLowerCase() === wanted) return name;
+  return undefined;
+}
+
+export function isRecord(value: unknown): value is Record<string, unknown> {
+  return Object.prototype.toString.call(value) === "[object Object]";
+}
+
+const MAX_QUOTED_LENGTH = 40;
+
+/** Shows any value in an error message, briefly and without calling into it. */
+export function quote(value: unknown): string {
+  if (typeof value === "string") {
+    return JSON.stringify(value.length > MAX_QUOTED_LENGTH ? `${value.slice(0, MAX_QUOTED_LENGTH)}…` : value);
+  }
+  if (typeof value === "number" || typeof value === "boolean" || value === null || value === undefined) {
+    return String(value);
+  }
+  if (Array.isArray(value)) return "a list";
+  return typeof value === "object" ? "an object" : `a ${typeof value}`;
+}

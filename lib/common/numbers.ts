@@ -1,0 +1,45 @@
+export const INT32_MIN = -(2 ** 31);
+export const INT32_MAX = 2 ** 31 - 1;
+
+const DECIMAL = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
+const HEXADECIMAL = /^0x[\da-f]+$/i;
+const FULL_WIDTH = /[\uff01-\uff5e]/g;
+const FULL_WIDTH_SHIFT = 0xfee0;
+
+/**
+ * Reads a finite number from a number or from text, or gives undefined. `Number()` alone would make 0
+ * of a blank field, and send an axis to its origin.
+ */
+export function parseNumber(value: unknown): number | undefined {
+  if (typeof value === "number") return Number.isFinite(value) ? value : undefined;
+  if (typeof value !== "string") return undefined;
+  // Not `normalize("NFKC")`, which would also read "10²" as 102.
+  const text = value
+    .trim()
+    .replace(FULL_WIDTH, (wide) => String.fromCharCode(wide.charCodeAt(0) - FULL_WIDTH_SHIFT))
+    .replaceAll("\u2212", "-");
+  return DECIMAL.test(text) || HEXADECIMAL.test(text) ? parseNumber(Number(text)) : undefined;
+}
+
+const BOOLEANS = new Map([
+  ["true", true],
+  ["on", true],
+  ["1", true],
+  ["false", false],
+  ["off", false],
+  ["0", false],
+]);
+
+export function parseBoolean(value: unknown): boolean | undefined {
+  if (typeof value === "boolean") return value;
+  if (typeof value !== "string" && typeof value !== "number") return undefined;
+  return BOOLEANS.get(String(value).trim().toLowerCase());
+}
+
+export function clamp(value: number, min: number, max: number): number {
+  return Math.min(Math.max(value, min), max);
+}
+
+export function hex(value: number, digits = 2): string {
+  return `0x${value.toString(16).toUpperCase().padStart(digits, "0")}`;
+}

@@ -1,0 +1,32 @@
+export interface Range {
+  readonly min: number;
+  readonly max: number;
+  /** Digits that the drive keeps after the point. Whole numbers when missing. */
+  readonly decimals?: number;
+  /** 0 is allowed although it is outside the range: it turns the function off. */
+  readonly zeroIsOff?: boolean;
+}
+
+/** The allowed values, each with its meaning. */
+export interface Choices {
+  readonly choices: Readonly<Record<number, string>>;
+}
+
+/** One row of a vendor's parameter table. The checks and the reference pages are made from these. */
+export interface Parameter {
+  readonly name: string;
+  readonly meaning: string;
+  readonly unit?: string;
+  readonly values: Range | Choices;
+  readonly readOnly?: boolean;
+  /** A new value acts only after a save and a power cycle. */
+  readonly needsRestart?: boolean;
+  /** What a change upsets: how the drive is reached, or what a step means. */
+  readonly role?: "address" | "baudRate" | "geometry";
+}
+
+export function allows({ values }: Parameter, value: number): boolean {
+  if ("choices" in values) return Object.hasOwn(values.choices, value);
+  if (value === 0 && values.zeroIsOff) return true;
+  return value >= values.min && value <= values.max && Number(value.toFixed(values.decimals ?? 0)) === value;
+}

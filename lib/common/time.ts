@@ -1,0 +1,48 @@
+/** The longest delay that a Node.js timer keeps; a longer one would fire at once. */
+export const MAX_DELAY_MS = 2 ** 31 - 1;
+
+/** Milliseconds on a clock that never jumps. */
+export function now(): number {
+  return performance.now();
+}
+
+/** Waits, or rejects with the signal's reason as soon as it is aborted. */
+export function sleep(ms: number, signal?: AbortSignal): Promise<void> {
+  return new Promise((resolve, reject) => {
+    signal?.throwIfAborted();
+    const abort = (): void => {
+      clearTimeout(timer);
+      reject(signal?.reason as Error);
+    };
+    const timer = setTimeout(() => {
+      signal?.removeEventListener("abort", abort);
+      resolve();
+    }, Math.ceil(ms));
+    signal?.addEventListener("abort", abort, { once: true });
+  });
+}
+
+/** A timer with at most one pending call: starting it again replaces the call before. */
+export class Timer {
+  #handle: ReturnType<typeof setTimeout> | undefined;
+
+  get pending(): boolean {
+    return this.#handle !== undefined;
+  }
+
+  start(ms: number, callback: () => void): void {
+    this.cancel();
+    this.#handle = setTimeout(
+      () => {
+        this.#handle = undefined;
+        callback();
+      },
+      Math.max(0, Math.ceil(ms)),
+    );
+  }
+
+  cancel(): void {
+    clearTimeout(this.#handle);
+    this.#handle = undefined;
+  }
+}
