@@ -1,0 +1,183 @@
+import type { Call } from "../../common/call";
+import { MotionError } from "../../common/errors";
+import type { CanFrame } from "../../common/frames";
+import { hex } from "../../common/numbers";
+import { Timer } from "../../common/time";
+import { Bus, type BusOptions, type Member, overlap } from "../bus";
+import { Pending } from "../request-queue";
+import type { Transport } from "../transport";
+import { CanScheduler, type Spacing } from "./scheduler";
+
+export interface CanAdapter {
+  /** Whether we give it the bitrate. Others are set up outside Node-RED. */
+  readonly setsBitrate: boolean;
+  /** The time of a frame on the way to the adapter, where that is a serial line. */
+  readonly frameMs: number;
+  transport(bitrate: number): Transport<CanFrame>;
+}
+
+export interface CanBusOptions extends BusOptions {
+  readonly adapter: CanAdapter;
+  /** Null for the factory rate of the drives on the bus. */
+  readonly bitrate: number | null;
+}
+
+export interface CanMember extends Member {
+  /** For messages, such as "address 0xC1". */
+  readonly label: string;
+  readonly factoryBitrate: number;
+  readonly spacing?: Spacing;
+  /** The ids of the frames to pass to `onFrame`. */
+  readonly hears: readonly number[];
+  onFrame(frame: CanFrame): void;
+}
+
+export interface CanRequest<Reply> {
+  readonly frame: CanFrame;
+  /** Whether it does no harm if the drive gets it twice. Only then is it tried again. */
+  readonly repeatable: boolean;
+  /** Time that the drive needs for the work itself, such as writing its flash memory. */
+  readonly workMs?: number;
+  /** Is shown each frame that the member hears, and gives the reply when it sees it. */
+  match(frame: CanFrame): Reply | undefined;
+}
+
+/** A member's use of the bus. */
+export interface CanChannel {
+  send(frame: CanFrame, call: Call): Promise<void>;
+  request<Reply>(request: CanRequest<Reply>, call: Call): Promise<Reply>;
+  close(): Promise<void>;
+}
+
+interface Wait {
+  hear(frame: CanFrame): void;
+  fail(error: MotionError): void;
+}
+
+interface Route {
+  readonly member: CanMember;
+  readonly waits: Set<Wait>;
+}
+
+/** A standard frame with eight data bytes, its usual stuffing, and the space after it. */
+const FRAME_BITS = 125;
+
+export class CanBus extends Bus<CanFrame, CanMember> {
+  readonly #scheduler: CanScheduler;
+  readonly #routes = new Map<number, Set<Route>>();
+
+  constructor(protected override readonly options: CanBusOptions) {
+    super(options);
+    this.#scheduler = new CanScheduler(this.wire, options, () => this.frameMs);
+  }
+
+  get timeoutMs(): number {
+    return this.options.timeoutMs;
+  }
+
+  /** The time that one frame takes, on the bus or on the way to its adapter, whichever is slower. */
+  get frameMs(): number {
+    return Math.max((FRAME_BITS * 1000) / this.#bitrate, this.options.adapter.frameMs);
+  }
+
+  get #bitrate(): number {
+    return this.options.bitrate ?? Math.min(...Array.from(this.members, (member) => member.factoryBitrate));
+  }
+
+  /** Throws `INVALID_CONFIG` when the member clashes with another. */
+  attach(member: CanMember): CanChannel {
+    this.join(member, () => ({
+      transport: this.options.adapter.transport(this.#bitrate),
+      listener: {
+        onData: (frame) => {
+          this.#route(frame);
+        },
+        onUp: () => {
+          this.#scheduler.advance();
+        },
+        onDown: (error) => {
+          this.#fail(error);
+        },
+      },
+    }));
+    const route: Route = { member, waits: new Set() };
+    for (const id of member.hears) this.#routes.set(id, (this.#routes.get(id) ?? new Set()).add(route));
+    return {
+      send: (frame, call) => this.#scheduler.send(frame, member.spacing, call),
+      request: (request, call) => this.#request(route, request, call),
+      close: () => {
+        for (const id of member.hears) this.#routes.get(id)?.delete(route);
+        return this.leave(member);
+      },
+    };
+  }
+
+  protected clash(member: CanMember, other: CanMember): string | undefined {
+    const id = overlap(member, other);
+    if (id !== undefined) {
+      return member.protocol === other.protocol && member.label === other.label
+        ? `are both ${member.label}. Keep one node for each drive.`
+        : `both use CAN id ${hex(id, 3)}. Give one of them another address, group or host id.`;
+    }
+    const { bitrate, adapter } = this.options;
+    if (bitrate === null && adapter.setsBitrate && member.factoryBitrate !== other.factoryBitrate) {
+      return "leave the factory with different bitrates. Set the drives to the same, and enter it in the bus.";
+    }
+    return undefined;
+  }
+
+  #route(frame: CanFrame): void {
+    for (const { member, waits } of this.#routes.get(frame.id) ?? []) {
+      member.onFrame(frame);
+      for (const wait of waits) wait.hear(frame);
+    }
+  }
+
+  #fail(error: MotionError): void {
+    this.#scheduler.fail(error);
+    for (const routes of this.#routes.values()) {
+      for (const { waits } of routes) for (const wait of waits) wait.fail(error);
+    }
+  }
+
+  async #request<Reply>(route: Route, request: CanRequest<Reply>, call: Call): Promise<Reply> {
+    const { name, retries } = this.options;
+    for (let tries = request.repeatable ? retries + 1 : 1; tries > 0; tries--) {
+      await this.#scheduler.send(request.frame, route.member.spacing, call);
+      const reply = await this.#awaitReply(route, request, call);
+      if (reply !== undefined) return reply;
+    }
+    throw new MotionError(
+      "NO_REPLY",
+      `No reply from ${route.member.label} on bus "${name}". Check the drive's power, wiring, address and bitrate.`,
+    );
+  }
+
+  async #awaitReply<Reply>(
+    { waits }: Route,
+    request: CanRequest<Reply>,
+    call: Call,
+  ): Promise<Reply | undefined> {
+    const pending = new Pending<Reply | undefined>(call);
+    const wait: Wait = {
+      hear: (frame) => {
+        const reply = request.match(frame);
+        if (reply !== undefined) pending.resolve(reply);
+      },
+      fail: (error) => {
+        pending.reject(error);
+      },
+    };
+    const timer = new Timer();
+    timer.start(2 * this.frameMs + (request.workMs ?? 0) + this.options.timeoutMs, () => {
+      pending.resolve(undefined);
+    });
+    waits.add(wait);
+    try {
+      return await pending.promise;
+    } finally {
+      waits.delete(wait);
+      timer.cancel();
+    }
+  }
+}

@@ -1,0 +1,106 @@
+import type { Call } from "../../common/call";
+import { MotionError } from "../../common/errors";
+import type { CanFrame } from "../../common/frames";
+import { now, Timer } from "../../common/time";
+import type { BusOptions, Wire } from "../bus";
+import { Pending, RequestQueue } from "../request-queue";
+
+/** The least time between two frames for the same drive. */
+export interface Spacing {
+  readonly ms: number;
+  /** A key for each drive that the frame reaches. */
+  readonly drives: readonly number[];
+}
+
+interface Outgoing {
+  readonly frame: CanFrame;
+  readonly spacing: Spacing | undefined;
+  readonly pending: Pending<void>;
+}
+
+/** Frames are handed over only this far ahead of the wire: a stop cannot overtake in the adapter's queue. */
+const LEAD_MS = 2;
+const FULL_RETRY_MS = 2;
+
+/** Hands frames to a CAN adapter, the most urgent first, and no faster than the bus carries them. */
+export class CanScheduler {
+  readonly #queue = new RequestQueue<Outgoing>();
+  readonly #timer = new Timer();
+  readonly #driveFreeAt = new Map<number, number>();
+  /** When the frames handed over so far will have left. */
+  #drainedAt = 0;
+  #fullSince: number | undefined;
+
+  constructor(
+    private readonly wire: Wire<CanFrame>,
+    private readonly options: BusOptions,
+    private readonly frameMs: () => number,
+  ) {}
+
+  /** Resolves when the adapter has taken the frame. */
+  send(frame: CanFrame, spacing: Spacing | undefined, call: Call): Promise<void> {
+    const pending = new Pending<void>(call);
+    const error = this.wire.error();
+    if (error) {
+      pending.reject(error);
+    } else {
+      this.#queue.add({ frame, spacing, pending });
+      this.advance();
+    }
+    return pending.promise;
+  }
+
+  fail(error: MotionError): void {
+    this.#timer.cancel();
+    this.#fullSince = undefined;
+    this.#queue.rejectAll(error);
+  }
+
+  advance(): void {
+    while (this.wire.isUp()) {
+      const time = now();
+      const next = this.#queue.next(time, this.#readyAt);
+      if (!next) {
+        this.#fullSince = undefined;
+        return;
+      }
+      const waitMs = Math.max(this.#readyAt(next), this.#drainedAt - LEAD_MS) - time;
+      if (waitMs > 0) {
+        this.#advanceIn(waitMs);
+        return;
+      }
+      if (!this.wire.send(next.frame)) {
+        this.#waitForRoom(time);
+        return;
+      }
+      this.#fullSince = undefined;
+      this.#drainedAt = Math.max(this.#drainedAt, time) + this.frameMs();
+      const { spacing } = next;
+      for (const drive of spacing?.drives ?? [])
+        this.#driveFreeAt.set(drive, this.#drainedAt + (spacing?.ms ?? 0));
+      this.#queue.remove(next);
+      next.pending.resolve();
+    }
+  }
+
+  readonly #readyAt = ({ spacing }: Outgoing): number =>
+    Math.max(0, ...(spacing?.drives ?? []).map((drive) => this.#driveFreeAt.get(drive) ?? 0));
+
+  #waitForRoom(time: number): void {
+    this.#fullSince ??= time;
+    if (time - this.#fullSince < this.options.timeoutMs) {
+      this.#advanceIn(FULL_RETRY_MS);
+      return;
+    }
+    const message =
+      `Bus "${this.options.name}" takes no more frames, because no drive acknowledges them. ` +
+      "Check the drives' power, the wiring, the termination and the bitrate.";
+    this.fail(new MotionError("BUS_DOWN", message));
+  }
+
+  #advanceIn(ms: number): void {
+    this.#timer.start(ms, () => {
+      this.advance();
+    });
+  }
+}

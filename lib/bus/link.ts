@@ -1,0 +1,112 @@
+import { messageOf, MotionError } from "../common/errors";
+import type { Log } from "../common/log";
+import { Timer } from "../common/time";
+import type { Connection, Transport } from "./transport";
+
+const RECONNECT_MS = 500;
+
+export interface LinkListener<Data> {
+  onData(data: Data): void;
+  onUp(): void;
+  onDown(error: MotionError): void;
+}
+
+type State<Data> =
+  | { readonly name: "connecting" }
+  | { readonly name: "up"; readonly connection: Connection<Data> }
+  | { readonly name: "down"; readonly error: MotionError }
+  | { readonly name: "closed"; readonly error: MotionError };
+
+/** Keeps a transport connected until it is closed. It logs each change, and not each retry. */
+export class Link<Data> {
+  #state: State<Data> = { name: "connecting" };
+  /** Opening and closing, one after the other: a port that is closed while it opens keeps its lock. */
+  #work: Promise<void> = Promise.resolve();
+  readonly #retry = new Timer();
+
+  constructor(
+    private readonly name: string,
+    private readonly transport: Transport<Data>,
+    private readonly listener: LinkListener<Data>,
+    private readonly log: Log,
+  ) {
+    this.#connect();
+  }
+
+  get isUp(): boolean {
+    return this.#state.name === "up";
+  }
+
+  /** Why nothing can be sent. There is none during the first attempt, which is worth waiting for. */
+  get error(): MotionError | undefined {
+    return "error" in this.#state ? this.#state.error : undefined;
+  }
+
+  send(data: Data): boolean {
+    return this.#state.name === "up" && this.#state.connection.send(data);
+  }
+
+  close(): Promise<void> {
+    this.#retry.cancel();
+    const error = new MotionError("BUS_DOWN", `Bus "${this.name}" is closed.`);
+    this.#enter({ name: "closed", error });
+    this.listener.onDown(error);
+    return this.#work;
+  }
+
+  #connect(): void {
+    this.#work = this.#work.then(() => this.#open());
+  }
+
+  async #open(): Promise<void> {
+    if (this.#isClosed()) return;
+    let connection: Connection<Data> | undefined;
+    let lostEarly: string | undefined;
+    const isCurrent = (): boolean => this.#state.name === "up" && this.#state.connection === connection;
+    try {
+      connection = await this.transport.open({
+        onData: (data) => {
+          if (isCurrent()) this.listener.onData(data);
+        },
+        onLost: (cause) => {
+          if (isCurrent()) this.#fail(cause);
+          else lostEarly = cause;
+        },
+      });
+    } catch (error) {
+      this.#fail(messageOf(error));
+      return;
+    }
+    if (this.#isClosed() || lostEarly !== undefined) {
+      await connection.close();
+      this.#fail(lostEarly ?? "");
+      return;
+    }
+    this.#enter({ name: "up", connection });
+    this.log.info("Connected.");
+    this.listener.onUp();
+  }
+
+  #fail(cause: string): void {
+    if (this.#isClosed()) return;
+    const error = new MotionError("BUS_DOWN", `Bus "${this.name}" is down. ${cause}`);
+    const isNews = error.message !== this.error?.message;
+    this.#enter({ name: "down", error });
+    this.#retry.start(RECONNECT_MS, () => {
+      this.#connect();
+    });
+    if (!isNews) return;
+    this.log.warn(cause);
+    this.listener.onDown(error);
+  }
+
+  #enter(state: State<Data>): void {
+    const before = this.#state;
+    this.#state = state;
+    if (before.name === "up") this.#work = this.#work.then(() => before.connection.close());
+  }
+
+  #isClosed(): boolean {
+    return this.#state.name === "closed";
+  }
+}

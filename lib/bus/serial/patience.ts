@@ -1,0 +1,72 @@
+import { now } from "../../common/time";
+
+/** A drive on a serial line, as the scheduler knows it. */
+export interface Peer {
+  /** For messages, such as "address 3". */
+  readonly label: string;
+  /** The silence that it needs before a request. */
+  readonly gapMs: number;
+  /** Whether the echo of a request can be taken for its reply. */
+  readonly echoLooksLikeReply: boolean;
+  /** It did not answer any try of its last request. Requests to it are only probes. */
+  silent: boolean;
+  /** Probes since it fell silent. */
+  probes: number;
+  /** Until then a reply to an earlier request may still come, and would be taken for the next one's. */
+  lateUntil: number;
+}
+
+const DELAY_MARGIN_MS = 25;
+/** How fast a slow reply is forgotten, per reply. */
+const DELAY_DECAY = 0.98;
+/** After a failed probe the drives that answer get the line for this many times as long. */
+const LIVE_SHARE = 9;
+/** Now and then a probe waits out the timeout, in case the drive is just much slower than the others. */
+const PATIENT_PROBE_EVERY = 20;
+
+/** Decides how long a line waits for each drive, so that a silent one costs the others little. */
+export class Patience {
+  /** The longest that recent replies have lagged behind their wire time. */
+  #delayMs: number | undefined;
+  #lastAnswerAt = -Infinity;
+  #lastProbeAt = -Infinity;
+  #nextProbeAt = 0;
+
+  constructor(private readonly timeoutMs: number) {}
+
+  /** How long after a request its reply has almost always begun. */
+  get usualDelayMs(): number {
+    return this.#delayMs === undefined ? Infinity : 2 * this.#delayMs + DELAY_MARGIN_MS;
+  }
+
+  readyAt(peer: Peer): number {
+    return peer.silent ? Math.max(peer.lateUntil, this.#nextProbeAt) : peer.lateUntil;
+  }
+
+  /** Whether an overdue reply from this drive makes way for any other request. */
+  yields(peer: Peer): boolean {
+    return peer.silent && (peer.probes + 1) % PATIENT_PROBE_EVERY !== 0;
+  }
+
+  answered(peer: Peer, delayMs: number, tries: number): void {
+    this.#delayMs = Math.max(delayMs, (this.#delayMs ?? 0) * DELAY_DECAY);
+    this.#lastAnswerAt = now();
+    peer.silent = false;
+    peer.probes = 0;
+    // This may have been the late reply to an earlier try, with the last try's own still to come.
+    if (tries > 1) peer.lateUntil = now() + this.timeoutMs + DELAY_MARGIN_MS;
+  }
+
+  missed(peer: Peer, waitedMs: number, isSilent: boolean): void {
+    const time = now();
+    peer.lateUntil = time + this.timeoutMs;
+    if (peer.silent) {
+      peer.probes++;
+      const othersAnswer = this.#lastAnswerAt > this.#lastProbeAt;
+      const costMs = Math.min(Math.max(waitedMs, DELAY_MARGIN_MS), this.usualDelayMs);
+      if (othersAnswer) this.#nextProbeAt = time + LIVE_SHARE * costMs;
+      this.#lastProbeAt = time;
+    }
+    peer.silent ||= isSilent;
+  }
+}

@@ -1,0 +1,215 @@
+import type { Call } from "../../common/call";
+import { MotionError } from "../../common/errors";
+import { now, Timer } from "../../common/time";
+import type { BusOptions, Wire } from "../bus";
+import type { LinkListener } from "../link";
+import { Pending, RequestQueue } from "../request-queue";
+import { type Exchange, Reception } from "./exchange";
+import { Patience, type Peer } from "./patience";
+
+export interface SchedulerOptions extends BusOptions {
+  /** The time of one character on the wire. */
+  readonly characterMs: number;
+  /** Whether the adapter hears what it sends. */
+  readonly echo: boolean;
+}
+
+interface Request {
+  readonly peer: Peer;
+  readonly exchange: Exchange<unknown>;
+  readonly pending: Pending<unknown>;
+  /** How often it has been on the wire. */
+  sent: number;
+  triesLeft: number;
+}
+
+interface Attempt {
+  readonly request: Request;
+  readonly reception: Reception<unknown>;
+  /** When the reply would have ended, had the drive answered at once. */
+  readonly dueAt: number;
+  /** From when the drive is probably not going to answer. */
+  readonly overdueAt: number;
+}
+
+/** Stray bytes may be a late reply that is still arriving, so a request waits for this much silence. */
+const STRAY_SILENCE_CHARACTERS = 4;
+/** A line that never falls silent must not hold up a stop for longer. */
+const MAX_STRAY_WAIT_MS = 50;
+
+/** Puts one exchange at a time on a serial line, the most urgent first. */
+export class SerialScheduler implements LinkListener<Buffer> {
+  readonly #queue = new RequestQueue<Request>();
+  readonly #patience: Patience;
+  readonly #timer = new Timer();
+  #attempt: Attempt | undefined;
+  #handover: ReturnType<typeof setImmediate> | undefined;
+  /** The earliest time for the next request. */
+  #freeAt = 0;
+  #straySince: number | undefined;
+  #echoReported = false;
+
+  constructor(
+    private readonly wire: Wire<Buffer>,
+    private readonly options: SchedulerOptions,
+  ) {
+    this.#patience = new Patience(options.timeoutMs);
+  }
+
+  request<Reply>(peer: Peer, exchange: Exchange<Reply>, call: Call): Promise<Reply> {
+    const pending = new Pending<unknown>(call);
+    const error = this.wire.error();
+    if (error) {
+      pending.reject(error);
+    } else {
+      const repeats = exchange.repeatable && (!peer.silent || call.priority === "stop");
+      this.#queue.add({
+        peer,
+        exchange,
+        pending,
+        sent: 0,
+        triesLeft: repeats ? this.options.retries + 1 : 1,
+      });
+      this.#advance();
+    }
+    return pending.promise as Promise<Reply>;
+  }
+
+  onUp(): void {
+    this.#advance();
+  }
+
+  onDown(error: MotionError): void {
+    this.#timer.cancel();
+    this.#attempt?.request.pending.reject(error);
+    this.#attempt = undefined;
+    this.#queue.rejectAll(error);
+  }
+
+  onData(chunk: Buffer): void {
+    const attempt = this.#attempt;
+    if (!attempt) {
+      const time = now();
+      this.#straySince ??= time;
+      const silentAt = time + STRAY_SILENCE_CHARACTERS * this.options.characterMs;
+      this.#freeAt = Math.max(this.#freeAt, Math.min(silentAt, this.#straySince + MAX_STRAY_WAIT_MS));
+      return;
+    }
+    const reply = attempt.reception.push(chunk);
+    if (reply === undefined) return;
+
+    const { request } = attempt;
+    this.#patience.answered(request.peer, now() - attempt.dueAt, request.sent);
+    const echoError = this.#echoError(attempt);
+    if (echoError) request.pending.reject(echoError);
+    else request.pending.resolve(reply);
+    this.#release(request.peer);
+  }
+
+  /** Does what is due now, and sets the timer for what is due next. */
+  #advance(): void {
+    if (this.#handover || !this.wire.isUp()) return;
+    const time = now();
+    const next = this.#queue.next(time, this.#readyAt);
+    const attempt = this.#attempt;
+    this.#timer.cancel();
+    if (attempt) {
+      if (this.#isTime(this.#giveUpAt(attempt, next), time)) this.#giveUp(attempt, time);
+    } else if (next && this.#isTime(Math.max(this.#freeAt, this.#readyAt(next)), time)) {
+      this.#send(next, time);
+    }
+  }
+
+  /** Whether `at` has come. If not, the scheduler looks again then. */
+  #isTime(at: number, time: number): boolean {
+    if (time >= at) return true;
+    this.#timer.start(at - time, () => {
+      this.#advance();
+    });
+    return false;
+  }
+
+  readonly #readyAt = ({ peer, pending, sent }: Request): number =>
+    pending.priority === "stop" || sent > 0 ? 0 : this.#patience.readyAt(peer);
+
+  #send(request: Request, time: number): void {
+    const { characterMs, echo } = this.options;
+    const { bytes, replyBytes, workMs = 0 } = request.exchange;
+    const sentAt = time + bytes.length * characterMs + workMs;
+    this.#queue.remove(request);
+    request.sent++;
+    this.#straySince = undefined;
+    this.#attempt = {
+      request,
+      reception: new Reception(request.exchange, echo),
+      dueAt: sentAt + replyBytes * characterMs,
+      overdueAt: sentAt + characterMs + this.#patience.usualDelayMs,
+    };
+    this.wire.send(bytes);
+    this.#advance();
+  }
+
+  /** An overdue reply is not waited out while a stop waits, nor that of a silent drive while anything does. */
+  #giveUpAt({ request, reception, dueAt, overdueAt }: Attempt, next: Request | undefined): number {
+    if (request.exchange.replyBytes === 0) return dueAt;
+    const timeoutAt = dueAt + this.options.timeoutMs;
+    if (!next || !request.exchange.repeatable || reception.heardBytes > 0) return timeoutAt;
+    const yields = next.pending.priority === "stop" || this.#patience.yields(request.peer);
+    return yields ? Math.min(timeoutAt, Math.max(overdueAt, this.#readyAt(next))) : timeoutAt;
+  }
+
+  #giveUp(attempt: Attempt, time: number): void {
+    const { request } = attempt;
+    const { peer, pending, exchange } = request;
+    if (exchange.replyBytes === 0) {
+      pending.resolve(undefined);
+      this.#release(peer);
+      return;
+    }
+    // Making way for a stop is no fault of the drive's.
+    const madeWay =
+      time < attempt.dueAt + this.options.timeoutMs && !peer.silent && pending.priority !== "stop";
+    if (!madeWay) request.triesLeft--;
+    this.#patience.missed(peer, time - attempt.dueAt, request.triesLeft === 0 && exchange.repeatable);
+
+    const echoError = this.#echoError(attempt);
+    if (echoError) pending.reject(echoError);
+    else if (request.triesLeft > 0) this.#queue.add(request);
+    else pending.reject(this.#noReply(attempt));
+    this.#release(peer);
+  }
+
+  /** Lets the caller ask for its next exchange first, so that a poll does not slip into every gap. */
+  #release(peer: Peer): void {
+    this.#attempt = undefined;
+    this.#timer.cancel();
+    this.#freeAt = now() + peer.gapMs;
+    this.#handover = setImmediate(() => {
+      this.#handover = undefined;
+      this.#advance();
+    });
+  }
+
+  #echoError({ request, reception }: Attempt): MotionError | undefined {
+    if (!reception.echoed || this.options.echo) return undefined;
+    const message = `The adapter of bus "${this.options.name}" echoes what it sends. Turn on the bus's echo setting.`;
+    if (request.peer.echoLooksLikeReply) return new MotionError("INVALID_CONFIG", message);
+    if (!this.#echoReported) this.options.log.warn(message);
+    this.#echoReported = true;
+    return undefined;
+  }
+
+  #noReply({ request, reception }: Attempt): MotionError {
+    let advice = "Check the drive's power, wiring, address and baud rate.";
+    if (this.options.echo && !reception.echoed) {
+      advice = `The bus's echo setting is on, but no echo came: turn it off if the adapter has none. ${advice}`;
+    } else if (reception.heardBytes > 0) {
+      advice =
+        "Bytes came, but no valid reply. Check the baud rate, the termination, and for twin addresses.";
+    }
+    return new MotionError(
+      "NO_REPLY",
+      `No reply from ${request.peer.label} on bus "${this.options.name}". ${advice}`,
+    );
+  }
+}

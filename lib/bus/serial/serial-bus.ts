@@ -1,0 +1,70 @@
+import type { Call } from "../../common/call";
+import { Bus, type Member, overlap } from "../bus";
+import type { Transport } from "../transport";
+import type { Exchange } from "./exchange";
+import type { Peer } from "./patience";
+import { SerialScheduler, type SchedulerOptions } from "./scheduler";
+
+export interface SerialBusOptions extends SchedulerOptions {
+  readonly transport: Transport<Buffer>;
+  /** The silence before a request, or null for the least that the protocol needs. */
+  readonly gapMs: number | null;
+}
+
+export interface SerialMember extends Member {
+  /** For messages, such as "address 3". */
+  readonly label: string;
+  readonly echoLooksLikeReply: boolean;
+  leastGapMs(characterMs: number): number;
+}
+
+/** A member's use of the line. */
+export interface SerialChannel {
+  request<Reply>(exchange: Exchange<Reply>, call: Call): Promise<Reply>;
+  /** Sends what no drive answers, and then leaves the drives `workMs` to act on it. */
+  broadcast(bytes: Buffer, workMs: number, call: Call): Promise<void>;
+  close(): Promise<void>;
+}
+
+export class SerialBus extends Bus<Buffer, SerialMember> {
+  readonly #scheduler: SerialScheduler;
+
+  constructor(protected override readonly options: SerialBusOptions) {
+    super(options);
+    this.#scheduler = new SerialScheduler(this.wire, options);
+  }
+
+  /** Throws `INVALID_CONFIG` when the member clashes with another. */
+  attach(member: SerialMember): SerialChannel {
+    const { transport, gapMs, characterMs } = this.options;
+    this.join(member, () => ({ transport, listener: this.#scheduler }));
+    const peer: Peer = {
+      label: member.label,
+      gapMs: gapMs ?? member.leastGapMs(characterMs),
+      echoLooksLikeReply: member.echoLooksLikeReply,
+      silent: false,
+      probes: 0,
+      lateUntil: 0,
+    };
+    return {
+      request: (exchange, call) => this.#scheduler.request(peer, exchange, call),
+      broadcast: (bytes, workMs, call) =>
+        this.#scheduler.request(peer, { bytes, replyBytes: 0, workMs, repeatable: false, listen }, call),
+      close: () => this.leave(member),
+    };
+  }
+
+  protected clash(member: SerialMember, other: SerialMember): string | undefined {
+    if (member.protocol !== other.protocol) {
+      return `speak different protocols (${member.protocol} and ${other.protocol}). Give each its own serial line.`;
+    }
+    if (overlap(member, other) === undefined) return undefined;
+    return member.label === other.label
+      ? `are both ${member.label}. Keep one node for each drive.`
+      : `cannot share a line (${member.label} and ${other.label}). Give each its own.`;
+  }
+}
+
+function listen(): () => undefined {
+  return () => undefined;
+}

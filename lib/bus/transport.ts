@@ -1,0 +1,18 @@
+/** A way to a bus: a serial port, a socket, a simulation. `Data` is bytes on serial, and frames on CAN. */
+export interface Transport<Data> {
+  /** Makes a new connection. When it fails, the error's message says what to do about it. */
+  open(events: TransportEvents<Data>): Promise<Connection<Data>>;
+}
+
+export interface TransportEvents<Data> {
+  onData(data: Data): void;
+  /** The connection is of no more use. May be called more than once; `close` is still called. */
+  onLost(cause: string): void;
+}
+
+export interface Connection<Data> {
+  /** False when there is no room for it now. Nothing is ever kept for a later connection. */
+  send(data: Data): boolean;
+  /** Never rejects. */
+  close(): Promise<void>;
+}

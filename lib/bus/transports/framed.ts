@@ -1,0 +1,37 @@
+import type { CanFrame, StreamDecoder } from "../../common/frames";
+import type { Transport } from "../transport";
+
+/** How a CAN adapter puts frames into a byte stream. */
+export interface AdapterCodec {
+  /** Sent after connecting, and before closing. */
+  readonly greeting?: Buffer;
+  readonly farewell?: Buffer;
+  encode(frame: CanFrame): Buffer;
+  /** The decoder gives standard data frames only: others may carry our ids without being for us. */
+  createDecoder(lose: (cause: string) => void): StreamDecoder<CanFrame>;
+}
+
+export function framedTransport(stream: Transport<Buffer>, codec: AdapterCodec): Transport<CanFrame> {
+  return {
+    async open(events) {
+      const onLost = (cause: string): void => {
+        events.onLost(cause);
+      };
+      const decoder = codec.createDecoder(onLost);
+      const connection = await stream.open({
+        onData(chunk) {
+          for (const frame of decoder.push(chunk)) events.onData(frame);
+        },
+        onLost,
+      });
+      if (codec.greeting) connection.send(codec.greeting);
+      return {
+        send: (frame) => connection.send(codec.encode(frame)),
+        close() {
+          if (codec.farewell) connection.send(codec.farewell);
+          return connection.close();
+        },
+      };
+    },
+  };
+}

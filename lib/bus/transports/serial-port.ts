@@ -1,0 +1,136 @@
+import { readdir, realpath, stat } from "node:fs/promises";
+import { join } from "node:path";
+import { SerialPort } from "serialport";
+import { messageOf } from "../../common/errors";
+import type { Connection, Transport, TransportEvents } from "../transport";
+
+export interface LineFormat {
+  readonly baudRate: number;
+  readonly parity: "none" | "even" | "odd";
+  readonly stopBits: 1 | 2;
+}
+
+const PATH_CHECK_MS = 250;
+/** Bytes that the port may hold back before it counts as stuck. */
+const MAX_BACKLOG_BYTES = 1024;
+const DRAIN_MS = 250;
+const STABLE_NAMES = "/dev/serial/by-id";
+
+export function characterMs({ baudRate, parity, stopBits }: LineFormat): number {
+  return ((1 + 8 + (parity === "none" ? 0 : 1) + stopBits) * 1000) / baudRate;
+}
+
+export function serialPortTransport(path: string, format: LineFormat): Transport<Buffer> {
+  return { open: (events) => open(path, format, events) };
+}
+
+async function open(
+  path: string,
+  format: LineFormat,
+  events: TransportEvents<Buffer>,
+): Promise<Connection<Buffer>> {
+  // A new object each time, because a closed one keeps what is written to it for its next opening.
+  const port = new SerialPort({ path, ...format, autoOpen: false });
+  const lose = (): void => {
+    events.onLost(`Serial port ${path} was lost. Check the adapter and its cable.`);
+  };
+  port.on("error", lose).on("close", lose);
+  await new Promise<void>((resolve, reject) => {
+    port.open((error) => {
+      if (error) reject(new Error(explainOpenFailure(path, error)));
+      else resolve();
+    });
+  });
+  port.on("data", (chunk: Buffer) => {
+    events.onData(chunk);
+  });
+
+  // The library can miss a hang-up and then reads for ever, so the path is watched as well.
+  const device = await deviceAt(path);
+  const watch = setInterval(() => {
+    void deviceAt(path).then((current) => {
+      if (current !== device) lose();
+    });
+  }, PATH_CHECK_MS);
+
+  return {
+    send(bytes) {
+      if (!port.isOpen || port.writableLength > MAX_BACKLOG_BYTES) return false;
+      port.write(bytes);
+      return true;
+    },
+    async close() {
+      clearInterval(watch);
+      if (port.isOpen) await flushWrites(port);
+      await new Promise((resolve) => {
+        port.close(resolve);
+      });
+    },
+  };
+}
+
+/** The last frames may be stops, so they get a moment to leave. */
+function flushWrites(port: SerialPort): Promise<void> {
+  return new Promise((resolve) => {
+    const timer = setTimeout(resolve, DRAIN_MS);
+    port.write(Buffer.alloc(0), () => {
+      clearTimeout(timer);
+      resolve();
+    });
+  });
+}
+
+/** Changes when the path goes away or leads to another device. Windows port names always give the same. */
+async function deviceAt(path: string): Promise<string> {
+  if (process.platform === "win32") return "";
+  return stat(path).then(
+    ({ rdev, ino }) => `${rdev}/${ino}`,
+    () => "gone",
+  );
+}
+
+export function explainOpenFailure(path: string, error: unknown): string {
+  const cause = messageOf(error);
+  if (/no such file|file not found/i.test(cause)) {
+    return `Serial port ${path} does not exist. Plug the adapter in, or pick another port in the bus's settings.`;
+  }
+  if (/permission denied|not permitted/i.test(cause)) {
+    return (
+      `No permission to open ${path}. Add the user that runs Node-RED to the port's group ` +
+      "(sudo usermod -aG dialout USER), then log in again."
+    );
+  }
+  if (/lock|busy|access denied/i.test(cause)) {
+    return `Serial port ${path} is in use. Close the program or the other node that has it open.`;
+  }
+  return `Cannot open ${path} as a serial port (${cause}). Check the port and the baud rate in the bus's settings.`;
+}
+
+export interface PortInfo {
+  readonly path: string;
+  readonly description: string;
+}
+
+/** The ports of this machine, with the names that survive a replug first. */
+export async function listSerialPorts(): Promise<PortInfo[]> {
+  const names = await readdir(STABLE_NAMES).catch(() => []);
+  const stable = await Promise.all(
+    names.map(async (name) => {
+      const path = join(STABLE_NAMES, name);
+      return { path, description: await realpath(path).catch(() => "") };
+    }),
+  );
+  const listed = await SerialPort.list().then(
+    (ports) => ports.map(({ path, manufacturer }) => ({ path, description: manufacturer ?? "" })),
+    listWithoutUdev,
+  );
+  return [...stable, ...listed];
+}
+
+/** The library needs `udevadm`, which containers lack. */
+async function listWithoutUdev(): Promise<PortInfo[]> {
+  const names = await readdir("/dev").catch(() => []);
+  return names
+    .filter((name) => /^tty(USB|ACM|AMA|S)\d+$/.test(name))
+    .map((name) => ({ path: `/dev/${name}`, description: "" }));
+}

@@ -1,0 +1,55 @@
+import type { CanFrame, StreamDecoder } from "../../common/frames";
+import type { AdapterCodec } from "./framed";
+
+export const SLCAN_BAUD_RATE = 115_200;
+/** `t`, the id, the length, eight bytes in hex, and CR. */
+export const SLCAN_FRAME_BYTES = 22;
+/** In the order of the commands `S0` to `S8`. */
+export const SLCAN_BITRATES = [
+  10_000, 20_000, 50_000, 100_000, 125_000, 250_000, 500_000, 800_000, 1_000_000,
+];
+
+export function slcanCodec(bitrate: number): AdapterCodec {
+  return {
+    greeting: Buffer.from(`C\rS${SLCAN_BITRATES.indexOf(bitrate)}\rO\r`),
+    farewell: Buffer.from("C\r"),
+    encode: encodeSlcan,
+    createDecoder: () => new SlcanDecoder(),
+  };
+}
+
+export function encodeSlcan({ id, data }: CanFrame): Buffer {
+  const digits = id.toString(16).padStart(3, "0") + String(data.length) + data.toString("hex");
+  return Buffer.from(`t${digits.toUpperCase()}\r`);
+}
+
+const TIMESTAMP_DIGITS = 4;
+const MAX_DIGITS = 3 + 1 + 16 + TIMESTAMP_DIGITS;
+
+/** A `t` is never part of anything else, so each one starts a frame. Acknowledgements fall through. */
+export class SlcanDecoder implements StreamDecoder<CanFrame> {
+  #digits: string | undefined;
+
+  push(chunk: Buffer): CanFrame[] {
+    const frames: CanFrame[] = [];
+    for (const character of chunk.toString("latin1")) {
+      if (character === "t") {
+        this.#digits = "";
+      } else if (this.#digits !== undefined && (character === "\r" || character === "\n")) {
+        const frame = decodeDigits(this.#digits);
+        if (frame) frames.push(frame);
+        this.#digits = undefined;
+      } else if (this.#digits !== undefined) {
+        this.#digits = this.#digits.length < MAX_DIGITS ? this.#digits + character : undefined;
+      }
+    }
+    return frames;
+  }
+}
+
+function decodeDigits(digits: string): CanFrame | undefined {
+  if (!/^[0-7][\da-f]{2}[0-8][\da-f]*$/i.test(digits)) return undefined;
+  const end = 4 + 2 * Number(digits[3]);
+  if (digits.length !== end && digits.length !== end + TIMESTAMP_DIGITS) return undefined;
+  return { id: parseInt(digits.slice(0, 3), 16), data: Buffer.from(digits.slice(4, end), "hex") };
+}

@@ -1,0 +1,131 @@
+import { readFile } from "node:fs/promises";
+import { createRequire } from "node:module";
+import { messageOf } from "../../common/errors";
+import type { CanFrame } from "../../common/frames";
+import type { Connection, Transport, TransportEvents } from "../transport";
+
+interface RawMessage extends CanFrame {
+  readonly ext?: boolean;
+  readonly rtr?: boolean;
+  readonly err?: boolean;
+}
+
+/** The optional package as it really behaves; its own typings say that `send` returns nothing. */
+interface RawChannel {
+  addListener(event: "onMessage", listener: (message: RawMessage) => void): void;
+  addListener(event: "onStopped", listener: () => void): void;
+  start(): void;
+  stop(): void;
+  /** Negative when the queue is full or the interface is down. */
+  send(message: RawMessage): number;
+}
+
+export interface SocketCanPackage {
+  createRawChannelWithOptions(name: string, options: { non_block_send: boolean }): RawChannel;
+}
+
+/** What the transport needs of the machine. */
+export interface SocketCanHost {
+  loadPackage(): SocketCanPackage;
+  /** An attribute of a network interface. Rejects when there is no such interface. */
+  readAttribute(name: string, attribute: string): Promise<string>;
+}
+
+const LINUX: SocketCanHost = {
+  loadPackage: () => createRequire(__filename)("socketcan") as SocketCanPackage,
+  readAttribute: (name, attribute) => readFile(`/sys/class/net/${name}/${attribute}`, "ascii"),
+};
+
+const INTERFACE_CHECK_MS = 250;
+const FLAG_UP = 0x1;
+const ERROR_BUS_OFF = 0x40;
+
+export function socketCanTransport(name: string, bitrate: number, host = LINUX): Transport<CanFrame> {
+  const bringUp = `sudo ip link set ${name} up type can bitrate ${bitrate}`;
+  const down = `CAN interface ${name} is down. Bring it up: ${bringUp}`;
+  const busOff =
+    `CAN interface ${name} went bus-off. Check the wiring, the termination and the bitrate, ` +
+    `and let it recover by itself: sudo ip link set ${name} down; ${bringUp} restart-ms 100`;
+
+  /** Gives the kernel's number for the interface, which changes when an adapter is plugged in again. */
+  async function inspect(): Promise<string> {
+    const read = (attribute: string): Promise<string> => host.readAttribute(name, attribute);
+    const [index, flags, state] = await Promise.all([
+      read("ifindex"),
+      read("flags"),
+      read("operstate"),
+    ]).catch(() => {
+      throw new Error(
+        `CAN interface ${name} does not exist. Plug the adapter in, see its name with "ip link", ` +
+          `and bring it up: ${bringUp}`,
+      );
+    });
+    if (!(Number(flags) & FLAG_UP)) throw new Error(down);
+    if (state.trim() === "down") throw new Error(busOff);
+    return index;
+  }
+
+  async function open(events: TransportEvents<CanFrame>): Promise<Connection<CanFrame>> {
+    const socketcan = load(host);
+    const index = await inspect();
+    const channel = createChannel(socketcan, name);
+    channel.addListener("onMessage", ({ id, data, err, ext, rtr }) => {
+      if (err && id & ERROR_BUS_OFF) events.onLost(busOff);
+      else if (!err && !ext && !rtr) events.onData({ id, data });
+    });
+    channel.addListener("onStopped", () => {
+      events.onLost(down);
+    });
+    channel.start();
+
+    // Newer versions of the package say nothing when the interface goes down.
+    const watch = setInterval(() => {
+      inspect().then(
+        (current) => {
+          if (current !== index) events.onLost(`CAN interface ${name} was replaced.`);
+        },
+        (error: unknown) => {
+          events.onLost(messageOf(error));
+        },
+      );
+    }, INTERFACE_CHECK_MS);
+
+    return {
+      send: ({ id, data }) => channel.send({ id, data, ext: false, rtr: false }) >= 0,
+      close() {
+        clearInterval(watch);
+        try {
+          channel.stop();
+        } catch {
+          // It had stopped by itself.
+        }
+        return Promise.resolve();
+      },
+    };
+  }
+
+  return { open };
+}
+
+function load(host: SocketCanHost): SocketCanPackage {
+  try {
+    return host.loadPackage();
+  } catch (cause) {
+    throw new Error(
+      "The socketcan package is missing or did not build. It needs Linux and a compiler: install " +
+        'build-essential and python3, run "npm install socketcan" in Node-RED\'s user folder, and restart. ' +
+        "The other CAN transports work without it.",
+      { cause },
+    );
+  }
+}
+
+function createChannel(socketcan: SocketCanPackage, name: string): RawChannel {
+  try {
+    return socketcan.createRawChannelWithOptions(name, { non_block_send: true });
+  } catch (cause) {
+    throw new Error(`Cannot open ${name} as a CAN interface. Check that "ip link" shows it as link/can.`, {
+      cause,
+    });
+  }
+}
