@@ -43,6 +43,12 @@ export abstract class Bus<Data, M extends Member> {
     return this.options.name;
   }
 
+  /** How many drives of a protocol are on the bus. */
+  countDrives(protocol: string): number {
+    return [...this.members].filter((member) => member.protocol === protocol && member.owns.length > 0)
+      .length;
+  }
+
   /** Why two members cannot share this kind of bus, if they cannot. */
   protected abstract clash(member: M, other: M): string | undefined;
 

@@ -8,3 +8,6 @@ export interface Call {
   /** Once this is aborted, nothing more is sent for the call, and it rejects with the signal's reason. */
   readonly signal?: AbortSignal;
 }
+
+/** The reason given to an aborted signal. Nobody is shown it, so one object spares the stack traces. */
+export const CANCELLED = new Error("The call was cancelled.");

@@ -24,6 +24,8 @@ export class MotionError extends Error {
     options?: ErrorOptions,
   ) {
     super(message, options);
+    // Node-RED shows the name before the message.
+    this.name = code;
   }
 }
 
@@ -50,4 +52,9 @@ export function checkRange(what: string, value: number, min: number, max: number
     "OUT_OF_RANGE",
     `${what} comes to ${shown} ${unit}, but the drive takes ${min} to ${max}. Check the value and the node's scale.`,
   );
+}
+
+/** Whether the drive could not be reached, as opposed to having answered badly. */
+export function isAway(error: unknown): error is MotionError {
+  return hasCode(error, "NO_REPLY", "BUS_DOWN");
 }

@@ -43,3 +43,13 @@ export function clamp(value: number, min: number, max: number): number {
 export function hex(value: number, digits = 2): string {
   return `0x${value.toString(16).toUpperCase().padStart(digits, "0")}`;
 }
+
+/** Rounds halves away from zero, so that an inverted axis makes the same steps. */
+export function round(value: number): number {
+  return Math.sign(value) * Math.round(Math.abs(value)) + 0;
+}
+
+/** Drops the noise of binary fractions: 0.1 × 3 becomes 0.3. */
+export function tidy(value: number): number {
+  return Number(value.toPrecision(14)) + 0;
+}

@@ -30,3 +30,15 @@ export function allows({ values }: Parameter, value: number): boolean {
   if (value === 0 && values.zeroIsOff) return true;
   return value >= values.min && value <= values.max && Number(value.toFixed(values.decimals ?? 0)) === value;
 }
+
+/** What a parameter allows, in words. */
+export function describeValues({ values, unit }: Parameter): string {
+  if ("choices" in values) {
+    return Object.entries(values.choices)
+      .map(([value, meaning]) => `${value} (${meaning})`)
+      .join(", ");
+  }
+  const range = `${values.min} to ${values.max}${unit ? ` ${unit}` : ""}`;
+  const step = values.decimals ? `, with up to ${values.decimals} decimals` : "";
+  return `${range}${step}${values.zeroIsOff ? ", or 0 for off" : ""}`;
+}

@@ -46,3 +46,45 @@ export class Timer {
     this.#handle = undefined;
   }
 }
+
+/** Waits for a promise that cannot be aborted itself, or rejects with the signal's reason. */
+export function until<Result>(promise: Promise<Result>, signal?: AbortSignal): Promise<Result> {
+  return new Promise((resolve, reject) => {
+    const abort = (): void => reject(signal?.reason as Error);
+    if (signal?.aborted) abort();
+    signal?.addEventListener("abort", abort, { once: true });
+    void promise.then(resolve, reject).finally(() => signal?.removeEventListener("abort", abort));
+  });
+}
+
+/** Lets waits be cut short when something has happened. */
+export class Bell {
+  readonly #waits = new Set<() => void>();
+
+  /** True when the bell has rung, false when the time is up. */
+  wait(ms: number, signal?: AbortSignal): Promise<boolean> {
+    return new Promise((resolve, reject) => {
+      signal?.throwIfAborted();
+      const end = (): void => {
+        clearTimeout(timer);
+        this.#waits.delete(wake);
+        signal?.removeEventListener("abort", abort);
+      };
+      const wake = (rang = true): void => {
+        end();
+        resolve(rang);
+      };
+      const abort = (): void => {
+        end();
+        reject(signal?.reason as Error);
+      };
+      const timer = setTimeout(() => wake(false), Math.max(0, Math.ceil(ms)));
+      this.#waits.add(wake);
+      signal?.addEventListener("abort", abort);
+    });
+  }
+
+  ring(): void {
+    for (const wake of this.#waits) wake();
+  }
+}

@@ -92,7 +92,7 @@ export type FrameLength = (bytes: readonly number[], start: number) => number | 
 
 /**
  * Frames by length and CRC, because USB adapters and TCP do not keep the silences that RTU frames by. It
- * takes whichever frame ends first, so garbage that looks like the start of a long frame hides nothing.
+ * gives a frame as soon as that ends, so garbage that looks like the start of a long frame hides nothing.
  */
 export class RtuDecoder implements StreamDecoder<Frame> {
   readonly #lengthAt: FrameLength;
@@ -109,7 +109,12 @@ export class RtuDecoder implements StreamDecoder<Frame> {
       const frame = this.#frameEndingHere();
       if (!frame) continue;
       frames.push(frame);
-      this.#bytes = [];
+      // It may be no more than a chance pattern in the data of a longer frame, which must still be found.
+      const before = this.#bytes.slice(0, -frame.body.length - 4);
+      const open = before.findIndex(
+        (_, start) => start + (this.#lengthAt(this.#bytes, start) ?? 0) > this.#bytes.length,
+      );
+      this.#bytes = open < 0 ? [] : this.#bytes.slice(open);
     }
     return frames;
   }
@@ -128,7 +133,8 @@ export class RtuDecoder implements StreamDecoder<Frame> {
 }
 
 function replyLengthAt(bytes: readonly number[], start: number): number | undefined {
-  const code = bytes[start + 1] ?? 0;
+  const [address = 0, code = 0] = [bytes[start], bytes[start + 1]];
+  if (address === BROADCAST || address > MAX_ADDRESS) return undefined;
   if (code === READ) return 5 + (bytes[start + 2] ?? 0);
   if (code === WRITE_ONE || code === WRITE_MANY) return 8;
   return code & EXCEPTION_FLAG ? 5 : undefined;

@@ -1,0 +1,130 @@
+import { type Call, CANCELLED } from "../common/call";
+import { hasCode, MotionError } from "../common/errors";
+import { now, until } from "../common/time";
+import { type Drive, type HaltKind, HALTS, type Reading } from "./drive";
+import { FOLLOW_MS, PATIENCE_MS } from "./follow";
+import type { AxisMemory } from "./memory";
+import type { Monitor } from "./monitor";
+import { Progress } from "./progress";
+
+/** A stop is harmless, and a drive may have acknowledged one without acting on it. */
+const RESEND_MS = 1000;
+const LONGEST_RAMP_MS = 60_000;
+
+export interface Halt {
+  /** Resolves once the first try to tell the drive is over, whatever came of it. */
+  readonly tried: Promise<void>;
+  /** Resolves when the axis is at rest. */
+  readonly rested: Promise<Reading>;
+}
+
+interface Running extends Halt {
+  readonly kind: HaltKind;
+  readonly controller: AbortController;
+}
+
+/** Brings an axis to rest, and remembers a stop that the drive has not confirmed. */
+export class Brake {
+  #running: Running | undefined;
+
+  constructor(
+    private readonly drive: Drive,
+    private readonly monitor: Monitor,
+    private readonly memory: AxisMemory,
+    private readonly onEnd: () => void,
+  ) {}
+
+  get isActive(): boolean {
+    return this.#running !== undefined;
+  }
+
+  /** Joins a halt that is under way, unless this one is stronger. */
+  halt(kind: HaltKind): Halt {
+    const before = this.#running;
+    if (before && HALTS.indexOf(before.kind) >= HALTS.indexOf(kind)) return before;
+    before?.controller.abort(CANCELLED);
+
+    this.memory.stopOwed = true;
+    const controller = new AbortController();
+    const release = this.monitor.hold();
+    const sent = this.drive.halt(kind, { priority: "stop", signal: controller.signal });
+    const running: Running = {
+      kind,
+      controller,
+      tried: sent.catch(() => undefined),
+      rested: this.#complete(kind, sent, controller.signal, release),
+    };
+    // Not every halt has a message waiting for it.
+    running.rested.catch(() => undefined);
+    this.#running = running;
+    return running;
+  }
+
+  /** Sends the stop that is owed, now that the drive can be reached. */
+  payDebt(): void {
+    if (this.memory.stopOwed && !this.#running) this.halt("stop");
+  }
+
+  /** A fresh reading with no halt under way or owed. Rejects when such a halt fails. */
+  async readAtEase(call: Call): Promise<Reading> {
+    for (;;) {
+      while (this.#running) await until(this.#running.rested, call.signal);
+      const reading = await this.monitor.read(call);
+      if (!this.isActive) return reading;
+    }
+  }
+
+  /** Gives up waiting. The stop stays owed. */
+  close(): void {
+    this.#running?.controller.abort(CANCELLED);
+    this.#running = undefined;
+  }
+
+  async #complete(
+    kind: HaltKind,
+    sent: Promise<void>,
+    signal: AbortSignal,
+    release: () => void,
+  ): Promise<Reading> {
+    try {
+      await sent;
+      const reading = await this.#awaitRest(kind, signal);
+      this.memory.stopOwed = false;
+      return reading;
+    } catch (error) {
+      if (signal.aborted && this.#running) return await this.#running.rested;
+      // A drive that got the stop and did not obey gains nothing from getting it for ever.
+      if (hasCode(error, "TIMEOUT", "REJECTED")) this.memory.stopOwed = false;
+      throw error;
+    } finally {
+      release();
+      if (!signal.aborted) {
+        this.#running = undefined;
+        this.onEnd();
+      }
+    }
+  }
+
+  async #awaitRest(kind: HaltKind, signal: AbortSignal): Promise<Reading> {
+    const progress = new Progress(null, this.drive.toleranceSteps);
+    const startedAt = now();
+    let sentAt = startedAt;
+    for (;;) {
+      const readAt = now();
+      const reading = await this.monitor.read({ priority: "poll", signal });
+      if (kind === "disable" ? !reading.enabled : !reading.moving) return reading;
+      progress.see(reading);
+      if ((reading.count !== null && progress.stuckMs > PATIENCE_MS) || now() - startedAt > LONGEST_RAMP_MS) {
+        throw new MotionError(
+          "TIMEOUT",
+          "The drive was told to stop, but still reports motion. Cut its power if need be.",
+        );
+      }
+      if (now() - sentAt >= RESEND_MS) {
+        await this.drive.halt(kind, { priority: "stop", signal });
+        sentAt = now();
+      }
+      await this.monitor.pause(readAt + FOLLOW_MS - now(), signal);
+    }
+  }
+}

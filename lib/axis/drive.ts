@@ -1,0 +1,159 @@
+import type { Command, CommandTable, Values } from "../common/arguments";
+import type { Call } from "../common/call";
+import type { MotionError } from "../common/errors";
+
+/** What a drive reports, in steps. What it cannot tell is null. */
+export interface Reading {
+  readonly count: number | null;
+  /** In steps per second, signed. */
+  readonly speed: number | null;
+  readonly moving: boolean;
+  /** For a drive that says so itself. */
+  readonly homing?: boolean;
+  readonly enabled: boolean;
+  readonly faults: readonly string[];
+  readonly inputs: Readonly<Record<string, boolean>>;
+  readonly vendor: Readonly<Record<string, unknown>>;
+}
+
+/**
+ * A motion in steps. A `speed` of null is the drive's own. `values` has the arguments that the drive's
+ * repertoire adds, already in the drive's terms.
+ */
+export type Motion = { readonly values: Values } & (
+  | { readonly kind: "moveTo"; readonly target: number; readonly speed: number | null }
+  | {
+      readonly kind: "moveBy";
+      readonly distance: number;
+      /** Where that leads, if the count is known. */
+      readonly target: number | null;
+      readonly speed: number | null;
+    }
+  | { readonly kind: "run"; readonly speed: number }
+  | { readonly kind: "home" }
+  | { readonly kind: "own"; readonly name: string }
+);
+
+export type MotionOf<Kind extends Motion["kind"]> = Extract<Motion, { kind: Kind }>;
+
+/** A motion that the drive has found possible, and of which nothing has been sent yet. */
+export interface Launch {
+  /** The drive cannot take it while it moves, so the axis is stopped first. */
+  readonly needsRest?: boolean;
+  /** Resolves when the drive has taken it. `from` is the latest reading. */
+  start(from: Reading, call: Call): Promise<Course>;
+}
+
+/** What the axis has seen of a motion so far. */
+export interface Sighting {
+  readonly hasMoved: boolean;
+  /** For how long it has been seen at rest. */
+  readonly restMs: number;
+}
+
+/** How to judge a motion that the drive has taken. It is shown only what was read after that. */
+export interface Course {
+  /** Whether it has come to a good end. One without this goes on until it is stopped. */
+  readonly arrived?: (reading: Reading, seen: Sighting) => boolean;
+  /** Why it has a fault or rests short of its end, where the drive knows more than that. */
+  readonly explain?: (
+    reading: Reading,
+    call: Call,
+  ) => Promise<MotionError | undefined> | MotionError | undefined;
+  /** Runs after it has arrived. */
+  readonly finish?: (call: Call) => Promise<void>;
+  /** How long it may rest on its way. */
+  readonly pauseMs?: number;
+  /** How long it may move without progress in the count. */
+  readonly patienceMs?: number;
+}
+
+/** One of the drive's own commands that is no motion, with its arguments checked. */
+export interface Action {
+  /** Whether it would upset a motion. Asked when its turn comes. */
+  readonly upsets?: () => boolean;
+  /** Whether it may start a motion that the axis knows nothing of. */
+  readonly mayMove?: boolean;
+  run(call: Call): Promise<ActionResult>;
+}
+
+export interface ActionResult {
+  /** The payload, where that is not the status. */
+  readonly data?: unknown;
+  /** What the user has to know or do next. */
+  readonly notice?: string;
+}
+
+/** Ways to end motion, the weakest first. */
+export const HALTS = ["stop", "quickStop", "disable"] as const;
+export type HaltKind = (typeof HALTS)[number];
+
+/** What a family of drives can do. Plain data, which the editor uses too. */
+export interface Repertoire {
+  readonly vendor: string;
+  /** Its own commands, and further arguments for the common ones. */
+  readonly commands: CommandTable;
+  /** The commands that it cannot do, each with the reason. */
+  readonly lacks: Readonly<Record<string, string>>;
+  /** Whether `moveTo` needs a homed axis. */
+  readonly moveToNeedsHome?: boolean;
+  /** Whether its faults only tell how the last motion ended, so that they do not bar the next. */
+  readonly movesDespiteFaults?: boolean;
+  /** How to get rid of a fault. */
+  readonly faultAdvice: string;
+}
+
+/** What single drives and broadcasts have in common. */
+export interface Sender {
+  readonly repertoire: Repertoire;
+  /** In steps. */
+  readonly countRange: readonly [min: number, max: number];
+  /** In steps per second, without sign. */
+  readonly speedRange: readonly [min: number, max: number];
+  /** Why it cannot do a command at present, if it cannot. */
+  refusal?(command: string): string | undefined;
+  /** Checks one of its own commands, and sends nothing yet. */
+  act(command: Command): Action;
+  /** Ends any motion, homing included. `disable` comes only if the repertoire does not lack it. */
+  halt(kind: HaltKind, call: Call): Promise<void>;
+  enable?(call: Call): Promise<void>;
+  clearFault?(call: Call): Promise<void>;
+  /** Sets the count as near to `count` as the drive can, and gives what it now is. */
+  setCount?(count: number, call: Call): Promise<number>;
+}
+
+/** One drive of one vendor: which frames make a motion, and what the replies mean. */
+export interface Drive extends Sender {
+  /** How far from a target still counts as there. */
+  readonly toleranceSteps: number;
+  read(call: Call): Promise<Reading>;
+  identify?(call: Call): Promise<{ model: string | null; firmware: string | null }>;
+  /** Checks a motion. It may read, but changes nothing: the motion in hand goes on if it throws. */
+  prepare(motion: Motion, reading: Reading, call: Call): Promise<Launch> | Launch;
+  /** The drive has been away, so nothing that is remembered about its registers holds. */
+  forget(): void;
+  /** Undoes what motions have changed in the drive's settings. The axis is at rest. */
+  tidyUp?(call: Call): Promise<void>;
+  close(): Promise<void>;
+}
+
+/** All the drives that hear a broadcast address. None of them answers. */
+export interface Broadcaster extends Sender {
+  /** Checks a motion, and gives the function that sends it. */
+  prepare(
+    motion: Motion,
+    call: Call,
+  ): Promise<(call: Call) => Promise<void>> | ((call: Call) => Promise<void>);
+  close(): Promise<void>;
+}
+
+/** What a drive tells its axis unasked. */
+export interface DriveEvents {
+  /** There is news, so a reading is worth taking now. */
+  changed(): void;
+  /** The bus went down. */
+  lost(error: MotionError): void;
+  /** The count no longer means what it did. `cause` is a sentence, such as "The drive restarted." */
+  countLost(cause: string): void;
+  warn(message: string): void;
+}

@@ -1,0 +1,87 @@
+import type { Call } from "../common/call";
+import { MotionError } from "../common/errors";
+import { now } from "../common/time";
+import type { Course, Drive, Motion, Reading } from "./drive";
+import type { Monitor } from "./monitor";
+import { Progress } from "./progress";
+
+/** How often an axis is read while a message waits for it to rest. */
+export const FOLLOW_MS = 10;
+/** A drive may still say "stopped" just after it has taken a motion, and again where it reverses. */
+const START_GRACE_MS = 500;
+const PAUSE_MS = 150;
+export const PATIENCE_MS = 3000;
+/** For a drive whose count tells nothing. */
+const BLIND_PATIENCE_MS = 120_000;
+
+export interface Trip {
+  readonly motion: Motion | null;
+  readonly course: Course;
+  /** The last reading before the drive took the motion. */
+  readonly from: Reading;
+  readonly intervalMs: number;
+  /** Names a count as the user knows it. */
+  readonly describe: (count: number) => string;
+}
+
+/** Reads a drive until its motion has come to a good end, or throws why it never will. */
+export async function follow(trip: Trip, drive: Drive, monitor: Monitor, call: Call): Promise<void> {
+  const { motion, course, from } = trip;
+  const progress = new Progress(
+    from.count,
+    drive.toleranceSteps,
+    motion && "target" in motion ? motion.target : null,
+  );
+  let oldFaults = from.faults;
+  for (;;) {
+    const readAt = now();
+    const reading = await monitor.read(call);
+    progress.see(reading);
+
+    oldFaults = oldFaults.filter((fault) => reading.faults.includes(fault));
+    if (reading.faults.length > oldFaults.length) {
+      throw (await course.explain?.(reading, call)) ?? driveFault(reading, drive);
+    }
+    if (!reading.enabled) {
+      throw new MotionError(
+        "DRIVE_FAULT",
+        "The drive let go of the motor on the way. Check its supply, then enable it.",
+      );
+    }
+    if (course.arrived?.(reading, progress)) return;
+    if (progress.restMs > Math.max(course.pauseMs ?? PAUSE_MS, progress.hasMoved ? 0 : START_GRACE_MS)) {
+      throw (await course.explain?.(reading, call)) ?? notReached(reading, trip);
+    }
+    if (course.arrived && progress.stuckMs > patienceMs(trip, reading, drive)) {
+      const seconds = Math.round(progress.stuckMs / 1000);
+      throw new MotionError(
+        "TIMEOUT",
+        `The axis made no progress for ${seconds} s. Check for a jam, and the tuning.`,
+      );
+    }
+    await monitor.pause(readAt + trip.intervalMs - now(), call.signal);
+  }
+}
+
+export function driveFault({ faults }: Reading, { repertoire }: Drive): MotionError {
+  return new MotionError(
+    "DRIVE_FAULT",
+    `The drive reports ${faults.join(" and ")}. ${repertoire.faultAdvice}`,
+  );
+}
+
+function notReached({ count }: Reading, { describe }: Trip): MotionError {
+  const where = count === null ? "" : ` at ${describe(count)}`;
+  return new MotionError(
+    "NOT_REACHED",
+    `The axis came to rest${where}, short of its goal. Check for a jam, a sensor that stops the drive, or another master.`,
+  );
+}
+
+/** At a crawl, the time to pass the tolerance a few times over. */
+function patienceMs({ motion, course }: Trip, reading: Reading, { toleranceSteps }: Drive): number {
+  const { count } = reading;
+  const speed = (motion && "speed" in motion ? motion.speed : null) ?? reading.speed;
+  const crawlMs = speed ? (3000 * (toleranceSteps + 1)) / Math.abs(speed) : 0;
+  return Math.max(crawlMs, course.patienceMs ?? (count === null ? BLIND_PATIENCE_MS : PATIENCE_MS));
+}

@@ -1,0 +1,44 @@
+import type { Command } from "../common/arguments";
+import { now, Timer } from "../common/time";
+
+const DEFAULT_HOLD_MS = 500;
+
+function holdMsOf({ values }: Command): number {
+  return typeof values.holdMs === "number" ? values.holdMs : DEFAULT_HOLD_MS;
+}
+
+/** The button behind a stream of jogs: it counts as held for `holdMs` after each. */
+export class JogHold {
+  readonly #timer = new Timer();
+  #heldUntil = -Infinity;
+  #latched = false;
+
+  constructor(private readonly onExpiry: () => void) {}
+
+  /** Notes a jog as it comes. False while the button has stayed down since a stop. */
+  press(jog: Command): boolean {
+    this.#latched &&= now() < this.#heldUntil;
+    this.#heldUntil = now() + holdMsOf(jog);
+    return !this.#latched;
+  }
+
+  /** The drive is jogging. Unless this is called again in time, the hold expires. */
+  renew(jog: Command): void {
+    this.#heldUntil = now() + holdMsOf(jog);
+    this.#timer.start(holdMsOf(jog), this.onExpiry);
+  }
+
+  /** The jog is no longer the motion in hand. */
+  end(): void {
+    this.#timer.cancel();
+  }
+
+  /** A button that is down now must come up before it moves the axis again. */
+  latch(): void {
+    this.#latched = true;
+  }
+
+  release(): void {
+    this.#latched = false;
+  }
+}

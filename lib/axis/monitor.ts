@@ -1,0 +1,150 @@
+import { type Call, CANCELLED } from "../common/call";
+import { type MotionError, toMotionError } from "../common/errors";
+import type { Log } from "../common/log";
+import { Bell, now, Timer } from "../common/time";
+import type { Drive, Reading } from "./drive";
+import type { AxisMemory } from "./memory";
+
+/** How often a drive that is away is asked, at most. */
+const PROBE_MS = 500;
+/** A drive that nobody has watched for this long may have been off meanwhile. */
+const UNWATCHED_MS = 30_000;
+
+export interface MonitorListener {
+  onReading(): void;
+  onOffline(error: MotionError): void;
+  onCountLost(): void;
+}
+
+/** Keeps the latest reading of a drive, and knows whether the drive is there and its count still holds. */
+export class Monitor {
+  /** Missing while the drive is away, and before its first answer. */
+  reading: Reading | undefined;
+  /** When that was read, by the wall clock. */
+  time: number | undefined;
+  /** Why the drive is away. */
+  error: MotionError | undefined;
+
+  readonly #timer = new Timer();
+  readonly #news = new Bell();
+  #poll: AbortController | undefined;
+  #pollAgain = false;
+  #holds = 0;
+  #readsBegun = 0;
+  #readAccepted = 0;
+
+  constructor(
+    private readonly drive: Drive,
+    private readonly memory: AxisMemory,
+    private readonly pollMs: number,
+    private readonly listener: MonitorListener,
+    private readonly log: Log,
+  ) {
+    if (now() - (memory.seenAt ?? now()) > UNWATCHED_MS) memory.homed = false;
+    this.#pollIn(0);
+  }
+
+  /** Takes a fresh reading. A failure puts the axis offline. */
+  async read(call: Call): Promise<Reading> {
+    const number = ++this.#readsBegun;
+    let reading: Reading;
+    try {
+      reading = await this.drive.read(call);
+    } catch (error) {
+      if (error !== CANCELLED) this.lose(toMotionError(error));
+      throw error;
+    }
+    if (number > this.#readAccepted) {
+      this.#readAccepted = number;
+      this.#accept(reading);
+    }
+    call.signal?.throwIfAborted();
+    return reading;
+  }
+
+  /** Waits between two readings, but no longer than until the drive has news. */
+  async pause(ms: number, signal: AbortSignal | undefined): Promise<void> {
+    await this.#news.wait(ms, signal);
+  }
+
+  /** Stops the polling for a caller that takes its own readings, and may change the count on purpose. Gives the release. */
+  hold(): () => void {
+    this.#holds++;
+    this.#timer.cancel();
+    this.#poll?.abort(CANCELLED);
+    let released = false;
+    return () => {
+      if (released) return;
+      released = true;
+      if (--this.#holds === 0) this.#pollIn(this.error ? 0 : this.pollMs);
+    };
+  }
+
+  async holding<Result>(work: () => Promise<Result>): Promise<Result> {
+    const release = this.hold();
+    try {
+      return await work();
+    } finally {
+      release();
+    }
+  }
+
+  /** Something has happened that is worth a reading now. */
+  wake(): void {
+    this.#news.ring();
+    if (this.#poll) this.#pollAgain = true;
+    else this.#pollIn(0);
+  }
+
+  lose(error: MotionError): void {
+    // A bus logs its own troubles.
+    if (error.code !== "BUS_DOWN" && error.code !== this.error?.code) this.log.warn(error.message);
+    this.error = error;
+    this.reading = undefined;
+    this.memory.homed = false;
+    this.drive.forget();
+    this.listener.onOffline(error);
+  }
+
+  close(): void {
+    this.hold();
+  }
+
+  #accept(reading: Reading): void {
+    if (this.error && this.error.code !== "BUS_DOWN") this.log.info("The drive answers again.");
+    const hasRestarted = this.#holds === 0 && this.#hasJumpedToZero(reading);
+    this.error = undefined;
+    this.reading = reading;
+    this.time = Date.now();
+    this.memory.seenAt = now();
+    if (hasRestarted) this.listener.onCountLost();
+    this.memory.lastCount = reading.count;
+    if (reading.faults.length > 0) this.memory.homed = false;
+    this.listener.onReading();
+  }
+
+  /** For some drives this is the only sign of a dip in their supply. */
+  #hasJumpedToZero({ count, moving }: Reading): boolean {
+    const wasElsewhere = Math.abs(this.memory.lastCount ?? 0) > this.drive.toleranceSteps;
+    return wasElsewhere && count === 0 && !moving && !this.reading?.moving;
+  }
+
+  #pollIn(ms: number): void {
+    if (this.#holds === 0) this.#timer.start(ms, () => void this.#pollOnce());
+  }
+
+  async #pollOnce(): Promise<void> {
+    if (this.#poll) {
+      this.#pollAgain = true;
+      return;
+    }
+    const startedAt = now();
+    this.#poll = new AbortController();
+    this.#pollAgain = false;
+    // A failure has been dealt with by `read`.
+    await this.read({ priority: "poll", signal: this.#poll.signal }).catch(() => undefined);
+    this.#poll = undefined;
+    const periodMs = this.error ? PROBE_MS : this.pollMs;
+    this.#pollIn((this.#pollAgain as boolean) ? 0 : startedAt + periodMs - now());
+  }
+}

@@ -1,0 +1,17 @@
+export interface AxisSettings {
+  readonly name: string;
+  readonly unit: string;
+  readonly stepsPerUnit: number;
+  readonly invert: boolean;
+  /** For moves that name none, in units per second. Null for the drive's own. */
+  readonly speed: number | null;
+  /** The soft limits, in units. */
+  readonly min: number | null;
+  readonly max: number | null;
+  readonly requireHomed: boolean;
+  readonly pollMs: number;
+}
+
+export function hasLimits({ min, max }: AxisSettings): boolean {
+  return min !== null || max !== null;
+}

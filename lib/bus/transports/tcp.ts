@@ -1,0 +1,67 @@
+import { connect } from "node:net";
+import type { Connection, Transport, TransportEvents } from "../transport";
+
+const CONNECT_MS = 2000;
+const KEEP_ALIVE_MS = 5000;
+/** Bytes that the socket may hold back before it counts as stuck. */
+const MAX_BACKLOG_BYTES = 1024;
+const DRAIN_MS = 250;
+
+export function tcpTransport(host: string, port: number): Transport<Buffer> {
+  return { open: (events) => open(host, port, events) };
+}
+
+async function open(
+  host: string,
+  port: number,
+  events: TransportEvents<Buffer>,
+): Promise<Connection<Buffer>> {
+  const socket = connect({
+    host,
+    port,
+    noDelay: true,
+    keepAlive: true,
+    keepAliveInitialDelay: KEEP_ALIVE_MS,
+  });
+  const closed = new Promise((resolve) => socket.once("close", resolve));
+  await new Promise<void>((resolve, reject) => {
+    const fail = (error: NodeJS.ErrnoException): void => {
+      clearTimeout(timer);
+      socket.destroy();
+      reject(new Error(explainFailure(host, port, error.code)));
+    };
+    const timer = setTimeout(() => fail(new Error("timed out")), CONNECT_MS);
+    socket.on("error", fail).once("connect", () => {
+      clearTimeout(timer);
+      resolve();
+    });
+  });
+  socket.on("data", (chunk) => events.onData(chunk));
+  socket.on("close", () =>
+    events.onLost(`The connection to ${host}:${port} was closed. Check the server and the network.`),
+  );
+
+  return {
+    send(bytes) {
+      if (!socket.writable || socket.writableLength > MAX_BACKLOG_BYTES) return false;
+      socket.write(bytes);
+      return true;
+    },
+    async close() {
+      // The last frames may be stops, so they get a moment. The reset then drops what the kernel would send later.
+      const timer = setTimeout(() => socket.resetAndDestroy(), DRAIN_MS);
+      socket.end();
+      await closed;
+      clearTimeout(timer);
+    },
+  };
+}
+
+function explainFailure(host: string, port: number, code: string | undefined): string {
+  if (code === "ENOTFOUND" || code === "EAI_AGAIN")
+    return `The host ${host} is not known. Check its name in the bus's settings.`;
+  if (code === "ECONNREFUSED") {
+    return `${host} refuses connections on port ${port}. Check the port, and that the server is in its TCP server mode.`;
+  }
+  return `${host}:${port} cannot be reached. Check the server's power, its address and the network.`;
+}

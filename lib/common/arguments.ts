@@ -1,0 +1,100 @@
+import { findName } from "./names";
+import { parseBoolean, parseNumber } from "./numbers";
+import { MAX_DELAY_MS } from "./time";
+
+/**
+ * What an argument means on an axis, so that the axis can turn it into the drive's terms. A `direction`
+ * and a `signed` number are only turned round by `invert`.
+ */
+export type Measure = "position" | "distance" | "speed" | "direction" | "signed";
+
+/** One argument of a command. */
+export interface Argument<Value = unknown> {
+  readonly type: "number" | "boolean" | "choice" | "data";
+  /** Completes "must be …". */
+  readonly expects: string;
+  /** Undefined for a value that is not understood. */
+  readonly parse: (value: unknown) => Value | undefined;
+  readonly optional?: boolean;
+  readonly measure?: Measure;
+  readonly unit?: string;
+  /** A number outside this is `OUT_OF_RANGE`. */
+  readonly range?: readonly [min: number, max: number];
+  readonly choices?: readonly string[];
+}
+
+export interface CommandSpec {
+  /** The argument that a bare payload stands for, when the topic names the command. */
+  readonly main?: string;
+  readonly arguments: Readonly<Record<string, Argument>>;
+  /** `motion` moves the axis; `power` energises or resets the drive. */
+  readonly role?: "motion" | "power";
+}
+
+export type CommandTable = Readonly<Record<string, CommandSpec>>;
+export type Values = Readonly<Record<string, unknown>>;
+
+/** A command whose arguments have been checked against its table. */
+export interface Command {
+  readonly name: string;
+  readonly values: Values;
+}
+
+export type ValuesOf<Spec extends CommandSpec> = {
+  readonly [Name in keyof Spec["arguments"]]: Spec["arguments"][Name] extends { optional: true }
+    ? ReturnType<Spec["arguments"][Name]["parse"]>
+    : NonNullable<ReturnType<Spec["arguments"][Name]["parse"]>>;
+};
+
+/** The commands of a table as a union that a `switch` on the name narrows. */
+export type CommandOf<Table extends CommandTable> = {
+  [Name in keyof Table & string]: { readonly name: Name; readonly values: ValuesOf<Table[Name]> };
+}[keyof Table & string];
+
+type Details = Pick<Argument, "measure" | "unit" | "range">;
+
+export function number(details: Details = {}): Argument<number> {
+  return { type: "number", expects: "a number", parse: parseNumber, ...details };
+}
+
+export function whole(min: number, max: number, details: Details = {}): Argument<number> {
+  const parse = (value: unknown): number | undefined => {
+    const parsed = parseNumber(value);
+    return Number.isInteger(parsed) ? parsed : undefined;
+  };
+  return { type: "number", expects: "a whole number", parse, range: [min, max], ...details };
+}
+
+export function positive(details: Details = {}): Argument<number> {
+  const parse = (value: unknown): number | undefined => {
+    const parsed = parseNumber(value);
+    return parsed !== undefined && parsed > 0 ? parsed : undefined;
+  };
+  return { type: "number", expects: "a number above 0", parse, ...details };
+}
+
+export function boolean(): Argument<boolean> {
+  return { type: "boolean", expects: "true or false", parse: parseBoolean };
+}
+
+export function choice<const Name extends string>(
+  choices: readonly Name[],
+  details: Details = {},
+): Argument<Name> {
+  const expects = `one of ${choices.join(", ")}`;
+  return { type: "choice", expects, parse: (value) => findName(choices, value), choices, ...details };
+}
+
+export function data<Value>(expects: string, parse: (value: unknown) => Value | undefined): Argument<Value> {
+  return { type: "data", expects, parse };
+}
+
+export function optional<Value>(argument: Argument<Value>): Argument<Value> & { optional: true } {
+  return { ...argument, optional: true };
+}
+
+/** The arguments of every motion that has an end. */
+export const ENDING_MOTION = {
+  timeoutMs: optional(positive({ unit: "ms", range: [0, MAX_DELAY_MS] })),
+  queue: optional(boolean()),
+};
