@@ -1,0 +1,38 @@
+import type { DriveEvents } from "../axis/drive";
+import type { Member } from "../bus/bus";
+import { hasCode } from "../common/errors";
+
+/** What every drive is made with. */
+export interface DriveContext<Bus, Settings, Memory> {
+  /** The name of its node, for messages. */
+  readonly name: string;
+  readonly bus: Bus;
+  readonly settings: Settings;
+  /** Outlasts a deploy. It starts out empty. */
+  readonly memory: Memory;
+  readonly events: DriveEvents;
+}
+
+/** What a broadcaster is made with. */
+export interface BroadcastContext<Bus, Settings, Drive> {
+  readonly name: string;
+  readonly bus: Bus;
+  readonly settings: Settings;
+  /** The drives with nodes of their own that hear it. */
+  readonly reached: () => readonly Drive[];
+}
+
+/** Passes the state of the bus on to an axis. A broadcast has none to tell. */
+export function busEvents(events?: DriveEvents): Pick<Member, "onBusUp" | "onBusDown"> {
+  return { onBusUp: () => events?.changed(), onBusDown: (error) => events?.lost(error) };
+}
+
+/** Readies the drives that a broadcast reaches. One that does not answer is no reason to hold up the rest. */
+export async function eachPresent<Drive>(
+  drives: readonly Drive[],
+  work: (drive: Drive) => Promise<unknown>,
+): Promise<void> {
+  for (const result of await Promise.allSettled(drives.map(work))) {
+    if (result.status === "rejected" && !hasCode(result.reason, "NO_REPLY")) throw result.reason as Error;
+  }
+}

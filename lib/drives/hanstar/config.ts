@@ -1,0 +1,113 @@
+import type { Call } from "../../common/call";
+import { MotionError } from "../../common/errors";
+import { CODE, OPTION } from "../../protocols/hanstar/frames";
+import { PARAMETERS, SLOT, type SlotParameter } from "../../protocols/hanstar/parameters";
+import type { Held, ParameterStore } from "../parameters";
+import { type SpeedMemory, SpeedSetting } from "../speed-setting";
+import type { Station } from "./station";
+
+const RAMP_SLOTS: readonly number[] = [SLOT.rampSteps, SLOT.rampFactor, SLOT.runPeriodUs, SLOT.startPeriodUs];
+
+/** The parameters of one Hanstar drive. Its speeds are periods between steps, in µs. */
+export class HanstarConfig implements ParameterStore<SlotParameter> {
+  readonly table = PARAMETERS;
+  readonly speed: SpeedSetting;
+  /** The period of the next move, when that is known. */
+  #periodUs: number | undefined;
+
+  constructor(
+    private readonly station: Station,
+    memory: SpeedMemory,
+  ) {
+    this.speed = new SpeedSetting(memory, {
+      read: async (call) => (await this.#readSlot(SLOT.runPeriodUs, call)).integer,
+      write: (periodUs, call) => this.#setPeriod(periodUs, call),
+    });
+  }
+
+  /** Sets the speed of the move in hand and the next. Null is the drive's own. */
+  async usePeriod(periodUs: number | null, call: Call): Promise<void> {
+    if (periodUs === null) return this.speed.restore(call);
+    await this.speed.own(call);
+    this.speed.override(periodUs);
+    if (periodUs !== this.#periodUs) await this.#setPeriod(periodUs, call);
+  }
+
+  async read(parameters: readonly SlotParameter[], call: Call): Promise<Held> {
+    const held: Held = {};
+    for (const slot of new Set(parameters.map((parameter) => parameter.slot))) {
+      const { integer, float } = await this.#readSlot(slot, call);
+      for (const { name, bit, isFloat } of parameters.filter((parameter) => parameter.slot === slot)) {
+        if (isFloat) held[name] = Number(float.toPrecision(7));
+        else if (bit !== undefined) held[name] = (integer >> bit) & 1;
+        else held[name] = slot === SLOT.runPeriodUs ? this.speed.see(integer) : integer;
+      }
+    }
+    return held;
+  }
+
+  async write(values: ReadonlyMap<SlotParameter, number>, call: Call): Promise<void> {
+    let hardware: number | undefined;
+    for (const [{ slot, bit, isFloat }, value] of values) {
+      if (bit !== undefined) {
+        hardware ??= (await this.#readSlot(slot, call)).integer;
+        hardware = (hardware & ~(1 << bit)) | (value << bit);
+        continue;
+      }
+      await this.station.ask({ code: CODE.parameter, option: slot, value, isFloat }, call);
+      if (slot !== SLOT.runPeriodUs) continue;
+      // Whether the parameter replaces a command's speed is not known, so both are set.
+      if (this.speed.isOverridden) await this.#setPeriod(value, call);
+      this.#periodUs = undefined;
+      this.speed.set(value);
+    }
+    if (hardware !== undefined)
+      await this.station.ask({ code: CODE.parameter, option: SLOT.hardware, value: hardware }, call);
+  }
+
+  /** The manual's condition for an S-curve that reaches the running speed. */
+  async review(written: readonly SlotParameter[], call: Call): Promise<string | undefined> {
+    if (!written.some(({ slot }) => RAMP_SLOTS.includes(slot))) return undefined;
+    const held = await this.read(
+      PARAMETERS.filter(({ slot }) => RAMP_SLOTS.includes(slot)),
+      call,
+    );
+    const spanUs = Number(held.startPeriodUs) - Number(held.runPeriodUs);
+    if (spanUs < 0.95 * (Math.exp((Number(held.rampSteps) * Number(held.rampFactor)) / 2) + 1))
+      return undefined;
+    const least = (2 * Math.log(spanUs / 0.95 - 1)).toFixed(1);
+    return (
+      "With these ramp parameters the S-curve does not reach the running speed. " +
+      `Raise rampSteps or rampFactor until their product is above ${least}.`
+    );
+  }
+
+  async save(call: Call): Promise<void> {
+    await this.speed.restore(call);
+    await this.station.ask({ code: CODE.save }, call);
+  }
+
+  forget(): void {
+    this.#periodUs = undefined;
+    this.speed.forget();
+  }
+
+  async #setPeriod(periodUs: number, call: Call): Promise<void> {
+    this.#periodUs = undefined;
+    const { integer } = await this.station.ask(
+      { code: CODE.setSpeed, value: periodUs, option: OPTION.speedAsPeriod },
+      call,
+    );
+    if (Math.abs(integer - periodUs) > 1) {
+      throw new MotionError(
+        "REJECTED",
+        `The drive took ${integer} µs between steps, not ${periodUs}. Try another speed.`,
+      );
+    }
+    this.#periodUs = periodUs;
+  }
+
+  #readSlot(slot: number, call: Call): Promise<{ integer: number; float: number }> {
+    return this.station.ask({ code: CODE.parameter, option: slot + 1 }, call);
+  }
+}

@@ -1,0 +1,42 @@
+import type { Course, Reading } from "../../axis/drive";
+import { MotionError } from "../../common/errors";
+
+/** After a sensor's edge the drive brakes, and it says nothing more than that it rests. */
+const SENSOR_REST_MS = 50;
+
+export function explainAlarm({ faults }: Reading): MotionError | undefined {
+  if (faults.includes("homingFailed")) {
+    return new MotionError(
+      "NOT_REACHED",
+      "Homing did not find the home switch, or could not leave it. Check the switch, homeSearchSteps and homeClearSteps.",
+    );
+  }
+  const terminal = faults.includes("upLimit") ? "UP" : faults.includes("downLimit") && "DW";
+  if (!terminal) return undefined;
+  const message = `The limit switch on ${terminal} bars the way. Move away from it with moveBy or jog, then home the axis.`;
+  return new MotionError("LIMIT_SWITCH", message);
+}
+
+export function moveArrival(target: number): NonNullable<Course["arrived"]> {
+  return ({ moving, count }) => !moving && count === target;
+}
+
+/** The move ends at the sensor's edge, or at its target if there is none. */
+export function sensorArrival(target: number, sensor: string): NonNullable<Course["arrived"]> {
+  return ({ moving, count }, { hasMoved, restMs }) => {
+    if (!moving && count === target) throw noEdge(sensor);
+    return hasMoved && restMs >= SENSOR_REST_MS;
+  };
+}
+
+export function noEdge(sensor: string): MotionError {
+  return new MotionError(
+    "NOT_REACHED",
+    `The move ended without an edge of the "${sensor}" sensor. Check it, or move further.`,
+  );
+}
+
+export const homingArrival: NonNullable<Course["arrived"]> = (
+  { moving, count, faults, vendor },
+  { hasMoved },
+) => hasMoved && !moving && count === 0 && faults.length === 0 && vendor.fresh === false;

@@ -1,0 +1,55 @@
+import type { Repertoire } from "../../axis/drive";
+import { choice, type CommandOf, type CommandTable, data, optional, positive } from "../../common/arguments";
+import { isRecord } from "../../common/names";
+import { parseNumber } from "../../common/numbers";
+import type { Request } from "../../protocols/hanstar/frames";
+import { PARAMETER_COMMANDS } from "../repertoire";
+
+/** `{code, integer?, float?, option?}`: the fields of a request. */
+function parseRequest(value: unknown): Request | undefined {
+  if (!isRecord(value)) return undefined;
+  const { code: givenCode, integer, float, option: givenOption = 0, ...others } = value;
+  if (Object.keys(others).length > 0 || (integer !== undefined && float !== undefined)) return undefined;
+  const isFloat = float !== undefined;
+  const [code, option, number] = [
+    givenCode,
+    givenOption,
+    isFloat ? float : integer === undefined ? 0 : integer,
+  ].map(parseNumber);
+  if (code === undefined || option === undefined || number === undefined) return undefined;
+  const fits = code === (code & 0x1f) && option === (option & 0xff) && (isFloat || number === (number | 0));
+  return fits ? { code, value: number, isFloat, option } : undefined;
+}
+
+const UNTIL = { arguments: { until: optional(choice(["up", "down"])) } };
+
+const COMMANDS = {
+  ...PARAMETER_COMMANDS,
+  moveTo: UNTIL,
+  moveBy: UNTIL,
+  setSpeed: { main: "speed", arguments: { speed: positive({ measure: "speed" }) } },
+  raw: {
+    main: "data",
+    arguments: { data: data("an object with code, integer or float, and option", parseRequest) },
+  },
+} as const satisfies CommandTable;
+
+export type HanstarCommand = CommandOf<typeof COMMANDS>;
+export type ValuesFor<Name extends HanstarCommand["name"]> = Extract<
+  HanstarCommand,
+  { name: Name }
+>["values"];
+
+export const HANSTAR: Repertoire = {
+  vendor: "hanstar",
+  commands: COMMANDS,
+  lacks: {
+    disable:
+      "The axis was stopped, but this drive cannot release its motor by command. See the parameter releaseWhenIdle.",
+    setOutput: "This drive has no outputs.",
+  },
+  moveToNeedsHome: true,
+  movesDespiteFaults: true,
+  faultAdvice:
+    "The alarm lasts until the next motion: move off the switch with moveBy or jog, then home the axis.",
+};

@@ -1,0 +1,120 @@
+import type { DriveEvents } from "../../axis/drive";
+import type { CanBus, CanChannel } from "../../bus/can/can-bus";
+import type { Call } from "../../common/call";
+import { MotionError } from "../../common/errors";
+import type { CanFrame } from "../../common/frames";
+import { hex } from "../../common/numbers";
+import {
+  BROADCAST_ID,
+  CODE,
+  decodeMessage,
+  encodeRequest,
+  FACTORY_BITRATE,
+  isReport,
+  type Message,
+  refusalIn,
+  type Request,
+  TYPE,
+} from "../../protocols/hanstar/frames";
+import { busEvents } from "../context";
+
+export interface HanstarSettings {
+  readonly address: number;
+  readonly hostId: number;
+}
+
+/** Time for writing the flash memory. The manual gives none. */
+const SAVE_MS = 1000;
+
+/** Talks to one Hanstar drive. All drives answer to the host's id, so replies are told apart by their sender. */
+export class Station {
+  readonly #channel: CanChannel;
+  /** Whether a ping waits for its reply. Any other report is an arrival or an alarm. */
+  #isPinged = false;
+  /** The last request that was sent without waiting for its reply, and the drive's refusal of it. */
+  #told: { readonly code: number; refusal?: MotionError } | undefined;
+
+  constructor(
+    bus: CanBus,
+    name: string,
+    private readonly settings: HanstarSettings,
+    private readonly events: DriveEvents,
+  ) {
+    const { address, hostId } = settings;
+    this.#channel = bus.attach({
+      name,
+      protocol: "hanstar",
+      label: `address ${hex(address)}`,
+      owns: [address],
+      shares: [hostId, BROADCAST_ID],
+      hears: [hostId],
+      factoryBitrate: FACTORY_BITRATE,
+      onFrame: (frame) => this.#hear(frame),
+      ...busEvents(events),
+    });
+  }
+
+  /** Why the drive refused what it was last told, if it did. */
+  get refusal(): MotionError | undefined {
+    return this.#told?.refusal;
+  }
+
+  ping(call: Call): Promise<Message> {
+    this.#isPinged = true;
+    return this.ask({ code: CODE.ping }, call);
+  }
+
+  /** For a request that is answered at once. */
+  async ask(request: Request, call: Call, repeatable = true): Promise<Message> {
+    const match = (frame: CanFrame): Message | undefined => {
+      const message = this.#own(frame);
+      return message?.code === request.code ? message : undefined;
+    };
+    const workMs = request.code === CODE.save ? SAVE_MS : 0;
+    const reply = await this.#channel.request(
+      { frame: this.#frame(request), repeatable, workMs, match },
+      call,
+    );
+    const refusal = refusalOf(reply);
+    if (refusal) throw refusal;
+    return reply;
+  }
+
+  /** For a motion or a stop, whose reply may come only when it has ended. It is sent once, and a ping follows it. */
+  async tell(request: Request, call: Call): Promise<Message> {
+    const told: { code: number; refusal?: MotionError } = { code: request.code };
+    this.#told = told;
+    await this.#channel.send(this.#frame(request), call);
+    const report = await this.ping(call);
+    if (told.refusal) throw told.refusal;
+    return report;
+  }
+
+  close(): Promise<void> {
+    return this.#channel.close();
+  }
+
+  #frame(request: Request): CanFrame {
+    return encodeRequest(this.settings.address, this.settings.hostId, request);
+  }
+
+  #own(frame: CanFrame): Message | undefined {
+    const message = decodeMessage(frame);
+    return message?.sender === this.settings.address && message.type >= TYPE.reply ? message : undefined;
+  }
+
+  #hear(frame: CanFrame): void {
+    const message = this.#own(frame);
+    if (!message) return;
+    if (message.code === this.#told?.code) this.#told.refusal ??= refusalOf(message);
+    if (message.code === CODE.ping && this.#isPinged) this.#isPinged = false;
+    else if (isReport(message)) this.events.changed();
+  }
+}
+
+function refusalOf(message: Message): MotionError | undefined {
+  const refusal = refusalIn(message);
+  if (!refusal) return undefined;
+  const text = `The drive answered command ${hex(message.code)} with ${refusal}.`;
+  return new MotionError("REJECTED", `${text} Check the value, the drive's model, and whether it is homed.`);
+}

@@ -1,0 +1,102 @@
+import type { Call } from "../../common/call";
+import { hasCode, MotionError } from "../../common/errors";
+import { tidy } from "../../common/numbers";
+import { now, sleep } from "../../common/time";
+import { PARAMETERS, type RegisterParameter } from "../../protocols/modbus-stepper/parameters";
+import { fromPair, fromSignedPair, REGISTER, toPair } from "../../protocols/modbus-stepper/registers";
+import type { Held, ParameterStore } from "../parameters";
+import { type SpeedMemory, SpeedSetting } from "../speed-setting";
+import type { Master } from "./master";
+
+const FLASH_POLL_MS = 50;
+const FLASH_TIMEOUT_MS = 5000;
+
+function width({ pair }: RegisterParameter): number {
+  return pair ? 2 : 1;
+}
+
+export async function writeAll(
+  master: Master,
+  values: ReadonlyMap<RegisterParameter, number>,
+  call: Call,
+): Promise<void> {
+  for (const [{ register, pair }, value] of values)
+    await master.write(register, pair ? toPair(value) : [value], call);
+}
+
+/** The parameters of one Modbus stepper drive. */
+export class ModbusConfig implements ParameterStore<RegisterParameter> {
+  readonly table = PARAMETERS;
+  readonly speed: SpeedSetting;
+
+  constructor(
+    private readonly master: Master,
+    memory: SpeedMemory,
+    private readonly onChange: () => void,
+  ) {
+    this.speed = new SpeedSetting(memory, {
+      read: async (call) => fromPair(await master.read(REGISTER.speedPair, 2, call)),
+      write: (value, call) => master.write(REGISTER.speedPair, toPair(value), call),
+    });
+  }
+
+  /** Neighbours are read in one request, but never across a register that the manual does not list. */
+  async read(parameters: readonly RegisterParameter[], call: Call): Promise<Held> {
+    const held: Held = {};
+    for (const run of neighbours(parameters)) {
+      const first = run[0]?.register ?? 0;
+      const words = await this.master.read(
+        first,
+        run.reduce((sum, parameter) => sum + width(parameter), 0),
+        call,
+      );
+      for (const parameter of run)
+        held[parameter.name] = this.#valueOf(parameter, words.slice(parameter.register - first));
+    }
+    return held;
+  }
+
+  write(values: ReadonlyMap<RegisterParameter, number>, call: Call): Promise<void> {
+    this.expectChange(values);
+    return writeAll(this.master, values, call);
+  }
+
+  expectChange(values: ReadonlyMap<RegisterParameter, number>): void {
+    this.onChange();
+    for (const [{ register }, value] of values) if (register === REGISTER.speedPair) this.speed.set(value);
+  }
+
+  /** Starts a save or a factory reset, and waits for the drive to confirm it. It may fall silent meanwhile. */
+  async flash(register: number, what: string, call: Call): Promise<void> {
+    await this.master.write(register, [1], call);
+    for (const deadline = now() + FLASH_TIMEOUT_MS; now() < deadline;) {
+      await sleep(FLASH_POLL_MS, call.signal);
+      const [isDone] = await this.master.read(register, 1, call).catch((error: unknown) => {
+        if (hasCode(error, "NO_REPLY")) return [0];
+        throw error;
+      });
+      if (isDone === 1) return;
+    }
+    throw new MotionError(
+      "REJECTED",
+      `The drive did not confirm ${what}. Check its supply and baud rate, and try again.`,
+    );
+  }
+
+  #valueOf({ register, pair, scale = 1 }: RegisterParameter, words: readonly number[]): number {
+    if (pair === "signed") return fromSignedPair(words);
+    if (register === REGISTER.speedPair) return this.speed.see(fromPair(words));
+    return pair ? fromPair(words) : tidy((words[0] ?? 0) * scale);
+  }
+}
+
+function neighbours(parameters: readonly RegisterParameter[]): RegisterParameter[][] {
+  const runs: RegisterParameter[][] = [];
+  for (const parameter of parameters.toSorted((a, b) => a.register - b.register)) {
+    const run = runs.at(-1);
+    const last = run?.at(-1);
+    if (run && last && last.register + width(last) === parameter.register) run.push(parameter);
+    else runs.push([parameter]);
+  }
+  return runs;
+}

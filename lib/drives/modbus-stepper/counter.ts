@@ -1,0 +1,50 @@
+import type { DriveEvents } from "../../axis/drive";
+
+/** Outlasts a deploy. */
+export interface CounterMemory {
+  /** Whether the counter has followed a move. Missing until a move has shown it. */
+  follows?: boolean;
+}
+
+/**
+ * Registers 39 and 40. The manual calls them the count of external pulses, and other clients read them as the
+ * position. So they are believed until a move shows otherwise.
+ */
+export class Counter {
+  /** As last read. */
+  value = 0;
+  /** Where the last move that ended well has left the axis, unless it has moved since. */
+  lastTarget: number | undefined;
+
+  constructor(
+    private readonly memory: CounterMemory,
+    private readonly events: DriveEvents,
+  ) {}
+
+  get position(): number | null {
+    return this.memory.follows === false ? null : this.value;
+  }
+
+  get isProven(): boolean {
+    return this.memory.follows === true;
+  }
+
+  /** Learns from a move that the drive calls ended. False if the counter shows that it ended early. */
+  review(start: number, target: number): boolean {
+    const { value } = this;
+    if (value === target) {
+      if (value !== start) this.memory.follows = true;
+      return true;
+    }
+    const isOnTheWay = (value - start) * (target - value) > 0;
+    if (this.memory.follows !== false && (isOnTheWay || (this.isProven && (value === start || value === 0))))
+      return false;
+    if (this.memory.follows !== false) {
+      this.events.warn(
+        "The drive's counter does not follow its moves, so the position is reported as unknown.",
+      );
+    }
+    this.memory.follows = false;
+    return true;
+  }
+}

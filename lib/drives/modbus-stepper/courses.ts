@@ -1,0 +1,79 @@
+import type { Course, Reading } from "../../axis/drive";
+import { MotionError } from "../../common/errors";
+import { now } from "../../common/time";
+import type { Counter } from "./counter";
+
+/** A motion that was never seen may still have been: the drive gets this long to show it. */
+const UNSEEN_REST_MS = 300;
+/** How long a homing must rest to count as ended. It also stops at the switch, before it backs off. */
+const HOMED_REST_MS = 300;
+const HOMED_ON_SWITCH_REST_MS = 1500;
+const HOMING_PATIENCE_MS = 120_000;
+
+function limitName(direction: number): "positiveLimit" | "negativeLimit" {
+  return direction > 0 ? "positiveLimit" : "negativeLimit";
+}
+
+export function limitAhead(direction: number, { inputs, faults }: Reading): MotionError | undefined {
+  if (direction === 0 || faults.length > 0 || !inputs[limitName(direction)]) return undefined;
+  return new MotionError(
+    "LIMIT_SWITCH",
+    `The drive's ${limitName(direction)} switch bars the way. Move away from it.`,
+  );
+}
+
+export interface Move {
+  /** What the counter should read at the end. */
+  readonly target: number;
+  /** How far the axis has to go, if that is known. */
+  readonly distance: number | undefined;
+  readonly durationMs: number;
+  readonly isAbsolute: boolean;
+}
+
+/** The end of a move rests on the done bit. The counter can only confirm it, or show that it came early. */
+export function moveCourse({ target, distance, durationMs, isAbsolute }: Move, counter: Counter): Course {
+  const start = counter.value;
+  const startedAt = now();
+  const directions = distance === undefined ? [1, -1] : [Math.sign(distance)];
+  const limit = (reading: Reading): MotionError | undefined =>
+    directions.map((direction) => limitAhead(direction, reading)).find(Boolean);
+  let firstLookMs: number | undefined;
+  let wasMoving = false;
+
+  const hasEnded: Course["arrived"] = (reading, { restMs }) => {
+    firstLookMs ??= now() - startedAt;
+    wasMoving ||= reading.moving;
+    if (reading.moving) return false;
+    if (counter.value === target && (counter.isProven || target !== start))
+      return counter.review(start, target);
+    if (limit(reading)) return false;
+    if (wasMoving) return counter.review(start, target);
+    const couldBeMissed = !counter.isProven && durationMs <= firstLookMs;
+    return couldBeMissed && restMs >= UNSEEN_REST_MS && counter.review(start, target);
+  };
+  return {
+    arrived: (reading, seen) => {
+      const arrived = hasEnded(reading, seen);
+      if (arrived && isAbsolute) counter.lastTarget = target;
+      return arrived;
+    },
+    explain: limit,
+    patienceMs: counter.isProven
+      ? undefined
+      : 3000 + 2 * (distance === undefined ? HOMING_PATIENCE_MS : durationMs),
+  };
+}
+
+/** Homing has no signal of its own: it has ended when the axis has moved, and has then stayed at rest. */
+export function homingCourse(direction: number, counter: Counter): Course {
+  return {
+    arrived: (reading, { hasMoved, restMs }) => {
+      const neededMs = reading.inputs[limitName(direction)] ? HOMED_ON_SWITCH_REST_MS : HOMED_REST_MS;
+      return hasMoved && restMs >= neededMs && !reading.inputs[limitName(-direction)];
+    },
+    explain: (reading) => limitAhead(-direction, reading),
+    pauseMs: HOMED_ON_SWITCH_REST_MS + HOMED_REST_MS,
+    patienceMs: counter.isProven ? undefined : HOMING_PATIENCE_MS,
+  };
+}

@@ -1,0 +1,247 @@
+import type { Action, Course, Drive, DriveEvents, HaltKind, Launch, Motion, Reading } from "../../axis/drive";
+import type { SerialBus } from "../../bus/serial/serial-bus";
+import type { Command } from "../../common/arguments";
+import type { Call } from "../../common/call";
+import { MotionError } from "../../common/errors";
+import {
+  FAULTS,
+  fromSignedPair,
+  HOMING,
+  isSet,
+  POSITIONING,
+  REGISTER,
+} from "../../protocols/modbus-stepper/registers";
+import { READ } from "../../protocols/modbus-stepper/rtu";
+import type { DriveContext } from "../context";
+import { getParams, setParams } from "../parameters";
+import type { SpeedMemory } from "../speed-setting";
+import { ModbusConfig } from "./config";
+import { Counter, type CounterMemory } from "./counter";
+import { homingCourse, limitAhead, moveCourse } from "./courses";
+import { Master } from "./master";
+import { MotionRegisters } from "./motion-registers";
+import { COUNT_RANGE, halt, homingDirection, programOf, SPEED_RANGE, speedOf } from "./program";
+import { type Direction, MODBUS_STEPPER, type ModbusCommand, type ValuesFor } from "./repertoire";
+
+export interface ModbusSettings {
+  readonly address: number;
+  /** As the drive sees it, whatever the axis's `invert`. */
+  readonly homeDirection: Direction;
+  readonly doneBitInverted: boolean;
+}
+
+export type ModbusMemory = SpeedMemory & CounterMemory;
+
+export const FACTORY_NOTICE =
+  "The drive has its factory settings again, with 9600 baud after its next restart. Check the bus and the node's scale.";
+
+const CLEAR_TRIES = 3;
+
+export class ModbusStepperDrive implements Drive {
+  readonly repertoire = MODBUS_STEPPER;
+  readonly countRange = COUNT_RANGE;
+  readonly speedRange = SPEED_RANGE;
+  readonly toleranceSteps = 0;
+  readonly config: ModbusConfig;
+  readonly events: DriveEvents;
+  readonly #settings: ModbusSettings;
+  readonly #master: Master;
+  readonly #registers: MotionRegisters;
+  readonly #counter: Counter;
+  #mayBeHoming = true;
+  /** The direction of the `run` in hand, or 0. */
+  #running = 0;
+
+  constructor({
+    name,
+    bus,
+    settings,
+    memory,
+    events,
+  }: DriveContext<SerialBus, ModbusSettings, ModbusMemory>) {
+    this.events = events;
+    this.#settings = settings;
+    this.#master = new Master(bus, name, settings.address, events);
+    this.#registers = new MotionRegisters(this.#master);
+    this.#counter = new Counter(memory, events);
+    this.config = new ModbusConfig(this.#master, memory, () => this.#registers.forget());
+  }
+
+  /** The status is read first, so that the count that goes with "at rest" is the final one. */
+  async read(call: Call): Promise<Reading> {
+    const words = await this.#master.read(
+      REGISTER.positioning,
+      REGISTER.status - REGISTER.positioning + 1,
+      call,
+    );
+    const count = fromSignedPair(await this.#master.read(REGISTER.positionPair, 2, call));
+    const status = words.at(-1) ?? 0;
+    this.#counter.value = count;
+    if (this.#registers.isAbsolute && words[0] === POSITIONING.incremental && count === 0) {
+      this.forget();
+      this.events.countLost("The drive restarted.");
+    }
+    return {
+      count: this.#counter.position,
+      speed: null,
+      moving: isSet(status, "done") === this.#settings.doneBitInverted,
+      enabled: true,
+      faults: FAULTS.filter((fault) => isSet(status, fault)),
+      inputs: {
+        positiveLimit: isSet(status, "positiveLimit"),
+        negativeLimit: isSet(status, "negativeLimit"),
+      },
+      vendor: { pulseCount: count, bits: status },
+    };
+  }
+
+  async prepare(motion: Motion, reading: Reading, call: Call): Promise<Launch> {
+    const direction =
+      motion.kind === "run" ? Math.sign(motion.speed) : Math.sign(this.#distance(motion, reading) ?? 0);
+    const limit = limitAhead(direction, reading);
+    if (limit) throw limit;
+    const asked = speedOf(motion);
+    const own = asked !== null || this.config.speed.isOverridden ? await this.config.speed.own(call) : null;
+    return {
+      // The manual does not say what a drive makes of a new motion while it moves.
+      needsRest: motion.kind !== "run" || direction !== this.#running,
+      start: async (from, startCall) => {
+        const distance = this.#distance(motion, from);
+        if (motion.kind === "moveBy" && distance === 0) return { arrived: ({ moving }) => !moving };
+        const program = programOf(motion, asked ?? own, distance ?? 0, this.#settings.homeDirection);
+        this.#note(motion, asked);
+        await this.#registers.load(program, startCall);
+        if (own !== null && (asked ?? own) === own) this.config.speed.set(own);
+        const { register, value, once } = program.trigger;
+        await this.#master.write(register, [value], startCall, once);
+        return this.#course(motion, distance);
+      },
+    };
+  }
+
+  /** Takes note of a motion that a broadcast is about to send. */
+  expect(motion: Motion, speed: number | null): void {
+    this.#note(motion, speed);
+    this.#registers.forget();
+  }
+
+  async halt(kind: HaltKind, call: Call): Promise<void> {
+    this.#running = 0;
+    await halt(this.#master, kind, this.#mayBeHoming, call);
+    this.#mayBeHoming = false;
+  }
+
+  /** The drive can only clear its count. */
+  async setCount(_: number, call: Call): Promise<number> {
+    for (let tries = 0; tries < CLEAR_TRIES; tries++) {
+      await this.#master.write(REGISTER.clearPosition, [1], call);
+      const count = fromSignedPair(await this.#master.read(REGISTER.positionPair, 2, call));
+      if (count !== 0 && this.#counter.position !== null) continue;
+      this.#counter.lastTarget = 0;
+      return 0;
+    }
+    throw new MotionError(
+      "REJECTED",
+      "The drive does not clear its counter. Check that nothing sends it step pulses.",
+    );
+  }
+
+  act(given: Command): Action {
+    const command = given as ModbusCommand;
+    const { config } = this;
+    switch (command.name) {
+      case "getParams":
+        return getParams(config, command.values.names);
+      case "setParams":
+        return setParams(config, command.values.params, this.events);
+      case "saveParams":
+        return {
+          upsets: () => config.speed.isOverridden,
+          run: async (call) => {
+            await this.tidyUp(call);
+            await config.flash(REGISTER.save, "the save", call);
+            return {};
+          },
+        };
+      case "factoryReset":
+        return {
+          upsets: () => true,
+          run: async (call) => {
+            await this.tidyUp(call);
+            this.expectFactoryReset();
+            await config.flash(REGISTER.factoryReset, "the factory reset", call);
+            return { notice: FACTORY_NOTICE };
+          },
+        };
+      default:
+        return this.#raw((command.values as ValuesFor<"raw">).data);
+    }
+  }
+
+  expectFactoryReset(): void {
+    this.forget();
+    this.events.countLost("A factory reset changed the size of a step.");
+  }
+
+  forget(): void {
+    this.#mayBeHoming = true;
+    this.#running = 0;
+    this.#counter.lastTarget = undefined;
+    this.#registers.forget();
+    this.config.speed.forget();
+  }
+
+  tidyUp(call: Call): Promise<void> {
+    return this.config.speed.restore(call);
+  }
+
+  close(): Promise<void> {
+    return this.#master.close();
+  }
+
+  #note(motion: Motion, speed: number | null): void {
+    this.#mayBeHoming = motion.kind === "home";
+    this.#running = motion.kind === "run" ? Math.sign(motion.speed) : 0;
+    this.#counter.lastTarget = undefined;
+    if (speed !== null) this.config.speed.override(speed);
+  }
+
+  /** How far a move has to go, if that is known. */
+  #distance(motion: Motion, { count }: Reading): number | undefined {
+    if (motion.kind === "moveBy")
+      return motion.target === null || count === null ? motion.distance : motion.target - count;
+    const start = count ?? this.#counter.lastTarget;
+    return motion.kind === "moveTo" && start !== undefined ? motion.target - start : undefined;
+  }
+
+  #course(motion: Motion, distance: number | undefined): Course {
+    const counter = this.#counter;
+    if (motion.kind === "run") return { explain: (reading) => limitAhead(Math.sign(motion.speed), reading) };
+    if (motion.kind === "moveTo" || motion.kind === "moveBy") {
+      const isAbsolute = motion.kind === "moveTo";
+      const target = isAbsolute ? motion.target : counter.value + (distance ?? 0);
+      return moveCourse(
+        { target, distance, durationMs: this.#registers.durationMs(distance ?? 0), isAbsolute },
+        counter,
+      );
+    }
+    const direction = homingDirection(motion, this.#settings.homeDirection) === "positive" ? 1 : -1;
+    const finish = async (call: Call): Promise<void> => {
+      await this.#master.write(REGISTER.homing, [HOMING.end], call);
+      this.#mayBeHoming = false;
+      await this.setCount(0, call);
+    };
+    return { ...homingCourse(direction, counter), finish };
+  }
+
+  #raw(bytes: readonly number[]): Action {
+    const mayMove = bytes[0] !== READ;
+    return {
+      mayMove,
+      run: async (call) => {
+        if (mayMove) this.forget();
+        return { data: await this.#master.raw(bytes, call) };
+      },
+    };
+  }
+}

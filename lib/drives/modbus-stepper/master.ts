@@ -1,0 +1,115 @@
+import type { DriveEvents } from "../../axis/drive";
+import type { SerialBus, SerialChannel } from "../../bus/serial/serial-bus";
+import type { Call } from "../../common/call";
+import { MotionError } from "../../common/errors";
+import {
+  answers,
+  BROADCAST,
+  encodeFrame,
+  encodeRequest,
+  EXCEPTION_FLAG,
+  exceptionIn,
+  type Frame,
+  READ,
+  registersIn,
+  replyBytes,
+  type Request,
+  RtuDecoder,
+  silentIntervalMs,
+  WRITE_MANY,
+  WRITE_ONE,
+} from "../../protocols/modbus-stepper/rtu";
+import { busEvents } from "../context";
+
+/** With no reply to wait for, the drives get this long to act on a frame. */
+const BROADCAST_WORK_MS = 20;
+const LONGEST_REPLY_BYTES = 256;
+
+/** Reads and writes the registers at one Modbus address. At the broadcast address it can only write. */
+export class Master {
+  readonly #channel: SerialChannel;
+
+  constructor(
+    bus: SerialBus,
+    name: string,
+    private readonly address: number,
+    events?: DriveEvents,
+  ) {
+    this.#channel = bus.attach({
+      name,
+      protocol: "modbus-stepper",
+      label: `address ${address}`,
+      owns: address === BROADCAST ? [] : [address],
+      shares: [BROADCAST],
+      echoLooksLikeReply: true,
+      leastGapMs: silentIntervalMs,
+      ...busEvents(events),
+    });
+  }
+
+  async read(register: number, count: number, call: Call): Promise<number[]> {
+    return registersIn(await this.#request({ code: READ, register, count }, true, call));
+  }
+
+  /** `once` is for a write that would move the axis twice if it arrived twice. */
+  async write(register: number, values: readonly number[], call: Call, once = false): Promise<void> {
+    const [value = 0] = values;
+    const request: Request =
+      values.length === 1 ? { code: WRITE_ONE, register, value } : { code: WRITE_MANY, register, values };
+    if (this.address === BROADCAST)
+      await this.#channel.broadcast(encodeRequest(BROADCAST, request), BROADCAST_WORK_MS, call);
+    else await this.#request(request, !once, call);
+  }
+
+  /** Sends a function code and its bytes once, and gives those of the reply. */
+  async raw([code = 0, ...body]: readonly number[], call: Call): Promise<number[] | undefined> {
+    const bytes = encodeFrame({ address: this.address, code, body: Buffer.from(body) });
+    if (this.address === BROADCAST) {
+      await this.#channel.broadcast(bytes, BROADCAST_WORK_MS, call);
+      return undefined;
+    }
+    const listen = this.#listener((frame) => (frame.code & ~EXCEPTION_FLAG) === code);
+    const exchange = {
+      bytes,
+      replyBytes: LONGEST_REPLY_BYTES,
+      repeatable: false,
+      replyIsCopy: code === WRITE_ONE,
+      listen,
+    };
+    const reply = accepted(await this.#channel.request(exchange, call), `function ${code}`);
+    return [reply.code, ...reply.body];
+  }
+
+  close(): Promise<void> {
+    return this.#channel.close();
+  }
+
+  async #request(request: Request, repeatable: boolean, call: Call): Promise<Frame> {
+    const exchange = {
+      bytes: encodeRequest(this.address, request),
+      replyBytes: replyBytes(request),
+      repeatable,
+      replyIsCopy: request.code === WRITE_ONE,
+      listen: this.#listener((frame) => answers(frame, request)),
+    };
+    const what = `to ${request.code === READ ? "read" : "write"} register ${request.register}`;
+    return accepted(await this.#channel.request(exchange, call), what);
+  }
+
+  #listener(isAnswer: (frame: Frame) => boolean): () => (chunk: Buffer) => Frame | undefined {
+    return () => {
+      const decoder = new RtuDecoder();
+      return (chunk) =>
+        decoder.push(chunk).find((frame) => frame.address === this.address && isAnswer(frame));
+    };
+  }
+}
+
+function accepted(reply: Frame, what: string): Frame {
+  const exception = exceptionIn(reply);
+  if (!exception) return reply;
+  throw new MotionError(
+    "REJECTED",
+    `The drive refused ${what} with ${exception}. Check the value and the drive's model.`,
+  );
+}

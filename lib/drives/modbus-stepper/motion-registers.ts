@@ -1,0 +1,58 @@
+import type { Call } from "../../common/call";
+import { MotionError } from "../../common/errors";
+import { fromPair, POSITIONING, REGISTER } from "../../protocols/modbus-stepper/registers";
+import type { Master } from "./master";
+import type { Program } from "./program";
+
+const FIRST = REGISTER.decelerationPair;
+const COUNT = REGISTER.positioning - FIRST + 1;
+const WRITE_ROUNDS = 3;
+
+/**
+ * The registers that shape a motion. Only those that seem to differ are written, but all are read back before
+ * the motion starts, because a drive may have restarted, or may acknowledge a write and ignore it.
+ */
+export class MotionRegisters {
+  #held: readonly number[] | undefined;
+
+  constructor(private readonly master: Master) {}
+
+  async load({ registers }: Program, call: Call): Promise<void> {
+    for (let round = 0; round < WRITE_ROUNDS; round++) {
+      const differing = this.#differing(registers);
+      this.#held = undefined;
+      for (const [register, values] of differing) await this.master.write(register, values, call);
+      this.#held = await this.master.read(FIRST, COUNT, call);
+      if (this.#differing(registers).length === 0) return;
+    }
+    const lost = this.#differing(registers).map(([register]) => register);
+    throw new MotionError(
+      "REJECTED",
+      `The drive does not keep register ${lost.join(" and ")}. Try a longer gapMs in the bus.`,
+    );
+  }
+
+  /** Whether the drive was last seen in absolute positioning, which it leaves by itself only at a restart. */
+  get isAbsolute(): boolean {
+    return this.#held?.[REGISTER.positioning - FIRST] === POSITIONING.absolute;
+  }
+
+  /** How long a move takes with the values that were read back. */
+  durationMs(distance: number): number {
+    const pair = (register: number): number => fromPair(this.#held?.slice(register - FIRST) ?? []);
+    const perRamp = (register: number): number => (pair(register) > 0 ? 1 / pair(register) : 0);
+    const ramps = (perRamp(REGISTER.accelerationPair) + perRamp(REGISTER.decelerationPair)) / 2;
+    const peak = Math.min(Math.max(pair(REGISTER.speedPair), 1), Math.sqrt(Math.abs(distance) / ramps));
+    return distance === 0 ? 0 : 1000 * (Math.abs(distance) / peak + peak * ramps);
+  }
+
+  forget(): void {
+    this.#held = undefined;
+  }
+
+  #differing(registers: Program["registers"]): [number, readonly number[]][] {
+    return [...registers].filter(([register, values]) =>
+      values.some((value, index) => this.#held?.[register - FIRST + index] !== value),
+    );
+  }
+}

@@ -1,0 +1,145 @@
+import type { Action, DriveEvents } from "../axis/drive";
+import type { Values } from "../common/arguments";
+import type { Call } from "../common/call";
+import { MotionError } from "../common/errors";
+import { findName, quote } from "../common/names";
+import { parseBoolean, parseNumber } from "../common/numbers";
+import { allows, describeValues, type Parameter } from "../common/parameter";
+
+/** Parameters by name. Null is one that this model of the drive does not have. */
+export type Held = Record<string, number | string | null>;
+
+/** How one vendor's parameters are read and written. */
+export interface ParameterStore<P extends Parameter> {
+  readonly table: readonly P[];
+  /** Names that the drive reports although its manual lacks them. They can only be read. */
+  readonly extras?: Iterable<string>;
+  /** Gives at least these, and may give more. */
+  read(parameters: readonly P[], call: Call): Promise<Held>;
+  write(values: ReadonlyMap<P, number>, call: Call): Promise<void>;
+  /** A warning about the values that the drive now has, if they call for one. */
+  review?(written: readonly P[], call: Call): Promise<string | undefined>;
+}
+
+export function getParams<P extends Parameter>(
+  store: ParameterStore<P>,
+  asked: readonly string[] | undefined,
+): Action {
+  const known = [...store.table.map(({ name }) => name), ...(store.extras ?? [])];
+  const names = asked?.map((text) => findName(known, text) ?? refuseUnknown(text, store.table));
+  return {
+    async run(call) {
+      const held = await store.read(
+        names ? store.table.filter(({ name }) => names.includes(name)) : store.table,
+        call,
+      );
+      return { data: names ? pick(held, names) : held };
+    },
+  };
+}
+
+export function setParams<P extends Parameter>(
+  store: ParameterStore<P>,
+  given: Values,
+  events: DriveEvents,
+): Action {
+  const values = checkParams(store.table, given);
+  const written = [...values.keys()];
+  const geometry = written.filter(({ role }) => role === "geometry");
+  const differing = (held: Held, parameters: P[]): P[] =>
+    parameters.filter((p) => !holds(held, p, values.get(p)));
+  return {
+    upsets: () => geometry.length > 0,
+    async run(call) {
+      if (geometry.length > 0 && differing(await store.read(geometry, call), geometry).length > 0) {
+        events.countLost("A parameter changed the size or direction of a step.");
+      }
+      await store.write(values, call);
+      const held = await store.read(written, call);
+      const lost = differing(held, written).map(
+        (parameter) =>
+          `${parameter.name} = ${values.get(parameter) ?? ""} (it has ${held[parameter.name] ?? "none"})`,
+      );
+      if (lost.length > 0) {
+        throw new MotionError(
+          "REJECTED",
+          `The drive did not keep ${lost.join(", ")}. Check what this model allows.`,
+        );
+      }
+      const notice = [restartNotice(written), await store.review?.(written, call)].filter(Boolean).join(" ");
+      const names = written.map(({ name }) => name);
+      return { data: pick(held, names), notice };
+    },
+  };
+}
+
+/** Checks a broadcast's `setParams`, which no drive confirms. */
+export function checkBroadcastParams<P extends Parameter>(
+  table: readonly P[],
+  given: Values,
+): Map<P, number> {
+  const values = checkParams(table, given);
+  if ([...values.keys()].some(({ role }) => role === "address")) {
+    throw new MotionError(
+      "UNSUPPORTED",
+      "A broadcast would give every drive the same address. Set it on one drive.",
+    );
+  }
+  return values;
+}
+
+/** Says how to make the new values act, for those that do not at once. */
+export function restartNotice(written: readonly Parameter[]): string | undefined {
+  const later = written.filter(({ needsRestart }) => needsRestart);
+  if (later.length === 0) return undefined;
+  const steps = ["Send saveParams", "switch the drive off and on"];
+  if (later.some(({ role }) => role === "address")) steps.push("enter the new address in this node");
+  if (later.some(({ role }) => role === "baudRate")) steps.push("enter the new baud rate in the bus");
+  return `The new ${later.map(({ name }) => name).join(" and ")} will act after a restart. ${steps.join(", then ")}.`;
+}
+
+/** One bad entry refuses them all. */
+function checkParams<P extends Parameter>(table: readonly P[], given: Values): Map<P, number> {
+  const values = new Map<P, number>();
+  for (const [key, value] of Object.entries(given)) {
+    const parameter = table.find(({ name }) => findName([name], key)) ?? refuseUnknown(key, table);
+    const { name, readOnly } = parameter;
+    if (readOnly)
+      throw new MotionError("INVALID_ARGUMENT", `Parameter "${name}" is read-only. Leave it out.`);
+    if (values.has(parameter))
+      throw new MotionError("INVALID_ARGUMENT", `Parameter "${name}" was given twice.`);
+    values.set(parameter, checkValue(parameter, value));
+  }
+  return values;
+}
+
+function checkValue(parameter: Parameter, given: unknown): number {
+  const { name, values } = parameter;
+  const isFlag = "choices" in values && Object.keys(values.choices).join() === "0,1";
+  const flag = isFlag ? parseBoolean(given) : undefined;
+  const value = flag === undefined ? parseNumber(given) : Number(flag);
+  if (value !== undefined && allows(parameter, value)) return value;
+
+  const isOutside = value !== undefined && ("choices" in values || value < values.min || value > values.max);
+  const kind = "choices" in values || values.decimals ? "" : "whole numbers from ";
+  const message = `Parameter "${name}" takes ${kind}${describeValues(parameter)}, not ${quote(given)}.`;
+  throw new MotionError(isOutside ? "OUT_OF_RANGE" : "INVALID_ARGUMENT", message);
+}
+
+function refuseUnknown(text: string, table: readonly Parameter[]): never {
+  const names = table.map(({ name }) => name).join(", ");
+  throw new MotionError("INVALID_ARGUMENT", `There is no parameter ${quote(text)}. The drive has ${names}.`);
+}
+
+/** Drives keep fractions as 32-bit floats, so large ones come back a little off. */
+function holds(held: Held, { name, values }: Parameter, wanted = NaN): boolean {
+  const value = held[name];
+  if (typeof value !== "number") return false;
+  const decimals = "choices" in values ? undefined : values.decimals;
+  if (!decimals) return value === wanted;
+  return Math.abs(value - wanted) <= Math.max(0.5 * 10 ** -decimals, Math.abs(wanted) * 2 ** -23);
+}
+
+function pick(held: Held, names: readonly string[]): Held {
+  return Object.fromEntries(names.map((name) => [name, held[name] ?? null]));
+}

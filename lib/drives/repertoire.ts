@@ -1,0 +1,43 @@
+import type { Repertoire } from "../axis/drive";
+import { type CommandTable, data, optional } from "../common/arguments";
+import { isRecord } from "../common/names";
+
+/** The commands of every drive that has a parameter table. */
+export const PARAMETER_COMMANDS = {
+  getParams: { main: "names", arguments: { names: optional(data("a name or a list of names", parseNames)) } },
+  setParams: {
+    main: "params",
+    arguments: {
+      params: data("an object of names and values", (value) =>
+        isRecord(value) && Object.keys(value).length > 0 ? value : undefined,
+      ),
+    },
+  },
+  saveParams: { arguments: {} },
+} as const satisfies CommandTable;
+
+function parseNames(value: unknown): string[] | undefined {
+  const names: unknown = typeof value === "string" ? value.split(/[\s,]+/).filter(Boolean) : value;
+  return Array.isArray(names) && names.length > 0 && names.every((name) => typeof name === "string")
+    ? names
+    : undefined;
+}
+
+/** Reads bytes from a Buffer, a list of numbers, or hex such as `"03 00 4B"`. */
+export function parseBytes(value: unknown): number[] | undefined {
+  if (value instanceof Uint8Array) return [...value];
+  if (typeof value === "string") {
+    return /^(\s*[\da-f]{2})*\s*$/i.test(value)
+      ? (value.match(/\S\S/g) ?? []).map((pair) => parseInt(pair, 16))
+      : undefined;
+  }
+  const isByte = (item: unknown): item is number => typeof item === "number" && item === (item & 0xff);
+  return Array.isArray(value) && Array.from(value).every(isByte) ? (value as number[]) : undefined;
+}
+
+const NO_ANSWER = "No drive answers a broadcast. Ask the node of one drive.";
+
+/** What is left of a repertoire when it is broadcast. */
+export function broadcastOf(repertoire: Repertoire, lacks: Repertoire["lacks"] = {}): Repertoire {
+  return { ...repertoire, lacks: { status: NO_ANSWER, getParams: NO_ANSWER, ...repertoire.lacks, ...lacks } };
+}

@@ -1,0 +1,226 @@
+import type { Action, Broadcaster, HaltKind, Motion } from "../../axis/drive";
+import type { CanBus, CanChannel } from "../../bus/can/can-bus";
+import type { Command } from "../../common/arguments";
+import type { Call } from "../../common/call";
+import { MotionError } from "../../common/errors";
+import type { CanFrame } from "../../common/frames";
+import { sleep } from "../../common/time";
+import {
+  encodeFrame,
+  encodeMode,
+  encodeOutput,
+  encodeReset,
+  encodeSetpoint,
+  FUNCTION,
+  type Setpoint,
+} from "../../protocols/robomodule/frames";
+import { type Mode, MODES } from "../../protocols/robomodule/modes";
+import { type BroadcastContext, eachPresent } from "../context";
+import { broadcastOf } from "../repertoire";
+import type { RoboModuleDrive } from "./drive";
+import { attach, START_MS } from "./member";
+import { type RawFrame, refusalIn, type RoboCommand, ROBOMODULE, type ValuesFor } from "./repertoire";
+import { checkRaw, COUNT_RANGE, limitIn, setpointOf, speedRangeOf } from "./setpoints";
+import type { RoboSettings } from "./settings";
+
+/** All the drives of one group. */
+export class RoboBroadcaster implements Broadcaster {
+  readonly repertoire = broadcastOf(ROBOMODULE, {
+    moveBy:
+      "These drives have no relative move, and each stands somewhere else. Send it to the node of each drive.",
+    setPosition: "These drives cannot set their count. Send it to the node of each drive.",
+  });
+  readonly countRange = COUNT_RANGE;
+  readonly speedRange: readonly [number, number];
+  readonly #channel: CanChannel;
+  readonly #settings: RoboSettings;
+  readonly #reached: () => readonly RoboModuleDrive[];
+  #mode: Mode;
+  /** Whether this node has put the group in that mode. */
+  #hasEnabled = false;
+  /** The last data frame, until it has been stopped. */
+  #setpoint: Setpoint | undefined;
+
+  constructor({ name, bus, settings, reached }: BroadcastContext<CanBus, RoboSettings, RoboModuleDrive>) {
+    this.speedRange = speedRangeOf(settings);
+    this.#channel = attach(bus, name, settings);
+    this.#settings = settings;
+    this.#reached = reached;
+    this.#mode = settings.mode;
+  }
+
+  refusal(command: string): string | undefined {
+    return refusalIn(this.#mode, command);
+  }
+
+  async prepare(motion: Motion, call: Call): Promise<(call: Call) => Promise<void>> {
+    const setpoint = setpointOf(motion, this.#mode, 0, this.#gentlestSettings());
+    await this.#checkGroup(call);
+    return (sendCall) => {
+      this.#setpoint = setpoint;
+      for (const drive of this.#reached()) drive.expect(setpoint);
+      return this.#channel.send(encodeSetpoint(this.#settings, this.#mode, setpoint), sendCall);
+    };
+  }
+
+  /** No one frame can hold every drive where it stands, so the axes that are reached do that for themselves. */
+  async halt(kind: HaltKind, call: Call): Promise<void> {
+    const setpoint = this.#setpoint;
+    const drives = this.#reached();
+    const isInMode =
+      drives.length > 0 ? drives.every(({ session }) => session.mode === this.#mode) : this.#hasEnabled;
+    if (kind === "disable" || (drives.length === 0 && !isInMode)) {
+      this.#hasEnabled = false;
+      await this.#channel.send(encodeReset(this.#settings), call);
+    } else if (setpoint && isInMode) {
+      const { controls, hasSpeed } = MODES[this.#mode];
+      const needsRelease = controls === "position" && !hasSpeed;
+      // A limit of 0 lets go of the load, so it is the last resort.
+      const stop = needsRelease ? { ...setpoint, limit: 0 } : { ...setpoint, drive: 0 };
+      if (!needsRelease || drives.length === 0) {
+        await this.#channel.send(encodeSetpoint(this.#settings, this.#mode, stop), call);
+      }
+    }
+    this.#setpoint = undefined;
+  }
+
+  /** A group reset would make the drives that are on let go, so the others are then enabled one by one. */
+  async enable(call: Call): Promise<void> {
+    const drives = this.#reached();
+    this.#refuseOtherModes();
+    await eachPresent(drives, (drive) => drive.read(call));
+    if (drives.some((drive) => drive.isEnabled)) {
+      await eachPresent(
+        drives.filter((drive) => !drive.isEnabled),
+        (drive) => drive.enable(call),
+      );
+    } else if (drives.length > 0 || !this.#hasEnabled) {
+      await this.#restart(this.#mode, call);
+    }
+  }
+
+  async clearFault(call: Call): Promise<void> {
+    const faulty = this.#reached().filter(({ session }) => session.feedback.fault !== undefined);
+    await eachPresent(faulty, (drive) => drive.clearFault(call));
+  }
+
+  act(given: Command): Action {
+    const command = given as RoboCommand;
+    switch (command.name) {
+      case "setMode":
+        return {
+          upsets: () => true,
+          run: (call) => this.#setMode(command.values.mode, call).then(() => ({})),
+        };
+      case "reset":
+        return { upsets: () => true, run: (call) => this.#reset(call).then(() => ({})) };
+      case "setOutput":
+        return this.#sending(encodeOutput(this.#settings, command.values.output, command.values.value));
+      default:
+        return this.#raw((command.values as ValuesFor<"raw">).data);
+    }
+  }
+
+  close(): Promise<void> {
+    return this.#channel.close();
+  }
+
+  async #setMode(mode: Mode, call: Call): Promise<void> {
+    const drives = this.#reached();
+    for (const settings of [this.#settings, ...drives.map((drive) => drive.settings)])
+      limitIn(mode, settings);
+    const isInMode =
+      this.#hasEnabled && mode === this.#mode && drives.every(({ session }) => session.mode === mode);
+    this.#mode = mode;
+    for (const drive of drives) drive.wantedMode = mode;
+    if (!isInMode) await this.#restart(mode, call);
+  }
+
+  async #reset(call: Call): Promise<void> {
+    const drives = this.#reached();
+    const isOn =
+      drives.length > 0 ? drives.every(({ session }) => session.mode === this.#mode) : this.#hasEnabled;
+    await this.#restart(isOn ? this.#mode : undefined, call);
+  }
+
+  async #restart(mode: Mode | undefined, call: Call): Promise<void> {
+    if (this.#reached().some(({ session }) => session.isRestarting)) {
+      throw new MotionError(
+        "BUSY",
+        "A drive of the group is being reset by its own node. Wait until that is done.",
+      );
+    }
+    const restarts = this.#reached().map((drive) => ({ drive, restart: drive.session.beginRestart() }));
+    this.#hasEnabled = false;
+    this.#setpoint = undefined;
+    try {
+      await this.#channel.send(encodeReset(this.#settings), call);
+      await sleep(START_MS, call.signal);
+      if (mode === undefined) return;
+      await this.#channel.send(encodeMode(this.#settings, mode), call);
+      await sleep(START_MS, call.signal);
+      this.#hasEnabled = true;
+      await eachPresent(restarts, async ({ drive, restart }) => {
+        // Its own node may have disabled it meanwhile.
+        if (!drive.session.isLatest(restart)) return drive.session.restart(undefined, call);
+        await drive.session.confirm(mode, call);
+        await drive.hold(call);
+      });
+    } finally {
+      for (const { drive, restart } of restarts) drive.session.endRestart(restart);
+    }
+  }
+
+  /** A data frame is an error on a drive in no mode or another, and would wait in the adapter for a silent one. */
+  async #checkGroup(call: Call): Promise<void> {
+    const drives = this.#reached();
+    this.#refuseOtherModes();
+    const readings = await Promise.all(drives.map((drive) => drive.read(call)));
+    if (readings.some(({ faults }) => faults.length > 0)) {
+      throw new MotionError("DRIVE_FAULT", `A drive of the group reports a fault. ${ROBOMODULE.faultAdvice}`);
+    }
+    if (drives.length > 0 ? readings.some(({ enabled }) => !enabled) : !this.#hasEnabled) {
+      throw new MotionError("NOT_ENABLED", "Not every drive of the group is enabled. Send enable first.");
+    }
+  }
+
+  #refuseOtherModes(): void {
+    const other = this.#reached().find(({ wantedMode }) => wantedMode !== this.#mode);
+    if (!other) return;
+    const message = `The drive at address ${other.settings.address} uses the mode ${other.wantedMode}, not ${this.#mode}.`;
+    throw new MotionError(
+      "UNSUPPORTED",
+      `${message} Give the whole group one mode, or command its drives one by one.`,
+    );
+  }
+
+  /** One frame sets the limits of all, so it takes the lowest. */
+  #gentlestSettings(): RoboSettings {
+    const all = [this.#settings, ...this.#reached().map(({ settings }) => settings)];
+    const currents = all.flatMap(({ currentLimitMa }) => currentLimitMa ?? []);
+    const pwmLimit = Math.min(...all.map((settings) => settings.pwmLimit));
+    return {
+      ...this.#settings,
+      pwmLimit,
+      currentLimitMa: currents.length > 0 ? Math.min(...currents) : null,
+    };
+  }
+
+  #sending(frame: CanFrame): Action {
+    return { run: (call) => this.#channel.send(frame, call).then(() => ({})) };
+  }
+
+  #raw(frame: RawFrame): Action {
+    const mayMove = frame.function < FUNCTION.configure;
+    const sending = this.#sending(encodeFrame(this.#settings, frame.function, frame.bytes));
+    return {
+      mayMove,
+      run: async (call) => {
+        checkRaw(frame, this.#mode);
+        if (mayMove) await this.#checkGroup(call);
+        if (mayMove) this.#setpoint ??= { limit: 0, drive: 0, position: 0 };
+        return sending.run(call);
+      },
+    };
+  }
+}

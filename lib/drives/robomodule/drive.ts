@@ -1,0 +1,256 @@
+import type { Action, Course, Drive, HaltKind, Launch, Motion, Reading } from "../../axis/drive";
+import type { CanBus } from "../../bus/can/can-bus";
+import type { Command } from "../../common/arguments";
+import type { Call } from "../../common/call";
+import { isAway, MotionError } from "../../common/errors";
+import { clamp } from "../../common/numbers";
+import {
+  encodeFrame,
+  encodeOutput,
+  encodeSetpoint,
+  FUNCTION,
+  type Setpoint,
+} from "../../protocols/robomodule/frames";
+import { type Mode, MODES } from "../../protocols/robomodule/modes";
+import type { DriveContext } from "../context";
+import { type RawFrame, refusalIn, type RoboCommand, ROBOMODULE, type ValuesFor } from "./repertoire";
+import { type RoboMemory, Session } from "./session";
+import { checkRaw, COUNT_RANGE, drivesOn, limitIn, setpointOf, speedRangeOf } from "./setpoints";
+import type { RoboSettings } from "./settings";
+
+/** The speed at which a position mode returns to the place that it holds, unless a move has set another. */
+const HOLD_RPM = 100;
+
+export class RoboModuleDrive implements Drive {
+  readonly repertoire = ROBOMODULE;
+  readonly countRange = COUNT_RANGE;
+  readonly speedRange: readonly [number, number];
+  readonly toleranceSteps: number;
+  readonly settings: RoboSettings;
+  readonly session: Session;
+  readonly #memory: RoboMemory;
+  /** Whether the setpoint is a target that has not been reached yet. */
+  #isUnderWay = false;
+
+  constructor(context: DriveContext<CanBus, RoboSettings, RoboMemory>) {
+    const { settings, memory } = context;
+    this.settings = settings;
+    this.speedRange = speedRangeOf(settings);
+    this.toleranceSteps = settings.toleranceSteps;
+    this.session = new Session(context);
+    this.#memory = memory;
+    if (memory.choice?.insteadOf !== settings.mode) memory.choice = undefined;
+  }
+
+  /** The mode that `enable` puts the drive in. */
+  get wantedMode(): Mode {
+    return this.#memory.choice?.mode ?? this.settings.mode;
+  }
+
+  set wantedMode(mode: Mode) {
+    this.#memory.choice = { mode, insteadOf: this.settings.mode };
+  }
+
+  get isEnabled(): boolean {
+    return this.session.mode === this.wantedMode && !this.session.isRestarting;
+  }
+
+  refusal(command: string): string | undefined {
+    return refusalIn(this.wantedMode, command);
+  }
+
+  async read(call: Call): Promise<Reading> {
+    const { session } = this;
+    await session.refresh(call);
+    const { motion, io, fault } = session.isRestarting
+      ? ({} as Partial<Session["feedback"]>)
+      : session.feedback;
+    const { ctl1, ctl2, dsin, chz, asinMv = null, pwm = null } = io ?? {};
+    const levels = Object.entries({ ctl1, ctl2, dsin, chz }).filter(
+      ([, level]) => typeof level === "boolean",
+    );
+    return {
+      count: motion?.position ?? null,
+      speed: motion ? (motion.rpm * this.settings.countsPerRev) / 60 : null,
+      moving: motion !== undefined && this.#isMoving(motion.position),
+      enabled: this.isEnabled,
+      faults: fault === undefined ? [] : [fault],
+      inputs: Object.fromEntries(levels) as Record<string, boolean>,
+      vendor: {
+        mode: session.mode ?? (motion ? "unknown" : null),
+        currentMa: motion?.currentMa ?? null,
+        rpm: motion?.rpm ?? null,
+        pwm,
+        asinMv,
+      },
+    };
+  }
+
+  prepare(motion: Motion, reading: Reading): Launch {
+    const mode = this.wantedMode;
+    const setpoint = setpointOf(motion, mode, reading.count ?? 0, this.settings);
+    const isMove = motion.kind === "moveTo" || motion.kind === "moveBy";
+    const arrived: Course["arrived"] = ({ moving, count }) =>
+      !moving && (!isMove || Math.abs((count ?? Infinity) - setpoint.position) <= this.toleranceSteps);
+    return {
+      start: async (_, call) => {
+        if (!this.isEnabled)
+          throw new MotionError("NOT_ENABLED", "The drive has left its mode. Send enable first.");
+        this.expect(setpoint);
+        await this.session.channel.send(encodeSetpoint(this.settings, mode, setpoint), call);
+        // A PWM or current of 0 lets the motor run out, which is all there is to wait for.
+        return isMove || (motion.kind === "own" && setpoint.drive === 0) ? { arrived } : {};
+      },
+    };
+  }
+
+  /** Takes note of a data frame that is about to be sent. */
+  expect(setpoint: Setpoint): void {
+    this.#memory.setpoint = setpoint;
+    this.#isUnderWay = MODES[this.wantedMode].controls === "position";
+    this.session.feedback.stillness.restart();
+  }
+
+  async halt(kind: HaltKind, call: Call): Promise<void> {
+    const { session } = this;
+    if (kind === "disable")
+      return this.#memory.mode === "none" ? session.ping(call) : session.restart(undefined, call);
+    if (session.isRestarting) return;
+    if (session.mode === undefined) return this.#haltUnknown(call);
+    if (!session.isCurrent) {
+      await this.#haltBlind(session.mode, call);
+      await session.refresh(call);
+    }
+    return this.hold(call);
+  }
+
+  /** Makes the drive hold the motor where it is, or let it run out in the modes that cannot hold. */
+  async hold(call: Call): Promise<void> {
+    const { mode, feedback, channel } = this.session;
+    if (mode === undefined) return;
+    const last = this.#memory.setpoint;
+    const { pwmLimit, currentLimitMa } = this.settings;
+    // The last motion may have needed more than the node's limit to carry its load.
+    const limit = Math.max(
+      last?.limit ?? 0,
+      MODES[mode].limit === "current" ? (currentLimitMa ?? 0) : pwmLimit,
+    );
+    let setpoint: Setpoint = { limit, drive: 0, position: 0 };
+    if (MODES[mode].controls === "position") {
+      const seen = feedback.motion?.position ?? 0;
+      const goal = last?.position ?? seen;
+      // An axis that rests near its goal keeps that, so that stops do not make it creep.
+      const isThere = feedback.stillness.isStill && Math.abs(goal - seen) <= this.toleranceSteps;
+      const position = isThere ? goal : clamp(feedback.position, Math.min(seen, goal), Math.max(seen, goal));
+      setpoint = { limit, drive: last && last.drive > 0 ? last.drive : HOLD_RPM, position };
+    }
+    await channel.send(encodeSetpoint(this.settings, mode, setpoint), call);
+    this.#memory.setpoint = setpoint;
+    this.#isUnderWay = false;
+  }
+
+  enable(call: Call): Promise<void> {
+    return this.#enter(this.wantedMode, call);
+  }
+
+  /** Resets the drive, and puts it back in its mode if it was enabled. */
+  clearFault(call: Call): Promise<void> {
+    return this.#enter(this.isEnabled ? this.wantedMode : undefined, call);
+  }
+
+  act(given: Command): Action {
+    const command = given as RoboCommand;
+    switch (command.name) {
+      case "setMode": {
+        const { mode } = command.values;
+        limitIn(mode, this.settings);
+        return { upsets: () => true, run: (call) => this.#setMode(mode, call).then(() => ({})) };
+      }
+      case "reset":
+        return { upsets: () => true, run: (call) => this.clearFault(call).then(() => ({})) };
+      case "setOutput": {
+        const frame = encodeOutput(this.settings, command.values.output, command.values.value);
+        return {
+          run: async (call) => {
+            await this.session.ping(call);
+            await this.session.channel.send(frame, call);
+            return {};
+          },
+        };
+      }
+      default:
+        return this.#raw((command.values as ValuesFor<"raw">).data);
+    }
+  }
+
+  forget(): void {
+    this.session.forget();
+  }
+
+  close(): Promise<void> {
+    return this.session.channel.close();
+  }
+
+  #isMoving(position: number): boolean {
+    const { mode, feedback } = this.session;
+    const { setpoint } = this.#memory;
+    if (!feedback.stillness.isStill) return true;
+    if (mode === undefined || setpoint === undefined) return false;
+    // A crawl, or a jam, looks like rest.
+    this.#isUnderWay &&= Math.abs(setpoint.position - position) > this.toleranceSteps;
+    return this.#isUnderWay || drivesOn(mode, setpoint);
+  }
+
+  /** Any data frame could be one for the wrong mode, so only a reset can stop it. */
+  async #haltUnknown(call: Call): Promise<void> {
+    const { session } = this;
+    try {
+      await session.refresh(call);
+      if (this.#memory.mode === "none" || session.feedback.stillness.isStill) return;
+    } catch (error) {
+      if (!isAway(error) || this.#memory.mode === "none") throw error;
+    }
+    await session.restart(undefined, call);
+  }
+
+  /** The frame may reach the drive much later, when a hold at the last known position would be a move. */
+  async #haltBlind(mode: Mode, call: Call): Promise<void> {
+    const { controls, hasSpeed } = MODES[mode];
+    const { setpoint } = this.#memory;
+    if (!setpoint || (controls === "position" && !hasSpeed)) return;
+    await this.session.channel.send(encodeSetpoint(this.settings, mode, { ...setpoint, drive: 0 }), call);
+  }
+
+  async #setMode(mode: Mode, call: Call): Promise<void> {
+    this.wantedMode = mode;
+    if (!this.isEnabled) await this.#enter(mode, call);
+  }
+
+  async #enter(mode: Mode | undefined, call: Call): Promise<void> {
+    if (this.session.isRestarting)
+      throw new MotionError("BUSY", "A broadcast is resetting the drive. Wait until it is done.");
+    this.#isUnderWay = false;
+    await this.session.restart(mode, call);
+    // In a new mode nothing holds until the first data frame.
+    await this.hold(call);
+  }
+
+  #raw(frame: RawFrame): Action {
+    const mayMove = frame.function < FUNCTION.configure;
+    return {
+      mayMove,
+      run: async (call) => {
+        const { session } = this;
+        await session.ping(call);
+        checkRaw(frame, session.mode);
+        const sent = encodeFrame(this.settings, frame.function, frame.bytes);
+        if (mayMove) this.#memory.setpoint = undefined;
+        if (frame.function !== FUNCTION.ping) return session.channel.send(sent, call).then(() => ({}));
+        const match = ({ id, data }: typeof sent): number[] | undefined =>
+          id === sent.id ? [...data] : undefined;
+        const bytes = await session.channel.request({ frame: sent, repeatable: true, match }, call);
+        return { data: { function: frame.function, bytes } };
+      },
+    };
+  }
+}

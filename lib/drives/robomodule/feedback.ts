@@ -1,0 +1,80 @@
+import { Bell, now } from "../../common/time";
+import type { IoFeedback, MotionFeedback, Report } from "../../protocols/robomodule/frames";
+import { STILL_MS, Stillness } from "./stillness";
+
+/** What a drive in a mode reports by itself. */
+export class Feedback {
+  motion: MotionFeedback | undefined;
+  io: IoFeedback | undefined;
+  /** It lasts until the drive is reset. */
+  fault: string | undefined;
+  /** When the last motion or error frame came, and the first of an unbroken series. */
+  heardAt = -Infinity;
+  #firstHeardAt = Infinity;
+  /** In counts per ms. */
+  #velocity = 0;
+  readonly stillness: Stillness;
+  readonly #bell = new Bell();
+
+  constructor(
+    toleranceSteps: number,
+    private readonly onNews: () => void,
+  ) {
+    this.stillness = new Stillness(toleranceSteps);
+  }
+
+  /** Whether it has been heard for long enough to tell rest from motion. */
+  get isSettled(): boolean {
+    return this.heardAt - this.#firstHeardAt >= STILL_MS;
+  }
+
+  /** Where the motor is now, which is further on than the last frame said. */
+  get position(): number {
+    return Math.round(
+      (this.motion?.position ?? 0) + (this.stillness.isStill ? 0 : this.#velocity * (now() - this.heardAt)),
+    );
+  }
+
+  hear(report: Report, countsPerRev: number): void {
+    if (report.type === "ping") return;
+    if (report.type === "io") {
+      const { ctl1, ctl2, dsin } = this.io ?? report;
+      this.io = report;
+      if (ctl1 !== report.ctl1 || ctl2 !== report.ctl2 || dsin !== report.dsin) this.onNews();
+      return;
+    }
+    const time = now();
+    const isNewFault = report.type === "error" && report.fault !== this.fault;
+    if (report.type === "error") {
+      this.fault = report.fault;
+    } else {
+      this.motion = report;
+      this.#velocity = (report.rpm * countsPerRev) / 60_000;
+    }
+    // A drive with an error may send nothing else, and it has stopped.
+    this.stillness.see(this.motion?.position ?? 0, time);
+    this.heardAt = time;
+    this.#firstHeardAt = Math.min(this.#firstHeardAt, time);
+    this.#bell.ring();
+    if (isNewFault) this.onNews();
+  }
+
+  /** Waits until it is settled and has a frame from after `since`. False if it is silent for `silenceMs`. */
+  async after(since: number, silenceMs: number, signal: AbortSignal | undefined): Promise<boolean> {
+    while (this.heardAt <= since || !this.isSettled) {
+      if (!(await this.#bell.wait(silenceMs, signal))) return false;
+    }
+    return true;
+  }
+
+  /** The series has been broken. */
+  interrupt(): void {
+    this.#firstHeardAt = Infinity;
+    this.stillness.restart();
+  }
+
+  clear(): void {
+    this.interrupt();
+    this.motion = this.io = this.fault = undefined;
+  }
+}

@@ -1,0 +1,98 @@
+import type { Repertoire } from "../../axis/drive";
+import {
+  boolean,
+  choice,
+  type CommandOf,
+  type CommandTable,
+  data,
+  optional,
+  whole,
+} from "../../common/arguments";
+import { isRecord } from "../../common/names";
+import { parseNumber } from "../../common/numbers";
+import { MAX_CURRENT_MA, MAX_PWM } from "../../protocols/robomodule/frames";
+import { type Mode, MODE_NAMES, MODES } from "../../protocols/robomodule/modes";
+import { parseBytes } from "../repertoire";
+
+export interface RawFrame {
+  readonly function: number;
+  readonly bytes: readonly number[];
+}
+
+function parseFrame(value: unknown): RawFrame | undefined {
+  if (!isRecord(value)) return undefined;
+  const { function: given, bytes: givenBytes = [], ...others } = value;
+  const func = parseNumber(given);
+  const bytes = parseBytes(givenBytes);
+  if (func === undefined || func !== (func & 0xf) || !bytes || bytes.length > 8) return undefined;
+  return Object.keys(others).length === 0 ? { function: func, bytes } : undefined;
+}
+
+const LIMITS = {
+  pwmLimit: optional(whole(0, MAX_PWM)),
+  currentLimitMa: optional(whole(0, MAX_CURRENT_MA, { unit: "mA" })),
+};
+
+const COMMANDS = {
+  moveTo: { arguments: LIMITS },
+  moveBy: { arguments: LIMITS },
+  run: { arguments: LIMITS },
+  jog: { arguments: LIMITS },
+  setPwm: {
+    main: "pwm",
+    role: "motion",
+    arguments: { pwm: whole(-MAX_PWM, MAX_PWM, { measure: "signed" }), ...LIMITS },
+  },
+  setCurrent: {
+    main: "currentMa",
+    role: "motion",
+    arguments: {
+      currentMa: whole(-MAX_CURRENT_MA, MAX_CURRENT_MA, { measure: "signed", unit: "mA" }),
+      ...LIMITS,
+    },
+  },
+  setMode: { main: "mode", role: "power", arguments: { mode: choice(MODE_NAMES) } },
+  reset: { role: "power", arguments: {} },
+  setOutput: { arguments: { output: choice(["out1", "out2"]), value: boolean() } },
+  raw: {
+    main: "data",
+    arguments: { data: data("an object with function (0 to 15) and up to 8 bytes", parseFrame) },
+  },
+} as const satisfies CommandTable;
+
+export type RoboCommand = CommandOf<typeof COMMANDS>;
+export type ValuesFor<Name extends RoboCommand["name"]> = Extract<RoboCommand, { name: Name }>["values"];
+
+const NO_PARAMETERS = "This drive is set up over RS232 with its vendor's tool, and has no parameters on CAN.";
+
+export const ROBOMODULE: Repertoire = {
+  vendor: "robomodule",
+  commands: COMMANDS,
+  lacks: {
+    home: "This drive has no homing. Move it to a known place, and send setPosition.",
+    getParams: NO_PARAMETERS,
+    setParams: NO_PARAMETERS,
+    saveParams: NO_PARAMETERS,
+  },
+  faultAdvice:
+    "Remove the cause, then send clearFault. That lets go of the load for a second, and loses the position.",
+};
+
+/** Whether a mode can honestly serve a motion command. */
+const SERVES: Readonly<Record<string, (mode: (typeof MODES)[Mode]) => boolean>> = {
+  moveTo: ({ controls }) => controls === "position",
+  moveBy: ({ controls }) => controls === "position",
+  run: ({ hasSpeed }) => hasSpeed,
+  jog: ({ hasSpeed }) => hasSpeed,
+  setPwm: ({ controls }) => controls === "pwm",
+  setCurrent: ({ controls }) => controls === "current",
+};
+
+export const MOTION_COMMANDS = Object.keys(SERVES);
+
+export function refusalIn(mode: Mode, command: string): string | undefined {
+  const serves = SERVES[command];
+  if (!serves || serves(MODES[mode])) return undefined;
+  const others = MODE_NAMES.filter((name) => serves(MODES[name])).join(", ");
+  return `The mode ${mode} cannot serve ${command}. Choose one that can: ${others}.`;
+}

@@ -1,0 +1,217 @@
+import type { DriveEvents } from "../../axis/drive";
+import type { CanBus, CanChannel } from "../../bus/can/can-bus";
+import type { Call } from "../../common/call";
+import { MotionError } from "../../common/errors";
+import type { CanFrame } from "../../common/frames";
+import { now, sleep } from "../../common/time";
+import {
+  decodeReport,
+  encodeFeedbackPeriods,
+  encodeMode,
+  encodePing,
+  encodeReset,
+  type Setpoint,
+} from "../../protocols/robomodule/frames";
+import type { Mode } from "../../protocols/robomodule/modes";
+import type { DriveContext } from "../context";
+import { Feedback } from "./feedback";
+import { attach, PROTOCOL, START_MS } from "./member";
+import { MAX_LOAD, type Periods, periodsFor } from "./periods";
+import type { RoboSettings } from "./settings";
+
+export interface RoboMemory {
+  /** The drive cannot be asked for its mode. Missing when that is not known. */
+  mode?: Mode | "none";
+  /** The last data frame of that mode. */
+  setpoint?: Setpoint;
+  /** A choice of `setMode`, which holds for as long as the node's own setting stays the same. */
+  choice?: { readonly mode: Mode; readonly insteadOf: Mode };
+}
+
+/** How often a poll asks a drive that sends no feedback. */
+const PING_MS = 500;
+/** Feedback that is still on its way when a reset is sent. */
+const LAST_FEEDBACK_MS = 200;
+const TRIES = 3;
+
+/** Knows which mode a drive is in, and takes it from one to another. */
+export class Session {
+  readonly feedback: Feedback;
+  readonly channel: CanChannel;
+  readonly #bus: CanBus;
+  readonly #settings: RoboSettings;
+  readonly #memory: RoboMemory;
+  readonly #events: DriveEvents;
+  /** What the drive has been asked to report. Missing until it has been probed, and after it was away. */
+  #periods: Periods | undefined;
+  #pingedAt = -Infinity;
+  #readAt = -Infinity;
+  /** Stands for the restart that is under way. The drive is deaf for part of it, and is not asked meanwhile. */
+  #restart: object | undefined;
+  #isWarned = false;
+
+  constructor({ name, bus, settings, memory, events }: DriveContext<CanBus, RoboSettings, RoboMemory>) {
+    this.#bus = bus;
+    this.#settings = settings;
+    this.#memory = memory;
+    this.#events = events;
+    this.feedback = new Feedback(settings.toleranceSteps, () => events.changed());
+    this.channel = attach(bus, name, settings, { events, onFrame: (frame) => this.#hear(frame) });
+  }
+
+  /** The mode that the drive is known to be in. */
+  get mode(): Mode | undefined {
+    return this.#memory.mode === "none" ? undefined : this.#memory.mode;
+  }
+
+  get isRestarting(): boolean {
+    return this.#restart !== undefined;
+  }
+
+  /** Whether the last feedback is recent enough to act on. */
+  get isCurrent(): boolean {
+    const periodMs = (this.#periods ?? this.#choosePeriods()).motionMs;
+    return now() - this.feedback.heardAt < 3 * periodMs + 50 && this.feedback.motion !== undefined;
+  }
+
+  /** Makes sure that the drive is there, and that `feedback` is newer than the last call. */
+  async refresh(call: Call): Promise<void> {
+    if (this.#restart) return;
+    if (this.#periods && this.#memory.mode === "none") {
+      if (call.priority !== "poll" || now() - this.#pingedAt >= PING_MS) await this.ping(call);
+      if (!this.isCurrent) return;
+      // Another master has put it in a mode.
+      this.#memory.mode = undefined;
+    }
+    const since = Math.max(this.#readAt, now() - 2 * (this.#periods?.motionMs ?? 0));
+    if (!this.#periods || !(await this.feedback.after(since, this.#silenceMs(this.#periods), call.signal))) {
+      await this.#probe(call);
+    }
+    this.#readAt = this.feedback.heardAt;
+  }
+
+  async ping(call: Call): Promise<void> {
+    const frame = encodePing(this.#settings);
+    await this.channel.request(
+      { frame, repeatable: true, match: ({ id }) => id === frame.id || undefined },
+      call,
+    );
+    this.#pingedAt = now();
+  }
+
+  /** Resets the drive, and then puts it in a mode if one is given. */
+  async restart(mode: Mode | undefined, call: Call): Promise<void> {
+    const restart = this.beginRestart();
+    try {
+      await this.#reset(call);
+      if (mode === undefined) return;
+      this.#memory.mode = undefined;
+      await this.channel.send(encodeMode(this.#settings, mode), call);
+      await sleep(START_MS, call.signal);
+      await this.confirm(mode, call);
+    } finally {
+      this.endRestart(restart);
+    }
+  }
+
+  beginRestart(): object {
+    this.#memory.mode = this.#memory.setpoint = this.#periods = undefined;
+    this.#restart = {};
+    this.#events.countLost("The drive was reset.");
+    return this.#restart;
+  }
+
+  /** False if a later restart has taken its place. */
+  isLatest(restart: object): boolean {
+    return this.#restart === restart;
+  }
+
+  endRestart(restart: object): void {
+    if (this.isLatest(restart)) this.#restart = undefined;
+  }
+
+  /** Feedback comes only in a mode, so it is the proof that the mode frame was taken. */
+  async confirm(mode: Mode, call: Call): Promise<void> {
+    this.feedback.clear();
+    for (let tries = 0; tries < TRIES; tries++) {
+      if (!(await this.#askForFeedback(call))) continue;
+      this.#memory.mode = mode;
+      return;
+    }
+    this.forget();
+    await this.ping(call);
+    throw new MotionError(
+      "REJECTED",
+      `The drive did not enter the mode ${mode}. Check its supply, and send enable again.`,
+    );
+  }
+
+  forget(): void {
+    this.#periods = undefined;
+    this.feedback.interrupt();
+  }
+
+  /** A drive that is still in its mode would take a mode frame for an error, so the reset must be seen to work. */
+  async #reset(call: Call): Promise<void> {
+    for (let tries = 0; tries < TRIES; tries++) {
+      await this.channel.send(encodeReset(this.#settings), call);
+      const sentAt = now();
+      await sleep(START_MS, call.signal);
+      if (this.feedback.heardAt > sentAt + LAST_FEEDBACK_MS) continue;
+      await this.ping(call);
+      this.feedback.clear();
+      this.#memory.mode = "none";
+      this.#periods = this.#choosePeriods();
+      return;
+    }
+    throw new MotionError("REJECTED", "The drive does not take a reset. Switch it off and on.");
+  }
+
+  /** A drive that answers the ping but sends no feedback when asked to is in no mode. */
+  async #probe(call: Call): Promise<void> {
+    if (this.isRestarting) return;
+    this.feedback.interrupt();
+    await this.ping(call);
+    const modeBefore = this.#memory.mode;
+    const isInMode = await this.#askForFeedback(call);
+    if (!isInMode) await this.ping(call);
+    if (this.#restart !== undefined || this.#memory.mode !== modeBefore) return;
+    if (isInMode) {
+      if (modeBefore === "none") this.#memory.mode = undefined;
+      return;
+    }
+    this.feedback.clear();
+    this.#memory.mode = "none";
+    this.#memory.setpoint = undefined;
+    if (modeBefore !== "none")
+      this.#events.countLost("The drive has left its mode: it restarted or was reset.");
+  }
+
+  async #askForFeedback(call: Call): Promise<boolean> {
+    const periods = this.#choosePeriods();
+    if (periods.load > MAX_LOAD && !this.#isWarned) {
+      this.#isWarned = true;
+      const percent = Math.round(100 * periods.load);
+      this.#events.warn(
+        `Such feedback from all drives takes ${percent}% of the bus. Raise feedbackMs or the bitrate.`,
+      );
+    }
+    await this.channel.send(encodeFeedbackPeriods(this.#settings, periods.motionMs, periods.ioMs), call);
+    const isHeard = await this.feedback.after(now(), this.#silenceMs(periods), call.signal);
+    this.#periods = periods;
+    return isHeard;
+  }
+
+  #choosePeriods(): Periods {
+    return periodsFor(this.#settings, this.#bus.countDrives(PROTOCOL), this.#bus.frameMs);
+  }
+
+  #silenceMs({ motionMs }: Periods): number {
+    return 2 * motionMs + this.#bus.timeoutMs;
+  }
+
+  #hear(frame: CanFrame): void {
+    const report = decodeReport(frame);
+    if (report) this.feedback.hear(report, this.#settings.countsPerRev);
+  }
+}

@@ -1,0 +1,13 @@
+import type { Station } from "../../protocols/robomodule/frames";
+import type { Mode } from "../../protocols/robomodule/modes";
+
+export interface RoboSettings extends Station {
+  readonly mode: Mode;
+  readonly countsPerRev: number;
+  readonly pwmLimit: number;
+  readonly currentLimitMa: number | null;
+  readonly toleranceSteps: number;
+  /** Null for what the bus can carry. */
+  readonly feedbackMs: number | null;
+  readonly ioFeedbackMs: number | null;
+}

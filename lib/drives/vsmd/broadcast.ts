@@ -1,0 +1,144 @@
+import type { Action, Broadcaster, HaltKind, Motion } from "../../axis/drive";
+import type { SerialBus, SerialChannel } from "../../bus/serial/serial-bus";
+import type { Command, Values } from "../../common/arguments";
+import type { Call } from "../../common/call";
+import { MotionError } from "../../common/errors";
+import { PARAMETERS } from "../../protocols/vsmd/parameters";
+import { BROADCAST, encodeInstruction, encodeLine, type Instruction } from "../../protocols/vsmd/request";
+import { type BroadcastContext, eachPresent } from "../context";
+import { checkBroadcastParams, restartNotice } from "../parameters";
+import { broadcastOf } from "../repertoire";
+import type { VsmdDrive } from "./drive";
+import {
+  COUNT_RANGE,
+  haltInstructions,
+  motionInstructions,
+  outputInstruction,
+  type Sequence,
+  sequenceOf,
+  SEQUENCES,
+  settingInstructions,
+  SPEED_RANGE,
+  speedOf,
+} from "./instructions";
+import { attach, SAVE_MS } from "./line";
+import { type ValuesFor, VSMD, type VsmdCommand } from "./repertoire";
+
+/** With no reply to wait for, the drives get this long to act on a line. */
+const WORK_MS = 5;
+
+export class VsmdBroadcaster implements Broadcaster {
+  readonly repertoire = broadcastOf(VSMD);
+  readonly countRange = COUNT_RANGE;
+  readonly speedRange = SPEED_RANGE;
+  readonly #channel: SerialChannel;
+  readonly #reached: () => readonly VsmdDrive[];
+  #sequences: readonly Sequence[] = SEQUENCES;
+
+  constructor({ name, bus, reached }: BroadcastContext<SerialBus, unknown, VsmdDrive>) {
+    this.#channel = attach(bus, name, BROADCAST);
+    this.#reached = reached;
+  }
+
+  async prepare(motion: Motion, call: Call): Promise<(call: Call) => Promise<void>> {
+    const speed = speedOf(motion);
+    const instructions = motionInstructions(motion, speed);
+    if (speed !== null) await eachPresent(this.#reached(), ({ config }) => config.speed.own(call));
+    return async (sendCall) => {
+      if (speed === null) await eachPresent(this.#reached(), (drive) => drive.tidyUp(sendCall));
+      const sequence = sequenceOf(motion);
+      const ends = this.#sequences.map((verb): Instruction => ({ verb, value: "stop" }));
+      const isBusy = this.#reached().some((drive) => drive.isMoving);
+      this.#sequences = sequence ? [sequence] : [];
+      for (const drive of this.#reached()) drive.expect(motion, speed);
+      await this.#send(isBusy ? [...ends, ...instructions] : instructions, sendCall);
+    };
+  }
+
+  async halt(kind: HaltKind, call: Call): Promise<void> {
+    await this.#send(haltInstructions(kind, this.#sequences), call);
+    this.#sequences = [];
+  }
+
+  async enable(call: Call): Promise<void> {
+    if (this.#reached().some((drive) => drive.isMoving)) {
+      throw new MotionError(
+        "BUSY",
+        "A broadcast enable would stop the axes that move. Enable the others one by one.",
+      );
+    }
+    await this.#send([{ verb: "ena" }], call);
+  }
+
+  clearFault(call: Call): Promise<void> {
+    return this.#send([{ verb: "eclr" }], call);
+  }
+
+  async setCount(count: number, call: Call): Promise<number> {
+    await this.#send([{ verb: "org", value: count }], call);
+    return count;
+  }
+
+  act(given: Command): Action {
+    const command = given as VsmdCommand;
+    switch (command.name) {
+      case "setParams":
+        return this.#setParams(command.values.params);
+      case "saveParams":
+        return {
+          upsets: () => this.#reached().some(({ config }) => config.speed.isOverridden),
+          run: async (call) => {
+            await eachPresent(this.#reached(), (drive) => drive.tidyUp(call));
+            await this.#channel.broadcast(encodeInstruction(BROADCAST, { verb: "sav" }), SAVE_MS, call);
+            return {};
+          },
+        };
+      case "setOutput": {
+        const instruction = outputInstruction(command.values);
+        return { run: (call) => this.#send([instruction], call).then(() => ({})) };
+      }
+      default:
+        return { mayMove: true, run: (call) => this.#raw((command.values as ValuesFor<"raw">).data, call) };
+    }
+  }
+
+  close(): Promise<void> {
+    return this.#channel.close();
+  }
+
+  #setParams(params: Values): Action {
+    const values = checkBroadcastParams(PARAMETERS, params);
+    const written = [...values.keys()];
+    const isGeometry = written.some(({ role }) => role === "geometry");
+    return {
+      upsets: () => isGeometry,
+      run: async (call) => {
+        for (const { config, events } of this.#reached()) {
+          config.expectChange(values);
+          if (isGeometry) events.countLost("A broadcast changed the size or direction of a step.");
+        }
+        await this.#send(settingInstructions(values), call);
+        return { notice: restartNotice(written) };
+      },
+    };
+  }
+
+  async #raw(text: string, call: Call): Promise<object> {
+    if (/\bcid\s*=/i.test(text)) {
+      throw new MotionError(
+        "UNSUPPORTED",
+        "A broadcast would give every drive the same address. Set it on one drive.",
+      );
+    }
+    this.#sequences = SEQUENCES;
+    for (const drive of this.#reached()) drive.forget();
+    await this.#channel.broadcast(encodeLine(BROADCAST, text), WORK_MS, call);
+    return {};
+  }
+
+  async #send(instructions: readonly Instruction[], call: Call): Promise<void> {
+    for (const instruction of instructions) {
+      await this.#channel.broadcast(encodeInstruction(BROADCAST, instruction), WORK_MS, call);
+    }
+  }
+}

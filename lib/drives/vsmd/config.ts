@@ -1,0 +1,75 @@
+import type { Call } from "../../common/call";
+import { MotionError } from "../../common/errors";
+import type { Parameter } from "../../common/parameter";
+import { PARAMETERS } from "../../protocols/vsmd/parameters";
+import { parseConfig } from "../../protocols/vsmd/reply";
+import type { Held, ParameterStore } from "../parameters";
+import { type SpeedMemory, SpeedSetting } from "../speed-setting";
+import { settingInstructions } from "./instructions";
+import type { VsmdLine } from "./line";
+
+/** The parameters of one VSMD drive. They come all at once, which is slow, so they are read only when needed. */
+export class VsmdConfig implements ParameterStore<Parameter> {
+  readonly table = PARAMETERS;
+  readonly extras = new Set(["dmd", "sds"]);
+  readonly speed: SpeedSetting;
+  /** What was last read, unless the drive may have changed since. */
+  known: Held | undefined;
+
+  constructor(
+    private readonly line: VsmdLine,
+    memory: SpeedMemory,
+  ) {
+    this.speed = new SpeedSetting(memory, {
+      read: async (call) => {
+        const { spd } = await this.#fetch(call);
+        if (typeof spd === "number") return spd;
+        throw new MotionError("REJECTED", 'The drive does not report its speed setting "spd". Is it a VSMD?');
+      },
+      write: async (spd, call) => {
+        await line.send({ verb: "cfg", fields: { spd } }, call);
+      },
+    });
+  }
+
+  async get(call: Call): Promise<Held> {
+    return this.known ?? this.read([], call);
+  }
+
+  async read(_: readonly Parameter[], call: Call): Promise<Held> {
+    const held = await this.#fetch(call);
+    return typeof held.spd === "number" ? { ...held, spd: this.speed.see(held.spd) } : { ...held };
+  }
+
+  /** A refusal shows when the values are read back, and then by name. */
+  async write(values: ReadonlyMap<Parameter, number>, call: Call): Promise<void> {
+    this.expectChange(values);
+    for (const instruction of settingInstructions(values)) await this.line.send(instruction, call);
+  }
+
+  expectChange(values: ReadonlyMap<Parameter, number>): void {
+    this.forget();
+    for (const [{ name }, value] of values) if (name === "spd") this.speed.set(value);
+  }
+
+  async save(call: Call): Promise<void> {
+    await this.speed.restore(call);
+    const reply = await this.line.exchange("sav", call);
+    if (reply.type === "config") return;
+    throw new MotionError(
+      "REJECTED",
+      "The drive could not write its flash memory. Check its supply, and try again.",
+    );
+  }
+
+  forget(): void {
+    this.known = undefined;
+    this.speed.forget();
+  }
+
+  async #fetch(call: Call): Promise<Held> {
+    this.known = Object.fromEntries(parseConfig(await this.line.askText("cfg", call)));
+    for (const name of Object.keys(this.known)) this.extras.add(name);
+    return this.known;
+  }
+}

@@ -1,0 +1,87 @@
+import type { Course, Reading, Sighting } from "../../axis/drive";
+import { MotionError } from "../../common/errors";
+import { now } from "../../common/time";
+import type { StatusReply } from "../../protocols/vsmd/reply";
+import { FAULTS, type Flag, INPUTS, isSet, STATUS_BITS } from "../../protocols/vsmd/status";
+import type { Held } from "../parameters";
+import type { ValuesFor } from "./repertoire";
+
+const OTHER_FLAGS = (Object.keys(STATUS_BITS) as Flag[]).filter(
+  (flag) => ![...INPUTS, ...FAULTS, "enabled"].includes(flag),
+);
+
+export function readingOf({ position, speed, bits }: StatusReply): Reading {
+  const flags = (names: readonly Flag[]): Record<string, boolean> =>
+    Object.fromEntries(names.map((name) => [name, isSet(bits, name)]));
+  return {
+    count: position,
+    speed: Number.isFinite(speed) ? Number(speed.toFixed(2)) : null,
+    moving: !isSet(bits, "stopped"),
+    enabled: isSet(bits, "enabled"),
+    faults: FAULTS.filter((fault) => isSet(bits, fault)),
+    inputs: flags(INPUTS),
+    vendor: { ...flags(OTHER_FLAGS), bits },
+  };
+}
+
+/** What bars the way in a direction: a limit switch, or the drive's own travel limit. */
+export function limitAhead(
+  direction: number,
+  { count, inputs }: Reading,
+  config: Held,
+): MotionError | undefined {
+  if (direction === 0) return undefined;
+  const [terminal, level, travel] = direction > 0 ? ["psr", "psv", "spl"] : ["msr", "msv", "sml"];
+  const input = `s${config[terminal] ?? 0}`;
+  if (inputs[input] === (config[level] === 1)) {
+    return new MotionError(
+      "LIMIT_SWITCH",
+      `The limit switch on ${input.toUpperCase()} bars the way. Move away from it.`,
+    );
+  }
+  const limit = config[travel];
+  if (typeof limit !== "number" || limit === 0 || count === null || direction * (count - limit) < 0)
+    return undefined;
+  return new MotionError(
+    "LIMIT_SWITCH",
+    `The drive's own travel limit "${travel}" bars the way. Move away from it.`,
+  );
+}
+
+/** How long an axis must rest for a flag that never cleared to be believed. */
+const STALE_FLAG_REST_MS = 500;
+const SEQUENCE_PAUSE_MS = 2000;
+
+/**
+ * A sequence ends with a flag, which may still be set from the last time. So the flag counts once it has
+ * been seen clear, or else when the axis has moved, has come to rest, and `looksEnded`.
+ */
+function endsWith(
+  flag: Flag,
+  replies: readonly StatusReply[],
+  looksEnded: (reading: Reading) => boolean,
+): Course["arrived"] {
+  let hasCleared = replies.some(({ bits }) => !isSet(bits, flag));
+  return (reading: Reading, { hasMoved, restMs }: Sighting) => {
+    hasCleared ||= !reading.vendor[flag];
+    if (!reading.vendor[flag] || reading.moving) return false;
+    return hasCleared || (hasMoved && restMs >= STALE_FLAG_REST_MS && looksEnded(reading));
+  };
+}
+
+export function homingCourse(replies: readonly StatusReply[], { zmd, zsp }: Held): Course {
+  const parking = zmd === 2 || zmd === 4 ? zsp : 0;
+  return {
+    arrived: endsWith("homingDone", replies, ({ count }) => count === parking),
+    pauseMs: SEQUENCE_PAUSE_MS,
+  };
+}
+
+export function shakingCourse(replies: readonly StatusReply[], shake: ValuesFor<"shake">): Course {
+  const periodMs = 1000 / shake.frequencyHz;
+  const waits = { pauseMs: SEQUENCE_PAUSE_MS + periodMs, patienceMs: 2 * (SEQUENCE_PAUSE_MS + periodMs) };
+  const lengthMs = shake.cycles === undefined ? (shake.seconds ?? Infinity) * 1000 : shake.cycles * periodMs;
+  if (lengthMs === Infinity) return waits;
+  const endAt = now() + lengthMs;
+  return { ...waits, arrived: endsWith("actionDone", replies, () => now() >= endAt) };
+}

@@ -1,0 +1,247 @@
+import type { Action, Course, Drive, DriveEvents, HaltKind, Launch, Motion, Reading } from "../../axis/drive";
+import type { SerialBus } from "../../bus/serial/serial-bus";
+import type { Command } from "../../common/arguments";
+import type { Call } from "../../common/call";
+import { hasCode, MotionError } from "../../common/errors";
+import { parseDevice, type StatusReply } from "../../protocols/vsmd/reply";
+import type { Address, Instruction } from "../../protocols/vsmd/request";
+import { FAULTS, isSet } from "../../protocols/vsmd/status";
+import type { DriveContext } from "../context";
+import { getParams, setParams } from "../parameters";
+import type { SpeedMemory } from "../speed-setting";
+import { VsmdConfig } from "./config";
+import { homingCourse, limitAhead, readingOf, shakingCourse } from "./courses";
+import {
+  COUNT_RANGE,
+  haltInstructions,
+  motionInstructions,
+  outputInstruction,
+  type Sequence,
+  sequenceOf,
+  SEQUENCES,
+  SPEED_RANGE,
+  speedOf,
+} from "./instructions";
+import { attach, VsmdLine } from "./line";
+import { type ValuesFor, VSMD, type VsmdCommand } from "./repertoire";
+
+export interface VsmdSettings {
+  readonly address: Address;
+}
+
+export interface VsmdMemory extends SpeedMemory {
+  /** The last status bits, against which a restart shows. */
+  bits?: number;
+}
+
+export class VsmdDrive implements Drive {
+  readonly repertoire = VSMD;
+  readonly countRange = COUNT_RANGE;
+  readonly speedRange = SPEED_RANGE;
+  readonly toleranceSteps = 0;
+  readonly config: VsmdConfig;
+  readonly events: DriveEvents;
+  readonly #line: VsmdLine;
+  readonly #memory: VsmdMemory;
+  /** The sequences that the drive may be running. */
+  #sequences: readonly Sequence[] = SEQUENCES;
+  #isGreeted = false;
+
+  constructor({
+    name,
+    bus,
+    settings: { address },
+    memory,
+    events,
+  }: DriveContext<SerialBus, VsmdSettings, VsmdMemory>) {
+    this.events = events;
+    this.#memory = memory;
+    this.#line = new VsmdLine(attach(bus, name, address, events), address, (reply) => this.#watch(reply));
+    this.config = new VsmdConfig(this.#line, memory);
+  }
+
+  get isMoving(): boolean {
+    return this.#memory.bits !== undefined && !isSet(this.#memory.bits, "stopped");
+  }
+
+  async read(call: Call): Promise<Reading> {
+    const reply = await this.#line.send({ verb: "sts" }, call);
+    if (this.#isGreeted || isSet(reply.bits, "handshake")) return readingOf(reply);
+    // The greeting sets a bit that only a restart clears, and keeps the drive's stored program from starting.
+    this.#isGreeted = true;
+    await this.#line.askText("dev", call).catch((error: unknown) => {
+      this.#isGreeted = hasCode(error, "NO_REPLY");
+      if (!this.#isGreeted) throw error;
+    });
+    return readingOf(await this.#line.send({ verb: "sts" }, call));
+  }
+
+  async identify(call: Call): Promise<{ model: string; firmware: string | null }> {
+    return parseDevice(await this.#line.askText("dev", call));
+  }
+
+  async prepare(motion: Motion, reading: Reading, call: Call): Promise<Launch> {
+    const { config } = this;
+    const asked = speedOf(motion);
+    const sequence = sequenceOf(motion);
+    const own = asked !== null || config.speed.isOverridden ? await config.speed.own(call) : null;
+    const speed = sequence ? null : (asked ?? (own === null ? null : Math.abs(own)));
+    const instructions = motionInstructions(motion, speed);
+
+    if (motion.kind === "home" && (await config.get(call)).zmd === 0) {
+      throw new MotionError(
+        "UNSUPPORTED",
+        'Homing is turned off in the drive. Set "zmd" and the other homing parameters.',
+      );
+    }
+    const limit = config.known && limitAhead(directionOf(motion, reading), reading, config.known);
+    if (limit) throw limit;
+    return {
+      needsRest: sequence !== undefined || this.#sequences.length > 0,
+      start: async (_, startCall) => {
+        if (sequence) await config.speed.restore(startCall);
+        this.expect(motion, speed);
+        const replies = await this.#orderAll(instructions, startCall);
+        if (own !== null && speed === own) config.speed.set(own);
+        return this.#course(motion, replies, startCall);
+      },
+    };
+  }
+
+  /** Takes note of a motion that is about to be sent. */
+  expect(motion: Motion, speed: number | null): void {
+    const sequence = sequenceOf(motion);
+    this.#sequences = sequence ? [sequence] : [];
+    if (speed !== null) this.config.speed.override(speed);
+  }
+
+  async halt(kind: HaltKind, call: Call): Promise<void> {
+    if (kind === "disable") this.events.countLost("The motor was released.");
+    for (const instruction of haltInstructions(kind, this.#sequences))
+      await this.#line.send(instruction, call);
+    this.#sequences = [];
+  }
+
+  async enable(call: Call): Promise<void> {
+    await this.#line.send({ verb: "ena" }, call);
+  }
+
+  async clearFault(call: Call): Promise<void> {
+    await this.#line.send({ verb: "eclr" }, call);
+  }
+
+  async setCount(count: number, call: Call): Promise<number> {
+    const { position } = await this.#line.order({ verb: "org", value: count }, "Check the position.", call);
+    return position;
+  }
+
+  act(given: Command): Action {
+    const command = given as VsmdCommand;
+    switch (command.name) {
+      case "getParams":
+        return getParams(this.config, command.values.names);
+      case "setParams":
+        return setParams(this.config, command.values.params, this.events);
+      case "saveParams":
+        return {
+          upsets: () => this.config.speed.isOverridden,
+          run: (call) => this.config.save(call).then(() => ({})),
+        };
+      case "setOutput":
+        return this.#setOutput(command.values);
+      default:
+        return { mayMove: true, run: (call) => this.#raw((command.values as ValuesFor<"raw">).data, call) };
+    }
+  }
+
+  forget(): void {
+    this.#isGreeted = false;
+    this.#sequences = SEQUENCES;
+    this.config.forget();
+  }
+
+  tidyUp(call: Call): Promise<void> {
+    return this.config.speed.restore(call);
+  }
+
+  close(): Promise<void> {
+    return this.#line.close();
+  }
+
+  async #orderAll(instructions: readonly Instruction[], call: Call): Promise<StatusReply[]> {
+    const replies: StatusReply[] = [];
+    for (const instruction of instructions) {
+      const isMere = instruction.value === "stop";
+      const advice = "Check that this model can do it, and the drive's parameters.";
+      replies.push(
+        await (isMere ? this.#line.send(instruction, call) : this.#line.order(instruction, advice, call)),
+      );
+    }
+    return replies;
+  }
+
+  async #course(motion: Motion, replies: readonly StatusReply[], call: Call): Promise<Course> {
+    const finish = (): Promise<void> => {
+      this.#sequences = [];
+      return Promise.resolve();
+    };
+    if (motion.kind === "home") return { ...homingCourse(replies, await this.config.get(call)), finish };
+    if (motion.kind === "own")
+      return { ...shakingCourse(replies, motion.values as ValuesFor<"shake">), finish };
+    const explain: Course["explain"] = async (reading, explainCall) =>
+      reading.faults.length > 0
+        ? undefined
+        : limitAhead(directionOf(motion, reading), reading, await this.config.get(explainCall));
+    if (motion.kind === "run") return { explain };
+    return { explain, arrived: ({ count, moving }) => !moving && count === motion.target };
+  }
+
+  #setOutput(values: ValuesFor<"setOutput">): Action {
+    const instruction = outputInstruction(values);
+    const { output } = values;
+    const isTerminal = typeof instruction.value === "string";
+    const advice = isTerminal
+      ? `Make the terminal an output first, with the parameter ${output} = 1.`
+      : "Only the VSMD1X3E models have this output.";
+    return {
+      run: async (call) => {
+        await this.#line.refresh(call);
+        const { bits } = await this.#line.order(instruction, advice, call);
+        // Where the error bit stays set from an earlier command, the terminal's level is the only witness.
+        if (isTerminal && isSet(bits, "commandError")) {
+          const { inputs } = await this.read(call);
+          const isKept = inputs[output] === (instruction.value === "on");
+          if (!isKept) throw new MotionError("REJECTED", `The drive did not switch ${output}. ${advice}`);
+        }
+        return {};
+      },
+    };
+  }
+
+  async #raw(text: string, call: Call): Promise<{ data: object }> {
+    this.#sequences = SEQUENCES;
+    this.config.forget();
+    if (/^org\b/i.test(text)) this.events.countLost("A raw command gave the drive a new zero.");
+    return { data: await this.#line.exchange(text, call) };
+  }
+
+  /** Releasing the motor zeroes the count, and so does a restart. */
+  #watch({ bits }: StatusReply): void {
+    const dropped = (this.#memory.bits ?? 0) & ~bits;
+    this.#memory.bits = bits;
+    if (isSet(dropped, "handshake")) {
+      this.forget();
+      this.events.countLost("The drive restarted.");
+    } else if (isSet(dropped, "enabled")) {
+      const faults = FAULTS.filter((fault) => isSet(bits, fault)).join(" and ");
+      this.events.countLost(`The drive released the motor${faults && ` and reports ${faults}`}.`);
+    }
+  }
+}
+
+function directionOf(motion: Motion, { count }: Reading): number {
+  if (motion.kind === "run") return Math.sign(motion.speed);
+  return "target" in motion && motion.target !== null && count !== null
+    ? Math.sign(motion.target - count)
+    : 0;
+}

@@ -1,0 +1,102 @@
+import type { HaltKind, Motion } from "../../axis/drive";
+import { checkRange, MotionError } from "../../common/errors";
+import { parseBoolean } from "../../common/numbers";
+import type { Parameter } from "../../common/parameter";
+import {
+  encodeInstruction,
+  type Instruction,
+  MAX_POSITION,
+  MAX_SPEED,
+  MIN_SPEED,
+} from "../../protocols/vsmd/request";
+import type { ValuesFor } from "./repertoire";
+
+export const COUNT_RANGE = [-MAX_POSITION, MAX_POSITION] as const;
+export const SPEED_RANGE = [MIN_SPEED, MAX_SPEED] as const;
+
+/** What the drive runs by itself, and what a plain stop may not end. */
+export const SEQUENCES = ["zero", "shake"] as const;
+export type Sequence = (typeof SEQUENCES)[number];
+
+export function sequenceOf({ kind }: Motion): Sequence | undefined {
+  if (kind === "home") return "zero";
+  return kind === "own" ? "shake" : undefined;
+}
+
+/** The speed that a motion asks for, as a line can say it. */
+export function speedOf(motion: Motion): number | null {
+  return "speed" in motion && motion.speed !== null ? Number(motion.speed.toFixed(2)) : null;
+}
+
+/** A relative move with a known target goes as an absolute one, which is safe to send again. */
+export function motionInstructions(motion: Motion, speed: number | null): Instruction[] {
+  const fields: Record<string, number> = speed === null ? {} : { spd: speed };
+  switch (motion.kind) {
+    case "moveTo":
+      return [{ verb: "pos", value: motion.target, fields }];
+    case "moveBy":
+      return [
+        motion.target === null
+          ? { verb: "rmv", value: motion.distance, fields }
+          : { verb: "pos", value: motion.target, fields },
+      ];
+    case "run":
+      return [{ verb: "mov", fields }];
+    case "home":
+      return [
+        { verb: "zero", value: "stop" },
+        { verb: "zero", value: "start" },
+      ];
+    case "own":
+      return [shakeInstruction(motion.values as ValuesFor<"shake">)];
+  }
+}
+
+function shakeInstruction({ from, to, frequencyHz, cycles, seconds }: ValuesFor<"shake">): Instruction {
+  if (cycles !== undefined && seconds !== undefined) {
+    throw new MotionError("INVALID_ARGUMENT", 'shake takes "cycles" or "seconds", not both.');
+  }
+  if (from === to)
+    throw new MotionError("INVALID_ARGUMENT", '"from" and "to" of shake must be at least a step apart.');
+  const length: Record<string, number> = seconds === undefined ? { cycles: cycles ?? 0 } : { time: seconds };
+  return { verb: "shake", value: "start", fields: { spos: from, epos: to, freq: frequencyHz, ...length } };
+}
+
+/** The halt goes first, and again at the end in case a sequence has started the motor meanwhile. */
+export function haltInstructions(kind: HaltKind, sequences: Iterable<Sequence>): Instruction[] {
+  const halts = { stop: { verb: "stp" }, quickStop: { verb: "stp", value: 1 }, disable: { verb: "off" } };
+  const ends = Array.from(sequences, (verb): Instruction => ({ verb, value: "stop" }));
+  return ends.length === 0 ? [halts[kind]] : [halts[kind], ...ends, halts[kind]];
+}
+
+export function isRepeatable({ verb, value }: Instruction): boolean {
+  return verb !== "rmv" && value !== "start";
+}
+
+export function outputInstruction({ output, value }: ValuesFor<"setOutput">): Instruction {
+  if (/^s\d$/.test(output)) {
+    const isHigh = parseBoolean(value);
+    if (isHigh === undefined)
+      throw new MotionError("INVALID_ARGUMENT", `Output ${output} takes true or false.`);
+    return { verb: output, value: isHigh ? "on" : "off" };
+  }
+  if (typeof value !== "number" || !Number.isInteger(value)) {
+    throw new MotionError("INVALID_ARGUMENT", `Output ${output} takes a whole number from 0 to 255.`);
+  }
+  checkRange(`Output ${output}`, value, 0, 255, "of 255");
+  return { verb: output, value };
+}
+
+/** The longest line that the drive takes is not known. */
+const MAX_LINE_BYTES = 57;
+
+export function settingInstructions(values: ReadonlyMap<Parameter, number>): Instruction[] {
+  const lines: Instruction[] = [];
+  for (const [{ name }, value] of values) {
+    const longer = { verb: "cfg", fields: { ...lines.at(-1)?.fields, [name]: value } };
+    if (lines.length > 0 && encodeInstruction(null, longer).length <= MAX_LINE_BYTES)
+      lines[lines.length - 1] = longer;
+    else lines.push({ verb: "cfg", fields: { [name]: value } });
+  }
+  return lines;
+}

@@ -1,0 +1,111 @@
+import type { DriveEvents } from "../../axis/drive";
+import type { SerialBus, SerialChannel } from "../../bus/serial/serial-bus";
+import type { Call } from "../../common/call";
+import { MotionError } from "../../common/errors";
+import { type Reply, REPLY_BYTES, ReplyDecoder, type StatusReply } from "../../protocols/vsmd/reply";
+import {
+  type Address,
+  BROADCAST,
+  encodeInstruction,
+  encodeLine,
+  type Instruction,
+  MAX_ADDRESS,
+} from "../../protocols/vsmd/request";
+import { isSet } from "../../protocols/vsmd/status";
+import { busEvents } from "../context";
+import { isRepeatable } from "./instructions";
+
+/** Time for writing the flash memory. The manual gives none. */
+export const SAVE_MS = 1000;
+
+export function attach(bus: SerialBus, name: string, address: Address, events?: DriveEvents): SerialChannel {
+  // A drive on RS232 has the line to itself.
+  const everyAddress = Array.from({ length: MAX_ADDRESS + 1 }, (_, index) => index);
+  const own = address === BROADCAST ? [] : [address ?? 0];
+  return bus.attach({
+    name,
+    protocol: "vsmd",
+    label: address === null ? "the RS232 drive" : `address ${address}`,
+    owns: address === null ? everyAddress : own,
+    shares: [BROADCAST],
+    echoLooksLikeReply: false,
+    leastGapMs: () => 0,
+    ...busEvents(events),
+  });
+}
+
+/** Asks one VSMD drive, and picks its replies out of what comes back. */
+export class VsmdLine {
+  /** The status bits of the latest reply. */
+  #bits = 0;
+
+  constructor(
+    private readonly channel: SerialChannel,
+    private readonly address: Address,
+    private readonly onStatus: (reply: StatusReply) => void,
+  ) {}
+
+  /** Sends an instruction that is answered with the status. */
+  async send(instruction: Instruction, call: Call): Promise<StatusReply> {
+    const bytes = encodeInstruction(this.address, instruction);
+    const pick = (reply: Reply): StatusReply | undefined => (reply.type === "status" ? reply : undefined);
+    const exchange = { bytes, replyBytes: REPLY_BYTES.status, repeatable: isRepeatable(instruction) };
+    return this.#note(await this.channel.request({ ...exchange, listen: this.#listener(pick) }, call));
+  }
+
+  /** The same, and fails if the drive refuses it. The error bit may stay set, so only its rise counts. */
+  async order(instruction: Instruction, advice: string, call: Call): Promise<StatusReply> {
+    const wasSet = isSet(this.#bits, "commandError");
+    const reply = await this.send(instruction, call);
+    if (wasSet || !isSet(reply.bits, "commandError")) return reply;
+    const line = encodeInstruction(null, instruction).toString().trim();
+    throw new MotionError("REJECTED", `The drive refused "${line}". ${advice}`);
+  }
+
+  /** Lets the error bit of an earlier command clear, on a drive where it does. */
+  async refresh(call: Call): Promise<void> {
+    if (isSet(this.#bits, "commandError")) await this.send({ verb: "sts" }, call);
+  }
+
+  askText(verb: "dev" | "cfg", call: Call): Promise<string> {
+    const type = verb === "dev" ? "device" : "config";
+    const bytes = encodeInstruction(this.address, { verb });
+    const listen = this.#listener((reply) => (reply.type === type ? reply.text : undefined));
+    return this.channel.request({ bytes, replyBytes: REPLY_BYTES[type], repeatable: true, listen }, call);
+  }
+
+  /** Sends a line once, and takes any kind of reply. */
+  async exchange(text: string, call: Call): Promise<Reply> {
+    const bytes = encodeLine(this.address, text);
+    const exchange = {
+      bytes,
+      replyBytes: REPLY_BYTES.config,
+      workMs: text === "sav" ? SAVE_MS : 0,
+      repeatable: false,
+    };
+    const reply = await this.channel.request({ ...exchange, listen: this.#listener((any) => any) }, call);
+    return reply.type === "status" ? this.#note(reply) : reply;
+  }
+
+  close(): Promise<void> {
+    return this.channel.close();
+  }
+
+  #listener<Result>(pick: (reply: Reply) => Result | undefined): () => (chunk: Buffer) => Result | undefined {
+    return () => {
+      const decoder = new ReplyDecoder();
+      return (chunk) =>
+        decoder
+          .push(chunk)
+          .filter(({ address }) => this.address === null || address === this.address)
+          .map(pick)
+          .find((result) => result !== undefined);
+    };
+  }
+
+  #note(reply: StatusReply): StatusReply {
+    this.#bits = reply.bits;
+    this.onStatus(reply);
+    return reply;
+  }
+}

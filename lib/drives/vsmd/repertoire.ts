@@ -1,0 +1,55 @@
+import type { Repertoire } from "../../axis/drive";
+import {
+  choice,
+  type CommandOf,
+  type CommandTable,
+  data,
+  ENDING_MOTION,
+  number,
+  optional,
+  whole,
+} from "../../common/arguments";
+import { INT32_MAX, parseBoolean, parseNumber } from "../../common/numbers";
+import { isSingleLine } from "../../protocols/vsmd/request";
+import { INPUTS } from "../../protocols/vsmd/status";
+import { PARAMETER_COMMANDS } from "../repertoire";
+
+const MAX_RAW_LENGTH = 200;
+
+function parseLine(value: unknown): string | undefined {
+  const line = typeof value === "string" ? value.trim() : "";
+  return isSingleLine(line) && /^[a-z]/i.test(line) && line.length <= MAX_RAW_LENGTH ? line : undefined;
+}
+
+const COMMANDS = {
+  ...PARAMETER_COMMANDS,
+  setOutput: {
+    arguments: {
+      output: choice([...INPUTS, "sv1", "sv2", "sv3", "nmos1", "nmos2", "nmos3"]),
+      value: data("true, false or a number", (value) => parseNumber(value) ?? parseBoolean(value)),
+    },
+  },
+  shake: {
+    role: "motion",
+    arguments: {
+      from: number({ measure: "position" }),
+      to: number({ measure: "position" }),
+      frequencyHz: number({ unit: "Hz", range: [0.2, 20] }),
+      cycles: optional(whole(1, INT32_MAX)),
+      seconds: optional(whole(1, INT32_MAX, { unit: "s" })),
+      ...ENDING_MOTION,
+    },
+  },
+  raw: { main: "data", arguments: { data: data("one line of ASCII text, without the address", parseLine) } },
+} as const satisfies CommandTable;
+
+export type VsmdCommand = CommandOf<typeof COMMANDS>;
+export type ValuesFor<Name extends VsmdCommand["name"]> = Extract<VsmdCommand, { name: Name }>["values"];
+
+export const VSMD: Repertoire = {
+  vendor: "vsmd",
+  commands: COMMANDS,
+  lacks: {},
+  faultAdvice:
+    "Remove the cause, then send clearFault. A fault other than the encoder's may need a power cycle.",
+};
