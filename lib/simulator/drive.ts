@@ -1,0 +1,102 @@
+import type { CanFrame } from "../common/frames";
+import { now } from "../common/time";
+import { Motor, TICK_MS } from "./motor";
+
+/** Where the switches are, in steps from where the motor starts. Each is operated from there outwards. */
+export interface Track {
+  readonly home: number;
+  readonly negativeLimit: number;
+  readonly positiveLimit: number;
+}
+
+export const TRACK: Track = { home: -2000, negativeLimit: -1_000_000, positiveLimit: 1_000_000 };
+
+/** Work of the firmware that takes time. It yields whenever it has to wait for the next tick. */
+export type Sequence = Generator<undefined, void>;
+
+/** A drive with a motor on a track. Time passes for it only when it is looked at, so one at rest costs nothing. */
+export abstract class SimulatedDrive {
+  readonly motor = new Motor();
+  /** The physical position at which the drive's count is zero. */
+  protected origin = 0;
+  /** The time up to which it has been simulated. */
+  protected time = now();
+  #isPowered = true;
+
+  constructor(public track: Track = TRACK) {}
+
+  get isPowered(): boolean {
+    return this.#isPowered;
+  }
+
+  get count(): number {
+    return Math.round(this.motor.position - this.origin) | 0;
+  }
+
+  /** Brings it up to the present. */
+  advance(): void {
+    const end = now();
+    while (this.time + TICK_MS <= end) {
+      if (!this.#isPowered || (!this.motor.isMoving && !this.isBusy)) {
+        this.time += Math.floor((end - this.time) / TICK_MS) * TICK_MS;
+        return;
+      }
+      this.time += TICK_MS;
+      this.tick();
+      this.motor.tick();
+    }
+  }
+
+  powerOff(): void {
+    this.advance();
+    this.motor.halt();
+    this.#isPowered = false;
+  }
+
+  /** It comes up with its saved settings, and counts from where it stands. */
+  powerOn(): void {
+    this.powerOff();
+    this.#isPowered = true;
+    this.origin = this.motor.position;
+    this.boot();
+  }
+
+  protected get isOnHomeSwitch(): boolean {
+    return this.motor.position <= this.track.home;
+  }
+
+  protected isOnLimit(direction: number): boolean {
+    const { position } = this.motor;
+    return direction > 0
+      ? position >= this.track.positiveLimit
+      : direction < 0 && position <= this.track.negativeLimit;
+  }
+
+  protected *wait(ms: number): Sequence {
+    for (const end = this.time + ms; this.time < end;) yield;
+  }
+
+  protected *after(ms: number, start: () => void): Sequence {
+    yield* this.wait(ms);
+    start();
+  }
+
+  /** Whether it has work to do although its motor rests. */
+  protected abstract get isBusy(): boolean;
+  protected abstract boot(): void;
+  /** What the firmware does in each millisecond. */
+  protected abstract tick(): void;
+}
+
+/** A drive on a serial line. */
+export interface SerialDevice {
+  /** Takes the next bytes from the line, and gives its replies. */
+  receive(chunk: Buffer): Buffer[];
+}
+
+/** A drive on a CAN bus. */
+export interface CanDevice {
+  receive(frame: CanFrame): void;
+  /** Gives what it has to send by now. */
+  collect(): CanFrame[];
+}

@@ -1,0 +1,89 @@
+import type { Connection, Transport, TransportEvents } from "../bus/transport";
+import type { CanFrame } from "../common/frames";
+import { now, Timer } from "../common/time";
+import type { CanDevice, SerialDevice } from "./drive";
+
+/** Delivers things in order, each after its time on the wire. */
+class Wire {
+  readonly #timer = new Timer();
+  readonly #travelling: { readonly at: number; readonly deliver: () => void }[] = [];
+
+  carry(ms: number, deliver: () => void): void {
+    this.#travelling.push({ at: Math.max(now(), this.#travelling.at(-1)?.at ?? 0) + ms, deliver });
+    if (this.#travelling.length === 1) this.#wait();
+  }
+
+  /** What has been sent arrives, but nothing is waited for. */
+  flush(): Promise<void> {
+    for (let next; (next = this.#travelling.shift());) next.deliver();
+    this.#timer.cancel();
+    return Promise.resolve();
+  }
+
+  #wait(): void {
+    const [next] = this.#travelling;
+    if (!next) return;
+    this.#timer.start(next.at - now(), () => {
+      do this.#travelling.shift()?.deliver();
+      while ((this.#travelling[0]?.at ?? Infinity) <= now());
+      this.#wait();
+    });
+  }
+}
+
+/** A serial line with simulated drives on it. */
+export class SimulatedLine implements Transport<Buffer> {
+  readonly devices = new Set<SerialDevice>();
+
+  constructor(private readonly characterMs: number) {}
+
+  open(events: TransportEvents<Buffer>): Promise<Connection<Buffer>> {
+    const wire = new Wire();
+    const carry = (bytes: Buffer, deliver: () => void): void =>
+      wire.carry(bytes.length * this.characterMs, deliver);
+    return Promise.resolve({
+      send: (bytes) => {
+        const devices = [...this.devices];
+        carry(bytes, () => {
+          for (const reply of devices.flatMap((device) => device.receive(bytes)))
+            carry(reply, () => events.onData(reply));
+        });
+        return true;
+      },
+      close: () => wire.flush(),
+    });
+  }
+}
+
+const FRAME_MS = 1;
+/** How often drives get to send what nobody has asked for. */
+const COLLECT_MS = 5;
+
+/** A CAN bus with simulated drives on it. */
+export class SimulatedCan implements Transport<CanFrame> {
+  readonly devices = new Set<CanDevice>();
+
+  open(events: TransportEvents<CanFrame>): Promise<Connection<CanFrame>> {
+    const wire = new Wire();
+    const collect = (): void => {
+      for (const device of this.devices) for (const frame of device.collect()) events.onData(frame);
+    };
+    const clock = setInterval(collect, COLLECT_MS);
+    let onTheWire = 0;
+    return Promise.resolve({
+      send: (frame) => {
+        const devices = [...this.devices];
+        // The scheduler has spaced the frames already, so they travel side by side.
+        wire.carry(onTheWire++ === 0 ? FRAME_MS : 0, () => {
+          for (const device of devices) device.receive(frame);
+          if (--onTheWire === 0) collect();
+        });
+        return true;
+      },
+      close: () => {
+        clearInterval(clock);
+        return wire.flush();
+      },
+    });
+  }
+}
