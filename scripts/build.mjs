@@ -1,0 +1,53 @@
+// Builds dist/: the runtime with tsc, and the editor's one HTML file with its help, strings and icons.
+
+import { execFileSync } from "node:child_process";
+import { cpSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import { fileURLToPath } from "node:url";
+import { buildSync } from "esbuild";
+import { formTemplate } from "./forms.mjs";
+
+process.chdir(fileURLToPath(new URL("..", import.meta.url)));
+const require = createRequire(import.meta.url);
+const read = (path) => readFileSync(path, "utf8");
+
+rmSync("dist", { recursive: true, force: true });
+execFileSync(process.execPath, [require.resolve("typescript/bin/tsc")], { stdio: "inherit" });
+
+const { BUSES, DEVICES } = require("../dist/nodes/catalog.js");
+const { VERSION } = require("../dist/nodes/settings/read.js");
+const types = [
+  ...BUSES.map(({ type, fields }) => ({ type, fields, isConfig: true })),
+  ...DEVICES.map(({ type, fields }) => ({ type, fields, isConfig: false })),
+];
+
+// Node-RED looks for these beside the node's own file.
+cpSync("icons", "dist/nodes/icons", { recursive: true });
+for (const language of readdirSync("nodes/locales")) {
+  const [from, to] = [`nodes/locales/${language}`, `dist/nodes/locales/${language}`];
+  const help = (name) =>
+    read(`${from}/help/${name}.html`).replace(/<!-- include (\S+) -->/g, (_, part) => help(part));
+  const pages = types.map(
+    ({ type }) => `<script type="text/html" data-help-name="${type}">\n${help(type)}</script>\n`,
+  );
+  mkdirSync(to, { recursive: true });
+  cpSync(`${from}/motion.json`, `${to}/motion.json`);
+  writeFileSync(`${to}/motion.html`, pages.join(""));
+}
+
+const catalogue = `${JSON.parse(read("package.json")).name}/motion`;
+const [script] = buildSync({
+  entryPoints: ["nodes/editor/index.ts"],
+  bundle: true,
+  write: false,
+  target: "es2022",
+  define: { MOTION: JSON.stringify({ catalogue, version: VERSION, types }) },
+}).outputFiles;
+const strings = JSON.parse(read("nodes/locales/en-US/motion.json")).motion;
+const page = [
+  `<style>\n${read("nodes/editor/style.css")}</style>`,
+  ...types.map((type) => formTemplate(type, strings)),
+  `<script type="text/javascript">\n${script.text}</script>\n`,
+];
+// Written last, so that its time tells whether a build is whole and fresh.
+writeFileSync("dist/nodes/motion.html", page.join("\n"));

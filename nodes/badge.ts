@@ -1,0 +1,37 @@
+import type { AxisSettings } from "../lib/axis/settings";
+import type { State, Status } from "../lib/axis/status";
+import { clamp } from "../lib/common/numbers";
+import type { Badge, Red } from "./red";
+
+type Condition = State | "connecting" | "invalid" | "broadcast";
+
+const LOOKS: Readonly<Record<Condition, Omit<Badge, "text">>> = {
+  connecting: { fill: "yellow", shape: "ring" },
+  invalid: { fill: "red", shape: "ring" },
+  broadcast: { fill: "grey", shape: "ring" },
+  offline: { fill: "red", shape: "ring" },
+  disabled: { fill: "grey", shape: "dot" },
+  idle: { fill: "green", shape: "dot" },
+  moving: { fill: "blue", shape: "dot" },
+  homing: { fill: "blue", shape: "ring" },
+  fault: { fill: "red", shape: "dot" },
+};
+
+export function plainBadge(red: Red, condition: Condition): Badge {
+  return { ...LOOKS[condition], text: red._(`motion.state.${condition}`) };
+}
+
+/** Such as "12.50 mm, moving", with as many decimals as it takes to show a step. */
+export function statusBadge(
+  red: Red,
+  { state, position, unit, faults }: Status,
+  { stepsPerUnit }: AxisSettings,
+): Badge {
+  const badge = plainBadge(red, state);
+  const words = faults.length > 0 ? `${badge.text}: ${faults.join(", ")}` : badge.text;
+  if (position === null) return { ...badge, text: words };
+  const shown = position
+    .toFixed(clamp(Math.ceil(Math.log10(stepsPerUnit)), 0, 4))
+    .replace(/^-(?=[0.]+$)/, "");
+  return { ...badge, text: `${shown} ${unit}${red._("motion.state.separator")}${words}` };
+}

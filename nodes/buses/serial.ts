@@ -1,0 +1,66 @@
+import { SerialBus } from "../../lib/bus/serial/serial-bus";
+import type { Transport } from "../../lib/bus/transport";
+import { characterMs, type LineFormat, serialPortTransport } from "../../lib/bus/transports/serial-port";
+import { tcpTransport } from "../../lib/bus/transports/tcp";
+import { SimulatedLine } from "../../lib/simulator/networks";
+import { type Fields, type SettingsOf, whole } from "../settings/field";
+import { given, readSettings } from "../settings/read";
+import { BAUD_RATES, type BusDescription, busOptions, tcpFields, TIMING_FIELDS } from "./port";
+
+const FIELDS = {
+  name: { type: "text", default: null },
+  transport: { type: "choice", default: "local", choices: ["local", "tcp", "simulated"] },
+  path: { type: "port", default: null, required: true, when: { transport: ["local"] } },
+  ...tcpFields("tcp"),
+  baudRate: { ...whole(300, 4_000_000, 9600), unit: "bitsPerSecond", suggestions: BAUD_RATES },
+  parity: {
+    type: "choice",
+    default: "none",
+    choices: ["none", "even", "odd"],
+    when: { transport: ["local", "tcp"] },
+  },
+  stopBits: { ...whole(1, 2, 1), when: { transport: ["local", "tcp"] } },
+  echo: { type: "boolean", default: false, when: { transport: ["local", "tcp"] } },
+  ...TIMING_FIELDS,
+  gapMs: { type: "number", default: null, min: 0, max: 1000, unit: "ms", section: "timing" },
+} as const satisfies Fields;
+
+function transportOf(
+  settings: SettingsOf<typeof FIELDS>,
+  format: LineFormat,
+  id: string,
+): [string, Transport<Buffer>] {
+  switch (settings.transport) {
+    case "local":
+      return [given(settings.path), serialPortTransport(given(settings.path), format)];
+    case "tcp": {
+      const [host, port] = [given(settings.host), given(settings.tcpPort)];
+      return [`${host}:${port}`, tcpTransport(host, port)];
+    }
+    case "simulated":
+      return [`simulated ${id}`, new SimulatedLine(characterMs(format))];
+  }
+}
+
+export const SERIAL_BUS: BusDescription<"motion-serial-bus"> = {
+  type: "motion-serial-bus",
+  fields: FIELDS,
+  open(config, shared) {
+    const settings = readSettings(FIELDS, config);
+    const { baudRate, parity, stopBits, echo, gapMs } = settings;
+    const format: LineFormat = { baudRate, parity, stopBits: stopBits === 2 ? 2 : 1 };
+    const [place, transport] = transportOf(settings, format, config.id);
+    const options = {
+      ...busOptions(settings, place, shared),
+      transport,
+      characterMs: characterMs(format),
+      echo,
+      gapMs,
+    };
+    return {
+      bus: new SerialBus(options),
+      place,
+      simulated: transport instanceof SimulatedLine ? transport.devices : undefined,
+    };
+  },
+};

@@ -1,0 +1,39 @@
+import { hex } from "../../lib/common/numbers";
+import { counts, type Field, isVariable } from "../settings/field";
+import type { EditorNode, NodeType } from "./red";
+
+/** A default as the dialog shows it. */
+export function shownDefault(field: Field): string | boolean {
+  if (field.type === "boolean") return field.default;
+  if (field.type === "number" && field.isHex && field.default !== null) return hex(field.default);
+  return String(field.default ?? "");
+}
+
+/** The settings of one node: from its dialog while that is open, and otherwise as they are stored. */
+export class Form {
+  constructor(
+    private readonly node: EditorNode,
+    readonly type: NodeType,
+  ) {}
+
+  input(name: string): JQuery {
+    return $(`#${this.type.isConfig ? "node-config-input" : "node-input"}-${name}`);
+  }
+
+  get root(): JQuery {
+    return this.input("name").closest(".motion-form");
+  }
+
+  value(name: string): unknown {
+    const input = this.input(name);
+    if (this.root.data("node") === this.node.id)
+      return input.is(":checkbox") ? input.prop("checked") : input.val();
+    return this.node[name] ?? this.type.fields[name]?.default;
+  }
+
+  /** Null when that hangs on an environment variable. */
+  counts(field: Field): boolean | null {
+    const others = Object.fromEntries(Object.keys(field.when ?? {}).map((name) => [name, this.value(name)]));
+    return Object.values(others).some(isVariable) ? null : counts(field, others);
+  }
+}

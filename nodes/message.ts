@@ -1,0 +1,98 @@
+import type { Request } from "../lib/axis/commands";
+import type { CommandSpec, CommandTable, Values } from "../lib/common/arguments";
+import { MotionError } from "../lib/common/errors";
+import { findName, isRecord, quote } from "../lib/common/names";
+import { COMMAND_NAMES } from "./catalog";
+import type { Message } from "./red";
+
+const MAX_TEXT_BYTES = 64 * 1024;
+
+/** Finds the command in a message, in whichever form it comes. Its arguments are not checked here. */
+export function requestIn({ payload, topic }: Message, commands: CommandTable): Request {
+  const inTopic =
+    typeof topic === "string" ? findName(COMMAND_NAMES, topic.slice(topic.lastIndexOf("/") + 1)) : undefined;
+  try {
+    return read(decode(payload), inTopic, commands);
+  } catch (error) {
+    if (inTopic === "stop" || inTopic === "quickStop") return { name: inTopic, values: {} };
+    throw error;
+  }
+}
+
+function read(payload: unknown, inTopic: string | undefined, commands: CommandTable): Request {
+  const named = findName(COMMAND_NAMES, payload);
+  if (named) return { name: named, values: {} };
+
+  if (isRecord(payload)) {
+    const key = Object.keys(payload).find((each) => findName(["command"], each));
+    if (key !== undefined) {
+      const { [key]: command, ...values } = payload;
+      return {
+        name:
+          findName(COMMAND_NAMES, command) ??
+          refuseUnknown(`There is no command ${quote(command)}.`, commands),
+        values,
+      };
+    }
+    if ("axis" in payload && "state" in payload) {
+      throw new MotionError(
+        "INVALID_ARGUMENT",
+        `The payload is the status of axis ${quote(payload.axis)}, not a command. Put a node that sets one in between.`,
+      );
+    }
+  }
+  if (inTopic === undefined)
+    refuseUnknown(`Neither the payload (${quote(payload)}) nor the topic names a command.`, commands);
+  return { name: inTopic, values: valuesIn(payload, inTopic, commands[inTopic]) };
+}
+
+/** The arguments in a payload whose command is in the topic. */
+function valuesIn(payload: unknown, command: string, spec: CommandSpec | undefined): Values {
+  const { main } = spec ?? {};
+  const argument = main === undefined ? undefined : spec?.arguments[main];
+  if (isRecord(payload)) {
+    const keys = Object.keys(payload);
+    const isMain =
+      main !== undefined &&
+      argument?.type === "data" &&
+      keys.length > 0 &&
+      !keys.some((key) => findName([main], key));
+    return isMain ? { [main]: payload } : payload;
+  }
+  if (main === undefined || !argument) {
+    if (!spec || !Array.isArray(payload)) return {};
+    throw new MotionError(
+      "INVALID_ARGUMENT",
+      `The payload of ${command} is a list. Send an object of arguments.`,
+    );
+  }
+  if (!argument.optional) return { [main]: payload };
+  // An inject node or a button has to send something, and that is not meant as the argument.
+  if (payload === undefined || payload === null || payload === "") return {};
+  if (argument.type === "boolean")
+    return { [main]: typeof payload === "number" && payload > 1 ? true : payload };
+  return typeof payload === "number" || payload === true ? {} : { [main]: payload };
+}
+
+/** Text and Buffers may hold JSON. A Buffer that is no text stays as it is, for `raw`. */
+function decode(payload: unknown): unknown {
+  if (typeof payload !== "string" && !Buffer.isBuffer(payload)) return payload;
+  if (Buffer.byteLength(payload) > MAX_TEXT_BYTES) {
+    throw new MotionError("INVALID_ARGUMENT", "The payload is longer than 64 KiB, so it is no command.");
+  }
+  const text = payload.toString().trim();
+  if (Buffer.isBuffer(payload) && /[^\P{Cc}\t\r\n]|\ufffd/u.test(text)) return payload;
+  if (!/^["[{]/.test(text)) return text;
+  try {
+    return JSON.parse(text);
+  } catch {
+    throw new MotionError(
+      "INVALID_ARGUMENT",
+      `The payload ${quote(text)} starts like JSON, but is not valid JSON.`,
+    );
+  }
+}
+
+function refuseUnknown(cause: string, commands: CommandTable): never {
+  throw new MotionError("UNKNOWN_COMMAND", `${cause} The commands are ${Object.keys(commands).join(", ")}.`);
+}

@@ -1,0 +1,14 @@
+import { registerBus } from "./bus-node";
+import { BUSES, DEVICES } from "./catalog";
+import { registerDevice } from "./device-node";
+import { Plant } from "./plant";
+import type { Red } from "./red";
+import { registerRoutes } from "./routes";
+
+/** What Node-RED loads. */
+export = function motion(red: Red): void {
+  const plant = new Plant();
+  for (const bus of BUSES) registerBus(red, plant, bus);
+  for (const device of DEVICES) registerDevice(red, plant, device);
+  registerRoutes(red);
+};

@@ -1,0 +1,43 @@
+import type { Axis } from "../lib/axis/axis";
+import { AxisMemory } from "../lib/axis/memory";
+import type { BusOptions } from "../lib/bus/bus";
+import { MotionError } from "../lib/common/errors";
+import type { BusType, Port } from "./buses/port";
+import type { Node } from "./red";
+
+/** What is known of one drive. Its vendor's description gives the last two their types. */
+export interface DriveRecord {
+  readonly axis: AxisMemory;
+  readonly drive: object;
+  simulated?: object;
+}
+
+/** The state that the nodes share. It lives as long as Node-RED does, so it outlasts a deploy. */
+export class Plant {
+  readonly portsInUse: BusOptions["portsInUse"] = new Map();
+  /** The running axes, each with the place that a broadcast reaches it at. */
+  readonly axes = new Map<Axis, string>();
+  readonly #ports = new WeakMap<Node, Port<BusType> | MotionError>();
+  readonly #drives = new Map<string, DriveRecord>();
+
+  setPort(node: Node, port: Port<BusType> | MotionError): void {
+    this.#ports.set(node, port);
+  }
+
+  /** Throws `INVALID_CONFIG` unless the node is a working bus of that type. */
+  portOf<Type extends BusType>(node: Node | null | undefined, type: Type): Port<Type> {
+    const port = node?.type === type ? this.#ports.get(node) : undefined;
+    if (port instanceof MotionError) throw port;
+    if (port) return port as Port<Type>;
+    throw new MotionError(
+      "INVALID_CONFIG",
+      `Its bus is missing, disabled, or no ${type}. Open the node and choose one.`,
+    );
+  }
+
+  recordOf(key: string): DriveRecord {
+    const record = this.#drives.get(key) ?? { axis: new AxisMemory(), drive: {} };
+    this.#drives.set(key, record);
+    return record;
+  }
+}

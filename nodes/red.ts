@@ -1,0 +1,54 @@
+/** The parts of Node-RED's runtime that these nodes use. */
+
+export type Config = Readonly<Record<string, unknown>> & { readonly id: string };
+
+export interface Message {
+  payload?: unknown;
+  topic?: unknown;
+  [property: string]: unknown;
+}
+
+export type Send = (messages: readonly (Message | null)[]) => void;
+export type Done = (error?: Error) => void;
+
+export interface Badge {
+  readonly fill: "red" | "green" | "yellow" | "blue" | "grey";
+  readonly shape: "ring" | "dot";
+  readonly text: string;
+}
+
+export interface Node {
+  readonly id: string;
+  readonly type: string;
+  on(event: "input", listener: (message: Message, send: Send, done: Done) => void): void;
+  on(event: "close", listener: (done: () => void) => void): void;
+  send: Send;
+  status(badge: Badge | Record<string, never>): void;
+  log(message: string): void;
+  warn(message: string): void;
+  error(message: string): void;
+}
+
+export interface HttpRequest {
+  readonly params: Readonly<Record<string, string | undefined>>;
+  readonly body?: unknown;
+}
+
+export interface HttpResponse {
+  status(code: number): HttpResponse;
+  json(body: unknown): void;
+}
+
+export type Handler = (request: HttpRequest, response: HttpResponse, next: () => void) => void;
+
+export interface Red {
+  readonly nodes: {
+    createNode(node: Node, config: Config): void;
+    registerType(type: string, constructor: (this: Node, config: Config) => void): void;
+    getNode(id: string): Node | null | undefined;
+  };
+  readonly httpAdmin: { get(path: string, ...handlers: Handler[]): void };
+  readonly auth: { needsPermission(permission: string): Handler };
+  /** Looks a string up in the package's catalogue. */
+  _(key: string, values?: Readonly<Record<string, string>>): string;
+}

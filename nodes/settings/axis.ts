@@ -1,0 +1,22 @@
+import type { AxisSettings } from "../../lib/axis/settings";
+import { type Fields, type SettingsOf, whole } from "./field";
+import { invalidSetting } from "./read";
+
+/** The settings that every device node has, after its name, its bus and its drive's own. */
+export const AXIS_FIELDS = {
+  unit: { type: "text", default: "steps", section: "scale" },
+  stepsPerUnit: { type: "number", default: 1, isPositive: true, unit: "scale", section: "scale" },
+  invert: { type: "boolean", default: false, section: "scale" },
+  speed: { type: "number", default: null, isPositive: true, unit: "speed", section: "motion" },
+  min: { type: "number", default: null, unit: "position", section: "motion" },
+  max: { type: "number", default: null, unit: "position", section: "motion" },
+  requireHomed: { type: "boolean", default: false, section: "motion" },
+  pollMs: { ...whole(1, 60_000, 100), unit: "ms", section: "motion" },
+} as const satisfies Fields;
+
+export function axisSettingsOf(name: string, settings: SettingsOf<typeof AXIS_FIELDS>): AxisSettings {
+  const { unit, stepsPerUnit, invert, speed, min, max, requireHomed, pollMs } = settings;
+  if (min !== null && max !== null && min >= max)
+    throw invalidSetting("min", `must be below "max", but ${min} is not below ${max}.`);
+  return { name, unit, stepsPerUnit, invert, speed, min, max, requireHomed, pollMs };
+}

@@ -1,0 +1,111 @@
+import { findName } from "../../lib/common/names";
+import { hex, parseBoolean, parseNumber } from "../../lib/common/numbers";
+
+/** One stored setting. It is plain data: the runtime, the dialog and the dialog's checks are all made from it. */
+export type Field = {
+  /** It counts only while each of these other settings has one of the values listed. */
+  readonly when?: Readonly<Record<string, readonly string[]>>;
+  /** The heading that it stands under in the dialog. */
+  readonly section?: string;
+} & (
+  | { readonly type: "text" | "port"; readonly default: string | null; readonly required?: boolean }
+  | { readonly type: "bus"; readonly default: null; readonly required: true; readonly busType: string }
+  | { readonly type: "boolean"; readonly default: boolean }
+  | { readonly type: "choice"; readonly default: string; readonly choices: readonly string[] }
+  | NumberField
+);
+
+export interface NumberField {
+  readonly type: "number";
+  /** Null where blank has a meaning of its own, or where it is `required`. */
+  readonly default: number | null;
+  readonly required?: boolean;
+  readonly min?: number;
+  readonly max?: number;
+  readonly isPositive?: boolean;
+  readonly isWhole?: boolean;
+  readonly isHex?: boolean;
+  /** A key of the catalogue's `unit` section. */
+  readonly unit?: string;
+  /** Usual values, which the dialog offers. */
+  readonly suggestions?: readonly number[];
+}
+
+export type Fields = Readonly<Record<string, Field>>;
+
+type ValueOf<F extends Field> = F extends { choices: readonly (infer Name)[] }
+  ? Name
+  : F extends { type: "boolean" }
+    ? boolean
+    : (F extends { type: "number" } ? number : string) | (F["default"] extends null ? null : never);
+
+/** A required setting is null only while it does not count. */
+export type SettingsOf<Table extends Fields> = { readonly [Name in keyof Table]: ValueOf<Table[Name]> };
+
+export type Value = string | number | boolean | null;
+
+/** What is wrong with a value: a key of the catalogue's `problem` section, and what goes into its text. */
+export interface Problem {
+  readonly problem:
+    "required" | "variable" | "text" | "boolean" | "choice" | "number" | "positive" | "range" | "whole";
+  readonly choices?: string;
+  readonly min?: string;
+  readonly max?: string;
+}
+
+export function whole<const Default extends number | null>(
+  min: number,
+  max: number,
+  usual: Default,
+): NumberField & { default: Default } {
+  return { type: "number", isWhole: true, min, max, default: usual };
+}
+
+/** Node-RED leaves the reference in place when the variable is not set. */
+export function isVariable(given: unknown): boolean {
+  return typeof given === "string" && /\$\{[^}]*\}|^\s*\$\([^)]*\)\s*$/.test(given);
+}
+
+export function counts({ when = {} }: Field, others: Readonly<Record<string, unknown>>): boolean {
+  return Object.entries(when).every(([name, values]) => findName(values, others[name]) !== undefined);
+}
+
+export function isProblem(result: Value | Problem): result is Problem {
+  return typeof result === "object" && result !== null;
+}
+
+/** A missing setting takes its default. A blank one does so only where that is blank too: it is never guessed. */
+export function readField(field: Field, given: unknown): Value | Problem {
+  const isBlank = given === null || (typeof given === "string" && given.trim() === "");
+  if (given === undefined || isBlank) {
+    const isRequired = "required" in field && field.required;
+    if (field.default === null) return isRequired ? { problem: "required" } : null;
+    return given === undefined || (field.type === "text" && !isRequired)
+      ? field.default
+      : { problem: "required" };
+  }
+  if (isVariable(given)) return { problem: "variable" };
+  switch (field.type) {
+    case "boolean":
+      return parseBoolean(given) ?? { problem: "boolean" };
+    case "choice":
+      return findName(field.choices, given) ?? { problem: "choice", choices: field.choices.join(", ") };
+    case "number":
+      return readNumber(field, given);
+    default:
+      return typeof given === "string" || typeof given === "number"
+        ? String(given).trim()
+        : { problem: "text" };
+  }
+}
+
+function readNumber({ min, max, isPositive, isWhole, isHex }: NumberField, given: unknown): number | Problem {
+  const value = parseNumber(given);
+  if (min !== undefined && max !== undefined) {
+    const show = (end: number): string => (isHex ? hex(end) : String(end));
+    const fits = value !== undefined && value >= min && value <= max && (!isWhole || Number.isInteger(value));
+    return fits ? value : { problem: isWhole ? "whole" : "range", min: show(min), max: show(max) };
+  }
+  if (isPositive) return value !== undefined && value > 0 ? value : { problem: "positive" };
+  return value ?? { problem: "number" };
+}

@@ -1,0 +1,59 @@
+import { MotionError } from "../../lib/common/errors";
+import { quote } from "../../lib/common/names";
+import { parseNumber } from "../../lib/common/numbers";
+import type { Config } from "../red";
+import {
+  counts,
+  type Fields,
+  isProblem,
+  type Problem,
+  readField,
+  type SettingsOf,
+  type Value,
+} from "./field";
+
+/** The layout of the stored settings. The editor writes it into every node. */
+export const VERSION = 1;
+
+export function invalidSetting(name: string, fault: string): MotionError {
+  return new MotionError("INVALID_CONFIG", `The setting "${name}" ${fault}`);
+}
+
+/** Throws `INVALID_CONFIG` for the first setting that makes no sense. */
+export function readSettings<Table extends Fields>(fields: Table, config: Config): SettingsOf<Table> {
+  if (config.version !== undefined && config.version !== "" && parseNumber(config.version) !== VERSION) {
+    throw invalidSetting(
+      "version",
+      `is ${quote(config.version)}. Update this package to the one that saved the flow.`,
+    );
+  }
+  const settings: Record<string, Value> = {};
+  for (const [name, field] of Object.entries(fields)) {
+    const value = counts(field, settings) ? readField(field, config[name]) : field.default;
+    if (isProblem(value)) throw invalidSetting(name, describe(value, config[name]));
+    settings[name] = value;
+  }
+  return settings as SettingsOf<Table>;
+}
+
+/** For a setting that is required, and that counts where this is called. */
+export function given<Type>(value: Type | null): Type {
+  if (value === null) throw new TypeError("a required setting was not checked");
+  return value;
+}
+
+function describe({ problem, choices = "", min = "", max = "" }: Problem, value: unknown): string {
+  if (problem === "required") return "is missing. Open the node and fill it in.";
+  if (problem === "variable")
+    return `is ${quote(value)}, but that variable is not set. Set it, or enter a value.`;
+  const wanted = {
+    text: "text",
+    boolean: "true or false",
+    choice: `one of ${choices}`,
+    number: "a number",
+    positive: "a number above 0",
+    range: `a number from ${min} to ${max}`,
+    whole: `a whole number from ${min} to ${max}`,
+  };
+  return `must be ${wanted[problem]}, not ${quote(value)}.`;
+}

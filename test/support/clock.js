@@ -1,0 +1,73 @@
+const FakeTimers = require("@sinonjs/fake-timers");
+
+const FAKED = [
+  "setTimeout",
+  "clearTimeout",
+  "setInterval",
+  "clearInterval",
+  "setImmediate",
+  "clearImmediate",
+  "Date",
+  "performance",
+];
+
+/** Time that passes only when a test lets it. */
+class FakeClock {
+  #clock = FakeTimers.install({ now: Date.UTC(2026, 0, 1), toFake: FAKED, shouldClearNativeTimers: true });
+
+  get timers() {
+    return this.#clock.countTimers();
+  }
+
+  async pass(ms) {
+    await this.#clock.tickAsync(ms);
+  }
+
+  async until(condition, limitMs = 120_000) {
+    const start = performance.now();
+    await this.pass(0);
+    while (!condition()) {
+      if (performance.now() - start > limitMs)
+        throw new Error(`Still waiting after ${limitMs} ms for ${condition}`);
+      if (this.timers === 0) await this.pass(10);
+      else await this.#clock.nextAsync();
+    }
+  }
+
+  /** Lets time pass until the promise has settled. */
+  async run(promise, limitMs) {
+    let isSettled = false;
+    const settle = () => (isSettled = true);
+    promise.then(settle, settle);
+    await this.until(() => isSettled, limitMs);
+    return promise;
+  }
+
+  stop() {
+    this.#clock.uninstall();
+  }
+}
+
+/** The same for tests with real ports and processes. */
+class RealClock {
+  pass(ms) {
+    return new Promise((resolve) => setTimeout(resolve, ms));
+  }
+
+  async until(condition, limitMs = 60_000) {
+    const start = performance.now();
+    while (!(await condition())) {
+      if (performance.now() - start > limitMs)
+        throw new Error(`Still waiting after ${limitMs} ms for ${condition}`);
+      await this.pass(5);
+    }
+  }
+
+  run(promise) {
+    return promise;
+  }
+
+  stop() {}
+}
+
+module.exports = { FakeClock, RealClock };

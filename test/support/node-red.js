@@ -1,0 +1,122 @@
+const assert = require("node:assert/strict");
+const helper = require("node-red-node-test-helper");
+const catchNode = require("@node-red/nodes/core/common/25-catch");
+const motion = require("../../dist/nodes/motion");
+const { FakeClock, RealClock } = require("./clock");
+
+helper.init(require.resolve("node-red"), { uiHost: "127.0.0.1" });
+
+const OUTPUTS = ["done", "aborted", "status"];
+
+/** A flow in real Node-RED. Every output of its nodes is recorded, and so is what a Catch node gets. */
+class Flow {
+  /** The messages that have ended, as `{end, message}`. `end` is "done", "aborted" or an error code. */
+  ended = [];
+  statuses = [];
+  #sent = 0;
+
+  constructor(clock) {
+    this.clock = clock;
+  }
+
+  async load(nodes) {
+    await this.clock.run(helper.load([motion, catchNode], complete(nodes)));
+    this.#listen();
+    return this;
+  }
+
+  /** `type` is "full", "nodes" or "flows". */
+  async deploy(nodes, type = "full") {
+    await this.clock.run(helper.setFlows(complete(nodes), type));
+    this.#listen();
+  }
+
+  node(id) {
+    return helper.getNode(id);
+  }
+
+  /** Gives the message's ticket. */
+  send(id, message) {
+    const ticket = ++this.#sent;
+    this.node(id).receive({ ...message, ticket });
+    return ticket;
+  }
+
+  endsOf(ticket) {
+    return this.ended.filter(({ message }) => message.ticket === ticket);
+  }
+
+  /** Waits for a message to end in the way expected, and gives it. */
+  async ends(ticket, expected = "done") {
+    await this.clock.until(() => this.endsOf(ticket).length > 0);
+    const [{ end, message }] = this.endsOf(ticket);
+    assert.equal(end, expected, `expected ${expected}, but got ${message.error?.message ?? end}`);
+    return message;
+  }
+
+  /** Runs a command that must end in done, and gives its payload. */
+  async do(id, command, values) {
+    return (await this.ends(this.send(id, { payload: { command, ...values } }))).payload;
+  }
+
+  fails(id, payload, code) {
+    return this.ends(this.send(id, { payload }), code).then(({ error }) => error.message);
+  }
+
+  /** The lines of Node-RED's log from these nodes, at the level "error", "warn" or "info". */
+  logged(level) {
+    const number = { error: 20, warn: 30, info: 40 }[level];
+    return helper.log().args.flatMap(([line]) => (line.level === number && line.id ? String(line.msg) : []));
+  }
+
+  /** What has been shown under a node. */
+  badges(id) {
+    const { status } = this.node(id);
+    return status.getCalls().flatMap((call) => (call.thisValue.id === id ? call.args[0] : []));
+  }
+
+  async close() {
+    try {
+      await this.clock.run(helper.unload());
+      const tickets = this.ended.map(({ message }) => message.ticket).filter(Boolean);
+      assert.equal(new Set(tickets).size, tickets.length, "a message has ended twice");
+    } finally {
+      this.clock.stop();
+    }
+  }
+
+  #listen() {
+    for (const id of [...OUTPUTS, "caught"]) {
+      const node = this.node(id);
+      if (node.isHeard) continue;
+      node.isHeard = true;
+      node.on("input", (message) => {
+        if (id === "status") this.statuses.push(message);
+        else this.ended.push({ end: id === "caught" ? message.error.code : id, message });
+      });
+    }
+  }
+}
+
+function complete(nodes) {
+  const placed = (node) => ({ z: "tab", x: 0, y: 0, wires: OUTPUTS.map((id) => [id]), ...node });
+  return [
+    { id: "tab", type: "tab" },
+    ...[...OUTPUTS, "caught"].map((id) => placed({ id, type: "helper", wires: [] })),
+    placed({ id: "catch", type: "catch", wires: [["caught"]] }),
+    ...nodes.map((node) => (/-bus$|^subflow$/.test(node.type) ? node : placed(node))),
+  ];
+}
+
+/** Gives a function that loads a flow, which is unloaded after the test. */
+function useNodeRed({ realTime = false } = {}) {
+  let flow;
+  afterEach(async () => {
+    const closing = flow;
+    flow = undefined;
+    await closing?.close();
+  });
+  return (nodes) => (flow = new Flow(realTime ? new RealClock() : new FakeClock())).load(nodes);
+}
+
+module.exports = { useNodeRed };
