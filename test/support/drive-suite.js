@@ -2,11 +2,12 @@ const assert = require("node:assert/strict");
 
 /**
  * What every drive must do through Node-RED, on every transport. `start` gives a flow with the device node "x",
- * at 100 steps a millimetre, and a function that gives the simulated motor behind it.
+ * at 100 steps a millimetre, and a function that gives the simulated motor behind it. It may also give a
+ * `check` to run at the end.
  */
 function driveSuite(vendor, start) {
   it("enables, homes, moves, runs, stops, replaces and queues, and is done only at rest", async () => {
-    const { flow, motor } = await start();
+    const { flow, motor, check } = await start();
     const send = (command, values) => flow.send("x", { payload: { command, ...values } });
     let zero = 0;
     const restsAt = (position, { payload }) => {
@@ -44,6 +45,7 @@ function driveSuite(vendor, start) {
     restsAt(12, await flow.ends(queued));
     assert.equal((await flow.ends(first)).payload.position, 13);
     assert.deepEqual(movingAtDone, []);
+    check?.();
   });
 }
 

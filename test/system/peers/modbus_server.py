@@ -1,0 +1,50 @@
+"""A pymodbus RTU server with the stepper's registers. It prints each write, and a move takes 300 ms."""
+
+import asyncio
+import sys
+import time
+
+from pymodbus.datastore import ModbusServerContext, ModbusSlaveContext, ModbusSparseDataBlock
+from pymodbus.server import StartAsyncSerialServer
+from pymodbus.transaction import ModbusRtuFramer
+
+# Only these exist, so reading across any other register is an exception.
+FACTORY = {0: 2700, 1: 1600, 2: 300, 3: 50, 4: 0, 10: 4000, 15: 1000, 16: 200, 18: 96, 31: 7, 39: 0, 40: 0, 48: 241}
+FACTORY |= {51: 1, 60: 200, 62: 3200, 63: 0, 64: 1600, 65: 0, 66: 3200, 67: 0, 68: 1600, 69: 0}
+FACTORY |= {70: 0, 71: 0, 72: 0, 73: 3, 74: 10, 75: 0x80, 90: 0, 91: 0}
+
+
+class Registers(ModbusSparseDataBlock):
+    arrival = None
+
+    def pair(self, address):
+        return self.values[address] + (self.values[address + 1] << 16)
+
+    def getValues(self, address, count=1):
+        if self.arrival and time.monotonic() >= self.arrival[0]:
+            position = self.arrival[1] % 2**32
+            self.values.update({39: position & 0xFFFF, 40: position >> 16, 75: 0x80})
+            self.arrival = None
+        return super().getValues(address, count)
+
+    def setValues(self, address, values, use_as_default=False):
+        print(address, *values)
+        super().setValues(address, values)
+        if address == 70 and values[0] in (1, 2):
+            travel = self.pair(68) if values[0] == 1 else -self.pair(68)
+            self.arrival = (time.monotonic() + 0.3, travel if self.values[72] else self.pair(39) + travel)
+        if address == 70:
+            self.values[75] = 0x80 if values[0] in (0, 5) else 0
+
+
+async def main():
+    context = ModbusServerContext({7: ModbusSlaveContext(hr=Registers(FACTORY), zero_mode=True)}, single=False)
+    server = await StartAsyncSerialServer(
+        context=context, framer=ModbusRtuFramer, port=sys.argv[1], baudrate=115200, defer_start=True
+    )
+    await server.start()
+    print("ready")
+    await server.serve_forever()
+
+
+asyncio.run(main())

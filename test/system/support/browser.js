@@ -1,0 +1,104 @@
+const assert = require("node:assert/strict");
+const { existsSync } = require("node:fs");
+const { delimiter, join } = require("node:path");
+const { chromium } = require("playwright-core");
+const { startNodeRed } = require("../../../scripts/node-red");
+
+const FLAGS = [
+  "--disable-background-networking",
+  "--disable-component-update",
+  "--disable-sync",
+  "--disable-quic",
+  "--disable-gpu",
+];
+const SCREENSHOTS = join(__dirname, "../../../screenshots");
+
+function findChromium() {
+  const candidates = process.env.PATH.split(delimiter).flatMap((folder) =>
+    ["chromium", "chromium-browser"].map((name) => join(folder, name)),
+  );
+  const path = process.env.CHROMIUM ?? candidates.find(existsSync);
+  assert.ok(path, "Chromium was not found. Install it, or set CHROMIUM to its path.");
+  return path;
+}
+
+/** Node-RED in a process of its own. `log` gives what it has printed. */
+async function runNodeRed(bench, flows, settings) {
+  let log = "";
+  const userDir = join(bench.folder, "user");
+  const red = startNodeRed({
+    userDir,
+    port: await bench.freePort(),
+    flows,
+    settings,
+    onOutput: (text) => (log += text),
+  });
+  const stop = () => {
+    red.child.kill("SIGTERM");
+    return red.exited;
+  };
+  bench.defer(stop);
+  await red.started;
+  const deployed = async () => (await fetch(`${red.url}/flows`)).json();
+  return { ...red, stop, deployed, log: () => log };
+}
+
+/** A page whose console errors are kept in `errors`. `shoot` saves a screenshot, for looking at. */
+async function openPage(bench, url, options) {
+  const browser = await chromium.launch({ executablePath: findChromium(), args: FLAGS });
+  bench.defer(() => browser.close());
+  const page = await browser.newPage({
+    viewport: { width: 1560, height: 1000 },
+    locale: "en-US",
+    ...options,
+  });
+  const errors = [];
+  page.on("pageerror", (error) => errors.push(error.stack));
+  page.on(
+    "console",
+    (message) => message.type() === "error" && errors.push(`${message.text()} at ${message.location().url}`),
+  );
+  await page.goto(url);
+  return {
+    page,
+    errors,
+    shoot: (name) => page.screenshot({ path: join(SCREENSHOTS, `${name}.png`), animations: "disabled" }),
+  };
+}
+
+/** The editor, with the steps that its users take. */
+async function openEditor(bench, url, options) {
+  const opened = await openPage(bench, url, options);
+  const { page } = opened;
+  await page.locator(".red-ui-flow-node").first().waitFor();
+  await page.locator("#red-ui-loading-progress").waitFor({ state: "hidden" });
+  const node = (id) => page.locator(`g[id="${id}"]`);
+  // Trays slide, and take no clicks meanwhile.
+  const settle = () => page.waitForTimeout(500);
+  return {
+    ...opened,
+    node,
+    settle,
+    async edit(id) {
+      await node(id).locator(".red-ui-flow-node").dblclick({ force: true });
+      await page.locator("#node-dialog-ok").waitFor();
+      await settle();
+    },
+    async press(selector) {
+      await page.click(selector);
+      await settle();
+    },
+    async deploy() {
+      await page.click("#red-ui-header-button-deploy");
+      await page.getByText("Successfully deployed").last().waitFor();
+    },
+    inject: (id) =>
+      node(id)
+        .locator(".red-ui-flow-node-button-button")
+        .click({ position: { x: 4, y: 8 } }),
+    shows: (id, text) =>
+      node(id).locator(".red-ui-flow-node-status-label").filter({ hasText: text }).waitFor(),
+  };
+}
+
+module.exports = { openEditor, openPage, runNodeRed };

@@ -1,0 +1,77 @@
+// Puts simulated drives at the far end of real ports, sockets and interfaces.
+
+const { SerialPort } = require("serialport");
+const { SimulatedHanstar } = require("../../../dist/lib/simulator/hanstar");
+const { SimulatedModbusStepper } = require("../../../dist/lib/simulator/modbus-stepper");
+const { SimulatedRoboModule } = require("../../../dist/lib/simulator/robomodule");
+const { SimulatedVsmd } = require("../../../dist/lib/simulator/vsmd/drive");
+const { canFrame, canText } = require("../../support/bytes");
+
+/** A drive at its vendor's usual address. */
+function simulate(type) {
+  const drive = {
+    vsmd: () => new SimulatedVsmd(1),
+    "modbus-stepper": () => new SimulatedModbusStepper(1),
+    hanstar: () => new SimulatedHanstar(0xc1),
+    robomodule: () => new SimulatedRoboModule({ group: 0, address: 1 }),
+  }[type]();
+  const motor = () => {
+    drive.advance();
+    return drive.motor;
+  };
+  return { drive, motor };
+}
+
+function answerOn(stream, drive) {
+  stream.on("data", (chunk) => {
+    for (const reply of drive.receive(chunk)) stream.write(reply);
+  });
+}
+
+async function onSerialPort(bench, path, drive) {
+  const port = new SerialPort({ path, baudRate: 115_200, autoOpen: false }).on("error", () => {});
+  await new Promise((resolve, reject) => port.open((error) => (error ? reject(error) : resolve())));
+  const close = () => new Promise((resolve) => port.close(resolve));
+  bench.defer(close);
+  answerOn(port, drive);
+  return { port, close };
+}
+
+/** Gives the function that takes frames for the drive. */
+function onCan(bench, drive, send) {
+  const collect = () => drive.collect().forEach(send);
+  const timer = setInterval(collect, 5);
+  bench.defer(() => clearInterval(timer));
+  return (frame) => {
+    drive.receive(frame);
+    collect();
+  };
+}
+
+/** python-can stands between the port and the drive, and does all the framing of that side. */
+async function behindPythonCan(bench, kind, path, drive) {
+  const peer = await bench.python("can_bridge.py", kind, path);
+  peer.child.stdin.on("error", () => {});
+  const receive = onCan(bench, drive, (frame) => peer.child.stdin.write(`${canText(frame)}\n`));
+  let taken = 0;
+  peer.child.stdout.on("data", () => {
+    while (taken < peer.lines.length) receive(canFrame(peer.lines[taken++]));
+  });
+  return peer;
+}
+
+/** A gateway written from its description alone: 13 bytes a frame. */
+function asGateway(bench, drive, port) {
+  let client;
+  const receive = onCan(bench, drive, ({ id, data }) =>
+    client?.write(Buffer.from([8, 0, 0, id >> 8, id & 255, ...data])),
+  );
+  return bench.serve((socket) => {
+    client = socket.on("readable", () => {
+      for (let bytes; (bytes = socket.read(13));)
+        receive({ id: bytes.readUInt16BE(3), data: bytes.subarray(5, 5 + bytes[0]) });
+    });
+  }, port);
+}
+
+module.exports = { answerOn, asGateway, behindPythonCan, onCan, onSerialPort, simulate };
