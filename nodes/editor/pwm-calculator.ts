@@ -7,8 +7,9 @@ const FULL_PWM = 5000;
 export function addPwmCalculator(limit: JQuery): void {
   const box = (name: string): JQuery =>
     $('<input type="text" inputmode="decimal">')
-      .attr({ id: `motion-${name}`, placeholder: text(`pwm.${name}`), "aria-label": text(`pwm.${name}`) })
+      .attr({ id: `motion-${name}`, "aria-label": text(`pwm.${name}`) })
       .on("input", calculate);
+  const unit = (name: string): JQuery => $('<span class="motion-unit">').text(text(`pwm.${name}`));
   const [motor, supply] = [box("motorVolts"), box("supplyVolts")];
 
   function calculate(): void {
@@ -18,6 +19,9 @@ export function addPwmCalculator(limit: JQuery): void {
   }
 
   $('<div class="form-row">')
-    .append($("<label>").text(text("pwm.label")), $('<div class="motion-control">').append(motor, supply))
+    .append(
+      $("<label>").text(text("pwm.label")),
+      $('<div class="motion-control">').append(motor, unit("motorVolts"), supply, unit("supplyVolts")),
+    )
     .insertBefore(limit.closest(".form-row"));
 }

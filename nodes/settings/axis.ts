@@ -5,7 +5,7 @@ import { invalidSetting } from "./read";
 /** The settings that every device node has, after its name, its bus and its drive's own. */
 export const AXIS_FIELDS = {
   unit: { type: "text", default: "steps", section: "scale" },
-  stepsPerUnit: { type: "number", default: 1, isPositive: true, unit: "scale", section: "scale" },
+  stepsPerUnit: { type: "number", default: 1, isPositive: true, section: "scale" },
   invert: { type: "boolean", default: false, section: "scale" },
   speed: { type: "number", default: null, isPositive: true, unit: "speed", section: "motion" },
   min: { type: "number", default: null, unit: "position", section: "motion" },

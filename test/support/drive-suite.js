@@ -16,8 +16,9 @@ function driveSuite(vendor, start) {
     };
     // The motor is looked at as the message comes out, not when the test gets to it.
     const movingAtDone = [];
-    flow.node("done").on("input", ({ motion }) => {
-      if (motion.command !== "run" && motor().isMoving) movingAtDone.push(motion.command);
+    flow.node("done").on("input", ({ motion, topic }) => {
+      if (motion.command !== "run" && topic !== "followed" && motor().isMoving)
+        movingAtDone.push(motion.command);
     });
 
     assert.equal((await flow.do("x", "enable")).enabled, true);
@@ -41,7 +42,8 @@ function driveSuite(vendor, start) {
     restsAt(10, await flow.ends(send("moveTo", { position: 10 })));
     assert.equal((await flow.ends(far, "aborted")).motion.reason, "replaced");
 
-    const [first, queued] = [send("moveTo", { position: 13 }), send("moveBy", { distance: -1, queue: true })];
+    const first = flow.send("x", { topic: "followed", payload: { command: "moveTo", position: 13 } });
+    const queued = send("moveBy", { distance: -1, queue: true });
     restsAt(12, await flow.ends(queued));
     assert.equal((await flow.ends(first)).payload.position, 13);
     assert.deepEqual(movingAtDone, []);

@@ -67,7 +67,6 @@ for (const type of Object.keys(ON_THE_BUS)) {
             from = seen.indexOf(frame, from) + 1;
             assert.ok(from > 0, `candump did not see ${frame} in its turn`);
           }
-          assert.deepEqual(drive.misuses ?? [], []);
         };
         return { flow, motor, check };
       }

@@ -54,7 +54,8 @@ export function moveCourse({ target, distance, durationMs, isAbsolute }: Move, c
   };
   return {
     arrived: (reading, seen) => {
-      const arrived = hasEnded(reading, seen);
+      // A count that has just proved wrong must not go out with the result, so one more reading is taken.
+      const arrived = hasEnded(reading, seen) && reading.count === counter.position;
       if (arrived && isAbsolute) counter.lastTarget = target;
       return arrived;
     },

@@ -109,12 +109,10 @@ export class RtuDecoder implements StreamDecoder<Frame> {
       const frame = this.#frameEndingHere();
       if (!frame) continue;
       frames.push(frame);
-      // It may be no more than a chance pattern in the data of a longer frame, which must still be found.
-      const before = this.#bytes.slice(0, -frame.body.length - 4);
-      const open = before.findIndex(
-        (_, start) => start + (this.#lengthAt(this.#bytes, start) ?? 0) > this.#bytes.length,
-      );
-      this.#bytes = open < 0 ? [] : this.#bytes.slice(open);
+      // It may be a chance pattern that overlaps a real frame, so the start of any that is not whole yet is kept.
+      const bytes = this.#bytes;
+      const open = bytes.findIndex((_, start) => start + (this.#lengthAt(bytes, start) ?? 0) > bytes.length);
+      this.#bytes = bytes.slice(open < 0 ? -1 : open);
     }
     return frames;
   }

@@ -1,0 +1,96 @@
+// Fills the tables in docs/drives/ from the source, between `<!-- table NAME -->` and `<!-- end -->`.
+
+const { readFileSync, writeFileSync } = require("node:fs");
+const { join } = require("node:path");
+const { describeValues } = require("../dist/lib/common/parameter");
+const { MOTION_COMMANDS, refusalIn } = require("../dist/lib/drives/robomodule/repertoire");
+const { ALARMS } = require("../dist/lib/protocols/hanstar/state");
+const { MODES } = require("../dist/lib/protocols/robomodule/modes");
+const { DEVICES } = require("../dist/nodes/catalog");
+
+const protocol = (type, file) => require(`../dist/lib/protocols/${type}/${file}`);
+const code = (name) => `\`${name}\``;
+
+function table(head, rows) {
+  return [head, head.map(() => "---"), ...rows].map((cells) => `| ${cells.join(" | ")} |`).join("\n");
+}
+
+function parameters(type) {
+  const { PARAMETERS } = protocol(type, "parameters");
+  const hasRegisters = PARAMETERS.some(({ register }) => register !== undefined);
+  const rows = PARAMETERS.map((parameter) => {
+    const { name, meaning, readOnly, needsRestart, role, register, pair, factory } = parameter;
+    const notes = [
+      readOnly && "read-only",
+      needsRestart && "after a restart",
+      role === "geometry" && "at rest; clears `homed`",
+    ];
+    const place = hasRegisters ? [pair ? `${register}, ${register + 1}` : register, factory ?? ""] : [];
+    return [code(name), meaning, describeValues(parameter), ...place, notes.filter(Boolean).join(", ")];
+  });
+  return table(
+    ["Name", "Meaning", "Values", ...(hasRegisters ? ["Register", "Factory"] : []), "Notes"],
+    rows,
+  );
+}
+
+function statusBits(type) {
+  const { STATUS_BITS, FAULTS } = protocol(type, type === "vsmd" ? "status" : "registers");
+  const placeOf = (name) => {
+    if (FAULTS.includes(name)) return "`faults`";
+    if (/^s\d$|Limit$/.test(name)) return "`inputs`";
+    return { enabled: "`enabled`", done: "`state`" }[name] ?? "`vendor`";
+  };
+  const rows = Object.entries(STATUS_BITS).map(([name, { bit, meaning }]) => [
+    bit,
+    code(name),
+    placeOf(name),
+    meaning,
+  ]);
+  return table(["Bit", "Name", "Shown in", "Meaning"], rows);
+}
+
+function alarms() {
+  return table(
+    ["Fault", "Meaning"],
+    Object.entries(ALARMS).map(([name, { meaning }]) => [code(name), meaning]),
+  );
+}
+
+function modes() {
+  const stops = {
+    pwm: "only coasts",
+    current: "only coasts",
+    velocity: "brakes, and holds speed 0",
+    position: "brakes, and holds the position",
+  };
+  const rows = Object.entries(MODES).map(([name, { controls, limit }]) => [
+    code(name),
+    MOTION_COMMANDS.filter((command) => !refusalIn(name, command))
+      .map(code)
+      .join(", "),
+    code(limit === "current" ? "currentLimitMa" : "pwmLimit"),
+    stops[controls],
+    controls === "position" ? "yes" : "no",
+  ]);
+  return table(["Mode", "Motions", "Limit", "A stop", "Keeps soft limits"], rows);
+}
+
+const TABLES = { parameters, "status-bits": statusBits, alarms, modes };
+
+/** Each page as it is, and as it should be. */
+function pages() {
+  return DEVICES.map(({ type }) => {
+    const path = join(__dirname, "../docs/drives", `${type}.md`);
+    const current = readFileSync(path, "utf8");
+    const fresh = current.replace(
+      /(<!-- table (\S+) -->)[^]*?(<!-- end -->)/g,
+      (_, start, name, end) => `${start}\n\n${TABLES[name](type)}\n\n${end}`,
+    );
+    return { path, current, fresh };
+  });
+}
+
+if (require.main === module) for (const { path, fresh } of pages()) writeFileSync(path, fresh);
+
+module.exports = { pages };

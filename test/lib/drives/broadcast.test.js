@@ -1,0 +1,186 @@
+const assert = require("node:assert/strict");
+const { useRig } = require("../../support/rig");
+
+/** The Modbus CRCs come from pymodbus. */
+const FRAMES = {
+  vsmd: {
+    enable: ["0 ena"],
+    moveTo: ["0 pos 3000 spd=2000"],
+    moveBy: ["0 rmv -500 spd=2000"],
+    run: ["0 mov spd=-2000"],
+    stop: "0 stp",
+  },
+  "modbus-stepper": {
+    enable: [],
+    moveTo: [
+      "00 10 00 40 00 02 04 07 D0 00 00 F3 EE",
+      "00 10 00 44 00 02 04 0B B8 00 00 70 91",
+      "00 06 00 48 00 01 C9 CD",
+      "00 06 00 46 00 01 A8 0E",
+    ],
+    moveBy: [
+      "00 10 00 40 00 02 04 07 D0 00 00 F3 EE",
+      "00 10 00 44 00 02 04 01 F4 00 00 B2 9E",
+      "00 06 00 48 00 00 08 0D",
+      "00 06 00 46 00 02 E8 0F",
+    ],
+    run: ["00 10 00 40 00 02 04 07 D0 00 00 F3 EE", "00 06 00 46 00 04 68 0D"],
+    stop: "00 06 00 46 00 00 69 CE",
+  },
+  robomodule: {
+    enable: [
+      "000#55 55 55 55 55 55 55 55",
+      "001#05 55 55 55 55 55 55 55",
+      "016#04 E2 00 64 00 00 00 00",
+      "026#04 E2 00 64 00 00 00 00",
+    ],
+    moveTo: ["006#04 E2 00 3C 00 00 0B B8"],
+    run: ["006#04 E2 00 3C C0 00 00 00"],
+    stop: "006#04 E2 00 00 C0 00 00 00",
+  },
+};
+
+for (const [type, frames] of Object.entries(FRAMES)) {
+  describe(`broadcast: ${type}`, () => {
+    const makeRig = useRig(type);
+    async function start(second) {
+      const rig = makeRig();
+      const [all, ...axes] = [
+        rig.add({ address: 0, speed: 2000 }),
+        rig.add({ address: 1 }),
+        rig.add({ address: 2, ...second }),
+      ];
+      const enable = await rig.writesOf(() => all.do("enable"));
+      await rig.clock.pass(200);
+      return { rig, all, axes, enable, clock: rig.clock };
+    }
+
+    it("moves every drive with one set of frames, and the axes take notice", async () => {
+      const { rig, all, axes, enable, clock } = await start();
+      assert.deepEqual(enable, frames.enable);
+      assert.deepEqual(await rig.writesOf(() => all.do("moveTo", { position: 3000 })), frames.moveTo);
+      assert.deepEqual(
+        axes.map(({ status }) => status.state),
+        ["moving", "moving"],
+      );
+      await axes[0].do("moveBy", { distance: 0, queue: true });
+      await clock.pass(300);
+      assert.deepEqual(
+        axes.map(({ status }) => status.position),
+        [3000, 3000],
+      );
+      if (frames.moveBy)
+        assert.deepEqual(await rig.writesOf(() => all.do("moveBy", { distance: -500 })), frames.moveBy);
+      await clock.pass(2000);
+      assert.deepEqual(await rig.writesOf(() => all.do("run", { speed: -2000 })), frames.run);
+      await clock.pass(200);
+      assert.equal((await rig.writesOf(() => all.do("stop")))[0], frames.stop);
+      await clock.pass(1500);
+      assert.deepEqual(
+        axes.map(({ motor }) => motor.isMoving),
+        [false, false],
+      );
+      assert.deepEqual(all.statuses, []);
+    });
+
+    it("stops each axis properly, and aborts its moves", async () => {
+      const { all, axes, clock } = await start();
+      const moves = axes.flatMap((axis) => [
+        axis.send("moveBy", { distance: 90_000 }),
+        axis.send("moveBy", { distance: 5, queue: true }),
+      ]);
+      await clock.pass(500);
+      await all.do("stop");
+      await clock.pass(1500);
+      assert.deepEqual(
+        moves.map(({ end }) => end),
+        Array(4).fill("stopped"),
+      );
+      assert.deepEqual(
+        axes.map(({ status }) => status.state),
+        ["idle", "idle"],
+      );
+    });
+
+    it("stops a jog that is not repeated, and its motion when it is closed", async () => {
+      const { all, axes, clock } = await start();
+      await all.do("jog", { speed: 1000 });
+      await clock.pass(400);
+      assert.equal(axes[1].motor.isMoving, true);
+      await clock.pass(1000);
+      assert.equal(axes[1].motor.isMoving, false);
+      await all.do("run", { speed: 1000 });
+      await all.close();
+      await clock.pass(1000);
+      assert.deepEqual(
+        axes.map(({ status }) => status.state),
+        ["idle", "idle"],
+      );
+    });
+
+    for (const second of [
+      { max: 100_000 },
+      { requireHomed: true },
+      ...(type === "robomodule" ? [{ mode: "velocity" }] : []),
+    ]) {
+      it(`refuses to move an axis with ${JSON.stringify(second)}`, async () => {
+        const rig = makeRig();
+        const all = rig.add({ address: 0 });
+        await rig.add({ name: "Y", address: 2, ...second }).do("enable");
+        await all.refuses("run", { speed: 1000 }, "UNSUPPORTED", /"Y"|address 2/);
+      });
+    }
+
+    it("refuses to read, or to wait for rest", async () => {
+      const { all } = await start();
+      await all.refuses("status", {}, "UNSUPPORTED");
+      await all.refuses("getParams", {}, "UNSUPPORTED");
+      await all.refuses("moveTo", { position: 5, queue: true }, "UNSUPPORTED");
+      assert.equal((await all.do("info")).commands.includes("status"), false);
+    });
+
+    if (type === "robomodule") {
+      it("does not reset a drive that holds its load to enable the others, nor reach another group", async () => {
+        const rig = makeRig();
+        const [all, holding, off, stranger] = [
+          { address: 0 },
+          { address: 1 },
+          { address: 2 },
+          { group: 1 },
+        ].map((each) => rig.add(each));
+        await holding.do("enable");
+        await all.refuses("run", { speed: 1000 }, "NOT_ENABLED");
+        await all.do("enable");
+        assert.deepEqual(
+          [holding, off, stranger].map(({ drive }) => drive.resets),
+          [1, 1, 0],
+        );
+        await all.do("setMode", { mode: "velocity" });
+        assert.equal((await off.do("status")).vendor.mode, "velocity");
+        await all.do("disable");
+        await rig.clock.pass(1500);
+        assert.deepEqual([holding.status.state, holding.drive.isEnergised], ["disabled", false]);
+      });
+      return;
+    }
+
+    it("writes parameters to all, but never an address, and keeps its speed out of their flash", async () => {
+      const { all, axes, clock } = await start();
+      const [name, speed, own] = type === "vsmd" ? ["acc", "spd", 6400] : ["acceleration", "speed", 1600];
+      await all.refuses(
+        "setParams",
+        { params: { cid: 3 } },
+        type === "vsmd" ? "UNSUPPORTED" : "INVALID_ARGUMENT",
+      );
+      await all.do("setParams", { params: { [name]: 50_000 } });
+      await all.do("moveTo", { position: 100 });
+      await clock.pass(1000);
+      await all.do("saveParams");
+      axes[1].drive.powerOn();
+      assert.deepEqual(await axes[1].do("getParams", { names: [name, speed] }), {
+        [name]: 50_000,
+        [speed]: own,
+      });
+    });
+  });
+}
