@@ -23,7 +23,7 @@ function parameters(type) {
     const notes = [
       readOnly && "read-only",
       needsRestart && "after a restart",
-      role === "geometry" && "at rest; clears `homed`",
+      { motion: "at rest", geometry: "at rest; clears `homed`" }[role],
     ];
     const place = hasRegisters ? [pair ? `${register}, ${register + 1}` : register, factory ?? ""] : [];
     return [code(name), meaning, describeValues(parameter), ...place, notes.filter(Boolean).join(", ")];

@@ -53,8 +53,8 @@ export class Broadcast implements Commandable {
   close(): Promise<void> {
     this.#closing ??= (async () => {
       this.#lane.abort("closed");
-      if (this.#lastMotion && (this.#isUnwatched || this.#anyMoves()))
-        await this.#halt("stop", "closed").catch(() => undefined);
+      const mayMove = this.#isUnwatched ? !this.sender.stopLetsGo : this.#anyMoves();
+      if (this.#lastMotion && mayMove) await this.#halt("stop", "closed").catch(() => undefined);
       this.#jog.end();
       await this.sender.close();
     })();

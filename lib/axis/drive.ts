@@ -139,6 +139,8 @@ export interface Drive extends Sender {
 
 /** All the drives that hear a broadcast address. None of them answers. */
 export interface Broadcaster extends Sender {
+  /** Whether its stop would release a load, so that closing must not send one. */
+  readonly stopLetsGo?: boolean;
   /** Checks a motion, and gives the function that sends it. */
   prepare(
     motion: Motion,

@@ -57,11 +57,6 @@ export class Lane {
     }
   }
 
-  /** No command is kept for a drive that is away. */
-  failWaiting(error: MotionError): void {
-    for (const { job } of this.#waiting.splice(0)) job.fail(error);
-  }
-
   /** Gives the next turn, if it is time for one. */
   advance(): void {
     if (this.#current || this.#waiting.length === 0) return;
@@ -86,8 +81,9 @@ export class Lane {
 
   #fail(job: Job, error: unknown): void {
     job.fail(error);
-    if (job.isMotion) this.abortFollowers(job, "stopped");
-    if (isAway(error)) this.failWaiting(error);
+    // No command is kept for a drive that is away.
+    if (isAway(error)) for (const waiting of this.#waiting.splice(0)) waiting.job.fail(error);
+    else if (job.isMotion) this.abortFollowers(job, "stopped");
   }
 
   #dropEnded(): void {

@@ -30,8 +30,6 @@ export class Monitor {
   #poll: AbortController | undefined;
   #pollAgain = false;
   #holds = 0;
-  #readsBegun = 0;
-  #readAccepted = 0;
 
   constructor(
     private readonly drive: Drive,
@@ -46,7 +44,6 @@ export class Monitor {
 
   /** Takes a fresh reading. A failure puts the axis offline. */
   async read(call: Call): Promise<Reading> {
-    const number = ++this.#readsBegun;
     let reading: Reading;
     try {
       reading = await this.drive.read(call);
@@ -54,10 +51,7 @@ export class Monitor {
       if (error !== CANCELLED) this.lose(toMotionError(error));
       throw error;
     }
-    if (number > this.#readAccepted) {
-      this.#readAccepted = number;
-      this.#accept(reading);
-    }
+    this.#accept(reading);
     call.signal?.throwIfAborted();
     return reading;
   }

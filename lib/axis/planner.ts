@@ -95,7 +95,7 @@ export class Planner {
     // Moves of less than a step add up until they make a whole one.
     let target = Math.abs(steps) < 1 ? from.count + Math.trunc(tidy(exact - from.count)) : round(exact);
     if (origin.count === null) this.#refuseWithoutCount("moveBy");
-    else target = this.#count(this.#limits.countAfter(from.count, exact, target));
+    else target = this.#count(this.#limits.countAfter(from.count, exact, target, origin.moving));
 
     const aim = { exact, count: target };
     const distance = target - from.count;

@@ -28,11 +28,15 @@ export class SoftLimits {
     return clamp(round(this.scale.toCount(position)), this.end(-1), this.end(1));
   }
 
-  /** The same for the end of a relative move. An axis outside the limits may come nearer to them. */
-  countAfter(from: number, exact: number, target: number): number {
+  /**
+   * The same for the end of a relative move. An axis outside the limits may come nearer to them, but only from
+   * rest: otherwise it could brake past the target, and go back out to it.
+   */
+  countAfter(from: number, exact: number, target: number, moving: boolean): number {
     const direction = Math.sign(target - from);
     if (direction === 0) return target;
     const position = this.scale.toPosition(exact);
+    if (moving) this.countAt(position);
     const { min, max } = this.settings;
     const isPast =
       direction * this.scale.sign > 0 ? position > (max ?? Infinity) : position < (min ?? -Infinity);

@@ -24,7 +24,8 @@ export interface Member {
   readonly owns: readonly number[];
   /** Those that it shares with drives of the same protocol, such as a broadcast address. */
   readonly shares: readonly number[];
-  onBusUp(): void;
+  /** Asks it to poll its drive now: the bus has come up, or may be dead. */
+  wake(): void;
   onBusDown(error: MotionError): void;
 }
 
@@ -79,7 +80,10 @@ export abstract class Bus<Data, M extends Member> {
     portsInUse.set(portId, this);
     const { transport, listener } = connect();
     const closing = this.#closing;
-    const afterClosing: Transport<Data> = { open: (events) => closing.then(() => transport.open(events)) };
+    const afterClosing: Transport<Data> = {
+      silenceMs: transport.silenceMs,
+      open: (events) => closing.then(() => transport.open(events)),
+    };
     this.#link = new Link(name, afterClosing, this.#alsoTellingMembers(listener), log);
   }
 
@@ -97,17 +101,22 @@ export abstract class Bus<Data, M extends Member> {
     error: () =>
       this.#link ? this.#link.error : new MotionError("BUS_DOWN", `Bus "${this.name}" is closed.`),
     send: (data) => this.#link?.send(data) ?? false,
+    missed: () => this.#link?.missed(),
   };
 
   #alsoTellingMembers(listener: LinkListener<Data>): LinkListener<Data> {
+    const wakeAll = (): void => {
+      for (const member of this.members) member.wake();
+    };
     return {
       onData: (data) => {
         listener.onData(data);
       },
       onUp: () => {
         listener.onUp();
-        for (const member of this.members) member.onBusUp();
+        wakeAll();
       },
+      onDoubt: wakeAll,
       onDown: (error) => {
         listener.onDown(error);
         for (const member of this.members) member.onBusDown(error);
@@ -121,6 +130,8 @@ export interface Wire<Data> {
   /** Why nothing can be sent. There is none while the first attempt to connect is under way. */
   error(): MotionError | undefined;
   send(data: Data): boolean;
+  /** A request has gone unanswered. */
+  missed(): void;
 }
 
 /** An address or id that two members cannot both use. */

@@ -1,6 +1,6 @@
 import { messageOf, MotionError } from "../common/errors";
 import type { Log } from "../common/log";
-import { Timer } from "../common/time";
+import { now, Timer } from "../common/time";
 import type { Connection, Transport } from "./transport";
 
 const RECONNECT_MS = 500;
@@ -8,6 +8,7 @@ const RECONNECT_MS = 500;
 export interface LinkListener<Data> {
   onData(data: Data): void;
   onUp(): void;
+  onDoubt?(): void;
   onDown(error: MotionError): void;
 }
 
@@ -23,6 +24,10 @@ export class Link<Data> {
   /** Opening and closing, one after the other: a port that is closed while it opens keeps its lock. */
   #work: Promise<void> = Promise.resolve();
   readonly #retry = new Timer();
+  #heardAt = 0;
+  /** When every drive was asked to show itself, if nothing has been heard since. */
+  #doubtedAt: number | undefined;
+  #isReopening = false;
 
   constructor(
     private readonly name: string,
@@ -46,6 +51,23 @@ export class Link<Data> {
     return this.#state.name === "up" && this.#state.connection.send(data);
   }
 
+  /**
+   * A request has gone unanswered. If all has been quiet, the other drives are asked too, and if that brings
+   * nothing either, the connection is made anew. Requests wait meanwhile.
+   */
+  missed(): void {
+    const halfMs = (this.transport.silenceMs ?? Infinity) / 2;
+    if (!this.isUp || now() - (this.#doubtedAt ?? this.#heardAt) < halfMs) return;
+    if (this.#doubtedAt === undefined) {
+      this.#doubtedAt = now();
+      this.listener.onDoubt?.();
+      return;
+    }
+    this.#isReopening = true;
+    this.#enter({ name: "connecting" });
+    this.#connect();
+  }
+
   close(): Promise<void> {
     this.#retry.cancel();
     const error = new MotionError("BUS_DOWN", `Bus "${this.name}" is closed.`);
@@ -66,7 +88,9 @@ export class Link<Data> {
     try {
       connection = await this.transport.open({
         onData: (data) => {
-          if (isCurrent()) this.listener.onData(data);
+          if (!isCurrent()) return;
+          this.#trust();
+          this.listener.onData(data);
         },
         onLost: (cause) => {
           if (isCurrent()) this.#fail(cause);
@@ -83,7 +107,8 @@ export class Link<Data> {
       return;
     }
     this.#enter({ name: "up", connection });
-    this.log.info("Connected.");
+    if (!this.#isReopening) this.log.info("Connected.");
+    this.#trust();
     this.listener.onUp();
   }
 
@@ -91,6 +116,7 @@ export class Link<Data> {
     if (this.#isClosed()) return;
     const error = new MotionError("BUS_DOWN", `Bus "${this.name}" is down. ${cause}`);
     const isNews = error.message !== this.error?.message;
+    this.#isReopening = false;
     this.#enter({ name: "down", error });
     this.#retry.start(RECONNECT_MS, () => {
       this.#connect();
@@ -104,6 +130,11 @@ export class Link<Data> {
     const before = this.#state;
     this.#state = state;
     if (before.name === "up") this.#work = this.#work.then(() => before.connection.close());
+  }
+
+  #trust(): void {
+    this.#heardAt = now();
+    this.#doubtedAt = undefined;
   }
 
   #isClosed(): boolean {

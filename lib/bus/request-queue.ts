@@ -51,8 +51,10 @@ interface Queued {
 export class RequestQueue<Request extends Queued> {
   readonly #lanes: Record<Priority, Request[]> = { stop: [], command: [], poll: [] };
 
-  add(request: Request): void {
-    this.#lanes[request.pending.priority].push(request);
+  add(request: Request, isFirst = false): void {
+    const lane = this.#lanes[request.pending.priority];
+    if (isFirst) lane.unshift(request);
+    else lane.push(request);
   }
 
   remove(request: Request): void {

@@ -1,5 +1,7 @@
 /** A way to a bus: a serial port, a socket, a simulation. `Data` is bytes on serial, and frames on CAN. */
 export interface Transport<Data> {
+  /** For one that can die without a sign: when no drive has answered for this long, it is quietly opened anew. */
+  readonly silenceMs?: number;
   /** Makes a new connection. When it fails, the error's message says what to do about it. */
   open(events: TransportEvents<Data>): Promise<Connection<Data>>;
 }

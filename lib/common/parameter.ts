@@ -21,14 +21,18 @@ export interface Parameter {
   readonly readOnly?: boolean;
   /** A new value acts only after a save and a power cycle. */
   readonly needsRestart?: boolean;
-  /** What a change upsets: how the drive is reached, or what a step means. */
-  readonly role?: "address" | "baudRate" | "geometry";
+  /** What a change upsets: how the drive is reached, the motion in hand, or that and what a step means. */
+  readonly role?: "address" | "baudRate" | "motion" | "geometry";
 }
 
 export function allows({ values }: Parameter, value: number): boolean {
   if ("choices" in values) return Object.hasOwn(values.choices, value);
   if (value === 0 && values.zeroIsOff) return true;
   return value >= values.min && value <= values.max && Number(value.toFixed(values.decimals ?? 0)) === value;
+}
+
+export function upsetsMotion({ role }: Parameter): boolean {
+  return role === "motion" || role === "geometry";
 }
 
 /** What a parameter allows, in words. */

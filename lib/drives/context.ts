@@ -14,17 +14,18 @@ export interface DriveContext<Bus, Settings, Memory> {
 }
 
 /** What a broadcaster is made with. */
-export interface BroadcastContext<Bus, Settings, Drive> {
+export interface BroadcastContext<Bus, Settings, Drive, Memory = object> {
   readonly name: string;
   readonly bus: Bus;
   readonly settings: Settings;
+  readonly memory: Memory;
   /** The drives with nodes of their own that hear it. */
   readonly reached: () => readonly Drive[];
 }
 
 /** Passes the state of the bus on to an axis. A broadcast has none to tell. */
-export function busEvents(events?: DriveEvents): Pick<Member, "onBusUp" | "onBusDown"> {
-  return { onBusUp: () => events?.changed(), onBusDown: (error) => events?.lost(error) };
+export function busEvents(events?: DriveEvents): Pick<Member, "wake" | "onBusDown"> {
+  return { wake: () => events?.changed(), onBusDown: (error) => events?.lost(error) };
 }
 
 /** Readies the drives that a broadcast reaches. One that does not answer is no reason to hold up the rest. */

@@ -4,10 +4,12 @@ import type { Call } from "../common/call";
 import { MotionError } from "../common/errors";
 import { findName, quote } from "../common/names";
 import { parseBoolean, parseNumber } from "../common/numbers";
-import { allows, describeValues, type Parameter } from "../common/parameter";
+import { allows, describeValues, type Parameter, upsetsMotion } from "../common/parameter";
 
 /** Parameters by name. Null is one that this model of the drive does not have. */
 export type Held = Record<string, number | string | null>;
+
+export const RESCALED = "A parameter changed the size or direction of a step.";
 
 /** How one vendor's parameters are read and written. */
 export interface ParameterStore<P extends Parameter> {
@@ -49,10 +51,10 @@ export function setParams<P extends Parameter>(
   const differing = (held: Held, parameters: P[]): P[] =>
     parameters.filter((p) => !holds(held, p, values.get(p)));
   return {
-    upsets: () => geometry.length > 0,
+    upsets: () => written.some(upsetsMotion),
     async run(call) {
       if (geometry.length > 0 && differing(await store.read(geometry, call), geometry).length > 0) {
-        events.countLost("A parameter changed the size or direction of a step.");
+        events.countLost(RESCALED);
       }
       await store.write(values, call);
       const held = await store.read(written, call);
@@ -73,23 +75,43 @@ export function setParams<P extends Parameter>(
   };
 }
 
-/** Checks a broadcast's `setParams`, which no drive confirms. */
-export function checkBroadcastParams<P extends Parameter>(
-  table: readonly P[],
+/** A drive that a broadcast's `setParams` reaches. */
+export interface Configured<P extends Parameter> {
+  readonly events: DriveEvents;
+  readonly config: { expectChange(values: ReadonlyMap<P, number>): void };
+}
+
+/** No drive confirms it, so nothing is read back. */
+export function broadcastParams<P extends Parameter>(
+  { table, write }: Pick<ParameterStore<P>, "table"> & { readonly write: ParameterStore<P>["write"] },
   given: Values,
-): Map<P, number> {
+  reached: () => readonly Configured<P>[],
+): Action {
   const values = checkParams(table, given);
-  if ([...values.keys()].some(({ role }) => role === "address")) {
-    throw new MotionError(
-      "UNSUPPORTED",
-      "A broadcast would give every drive the same address. Set it on one drive.",
-    );
-  }
-  return values;
+  const written = [...values.keys()];
+  if (written.some(({ role }) => role === "address")) throw sameAddressForAll();
+  return {
+    upsets: () => written.some(upsetsMotion),
+    async run(call) {
+      for (const { config, events } of reached()) {
+        config.expectChange(values);
+        if (written.some(({ role }) => role === "geometry")) events.countLost(RESCALED);
+      }
+      await write(values, call);
+      return { notice: restartNotice(written) };
+    },
+  };
+}
+
+export function sameAddressForAll(): MotionError {
+  return new MotionError(
+    "UNSUPPORTED",
+    "A broadcast would give every drive the same address. Set it on one drive.",
+  );
 }
 
 /** Says how to make the new values act, for those that do not at once. */
-export function restartNotice(written: readonly Parameter[]): string | undefined {
+function restartNotice(written: readonly Parameter[]): string | undefined {
   const later = written.filter(({ needsRestart }) => needsRestart);
   if (later.length === 0) return undefined;
   const steps = ["Send saveParams", "switch the drive off and on"];

@@ -43,16 +43,17 @@ export class Motor {
     this.#goal = speed === 0 ? { kind: "rest" } : { kind: "speed", speed };
   }
 
-  /** Changes the speed of the motion in hand, but not its direction. */
-  setSpeed(speed: number): void {
+  /** Changes the speed of the motion in hand. A run keeps its direction unless the speed is `signed`. */
+  setSpeed(speed: number, signed = false): void {
     const goal = this.#goal;
     if (goal.kind === "position") this.moveTo(goal.position, speed);
-    if (goal.kind === "speed") this.run(Math.sign(goal.speed) * Math.abs(speed));
+    if (goal.kind === "speed") this.run(signed ? speed : Math.sign(goal.speed) * Math.abs(speed));
   }
 
   /** Stops by the ramp. */
   stop(): void {
     this.#goal = { kind: "rest" };
+    if (this.velocity === 0) this.halt();
   }
 
   /** Stops at once. */

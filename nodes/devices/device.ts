@@ -69,19 +69,19 @@ export function defineDevice<Type extends BusType, const Table extends Fields, S
     const axisSettings = axisSettingsOf(name, stored);
     const { bus, place, simulated } = plant.portOf(findNode(given(stored.bus)), busType);
     const reach = `${place}/${repertoire.vendor}/${group}`;
+    const record = plant.recordOf(`${reach}/${address ?? "all"}`);
 
     if (address === null && description.createBroadcaster) {
       const axes = (): Axis[] => [...plant.axes].filter(([, at]) => at === reach).map(([axis]) => axis);
       const reached = (): D[] => axes().map(({ drive }) => drive as D);
       const target = new Broadcast(
         axisSettings,
-        description.createBroadcaster({ name, bus, settings, reached }),
+        description.createBroadcaster({ name, bus, settings, memory: record.drive, reached }),
         axes,
       );
       return { name, target, close: () => target.close() };
     }
 
-    const record = plant.recordOf(`${reach}/${address ?? ""}`);
     const axis = new Axis({
       settings: axisSettings,
       memory: record.axis,

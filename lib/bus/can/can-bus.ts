@@ -2,10 +2,9 @@ import type { Call } from "../../common/call";
 import { MotionError } from "../../common/errors";
 import type { CanFrame } from "../../common/frames";
 import { hex } from "../../common/numbers";
-import { Timer } from "../../common/time";
 import { Bus, type BusOptions, type Member, overlap } from "../bus";
-import { Pending } from "../request-queue";
 import type { Transport } from "../transport";
+import { type CanRequest, Inquiries } from "./inquiries";
 import { CanScheduler, type Spacing } from "./scheduler";
 
 export interface CanAdapter {
@@ -32,16 +31,6 @@ export interface CanMember extends Member {
   onFrame(frame: CanFrame): void;
 }
 
-export interface CanRequest<Reply> {
-  readonly frame: CanFrame;
-  /** Whether it does no harm if the drive gets it twice. Only then is it tried again. */
-  readonly repeatable: boolean;
-  /** Time that the drive needs for the work itself, such as writing its flash memory. */
-  readonly workMs?: number;
-  /** Is shown each frame that the member hears, and gives the reply when it sees it. */
-  match(frame: CanFrame): Reply | undefined;
-}
-
 /** A member's use of the bus. */
 export interface CanChannel {
   send(frame: CanFrame, call: Call): Promise<void>;
@@ -49,14 +38,9 @@ export interface CanChannel {
   close(): Promise<void>;
 }
 
-interface Wait {
-  hear(frame: CanFrame): void;
-  fail(error: MotionError): void;
-}
-
 interface Route {
   readonly member: CanMember;
-  readonly waits: Set<Wait>;
+  readonly inquiries: Inquiries;
 }
 
 /** A standard frame with eight data bytes, its usual stuffing, and the space after it. */
@@ -100,11 +84,20 @@ export class CanBus extends Bus<CanFrame, CanMember> {
         },
       },
     }));
-    const route: Route = { member, waits: new Set() };
+    const { timeoutMs, retries } = this.options;
+    const send: CanChannel["send"] = (frame, call) => this.#scheduler.send(frame, member.spacing, call);
+    const inquiries = new Inquiries({
+      timeoutMs,
+      retries,
+      send,
+      frameMs: () => this.frameMs,
+      onMiss: () => this.wire.missed(),
+    });
+    const route: Route = { member, inquiries };
     for (const id of member.hears) this.#routes.set(id, (this.#routes.get(id) ?? new Set()).add(route));
     return {
-      send: (frame, call) => this.#scheduler.send(frame, member.spacing, call),
-      request: (request, call) => this.#request(route, request, call),
+      send,
+      request: async (request, call) => (await inquiries.ask(request, call)) ?? this.#noReply(member),
       close: () => {
         for (const id of member.hears) this.#routes.get(id)?.delete(route);
         return this.leave(member);
@@ -127,57 +120,19 @@ export class CanBus extends Bus<CanFrame, CanMember> {
   }
 
   #route(frame: CanFrame): void {
-    for (const { member, waits } of this.#routes.get(frame.id) ?? []) {
+    for (const { member, inquiries } of this.#routes.get(frame.id) ?? []) {
       member.onFrame(frame);
-      for (const wait of waits) wait.hear(frame);
+      inquiries.hear(frame);
     }
   }
 
   #fail(error: MotionError): void {
     this.#scheduler.fail(error);
-    for (const routes of this.#routes.values()) {
-      for (const { waits } of routes) for (const wait of waits) wait.fail(error);
-    }
+    for (const routes of this.#routes.values()) for (const { inquiries } of routes) inquiries.fail(error);
   }
 
-  async #request<Reply>(route: Route, request: CanRequest<Reply>, call: Call): Promise<Reply> {
-    const { name, retries } = this.options;
-    for (let tries = request.repeatable ? retries + 1 : 1; tries > 0; tries--) {
-      await this.#scheduler.send(request.frame, route.member.spacing, call);
-      const reply = await this.#awaitReply(route, request, call);
-      if (reply !== undefined) return reply;
-    }
-    throw new MotionError(
-      "NO_REPLY",
-      `No reply from ${route.member.label} on bus "${name}". Check the drive's power, wiring, address and bitrate.`,
-    );
-  }
-
-  async #awaitReply<Reply>(
-    { waits }: Route,
-    request: CanRequest<Reply>,
-    call: Call,
-  ): Promise<Reply | undefined> {
-    const pending = new Pending<Reply | undefined>(call);
-    const wait: Wait = {
-      hear: (frame) => {
-        const reply = request.match(frame);
-        if (reply !== undefined) pending.resolve(reply);
-      },
-      fail: (error) => {
-        pending.reject(error);
-      },
-    };
-    const timer = new Timer();
-    timer.start(2 * this.frameMs + (request.workMs ?? 0) + this.options.timeoutMs, () => {
-      pending.resolve(undefined);
-    });
-    waits.add(wait);
-    try {
-      return await pending.promise;
-    } finally {
-      waits.delete(wait);
-      timer.cancel();
-    }
+  #noReply({ label }: CanMember): never {
+    const advice = "Check the drive's power, wiring, address and bitrate.";
+    throw new MotionError("NO_REPLY", `No reply from ${label} on bus "${this.name}". ${advice}`);
   }
 }

@@ -18,6 +18,7 @@ interface Request {
   readonly peer: Peer;
   readonly exchange: Exchange<unknown>;
   readonly pending: Pending<unknown>;
+  readonly call: Call;
   /** How often it has been on the wire. */
   sent: number;
   triesLeft: number;
@@ -43,7 +44,8 @@ export class SerialScheduler implements LinkListener<Buffer> {
   readonly #patience: Patience;
   readonly #timer = new Timer();
   #attempt: Attempt | undefined;
-  #handover: ReturnType<typeof setImmediate> | undefined;
+  /** The request that has just ended, while its caller may ask for the next. */
+  #handover: Request | undefined;
   /** The earliest time for the next request. */
   #freeAt = 0;
   #straySince: number | undefined;
@@ -63,13 +65,9 @@ export class SerialScheduler implements LinkListener<Buffer> {
       pending.reject(error);
     } else {
       const repeats = exchange.repeatable && (!peer.silent || call.priority === "stop");
-      this.#queue.add({
-        peer,
-        exchange,
-        pending,
-        sent: 0,
-        triesLeft: repeats ? this.options.retries + 1 : 1,
-      });
+      const triesLeft = repeats ? this.options.retries + 1 : 1;
+      // The exchanges of one reading stay together, instead of each waiting for every other drive.
+      this.#queue.add({ peer, exchange, pending, call, sent: 0, triesLeft }, this.#handover?.call === call);
       this.#advance();
     }
     return pending.promise as Promise<Reply>;
@@ -103,7 +101,7 @@ export class SerialScheduler implements LinkListener<Buffer> {
     const echoError = this.#echoError(attempt);
     if (echoError) request.pending.reject(echoError);
     else request.pending.resolve(reply);
-    this.#release(request.peer);
+    this.#release(request);
   }
 
   /** Does what is due now, and sets the timer for what is due next. */
@@ -163,7 +161,7 @@ export class SerialScheduler implements LinkListener<Buffer> {
     const { peer, pending, exchange } = request;
     if (exchange.replyBytes === 0) {
       pending.resolve(undefined);
-      this.#release(peer);
+      this.#release(request);
       return;
     }
     // Making way for a stop is no fault of the drive's.
@@ -176,15 +174,17 @@ export class SerialScheduler implements LinkListener<Buffer> {
     if (echoError) pending.reject(echoError);
     else if (request.triesLeft > 0) this.#queue.add(request);
     else pending.reject(this.#noReply(attempt));
-    this.#release(peer);
+    if (!madeWay) this.wire.missed();
+    this.#release(request);
   }
 
   /** Lets the caller ask for its next exchange first, so that a poll does not slip into every gap. */
-  #release(peer: Peer): void {
+  #release(request: Request): void {
     this.#attempt = undefined;
     this.#timer.cancel();
-    this.#freeAt = now() + peer.gapMs;
-    this.#handover = setImmediate(() => {
+    this.#freeAt = now() + request.peer.gapMs;
+    this.#handover = request;
+    setImmediate(() => {
       this.#handover = undefined;
       this.#advance();
     });

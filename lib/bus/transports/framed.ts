@@ -16,6 +16,7 @@ export interface AdapterCodec {
 
 export function framedTransport(stream: Transport<Buffer>, codec: AdapterCodec): Transport<CanFrame> {
   return {
+    silenceMs: stream.silenceMs,
     async open(events) {
       const onLost = (cause: string): void => {
         events.onLost(cause);

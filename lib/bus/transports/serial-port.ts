@@ -13,6 +13,8 @@ export interface LineFormat {
 const PATH_CHECK_MS = 250;
 /** Bytes that the port may hold back before it counts as stuck. */
 const MAX_BACKLOG_BYTES = 1024;
+/** Long, because opening a port resets some adapters, and silence mostly means that the drives are off. */
+const SILENCE_MS = 15_000;
 const DRAIN_MS = 250;
 const STABLE_NAMES = "/dev/serial/by-id";
 
@@ -21,7 +23,7 @@ export function characterMs({ baudRate, parity, stopBits }: LineFormat): number 
 }
 
 export function serialPortTransport(path: string, format: LineFormat): Transport<Buffer> {
-  return { open: (events) => open(path, format, events) };
+  return { silenceMs: SILENCE_MS, open: (events) => open(path, format, events) };
 }
 
 async function open(

@@ -2,13 +2,15 @@ import { connect } from "node:net";
 import type { Connection, Transport, TransportEvents } from "../transport";
 
 const CONNECT_MS = 2000;
+/** A server that reboots or hangs may leave the connection open. */
+const SILENCE_MS = 1000;
 const KEEP_ALIVE_MS = 5000;
 /** Bytes that the socket may hold back before it counts as stuck. */
 const MAX_BACKLOG_BYTES = 1024;
 const DRAIN_MS = 250;
 
 export function tcpTransport(host: string, port: number): Transport<Buffer> {
-  return { open: (events) => open(host, port, events) };
+  return { silenceMs: SILENCE_MS, open: (events) => open(host, port, events) };
 }
 
 async function open(

@@ -14,6 +14,7 @@ import type { Command } from "../../common/arguments";
 import type { Call } from "../../common/call";
 import { checkRange, MotionError } from "../../common/errors";
 import { INT32_MAX, INT32_MIN } from "../../common/numbers";
+import { now, sleep } from "../../common/time";
 import {
   CODE,
   MAX_PERIOD_US,
@@ -23,6 +24,7 @@ import {
   periodUsOf,
   type Request,
 } from "../../protocols/hanstar/frames";
+import { SLOT } from "../../protocols/hanstar/parameters";
 import { decodeState } from "../../protocols/hanstar/state";
 import type { DriveContext } from "../context";
 import { getParams, setParams } from "../parameters";
@@ -36,6 +38,12 @@ export interface HanstarMemory extends SpeedMemory {
   /** Whether the drive has left its power-up state, to which only a restart brings it back. */
   hasRun?: boolean;
 }
+
+const START_MS = 300;
+const START_POLL_MS = 10;
+
+/** The slots whose change rescales the count. */
+const GEOMETRY: readonly (number | undefined)[] = [SLOT.microsteps, SLOT.hardware];
 
 type Move = MotionOf<"moveTo" | "moveBy">;
 
@@ -171,13 +179,38 @@ export class HanstarDrive implements Drive {
   ): Promise<Course> {
     this.#changeable = undefined;
     await this.#config.usePeriod(speed === null ? null : periodUsOf(speed), call);
-    const wasMoving = this.#readingOf(await this.#station.tell(request, call)).moving;
+    const first = this.#readingOf(await this.#station.tell(request, call));
+    const explain = (reading: Reading): MotionError | undefined =>
+      this.#station.refusal ?? explainAlarm(reading);
+    if (!arrived) {
+      await this.#awaitStart(first, explain, call);
+      return { explain };
+    }
     return {
-      arrived:
-        arrived &&
-        ((reading, { hasMoved, restMs }) => arrived(reading, { hasMoved: hasMoved || wasMoving, restMs })),
-      explain: (reading) => this.#station.refusal ?? explainAlarm(reading),
+      // A raw command may have ended it, or started another.
+      arrived: (reading, { hasMoved, restMs }) =>
+        this.#station.toldCode === request.code &&
+        arrived(reading, { hasMoved: hasMoved || first.moving, restMs }),
+      explain,
     };
+  }
+
+  /** A run has no reply, so only the drive's state shows that it was taken. */
+  async #awaitStart(
+    first: Reading,
+    explain: (reading: Reading) => MotionError | undefined,
+    call: Call,
+  ): Promise<void> {
+    const deadline = now() + START_MS;
+    for (let reading = first; !reading.moving; reading = await this.read(call)) {
+      if (now() > deadline) {
+        throw (
+          explain(reading) ??
+          new MotionError("REJECTED", "The drive did not start. Check the bus, and send it again.")
+        );
+      }
+      await sleep(START_POLL_MS, call.signal);
+    }
   }
 
   async #setSpeed(speed: number, call: Call): Promise<void> {
@@ -197,7 +230,12 @@ export class HanstarDrive implements Drive {
       mayMove,
       run: async (call) => {
         this.forget();
-        if (request.code === CODE.home) this.#events.countLost("A raw command gave the drive a new zero.");
+        if (
+          request.code === CODE.home ||
+          (request.code === CODE.parameter && GEOMETRY.includes(request.option))
+        ) {
+          this.#events.countLost("A raw command changed the drive's count.");
+        }
         if (!mayMove && request.code !== CODE.stop)
           return { data: await this.#station.ask(request, call, false) };
         await this.#station.tell(request, call);

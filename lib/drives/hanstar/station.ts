@@ -59,6 +59,11 @@ export class Station {
     return this.#told?.refusal;
   }
 
+  /** The code of what it was last told. */
+  get toldCode(): number | undefined {
+    return this.#told?.code;
+  }
+
   ping(call: Call): Promise<Message> {
     this.#isPinged = true;
     return this.ask({ code: CODE.ping }, call);

@@ -1,14 +1,14 @@
 import type { Action, Broadcaster, HaltKind, Motion } from "../../axis/drive";
 import type { SerialBus } from "../../bus/serial/serial-bus";
-import type { Command, Values } from "../../common/arguments";
+import type { Command } from "../../common/arguments";
 import type { Call } from "../../common/call";
 import { MotionError } from "../../common/errors";
 import { sleep } from "../../common/time";
-import { PARAMETERS } from "../../protocols/modbus-stepper/parameters";
+import { PARAMETERS, type RegisterParameter } from "../../protocols/modbus-stepper/parameters";
 import { REGISTER } from "../../protocols/modbus-stepper/registers";
 import { BROADCAST } from "../../protocols/modbus-stepper/rtu";
 import { type BroadcastContext, eachPresent } from "../context";
-import { checkBroadcastParams, restartNotice } from "../parameters";
+import { broadcastParams } from "../parameters";
 import { broadcastOf } from "../repertoire";
 import { writeAll } from "./config";
 import { FACTORY_NOTICE, type ModbusSettings, type ModbusStepperDrive } from "./drive";
@@ -70,14 +70,16 @@ export class ModbusBroadcaster implements Broadcaster {
   async halt(kind: HaltKind, call: Call): Promise<void> {
     this.#running = 0;
     await halt(this.#master, kind, this.#mayBeHoming, call);
-    this.#mayBeHoming = false;
   }
 
   act(given: Command): Action {
     const command = given as ModbusCommand;
     switch (command.name) {
-      case "setParams":
-        return this.#setParams(command.values.params);
+      case "setParams": {
+        const write = (values: ReadonlyMap<RegisterParameter, number>, call: Call): Promise<void> =>
+          writeAll(this.#master, values, call);
+        return broadcastParams({ table: PARAMETERS, write }, command.values.params, this.#reached);
+      }
       case "saveParams":
         return {
           upsets: () => this.#reached().some(({ config }) => config.speed.isOverridden),
@@ -95,23 +97,6 @@ export class ModbusBroadcaster implements Broadcaster {
 
   close(): Promise<void> {
     return this.#master.close();
-  }
-
-  #setParams(params: Values): Action {
-    const values = checkBroadcastParams(PARAMETERS, params);
-    const written = [...values.keys()];
-    const isGeometry = written.some(({ role }) => role === "geometry");
-    return {
-      upsets: () => isGeometry,
-      run: async (call) => {
-        for (const { config, events } of this.#reached()) {
-          config.expectChange(values);
-          if (isGeometry) events.countLost("A broadcast changed the size or direction of a step.");
-        }
-        await writeAll(this.#master, values, call);
-        return { notice: restartNotice(written) };
-      },
-    };
   }
 
   async #flash(register: number, call: Call): Promise<void> {

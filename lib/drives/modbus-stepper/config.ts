@@ -68,6 +68,12 @@ export class ModbusConfig implements ParameterStore<RegisterParameter> {
 
   /** Starts a save or a factory reset, and waits for the drive to confirm it. It may fall silent meanwhile. */
   async flash(register: number, what: string, call: Call): Promise<void> {
+    // The confirmation of the last time must not pass for this one's.
+    if ((await this.master.read(register, 1, call))[0] === 1) {
+      await this.master.write(register, [0], call).catch((error: unknown) => {
+        if (!hasCode(error, "REJECTED")) throw error;
+      });
+    }
     await this.master.write(register, [1], call);
     for (const deadline = now() + FLASH_TIMEOUT_MS; now() < deadline;) {
       await sleep(FLASH_POLL_MS, call.signal);

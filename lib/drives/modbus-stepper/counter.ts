@@ -29,21 +29,25 @@ export class Counter {
     return this.memory.follows === true;
   }
 
-  /** Learns from a move that the drive calls ended. False if the counter shows that it ended early. */
-  review(start: number, target: number): boolean {
+  /**
+   * Learns from a move that the drive calls ended. False if the counter shows that it ended early.
+   * `hasCounted` is whether the counter was seen to change on the way.
+   */
+  review(start: number, target: number, hasCounted: boolean): boolean {
     const { value } = this;
     if (value === target) {
       if (value !== start) this.memory.follows = true;
       return true;
     }
-    const isOnTheWay = (value - start) * (target - value) > 0;
-    if (this.memory.follows !== false && (isOnTheWay || (this.isProven && (value === start || value === 0))))
+    if (this.memory.follows === false) return true;
+    if (value === 0 && hasCounted) {
+      this.events.countLost("The drive restarted.");
       return false;
-    if (this.memory.follows !== false) {
-      this.events.warn(
-        "The drive's counter does not follow its moves, so the position is reported as unknown.",
-      );
     }
+    if ((value - start) * (target - value) > 0 || (this.isProven && value === start)) return false;
+    this.events.warn(
+      "The drive's counter does not follow its moves, so the position is reported as unknown.",
+    );
     this.memory.follows = false;
     return true;
   }

@@ -40,17 +40,19 @@ export function moveCourse({ target, distance, durationMs, isAbsolute }: Move, c
     directions.map((direction) => limitAhead(direction, reading)).find(Boolean);
   let firstLookMs: number | undefined;
   let wasMoving = false;
+  let hasCounted = false;
 
   const hasEnded: Course["arrived"] = (reading, { restMs }) => {
     firstLookMs ??= now() - startedAt;
     wasMoving ||= reading.moving;
+    hasCounted ||= counter.value !== start;
     if (reading.moving) return false;
     if (counter.value === target && (counter.isProven || target !== start))
-      return counter.review(start, target);
+      return counter.review(start, target, hasCounted);
     if (limit(reading)) return false;
-    if (wasMoving) return counter.review(start, target);
+    if (wasMoving) return counter.review(start, target, hasCounted);
     const couldBeMissed = !counter.isProven && durationMs <= firstLookMs;
-    return couldBeMissed && restMs >= UNSEEN_REST_MS && counter.review(start, target);
+    return couldBeMissed && restMs >= UNSEEN_REST_MS && counter.review(start, target, hasCounted);
   };
   return {
     arrived: (reading, seen) => {

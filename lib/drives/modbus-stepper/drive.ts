@@ -2,7 +2,7 @@ import type { Action, Course, Drive, DriveEvents, HaltKind, Launch, Motion, Read
 import type { SerialBus } from "../../bus/serial/serial-bus";
 import type { Command } from "../../common/arguments";
 import type { Call } from "../../common/call";
-import { MotionError } from "../../common/errors";
+import { hasCode, MotionError } from "../../common/errors";
 import {
   FAULTS,
   fromSignedPair,
@@ -20,7 +20,7 @@ import { Counter, type CounterMemory } from "./counter";
 import { homingCourse, limitAhead, moveCourse } from "./courses";
 import { Master } from "./master";
 import { MotionRegisters } from "./motion-registers";
-import { COUNT_RANGE, halt, homingDirection, programOf, SPEED_RANGE, speedOf } from "./program";
+import { COUNT_RANGE, halt, homingDirection, type Program, programOf, SPEED_RANGE, speedOf } from "./program";
 import { type Direction, MODBUS_STEPPER, type ModbusCommand, type ValuesFor } from "./repertoire";
 
 export interface ModbusSettings {
@@ -35,7 +35,7 @@ export type ModbusMemory = SpeedMemory & CounterMemory;
 export const FACTORY_NOTICE =
   "The drive has its factory settings again, with 9600 baud after its next restart. Check the bus and the node's scale.";
 
-const CLEAR_TRIES = 3;
+const TRIES = 3;
 
 export class ModbusStepperDrive implements Drive {
   readonly repertoire = MODBUS_STEPPER;
@@ -48,6 +48,7 @@ export class ModbusStepperDrive implements Drive {
   readonly #master: Master;
   readonly #registers: MotionRegisters;
   readonly #counter: Counter;
+  /** A stop does not change this, because the drive may have ignored it. */
   #mayBeHoming = true;
   /** The direction of the `run` in hand, or 0. */
   #running = 0;
@@ -100,6 +101,12 @@ export class ModbusStepperDrive implements Drive {
       motion.kind === "run" ? Math.sign(motion.speed) : Math.sign(this.#distance(motion, reading) ?? 0);
     const limit = limitAhead(direction, reading);
     if (limit) throw limit;
+    if (motion.kind === "home" && (await this.#master.read(REGISTER.homeSpeed, 1, call))[0] === 0) {
+      throw new MotionError(
+        "UNSUPPORTED",
+        'Homing could not leave the switch, because "homeSpeed" is 0. Raise it.',
+      );
+    }
     const asked = speedOf(motion);
     const own = asked !== null || this.config.speed.isOverridden ? await this.config.speed.own(call) : null;
     return {
@@ -112,9 +119,9 @@ export class ModbusStepperDrive implements Drive {
         this.#note(motion, asked);
         await this.#registers.load(program, startCall);
         if (own !== null && (asked ?? own) === own) this.config.speed.set(own);
-        const { register, value, once } = program.trigger;
-        await this.#master.write(register, [value], startCall, once);
-        return this.#course(motion, distance);
+        const course = this.#course(motion, distance);
+        await this.#trigger(program, from, startCall);
+        return course;
       },
     };
   }
@@ -128,12 +135,11 @@ export class ModbusStepperDrive implements Drive {
   async halt(kind: HaltKind, call: Call): Promise<void> {
     this.#running = 0;
     await halt(this.#master, kind, this.#mayBeHoming, call);
-    this.#mayBeHoming = false;
   }
 
   /** The drive can only clear its count. */
   async setCount(_: number, call: Call): Promise<number> {
-    for (let tries = 0; tries < CLEAR_TRIES; tries++) {
+    for (let tries = 0; tries < TRIES; tries++) {
       await this.#master.write(REGISTER.clearPosition, [1], call);
       const count = fromSignedPair(await this.#master.read(REGISTER.positionPair, 2, call));
       if (count !== 0 && this.#counter.position !== null) continue;
@@ -197,6 +203,23 @@ export class ModbusStepperDrive implements Drive {
 
   close(): Promise<void> {
     return this.#master.close();
+  }
+
+  /** Without a reply it is not simply sent again: the drive may have taken it, or restarted with other registers. */
+  async #trigger(program: Program, from: Reading, call: Call): Promise<void> {
+    const { register, value, once } = program.trigger;
+    for (let tries = once ? 1 : TRIES; ; tries--) {
+      try {
+        await this.#master.write(register, [value], call, true);
+        return;
+      } catch (error) {
+        if (!hasCode(error, "NO_REPLY")) throw error;
+        const { moving, vendor } = await this.read(call);
+        if (!from.moving && (moving || vendor.pulseCount !== from.vendor.pulseCount)) return;
+        if (tries === 1) throw error;
+        await this.#registers.load(program, call);
+      }
+    }
   }
 
   #note(motion: Motion, speed: number | null): void {

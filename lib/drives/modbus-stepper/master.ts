@@ -51,7 +51,7 @@ export class Master {
     return registersIn(await this.#request({ code: READ, register, count }, true, call));
   }
 
-  /** `once` is for a write that would move the axis twice if it arrived twice. */
+  /** With `once` it is not tried again. */
   async write(register: number, values: readonly number[], call: Call, once = false): Promise<void> {
     const [value = 0] = values;
     const request: Request =

@@ -18,6 +18,7 @@ export const SPEED_RANGE = [1, MAX_PAIR] as const;
 /** The registers to set for a motion, and the write that starts it. */
 export interface Program {
   readonly registers: ReadonlyMap<number, readonly number[]>;
+  /** `once` is for one that would move the axis twice if it arrived twice. */
   readonly trigger: { readonly register: number; readonly value: number; readonly once: boolean };
 }
 
@@ -58,6 +59,8 @@ export function programOf(
     case "run":
       return start(motion.speed > 0 ? MOTION.runForwards : MOTION.runBackwards, false);
     default:
+      // Homing has no use for it, but a restart on the way then shows in this register.
+      registers.set(REGISTER.positioning, [POSITIONING.absolute]);
       return {
         registers,
         trigger: {

@@ -12,6 +12,7 @@ import {
   encodeReset,
   encodeSetpoint,
   FUNCTION,
+  MAX_ADDRESS,
   type Setpoint,
 } from "../../protocols/robomodule/frames";
 import { type Mode, MODES } from "../../protocols/robomodule/modes";
@@ -20,8 +21,17 @@ import { broadcastOf } from "../repertoire";
 import type { RoboModuleDrive } from "./drive";
 import { attach, START_MS } from "./member";
 import { type RawFrame, refusalIn, type RoboCommand, ROBOMODULE, type ValuesFor } from "./repertoire";
+import type { RoboMemory } from "./session";
 import { checkRaw, COUNT_RANGE, limitIn, setpointOf, speedRangeOf } from "./setpoints";
 import type { RoboSettings } from "./settings";
+
+/** Outlasts a deploy. */
+export interface GroupMemory extends Pick<RoboMemory, "choice"> {
+  /** The mode that this node has put the group in. */
+  mode?: Mode;
+  /** The last data frame, until it has been stopped. */
+  last?: { readonly mode: Mode; readonly setpoint: Setpoint };
+}
 
 /** All the drives of one group. */
 export class RoboBroadcaster implements Broadcaster {
@@ -35,18 +45,33 @@ export class RoboBroadcaster implements Broadcaster {
   readonly #channel: CanChannel;
   readonly #settings: RoboSettings;
   readonly #reached: () => readonly RoboModuleDrive[];
-  #mode: Mode;
-  /** Whether this node has put the group in that mode. */
-  #hasEnabled = false;
-  /** The last data frame, until it has been stopped. */
-  #setpoint: Setpoint | undefined;
+  readonly #memory: GroupMemory;
 
-  constructor({ name, bus, settings, reached }: BroadcastContext<CanBus, RoboSettings, RoboModuleDrive>) {
+  constructor(context: BroadcastContext<CanBus, RoboSettings, RoboModuleDrive, GroupMemory>) {
+    const { name, bus, settings, memory, reached } = context;
     this.speedRange = speedRangeOf(settings);
     this.#channel = attach(bus, name, settings);
     this.#settings = settings;
     this.#reached = reached;
-    this.#mode = settings.mode;
+    this.#memory = memory;
+    if (memory.choice?.insteadOf !== settings.mode) memory.choice = undefined;
+  }
+
+  get stopLetsGo(): boolean {
+    const { controls, hasSpeed } = MODES[this.#memory.last?.mode ?? this.#mode];
+    return controls === "position" && !hasSpeed;
+  }
+
+  get #mode(): Mode {
+    return this.#memory.choice?.mode ?? this.#settings.mode;
+  }
+
+  /** As far as can be told: drives without nodes do not report. */
+  get #isEnabled(): boolean {
+    const drives = this.#reached();
+    return drives.length > 0
+      ? drives.every(({ session }) => session.mode === this.#mode)
+      : this.#memory.mode === this.#mode;
   }
 
   refusal(command: string): string | undefined {
@@ -54,34 +79,40 @@ export class RoboBroadcaster implements Broadcaster {
   }
 
   async prepare(motion: Motion, call: Call): Promise<(call: Call) => Promise<void>> {
-    const setpoint = setpointOf(motion, this.#mode, 0, this.#gentlestSettings());
-    await this.#checkGroup(call);
+    const mode = this.#mode;
+    const counts = await this.#checkGroup(call);
+    // A run heads for a place beyond the drive that is furthest on.
+    const ahead = motion.kind === "run" && motion.speed < 0 ? Math.min(0, ...counts) : Math.max(0, ...counts);
+    const setpoint = setpointOf(motion, mode, ahead, this.#gentlestSettings());
     return (sendCall) => {
-      this.#setpoint = setpoint;
+      this.#memory.last = { mode, setpoint };
       for (const drive of this.#reached()) drive.expect(setpoint);
-      return this.#channel.send(encodeSetpoint(this.#settings, this.#mode, setpoint), sendCall);
+      return this.#channel.send(encodeSetpoint(this.#settings, mode, setpoint), sendCall);
     };
   }
 
   /** No one frame can hold every drive where it stands, so the axes that are reached do that for themselves. */
   async halt(kind: HaltKind, call: Call): Promise<void> {
-    const setpoint = this.#setpoint;
+    const { last, mode } = this.#memory;
     const drives = this.#reached();
-    const isInMode =
-      drives.length > 0 ? drives.every(({ session }) => session.mode === this.#mode) : this.#hasEnabled;
-    if (kind === "disable" || (drives.length === 0 && !isInMode)) {
-      this.#hasEnabled = false;
+    if (kind === "disable" || (drives.length === 0 && !mode && !last)) {
+      this.#memory.mode = undefined;
       await this.#channel.send(encodeReset(this.#settings), call);
-    } else if (setpoint && isInMode) {
-      const { controls, hasSpeed } = MODES[this.#mode];
-      const needsRelease = controls === "position" && !hasSpeed;
-      // A limit of 0 lets go of the load, so it is the last resort.
-      const stop = needsRelease ? { ...setpoint, limit: 0 } : { ...setpoint, drive: 0 };
-      if (!needsRelease || drives.length === 0) {
-        await this.#channel.send(encodeSetpoint(this.#settings, this.#mode, stop), call);
-      }
+    } else if (last) {
+      const stop = this.stopLetsGo ? { ...last.setpoint, limit: 0 } : { ...last.setpoint, drive: 0 };
+      // The frame is not for an axis that has gone its own way since, nor for one that it would make let go.
+      const isForAll = drives.every((drive) => drive.setpoint === last.setpoint && !this.stopLetsGo);
+      const others = Array.from({ length: MAX_ADDRESS }, (_, index) => index + 1).filter((address) =>
+        drives.every(({ settings }) => settings.address !== address),
+      );
+      const stations = isForAll
+        ? [this.#settings]
+        : others.map((address) => ({ ...this.#settings, address }));
+      await Promise.all(
+        stations.map((station) => this.#channel.send(encodeSetpoint(station, last.mode, stop), call)),
+      );
     }
-    this.#setpoint = undefined;
+    if (this.#memory.last === last) this.#memory.last = undefined;
   }
 
   /** A group reset would make the drives that are on let go, so the others are then enabled one by one. */
@@ -94,7 +125,7 @@ export class RoboBroadcaster implements Broadcaster {
         drives.filter((drive) => !drive.isEnabled),
         (drive) => drive.enable(call),
       );
-    } else if (drives.length > 0 || !this.#hasEnabled) {
+    } else if (!this.#isEnabled) {
       await this.#restart(this.#mode, call);
     }
   }
@@ -129,18 +160,17 @@ export class RoboBroadcaster implements Broadcaster {
     const drives = this.#reached();
     for (const settings of [this.#settings, ...drives.map((drive) => drive.settings)])
       limitIn(mode, settings);
-    const isInMode =
-      this.#hasEnabled && mode === this.#mode && drives.every(({ session }) => session.mode === mode);
-    this.#mode = mode;
+    this.#memory.choice = { mode, insteadOf: this.#settings.mode };
     for (const drive of drives) drive.wantedMode = mode;
-    if (!isInMode) await this.#restart(mode, call);
+    if (!this.#isEnabled) await this.#restart(mode, call);
   }
 
+  /** Each drive that was enabled comes back in its mode. */
   async #reset(call: Call): Promise<void> {
-    const drives = this.#reached();
-    const isOn =
-      drives.length > 0 ? drives.every(({ session }) => session.mode === this.#mode) : this.#hasEnabled;
-    await this.#restart(isOn ? this.#mode : undefined, call);
+    if (this.#isEnabled) return this.#restart(this.#mode, call);
+    const enabled = this.#reached().filter((drive) => drive.isEnabled);
+    await this.#restart(undefined, call);
+    await eachPresent(enabled, (drive) => drive.enable(call));
   }
 
   async #restart(mode: Mode | undefined, call: Call): Promise<void> {
@@ -151,15 +181,14 @@ export class RoboBroadcaster implements Broadcaster {
       );
     }
     const restarts = this.#reached().map((drive) => ({ drive, restart: drive.session.beginRestart() }));
-    this.#hasEnabled = false;
-    this.#setpoint = undefined;
+    this.#memory.mode = this.#memory.last = undefined;
     try {
       await this.#channel.send(encodeReset(this.#settings), call);
       await sleep(START_MS, call.signal);
       if (mode === undefined) return;
       await this.#channel.send(encodeMode(this.#settings, mode), call);
       await sleep(START_MS, call.signal);
-      this.#hasEnabled = true;
+      this.#memory.mode = mode;
       await eachPresent(restarts, async ({ drive, restart }) => {
         // Its own node may have disabled it meanwhile.
         if (!drive.session.isLatest(restart)) return drive.session.restart(undefined, call);
@@ -171,17 +200,18 @@ export class RoboBroadcaster implements Broadcaster {
     }
   }
 
-  /** A data frame is an error on a drive in no mode or another, and would wait in the adapter for a silent one. */
-  async #checkGroup(call: Call): Promise<void> {
+  /** A data frame is an error on a drive in no mode or another, and would wait in the adapter for a silent one. Gives their counts. */
+  async #checkGroup(call: Call): Promise<number[]> {
     const drives = this.#reached();
     this.#refuseOtherModes();
     const readings = await Promise.all(drives.map((drive) => drive.read(call)));
     if (readings.some(({ faults }) => faults.length > 0)) {
       throw new MotionError("DRIVE_FAULT", `A drive of the group reports a fault. ${ROBOMODULE.faultAdvice}`);
     }
-    if (drives.length > 0 ? readings.some(({ enabled }) => !enabled) : !this.#hasEnabled) {
+    if (!this.#isEnabled || readings.some(({ enabled }) => !enabled)) {
       throw new MotionError("NOT_ENABLED", "Not every drive of the group is enabled. Send enable first.");
     }
+    return readings.map(({ count }) => count ?? 0);
   }
 
   #refuseOtherModes(): void {
@@ -217,8 +247,11 @@ export class RoboBroadcaster implements Broadcaster {
       mayMove,
       run: async (call) => {
         checkRaw(frame, this.#mode);
-        if (mayMove) await this.#checkGroup(call);
-        if (mayMove) this.#setpoint ??= { limit: 0, drive: 0, position: 0 };
+        if (mayMove) {
+          const setpoint = { limit: limitIn(this.#mode, this.#gentlestSettings()), drive: 0, position: 0 };
+          await this.#checkGroup(call);
+          this.#memory.last = { mode: this.#mode, setpoint };
+        }
         return sending.run(call);
       },
     };

@@ -51,6 +51,11 @@ export class RoboModuleDrive implements Drive {
     this.#memory.choice = { mode, insteadOf: this.settings.mode };
   }
 
+  /** The last data frame, unless that was a raw one. */
+  get setpoint(): Setpoint | undefined {
+    return this.#memory.setpoint;
+  }
+
   get isEnabled(): boolean {
     return this.session.mode === this.wantedMode && !this.session.isRestarting;
   }
@@ -74,7 +79,8 @@ export class RoboModuleDrive implements Drive {
       speed: motion ? (motion.rpm * this.settings.countsPerRev) / 60 : null,
       moving: motion !== undefined && this.#isMoving(motion.position),
       enabled: this.isEnabled,
-      faults: fault === undefined ? [] : [fault],
+      // Outside a mode an error bars nothing, because `enable` starts with a reset.
+      faults: fault === undefined || this.#memory.mode === "none" ? [] : [fault],
       inputs: Object.fromEntries(levels) as Record<string, boolean>,
       vendor: {
         mode: session.mode ?? (motion ? "unknown" : null),
@@ -99,7 +105,10 @@ export class RoboModuleDrive implements Drive {
         this.expect(setpoint);
         await this.session.channel.send(encodeSetpoint(this.settings, mode, setpoint), call);
         // A PWM or current of 0 lets the motor run out, which is all there is to wait for.
-        return isMove || (motion.kind === "own" && setpoint.drive === 0) ? { arrived } : {};
+        if (!isMove) return motion.kind === "own" && setpoint.drive === 0 ? { arrived } : {};
+        return setpoint.limit === this.#usualLimit(mode)
+          ? { arrived }
+          : { arrived, finish: (endCall) => this.hold(endCall) };
       },
     };
   }
@@ -121,7 +130,12 @@ export class RoboModuleDrive implements Drive {
       await this.#haltBlind(session.mode, call);
       await session.refresh(call);
     }
-    return this.hold(call);
+    const wasMoving = this.#isMoving(session.feedback.position);
+    await this.hold(call);
+    if (!wasMoving) return;
+    // Feedback may lag, but none from before the stop comes after the ping's reply.
+    await session.ping(call);
+    session.feedback.stillness.restart();
   }
 
   /** Makes the drive hold the motor where it is, or let it run out in the modes that cannot hold. */
@@ -129,12 +143,7 @@ export class RoboModuleDrive implements Drive {
     const { mode, feedback, channel } = this.session;
     if (mode === undefined) return;
     const last = this.#memory.setpoint;
-    const { pwmLimit, currentLimitMa } = this.settings;
-    // The last motion may have needed more than the node's limit to carry its load.
-    const limit = Math.max(
-      last?.limit ?? 0,
-      MODES[mode].limit === "current" ? (currentLimitMa ?? 0) : pwmLimit,
-    );
+    const limit = this.#usualLimit(mode);
     let setpoint: Setpoint = { limit, drive: 0, position: 0 };
     if (MODES[mode].controls === "position") {
       const seen = feedback.motion?.position ?? 0;
@@ -191,6 +200,12 @@ export class RoboModuleDrive implements Drive {
     return this.session.channel.close();
   }
 
+  /** A deploy may have taken the current limit of the mode that the drive is still in out of the node. */
+  #usualLimit(mode: Mode): number {
+    const { pwmLimit, currentLimitMa } = this.settings;
+    return MODES[mode].limit === "current" ? (currentLimitMa ?? this.#memory.setpoint?.limit ?? 0) : pwmLimit;
+  }
+
   #isMoving(position: number): boolean {
     const { mode, feedback } = this.session;
     const { setpoint } = this.#memory;
@@ -218,6 +233,7 @@ export class RoboModuleDrive implements Drive {
     const { controls, hasSpeed } = MODES[mode];
     const { setpoint } = this.#memory;
     if (!setpoint || (controls === "position" && !hasSpeed)) return;
+    if (!this.#isUnderWay && !drivesOn(mode, setpoint)) return;
     await this.session.channel.send(encodeSetpoint(this.settings, mode, { ...setpoint, drive: 0 }), call);
   }
 

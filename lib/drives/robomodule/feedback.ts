@@ -44,19 +44,20 @@ export class Feedback {
       return;
     }
     const time = now();
-    const isNewFault = report.type === "error" && report.fault !== this.fault;
     if (report.type === "error") {
+      if (report.fault !== this.fault) this.onNews();
       this.fault = report.fault;
+      // Only a stall proves that the drive is in a mode.
+      if (report.fault !== "stall") return;
     } else {
       this.motion = report;
       this.#velocity = (report.rpm * countsPerRev) / 60_000;
     }
-    // A drive with an error may send nothing else, and it has stopped.
+    // A stalled drive may send nothing else, and it has stopped.
     this.stillness.see(this.motion?.position ?? 0, time);
     this.heardAt = time;
     this.#firstHeardAt = Math.min(this.#firstHeardAt, time);
     this.#bell.ring();
-    if (isNewFault) this.onNews();
   }
 
   /** Waits until it is settled and has a frame from after `since`. False if it is silent for `silenceMs`. */

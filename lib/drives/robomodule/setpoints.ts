@@ -34,6 +34,12 @@ export function setpointOf(motion: Motion, mode: Mode, from: number, settings: R
   if (motion.kind === "run") {
     if (MODES[mode].controls === "velocity") return { limit, drive: rpm(motion.speed), position: 0 };
     const position = clamp(from + Math.sign(motion.speed) * RUN_COUNTS, INT32_MIN, INT32_MAX);
+    if (Math.abs(position - from) < settings.countsPerRev) {
+      throw new MotionError(
+        "OUT_OF_RANGE",
+        "The drive's count is at its end. Send reset, or use a mode with speed control.",
+      );
+    }
     return { limit, drive: Math.abs(rpm(motion.speed)), position };
   }
   if (motion.kind === "moveTo" || motion.kind === "moveBy") {

@@ -1,12 +1,13 @@
 import type { Action, Broadcaster, HaltKind, Motion } from "../../axis/drive";
 import type { SerialBus, SerialChannel } from "../../bus/serial/serial-bus";
-import type { Command, Values } from "../../common/arguments";
+import type { Command } from "../../common/arguments";
 import type { Call } from "../../common/call";
 import { MotionError } from "../../common/errors";
+import type { Parameter } from "../../common/parameter";
 import { PARAMETERS } from "../../protocols/vsmd/parameters";
 import { BROADCAST, encodeInstruction, encodeLine, type Instruction } from "../../protocols/vsmd/request";
 import { type BroadcastContext, eachPresent } from "../context";
-import { checkBroadcastParams, restartNotice } from "../parameters";
+import { broadcastParams, sameAddressForAll } from "../parameters";
 import { broadcastOf } from "../repertoire";
 import type { VsmdDrive } from "./drive";
 import {
@@ -14,7 +15,8 @@ import {
   haltInstructions,
   motionInstructions,
   outputInstruction,
-  type Sequence,
+  endOf,
+  type Suspected,
   sequenceOf,
   SEQUENCES,
   settingInstructions,
@@ -33,7 +35,7 @@ export class VsmdBroadcaster implements Broadcaster {
   readonly speedRange = SPEED_RANGE;
   readonly #channel: SerialChannel;
   readonly #reached: () => readonly VsmdDrive[];
-  #sequences: readonly Sequence[] = SEQUENCES;
+  #sequences: Suspected = "any";
 
   constructor({ name, bus, reached }: BroadcastContext<SerialBus, unknown, VsmdDrive>) {
     this.#channel = attach(bus, name, BROADCAST);
@@ -44,20 +46,28 @@ export class VsmdBroadcaster implements Broadcaster {
     const speed = speedOf(motion);
     const instructions = motionInstructions(motion, speed);
     if (speed !== null) await eachPresent(this.#reached(), ({ config }) => config.speed.own(call));
+    // Giving a drive its own speed back would change the motion that it is in.
+    if (
+      speed === null &&
+      this.#reached().some(({ isMoving, config }) => isMoving && config.speed.isOverridden)
+    ) {
+      throw new MotionError(
+        "BUSY",
+        "An axis moves at a speed of its own. Stop it first, or give the broadcast a speed.",
+      );
+    }
     return async (sendCall) => {
       if (speed === null) await eachPresent(this.#reached(), (drive) => drive.tidyUp(sendCall));
+      const running = SEQUENCES.filter((verb) => this.#reached().some(({ sequences }) => sequences === verb));
       const sequence = sequenceOf(motion);
-      const ends = this.#sequences.map((verb): Instruction => ({ verb, value: "stop" }));
-      const isBusy = this.#reached().some((drive) => drive.isMoving);
-      this.#sequences = sequence ? [sequence] : [];
+      this.#sequences = sequence ?? "none";
       for (const drive of this.#reached()) drive.expect(motion, speed);
-      await this.#send(isBusy ? [...ends, ...instructions] : instructions, sendCall);
+      await this.#send([...running.map(endOf), ...instructions], sendCall);
     };
   }
 
   async halt(kind: HaltKind, call: Call): Promise<void> {
     await this.#send(haltInstructions(kind, this.#sequences), call);
-    this.#sequences = [];
   }
 
   async enable(call: Call): Promise<void> {
@@ -82,8 +92,11 @@ export class VsmdBroadcaster implements Broadcaster {
   act(given: Command): Action {
     const command = given as VsmdCommand;
     switch (command.name) {
-      case "setParams":
-        return this.#setParams(command.values.params);
+      case "setParams": {
+        const write = (values: ReadonlyMap<Parameter, number>, call: Call): Promise<void> =>
+          this.#send(settingInstructions(values), call);
+        return broadcastParams({ table: PARAMETERS, write }, command.values.params, this.#reached);
+      }
       case "saveParams":
         return {
           upsets: () => this.#reached().some(({ config }) => config.speed.isOverridden),
@@ -106,32 +119,10 @@ export class VsmdBroadcaster implements Broadcaster {
     return this.#channel.close();
   }
 
-  #setParams(params: Values): Action {
-    const values = checkBroadcastParams(PARAMETERS, params);
-    const written = [...values.keys()];
-    const isGeometry = written.some(({ role }) => role === "geometry");
-    return {
-      upsets: () => isGeometry,
-      run: async (call) => {
-        for (const { config, events } of this.#reached()) {
-          config.expectChange(values);
-          if (isGeometry) events.countLost("A broadcast changed the size or direction of a step.");
-        }
-        await this.#send(settingInstructions(values), call);
-        return { notice: restartNotice(written) };
-      },
-    };
-  }
-
   async #raw(text: string, call: Call): Promise<object> {
-    if (/\bcid\s*=/i.test(text)) {
-      throw new MotionError(
-        "UNSUPPORTED",
-        "A broadcast would give every drive the same address. Set it on one drive.",
-      );
-    }
-    this.#sequences = SEQUENCES;
-    for (const drive of this.#reached()) drive.forget();
+    if (/\bcid\s*=/i.test(text)) throw sameAddressForAll();
+    this.#sequences = "any";
+    for (const drive of this.#reached()) drive.expectRaw(text);
     await this.#channel.broadcast(encodeLine(BROADCAST, text), WORK_MS, call);
     return {};
   }

@@ -27,10 +27,10 @@ export function readingOf({ position, speed, bits }: StatusReply): Reading {
 /** What bars the way in a direction: a limit switch, or the drive's own travel limit. */
 export function limitAhead(
   direction: number,
-  { count, inputs }: Reading,
+  { count, inputs, faults }: Reading,
   config: Held,
 ): MotionError | undefined {
-  if (direction === 0) return undefined;
+  if (!direction || faults.length > 0) return undefined;
   const [terminal, level, travel] = direction > 0 ? ["psr", "psv", "spl"] : ["msr", "msv", "sml"];
   const input = `s${config[terminal] ?? 0}`;
   if (inputs[input] === (config[level] === 1)) {
@@ -44,7 +44,7 @@ export function limitAhead(
     return undefined;
   return new MotionError(
     "LIMIT_SWITCH",
-    `The drive's own travel limit "${travel}" bars the way. Move away from it.`,
+    `The drive's own travel limit "${travel}" bars the way. Move away from it, or set it to 0.`,
   );
 }
 
@@ -69,10 +69,11 @@ function endsWith(
   };
 }
 
-export function homingCourse(replies: readonly StatusReply[], { zmd, zsp }: Held): Course {
-  const parking = zmd === 2 || zmd === 4 ? zsp : 0;
+export function homingCourse(replies: readonly StatusReply[], config: Held): Course {
+  const parking = config.zmd === 2 || config.zmd === 4 ? config.zsp : 0;
   return {
     arrived: endsWith("homingDone", replies, ({ count }) => count === parking),
+    explain: (reading) => limitAhead(Math.sign(Number(config.zsd)), reading, config),
     pauseMs: SEQUENCE_PAUSE_MS,
   };
 }

@@ -16,9 +16,8 @@ import {
   haltInstructions,
   motionInstructions,
   outputInstruction,
-  type Sequence,
+  type Suspected,
   sequenceOf,
-  SEQUENCES,
   SPEED_RANGE,
   speedOf,
 } from "./instructions";
@@ -39,12 +38,11 @@ export class VsmdDrive implements Drive {
   readonly countRange = COUNT_RANGE;
   readonly speedRange = SPEED_RANGE;
   readonly toleranceSteps = 0;
+  sequences: Suspected = "any";
   readonly config: VsmdConfig;
   readonly events: DriveEvents;
   readonly #line: VsmdLine;
   readonly #memory: VsmdMemory;
-  /** The sequences that the drive may be running. */
-  #sequences: readonly Sequence[] = SEQUENCES;
   #isGreeted = false;
 
   constructor({
@@ -97,7 +95,7 @@ export class VsmdDrive implements Drive {
     const limit = config.known && limitAhead(directionOf(motion, reading), reading, config.known);
     if (limit) throw limit;
     return {
-      needsRest: sequence !== undefined || this.#sequences.length > 0,
+      needsRest: sequence !== undefined || this.sequences !== "none",
       start: async (_, startCall) => {
         if (sequence) await config.speed.restore(startCall);
         this.expect(motion, speed);
@@ -110,16 +108,26 @@ export class VsmdDrive implements Drive {
 
   /** Takes note of a motion that is about to be sent. */
   expect(motion: Motion, speed: number | null): void {
-    const sequence = sequenceOf(motion);
-    this.#sequences = sequence ? [sequence] : [];
+    this.sequences = sequenceOf(motion) ?? "none";
     if (speed !== null) this.config.speed.override(speed);
+  }
+
+  /** Takes note of a line that is about to be sent, and may change anything. */
+  expectRaw(text: string): void {
+    this.sequences = "any";
+    this.config.forget();
+    if (/^(org|zero +start)\b|\bmcs=/i.test(text))
+      this.events.countLost("A raw command changed the drive's count.");
   }
 
   async halt(kind: HaltKind, call: Call): Promise<void> {
     if (kind === "disable") this.events.countLost("The motor was released.");
-    for (const instruction of haltInstructions(kind, this.#sequences))
-      await this.#line.send(instruction, call);
-    this.#sequences = [];
+    for (const instruction of haltInstructions(kind, this.sequences)) {
+      const { bits } = await this.#line.send(instruction, call);
+      // Lines have no checksum, and a shake that pauses between two strokes would pass for stopped.
+      if (instruction.verb === this.sequences && isSet(bits, "commandError"))
+        await this.#line.send(instruction, call);
+    }
   }
 
   async enable(call: Call): Promise<void> {
@@ -156,7 +164,7 @@ export class VsmdDrive implements Drive {
 
   forget(): void {
     this.#isGreeted = false;
-    this.#sequences = SEQUENCES;
+    this.sequences = "any";
     this.config.forget();
   }
 
@@ -182,16 +190,14 @@ export class VsmdDrive implements Drive {
 
   async #course(motion: Motion, replies: readonly StatusReply[], call: Call): Promise<Course> {
     const finish = (): Promise<void> => {
-      this.#sequences = [];
+      this.sequences = "none";
       return Promise.resolve();
     };
     if (motion.kind === "home") return { ...homingCourse(replies, await this.config.get(call)), finish };
     if (motion.kind === "own")
       return { ...shakingCourse(replies, motion.values as ValuesFor<"shake">), finish };
     const explain: Course["explain"] = async (reading, explainCall) =>
-      reading.faults.length > 0
-        ? undefined
-        : limitAhead(directionOf(motion, reading), reading, await this.config.get(explainCall));
+      limitAhead(directionOf(motion, reading), reading, await this.config.get(explainCall));
     if (motion.kind === "run") return { explain };
     return { explain, arrived: ({ count, moving }) => !moving && count === motion.target };
   }
@@ -219,9 +225,7 @@ export class VsmdDrive implements Drive {
   }
 
   async #raw(text: string, call: Call): Promise<{ data: object }> {
-    this.#sequences = SEQUENCES;
-    this.config.forget();
-    if (/^org\b/i.test(text)) this.events.countLost("A raw command gave the drive a new zero.");
+    this.expectRaw(text);
     return { data: await this.#line.exchange(text, call) };
   }
 

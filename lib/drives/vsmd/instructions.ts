@@ -18,6 +18,13 @@ export const SPEED_RANGE = [MIN_SPEED, MAX_SPEED] as const;
 export const SEQUENCES = ["zero", "shake"] as const;
 export type Sequence = (typeof SEQUENCES)[number];
 
+/** What a drive may be running. A stop does not change this, because it may not have been understood. */
+export type Suspected = Sequence | "none" | "any";
+
+export function endOf(verb: Sequence): Instruction {
+  return { verb, value: "stop" };
+}
+
 export function sequenceOf({ kind }: Motion): Sequence | undefined {
   if (kind === "home") return "zero";
   return kind === "own" ? "shake" : undefined;
@@ -43,10 +50,7 @@ export function motionInstructions(motion: Motion, speed: number | null): Instru
     case "run":
       return [{ verb: "mov", fields }];
     case "home":
-      return [
-        { verb: "zero", value: "stop" },
-        { verb: "zero", value: "start" },
-      ];
+      return [endOf("zero"), { verb: "zero", value: "start" }];
     case "own":
       return [shakeInstruction(motion.values as ValuesFor<"shake">)];
   }
@@ -63,9 +67,9 @@ function shakeInstruction({ from, to, frequencyHz, cycles, seconds }: ValuesFor<
 }
 
 /** The halt goes first, and again at the end in case a sequence has started the motor meanwhile. */
-export function haltInstructions(kind: HaltKind, sequences: Iterable<Sequence>): Instruction[] {
+export function haltInstructions(kind: HaltKind, suspected: Suspected): Instruction[] {
   const halts = { stop: { verb: "stp" }, quickStop: { verb: "stp", value: 1 }, disable: { verb: "off" } };
-  const ends = Array.from(sequences, (verb): Instruction => ({ verb, value: "stop" }));
+  const ends = SEQUENCES.filter((verb) => suspected === verb || suspected === "any").map(endOf);
   return ends.length === 0 ? [halts[kind]] : [halts[kind], ...ends, halts[kind]];
 }
 

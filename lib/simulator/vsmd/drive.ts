@@ -252,7 +252,7 @@ export class SimulatedVsmd extends SimulatedDrive implements SerialDevice {
 
   #configure(name: string, value: number): boolean {
     const isKept = this.settings.set(name, value);
-    if (isKept && name === "spd" && !this.#sequence) this.motor.setSpeed(value);
+    if (isKept && name === "spd" && !this.#sequence) this.motor.setSpeed(value, true);
     return isKept;
   }
 

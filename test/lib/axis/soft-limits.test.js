@@ -49,12 +49,15 @@ eachVendor("soft limits", ({ vendor, makeRig, start }) => {
   });
 
   it("lets an axis outside them move back in, but no further out", async () => {
-    const { axis } = await start(LIMITS);
+    const { axis, clock } = await start(LIMITS);
     await axis.do("setPosition", { position: 15 });
     await axis.refuses("moveBy", { distance: 0.1 }, "OUT_OF_RANGE");
     await axis.refuses("run", { speed: 5 }, "OUT_OF_RANGE");
     assert.equal((await axis.do("moveBy", { distance: -1 })).position, 14);
-    assert.equal((await axis.do("moveTo", { position: 9 })).position, 9);
+    const back = axis.send("moveTo", { position: 9 });
+    await clock.pass(100);
+    await axis.refuses("moveBy", { distance: -0.1 }, "OUT_OF_RANGE");
+    assert.equal((await back.ends("done")).payload.position, 9);
   });
 
   if (!vendor.lacksHome) {

@@ -1,4 +1,5 @@
 const assert = require("node:assert/strict");
+const { SimulatedRoboModule } = require("../../../dist/lib/simulator/robomodule");
 const { useRig } = require("../../support/rig");
 
 /** The Modbus CRCs come from pymodbus. */
@@ -39,6 +40,12 @@ const FRAMES = {
     stop: "006#04 E2 00 00 C0 00 00 00",
   },
 };
+
+function addBareDrive({ network }) {
+  const drive = new SimulatedRoboModule({ group: 0, address: 7 });
+  network.devices.add(drive);
+  return drive;
+}
 
 for (const [type, frames] of Object.entries(FRAMES)) {
   describe(`broadcast: ${type}`, () => {
@@ -160,6 +167,61 @@ for (const [type, frames] of Object.entries(FRAMES)) {
         await all.do("disable");
         await rig.clock.pass(1500);
         assert.deepEqual([holding.status.state, holding.drive.isEnergised], ["disabled", false]);
+      });
+
+      it("stops a drive without a node, although an axis of the group has been disabled", async () => {
+        const rig = makeRig();
+        const [all, axis] = [0, 1].map((address) => rig.add({ address, mode: "velocity" }));
+        const bare = addBareDrive(rig);
+        await all.do("enable");
+        await all.do("run", { speed: 4000 });
+        await axis.do("disable");
+        await all.do("stop");
+        await rig.clock.pass(500);
+        assert.deepEqual([bare.motor.isMoving, bare.isEnergised, bare.misuses], [false, true, []]);
+      });
+
+      for (const [mode, speed] of [
+        ["position", ""],
+        ["velocityPosition", 4000],
+      ]) {
+        it(`keeps drives without nodes holding over a deploy, in the mode ${mode}`, async () => {
+          const rig = makeRig();
+          const [all, bare] = [rig.add({ address: 0, mode, speed }), addBareDrive(rig)];
+          await all.do("enable");
+          await all.do("moveTo", { position: 500 });
+          await rig.clock.pass(1000);
+          await all.redeploy();
+          await all.do(speed ? "stop" : "enable");
+          await rig.clock.pass(100);
+          assert.deepEqual([bare.resets, bare.isEnergised, bare.count], [1, true, 500]);
+        });
+      }
+
+      it("resets only with work to do, and brings back the axes that were enabled", async () => {
+        const rig = makeRig();
+        const [all, ...axes] = [0, 1, 2].map((address) => rig.add({ address }));
+        for (const axis of axes) await axis.do("enable");
+        assert.deepEqual(await rig.writesOf(() => all.do("setMode", { mode: "velocityPosition" })), []);
+        await axes[1].do("disable");
+        await all.do("reset");
+        await rig.clock.pass(10);
+        assert.deepEqual(
+          axes.map(({ drive }) => drive.isEnergised),
+          [true, false],
+        );
+      });
+
+      it("runs forwards from a count that is far on already", async () => {
+        const { all, axes, clock } = await start();
+        axes[1].motor.position = 1.2e9;
+        await clock.pass(500);
+        await all.do("run", { speed: 4000 });
+        await clock.pass(200);
+        assert.deepEqual(
+          axes.map(({ motor }) => motor.velocity),
+          [4000, 4000],
+        );
       });
       return;
     }

@@ -140,6 +140,17 @@ describe("the Hanstar drive", () => {
     });
   }
 
+  it("does not call a run done that never reached the drive, nor a sensor move that something else ended", async () => {
+    const { rig, axis, clock } = await start();
+    await axis.do("home");
+    const move = axis.send("moveBy", { distance: 50_000, until: "up" });
+    await clock.pass(300);
+    await axis.do("raw", { data: { code: 5, option: 1 } });
+    await move.ends("NOT_REACHED");
+    rig.wire.toDrives = (frame, pass) => frame.data[2] === 0x23 || pass(frame);
+    await axis.send("run", { speed: 1000 }).ends("REJECTED", /did not start/);
+  });
+
   it("fails a homing that finds no switch, and can home again", async () => {
     const { axis } = await start();
     await axis.do("setParams", { params: { homeSearchSteps: 500 } });

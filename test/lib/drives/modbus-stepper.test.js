@@ -50,6 +50,7 @@ describe("the Modbus stepper drive", () => {
       "home",
       {},
       "01 10 00 40 00 02 04 06 40 00 00 F6 C3",
+      "01 06 00 48 00 01 C8 1C",
       "01 06 00 47 00 02 B8 1E",
       "01 06 00 47 00 00 39 DF",
       "01 06 00 28 00 01 C8 02",
@@ -135,8 +136,52 @@ describe("the Modbus stepper drive", () => {
     await axis.send("moveTo", { position: 900 }).ends("NOT_REACHED");
   });
 
+  for (const [name, values] of [["home"], ["moveBy", { distance: -3000 }]]) {
+    it(`fails its first ${name} when its supply dips on the way`, async () => {
+      const { axis, clock } = await start();
+      const motion = axis.send(name, values);
+      await clock.pass(1000);
+      axis.drive.powerOn();
+      await motion.ends("DRIVE_FAULT", /restarted/);
+      assert.deepEqual([axis.status.homed, axis.status.position], [false, 0]);
+    });
+  }
+
+  it("sends a lost start of an absolute move again, but not to a drive that has restarted", async () => {
+    const { rig, axis } = await start();
+    const loseStart = (meanwhile) => {
+      rig.wire.toDrives = (data, pass) => {
+        if (data[3] !== 70 || data[1] !== 6) return pass(data);
+        rig.wire.mend();
+        meanwhile();
+      };
+    };
+    loseStart(() => {});
+    await axis.do("moveTo", { position: 500 });
+    loseStart(() => axis.drive.powerOn());
+    await axis.send("moveTo", { position: -1000 }).ends("DRIVE_FAULT");
+    await rig.clock.pass(1000);
+    assert.equal(axis.motor.position, 500);
+  });
+
+  it("ends a homing although the drive ignores the first write that says so", async () => {
+    const { rig, axis, clock } = await start();
+    axis.send("home", { direction: "positive" });
+    await clock.pass(500);
+    rig.wire.toDrives = (data, pass) => {
+      if (data[3] === 71) {
+        axis.drive.quirks.writesToIgnore = 1;
+        rig.wire.mend();
+      }
+      pass(data);
+    };
+    assert.ok((await axis.send("quickStop").ends("done")).elapsedMs < 1500);
+    await axis.do("setParams", { params: { homeSpeed: 0 } });
+    await axis.refuses("home", {}, "UNSUPPORTED", /homeSpeed/);
+  });
+
   it("waits until the drive confirms a save or a factory reset", async () => {
-    const { axis } = await start();
+    const { rig, axis } = await start();
     await axis.do("setParams", { params: { microsteps: 3200 } });
     await axis.do("moveBy", { distance: 5, speed: 100 });
     assert.ok((await axis.send("saveParams").ends("done")).elapsedMs >= 80);
@@ -150,7 +195,11 @@ describe("the Modbus stepper drive", () => {
     assert.match(reset.notice, /9600/);
     assert.equal(reset.payload.homed, false);
     assert.deepEqual(await axis.do("getParams", { names: "microsteps" }), { microsteps: 1600 });
-    axis.drive.quirks.writesToIgnore = 1;
+    await axis.do("saveParams");
+    rig.wire.toDrives = (data, pass) => {
+      if (data[3] === 90 && data[1] === 6 && data[5] === 1) axis.drive.quirks.writesToIgnore = 1;
+      pass(data);
+    };
     await axis.send("saveParams").ends("REJECTED", /did not confirm/);
   });
 

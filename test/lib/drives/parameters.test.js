@@ -14,17 +14,31 @@ function endsOf({ values }) {
 }
 
 const SAMPLES = {
-  vsmd: { plain: "crn", value: 0.5, geometry: { mcs: 5 }, address: { cid: 9 }, baudRate: { bdr: 115_200 } },
+  vsmd: {
+    plain: "crn",
+    speed: "spd",
+    value: 0.5,
+    geometry: { mcs: 5 },
+    address: { cid: 9 },
+    baudRate: { bdr: 115_200 },
+  },
   "modbus-stepper": {
     plain: "homeSpeed",
+    speed: "speed",
     value: 50,
     geometry: { microsteps: 3200 },
     baudRate: { baudRateHundreds: 1152 },
   },
-  hanstar: { plain: "currentA", value: 0.5, geometry: { microsteps: 8 }, address: { address: "0xC9" } },
+  hanstar: {
+    plain: "currentA",
+    speed: "runPeriodUs",
+    value: 0.5,
+    geometry: { microsteps: 8 },
+    address: { address: "0xC9" },
+  },
 };
 
-for (const [type, { plain, value, geometry, address, baudRate }] of Object.entries(SAMPLES)) {
+for (const [type, { plain, speed, value, geometry, address, baudRate }] of Object.entries(SAMPLES)) {
   describe(`parameters: ${type}`, () => {
     const { PARAMETERS } = require(`../../../dist/lib/protocols/${type}/parameters`);
     const makeRig = useRig(type);
@@ -91,12 +105,13 @@ for (const [type, { plain, value, geometry, address, baudRate }] of Object.entri
       assert.equal(await isKept(), true);
     });
 
-    it("changes the size of a step only at rest, and is then no longer homed", async () => {
+    it("changes the speed and the size of a step only at rest, and the latter clears homed", async () => {
       const rig = makeRig();
       const axis = await rig.add().ready();
       const move = axis.send("moveTo", { position: 3000 });
       await rig.clock.pass(100);
       await axis.refuses("setParams", { params: geometry }, "BUSY");
+      await axis.refuses("setParams", { params: { [speed]: 50 } }, "BUSY");
       await axis.do("setParams", { params: { [plain]: value } });
       await move.ends("done");
       await axis.do("setParams", { params: await axis.do("getParams", { names: Object.keys(geometry) }) });

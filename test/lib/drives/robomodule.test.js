@@ -95,7 +95,12 @@ describe("the RoboModule drive", () => {
 
   it("takes a limit with a motion, for that motion alone", async () => {
     const { axis, sends } = await start();
-    await sends("moveTo", { position: 256, pwmLimit: 5000 }, "016#13 88 00 78 00 00 01 00");
+    await sends(
+      "moveTo",
+      { position: 256, pwmLimit: 5000 },
+      "016#13 88 00 78 00 00 01 00",
+      "016#04 E2 00 78 00 00 01 00",
+    );
     await sends("moveTo", { position: 0 }, "016#04 E2 00 78 00 00 00 00");
     await axis.refuses("moveTo", { position: 1, currentLimitMa: 500 }, "UNSUPPORTED");
     await axis.refuses("moveTo", { position: 1, pwmLimit: 5001 }, "OUT_OF_RANGE");

@@ -40,6 +40,7 @@ describe("the VSMD drive", () => {
     await sends("saveParams", {}, "2 sav");
     axis.drive.raise("encoder");
     await sends("clearFault", {}, "2 eclr");
+    await sends("moveTo", { position: 5 }, "2 pos 5");
     await sends("disable", {}, "2 off");
     await sends("enable", {}, "2 ena");
     await sends("raw", { data: " rmv -6400 " }, "2 rmv -6400");
@@ -131,6 +132,19 @@ describe("the VSMD drive", () => {
     await axis.refuses("setOutput", { output: "sv1", value: 256 }, "OUT_OF_RANGE");
     await axis.refuses("setOutput", { output: "sv1", value: true }, "INVALID_ARGUMENT");
     await axis.refuses("setOutput", { output: "s1", value: 2 }, "INVALID_ARGUMENT");
+  });
+
+  it("ends a shake although the line that says so is garbled", async () => {
+    const { rig, axis, clock } = await start();
+    await axis.do("shake", { from: 0, to: 50, frequencyHz: 0.5 });
+    await clock.pass(900);
+    rig.wire.toDrives = (data, pass) => {
+      if (/shake/.test(data)) rig.wire.mend();
+      pass(Buffer.from(String(data).replace("shake", "shaky")));
+    };
+    const { position } = await axis.do("stop");
+    await clock.pass(3000);
+    assert.equal(axis.motor.position, position);
   });
 
   it("says so when homing is turned off in the drive", async () => {

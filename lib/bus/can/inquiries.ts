@@ -1,0 +1,93 @@
+import type { Call } from "../../common/call";
+import type { MotionError } from "../../common/errors";
+import type { CanFrame } from "../../common/frames";
+import { Bell, now, Timer } from "../../common/time";
+import { Pending } from "../request-queue";
+
+export interface CanRequest<Reply> {
+  readonly frame: CanFrame;
+  /** Whether it does no harm if the drive gets it twice. Only then is it tried again. */
+  readonly repeatable: boolean;
+  /** Time that the drive needs for the work itself, such as writing its flash memory. */
+  readonly workMs?: number;
+  /** Is shown each frame that the member hears, and gives the reply when it sees it. */
+  match(frame: CanFrame): Reply | undefined;
+}
+
+export interface InquiryOptions {
+  readonly timeoutMs: number;
+  readonly retries: number;
+  readonly frameMs: () => number;
+  readonly send: (frame: CanFrame, call: Call) => Promise<void>;
+  readonly onMiss: () => void;
+}
+
+/** Only so that no wait is without a timer. The bell ends it long before. */
+const BUSY_WAIT_MS = 60_000;
+
+/**
+ * The requests to one drive, one at a time. A reply does not say which request it answers, so the next request
+ * waits until every reply to the last has come, or is so late that it never will.
+ */
+export class Inquiries {
+  readonly #bell = new Bell();
+  #request: CanRequest<unknown> | undefined;
+  /** The try that is waited for. */
+  #pending: Pending<unknown> | undefined;
+  #isBusy = false;
+  #repliesOwed = 0;
+  #owedUntil = 0;
+
+  constructor(private readonly options: InquiryOptions) {}
+
+  /** Undefined when no try was answered. */
+  async ask<Reply>(request: CanRequest<Reply>, call: Call): Promise<Reply | undefined> {
+    while (this.#isBusy || (this.#repliesOwed > 0 && now() < this.#owedUntil)) {
+      await this.#bell.wait(this.#isBusy ? BUSY_WAIT_MS : this.#owedUntil - now(), call.signal);
+    }
+    this.#isBusy = true;
+    this.#request = request;
+    this.#repliesOwed = 0;
+    try {
+      for (let tries = request.repeatable ? this.options.retries + 1 : 1; tries > 0; tries--) {
+        const reply = await this.#try(request, call);
+        if (reply !== undefined) return reply as Reply;
+        this.options.onMiss();
+      }
+      return undefined;
+    } finally {
+      this.#isBusy = false;
+      this.#bell.ring();
+    }
+  }
+
+  hear(frame: CanFrame): void {
+    const reply = this.#repliesOwed > 0 ? this.#request?.match(frame) : undefined;
+    if (reply === undefined) return;
+    this.#pending?.resolve(reply);
+    if (--this.#repliesOwed === 0) this.#bell.ring();
+  }
+
+  fail(error: MotionError): void {
+    this.#pending?.reject(error);
+    this.#repliesOwed = 0;
+    this.#bell.ring();
+  }
+
+  async #try({ frame, workMs = 0 }: CanRequest<unknown>, call: Call): Promise<unknown> {
+    const { send, frameMs, timeoutMs } = this.options;
+    await send(frame, call);
+    const waitMs = 2 * frameMs() + workMs + timeoutMs;
+    const pending = (this.#pending = new Pending(call));
+    const timer = new Timer();
+    timer.start(waitMs, () => pending.resolve(undefined));
+    this.#repliesOwed++;
+    this.#owedUntil = now() + waitMs + timeoutMs;
+    try {
+      return await pending.promise;
+    } finally {
+      this.#pending = undefined;
+      timer.cancel();
+    }
+  }
+}
