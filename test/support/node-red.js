@@ -1,4 +1,7 @@
 const assert = require("node:assert/strict");
+const { once } = require("node:events");
+const runtimeNodes = require("@node-red/runtime/lib/nodes");
+const { events } = require("@node-red/util");
 const helper = require("node-red-node-test-helper");
 const catchNode = require("@node-red/nodes/core/common/25-catch");
 const motion = require("../../dist/nodes/motion");
@@ -27,7 +30,9 @@ class Flow {
 
   /** `type` is "full", "nodes" or "flows". */
   async deploy(nodes, type = "full") {
-    await this.clock.run(helper.setFlows(complete(nodes), type));
+    // The helper's own setFlows gives up before a motor has stopped.
+    const started = once(events, "flows:started");
+    await this.clock.run(Promise.all([runtimeNodes.setFlows(complete(nodes), {}, type), started]));
     this.#listen();
   }
 

@@ -1,9 +1,10 @@
 const assert = require("node:assert/strict");
+const { execFileSync } = require("node:child_process");
 const { existsSync } = require("node:fs");
 const { axisNode, driveSuite } = require("../support/drive-suite");
 const { useNodeRed } = require("../support/node-red");
 const { VENDORS } = require("../support/vendors");
-const { onCan, simulate } = require("./support/far-end");
+const { onInterface, simulate } = require("./support/far-end");
 const { useBench } = require("./support/processes");
 
 const INTERFACE = "vcan0";
@@ -49,11 +50,7 @@ for (const type of Object.keys(ON_THE_BUS)) {
       async function start() {
         const { drive, motor } = simulate(type);
         const candump = bench().start("candump", ["-L", INTERFACE]);
-        const channel = require("socketcan").createRawChannel(INTERFACE);
-        const receive = onCan(bench(), drive, (frame) => channel.send(frame));
-        channel.addListener("onMessage", receive);
-        channel.start();
-        bench().defer(() => channel.stop());
+        const channel = onInterface(bench(), INTERFACE, drive);
         await candump.until(
           () => channel.send({ id: 0x7ff, data: Buffer.alloc(0) }) && candump.lines.length > 0,
         );
@@ -72,6 +69,64 @@ for (const type of Object.keys(ON_THE_BUS)) {
       }
 
       driveSuite(VENDORS[type], start);
+
+      it("takes no error, extended or remote frame with the drive's ids for a report", async () => {
+        const { flow } = await start();
+        await flow.do("x", "enable");
+        // Each would read as a limit alarm or a stall. The last two are error frames.
+        const [alarm, stall] = ["1820400000000060", "0155555555555555"];
+        const frames = [
+          `00000001#${alarm}`,
+          `0000001D#${stall}`,
+          "001#R8",
+          "01D#R8",
+          `20000001#${alarm}`,
+          `2000001D#${stall}`,
+        ];
+        for (const frame of frames)
+          assert.equal(await bench().start("cansend", [INTERFACE, frame]).exited, 0);
+        assert.equal((await flow.do("x", "moveBy", { distance: 1 })).position, 1);
+        assert.deepEqual(
+          flow.statuses.filter(({ payload }) => ["fault", "offline"].includes(payload.state)),
+          [],
+        );
+      });
+
+      // It needs an interface of its own, and so the right to make one.
+      (process.getuid() === 0 ? it : it.skip)(
+        "the interface is missing, comes, goes down in mid-move and comes up again",
+        async () => {
+          const name = `motion${process.pid}`;
+          const ip = async (words) =>
+            assert.equal(await bench().start("ip", ["link", ...words.split(" ")]).exited, 0);
+          const { drive, motor } = simulate(type);
+          const flow = await load([
+            { id: "bus", type: "motion-can-bus", interface: name, timeoutMs: 3000 },
+            axisNode(VENDORS[type]),
+          ]);
+          const state = () => flow.statuses.at(-1).payload.state;
+          assert.match(await flow.fails("x", "enable", "BUS_DOWN"), /does not exist/);
+
+          await ip(`add ${name} type vcan`);
+          bench().defer(() => execFileSync("ip", ["link", "delete", name]));
+          await flow.clock.until(() =>
+            flow.logged("warn").some((line) => /is down\. Bring it up/.test(line)),
+          );
+          await ip(`set ${name} up`);
+          onInterface(bench(), name, drive);
+          await flow.clock.until(() => state() !== "offline");
+          await flow.do("x", "enable");
+
+          const move = flow.send("x", { payload: { command: "moveBy", distance: 9000 } });
+          await flow.clock.until(() => motor().isMoving);
+          await ip(`set ${name} down`);
+          await flow.ends(move, "BUS_DOWN");
+          await ip(`set ${name} up`);
+          onInterface(bench(), name, drive);
+          await flow.clock.until(() => state() === "idle");
+          assert.equal(motor().isMoving, false);
+        },
+      );
     },
   );
 }

@@ -50,7 +50,7 @@ const LINKS = {
     "a gateway": async (bench, drive) => ({
       transport: "gateway",
       host: "127.0.0.1",
-      tcpPort: (await asGateway(bench, drive)).port,
+      tcpPort: (await bench.serve(asGateway(bench, drive))).port,
     }),
   },
 };

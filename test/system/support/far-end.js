@@ -41,11 +41,32 @@ async function onSerialPort(bench, path, drive) {
 function onCan(bench, drive, send) {
   const collect = () => drive.collect().forEach(send);
   const timer = setInterval(collect, 5);
-  bench.defer(() => clearInterval(timer));
-  return (frame) => {
+  const receive = (frame) => {
     drive.receive(frame);
     collect();
   };
+  receive.stop = () => clearInterval(timer);
+  bench.defer(receive.stop);
+  return receive;
+}
+
+/** The drive stays on the interface until that goes down. */
+function onInterface(bench, name, drive) {
+  const channel = require("socketcan").createRawChannelWithOptions(name, { non_block_send: true });
+  const stop = () => {
+    receive.stop();
+    try {
+      channel.stop();
+    } catch {
+      // It had stopped by itself.
+    }
+  };
+  const receive = onCan(bench, drive, (frame) => channel.send(frame));
+  channel.addListener("onMessage", (frame) => frame.ext || frame.rtr || frame.err || receive(frame));
+  channel.addListener("onStopped", () => receive.stop());
+  channel.start();
+  bench.defer(stop);
+  return channel;
 }
 
 /** python-can stands between the port and the drive, and does all the framing of that side. */
@@ -60,18 +81,18 @@ async function behindPythonCan(bench, kind, path, drive) {
   return peer;
 }
 
-/** A gateway written from its description alone: 13 bytes a frame. */
-function asGateway(bench, drive, port) {
+/** A gateway written from its description alone: 13 bytes a frame. Gives what serves a connection. */
+function asGateway(bench, drive) {
   let client;
   const receive = onCan(bench, drive, ({ id, data }) =>
     client?.write(Buffer.from([8, 0, 0, id >> 8, id & 255, ...data])),
   );
-  return bench.serve((socket) => {
+  return (socket) => {
     client = socket.on("readable", () => {
       for (let bytes; (bytes = socket.read(13));)
         receive({ id: bytes.readUInt16BE(3), data: bytes.subarray(5, 5 + bytes[0]) });
     });
-  }, port);
+  };
 }
 
-module.exports = { answerOn, asGateway, behindPythonCan, onCan, onSerialPort, simulate };
+module.exports = { answerOn, asGateway, behindPythonCan, onInterface, onSerialPort, simulate };

@@ -1,0 +1,111 @@
+const assert = require("node:assert/strict");
+const fc = require("fast-check");
+const { commandsOf } = require("../../dist/lib/axis/commands");
+const { COMMAND_NAMES, DEVICES } = require("../../dist/nodes/catalog");
+const { garbage } = require("../support/decoders");
+const { axisNode } = require("../support/drive-suite");
+const { useNodeRed } = require("../support/node-red");
+const { eachVendor } = require("../support/rig");
+const { simulatedBus } = require("../support/simulated");
+const { VENDORS } = require("../support/vendors");
+
+// An uncaught exception or an unhandled rejection fails any test. The stream decoders have theirs with the protocols.
+
+const anything = fc.anything({
+  withBigInt: true,
+  withDate: true,
+  withMap: true,
+  withNullPrototype: true,
+  withSparseArray: true,
+  withTypedArray: true,
+  maxDepth: 2,
+});
+
+/** Commands with the right names, so that the checks behind the first are reached too. */
+function nearlyRight({ repertoire }) {
+  const keys = fc.constantFrom(
+    "code",
+    "integer",
+    "float",
+    "option",
+    "function",
+    "bytes",
+    "spd",
+    "mcs",
+    "speed",
+    "microsteps",
+    "currentA",
+  );
+  const small = fc.oneof(
+    fc.integer({ min: -3, max: 30 }),
+    fc.double(),
+    fc.array(fc.nat(255), { maxLength: 9 }),
+  );
+  const value = ({ choices }) =>
+    fc.oneof(
+      anything,
+      small,
+      fc.dictionary(keys, small, { maxKeys: 3 }),
+      fc.constantFrom(...(choices ?? ["sts", true])),
+    );
+  const commands = Object.entries(commandsOf(repertoire)).map(([command, spec]) => {
+    const values = Object.fromEntries(
+      Object.entries(spec.arguments).map(([name, argument]) => [name, value(argument)]),
+    );
+    return fc.record({ command: fc.constant(command), ...values }, { requiredKeys: ["command"] });
+  });
+  return fc.oneof(...commands);
+}
+
+describe("random payloads", () => {
+  const load = useNodeRed();
+  for (const device of DEVICES) {
+    for (const address of device.type === "hanstar" ? [0xc1] : [1, 0]) {
+      it(`each end once with a known code, on a ${device.type} node at address ${address}`, async () => {
+        const vendor = VENDORS[device.type];
+        const flow = await load([simulatedBus(vendor, { baudRate: 115_200 }), axisNode(vendor, { address })]);
+        const payload = fc.oneof(anything, garbage, fc.json(), { weight: 5, arbitrary: nearlyRight(device) });
+        const topic = fc.oneof(anything, fc.constantFrom(...COMMAND_NAMES));
+        const tickets = [];
+        for (const message of fc.sample(fc.record({ payload, topic }), 1500)) {
+          tickets.push(flow.send("x", message));
+          await flow.clock.pass(20);
+        }
+        flow.send("x", { payload: "stop" });
+        await flow.clock.until(() => flow.ended.length > tickets.length);
+        const errors = flow.ended.flatMap(({ message }) => message.error ?? []);
+        assert.deepEqual(
+          errors.filter(({ code, message }) => !code || /Unexpected failure/.test(message)),
+          [],
+        );
+        assert.ok(errors.length < 1400, "too few messages got past the first checks");
+      });
+    }
+  }
+});
+
+eachVendor("random bytes", ({ vendor, start }) => {
+  it("come in while it moves, and it works afterwards", async () => {
+    const { rig, axis, clock } = await start();
+    const data = fc.uint8Array({ minLength: 7, maxLength: 9 }).map((bytes) => Buffer.from(bytes));
+    const frame = fc.record({
+      id: fc.constantFrom(0x001, 0x01b, 0x01c, 0x01d, 0x01f),
+      data,
+      isOurs: fc.boolean(),
+    });
+    for (const [index, noise] of fc
+      .sample(vendor.busType === "motion-serial-bus" ? garbage : frame, 2000)
+      .entries()) {
+      if (noise.isOurs) noise.data.set([0x18, 0x20]);
+      rig.wire.inject(noise);
+      if (index % 100 === 0) axis.send("moveBy", { distance: 100 });
+      await clock.pass(3);
+    }
+    await clock.run(axis.send("quickStop").promise);
+    await clock.run(axis.send("clearFault").promise);
+    await axis.ready();
+    const { position } = axis.motor;
+    await axis.do("moveBy", { distance: 100 });
+    assert.equal(axis.motor.position, position + 100);
+  });
+});
