@@ -91,11 +91,11 @@ describe("on SocketCAN", () => {
 
   async function start() {
     const attributes = { ifindex: "5\n", flags: "0x40081\n", operstate: "up\n" };
-    const listeners = {};
+    const [listeners, stops] = [{}, []];
     const channel = {
       addListener: (event, listener) => (listeners[event] = listener),
       start() {},
-      stop: assert.fail,
+      stop: () => stops.push("stop"),
       send: () => -1,
     };
     const transport = socketCanTransport("can0", 125_000, {
@@ -107,7 +107,7 @@ describe("on SocketCAN", () => {
       onData: (frame) => frames.push(frame),
       onLost: (cause) => causes.push(cause),
     });
-    return { attributes, transport, connection, frames, causes, hear: listeners.onMessage };
+    return { attributes, transport, connection, frames, causes, stops, listeners, hear: listeners.onMessage };
   }
 
   it("the controller goes bus-off, and restarts", async () => {
@@ -121,7 +121,16 @@ describe("on SocketCAN", () => {
     await assert.rejects(transport.open({}), /bus-off/);
     attributes.operstate = "up\n";
     await (await transport.open({})).close();
+    await clock.pass(2000);
     assert.equal(clock.timers, 0);
+  });
+
+  it("the package stops the channel by itself, and a second stop would abort the process", async () => {
+    const { connection, causes, stops, listeners } = await start();
+    listeners.onStopped();
+    await connection.close();
+    await clock.pass(5000);
+    assert.deepEqual([causes.length, stops], [1, []]);
   });
 
   it("the interface goes down with no event, or is replaced, and a full queue is no success", async () => {

@@ -194,6 +194,20 @@ describe("a RoboModule that is still in a mode", () => {
     assert.equal(axis.motor.isMoving, false);
   });
 
+  it("is not taken for reset when its feedback is held up on the way", async () => {
+    const rig = makeRig();
+    const axis = await rig.add().ready();
+    await axis.close();
+    let heldUntil;
+    rig.wire.toHost = (frame, pass) => {
+      setTimeout(pass, Math.max(0, (heldUntil ?? 0) - performance.now()), frame);
+      if (frame.id === 0x01f) heldUntil ??= performance.now() + 500;
+    };
+    axis.open(axis.settings);
+    const { enabled, homed } = await axis.do("status");
+    assert.deepEqual([enabled, homed], [true, true]);
+  });
+
   it("reports a stall, and is cleared, on a drive that then sends nothing else", async () => {
     const axis = await makeRig().add().ready();
     axis.drive.quirks.feedbackWithError = false;

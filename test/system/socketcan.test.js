@@ -1,6 +1,6 @@
 const assert = require("node:assert/strict");
 const { execFileSync } = require("node:child_process");
-const { existsSync } = require("node:fs");
+const { existsSync, readdirSync } = require("node:fs");
 const { axisNode, driveSuite } = require("../support/drive-suite");
 const { useNodeRed } = require("../support/node-red");
 const { VENDORS } = require("../support/vendors");
@@ -55,7 +55,8 @@ for (const type of Object.keys(ON_THE_BUS)) {
           () => channel.send({ id: 0x7ff, data: Buffer.alloc(0) }) && candump.lines.length > 0,
         );
         const bus = { id: "bus", type: "motion-can-bus", interface: INTERFACE, timeoutMs: 3000 };
-        const flow = await load([bus, axisNode(VENDORS[type])]);
+        const nodes = [bus, axisNode(VENDORS[type])];
+        const flow = await load(nodes);
 
         const check = () => {
           const seen = candump.lines.map((line) => line.split(" ")[2]);
@@ -65,7 +66,7 @@ for (const type of Object.keys(ON_THE_BUS)) {
             assert.ok(from > 0, `candump did not see ${frame} in its turn`);
           }
         };
-        return { flow, motor, check };
+        return { flow, nodes, motor, check };
       }
 
       driveSuite(VENDORS[type], start);
@@ -90,6 +91,17 @@ for (const type of Object.keys(ON_THE_BUS)) {
           flow.statuses.filter(({ payload }) => ["fault", "offline"].includes(payload.state)),
           [],
         );
+      });
+
+      it("leaves no sockets behind over 10 deploys", async () => {
+        const { flow, nodes } = await start();
+        await flow.do("x", "enable");
+        const before = readdirSync("/proc/self/fd").length;
+        for (let round = 0; round < 10; round++) {
+          await flow.deploy(nodes);
+          await flow.do("x", "info");
+        }
+        assert.ok(readdirSync("/proc/self/fd").length <= before + 1);
       });
 
       // It needs an interface of its own, and so the right to make one.

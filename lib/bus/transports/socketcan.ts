@@ -3,26 +3,7 @@ import { createRequire } from "node:module";
 import { messageOf } from "../../common/errors";
 import type { CanFrame } from "../../common/frames";
 import type { Connection, Transport, TransportEvents } from "../transport";
-
-interface RawMessage extends CanFrame {
-  readonly ext?: boolean;
-  readonly rtr?: boolean;
-  readonly err?: boolean;
-}
-
-/** The optional package as it really behaves; its own typings say that `send` returns nothing. */
-interface RawChannel {
-  addListener(event: "onMessage", listener: (message: RawMessage) => void): void;
-  addListener(event: "onStopped", listener: () => void): void;
-  start(): void;
-  stop(): void;
-  /** Negative when the queue is full or the interface is down. */
-  send(message: RawMessage): number;
-}
-
-export interface SocketCanPackage {
-  createRawChannelWithOptions(name: string, options: { non_block_send: boolean }): RawChannel;
-}
+import { Channel, type ChannelListener, type SocketCanPackage } from "./socketcan-channel";
 
 /** What the transport needs of the machine. */
 export interface SocketCanHost {
@@ -68,37 +49,36 @@ export function socketCanTransport(name: string, bitrate: number, host = LINUX):
   async function open(events: TransportEvents<CanFrame>): Promise<Connection<CanFrame>> {
     const socketcan = load(host);
     const index = await inspect();
-    const channel = createChannel(socketcan, name);
-    channel.addListener("onMessage", ({ id, data, err, ext, rtr }) => {
-      if (err && id & ERROR_BUS_OFF) events.onLost(busOff);
-      else if (!err && !ext && !rtr) events.onData({ id, data });
+    let isSound = true;
+    const lose = (cause: string): void => {
+      isSound = false;
+      events.onLost(cause);
+    };
+    const channel = openChannel(socketcan, name, index, {
+      onMessage({ id, data, err, ext, rtr }) {
+        if (err && id & ERROR_BUS_OFF) lose(busOff);
+        else if (!err && !ext && !rtr) events.onData({ id, data });
+      },
+      onStopped: () => lose(down),
     });
-    channel.addListener("onStopped", () => {
-      events.onLost(down);
-    });
-    channel.start();
 
     // Newer versions of the package say nothing when the interface goes down.
     const watch = setInterval(() => {
       inspect().then(
         (current) => {
-          if (current !== index) events.onLost(`CAN interface ${name} was replaced.`);
+          if (current !== index) lose(`CAN interface ${name} was replaced.`);
         },
         (error: unknown) => {
-          events.onLost(messageOf(error));
+          lose(messageOf(error));
         },
       );
     }, INTERFACE_CHECK_MS);
 
     return {
-      send: ({ id, data }) => channel.send({ id, data, ext: false, rtr: false }) >= 0,
+      send: (frame) => channel.send(frame),
       close() {
         clearInterval(watch);
-        try {
-          channel.stop();
-        } catch {
-          // It had stopped by itself.
-        }
+        channel.close(isSound);
         return Promise.resolve();
       },
     };
@@ -120,9 +100,14 @@ function load(host: SocketCanHost): SocketCanPackage {
   }
 }
 
-function createChannel(socketcan: SocketCanPackage, name: string): RawChannel {
+function openChannel(
+  socketcan: SocketCanPackage,
+  name: string,
+  index: string,
+  listener: ChannelListener,
+): Channel {
   try {
-    return socketcan.createRawChannelWithOptions(name, { non_block_send: true });
+    return Channel.open(socketcan, name, index, listener);
   } catch (cause) {
     throw new Error(`Cannot open ${name} as a CAN interface. Check that "ip link" shows it as link/can.`, {
       cause,

@@ -173,8 +173,10 @@ export class Session {
     this.feedback.interrupt();
     await this.ping(call);
     const modeBefore = this.#memory.mode;
-    const isInMode = await this.#askForFeedback(call);
-    if (!isInMode) await this.ping(call);
+    const askedAt = now();
+    // Feedback that is merely late comes before the reply to this ping.
+    if (!(await this.#askForFeedback(call))) await this.ping(call);
+    const isInMode = this.feedback.heardAt > askedAt;
     if (this.#restart !== undefined || this.#memory.mode !== modeBefore) return;
     if (isInMode) {
       if (modeBefore === "none") this.#memory.mode = undefined;

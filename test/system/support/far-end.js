@@ -53,8 +53,10 @@ function onCan(bench, drive, send) {
 /** The drive stays on the interface until that goes down. */
 function onInterface(bench, name, drive) {
   const channel = require("socketcan").createRawChannelWithOptions(name, { non_block_send: true });
-  const stop = () => {
+  const stop = async () => {
     receive.stop();
+    // Never from inside the package's own callbacks.
+    await new Promise(setImmediate);
     try {
       channel.stop();
     } catch {
