@@ -4,6 +4,18 @@ const { canFrame } = require("../support/bytes");
 const { FakeClock } = require("../support/clock");
 const { useRig } = require("../support/rig");
 
+describe("on CAN: robomodule's feedback", () => {
+  const makeRig = useRig("robomodule");
+
+  it("lags, and a move within the tolerance passes for done before it has begun", async () => {
+    const rig = makeRig();
+    const axis = await rig.add().ready();
+    rig.wire.toHost = (frame, pass) => setTimeout(pass, 250, frame);
+    await rig.clock.pass(1000);
+    assert.equal((await axis.do("moveBy", { distance: 8 })).position, 8);
+  });
+});
+
 for (const type of ["hanstar", "robomodule"]) {
   describe(`on CAN: ${type}`, () => {
     const makeRig = useRig(type);

@@ -1,4 +1,4 @@
-import type { Action, Course, Drive, HaltKind, Launch, Motion, Reading } from "../../axis/drive";
+import type { Action, Drive, HaltKind, Launch, Motion, Reading } from "../../axis/drive";
 import type { CanBus } from "../../bus/can/can-bus";
 import type { Command } from "../../common/arguments";
 import type { Call } from "../../common/call";
@@ -96,14 +96,15 @@ export class RoboModuleDrive implements Drive {
     const mode = this.wantedMode;
     const setpoint = setpointOf(motion, mode, reading.count ?? 0, this.settings);
     const isMove = motion.kind === "moveTo" || motion.kind === "moveBy";
-    const arrived: Course["arrived"] = ({ moving, count }) =>
+    const arrived = ({ moving, count }: Reading): boolean =>
       !moving && (!isMove || Math.abs((count ?? Infinity) - setpoint.position) <= this.toleranceSteps);
     return {
-      start: async (_, call) => {
+      start: async (from, call) => {
         if (!this.isEnabled)
           throw new MotionError("NOT_ENABLED", "The drive has left its mode. Send enable first.");
         this.expect(setpoint);
         await this.session.channel.send(encodeSetpoint(this.settings, mode, setpoint), call);
+        if (isMove && (from.moving || arrived(from))) await this.#skipOldFeedback(call);
         // A PWM or current of 0 lets the motor run out, which is all there is to wait for.
         if (!isMove) return motion.kind === "own" && setpoint.drive === 0 ? { arrived } : {};
         return setpoint.limit === this.#usualLimit(mode)
@@ -132,10 +133,7 @@ export class RoboModuleDrive implements Drive {
     }
     const wasMoving = this.#isMoving(session.feedback.position);
     await this.hold(call);
-    if (!wasMoving) return;
-    // Feedback may lag, but none from before the stop comes after the ping's reply.
-    await session.ping(call);
-    session.feedback.stillness.restart();
+    if (wasMoving) await this.#skipOldFeedback(call);
   }
 
   /** Makes the drive hold the motor where it is, or let it run out in the modes that cannot hold. */
@@ -198,6 +196,12 @@ export class RoboModuleDrive implements Drive {
 
   close(): Promise<void> {
     return this.session.channel.close();
+  }
+
+  /** Feedback may lag and then pass for rest, but none from before the last frame comes after a ping's reply. */
+  async #skipOldFeedback(call: Call): Promise<void> {
+    await this.session.ping(call);
+    this.session.feedback.stillness.restart();
   }
 
   /** A deploy may have taken the current limit of the mode that the drive is still in out of the node. */
