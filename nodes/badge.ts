@@ -3,12 +3,14 @@ import type { State, Status } from "../lib/axis/status";
 import { clamp } from "../lib/common/numbers";
 import type { Badge, Red } from "./red";
 
-type Condition = State | "connecting" | "invalid" | "broadcast";
+type Condition = State | "connecting" | "invalid" | "broadcast" | "running" | "aborted";
 
 const LOOKS: Readonly<Record<Condition, Omit<Badge, "text">>> = {
   connecting: { fill: "yellow", shape: "ring" },
   invalid: { fill: "red", shape: "ring" },
   broadcast: { fill: "grey", shape: "ring" },
+  running: { fill: "blue", shape: "dot" },
+  aborted: { fill: "yellow", shape: "ring" },
   offline: { fill: "red", shape: "ring" },
   disabled: { fill: "grey", shape: "dot" },
   idle: { fill: "green", shape: "dot" },

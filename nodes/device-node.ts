@@ -1,26 +1,35 @@
 import { Axis } from "../lib/axis/axis";
-import { type MotionError, toMotionError } from "../lib/common/errors";
+import { MotionError, toMotionError } from "../lib/common/errors";
 import { plainBadge, statusBadge } from "./badge";
 import type { Device, DeviceType } from "./devices/device";
 import { logOf } from "./log";
 import { requestIn } from "./message";
-import { endMessage } from "./outcome";
+import { endMessage, refuse } from "./outcome";
 import type { Plant } from "./plant";
 import type { Config, Node, Red } from "./red";
 
 export function registerDevice(red: Red, plant: Plant, type: DeviceType): void {
   red.nodes.registerType(type.type, function (config) {
     red.nodes.createNode(this, config);
+    let device: Device | MotionError;
     try {
-      serve(red, this, open(red, plant, type, this, config));
-    } catch (error) {
-      refuse(
-        red,
-        this,
+      device = open(red, plant, type, this, config);
+      serve(red, this, device);
+    } catch (cause) {
+      const [name, error] = [
         typeof config.name === "string" && config.name ? config.name : type.type,
-        toMotionError(error),
-      );
+        toMotionError(cause),
+      ];
+      device = new MotionError(error.code, `${name}: ${error.message}`);
+      refuse(red, this, name, error);
     }
+    plant.devices.set(this.id, device);
+    this.on("close", (done) => {
+      void (device instanceof MotionError ? Promise.resolve() : device.close()).finally(() => {
+        plant.devices.delete(this.id);
+        done();
+      });
+    });
   });
 }
 
@@ -43,20 +52,9 @@ function serve(red: Red, node: Node, device: Device): void {
   const { name, target } = device;
   node.status(plainBadge(red, target instanceof Axis ? "connecting" : "broadcast"));
   node.on("input", (message, send, done) => {
-    void endMessage(node, [message, send, done], name, () =>
-      target.execute(requestIn(message, target.commands)),
-    );
-  });
-  node.on("close", (done) => {
-    void device.close().finally(done);
-  });
-}
-
-/** A node that cannot start still ends every message, with the reason. */
-function refuse(red: Red, node: Node, name: string, error: MotionError): void {
-  node.status(plainBadge(red, "invalid"));
-  node.error(error.message);
-  node.on("input", (message, send, done) => {
-    void endMessage(node, [message, send, done], name, () => Promise.reject(error));
+    void endMessage(node, [message, send, done], name, async () => ({
+      ...(await target.execute(requestIn(message, target.commands))),
+      axis: name,
+    }));
   });
 }

@@ -3,7 +3,9 @@ import { AxisMemory } from "../lib/axis/memory";
 import type { BusOptions } from "../lib/bus/bus";
 import { MotionError } from "../lib/common/errors";
 import type { BusType, Port } from "./buses/port";
+import type { Device } from "./devices/device";
 import type { Node } from "./red";
+import { Sequences } from "./step/sequences";
 
 /** What is known of one drive. Its vendor's description gives the last two their types. */
 export interface DriveRecord {
@@ -17,6 +19,9 @@ export class Plant {
   readonly portsInUse: BusOptions["portsInUse"] = new Map();
   /** The running axes, each with the place that a broadcast reaches it at. */
   readonly axes = new Map<Axis, string>();
+  /** The device nodes by id, each running or with the reason why not. */
+  readonly devices = new Map<string, Device | MotionError>();
+  readonly sequences = new Sequences();
   readonly #ports = new WeakMap<Node, Port<BusType> | MotionError>();
   readonly #drives = new Map<string, DriveRecord>();
 

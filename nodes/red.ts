@@ -20,6 +20,8 @@ export interface Badge {
 export interface Node {
   readonly id: string;
   readonly type: string;
+  /** Its flow, or the instance of the subflow that it is in. */
+  readonly z: string;
   on(event: "input", listener: (message: Message, send: Send, done: Done) => void): void;
   on(event: "close", listener: (done: () => void) => void): void;
   send: Send;
@@ -48,6 +50,15 @@ export interface Red {
     getNode(id: string): Node | null | undefined;
   };
   readonly httpAdmin: { get(path: string, ...handlers: Handler[]): void };
+  readonly util: {
+    evaluateNodeProperty(
+      value: string,
+      type: string,
+      node: Node,
+      message: Message,
+      callback: (error: Error | null | undefined, result: unknown) => void,
+    ): void;
+  };
   readonly auth: { needsPermission(permission: string): Handler };
   /** Looks a string up in the package's catalogue. */
   _(key: string, values?: Readonly<Record<string, string>>): string;

@@ -14,11 +14,16 @@ const read = (path) => readFileSync(path, "utf8");
 rmSync("dist", { recursive: true, force: true });
 execFileSync(process.execPath, [require.resolve("typescript/bin/tsc")], { stdio: "inherit" });
 
+const { commandsOf } = require("../dist/lib/axis/commands.js");
+const { STEP_TYPE } = require("../dist/nodes/step/source.js");
 const { BUSES, DEVICES } = require("../dist/nodes/catalog.js");
 const { VERSION } = require("../dist/nodes/settings/read.js");
 const types = [
   ...BUSES.map(({ type, fields }) => ({ type, fields, isConfig: true })),
-  ...DEVICES.map(({ type, fields }) => ({ type, fields, isConfig: false })),
+  ...DEVICES.map(({ type, fields, repertoire }) => {
+    const commands = Object.entries(commandsOf(repertoire)).filter(([name]) => !(name in repertoire.lacks));
+    return { type, fields, isConfig: false, commands: Object.fromEntries(commands) };
+  }),
 ];
 
 // Node-RED looks for these beside the node's own file.
@@ -27,8 +32,8 @@ for (const language of readdirSync("nodes/locales")) {
   const [from, to] = [`nodes/locales/${language}`, `dist/nodes/locales/${language}`];
   const help = (name) =>
     read(`${from}/help/${name}.html`).replace(/<!-- include (\S+) -->/g, (_, part) => help(part));
-  const pages = types.map(
-    ({ type }) => `<script type="text/html" data-help-name="${type}">\n${help(type)}</script>\n`,
+  const pages = [...types.map(({ type }) => type), STEP_TYPE].map(
+    (type) => `<script type="text/html" data-help-name="${type}">\n${help(type)}</script>\n`,
   );
   mkdirSync(to, { recursive: true });
   cpSync(`${from}/motion.json`, `${to}/motion.json`);
@@ -47,6 +52,7 @@ const strings = JSON.parse(read("nodes/locales/en-US/motion.json")).motion;
 const page = [
   `<style>\n${read("nodes/editor/style.css")}</style>`,
   ...types.map((type) => formTemplate(type, strings)),
+  `<script type="text/html" data-template-name="${STEP_TYPE}">\n${read("nodes/editor/step/form.html")}</script>`,
   `<script type="text/javascript">\n${script.text}</script>\n`,
 ];
 // Written last, so that its time tells whether a build is whole and fresh.

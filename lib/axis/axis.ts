@@ -1,12 +1,12 @@
-import type { CommandTable } from "../common/arguments";
+import type { Command, CommandTable } from "../common/arguments";
 import { CANCELLED } from "../common/call";
 import { MotionError } from "../common/errors";
 import type { Log } from "../common/log";
 import { Timer, until } from "../common/time";
 import { Brake, type Halt } from "./brake";
 import { commandsOf, haltIn, parseCommand, type Request, unsupported } from "./commands";
-import type { Drive, DriveEvents, HaltKind } from "./drive";
-import { Job, type Outcome } from "./job";
+import type { Drive, DriveEvents, HaltKind, Reading } from "./drive";
+import { Job, onWithdrawal, type Outcome } from "./job";
 import { Lane } from "./lane";
 import type { AxisMemory } from "./memory";
 import { Monitor } from "./monitor";
@@ -23,8 +23,15 @@ const CLOSE_MS = 5000;
 /** What takes commands: one axis, or all those behind a broadcast address. */
 export interface Commandable {
   readonly commands: CommandTable;
-  /** Resolves when the command is done or aborted, and rejects with a `MotionError`. */
-  execute(request: Request): Promise<Outcome>;
+  /** How many stops it has been sent. */
+  readonly halts: number;
+  /** Throws what is wrong with a command wherever the axis stands, and does nothing. */
+  check(request: Request): Command;
+  /**
+   * Resolves when the command is done or aborted, and rejects with a `MotionError`. Aborting `withdrawal`, with
+   * an `AbortReason`, stops the command's motion or ends its wait, and leaves later commands alone.
+   */
+  execute(request: Request, withdrawal?: AbortSignal): Promise<Outcome>;
   close(): Promise<void>;
 }
 
@@ -41,6 +48,7 @@ export class Axis implements Commandable {
   readonly commands: CommandTable;
   readonly settings: AxisSettings;
   readonly drive: Drive;
+  halts = 0;
   readonly #parts: Parts;
   readonly #mover: Mover;
   readonly #operations: Operations;
@@ -59,7 +67,7 @@ export class Axis implements Commandable {
       lane.advance();
     };
     const listener = {
-      onReading: () => this.#onReading(),
+      onReading: (reading: Reading) => this.#onReading(reading),
       onOffline: (error: MotionError) => this.#onOffline(error),
       onCountLost: () => this.loseCount("The drive restarted."),
     };
@@ -97,7 +105,13 @@ export class Axis implements Commandable {
     return Math.abs(this.#parts.memory.offset) >= 1;
   }
 
-  async execute(request: Request): Promise<Outcome> {
+  check(request: Request): Command {
+    const command = parseCommand(request, this.commands, this.drive.repertoire);
+    if (command.values.speed !== 0) this.#parts.planner.check(command);
+    return command;
+  }
+
+  async execute(request: Request, withdrawal?: AbortSignal): Promise<Outcome> {
     const command = parseCommand(request, this.commands, this.drive.repertoire);
     const job = new Job(command, this.commands[command.name]?.role, () => this.status);
     const halt = haltIn(command);
@@ -107,6 +121,8 @@ export class Axis implements Commandable {
       this.#endWith(job, this.#mover.releaseJog());
     else if (job.isMotion) this.#mover.submit(job);
     else this.#operations.submit(job);
+    if (job.isMotion && !halt) onWithdrawal(withdrawal, (reason) => this.#mover.withdraw(job, reason));
+    if (command.name === "waitForInput") onWithdrawal(withdrawal, (reason) => job.abort(reason));
     return job.outcome;
   }
 
@@ -142,6 +158,9 @@ export class Axis implements Commandable {
     const { lane } = this.#parts;
     const lack = kind === "disable" ? this.drive.repertoire.lacks.disable : undefined;
     const reason = kind === "disable" ? "disabled" : "stopped";
+    this.halts++;
+    this.#operations.inputs.abort(reason);
+    lane.abort(reason, ({ command }) => command.name === "waitForInput");
     for (const other of lane.jobs) {
       if (other.role === "power" && kind === "disable") other.abort(reason);
       else if (other.role === "power") other.overtaken = true;
@@ -157,13 +176,15 @@ export class Axis implements Commandable {
     );
   }
 
-  #onReading(): void {
+  #onReading(reading: Reading): void {
+    this.#operations.inputs.see(reading);
     if (!this.#closing) this.#parts.brake.payDebt();
     this.#parts.changed();
   }
 
   #onOffline(error: MotionError): void {
     this.#mover.fail(error);
+    this.#operations.inputs.fail(error);
     this.#parts.changed();
   }
 
@@ -173,6 +194,7 @@ export class Axis implements Commandable {
     this.#feed.close();
     monitor.close();
     lane.abort("closed");
+    this.#operations.inputs.abort("closed");
     const halt = mustStop ? this.#mover.halt("stop", "closed") : undefined;
     this.#mover.abort("closed");
 

@@ -3,7 +3,7 @@ import { MotionError } from "../common/errors";
 import type { Axis, Commandable } from "./axis";
 import { commandsOf, haltIn, isCommon, parseCommand, type Request, unsupported } from "./commands";
 import type { ActionResult, Broadcaster, HaltKind } from "./drive";
-import { type AbortReason, Job, type Outcome } from "./job";
+import { type AbortReason, Job, onWithdrawal, type Outcome } from "./job";
 import { JogHold } from "./jog-hold";
 import { Lane } from "./lane";
 import { busy, describeSender } from "./operations";
@@ -18,10 +18,11 @@ const NOWHERE = { count: null, moving: false };
  */
 export class Broadcast implements Commandable {
   readonly commands: CommandTable;
+  halts = 0;
   readonly #planner: Planner;
   readonly #lane = new Lane(() => true);
   readonly #jog = new JogHold(() => void this.#halt("stop", "stopped").catch(() => undefined));
-  #lastMotion: string | undefined;
+  #lastMotion: Job | undefined;
   /** Whether the last motion may go on with no axis to stop it. */
   #isUnwatched = false;
   #closing: Promise<void> | undefined;
@@ -35,8 +36,12 @@ export class Broadcast implements Commandable {
     this.#planner = new Planner(settings, sender, { offset: 0, aim: undefined });
   }
 
-  async execute(request: Request): Promise<Outcome> {
-    const command = parseCommand(request, this.commands, this.sender.repertoire);
+  check(request: Request): Command {
+    return parseCommand(request, this.commands, this.sender.repertoire);
+  }
+
+  async execute(request: Request, withdrawal?: AbortSignal): Promise<Outcome> {
+    const command = this.check(request);
     const job = new Job(command, this.commands[command.name]?.role, () => ({
       axis: this.settings.name,
       sent: true,
@@ -47,21 +52,31 @@ export class Broadcast implements Commandable {
     else if (command.name === "jog" && command.values.speed === 0) this.#releaseJog(job);
     else if (job.isMotion) this.#submitMotion(job);
     else this.#submitOperation(job);
+    if (job.isMotion && !halt) onWithdrawal(withdrawal, (reason) => this.#withdraw(job, reason));
     return job.outcome;
   }
 
   close(): Promise<void> {
     this.#closing ??= (async () => {
       this.#lane.abort("closed");
-      const mayMove = this.#isUnwatched ? !this.sender.stopLetsGo : this.#anyMoves();
-      if (this.#lastMotion && mayMove) await this.#halt("stop", "closed").catch(() => undefined);
+      if (this.#lastMotion && this.#mayMove()) await this.#halt("stop", "closed").catch(() => undefined);
       this.#jog.end();
       await this.sender.close();
     })();
     return this.#closing;
   }
 
+  #withdraw(job: Job, reason: AbortReason): void {
+    job.abort(reason);
+    if (this.#lastMotion === job && this.#mayMove()) this.#halt("stop", reason).catch(() => undefined);
+  }
+
+  #mayMove(): boolean {
+    return this.#isUnwatched ? !this.sender.stopLetsGo : this.#anyMoves();
+  }
+
   #stop(job: Job, kind: HaltKind): void {
+    this.halts++;
     const lack = kind === "disable" ? this.sender.repertoire.lacks.disable : undefined;
     this.#jog.latch();
     for (const other of this.#lane.jobs) {
@@ -77,7 +92,7 @@ export class Broadcast implements Commandable {
   #releaseJog(job: Job): void {
     this.#jog.release();
     this.#lane.abort("stopped", (other) => other.command.name === "jog");
-    (this.#lastMotion === "jog" ? this.#halt("stop", "stopped") : Promise.resolve()).then(
+    (this.#lastMotion?.command.name === "jog" ? this.#halt("stop", "stopped") : Promise.resolve()).then(
       () => job.finish(),
       (error: unknown) => job.fail(error),
     );
@@ -114,7 +129,7 @@ export class Broadcast implements Commandable {
         if (command.name === "home")
           for (const axis of axes) axis.loseCount("A broadcast gave the drive a new zero.");
         this.#jog.end();
-        this.#lastMotion = command.name;
+        this.#lastMotion = job;
         this.#isUnwatched = axes.length === 0 || motion.kind === "run" || motion.kind === "own";
         await send(job.call);
         job.call.signal?.throwIfAborted();
@@ -153,7 +168,7 @@ export class Broadcast implements Commandable {
       if ((command.name === "setPosition" || action?.upsets?.()) && this.#anyMoves())
         throw busy(command.name);
       if (action?.mayMove) {
-        this.#lastMotion = command.name;
+        this.#lastMotion = job;
         this.#isUnwatched = true;
       }
       job.finish(await (action ? action.run(call) : this.#operate(job)));

@@ -46,6 +46,8 @@ export const COMMON_COMMANDS = {
   home: { arguments: ENDING_MOTION, role: "motion" },
   setPosition: { main: "position", arguments: { position: number({ measure: "position" }) } },
   clearFault: { arguments: {}, role: "power" },
+  // A drive's repertoire adds `input`, with the names of its inputs.
+  waitForInput: { arguments: { value: optional(boolean()), timeoutMs: ENDING_MOTION.timeoutMs } },
   status: { arguments: {} },
   info: { arguments: {} },
 } as const satisfies CommandTable;

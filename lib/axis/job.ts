@@ -17,6 +17,10 @@ export interface Outcome {
   readonly notice?: string;
 }
 
+export function onWithdrawal(signal: AbortSignal | undefined, withdraw: (reason: AbortReason) => void): void {
+  signal?.addEventListener("abort", () => withdraw(signal.reason as AbortReason), { once: true });
+}
+
 /** One command on its way through an axis. It ends once, and nothing is sent for it after that. */
 export class Job {
   static #count = 0;

@@ -11,7 +11,7 @@ const PROBE_MS = 500;
 const UNWATCHED_MS = 30_000;
 
 export interface MonitorListener {
-  onReading(): void;
+  onReading(reading: Reading): void;
   onOffline(error: MotionError): void;
   onCountLost(): void;
 }
@@ -114,7 +114,7 @@ export class Monitor {
     if (hasRestarted) this.listener.onCountLost();
     this.memory.lastCount = reading.count;
     if (reading.faults.length > 0) this.memory.homed = false;
-    this.listener.onReading();
+    this.listener.onReading(reading);
   }
 
   /** For some drives this is the only sign of a dip in their supply. */

@@ -33,7 +33,7 @@ interface Hand {
 export class Mover {
   /** Whether the axis may be in a motion that this node started. */
   isResponsible = false;
-  readonly #jog = new JogHold(() => void this.#endJog());
+  readonly #jog = new JogHold(() => void this.#endHand("stopped"));
   #hand: Hand | undefined;
 
   constructor(private readonly parts: Parts) {}
@@ -80,12 +80,19 @@ export class Mover {
   releaseJog(): Halt | undefined {
     const isJog = (job: Job | undefined): boolean => job?.command.name === "jog";
     this.#jog.release();
-    const halt = !this.#hand || isJog(this.#hand.job) ? this.#endJog() : undefined;
-    for (const job of this.parts.lane.jobs.filter(isJog)) {
-      this.parts.lane.abortFollowers(job, "stopped");
-      job.abort("stopped");
-    }
+    const halt = !this.#hand || isJog(this.#hand.job) ? this.#endHand("stopped") : undefined;
+    for (const job of this.parts.lane.jobs.filter(isJog)) this.withdraw(job, "stopped");
     return halt;
+  }
+
+  /** Ends one motion, whether it is in hand or still waits. */
+  withdraw(job: Job, reason: AbortReason): void {
+    if (this.#hand?.job === job) {
+      this.#endHand(reason);
+    } else if (!job.ended) {
+      this.parts.lane.abortFollowers(job, reason);
+      job.abort(reason);
+    }
   }
 
   /** Fails the motion in hand, if there is one. */
@@ -207,10 +214,11 @@ export class Mover {
     return true;
   }
 
-  #endJog(): Halt {
+  /** Stops the motion in hand and those queued behind it. Later ones go on. */
+  #endHand(reason: AbortReason): Halt {
     const { job, halt } = this.#dropAndHalt("stop");
-    if (job) this.parts.lane.abortFollowers(job, "stopped");
-    job?.abort("stopped");
+    if (job) this.parts.lane.abortFollowers(job, reason);
+    job?.abort(reason);
     this.parts.changed();
     return halt;
   }

@@ -4,6 +4,7 @@ import { tidy } from "../common/numbers";
 import { commandsOf, isCommon, unsupported } from "./commands";
 import type { Action, ActionResult, Reading, Sender } from "./drive";
 import { driveFault } from "./follow";
+import { InputWatch } from "./input-watch";
 import type { Job } from "./job";
 import type { Mover } from "./mover";
 import type { Parts } from "./parts";
@@ -31,12 +32,21 @@ export function busy(command: string): MotionError {
 
 /** Carries out the commands that neither start nor end a motion. */
 export class Operations {
+  readonly inputs = new InputWatch();
+
   constructor(
     private readonly parts: Parts,
     private readonly mover: Mover,
   ) {}
 
   submit(job: Job): void {
+    if (job.command.name === "waitForInput") {
+      this.parts.lane.add(job, async () => {
+        this.inputs.add(job, await this.parts.monitor.read(job.call));
+        return undefined;
+      });
+      return;
+    }
     const work = this.#workFor(job);
     this.parts.lane.add(job, async () => {
       const refusal = this.parts.drive.refusal?.(job.command.name);

@@ -39,5 +39,14 @@ const NO_ANSWER = "No drive answers a broadcast. Ask the node of one drive.";
 
 /** What is left of a repertoire when it is broadcast. */
 export function broadcastOf(repertoire: Repertoire, lacks: Repertoire["lacks"] = {}): Repertoire {
-  return { ...repertoire, lacks: { status: NO_ANSWER, getParams: NO_ANSWER, ...repertoire.lacks, ...lacks } };
+  return {
+    ...repertoire,
+    lacks: {
+      status: NO_ANSWER,
+      getParams: NO_ANSWER,
+      waitForInput: NO_ANSWER,
+      ...repertoire.lacks,
+      ...lacks,
+    },
+  };
 }

@@ -1,6 +1,7 @@
 import { prepareDialog } from "./dialog";
 import { Form, shownDefault } from "./form";
-import { type EditorNode, type NodeDefinition, type NodeType, type Property, text } from "./red";
+import { type EditorNode, LOOK, type NodeDefinition, type NodeType, type Property, text } from "./red";
+import { registerStep } from "./step/definition";
 import { problemWith } from "./validate";
 
 const OUTPUTS = ["done", "aborted", "status"];
@@ -55,10 +56,8 @@ function definitionOf(type: NodeType): NodeDefinition {
   }
   return {
     ...common,
-    category: "motion",
-    color: "#8FC1D4",
+    ...LOOK,
     icon: `motion-${type.type}.svg`,
-    inputs: 1,
     outputs: OUTPUTS.length,
     outputLabels: (index) => text(`output.${OUTPUTS[index] ?? ""}`),
     label() {
@@ -71,3 +70,4 @@ function definitionOf(type: NodeType): NodeDefinition {
 }
 
 for (const type of MOTION.types) RED.nodes.registerType(type.type, definitionOf(type));
+registerStep();

@@ -46,6 +46,7 @@ export const HANSTAR: Repertoire = {
   lacks: {
     disable:
       "The axis was stopped, but this drive cannot release its motor by command. See the parameter releaseWhenIdle.",
+    waitForInput: "This drive does not report its inputs. A move can end at one, with until.",
     setOutput: "This drive has no outputs.",
   },
   moveToNeedsHome: true,

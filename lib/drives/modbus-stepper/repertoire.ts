@@ -15,6 +15,7 @@ function parseRequest(value: unknown): number[] | undefined {
 }
 
 const COMMANDS = {
+  waitForInput: { main: "input", arguments: { input: choice(["positiveLimit", "negativeLimit"]) } },
   ...PARAMETER_COMMANDS,
   home: {
     main: "direction",

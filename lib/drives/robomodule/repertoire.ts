@@ -34,6 +34,7 @@ const LIMITS = {
 };
 
 const COMMANDS = {
+  waitForInput: { main: "input", arguments: { input: choice(["ctl1", "ctl2", "dsin", "chz"]) } },
   moveTo: { arguments: LIMITS },
   moveBy: { arguments: LIMITS },
   run: { arguments: LIMITS },

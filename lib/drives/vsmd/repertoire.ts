@@ -22,6 +22,7 @@ function parseLine(value: unknown): string | undefined {
 }
 
 const COMMANDS = {
+  waitForInput: { main: "input", arguments: { input: choice(INPUTS) } },
   ...PARAMETER_COMMANDS,
   setOutput: {
     arguments: {

@@ -17,6 +17,10 @@ export interface VsmdQuirks {
   longestLine: number;
 }
 
+/** S4 is a sensor beside a belt, which sees a part this often, in steps. */
+const PART_PITCH = 6000;
+const PART_LENGTH = 1000;
+
 export class SimulatedVsmd extends SimulatedDrive implements SerialDevice {
   readonly quirks: VsmdQuirks = {
     stickyError: false,
@@ -272,7 +276,8 @@ export class SimulatedVsmd extends SimulatedDrive implements SerialDevice {
     if (this.settings.get(terminal) === 1) return this.levels.get(terminal) ?? false;
     if (terminal === "s1") return !this.isOnHomeSwitch;
     if (terminal === "s2" || terminal === "s3") return !this.isOnLimit(terminal === "s3" ? 1 : -1);
-    return this.levels.get(terminal) ?? true;
+    const isAtPart = (this.motor.position + PART_PITCH / 2 + 1000 * PART_PITCH) % PART_PITCH < PART_LENGTH;
+    return this.levels.get(terminal) ?? !(terminal === "s4" && isAtPart);
   }
 
   #bits(): number {

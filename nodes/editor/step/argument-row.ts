@@ -1,0 +1,61 @@
+import type { Argument } from "../../../lib/common/arguments";
+import { DYNAMIC_TYPES, type Source } from "../../step/source";
+import { type EditorNode, text } from "../red";
+import { isNumber } from "./draft";
+
+/** The typed input's own kinds for a value that is entered in the dialog. */
+function fixedTypes({ type, choices, optional }: Argument): (string | object)[] {
+  if (type === "data") return ["str", "json"];
+  if (type === "number") {
+    const validate = (value: string): boolean => (value.trim() === "" ? optional === true : isNumber(value));
+    return [{ value: "num", label: text("step.number"), icon: "red/images/typedInput/09.svg", validate }];
+  }
+  const options =
+    choices?.map((value) => ({ value, label: value })) ??
+    ["true", "false"].map((value) => ({ value, label: text(`step.${value}`) }));
+  const usual = optional ? [{ value: "", label: text("step.usual") }] : [];
+  return [
+    {
+      value: "str",
+      label: text("step.choice"),
+      icon: "fa fa-list",
+      showLabel: false,
+      options: [...usual, ...options],
+    },
+  ];
+}
+
+function unitOf({ measure, unit = "" }: Argument, axis: EditorNode): string {
+  const own = typeof axis.unit === "string" && axis.unit ? axis.unit : "steps";
+  if (measure === "position" || measure === "distance") return own;
+  return measure === "speed" ? `${own}/s` : unit;
+}
+
+/** Adds the field of one argument of one axis, and gives the function that reads it. */
+export function addArgumentRow(
+  parent: JQuery,
+  axis: EditorNode,
+  name: string,
+  argument: Argument,
+  source: Source | undefined,
+): () => Source {
+  const input = $('<input type="text">').attr("placeholder", argument.optional ? text("step.optional") : "");
+  $('<div class="form-row">')
+    .attr({ "data-axis": axis.id, "data-argument": name })
+    .append(
+      $("<label>").text(text(`argument.${name}`)),
+      $('<div class="motion-control">').append(
+        input,
+        $('<span class="motion-unit">').text(unitOf(argument, axis)),
+      ),
+    )
+    .appendTo(parent);
+  input.typedInput({ types: [...fixedTypes(argument), ...DYNAMIC_TYPES] });
+  if (source) {
+    const isDynamic = DYNAMIC_TYPES.some((type) => type === source.type);
+    if (isDynamic || (argument.type === "data" && source.type === "json"))
+      input.typedInput("type", source.type);
+    input.typedInput("value", [source.value].join());
+  }
+  return () => ({ type: input.typedInput("type") as Source["type"], value: input.typedInput("value") });
+}

@@ -1,0 +1,60 @@
+import { STEP_TYPE } from "../../step/source";
+import { type EditorNode, LOOK, text } from "../red";
+import { StepDialog } from "./dialog";
+import { axisName, commandsOf, draftOf, isForAll, problemWith } from "./draft";
+
+function labelOf(node: EditorNode): string {
+  const draft = draftOf(node);
+  const axes = isForAll(draft) ? text("step.all") : draft.axes.map(axisName).join(", ");
+  return axes ? `${draft.command} ${axes}` : STEP_TYPE;
+}
+
+/** A step's label and its mark follow its axes. */
+function refreshSteps(changed: EditorNode): void {
+  if (!commandsOf(changed)) return;
+  RED.nodes.eachNode((node) => {
+    if (node.type !== STEP_TYPE || !draftOf(node).axes.includes(changed.id)) return;
+    RED.editor.validateNode(node);
+    node.dirty = true;
+  });
+}
+
+export function registerStep(): void {
+  let dialog: StepDialog | undefined;
+  RED.nodes.registerType(STEP_TYPE, {
+    ...LOOK,
+    icon: "motion-step.svg",
+    outputs: 2,
+    defaults: {
+      version: { value: MOTION.version },
+      name: { value: "" },
+      command: { value: "moveTo" },
+      // With this type Node-RED renews the ids on copy and import.
+      axes: {
+        value: [],
+        type: "*[]",
+        validate(_value, _) {
+          return problemWith(draftOf(this)) ?? true;
+        },
+      },
+      values: { value: [] },
+      allAxes: { value: false },
+      together: { value: false },
+    },
+    outputLabels: (index) => text(index === 0 ? "output.done" : "output.aborted"),
+    label() {
+      return this.name ? this.name : labelOf(this);
+    },
+    labelStyle() {
+      return this.name ? "node_label_italic" : "";
+    },
+    oneditprepare() {
+      dialog = new StepDialog(this);
+    },
+    oneditsave() {
+      const { axes, values } = dialog?.draft ?? draftOf(this);
+      Object.assign(this, { axes, values, version: this.version ?? MOTION.version });
+    },
+  });
+  for (const event of ["nodes:add", "nodes:remove", "nodes:change"]) RED.events.on(event, refreshSteps);
+}

@@ -1,0 +1,61 @@
+import { MotionError } from "../../lib/common/errors";
+import { findName, isRecord, quote } from "../../lib/common/names";
+import { COMMAND_NAMES } from "../catalog";
+import type { Config } from "../red";
+import type { Fields } from "../settings/field";
+import { given, invalidSetting, readSettings } from "../settings/read";
+import { isBlank, type Source, SOURCE_TYPES, STOPS, TOGETHER } from "./source";
+
+const FIELDS = {
+  name: { type: "text", default: null },
+  command: { type: "text", default: null, required: true },
+  allAxes: { type: "boolean", default: false, when: { command: STOPS } },
+  together: { type: "boolean", default: false, when: { command: TOGETHER } },
+} as const satisfies Fields;
+
+export interface StepSettings {
+  readonly command: string;
+  readonly allAxes: boolean;
+  readonly together: boolean;
+  readonly axes: readonly { readonly id: string; readonly sources: Readonly<Record<string, Source>> }[];
+}
+
+/** `values` goes with `axes` by position, because the ids change when a flow is copied or imported. */
+export function readStep(config: Config): StepSettings {
+  const { command: text, allAxes, together } = readSettings(FIELDS, config);
+  const command = findName(COMMAND_NAMES, given(text));
+  if (!command)
+    throw invalidSetting("command", `must be one of ${COMMAND_NAMES.join(", ")}, not ${quote(text)}.`);
+  if (allAxes) return { command, allAxes, together, axes: [] };
+
+  // Inside a subflow Node-RED turns a list of one id into that id.
+  const ids: unknown = typeof config.axes === "string" ? [config.axes] : config.axes;
+  if (!Array.isArray(ids) || ids.length === 0 || !ids.every((id) => typeof id === "string")) {
+    throw invalidSetting("axes", "is empty. Open the step and tick its axes.");
+  }
+  if (new Set(ids).size < ids.length)
+    throw invalidSetting("axes", "has one axis twice. Open the step and save it.");
+  const values: unknown = config.values ?? [];
+  if (!Array.isArray(values)) throw invalidSetting("values", "must be a list, with one entry for each axis.");
+  return {
+    command,
+    allAxes,
+    together,
+    axes: ids.map((id, index) => ({ id, sources: sourcesIn(values[index] ?? {}) })),
+  };
+}
+
+function sourcesIn(entry: unknown): Record<string, Source> {
+  if (!isRecord(entry)) throw invalidSetting("values", "must have an object of arguments for each axis.");
+  const sources = Object.entries(entry).map(([name, source]): [string, Source] => {
+    const type = isRecord(source) ? findName(SOURCE_TYPES, source.type) : undefined;
+    const value = isRecord(source) ? source.value : undefined;
+    if (type && ["string", "number", "boolean"].includes(typeof value))
+      return [name, { type, value: String(value) }];
+    throw new MotionError(
+      "INVALID_CONFIG",
+      `The argument ${quote(name)} needs a type and a value. Open the step and enter it.`,
+    );
+  });
+  return Object.fromEntries(sources.filter(([, source]) => !isBlank(source)));
+}
