@@ -9,7 +9,7 @@ const HOST = "127.0.0.1";
 
 /**
  * `flows` is used only if the user folder has none yet. `started` resolves when the flows run, and rejects if
- * Node-RED ends before that.
+ * Node-RED ends before that. Node-RED finds the dashboards beside itself.
  */
 function startNodeRed({ userDir, port, flows, settings = {}, onOutput = () => {} }) {
   const link = join(userDir, "node_modules", name);

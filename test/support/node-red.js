@@ -22,8 +22,8 @@ class Flow {
     this.clock = clock;
   }
 
-  async load(nodes) {
-    await this.clock.run(helper.load([motion, catchNode], complete(nodes)));
+  async load(nodes, modules) {
+    await this.clock.run(helper.load([motion, catchNode, ...modules], complete(nodes)));
     this.#listen();
     return this;
   }
@@ -109,19 +109,19 @@ function complete(nodes) {
     { id: "tab", type: "tab" },
     ...[...OUTPUTS, "caught"].map((id) => placed({ id, type: "helper", wires: [] })),
     placed({ id: "catch", type: "catch", wires: [["caught"]] }),
-    ...nodes.map((node) => (/-bus$|^subflow$/.test(node.type) ? node : placed(node))),
+    ...nodes.map((node) => (/-bus$|^(subflow|tab|group)$/.test(node.type) ? node : placed(node))),
   ];
 }
 
-/** Gives a function that loads a flow, which is unloaded after the test. */
-function useNodeRed({ realTime = false } = {}) {
+/** Gives a function that loads a flow, which is unloaded after the test. `modules` are further nodes. */
+function useNodeRed({ realTime = false, modules = [] } = {}) {
   let flow;
   afterEach(async () => {
     const closing = flow;
     flow = undefined;
     await closing?.close();
   });
-  return (nodes) => (flow = new Flow(realTime ? new RealClock() : new FakeClock())).load(nodes);
+  return (nodes) => (flow = new Flow(realTime ? new RealClock() : new FakeClock())).load(nodes, modules);
 }
 
 module.exports = { useNodeRed };

@@ -1,0 +1,192 @@
+const assert = require("node:assert/strict");
+const { example, EXAMPLES } = require("./support/examples");
+const { useNodeRed } = require("./support/node-red");
+const { watchSimulations } = require("./support/simulated");
+
+const CORE_NODES = [
+  "common/20-inject",
+  "common/60-link",
+  "common/90-comment",
+  "function/10-switch",
+  "function/15-change",
+  "function/80-template",
+  "function/89-delay",
+  "function/rbe",
+  "parsers/70-CSV",
+].map((path) => require(`@node-red/nodes/core/${path}`));
+
+describe("the examples", () => {
+  const load = useNodeRed({ modules: CORE_NODES });
+  const seen = watchSimulations();
+  const drives = () => seen.networks.flatMap(({ devices }) => [...devices]);
+  const motors = () => drives().map((drive) => (drive.advance(), drive.motor));
+  const counts = () => drives().map((drive) => (drive.advance(), drive.count));
+
+  /** What its debug nodes are sent goes into `shown`, by the last part of their ids. */
+  async function deploy(name, changes) {
+    const nodes = example(name, changes);
+    // The test helper cannot load a flow with two Catch nodes, but it can deploy one.
+    const flow = await load([]);
+    await flow.deploy(nodes.map((node) => (node.type === "debug" ? { ...node, type: "helper" } : node)));
+    const [{ id: tab }] = nodes;
+    const shown = {};
+    for (const { id } of nodes.filter(({ type }) => type === "debug")) {
+      const messages = (shown[id.slice(tab.length + 1)] = []);
+      flow.node(id).on("input", (message) => messages.push(message));
+    }
+    await flow.clock.pass(3000);
+    assert.ok(
+      motors().every(({ position }) => position === 0),
+      "something moved on deploy",
+    );
+    const click = (inject) => flow.node(`${tab}-${inject}`).receive();
+    const clickUntil = async (inject, debug) => {
+      const before = shown[debug].length;
+      click(inject);
+      await flow.clock.until(() => shown[debug].length > before || shown.errors.length > 0);
+      if (debug !== "errors")
+        assert.deepEqual(
+          shown.errors.map(({ error }) => error.message),
+          [],
+        );
+      return shown[debug].at(-1);
+    };
+    return { clock: flow.clock, shown, click, clickUntil };
+  }
+
+  it("have a note and simulated buses, and no function node", () => {
+    for (const name of EXAMPLES) {
+      const nodes = example(name);
+      assert.ok(
+        nodes.some(({ type, info }) => type === "comment" && info.includes("To go live")),
+        name,
+      );
+      assert.ok(
+        nodes.every(({ type }) => type !== "function"),
+        name,
+      );
+      assert.ok(
+        nodes.every(({ type, transport }) => !type.endsWith("-bus") || transport === "simulated"),
+        name,
+      );
+    }
+  });
+
+  for (const name of EXAMPLES.filter((each) => each.startsWith("First move"))) {
+    it(name, async () => {
+      const { clickUntil } = await deploy(name);
+      await clickUntil("enable", "done");
+      await clickUntil("home", "done");
+      const [{ position: zero }] = motors();
+      const travel = async (inject) => (await clickUntil(inject, "done"), motors()[0].position - zero);
+      assert.deepEqual([await travel("out"), await travel("back"), await travel("stop")], [2500, 1500, 1500]);
+    });
+  }
+
+  describe("Pick and place", () => {
+    const gripper = () => drives()[0].duties.get("nmos1") ?? 0;
+
+    async function prepare() {
+      const deployed = await deploy("Pick and place");
+      await deployed.clickUntil("prepare", "ready");
+      return deployed;
+    }
+
+    it("grips at the part, and lets go at the tray", async () => {
+      const { click, clock, shown } = await prepare();
+      click("start");
+      await clock.until(() => gripper() === 255);
+      assert.deepEqual(counts(), [4000, 1000, 1500, 0]);
+      await clock.until(() => gripper() === 0);
+      assert.deepEqual(counts(), [10_000, 5000, 1200, 4500]);
+      await clock.until(() => shown.placed.length === 1);
+      assert.deepEqual([counts(), shown.errors], [[10_000, 5000, 0, 4500], []]);
+    });
+
+    const MOMENTS = {
+      "on the way to the part": () => counts()[0] > 1000,
+      "in the delay, where no axis has the message": () => gripper() === 255,
+      "on the way to the tray": () => counts()[0] > 6000,
+    };
+    for (const [moment, hasCome] of Object.entries(MOMENTS)) {
+      it(`runs no later step after a stop ${moment}, and can start again`, async () => {
+        const { click, clickUntil, clock, shown } = await prepare();
+        click("start");
+        await clock.until(hasCome);
+        await clock.pass(100);
+        click("stop");
+        await clock.pass(50);
+        await clock.until(() => motors().every(({ isMoving }) => !isMoving));
+        await clock.pass(200);
+        const stopped = [counts(), gripper()];
+        await clock.pass(20_000);
+        assert.deepEqual([[counts(), gripper()], shown.placed, shown.errors], [stopped, [], []]);
+        assert.ok(counts()[0] < 10_000);
+        await clickUntil("start", "placed");
+      });
+    }
+  });
+
+  it("Conveyor that a sensor stops", async () => {
+    const { clickUntil } = await deploy("Conveyor that a sensor stops");
+    for (const part of [3000, 9000]) {
+      await clickUntil("start", "there");
+      const [{ position, isMoving }] = motors();
+      assert.ok(!isMoving && position >= part && position < part + 1000, `the belt is at ${position}`);
+    }
+  });
+
+  it("Conveyor that a sensor stops, when no part comes", async () => {
+    const str = (value) => ({ type: "str", value });
+    const values = [{ input: str("s5"), value: str("false"), timeoutMs: str("500") }];
+    const { clickUntil, clock } = await deploy("Conveyor that a sensor stops", {
+      "conveyor-part": { values },
+    });
+    assert.equal((await clickUntil("start", "errors")).error.code, "TIMEOUT");
+    await clock.pass(1000);
+    assert.equal(motors()[0].isMoving, false);
+  });
+
+  it("An input starts another axis", async () => {
+    const { click, clock, shown } = await deploy("An input starts another axis");
+    click("start");
+    for (const [belt, table] of [
+      [2900, 0],
+      [8900, 3600],
+      [14_900, 7200],
+    ]) {
+      await clock.until(() => counts()[0] >= belt);
+      assert.equal(counts()[1], table);
+    }
+    assert.deepEqual(shown.errors, []);
+  });
+
+  describe("Positions from CSV", () => {
+    const visited = ({ done }) => done.map(({ payload }) => payload.vendor.steps);
+
+    for (const [title, template] of Object.entries({
+      "visits each row in turn": undefined,
+      "takes the list as a spreadsheet saves it":
+        '\ufeff"Position","Speed"\r\n10,40\r\n"35.5",60\r\n20,15\r\n0,60\r\n',
+    })) {
+      it(title, async () => {
+        const { click, clock, shown } = await deploy("Positions from CSV", {
+          "csv-list": template && { template },
+        });
+        click("start");
+        await clock.pass(20_000);
+        assert.deepEqual([visited(shown), shown.errors], [[1000, 3550, 2000, 0], []]);
+      });
+    }
+
+    for (const row of ["ten,40", ",40", "500,40", "35,5,60"]) {
+      it(`goes no further than the row "${row}"`, async () => {
+        const template = `position,speed\n10,40\n${row}\n80,40\n`;
+        const { click, clock, shown } = await deploy("Positions from CSV", { "csv-list": { template } });
+        click("start");
+        await clock.pass(20_000);
+        assert.ok(shown.errors.length === 1 && counts()[0] <= 1000, `the axis is at ${counts()}`);
+      });
+    }
+  });
+});
