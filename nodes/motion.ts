@@ -1,9 +1,9 @@
 import { registerBus } from "./bus-node";
 import { BUSES, DEVICES } from "./catalog";
+import { registerRoutes } from "./commissioning/routes";
 import { registerDevice } from "./device-node";
 import { Plant } from "./plant";
 import type { Red } from "./red";
-import { registerRoutes } from "./routes";
 import { registerStep } from "./step/node";
 
 /** What Node-RED loads. */
@@ -12,5 +12,5 @@ export = function motion(red: Red): void {
   for (const bus of BUSES) registerBus(red, plant, bus);
   for (const device of DEVICES) registerDevice(red, plant, device);
   registerStep(red, plant);
-  registerRoutes(red);
+  registerRoutes(red, plant);
 };

@@ -3,6 +3,7 @@ import { AxisMemory } from "../lib/axis/memory";
 import type { BusOptions } from "../lib/bus/bus";
 import { MotionError } from "../lib/common/errors";
 import type { BusType, Port } from "./buses/port";
+import type { BusTools } from "./commissioning/bus-tools";
 import type { Device } from "./devices/device";
 import type { Node } from "./red";
 import { Sequences } from "./step/sequences";
@@ -21,6 +22,8 @@ export class Plant {
   readonly axes = new Map<Axis, string>();
   /** The device nodes by id, each running or with the reason why not. */
   readonly devices = new Map<string, Device | MotionError>();
+  /** For the sidebar, by the id of each bus that has started. */
+  readonly busTools = new Map<string, BusTools>();
   readonly sequences = new Sequences();
   readonly #ports = new WeakMap<Node, Port<BusType> | MotionError>();
   readonly #drives = new Map<string, DriveRecord>();

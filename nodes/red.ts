@@ -33,7 +33,10 @@ export interface Node {
 
 export interface HttpRequest {
   readonly params: Readonly<Record<string, string | undefined>>;
+  readonly query: Readonly<Record<string, unknown>>;
   readonly body?: unknown;
+  /** Something true if the body has this content type. */
+  is(type: string): unknown;
 }
 
 export interface HttpResponse {
@@ -49,7 +52,7 @@ export interface Red {
     registerType(type: string, constructor: (this: Node, config: Config) => void): void;
     getNode(id: string): Node | null | undefined;
   };
-  readonly httpAdmin: { get(path: string, ...handlers: Handler[]): void };
+  readonly httpAdmin: Record<"get" | "post", (path: string, ...handlers: Handler[]) => void>;
   readonly util: {
     evaluateNodeProperty(
       value: string,

@@ -22,12 +22,19 @@ const types = [
   ...BUSES.map(({ type, fields }) => ({ type, fields, isConfig: true })),
   ...DEVICES.map(({ type, fields, repertoire }) => {
     const commands = Object.entries(commandsOf(repertoire)).filter(([name]) => !(name in repertoire.lacks));
-    return { type, fields, isConfig: false, commands: Object.fromEntries(commands) };
+    return {
+      type,
+      fields,
+      isConfig: false,
+      commands: Object.fromEntries(commands),
+      parameters: repertoire.parameters,
+    };
   }),
 ];
 
 // Node-RED looks for these beside the node's own file.
 cpSync("icons", "dist/nodes/icons", { recursive: true });
+const translations = {};
 for (const language of readdirSync("nodes/locales")) {
   const [from, to] = [`nodes/locales/${language}`, `dist/nodes/locales/${language}`];
   const help = (name) =>
@@ -38,6 +45,7 @@ for (const language of readdirSync("nodes/locales")) {
   mkdirSync(to, { recursive: true });
   cpSync(`${from}/motion.json`, `${to}/motion.json`);
   writeFileSync(`${to}/motion.html`, pages.join(""));
+  if (language !== "en-US") translations[language] = JSON.parse(read(`${from}/parameters.json`));
 }
 
 const catalogue = `${JSON.parse(read("package.json")).name}/motion`;
@@ -46,11 +54,11 @@ const [script] = buildSync({
   bundle: true,
   write: false,
   target: "es2022",
-  define: { MOTION: JSON.stringify({ catalogue, version: VERSION, types }) },
+  define: { MOTION: JSON.stringify({ catalogue, version: VERSION, types, translations }) },
 }).outputFiles;
 const strings = JSON.parse(read("nodes/locales/en-US/motion.json")).motion;
 const page = [
-  `<style>\n${read("nodes/editor/style.css")}</style>`,
+  `<style>\n${read("nodes/editor/style.css")}${read("nodes/editor/sidebar/style.css")}</style>`,
   ...types.map((type) => formTemplate(type, strings)),
   `<script type="text/html" data-template-name="${STEP_TYPE}">\n${read("nodes/editor/step/form.html")}</script>`,
   `<script type="text/javascript">\n${script.text}</script>\n`,

@@ -15,7 +15,8 @@ import { Operations } from "./operations";
 import type { Parts } from "./parts";
 import { Planner } from "./planner";
 import type { AxisSettings } from "./settings";
-import { type Status, StatusFeed, statusOf } from "./status";
+import { type Status, statusOf } from "./status";
+import { StatusFeed } from "./status-feed";
 
 /** Node-RED gives a node 15 s to close. */
 const CLOSE_MS = 5000;

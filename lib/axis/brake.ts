@@ -111,7 +111,7 @@ export class Brake {
     let sentAt = startedAt;
     for (;;) {
       const readAt = now();
-      const reading = await this.monitor.read({ priority: "poll", signal });
+      const reading = await this.monitor.read({ priority: "follow", signal });
       if (kind === "disable" ? !reading.enabled : !reading.moving) return reading;
       progress.see(reading);
       if ((reading.count !== null && progress.stuckMs > PATIENCE_MS) || now() - startedAt > LONGEST_RAMP_MS) {

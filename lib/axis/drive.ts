@@ -1,6 +1,7 @@
 import type { Command, CommandTable, Values } from "../common/arguments";
 import type { Call } from "../common/call";
 import type { MotionError } from "../common/errors";
+import type { Parameter } from "../common/parameter";
 
 /** What a drive reports, in steps. What it cannot tell is null. */
 export interface Reading {
@@ -84,6 +85,12 @@ export interface ActionResult {
   readonly notice?: string;
 }
 
+/** What a drive says about itself. */
+export interface Identity {
+  readonly model: string | null;
+  readonly firmware: string | null;
+}
+
 /** Ways to end motion, the weakest first. */
 export const HALTS = ["stop", "quickStop", "disable"] as const;
 export type HaltKind = (typeof HALTS)[number];
@@ -93,6 +100,8 @@ export interface Repertoire {
   readonly vendor: string;
   /** Its own commands, and further arguments for the common ones. */
   readonly commands: CommandTable;
+  /** What `getParams` and `setParams` reach. */
+  readonly parameters?: readonly Parameter[];
   /** The commands that it cannot do, each with the reason. */
   readonly lacks: Readonly<Record<string, string>>;
   /** Whether `moveTo` needs a homed axis. */
@@ -127,7 +136,7 @@ export interface Drive extends Sender {
   /** How far from a target still counts as there. */
   readonly toleranceSteps: number;
   read(call: Call): Promise<Reading>;
-  identify?(call: Call): Promise<{ model: string | null; firmware: string | null }>;
+  identify?(call: Call): Promise<Identity>;
   /** Checks a motion. It may read, but changes nothing: the motion in hand goes on if it throws. */
   prepare(motion: Motion, reading: Reading, call: Call): Promise<Launch> | Launch;
   /** The drive has been away, so nothing that is remembered about its registers holds. */

@@ -185,7 +185,7 @@ export class Mover {
     const describe = (count: number): string => `${planner.scale.toPosition(count)} ${settings.unit}`;
     try {
       await follow({ motion, course, from, intervalMs, describe }, drive, monitor, {
-        priority: "poll",
+        priority: "follow",
         signal,
       });
       if (course.finish) {

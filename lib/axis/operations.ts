@@ -2,7 +2,7 @@ import type { Call } from "../common/call";
 import { MotionError } from "../common/errors";
 import { tidy } from "../common/numbers";
 import { commandsOf, isCommon, unsupported } from "./commands";
-import type { Action, ActionResult, Reading, Sender } from "./drive";
+import type { Action, ActionResult, Identity, Reading, Sender } from "./drive";
 import { driveFault } from "./follow";
 import { InputWatch } from "./input-watch";
 import type { Job } from "./job";
@@ -12,10 +12,7 @@ import type { Parts } from "./parts";
 type Work = (call: Call) => Promise<ActionResult | undefined>;
 
 /** The payload of `info`. */
-export function describeSender(
-  sender: Sender,
-  identity?: { model: string | null; firmware: string | null },
-): object {
+export function describeSender(sender: Sender, identity?: Identity): object {
   const { repertoire } = sender;
   const commands = Object.keys(commandsOf(repertoire)).filter(
     (name) => !(name in repertoire.lacks) && !sender.refusal?.(name),

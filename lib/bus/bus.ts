@@ -1,14 +1,28 @@
 import { MotionError } from "../common/errors";
+import type { Interpreter } from "../common/frames";
 import type { Log } from "../common/log";
 import { Link, type LinkListener } from "./link";
+import type { Counters } from "./recording";
 import type { Transport } from "./transport";
+
+/** Most addresses of a scan are empty, so each gets one try, and this much of the timeout. */
+export const SCAN_TIMEOUT_SHARE = 1 / 3;
+
+/** The bus that has opened a port. */
+export interface PortHolder {
+  readonly name: string;
+  /** Makes its visitors leave. */
+  endVisits(): void;
+  /** Resolves when the port is free. Undefined while the bus has members. */
+  readonly vacated: Promise<void> | undefined;
+}
 
 export interface BusOptions {
   readonly name: string;
   /** The same for any two buses that would open the same port. */
   readonly portId: string;
   /** The ports in use, shared by all buses, with the bus that holds each. */
-  readonly portsInUse: Map<string, { readonly name: string }>;
+  readonly portsInUse: Map<string, PortHolder>;
   /** How long a reply may take, on top of its time on the wire. */
   readonly timeoutMs: number;
   /** Further tries of a request that is safe to repeat. */
@@ -27,13 +41,20 @@ export interface Member {
   /** Asks it to poll its drive now: the bus has come up, or may be dead. */
   wake(): void;
   onBusDown(error: MotionError): void;
+  /** For one that only looks for a drive. It must leave at once when the visit is ended. */
+  readonly visit?: { end(): void };
 }
+
+/** Is shown all that passes over a bus. */
+export type Tap<Data> = (data: Data, isSent: boolean) => void;
 
 /**
  * Owns a port for its members: the first to join opens it, and the last to leave closes it. So the port
  * is still there for the stop frames of a closing device, whichever node is closed first.
  */
-export abstract class Bus<Data, M extends Member> {
+export abstract class Bus<Data, M extends Member> implements PortHolder {
+  readonly counters: Counters = { requests: 0, timeouts: 0, retries: 0, badFrames: 0 };
+  tap: Tap<Data> | undefined;
   protected readonly members = new Set<M>();
   #link: Link<Data> | undefined;
   #closing: Promise<void> = Promise.resolve();
@@ -44,11 +65,29 @@ export abstract class Bus<Data, M extends Member> {
     return this.options.name;
   }
 
+  /** Its members, without the visitors. */
+  get residents(): M[] {
+    return [...this.members].filter(({ visit }) => !visit);
+  }
+
+  get vacated(): Promise<void> | undefined {
+    return this.members.size === 0 ? this.#closing : undefined;
+  }
+
   /** How many drives of a protocol are on the bus. */
   countDrives(protocol: string): number {
-    return [...this.members].filter((member) => member.protocol === protocol && member.owns.length > 0)
-      .length;
+    return this.residents.filter((member) => member.protocol === protocol && member.owns.length > 0).length;
   }
+
+  endVisits(): void {
+    for (const { visit } of this.members) visit?.end();
+  }
+
+  /** For how long this keeps the bus busy. */
+  abstract wireMs(data: Data): number;
+
+  /** That of the members that this is for, or from. */
+  abstract interpreterOf(data: Data): Interpreter<Data> | undefined;
 
   /** Why two members cannot share this kind of bus, if they cannot. */
   protected abstract clash(member: M, other: M): string | undefined;
@@ -59,13 +98,15 @@ export abstract class Bus<Data, M extends Member> {
   ): void {
     const { name, portId, portsInUse, log } = this.options;
     const holder = portsInUse.get(portId) ?? this;
-    if (holder !== this) {
+    if (!member.visit) holder.endVisits();
+    const vacated = holder.vacated;
+    if (holder !== this && !vacated) {
       throw new MotionError(
         "INVALID_CONFIG",
         `Buses "${name}" and "${holder.name}" both use ${portId}. Put all of its drives on one of them.`,
       );
     }
-    for (const other of this.members) {
+    for (const other of this.residents) {
       const clash = this.clash(member, other);
       if (clash) {
         throw new MotionError(
@@ -79,10 +120,9 @@ export abstract class Bus<Data, M extends Member> {
 
     portsInUse.set(portId, this);
     const { transport, listener } = connect();
-    const closing = this.#closing;
     const afterClosing: Transport<Data> = {
       silenceMs: transport.silenceMs,
-      open: (events) => closing.then(() => transport.open(events)),
+      open: (events) => Promise.resolve(vacated).then(() => transport.open(events)),
     };
     this.#link = new Link(name, afterClosing, this.#alsoTellingMembers(listener), log);
   }
@@ -92,7 +132,8 @@ export abstract class Bus<Data, M extends Member> {
     this.#closing = this.#link.close();
     this.#link = undefined;
     await this.#closing;
-    if (this.members.size === 0) this.options.portsInUse.delete(this.options.portId);
+    const { portsInUse, portId } = this.options;
+    if (this.members.size === 0 && portsInUse.get(portId) === this) portsInUse.delete(portId);
   }
 
   /** What a scheduler needs of the link, which is replaced each time that the port is opened anew. */
@@ -100,8 +141,17 @@ export abstract class Bus<Data, M extends Member> {
     isUp: () => this.#link?.isUp ?? false,
     error: () =>
       this.#link ? this.#link.error : new MotionError("BUS_DOWN", `Bus "${this.name}" is closed.`),
-    send: (data) => this.#link?.send(data) ?? false,
-    missed: () => this.#link?.missed(),
+    send: (data) => {
+      if (!this.#link?.send(data)) return false;
+      this.counters.requests++;
+      this.tap?.(data, true);
+      return true;
+    },
+    missed: () => {
+      this.counters.timeouts++;
+      this.#link?.missed();
+    },
+    counters: this.counters,
   };
 
   #alsoTellingMembers(listener: LinkListener<Data>): LinkListener<Data> {
@@ -110,8 +160,10 @@ export abstract class Bus<Data, M extends Member> {
     };
     return {
       onData: (data) => {
+        this.tap?.(data, false);
         listener.onData(data);
       },
+      onDamage: () => this.counters.badFrames++,
       onUp: () => {
         listener.onUp();
         wakeAll();
@@ -132,6 +184,7 @@ export interface Wire<Data> {
   send(data: Data): boolean;
   /** A request has gone unanswered. */
   missed(): void;
+  readonly counters: Counters;
 }
 
 /** An address or id that two members cannot both use. */

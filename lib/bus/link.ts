@@ -7,6 +7,7 @@ const RECONNECT_MS = 500;
 
 export interface LinkListener<Data> {
   onData(data: Data): void;
+  onDamage?(): void;
   onUp(): void;
   onDoubt?(): void;
   onDown(error: MotionError): void;
@@ -92,6 +93,7 @@ export class Link<Data> {
           this.#trust();
           this.listener.onData(data);
         },
+        onDamage: () => this.listener.onDamage?.(),
         onLost: (cause) => {
           if (isCurrent()) this.#fail(cause);
           else lostEarly = cause;

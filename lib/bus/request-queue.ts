@@ -47,20 +47,42 @@ interface Queued {
   readonly pending: Pick<Pending<never>, "priority" | "ended" | "reject">;
 }
 
+/** How many requests may go ahead of these before they get a turn, so that a full line starves nobody. */
+const MAX_PASSES: Partial<Record<Priority, number>> = { poll: 3, scan: 4 };
+/** That turn comes after the stops and the commands, which never wait for it. */
+const STARVED_RANK = PRIORITIES.indexOf("follow");
+
+interface Lane<Request> {
+  readonly requests: Request[];
+  readonly maxPasses: number;
+  passes: number;
+}
+
 /** Orders what waits for a bus: by priority, then by arrival. What has been aborted drops out. */
 export class RequestQueue<Request extends Queued> {
-  readonly #lanes: Record<Priority, Request[]> = { stop: [], command: [], poll: [] };
+  readonly #lanes = PRIORITIES.map((priority): Lane<Request> => ({
+    requests: [],
+    maxPasses: MAX_PASSES[priority] ?? Infinity,
+    passes: 0,
+  }));
+  /** The lanes in the order in which they are served now. */
+  #order = this.#lanes;
 
   add(request: Request, isFirst = false): void {
-    const lane = this.#lanes[request.pending.priority];
-    if (isFirst) lane.unshift(request);
-    else lane.push(request);
+    const { requests } = this.#laneOf(request);
+    if (isFirst) requests.unshift(request);
+    else requests.push(request);
   }
 
-  remove(request: Request): void {
-    const lane = this.#lanes[request.pending.priority];
-    const index = lane.indexOf(request);
-    if (index >= 0) lane.splice(index, 1);
+  /** The request has had its turn. */
+  take(request: Request): void {
+    const own = this.#laneOf(request);
+    const index = own.requests.indexOf(request);
+    if (index >= 0) own.requests.splice(index, 1);
+    for (const lane of this.#lanes)
+      lane.passes = lane === own || lane.requests.length === 0 ? 0 : lane.passes + 1;
+    const starved = this.#lanes.filter(({ passes, maxPasses }) => passes >= maxPasses);
+    this.#order = starved.length === 0 ? this.#lanes : this.#lanes.toSpliced(STARVED_RANK, 0, ...starved);
   }
 
   /**
@@ -69,10 +91,9 @@ export class RequestQueue<Request extends Queued> {
    */
   next(time: number, readyAt: (request: Request) => number): Request | undefined {
     let soonest: Request | undefined;
-    for (const priority of PRIORITIES) {
-      const lane = this.#lanes[priority];
-      for (let index = 0, request; (request = lane[index]); index++) {
-        if (request.pending.ended) lane.splice(index--, 1);
+    for (const { requests } of this.#order) {
+      for (let index = 0, request; (request = requests[index]); index++) {
+        if (request.pending.ended) requests.splice(index--, 1);
         else if (readyAt(request) <= time) return request;
         else if (!soonest || readyAt(request) < readyAt(soonest)) soonest = request;
       }
@@ -81,8 +102,11 @@ export class RequestQueue<Request extends Queued> {
   }
 
   rejectAll(error: Error): void {
-    for (const priority of PRIORITIES) {
-      for (const { pending } of this.#lanes[priority].splice(0)) pending.reject(error);
-    }
+    for (const { requests } of this.#lanes)
+      for (const { pending } of requests.splice(0)) pending.reject(error);
+  }
+
+  #laneOf({ pending }: Request): Lane<Request> {
+    return this.#lanes[PRIORITIES.indexOf(pending.priority)] as Lane<Request>;
   }
 }

@@ -8,6 +8,8 @@ export interface Transport<Data> {
 
 export interface TransportEvents<Data> {
   onData(data: Data): void;
+  /** Something has come that is no valid frame. */
+  onDamage?(): void;
   /** The connection is of no more use. May be called more than once; `close` is still called. */
   onLost(cause: string): void;
 }

@@ -1,5 +1,5 @@
-/** Who goes first on a bus, most urgent first. */
-export const PRIORITIES = ["stop", "command", "poll"] as const;
+/** Who goes first on a bus, most urgent first. `follow` is the poll of an axis in motion. */
+export const PRIORITIES = ["stop", "command", "follow", "poll", "scan"] as const;
 export type Priority = (typeof PRIORITIES)[number];
 
 /** Travels with every request from an axis down to its bus. */

@@ -23,3 +23,8 @@ export function quote(value: unknown): string {
   if (Array.isArray(value)) return "a list";
   return typeof value === "object" ? "an object" : `a ${typeof value}`;
 }
+
+/** The name under which a table has a value. */
+export function nameOf(table: Readonly<Record<string, unknown>>, value: unknown): string | undefined {
+  return Object.keys(table).find((name) => table[name] === value);
+}

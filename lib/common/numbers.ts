@@ -53,3 +53,8 @@ export function round(value: number): number {
 export function tidy(value: number): number {
   return Number(value.toPrecision(14)) + 0;
 }
+
+/** The whole numbers from `first` to `last`. */
+export function range(first: number, last: number): number[] {
+  return Array.from({ length: last - first + 1 }, (_, index) => first + index);
+}

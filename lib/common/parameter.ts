@@ -19,6 +19,8 @@ export interface Parameter {
   readonly unit?: string;
   readonly values: Range | Choices;
   readonly readOnly?: boolean;
+  /** Commands overwrite it, so it is not worth a backup. */
+  readonly isScratch?: boolean;
   /** A new value acts only after a save and a power cycle. */
   readonly needsRestart?: boolean;
   /** What a change upsets: how the drive is reached, the motion in hand, or that and what a step means. */

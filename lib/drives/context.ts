@@ -2,6 +2,9 @@ import type { DriveEvents } from "../axis/drive";
 import type { Member } from "../bus/bus";
 import { hasCode } from "../common/errors";
 
+/** Stands for a node's name while a drive is looked for. */
+export const SCAN_NAME = "the scan";
+
 /** What every drive is made with. */
 export interface DriveContext<Bus, Settings, Memory> {
   /** The name of its node, for messages. */

@@ -16,10 +16,13 @@ export type BusType = keyof BusKinds;
 /** What a config node offers its device nodes. */
 export interface Port<Type extends BusType> {
   readonly bus: BusKinds[Type]["bus"];
+  readonly baudRate?: number;
   /** Names the place that its drives are at, the same from one deploy to the next. */
   readonly place: string;
   /** The drives of a simulated bus. */
   readonly simulated?: Set<BusKinds[Type]["device"]>;
+  /** The same port at another baud rate, where the host sets that. */
+  readonly atBaudRate?: (baudRate: number) => Port<Type>;
 }
 
 export type Shared = Pick<BusOptions, "portsInUse" | "log">;

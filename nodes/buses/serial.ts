@@ -5,7 +5,15 @@ import { tcpTransport } from "../../lib/bus/transports/tcp";
 import { SimulatedLine } from "../../lib/simulator/networks";
 import { type Fields, type SettingsOf, whole } from "../settings/field";
 import { given, readSettings } from "../settings/read";
-import { BAUD_RATES, type BusDescription, busOptions, tcpFields, TIMING_FIELDS } from "./port";
+import {
+  BAUD_RATES,
+  type BusDescription,
+  busOptions,
+  type Port,
+  type Shared,
+  tcpFields,
+  TIMING_FIELDS,
+} from "./port";
 
 const FIELDS = {
   name: { type: "text", default: null },
@@ -25,11 +33,9 @@ const FIELDS = {
   gapMs: { type: "number", default: null, min: 0, max: 1000, unit: "ms", section: "timing" },
 } as const satisfies Fields;
 
-function transportOf(
-  settings: SettingsOf<typeof FIELDS>,
-  format: LineFormat,
-  id: string,
-): [string, Transport<Buffer>] {
+type Settings = SettingsOf<typeof FIELDS>;
+
+function transportOf(settings: Settings, format: LineFormat, id: string): [string, Transport<Buffer>] {
   switch (settings.transport) {
     case "local":
       return [given(settings.path), serialPortTransport(given(settings.path), format)];
@@ -42,25 +48,31 @@ function transportOf(
   }
 }
 
+function portOf(settings: Settings, id: string, shared: Shared): Port<"motion-serial-bus"> {
+  const { baudRate, parity, stopBits, echo, gapMs } = settings;
+  const format: LineFormat = { baudRate, parity, stopBits: stopBits === 2 ? 2 : 1 };
+  const [place, transport] = transportOf(settings, format, id);
+  const options = {
+    ...busOptions(settings, place, shared),
+    transport,
+    characterMs: characterMs(format),
+    echo,
+    gapMs,
+  };
+  return {
+    bus: new SerialBus(options),
+    baudRate,
+    place,
+    simulated: transport instanceof SimulatedLine ? transport.devices : undefined,
+    atBaudRate:
+      settings.transport === "local"
+        ? (other) => portOf({ ...settings, baudRate: other }, id, shared)
+        : undefined,
+  };
+}
+
 export const SERIAL_BUS: BusDescription<"motion-serial-bus"> = {
   type: "motion-serial-bus",
   fields: FIELDS,
-  open(config, shared) {
-    const settings = readSettings(FIELDS, config);
-    const { baudRate, parity, stopBits, echo, gapMs } = settings;
-    const format: LineFormat = { baudRate, parity, stopBits: stopBits === 2 ? 2 : 1 };
-    const [place, transport] = transportOf(settings, format, config.id);
-    const options = {
-      ...busOptions(settings, place, shared),
-      transport,
-      characterMs: characterMs(format),
-      echo,
-      gapMs,
-    };
-    return {
-      bus: new SerialBus(options),
-      place,
-      simulated: transport instanceof SimulatedLine ? transport.devices : undefined,
-    };
-  },
+  open: (config, shared) => portOf(readSettings(FIELDS, config), config.id, shared),
 };

@@ -1,32 +1,18 @@
 import { Axis, type Commandable } from "../../lib/axis/axis";
 import { Broadcast } from "../../lib/axis/broadcast";
-import type { Broadcaster, Drive, Repertoire } from "../../lib/axis/drive";
+import type { Drive, Repertoire } from "../../lib/axis/drive";
 import type { AxisSettings } from "../../lib/axis/settings";
 import type { Status } from "../../lib/axis/status";
+import type { Values } from "../../lib/common/arguments";
 import type { Log } from "../../lib/common/log";
-import type { BroadcastContext, DriveContext } from "../../lib/drives/context";
-import type { BusKinds, BusType } from "../buses/port";
+import type { BusType } from "../buses/port";
 import type { Plant } from "../plant";
 import type { Config, Node } from "../red";
 import { AXIS_FIELDS, axisSettingsOf } from "../settings/axis";
 import type { Fields, SettingsOf } from "../settings/field";
 import { given, readSettings } from "../settings/read";
-
-/** All that Node-RED needs to know of a vendor. */
-export interface Description<Type extends BusType, Table extends Fields, Settings, D extends Drive> {
-  readonly repertoire: Repertoire;
-  readonly busType: Type;
-  /** The drive's own stored settings. */
-  readonly fields: Table;
-  /** Turns them into what the drive needs. Throws `INVALID_CONFIG` for those that do not go together. */
-  configure(stored: SettingsOf<Table>, axis: SettingsOf<typeof AXIS_FIELDS>): Settings;
-  /** Where the drive is on its bus. Null for a broadcast, which reaches all drives of its group. */
-  locate(settings: Settings): { readonly address: string | null; readonly group?: number };
-  createDrive(context: DriveContext<BusKinds[Type]["bus"], Settings, object>): D;
-  createBroadcaster?(context: BroadcastContext<BusKinds[Type]["bus"], Settings, D>): Broadcaster;
-  /** Makes its simulated drive, or adapts the one from before a deploy. */
-  simulate(settings: Settings, before: object | undefined): BusKinds[Type]["device"];
-}
+import { type Candidate, candidatesOf } from "./candidates";
+import type { Description } from "./description";
 
 export interface Surroundings {
   readonly plant: Plant;
@@ -38,6 +24,12 @@ export interface Surroundings {
 /** A running device node. */
 export interface Device {
   readonly name: string;
+  readonly type: string;
+  readonly busId: string;
+  /** Where its drive is on the bus. Null for a broadcast. */
+  readonly address: string | null;
+  /** The settings that only its type has. */
+  readonly own: Values;
   readonly target: Commandable;
   close(): Promise<void>;
 }
@@ -46,10 +38,12 @@ export interface Device {
 export interface DeviceType {
   readonly type: string;
   readonly repertoire: Repertoire;
+  readonly busType: BusType;
   /** All of its stored settings, in the order of the dialog. */
   readonly fields: Fields;
   /** Throws `INVALID_CONFIG`. */
   open(config: Config, surroundings: Surroundings): Device;
+  candidates(neighbour: Device | undefined): Candidate[];
 }
 
 export function defineDevice<Type extends BusType, const Table extends Fields, Settings, D extends Drive>(
@@ -63,11 +57,13 @@ export function defineDevice<Type extends BusType, const Table extends Fields, S
 
   function open(config: Config, { plant, log, findNode, onStatus }: Surroundings): Device {
     const stored = readSettings({ ...head, ...AXIS_FIELDS }, config);
-    const settings = description.configure(readSettings(description.fields, config), stored);
+    const own = readSettings(description.fields, config);
+    const settings = description.configure(own, stored);
     const { address, group = 0 } = description.locate(settings);
     const name = stored.name ?? `${repertoire.vendor} ${address ?? "broadcast"}`;
     const axisSettings = axisSettingsOf(name, stored);
-    const { bus, place, simulated } = plant.portOf(findNode(given(stored.bus)), busType);
+    const facts = { name, type: repertoire.vendor, busId: given(stored.bus), address, own };
+    const { bus, place, simulated } = plant.portOf(findNode(facts.busId), busType);
     const reach = `${place}/${repertoire.vendor}/${group}`;
     const record = plant.recordOf(`${reach}/${address ?? "all"}`);
 
@@ -79,7 +75,7 @@ export function defineDevice<Type extends BusType, const Table extends Fields, S
         description.createBroadcaster({ name, bus, settings, memory: record.drive, reached }),
         axes,
       );
-      return { name, target, close: () => target.close() };
+      return { ...facts, target, close: () => target.close() };
     }
 
     const axis = new Axis({
@@ -94,7 +90,7 @@ export function defineDevice<Type extends BusType, const Table extends Fields, S
     record.simulated = drive;
     if (drive) simulated.add(drive);
     return {
-      name,
+      ...facts,
       target: axis,
       async close() {
         await axis.close();
@@ -107,7 +103,9 @@ export function defineDevice<Type extends BusType, const Table extends Fields, S
   return {
     type: repertoire.vendor,
     repertoire,
+    busType,
     fields: { ...head, ...description.fields, ...AXIS_FIELDS },
     open,
+    candidates: (neighbour) => candidatesOf(description, neighbour?.own as SettingsOf<Table> | undefined),
   };
 }

@@ -1,6 +1,7 @@
-import { hex } from "../../lib/common/numbers";
+import { hex, range } from "../../lib/common/numbers";
 import { HanstarDrive } from "../../lib/drives/hanstar/drive";
 import { HANSTAR } from "../../lib/drives/hanstar/repertoire";
+import { probe } from "../../lib/drives/hanstar/station";
 import { BROADCAST_ID, MAX_ADDRESS, MIN_ADDRESS } from "../../lib/protocols/hanstar/frames";
 import { SimulatedHanstar } from "../../lib/simulator/hanstar";
 import { whole } from "../settings/field";
@@ -25,4 +26,6 @@ export const HANSTAR_NODE = defineDevice({
   createDrive: (context) => new HanstarDrive(context),
   simulate: ({ address }, before) =>
     before instanceof SimulatedHanstar ? before : new SimulatedHanstar(address),
+  places: (neighbour) => range(MIN_ADDRESS, MAX_ADDRESS).map((address) => ({ ...neighbour, address })),
+  probe: (bus, settings, visit) => probe(visit.to(bus), settings, visit.call),
 });

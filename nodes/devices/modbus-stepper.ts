@@ -1,5 +1,7 @@
+import { range } from "../../lib/common/numbers";
 import { ModbusBroadcaster } from "../../lib/drives/modbus-stepper/broadcast";
 import { type ModbusSettings, ModbusStepperDrive } from "../../lib/drives/modbus-stepper/drive";
+import { probe } from "../../lib/drives/modbus-stepper/master";
 import { DIRECTIONS, MODBUS_STEPPER } from "../../lib/drives/modbus-stepper/repertoire";
 import { BROADCAST, MAX_ADDRESS } from "../../lib/protocols/modbus-stepper/rtu";
 import { SimulatedModbusStepper, trackFor } from "../../lib/simulator/modbus-stepper";
@@ -27,4 +29,6 @@ export const MODBUS_STEPPER_NODE = defineDevice({
     drive.quirks.doneBitInverted = doneBitInverted;
     return drive;
   },
+  places: () => range(1, MAX_ADDRESS).map((address) => ({ address })),
+  probe: (bus, { address }, visit) => probe(visit.to(bus), address, visit.call),
 });

@@ -1,5 +1,7 @@
+import { range } from "../../lib/common/numbers";
 import { RoboBroadcaster } from "../../lib/drives/robomodule/broadcast";
 import { RoboModuleDrive } from "../../lib/drives/robomodule/drive";
+import { probe } from "../../lib/drives/robomodule/member";
 import { ROBOMODULE } from "../../lib/drives/robomodule/repertoire";
 import { limitIn } from "../../lib/drives/robomodule/setpoints";
 import type { RoboSettings } from "../../lib/drives/robomodule/settings";
@@ -42,4 +44,7 @@ export const ROBOMODULE_NODE = defineDevice({
     drive.countsPerRev = settings.countsPerRev;
     return drive;
   },
+  places: () =>
+    range(0, MAX_GROUP).flatMap((group) => range(1, MAX_ADDRESS).map((address) => ({ group, address }))),
+  probe: (bus, settings, visit) => probe(visit.to(bus), settings, visit.call),
 });

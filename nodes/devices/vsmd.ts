@@ -1,5 +1,7 @@
+import { range } from "../../lib/common/numbers";
 import { VsmdBroadcaster } from "../../lib/drives/vsmd/broadcast";
 import { VsmdDrive, type VsmdSettings } from "../../lib/drives/vsmd/drive";
+import { probe } from "../../lib/drives/vsmd/line";
 import { VSMD } from "../../lib/drives/vsmd/repertoire";
 import { BROADCAST, MAX_ADDRESS } from "../../lib/protocols/vsmd/request";
 import { SimulatedVsmd } from "../../lib/simulator/vsmd/drive";
@@ -18,4 +20,7 @@ export const VSMD_NODE = defineDevice({
   createDrive: (context) => new VsmdDrive(context),
   createBroadcaster: (context) => new VsmdBroadcaster(context),
   simulate: ({ address }, before) => (before instanceof SimulatedVsmd ? before : new SimulatedVsmd(address)),
+  places: () => range(1, MAX_ADDRESS).map((address) => ({ address })),
+  lastResort: { link: "rs232" },
+  probe: (bus, { address }, visit) => probe(visit.to(bus), address, visit.call),
 });

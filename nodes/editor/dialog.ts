@@ -30,8 +30,6 @@ function refresh(form: Form): void {
   }
   const unit = String(form.input("unit").val() ?? "").trim() || "steps";
   form.root.find("[data-unit]").each((_, element) => {
-    $(element).text(
-      text(`unit.${element.dataset.unit ?? ""}`, { unit, interpolation: { escapeValue: false } }),
-    );
+    $(element).text(text(`unit.${element.dataset.unit ?? ""}`, { unit }));
   });
 }

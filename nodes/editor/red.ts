@@ -1,6 +1,7 @@
 /** The parts of Node-RED's editor that these nodes use. */
 
 import type { CommandTable } from "../../lib/common/arguments";
+import type { Parameter } from "../../lib/common/parameter";
 import type { Fields } from "../settings/field";
 
 export interface EditorNode {
@@ -36,6 +37,8 @@ export interface NodeDefinition {
   outputLabels?(this: EditorNode, index: number): string;
   oneditprepare?(this: EditorNode): void;
   oneditsave?(this: EditorNode): void;
+  onpaletteadd?(): void;
+  onpaletteremove?(): void;
 }
 
 /** A node type, as the build takes it from the runtime's descriptions. */
@@ -45,11 +48,18 @@ export interface NodeType {
   readonly fields: Fields;
   /** What a device type can do. The arguments have lost their `parse` on the way. */
   readonly commands?: CommandTable;
+  readonly parameters?: readonly Parameter[];
 }
 
 declare global {
   /** Put in by the build. */
-  const MOTION: { readonly catalogue: string; readonly version: number; readonly types: readonly NodeType[] };
+  const MOTION: {
+    readonly catalogue: string;
+    readonly version: number;
+    readonly types: readonly NodeType[];
+    /** For each language, the texts of the parameter tables by their English. */
+    readonly translations: Readonly<Record<string, Readonly<Record<string, string>>>>;
+  };
 
   const RED: {
     readonly nodes: {
@@ -57,8 +67,20 @@ declare global {
       node(id: string): EditorNode | null | undefined;
       eachNode(visit: (node: EditorNode) => void): void;
       workspace(id: string): { readonly label: string } | undefined;
+      id(): string;
+      import(nodes: readonly object[], options: { readonly markChanged: boolean }): void;
+      dirty(isDirty?: boolean): boolean;
     };
-    readonly editor: { validateNode(node: EditorNode): void };
+    readonly editor: {
+      validateNode(node: EditorNode): void;
+      editConfig(property: string, type: string, id: string): void;
+    };
+    readonly sidebar: { addTab(tab: object): void; removeTab(id: string): void; show(id: string): void };
+    readonly actions: { add(name: string, action: () => void): void; remove(name: string): void };
+    readonly workspaces: { active(): string | 0; isLocked(id: string): boolean };
+    readonly view: { redraw(hasNewNodes: boolean): void; reveal(id: string): void };
+    readonly history: { push(event: object): void };
+    readonly user: { hasPermission(permission: string): boolean };
     readonly events: { on(event: string, listener: (node: EditorNode) => void): void };
     readonly popover: { tooltip(target: JQuery, text: string): unknown };
     _(key: string, values?: object): string;
@@ -73,7 +95,12 @@ declare global {
 
 export const LOOK = { category: "motion", color: "#8FC1D4", inputs: 1 };
 
-/** A string of the package's catalogue. */
+export function typeOf(name: string | undefined): NodeType | undefined {
+  return MOTION.types.find(({ type }) => type === name);
+}
+
+/** A string of the package's catalogue. The values are not escaped, because it is only ever shown as text. */
 export function text(key: string, values?: object): string {
-  return RED._(`${MOTION.catalogue}:motion.${key}`, values);
+  const interpolation = { escapeValue: false, skipOnVariables: true };
+  return RED._(`${MOTION.catalogue}:motion.${key}`, { ...values, interpolation });
 }

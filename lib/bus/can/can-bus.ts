@@ -1,8 +1,9 @@
 import type { Call } from "../../common/call";
 import { MotionError } from "../../common/errors";
-import type { CanFrame } from "../../common/frames";
+import type { CanFrame, Interpreter } from "../../common/frames";
 import { hex } from "../../common/numbers";
 import { Bus, type BusOptions, type Member, overlap } from "../bus";
+import { Recorder } from "../recorder";
 import type { Transport } from "../transport";
 import { type CanRequest, Inquiries } from "./inquiries";
 import { CanScheduler, type Spacing } from "./scheduler";
@@ -25,6 +26,7 @@ export interface CanMember extends Member {
   /** For messages, such as "address 0xC1". */
   readonly label: string;
   readonly factoryBitrate: number;
+  readonly interpreter: Interpreter<CanFrame>;
   readonly spacing?: Spacing;
   /** The ids of the frames to pass to `onFrame`. */
   readonly hears: readonly number[];
@@ -46,9 +48,14 @@ interface Route {
 /** A standard frame with eight data bytes, its usual stuffing, and the space after it. */
 const FRAME_BITS = 125;
 
+export type CanAccess = Pick<CanBus, "attach">;
+
 export class CanBus extends Bus<CanFrame, CanMember> {
+  readonly recorder: Recorder<CanFrame> = new Recorder(this);
   readonly #scheduler: CanScheduler;
   readonly #routes = new Map<number, Set<Route>>();
+  /** The lowest of its drives. */
+  #factoryBitrate = Infinity;
 
   constructor(protected override readonly options: CanBusOptions) {
     super(options);
@@ -65,13 +72,23 @@ export class CanBus extends Bus<CanFrame, CanMember> {
   }
 
   get #bitrate(): number {
-    return this.options.bitrate ?? Math.min(...Array.from(this.members, (member) => member.factoryBitrate));
+    return this.options.bitrate ?? this.#factoryBitrate;
+  }
+
+  wireMs(): number {
+    return this.frameMs;
+  }
+
+  interpreterOf({ id }: CanFrame): Interpreter<CanFrame> | undefined {
+    const [route] = this.#routes.get(id) ?? [];
+    const uses = ({ owns, shares }: CanMember): boolean => owns.includes(id) || shares.includes(id);
+    return (route?.member ?? [...this.members].find(uses))?.interpreter;
   }
 
   /** Throws `INVALID_CONFIG` when the member clashes with another. */
   attach(member: CanMember): CanChannel {
     this.join(member, () => ({
-      transport: this.options.adapter.transport(this.#bitrate),
+      transport: this.options.adapter.transport(this.options.bitrate ?? member.factoryBitrate),
       listener: {
         onData: (frame) => {
           this.#route(frame);
@@ -84,6 +101,7 @@ export class CanBus extends Bus<CanFrame, CanMember> {
         },
       },
     }));
+    this.#noteBitrates();
     const { timeoutMs, retries } = this.options;
     const send: CanChannel["send"] = (frame, call) => this.#scheduler.send(frame, member.spacing, call);
     const inquiries = new Inquiries({
@@ -91,7 +109,7 @@ export class CanBus extends Bus<CanFrame, CanMember> {
       retries,
       send,
       frameMs: () => this.frameMs,
-      onMiss: () => this.wire.missed(),
+      wire: this.wire,
     });
     const route: Route = { member, inquiries };
     for (const id of member.hears) this.#routes.set(id, (this.#routes.get(id) ?? new Set()).add(route));
@@ -100,7 +118,9 @@ export class CanBus extends Bus<CanFrame, CanMember> {
       request: async (request, call) => (await inquiries.ask(request, call)) ?? this.#noReply(member),
       close: () => {
         for (const id of member.hears) this.#routes.get(id)?.delete(route);
-        return this.leave(member);
+        const left = this.leave(member);
+        this.#noteBitrates();
+        return left;
       },
     };
   }
@@ -117,6 +137,12 @@ export class CanBus extends Bus<CanFrame, CanMember> {
       return "leave the factory with different bitrates. Set the drives to the same, and enter it in the bus.";
     }
     return undefined;
+  }
+
+  #noteBitrates(): void {
+    const { residents } = this;
+    const members = residents.length > 0 ? residents : [...this.members];
+    this.#factoryBitrate = Math.min(...members.map((member) => member.factoryBitrate));
   }
 
   #route(frame: CanFrame): void {

@@ -2,6 +2,7 @@ import type { Call } from "../../common/call";
 import type { MotionError } from "../../common/errors";
 import type { CanFrame } from "../../common/frames";
 import { Bell, now, Timer } from "../../common/time";
+import { SCAN_TIMEOUT_SHARE, type Wire } from "../bus";
 import { Pending } from "../request-queue";
 
 export interface CanRequest<Reply> {
@@ -19,7 +20,7 @@ export interface InquiryOptions {
   readonly retries: number;
   readonly frameMs: () => number;
   readonly send: (frame: CanFrame, call: Call) => Promise<void>;
-  readonly onMiss: () => void;
+  readonly wire: Wire<CanFrame>;
 }
 
 /** Only so that no wait is without a timer. The bell ends it long before. */
@@ -42,6 +43,7 @@ export class Inquiries {
 
   /** Undefined when no try was answered. */
   async ask<Reply>(request: CanRequest<Reply>, call: Call): Promise<Reply | undefined> {
+    const { retries, wire } = this.options;
     while (this.#isBusy || (this.#repliesOwed > 0 && now() < this.#owedUntil)) {
       await this.#bell.wait(this.#isBusy ? BUSY_WAIT_MS : this.#owedUntil - now(), call.signal);
     }
@@ -49,10 +51,12 @@ export class Inquiries {
     this.#request = request;
     this.#repliesOwed = 0;
     try {
-      for (let tries = request.repeatable ? this.options.retries + 1 : 1; tries > 0; tries--) {
+      if (call.priority === "scan") return (await this.#try(request, call)) as Reply | undefined;
+      for (let tries = 0; tries <= (request.repeatable ? retries : 0); tries++) {
+        if (tries > 0) wire.counters.retries++;
         const reply = await this.#try(request, call);
         if (reply !== undefined) return reply as Reply;
-        this.options.onMiss();
+        wire.missed();
       }
       return undefined;
     } finally {
@@ -77,7 +81,7 @@ export class Inquiries {
   async #try({ frame, workMs = 0 }: CanRequest<unknown>, call: Call): Promise<unknown> {
     const { send, frameMs, timeoutMs } = this.options;
     await send(frame, call);
-    const waitMs = 2 * frameMs() + workMs + timeoutMs;
+    const waitMs = 2 * frameMs() + workMs + timeoutMs * (call.priority === "scan" ? SCAN_TIMEOUT_SHARE : 1);
     const pending = (this.#pending = new Pending(call));
     const timer = new Timer();
     timer.start(waitMs, () => pending.resolve(undefined));

@@ -78,7 +78,7 @@ export class CanScheduler {
       const { spacing } = next;
       for (const drive of spacing?.drives ?? [])
         this.#driveFreeAt.set(drive, this.#drainedAt + (spacing?.ms ?? 0));
-      this.#queue.remove(next);
+      this.#queue.take(next);
       next.pending.resolve();
     }
   }

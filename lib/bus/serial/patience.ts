@@ -16,7 +16,7 @@ export interface Peer {
   lateUntil: number;
 }
 
-const DELAY_MARGIN_MS = 25;
+export const DELAY_MARGIN_MS = 25;
 /** How fast a slow reply is forgotten, per reply. */
 const DELAY_DECAY = 0.98;
 /** After a failed probe the drives that answer get the line for this many times as long. */

@@ -1,11 +1,11 @@
 import type { Call } from "../../common/call";
 import { MotionError } from "../../common/errors";
 import { now, Timer } from "../../common/time";
-import type { BusOptions, Wire } from "../bus";
+import { type BusOptions, SCAN_TIMEOUT_SHARE, type Wire } from "../bus";
 import type { LinkListener } from "../link";
 import { Pending, RequestQueue } from "../request-queue";
 import { type Exchange, Reception } from "./exchange";
-import { Patience, type Peer } from "./patience";
+import { DELAY_MARGIN_MS, Patience, type Peer } from "./patience";
 
 export interface SchedulerOptions extends BusOptions {
   /** The time of one character on the wire. */
@@ -27,7 +27,9 @@ interface Request {
 interface Attempt {
   readonly request: Request;
   readonly reception: Reception<unknown>;
-  /** When the reply would have ended, had the drive answered at once. */
+  /** When the reply would have begun, had the drive answered at once. */
+  readonly sentAt: number;
+  /** When the reply would have ended. */
   readonly dueAt: number;
   /** From when the drive is probably not going to answer. */
   readonly overdueAt: number;
@@ -64,8 +66,8 @@ export class SerialScheduler implements LinkListener<Buffer> {
     if (error) {
       pending.reject(error);
     } else {
-      const repeats = exchange.repeatable && (!peer.silent || call.priority === "stop");
-      const triesLeft = repeats ? this.options.retries + 1 : 1;
+      const deservesRetries = call.priority === "stop" || (call.priority !== "scan" && !peer.silent);
+      const triesLeft = exchange.repeatable && deservesRetries ? this.options.retries + 1 : 1;
       // The exchanges of one reading stay together, instead of each waiting for every other drive.
       this.#queue.add({ peer, exchange, pending, call, sent: 0, triesLeft }, this.#handover?.call === call);
       this.#advance();
@@ -88,6 +90,7 @@ export class SerialScheduler implements LinkListener<Buffer> {
     const attempt = this.#attempt;
     if (!attempt) {
       const time = now();
+      if (this.#straySince === undefined) this.wire.counters.badFrames++;
       this.#straySince ??= time;
       const silentAt = time + STRAY_SILENCE_CHARACTERS * this.options.characterMs;
       this.#freeAt = Math.max(this.#freeAt, Math.min(silentAt, this.#straySince + MAX_STRAY_WAIT_MS));
@@ -134,12 +137,13 @@ export class SerialScheduler implements LinkListener<Buffer> {
     const { characterMs, echo } = this.options;
     const { bytes, replyBytes, workMs = 0 } = request.exchange;
     const sentAt = time + bytes.length * characterMs + workMs;
-    this.#queue.remove(request);
-    request.sent++;
+    this.#queue.take(request);
+    if (request.sent++ > 0) this.wire.counters.retries++;
     this.#straySince = undefined;
     this.#attempt = {
       request,
       reception: new Reception(request.exchange, echo),
+      sentAt,
       dueAt: sentAt + replyBytes * characterMs,
       overdueAt: sentAt + characterMs + this.#patience.usualDelayMs,
     };
@@ -147,23 +151,35 @@ export class SerialScheduler implements LinkListener<Buffer> {
     this.#advance();
   }
 
-  /** An overdue reply is not waited out while a stop waits, nor that of a silent drive while anything does. */
-  #giveUpAt({ request, reception, dueAt, overdueAt }: Attempt, next: Request | undefined): number {
+  /** An overdue reply is not waited out while a stop waits, nor that of a silent drive or a scan while anything does. */
+  #giveUpAt({ request, reception, sentAt, dueAt, overdueAt }: Attempt, next: Request | undefined): number {
+    const { timeoutMs } = this.options;
     if (request.exchange.replyBytes === 0) return dueAt;
-    const timeoutAt = dueAt + this.options.timeoutMs;
-    if (!next || !request.exchange.repeatable || reception.heardBytes > 0) return timeoutAt;
-    const yields = next.pending.priority === "stop" || this.#patience.yields(request.peer);
-    return yields ? Math.min(timeoutAt, Math.max(overdueAt, this.#readyAt(next))) : timeoutAt;
+    if (!request.exchange.repeatable || reception.heardBytes > 0) return dueAt + timeoutMs;
+    const isScan = request.pending.priority === "scan";
+    const isStop = next?.pending.priority === "stop";
+    const timeoutAt = isScan
+      ? Math.max(sentAt + SCAN_TIMEOUT_SHARE * timeoutMs, dueAt + DELAY_MARGIN_MS)
+      : dueAt + timeoutMs;
+    if (!next || !(isStop || isScan || this.#patience.yields(request.peer))) return timeoutAt;
+    // A device server may hold a reply back until it is whole, and a scan has no second try.
+    const yieldAt = isScan && !isStop ? overdueAt + dueAt - sentAt : overdueAt;
+    return Math.min(timeoutAt, Math.max(yieldAt, this.#readyAt(next)));
   }
 
   #giveUp(attempt: Attempt, time: number): void {
+    const { request, reception } = attempt;
+    const { pending, exchange } = request;
+    if (reception.heardBytes > 0) this.wire.counters.badFrames++;
+    if (exchange.replyBytes === 0) pending.resolve(undefined);
+    else if (pending.priority === "scan") pending.reject(this.#echoError(attempt) ?? this.#noReply(attempt));
+    else this.#miss(attempt, time);
+    this.#release(request);
+  }
+
+  #miss(attempt: Attempt, time: number): void {
     const { request } = attempt;
     const { peer, pending, exchange } = request;
-    if (exchange.replyBytes === 0) {
-      pending.resolve(undefined);
-      this.#release(request);
-      return;
-    }
     // Making way for a stop is no fault of the drive's.
     const madeWay =
       time < attempt.dueAt + this.options.timeoutMs && !peer.silent && pending.priority !== "stop";
@@ -175,7 +191,6 @@ export class SerialScheduler implements LinkListener<Buffer> {
     else if (request.triesLeft > 0) this.#queue.add(request);
     else pending.reject(this.#noReply(attempt));
     if (!madeWay) this.wire.missed();
-    this.#release(request);
   }
 
   /** Lets the caller ask for its next exchange first, so that a poll does not slip into every gap. */

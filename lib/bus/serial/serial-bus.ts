@@ -1,5 +1,7 @@
 import type { Call } from "../../common/call";
+import type { Interpreter } from "../../common/frames";
 import { Bus, type Member, overlap } from "../bus";
+import { Recorder } from "../recorder";
 import type { Transport } from "../transport";
 import type { Exchange } from "./exchange";
 import type { Peer } from "./patience";
@@ -14,6 +16,7 @@ export interface SerialBusOptions extends SchedulerOptions {
 export interface SerialMember extends Member {
   /** For messages, such as "address 3". */
   readonly label: string;
+  readonly interpreter: Interpreter<Buffer>;
   readonly echoLooksLikeReply: boolean;
   leastGapMs(characterMs: number): number;
 }
@@ -26,7 +29,10 @@ export interface SerialChannel {
   close(): Promise<void>;
 }
 
+export type SerialAccess = Pick<SerialBus, "attach">;
+
 export class SerialBus extends Bus<Buffer, SerialMember> {
+  readonly recorder: Recorder<Buffer> = new Recorder(this);
   readonly #scheduler: SerialScheduler;
 
   constructor(protected override readonly options: SerialBusOptions) {
@@ -52,6 +58,15 @@ export class SerialBus extends Bus<Buffer, SerialMember> {
         this.#scheduler.request(peer, { bytes, replyBytes: 0, workMs, repeatable: false, listen }, call),
       close: () => this.leave(member),
     };
+  }
+
+  wireMs(bytes: Buffer): number {
+    return bytes.length * this.options.characterMs;
+  }
+
+  interpreterOf(): Interpreter<Buffer> | undefined {
+    const [member] = this.members;
+    return member?.interpreter;
   }
 
   protected clash(member: SerialMember, other: SerialMember): string | undefined {

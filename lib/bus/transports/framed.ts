@@ -11,7 +11,7 @@ export interface AdapterCodec {
   readonly settleMs?: number;
   encode(frame: CanFrame): Buffer;
   /** The decoder gives standard data frames only: others may carry our ids without being for us. */
-  createDecoder(lose: (cause: string) => void): StreamDecoder<CanFrame>;
+  createDecoder(lose: (cause: string) => void, onDamage: () => void): StreamDecoder<CanFrame>;
 }
 
 export function framedTransport(stream: Transport<Buffer>, codec: AdapterCodec): Transport<CanFrame> {
@@ -21,7 +21,7 @@ export function framedTransport(stream: Transport<Buffer>, codec: AdapterCodec):
       const onLost = (cause: string): void => {
         events.onLost(cause);
       };
-      const decoder = codec.createDecoder(onLost);
+      const decoder = codec.createDecoder(onLost, () => events.onDamage?.());
       let isSettled = false;
       const connection = await stream.open({
         onData(chunk) {

@@ -14,7 +14,7 @@ export function slcanCodec(bitrate: number): AdapterCodec {
     greeting: Buffer.from(`C\rS${SLCAN_BITRATES.indexOf(bitrate)}\rO\r`),
     farewell: Buffer.from("C\r"),
     encode: encodeSlcan,
-    createDecoder: () => new SlcanDecoder(),
+    createDecoder: (_, onDamage) => new SlcanDecoder(onDamage),
   };
 }
 
@@ -30,6 +30,8 @@ const MAX_DIGITS = 3 + 1 + 16 + TIMESTAMP_DIGITS;
 export class SlcanDecoder implements StreamDecoder<CanFrame> {
   #digits: string | undefined;
 
+  constructor(private readonly onDamage?: () => void) {}
+
   push(chunk: Buffer): CanFrame[] {
     const frames: CanFrame[] = [];
     for (const character of chunk.toString("latin1")) {
@@ -38,6 +40,7 @@ export class SlcanDecoder implements StreamDecoder<CanFrame> {
       } else if (this.#digits !== undefined && (character === "\r" || character === "\n")) {
         const frame = decodeDigits(this.#digits);
         if (frame) frames.push(frame);
+        else this.onDamage?.();
         this.#digits = undefined;
       } else if (this.#digits !== undefined) {
         this.#digits = this.#digits.length < MAX_DIGITS ? this.#digits + character : undefined;

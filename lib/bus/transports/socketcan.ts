@@ -56,6 +56,7 @@ export function socketCanTransport(name: string, bitrate: number, host = LINUX):
     };
     const channel = openChannel(socketcan, name, index, {
       onMessage({ id, data, err, ext, rtr }) {
+        if (err) events.onDamage?.();
         if (err && id & ERROR_BUS_OFF) lose(busOff);
         else if (!err && !ext && !rtr) events.onData({ id, data });
       },

@@ -20,7 +20,7 @@ export function usbCanACodec(bitrate: number): AdapterCodec {
     greeting: encodeSetUp(bitrate),
     settleMs: 50,
     encode: encodeUsbCanA,
-    createDecoder: () => new UsbCanADecoder(),
+    createDecoder: (_, onDamage) => new UsbCanADecoder(onDamage),
   };
 }
 
@@ -38,6 +38,8 @@ export function encodeUsbCanA({ id, data }: CanFrame): Buffer {
 export class UsbCanADecoder implements StreamDecoder<CanFrame> {
   #rest: Buffer = Buffer.alloc(0);
 
+  constructor(private readonly onDamage?: () => void) {}
+
   push(chunk: Buffer): CanFrame[] {
     const bytes = Buffer.concat([this.#rest, chunk]);
     const frames: CanFrame[] = [];
@@ -52,6 +54,7 @@ export class UsbCanADecoder implements StreamDecoder<CanFrame> {
       if (isFrame && !(type & (EXTENDED | REMOTE)) && bytes.readUInt16LE(start + 2) <= 0x7ff) {
         frames.push({ id: bytes.readUInt16LE(start + 2), data: bytes.subarray(dataAt, end) });
       }
+      if (couldStart && !isFrame) this.onDamage?.();
       start = isFrame ? end + 1 : start + 1;
     }
     this.#rest = bytes.subarray(start);

@@ -3,6 +3,7 @@ import { choice, type CommandOf, type CommandTable, data, optional, positive } f
 import { isRecord } from "../../common/names";
 import { parseNumber } from "../../common/numbers";
 import type { Request } from "../../protocols/hanstar/frames";
+import { PARAMETERS } from "../../protocols/hanstar/parameters";
 import { PARAMETER_COMMANDS } from "../repertoire";
 
 /** `{code, integer?, float?, option?}`: the fields of a request. */
@@ -43,6 +44,7 @@ export type ValuesFor<Name extends HanstarCommand["name"]> = Extract<
 export const HANSTAR: Repertoire = {
   vendor: "hanstar",
   commands: COMMANDS,
+  parameters: PARAMETERS,
   lacks: {
     disable:
       "The axis was stopped, but this drive cannot release its motor by command. See the parameter releaseWhenIdle.",

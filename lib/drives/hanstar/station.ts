@@ -1,5 +1,5 @@
 import type { DriveEvents } from "../../axis/drive";
-import type { CanBus, CanChannel } from "../../bus/can/can-bus";
+import type { CanAccess, CanChannel } from "../../bus/can/can-bus";
 import type { Call } from "../../common/call";
 import { MotionError } from "../../common/errors";
 import type { CanFrame } from "../../common/frames";
@@ -16,7 +16,8 @@ import {
   type Request,
   TYPE,
 } from "../../protocols/hanstar/frames";
-import { busEvents } from "../context";
+import { HANSTAR_INTERPRETER } from "../../protocols/hanstar/interpreter";
+import { busEvents, SCAN_NAME } from "../context";
 
 export interface HanstarSettings {
   readonly address: number;
@@ -35,10 +36,10 @@ export class Station {
   #told: { readonly code: number; refusal?: MotionError } | undefined;
 
   constructor(
-    bus: CanBus,
+    bus: CanAccess,
     name: string,
     private readonly settings: HanstarSettings,
-    private readonly events: DriveEvents,
+    private readonly events?: DriveEvents,
   ) {
     const { address, hostId } = settings;
     this.#channel = bus.attach({
@@ -49,6 +50,7 @@ export class Station {
       shares: [hostId, BROADCAST_ID],
       hears: [hostId],
       factoryBitrate: FACTORY_BITRATE,
+      interpreter: HANSTAR_INTERPRETER,
       onFrame: (frame) => this.#hear(frame),
       ...busEvents(events),
     });
@@ -113,8 +115,12 @@ export class Station {
     if (!message) return;
     if (message.code === this.#told?.code) this.#told.refusal ??= refusalOf(message);
     if (message.code === CODE.ping && this.#isPinged) this.#isPinged = false;
-    else if (isReport(message)) this.events.changed();
+    else if (isReport(message)) this.events?.changed();
   }
+}
+
+export async function probe(bus: CanAccess, settings: HanstarSettings, call: Call): Promise<undefined> {
+  await new Station(bus, SCAN_NAME, settings).ping(call);
 }
 
 function refusalOf(message: Message): MotionError | undefined {

@@ -1,7 +1,9 @@
 import type { DriveEvents } from "../../axis/drive";
-import type { SerialBus, SerialChannel } from "../../bus/serial/serial-bus";
+import type { SerialAccess, SerialChannel } from "../../bus/serial/serial-bus";
 import type { Call } from "../../common/call";
 import { MotionError } from "../../common/errors";
+import { MODBUS_INTERPRETER } from "../../protocols/modbus-stepper/interpreter";
+import { REGISTER } from "../../protocols/modbus-stepper/registers";
 import {
   answers,
   BROADCAST,
@@ -19,7 +21,7 @@ import {
   WRITE_MANY,
   WRITE_ONE,
 } from "../../protocols/modbus-stepper/rtu";
-import { busEvents } from "../context";
+import { busEvents, SCAN_NAME } from "../context";
 
 /** With no reply to wait for, the drives get this long to act on a frame. */
 const BROADCAST_WORK_MS = 20;
@@ -30,7 +32,7 @@ export class Master {
   readonly #channel: SerialChannel;
 
   constructor(
-    bus: SerialBus,
+    bus: SerialAccess,
     name: string,
     private readonly address: number,
     events?: DriveEvents,
@@ -41,6 +43,7 @@ export class Master {
       label: `address ${address}`,
       owns: address === BROADCAST ? [] : [address],
       shares: [BROADCAST],
+      interpreter: MODBUS_INTERPRETER,
       echoLooksLikeReply: true,
       leastGapMs: silentIntervalMs,
       ...busEvents(events),
@@ -103,6 +106,11 @@ export class Master {
         decoder.push(chunk).find((frame) => frame.address === this.address && isAnswer(frame));
     };
   }
+}
+
+/** A device that refuses the stepper's status register is of another kind, and is passed over. */
+export async function probe(bus: SerialAccess, address: number, call: Call): Promise<undefined> {
+  await new Master(bus, SCAN_NAME, address).read(REGISTER.status, 1, call);
 }
 
 function accepted(reply: Frame, what: string): Frame {

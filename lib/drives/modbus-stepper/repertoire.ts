@@ -1,5 +1,6 @@
 import type { Repertoire } from "../../axis/drive";
 import { choice, type CommandOf, type CommandTable, data, optional } from "../../common/arguments";
+import { PARAMETERS } from "../../protocols/modbus-stepper/parameters";
 import { PARAMETER_COMMANDS, parseBytes } from "../repertoire";
 
 export const DIRECTIONS = ["negative", "positive"] as const;
@@ -34,6 +35,7 @@ export type ValuesFor<Name extends ModbusCommand["name"]> = Extract<ModbusComman
 export const MODBUS_STEPPER: Repertoire = {
   vendor: "modbus-stepper",
   commands: COMMANDS,
+  parameters: PARAMETERS,
   lacks: {
     disable:
       "The axis was stopped, but this drive cannot release its motor by command. Use its enable input.",

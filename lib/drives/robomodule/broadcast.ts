@@ -4,6 +4,7 @@ import type { Command } from "../../common/arguments";
 import type { Call } from "../../common/call";
 import { MotionError } from "../../common/errors";
 import type { CanFrame } from "../../common/frames";
+import { range } from "../../common/numbers";
 import { sleep } from "../../common/time";
 import {
   encodeFrame,
@@ -102,7 +103,7 @@ export class RoboBroadcaster implements Broadcaster {
       const stop = this.stopLetsGo ? { ...last.setpoint, limit: 0 } : { ...last.setpoint, drive: 0 };
       // The frame is not for an axis that has gone its own way since, nor for one that it would make let go.
       const isForAll = drives.every((drive) => drive.setpoint === last.setpoint && !this.stopLetsGo);
-      const others = Array.from({ length: MAX_ADDRESS }, (_, index) => index + 1).filter((address) =>
+      const others = range(1, MAX_ADDRESS).filter((address) =>
         drives.every(({ settings }) => settings.address !== address),
       );
       const stations = isForAll

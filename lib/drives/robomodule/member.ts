@@ -1,8 +1,11 @@
 import type { DriveEvents } from "../../axis/drive";
-import type { CanBus, CanChannel } from "../../bus/can/can-bus";
+import type { CanAccess, CanChannel, CanMember } from "../../bus/can/can-bus";
+import type { Call } from "../../common/call";
 import type { CanFrame } from "../../common/frames";
+import { range } from "../../common/numbers";
 import {
   BROADCAST,
+  encodePing,
   FACTORY_BITRATE,
   FUNCTION,
   idOf,
@@ -10,7 +13,8 @@ import {
   MAX_ADDRESS,
   type Station,
 } from "../../protocols/robomodule/frames";
-import { busEvents } from "../context";
+import { ROBOMODULE_INTERPRETER } from "../../protocols/robomodule/interpreter";
+import { busEvents, SCAN_NAME } from "../context";
 
 export const PROTOCOL = "robomodule";
 
@@ -22,16 +26,16 @@ const SPACING_MS = 3;
 
 const REPORTS = [FUNCTION.motionFeedback, FUNCTION.ioFeedback, FUNCTION.error, FUNCTION.ping];
 
-export function attach(
-  bus: CanBus,
-  name: string,
-  station: Station,
-  listener?: { readonly events: DriveEvents; readonly onFrame: (frame: CanFrame) => void },
-): CanChannel {
+interface Listener {
+  readonly events: DriveEvents;
+  readonly onFrame: (frame: CanFrame) => void;
+}
+
+function memberOf(name: string, station: Station, listener?: Listener): CanMember {
   const { group, address } = station;
   const isGroup = address === BROADCAST;
-  const addresses = isGroup ? Array.from({ length: MAX_ADDRESS }, (_, index) => index + 1) : [address];
-  return bus.attach({
+  const addresses = isGroup ? range(1, MAX_ADDRESS) : [address];
+  return {
     name,
     protocol: PROTOCOL,
     label: `group ${group}, address ${address}`,
@@ -39,8 +43,24 @@ export function attach(
     shares: idsOf({ group, address: BROADCAST }),
     hears: isGroup ? [] : REPORTS.map((func) => idOf(station, func)),
     factoryBitrate: FACTORY_BITRATE,
+    interpreter: ROBOMODULE_INTERPRETER,
     spacing: { ms: SPACING_MS, drives: addresses.map((each) => idOf({ group, address: each }, 0)) },
     onFrame: (frame) => listener?.onFrame(frame),
     ...busEvents(listener?.events),
-  });
+  };
+}
+
+export function attach(bus: CanAccess, name: string, station: Station, listener?: Listener): CanChannel {
+  return bus.attach(memberOf(name, station, listener));
+}
+
+export async function ping(channel: CanChannel, station: Station, call: Call): Promise<undefined> {
+  const frame = encodePing(station);
+  await channel.request({ frame, repeatable: true, match: ({ id }) => id === frame.id || undefined }, call);
+}
+
+/** It takes only the ping's id, so that it can find a drive whose other ids are in use. */
+export function probe(bus: CanAccess, station: Station, call: Call): Promise<undefined> {
+  const owns = [idOf(station, FUNCTION.ping)];
+  return ping(bus.attach({ ...memberOf(SCAN_NAME, station), owns, shares: [] }), station, call);
 }

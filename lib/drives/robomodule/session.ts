@@ -8,14 +8,13 @@ import {
   decodeReport,
   encodeFeedbackPeriods,
   encodeMode,
-  encodePing,
   encodeReset,
   type Setpoint,
 } from "../../protocols/robomodule/frames";
 import type { Mode } from "../../protocols/robomodule/modes";
 import type { DriveContext } from "../context";
 import { Feedback } from "./feedback";
-import { attach, PROTOCOL, START_MS } from "./member";
+import { attach, ping, PROTOCOL, START_MS } from "./member";
 import { MAX_LOAD, type Periods, periodsFor } from "./periods";
 import type { RoboSettings } from "./settings";
 
@@ -78,7 +77,8 @@ export class Session {
   async refresh(call: Call): Promise<void> {
     if (this.#restart) return;
     if (this.#periods && this.#memory.mode === "none") {
-      if (call.priority !== "poll" || now() - this.#pingedAt >= PING_MS) await this.ping(call);
+      const isRoutine = call.priority === "poll" || call.priority === "follow";
+      if (!isRoutine || now() - this.#pingedAt >= PING_MS) await this.ping(call);
       if (!this.isCurrent) return;
       // Another master has put it in a mode.
       this.#memory.mode = undefined;
@@ -91,11 +91,7 @@ export class Session {
   }
 
   async ping(call: Call): Promise<void> {
-    const frame = encodePing(this.#settings);
-    await this.channel.request(
-      { frame, repeatable: true, match: ({ id }) => id === frame.id || undefined },
-      call,
-    );
+    await ping(this.channel, this.#settings, call);
     this.#pingedAt = now();
   }
 

@@ -1,4 +1,14 @@
-import type { Action, Course, Drive, DriveEvents, HaltKind, Launch, Motion, Reading } from "../../axis/drive";
+import type {
+  Action,
+  Course,
+  Drive,
+  DriveEvents,
+  HaltKind,
+  Identity,
+  Launch,
+  Motion,
+  Reading,
+} from "../../axis/drive";
 import type { SerialBus } from "../../bus/serial/serial-bus";
 import type { Command } from "../../common/arguments";
 import type { Call } from "../../common/call";
@@ -74,7 +84,7 @@ export class VsmdDrive implements Drive {
     return readingOf(await this.#line.send({ verb: "sts" }, call));
   }
 
-  async identify(call: Call): Promise<{ model: string; firmware: string | null }> {
+  async identify(call: Call): Promise<Identity> {
     return parseDevice(await this.#line.askText("dev", call));
   }
 

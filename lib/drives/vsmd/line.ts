@@ -1,8 +1,16 @@
-import type { DriveEvents } from "../../axis/drive";
-import type { SerialBus, SerialChannel } from "../../bus/serial/serial-bus";
+import type { DriveEvents, Identity } from "../../axis/drive";
+import type { SerialAccess, SerialChannel } from "../../bus/serial/serial-bus";
 import type { Call } from "../../common/call";
 import { MotionError } from "../../common/errors";
-import { type Reply, REPLY_BYTES, ReplyDecoder, type StatusReply } from "../../protocols/vsmd/reply";
+import { range } from "../../common/numbers";
+import { VSMD_INTERPRETER } from "../../protocols/vsmd/interpreter";
+import {
+  parseDevice,
+  type Reply,
+  REPLY_BYTES,
+  ReplyDecoder,
+  type StatusReply,
+} from "../../protocols/vsmd/reply";
 import {
   type Address,
   BROADCAST,
@@ -12,26 +20,36 @@ import {
   MAX_ADDRESS,
 } from "../../protocols/vsmd/request";
 import { isSet } from "../../protocols/vsmd/status";
-import { busEvents } from "../context";
+import { busEvents, SCAN_NAME } from "../context";
 import { isRepeatable } from "./instructions";
 
 /** Time for writing the flash memory. The manual gives none. */
 export const SAVE_MS = 1000;
 
-export function attach(bus: SerialBus, name: string, address: Address, events?: DriveEvents): SerialChannel {
-  // A drive on RS232 has the line to itself.
-  const everyAddress = Array.from({ length: MAX_ADDRESS + 1 }, (_, index) => index);
+export function attach(
+  bus: SerialAccess,
+  name: string,
+  address: Address,
+  events?: DriveEvents,
+): SerialChannel {
   const own = address === BROADCAST ? [] : [address ?? 0];
   return bus.attach({
     name,
     protocol: "vsmd",
     label: address === null ? "the RS232 drive" : `address ${address}`,
-    owns: address === null ? everyAddress : own,
+    // A drive on RS232 has the line to itself.
+    owns: address === null ? range(BROADCAST, MAX_ADDRESS) : own,
     shares: [BROADCAST],
+    interpreter: VSMD_INTERPRETER,
     echoLooksLikeReply: false,
     leastGapMs: () => 0,
     ...busEvents(events),
   });
+}
+
+export async function probe(bus: SerialAccess, address: Address, call: Call): Promise<Identity> {
+  const line = new VsmdLine(attach(bus, SCAN_NAME, address), address, () => undefined);
+  return parseDevice(await line.askText("dev", call));
 }
 
 /** Asks one VSMD drive, and picks its replies out of what comes back. */

@@ -10,6 +10,7 @@ import {
   whole,
 } from "../../common/arguments";
 import { INT32_MAX, parseBoolean, parseNumber } from "../../common/numbers";
+import { PARAMETERS } from "../../protocols/vsmd/parameters";
 import { isSingleLine } from "../../protocols/vsmd/request";
 import { INPUTS } from "../../protocols/vsmd/status";
 import { PARAMETER_COMMANDS } from "../repertoire";
@@ -50,6 +51,7 @@ export type ValuesFor<Name extends VsmdCommand["name"]> = Extract<VsmdCommand, {
 export const VSMD: Repertoire = {
   vendor: "vsmd",
   commands: COMMANDS,
+  parameters: PARAMETERS,
   lacks: {},
   faultAdvice:
     "Remove the cause, then send clearFault. A fault other than the encoder's may need a power cycle.",

@@ -1,5 +1,6 @@
 import { STEP_TYPE } from "../../step/source";
 import { type EditorNode, LOOK, text } from "../red";
+import { SIDEBAR_HOOKS } from "../sidebar";
 import { StepDialog } from "./dialog";
 import { axisName, commandsOf, draftOf, isForAll, problemWith } from "./draft";
 
@@ -23,6 +24,7 @@ export function registerStep(): void {
   let dialog: StepDialog | undefined;
   RED.nodes.registerType(STEP_TYPE, {
     ...LOOK,
+    ...SIDEBAR_HOOKS,
     icon: "motion-step.svg",
     outputs: 2,
     defaults: {

@@ -2,7 +2,7 @@ import type { CommandTable } from "../../../lib/common/arguments";
 import { parseBoolean, parseNumber } from "../../../lib/common/numbers";
 import { isVariable } from "../../settings/field";
 import { isBlank, type Source, STOPS } from "../../step/source";
-import { type EditorNode, text } from "../red";
+import { type EditorNode, text, typeOf } from "../red";
 
 export type Sources = Record<string, Source>;
 
@@ -25,7 +25,7 @@ export function draftOf(node: EditorNode): Draft {
 
 /** Undefined for a node that is no device node, or is gone. */
 export function commandsOf(node: EditorNode | null | undefined): CommandTable | undefined {
-  return MOTION.types.find(({ type }) => type === node?.type)?.commands;
+  return typeOf(node?.type)?.commands;
 }
 
 export function axisName(id: string): string {

@@ -1,0 +1,25 @@
+/** What has happened on a bus since it was made. */
+export interface Counters {
+  requests: number;
+  timeouts: number;
+  retries: number;
+  badFrames: number;
+}
+
+export interface RecordedFrame {
+  /** By the wall clock. */
+  readonly time: number;
+  readonly isSent: boolean;
+  /** Null on a serial line. */
+  readonly id: number | null;
+  readonly hex: string;
+  readonly meaning: string;
+}
+
+export interface Recording {
+  readonly counters: Counters;
+  /** The share of the time since the last look in which the bus was busy. Null at the first look. */
+  readonly load: number | null;
+  /** The oldest first. */
+  readonly frames: readonly RecordedFrame[];
+}

@@ -1,0 +1,46 @@
+import { type Call, CANCELLED } from "../common/call";
+import type { Member } from "./bus";
+
+interface Closable {
+  close(): Promise<void>;
+}
+
+interface Access<M, Channel> {
+  attach(member: M): Channel;
+}
+
+/**
+ * A scan's stay on a bus, at one address after the other. The bus refuses an address that would clash with one of
+ * its drives, and ends the visit when a drive joins, so that a visit is never in a drive's way.
+ */
+export class Visit {
+  readonly #controller = new AbortController();
+  readonly call: Call = { priority: "scan", signal: this.#controller.signal };
+  #channel: Closable | undefined;
+  #left = Promise.resolve();
+
+  /** Stands in for the bus. Each member that is attached takes the place of the last, so the port stays open. */
+  to<M extends Member, Channel extends Closable>(bus: Access<M, Channel>): Access<M, Channel> {
+    return {
+      attach: (member) => {
+        this.#controller.signal.throwIfAborted();
+        const channel = bus.attach({ ...member, visit: this });
+        void this.leave();
+        this.#channel = channel;
+        return channel;
+      },
+    };
+  }
+
+  /** Resolves when the port is closed, unless the bus has other members. The visit may go on at another bus. */
+  leave(): Promise<void> {
+    this.#left = this.#channel?.close() ?? this.#left;
+    this.#channel = undefined;
+    return this.#left;
+  }
+
+  end(): void {
+    this.#controller.abort(CANCELLED);
+    void this.leave();
+  }
+}

@@ -1,0 +1,71 @@
+/** What the routes answer, for both of their ends. */
+
+import type { Status } from "../../lib/axis/status";
+import type { Values } from "../../lib/common/arguments";
+
+export interface BusSummary {
+  readonly id: string;
+  readonly name: string;
+  readonly type: string;
+  /** The device types that a scan may look for. */
+  readonly vendors: readonly string[];
+  readonly canTryBaudRates: boolean;
+}
+
+export interface AxisSummary {
+  readonly id: string;
+  readonly name: string;
+  readonly type: string;
+  readonly address: string | null;
+  readonly unit: string;
+  readonly speed: number | null;
+  readonly min: number | null;
+  readonly max: number | null;
+}
+
+/** What is deployed. */
+export interface Overview {
+  readonly buses: readonly BusSummary[];
+  readonly axes: readonly AxisSummary[];
+}
+
+export interface AxisState {
+  readonly status: Status;
+  /** Why it is offline, or why the sidebar's last motion failed after it had been answered. */
+  readonly problem: string | null;
+}
+
+export interface CommandResult {
+  /** A motion that takes longer is answered while it is still `pending`. */
+  readonly end: "done" | "aborted" | "pending";
+  readonly payload?: unknown;
+  readonly notice?: string;
+}
+
+export interface FoundDrive {
+  readonly address: string;
+  readonly model: string | null;
+  /** What a node for it has to store. */
+  readonly settings: Values;
+  /** The node that it has already. Such a drive is not asked. */
+  readonly node?: string;
+  /** Where that is not the bus's own. */
+  readonly baudRate?: number;
+}
+
+export interface ScanReport {
+  readonly vendor: string;
+  state: "running" | "done" | "cancelled" | "failed";
+  tried: number;
+  readonly total: number;
+  readonly found: FoundDrive[];
+  /** The addresses that could not be asked, or where something else answers. */
+  readonly skipped: string[];
+  /** Why it failed, or else why the first address was skipped. */
+  cause: string | null;
+}
+
+export interface Failure {
+  readonly code: string;
+  readonly message: string;
+}

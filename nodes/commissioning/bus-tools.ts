@@ -1,0 +1,66 @@
+import type { Values } from "../../lib/common/arguments";
+import { MotionError } from "../../lib/common/errors";
+import { BAUD_RATES, type BusType, type Port } from "../buses/port";
+import { DEVICES } from "../catalog";
+import type { Device, DeviceType } from "../devices/device";
+import type { BusSummary, ScanReport } from "./api";
+import { Scan } from "./scan";
+
+/** What the sidebar can do with one deployed bus. `devices` are those that are on it. */
+export class BusTools {
+  /** The one that runs, or the last. */
+  scan: Scan | undefined;
+
+  constructor(
+    private readonly type: BusType,
+    private readonly port: Port<BusType>,
+  ) {}
+
+  get recorder(): Port<BusType>["bus"]["recorder"] {
+    return this.port.bus.recorder;
+  }
+
+  describe(devices: readonly Device[]): Omit<BusSummary, "id"> {
+    return {
+      name: this.port.bus.name,
+      type: this.type,
+      vendors: this.#vendors(devices).map(({ type }) => type),
+      canTryBaudRates: this.port.atBaudRate !== undefined && devices.length === 0,
+    };
+  }
+
+  startScan({ vendor, tryBaudRates }: Values, devices: readonly Device[]): ScanReport {
+    const { vendors, canTryBaudRates } = this.describe(devices);
+    const type = this.#vendors(devices).find((each) => each.type === vendor);
+    if (!type)
+      throw new MotionError("INVALID_ARGUMENT", `This bus can be scanned for ${vendors.join(" or ")}.`);
+    if (tryBaudRates === true && !canTryBaudRates)
+      throw new MotionError(
+        "UNSUPPORTED",
+        "Baud rates can be tried only on a local port with no device nodes.",
+      );
+    if (this.scan?.report.state === "running")
+      throw new MotionError("BUSY", "This bus is being scanned. Wait for the end, or cancel it.");
+
+    const { port } = this;
+    const others = tryBaudRates === true ? BAUD_RATES.filter((rate) => rate !== port.baudRate) : [];
+    const ports = [port, ...others.flatMap((rate) => port.atBaudRate?.(rate) ?? [])];
+    this.scan = new Scan(
+      type,
+      ports,
+      devices.filter((device) => device.type === type.type),
+    );
+    return this.scan.report;
+  }
+
+  async close(): Promise<void> {
+    this.recorder.close();
+    await this.scan?.cancel();
+  }
+
+  /** A serial line carries one protocol. */
+  #vendors([device]: readonly Device[]): DeviceType[] {
+    const only = this.type === "motion-serial-bus" ? device?.type : undefined;
+    return DEVICES.filter(({ type, busType }) => busType === this.type && type === (only ?? type));
+  }
+}

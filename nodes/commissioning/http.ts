@@ -1,0 +1,56 @@
+import { toMotionError } from "../../lib/common/errors";
+import { isRecord } from "../../lib/common/names";
+import type { Handler, HttpRequest, Red } from "../red";
+import type { Failure } from "./api";
+
+export interface Asked {
+  /** The `:id` of the path. */
+  readonly id: string;
+  /** The query of a GET, or the body of a POST. */
+  readonly values: Readonly<Record<string, unknown>>;
+}
+
+type Answer = (asked: Asked) => unknown;
+
+/** The only way to add a route, so that none can lack its permission. */
+export class Router {
+  constructor(private readonly red: Red) {}
+
+  /** For what only looks. */
+  read(path: string, answer: Answer): void {
+    const handler = handlerOf(answer, ({ query }) => query);
+    this.red.httpAdmin.get(`/motion/${path}`, this.red.auth.needsPermission("motion.read"), handler);
+  }
+
+  /** For what moves or writes. */
+  write(path: string, answer: Answer): void {
+    const handler = handlerOf(answer, ({ body }) => body as Asked["values"]);
+    this.red.httpAdmin.post(
+      `/motion/${path}`,
+      this.red.auth.needsPermission("motion.write"),
+      needsJson,
+      handler,
+    );
+  }
+}
+
+/** A page of another site can make a browser post a form, but not JSON. */
+const needsJson: Handler = (request, response, next) => {
+  const failure: Failure = { code: "INVALID_ARGUMENT", message: "The body must be a JSON object." };
+  if (request.is("application/json") && isRecord(request.body)) next();
+  else response.status(415).json(failure);
+};
+
+function handlerOf(answer: Answer, valuesOf: (request: HttpRequest) => Asked["values"]): Handler {
+  return (request, response) => {
+    new Promise((resolve) =>
+      resolve(answer({ id: request.params.id ?? "", values: valuesOf(request) })),
+    ).then(
+      (result) => response.json(result ?? null),
+      (error: unknown) => {
+        const { code, message } = toMotionError(error);
+        response.status(400).json({ code, message } satisfies Failure);
+      },
+    );
+  };
+}

@@ -1,0 +1,51 @@
+import type { Axis } from "../../lib/axis/axis";
+import type { Values } from "../../lib/common/arguments";
+import { messageOf, MotionError } from "../../lib/common/errors";
+import { findName, quote } from "../../lib/common/names";
+import { Timer } from "../../lib/common/time";
+import type { AxisState, CommandResult } from "./api";
+
+/** A browser has few connections, and a stop must not wait for one behind long moves. */
+const ANSWER_MS = 300;
+
+const MOTIONS = ["enable", "disable", "home", "clearFault", "moveTo", "moveBy", "jog", "stop", "setPosition"];
+const WRITES = ["setParams", "saveParams"];
+
+/** The sidebar's hold on one axis. Its commands take the same way as those of messages. */
+export class Pendant {
+  #lateProblem: string | null = null;
+
+  constructor(private readonly axis: Axis) {}
+
+  get state(): AxisState {
+    return { status: this.axis.status, problem: this.axis.offlineReason?.message ?? this.#lateProblem };
+  }
+
+  async readParameters(): Promise<unknown> {
+    const { end, payload } = await this.#run("getParams", {});
+    if (end === "done") return payload;
+    throw new MotionError("BUSY", "The axis was closed while it was read. Try again after the deploy.");
+  }
+
+  command({ command, ...values }: Values): Promise<CommandResult> {
+    const name = findName([...MOTIONS, ...WRITES], command);
+    if (!name) throw new MotionError("UNKNOWN_COMMAND", `The sidebar has no command ${quote(command)}.`);
+    const result = this.#run(name, values);
+    if (WRITES.includes(name)) return result;
+
+    this.#lateProblem = null;
+    return new Promise((resolve, reject) => {
+      const timer = new Timer();
+      timer.start(ANSWER_MS, () => {
+        result.catch((error: unknown) => (this.#lateProblem = messageOf(error)));
+        resolve({ end: "pending" });
+      });
+      void result.then(resolve, reject).finally(() => timer.cancel());
+    });
+  }
+
+  async #run(name: string, values: Values): Promise<CommandResult> {
+    const { payload, reason, notice } = await this.axis.execute({ name, values });
+    return { end: reason ? "aborted" : "done", payload, notice };
+  }
+}

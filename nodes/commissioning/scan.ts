@@ -1,0 +1,81 @@
+import { Visit } from "../../lib/bus/visit";
+import { CANCELLED } from "../../lib/common/call";
+import { hasCode, messageOf } from "../../lib/common/errors";
+import type { BusType, Port } from "../buses/port";
+import type { Candidate } from "../devices/candidates";
+import type { Device, DeviceType } from "../devices/device";
+import type { ScanReport } from "./api";
+
+/** A simulated bus has drives at these places in the order of a scan, so that there is something to find. */
+const SIMULATED_AT = [2, 4];
+
+/** Asks each address of a bus for one kind of drive. */
+export class Scan {
+  readonly report: ScanReport;
+  readonly #visit = new Visit();
+  readonly #candidates: readonly Candidate[];
+  readonly #ended: Promise<void>;
+
+  /** `ports` are the bus itself, and then the same at other baud rates. `nodes` are its device nodes of that kind. */
+  constructor(
+    type: DeviceType,
+    private readonly ports: readonly Port<BusType>[],
+    private readonly nodes: readonly Device[],
+  ) {
+    this.#candidates = type.candidates(nodes[0]);
+    const total = ports.length * this.#candidates.length;
+    this.report = {
+      vendor: type.type,
+      state: "running",
+      tried: 0,
+      total,
+      found: [],
+      skipped: [],
+      cause: null,
+    };
+    this.#ended = this.#run();
+  }
+
+  /** Resolves when it has left the bus. */
+  cancel(): Promise<void> {
+    this.#visit.end();
+    return this.#ended;
+  }
+
+  async #run(): Promise<void> {
+    const { report } = this;
+    try {
+      for (const port of this.ports) {
+        for (const candidate of this.#candidates) {
+          await this.#try(port, candidate);
+          report.tried++;
+        }
+        await this.#visit.leave();
+      }
+      report.state = "done";
+    } catch (error) {
+      await this.#visit.leave();
+      report.state = error === CANCELLED ? "cancelled" : "failed";
+      if (error !== CANCELLED) report.cause = messageOf(error);
+    }
+  }
+
+  async #try(port: Port<BusType>, candidate: Candidate): Promise<void> {
+    const { address, settings, isLastResort } = candidate;
+    const { found, skipped } = this.report;
+    const node = this.nodes.find((each) => each.address === address);
+    if (node) found.push({ address, model: null, settings, node: node.name });
+    if (node || (isLastResort && found.length + this.nodes.length > 0)) return;
+    try {
+      const isOccupied = SIMULATED_AT.includes(this.#candidates.indexOf(candidate));
+      const identity = await candidate.probe(port, this.#visit, isOccupied);
+      const baudRate = port === this.ports[0] ? undefined : port.baudRate;
+      found.push({ address, model: identity?.model ?? null, settings, baudRate });
+    } catch (error) {
+      if (hasCode(error, "NO_REPLY")) return;
+      if (!hasCode(error, "INVALID_CONFIG", "REJECTED")) throw error;
+      skipped.push(address);
+      this.report.cause ??= error.message;
+    }
+  }
+}

@@ -1,0 +1,123 @@
+import type { Status } from "../../../lib/axis/status";
+import type { Values } from "../../../lib/common/arguments";
+import { parseNumber } from "../../../lib/common/numbers";
+import type { AxisState, AxisSummary } from "../../commissioning/api";
+import { text, typeOf } from "../red";
+import { holdToJog } from "./jog";
+import { box, button, guarded, label, Note, type View } from "./parts";
+import { Plot, shown } from "./plot";
+import { command, get, pathOf } from "./server";
+
+const BUTTONS = ["enable", "disable", "home", "clearFault"];
+
+/** The live state of an axis, and the controls that move it. */
+export class AxisView implements View {
+  readonly periodMs = 100;
+  readonly root: JQuery;
+  readonly #state = label("", "state");
+  readonly #position = label("", "position");
+  readonly #flags = box("flags");
+  readonly #plot: Plot;
+  readonly #speed: JQuery;
+  readonly #note = new Note();
+  #problem: string | null = null;
+
+  constructor(private readonly axis: AxisSummary) {
+    const { unit, speed, min, max } = axis;
+    const commands = BUTTONS.filter((name) => name in (typeOf(axis.type)?.commands ?? {}));
+    const action = (name: string, values: () => Values = () => ({})): JQuery =>
+      guarded(button(name, text(`sidebar.do.${name}`), () => void this.#send(name, values())));
+    const position = field("position").attr(
+      "placeholder",
+      min === null && max === null ? "" : `${min ?? ""} … ${max ?? ""}`,
+    );
+    this.#speed = field("speed").val(speed ?? "");
+    this.#plot = new Plot(unit);
+
+    this.root = box(
+      "axis",
+      box("reading", this.#position, this.#state),
+      this.#flags,
+      this.#plot.root,
+      box("buttons", ...commands.map((name) => action(name))),
+      row(text("argument.speed"), this.#speed, `${unit}/s`),
+      box("buttons", this.#jogButton("jogDown", -1), this.#jogButton("jogUp", 1)),
+      row(text("argument.position"), position, unit),
+      box(
+        "buttons",
+        action("moveTo", () => ({
+          position: position.val(),
+          ...(this.#speedText && { speed: this.#speedText }),
+        })),
+        action("setPosition", () => ({ position: position.val() })),
+      ),
+      box("buttons", action("stop").addClass("motion-stop")),
+      this.#note.root,
+    );
+    if (axis.type === "robomodule") this.root.append(box("hint").text(text("sidebar.letsGo")));
+  }
+
+  async refresh(): Promise<void> {
+    try {
+      const { status, problem } = await get<AxisState>(pathOf("axes", this.axis.id));
+      this.#showStatus(status);
+      if (problem === this.#problem) return;
+      this.#problem = problem;
+      this.#note.fail(problem ?? "");
+    } catch (error) {
+      // What was last seen must not pass for the present.
+      this.#showStatus({
+        state: "offline",
+        position: null,
+        speed: null,
+        homed: false,
+        faults: [],
+        inputs: {},
+      });
+      throw error;
+    }
+  }
+
+  get #speedText(): string {
+    return String(this.#speed.val()).trim();
+  }
+
+  #showStatus(status: Pick<Status, "state" | "position" | "speed" | "homed" | "faults" | "inputs">): void {
+    const { state, position, homed, faults, inputs } = status;
+    const flag = (name: string, isOn: boolean): JQuery => label(name, "flag").toggleClass("motion-on", isOn);
+    this.#state.attr("data-state", state).text(text(`state.${state}`));
+    this.#position.text(position === null ? "–" : `${shown(position)} ${this.axis.unit}`);
+    this.#flags.empty().append(
+      flag(text(homed ? "sidebar.homed" : "sidebar.notHomed"), homed),
+      Object.entries(inputs).map(([name, isOn]) => flag(name, isOn)),
+      faults.map((name) => flag(name, false).addClass("motion-failed")),
+    );
+    this.#plot.add(status);
+  }
+
+  #jogButton(name: string, sign: number): JQuery {
+    const control = guarded(button(name, text(`sidebar.do.${name}`)));
+    holdToJog(control, {
+      axisId: this.axis.id,
+      speed: () => {
+        const speed = parseNumber(this.#speedText) ?? 0;
+        this.#note.fail(speed > 0 ? "" : text("sidebar.needsSpeed"));
+        return speed > 0 ? sign * speed : undefined;
+      },
+      onError: (error) => this.#note.fail(error),
+    });
+    return control;
+  }
+
+  #send(name: string, values: Values): Promise<void> {
+    return this.#note.report(async () => (await command(this.axis.id, name, values)).notice);
+  }
+}
+
+function field(name: string): JQuery {
+  return guarded($('<input type="text" inputmode="decimal" autocomplete="off">').attr("name", name));
+}
+
+function row(caption: string, input: JQuery, unit: string): JQuery {
+  return $('<label class="motion-field">').append(label(caption, "caption"), input, label(unit));
+}

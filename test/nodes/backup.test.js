@@ -1,0 +1,84 @@
+const assert = require("node:assert/strict");
+const { PARAMETERS } = require("../../dist/lib/protocols/vsmd/parameters");
+const { differences, makeBackup, readBackup } = require("../../dist/nodes/commissioning/backup");
+const { eachVendor } = require("../support/rig");
+
+const BACKUP = { format: 1, vendor: "vsmd", values: { bdr: 115_200, cid: 3, acc: 1200.5, crn: 0.8 } };
+const TEXT = JSON.stringify(BACKUP, null, 2);
+const read = (content) => readBackup(Buffer.from(content), "vsmd", PARAMETERS);
+
+describe("a parameter backup", () => {
+  it("reads the same after a Windows editor has saved it", () => {
+    const crlf = TEXT.replaceAll("\n", "\r\n");
+    const utf16 = [crlf, `\ufeff${crlf}`].map((text) => Buffer.from(text, "utf16le"));
+    for (const content of [
+      TEXT,
+      crlf,
+      `\ufeff${crlf}`,
+      ...utf16,
+      ...utf16.map((bytes) => Buffer.from(bytes).swap16()),
+    ])
+      assert.deepEqual(read(content), BACKUP);
+  });
+
+  for (const [what, content, problem] of [
+    ["an empty file", "", "json"],
+    ["one that is cut short", TEXT.slice(0, -8), "json"],
+    ["a decimal comma", TEXT.replace("0.8", "0,8"), "json"],
+    ["a flow", "[]", "shape"],
+    ["one without values", JSON.stringify({ ...BACKUP, values: {} }), "shape"],
+    ["a later format", TEXT.replace('"format": 1', '"format": 2'), "format"],
+    ["another vendor's", TEXT.replace("vsmd", "hanstar"), "vendor"],
+    ["an unknown name", TEXT.replace("crn", "crx"), "name"],
+    ["a name given twice", TEXT.replace('"acc"', '"crn": 8, "acc"'), "twice"],
+    ["a value out of range", TEXT.replace("0.8", "80"), "value"],
+    ["a blank value", TEXT.replace("0.8", '""'), "value"],
+    ["a null", TEXT.replace("0.8", "null"), "value"],
+    ["a huge file", TEXT + " ".repeat(70_000), "size"],
+  ])
+    it(`refuses ${what}`, () => assert.throws(() => read(content), { problem }));
+
+  it("differs only where the drive does, and marks the address and the baud rate", () => {
+    const rows = differences(BACKUP, PARAMETERS, { bdr: 9600, cid: 1, crn: 0.800000012 });
+    assert.deepEqual(
+      rows.map(({ parameter, held, isConnection }) => [parameter.name, held, isConnection]),
+      [
+        ["bdr", 9600, true],
+        ["cid", 1, true],
+        ["acc", undefined, false],
+      ],
+    );
+  });
+
+  it("leaves out, by name, what could not be written again", () => {
+    const { backup, leftOut } = makeBackup("vsmd", PARAMETERS, { crn: 0.8, elns: 0, dmd: 1, ez: null });
+    assert.deepEqual([backup.values, leftOut], [{ crn: 0.8 }, ["elns"]]);
+  });
+});
+
+eachVendor("a backup", ({ vendor, start }) => {
+  const change = {
+    vsmd: { mcs: 2, crn: 1.25 },
+    "modbus-stepper": { speed: 70_000 },
+    hanstar: { currentA: 0.35, reverseDirection: 1 },
+  }[vendor.type];
+  if (!change) return;
+
+  it("makes a replacement drive the same, whatever the first was doing", async () => {
+    const { rig, axis } = await start();
+    const table = axis.device.target.drive.repertoire.parameters;
+    await axis.do("setParams", { params: change });
+    await axis.do("moveBy", { distance: 77, speed: 555 });
+    const { backup, leftOut } = makeBackup(vendor.type, table, await axis.do("getParams"));
+    const file = readBackup(Buffer.from(JSON.stringify(backup)), vendor.type, table);
+
+    const replacement = rig.add({ address: vendor.type === "hanstar" ? 0xc2 : 2 });
+    const rows = differences(file, table, await replacement.do("getParams")).filter(
+      ({ isConnection }) => !isConnection,
+    );
+    assert.deepEqual(
+      [Object.fromEntries(rows.map(({ parameter, wanted }) => [parameter.name, wanted])), leftOut],
+      [change, []],
+    );
+  });
+});
