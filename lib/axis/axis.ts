@@ -15,7 +15,7 @@ import { Operations } from "./operations";
 import type { Parts } from "./parts";
 import { Planner } from "./planner";
 import type { AxisSettings } from "./settings";
-import { type Status, statusOf } from "./status";
+import { type Knowledge, type Status, statusOf } from "./status";
 import { StatusFeed } from "./status-feed";
 
 /** Node-RED gives a node 15 s to close. */
@@ -83,17 +83,21 @@ export class Axis implements Commandable {
     this.#parts = { settings, drive, memory, planner, monitor, brake, lane, log, changed };
     this.#mover = new Mover(this.#parts);
     this.#operations = new Operations(this.#parts, this.#mover);
-    this.#feed = new StatusFeed(() => this.status, settings.pollMs, onStatus);
+    this.#feed = new StatusFeed(
+      () => this.#knowledge,
+      settings.pollMs,
+      () => onStatus(this.status),
+    );
   }
 
   get status(): Status {
-    const { monitor, memory, planner } = this.#parts;
+    return statusOf(this.#knowledge, this.settings, this.#parts.planner.scale);
+  }
+
+  get #knowledge(): Knowledge {
+    const { monitor, memory } = this.#parts;
     const { reading, time } = monitor;
-    return statusOf(
-      { reading, time, activity: this.#mover.activity, homed: memory.homed },
-      this.settings,
-      planner.scale,
-    );
+    return { reading, time, activity: this.#mover.activity, homed: memory.homed, offset: memory.offset };
   }
 
   /** Why the axis is offline. There is no reason yet while it first tries to connect. */

@@ -6,6 +6,7 @@ import {
   type CommandSpec,
   type CommandTable,
   ENDING_MOTION,
+  MAX_DELAY_MS,
   number,
   optional,
   positive,
@@ -13,7 +14,6 @@ import {
 } from "../common/arguments";
 import { MotionError } from "../common/errors";
 import { findName, quote } from "../common/names";
-import { MAX_DELAY_MS } from "../common/time";
 import type { HaltKind, Repertoire } from "./drive";
 
 const MOVE = { speed: optional(positive({ measure: "speed" })), ...ENDING_MOTION };

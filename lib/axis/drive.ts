@@ -14,7 +14,7 @@ export interface Reading {
   readonly enabled: boolean;
   readonly faults: readonly string[];
   readonly inputs: Readonly<Record<string, boolean>>;
-  readonly vendor: Readonly<Record<string, unknown>>;
+  readonly vendor: Readonly<Record<string, string | number | boolean | null>>;
 }
 
 /**

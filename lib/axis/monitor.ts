@@ -27,7 +27,9 @@ export class Monitor {
 
   readonly #timer = new Timer();
   readonly #news = new Bell();
-  #poll: AbortController | undefined;
+  /** Signals are costly to make, so one serves until it is aborted. */
+  #polls = new AbortController();
+  #isPolling = false;
   #pollAgain = false;
   #holds = 0;
 
@@ -65,7 +67,7 @@ export class Monitor {
   hold(): () => void {
     this.#holds++;
     this.#timer.cancel();
-    this.#poll?.abort(CANCELLED);
+    if (this.#isPolling) this.#polls.abort(CANCELLED);
     let released = false;
     return () => {
       if (released) return;
@@ -86,7 +88,7 @@ export class Monitor {
   /** Something has happened that is worth a reading now. */
   wake(): void {
     this.#news.ring();
-    if (this.#poll) this.#pollAgain = true;
+    if (this.#isPolling) this.#pollAgain = true;
     else this.#pollIn(0);
   }
 
@@ -124,20 +126,21 @@ export class Monitor {
   }
 
   #pollIn(ms: number): void {
-    if (this.#holds === 0) this.#timer.start(ms, () => void this.#pollOnce());
+    if (this.#holds === 0) this.#timer.start(ms, () => void this.#poll());
   }
 
-  async #pollOnce(): Promise<void> {
-    if (this.#poll) {
+  async #poll(): Promise<void> {
+    if (this.#isPolling) {
       this.#pollAgain = true;
       return;
     }
-    const startedAt = now();
-    this.#poll = new AbortController();
+    this.#isPolling = true;
     this.#pollAgain = false;
+    const startedAt = now();
+    if (this.#polls.signal.aborted) this.#polls = new AbortController();
     // A failure has been dealt with by `read`.
-    await this.read({ priority: "poll", signal: this.#poll.signal }).catch(() => undefined);
-    this.#poll = undefined;
+    await this.read({ priority: "poll", signal: this.#polls.signal }).catch(() => undefined);
+    this.#isPolling = false;
     const periodMs = this.error ? PROBE_MS : this.pollMs;
     this.#pollIn((this.#pollAgain as boolean) ? 0 : startedAt + periodMs - now());
   }

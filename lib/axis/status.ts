@@ -26,6 +26,8 @@ export interface Knowledge {
   readonly time: number | undefined;
   readonly activity: Activity;
   readonly homed: boolean;
+  /** As in the axis's memory. */
+  readonly offset: number;
 }
 
 /** A new object each time, down to its lists, because a flow may change what it is sent. */
@@ -37,7 +39,7 @@ export function statusOf(
   const { count = null, speed = null, enabled = null } = reading ?? {};
   return {
     axis: settings.name,
-    state: stateOf(reading, activity),
+    state: stateOf({ reading, activity }),
     position: count === null ? null : scale.toPosition(count),
     speed: speed === null ? null : scale.toUnits(speed),
     unit: settings.unit,
@@ -50,7 +52,7 @@ export function statusOf(
   };
 }
 
-function stateOf(reading: Reading | undefined, activity: Activity): State {
+export function stateOf({ reading, activity }: Pick<Knowledge, "reading" | "activity">): State {
   if (!reading) return "offline";
   if (reading.faults.length > 0) return "fault";
   if (reading.homing || activity === "homing") return "homing";

@@ -2,6 +2,8 @@
 export interface Transport<Data> {
   /** For one that can die without a sign: when no drive has answered for this long, it is quietly opened anew. */
   readonly silenceMs?: number;
+  /** Whether what is sent goes on the wire at once, so that fractions of a millisecond count. */
+  readonly isPunctual?: boolean;
   /** Makes a new connection. When it fails, the error's message says what to do about it. */
   open(events: TransportEvents<Data>): Promise<Connection<Data>>;
 }

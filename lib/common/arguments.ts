@@ -1,6 +1,8 @@
 import { findName } from "./names";
 import { parseBoolean, parseNumber } from "./numbers";
-import { MAX_DELAY_MS } from "./time";
+
+/** The longest delay that a Node.js timer keeps; a longer one would fire at once. */
+export const MAX_DELAY_MS = 2 ** 31 - 1;
 
 /**
  * What an argument means on an axis, so that the axis can turn it into the drive's terms. A `direction`

@@ -1,6 +1,3 @@
-/** The longest delay that a Node.js timer keeps; a longer one would fire at once. */
-export const MAX_DELAY_MS = 2 ** 31 - 1;
-
 /** Milliseconds on a clock that never jumps. */
 export function now(): number {
   return performance.now();
@@ -24,26 +21,28 @@ export function sleep(ms: number, signal?: AbortSignal): Promise<void> {
 
 /** A timer with at most one pending call: starting it again replaces the call before. */
 export class Timer {
-  #handle: ReturnType<typeof setTimeout> | undefined;
+  #timeout: ReturnType<typeof setTimeout> | undefined;
+  #immediate: ReturnType<typeof setImmediate> | undefined;
 
   get pending(): boolean {
-    return this.#handle !== undefined;
+    return (this.#timeout ?? this.#immediate) !== undefined;
   }
 
+  /** What is due already is called in this turn of the event loop, which spares the process a wake-up. */
   start(ms: number, callback: () => void): void {
+    const call = (): void => {
+      this.#timeout = this.#immediate = undefined;
+      callback();
+    };
     this.cancel();
-    this.#handle = setTimeout(
-      () => {
-        this.#handle = undefined;
-        callback();
-      },
-      Math.max(0, Math.ceil(ms)),
-    );
+    if (ms > 0) this.#timeout = setTimeout(call, Math.ceil(ms));
+    else this.#immediate = setImmediate(call);
   }
 
   cancel(): void {
-    clearTimeout(this.#handle);
-    this.#handle = undefined;
+    clearTimeout(this.#timeout);
+    clearImmediate(this.#immediate);
+    this.#timeout = this.#immediate = undefined;
   }
 }
 

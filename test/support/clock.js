@@ -43,6 +43,15 @@ class FakeClock {
     return promise;
   }
 
+  /** For real I/O, during which minutes could pass on a busy machine. Only what is due now runs. */
+  async hold(promise) {
+    let isSettled = false;
+    const settle = () => (isSettled = true);
+    promise.then(settle, settle);
+    while (!isSettled) await this.pass(0);
+    return promise;
+  }
+
   stop() {
     this.#clock.uninstall();
   }
@@ -64,6 +73,10 @@ class RealClock {
   }
 
   run(promise) {
+    return promise;
+  }
+
+  hold(promise) {
     return promise;
   }
 

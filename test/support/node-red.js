@@ -31,8 +31,10 @@ class Flow {
   /** `type` is "full", "nodes" or "flows". */
   async deploy(nodes, type = "full") {
     // The helper's own setFlows gives up before a motor has stopped.
-    const started = once(events, "flows:started");
-    await this.clock.run(Promise.all([runtimeNodes.setFlows(complete(nodes), {}, type), started]));
+    const [stopped, started] = [once(events, "flows:stopped"), once(events, "flows:started")];
+    const deployed = runtimeNodes.setFlows(complete(nodes), {}, type);
+    await this.clock.run(stopped);
+    await this.clock.hold(Promise.all([deployed, started]));
     this.#listen();
   }
 

@@ -4,10 +4,13 @@ import { now, Timer } from "../../common/time";
 import { type BusOptions, SCAN_TIMEOUT_SHARE, type Wire } from "../bus";
 import type { LinkListener } from "../link";
 import { Pending, RequestQueue } from "../request-queue";
+import type { Transport } from "../transport";
+import { blockUntil } from "./block";
 import { type Exchange, Reception } from "./exchange";
 import { DELAY_MARGIN_MS, Patience, type Peer } from "./patience";
 
 export interface SchedulerOptions extends BusOptions {
+  readonly transport: Transport<Buffer>;
   /** The time of one character on the wire. */
   readonly characterMs: number;
   /** Whether the adapter hears what it sends. */
@@ -39,12 +42,14 @@ interface Attempt {
 const STRAY_SILENCE_CHARACTERS = 4;
 /** A line that never falls silent must not hold up a stop for longer. */
 const MAX_STRAY_WAIT_MS = 50;
+const MAX_BLOCK_MS = 1;
 
 /** Puts one exchange at a time on a serial line, the most urgent first. */
 export class SerialScheduler implements LinkListener<Buffer> {
   readonly #queue = new RequestQueue<Request>();
   readonly #patience: Patience;
   readonly #timer = new Timer();
+  #timerAt = 0;
   #attempt: Attempt | undefined;
   /** The request that has just ended, while its caller may ask for the next. */
   #handover: Request | undefined;
@@ -87,9 +92,9 @@ export class SerialScheduler implements LinkListener<Buffer> {
   }
 
   onData(chunk: Buffer): void {
+    const time = now();
     const attempt = this.#attempt;
     if (!attempt) {
-      const time = now();
       if (this.#straySince === undefined) this.wire.counters.badFrames++;
       this.#straySince ??= time;
       const silentAt = time + STRAY_SILENCE_CHARACTERS * this.options.characterMs;
@@ -100,11 +105,11 @@ export class SerialScheduler implements LinkListener<Buffer> {
     if (reply === undefined) return;
 
     const { request } = attempt;
-    this.#patience.answered(request.peer, now() - attempt.dueAt, request.sent);
+    this.#patience.answered(request.peer, time - attempt.dueAt, request.sent);
     const echoError = this.#echoError(attempt);
     if (echoError) request.pending.reject(echoError);
     else request.pending.resolve(reply);
-    this.#release(request);
+    this.#release(request, time);
   }
 
   /** Does what is due now, and sets the timer for what is due next. */
@@ -113,21 +118,31 @@ export class SerialScheduler implements LinkListener<Buffer> {
     const time = now();
     const next = this.#queue.next(time, this.#readyAt);
     const attempt = this.#attempt;
-    this.#timer.cancel();
     if (attempt) {
-      if (this.#isTime(this.#giveUpAt(attempt, next), time)) this.#giveUp(attempt, time);
-    } else if (next && this.#isTime(Math.max(this.#freeAt, this.#readyAt(next)), time)) {
-      this.#send(next, time);
+      const giveUpAt = this.#giveUpAt(attempt, next);
+      if (time >= giveUpAt) this.#giveUp(attempt, time);
+      else this.#advanceAt(giveUpAt, time);
+    } else if (next) {
+      this.#sendAt(Math.max(this.#freeAt, this.#readyAt(next)), next, time);
+    } else {
+      this.#timer.cancel();
     }
   }
 
-  /** Whether `at` has come. If not, the scheduler looks again then. */
-  #isTime(at: number, time: number): boolean {
-    if (time >= at) return true;
-    this.#timer.start(at - time, () => {
-      this.#advance();
-    });
-    return false;
+  /** Timers would stretch Modbus's silence of 1.75 ms by half, so on a local port its last fraction is slept. */
+  #sendAt(at: number, request: Request, time: number): void {
+    const blockMs = this.options.transport.isPunctual ? MAX_BLOCK_MS : 0;
+    if (at - time > blockMs) {
+      this.#advanceAt(at - blockMs, time);
+      return;
+    }
+    blockUntil(at);
+    this.#send(request, now());
+  }
+
+  #advanceAt(at: number, time: number): void {
+    if (at !== this.#timerAt || !this.#timer.pending) this.#timer.start(at - time, () => this.#advance());
+    this.#timerAt = at;
   }
 
   readonly #readyAt = ({ peer, pending, sent }: Request): number =>
@@ -174,7 +189,7 @@ export class SerialScheduler implements LinkListener<Buffer> {
     if (exchange.replyBytes === 0) pending.resolve(undefined);
     else if (pending.priority === "scan") pending.reject(this.#echoError(attempt) ?? this.#noReply(attempt));
     else this.#miss(attempt, time);
-    this.#release(request);
+    this.#release(request, time);
   }
 
   #miss(attempt: Attempt, time: number): void {
@@ -194,10 +209,10 @@ export class SerialScheduler implements LinkListener<Buffer> {
   }
 
   /** Lets the caller ask for its next exchange first, so that a poll does not slip into every gap. */
-  #release(request: Request): void {
+  #release(request: Request, time: number): void {
     this.#attempt = undefined;
     this.#timer.cancel();
-    this.#freeAt = now() + request.peer.gapMs;
+    this.#freeAt = time + request.peer.gapMs;
     this.#handover = request;
     setImmediate(() => {
       this.#handover = undefined;

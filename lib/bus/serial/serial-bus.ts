@@ -2,13 +2,11 @@ import type { Call } from "../../common/call";
 import type { Interpreter } from "../../common/frames";
 import { Bus, type Member, overlap } from "../bus";
 import { Recorder } from "../recorder";
-import type { Transport } from "../transport";
 import type { Exchange } from "./exchange";
 import type { Peer } from "./patience";
 import { SerialScheduler, type SchedulerOptions } from "./scheduler";
 
 export interface SerialBusOptions extends SchedulerOptions {
-  readonly transport: Transport<Buffer>;
   /** The silence before a request, or null for the least that the protocol needs. */
   readonly gapMs: number | null;
 }

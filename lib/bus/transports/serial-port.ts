@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { SerialPort } from "serialport";
 import { messageOf } from "../../common/errors";
 import type { Connection, Transport, TransportEvents } from "../transport";
+import { descriptorIo, type PortIoFactory } from "./port-io";
 
 export interface LineFormat {
   readonly baudRate: number;
@@ -10,25 +11,27 @@ export interface LineFormat {
   readonly stopBits: 1 | 2;
 }
 
-const PATH_CHECK_MS = 250;
-/** Bytes that the port may hold back before it counts as stuck. */
-const MAX_BACKLOG_BYTES = 1024;
+const PATH_CHECK_MS = 1000;
 /** Long, because opening a port resets some adapters, and silence mostly means that the drives are off. */
 const SILENCE_MS = 15_000;
-const DRAIN_MS = 250;
 const STABLE_NAMES = "/dev/serial/by-id";
 
 export function characterMs({ baudRate, parity, stopBits }: LineFormat): number {
   return ((1 + 8 + (parity === "none" ? 0 : 1) + stopBits) * 1000) / baudRate;
 }
 
-export function serialPortTransport(path: string, format: LineFormat): Transport<Buffer> {
-  return { silenceMs: SILENCE_MS, open: (events) => open(path, format, events) };
+export function serialPortTransport(
+  path: string,
+  format: LineFormat,
+  createIo = descriptorIo,
+): Transport<Buffer> {
+  return { silenceMs: SILENCE_MS, isPunctual: true, open: (events) => open(path, format, createIo, events) };
 }
 
 async function open(
   path: string,
   format: LineFormat,
+  createIo: PortIoFactory,
   events: TransportEvents<Buffer>,
 ): Promise<Connection<Buffer>> {
   // A new object each time, because a closed one keeps what is written to it for its next opening.
@@ -43,11 +46,9 @@ async function open(
       else resolve();
     });
   });
-  port.on("data", (chunk: Buffer) => {
-    events.onData(chunk);
-  });
+  const io = createIo(port, (chunk) => events.onData(chunk), lose);
 
-  // The library can miss a hang-up and then reads for ever, so the path is watched as well.
+  // Not every driver reports a hang-up, so the path is watched as well.
   const device = await deviceAt(path);
   const watch = setInterval(() => {
     void deviceAt(path).then((current) => {
@@ -56,30 +57,15 @@ async function open(
   }, PATH_CHECK_MS);
 
   return {
-    send(bytes) {
-      if (!port.isOpen || port.writableLength > MAX_BACKLOG_BYTES) return false;
-      port.write(bytes);
-      return true;
-    },
+    send: (bytes) => io.send(bytes),
     async close() {
       clearInterval(watch);
-      if (port.isOpen) await flushWrites(port);
+      await io.end();
       await new Promise((resolve) => {
         port.close(resolve);
       });
     },
   };
-}
-
-/** The last frames may be stops, so they get a moment to leave. */
-function flushWrites(port: SerialPort): Promise<void> {
-  return new Promise((resolve) => {
-    const timer = setTimeout(resolve, DRAIN_MS);
-    port.write(Buffer.alloc(0), () => {
-      clearTimeout(timer);
-      resolve();
-    });
-  });
 }
 
 /** Changes when the path goes away or leads to another device. Windows port names always give the same. */

@@ -54,6 +54,7 @@ export class VsmdDrive implements Drive {
   readonly #line: VsmdLine;
   readonly #memory: VsmdMemory;
   #isGreeted = false;
+  #last: { readonly reply: StatusReply; readonly reading: Reading } | undefined;
 
   constructor({
     name,
@@ -74,14 +75,14 @@ export class VsmdDrive implements Drive {
 
   async read(call: Call): Promise<Reading> {
     const reply = await this.#line.send({ verb: "sts" }, call);
-    if (this.#isGreeted || isSet(reply.bits, "handshake")) return readingOf(reply);
+    if (this.#isGreeted || isSet(reply.bits, "handshake")) return this.#readingOf(reply);
     // The greeting sets a bit that only a restart clears, and keeps the drive's stored program from starting.
     this.#isGreeted = true;
     await this.#line.askText("dev", call).catch((error: unknown) => {
       this.#isGreeted = hasCode(error, "NO_REPLY");
       if (!this.#isGreeted) throw error;
     });
-    return readingOf(await this.#line.send({ verb: "sts" }, call));
+    return this.#readingOf(await this.#line.send({ verb: "sts" }, call));
   }
 
   async identify(call: Call): Promise<Identity> {
@@ -184,6 +185,14 @@ export class VsmdDrive implements Drive {
 
   close(): Promise<void> {
     return this.#line.close();
+  }
+
+  /** A drive at rest says the same each time. */
+  #readingOf(reply: StatusReply): Reading {
+    const { position, speed, bits } = this.#last?.reply ?? {};
+    if (!this.#last || reply.position !== position || reply.speed !== speed || reply.bits !== bits)
+      this.#last = { reply, reading: readingOf(reply) };
+    return this.#last.reading;
   }
 
   async #orderAll(instructions: readonly Instruction[], call: Call): Promise<StatusReply[]> {

@@ -1,0 +1,23 @@
+const assert = require("node:assert/strict");
+const { useRig } = require("../../support/rig");
+
+describe("a full serial line", () => {
+  const makeRig = useRig("vsmd");
+
+  it("polls moving axes before idle ones, and starves none", async () => {
+    const rig = makeRig({ baudRate: 9600 });
+    const axes = Array.from({ length: 12 }, (_, index) => rig.add({ address: index + 1 }));
+    for (const axis of axes) await axis.do("enable");
+    for (const axis of axes.slice(0, 4)) axis.send("moveTo", { position: 900_000 });
+    await rig.clock.pass(2000);
+    const polled = (await rig.framesOf(() => rig.clock.pass(20_000))).map((text) => parseInt(text));
+    const shares = axes.map(
+      (_, index) => polled.filter((address) => address === index + 1).length / polled.length,
+    );
+    // Three turns in four for the 4 that move, and one for the 8 that do not.
+    assert.deepEqual(
+      shares.map((share) => Math.round(32 * share)),
+      [6, 6, 6, 6, 1, 1, 1, 1, 1, 1, 1, 1],
+    );
+  });
+});
