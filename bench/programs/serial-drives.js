@@ -1,0 +1,79 @@
+// The far end of a serial line: simulated drives whose replies take the time that a wire would.
+
+const { constants, openSync, writeSync } = require("node:fs");
+const { ReadStream } = require("node:tty");
+const { characterMs, PROTOCOLS } = require("../serial/protocols");
+const { blockUntil, nowMs } = require("../support/clock");
+const { oneTo } = require("../support/numbers");
+const { serve } = require("../support/rpc");
+
+const { path, protocolName, baudRate, driveCount } = JSON.parse(process.argv[2]);
+const protocol = PROTOCOLS[protocolName];
+const wireMs = (bytes) => bytes.length * characterMs(baudRate);
+
+/** The simulator's clock starts with the process. */
+const SIMULATOR_EPOCH_MS = nowMs() - performance.now();
+
+function createStation(address) {
+  const drive = protocol.simulate(address);
+  const polls = protocol.polls(address).map(({ request }) => request);
+  const station = { drive, polls, stop: protocol.stop(address), onStop: undefined, restedAtMs: undefined };
+  // A drive catches up only when it is asked, so the time of rest is that of its own tick.
+  const { motor } = drive;
+  const tick = motor.tick.bind(motor);
+  motor.tick = () => {
+    const wasMoving = motor.isMoving;
+    tick();
+    if (wasMoving && !motor.isMoving) station.restedAtMs = SIMULATOR_EPOCH_MS + drive.time;
+  };
+  return station;
+}
+
+const stations = new Map(oneTo(driveCount).map((address) => [address, createStation(address)]));
+// Without serialport, whose reads and writes each take a detour through the thread pool.
+const port = openSync(path, constants.O_RDWR | constants.O_NOCTTY);
+let exchanges = [];
+let repliedAtMs = -Infinity;
+
+function answer(request, atMs) {
+  const address = protocol.addressOf(request);
+  const station = stations.get(address);
+  if (!station) return;
+  if (request.equals(station.stop)) station.onStop?.(atMs);
+  const poll = station.polls.findIndex((bytes) => bytes.equals(request));
+  const isAnswered = station.drive.isPowered;
+  exchanges.push({ atMs, address, poll, isAnswered, silenceMs: atMs - repliedAtMs });
+  if (!isAnswered) return;
+
+  const heardAtMs = atMs + wireMs(request) + protocol.silentIntervalMs(baudRate);
+  blockUntil(heardAtMs);
+  const [reply] = station.drive.receive(request);
+  blockUntil(heardAtMs + wireMs(reply));
+  repliedAtMs = nowMs();
+  writeSync(port, reply);
+}
+
+let unread = Buffer.alloc(0);
+new ReadStream(port).on("data", (chunk) => {
+  const atMs = nowMs();
+  unread = Buffer.concat([unread, chunk]);
+  for (
+    let length;
+    (length = protocol.requestBytes(unread)) <= unread.length;
+    unread = unread.subarray(length)
+  )
+    answer(unread.subarray(0, length), atMs);
+});
+
+serve({
+  /** The requests since the last call. `poll` is the place of a request in a status reading, or -1. */
+  takeExchanges() {
+    const taken = exchanges;
+    exchanges = [];
+    return taken;
+  },
+  /** Resolves with the time at which the next stop for this drive begins on the wire. */
+  nextStop: (address) => new Promise((resolve) => (stations.get(address).onStop = resolve)),
+  restedAtMs: (address) => stations.get(address).restedAtMs,
+  powerOff: (address) => stations.get(address).drive.powerOff(),
+});

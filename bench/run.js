@@ -1,0 +1,67 @@
+// npm run bench [-- part…]
+//
+// Prints Markdown on stdout and its progress on stderr. With no part named it runs them all.
+//
+//   BAUD=9600       only this baud rate
+//   PROTOCOL=vsmd   only this serial protocol: modbus or vsmd
+//   SCALE=0.2       multiplies the durations and the numbers of samples
+//   PEERS=0         leaves the peers out
+//   PROFILE=folder  writes a .cpuprofile of each Node-RED process there
+
+const { cpus, type, arch } = require("node:os");
+const { measureFeedback } = require("./can/feedback");
+const { measureMemory } = require("./can/memory");
+const options = require("./options");
+const { measureCapacity } = require("./serial/capacity");
+const { compareOnLine } = require("./serial/compare");
+const { installPeers, peerVersions } = require("./serial/peers");
+const { PROTOCOLS } = require("./serial/protocols");
+const { measureScan } = require("./serial/scan");
+const { requireOurs } = require("./support/ours");
+
+const SERIAL_PARTS = ["rate", "stop", "dead", "done"];
+const PARTS = [...SERIAL_PARTS, "capacity", "scan", "can", "memory"];
+
+function check(what, names, known) {
+  const unknown = names.find((name) => !known.includes(name));
+  if (unknown) throw new Error(`There is no ${what} "${unknown}". Choose from: ${known.join(", ")}.`);
+}
+
+function describeMachine(hasPeers) {
+  const software = [
+    `Node ${process.versions.node}`,
+    ...["node-red", "serialport"].map((name) => `${name} ${requireOurs(`${name}/package.json`).version}`),
+    ...(hasPeers ? peerVersions() : []),
+  ];
+  const notes = [
+    options.scale === 1 ? "" : ` Durations and samples are scaled by ${options.scale}.`,
+    options.profileFolder ? " The profiler was on." : "",
+  ];
+  return `${cpus()[0].model}, ${cpus().length} cores, ${type()} ${arch()}. ${software.join(", ")}.${notes.join("")}\n`;
+}
+
+async function main(names) {
+  check("part", names, ["serial", ...PARTS]);
+  check("protocol", options.protocolNames, Object.keys(PROTOCOLS));
+  const parts = new Set(
+    names.length === 0 ? PARTS : names.flatMap((name) => (name === "serial" ? SERIAL_PARTS : name)),
+  );
+  const lines = options.protocolNames.flatMap((protocolName) =>
+    options.baudRates.map((baudRate) => ({ protocolName, baudRate })),
+  );
+  const isCompared = SERIAL_PARTS.some((part) => parts.has(part));
+  const hasPeers = isCompared && options.withPeers;
+  if (hasPeers) installPeers();
+
+  console.log(describeMachine(hasPeers));
+  if (isCompared) for (const line of lines) console.log(await compareOnLine(line, parts));
+  if (parts.has("capacity")) console.log(await measureCapacity(lines));
+  if (parts.has("scan")) console.log(await measureScan());
+  if (parts.has("can")) console.log(await measureFeedback());
+  if (parts.has("memory")) console.log(await measureMemory());
+}
+
+main(process.argv.slice(2)).catch((error) => {
+  console.error(error.message);
+  process.exit(1);
+});

@@ -1,0 +1,36 @@
+// Measures the bare loop, this package and its peer on one kind of line.
+
+const { scaled, withPeers } = require("../options");
+const { SATURATING_POLL_MS, withBareLoop, withOurs, withPeer } = require("./contestants");
+const { measureDones, measureStops } = require("./latency");
+const { PROTOCOLS } = require("./protocols");
+const { tabulate } = require("./tabulate");
+const { measureRate, measureWithDeadDrive } = require("./throughput");
+
+const OUR_STOPS = 500;
+/** Each takes a whole round of the line, and only the median is compared. */
+const PEER_STOPS = 20;
+const MOVES = 30;
+
+async function compareOnLine(line, parts) {
+  const pollsPerReading = PROTOCOLS[line.protocolName].polls(1).length;
+  const bare = await withBareLoop(line, (loop) => measureRate(loop, pollsPerReading));
+
+  const saturate = (stopCount) => async (contestant) => ({
+    ...(await measureRate(contestant, pollsPerReading)),
+    stopsMs: parts.has("stop") && (await measureStops(contestant, scaled(stopCount), bare.exchangeMs)),
+    deadAnswersPerS: parts.has("dead") && (await measureWithDeadDrive(contestant)),
+  });
+  const isSaturated = ["rate", "stop", "dead"].some((part) => parts.has(part));
+  const results = { bare };
+  if (isSaturated)
+    results.ours = await withOurs(line, { name: "ours", pollMs: SATURATING_POLL_MS }, saturate(OUR_STOPS));
+  if (isSaturated && withPeers) results.peer = await withPeer(line, saturate(PEER_STOPS));
+  if (parts.has("done"))
+    results.donesMs = await withOurs(line, { name: "our moves" }, (ours) =>
+      measureDones(ours, scaled(MOVES)),
+    );
+  return tabulate(line, parts, results);
+}
+
+module.exports = { compareOnLine };

@@ -1,0 +1,66 @@
+// The three that drive a serial line, each against a far end of its own. `work` gets the started contestant:
+// `drives` calls the far end, `call` calls the contestant's process, and `stop` sends a stop message.
+
+const { startAxes } = require("../support/axes");
+const { comesTrue } = require("../support/clock");
+const { placed, startNodeRed } = require("../support/node-red");
+const { oneTo } = require("../support/numbers");
+const { withRig } = require("../support/rig");
+const { folderOf, PEERS } = require("./peers");
+const { PROTOCOLS, titleOf } = require("./protocols");
+
+const DRIVE_COUNT = 32;
+/** With this each axis asks again as soon as it has its answer. */
+const SATURATING_POLL_MS = 1;
+const FIRST_REQUEST_TIMEOUT_MS = 10_000;
+
+function onLine(line, { name, driveCount, start }, work) {
+  return withRig(`${titleOf(line)}, ${name}`, async (rig) => {
+    const { near, far } = await rig.cable();
+    const drives = await rig.startProgram("serial-drives.js", { ...line, path: far, driveCount });
+    const contestant = await start(rig, near);
+    if (!(await comesTrue(async () => (await drives("takeExchanges")).length > 0, FIRST_REQUEST_TIMEOUT_MS)))
+      throw new Error(`${rig.label}: no request reached the drives.`);
+    return work({ label: rig.label, drives, ...contestant });
+  });
+}
+
+function withBareLoop(line, work) {
+  const driveCount = DRIVE_COUNT;
+  const start = async (rig, path) => ({
+    call: await rig.startProgram("bare-loop.js", { ...line, path, driveCount }),
+  });
+  return onLine(line, { name: "bare loop", driveCount, start }, work);
+}
+
+/** Without `pollMs` the axes keep their default. */
+function withOurs(line, { name, driveCount = DRIVE_COUNT, pollMs }, work) {
+  const type = PROTOCOLS[line.protocolName].nodeType;
+  const start = async (rig, path) => {
+    const bus = { type: "motion-serial-bus", transport: "local", path, baudRate: line.baudRate };
+    const settings = oneTo(driveCount).map((address) => ({ type, address, pollMs }));
+    const { call, command, commandAll } = await startAxes(rig, bus, settings);
+    await commandAll("enable");
+    return {
+      call,
+      command: (address, payload) => command(address - 1, payload),
+      stop: (address) => command(address - 1, "stop"),
+    };
+  };
+  return onLine(line, { name, driveCount, start }, work);
+}
+
+function withPeer(line, work) {
+  const peer = PEERS[line.protocolName];
+  const start = async (rig, path) => {
+    const polls = oneTo(DRIVE_COUNT).map(peer.polls);
+    const call = await startNodeRed(rig, folderOf(peer.name), [
+      ...peer.nodes(path, line.baudRate),
+      placed({ id: "probe", type: "bench-poller", polls, ...peer.probe }),
+    ]);
+    return { call, stop: (address) => call("stop", peer.stop(address)) };
+  };
+  return onLine(line, { name: peer.name, driveCount: DRIVE_COUNT, start }, work);
+}
+
+module.exports = { DRIVE_COUNT, SATURATING_POLL_MS, withBareLoop, withOurs, withPeer };

@@ -1,0 +1,28 @@
+const { join } = require("node:path");
+const { comesTrue } = require("./clock");
+const { placed, startNodeRed } = require("./node-red");
+
+const OUR_PACKAGE = join(__dirname, "../..");
+const ONLINE_TIMEOUT_MS = 30_000;
+
+/** Starts Node-RED with this package and one device node for each of `axes`, and waits until all are online. */
+async function startAxes(rig, bus, axes) {
+  const ids = axes.map((_, index) => `axis${index}`);
+  const wires = [["probe"], ["probe"], ["probe"]];
+  const call = await startNodeRed(rig, OUR_PACKAGE, [
+    { id: "bus", ...bus },
+    ...axes.map((axis, index) => placed({ id: ids[index], name: ids[index], bus: "bus", wires, ...axis })),
+    placed({ id: "catch", type: "catch", wires: [["probe"]] }),
+    placed({ id: "probe", type: "bench-commander", wires: ids.map((id) => [id]) }),
+  ]);
+  if (!(await comesTrue(async () => (await call("countOnline")) === axes.length, ONLINE_TIMEOUT_MS)))
+    throw new Error(`${rig.label}: not all axes came online.`);
+  return {
+    call,
+    /** Resolves with the time of the done message, and rejects if the command ends otherwise. */
+    command: (index, payload) => call("command", index, payload),
+    commandAll: (payload) => Promise.all(ids.map((_, index) => call("command", index, payload))),
+  };
+}
+
+module.exports = { startAxes };

@@ -1,0 +1,11 @@
+/** By nearest rank, so it is always one of the samples. */
+function percentile(samples, percent) {
+  return samples.toSorted((a, b) => a - b)[Math.ceil((samples.length * percent) / 100) - 1];
+}
+
+const median = (samples) => percentile(samples, 50);
+const mean = (samples) => samples.reduce((sum, sample) => sum + sample, 0) / samples.length;
+const randomBetween = (low, high) => low + Math.random() * (high - low);
+const oneTo = (count) => Array.from({ length: count }, (_, index) => index + 1);
+
+module.exports = { mean, median, oneTo, percentile, randomBetween };
