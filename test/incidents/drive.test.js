@@ -217,3 +217,22 @@ describe("a RoboModule that is still in a mode", () => {
     assert.equal((await axis.do("clearFault")).state, "idle");
   });
 });
+
+describe("a Modbus stepper", () => {
+  const makeRig = useRig("modbus-stepper");
+
+  it("still shows the done bit of its last move, and the count that goes with it comes much later", async () => {
+    const rig = makeRig();
+    const axis = await rig.add().ready();
+    let isLost = false;
+    rig.wire.toHost = (data, pass) => {
+      const isFirstCount =
+        !isLost && /^01 06 00 46/.test(rig.frames().at(-3)) && /^01 03 00 27/.test(rig.frames().at(-1));
+      if (isFirstCount) isLost = true;
+      else pass(data);
+    };
+    const frames = await rig.framesOf(() => axis.do("moveBy", { distance: 20 }));
+    const sinceStart = frames.slice(frames.findIndex((text) => text.startsWith("01 06 00 46")));
+    assert.deepEqual([isLost, sinceStart.filter((text) => text.startsWith("01 03 00 48")).length], [true, 2]);
+  });
+});

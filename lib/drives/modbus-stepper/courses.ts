@@ -41,12 +41,16 @@ export function moveCourse({ target, distance, durationMs, isAbsolute }: Move, c
   let firstLookMs: number | undefined;
   let wasMoving = false;
   let hasCounted = false;
+  let lastCount = start;
 
   const hasEnded: Course["arrived"] = (reading, { restMs }) => {
     firstLookMs ??= now() - startedAt;
     wasMoving ||= reading.moving;
     hasCounted ||= counter.value !== start;
-    if (reading.moving) return false;
+    // The done bit is read before the count, and until motion has been seen it may be that of the last move.
+    const isBitDoubtful = !wasMoving && counter.value !== lastCount;
+    lastCount = counter.value;
+    if (reading.moving || isBitDoubtful) return false;
     if (counter.value === target && (counter.isProven || target !== start))
       return counter.review(start, target, hasCounted);
     if (limit(reading)) return false;
