@@ -7,15 +7,19 @@ const { name } = require("../package.json");
 
 const HOST = "127.0.0.1";
 
-/**
- * `flows` is used only if the user folder has none yet. `started` resolves when the flows run, and rejects if
- * Node-RED ends before that. Node-RED finds the dashboards beside itself.
- */
-function startNodeRed({ userDir, port, flows, settings = {}, onOutput = () => {} }) {
+function linkInto(userDir) {
   const link = join(userDir, "node_modules", name);
   mkdirSync(dirname(link), { recursive: true });
   rmSync(link, { force: true });
   symlinkSync(join(__dirname, ".."), link, "junction");
+}
+
+/**
+ * `flows` is used only if the user folder has none yet. `started` resolves when the flows run, and rejects if
+ * Node-RED ends before that. Node-RED finds the dashboards beside itself.
+ */
+function startNodeRed({ userDir, port, flows, settings = {}, isInstalled = false, onOutput = () => {} }) {
+  if (!isInstalled) linkInto(userDir);
 
   const flowFile = join(userDir, "flows.json");
   if (!existsSync(flowFile)) writeFileSync(flowFile, JSON.stringify(flows, null, 2));
@@ -41,7 +45,7 @@ function startNodeRed({ userDir, port, flows, settings = {}, onOutput = () => {}
     const hear = (chunk) => {
       onOutput(String(chunk));
       output = (output + chunk).slice(-4000);
-      if (/Started flows|Waiting for missing types/.test(output)) resolve();
+      if (/Started flows|流程已启动|Waiting for missing types/.test(output)) resolve();
     };
     child.stdout.on("data", hear);
     child.stderr.on("data", hear);

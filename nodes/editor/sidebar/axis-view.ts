@@ -51,10 +51,9 @@ export class AxisView implements View {
         })),
         action("setPosition", () => ({ position: position.val() })),
       ),
-      box("buttons", action("stop").addClass("motion-stop")),
-      this.#note.root,
+      box("hint").text(text(`sidebar.caution.${axis.type}`, { defaultValue: "" })),
+      box("foot", action("stop").addClass("motion-stop"), this.#note.root),
     );
-    if (axis.type === "robomodule") this.root.append(box("hint").text(text("sidebar.letsGo")));
   }
 
   async refresh(): Promise<void> {

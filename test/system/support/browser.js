@@ -11,7 +11,7 @@ const FLAGS = [
   "--disable-quic",
   "--disable-gpu",
 ];
-const SCREENSHOTS = join(__dirname, "../../../screenshots");
+const SCREENSHOTS = process.env.SCREENSHOTS ?? join(__dirname, "../../../screenshots");
 
 function findChromium() {
   const candidates = process.env.PATH.split(delimiter).flatMap((folder) =>
@@ -23,7 +23,7 @@ function findChromium() {
 }
 
 /** Node-RED in a process of its own. `log` gives what it has printed. */
-async function runNodeRed(bench, flows, settings) {
+async function runNodeRed(bench, flows, settings, options) {
   let log = "";
   const userDir = join(bench.folder, "user");
   const red = startNodeRed({
@@ -31,6 +31,7 @@ async function runNodeRed(bench, flows, settings) {
     port: await bench.freePort(),
     flows,
     settings,
+    ...options,
     onOutput: (text) => (log += text),
   });
   const stop = () => {
