@@ -19,8 +19,17 @@ const LOOKS: Readonly<Record<Condition, Omit<Badge, "text">>> = {
   fault: { fill: "red", shape: "dot" },
 };
 
+const words = new Map<string, string>();
+
+/** A look-up costs as much as the rest of a status, and the runtime's language never changes. */
+function wordFor(red: Red, key: Condition | "separator"): string {
+  const word = words.get(key) ?? red._(`motion.state.${key}`);
+  words.set(key, word);
+  return word;
+}
+
 export function plainBadge(red: Red, condition: Condition): Badge {
-  return { ...LOOKS[condition], text: red._(`motion.state.${condition}`) };
+  return { ...LOOKS[condition], text: wordFor(red, condition) };
 }
 
 /** Such as "12.50 mm, moving", with as many decimals as it takes to show a step. */
@@ -30,10 +39,10 @@ export function statusBadge(
   { stepsPerUnit }: AxisSettings,
 ): Badge {
   const badge = plainBadge(red, state);
-  const words = faults.length > 0 ? `${badge.text}: ${faults.join(", ")}` : badge.text;
-  if (position === null) return { ...badge, text: words };
+  const condition = faults.length > 0 ? `${badge.text}: ${faults.join(", ")}` : badge.text;
+  if (position === null) return { ...badge, text: condition };
   const shown = position
     .toFixed(clamp(Math.ceil(Math.log10(stepsPerUnit)), 0, 4))
     .replace(/^-(?=[0.]+$)/, "");
-  return { ...badge, text: `${shown} ${unit}${red._("motion.state.separator")}${words}` };
+  return { ...badge, text: `${shown} ${unit}${wordFor(red, "separator")}${condition}` };
 }

@@ -4,6 +4,7 @@ import { BusTools } from "./commissioning/bus-tools";
 import { logOf } from "./log";
 import type { Plant } from "./plant";
 import type { Red } from "./red";
+import { nameIn } from "./settings/read";
 
 /** A config node does not close its port: the last device node to leave the bus does. */
 export function registerBus(red: Red, plant: Plant, description: BusDescription): void {
@@ -20,8 +21,11 @@ export function registerBus(red: Red, plant: Plant, description: BusDescription)
       });
     } catch (error) {
       const { code, message } = toMotionError(error);
-      const name = typeof config.name === "string" && config.name ? ` "${config.name}"` : "";
-      plant.setPort(this, new MotionError(code, `Its bus${name} cannot start. ${message}`));
+      const name = nameIn(config);
+      plant.setPort(
+        this,
+        new MotionError(code, `Its bus ${name ? `"${name}" ` : ""}cannot start. ${message}`),
+      );
       this.error(message);
     }
   });

@@ -7,6 +7,7 @@ import { requestIn } from "./message";
 import { endMessage, refuse } from "./outcome";
 import type { Plant } from "./plant";
 import type { Config, Node, Red } from "./red";
+import { nameIn } from "./settings/read";
 
 export function registerDevice(red: Red, plant: Plant, type: DeviceType): void {
   red.nodes.registerType(type.type, function (config) {
@@ -16,10 +17,8 @@ export function registerDevice(red: Red, plant: Plant, type: DeviceType): void {
       device = open(red, plant, type, this, config);
       serve(red, this, device);
     } catch (cause) {
-      const [name, error] = [
-        typeof config.name === "string" && config.name ? config.name : type.type,
-        toMotionError(cause),
-      ];
+      const name = nameIn(config) ?? type.type;
+      const error = toMotionError(cause);
       device = new MotionError(error.code, `${name}: ${error.message}`);
       refuse(red, this, name, error);
     }

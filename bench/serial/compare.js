@@ -18,7 +18,7 @@ async function compareOnLine(line, parts) {
 
   const saturate = (stopCount) => async (contestant) => ({
     ...(await measureRate(contestant, pollsPerReading)),
-    stopsMs: parts.has("stop") && (await measureStops(contestant, scaled(stopCount), bare.exchangeMs)),
+    stops: parts.has("stop") && (await measureStops(contestant, scaled(stopCount), bare.exchangeMs)),
     deadAnswersPerS: parts.has("dead") && (await measureWithDeadDrive(contestant)),
   });
   const isSaturated = ["rate", "stop", "dead"].some((part) => parts.has(part));

@@ -19,7 +19,7 @@ const MOVE_STEPS = [100, 900];
  */
 async function measureStops({ drives, command, stop }, sampleCount, exchangeMs) {
   const stopping = new Map();
-  const delaysMs = [];
+  const samples = [];
   for (const address of oneTo(sampleCount).map(addressOf)) {
     await stopping.get(address);
     // A peer does not know whether a motor moves.
@@ -28,10 +28,15 @@ async function measureStops({ drives, command, stop }, sampleCount, exchangeMs) 
     await sleep(STOP_LEAD_MS + randomBetween(0, STOP_PHASE_EXCHANGES * exchangeMs));
     const sentAtMs = nowMs();
     stopping.set(address, stop(address));
-    delaysMs.push((await onWire) - sentAtMs);
+    samples.push({ sentAtMs, onWireAtMs: await onWire });
   }
   await Promise.all(stopping.values());
-  return delaysMs;
+  const exchanges = await drives("takeExchanges");
+  return samples.map(({ sentAtMs, onWireAtMs }) => ({
+    delayMs: onWireAtMs - sentAtMs,
+    // Unlike the delay, this does not grow when the machine holds a process up.
+    requestsAhead: exchanges.filter(({ atMs }) => atMs > sentAtMs && atMs < onWireAtMs).length,
+  }));
 }
 
 /** The distances are random, so that the moves end at any phase of the polling. */

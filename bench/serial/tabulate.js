@@ -17,12 +17,14 @@ const HEAD = ["Measure", "Ours", "Peer", "Ratio", "Target", "Result"];
 const inExchanges = (durationMs, bare) => `${(durationMs / bare.exchangeMs).toFixed(2)} exchanges`;
 
 function stopRows({ bare, ours, peer }) {
-  const p99Ms = percentile(ours.stopsMs, 99);
+  const [ourMs, peerMs] = [ours, peer].map((each) => each?.stops.map(({ delayMs }) => delayMs));
+  const mostAhead = ({ stops }) => Math.max(...stops.map(({ requestsAhead }) => requestsAhead));
+  const p99Ms = percentile(ourMs, 99);
   const limitMs = bare.exchangeMs + STOP_MARGIN_MS;
-  const timesSooner = peer && median(peer.stopsMs) / median(ours.stopsMs);
+  const timesSooner = peer && median(peerMs) / median(ourMs);
   return [
     [
-      `Stop to wire, p99 of ${ours.stopsMs.length}`,
+      `Stop to wire, p99 of ${ourMs.length}`,
       ms(p99Ms),
       "",
       inExchanges(p99Ms, bare),
@@ -31,11 +33,16 @@ function stopRows({ bare, ours, peer }) {
     ],
     [
       "Stop to wire, median",
-      ms(median(ours.stopsMs)),
-      peer && ms(median(peer.stopsMs)),
+      ms(median(ourMs)),
+      peer && ms(median(peerMs)),
       peer && `${timesSooner.toFixed(1)} times sooner`,
       `${STOP_TIMES_SOONER} times sooner`,
       peer && verdict(timesSooner >= STOP_TIMES_SOONER),
+    ],
+    [
+      "Requests that began between the message and its stop, at most",
+      mostAhead(ours),
+      peer && mostAhead(peer),
     ],
   ];
 }

@@ -166,10 +166,7 @@ export class Axis implements Commandable {
     this.halts++;
     this.#operations.inputs.abort(reason);
     lane.abort(reason, ({ command }) => command.name === "waitForInput");
-    for (const other of lane.jobs) {
-      if (other.role === "power" && kind === "disable") other.abort(reason);
-      else if (other.role === "power") other.overtaken = true;
-    }
+    lane.overtake(kind);
     const halt = this.#mover.halt(lack === undefined ? kind : "stop", reason);
     this.#endWith(job, halt, lack === undefined ? undefined : unsupported("disable", lack));
   }

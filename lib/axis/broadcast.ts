@@ -79,10 +79,7 @@ export class Broadcast implements Commandable {
     this.halts++;
     const lack = kind === "disable" ? this.sender.repertoire.lacks.disable : undefined;
     this.#jog.latch();
-    for (const other of this.#lane.jobs) {
-      if (other.role === "power" && kind === "disable") other.abort("disabled");
-      else if (other.role === "power") other.overtaken = true;
-    }
+    this.#lane.overtake(kind);
     this.#halt(lack === undefined ? kind : "stop", kind === "disable" ? "disabled" : "stopped").then(
       () => (lack === undefined ? job.finish() : job.fail(unsupported("disable", lack))),
       (error: unknown) => job.fail(error),

@@ -1,4 +1,5 @@
 import { isAway, MotionError } from "../common/errors";
+import type { HaltKind } from "./drive";
 import type { AbortReason, Job } from "./job";
 
 const MAX_WAITING = 1000;
@@ -46,6 +47,14 @@ export class Lane {
 
   abort(reason: AbortReason, which: (job: Job) => boolean = () => true): void {
     for (const job of this.jobs) if (which(job)) job.abort(reason);
+  }
+
+  /** A halt has overtaken the commands that energise the drive. After a stop they are still carried out. */
+  overtake(kind: HaltKind): void {
+    for (const job of this.jobs.filter(({ role }) => role === "power")) {
+      if (kind === "disable") job.abort("disabled");
+      else job.overtaken = true;
+    }
   }
 
   /** Aborts the motions that are queued behind a job. */

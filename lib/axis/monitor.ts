@@ -48,7 +48,8 @@ export class Monitor {
   async read(call: Call): Promise<Reading> {
     let reading: Reading;
     try {
-      reading = await this.drive.read(call);
+      // A bus keeps the exchanges of one call together, so each reading is a call of its own.
+      reading = await this.drive.read({ ...call });
     } catch (error) {
       if (error !== CANCELLED) this.lose(toMotionError(error));
       throw error;
@@ -60,7 +61,7 @@ export class Monitor {
 
   /** Waits between two readings, but no longer than until the drive has news. */
   async pause(ms: number, signal: AbortSignal | undefined): Promise<void> {
-    await this.#news.wait(ms, signal);
+    if (ms > 0) await this.#news.wait(ms, signal);
   }
 
   /** Stops the polling for a caller that takes its own readings, and may change the count on purpose. Gives the release. */

@@ -1,5 +1,5 @@
 import { type Call, CANCELLED } from "../common/call";
-import type { Member } from "./bus";
+import type { Member } from "./member";
 
 interface Closable {
   close(): Promise<void>;

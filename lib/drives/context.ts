@@ -1,5 +1,5 @@
 import type { DriveEvents } from "../axis/drive";
-import type { Member } from "../bus/bus";
+import type { Member } from "../bus/member";
 import { hasCode } from "../common/errors";
 
 /** Stands for a node's name while a drive is looked for. */

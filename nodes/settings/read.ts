@@ -36,6 +36,11 @@ export function readSettings<Table extends Fields>(fields: Table, config: Config
   return settings as SettingsOf<Table>;
 }
 
+/** For the messages of a node whose settings may make no sense. */
+export function nameIn({ name }: Config): string | undefined {
+  return typeof name === "string" && name ? name : undefined;
+}
+
 /** For a setting that is required, and that counts where this is called. */
 export function given<Type>(value: Type | null): Type {
   if (value === null) throw new TypeError("a required setting was not checked");

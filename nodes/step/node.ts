@@ -3,6 +3,7 @@ import { plainBadge } from "../badge";
 import { endMessage, refuse } from "../outcome";
 import type { Plant } from "../plant";
 import type { Badge, Node, Red } from "../red";
+import { nameIn } from "../settings/read";
 import { readStep } from "./settings";
 import { STEP_TYPE } from "./source";
 import { Step } from "./step";
@@ -10,7 +11,7 @@ import { Step } from "./step";
 export function registerStep(red: Red, plant: Plant): void {
   red.nodes.registerType(STEP_TYPE, function (config) {
     red.nodes.createNode(this, config);
-    const name = typeof config.name === "string" && config.name ? config.name : STEP_TYPE;
+    const name = nameIn(config) ?? STEP_TYPE;
     try {
       serve(red, this, name, new Step(red, plant, this, readStep(config)));
     } catch (error) {

@@ -1,11 +1,12 @@
 import type { Call } from "../../common/call";
-import { MotionError } from "../../common/errors";
+import type { MotionError } from "../../common/errors";
 import { now, Timer } from "../../common/time";
 import { type BusOptions, SCAN_TIMEOUT_SHARE, type Wire } from "../bus";
 import type { LinkListener } from "../link";
 import { Pending, RequestQueue } from "../request-queue";
 import type { Transport } from "../transport";
 import { blockUntil } from "./block";
+import { Diagnosis } from "./diagnosis";
 import { type Exchange, Reception } from "./exchange";
 import { DELAY_MARGIN_MS, Patience, type Peer } from "./patience";
 
@@ -48,6 +49,7 @@ const MAX_BLOCK_MS = 1;
 export class SerialScheduler implements LinkListener<Buffer> {
   readonly #queue = new RequestQueue<Request>();
   readonly #patience: Patience;
+  readonly #diagnosis: Diagnosis;
   readonly #timer = new Timer();
   #timerAt = 0;
   #attempt: Attempt | undefined;
@@ -56,13 +58,13 @@ export class SerialScheduler implements LinkListener<Buffer> {
   /** The earliest time for the next request. */
   #freeAt = 0;
   #straySince: number | undefined;
-  #echoReported = false;
 
   constructor(
     private readonly wire: Wire<Buffer>,
     private readonly options: SchedulerOptions,
   ) {
     this.#patience = new Patience(options.timeoutMs);
+    this.#diagnosis = new Diagnosis(options);
   }
 
   request<Reply>(peer: Peer, exchange: Exchange<Reply>, call: Call): Promise<Reply> {
@@ -104,9 +106,10 @@ export class SerialScheduler implements LinkListener<Buffer> {
     const reply = attempt.reception.push(chunk);
     if (reply === undefined) return;
 
-    const { request } = attempt;
-    this.#patience.answered(request.peer, time - attempt.dueAt, request.sent);
-    const echoError = this.#echoError(attempt);
+    const { request, reception } = attempt;
+    const { peer } = request;
+    this.#patience.answered(peer, time - attempt.dueAt, request.sent);
+    const echoError = this.#diagnosis.echoError(peer, reception);
     if (echoError) request.pending.reject(echoError);
     else request.pending.resolve(reply);
     this.#release(request, time);
@@ -184,16 +187,17 @@ export class SerialScheduler implements LinkListener<Buffer> {
 
   #giveUp(attempt: Attempt, time: number): void {
     const { request, reception } = attempt;
-    const { pending, exchange } = request;
+    const { peer, pending, exchange } = request;
     if (reception.heardBytes > 0) this.wire.counters.badFrames++;
     if (exchange.replyBytes === 0) pending.resolve(undefined);
-    else if (pending.priority === "scan") pending.reject(this.#echoError(attempt) ?? this.#noReply(attempt));
+    else if (pending.priority === "scan")
+      pending.reject(this.#diagnosis.echoError(peer, reception) ?? this.#diagnosis.noReply(peer, reception));
     else this.#miss(attempt, time);
     this.#release(request, time);
   }
 
   #miss(attempt: Attempt, time: number): void {
-    const { request } = attempt;
+    const { request, reception } = attempt;
     const { peer, pending, exchange } = request;
     // Making way for a stop is no fault of the drive's.
     const madeWay =
@@ -201,10 +205,10 @@ export class SerialScheduler implements LinkListener<Buffer> {
     if (!madeWay) request.triesLeft--;
     this.#patience.missed(peer, time - attempt.dueAt, request.triesLeft === 0 && exchange.repeatable);
 
-    const echoError = this.#echoError(attempt);
+    const echoError = this.#diagnosis.echoError(peer, reception);
     if (echoError) pending.reject(echoError);
     else if (request.triesLeft > 0) this.#queue.add(request);
-    else pending.reject(this.#noReply(attempt));
+    else pending.reject(this.#diagnosis.noReply(peer, reception));
     if (!madeWay) this.wire.missed();
   }
 
@@ -218,28 +222,5 @@ export class SerialScheduler implements LinkListener<Buffer> {
       this.#handover = undefined;
       this.#advance();
     });
-  }
-
-  #echoError({ request, reception }: Attempt): MotionError | undefined {
-    if (!reception.echoed || this.options.echo) return undefined;
-    const message = `The adapter of bus "${this.options.name}" echoes what it sends. Turn on the bus's echo setting.`;
-    if (request.peer.echoLooksLikeReply) return new MotionError("INVALID_CONFIG", message);
-    if (!this.#echoReported) this.options.log.warn(message);
-    this.#echoReported = true;
-    return undefined;
-  }
-
-  #noReply({ request, reception }: Attempt): MotionError {
-    let advice = "Check the drive's power, wiring, address and baud rate.";
-    if (this.options.echo && !reception.echoed) {
-      advice = `The bus's echo setting is on, but no echo came: turn it off if the adapter has none. ${advice}`;
-    } else if (reception.heardBytes > 0) {
-      advice =
-        "Bytes came, but no valid reply. Check the baud rate, the termination, and for twin addresses.";
-    }
-    return new MotionError(
-      "NO_REPLY",
-      `No reply from ${request.peer.label} on bus "${this.options.name}". ${advice}`,
-    );
   }
 }

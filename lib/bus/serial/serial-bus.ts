@@ -1,6 +1,7 @@
 import type { Call } from "../../common/call";
 import type { Interpreter } from "../../common/frames";
-import { Bus, type Member, overlap } from "../bus";
+import { Bus } from "../bus";
+import { type Member, overlap } from "../member";
 import { Recorder } from "../recorder";
 import type { Exchange } from "./exchange";
 import type { Peer } from "./patience";

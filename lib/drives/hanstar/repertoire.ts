@@ -1,5 +1,13 @@
 import type { Repertoire } from "../../axis/drive";
-import { choice, type CommandOf, type CommandTable, data, optional, positive } from "../../common/arguments";
+import {
+  choice,
+  type CommandOf,
+  type CommandTable,
+  data,
+  optional,
+  positive,
+  type ValuesOf,
+} from "../../common/arguments";
 import { isRecord } from "../../common/names";
 import { parseNumber } from "../../common/numbers";
 import type { Request } from "../../protocols/hanstar/frames";
@@ -36,10 +44,7 @@ const COMMANDS = {
 } as const satisfies CommandTable;
 
 export type HanstarCommand = CommandOf<typeof COMMANDS>;
-export type ValuesFor<Name extends HanstarCommand["name"]> = Extract<
-  HanstarCommand,
-  { name: Name }
->["values"];
+export type ValuesFor<Name extends keyof typeof COMMANDS> = ValuesOf<(typeof COMMANDS)[Name]>;
 
 export const HANSTAR: Repertoire = {
   vendor: "hanstar",

@@ -1,5 +1,12 @@
 import type { Repertoire } from "../../axis/drive";
-import { choice, type CommandOf, type CommandTable, data, optional } from "../../common/arguments";
+import {
+  choice,
+  type CommandOf,
+  type CommandTable,
+  data,
+  optional,
+  type ValuesOf,
+} from "../../common/arguments";
 import { PARAMETERS } from "../../protocols/modbus-stepper/parameters";
 import { PARAMETER_COMMANDS, parseBytes } from "../repertoire";
 
@@ -30,7 +37,7 @@ const COMMANDS = {
 } as const satisfies CommandTable;
 
 export type ModbusCommand = CommandOf<typeof COMMANDS>;
-export type ValuesFor<Name extends ModbusCommand["name"]> = Extract<ModbusCommand, { name: Name }>["values"];
+export type ValuesFor<Name extends keyof typeof COMMANDS> = ValuesOf<(typeof COMMANDS)[Name]>;
 
 export const MODBUS_STEPPER: Repertoire = {
   vendor: "modbus-stepper",

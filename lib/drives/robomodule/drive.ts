@@ -13,6 +13,7 @@ import {
 } from "../../protocols/robomodule/frames";
 import { type Mode, MODES } from "../../protocols/robomodule/modes";
 import type { DriveContext } from "../context";
+import type { Feedback } from "./feedback";
 import { type RawFrame, refusalIn, type RoboCommand, ROBOMODULE, type ValuesFor } from "./repertoire";
 import { type RoboMemory, Session } from "./session";
 import { checkRaw, COUNT_RANGE, drivesOn, limitIn, setpointOf, speedRangeOf } from "./setpoints";
@@ -67,13 +68,12 @@ export class RoboModuleDrive implements Drive {
   async read(call: Call): Promise<Reading> {
     const { session } = this;
     await session.refresh(call);
-    const { motion, io, fault } = session.isRestarting
-      ? ({} as Partial<Session["feedback"]>)
-      : session.feedback;
-    const { ctl1, ctl2, dsin, chz, asinMv = null, pwm = null } = io ?? {};
-    const levels = Object.entries({ ctl1, ctl2, dsin, chz }).filter(
-      ([, level]) => typeof level === "boolean",
-    );
+    const {
+      motion,
+      io,
+      inputs = {},
+      fault,
+    } = session.isRestarting ? ({} as Partial<Feedback>) : session.feedback;
     return {
       count: motion?.position ?? null,
       speed: motion ? (motion.rpm * this.settings.countsPerRev) / 60 : null,
@@ -81,13 +81,13 @@ export class RoboModuleDrive implements Drive {
       enabled: this.isEnabled,
       // Outside a mode an error bars nothing, because `enable` starts with a reset.
       faults: fault === undefined || this.#memory.mode === "none" ? [] : [fault],
-      inputs: Object.fromEntries(levels) as Record<string, boolean>,
+      inputs,
       vendor: {
         mode: session.mode ?? (motion ? "unknown" : null),
         currentMa: motion?.currentMa ?? null,
         rpm: motion?.rpm ?? null,
-        pwm,
-        asinMv,
+        pwm: io?.pwm ?? null,
+        asinMv: io?.asinMv ?? null,
       },
     };
   }

@@ -6,6 +6,8 @@ import { STILL_MS, Stillness } from "./stillness";
 export class Feedback {
   motion: MotionFeedback | undefined;
   io: IoFeedback | undefined;
+  /** The levels in `io` that this model reports. */
+  inputs: Readonly<Record<string, boolean>> = {};
   /** It lasts until the drive is reset. */
   fault: string | undefined;
   /** When the last motion or error frame came, and the first of an unbroken series. */
@@ -40,6 +42,7 @@ export class Feedback {
     if (report.type === "io") {
       const { ctl1, ctl2, dsin } = this.io ?? report;
       this.io = report;
+      this.inputs = levelsIn(report);
       if (ctl1 !== report.ctl1 || ctl2 !== report.ctl2 || dsin !== report.dsin) this.onNews();
       return;
     }
@@ -77,5 +80,11 @@ export class Feedback {
   clear(): void {
     this.interrupt();
     this.motion = this.io = this.fault = undefined;
+    this.inputs = {};
   }
+}
+
+function levelsIn({ ctl1, ctl2, dsin, chz }: IoFeedback): Record<string, boolean> {
+  const levels = Object.entries({ ctl1, ctl2, dsin, chz });
+  return Object.fromEntries(levels.filter((entry): entry is [string, boolean] => entry[1] !== null));
 }

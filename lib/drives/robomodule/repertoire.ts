@@ -7,6 +7,7 @@ import {
   data,
   optional,
   whole,
+  type ValuesOf,
 } from "../../common/arguments";
 import { isRecord } from "../../common/names";
 import { parseNumber } from "../../common/numbers";
@@ -62,7 +63,7 @@ const COMMANDS = {
 } as const satisfies CommandTable;
 
 export type RoboCommand = CommandOf<typeof COMMANDS>;
-export type ValuesFor<Name extends RoboCommand["name"]> = Extract<RoboCommand, { name: Name }>["values"];
+export type ValuesFor<Name extends keyof typeof COMMANDS> = ValuesOf<(typeof COMMANDS)[Name]>;
 
 const NO_PARAMETERS = "This drive is set up over RS232 with its vendor's tool, and has no parameters on CAN.";
 

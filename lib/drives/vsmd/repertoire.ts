@@ -8,6 +8,7 @@ import {
   number,
   optional,
   whole,
+  type ValuesOf,
 } from "../../common/arguments";
 import { INT32_MAX, parseBoolean, parseNumber } from "../../common/numbers";
 import { PARAMETERS } from "../../protocols/vsmd/parameters";
@@ -46,7 +47,7 @@ const COMMANDS = {
 } as const satisfies CommandTable;
 
 export type VsmdCommand = CommandOf<typeof COMMANDS>;
-export type ValuesFor<Name extends VsmdCommand["name"]> = Extract<VsmdCommand, { name: Name }>["values"];
+export type ValuesFor<Name extends keyof typeof COMMANDS> = ValuesOf<(typeof COMMANDS)[Name]>;
 
 export const VSMD: Repertoire = {
   vendor: "vsmd",

@@ -1,0 +1,25 @@
+import type { MotionError } from "../common/errors";
+
+/** A device on a bus. */
+export interface Member {
+  readonly name: string;
+  readonly protocol: string;
+  /** The addresses or CAN ids that are this drive's alone. */
+  readonly owns: readonly number[];
+  /** Those that it shares with drives of the same protocol, such as a broadcast address. */
+  readonly shares: readonly number[];
+  /** Asks it to poll its drive now: the bus has come up, or may be dead. */
+  wake(): void;
+  onBusDown(error: MotionError): void;
+  /** For one that only looks for a drive. It must leave at once when the visit is ended. */
+  readonly visit?: { end(): void };
+}
+
+/** An address or id that two members cannot both use. */
+export function overlap(a: Member, b: Member): number | undefined {
+  const closedToOwning = [...b.owns, ...b.shares];
+  const closedToSharing = a.protocol === b.protocol ? b.owns : closedToOwning;
+  return (
+    a.owns.find((id) => closedToOwning.includes(id)) ?? a.shares.find((id) => closedToSharing.includes(id))
+  );
+}

@@ -1,0 +1,36 @@
+import { MotionError } from "../../common/errors";
+import type { BusOptions } from "../bus";
+import type { Reception } from "./exchange";
+import type { Peer } from "./patience";
+
+type Heard = Pick<Reception<unknown>, "echoed" | "heardBytes">;
+
+/** Tells from what was heard in a try what is wrong with the line. */
+export class Diagnosis {
+  #isEchoReported = false;
+
+  constructor(private readonly options: Pick<BusOptions, "name" | "log"> & { readonly echo: boolean }) {}
+
+  /** An echo that the bus was not told of is an error where it could pass for a reply, and otherwise a warning. */
+  echoError(peer: Peer, { echoed }: Heard): MotionError | undefined {
+    const { name, echo, log } = this.options;
+    if (!echoed || echo) return undefined;
+    const message = `The adapter of bus "${name}" echoes what it sends. Turn on the bus's echo setting.`;
+    if (peer.echoLooksLikeReply) return new MotionError("INVALID_CONFIG", message);
+    if (!this.#isEchoReported) log.warn(message);
+    this.#isEchoReported = true;
+    return undefined;
+  }
+
+  noReply(peer: Peer, { echoed, heardBytes }: Heard): MotionError {
+    const { name, echo } = this.options;
+    let advice = "Check the drive's power, wiring, address and baud rate.";
+    if (echo && !echoed) {
+      advice = `The bus's echo setting is on, but no echo came: turn it off if the adapter has none. ${advice}`;
+    } else if (heardBytes > 0) {
+      advice =
+        "Bytes came, but no valid reply. Check the baud rate, the termination, and for twin addresses.";
+    }
+    return new MotionError("NO_REPLY", `No reply from ${peer.label} on bus "${name}". ${advice}`);
+  }
+}
