@@ -16,8 +16,9 @@ const RSS_GROWTH_BYTES = 5 * MB;
 const AXIS_COST_RATIO = 1.25;
 
 const FEW_AXIS_COUNT = 12;
-/** V8 gives back what the start needed only after some seconds of calm. */
 const WARM_UP_MS = 20_000;
+/** An idle process gives V8's young generation back within about a minute. A busy one keeps it. */
+const CALM_MS = 60_000;
 const SAMPLE_MS = 30_000;
 const SAMPLE_COUNT = 20;
 
@@ -37,6 +38,7 @@ async function takeSamples(call, laterCount) {
 function sampleBare() {
   return withRig("Memory, bare Node-RED", async (rig) => {
     const call = await startNodeRed(rig, undefined, [placed({ id: "probe", type: "bench-commander" })]);
+    await sleep(scaled(CALM_MS));
     return takeSamples(call, 0);
   });
 }
@@ -59,13 +61,13 @@ function sampleAxes(axisCount, laterCount = 0) {
 function sizeTable(bare, byAxisCount) {
   const packageOnly = byAxisCount.get(0);
   const cells = (sample, axisCount) =>
-    ["rssBytes", "heapBytes"].flatMap((size) => [
+    ["lastingBytes", "heapBytes"].flatMap((size) => [
       megabytes(sample[size]),
       sample === bare ? "" : megabytes(sample[size] - bare[size]),
       axisCount > 0 ? kilobytes((sample[size] - packageOnly[size]) / axisCount) : "",
     ]);
   return table(
-    ["Axes", "RSS", "above bare", "per axis", "Heap", "above bare", "per axis"],
+    ["Axes", "RSS without the young generation", "above bare", "per axis", "Heap", "above bare", "per axis"],
     [
       ["bare Node-RED", ...cells(bare, 0)],
       ...Array.from(byAxisCount, ([axisCount, sample]) => [axisCount, ...cells(sample, axisCount)]),
@@ -106,13 +108,21 @@ async function measureMemory() {
 
   const rss = samples.map(({ rssBytes }) => rssBytes);
   const heap = samples.map(({ heapBytes }) => heapBytes);
-  const aboveBareBytes = median(rss) - bare.rssBytes;
-  const rows = [
-    [
-      `RSS above bare Node-RED with ${FULL_AXIS_COUNT} axes, median`,
-      `${megabytes(aboveBareBytes)} (highest ${megabytes(Math.max(...rss) - bare.rssBytes)})`,
+  const aboveBareRow = (what, size) => {
+    const bytes = median(samples.map((sample) => sample[size])) - bare[size];
+    return [
+      `${what}, median`,
+      megabytes(bytes),
       `under ${megabytes(ABOVE_BARE_BYTES)}`,
-      verdict(aboveBareBytes < ABOVE_BARE_BYTES),
+      verdict(bytes < ABOVE_BARE_BYTES),
+    ];
+  };
+  const rows = [
+    aboveBareRow(`RSS with ${FULL_AXIS_COUNT} axes, above an idle bare Node-RED`, "rssBytes"),
+    aboveBareRow("The same without V8's young generation", "lastingBytes"),
+    [
+      "The young generation, here and in bare Node-RED",
+      [samples.at(-1), bare].map(({ youngBytes }) => megabytes(youngBytes)).join(" and "),
     ],
     growthRow("RSS", rss, RSS_GROWTH_BYTES),
     growthRow("Heap", heap, HEAP_GROWTH_BYTES),

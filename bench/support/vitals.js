@@ -1,6 +1,7 @@
 // What a measured process tells about itself.
 
 const { monitorEventLoopDelay } = require("node:perf_hooks");
+const { getHeapSpaceStatistics } = require("node:v8");
 const { nowMs, sleep } = require("./clock");
 
 /** Of all threads, in user and in system mode. */
@@ -23,8 +24,16 @@ async function loopDelayOver(durationMs) {
 /** The resident size is read before the collection, which a process in service would not get. */
 function memory() {
   const rssBytes = process.memoryUsage.rss();
+  const youngBytes = getHeapSpaceStatistics().find(
+    (space) => space.space_name === "new_space",
+  ).physical_space_size;
   globalThis.gc();
-  return { rssBytes, heapBytes: process.memoryUsage().heapUsed };
+  return {
+    rssBytes,
+    youngBytes,
+    lastingBytes: rssBytes - youngBytes,
+    heapBytes: process.memoryUsage().heapUsed,
+  };
 }
 
 module.exports = { cpuShareOver, loopDelayOver, memory };
