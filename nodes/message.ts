@@ -2,6 +2,7 @@ import type { Request } from "../lib/axis/commands";
 import type { CommandSpec, CommandTable, Values } from "../lib/common/arguments";
 import { MotionError } from "../lib/common/errors";
 import { findName, isRecord, quote } from "../lib/common/names";
+import { parseBoolean } from "../lib/common/numbers";
 import { COMMAND_NAMES } from "./catalog";
 import type { Message } from "./red";
 
@@ -58,6 +59,13 @@ function valuesIn(payload: unknown, command: string, spec: CommandSpec | undefin
       keys.length > 0 &&
       !keys.some((key) => findName([main], key));
     return isMain ? { [main]: payload } : payload;
+  }
+  const isIgnored = !argument || (argument.optional && argument.type !== "boolean");
+  if (spec?.role && isIgnored && parseBoolean(payload) === false) {
+    throw new MotionError(
+      "INVALID_ARGUMENT",
+      `The payload of ${command} is ${quote(payload)}, as from a button that is let go. Send true, or nothing.`,
+    );
   }
   if (main === undefined || !argument) {
     if (!spec || !Array.isArray(payload)) return {};

@@ -105,6 +105,10 @@ export class Axis implements Commandable {
     return this.#parts.monitor.error;
   }
 
+  get isJogging(): boolean {
+    return this.#mover.isJogging;
+  }
+
   /** Whether its positions differ from the drive's count by more than its scale. */
   get hasOffset(): boolean {
     return Math.abs(this.#parts.memory.offset) >= 1;

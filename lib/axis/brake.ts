@@ -46,7 +46,7 @@ export class Brake {
 
     this.memory.stopOwed = true;
     const controller = new AbortController();
-    const release = this.monitor.hold();
+    const release = this.monitor.hold({ changesCount: false });
     const sent = this.drive.halt(kind, { priority: "stop", signal: controller.signal });
     const running: Running = {
       kind,

@@ -1,5 +1,6 @@
 import type { Command, CommandTable } from "../common/arguments";
-import { MotionError } from "../common/errors";
+import { isAway, MotionError } from "../common/errors";
+import { Timer } from "../common/time";
 import type { Axis, Commandable } from "./axis";
 import { commandsOf, haltIn, isCommon, parseCommand, type Request, unsupported } from "./commands";
 import type { ActionResult, Broadcaster, HaltKind } from "./drive";
@@ -11,6 +12,7 @@ import { Planner } from "./planner";
 import { type AxisSettings, hasLimits } from "./settings";
 
 const NOWHERE = { count: null, moving: false };
+const RESEND_MS = 250;
 
 /**
  * Sends commands to every drive that hears a broadcast address. Done means sent. The axes that it reaches
@@ -22,6 +24,10 @@ export class Broadcast implements Commandable {
   readonly #planner: Planner;
   readonly #lane = new Lane(() => true);
   readonly #jog = new JogHold(() => void this.#halt("stop", "stopped").catch(() => undefined));
+  /** Runs while a stop could not be sent. */
+  readonly #resend = new Timer();
+  /** The stops that its axes had been sent when it last looked. */
+  #seenHalts = 0;
   #lastMotion: Job | undefined;
   /** Whether the last motion may go on with no axis to stop it. */
   #isUnwatched = false;
@@ -61,6 +67,7 @@ export class Broadcast implements Commandable {
       this.#lane.abort("closed");
       if (this.#lastMotion && this.#mayMove()) await this.#halt("stop", "closed").catch(() => undefined);
       this.#jog.end();
+      this.#resend.cancel();
       await this.sender.close();
     })();
     return this.#closing;
@@ -100,10 +107,27 @@ export class Broadcast implements Commandable {
     this.#lane.abort(reason, (job) => job.isMotion);
     this.#jog.end();
     this.#lastMotion = undefined;
-    const sent = this.sender.halt(kind, { priority: "stop" });
+    const sent = this.#sendHalt(kind);
     // An axis that cannot confirm its stop keeps it owed, and logs why.
     for (const axis of this.reached()) axis.execute({ name: kind, values: {} }).catch(() => undefined);
+    this.#seenHalts = this.#haltsOfAxes;
     return sent;
+  }
+
+  /** A drive without a node has nobody else to remember its stop. */
+  async #sendHalt(kind: HaltKind): Promise<void> {
+    this.#resend.cancel();
+    try {
+      await this.sender.halt(kind, { priority: "stop" });
+    } catch (error) {
+      if (isAway(error) && !this.#closing)
+        this.#resend.start(RESEND_MS, () => void this.#sendHalt(kind).catch(() => undefined));
+      throw error;
+    }
+  }
+
+  get #haltsOfAxes(): number {
+    return this.reached().reduce((sum, { halts }) => sum + halts, 0);
   }
 
   #submitMotion(job: Job): void {
@@ -111,6 +135,10 @@ export class Broadcast implements Commandable {
     if (job.isQueued)
       throw unsupported("a queued motion", "A broadcast cannot tell when its drives are at rest.");
     const { motion } = this.#planner.plan(command, NOWHERE);
+    // The stop of one axis holds against a broadcast too.
+    const halts = this.#haltsOfAxes;
+    if (halts !== this.#seenHalts) this.#jog.latch();
+    this.#seenHalts = halts;
     if (command.name === "jog" && !this.#jog.press(command)) {
       job.abort("stopped");
       return;
@@ -120,12 +148,14 @@ export class Broadcast implements Commandable {
     this.#lane.add(job, async () => {
       this.#admit(command);
       const send = motion && (await this.sender.prepare(motion, job.call));
+      if (this.#haltsOfAxes > halts || (command.name === "jog" && this.#jog.isStale)) job.abort("stopped");
       if (send && !job.ended) {
+        this.#refuseDuringJog(command);
+        this.#resend.cancel();
         const axes = this.reached();
         for (const axis of axes) axis.makeWay();
         if (command.name === "home")
           for (const axis of axes) axis.loseCount("A broadcast gave the drive a new zero.");
-        this.#jog.end();
         this.#lastMotion = job;
         this.#isUnwatched = axes.length === 0 || motion.kind === "run" || motion.kind === "own";
         await send(job.call);
@@ -136,6 +166,12 @@ export class Broadcast implements Commandable {
       job.finish();
       return undefined;
     });
+  }
+
+  /** Replacing a jog ends its time limit, and nobody would notice if the broadcast were lost. */
+  #refuseDuringJog({ name }: Command): void {
+    if (this.reached().some(({ isJogging }) => isJogging) || (this.#jog.isRunning && name !== "jog"))
+      throw new MotionError("BUSY", "A broadcast cannot replace a jog. Release the jog first.");
   }
 
   #admit({ name }: Command): void {

@@ -2,6 +2,8 @@ import type { Command } from "../common/arguments";
 import { now, Timer } from "../common/time";
 
 const DEFAULT_HOLD_MS = 500;
+/** On a slow line, the reads before a first jog can take longer than its hold. */
+const LATEST_START_MS = 1000;
 
 function holdMsOf({ values }: Command): number {
   return typeof values.holdMs === "number" ? values.holdMs : DEFAULT_HOLD_MS;
@@ -14,6 +16,15 @@ export class JogHold {
   #latched = false;
 
   constructor(private readonly onExpiry: () => void) {}
+
+  get isRunning(): boolean {
+    return this.#timer.pending;
+  }
+
+  /** Whether the button came up so long ago that a jog which has had to wait must not start any more. */
+  get isStale(): boolean {
+    return now() > this.#heldUntil + LATEST_START_MS;
+  }
 
   /** Notes a jog as it comes. False while the button has stayed down since a stop. */
   press(jog: Command): boolean {

@@ -32,6 +32,9 @@ export class Monitor {
   #isPolling = false;
   #pollAgain = false;
   #holds = 0;
+  /** The holds that may change the count on purpose, and whether there has been one since the last reading. */
+  #changers = 0;
+  #mayHaveChanged = false;
 
   constructor(
     private readonly drive: Drive,
@@ -64,21 +67,24 @@ export class Monitor {
     if (ms > 0) await this.#news.wait(ms, signal);
   }
 
-  /** Stops the polling for a caller that takes its own readings, and may change the count on purpose. Gives the release. */
-  hold(): () => void {
+  /** Stops the polling for a caller that takes its own readings. Gives the release. */
+  hold({ changesCount }: { readonly changesCount: boolean }): () => void {
     this.#holds++;
+    this.#changers += Number(changesCount);
+    this.#mayHaveChanged ||= changesCount;
     this.#timer.cancel();
     if (this.#isPolling) this.#polls.abort(CANCELLED);
     let released = false;
     return () => {
       if (released) return;
       released = true;
+      this.#changers -= Number(changesCount);
       if (--this.#holds === 0) this.#pollIn(this.error ? 0 : this.pollMs);
     };
   }
 
   async holding<Result>(work: () => Promise<Result>): Promise<Result> {
-    const release = this.hold();
+    const release = this.hold({ changesCount: true });
     try {
       return await work();
     } finally {
@@ -101,15 +107,18 @@ export class Monitor {
     this.memory.homed = false;
     this.drive.forget();
     this.listener.onOffline(error);
+    this.#mayHaveChanged = this.#changers > 0;
   }
 
   close(): void {
-    this.hold();
+    if (this.reading) this.memory.seenAt = now();
+    this.hold({ changesCount: false });
   }
 
   #accept(reading: Reading): void {
     if (this.error && this.error.code !== "BUS_DOWN") this.log.info("The drive answers again.");
-    const hasRestarted = this.#holds === 0 && this.#hasJumpedToZero(reading);
+    const hasRestarted = !this.#mayHaveChanged && this.#hasJumpedToZero(reading);
+    this.#mayHaveChanged = this.#changers > 0;
     this.error = undefined;
     this.reading = reading;
     this.time = Date.now();

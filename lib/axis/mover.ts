@@ -43,6 +43,10 @@ export class Mover {
     return this.#hand.job?.command.name === "home" ? "homing" : "moving";
   }
 
+  get isJogging(): boolean {
+    return this.#hand?.job?.command.name === "jog";
+  }
+
   submit(job: Job): void {
     const { lane, planner } = this.parts;
     // A queued motion is judged in its turn, so that its refusal ends the sequence behind it.
@@ -161,6 +165,10 @@ export class Mover {
         return;
       }
     }
+    if (name === "jog" && this.#jog.isStale) {
+      this.#endHand("stopped");
+      return;
+    }
     memory.aim = plan.aim;
     if (name === "home") memory.homed = false;
     const { timeoutMs } = values;
@@ -231,7 +239,7 @@ export class Mover {
   }
 
   #grip(job: Job | undefined): Hand {
-    const releaseMonitor = this.parts.monitor.hold();
+    const releaseMonitor = this.parts.monitor.hold({ changesCount: true });
     this.#hand = {
       job,
       controller: new AbortController(),

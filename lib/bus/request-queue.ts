@@ -47,10 +47,10 @@ interface Queued {
   readonly pending: Pick<Pending<never>, "priority" | "ended" | "reject">;
 }
 
-/** How many requests may go ahead of these before they get a turn, so that a full line starves nobody. */
+/** So that a full line starves nobody: after this many other requests, one of these goes ahead of `follow`. */
 const MAX_PASSES: Partial<Record<Priority, number>> = { poll: 3, scan: 4 };
-/** That turn comes after the stops and the commands, which never wait for it. */
-const STARVED_RANK = PRIORITIES.indexOf("follow");
+/** After this many, any goes ahead of the commands. Only stops never wait. */
+const MAX_PASSES_OF_ALL = 8;
 
 interface Lane<Request> {
   readonly requests: Request[];
@@ -81,8 +81,17 @@ export class RequestQueue<Request extends Queued> {
     if (index >= 0) own.requests.splice(index, 1);
     for (const lane of this.#lanes)
       lane.passes = lane === own || lane.requests.length === 0 ? 0 : lane.passes + 1;
-    const starved = this.#lanes.filter(({ passes, maxPasses }) => passes >= maxPasses);
-    this.#order = starved.length === 0 ? this.#lanes : this.#lanes.toSpliced(STARVED_RANK, 0, ...starved);
+    const waiting = this.#lanes.filter(
+      ({ passes, maxPasses }) => passes >= Math.min(maxPasses, MAX_PASSES_OF_ALL),
+    );
+    this.#order = this.#lanes;
+    if (waiting.length === 0) return;
+    const starved = waiting
+      .filter(({ passes }) => passes >= MAX_PASSES_OF_ALL)
+      .sort((a, b) => b.passes - a.passes);
+    this.#order = this.#lanes
+      .toSpliced(PRIORITIES.indexOf("follow"), 0, ...waiting)
+      .toSpliced(PRIORITIES.indexOf("command"), 0, ...starved);
   }
 
   /**

@@ -236,3 +236,39 @@ describe("a Modbus stepper", () => {
     assert.deepEqual([isLost, sinceStart.filter((text) => text.startsWith("01 03 00 48")).length], [true, 2]);
   });
 });
+
+eachVendor("a dip in the supply", ({ start }) => {
+  async function dip({ drive }, clock, ms) {
+    drive.powerOff();
+    await clock.pass(ms);
+    drive.powerOn();
+  }
+
+  it("comes during a run, and is over before the drive counts as offline", async () => {
+    const { axis, clock } = await start();
+    await axis.do("run", { speed: 1600 });
+    await clock.pass(1000);
+    await dip(axis, clock, 500);
+    await clock.pass(3000);
+    assert.equal(axis.status.homed, false);
+  });
+
+  it("comes at rest, and a stop is the first to read the drive again", async () => {
+    const { axis, clock } = await start({ pollMs: 5000 });
+    await axis.do("moveBy", { distance: 4000 });
+    await axis.redeploy();
+    await axis.do("status");
+    await dip(axis, clock, 200);
+    await clock.pass(600);
+    await clock.run(axis.send("stop").promise);
+    assert.equal(axis.status.homed, false);
+  });
+
+  it("is not made of a move that ends at zero, nor of a deploy between two rare polls", async () => {
+    const { axis, clock } = await start({ pollMs: 60_000 });
+    for (const distance of [500, -500, 20, -20]) await axis.do("moveBy", { distance });
+    await clock.pass(45_000);
+    await axis.redeploy();
+    assert.equal((await axis.do("status")).homed, true);
+  });
+});

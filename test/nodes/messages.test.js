@@ -41,6 +41,13 @@ describe("messages", () => {
     });
   }
 
+  it("does not home again for the false of a button that is let go", async () => {
+    const flow = await start();
+    for (const payload of [false, 0, "off"])
+      await flow.ends(flow.send("x", { topic: "home", payload }), "INVALID_ARGUMENT");
+    assert.deepEqual(writes(), []);
+  });
+
   const COMMANDS = [
     [{ payload: "stop" }, "stop"],
     [{ topic: "moveTo", payload: " Stop\n" }, "stop"],

@@ -22,6 +22,13 @@ export class Diagnosis {
     return undefined;
   }
 
+  noRoom(): MotionError {
+    return new MotionError(
+      "BUS_DOWN",
+      `Bus "${this.options.name}" takes no more bytes. Check its adapter or server.`,
+    );
+  }
+
   noReply(peer: Peer, { echoed, heardBytes }: Heard): MotionError {
     const { name, echo } = this.options;
     let advice = "Check the drive's power, wiring, address and baud rate.";

@@ -165,7 +165,8 @@ export class SerialScheduler implements LinkListener<Buffer> {
       dueAt: sentAt + replyBytes * characterMs,
       overdueAt: sentAt + characterMs + this.#patience.usualDelayMs,
     };
-    this.wire.send(bytes);
+    // Any other request finds out when no reply comes, and is tried again.
+    if (!this.wire.send(bytes) && replyBytes === 0) request.pending.reject(this.#diagnosis.noRoom());
     this.#advance();
   }
 

@@ -77,15 +77,17 @@ export class ModbusStepperDrive implements Drive {
     );
     const count = fromSignedPair(await this.#master.read(REGISTER.positionPair, 2, call));
     const status = words.at(-1) ?? 0;
+    const moving = isSet(status, "done") === this.#settings.doneBitInverted;
+    const hasRestarted = count === 0 && (await this.#hasRestarted(words[0], moving, call));
     this.#counter.value = count;
-    if (this.#registers.isAbsolute && words[0] === POSITIONING.incremental && count === 0) {
+    if (hasRestarted) {
       this.forget();
       this.events.countLost("The drive restarted.");
     }
     return {
       count: this.#counter.position,
       speed: null,
-      moving: isSet(status, "done") === this.#settings.doneBitInverted,
+      moving,
       enabled: true,
       faults: FAULTS.filter((fault) => isSet(status, fault)),
       inputs: {
@@ -143,6 +145,7 @@ export class ModbusStepperDrive implements Drive {
       await this.#master.write(REGISTER.clearPosition, [1], call);
       const count = fromSignedPair(await this.#master.read(REGISTER.positionPair, 2, call));
       if (count !== 0 && this.#counter.position !== null) continue;
+      this.#counter.value = count;
       this.#counter.lastTarget = 0;
       return 0;
     }
@@ -203,6 +206,13 @@ export class ModbusStepperDrive implements Drive {
 
   close(): Promise<void> {
     return this.#master.close();
+  }
+
+  /** For a count of 0. The drive has no flag for a restart, but it ends a run and brings the saved registers back. */
+  async #hasRestarted(positioning: number | undefined, moving: boolean, call: Call): Promise<boolean> {
+    if (this.#registers.isAbsolute && positioning === POSITIONING.incremental) return true;
+    if (moving || this.#counter.value === 0) return false;
+    return this.#running !== 0 || this.#registers.haveChanged(call);
   }
 
   /** Without a reply it is not simply sent again: the drive may have taken it, or restarted with other registers. */

@@ -37,6 +37,14 @@ export class MotionRegisters {
     return this.#held?.[REGISTER.positioning - FIRST] === POSITIONING.absolute;
   }
 
+  /** Whether the drive has lost what was last read back. */
+  async haveChanged(call: Call): Promise<boolean> {
+    const held = this.#held;
+    if (!held) return false;
+    const words = await this.master.read(FIRST, REGISTER.motion - FIRST, call);
+    return held === this.#held && words.some((word, index) => word !== held[index]);
+  }
+
   /** How long a move takes with the values that were read back. */
   durationMs(distance: number): number {
     const pair = (register: number): number => fromPair(this.#held?.slice(register - FIRST) ?? []);

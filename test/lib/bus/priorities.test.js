@@ -20,4 +20,15 @@ describe("a full serial line", () => {
       [6, 6, 6, 6, 1, 1, 1, 1, 1, 1, 1, 1],
     );
   });
+
+  it("sees a move end and a fault come, though a flow floods it with commands", async () => {
+    const rig = makeRig({ baudRate: 9600 });
+    const [moving, idle, ...flooded] = [1, 2, 3, 4].map((address) => rig.add({ address }));
+    await moving.do("enable");
+    for (const axis of flooded) for (let count = 0; count < 100; count++) axis.send("status");
+    idle.drive.raise("overCurrent");
+    const { elapsedMs } = await moving.send("moveBy", { distance: 1000 }).ends("done");
+    await rig.clock.pass(1000);
+    assert.deepEqual([elapsedMs < 1500, idle.status.state], [true, "fault"]);
+  });
 });
