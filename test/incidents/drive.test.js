@@ -65,7 +65,7 @@ eachVendor("in the drive", ({ vendor, start }) => {
     assert.equal((await axis.do("status")).homed, false);
   });
 
-  if (vendor.type !== "robomodule") {
+  if (!vendor.isServo) {
     it("it hits a limit switch, refuses to go on, and can leave it", async () => {
       const { axis, clock } = await start();
       axis.drive.track = { home: -2000, negativeLimit: -9000, positiveLimit: 2000 };
@@ -98,7 +98,7 @@ eachVendor("in the drive", ({ vendor, start }) => {
     const move = axis.send("moveTo", { position: 90_000 });
     await clock.pass(500);
     axis.motor.stop();
-    await move.ends(vendor.type === "robomodule" ? "TIMEOUT" : "NOT_REACHED");
+    await move.ends(vendor.isServo ? "TIMEOUT" : "NOT_REACHED");
   });
 
   it("it does not obey a stop", async () => {
@@ -122,7 +122,7 @@ eachVendor("in the drive", ({ vendor, start }) => {
     assert.deepEqual([axis.status.state, axis.status.homed], ["fault", false]);
     await axis.refuses("moveBy", { distance: 5 }, "DRIVE_FAULT");
     axis.motor.jammed = false;
-    await axis.send("clearFault").ends(vendor.type === "robomodule" ? "done" : "DRIVE_FAULT");
+    await axis.send("clearFault").ends(vendor.isServo ? "done" : "DRIVE_FAULT");
   });
 
   it("it reports a fault during a run, which no message waits for", async () => {

@@ -21,7 +21,7 @@ describe("a jog waits behind a long ramp", () => {
 });
 
 eachVendor("beside a broadcast node", ({ vendor, start }) => {
-  if (vendor.type === "hanstar") return;
+  if (!vendor.hasBroadcast) return;
 
   it("an axis is stopped while a broadcast jog is held", async () => {
     const { rig, axis, clock } = await start();

@@ -78,7 +78,7 @@ eachVendor("on any link", ({ vendor, makeRig, start }) => {
   it("one silent drive is no reason to make a working connection anew", async () => {
     const rig = makeRig();
     rig.wire.silenceMs = 1000;
-    const [dead] = [rig.add(), rig.add({ address: vendor.type === "hanstar" ? 0xc2 : 2, pollMs: 5000 })];
+    const [dead] = [rig.add(), rig.add({ address: vendor.firstAddress + 1, pollMs: 5000 })];
     dead.drive.powerOff();
     await rig.clock.pass(30_000);
     assert.equal(rig.wire.opens, 1);

@@ -84,7 +84,7 @@ for (const vendor of Object.values(VENDORS)) {
           value,
           type: name === "BUS" ? "conf-type" : "str",
         }));
-      const addresses = vendor.type === "hanstar" ? ["0xC3", "0xC4"] : ["3", "4"];
+      const addresses = [2, 3].map((offset) => String(vendor.firstAddress + offset));
       const inner = axisNode(vendor, {
         id: "inner",
         z: "sub",

@@ -60,9 +60,9 @@ function nearlyRight({ repertoire }) {
 describe("random payloads", () => {
   const load = useNodeRed();
   for (const device of DEVICES) {
-    for (const address of device.type === "hanstar" ? [0xc1] : [1, 0]) {
+    const vendor = VENDORS[device.type];
+    for (const address of vendor.hasBroadcast ? [vendor.firstAddress, 0] : [vendor.firstAddress]) {
       it(`each end once with a known code, on a ${device.type} node at address ${address}`, async () => {
-        const vendor = VENDORS[device.type];
         const flow = await load([simulatedBus(vendor, { baudRate: 115_200 }), axisNode(vendor, { address })]);
         const payload = fc.oneof(anything, garbage, fc.json(), { weight: 5, arbitrary: nearlyRight(device) });
         const topic = fc.oneof(anything, fc.constantFrom(...COMMAND_NAMES));

@@ -72,7 +72,7 @@ eachVendor("a backup", ({ vendor, start }) => {
     const { backup, leftOut } = makeBackup(vendor.type, table, await axis.do("getParams"));
     const file = readBackup(Buffer.from(JSON.stringify(backup)), vendor.type, table);
 
-    const replacement = rig.add({ address: vendor.type === "hanstar" ? 0xc2 : 2 });
+    const replacement = rig.add({ address: vendor.firstAddress + 1 });
     const rows = differences(file, table, await replacement.do("getParams")).filter(
       ({ isConnection }) => !isConnection,
     );

@@ -113,7 +113,10 @@ class Witness {
 
   #seeMotion(direction, from) {
     const position = this.axis.drive.count + this.memory.offset;
-    this.check(this.#stoppedAt === undefined, `moved after a confirmed stop at ${this.#stoppedAt}`);
+    // A servo may still settle within its tolerance. A stepper has none.
+    const { drive, rig } = this.axis;
+    const drift = Math.abs(drive.motor.position - (this.#stoppedAt ?? drive.motor.position));
+    this.check(drift <= rig.vendor.tolerance, `moved after a confirmed stop at ${this.#stoppedAt}`);
     // A servo that is stopped on its way back in returns to where it was told to stop, but no further out.
     const isPast =
       direction > 0 ? position > Math.max(LIMITS.max, from) : position < Math.min(LIMITS.min, from);
@@ -133,19 +136,17 @@ class Model {
     this.rig = new Rig(type);
     this.rig.wire.sent = { push() {} };
     this.witnesses = [0, 1].map((index) => {
-      const address = type === "hanstar" ? 0xc1 + index : 1 + index;
+      const address = this.rig.vendor.firstAddress + index;
       const axis = this.rig.add({ address, ...LIMITS, pollMs: 200 });
-      const name =
-        { hanstar: `0x${address.toString(16).toUpperCase()}`, robomodule: `0.${address}` }[type] ?? address;
       axis.statuses = { push() {} };
-      for (const quirk of Object.keys(axis.drive.quirks).filter((each) =>
+      for (const quirk of Object.keys(axis.drive.quirks ?? {}).filter((each) =>
         /^(sticky|stale|speedSticks|answers|feedback)/.test(each),
       )) {
         axis.drive.quirks[quirk] = this.random.next() < 0.5;
       }
       return new Witness(
         axis,
-        this.rig.plant.recordOf(`port/${type}/0/${name}`).axis,
+        this.rig.plant.recordOf(`port/${type}/0/${axis.device.address}`).axis,
         this.tally,
         this.#breaches,
       );

@@ -1,11 +1,32 @@
 const { canText, hexOf } = require("./bytes");
 
+/** What a vendor's row may leave out. */
+const USUAL = {
+  /** Settings that its node needs in order to move. */
+  settings: undefined,
+  /** The setting `address` takes this and the next three. */
+  firstAddress: 1,
+  /** Whether address 0 reaches all drives. */
+  hasBroadcast: false,
+  lacksHome: false,
+  /** A servo has no limit switches, and keeps pushing when it is held short of its target. */
+  isServo: false,
+  /** How many steps from its target still count as there. */
+  tolerance: 0,
+  /** Its lowest speed that is worth a test, in steps per second. */
+  crawlSpeed: 1,
+  /** Makes its simulated drive report a fault. */
+  fault: undefined,
+};
+
 /**
  * What tests that run on every vendor have to know of each. `show` writes what the host sends as text, `isRead`
  * tells the frames that change nothing, and `isStop` those that stop the motor.
  */
 const VENDORS = {
   vsmd: {
+    hasBroadcast: true,
+    crawlSpeed: 0.25,
     busType: "motion-serial-bus",
     show: (data) => data.toString().replace(/\n$/, ""),
     isRead: (text) => /^(\d+ )?(sts|dev|cfg)$/.test(text),
@@ -13,6 +34,7 @@ const VENDORS = {
     fault: (drive) => drive.raise("overCurrent"),
   },
   "modbus-stepper": {
+    hasBroadcast: true,
     busType: "motion-serial-bus",
     show: hexOf,
     isRead: (text) => /^.. 03 /.test(text),
@@ -20,6 +42,8 @@ const VENDORS = {
     fault: (drive) => drive.raise("overCurrent"),
   },
   hanstar: {
+    firstAddress: 0xc1,
+    crawlSpeed: 200,
     busType: "motion-can-bus",
     show: canText,
     isRead: (text) =>
@@ -27,6 +51,9 @@ const VENDORS = {
     isStop: (text) => /#.. .. 25 /.test(text),
   },
   robomodule: {
+    hasBroadcast: true,
+    isServo: true,
+    crawlSpeed: 34,
     busType: "motion-can-bus",
     settings: { speed: 4000 },
     lacksHome: true,
@@ -38,7 +65,6 @@ const VENDORS = {
   },
 };
 
-for (const [type, vendor] of Object.entries(VENDORS))
-  Object.assign(vendor, { type, tolerance: 0, ...vendor });
+for (const [type, vendor] of Object.entries(VENDORS)) Object.assign(vendor, { type, ...USUAL, ...vendor });
 
 module.exports = { VENDORS };

@@ -141,7 +141,7 @@ eachVendor("moving", ({ vendor, makeRig, start }) => {
 
   it("gives a crawl all the time it needs", async () => {
     const { axis } = await start();
-    const speed = { vsmd: 0.25, "modbus-stepper": 1, hanstar: 200, robomodule: 34 }[vendor.type];
+    const speed = vendor.crawlSpeed;
     const distance = Math.ceil(speed * 8);
     await axis.do("moveBy", { distance, speed });
     assert.deepEqual([axis.motor.position, axis.motor.isMoving], [distance, false]);

@@ -51,7 +51,7 @@ eachVendor("stopping", ({ vendor, makeRig, start }) => {
 
   it("stops with disable, and releases the motor where the drive can", async () => {
     const { axis, clock } = await start();
-    const canRelease = vendor.type === "vsmd" || vendor.type === "robomodule";
+    const canRelease = (await axis.do("info")).commands.includes("disable");
     const move = axis.send("moveTo", { position: 90_000 });
     await clock.pass(500);
     await axis.send("enable", { on: "off" }).ends(canRelease ? "done" : "UNSUPPORTED");
