@@ -26,6 +26,8 @@ interface Running extends Halt {
 /** Brings an axis to rest, and remembers a stop that the drive has not confirmed. */
 export class Brake {
   #running: Running | undefined;
+  /** The same, but kept when it has ended: a halt that it has replaced may find that out only later. */
+  #latest: Running | undefined;
 
   constructor(
     private readonly drive: Drive,
@@ -56,7 +58,7 @@ export class Brake {
     };
     // Not every halt has a message waiting for it.
     running.rested.catch(() => undefined);
-    this.#running = running;
+    this.#running = this.#latest = running;
     return running;
   }
 
@@ -77,7 +79,7 @@ export class Brake {
   /** Gives up waiting. The stop stays owed. */
   close(): void {
     this.#running?.controller.abort(CANCELLED);
-    this.#running = undefined;
+    this.#running = this.#latest = undefined;
   }
 
   async #complete(
@@ -92,7 +94,7 @@ export class Brake {
       this.memory.stopOwed = false;
       return reading;
     } catch (error) {
-      if (signal.aborted && this.#running) return await this.#running.rested;
+      if (signal.aborted && this.#latest) return await this.#latest.rested;
       // A drive that got the stop and did not obey gains nothing from getting it for ever.
       if (hasCode(error, "TIMEOUT", "REJECTED")) this.memory.stopOwed = false;
       throw error;

@@ -156,3 +156,30 @@ describe("on SocketCAN", () => {
     await connection.close();
   });
 });
+
+describe("a RoboModule's feedback is held up on its way", () => {
+  const makeRig = useRig("robomodule");
+
+  it("and a stop does not take the motor back to where it was then", async () => {
+    const rig = makeRig();
+    const axis = await rig.add().ready();
+    await axis.do("run", { speed: 4000 });
+    await rig.clock.pass(200);
+    const held = [];
+    rig.wire.toHost = (frame, pass) => held.push(() => pass(frame));
+    await rig.clock.pass(200);
+    const stop = axis.send("stop");
+    await rig.clock.pass(20);
+    const { position } = axis.motor;
+    while (held.length > 0) {
+      held.shift()();
+      await rig.clock.pass(1);
+    }
+    rig.wire.mend();
+    await stop.ends("done");
+    assert.ok(
+      Math.abs(axis.motor.position - position) < 50,
+      `it went from ${position} to ${axis.motor.position}`,
+    );
+  });
+});

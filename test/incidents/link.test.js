@@ -108,3 +108,14 @@ eachVendor("on any link", ({ vendor, makeRig, start }) => {
     assert.ok(frames.length < 30 && frames.every(vendor.isRead), frames.join());
   });
 });
+
+eachVendor("as the adapter is unplugged", ({ start }) => {
+  it("a quickStop replaces a stop, and fails before that has noticed", async () => {
+    const { rig, axis } = await start();
+    await axis.do("run", { speed: 4000 });
+    const stop = axis.send("stop");
+    rig.wire.unplug();
+    const quickStop = axis.send("quickStop");
+    for (const sent of [stop, quickStop]) await sent.ends("BUS_DOWN");
+  });
+});

@@ -129,6 +129,8 @@ export class RoboModuleDrive implements Drive {
     if (session.mode === undefined) return this.#haltUnknown(call);
     if (!session.isCurrent) {
       await this.#haltBlind(session.mode, call);
+      // A hold at a position from feedback that was held up would take the motor back there.
+      await this.#skipOldFeedback(call);
       await session.refresh(call);
     }
     const wasMoving = this.#isMoving(session.feedback.position);
