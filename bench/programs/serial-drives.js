@@ -4,7 +4,7 @@ const { constants, openSync, writeSync } = require("node:fs");
 const { ReadStream } = require("node:tty");
 const { characterMs, PROTOCOLS } = require("../serial/protocols");
 const { blockUntil, nowMs } = require("../support/clock");
-const { oneTo } = require("../support/numbers");
+const { oneTo, percentile } = require("../support/numbers");
 const { serve } = require("../support/rpc");
 
 const { path, protocolName, baudRate, driveCount } = JSON.parse(process.argv[2]);
@@ -33,6 +33,7 @@ const stations = new Map(oneTo(driveCount).map((address) => [address, createStat
 // Without serialport, whose reads and writes each take a detour through the thread pool.
 const port = openSync(path, constants.O_RDWR | constants.O_NOCTTY);
 let exchanges = [];
+let latenessesMs = [];
 let repliedAtMs = -Infinity;
 
 function answer(request, atMs) {
@@ -50,6 +51,7 @@ function answer(request, atMs) {
   const [reply] = station.drive.receive(request);
   blockUntil(heardAtMs + wireMs(reply));
   repliedAtMs = nowMs();
+  latenessesMs.push(repliedAtMs - heardAtMs - wireMs(reply));
   writeSync(port, reply);
 }
 
@@ -71,6 +73,12 @@ serve({
     const taken = exchanges;
     exchanges = [];
     return taken;
+  },
+  /** By how much the machine has woken this process too late for its replies, since the last call. */
+  takeLatenessMs() {
+    const latenessMs = percentile(latenessesMs, 99) ?? 0;
+    latenessesMs = [];
+    return latenessMs;
   },
   /** Resolves with the time at which the next stop for this drive begins on the wire. */
   nextStop: (address) => new Promise((resolve) => (stations.get(address).onStop = resolve)),

@@ -1,6 +1,7 @@
 // Measures the bare loop, this package and its peer on one kind of line.
 
 const { scaled, withPeers } = require("../options");
+const { whenCalm } = require("./calm");
 const { SATURATING_POLL_MS, withBareLoop, withOurs, withPeer } = require("./contestants");
 const { measureDones, measureStops } = require("./latency");
 const { PROTOCOLS } = require("./protocols");
@@ -14,11 +15,16 @@ const MOVES = 30;
 
 async function compareOnLine(line, parts) {
   const pollsPerReading = PROTOCOLS[line.protocolName].polls(1).length;
-  const bare = await withBareLoop(line, (loop) => measureRate(loop, pollsPerReading));
+  const rateOf = (contestant) => whenCalm(contestant, () => measureRate(contestant, pollsPerReading));
+  const bare = await withBareLoop(line, rateOf);
 
+  const stopsOf = (contestant, count) =>
+    whenCalm(contestant, async () => ({
+      samples: await measureStops(contestant, scaled(count), bare.exchangeMs),
+    }));
   const saturate = (stopCount) => async (contestant) => ({
-    ...(await measureRate(contestant, pollsPerReading)),
-    stops: parts.has("stop") && (await measureStops(contestant, scaled(stopCount), bare.exchangeMs)),
+    ...(await rateOf(contestant)),
+    stops: parts.has("stop") && (await stopsOf(contestant, stopCount)),
     deadAnswersPerS: parts.has("dead") && (await measureWithDeadDrive(contestant)),
   });
   const isSaturated = ["rate", "stop", "dead"].some((part) => parts.has(part));

@@ -17,8 +17,8 @@ const HEAD = ["Measure", "Ours", "Peer", "Ratio", "Target", "Result"];
 const inExchanges = (durationMs, bare) => `${(durationMs / bare.exchangeMs).toFixed(2)} exchanges`;
 
 function stopRows({ bare, ours, peer }) {
-  const [ourMs, peerMs] = [ours, peer].map((each) => each?.stops.map(({ delayMs }) => delayMs));
-  const mostAhead = ({ stops }) => Math.max(...stops.map(({ requestsAhead }) => requestsAhead));
+  const [ourMs, peerMs] = [ours, peer].map((each) => each?.stops.samples.map(({ delayMs }) => delayMs));
+  const mostAhead = ({ stops }) => Math.max(...stops.samples.map(({ requestsAhead }) => requestsAhead));
   const p99Ms = percentile(ourMs, 99);
   const limitMs = bare.exchangeMs + STOP_MARGIN_MS;
   const timesSooner = peer && median(peerMs) / median(ourMs);
@@ -119,6 +119,14 @@ function tabulate(line, parts, results) {
   if (parts.has("rate")) rows.push(...rateRows(results, protocol.silentIntervalMs(line.baudRate)));
   if (parts.has("dead")) rows.push(deadRow(results));
   if (parts.has("done")) rows.push(doneRow(results));
+  const lateness = ({ latenessMs, stops } = {}) =>
+    latenessMs === undefined ? "" : [latenessMs, ...(stops ? [stops.latenessMs] : [])].map(ms).join(", ");
+  rows.push([
+    "The far end's p99 lateness during the rate and the stops",
+    lateness(results.ours),
+    lateness(results.peer),
+    `${lateness(results.bare)} for the bare loop`,
+  ]);
   return section(titleOf(line), describeFloor(results.bare, protocol, line.baudRate), table(HEAD, rows));
 }
 
