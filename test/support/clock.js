@@ -11,6 +11,9 @@ const FAKED = [
   "performance",
 ];
 
+/** Fake minutes pass in an instant while Node-RED waits for real I/O, so a wait also gets this long. */
+const REAL_PATIENCE_S = 5;
+
 /** Time that passes only when a test lets it. */
 class FakeClock {
   #clock = FakeTimers.install({ now: Date.UTC(2026, 0, 1), toFake: FAKED, shouldClearNativeTimers: true });
@@ -24,10 +27,10 @@ class FakeClock {
   }
 
   async until(condition, limitMs = 120_000) {
-    const start = performance.now();
+    const [start, realStart] = [performance.now(), process.uptime()];
     await this.pass(0);
     while (!condition()) {
-      if (performance.now() - start > limitMs)
+      if (performance.now() - start > limitMs && process.uptime() - realStart > REAL_PATIENCE_S)
         throw new Error(`Still waiting after ${limitMs} ms for ${condition}`);
       if (this.timers === 0) await this.pass(10);
       else await this.#clock.nextAsync();

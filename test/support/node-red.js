@@ -23,7 +23,7 @@ class Flow {
   }
 
   async load(nodes, modules) {
-    await this.clock.run(helper.load([motion, catchNode, ...modules], complete(nodes)));
+    await this.clock.hold(helper.load([motion, catchNode, ...modules], complete(nodes)));
     this.#listen();
     return this;
   }
