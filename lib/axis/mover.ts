@@ -19,6 +19,10 @@ const ADOPTED_REST_MS = 100;
 
 const STAY: Launch = { needsRest: true, start: () => Promise.resolve({ arrived: ({ moving }) => !moving }) };
 
+function isJog(job: Job | undefined): boolean {
+  return job?.command.name === "jog";
+}
+
 /** The motion in hand. It lasts longer than its job when that is done as soon as the drive has taken it. */
 interface Hand {
   /** Missing for a motion that someone else started. */
@@ -44,7 +48,7 @@ export class Mover {
   }
 
   get isJogging(): boolean {
-    return this.#hand?.job?.command.name === "jog";
+    return isJog(this.#hand?.job);
   }
 
   submit(job: Job): void {
@@ -82,9 +86,8 @@ export class Mover {
 
   /** A jog of speed 0. It leaves any other motion alone. */
   releaseJog(): Halt | undefined {
-    const isJog = (job: Job | undefined): boolean => job?.command.name === "jog";
     this.#jog.release();
-    const halt = !this.#hand || isJog(this.#hand.job) ? this.#endHand("stopped") : undefined;
+    const halt = !this.#hand || this.isJogging ? this.#endHand("stopped") : undefined;
     for (const job of this.parts.lane.jobs.filter(isJog)) this.withdraw(job, "stopped");
     return halt;
   }

@@ -1,4 +1,4 @@
-import { Form, shownDefault } from "./form";
+import { Form, shownSetting } from "./form";
 import { addPortPicker } from "./port-picker";
 import { addPwmCalculator } from "./pwm-calculator";
 import { type EditorNode, type NodeType, text } from "./red";
@@ -11,7 +11,7 @@ export function prepareDialog(node: EditorNode, type: NodeType): void {
   for (const [name, field] of Object.entries(type.fields)) {
     const input = form.input(name);
     if (field.type === "choice" || field.type === "boolean") addVariableSwitch(input, field, node[name]);
-    else if (field.type !== "bus" && node[name] === undefined) input.val(String(shownDefault(field)));
+    else if (field.type !== "bus" && node[name] === undefined) input.val(String(shownSetting(field)));
     if (field.type === "port") addPortPicker(input);
     if (name === "pwmLimit") addPwmCalculator(input);
   }

@@ -1,12 +1,12 @@
 import { hex } from "../../lib/common/numbers";
-import { counts, type Field, isVariable } from "../settings/field";
+import { counts, type Field, isVariable, type Value } from "../settings/field";
 import type { EditorNode, NodeType } from "./red";
 
-/** A default as the dialog shows it. */
-export function shownDefault(field: Field): string | boolean {
-  if (field.type === "boolean") return field.default;
-  if (field.type === "number" && field.isHex && field.default !== null) return hex(field.default);
-  return String(field.default ?? "");
+/** A setting as the dialog shows it. Without a value, that is its default. */
+export function shownSetting(field: Field, value: Value = field.default): string | boolean {
+  if (typeof value === "boolean") return value;
+  if (field.type === "number" && field.isHex && typeof value === "number") return hex(value);
+  return String(value ?? "");
 }
 
 /** The settings of one node: from its dialog while that is open, and otherwise as they are stored. */

@@ -40,18 +40,32 @@ function describeValues(first: number, words: readonly number[]): string {
   return values.join(", ");
 }
 
+function isPoll(request: Buffer): boolean {
+  const [register = 0] = decodeWords(request.subarray(2, -2));
+  return request[1] === READ && POLLED.includes(register);
+}
+
 function sent(bytes: Buffer): Meaning {
-  const [address = 0, code = 0] = bytes;
-  const [register = 0, operand = 0] = decodeWords(bytes.subarray(2, -2));
-  const actions: Record<number, string> = {
-    [READ]: `read ${registerName(register)}${operand > 1 ? `, ${operand} registers` : ""}`,
-    [WRITE_ONE]: `write ${describeValues(register, [operand])}`,
-    [WRITE_MANY]: `write ${describeValues(register, decodeWords(bytes.subarray(7, -2)))}`,
-  };
+  const [address = 0] = bytes;
   return {
-    text: `${address === BROADCAST ? "all" : address}: ${actions[code] ?? `function ${code}`}`,
-    isRoutine: code === READ && POLLED.includes(register),
+    text: `${address === BROADCAST ? "all" : address}: ${describeRequest(bytes)}`,
+    isRoutine: isPoll(bytes),
   };
+}
+
+function describeRequest(bytes: Buffer): string {
+  const [, code = 0] = bytes;
+  const [register = 0, operand = 0] = decodeWords(bytes.subarray(2, -2));
+  switch (code) {
+    case READ:
+      return `read ${registerName(register)}${operand > 1 ? `, ${operand} registers` : ""}`;
+    case WRITE_ONE:
+      return `write ${describeValues(register, [operand])}`;
+    case WRITE_MANY:
+      return `write ${describeValues(register, decodeWords(bytes.subarray(7, -2)))}`;
+    default:
+      return `function ${code}`;
+  }
 }
 
 function received(bytes: Buffer, request: Buffer | undefined): Meaning {
@@ -60,7 +74,7 @@ function received(bytes: Buffer, request: Buffer | undefined): Meaning {
   const exception = exceptionIn(reply);
   return {
     text: `${reply.address}: ${exception ?? describeReply(reply, request)}`,
-    isRoutine: !exception && (!request || sent(request).isRoutine),
+    isRoutine: !exception && (!request || isPoll(request)),
   };
 }
 

@@ -1,7 +1,6 @@
-import { hex } from "../../../lib/common/numbers";
 import type { FoundDrive } from "../../commissioning/api";
-import { readField } from "../../settings/field";
-import { shownDefault } from "../form";
+import { readField, type Value } from "../../settings/field";
+import { shownSetting } from "../form";
 import { type EditorNode, text, typeOf } from "../red";
 
 const LEFT = 180;
@@ -39,11 +38,10 @@ export function addNode(type: string, busId: string, { address, settings, baudRa
   }
 
   const lowest = Math.max(0, ...allNodes().map((node) => (node.z === z ? Number(node.y) : 0)));
-  const stored = Object.entries(typeOf(type)?.fields ?? {}).map(([name, field]) => {
-    const value = settings[name];
-    if (typeof value !== "number") return [name, value ?? shownDefault(field)];
-    return [name, field.type === "number" && field.isHex ? hex(value) : String(value)];
-  });
+  const stored = Object.entries(typeOf(type)?.fields ?? {}).map(([name, field]) => [
+    name,
+    shownSetting(field, settings[name] as Value | undefined),
+  ]);
   const id = RED.nodes.id();
   RED.nodes.import(
     [
