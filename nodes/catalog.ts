@@ -14,5 +14,5 @@ export const DEVICES: readonly DeviceType[] = [VSMD_NODE, MODBUS_STEPPER_NODE, H
 
 /** Every command that any drive has. Another vendor's is `UNSUPPORTED`, and not unknown. */
 export const COMMAND_NAMES: readonly string[] = [
-  ...new Set(DEVICES.flatMap(({ repertoire }) => Object.keys(commandsOf(repertoire)))),
+  ...new Set(DEVICES.flatMap(({ capabilities }) => Object.keys(commandsOf(capabilities)))),
 ];

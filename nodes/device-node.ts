@@ -1,20 +1,20 @@
 import { Axis } from "../lib/axis/axis";
 import { MotionError, toMotionError } from "../lib/common/errors";
 import { plainBadge, statusBadge } from "./badge";
-import type { Device, DeviceType } from "./devices/device";
+import type { DeviceType } from "./devices/device";
 import { logOf } from "./log";
 import { requestIn } from "./message";
 import { endMessage, refuse } from "./outcome";
-import type { Plant } from "./plant";
+import type { Device, Registry } from "./registry";
 import type { Config, Node, Red } from "./red";
 import { nameIn } from "./settings/read";
 
-export function registerDevice(red: Red, plant: Plant, type: DeviceType): void {
+export function registerDevice(red: Red, registry: Registry, type: DeviceType): void {
   red.nodes.registerType(type.type, function (config) {
     red.nodes.createNode(this, config);
     let device: Device | MotionError;
     try {
-      device = open(red, plant, type, this, config);
+      device = open(red, registry, type, this, config);
       serve(red, this, device);
     } catch (cause) {
       const name = nameIn(config) ?? type.type;
@@ -22,20 +22,20 @@ export function registerDevice(red: Red, plant: Plant, type: DeviceType): void {
       device = new MotionError(error.code, `${name}: ${error.message}`);
       refuse(red, this, name, error);
     }
-    plant.devices.set(this.id, device);
+    registry.devices.set(this.id, device);
     this.on("close", (done) => {
       void (device instanceof MotionError ? Promise.resolve() : device.close()).finally(() => {
-        plant.devices.delete(this.id);
+        registry.devices.delete(this.id);
         done();
       });
     });
   });
 }
 
-function open(red: Red, plant: Plant, type: DeviceType, node: Node, config: Config): Device {
+function open(red: Red, registry: Registry, type: DeviceType, node: Node, config: Config): Device {
   let shown: string | undefined;
   return type.open(config, {
-    plant,
+    registry,
     log: logOf(node),
     findNode: (id) => red.nodes.getNode(id),
     onStatus(status, settings) {

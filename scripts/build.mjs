@@ -20,14 +20,16 @@ const { BUSES, DEVICES } = require("../dist/nodes/catalog.js");
 const { VERSION } = require("../dist/nodes/settings/read.js");
 const types = [
   ...BUSES.map(({ type, fields }) => ({ type, fields, isConfig: true })),
-  ...DEVICES.map(({ type, fields, repertoire }) => {
-    const commands = Object.entries(commandsOf(repertoire)).filter(([name]) => !(name in repertoire.lacks));
+  ...DEVICES.map(({ type, fields, capabilities }) => {
+    const commands = Object.entries(commandsOf(capabilities)).filter(
+      ([name]) => !(name in capabilities.lacks),
+    );
     return {
       type,
       fields,
       isConfig: false,
       commands: Object.fromEntries(commands),
-      parameters: repertoire.parameters,
+      parameters: capabilities.parameters,
     };
   }),
 ];

@@ -3,7 +3,7 @@
 const { readFileSync, writeFileSync } = require("node:fs");
 const { join } = require("node:path");
 const { describeValues } = require("../dist/lib/common/parameter");
-const { MOTION_COMMANDS, refusalIn } = require("../dist/lib/drives/robomodule/repertoire");
+const { MOTION_COMMANDS, refusalIn } = require("../dist/lib/drives/robomodule/capabilities");
 const { ALARMS } = require("../dist/lib/protocols/hanstar/state");
 const { MODES } = require("../dist/lib/protocols/robomodule/modes");
 const { DEVICES } = require("../dist/nodes/catalog");

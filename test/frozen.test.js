@@ -28,7 +28,7 @@ for (const release of RELEASES) {
 
       it("opens whole, and is restored with the same frames", async () => {
         const file = `backup-${type}.json`;
-        const { parameters } = DEVICES.find((each) => each.type === type).repertoire;
+        const { parameters } = DEVICES.find((each) => each.type === type).capabilities;
         const backup = readBackup(release.bytes(file), type, parameters);
         assert.deepEqual(backup.values, release.json(file).values);
 

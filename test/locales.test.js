@@ -20,7 +20,7 @@ function catalogueOf(language) {
 describe("the English catalogue", () => {
   it("has a text for every setting, choice, command and argument", () => {
     const settings = [...BUSES, ...DEVICES].flatMap(({ fields }) => Object.entries(fields));
-    const commands = DEVICES.flatMap(({ repertoire }) => Object.entries(commandsOf(repertoire)));
+    const commands = DEVICES.flatMap(({ capabilities }) => Object.entries(commandsOf(capabilities)));
     const needed = [
       ...settings.flatMap(([name, { choices = [] }]) => [
         `setting.${name}.label`,
@@ -59,7 +59,7 @@ for (const language of readdirSync(LOCALES).filter((name) => name !== "en-US")) 
     });
 
     it("has the texts of the parameter tables, and no others", () => {
-      const texts = DEVICES.flatMap(({ repertoire }) => repertoire.parameters ?? [])
+      const texts = DEVICES.flatMap(({ capabilities }) => capabilities.parameters ?? [])
         .flatMap(({ meaning, values }) => [meaning, ...Object.values(values.choices ?? {})])
         .filter((text) => !/^(1\/\d+|S\d)$/.test(text));
       assert.deepEqual(

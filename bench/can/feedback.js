@@ -4,7 +4,7 @@ const { scaled } = require("../options");
 const { comesTrue, sleep } = require("../support/clock");
 const { ms, percent, section, table, verdict } = require("../support/report");
 const { withRig } = require("../support/rig");
-const { FEEDBACK_MS, FULL_AXIS_COUNT, SPEED, startPlant } = require("./plant");
+const { FEEDBACK_MS, FULL_AXIS_COUNT, SPEED, startCell } = require("./cell");
 
 const CPU_SHARE = 0.25;
 const LOOP_DELAY_MS = 10;
@@ -35,10 +35,10 @@ async function watch({ drives, call }) {
 }
 
 /** An axis is watched more closely while a message waits for the end of its move. */
-async function watchMoves(plant) {
+async function watchMoves(cell) {
   const durationMs = scaled(WARM_UP_MS) + 2 * scaled(WATCH_MS) + 1000;
   const move = { command: "moveBy", distance: (SPEED * durationMs) / 1000 };
-  const [figures] = await Promise.all([watch(plant), plant.commandAll(move)]);
+  const [figures] = await Promise.all([watch(cell), cell.commandAll(move)]);
   return figures;
 }
 
@@ -75,16 +75,16 @@ function rowsOf(what, { framesPerS, statusesPerS, cpuShare, loopDelay }) {
 
 function measureFeedback() {
   return withRig("RoboModule feedback", async (rig) => {
-    const plant = await startPlant(rig, FULL_AXIS_COUNT);
-    await plant.call("countFeedbackFrames");
-    await plant.commandAll("enable");
-    const moving = await watchMoves(plant);
-    await plant.commandAll({ command: "run", speed: SPEED });
-    const running = await watch(plant);
-    await plant.commandAll("stop");
-    const { failures } = await plant.call("tally");
+    const cell = await startCell(rig, FULL_AXIS_COUNT);
+    await cell.call("countFeedbackFrames");
+    await cell.commandAll("enable");
+    const moving = await watchMoves(cell);
+    await cell.commandAll({ command: "run", speed: SPEED });
+    const running = await watch(cell);
+    await cell.commandAll("stop");
+    const { failures } = await cell.call("tally");
     if (failures > 0) throw new Error(`${rig.label}: axes went offline ${failures} times.`);
-    const { sent, heard } = await countFrames(plant);
+    const { sent, heard } = await countFrames(cell);
 
     const rows = [
       ["Frames that reached their drive's node", `${heard} of ${sent}`, "all", verdict(heard === sent)],

@@ -6,7 +6,7 @@ const { placed, startNodeRed } = require("../support/node-red");
 const { median, oneTo } = require("../support/numbers");
 const { section, table, verdict } = require("../support/report");
 const { withRig } = require("../support/rig");
-const { FULL_AXIS_COUNT, SPEED, startPlant } = require("./plant");
+const { FULL_AXIS_COUNT, SPEED, startCell } = require("./cell");
 
 const MB = 1e6;
 const ABOVE_BARE_BYTES = 30 * MB;
@@ -45,7 +45,7 @@ function sampleBare() {
 
 function sampleAxes(axisCount, laterCount = 0) {
   return withRig(`Memory, ${axisCount} axes`, async (rig) => {
-    const { call, command, commandAll } = await startPlant(rig, axisCount);
+    const { call, command, commandAll } = await startCell(rig, axisCount);
     await commandAll("enable");
     let isSampling = true;
     const shuttle = async (number) => {

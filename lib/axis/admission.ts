@@ -12,7 +12,7 @@ export function admit(
   reading: Reading,
   { drive, settings, memory }: Parts,
 ): void {
-  const { movesDespiteFaults, moveToNeedsHome, lacks } = drive.repertoire;
+  const { movesDespiteFaults, moveToNeedsHome, lacks } = drive.capabilities;
   const refusal = drive.refusal?.(name);
   if (refusal) throw unsupported(name, refusal);
   if (reading.faults.length > 0 && !movesDespiteFaults) throw driveFault(reading, drive);

@@ -77,7 +77,7 @@ export class Axis implements Commandable {
     const lane = new Lane(() => !this.#mover.activity && !brake.isActive);
     const planner = new Planner(settings, drive, memory);
 
-    this.commands = commandsOf(drive.repertoire);
+    this.commands = commandsOf(drive.capabilities);
     this.settings = settings;
     this.drive = drive;
     this.#parts = { settings, drive, memory, planner, monitor, brake, lane, log, changed };
@@ -115,13 +115,13 @@ export class Axis implements Commandable {
   }
 
   check(request: Request): Command {
-    const command = parseCommand(request, this.commands, this.drive.repertoire);
+    const command = parseCommand(request, this.commands, this.drive.capabilities);
     if (command.values.speed !== 0) this.#parts.planner.check(command);
     return command;
   }
 
   async execute(request: Request, withdrawal?: AbortSignal): Promise<Outcome> {
-    const command = parseCommand(request, this.commands, this.drive.repertoire);
+    const command = parseCommand(request, this.commands, this.drive.capabilities);
     const job = new Job(command, this.commands[command.name]?.role, () => this.status);
     const halt = haltIn(command);
     if (this.#closing) job.abort("closed");
@@ -165,7 +165,7 @@ export class Axis implements Commandable {
 
   #halt(job: Job, kind: HaltKind): void {
     const { lane } = this.#parts;
-    const lack = kind === "disable" ? this.drive.repertoire.lacks.disable : undefined;
+    const lack = kind === "disable" ? this.drive.capabilities.lacks.disable : undefined;
     const reason = kind === "disable" ? "disabled" : "stopped";
     this.halts++;
     this.#operations.inputs.abort(reason);

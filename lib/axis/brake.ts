@@ -2,7 +2,7 @@ import { type Call, CANCELLED } from "../common/call";
 import { hasCode, MotionError } from "../common/errors";
 import { now, until } from "../common/time";
 import { type Drive, type HaltKind, HALTS, type Reading } from "./drive";
-import { FOLLOW_MS, PATIENCE_MS } from "./follow";
+import { FOLLOW_MS, STALL_TIMEOUT_MS } from "./follow";
 import type { AxisMemory } from "./memory";
 import type { Monitor } from "./monitor";
 import { Progress } from "./progress";
@@ -116,7 +116,10 @@ export class Brake {
       const reading = await this.monitor.read({ priority: "follow", signal });
       if (kind === "disable" ? !reading.enabled : !reading.moving) return reading;
       progress.see(reading);
-      if ((reading.count !== null && progress.stuckMs > PATIENCE_MS) || now() - startedAt > LONGEST_RAMP_MS) {
+      if (
+        (reading.count !== null && progress.stuckMs > STALL_TIMEOUT_MS) ||
+        now() - startedAt > LONGEST_RAMP_MS
+      ) {
         throw new MotionError(
           "TIMEOUT",
           "The drive was told to stop, but still reports motion. Cut its power if need be.",

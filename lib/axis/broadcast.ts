@@ -38,12 +38,12 @@ export class Broadcast implements Commandable {
     private readonly sender: Broadcaster,
     private readonly reached: () => readonly Axis[],
   ) {
-    this.commands = commandsOf(sender.repertoire);
+    this.commands = commandsOf(sender.capabilities);
     this.#planner = new Planner(settings, sender, { offset: 0, aim: undefined });
   }
 
   check(request: Request): Command {
-    return parseCommand(request, this.commands, this.sender.repertoire);
+    return parseCommand(request, this.commands, this.sender.capabilities);
   }
 
   async execute(request: Request, withdrawal?: AbortSignal): Promise<Outcome> {
@@ -84,7 +84,7 @@ export class Broadcast implements Commandable {
 
   #stop(job: Job, kind: HaltKind): void {
     this.halts++;
-    const lack = kind === "disable" ? this.sender.repertoire.lacks.disable : undefined;
+    const lack = kind === "disable" ? this.sender.capabilities.lacks.disable : undefined;
     this.#jog.latch();
     this.#lane.overtake(kind);
     this.#halt(lack === undefined ? kind : "stop", kind === "disable" ? "disabled" : "stopped").then(
@@ -198,7 +198,7 @@ export class Broadcast implements Commandable {
       ? undefined
       : this.sender.act({ ...command, values: this.#planner.ownValues(command) });
     this.#lane.add(job, async () => {
-      if ((command.name === "setPosition" || action?.upsets?.()) && this.#anyMoves())
+      if ((command.name === "setPosition" || action?.needsRest?.()) && this.#anyMoves())
         throw busy(command.name);
       if (action?.mayMove) {
         this.#lastMotion = job;

@@ -14,7 +14,7 @@ import {
 } from "../common/arguments";
 import { MotionError } from "../common/errors";
 import { findName, quote } from "../common/names";
-import type { HaltKind, Repertoire } from "./drive";
+import type { HaltKind, Capabilities } from "./drive";
 
 const MOVE = { speed: optional(positive({ measure: "speed" })), ...ENDING_MOTION };
 
@@ -46,7 +46,7 @@ export const COMMON_COMMANDS = {
   home: { arguments: ENDING_MOTION, role: "motion" },
   setPosition: { main: "position", arguments: { position: number({ measure: "position" }) } },
   clearFault: { arguments: {}, role: "power" },
-  // A drive's repertoire adds `input`, with the names of its inputs.
+  // A drive's capabilities adds `input`, with the names of its inputs.
   waitForInput: { arguments: { value: optional(boolean()), timeoutMs: ENDING_MOTION.timeoutMs } },
   status: { arguments: {} },
   info: { arguments: {} },
@@ -65,7 +65,7 @@ export interface Request {
 }
 
 /** The common commands together with those of a drive. */
-export function commandsOf({ commands }: Repertoire): CommandTable {
+export function commandsOf({ commands }: Capabilities): CommandTable {
   const table: Record<string, CommandSpec> = { ...COMMON_COMMANDS };
   for (const [name, spec] of Object.entries(commands)) {
     table[name] = { ...table[name], ...spec, arguments: { ...table[name]?.arguments, ...spec.arguments } };
@@ -76,14 +76,14 @@ export function commandsOf({ commands }: Repertoire): CommandTable {
 export function parseCommand(
   { name, values }: Request,
   table: CommandTable,
-  repertoire: Repertoire,
+  capabilities: Capabilities,
 ): Command {
   if (name === "stop" || name === "quickStop") return { name, values: {} };
   const spec = table[name];
   // A drive that cannot disable still stops first.
-  const reason = name === "disable" ? undefined : repertoire.lacks[name];
+  const reason = name === "disable" ? undefined : capabilities.lacks[name];
   if (reason !== undefined) throw unsupported(name, reason);
-  if (!spec) throw unsupported(name, `It is not a command of the ${repertoire.vendor} node.`);
+  if (!spec) throw unsupported(name, `It is not a command of the ${capabilities.vendor} node.`);
   return { name, values: parseValues(name, spec, values) };
 }
 

@@ -19,7 +19,7 @@ export interface Reading {
 
 /**
  * A motion in steps. A `speed` of null is the drive's own. `values` has the arguments that the drive's
- * repertoire adds, already in the drive's terms.
+ * capabilities add, already in the drive's terms.
  */
 export type Motion = { readonly values: Values } & (
   | { readonly kind: "moveTo"; readonly target: number; readonly speed: number | null }
@@ -38,24 +38,24 @@ export type Motion = { readonly values: Values } & (
 export type MotionOf<Kind extends Motion["kind"]> = Extract<Motion, { kind: Kind }>;
 
 /** A motion that the drive has found possible, and of which nothing has been sent yet. */
-export interface Launch {
+export interface PreparedMotion {
   /** The drive cannot take it while it moves, so the axis is stopped first. */
   readonly needsRest?: boolean;
   /** Resolves when the drive has taken it. `from` is the latest reading. */
-  start(from: Reading, call: Call): Promise<Course>;
+  start(from: Reading, call: Call): Promise<CompletionCheck>;
 }
 
 /** What the axis has seen of a motion so far. */
-export interface Sighting {
+export interface MotionProgress {
   readonly hasMoved: boolean;
   /** For how long it has been seen at rest. */
   readonly restMs: number;
 }
 
 /** How to judge a motion that the drive has taken. It is shown only what was read after that. */
-export interface Course {
+export interface CompletionCheck {
   /** Whether it has come to a good end. One without this goes on until it is stopped. */
-  readonly arrived?: (reading: Reading, seen: Sighting) => boolean;
+  readonly arrived?: (reading: Reading, seen: MotionProgress) => boolean;
   /** Why it has a fault or rests short of its end, where the drive knows more than that. */
   readonly explain?: (
     reading: Reading,
@@ -66,13 +66,13 @@ export interface Course {
   /** How long it may rest on its way. */
   readonly pauseMs?: number;
   /** How long it may move without progress in the count. */
-  readonly patienceMs?: number;
+  readonly stallTimeoutMs?: number;
 }
 
 /** One of the drive's own commands that is no motion, with its arguments checked. */
 export interface Action {
   /** Whether it would upset a motion. Asked when its turn comes. */
-  readonly upsets?: () => boolean;
+  readonly needsRest?: () => boolean;
   /** Whether it may start a motion that the axis knows nothing of. */
   readonly mayMove?: boolean;
   run(call: Call): Promise<ActionResult>;
@@ -96,7 +96,7 @@ export const HALTS = ["stop", "quickStop", "disable"] as const;
 export type HaltKind = (typeof HALTS)[number];
 
 /** What a family of drives can do. Plain data, which the editor uses too. */
-export interface Repertoire {
+export interface Capabilities {
   readonly vendor: string;
   /** Its own commands, and further arguments for the common ones. */
   readonly commands: CommandTable;
@@ -114,7 +114,7 @@ export interface Repertoire {
 
 /** What single drives and broadcasts have in common. */
 export interface Sender {
-  readonly repertoire: Repertoire;
+  readonly capabilities: Capabilities;
   /** In steps. */
   readonly countRange: readonly [min: number, max: number];
   /** In steps per second, without sign. */
@@ -123,7 +123,7 @@ export interface Sender {
   refusal?(command: string): string | undefined;
   /** Checks one of its own commands, and sends nothing yet. */
   act(command: Command): Action;
-  /** Ends any motion, homing included. `disable` comes only if the repertoire does not lack it. */
+  /** Ends any motion, homing included. `disable` comes only if the capabilities do not lack it. */
   halt(kind: HaltKind, call: Call): Promise<void>;
   enable?(call: Call): Promise<void>;
   clearFault?(call: Call): Promise<void>;
@@ -138,7 +138,7 @@ export interface Drive extends Sender {
   read(call: Call): Promise<Reading>;
   identify?(call: Call): Promise<Identity>;
   /** Checks a motion. It may read, but changes nothing: the motion in hand goes on if it throws. */
-  prepare(motion: Motion, reading: Reading, call: Call): Promise<Launch> | Launch;
+  prepare(motion: Motion, reading: Reading, call: Call): Promise<PreparedMotion> | PreparedMotion;
   /** The drive has been away, so nothing that is remembered about its registers holds. */
   forget(): void;
   /** Undoes what motions have changed in the drive's settings. The axis is at rest. */

@@ -1,7 +1,7 @@
 import type { Call } from "../common/call";
 import { MotionError } from "../common/errors";
 import { now } from "../common/time";
-import type { Course, Drive, Motion, Reading } from "./drive";
+import type { CompletionCheck, Drive, Motion, Reading } from "./drive";
 import type { Monitor } from "./monitor";
 import { Progress } from "./progress";
 
@@ -10,13 +10,13 @@ export const FOLLOW_MS = 10;
 /** A drive may still say "stopped" just after it has taken a motion, and again where it reverses. */
 const START_GRACE_MS = 500;
 const PAUSE_MS = 150;
-export const PATIENCE_MS = 3000;
+export const STALL_TIMEOUT_MS = 3000;
 /** For a drive whose count tells nothing. */
-const BLIND_PATIENCE_MS = 120_000;
+const BLIND_STALL_TIMEOUT_MS = 120_000;
 
 export interface Trip {
   readonly motion: Motion | null;
-  readonly course: Course;
+  readonly check: CompletionCheck;
   /** The last reading before the drive took the motion. */
   readonly from: Reading;
   readonly intervalMs: number;
@@ -26,7 +26,7 @@ export interface Trip {
 
 /** Reads a drive until its motion has come to a good end, or throws why it never will. */
 export async function follow(trip: Trip, drive: Drive, monitor: Monitor, call: Call): Promise<void> {
-  const { motion, course, from } = trip;
+  const { motion, check, from } = trip;
   const progress = new Progress(
     from.count,
     drive.toleranceSteps,
@@ -40,7 +40,7 @@ export async function follow(trip: Trip, drive: Drive, monitor: Monitor, call: C
 
     oldFaults = oldFaults.filter((fault) => reading.faults.includes(fault));
     if (reading.faults.length > oldFaults.length) {
-      throw (await course.explain?.(reading, call)) ?? driveFault(reading, drive);
+      throw (await check.explain?.(reading, call)) ?? driveFault(reading, drive);
     }
     if (!reading.enabled) {
       throw new MotionError(
@@ -48,11 +48,11 @@ export async function follow(trip: Trip, drive: Drive, monitor: Monitor, call: C
         "The drive let go of the motor on the way. Check its supply, then enable it.",
       );
     }
-    if (course.arrived?.(reading, progress)) return;
-    if (progress.restMs > Math.max(course.pauseMs ?? PAUSE_MS, progress.hasMoved ? 0 : START_GRACE_MS)) {
-      throw (await course.explain?.(reading, call)) ?? notReached(reading, trip);
+    if (check.arrived?.(reading, progress)) return;
+    if (progress.restMs > Math.max(check.pauseMs ?? PAUSE_MS, progress.hasMoved ? 0 : START_GRACE_MS)) {
+      throw (await check.explain?.(reading, call)) ?? notReached(reading, trip);
     }
-    if (course.arrived && progress.stuckMs > patienceMs(trip, reading, drive)) {
+    if (check.arrived && progress.stuckMs > stallTimeoutMs(trip, reading, drive)) {
       const seconds = Math.round(progress.stuckMs / 1000);
       throw new MotionError(
         "TIMEOUT",
@@ -63,10 +63,10 @@ export async function follow(trip: Trip, drive: Drive, monitor: Monitor, call: C
   }
 }
 
-export function driveFault({ faults }: Reading, { repertoire }: Drive): MotionError {
+export function driveFault({ faults }: Reading, { capabilities }: Drive): MotionError {
   return new MotionError(
     "DRIVE_FAULT",
-    `The drive reports ${faults.join(" and ")}. ${repertoire.faultAdvice}`,
+    `The drive reports ${faults.join(" and ")}. ${capabilities.faultAdvice}`,
   );
 }
 
@@ -79,9 +79,12 @@ function notReached({ count }: Reading, { describe }: Trip): MotionError {
 }
 
 /** At a crawl, the time to pass the tolerance a few times over. */
-function patienceMs({ motion, course }: Trip, reading: Reading, { toleranceSteps }: Drive): number {
+function stallTimeoutMs({ motion, check }: Trip, reading: Reading, { toleranceSteps }: Drive): number {
   const { count } = reading;
   const speed = (motion && "speed" in motion ? motion.speed : null) ?? reading.speed;
   const crawlMs = speed ? (3000 * (toleranceSteps + 1)) / Math.abs(speed) : 0;
-  return Math.max(crawlMs, course.patienceMs ?? (count === null ? BLIND_PATIENCE_MS : PATIENCE_MS));
+  return Math.max(
+    crawlMs,
+    check.stallTimeoutMs ?? (count === null ? BLIND_STALL_TIMEOUT_MS : STALL_TIMEOUT_MS),
+  );
 }

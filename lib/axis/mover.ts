@@ -4,7 +4,7 @@ import { hasCode, isAway, messageOf, MotionError } from "../common/errors";
 import { Timer, until } from "../common/time";
 import { admit, supersedes } from "./admission";
 import type { Halt } from "./brake";
-import type { Course, HaltKind, Launch, Reading } from "./drive";
+import type { CompletionCheck, HaltKind, PreparedMotion, Reading } from "./drive";
 import { follow, FOLLOW_MS } from "./follow";
 import type { AbortReason, Job } from "./job";
 import { JogHold } from "./jog-hold";
@@ -17,7 +17,10 @@ const WATCH_MS = 100;
 /** Someone else's motion counts as over after this much rest. */
 const ADOPTED_REST_MS = 100;
 
-const STAY: Launch = { needsRest: true, start: () => Promise.resolve({ arrived: ({ moving }) => !moving }) };
+const STAY: PreparedMotion = {
+  needsRest: true,
+  start: () => Promise.resolve({ arrived: ({ moving }) => !moving }),
+};
 
 function isJog(job: Job | undefined): boolean {
   return job?.command.name === "jog";
@@ -126,8 +129,8 @@ export class Mover {
     if (this.#hand) return;
     const hand = this.#grip(undefined);
     hand.taken = true;
-    const course: Course = { arrived: (_, { restMs }) => restMs >= ADOPTED_REST_MS };
-    void this.#follow(hand, { motion: null }, course, from);
+    const check: CompletionCheck = { arrived: (_, { restMs }) => restMs >= ADOPTED_REST_MS };
+    void this.#follow(hand, { motion: null }, check, from);
   }
 
   async #take(job: Job): Promise<"again" | undefined> {
@@ -154,7 +157,7 @@ export class Mover {
     return undefined;
   }
 
-  async #launch(hand: Hand, job: Job, plan: Plan, launch: Launch, reading: Reading): Promise<void> {
+  async #launch(hand: Hand, job: Job, plan: Plan, launch: PreparedMotion, reading: Reading): Promise<void> {
     const { brake, lane, memory, changed } = this.parts;
     const { name, values } = job.command;
     const call: Call = { priority: "command", signal: hand.controller.signal };
@@ -180,27 +183,27 @@ export class Mover {
       hand.deadline.start(timeoutMs, () => this.fail(new MotionError("TIMEOUT", message)));
     }
     this.isResponsible = true;
-    const course = await launch.start(from, call);
+    const check = await launch.start(from, call);
     call.signal?.throwIfAborted();
     hand.taken = true;
     changed();
     if (name === "jog") this.#jog.renew(job.command);
-    if (name === "jog" || name === "run" || !course.arrived) job.finish();
-    void this.#follow(hand, plan, course, from);
+    if (name === "jog" || name === "run" || !check.arrived) job.finish();
+    void this.#follow(hand, plan, check, from);
   }
 
-  async #follow(hand: Hand, { motion }: Plan, course: Course, from: Reading): Promise<void> {
+  async #follow(hand: Hand, { motion }: Plan, check: CompletionCheck, from: Reading): Promise<void> {
     const { drive, monitor, memory, planner, settings, changed } = this.parts;
     const { signal } = hand.controller;
     const intervalMs = hand.job?.ended ? Math.min(settings.pollMs, WATCH_MS) : FOLLOW_MS;
     const describe = (count: number): string => `${planner.scale.toPosition(count)} ${settings.unit}`;
     try {
-      await follow({ motion, course, from, intervalMs, describe }, drive, monitor, {
+      await follow({ motion, check, from, intervalMs, describe }, drive, monitor, {
         priority: "follow",
         signal,
       });
-      if (course.finish) {
-        await course.finish({ priority: "command", signal });
+      if (check.finish) {
+        await check.finish({ priority: "command", signal });
         await monitor.read({ priority: "command", signal });
       }
     } catch (error) {

@@ -13,11 +13,11 @@ type Work = (call: Call) => Promise<ActionResult | undefined>;
 
 /** The payload of `info`. */
 export function describeSender(sender: Sender, identity?: Identity): object {
-  const { repertoire } = sender;
-  const commands = Object.keys(commandsOf(repertoire)).filter(
-    (name) => !(name in repertoire.lacks) && !sender.refusal?.(name),
+  const { capabilities } = sender;
+  const commands = Object.keys(commandsOf(capabilities)).filter(
+    (name) => !(name in capabilities.lacks) && !sender.refusal?.(name),
   );
-  return { vendor: repertoire.vendor, model: null, firmware: null, ...identity, commands };
+  return { vendor: capabilities.vendor, model: null, firmware: null, ...identity, commands };
 }
 
 export function busy(command: string): MotionError {
@@ -86,7 +86,7 @@ export class Operations {
     let reading = await brake.readAtEase(call);
     if (!reading.enabled && reading.faults.length === 0)
       reading = await this.#change(() => drive.enable?.(call), call);
-    if (reading.faults.length > 0 && !drive.repertoire.movesDespiteFaults) throw driveFault(reading, drive);
+    if (reading.faults.length > 0 && !drive.capabilities.movesDespiteFaults) throw driveFault(reading, drive);
     if (!reading.enabled)
       throw new MotionError("REJECTED", "The drive did not energise the motor. Check its supply.");
   }
@@ -117,7 +117,7 @@ export class Operations {
 
   async #act(name: string, action: Action, call: Call): Promise<ActionResult> {
     const { monitor } = this.parts;
-    if (!action.upsets?.()) {
+    if (!action.needsRest?.()) {
       // What is sent to a drive that is away may reach it much later.
       if (!monitor.reading) await monitor.read(call);
       if (action.mayMove) this.mover.isResponsible = true;

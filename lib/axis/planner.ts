@@ -59,9 +59,9 @@ export class Planner {
     }
   }
 
-  /** The arguments that come from the drive's repertoire, in the drive's terms. */
+  /** The arguments that come from the drive's capabilities, in the drive's terms. */
   ownValues({ name, values }: Command): Values {
-    const specs = Object.entries(this.drive.repertoire.commands[name]?.arguments ?? {});
+    const specs = Object.entries(this.drive.capabilities.commands[name]?.arguments ?? {});
     return Object.fromEntries(specs.map(([key, spec]) => [key, this.#convert(spec, values[key])]));
   }
 
@@ -81,7 +81,7 @@ export class Planner {
   }
 
   #ownMotion(name: string, values: Values): Motion {
-    const specs = Object.values(this.drive.repertoire.commands[name]?.arguments ?? {});
+    const specs = Object.values(this.drive.capabilities.commands[name]?.arguments ?? {});
     if (this.#limits.exist && !specs.some(({ measure }) => measure === "position")) {
       throw unsupported(name, "It has no position to end at, so it could not keep the axis's soft limits.");
     }

@@ -1,8 +1,8 @@
 import { now } from "../common/time";
-import type { Reading, Sighting } from "./drive";
+import type { Reading, MotionProgress } from "./drive";
 
 /** Tells from successive readings for how long an axis has rested, or has got nowhere. */
-export class Progress implements Sighting {
+export class Progress implements MotionProgress {
   hasMoved = false;
   restMs = 0;
   stuckMs = 0;

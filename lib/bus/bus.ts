@@ -12,8 +12,8 @@ export const SCAN_TIMEOUT_SHARE = 1 / 3;
 /** The bus that has opened a port. */
 export interface PortHolder {
   readonly name: string;
-  /** Makes its visitors leave. */
-  endVisits(): void;
+  /** Makes its scans leave. */
+  endLeases(): void;
   /** Resolves when the port is free. Undefined while the bus has members. */
   readonly vacated: Promise<void> | undefined;
 }
@@ -51,9 +51,9 @@ export abstract class Bus<Data, M extends Member> implements PortHolder {
     return this.options.name;
   }
 
-  /** Its members, without the visitors. */
+  /** Its members, without the scans. */
   get residents(): M[] {
-    return [...this.members].filter(({ visit }) => !visit);
+    return [...this.members].filter(({ lease }) => !lease);
   }
 
   get vacated(): Promise<void> | undefined {
@@ -65,8 +65,8 @@ export abstract class Bus<Data, M extends Member> implements PortHolder {
     return this.residents.filter((member) => member.protocol === protocol && member.owns.length > 0).length;
   }
 
-  endVisits(): void {
-    for (const { visit } of this.members) visit?.end();
+  endLeases(): void {
+    for (const { lease } of this.members) lease?.end();
   }
 
   /** For how long this keeps the bus busy. */
@@ -84,7 +84,7 @@ export abstract class Bus<Data, M extends Member> implements PortHolder {
   ): void {
     const { name, portId, portsInUse, log } = this.options;
     const holder = portsInUse.get(portId) ?? this;
-    if (!member.visit) holder.endVisits();
+    if (!member.lease) holder.endLeases();
     const vacated = holder.vacated;
     if (holder !== this && !vacated) {
       throw new MotionError(

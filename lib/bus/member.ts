@@ -11,8 +11,8 @@ export interface Member {
   /** Asks it to poll its drive now: the bus has come up, or may be dead. */
   wake(): void;
   onBusDown(error: MotionError): void;
-  /** For one that only looks for a drive. It must leave at once when the visit is ended. */
-  readonly visit?: { end(): void };
+  /** For one that only looks for a drive. It must leave at once when the lease is ended. */
+  readonly lease?: { end(): void };
 }
 
 /** An address or id that two members cannot both use. */

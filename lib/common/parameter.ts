@@ -23,7 +23,7 @@ export interface Parameter {
   readonly isScratch?: boolean;
   /** A new value acts only after a save and a power cycle. */
   readonly needsRestart?: boolean;
-  /** What a change upsets: how the drive is reached, the motion in hand, or that and what a step means. */
+  /** What a change needsRest: how the drive is reached, the motion in hand, or that and what a step means. */
   readonly role?: "address" | "baudRate" | "motion" | "geometry";
 }
 
@@ -33,7 +33,7 @@ export function allows({ values }: Parameter, value: number): boolean {
   return value >= values.min && value <= values.max && Number(value.toFixed(values.decimals ?? 0)) === value;
 }
 
-export function upsetsMotion({ role }: Parameter): boolean {
+export function needsRest({ role }: Parameter): boolean {
   return role === "motion" || role === "geometry";
 }
 

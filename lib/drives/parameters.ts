@@ -4,7 +4,7 @@ import type { Call } from "../common/call";
 import { MotionError } from "../common/errors";
 import { findName, quote } from "../common/names";
 import { parseBoolean, parseNumber } from "../common/numbers";
-import { allows, describeValues, type Parameter, upsetsMotion } from "../common/parameter";
+import { allows, describeValues, type Parameter, needsRest } from "../common/parameter";
 
 /** Parameters by name. Null is one that this model of the drive does not have. */
 export type Held = Record<string, number | string | null>;
@@ -51,7 +51,7 @@ export function setParams<P extends Parameter>(
   const differing = (held: Held, parameters: P[]): P[] =>
     parameters.filter((p) => !holds(held, p, values.get(p)));
   return {
-    upsets: () => written.some(upsetsMotion),
+    needsRest: () => written.some(needsRest),
     async run(call) {
       if (geometry.length > 0 && differing(await store.read(geometry, call), geometry).length > 0) {
         events.countLost(RESCALED);
@@ -91,7 +91,7 @@ export function broadcastParams<P extends Parameter>(
   const written = [...values.keys()];
   if (written.some(({ role }) => role === "address")) throw sameAddressForAll();
   return {
-    upsets: () => written.some(upsetsMotion),
+    needsRest: () => written.some(needsRest),
     async run(call) {
       for (const { config, events } of reached()) {
         config.expectChange(values);

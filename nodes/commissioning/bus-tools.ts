@@ -2,9 +2,13 @@ import type { Values } from "../../lib/common/arguments";
 import { MotionError } from "../../lib/common/errors";
 import { BAUD_RATES, type BusType, type Port } from "../buses/port";
 import { DEVICES } from "../catalog";
-import type { Device, DeviceType } from "../devices/device";
+import type { DeviceType } from "../devices/device";
+import type { Device } from "../registry";
 import type { BusSummary, ScanReport } from "./api";
 import { Scan } from "./scan";
+
+/** Those of each bus that has started, by its id. */
+export type ToolsByBus = Map<string, BusTools>;
 
 /** What the sidebar can do with one deployed bus. `devices` are those that are on it. */
 export class BusTools {

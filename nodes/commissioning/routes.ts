@@ -1,21 +1,20 @@
 import { Axis } from "../../lib/axis/axis";
 import { listSerialPorts } from "../../lib/bus/transports/serial-port";
 import { MotionError } from "../../lib/common/errors";
-import type { Device } from "../devices/device";
-import type { Plant } from "../plant";
+import type { Device, Registry } from "../registry";
 import type { Red } from "../red";
 import type { AxisSummary, Overview } from "./api";
-import type { BusTools } from "./bus-tools";
+import type { BusTools, ToolsByBus } from "./bus-tools";
 import { Router } from "./http";
 import { Pendant } from "./pendant";
 
 /** These serve the package's own editor, and nothing else. */
-export function registerRoutes(red: Red, plant: Plant): void {
+export function registerRoutes(red: Red, registry: Registry, busTools: ToolsByBus): void {
   const router = new Router(red);
   const pendants = new WeakMap<Axis, Pendant>();
 
   const pendantOf = (id: string): Pendant => {
-    const device = plant.devices.get(id);
+    const device = registry.devices.get(id);
     if (device instanceof MotionError) throw device;
     if (!(device?.target instanceof Axis)) throw notDeployed("axis");
     const pendant = pendants.get(device.target) ?? new Pendant(device.target);
@@ -23,19 +22,19 @@ export function registerRoutes(red: Red, plant: Plant): void {
     return pendant;
   };
   const toolsOf = (id: string): BusTools => {
-    const tools = plant.busTools.get(id);
+    const tools = busTools.get(id);
     if (!tools) throw notDeployed("bus");
     return tools;
   };
 
   router.read("serial-ports", listSerialPorts);
-  router.read("overview", () => overviewOf(plant));
+  router.read("overview", () => overviewOf(registry, busTools));
   router.read("axes/:id", ({ id }) => pendantOf(id).state);
   router.read("axes/:id/parameters", ({ id }) => pendantOf(id).readParameters());
   router.write("axes/:id/command", ({ id, values }) => pendantOf(id).command(values));
   router.read("buses/:id/monitor", ({ id, values }) => toolsOf(id).recorder.look(values.routine === "true"));
   router.read("buses/:id/scan", ({ id }) => toolsOf(id).scan?.report);
-  router.write("buses/:id/scan", ({ id, values }) => toolsOf(id).startScan(values, devicesOn(plant, id)));
+  router.write("buses/:id/scan", ({ id, values }) => toolsOf(id).startScan(values, devicesOn(registry, id)));
   router.write("buses/:id/scan/cancel", ({ id }) => toolsOf(id).scan?.cancel());
 }
 
@@ -43,19 +42,19 @@ function notDeployed(what: string): MotionError {
   return new MotionError("INVALID_CONFIG", `This ${what} is not running. Deploy it first.`);
 }
 
-function devicesOn({ devices }: Plant, busId: string): Device[] {
+function devicesOn({ devices }: Registry, busId: string): Device[] {
   return [...devices.values()].filter(
     (each): each is Device => !(each instanceof MotionError) && each.busId === busId,
   );
 }
 
-function overviewOf(plant: Plant): Overview {
-  const axes = [...plant.devices].flatMap(([id, device]): AxisSummary[] => {
+function overviewOf(registry: Registry, busTools: ToolsByBus): Overview {
+  const axes = [...registry.devices].flatMap(([id, device]): AxisSummary[] => {
     if (device instanceof MotionError || !(device.target instanceof Axis)) return [];
     const { name, unit, speed, min, max } = device.target.settings;
     return [{ id, name, type: device.type, address: device.address, unit, speed, min, max }];
   });
-  const buses = [...plant.busTools].map(([id, tools]) => ({ id, ...tools.describe(devicesOn(plant, id)) }));
+  const buses = [...busTools].map(([id, tools]) => ({ id, ...tools.describe(devicesOn(registry, id)) }));
   const byName = (a: { name: string }, b: { name: string }): number => a.name.localeCompare(b.name);
   return { axes: axes.sort(byName), buses: buses.sort(byName) };
 }

@@ -1,9 +1,10 @@
-import { Visit } from "../../lib/bus/visit";
+import { ScanLease } from "../../lib/bus/scan-lease";
 import { CANCELLED } from "../../lib/common/call";
 import { hasCode, messageOf } from "../../lib/common/errors";
 import type { BusType, Port } from "../buses/port";
 import type { Candidate } from "../devices/candidates";
-import type { Device, DeviceType } from "../devices/device";
+import type { DeviceType } from "../devices/device";
+import type { Device } from "../registry";
 import type { ScanReport } from "./api";
 
 /** A simulated bus has drives at these places in the order of a scan, so that there is something to find. */
@@ -12,7 +13,7 @@ const SIMULATED_AT = [2, 4];
 /** Asks each address of a bus for one kind of drive. */
 export class Scan {
   readonly report: ScanReport;
-  readonly #visit = new Visit();
+  readonly #lease = new ScanLease();
   readonly #candidates: readonly Candidate[];
   readonly #ended: Promise<void>;
 
@@ -38,7 +39,7 @@ export class Scan {
 
   /** Resolves when it has left the bus. */
   cancel(): Promise<void> {
-    this.#visit.end();
+    this.#lease.end();
     return this.#ended;
   }
 
@@ -50,11 +51,11 @@ export class Scan {
           await this.#try(port, candidate);
           report.tried++;
         }
-        await this.#visit.leave();
+        await this.#lease.leave();
       }
       report.state = "done";
     } catch (error) {
-      await this.#visit.leave();
+      await this.#lease.leave();
       report.state = error === CANCELLED ? "cancelled" : "failed";
       if (error !== CANCELLED) report.cause = messageOf(error);
     }
@@ -68,7 +69,7 @@ export class Scan {
     if (node || (isLastResort && found.length + this.nodes.length > 0)) return;
     try {
       const isOccupied = SIMULATED_AT.includes(this.#candidates.indexOf(candidate));
-      const identity = await candidate.probe(port, this.#visit, isOccupied);
+      const identity = await candidate.probe(port, this.#lease, isOccupied);
       const baudRate = port === this.ports[0] ? undefined : port.baudRate;
       found.push({ address, model: identity?.model ?? null, settings, baudRate });
     } catch (error) {

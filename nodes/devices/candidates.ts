@@ -1,5 +1,5 @@
 import type { Drive, Identity } from "../../lib/axis/drive";
-import type { Visit } from "../../lib/bus/visit";
+import type { ScanLease } from "../../lib/bus/scan-lease";
 import type { Values } from "../../lib/common/arguments";
 import type { BusType, Port } from "../buses/port";
 import { AXIS_FIELDS } from "../settings/axis";
@@ -14,7 +14,7 @@ export interface Candidate {
   readonly settings: Values;
   readonly isLastResort: boolean;
   /** With `isOccupied`, a simulated bus has a drive there. */
-  probe(port: Port<BusType>, visit: Visit, isOccupied: boolean): Promise<Identity | undefined>;
+  probe(port: Port<BusType>, lease: ScanLease, isOccupied: boolean): Promise<Identity | undefined>;
 }
 
 export function candidatesOf<Type extends BusType, Table extends Fields, Settings, D extends Drive>(
@@ -32,12 +32,12 @@ export function candidatesOf<Type extends BusType, Table extends Fields, Setting
       address: given(description.locate(settings).address),
       settings: place,
       isLastResort: place === lastResort,
-      async probe(port, visit, isOccupied) {
+      async probe(port, lease, isOccupied) {
         const { bus, simulated } = port as Port<Type>;
         const drive = isOccupied && simulated ? description.simulate(settings, undefined) : undefined;
         if (drive) simulated?.add(drive);
         try {
-          return await description.probe(bus, settings, visit);
+          return await description.probe(bus, settings, lease);
         } finally {
           if (drive) simulated?.delete(drive);
         }

@@ -1,5 +1,5 @@
-import type { Broadcaster, Drive, Identity, Repertoire } from "../../lib/axis/drive";
-import type { Visit } from "../../lib/bus/visit";
+import type { Broadcaster, Drive, Identity, Capabilities } from "../../lib/axis/drive";
+import type { ScanLease } from "../../lib/bus/scan-lease";
 import type { BroadcastContext, DriveContext } from "../../lib/drives/context";
 import type { BusKinds, BusType } from "../buses/port";
 import type { AXIS_FIELDS } from "../settings/axis";
@@ -7,7 +7,7 @@ import type { Fields, SettingsOf } from "../settings/field";
 
 /** All that Node-RED needs to know of a vendor. */
 export interface Description<Type extends BusType, Table extends Fields, Settings, D extends Drive> {
-  readonly repertoire: Repertoire;
+  readonly capabilities: Capabilities;
   readonly busType: Type;
   /** The drive's own stored settings. */
   readonly fields: Table;
@@ -24,5 +24,5 @@ export interface Description<Type extends BusType, Table extends Fields, Setting
   /** A place that is tried only if all others are empty. */
   readonly lastResort?: Partial<SettingsOf<Table>>;
   /** Asks whether a drive is there, by reading only. Rejects with `NO_REPLY` if not. */
-  probe(bus: BusKinds[Type]["bus"], settings: Settings, visit: Visit): Promise<Identity | undefined>;
+  probe(bus: BusKinds[Type]["bus"], settings: Settings, lease: ScanLease): Promise<Identity | undefined>;
 }

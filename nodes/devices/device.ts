@@ -1,12 +1,11 @@
-import { Axis, type Commandable } from "../../lib/axis/axis";
+import { Axis } from "../../lib/axis/axis";
 import { Broadcast } from "../../lib/axis/broadcast";
-import type { Drive, Repertoire } from "../../lib/axis/drive";
+import type { Drive, Capabilities } from "../../lib/axis/drive";
 import type { AxisSettings } from "../../lib/axis/settings";
 import type { Status } from "../../lib/axis/status";
-import type { Values } from "../../lib/common/arguments";
 import type { Log } from "../../lib/common/log";
 import type { BusType } from "../buses/port";
-import type { Plant } from "../plant";
+import type { Device, Registry } from "../registry";
 import type { Config, Node } from "../red";
 import { AXIS_FIELDS, axisSettingsOf } from "../settings/axis";
 import type { Fields, SettingsOf } from "../settings/field";
@@ -15,29 +14,16 @@ import { type Candidate, candidatesOf } from "./candidates";
 import type { Description } from "./description";
 
 export interface Surroundings {
-  readonly plant: Plant;
+  readonly registry: Registry;
   readonly log: Log;
   readonly findNode: (id: string) => Node | null | undefined;
   readonly onStatus: (status: Status, settings: AxisSettings) => void;
 }
 
-/** A running device node. */
-export interface Device {
-  readonly name: string;
-  readonly type: string;
-  readonly busId: string;
-  /** Where its drive is on the bus. Null for a broadcast. */
-  readonly address: string | null;
-  /** The settings that only its type has. */
-  readonly own: Values;
-  readonly target: Commandable;
-  close(): Promise<void>;
-}
-
 /** A description with its vendor's types put away. */
 export interface DeviceType {
   readonly type: string;
-  readonly repertoire: Repertoire;
+  readonly capabilities: Capabilities;
   readonly busType: BusType;
   /** All of its stored settings, in the order of the dialog. */
   readonly fields: Fields;
@@ -49,26 +35,26 @@ export interface DeviceType {
 export function defineDevice<Type extends BusType, const Table extends Fields, Settings, D extends Drive>(
   description: Description<Type, Table, Settings, D>,
 ): DeviceType {
-  const { repertoire, busType } = description;
+  const { capabilities, busType } = description;
   const head = {
     name: { type: "text", default: null },
     bus: { type: "bus", default: null, required: true, busType },
   } as const satisfies Fields;
 
-  function open(config: Config, { plant, log, findNode, onStatus }: Surroundings): Device {
+  function open(config: Config, { registry, log, findNode, onStatus }: Surroundings): Device {
     const stored = readSettings({ ...head, ...AXIS_FIELDS }, config);
     const own = readSettings(description.fields, config);
     const settings = description.configure(own, stored);
     const { address, group = 0 } = description.locate(settings);
-    const name = stored.name ?? `${repertoire.vendor} ${address ?? "broadcast"}`;
+    const name = stored.name ?? `${capabilities.vendor} ${address ?? "broadcast"}`;
     const axisSettings = axisSettingsOf(name, stored);
-    const facts = { name, type: repertoire.vendor, busId: given(stored.bus), address, own };
-    const { bus, place, simulated } = plant.portOf(findNode(facts.busId), busType);
-    const reach = `${place}/${repertoire.vendor}/${group}`;
-    const record = plant.recordOf(`${reach}/${address ?? "all"}`);
+    const facts = { name, type: capabilities.vendor, busId: given(stored.bus), address, own };
+    const { bus, place, simulated } = registry.portOf(findNode(facts.busId), busType);
+    const reach = `${place}/${capabilities.vendor}/${group}`;
+    const record = registry.recordOf(`${reach}/${address ?? "all"}`);
 
     if (address === null && description.createBroadcaster) {
-      const axes = (): Axis[] => [...plant.axes].filter(([, at]) => at === reach).map(([axis]) => axis);
+      const axes = (): Axis[] => [...registry.axes].filter(([, at]) => at === reach).map(([axis]) => axis);
       const reached = (): D[] => axes().map(({ drive }) => drive as D);
       const target = new Broadcast(
         axisSettings,
@@ -85,7 +71,7 @@ export function defineDevice<Type extends BusType, const Table extends Fields, S
       connect: (events) => description.createDrive({ name, bus, settings, memory: record.drive, events }),
       onStatus: (status) => onStatus(status, axisSettings),
     });
-    plant.axes.set(axis, reach);
+    registry.axes.set(axis, reach);
     const drive = simulated && description.simulate(settings, record.simulated);
     record.simulated = drive;
     if (drive) simulated.add(drive);
@@ -94,15 +80,15 @@ export function defineDevice<Type extends BusType, const Table extends Fields, S
       target: axis,
       async close() {
         await axis.close();
-        plant.axes.delete(axis);
+        registry.axes.delete(axis);
         if (drive) simulated.delete(drive);
       },
     };
   }
 
   return {
-    type: repertoire.vendor,
-    repertoire,
+    type: capabilities.vendor,
+    capabilities,
     busType,
     fields: { ...head, ...description.fields, ...AXIS_FIELDS },
     open,

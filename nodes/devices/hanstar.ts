@@ -1,6 +1,6 @@
 import { hex, range } from "../../lib/common/numbers";
 import { HanstarDrive } from "../../lib/drives/hanstar/drive";
-import { HANSTAR } from "../../lib/drives/hanstar/repertoire";
+import { HANSTAR } from "../../lib/drives/hanstar/capabilities";
 import { probe } from "../../lib/drives/hanstar/station";
 import { BROADCAST_ID, MAX_ADDRESS, MIN_ADDRESS } from "../../lib/protocols/hanstar/frames";
 import { SimulatedHanstar } from "../../lib/simulator/hanstar";
@@ -9,7 +9,7 @@ import { invalidSetting } from "../settings/read";
 import { defineDevice } from "./device";
 
 export const HANSTAR_NODE = defineDevice({
-  repertoire: HANSTAR,
+  capabilities: HANSTAR,
   busType: "motion-can-bus",
   fields: {
     address: { ...whole(MIN_ADDRESS, MAX_ADDRESS, MIN_ADDRESS), isHex: true },
@@ -27,5 +27,5 @@ export const HANSTAR_NODE = defineDevice({
   simulate: ({ address }, before) =>
     before instanceof SimulatedHanstar ? before : new SimulatedHanstar(address),
   places: (neighbour) => range(MIN_ADDRESS, MAX_ADDRESS).map((address) => ({ ...neighbour, address })),
-  probe: (bus, settings, visit) => probe(visit.to(bus), settings, visit.call),
+  probe: (bus, settings, lease) => probe(lease.to(bus), settings, lease.call),
 });

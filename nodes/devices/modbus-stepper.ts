@@ -2,14 +2,14 @@ import { range } from "../../lib/common/numbers";
 import { ModbusBroadcaster } from "../../lib/drives/modbus-stepper/broadcast";
 import { type ModbusSettings, ModbusStepperDrive } from "../../lib/drives/modbus-stepper/drive";
 import { probe } from "../../lib/drives/modbus-stepper/master";
-import { DIRECTIONS, MODBUS_STEPPER } from "../../lib/drives/modbus-stepper/repertoire";
+import { DIRECTIONS, MODBUS_STEPPER } from "../../lib/drives/modbus-stepper/capabilities";
 import { BROADCAST, MAX_ADDRESS } from "../../lib/protocols/modbus-stepper/rtu";
 import { SimulatedModbusStepper, trackFor } from "../../lib/simulator/modbus-stepper";
 import { whole } from "../settings/field";
 import { defineDevice } from "./device";
 
 export const MODBUS_STEPPER_NODE = defineDevice({
-  repertoire: MODBUS_STEPPER,
+  capabilities: MODBUS_STEPPER,
   busType: "motion-serial-bus",
   fields: {
     address: whole(BROADCAST, MAX_ADDRESS, 1),
@@ -30,5 +30,5 @@ export const MODBUS_STEPPER_NODE = defineDevice({
     return drive;
   },
   places: () => range(1, MAX_ADDRESS).map((address) => ({ address })),
-  probe: (bus, { address }, visit) => probe(visit.to(bus), address, visit.call),
+  probe: (bus, { address }, lease) => probe(lease.to(bus), address, lease.call),
 });

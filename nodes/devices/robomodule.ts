@@ -2,7 +2,7 @@ import { range } from "../../lib/common/numbers";
 import { RoboBroadcaster } from "../../lib/drives/robomodule/broadcast";
 import { RoboModuleDrive } from "../../lib/drives/robomodule/drive";
 import { probe } from "../../lib/drives/robomodule/member";
-import { ROBOMODULE } from "../../lib/drives/robomodule/repertoire";
+import { ROBOMODULE } from "../../lib/drives/robomodule/capabilities";
 import { limitIn } from "../../lib/drives/robomodule/setpoints";
 import type { RoboSettings } from "../../lib/drives/robomodule/settings";
 import {
@@ -19,7 +19,7 @@ import { whole } from "../settings/field";
 import { defineDevice } from "./device";
 
 export const ROBOMODULE_NODE = defineDevice({
-  repertoire: ROBOMODULE,
+  capabilities: ROBOMODULE,
   busType: "motion-can-bus",
   fields: {
     group: whole(0, MAX_GROUP, 0),
@@ -46,5 +46,5 @@ export const ROBOMODULE_NODE = defineDevice({
   },
   places: () =>
     range(0, MAX_GROUP).flatMap((group) => range(1, MAX_ADDRESS).map((address) => ({ group, address }))),
-  probe: (bus, settings, visit) => probe(visit.to(bus), settings, visit.call),
+  probe: (bus, settings, lease) => probe(lease.to(bus), settings, lease.call),
 });

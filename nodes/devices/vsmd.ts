@@ -2,14 +2,14 @@ import { range } from "../../lib/common/numbers";
 import { VsmdBroadcaster } from "../../lib/drives/vsmd/broadcast";
 import { VsmdDrive, type VsmdSettings } from "../../lib/drives/vsmd/drive";
 import { probe } from "../../lib/drives/vsmd/line";
-import { VSMD } from "../../lib/drives/vsmd/repertoire";
+import { VSMD } from "../../lib/drives/vsmd/capabilities";
 import { BROADCAST, MAX_ADDRESS } from "../../lib/protocols/vsmd/request";
 import { SimulatedVsmd } from "../../lib/simulator/vsmd/drive";
 import { whole } from "../settings/field";
 import { defineDevice } from "./device";
 
 export const VSMD_NODE = defineDevice({
-  repertoire: VSMD,
+  capabilities: VSMD,
   busType: "motion-serial-bus",
   fields: {
     link: { type: "choice", default: "rs485", choices: ["rs485", "rs232"] },
@@ -22,5 +22,5 @@ export const VSMD_NODE = defineDevice({
   simulate: ({ address }, before) => (before instanceof SimulatedVsmd ? before : new SimulatedVsmd(address)),
   places: () => range(1, MAX_ADDRESS).map((address) => ({ address })),
   lastResort: { link: "rs232" },
-  probe: (bus, { address }, visit) => probe(visit.to(bus), address, visit.call),
+  probe: (bus, { address }, lease) => probe(lease.to(bus), address, lease.call),
 });

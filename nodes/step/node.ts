@@ -1,19 +1,19 @@
 import { toMotionError } from "../../lib/common/errors";
 import { plainBadge } from "../badge";
 import { endMessage, refuse } from "../outcome";
-import type { Plant } from "../plant";
+import type { Registry } from "../registry";
 import type { Badge, Node, Red } from "../red";
 import { nameIn } from "../settings/read";
 import { readStep } from "./settings";
 import { STEP_TYPE } from "./source";
 import { Step } from "./step";
 
-export function registerStep(red: Red, plant: Plant): void {
+export function registerStep(red: Red, registry: Registry): void {
   red.nodes.registerType(STEP_TYPE, function (config) {
     red.nodes.createNode(this, config);
     const name = nameIn(config) ?? STEP_TYPE;
     try {
-      serve(red, this, name, new Step(red, plant, this, readStep(config)));
+      serve(red, this, name, new Step(red, registry, this, readStep(config)));
     } catch (error) {
       refuse(red, this, name, toMotionError(error));
     }

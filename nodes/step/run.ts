@@ -3,7 +3,7 @@ import type { Request } from "../../lib/axis/commands";
 import type { AbortReason, Outcome } from "../../lib/axis/job";
 import { arriveTogether } from "../../lib/axis/together";
 import { MotionError, toMotionError } from "../../lib/common/errors";
-import type { Device } from "../devices/device";
+import type { Device } from "../registry";
 
 export interface Order {
   readonly device: Device;

@@ -2,9 +2,8 @@ import { setMaxListeners } from "node:events";
 import type { AbortReason } from "../../lib/axis/job";
 import { MotionError } from "../../lib/common/errors";
 import { now } from "../../lib/common/time";
-import type { Device } from "../devices/device";
 import type { Ending } from "../outcome";
-import type { Plant } from "../plant";
+import type { Device, Registry } from "../registry";
 import type { Message, Node, Red } from "../red";
 import { evaluate } from "./evaluate";
 import { checkAll, type Order, type Result, runAll, scaleSpeeds } from "./run";
@@ -22,7 +21,7 @@ export class Step {
 
   constructor(
     private readonly red: Red,
-    private readonly plant: Plant,
+    private readonly registry: Registry,
     private readonly node: Node,
     private readonly settings: StepSettings,
   ) {}
@@ -32,11 +31,11 @@ export class Step {
   }
 
   async execute(message: Message): Promise<Ending> {
-    const { sequences } = this.plant;
+    const { sequences } = this.registry;
     const { command, allAxes } = this.settings;
     const [id, startedAt] = [message._msgid, now()];
     const found = allAxes
-      ? [...this.plant.devices.values()]
+      ? [...this.registry.devices.values()]
       : this.settings.axes.map((axis) => this.#find(axis.id));
     const devices = found.filter((each): each is Device => !(each instanceof MotionError));
     const missing = allAxes ? undefined : found.find((each) => each instanceof MotionError);
@@ -70,7 +69,7 @@ export class Step {
   /** Looked up for each message, because a partial deploy replaces the node behind an id. */
   #find(id: string): Device | MotionError {
     // Inside a subflow the ids have that of its instance before them.
-    const { devices } = this.plant;
+    const { devices } = this.registry;
     const device = devices.get(`${this.node.z}-${id}`) ?? devices.get(id);
     const message = `One of its axes (node ${id}) has been deleted or disabled. Open the step and choose its axes again.`;
     return device ?? new MotionError("INVALID_CONFIG", message);
@@ -78,7 +77,7 @@ export class Step {
 
   /** A missing axis is no reason to leave the others running. */
   async #stop(devices: readonly Device[], missing: MotionError | undefined): Promise<Result> {
-    if (this.settings.allAxes) this.plant.sequences.stopAll();
+    if (this.settings.allAxes) this.registry.sequences.stopAll();
     const result = await runAll(
       devices.map((device) => ({ device, request: { name: this.settings.command, values: {} } })),
     );

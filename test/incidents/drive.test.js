@@ -1,5 +1,5 @@
 const assert = require("node:assert/strict");
-const { Plant } = require("../../dist/nodes/plant");
+const { Registry } = require("../../dist/nodes/registry");
 const { eachVendor, useRig } = require("../support/rig");
 
 eachVendor("in the drive", ({ vendor, start }) => {
@@ -148,9 +148,9 @@ describe("a RoboModule that is still in a mode", () => {
     rig.wire.toDrives = () => {};
     await axis.close();
     rig.wire.mend();
-    const port = rig.plant.portOf(rig.busNode, "motion-can-bus");
-    rig.plant = new Plant();
-    rig.plant.setPort(rig.busNode, { ...port, simulated: undefined });
+    const port = rig.registry.portOf(rig.busNode, "motion-can-bus");
+    rig.registry = new Registry();
+    rig.registry.setPort(rig.busNode, { ...port, simulated: undefined });
     rig.network.devices.add(drive);
     axis.open({ mode: "position", speed: "" });
     axis.drive = drive;

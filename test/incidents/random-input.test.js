@@ -22,7 +22,7 @@ const anything = fc.anything({
 });
 
 /** Commands with the right names, so that the checks behind the first are reached too. */
-function nearlyRight({ repertoire }) {
+function nearlyRight({ capabilities }) {
   const keys = fc.constantFrom(
     "code",
     "integer",
@@ -48,7 +48,7 @@ function nearlyRight({ repertoire }) {
       fc.dictionary(keys, small, { maxKeys: 3 }),
       fc.constantFrom(...(choices ?? ["sts", true])),
     );
-  const commands = Object.entries(commandsOf(repertoire)).map(([command, spec]) => {
+  const commands = Object.entries(commandsOf(capabilities)).map(([command, spec]) => {
     const values = Object.fromEntries(
       Object.entries(spec.arguments).map(([name, argument]) => [name, value(argument)]),
     );

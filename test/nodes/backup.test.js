@@ -66,7 +66,7 @@ eachVendor("a backup", ({ vendor, start }) => {
 
   it("makes a replacement drive the same, whatever the first was doing", async () => {
     const { rig, axis } = await start();
-    const table = axis.device.target.drive.repertoire.parameters;
+    const table = axis.device.target.drive.capabilities.parameters;
     await axis.do("setParams", { params: change });
     await axis.do("moveBy", { distance: 77, speed: 555 });
     const { backup, leftOut } = makeBackup(vendor.type, table, await axis.do("getParams"));

@@ -146,7 +146,7 @@ class Model {
       }
       return new Witness(
         axis,
-        this.rig.plant.recordOf(`port/${type}/0/${axis.device.address}`).axis,
+        this.rig.registry.recordOf(`port/${type}/0/${axis.device.address}`).axis,
         this.tally,
         this.#breaches,
       );

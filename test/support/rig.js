@@ -3,7 +3,7 @@ const { CanBus } = require("../../dist/lib/bus/can/can-bus");
 const { SerialBus } = require("../../dist/lib/bus/serial/serial-bus");
 const { SimulatedCan, SimulatedLine } = require("../../dist/lib/simulator/networks");
 const { DEVICES } = require("../../dist/nodes/catalog");
-const { Plant } = require("../../dist/nodes/plant");
+const { Registry } = require("../../dist/nodes/registry");
 const { FakeClock } = require("./clock");
 const { VENDORS } = require("./vendors");
 const { FaultyWire } = require("./wire");
@@ -46,7 +46,7 @@ class RigAxis {
     this.device = DEVICES.find((each) => each.type === type).open(
       { id: "axis", bus: "bus", ...VENDORS[type].settings, ...settings },
       {
-        plant: rig.plant,
+        registry: rig.registry,
         log: rig.log,
         findNode: () => rig.busNode,
         onStatus: (status) => this.statuses.push(status),
@@ -100,7 +100,7 @@ class RigAxis {
 /** A bus with simulated drives, a wire that can go wrong, and fake time. */
 class Rig {
   clock = new FakeClock();
-  plant = new Plant();
+  registry = new Registry();
   axes = [];
   warnings = [];
   infos = [];
@@ -113,7 +113,7 @@ class Rig {
     const common = {
       name: "bus",
       portId: "port",
-      portsInUse: this.plant.portsInUse,
+      portsInUse: this.registry.portsInUse,
       timeoutMs: 300,
       retries: 2,
       log: this.log,
@@ -125,7 +125,7 @@ class Rig {
     this.bus = isSerial
       ? new SerialBus({ ...common, transport: this.wire, characterMs, echo: false, gapMs: null, ...options })
       : new CanBus({ ...common, adapter, bitrate: null, ...options });
-    this.plant.setPort(this.busNode, { bus: this.bus, place: "port", simulated: this.network.devices });
+    this.registry.setPort(this.busNode, { bus: this.bus, place: "port", simulated: this.network.devices });
   }
 
   add(settings = {}, type = this.vendor.type) {

@@ -1,7 +1,7 @@
 import { MotionError } from "../../common/errors";
 import type { BusOptions } from "../bus";
 import type { Reception } from "./exchange";
-import type { Peer } from "./patience";
+import type { Peer } from "./reply-timing";
 
 type Heard = Pick<Reception<unknown>, "echoed" | "heardBytes">;
 

@@ -8,7 +8,7 @@ import type { Transport } from "../transport";
 import { blockUntil } from "./block";
 import { Diagnosis } from "./diagnosis";
 import { type Exchange, Reception } from "./exchange";
-import { DELAY_MARGIN_MS, Patience, type Peer } from "./patience";
+import { DELAY_MARGIN_MS, ReplyTiming, type Peer } from "./reply-timing";
 
 export interface SchedulerOptions extends BusOptions {
   readonly transport: Transport<Buffer>;
@@ -48,7 +48,7 @@ const MAX_BLOCK_MS = 1;
 /** Puts one exchange at a time on a serial line, the most urgent first. */
 export class SerialScheduler implements LinkListener<Buffer> {
   readonly #queue = new RequestQueue<Request>();
-  readonly #patience: Patience;
+  readonly #timing: ReplyTiming;
   readonly #diagnosis: Diagnosis;
   readonly #timer = new Timer();
   #timerAt = 0;
@@ -63,7 +63,7 @@ export class SerialScheduler implements LinkListener<Buffer> {
     private readonly wire: Wire<Buffer>,
     private readonly options: SchedulerOptions,
   ) {
-    this.#patience = new Patience(options.timeoutMs);
+    this.#timing = new ReplyTiming(options.timeoutMs);
     this.#diagnosis = new Diagnosis(options);
   }
 
@@ -108,7 +108,7 @@ export class SerialScheduler implements LinkListener<Buffer> {
 
     const { request, reception } = attempt;
     const { peer } = request;
-    this.#patience.answered(peer, time - attempt.dueAt, request.sent);
+    this.#timing.answered(peer, time - attempt.dueAt, request.sent);
     const echoError = this.#diagnosis.echoError(peer, reception);
     if (echoError) request.pending.reject(echoError);
     else request.pending.resolve(reply);
@@ -149,7 +149,7 @@ export class SerialScheduler implements LinkListener<Buffer> {
   }
 
   readonly #readyAt = ({ peer, pending, sent }: Request): number =>
-    pending.priority === "stop" || sent > 0 ? 0 : this.#patience.readyAt(peer);
+    pending.priority === "stop" || sent > 0 ? 0 : this.#timing.readyAt(peer);
 
   #send(request: Request, time: number): void {
     const { characterMs, echo } = this.options;
@@ -163,7 +163,7 @@ export class SerialScheduler implements LinkListener<Buffer> {
       reception: new Reception(request.exchange, echo),
       sentAt,
       dueAt: sentAt + replyBytes * characterMs,
-      overdueAt: sentAt + characterMs + this.#patience.usualDelayMs,
+      overdueAt: sentAt + characterMs + this.#timing.usualDelayMs,
     };
     // Any other request finds out when no reply comes, and is tried again.
     if (!this.wire.send(bytes) && replyBytes === 0) request.pending.reject(this.#diagnosis.noRoom());
@@ -180,7 +180,7 @@ export class SerialScheduler implements LinkListener<Buffer> {
     const timeoutAt = isScan
       ? Math.max(sentAt + SCAN_TIMEOUT_SHARE * timeoutMs, dueAt + DELAY_MARGIN_MS)
       : dueAt + timeoutMs;
-    if (!next || !(isStop || isScan || this.#patience.yields(request.peer))) return timeoutAt;
+    if (!next || !(isStop || isScan || this.#timing.yields(request.peer))) return timeoutAt;
     // A device server may hold a reply back until it is whole, and a scan has no second try.
     const yieldAt = isScan && !isStop ? overdueAt + dueAt - sentAt : overdueAt;
     return Math.min(timeoutAt, Math.max(yieldAt, this.#readyAt(next)));
@@ -204,7 +204,7 @@ export class SerialScheduler implements LinkListener<Buffer> {
     const madeWay =
       time < attempt.dueAt + this.options.timeoutMs && !peer.silent && pending.priority !== "stop";
     if (!madeWay) request.triesLeft--;
-    this.#patience.missed(peer, time - attempt.dueAt, request.triesLeft === 0 && exchange.repeatable);
+    this.#timing.missed(peer, time - attempt.dueAt, request.triesLeft === 0 && exchange.repeatable);
 
     const echoError = this.#diagnosis.echoError(peer, reception);
     if (echoError) pending.reject(echoError);

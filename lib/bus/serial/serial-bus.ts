@@ -4,7 +4,7 @@ import { Bus } from "../bus";
 import { type Member, overlap } from "../member";
 import { Recorder } from "../recorder";
 import type { Exchange } from "./exchange";
-import type { Peer } from "./patience";
+import type { Peer } from "./reply-timing";
 import { SerialScheduler, type SchedulerOptions } from "./scheduler";
 
 export interface SerialBusOptions extends SchedulerOptions {

@@ -1,10 +1,10 @@
 import type {
   Action,
-  Course,
+  CompletionCheck,
   Drive,
   DriveEvents,
   HaltKind,
-  Launch,
+  PreparedMotion,
   Motion,
   MotionOf,
   Reading,
@@ -30,8 +30,8 @@ import type { DriveContext } from "../context";
 import { getParams, setParams } from "../parameters";
 import type { SpeedMemory } from "../speed-setting";
 import { HanstarConfig } from "./config";
-import { explainAlarm, homingArrival, moveArrival, noEdge, sensorArrival } from "./courses";
-import { HANSTAR, type HanstarCommand, type ValuesFor } from "./repertoire";
+import { explainAlarm, homingArrival, moveArrival, noEdge, sensorArrival } from "./completion";
+import { HANSTAR, type HanstarCommand, type ValuesFor } from "./capabilities";
 import { type HanstarSettings, Station } from "./station";
 
 export interface HanstarMemory extends SpeedMemory {
@@ -48,7 +48,7 @@ const GEOMETRY: readonly (number | undefined)[] = [SLOT.microsteps, SLOT.hardwar
 type Move = MotionOf<"moveTo" | "moveBy">;
 
 export class HanstarDrive implements Drive {
-  readonly repertoire = HANSTAR;
+  readonly capabilities = HANSTAR;
   readonly countRange = [INT32_MIN, INT32_MAX] as const;
   readonly speedRange = [1_000_000 / MAX_PERIOD_US, 1_000_000 / MIN_PERIOD_US] as const;
   readonly toleranceSteps = 0;
@@ -70,7 +70,7 @@ export class HanstarDrive implements Drive {
     return this.#readingOf(await this.#station.ping(call));
   }
 
-  prepare(motion: Motion, reading: Reading): Launch {
+  prepare(motion: Motion, reading: Reading): PreparedMotion {
     if (motion.kind === "run") return this.#run(motion.speed);
     if (motion.kind === "moveTo" || motion.kind === "moveBy") return this.#move(motion, reading);
     const request = { code: CODE.home, option: OPTION.home };
@@ -94,7 +94,10 @@ export class HanstarDrive implements Drive {
       case "setParams":
         return setParams(config, command.values.params, this.#events);
       case "saveParams":
-        return { upsets: () => config.speed.isOverridden, run: (call) => config.save(call).then(() => ({})) };
+        return {
+          needsRest: () => config.speed.isOverridden,
+          run: (call) => config.save(call).then(() => ({})),
+        };
       case "setSpeed":
         return { run: (call) => this.#setSpeed(command.values.speed, call).then(() => ({})) };
       default:
@@ -116,7 +119,7 @@ export class HanstarDrive implements Drive {
   }
 
   /** With 0 steps a relative move runs for ever. */
-  #run(speed: number): Launch {
+  #run(speed: number): PreparedMotion {
     const code = speed > 0 ? CODE.forwards : CODE.backwards;
     return {
       needsRest: code !== this.#changeable,
@@ -125,15 +128,15 @@ export class HanstarDrive implements Drive {
           await this.#config.usePeriod(periodUsOf(speed), call);
           return { explain: explainAlarm };
         }
-        const course = await this.#start({ code, value: 0, option: OPTION.relative }, speed, undefined, call);
+        const check = await this.#start({ code, value: 0, option: OPTION.relative }, speed, undefined, call);
         this.#changeable = code;
-        return course;
+        return check;
       },
     };
   }
 
   /** The drive ignores absolute moves until it has run once, and after an alarm. Relative ones it takes. */
-  #move(motion: Move, reading: Reading): Launch {
+  #move(motion: Move, reading: Reading): PreparedMotion {
     const { until } = motion.values as ValuesFor<"moveTo">;
     const target = motion.target ?? 0;
     const isReady = reading.vendor.fresh === false && reading.faults.length === 0;
@@ -147,9 +150,9 @@ export class HanstarDrive implements Drive {
         needsRest: until !== undefined || this.#changeable !== CODE.moveTo,
         start: async (_, call) => {
           const request = { code: CODE.moveTo, value: target, option: sensor ?? OPTION.absolute };
-          const course = await this.#start(request, motion.speed, arrived, call);
+          const check = await this.#start(request, motion.speed, arrived, call);
           if (!until) this.#changeable = CODE.moveTo;
-          return course;
+          return check;
         },
       };
     }
@@ -174,9 +177,9 @@ export class HanstarDrive implements Drive {
   async #start(
     request: Request,
     speed: number | null,
-    arrived: Course["arrived"],
+    arrived: CompletionCheck["arrived"],
     call: Call,
-  ): Promise<Course> {
+  ): Promise<CompletionCheck> {
     this.#changeable = undefined;
     await this.#config.usePeriod(speed === null ? null : periodUsOf(speed), call);
     const first = this.#readingOf(await this.#station.tell(request, call));

@@ -9,18 +9,18 @@ import { REGISTER } from "../../protocols/modbus-stepper/registers";
 import { BROADCAST } from "../../protocols/modbus-stepper/rtu";
 import { type BroadcastContext, eachPresent } from "../context";
 import { broadcastParams } from "../parameters";
-import { broadcastOf } from "../repertoire";
+import { broadcastOf } from "../capabilities";
 import { writeAll } from "./config";
 import { FACTORY_NOTICE, type ModbusSettings, type ModbusStepperDrive } from "./drive";
 import { Master } from "./master";
 import { COUNT_RANGE, halt, programOf, SPEED_RANGE, speedOf } from "./program";
-import { MODBUS_STEPPER, type ModbusCommand, type ValuesFor } from "./repertoire";
+import { MODBUS_STEPPER, type ModbusCommand, type ValuesFor } from "./capabilities";
 
 /** No drive can confirm that it has written its flash memory, so they all get this long. */
 const FLASH_MS = 500;
 
 export class ModbusBroadcaster implements Broadcaster {
-  readonly repertoire = broadcastOf(MODBUS_STEPPER, {
+  readonly capabilities = broadcastOf(MODBUS_STEPPER, {
     setPosition: "These drives cannot set their count. Send it to the node of each drive.",
   });
   readonly countRange = COUNT_RANGE;
@@ -82,12 +82,12 @@ export class ModbusBroadcaster implements Broadcaster {
       }
       case "saveParams":
         return {
-          upsets: () => this.#reached().some(({ config }) => config.speed.isOverridden),
+          needsRest: () => this.#reached().some(({ config }) => config.speed.isOverridden),
           run: (call) => this.#flash(REGISTER.save, call).then(() => ({})),
         };
       case "factoryReset":
         return {
-          upsets: () => true,
+          needsRest: () => true,
           run: (call) => this.#flash(REGISTER.factoryReset, call).then(() => ({ notice: FACTORY_NOTICE })),
         };
       default:

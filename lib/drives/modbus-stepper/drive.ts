@@ -1,4 +1,13 @@
-import type { Action, Course, Drive, DriveEvents, HaltKind, Launch, Motion, Reading } from "../../axis/drive";
+import type {
+  Action,
+  CompletionCheck,
+  Drive,
+  DriveEvents,
+  HaltKind,
+  PreparedMotion,
+  Motion,
+  Reading,
+} from "../../axis/drive";
 import type { SerialBus } from "../../bus/serial/serial-bus";
 import type { Command } from "../../common/arguments";
 import type { Call } from "../../common/call";
@@ -17,11 +26,11 @@ import { getParams, setParams } from "../parameters";
 import type { SpeedMemory } from "../speed-setting";
 import { ModbusConfig } from "./config";
 import { Counter, type CounterMemory } from "./counter";
-import { homingCourse, limitAhead, moveCourse } from "./courses";
+import { homingCheck, limitAhead, moveCheck } from "./completion";
 import { Master } from "./master";
 import { MotionRegisters } from "./motion-registers";
 import { COUNT_RANGE, halt, homingDirection, type Program, programOf, SPEED_RANGE, speedOf } from "./program";
-import { type Direction, MODBUS_STEPPER, type ModbusCommand, type ValuesFor } from "./repertoire";
+import { type Direction, MODBUS_STEPPER, type ModbusCommand, type ValuesFor } from "./capabilities";
 
 export interface ModbusSettings {
   readonly address: number;
@@ -38,7 +47,7 @@ export const FACTORY_NOTICE =
 const TRIES = 3;
 
 export class ModbusStepperDrive implements Drive {
-  readonly repertoire = MODBUS_STEPPER;
+  readonly capabilities = MODBUS_STEPPER;
   readonly countRange = COUNT_RANGE;
   readonly speedRange = SPEED_RANGE;
   readonly toleranceSteps = 0;
@@ -98,7 +107,7 @@ export class ModbusStepperDrive implements Drive {
     };
   }
 
-  async prepare(motion: Motion, reading: Reading, call: Call): Promise<Launch> {
+  async prepare(motion: Motion, reading: Reading, call: Call): Promise<PreparedMotion> {
     const direction =
       motion.kind === "run" ? Math.sign(motion.speed) : Math.sign(this.#distance(motion, reading) ?? 0);
     const limit = limitAhead(direction, reading);
@@ -121,9 +130,9 @@ export class ModbusStepperDrive implements Drive {
         this.#note(motion, asked);
         await this.#registers.load(program, startCall);
         if (own !== null && (asked ?? own) === own) this.config.speed.set(own);
-        const course = this.#course(motion, distance);
+        const check = this.#completionCheck(motion, distance);
         await this.#trigger(program, from, startCall);
-        return course;
+        return check;
       },
     };
   }
@@ -165,7 +174,7 @@ export class ModbusStepperDrive implements Drive {
         return setParams(config, command.values.params, this.events);
       case "saveParams":
         return {
-          upsets: () => config.speed.isOverridden,
+          needsRest: () => config.speed.isOverridden,
           run: async (call) => {
             await this.tidyUp(call);
             await config.flash(REGISTER.save, "the save", call);
@@ -174,7 +183,7 @@ export class ModbusStepperDrive implements Drive {
         };
       case "factoryReset":
         return {
-          upsets: () => true,
+          needsRest: () => true,
           run: async (call) => {
             await this.tidyUp(call);
             this.expectFactoryReset();
@@ -247,13 +256,13 @@ export class ModbusStepperDrive implements Drive {
     return motion.kind === "moveTo" && start !== undefined ? motion.target - start : undefined;
   }
 
-  #course(motion: Motion, distance: number | undefined): Course {
+  #completionCheck(motion: Motion, distance: number | undefined): CompletionCheck {
     const counter = this.#counter;
     if (motion.kind === "run") return { explain: (reading) => limitAhead(Math.sign(motion.speed), reading) };
     if (motion.kind === "moveTo" || motion.kind === "moveBy") {
       const isAbsolute = motion.kind === "moveTo";
       const target = isAbsolute ? motion.target : counter.value + (distance ?? 0);
-      return moveCourse(
+      return moveCheck(
         { target, distance, durationMs: this.#registers.durationMs(distance ?? 0), isAbsolute },
         counter,
       );
@@ -264,7 +273,7 @@ export class ModbusStepperDrive implements Drive {
       this.#mayBeHoming = false;
       await this.setCount(0, call);
     };
-    return { ...homingCourse(direction, counter), finish };
+    return { ...homingCheck(direction, counter), finish };
   }
 
   #raw(bytes: readonly number[]): Action {

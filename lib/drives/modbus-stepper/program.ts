@@ -10,7 +10,7 @@ import {
   toPair,
 } from "../../protocols/modbus-stepper/registers";
 import type { Master } from "./master";
-import type { Direction, ValuesFor } from "./repertoire";
+import type { Direction, ValuesFor } from "./capabilities";
 
 export const COUNT_RANGE = [INT32_MIN, INT32_MAX] as const;
 export const SPEED_RANGE = [1, MAX_PAIR] as const;

@@ -18,10 +18,10 @@ import {
 } from "../../protocols/robomodule/frames";
 import { type Mode, MODES } from "../../protocols/robomodule/modes";
 import { type BroadcastContext, eachPresent } from "../context";
-import { broadcastOf } from "../repertoire";
+import { broadcastOf } from "../capabilities";
 import type { RoboModuleDrive } from "./drive";
 import { attach, START_MS } from "./member";
-import { type RawFrame, refusalIn, type RoboCommand, ROBOMODULE, type ValuesFor } from "./repertoire";
+import { type RawFrame, refusalIn, type RoboCommand, ROBOMODULE, type ValuesFor } from "./capabilities";
 import type { RoboMemory } from "./session";
 import { checkRaw, COUNT_RANGE, limitIn, setpointOf, speedRangeOf } from "./setpoints";
 import type { RoboSettings } from "./settings";
@@ -36,7 +36,7 @@ export interface GroupMemory extends Pick<RoboMemory, "choice"> {
 
 /** All the drives of one group. */
 export class RoboBroadcaster implements Broadcaster {
-  readonly repertoire = broadcastOf(ROBOMODULE, {
+  readonly capabilities = broadcastOf(ROBOMODULE, {
     moveBy:
       "These drives have no relative move, and each stands somewhere else. Send it to the node of each drive.",
     setPosition: "These drives cannot set their count. Send it to the node of each drive.",
@@ -141,11 +141,11 @@ export class RoboBroadcaster implements Broadcaster {
     switch (command.name) {
       case "setMode":
         return {
-          upsets: () => true,
+          needsRest: () => true,
           run: (call) => this.#setMode(command.values.mode, call).then(() => ({})),
         };
       case "reset":
-        return { upsets: () => true, run: (call) => this.#reset(call).then(() => ({})) };
+        return { needsRest: () => true, run: (call) => this.#reset(call).then(() => ({})) };
       case "setOutput":
         return this.#sending(encodeOutput(this.#settings, command.values.output, command.values.value));
       default:

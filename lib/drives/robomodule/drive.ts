@@ -1,4 +1,4 @@
-import type { Action, Drive, HaltKind, Launch, Motion, Reading } from "../../axis/drive";
+import type { Action, Drive, HaltKind, PreparedMotion, Motion, Reading } from "../../axis/drive";
 import type { CanBus } from "../../bus/can/can-bus";
 import type { Command } from "../../common/arguments";
 import type { Call } from "../../common/call";
@@ -14,7 +14,7 @@ import {
 import { type Mode, MODES } from "../../protocols/robomodule/modes";
 import type { DriveContext } from "../context";
 import type { Feedback } from "./feedback";
-import { type RawFrame, refusalIn, type RoboCommand, ROBOMODULE, type ValuesFor } from "./repertoire";
+import { type RawFrame, refusalIn, type RoboCommand, ROBOMODULE, type ValuesFor } from "./capabilities";
 import { type RoboMemory, Session } from "./session";
 import { checkRaw, COUNT_RANGE, drivesOn, limitIn, setpointOf, speedRangeOf } from "./setpoints";
 import type { RoboSettings } from "./settings";
@@ -23,7 +23,7 @@ import type { RoboSettings } from "./settings";
 const HOLD_RPM = 100;
 
 export class RoboModuleDrive implements Drive {
-  readonly repertoire = ROBOMODULE;
+  readonly capabilities = ROBOMODULE;
   readonly countRange = COUNT_RANGE;
   readonly speedRange: readonly [number, number];
   readonly toleranceSteps: number;
@@ -92,7 +92,7 @@ export class RoboModuleDrive implements Drive {
     };
   }
 
-  prepare(motion: Motion, reading: Reading): Launch {
+  prepare(motion: Motion, reading: Reading): PreparedMotion {
     const mode = this.wantedMode;
     const setpoint = setpointOf(motion, mode, reading.count ?? 0, this.settings);
     const isMove = motion.kind === "moveTo" || motion.kind === "moveBy";
@@ -173,10 +173,10 @@ export class RoboModuleDrive implements Drive {
       case "setMode": {
         const { mode } = command.values;
         limitIn(mode, this.settings);
-        return { upsets: () => true, run: (call) => this.#setMode(mode, call).then(() => ({})) };
+        return { needsRest: () => true, run: (call) => this.#setMode(mode, call).then(() => ({})) };
       }
       case "reset":
-        return { upsets: () => true, run: (call) => this.clearFault(call).then(() => ({})) };
+        return { needsRest: () => true, run: (call) => this.clearFault(call).then(() => ({})) };
       case "setOutput": {
         const frame = encodeOutput(this.settings, command.values.output, command.values.value);
         return {

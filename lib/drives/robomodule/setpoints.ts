@@ -3,7 +3,7 @@ import { MotionError } from "../../common/errors";
 import { clamp, INT32_MAX, INT32_MIN, round } from "../../common/numbers";
 import { FUNCTION, MAX_RPM, type Setpoint } from "../../protocols/robomodule/frames";
 import { type Mode, MODES } from "../../protocols/robomodule/modes";
-import type { RawFrame, ValuesFor } from "./repertoire";
+import type { RawFrame, ValuesFor } from "./capabilities";
 import type { RoboSettings } from "./settings";
 
 export const COUNT_RANGE = [INT32_MIN, INT32_MAX] as const;

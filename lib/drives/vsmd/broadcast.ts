@@ -8,7 +8,7 @@ import { PARAMETERS } from "../../protocols/vsmd/parameters";
 import { BROADCAST, encodeInstruction, encodeLine, type Instruction } from "../../protocols/vsmd/request";
 import { type BroadcastContext, eachPresent } from "../context";
 import { broadcastParams, sameAddressForAll } from "../parameters";
-import { broadcastOf } from "../repertoire";
+import { broadcastOf } from "../capabilities";
 import type { VsmdDrive } from "./drive";
 import {
   COUNT_RANGE,
@@ -24,13 +24,13 @@ import {
   speedOf,
 } from "./instructions";
 import { attach, SAVE_MS } from "./line";
-import { type ValuesFor, VSMD, type VsmdCommand } from "./repertoire";
+import { type ValuesFor, VSMD, type VsmdCommand } from "./capabilities";
 
 /** With no reply to wait for, the drives get this long to act on a line. */
 const WORK_MS = 5;
 
 export class VsmdBroadcaster implements Broadcaster {
-  readonly repertoire = broadcastOf(VSMD);
+  readonly capabilities = broadcastOf(VSMD);
   readonly countRange = COUNT_RANGE;
   readonly speedRange = SPEED_RANGE;
   readonly #channel: SerialChannel;
@@ -99,7 +99,7 @@ export class VsmdBroadcaster implements Broadcaster {
       }
       case "saveParams":
         return {
-          upsets: () => this.#reached().some(({ config }) => config.speed.isOverridden),
+          needsRest: () => this.#reached().some(({ config }) => config.speed.isOverridden),
           run: async (call) => {
             await eachPresent(this.#reached(), (drive) => drive.tidyUp(call));
             await this.#channel.broadcast(encodeInstruction(BROADCAST, { verb: "sav" }), SAVE_MS, call);

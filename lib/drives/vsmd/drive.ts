@@ -1,11 +1,11 @@
 import type {
   Action,
-  Course,
+  CompletionCheck,
   Drive,
   DriveEvents,
   HaltKind,
   Identity,
-  Launch,
+  PreparedMotion,
   Motion,
   Reading,
 } from "../../axis/drive";
@@ -20,7 +20,7 @@ import type { DriveContext } from "../context";
 import { getParams, setParams } from "../parameters";
 import type { SpeedMemory } from "../speed-setting";
 import { VsmdConfig } from "./config";
-import { homingCourse, limitAhead, readingOf, shakingCourse } from "./courses";
+import { homingCheck, limitAhead, readingOf, shakingCheck } from "./completion";
 import {
   COUNT_RANGE,
   haltInstructions,
@@ -32,7 +32,7 @@ import {
   speedOf,
 } from "./instructions";
 import { attach, VsmdLine } from "./line";
-import { type ValuesFor, VSMD, type VsmdCommand } from "./repertoire";
+import { type ValuesFor, VSMD, type VsmdCommand } from "./capabilities";
 
 export interface VsmdSettings {
   readonly address: Address;
@@ -44,7 +44,7 @@ export interface VsmdMemory extends SpeedMemory {
 }
 
 export class VsmdDrive implements Drive {
-  readonly repertoire = VSMD;
+  readonly capabilities = VSMD;
   readonly countRange = COUNT_RANGE;
   readonly speedRange = SPEED_RANGE;
   readonly toleranceSteps = 0;
@@ -89,7 +89,7 @@ export class VsmdDrive implements Drive {
     return parseDevice(await this.#line.askText("dev", call));
   }
 
-  async prepare(motion: Motion, reading: Reading, call: Call): Promise<Launch> {
+  async prepare(motion: Motion, reading: Reading, call: Call): Promise<PreparedMotion> {
     const { config } = this;
     const asked = speedOf(motion);
     const sequence = sequenceOf(motion);
@@ -112,7 +112,7 @@ export class VsmdDrive implements Drive {
         this.expect(motion, speed);
         const replies = await this.#orderAll(instructions, startCall);
         if (own !== null && speed === own) config.speed.set(own);
-        return this.#course(motion, replies, startCall);
+        return this.#completionCheck(motion, replies, startCall);
       },
     };
   }
@@ -163,7 +163,7 @@ export class VsmdDrive implements Drive {
         return setParams(this.config, command.values.params, this.events);
       case "saveParams":
         return {
-          upsets: () => this.config.speed.isOverridden,
+          needsRest: () => this.config.speed.isOverridden,
           run: (call) => this.config.save(call).then(() => ({})),
         };
       case "setOutput":
@@ -207,15 +207,19 @@ export class VsmdDrive implements Drive {
     return replies;
   }
 
-  async #course(motion: Motion, replies: readonly StatusReply[], call: Call): Promise<Course> {
+  async #completionCheck(
+    motion: Motion,
+    replies: readonly StatusReply[],
+    call: Call,
+  ): Promise<CompletionCheck> {
     const finish = (): Promise<void> => {
       this.sequences = "none";
       return Promise.resolve();
     };
-    if (motion.kind === "home") return { ...homingCourse(replies, await this.config.get(call)), finish };
+    if (motion.kind === "home") return { ...homingCheck(replies, await this.config.get(call)), finish };
     if (motion.kind === "own")
-      return { ...shakingCourse(replies, motion.values as ValuesFor<"shake">), finish };
-    const explain: Course["explain"] = async (reading, explainCall) =>
+      return { ...shakingCheck(replies, motion.values as ValuesFor<"shake">), finish };
+    const explain: CompletionCheck["explain"] = async (reading, explainCall) =>
       limitAhead(directionOf(motion, reading), reading, await this.config.get(explainCall));
     if (motion.kind === "run") return { explain };
     return { explain, arrived: ({ count, moving }) => !moving && count === motion.target };

@@ -9,7 +9,7 @@ import {
   MAX_SPEED,
   MIN_SPEED,
 } from "../../protocols/vsmd/request";
-import type { ValuesFor } from "./repertoire";
+import type { ValuesFor } from "./capabilities";
 
 export const COUNT_RANGE = [-MAX_POSITION, MAX_POSITION] as const;
 export const SPEED_RANGE = [MIN_SPEED, MAX_SPEED] as const;

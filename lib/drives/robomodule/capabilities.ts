@@ -1,4 +1,4 @@
-import type { Repertoire } from "../../axis/drive";
+import type { Capabilities } from "../../axis/drive";
 import {
   boolean,
   choice,
@@ -13,7 +13,7 @@ import { isRecord } from "../../common/names";
 import { parseNumber } from "../../common/numbers";
 import { MAX_CURRENT_MA, MAX_PWM } from "../../protocols/robomodule/frames";
 import { type Mode, MODE_NAMES, MODES } from "../../protocols/robomodule/modes";
-import { parseBytes } from "../repertoire";
+import { parseBytes } from "../capabilities";
 
 export interface RawFrame {
   readonly function: number;
@@ -67,7 +67,7 @@ export type ValuesFor<Name extends keyof typeof COMMANDS> = ValuesOf<(typeof COM
 
 const NO_PARAMETERS = "This drive is set up over RS232 with its vendor's tool, and has no parameters on CAN.";
 
-export const ROBOMODULE: Repertoire = {
+export const ROBOMODULE: Capabilities = {
   vendor: "robomodule",
   commands: COMMANDS,
   lacks: {

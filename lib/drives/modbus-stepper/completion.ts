@@ -1,4 +1,4 @@
-import type { Course, Reading } from "../../axis/drive";
+import type { CompletionCheck, Reading } from "../../axis/drive";
 import { MotionError } from "../../common/errors";
 import { now } from "../../common/time";
 import type { Counter } from "./counter";
@@ -8,7 +8,7 @@ const UNSEEN_REST_MS = 300;
 /** How long a homing must rest to count as ended. It also stops at the switch, before it backs off. */
 const HOMED_REST_MS = 300;
 const HOMED_ON_SWITCH_REST_MS = 1500;
-const HOMING_PATIENCE_MS = 120_000;
+const HOMING_STALL_TIMEOUT_MS = 120_000;
 
 function limitName(direction: number): "positiveLimit" | "negativeLimit" {
   return direction > 0 ? "positiveLimit" : "negativeLimit";
@@ -32,7 +32,10 @@ export interface Move {
 }
 
 /** The end of a move rests on the done bit. The counter can only confirm it, or show that it came early. */
-export function moveCourse({ target, distance, durationMs, isAbsolute }: Move, counter: Counter): Course {
+export function moveCheck(
+  { target, distance, durationMs, isAbsolute }: Move,
+  counter: Counter,
+): CompletionCheck {
   const start = counter.value;
   const startedAt = now();
   const directions = distance === undefined ? [1, -1] : [Math.sign(distance)];
@@ -43,7 +46,7 @@ export function moveCourse({ target, distance, durationMs, isAbsolute }: Move, c
   let hasCounted = false;
   let lastCount = start;
 
-  const hasEnded: Course["arrived"] = (reading, { restMs }) => {
+  const hasEnded: CompletionCheck["arrived"] = (reading, { restMs }) => {
     firstLookMs ??= now() - startedAt;
     wasMoving ||= reading.moving;
     hasCounted ||= counter.value !== start;
@@ -66,14 +69,14 @@ export function moveCourse({ target, distance, durationMs, isAbsolute }: Move, c
       return arrived;
     },
     explain: limit,
-    patienceMs: counter.isProven
+    stallTimeoutMs: counter.isProven
       ? undefined
-      : 3000 + 2 * (distance === undefined ? HOMING_PATIENCE_MS : durationMs),
+      : 3000 + 2 * (distance === undefined ? HOMING_STALL_TIMEOUT_MS : durationMs),
   };
 }
 
 /** Homing has no signal of its own: it has ended when the axis has moved, and has then stayed at rest. */
-export function homingCourse(direction: number, counter: Counter): Course {
+export function homingCheck(direction: number, counter: Counter): CompletionCheck {
   return {
     arrived: (reading, { hasMoved, restMs }) => {
       const neededMs = reading.inputs[limitName(direction)] ? HOMED_ON_SWITCH_REST_MS : HOMED_REST_MS;
@@ -81,6 +84,6 @@ export function homingCourse(direction: number, counter: Counter): Course {
     },
     explain: (reading) => limitAhead(-direction, reading),
     pauseMs: HOMED_ON_SWITCH_REST_MS + HOMED_REST_MS,
-    patienceMs: counter.isProven ? undefined : HOMING_PATIENCE_MS,
+    stallTimeoutMs: counter.isProven ? undefined : HOMING_STALL_TIMEOUT_MS,
   };
 }

@@ -1,4 +1,4 @@
-import type { Repertoire } from "../../axis/drive";
+import type { Capabilities } from "../../axis/drive";
 import {
   choice,
   type CommandOf,
@@ -12,7 +12,7 @@ import { isRecord } from "../../common/names";
 import { parseNumber } from "../../common/numbers";
 import type { Request } from "../../protocols/hanstar/frames";
 import { PARAMETERS } from "../../protocols/hanstar/parameters";
-import { PARAMETER_COMMANDS } from "../repertoire";
+import { PARAMETER_COMMANDS } from "../capabilities";
 
 /** `{code, integer?, float?, option?}`: the fields of a request. */
 function parseRequest(value: unknown): Request | undefined {
@@ -46,7 +46,7 @@ const COMMANDS = {
 export type HanstarCommand = CommandOf<typeof COMMANDS>;
 export type ValuesFor<Name extends keyof typeof COMMANDS> = ValuesOf<(typeof COMMANDS)[Name]>;
 
-export const HANSTAR: Repertoire = {
+export const HANSTAR: Capabilities = {
   vendor: "hanstar",
   commands: COMMANDS,
   parameters: PARAMETERS,

@@ -22,10 +22,10 @@ const DELAY_DECAY = 0.98;
 /** After a failed probe the drives that answer get the line for this many times as long. */
 const LIVE_SHARE = 9;
 /** Now and then a probe waits out the timeout, in case the drive is just much slower than the others. */
-const PATIENT_PROBE_EVERY = 20;
+const FULL_PROBE_EVERY = 20;
 
 /** Decides how long a line waits for each drive, so that a silent one costs the others little. */
-export class Patience {
+export class ReplyTiming {
   /** The longest that recent replies have lagged behind their wire time. */
   #delayMs: number | undefined;
   #lastAnswerAt = -Infinity;
@@ -45,7 +45,7 @@ export class Patience {
 
   /** Whether an overdue reply from this drive makes way for any other request. */
   yields(peer: Peer): boolean {
-    return peer.silent && (peer.probes + 1) % PATIENT_PROBE_EVERY !== 0;
+    return peer.silent && (peer.probes + 1) % FULL_PROBE_EVERY !== 0;
   }
 
   answered(peer: Peer, delayMs: number, tries: number): void {

@@ -1,4 +1,4 @@
-import type { Repertoire } from "../axis/drive";
+import type { Capabilities } from "../axis/drive";
 import { type CommandTable, data, optional } from "../common/arguments";
 import { isRecord } from "../common/names";
 
@@ -37,15 +37,15 @@ export function parseBytes(value: unknown): number[] | undefined {
 
 const NO_ANSWER = "No drive answers a broadcast. Ask the node of one drive.";
 
-/** What is left of a repertoire when it is broadcast. */
-export function broadcastOf(repertoire: Repertoire, lacks: Repertoire["lacks"] = {}): Repertoire {
+/** What is left of a drive's capabilities when they are broadcast. */
+export function broadcastOf(capabilities: Capabilities, lacks: Capabilities["lacks"] = {}): Capabilities {
   return {
-    ...repertoire,
+    ...capabilities,
     lacks: {
       status: NO_ANSWER,
       getParams: NO_ANSWER,
       waitForInput: NO_ANSWER,
-      ...repertoire.lacks,
+      ...capabilities.lacks,
       ...lacks,
     },
   };

@@ -10,10 +10,10 @@ interface Access<M, Channel> {
 }
 
 /**
- * A scan's stay on a bus, at one address after the other. The bus refuses an address that would clash with one of
- * its drives, and ends the visit when a drive joins, so that a visit is never in a drive's way.
+ * A scan's use of a bus, at one address after the other. The bus refuses an address that would clash with one of
+ * its drives, and ends the lease when a drive joins, so that a lease is never in a drive's way.
  */
-export class Visit {
+export class ScanLease {
   readonly #controller = new AbortController();
   readonly call: Call = { priority: "scan", signal: this.#controller.signal };
   #channel: Closable | undefined;
@@ -24,7 +24,7 @@ export class Visit {
     return {
       attach: (member) => {
         this.#controller.signal.throwIfAborted();
-        const channel = bus.attach({ ...member, visit: this });
+        const channel = bus.attach({ ...member, lease: this });
         void this.leave();
         this.#channel = channel;
         return channel;
@@ -32,7 +32,7 @@ export class Visit {
     };
   }
 
-  /** Resolves when the port is closed, unless the bus has other members. The visit may go on at another bus. */
+  /** Resolves when the port is closed, unless the bus has other members. The lease may go on at another bus. */
   leave(): Promise<void> {
     this.#left = this.#channel?.close() ?? this.#left;
     this.#channel = undefined;

@@ -7,7 +7,7 @@ const FEEDBACK_MS = 16;
 const SPEED = 10_000;
 
 /** Starts RoboModule drives behind a gateway, and Node-RED with a node for each. They are not enabled yet. */
-async function startPlant(rig, axisCount) {
+async function startCell(rig, axisCount) {
   const stations = Array.from({ length: axisCount }, (_, index) => ({
     group: Math.floor(index / DRIVES_PER_GROUP),
     address: 1 + (index % DRIVES_PER_GROUP),
@@ -20,4 +20,4 @@ async function startPlant(rig, axisCount) {
   return { drives, ...(await startAxes(rig, bus, axes)) };
 }
 
-module.exports = { FEEDBACK_MS, FULL_AXIS_COUNT, SPEED, startPlant };
+module.exports = { FEEDBACK_MS, FULL_AXIS_COUNT, SPEED, startCell };

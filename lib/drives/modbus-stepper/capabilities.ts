@@ -1,4 +1,4 @@
-import type { Repertoire } from "../../axis/drive";
+import type { Capabilities } from "../../axis/drive";
 import {
   choice,
   type CommandOf,
@@ -8,7 +8,7 @@ import {
   type ValuesOf,
 } from "../../common/arguments";
 import { PARAMETERS } from "../../protocols/modbus-stepper/parameters";
-import { PARAMETER_COMMANDS, parseBytes } from "../repertoire";
+import { PARAMETER_COMMANDS, parseBytes } from "../capabilities";
 
 export const DIRECTIONS = ["negative", "positive"] as const;
 export type Direction = (typeof DIRECTIONS)[number];
@@ -39,7 +39,7 @@ const COMMANDS = {
 export type ModbusCommand = CommandOf<typeof COMMANDS>;
 export type ValuesFor<Name extends keyof typeof COMMANDS> = ValuesOf<(typeof COMMANDS)[Name]>;
 
-export const MODBUS_STEPPER: Repertoire = {
+export const MODBUS_STEPPER: Capabilities = {
   vendor: "modbus-stepper",
   commands: COMMANDS,
   parameters: PARAMETERS,

@@ -1,12 +1,24 @@
-import type { Axis } from "../lib/axis/axis";
+import type { Axis, Commandable } from "../lib/axis/axis";
 import { AxisMemory } from "../lib/axis/memory";
 import type { BusOptions } from "../lib/bus/bus";
+import type { Values } from "../lib/common/arguments";
 import { MotionError } from "../lib/common/errors";
 import type { BusType, Port } from "./buses/port";
-import type { BusTools } from "./commissioning/bus-tools";
-import type { Device } from "./devices/device";
 import type { Node } from "./red";
 import { Sequences } from "./step/sequences";
+
+/** A running device node. */
+export interface Device {
+  readonly name: string;
+  readonly type: string;
+  readonly busId: string;
+  /** Where its drive is on the bus. Null for a broadcast. */
+  readonly address: string | null;
+  /** The settings that only its type has. */
+  readonly own: Values;
+  readonly target: Commandable;
+  close(): Promise<void>;
+}
 
 /** What is known of one drive. Its vendor's description gives the last two their types. */
 export interface DriveRecord {
@@ -16,14 +28,12 @@ export interface DriveRecord {
 }
 
 /** The state that the nodes share. It lives as long as Node-RED does, so it outlasts a deploy. */
-export class Plant {
+export class Registry {
   readonly portsInUse: BusOptions["portsInUse"] = new Map();
   /** The running axes, each with the place that a broadcast reaches it at. */
   readonly axes = new Map<Axis, string>();
   /** The device nodes by id, each running or with the reason why not. */
   readonly devices = new Map<string, Device | MotionError>();
-  /** For the sidebar, by the id of each bus that has started. */
-  readonly busTools = new Map<string, BusTools>();
   readonly sequences = new Sequences();
   readonly #ports = new WeakMap<Node, Port<BusType> | MotionError>();
   readonly #drives = new Map<string, DriveRecord>();

@@ -1,4 +1,4 @@
-import type { Course, Reading } from "../../axis/drive";
+import type { CompletionCheck, Reading } from "../../axis/drive";
 import { MotionError } from "../../common/errors";
 
 /** After a sensor's edge the drive brakes, and it says nothing more than that it rests. */
@@ -17,12 +17,12 @@ export function explainAlarm({ faults }: Reading): MotionError | undefined {
   return new MotionError("LIMIT_SWITCH", message);
 }
 
-export function moveArrival(target: number): NonNullable<Course["arrived"]> {
+export function moveArrival(target: number): NonNullable<CompletionCheck["arrived"]> {
   return ({ moving, count }) => !moving && count === target;
 }
 
 /** The move ends at the sensor's edge, or at its target if there is none. */
-export function sensorArrival(target: number, sensor: string): NonNullable<Course["arrived"]> {
+export function sensorArrival(target: number, sensor: string): NonNullable<CompletionCheck["arrived"]> {
   return ({ moving, count }, { hasMoved, restMs }) => {
     if (!moving && count === target) throw noEdge(sensor);
     return hasMoved && restMs >= SENSOR_REST_MS;
@@ -36,7 +36,7 @@ export function noEdge(sensor: string): MotionError {
   );
 }
 
-export const homingArrival: NonNullable<Course["arrived"]> = (
+export const homingArrival: NonNullable<CompletionCheck["arrived"]> = (
   { moving, count, faults, vendor },
   { hasMoved },
 ) => hasMoved && !moving && count === 0 && faults.length === 0 && vendor.fresh === false;

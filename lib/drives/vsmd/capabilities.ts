@@ -1,4 +1,4 @@
-import type { Repertoire } from "../../axis/drive";
+import type { Capabilities } from "../../axis/drive";
 import {
   choice,
   type CommandOf,
@@ -14,7 +14,7 @@ import { INT32_MAX, parseBoolean, parseNumber } from "../../common/numbers";
 import { PARAMETERS } from "../../protocols/vsmd/parameters";
 import { isSingleLine } from "../../protocols/vsmd/request";
 import { INPUTS } from "../../protocols/vsmd/status";
-import { PARAMETER_COMMANDS } from "../repertoire";
+import { PARAMETER_COMMANDS } from "../capabilities";
 
 const MAX_RAW_LENGTH = 200;
 
@@ -49,7 +49,7 @@ const COMMANDS = {
 export type VsmdCommand = CommandOf<typeof COMMANDS>;
 export type ValuesFor<Name extends keyof typeof COMMANDS> = ValuesOf<(typeof COMMANDS)[Name]>;
 
-export const VSMD: Repertoire = {
+export const VSMD: Capabilities = {
   vendor: "vsmd",
   commands: COMMANDS,
   parameters: PARAMETERS,

@@ -1,10 +1,10 @@
-import type { Course, Reading, Sighting } from "../../axis/drive";
+import type { CompletionCheck, Reading, MotionProgress } from "../../axis/drive";
 import { MotionError } from "../../common/errors";
 import { now } from "../../common/time";
 import type { StatusReply } from "../../protocols/vsmd/reply";
 import { FAULTS, type Flag, INPUTS, isSet, STATUS_BITS } from "../../protocols/vsmd/status";
 import type { Held } from "../parameters";
-import type { ValuesFor } from "./repertoire";
+import type { ValuesFor } from "./capabilities";
 
 const OTHER_FLAGS = (Object.keys(STATUS_BITS) as Flag[]).filter(
   (flag) => ![...INPUTS, ...FAULTS, "enabled"].includes(flag),
@@ -60,16 +60,16 @@ function endsWith(
   flag: Flag,
   replies: readonly StatusReply[],
   looksEnded: (reading: Reading) => boolean,
-): Course["arrived"] {
+): CompletionCheck["arrived"] {
   let hasCleared = replies.some(({ bits }) => !isSet(bits, flag));
-  return (reading: Reading, { hasMoved, restMs }: Sighting) => {
+  return (reading: Reading, { hasMoved, restMs }: MotionProgress) => {
     hasCleared ||= !reading.vendor[flag];
     if (!reading.vendor[flag] || reading.moving) return false;
     return hasCleared || (hasMoved && restMs >= STALE_FLAG_REST_MS && looksEnded(reading));
   };
 }
 
-export function homingCourse(replies: readonly StatusReply[], config: Held): Course {
+export function homingCheck(replies: readonly StatusReply[], config: Held): CompletionCheck {
   const parking = config.zmd === 2 || config.zmd === 4 ? config.zsp : 0;
   return {
     arrived: endsWith("homingDone", replies, ({ count }) => count === parking),
@@ -78,9 +78,9 @@ export function homingCourse(replies: readonly StatusReply[], config: Held): Cou
   };
 }
 
-export function shakingCourse(replies: readonly StatusReply[], shake: ValuesFor<"shake">): Course {
+export function shakingCheck(replies: readonly StatusReply[], shake: ValuesFor<"shake">): CompletionCheck {
   const periodMs = 1000 / shake.frequencyHz;
-  const waits = { pauseMs: SEQUENCE_PAUSE_MS + periodMs, patienceMs: 2 * (SEQUENCE_PAUSE_MS + periodMs) };
+  const waits = { pauseMs: SEQUENCE_PAUSE_MS + periodMs, stallTimeoutMs: 2 * (SEQUENCE_PAUSE_MS + periodMs) };
   const lengthMs = shake.cycles === undefined ? (shake.seconds ?? Infinity) * 1000 : shake.cycles * periodMs;
   if (lengthMs === Infinity) return waits;
   const endAt = now() + lengthMs;
