@@ -23,7 +23,11 @@ function parameters(type) {
     const notes = [
       readOnly && "read-only",
       needsRestart && "after a restart",
-      { motion: "at rest", geometry: "at rest; clears `homed`" }[role],
+      {
+        braking: "at rest, or in a `run` with no soft limits",
+        motion: "at rest",
+        geometry: "at rest; clears `homed`",
+      }[role],
     ];
     const place = hasRegisters ? [pair ? `${register}, ${register + 1}` : register, factory ?? ""] : [];
     return [code(name), meaning, describeValues(parameter), ...place, notes.filter(Boolean).join(", ")];

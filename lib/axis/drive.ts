@@ -71,8 +71,10 @@ export interface CompletionCheck {
 
 /** One of the drive's own commands that is no motion, with its arguments checked. */
 export interface Action {
-  /** Whether it would upset a motion. Asked when its turn comes. */
+  /** Whether it must not be done during a motion. Asked when its turn comes. */
   readonly needsRest?: () => boolean;
+  /** Whether it may lengthen the way that the drive needs to stop. */
+  readonly changesBraking?: boolean;
   /** Whether it may start a motion that the axis knows nothing of. */
   readonly mayMove?: boolean;
   run(call: Call): Promise<ActionResult>;
@@ -158,13 +160,22 @@ export interface Broadcaster extends Sender {
   close(): Promise<void>;
 }
 
+/**
+ * How a count loses its meaning. `inPlace`: it starts anew where the axis stands. `rescaled`: a step has another
+ * size or direction. `zeroed`: the user has given the drive a new zero, which the host cannot confirm.
+ */
+export type CountLoss = "inPlace" | "rescaled" | "zeroed";
+
 /** What a drive tells its axis unasked. */
 export interface DriveEvents {
   /** There is news, so a reading is worth taking now. */
   changed(): void;
   /** The bus went down. */
   lost(error: MotionError): void;
-  /** The count no longer means what it did. `cause` is a sentence, such as "The drive restarted." */
-  countLost(cause: string): void;
+  /**
+   * The count no longer means what it did. `cause` is a sentence, such as "The drive restarted." The usual loss is
+   * `inPlace`. It may be told early, but must also be told before the first reading with the new count.
+   */
+  countLost(cause: string, loss?: CountLoss): void;
   warn(message: string): void;
 }

@@ -25,12 +25,28 @@ export interface Argument<Value = unknown> {
   readonly choices?: readonly string[];
 }
 
+/**
+ * What a command does, which decides the way that it takes through an axis:
+ * - `motion` moves the axis, and `stop` ends that.
+ * - `power` energises or resets the drive.
+ * - `read` only asks, and `wait` asks until it gets the answer that it waits for.
+ * - `setting` writes what the drive does nothing about by itself.
+ * - `action` is anything else.
+ */
+export type Role = "motion" | "stop" | "power" | "read" | "wait" | "setting" | "action";
+
 export interface CommandSpec {
   /** The argument that a bare payload stands for, when the topic names the command. */
   readonly main?: string;
   readonly arguments: Readonly<Record<string, Argument>>;
-  /** `motion` moves the axis; `power` energises or resets the drive. */
-  readonly role?: "motion" | "power";
+  /** `action` if it is missing, and the common command's where a drive only adds arguments to one. */
+  readonly role?: Role;
+  /** A motion with no end of its own, which is done when the drive has taken it. Its speed 0 ends it. */
+  readonly isEndless?: boolean;
+  /** A motion that goes on only while it is repeated. */
+  readonly isHeld?: boolean;
+  /** A motion that finds the reference, and so needs none. */
+  readonly isHoming?: boolean;
 }
 
 export type CommandTable = Readonly<Record<string, CommandSpec>>;

@@ -23,8 +23,8 @@ export interface Parameter {
   readonly isScratch?: boolean;
   /** A new value acts only after a save and a power cycle. */
   readonly needsRestart?: boolean;
-  /** What a change needsRest: how the drive is reached, the motion in hand, or that and what a step means. */
-  readonly role?: "address" | "baudRate" | "motion" | "geometry";
+  /** What a change affects: how the drive is reached, how it brakes, its motion, or that and what a step means. */
+  readonly role?: "address" | "baudRate" | "braking" | "motion" | "geometry";
 }
 
 export function allows({ values }: Parameter, value: number): boolean {

@@ -4,8 +4,13 @@ import { isRecord } from "../common/names";
 
 /** The commands of every drive that has a parameter table. */
 export const PARAMETER_COMMANDS = {
-  getParams: { main: "names", arguments: { names: optional(data("a name or a list of names", parseNames)) } },
+  getParams: {
+    role: "read",
+    main: "names",
+    arguments: { names: optional(data("a name or a list of names", parseNames)) },
+  },
   setParams: {
+    role: "setting",
     main: "params",
     arguments: {
       params: data("an object of names and values", (value) =>
@@ -13,7 +18,7 @@ export const PARAMETER_COMMANDS = {
       ),
     },
   },
-  saveParams: { arguments: {} },
+  saveParams: { role: "setting", arguments: {} },
 } as const satisfies CommandTable;
 
 function parseNames(value: unknown): string[] | undefined {

@@ -5,6 +5,8 @@ import { hasCode } from "../common/errors";
 /** Stands for a node's name while a drive is looked for. */
 export const SCAN_NAME = "the scan";
 
+export const RAW_CHANGE = "A raw command changed the drive's count.";
+
 /** What every drive is made with. */
 export interface DriveContext<Bus, Settings, Memory> {
   /** The name of its node, for messages. */

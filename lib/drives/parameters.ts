@@ -51,10 +51,10 @@ export function setParams<P extends Parameter>(
   const differing = (held: Held, parameters: P[]): P[] =>
     parameters.filter((p) => !holds(held, p, values.get(p)));
   return {
-    needsRest: () => written.some(needsRest),
+    ...demandsOf(written),
     async run(call) {
       if (geometry.length > 0 && differing(await store.read(geometry, call), geometry).length > 0) {
-        events.countLost(RESCALED);
+        events.countLost(RESCALED, "rescaled");
       }
       await store.write(values, call);
       const held = await store.read(written, call);
@@ -91,15 +91,22 @@ export function broadcastParams<P extends Parameter>(
   const written = [...values.keys()];
   if (written.some(({ role }) => role === "address")) throw sameAddressForAll();
   return {
-    needsRest: () => written.some(needsRest),
+    ...demandsOf(written),
     async run(call) {
       for (const { config, events } of reached()) {
         config.expectChange(values);
-        if (written.some(({ role }) => role === "geometry")) events.countLost(RESCALED);
+        if (written.some(({ role }) => role === "geometry")) events.countLost(RESCALED, "rescaled");
       }
       await write(values, call);
       return { notice: restartNotice(written) };
     },
+  };
+}
+
+function demandsOf(written: readonly Parameter[]): Pick<Action, "needsRest" | "changesBraking"> {
+  return {
+    needsRest: () => written.some(needsRest),
+    changesBraking: written.some(({ role }) => role === "braking"),
   };
 }
 

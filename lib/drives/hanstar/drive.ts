@@ -26,7 +26,7 @@ import {
 } from "../../protocols/hanstar/frames";
 import { SLOT } from "../../protocols/hanstar/parameters";
 import { decodeState } from "../../protocols/hanstar/state";
-import type { DriveContext } from "../context";
+import { type DriveContext, RAW_CHANGE } from "../context";
 import { getParams, setParams } from "../parameters";
 import type { SpeedMemory } from "../speed-setting";
 import { HanstarConfig } from "./config";
@@ -233,12 +233,9 @@ export class HanstarDrive implements Drive {
       mayMove,
       run: async (call) => {
         this.forget();
-        if (
-          request.code === CODE.home ||
-          (request.code === CODE.parameter && GEOMETRY.includes(request.option))
-        ) {
-          this.#events.countLost("A raw command changed the drive's count.");
-        }
+        if (request.code === CODE.home) this.#events.countLost(RAW_CHANGE, "zeroed");
+        if (request.code === CODE.parameter && GEOMETRY.includes(request.option))
+          this.#events.countLost(RAW_CHANGE, "rescaled");
         if (!mayMove && request.code !== CODE.stop)
           return { data: await this.#station.ask(request, call, false) };
         await this.#station.tell(request, call);

@@ -198,7 +198,7 @@ export class ModbusStepperDrive implements Drive {
 
   expectFactoryReset(): void {
     this.forget();
-    this.events.countLost("A factory reset changed the size of a step.");
+    this.events.countLost("A factory reset changed the size of a step.", "rescaled");
   }
 
   forget(): void {

@@ -16,7 +16,7 @@ import { hasCode, MotionError } from "../../common/errors";
 import { parseDevice, type StatusReply } from "../../protocols/vsmd/reply";
 import type { Address, Instruction } from "../../protocols/vsmd/request";
 import { FAULTS, isSet } from "../../protocols/vsmd/status";
-import type { DriveContext } from "../context";
+import { type DriveContext, RAW_CHANGE } from "../context";
 import { getParams, setParams } from "../parameters";
 import type { SpeedMemory } from "../speed-setting";
 import { VsmdConfig } from "./config";
@@ -127,8 +127,9 @@ export class VsmdDrive implements Drive {
   expectRaw(text: string): void {
     this.sequences = "any";
     this.config.forget();
-    if (/^(org|zero +start)\b|\bmcs=/i.test(text))
-      this.events.countLost("A raw command changed the drive's count.");
+    if (/^org\b/i.test(text)) this.events.countLost(RAW_CHANGE);
+    if (/^zero +start\b/i.test(text)) this.events.countLost(RAW_CHANGE, "zeroed");
+    if (/\bmcs=/i.test(text)) this.events.countLost(RAW_CHANGE, "rescaled");
   }
 
   async halt(kind: HaltKind, call: Call): Promise<void> {

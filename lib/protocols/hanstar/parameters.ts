@@ -31,7 +31,7 @@ const MICROSTEPS: Choices = {
 
 // prettier-ignore
 export const PARAMETERS: readonly SlotParameter[] = [
-  { slot: SLOT.rampSteps, name: "rampSteps", meaning: "Length of the S-curve ramp", unit: "steps", values: { min: 1, max: 3000 } },
+  { slot: SLOT.rampSteps, name: "rampSteps", meaning: "Length of the S-curve ramp", unit: "steps", values: { min: 1, max: 3000 }, role: "braking" },
   { slot: SLOT.homeSearchSteps, name: "homeSearchSteps", meaning: "How far homing looks for the switch", unit: "steps", values: STEPS },
   { slot: SLOT.homeClearSteps, name: "homeClearSteps", meaning: "How far homing first moves off a switch that is already operated", unit: "steps", values: STEPS },
   { slot: SLOT.address, name: "address", meaning: "CAN id of the drive", values: { min: 0xc1, max: 0xff }, needsRestart: true, role: "address" },
@@ -42,7 +42,7 @@ export const PARAMETERS: readonly SlotParameter[] = [
   { slot: SLOT.hardware, bit: 6, name: "homeActiveLow", meaning: "The Home input is operated by a low level, not a high one", values: NO_YES },
   { slot: SLOT.hardware, bit: 7, name: "reverseDirection", meaning: "The motor turns the other way", values: NO_YES, role: "geometry" },
   { slot: SLOT.runPeriodUs, name: "runPeriodUs", meaning: "Time between steps in moves that name no speed", unit: "µs", values: { min: 20, max: 5000 }, role: "motion" },
-  { slot: SLOT.startPeriodUs, name: "startPeriodUs", meaning: "Time between steps in homing, and at the foot of a ramp", unit: "µs", values: { min: 200, max: 5000 } },
-  { slot: SLOT.rampFactor, name: "rampFactor", meaning: "Steepness of the S-curve ramp", isFloat: true, values: { min: 0.0001, max: 100, decimals: 4 } },
+  { slot: SLOT.startPeriodUs, name: "startPeriodUs", meaning: "Time between steps in homing, and at the foot of a ramp", unit: "µs", values: { min: 200, max: 5000 }, role: "braking" },
+  { slot: SLOT.rampFactor, name: "rampFactor", meaning: "Steepness of the S-curve ramp", isFloat: true, values: { min: 0.0001, max: 100, decimals: 4 }, role: "braking" },
   { slot: SLOT.currentA, name: "currentA", meaning: "Motor current", unit: "A", isFloat: true, values: { min: 0.3, max: 1.7, decimals: 2 } },
 ];

@@ -29,7 +29,7 @@ export const PARAMETERS: readonly RegisterParameter[] = [
   { register: 48, name: "supplyVoltage", meaning: "Supply voltage", unit: "V", scale: 0.1, values: { min: 0, max: 6553.5, decimals: 1 }, readOnly: true },
   { register: 51, name: "direction", meaning: "Direction of the motor", values: { choices: { 0: "as wired", 1: "reversed" } }, factory: 1, role: "geometry" },
   { register: 60, name: "homeSpeed", meaning: "Speed at which homing backs off the switch", unit: "steps/s", values: WORD, factory: 200 },
-  { register: 62, name: "deceleration", meaning: "Deceleration", unit: "steps/s²", pair: "unsigned", values: PAIR, factory: 3200 },
+  { register: 62, name: "deceleration", meaning: "Deceleration", unit: "steps/s²", pair: "unsigned", values: PAIR, factory: 3200, role: "braking" },
   { register: 64, name: "speed", meaning: "Speed of moves that name none, and of the approach in homing", unit: "steps/s", pair: "unsigned", values: PAIR, factory: 1600, role: "motion" },
   { register: 66, name: "acceleration", meaning: "Acceleration", unit: "steps/s²", pair: "unsigned", values: PAIR, factory: 3200 },
   { register: 68, name: "travel", meaning: "Length or target of the last move; every move sets it", unit: "steps", pair: "unsigned", values: PAIR, factory: 1600, role: "motion", isScratch: true },

@@ -36,7 +36,7 @@ export const PARAMETERS: readonly Parameter[] = [
     values: numbered("full", "1/2", "1/4", "1/8", "1/16", "1/32", "1/64", "1/128", "1/256") },
   { name: "spd", meaning: "Speed of moves that name none", unit: "steps/s", values: SPEED, role: "motion" },
   { name: "acc", meaning: "Acceleration; 0 for no ramp", unit: "steps/s²", values: RAMP },
-  { name: "dec", meaning: "Deceleration; 0 for no ramp", unit: "steps/s²", values: RAMP },
+  { name: "dec", meaning: "Deceleration; 0 for no ramp", unit: "steps/s²", values: RAMP, role: "braking" },
   { name: "cra", meaning: "Current while accelerating", unit: "A", values: CURRENT },
   { name: "crn", meaning: "Current at steady speed", unit: "A", values: CURRENT },
   { name: "crh", meaning: "Current at rest", unit: "A", values: CURRENT },
