@@ -9,6 +9,7 @@ const LAYERS = {
   protocols: [],
   bus: [],
   axis: [],
+  machine: ["axis"],
   drives: ["axis/drive", "protocols", "bus"],
   simulator: ["protocols", "bus/transport"],
 };

@@ -1,5 +1,5 @@
 import type { AxisSettings } from "../lib/axis/settings";
-import type { State, Status } from "../lib/axis/status";
+import type { State, Status } from "../lib/axis/feedback/status";
 import { clamp } from "../lib/common/numbers";
 import type { Badge, Red } from "./red";
 
@@ -22,7 +22,7 @@ const LOOKS: Readonly<Record<Condition, Omit<Badge, "text">>> = {
 const words = new Map<string, string>();
 
 /** A look-up costs as much as the rest of a status, and the runtime's language never changes. */
-function wordFor(red: Red, key: Condition | "separator"): string {
+function wordFor(red: Red, key: Condition | "separator" | "backlog"): string {
   const word = words.get(key) ?? red._(`motion.state.${key}`);
   words.set(key, word);
   return word;
@@ -45,4 +45,11 @@ export function statusBadge(
     .toFixed(clamp(Math.ceil(Math.log10(stepsPerUnit)), 0, 4))
     .replace(/^-(?=[0.]+$)/, "");
   return { ...badge, text: `${shown} ${unit}${wordFor(red, "separator")}${condition}` };
+}
+
+/** Adds how many commands wait. An axis that rests while they do must not look as if all were well. */
+export function withBacklog(red: Red, badge: Badge, backlog: number): Badge {
+  if (backlog === 0) return badge;
+  const text = `${badge.text}${wordFor(red, "separator")}${backlog} ${wordFor(red, "backlog")}`;
+  return { ...badge, text, fill: badge.fill === "green" || badge.fill === "grey" ? "yellow" : badge.fill };
 }

@@ -1,4 +1,4 @@
-import { commandsOf } from "../lib/axis/commands";
+import { commandsOf } from "../lib/axis/commands/table";
 import { CAN_BUS } from "./buses/can";
 import type { BusDescription } from "./buses/port";
 import { SERIAL_BUS } from "./buses/serial";

@@ -1,4 +1,5 @@
-import type { Request } from "../lib/axis/commands";
+import type { Row } from "../lib/axis/commands/job";
+import { asksToQueue, type Request } from "../lib/axis/commands/parse";
 import type { CommandSpec, CommandTable, Values } from "../lib/common/arguments";
 import { MotionError } from "../lib/common/errors";
 import { findName, isRecord, quote } from "../lib/common/names";
@@ -18,6 +19,22 @@ export function requestIn({ payload, topic }: Message, commands: CommandTable): 
     if (inTopic === "stop" || inTopic === "quickStop") return { name: inTopic, values: {} };
     throw error;
   }
+}
+
+/** The place of a message among those that a split or CSV node has made of a list. */
+export function rowIn({ parts }: Message): Row | undefined {
+  const { id, index } = isRecord(parts) ? parts : ({} as Values);
+  return typeof id === "string" && typeof index === "number" ? { list: id, index } : undefined;
+}
+
+/** Whether a message that names no command that can be found was meant to be a queued motion. */
+export function mentionsQueue({ payload }: Message): boolean {
+  if (isRecord(payload)) return asksToQueue(payload);
+  const text =
+    typeof payload === "string" || Buffer.isBuffer(payload)
+      ? payload.toString().slice(0, MAX_TEXT_BYTES)
+      : "";
+  return /queue/i.test(text);
 }
 
 function read(payload: unknown, inTopic: string | undefined, commands: CommandTable): Request {

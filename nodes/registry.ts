@@ -1,11 +1,13 @@
-import type { Axis, Commandable } from "../lib/axis/axis";
+import type { Axis } from "../lib/axis/axis";
+import type { Commandable } from "../lib/axis/commandable";
 import { AxisMemory } from "../lib/axis/memory";
 import type { BusOptions } from "../lib/bus/bus";
 import type { Values } from "../lib/common/arguments";
 import { MotionError } from "../lib/common/errors";
+import { OperatorStops } from "../lib/machine/operator-stops";
 import type { BusType, Port } from "./buses/port";
 import type { Node } from "./red";
-import { Sequences } from "./step/sequences";
+import { SequenceMarks } from "./sequence-marks";
 
 /** A running device node. */
 export interface Device {
@@ -34,7 +36,8 @@ export class Registry {
   readonly axes = new Map<Axis, string>();
   /** The device nodes by id, each running or with the reason why not. */
   readonly devices = new Map<string, Device | MotionError>();
-  readonly sequences = new Sequences();
+  readonly stops = new OperatorStops();
+  readonly marks = new SequenceMarks(this.stops);
   readonly #ports = new WeakMap<Node, Port<BusType> | MotionError>();
   readonly #drives = new Map<string, DriveRecord>();
 

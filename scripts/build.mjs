@@ -14,7 +14,7 @@ const read = (path) => readFileSync(path, "utf8");
 rmSync("dist", { recursive: true, force: true });
 execFileSync(process.execPath, [require.resolve("typescript/bin/tsc")], { stdio: "inherit" });
 
-const { commandsOf } = require("../dist/lib/axis/commands.js");
+const { commandsOf } = require("../dist/lib/axis/commands/table.js");
 const { STEP_TYPE } = require("../dist/nodes/step/source.js");
 const { BUSES, DEVICES } = require("../dist/nodes/catalog.js");
 const { VERSION } = require("../dist/nodes/settings/read.js");

@@ -1,7 +1,7 @@
 const assert = require("node:assert/strict");
 const { readdirSync, readFileSync } = require("node:fs");
 const { join } = require("node:path");
-const { commandsOf } = require("../dist/lib/axis/commands");
+const { commandsOf } = require("../dist/lib/axis/commands/table");
 const { BUSES, DEVICES } = require("../dist/nodes/catalog");
 
 const LOCALES = join(__dirname, "../nodes/locales");

@@ -1,42 +1,109 @@
-import { isDeepStrictEqual } from "node:util";
-import { MotionError } from "../common/errors";
-import { unsupported } from "./commands";
-import type { Reading } from "./drive";
-import { driveFault } from "./follow";
-import type { Job } from "./job";
-import type { Parts } from "./parts";
+import { MotionError, unsupported } from "../common/errors";
+import type { Job } from "./commands/job";
+import { takesPosition } from "./commands/table";
+import type { Reference } from "./coordinates/reference";
+import type { Action, Drive, Reading, Sender } from "./drive";
+import type { Monitor } from "./feedback/monitor";
+import type { Executor } from "./motion/executor";
+import { driveFault } from "./motion/follow";
+import { type AxisSettings, hasLimits } from "./settings";
 
-/** Refuses a motion that the axis is not ready for. */
-export function admit(
-  { command: { name } }: Job,
-  reading: Reading,
-  { drive, settings, memory }: Parts,
-): void {
-  const { movesDespiteFaults, moveToNeedsHome, lacks } = drive.capabilities;
-  const refusal = drive.refusal?.(name);
-  if (refusal) throw unsupported(name, refusal);
-  if (reading.faults.length > 0 && !movesDespiteFaults) throw driveFault(reading, drive);
-  if (!reading.enabled) throw new MotionError("NOT_ENABLED", "The motor is not enabled. Send enable first.");
+/** What an operation asks of the axis. */
+export type Demands = Pick<Action, "needsRest" | "changesBraking">;
 
-  const needsHome = name !== "home" && (settings.requireHomed || (name === "moveTo" && moveToNeedsHome));
-  if (needsHome && !memory.homed) {
-    const cure = "home" in lacks ? "setPosition" : "home or setPosition";
-    throw new MotionError("NOT_HOMED", `${name} needs a homed axis. Send ${cure} first.`);
-  }
+interface GateOptions {
+  readonly settings: AxisSettings;
+  readonly drive: Drive;
+  readonly reference: Reference;
+  readonly monitor: Monitor;
+  readonly executor: Executor;
 }
 
 /**
- * Whether a later motion would replace an earlier one as soon as that had started, so that starting it is
- * pointless. That is so when the two are of one shape and the later fits the limits: what else could refuse
- * the one would refuse the other too.
+ * Decides whether an axis may do a command now. Whatever can move its motor passes here, just before anything is
+ * sent: its own motions, each of their legs, broadcasts that reach it, and `raw`. Only stops do not.
  */
-export function supersedes(later: Job, earlier: Job, { planner, monitor }: Parts): boolean {
-  const shape = ({ command: { name, values } }: Job): string[] => [name, ...Object.keys(values).sort()];
-  if (later.isQueued || !isDeepStrictEqual(shape(later), shape(earlier))) return false;
-  try {
-    if (monitor.reading) planner.plan(later.command, monitor.reading);
-    return true;
-  } catch {
-    return false;
+export class Gate {
+  constructor(private readonly axis: GateOptions) {}
+
+  /** For a motion that the axis plans and follows itself. */
+  admitMotion(job: Job, reading: Reading): void {
+    const { drive } = this.axis;
+    this.#admit(job);
+    if (reading.faults.length > 0 && !drive.capabilities.movesDespiteFaults) throw driveFault(reading, drive);
+    if (!reading.enabled)
+      throw new MotionError("NOT_ENABLED", "The motor is not enabled. Send enable first.");
+    if (!job.spec.isHoming) this.#checkReference(job);
   }
+
+  /** For a motion that reaches the drive as it is, so that the axis can neither limit nor convert it. */
+  admitBroadcast(job: Job): void {
+    const { settings, reference, executor } = this.axis;
+    const { name } = job.command;
+    this.#admit(job);
+    checkBroadcastable(name, settings);
+    if (takesPosition(job.spec) && Math.abs(reference.offset) >= 1) {
+      throw unsupported(
+        name,
+        `"${settings.name}" counts from a zero that its drive does not know. Move it by its own node.`,
+      );
+    }
+    if (executor.jog.isRunning) throw busyJogging();
+  }
+
+  /** For any other command. If `needsRest` says so, the last reading should be a fresh one. */
+  admitOperation(job: Job, demands: Demands): void {
+    const { monitor, executor } = this.axis;
+    this.#admit(job);
+    if (!this.needsRest(demands) || !(monitor.reading?.moving === true || executor.motion)) return;
+    const message = `${job.command.name} would disturb a motion. Wait until the axis is at rest, or stop it.`;
+    throw new MotionError("BUSY", message);
+  }
+
+  /** A drive that brakes later than it has counted on passes its target, which may be a soft limit. */
+  needsRest({ needsRest, changesBraking = false }: Demands): boolean {
+    const { settings, executor } = this.axis;
+    const mustStopInTime = hasLimits(settings) || executor.motion?.leg?.target !== undefined;
+    return needsRest?.() === true || (changesBraking && mustStopInTime);
+  }
+
+  /** What holds for every way in. */
+  #admit({ command }: Job): void {
+    checkSupported(command.name, this.axis.drive);
+  }
+
+  #checkReference({ command: { name }, spec }: Job): void {
+    const { settings, drive, reference } = this.axis;
+    const { moveToNeedsHome, lacks } = drive.capabilities;
+    const { isHomed, doubt } = reference;
+    const refuse = (cause: string): never => {
+      const cure = "home" in lacks ? "setPosition" : "home or setPosition";
+      throw new MotionError("NOT_HOMED", `${cause} Send ${cure} first.`);
+    };
+    if (doubt && hasLimits(settings)) refuse(`${doubt.cause} It is not known where the soft limits are.`);
+    if (doubt?.affectsPositions && takesPosition(spec))
+      refuse(`${doubt.cause} Positions no longer mean what they did.`);
+    if (!isHomed && (settings.requireHomed || (moveToNeedsHome && takesPosition(spec))))
+      refuse(`${name} needs a homed axis.`);
+  }
+}
+
+export function checkSupported(command: string, sender: Sender): void {
+  const refusal = sender.refusal?.(command);
+  if (refusal) throw unsupported(command, refusal);
+}
+
+/** For the settings of an axis that a broadcast reaches, and for those of the broadcast itself. */
+export function checkBroadcastable(command: string, settings: AxisSettings): void {
+  if (!hasLimits(settings) && !settings.requireHomed) return;
+  const rule = hasLimits(settings) ? "has soft limits" : "must be homed to move";
+  throw unsupported(
+    command,
+    `"${settings.name}" ${rule}, which a broadcast cannot ensure. Move the axes one by one.`,
+  );
+}
+
+/** Replacing a jog ends its time limit, and nobody would notice if the broadcast were lost. */
+export function busyJogging(): MotionError {
+  return new MotionError("BUSY", "A broadcast cannot replace a jog. Release the jog first.");
 }

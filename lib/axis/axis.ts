@@ -1,40 +1,31 @@
-import type { Command, CommandTable } from "../common/arguments";
+import type { CommandTable } from "../common/arguments";
 import { CANCELLED } from "../common/call";
-import { MotionError } from "../common/errors";
+import { MotionError, unsupported } from "../common/errors";
 import type { Log } from "../common/log";
 import { Timer, until } from "../common/time";
-import { Brake, type Halt } from "./brake";
-import { commandsOf, haltIn, parseCommand, type Request, unsupported } from "./commands";
-import type { Drive, DriveEvents, HaltKind, Reading } from "./drive";
-import { Job, onWithdrawal, type Outcome } from "./job";
-import { Lane } from "./lane";
+import { Gate } from "./admission";
+import type { Commandable, Participant } from "./commandable";
+import { jobFor } from "./commands/accept";
+import { type AbortReason, type Job, type Origin } from "./commands/job";
+import { Operations } from "./commands/operations";
+import type { Request } from "./commands/parse";
+import { CommandQueue } from "./commands/queue";
+import { commandsOf } from "./commands/table";
+import { Coordinates } from "./coordinates/coordinates";
+import type { CountLoss, Drive, DriveEvents, HaltKind, Reading } from "./drive";
+import { BacklogFeed } from "./feedback/backlog";
+import { InputWatch } from "./feedback/input-watch";
+import { Monitor } from "./feedback/monitor";
+import { type Knowledge, type Status, statusOf } from "./feedback/status";
+import { StatusFeed } from "./feedback/status-feed";
 import type { AxisMemory } from "./memory";
-import { Monitor } from "./monitor";
-import { Mover } from "./mover";
-import { Operations } from "./operations";
-import type { Parts } from "./parts";
-import { Planner } from "./planner";
+import { AxisParticipant } from "./motion/axis-participant";
+import { Executor } from "./motion/executor";
+import type { Halt } from "./motion/stop-controller";
 import type { AxisSettings } from "./settings";
-import { type Knowledge, type Status, statusOf } from "./status";
-import { StatusFeed } from "./status-feed";
 
 /** Node-RED gives a node 15 s to close. */
 const CLOSE_MS = 5000;
-
-/** What takes commands: one axis, or all those behind a broadcast address. */
-export interface Commandable {
-  readonly commands: CommandTable;
-  /** How many stops it has been sent. */
-  readonly halts: number;
-  /** Throws what is wrong with a command wherever the axis stands, and does nothing. */
-  check(request: Request): Command;
-  /**
-   * Resolves when the command is done or aborted, and rejects with a `MotionError`. Aborting `withdrawal`, with
-   * an `AbortReason`, stops the command's motion or ends its wait, and leaves later commands alone.
-   */
-  execute(request: Request, withdrawal?: AbortSignal): Promise<Outcome>;
-  close(): Promise<void>;
-}
 
 export interface AxisOptions {
   readonly settings: AxisSettings;
@@ -42,182 +33,224 @@ export interface AxisOptions {
   readonly log: Log;
   readonly connect: (events: DriveEvents) => Drive;
   readonly onStatus: (status: Status) => void;
+  /** Is told how many commands wait. */
+  readonly onBacklog: (backlog: number) => void;
 }
 
-/** One motor, in the user's units and under the rules of motion. It routes each command to the part that does it. */
+/** One motor, in the user's units and under the rules of motion. It joins its parts, and gives each its commands. */
 export class Axis implements Commandable {
-  readonly commands: CommandTable;
   readonly settings: AxisSettings;
+  readonly commands: CommandTable;
   readonly drive: Drive;
-  halts = 0;
-  readonly #parts: Parts;
-  readonly #mover: Mover;
+  readonly coordinates: Coordinates;
+  readonly monitor: Monitor;
+  readonly queue: CommandQueue;
+  readonly executor: Executor;
+  readonly gate: Gate;
+  readonly #memory: AxisMemory;
+  readonly #log: Log;
+  readonly #inputs = new InputWatch();
   readonly #operations: Operations;
   readonly #feed: StatusFeed;
   #closing: Promise<void> | undefined;
 
-  constructor({ settings, memory, log, connect, onStatus }: AxisOptions) {
+  constructor({ settings, memory, log, connect, onStatus, onBacklog }: AxisOptions) {
+    const { reference, isStopPending } = memory;
+    const { pollMs } = settings;
     const drive = connect({
       changed: () => monitor.wake(),
       lost: (error) => monitor.lose(error),
-      countLost: (cause) => this.loseCount(cause),
+      countLost: (cause, loss = "inPlace") => this.#loseCount(cause, loss),
       warn: (message) => log.warn(message),
     });
-    const changed = (): void => {
-      if (monitor.reading ?? monitor.error) this.#feed.update();
-      lane.advance();
-    };
     const listener = {
       onReading: (reading: Reading) => this.#onReading(reading),
       onOffline: (error: MotionError) => this.#onOffline(error),
-      onCountLost: () => this.loseCount("The drive restarted."),
+      onCountLost: () => this.#loseCount("The drive restarted.", "inPlace"),
     };
-    const monitor = new Monitor(drive, memory, settings.pollMs, listener, log);
-    const brake = new Brake(drive, monitor, memory, changed);
-    const lane = new Lane(() => !this.#mover.activity && !brake.isActive);
-    const planner = new Planner(settings, drive, memory);
+    const onChange = (): void => this.#onChange();
+    const monitor = new Monitor(drive, memory, pollMs, listener, log);
+    const coordinates = new Coordinates(settings, drive, reference);
+    const backlog = new BacklogFeed(() => queue.backlog, onBacklog);
+    const queue: CommandQueue = new CommandQueue(
+      () => executor.isAtRest,
+      memory.gap,
+      () => backlog.update(),
+    );
+    const executor: Executor = new Executor({
+      drive,
+      monitor,
+      coordinates,
+      queue,
+      pollMs,
+      isStopPending,
+      log,
+      onChange,
+    });
+    const gate = new Gate({ settings, drive, reference, monitor, executor });
 
-    this.commands = commandsOf(drive.capabilities);
     this.settings = settings;
+    this.commands = commandsOf(drive.capabilities);
     this.drive = drive;
-    this.#parts = { settings, drive, memory, planner, monitor, brake, lane, log, changed };
-    this.#mover = new Mover(this.#parts);
-    this.#operations = new Operations(this.#parts, this.#mover);
+    this.coordinates = coordinates;
+    this.monitor = monitor;
+    this.queue = queue;
+    this.executor = executor;
+    this.gate = gate;
+    this.#memory = memory;
+    this.#log = log;
+    this.#operations = new Operations({
+      drive,
+      coordinates,
+      monitor,
+      inputs: this.#inputs,
+      queue,
+      gate,
+      executor,
+      onChange,
+    });
     this.#feed = new StatusFeed(
       () => this.#knowledge,
-      settings.pollMs,
+      pollMs,
       () => onStatus(this.status),
     );
+    if (reference.useScale(coordinates.scale.toSteps(1)))
+      log.warn("Its scale or direction has changed, so the axis must be homed again.");
+  }
+
+  get name(): string {
+    return this.settings.name;
   }
 
   get status(): Status {
-    return statusOf(this.#knowledge, this.settings, this.#parts.planner.scale);
+    return statusOf(this.#knowledge, this.settings, this.coordinates.scale);
+  }
+
+  get operatorStopAt(): number {
+    return this.#memory.operatorStopAt;
+  }
+
+  get isClosing(): boolean {
+    return this.#closing !== undefined;
   }
 
   get #knowledge(): Knowledge {
-    const { monitor, memory } = this.#parts;
-    const { reading, time } = monitor;
-    return { reading, time, activity: this.#mover.activity, homed: memory.homed, offset: memory.offset };
+    const { reading, time } = this.monitor;
+    const { isHomed, offset } = this.#memory.reference;
+    return { reading, time, activity: this.executor.activity, homed: isHomed, offset };
   }
 
-  /** Why the axis is offline. There is no reason yet while it first tries to connect. */
-  get offlineReason(): MotionError | undefined {
-    return this.#parts.monitor.error;
-  }
-
-  get isJogging(): boolean {
-    return this.#mover.isJogging;
-  }
-
-  /** Whether its positions differ from the drive's count by more than its scale. */
-  get hasOffset(): boolean {
-    return Math.abs(this.#parts.memory.offset) >= 1;
-  }
-
-  check(request: Request): Command {
-    const command = parseCommand(request, this.commands, this.drive.capabilities);
-    if (command.values.speed !== 0) this.#parts.planner.check(command);
-    return command;
-  }
-
-  async execute(request: Request, withdrawal?: AbortSignal): Promise<Outcome> {
-    const command = parseCommand(request, this.commands, this.drive.capabilities);
-    const job = new Job(command, this.commands[command.name]?.role, () => this.status);
-    const halt = haltIn(command);
+  accept(request: Request, origin: Origin): Job {
+    const job = jobFor(request, origin, this.commands, this.drive.capabilities, () => this.status);
     if (this.#closing) job.abort("closed");
-    else if (halt) this.#halt(job, halt);
-    else if (command.name === "jog" && command.values.speed === 0)
-      this.#endWith(job, this.#mover.releaseJog());
-    else if (job.isMotion) this.#mover.submit(job);
-    else this.#operations.submit(job);
-    if (job.isMotion && !halt) onWithdrawal(withdrawal, (reason) => this.#mover.withdraw(job, reason));
-    if (command.name === "waitForInput") onWithdrawal(withdrawal, (reason) => job.abort(reason));
-    return job.outcome;
+    return job;
   }
 
-  /** A broadcast is about to replace its motion. */
-  makeWay(): void {
-    this.#mover.abort("replaced");
-    this.#parts.memory.aim = undefined;
+  stop(job: Job): void {
+    const { halt: kind = "stop", origin } = job;
+    const lack = kind === "disable" ? this.drive.capabilities.lacks.disable : undefined;
+    const halt = kind === "release" ? this.#releaseJog() : this.halt(kind, origin.order);
+    (halt?.rested ?? Promise.resolve()).then(
+      () => (lack === undefined ? job.finish() : job.fail(unsupported("disable", lack))),
+      (error: unknown) => (error === CANCELLED ? job.abort("closed") : job.fail(error)),
+    );
   }
 
-  /** A broadcast has started a motion. */
-  followBroadcast(): void {
-    const { reading } = this.#parts.monitor;
-    if (this.#closing) return;
-    this.#mover.isResponsible = true;
-    if (reading?.enabled) this.#mover.adopt(reading);
-    this.#parts.changed();
+  /** The same for a stop that no message of its own waits for. A drive that cannot disable still stops. */
+  halt(kind: HaltKind, order: number): Halt {
+    const reason = kind === "disable" ? "disabled" : "stopped";
+    const halt = this.executor.stop(kind in this.drive.capabilities.lacks ? "stop" : kind, reason, order);
+    this.#inputs.abort(reason);
+    return halt;
   }
 
-  /** The count no longer means what it did. */
-  loseCount(cause: string): void {
-    this.#parts.memory.rebase(0, false);
-    const message = `${cause} The position is lost. Check the drive and its supply, then home the axis again.`;
-    this.#mover.fail(new MotionError("DRIVE_FAULT", message));
+  participate(job: Job): Participant {
+    return new AxisParticipant(job, this);
   }
 
-  /** Stops the motion that it started, and leaves the bus. Never rejects. */
+  checkOperation(job: Job): () => void {
+    return this.#operations.check(job);
+  }
+
+  interrupt(time: number): void {
+    this.#memory.operatorStopAt = time;
+    this.queue.interrupt();
+  }
+
+  withdraw(owner: object, reason: AbortReason): void {
+    const isOwn = (job: Job | undefined): boolean => job?.origin.owner === owner;
+    if (isOwn(this.executor.motion?.job)) this.executor.end(reason);
+    this.queue.abort(reason, (job) => isOwn(job) && (job.mayMove || job.role === "wait"));
+    this.#inputs.abort(reason, isOwn);
+  }
+
+  untie(owner: object): void {
+    const { motion } = this.executor;
+    if (motion?.job?.origin.owner === owner) motion.partners = undefined;
+  }
+
+  /** Stops the motion that it started, and leaves the bus. */
   close(): Promise<void> {
     this.#closing ??= this.#close();
     return this.#closing;
   }
 
-  #halt(job: Job, kind: HaltKind): void {
-    const { lane } = this.#parts;
-    const lack = kind === "disable" ? this.drive.capabilities.lacks.disable : undefined;
-    const reason = kind === "disable" ? "disabled" : "stopped";
-    this.halts++;
-    this.#operations.inputs.abort(reason);
-    lane.abort(reason, ({ command }) => command.name === "waitForInput");
-    lane.overtake(kind);
-    const halt = this.#mover.halt(lack === undefined ? kind : "stop", reason);
-    this.#endWith(job, halt, lack === undefined ? undefined : unsupported("disable", lack));
+  /** A jog of speed 0. It leaves any other motion alone. */
+  #releaseJog(): Halt | undefined {
+    const { motion, jog } = this.executor;
+    jog.release();
+    const halt = !motion || motion.job?.spec.isHeld ? this.executor.end("stopped") : undefined;
+    this.queue.abort("stopped", ({ spec }) => spec.isHeld === true);
+    return halt;
   }
 
-  #endWith(job: Job, halt: Halt | undefined, refusal?: MotionError): void {
-    (halt?.rested ?? Promise.resolve()).then(
-      () => (refusal ? job.fail(refusal) : job.finish()),
-      (error: unknown) => (error === CANCELLED ? job.abort("closed") : job.fail(error)),
-    );
+  #loseCount(cause: string, loss: CountLoss): void {
+    this.#memory.reference.loseCount(cause, loss);
+    const message = `${cause} The position is lost. Check the drive and its supply, then home the axis again.`;
+    this.executor.fail(new MotionError("DRIVE_FAULT", message));
+  }
+
+  #onChange(): void {
+    if (this.monitor.reading ?? this.monitor.error) this.#feed.update();
+    this.queue.advance();
   }
 
   #onReading(reading: Reading): void {
-    this.#operations.inputs.see(reading);
-    if (!this.#closing) this.#parts.brake.payDebt();
-    this.#parts.changed();
+    this.#inputs.see(reading);
+    if (!this.#closing) this.executor.see(reading);
+    this.#onChange();
   }
 
   #onOffline(error: MotionError): void {
-    this.#mover.fail(error);
-    this.#operations.inputs.fail(error);
-    this.#parts.changed();
+    this.executor.fail(error);
+    this.#inputs.fail(error);
+    this.#onChange();
   }
 
   async #close(): Promise<void> {
-    const { lane, brake, monitor, memory, log } = this.#parts;
-    const mustStop = this.#mover.isResponsible || memory.stopOwed;
+    const { executor, monitor } = this;
     this.#feed.close();
     monitor.close();
-    lane.abort("closed");
-    this.#operations.inputs.abort("closed");
-    const halt = mustStop ? this.#mover.halt("stop", "closed") : undefined;
-    this.#mover.abort("closed");
+    const halt = executor.shutDown();
+    this.queue.abortAll("closed", () => true);
+    this.#inputs.abort("closed");
 
     const deadline = new AbortController();
     const timer = new Timer();
     timer.start(CLOSE_MS, () => deadline.abort(CANCELLED));
     const { signal } = deadline;
     const reading = await until(halt?.rested ?? Promise.resolve(monitor.reading), signal).catch(() => {
-      log.warn("The drive has not confirmed its last stop. Make sure that the motor is at rest.");
+      this.#log.warn("The drive has not confirmed its last stop. Make sure that the motor is at rest.");
     });
     if (reading && !reading.moving) {
       await this.drive.tidyUp?.({ priority: "command", signal }).catch(() => {
-        log.warn("The drive may still hold the speed of the last command. Do not save its parameters now.");
+        this.#log.warn(
+          "The drive may still hold the speed of the last command. Do not save its parameters now.",
+        );
       });
     }
     timer.cancel();
-    brake.close();
+    this.#memory.isStopPending = executor.close();
     await this.drive.close();
   }
 }

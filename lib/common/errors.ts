@@ -44,6 +44,10 @@ export function toMotionError(error: unknown): MotionError {
   return new MotionError("DRIVE_FAULT", message, { cause: error });
 }
 
+export function unsupported(command: string, reason: string): MotionError {
+  return new MotionError("UNSUPPORTED", `Cannot do ${command}. ${reason}`);
+}
+
 /** Refuses a value that the drive cannot take. Values are never wrapped or clamped. */
 export function checkRange(what: string, value: number, min: number, max: number, unit: string): void {
   if (value >= min && value <= max) return;

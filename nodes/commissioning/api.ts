@@ -1,6 +1,6 @@
 /** What the routes answer, for both of their ends. */
 
-import type { Status } from "../../lib/axis/status";
+import type { Status } from "../../lib/axis/feedback/status";
 import type { Values } from "../../lib/common/arguments";
 
 export interface BusSummary {

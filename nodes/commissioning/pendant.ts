@@ -3,6 +3,8 @@ import type { Values } from "../../lib/common/arguments";
 import { messageOf, MotionError } from "../../lib/common/errors";
 import { findName, quote } from "../../lib/common/names";
 import { Timer } from "../../lib/common/time";
+import { Commander } from "../../lib/machine/commander";
+import type { OperatorStops } from "../../lib/machine/operator-stops";
 import type { AxisState, CommandResult } from "./api";
 
 /** A browser has few connections, and a stop must not wait for one behind long moves. */
@@ -13,12 +15,16 @@ const WRITES = ["setParams", "saveParams"];
 
 /** The sidebar's hold on one axis. Its commands take the same way as those of messages. */
 export class Pendant {
+  readonly #commander = new Commander();
   #lateProblem: string | null = null;
 
-  constructor(private readonly axis: Axis) {}
+  constructor(
+    private readonly axis: Axis,
+    private readonly stops: OperatorStops,
+  ) {}
 
   get state(): AxisState {
-    return { status: this.axis.status, problem: this.axis.offlineReason?.message ?? this.#lateProblem };
+    return { status: this.axis.status, problem: this.axis.monitor.error?.message ?? this.#lateProblem };
   }
 
   async readParameters(): Promise<unknown> {
@@ -30,6 +36,7 @@ export class Pendant {
   command({ command, ...values }: Values): Promise<CommandResult> {
     const name = findName([...MOTIONS, ...WRITES], command);
     if (!name) throw new MotionError("UNKNOWN_COMMAND", `The sidebar has no command ${quote(command)}.`);
+    if (name === "stop") this.stops.stopOne(this.axis);
     const result = this.#run(name, values);
     if (WRITES.includes(name)) return result;
 
@@ -45,7 +52,7 @@ export class Pendant {
   }
 
   async #run(name: string, values: Values): Promise<CommandResult> {
-    const { payload, reason, notice } = await this.axis.execute({ name, values });
+    const { payload, reason, notice } = await this.#commander.execute(this.axis, { name, values });
     return { end: reason ? "aborted" : "done", payload, notice };
   }
 }

@@ -1,9 +1,9 @@
 import { Axis } from "../../lib/axis/axis";
-import { Broadcast } from "../../lib/axis/broadcast";
 import type { Drive, Capabilities } from "../../lib/axis/drive";
 import type { AxisSettings } from "../../lib/axis/settings";
-import type { Status } from "../../lib/axis/status";
+import type { Status } from "../../lib/axis/feedback/status";
 import type { Log } from "../../lib/common/log";
+import { Broadcast } from "../../lib/machine/broadcast/broadcast";
 import type { BusType } from "../buses/port";
 import type { Device, Registry } from "../registry";
 import type { Config, Node } from "../red";
@@ -18,6 +18,7 @@ export interface Surroundings {
   readonly log: Log;
   readonly findNode: (id: string) => Node | null | undefined;
   readonly onStatus: (status: Status, settings: AxisSettings) => void;
+  readonly onBacklog: (backlog: number) => void;
 }
 
 /** A description with its vendor's types put away. */
@@ -41,7 +42,7 @@ export function defineDevice<Type extends BusType, const Table extends Fields, S
     bus: { type: "bus", default: null, required: true, busType },
   } as const satisfies Fields;
 
-  function open(config: Config, { registry, log, findNode, onStatus }: Surroundings): Device {
+  function open(config: Config, { registry, log, findNode, onStatus, onBacklog }: Surroundings): Device {
     const stored = readSettings({ ...head, ...AXIS_FIELDS }, config);
     const own = readSettings(description.fields, config);
     const settings = description.configure(own, stored);
@@ -70,6 +71,7 @@ export function defineDevice<Type extends BusType, const Table extends Fields, S
       log,
       connect: (events) => description.createDrive({ name, bus, settings, memory: record.drive, events }),
       onStatus: (status) => onStatus(status, axisSettings),
+      onBacklog,
     });
     registry.axes.set(axis, reach);
     const drive = simulated && description.simulate(settings, record.simulated);

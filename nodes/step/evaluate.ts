@@ -4,34 +4,80 @@ import { isRecord, quote } from "../../lib/common/names";
 import type { Message, Node, Red } from "../red";
 import type { Source } from "./source";
 
-/** Fetches the arguments of one axis. One that comes to nothing stays in, so that it is refused by name. */
-export async function evaluate(
-  red: Red,
-  node: Node,
-  sources: Readonly<Record<string, Source>>,
-  message: Message,
-): Promise<Values> {
-  const values: Record<string, unknown> = {};
-  for (const [name, { type, value }] of Object.entries(sources)) {
-    try {
-      // Node-RED would read "" as the number 0, so numbers stay text until the axis checks them.
-      values[name] = type === "num" ? value : await fetch(red, node, { type, value }, message);
-    } catch (error) {
-      const cause = isRecord(error) ? messageOf(error.message) : messageOf(error);
-      throw new MotionError(
-        "INVALID_ARGUMENT",
-        `"${name}" cannot be taken from ${type} ${quote(value)}: ${cause}`,
-      );
-    }
-  }
-  return values;
+/** The arguments of each axis, or why one could not be fetched. */
+export type Evaluated = readonly Values[] | MotionError;
+
+interface Evaluation {
+  readonly values: Record<string, unknown>[];
+  readonly onEnd: (result: Evaluated) => void;
+  missing: number;
+  error?: MotionError;
 }
 
-function fetch(red: Red, node: Node, { type, value }: Source, message: Message): Promise<unknown> {
-  return new Promise((resolve, reject) => {
-    red.util.evaluateNodeProperty(value, type, node, message, (error, result) => {
-      if (error) reject(error);
-      else resolve(result);
-    });
-  });
+/** Fetches the arguments of a step, and hands them on in the order of their messages: at once, where it can. */
+export class Evaluator {
+  readonly #open: Evaluation[] = [];
+
+  constructor(
+    private readonly red: Red,
+    private readonly node: Node,
+    private readonly sources: readonly Readonly<Record<string, Source>>[],
+  ) {}
+
+  /** An argument that comes to nothing stays in, so that it is refused by name. */
+  evaluate(message: Message, onEnd: (result: Evaluated) => void): void {
+    const evaluation: Evaluation = { values: [], onEnd, missing: 1 };
+    const countOff = (): void => {
+      if (--evaluation.missing === 0) this.#handOn();
+    };
+    this.#open.push(evaluation);
+    for (const sources of this.sources) {
+      const values: Record<string, unknown> = {};
+      evaluation.values.push(values);
+      for (const [name, source] of Object.entries(sources)) {
+        evaluation.missing++;
+        this.#fetch(source, message, (error, value) => {
+          values[name] = value;
+          if (error) evaluation.error ??= refusal(name, source, error);
+          countOff();
+        });
+      }
+    }
+    countOff();
+  }
+
+  #fetch(
+    { type, value }: Source,
+    message: Message,
+    callback: (error: unknown, value?: unknown) => void,
+  ): void {
+    let isCalled = false;
+    const once = (error: unknown, result?: unknown): void => {
+      if (isCalled) return;
+      isCalled = true;
+      callback(error, result);
+    };
+    try {
+      // Node-RED would read "" as the number 0, so numbers stay text until the axis checks them.
+      if (type === "num") once(undefined, value);
+      else this.red.util.evaluateNodeProperty(value, type, this.node, message, once);
+    } catch (error) {
+      once(error);
+    }
+  }
+
+  #handOn(): void {
+    for (let [first] = this.#open; first?.missing === 0; [first] = this.#open) {
+      this.#open.shift();
+      first.onEnd(first.error ?? first.values);
+    }
+  }
+}
+
+function refusal(name: string, { type, value }: Source, error: unknown): MotionError {
+  const cause = messageOf(isRecord(error) ? error.message : error);
+  return new MotionError(
+    "INVALID_ARGUMENT",
+    `"${name}" cannot be taken from ${type} ${quote(value)}: ${cause}`,
+  );
 }

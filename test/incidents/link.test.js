@@ -104,7 +104,9 @@ eachVendor("on any link", ({ vendor, makeRig, start }) => {
       }
       await clock.run(Promise.all(sent.map(({ promise }) => promise)), 3000);
     });
-    assert.deepEqual(new Set(sent.map(({ end }) => end)), new Set(["NO_REPLY", "QUEUE_FULL"]));
+    // A move that finds room behind one that has found none would skip it.
+    const ends = sent.filter(({ command, end }) => command !== "moveBy" || end !== "stopped");
+    assert.deepEqual(new Set(ends.map(({ end }) => end)), new Set(["NO_REPLY", "QUEUE_FULL"]));
     assert.ok(frames.length < 30 && frames.every(vendor.isRead), frames.join());
   });
 });

@@ -1,6 +1,6 @@
 const assert = require("node:assert/strict");
 const fc = require("fast-check");
-const { commandsOf } = require("../../dist/lib/axis/commands");
+const { commandsOf } = require("../../dist/lib/axis/commands/table");
 const { COMMAND_NAMES, DEVICES } = require("../../dist/nodes/catalog");
 const { garbage } = require("../support/decoders");
 const { axisNode } = require("../support/drive-suite");

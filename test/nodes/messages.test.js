@@ -148,8 +148,10 @@ describe("messages", () => {
     ];
     for (const { topic, part } of [aborted, done, failed])
       assert.deepEqual([topic, part], ["mine", { id: 7 }]);
-    assert.deepEqual(aborted.motion, { command: "moveTo", axis: "X", elapsedMs: 0, reason: "stopped" });
-    assert.deepEqual(Object.keys(done.motion), ["command", "axis", "elapsedMs"]);
+    const { since, ...motion } = aborted.motion;
+    assert.deepEqual(motion, { command: "moveTo", axis: "X", elapsedMs: 0, reason: "stopped" });
+    assert.deepEqual([done.motion.since, failed.motion], [since, { since }]);
+    assert.deepEqual(Object.keys(done.motion), ["command", "axis", "elapsedMs", "since"]);
     assert.ok(done.motion.elapsedMs > 0);
     assert.equal(failed.payload, "fly");
   });

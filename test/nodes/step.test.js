@@ -53,7 +53,8 @@ describe("motion-step", () => {
       ],
     );
     assert.deepEqual([payload.X.position, payload.Y.position, part], [2, 40, 7]);
-    assert.deepEqual({ ...motion, elapsedMs: 0 }, { command: "moveTo", axis: "X, Y", elapsedMs: 0 });
+    assert.deepEqual([motion.command, motion.axis], ["moveTo", "X, Y"]);
+    assert.equal(motion.since + motion.elapsedMs, Date.now());
   });
 
   const SOURCES = {

@@ -38,7 +38,7 @@ class Witness {
     const tick = motor.tick.bind(motor);
     motor.tick = () => {
       const before = Math.round(motor.position);
-      if (motor.isMoving) this.#startedAt ??= axis.drive.count + memory.offset;
+      if (motor.isMoving) this.#startedAt ??= axis.drive.count + memory.reference.offset;
       const from = this.#startedAt;
       tick();
       const steps = Math.round(motor.position) - before;
@@ -52,7 +52,11 @@ class Witness {
   }
 
   get isQuiet() {
-    return this.open.size === 0 && !this.axis.motor.isMoving && !this.memory.stopOwed;
+    return (
+      this.open.size === 0 &&
+      !this.axis.motor.isMoving &&
+      !this.axis.device.target.executor.state.startsWith("stop")
+    );
   }
 
   send(name, values = {}) {
@@ -69,7 +73,7 @@ class Witness {
       sent.end = how;
       if (how === "done") this.#seeDone(sent, outcome.payload);
     };
-    this.axis.device.target.execute({ name, values }).then(
+    this.axis.commander.execute(this.axis.device.target, { name, values }).then(
       (outcome) => end(outcome.reason ?? "done", outcome),
       (error) => {
         this.check(!/Unexpected/.test(error.message), error.cause?.stack);
@@ -112,7 +116,7 @@ class Witness {
   }
 
   #seeMotion(direction, from) {
-    const position = this.axis.drive.count + this.memory.offset;
+    const position = this.axis.drive.count + this.memory.reference.offset;
     // A servo may still settle within its tolerance. A stepper has none.
     const { drive, rig } = this.axis;
     const drift = Math.abs(drive.motor.position - (this.#stoppedAt ?? drive.motor.position));

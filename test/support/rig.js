@@ -1,6 +1,7 @@
 const assert = require("node:assert/strict");
 const { CanBus } = require("../../dist/lib/bus/can/can-bus");
 const { SerialBus } = require("../../dist/lib/bus/serial/serial-bus");
+const { Commander } = require("../../dist/lib/machine/commander");
 const { SimulatedCan, SimulatedLine } = require("../../dist/lib/simulator/networks");
 const { DEVICES } = require("../../dist/nodes/catalog");
 const { Registry } = require("../../dist/nodes/registry");
@@ -32,6 +33,7 @@ class Sent {
 /** One device with its simulated drive. */
 class RigAxis {
   statuses = [];
+  commander = new Commander();
 
   constructor(rig, type, settings) {
     this.rig = rig;
@@ -50,6 +52,7 @@ class RigAxis {
         log: rig.log,
         findNode: () => rig.busNode,
         onStatus: (status) => this.statuses.push(status),
+        onBacklog: () => {},
       },
     );
     this.drive = [...rig.network.devices].find((device) => !before.has(device));
@@ -66,7 +69,7 @@ class RigAxis {
   }
 
   send(name, values = {}) {
-    return new Sent(this.rig.clock, this.device.target.execute({ name, values }));
+    return new Sent(this.rig.clock, this.commander.execute(this.device.target, { name, values }));
   }
 
   /** Runs a command that must end in done, and gives its payload. */

@@ -1,4 +1,4 @@
-import type { Status } from "../../../lib/axis/status";
+import type { Status } from "../../../lib/axis/feedback/status";
 import type { Values } from "../../../lib/common/arguments";
 import { parseNumber } from "../../../lib/common/numbers";
 import type { AxisState, AxisSummary } from "../../commissioning/api";

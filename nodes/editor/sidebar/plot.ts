@@ -1,4 +1,4 @@
-import type { Status } from "../../../lib/axis/status";
+import type { Status } from "../../../lib/axis/feedback/status";
 import { text } from "../red";
 import { box, label } from "./parts";
 

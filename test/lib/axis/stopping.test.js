@@ -89,7 +89,10 @@ eachVendor("stopping", ({ vendor, makeRig, start }) => {
       sent.map(({ end }) => end),
       ["closed", "closed"],
     );
-    assert.equal((await target.execute({ name: "moveBy", values: { distance: 1 } })).reason, "closed");
+    assert.equal(
+      (await axis.commander.execute(target, { name: "moveBy", values: { distance: 1 } })).reason,
+      "closed",
+    );
     const status = await axis.do("status");
     assert.deepEqual([status.state, status.homed, status.position], ["idle", true, axis.motor.position]);
   });

@@ -1,0 +1,65 @@
+import type { Command, CommandTable } from "../common/arguments";
+import type { AbortReason, Job, Origin } from "./commands/job";
+import type { Request } from "./commands/parse";
+import type { CommandQueue } from "./commands/queue";
+import type { Partners } from "./motion/active-motion";
+import type { JogHold } from "./motion/jog-hold";
+
+/** What takes commands: one axis, or all those behind a broadcast address. A `Commander` sends them. */
+export interface Commandable {
+  readonly name: string;
+  readonly commands: CommandTable;
+  readonly queue: CommandQueue;
+  /** When an operator last stopped it, or an axis that it reaches. */
+  readonly operatorStopAt: number;
+  /** Makes a job of a request, and does nothing about it yet. It has ended already if it cannot be done at all. */
+  accept(request: Request, origin: Origin): Job;
+  /** Carries out a job that ends motion. */
+  stop(job: Job): void;
+  /** Its part in a motion. */
+  participate(job: Job): Participant;
+  /** For any other job. Throws what is wrong with it, or gives the function that submits it. */
+  checkOperation(job: Job): () => void;
+  /** An operator has stopped it at that time. The stop itself is sent apart from this. */
+  interrupt(time: number): void;
+  /** Ends the motions and waits of one sender, and leaves those of others alone. */
+  withdraw(owner: object, reason: AbortReason): void;
+  /** Lets a motion of that sender end without stopping its partners. */
+  untie(owner: object): void;
+  /** Never rejects. */
+  close(): Promise<void>;
+}
+
+/**
+ * The part of one axis or broadcast in a motion, in the steps that all take together. Until `takeOver` nothing is
+ * changed, so that a refusal of one leaves all as they were.
+ */
+export interface Participant {
+  readonly target: Commandable;
+  readonly job: Job;
+  /** The queues in which it needs a turn. */
+  readonly queues: readonly CommandQueue[];
+  readonly jog: JogHold;
+  /** False while a stop, or news since `read`, calls for another turn. */
+  readonly isReady: boolean;
+  /** Whether the drive takes the prepared motion only after a stop. */
+  readonly needsRest: boolean;
+  /** Throws what is wrong wherever the axis stands. */
+  check(): void;
+  /** Whether it could start, by the last reading. */
+  fits(): boolean;
+  awaitStop(): Promise<void>;
+  read(): Promise<void>;
+  /** Passes the gate, plans the command, and has the drive check it. */
+  prepare(command: Command): Promise<void>;
+  /** Passes the gate again, at the last moment. */
+  admit(): void;
+  /** Replaces the active motion. */
+  takeOver(partners: Partners): void;
+  comeToRest(): Promise<void>;
+  /** Resolves when the drive has taken it. */
+  start(): Promise<void>;
+  /** Ends its part, at whichever step it is. */
+  fail(error: unknown): void;
+  withdraw(reason: AbortReason): void;
+}

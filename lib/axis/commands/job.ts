@@ -1,0 +1,145 @@
+import type { Command, CommandSpec, Role } from "../../common/arguments";
+import { type Call, CANCELLED } from "../../common/call";
+import { toMotionError } from "../../common/errors";
+import { parseBoolean } from "../../common/numbers";
+import { now } from "../../common/time";
+import type { ActionResult, HaltKind } from "../drive";
+import { asksToQueue } from "./parse";
+import { handle, type Handlers } from "./table";
+
+export type AbortReason = "replaced" | "stopped" | "disabled" | "closed";
+
+/** How a command ended, unless that was with an error. */
+export interface Outcome {
+  readonly command: string;
+  readonly elapsedMs: number;
+  /** The status, or the data that was asked for. */
+  readonly payload: unknown;
+  /** Why it was aborted. A command without one is done. */
+  readonly reason?: AbortReason;
+  readonly notice?: string;
+}
+
+/** A command's place in a list that was split into messages. */
+export interface Row {
+  readonly list: string;
+  readonly index: number;
+}
+
+/** Where a command comes from. */
+export interface Origin {
+  /** Who sent it, and may withdraw it. */
+  readonly owner: object;
+  /** From `nextOrder`, as it arrived. */
+  readonly order: number;
+  readonly row?: Row;
+}
+
+let lastOrder = 0;
+
+/** Numbers what happens on any axis, so that it can be told which of two things came first. */
+export function nextOrder(): number {
+  return ++lastOrder;
+}
+
+const HALTS: Handlers<"stop", undefined, HaltKind> = {
+  stop: () => "stop",
+  quickStop: () => "quickStop",
+  disable: () => "disable",
+};
+
+function haltIn(command: Command, { isEndless, isHeld }: CommandSpec): Job["halt"] {
+  const { name, values } = command;
+  if (isEndless && values.speed === 0) return isHeld ? "release" : "stop";
+  return name === "enable" && values.on === false ? "disable" : handle(HALTS, command, undefined);
+}
+
+/** One command on its way through an axis. It ends once, and nothing is sent for it after that. */
+export class Job {
+  readonly outcome: Promise<Outcome>;
+  /** That of its command, unless its arguments make it a stop. */
+  readonly role: Role;
+  /** How it ends motion, if it does. A `release` ends only a jog. */
+  readonly halt: HaltKind | "release" | undefined;
+  /** Whether it waits for the axis to rest, instead of replacing a motion. */
+  isQueued: boolean;
+  /** Whether it may start the motor, so that a stop must abort it. */
+  mayMove: boolean;
+  /** Set when a stop overtakes a command that is still carried out, so that no sequence goes on from it. */
+  isOvertaken = false;
+  /** Missing while it is open. */
+  ending: "done" | "failed" | AbortReason | undefined;
+  readonly #startedAt = now();
+  readonly #listeners: (() => void)[] = [];
+  /** Signals are costly to make, and most jobs of a burst never need one. */
+  #call: Call | undefined;
+  #resolve!: (outcome: Outcome) => void;
+  #reject!: (error: Error) => void;
+
+  constructor(
+    readonly command: Command,
+    readonly spec: CommandSpec,
+    readonly origin: Origin,
+    private readonly status: () => unknown,
+  ) {
+    this.halt = haltIn(command, spec);
+    this.role = this.halt ? "stop" : (spec.role ?? "action");
+    this.mayMove = this.role === "motion";
+    this.isQueued = this.mayMove && asksToQueue(command.values);
+    this.outcome = new Promise((resolve, reject) => {
+      this.#resolve = resolve;
+      this.#reject = reject;
+    });
+  }
+
+  get call(): Call {
+    if (!this.#call) {
+      const controller = new AbortController();
+      this.#call = { priority: "command", signal: controller.signal };
+      this.onEnd(() => controller.abort(CANCELLED));
+    }
+    return this.#call;
+  }
+
+  /** Whether it may still be carried out after an operator's stop. */
+  get startsNothing(): boolean {
+    const { name, values } = this.command;
+    const turnsOff = name === "setOutput" && parseBoolean(values.value) === false;
+    return turnsOff || this.role === "stop" || this.role === "read" || this.role === "setting";
+  }
+
+  /** The listener is called as it ends, or at once if it has. */
+  onEnd(listener: () => void): void {
+    if (this.ending) listener();
+    else this.#listeners.push(listener);
+  }
+
+  finish({ data, notice }: ActionResult = {}): void {
+    if (this.isOvertaken) this.abort("stopped");
+    else this.#end("done", () => this.#resolve(this.#outcome(data, notice)));
+  }
+
+  abort(reason: AbortReason, notice?: string): void {
+    this.#end(reason, () => this.#resolve({ ...this.#outcome(undefined, notice), reason }));
+  }
+
+  fail(error: unknown): void {
+    this.#end("failed", () => this.#reject(toMotionError(error)));
+  }
+
+  #outcome(data: unknown, notice: string | undefined): Outcome {
+    return {
+      command: this.command.name,
+      elapsedMs: Math.round(now() - this.#startedAt),
+      payload: data === undefined ? this.status() : data,
+      ...(notice ? { notice } : {}),
+    };
+  }
+
+  #end(ending: Job["ending"], settle: () => void): void {
+    if (this.ending) return;
+    this.ending = ending;
+    settle();
+    for (const listener of this.#listeners.splice(0)) listener();
+  }
+}

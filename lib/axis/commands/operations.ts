@@ -1,0 +1,171 @@
+import { isDeepStrictEqual } from "node:util";
+import type { Call } from "../../common/call";
+import { MotionError } from "../../common/errors";
+import { tidy } from "../../common/numbers";
+import type { Gate } from "../admission";
+import type { Coordinates } from "../coordinates/coordinates";
+import type { Action, ActionResult, Drive, Identity, Reading, Sender } from "../drive";
+import type { InputWatch } from "../feedback/input-watch";
+import type { Monitor } from "../feedback/monitor";
+import type { Executor } from "../motion/executor";
+import { driveFault } from "../motion/follow";
+import type { Job } from "./job";
+import { CommandQueue } from "./queue";
+import { commandsOf, handle, type Handlers, type OperationRole } from "./table";
+
+interface Parts {
+  readonly drive: Drive;
+  readonly coordinates: Coordinates;
+  readonly monitor: Monitor;
+  readonly inputs: InputWatch;
+  readonly queue: CommandQueue;
+  readonly gate: Gate;
+  readonly executor: Executor;
+  readonly onChange: () => void;
+}
+
+/** What a command does in its turn. It gives each job that the turn serves its result. */
+type Work = (job: Job) => Promise<(job: Job) => void>;
+
+/** The payload of `info`. */
+export function describeSender(sender: Sender, identity?: Identity): object {
+  const { capabilities } = sender;
+  const commands = Object.keys(commandsOf(capabilities)).filter(
+    (name) => !(name in capabilities.lacks) && !sender.refusal?.(name),
+  );
+  return { vendor: capabilities.vendor, model: null, firmware: null, ...identity, commands };
+}
+
+/** Carries out the commands that neither start nor end a motion. */
+export class Operations {
+  /** Each throws at once for what is wrong with the command itself. */
+  readonly #handlers: Handlers<OperationRole, undefined, Work> = {
+    enable: () => finishing(({ call }) => this.#enable(call)),
+    clearFault: () => finishing(({ call }) => this.#clearFault(call)),
+    setPosition: ({ position }) => {
+      const count = this.axis.coordinates.wholeSteps(position);
+      return finishing((job) => this.#setPosition(job, position, count));
+    },
+    waitForInput: () => (job) => this.#waitForInput(job),
+    status: () => finishing(({ call }) => this.axis.monitor.read(call).then(() => undefined)),
+    info: () => finishing(({ call }) => this.#info(call)),
+  };
+
+  constructor(private readonly axis: Parts) {}
+
+  /** Throws what is wrong with a job, or gives the function that submits it. */
+  check(job: Job): () => void {
+    const { queue, gate, onChange } = this.axis;
+    const work = handle(this.#handlers, job.command, undefined) ?? this.#ownWork(job);
+    queue.checkRoom();
+    return () =>
+      CommandQueue.add([{ queue, job }], async () => {
+        gate.admitOperation(job, {});
+        const sharers = queue.sharers(job, (other) => asksTheSame(job, other));
+        const serve = await work(job);
+        for (const each of new Set([job, ...sharers])) if (!each.ending) serve(each);
+        onChange();
+        return undefined;
+      });
+  }
+
+  #ownWork(job: Job): Work {
+    const { drive, coordinates } = this.axis;
+    const action = drive.act({ ...job.command, values: coordinates.ownValues(job.command) });
+    job.mayMove = action.mayMove === true;
+    return finishing(() => this.#act(job, action));
+  }
+
+  async #info(call: Call): Promise<ActionResult> {
+    const { drive, monitor } = this.axis;
+    await monitor.read(call);
+    return { data: describeSender(drive, await drive.identify?.(call)) };
+  }
+
+  async #waitForInput({ call }: Job): ReturnType<Work> {
+    const { monitor, inputs, queue } = this.axis;
+    const reading = await monitor.read(call);
+    return (job) => {
+      queue.remove(job);
+      inputs.add(job, reading);
+    };
+  }
+
+  async #enable(call: Call): Promise<undefined> {
+    const { drive, executor } = this.axis;
+    let reading = await executor.readAfterStop(call);
+    if (!reading.enabled && reading.faults.length === 0)
+      reading = await this.#change(() => drive.enable?.(call), call);
+    if (reading.faults.length > 0 && !drive.capabilities.movesDespiteFaults) throw driveFault(reading, drive);
+    if (!reading.enabled)
+      throw new MotionError("REJECTED", "The drive did not energise the motor. Check its supply.");
+  }
+
+  async #clearFault(call: Call): Promise<undefined> {
+    const { drive, executor } = this.axis;
+    let reading = await executor.readAfterStop(call);
+    if (reading.faults.length > 0) reading = await this.#change(() => drive.clearFault?.(call), call);
+    if (reading.faults.length > 0) throw driveFault(reading, drive);
+  }
+
+  async #setPosition(job: Job, position: number, wanted: number): Promise<undefined> {
+    const { drive, coordinates, gate, executor } = this.axis;
+    const { reference, scale } = coordinates;
+    const { call } = job;
+    const reading = await executor.readAfterStop(call);
+    gate.admitOperation(job, { needsRest: () => true });
+    await this.#change(async () => {
+      if (drive.setCount) reference.expectJump("The drive did not confirm its new count.");
+      const count = drive.setCount ? await drive.setCount(wanted, call) : reading.count;
+      if (count === null) {
+        throw new MotionError(
+          "NOT_ENABLED",
+          "The drive has no position while it is disabled. Send enable first.",
+        );
+      }
+      reference.set(tidy(scale.toSteps(position) - count), reading.count === null ? null : count);
+    }, call);
+  }
+
+  async #act(job: Job, action: Action): Promise<ActionResult> {
+    const { monitor, gate, executor } = this.axis;
+    const { call } = job;
+    const needsRest = gate.needsRest(action);
+    if (needsRest) await executor.readAfterStop(call);
+    // What is sent to a drive that is away may reach it much later.
+    else if (!monitor.reading) await monitor.read(call);
+    // A stop that is still under way would take the new motion for one that does not obey.
+    if (action.mayMove) await executor.awaitStop(call);
+    gate.admitOperation(job, action);
+    if (action.mayMove) executor.isResponsible = true;
+
+    let result: ActionResult = {};
+    const run = async (): Promise<void> => void (result = await action.run(call));
+    if (needsRest) await this.#change(run, call);
+    else await run();
+    if (!needsRest && result.data === undefined) await monitor.read(call);
+    return result;
+  }
+
+  /** Does what may change the count or the drive's state with no poll in between, and reads the result. */
+  #change(work: () => Promise<void> | undefined, call: Call): Promise<Reading> {
+    const { monitor } = this.axis;
+    return monitor.holding(async () => {
+      await work();
+      return monitor.read(call);
+    });
+  }
+}
+
+/** For a command that is done at the end of its turn. A flow may change what it is sent, so each job gets a copy. */
+function finishing(run: (job: Job) => Promise<ActionResult | undefined>): Work {
+  return async (job) => {
+    const result = await run(job);
+    return (served) => served.finish(served === job ? result : structuredClone(result));
+  };
+}
+
+/** Any wait begins with the same reading. */
+function asksTheSame({ command, role }: Job, other: Job): boolean {
+  return role === "wait" ? other.role === "wait" : isDeepStrictEqual(command, other.command);
+}

@@ -1,0 +1,61 @@
+import type { Argument, Command, CommandSpec, CommandTable, Values } from "../../common/arguments";
+import { MotionError, unsupported } from "../../common/errors";
+import { findName, quote } from "../../common/names";
+import { parseBoolean } from "../../common/numbers";
+import type { Capabilities } from "../drive";
+
+/** A command as it came, with nothing checked but its name. */
+export interface Request {
+  readonly name: string;
+  readonly values: Values;
+}
+
+export function parseCommand(
+  { name, values }: Request,
+  table: CommandTable,
+  capabilities: Capabilities,
+): Command {
+  if (name === "stop" || name === "quickStop") return { name, values: {} };
+  const spec = table[name];
+  // A drive that cannot disable still stops first.
+  const reason = spec?.role === "stop" ? undefined : capabilities.lacks[name];
+  if (reason !== undefined) throw unsupported(name, reason);
+  if (!spec) throw unsupported(name, `It is not a command of the ${capabilities.vendor} node.`);
+  return { name, values: parseValues(name, spec, values) };
+}
+
+/** Whether arguments that may make no sense were meant for a queued motion. */
+export function asksToQueue(values: Values): boolean {
+  return Object.keys(values).some((key) => findName(["queue"], key) && parseBoolean(values[key]) !== false);
+}
+
+function parseValues(command: string, spec: CommandSpec, given: Values): Values {
+  const names = Object.keys(spec.arguments);
+  const values: Record<string, unknown> = {};
+  for (const [key, value] of Object.entries(given)) {
+    const name = findName(names, key);
+    const argument = name === undefined ? undefined : spec.arguments[name];
+    if (name === undefined || !argument) {
+      const known = names.length > 0 ? `It takes ${names.join(", ")}.` : "It takes none.";
+      throw new MotionError("INVALID_ARGUMENT", `${command} has no argument ${quote(key)}. ${known}`);
+    }
+    if (name in values) throw new MotionError("INVALID_ARGUMENT", `${command} was given "${name}" twice.`);
+    values[name] = parseValue(`"${name}" of ${command}`, argument, value);
+  }
+  for (const [name, argument] of Object.entries(spec.arguments)) {
+    if (argument.optional || name in values) continue;
+    throw new MotionError("INVALID_ARGUMENT", `${command} needs "${name}": ${argument.expects}.`);
+  }
+  return values;
+}
+
+function parseValue(what: string, { parse, expects, range, unit }: Argument, given: unknown): unknown {
+  const value = parse(given);
+  if (value === undefined)
+    throw new MotionError("INVALID_ARGUMENT", `${what} must be ${expects}, not ${quote(given)}.`);
+  if (range && typeof value === "number" && (value < range[0] || value > range[1])) {
+    const allowed = [range[0], "to", range[1], ...(unit ? [unit] : [])].join(" ");
+    throw new MotionError("OUT_OF_RANGE", `${what} must be ${allowed}, not ${value}.`);
+  }
+  return value;
+}

@@ -1,0 +1,235 @@
+import { isAway, MotionError } from "../../common/errors";
+import { LinkedSet } from "../../common/linked-set";
+import { Gap, type Move } from "./gap";
+import { type AbortReason, type Job, nextOrder } from "./job";
+
+const MAX_WAITING = 1000;
+
+/** A command's turn lasts until the drive has taken it. With `again` it keeps its place, and gets another. */
+export type Turn = () => Promise<"again" | undefined>;
+
+export interface Place {
+  readonly queue: CommandQueue;
+  readonly job: Job;
+}
+
+/** A command for several axes has a place in the queue of each, and its turn comes in all of them at once. */
+interface Task {
+  readonly order: number;
+  readonly places: readonly Place[];
+  readonly turn: Turn;
+}
+
+/**
+ * Gives the commands of one axis their turns, one at a time and in the order they came. A queued motion waits
+ * for the axis to rest, and holds up nothing meanwhile. Adding a command costs the same however many wait.
+ */
+export class CommandQueue {
+  readonly #tasks = new Map<Job, Task>();
+  /** The motions that have not started. */
+  readonly #motions = new LinkedSet<Job>();
+  /** All but the queued motions. */
+  readonly #immediate = new LinkedSet<Job>();
+  #current: Job | undefined;
+  #isAdvancing = false;
+  #lastStopOrder = 0;
+  #lastMotionOrder = 0;
+
+  constructor(
+    private readonly isAtRest: () => boolean,
+    private readonly gap = new Gap(),
+    private readonly onChange?: () => void,
+  ) {}
+
+  /** `checkRoom` must have passed for each place. */
+  static add(places: readonly Place[], turn: Turn): void {
+    const task = { order: nextOrder(), places, turn };
+    for (const { queue, job } of places) queue.#add(job, task);
+  }
+
+  /** How many commands wait for their turn. */
+  get backlog(): number {
+    return this.#tasks.size - Number(this.#current !== undefined && this.#tasks.has(this.#current));
+  }
+
+  get hasMotions(): boolean {
+    return this.#motions.first !== undefined;
+  }
+
+  checkRoom(): void {
+    if (this.backlog < MAX_WAITING) return;
+    const message = `${MAX_WAITING} commands are waiting already. Send the next one when the last is done.`;
+    throw new MotionError("QUEUE_FULL", message);
+  }
+
+  wasStoppedAfter(order: number): boolean {
+    return this.#lastStopOrder > order;
+  }
+
+  /** Whether a later motion has been added that replaces one of this order. */
+  wasReplacedAfter(order: number): boolean {
+    return this.#lastMotionOrder > order;
+  }
+
+  /** Whether a motion that arrives now would skip one that has dropped out. */
+  wouldSkip(job: Job): boolean {
+    this.#noteDrained();
+    return job.isQueued && this.gap.bars(job);
+  }
+
+  /** A motion has been refused before it got a place. */
+  refuse(move: Move): void {
+    this.gap.open(move);
+    this.gap.markRow(move);
+  }
+
+  /** A motion starts. It replaces those that are queued before it, and those behind it now follow it. */
+  start(job: Job): void {
+    if (!job.isQueued && this.#motions.has(job)) this.#abortQueuedFrom(this.#motions.first, "replaced");
+    this.#motions.delete(job);
+  }
+
+  /** The motion that has started has ended badly. */
+  abortFollowers(reason: AbortReason): void {
+    this.#abortQueuedFrom(this.#motions.first, reason);
+  }
+
+  /** A stop overtakes all that waits. After a plain one, the commands that energise the drive are still carried out. */
+  overtake(reason: AbortReason, order: number): void {
+    this.#lastStopOrder = Math.max(this.#lastStopOrder, order);
+    this.abortAll(reason, ({ mayMove, role }) => mayMove || role === "wait");
+    for (const job of this.#select(({ role }) => role === "power")) {
+      if (reason !== "stopped") job.abort(reason);
+      else job.isOvertaken = true;
+    }
+  }
+
+  /** An operator's stop also ends what would start anything else. A reset that has begun is seen through. */
+  interrupt(): void {
+    const isResetting = (job: Job): boolean => job === this.#current && job.role === "power";
+    this.abortAll("stopped", (job) => !job.startsNothing && !isResetting(job));
+  }
+
+  /** Aborts these jobs, each with the motions that are queued behind it. */
+  abort(reason: AbortReason, which: (job: Job) => boolean): void {
+    for (const job of this.#select(which)) job.abort(reason);
+  }
+
+  /** Aborts jobs that leave no queue behind to go on with. */
+  abortAll(reason: AbortReason, which: (job: Job) => boolean): void {
+    for (const job of this.#clear(which)) job.abort(reason);
+  }
+
+  /** Fails a job in its turn. No command is kept for a drive that is away. */
+  fail(job: Job, error: unknown): void {
+    if (job.ending) return;
+    for (const each of isAway(error) ? this.#clear(() => true) : [job]) each.fail(error);
+  }
+
+  /** The reads that may share one answer with this one, which has its turn: nothing that writes lies between. */
+  sharers(job: Job, isAlike: (other: Job) => boolean): Job[] {
+    const sharers: Job[] = [];
+    let other: Job | undefined = job;
+    for (; other?.role === "read" || other?.role === "wait"; other = this.#immediate.after(other))
+      if (isAlike(other)) sharers.push(other);
+    return sharers;
+  }
+
+  /** Takes a job out without ending it. */
+  remove(job: Job): void {
+    if (!this.#tasks.delete(job)) return;
+    this.#motions.delete(job);
+    this.#immediate.delete(job);
+    this.advance();
+  }
+
+  /** Gives the next turn if it is time for one, once the caller has finished what it is doing. */
+  advance(): void {
+    this.#noteDrained();
+    this.onChange?.();
+    if (this.#isAdvancing || this.#tasks.size === 0) return;
+    this.#isAdvancing = true;
+    queueMicrotask(() => {
+      this.#isAdvancing = false;
+      const task = this.#nextTask();
+      if (task?.places.every(({ queue }) => queue.#nextTask() === task)) void this.#take(task);
+    });
+  }
+
+  #add(job: Job, task: Task): void {
+    this.#tasks.set(job, task);
+    if (!job.isQueued) this.#immediate.add(job);
+    if (job.role === "motion") this.#motions.add(job);
+    if (job.role === "motion" && !job.isQueued) {
+      this.#lastMotionOrder = job.origin.order;
+      this.gap.close();
+    }
+    job.onEnd(() => this.#onEnd(job));
+    this.advance();
+  }
+
+  #onEnd(job: Job): void {
+    const { ending = "done" } = job;
+    const dropsOut = ending !== "done" && this.#motions.has(job);
+    const next = this.#motions.after(job);
+    this.remove(job);
+    if (job.role === "motion" && ending !== "done" && (job.isQueued || ending !== "replaced"))
+      this.gap.markRow(job);
+    if (dropsOut && !this.#abortQueuedFrom(next, ending === "failed" ? "stopped" : ending))
+      this.gap.open(next ?? job);
+  }
+
+  /** Aborts a row of queued motions, and gives the motion that comes after them. */
+  #abortQueuedFrom(first: Job | undefined, reason: AbortReason): Job | undefined {
+    const jobs: Job[] = [];
+    let next = first;
+    for (; next?.isQueued; next = this.#motions.after(next)) jobs.push(next);
+    for (const job of jobs) this.remove(job);
+    for (const job of jobs) job.abort(reason);
+    return next;
+  }
+
+  #select(which: (job: Job) => boolean): Job[] {
+    return [...this.#tasks.keys()].filter(which);
+  }
+
+  #clear(which: (job: Job) => boolean): Job[] {
+    const jobs = this.#select(which);
+    for (const job of jobs) this.remove(job);
+    this.gap.close();
+    return jobs;
+  }
+
+  #noteDrained(): void {
+    if (!this.hasMotions && this.isAtRest()) this.gap.drain();
+  }
+
+  #nextTask(): Task | undefined {
+    if (this.#current) return undefined;
+    const queued = this.#taskOf(this.#motions.first);
+    const isDue = queued?.places.every(({ queue, job }) => queue.#isDue(job, queued));
+    const task = isDue ? queued : this.#taskOf(this.#immediate.first);
+    // One that has lost a place is about to lose the others.
+    return task?.places.every(({ queue, job }) => queue.#tasks.has(job)) ? task : undefined;
+  }
+
+  #isDue(job: Job, { order }: Task): boolean {
+    const isFirst =
+      this.#motions.first === job && order < (this.#taskOf(this.#immediate.first)?.order ?? Infinity);
+    return job.isQueued && isFirst && this.isAtRest();
+  }
+
+  #taskOf(job: Job | undefined): Task | undefined {
+    return job && this.#tasks.get(job);
+  }
+
+  async #take({ places, turn }: Task): Promise<void> {
+    for (const { queue, job } of places) queue.#current = job;
+    const result = await turn().catch((error: unknown) => places[0]?.queue.fail(places[0].job, error));
+    for (const { queue, job } of places) {
+      queue.#current = undefined;
+      if (result !== "again") queue.remove(job);
+      queue.advance();
+    }
+  }
+}

@@ -1,0 +1,93 @@
+import {
+  boolean,
+  type Command,
+  type CommandSpec,
+  type CommandTable,
+  ENDING_MOTION,
+  MAX_DELAY_MS,
+  number,
+  optional,
+  positive,
+  type Role,
+  type ValuesOf,
+} from "../../common/arguments";
+import type { Capabilities } from "../drive";
+
+const MOVE = { speed: optional(positive({ measure: "speed" })), ...ENDING_MOTION };
+
+/** The commands that mean the same on every drive. */
+export const COMMON_COMMANDS = {
+  enable: { role: "power", main: "on", arguments: { on: optional(boolean()) } },
+  disable: { role: "stop", arguments: {} },
+  moveTo: {
+    role: "motion",
+    main: "position",
+    arguments: { position: number({ measure: "position" }), ...MOVE },
+  },
+  moveBy: {
+    role: "motion",
+    main: "distance",
+    arguments: { distance: number({ measure: "distance" }), ...MOVE },
+  },
+  run: { role: "motion", isEndless: true, main: "speed", arguments: { speed: number({ measure: "speed" }) } },
+  jog: {
+    role: "motion",
+    isEndless: true,
+    isHeld: true,
+    main: "speed",
+    arguments: {
+      speed: number({ measure: "speed" }),
+      holdMs: optional(positive({ unit: "ms", range: [0, MAX_DELAY_MS] })),
+    },
+  },
+  stop: { role: "stop", arguments: {} },
+  quickStop: { role: "stop", arguments: {} },
+  home: { role: "motion", isHoming: true, arguments: ENDING_MOTION },
+  setPosition: { role: "action", main: "position", arguments: { position: number({ measure: "position" }) } },
+  clearFault: { role: "power", arguments: {} },
+  // A drive's capabilities add `input`, with the names of its inputs.
+  waitForInput: {
+    role: "wait",
+    arguments: { value: optional(boolean()), timeoutMs: ENDING_MOTION.timeoutMs },
+  },
+  status: { role: "read", arguments: {} },
+  info: { role: "read", arguments: {} },
+} as const satisfies Readonly<Record<string, CommandSpec & { role: Role }>>;
+
+type Common = typeof COMMON_COMMANDS;
+
+export type CommonValues<Name extends keyof Common> = ValuesOf<Common[Name]>;
+
+/** The roles of the commands that neither start nor end a motion. */
+export type OperationRole = Exclude<Role, "motion" | "stop">;
+
+/** A handler for each common command with one of these roles. A table that lacks one does not compile. */
+export type Handlers<Roles extends Role, Context, Result> = {
+  readonly [Name in keyof Common as Common[Name]["role"] extends Roles ? Name : never]: (
+    values: CommonValues<Name>,
+    context: Context,
+  ) => Result;
+};
+
+/** Calls a command's handler. Undefined for a command that has none in this table, such as a drive's own. */
+export function handle<Context, Result>(
+  handlers: Readonly<Record<string, (values: never, context: Context) => Result>>,
+  { name, values }: Command,
+  context: Context,
+): Result | undefined {
+  return handlers[name]?.(values as never, context);
+}
+
+/** The common commands together with those of a drive. */
+export function commandsOf({ commands }: Capabilities): CommandTable {
+  const table: Record<string, CommandSpec> = { ...COMMON_COMMANDS };
+  for (const [name, spec] of Object.entries(commands)) {
+    table[name] = { ...table[name], ...spec, arguments: { ...table[name]?.arguments, ...spec.arguments } };
+  }
+  return table;
+}
+
+/** Whether a command names a place on the axis. */
+export function takesPosition(spec: CommandSpec): boolean {
+  return Object.values(spec.arguments).some(({ measure }) => measure === "position");
+}

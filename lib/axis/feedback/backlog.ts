@@ -1,0 +1,29 @@
+import { Timer } from "../../common/time";
+
+const PERIOD_MS = 250;
+/** Fewer commands than this are worth showing only when they stay. */
+const SHOWN_AT_ONCE = 10;
+
+/** Says how many commands wait, but not so often that a short wait makes it flicker. */
+export class BacklogFeed {
+  readonly #timer = new Timer();
+  #sent = 0;
+
+  constructor(
+    private readonly current: () => number,
+    private readonly send: (backlog: number) => void,
+  ) {}
+
+  update(): void {
+    const backlog = this.current();
+    if (backlog === 0 || (backlog >= SHOWN_AT_ONCE && this.#sent === 0)) this.#send();
+    else if (backlog !== this.#sent && !this.#timer.pending) this.#timer.start(PERIOD_MS, () => this.#send());
+  }
+
+  #send(): void {
+    const backlog = this.current();
+    this.#timer.cancel();
+    if (backlog !== this.#sent) this.send(backlog);
+    this.#sent = backlog;
+  }
+}

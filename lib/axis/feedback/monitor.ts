@@ -1,0 +1,157 @@
+import { type Call, CANCELLED } from "../../common/call";
+import { type MotionError, toMotionError } from "../../common/errors";
+import type { Log } from "../../common/log";
+import { Bell, now, Timer } from "../../common/time";
+import type { Drive, Reading } from "../drive";
+import type { AxisMemory } from "../memory";
+
+/** How often a drive that is away is asked, at most. */
+const PROBE_MS = 500;
+/** A drive that nobody has watched for this long may have been off meanwhile. */
+const UNWATCHED_MS = 30_000;
+
+export interface MonitorListener {
+  onReading(reading: Reading): void;
+  onOffline(error: MotionError): void;
+  onCountLost(): void;
+}
+
+/** Keeps the latest reading of a drive, and knows whether the drive is there and its count still holds. */
+export class Monitor {
+  /** Missing while the drive is away, and before its first answer. */
+  reading: Reading | undefined;
+  /** When that was read, by the wall clock. */
+  time: number | undefined;
+  /** Why the drive is away. */
+  error: MotionError | undefined;
+
+  readonly #timer = new Timer();
+  readonly #news = new Bell();
+  /** Signals are costly to make, so one serves until it is aborted. */
+  #polls = new AbortController();
+  #isPolling = false;
+  #pollAgain = false;
+  #holds = 0;
+  /** The holds that may change the count on purpose, and whether there has been one since the last reading. */
+  #changers = 0;
+  #mayHaveChanged = false;
+
+  constructor(
+    private readonly drive: Drive,
+    private readonly memory: AxisMemory,
+    private readonly pollMs: number,
+    private readonly listener: MonitorListener,
+    private readonly log: Log,
+  ) {
+    if (now() - (memory.seenAt ?? now()) > UNWATCHED_MS) memory.reference.loseContact();
+    this.#pollIn(0);
+  }
+
+  /** Takes a fresh reading. A failure puts the axis offline. */
+  async read(call: Call): Promise<Reading> {
+    let reading: Reading;
+    try {
+      // A bus keeps the exchanges of one call together, so each reading is a call of its own.
+      reading = await this.drive.read({ ...call });
+    } catch (error) {
+      if (error !== CANCELLED) this.lose(toMotionError(error));
+      throw error;
+    }
+    this.#accept(reading);
+    call.signal?.throwIfAborted();
+    return reading;
+  }
+
+  /** Waits between two readings, but no longer than until the drive has news. */
+  async pause(ms: number, signal: AbortSignal | undefined): Promise<void> {
+    if (ms > 0) await this.#news.wait(ms, signal);
+  }
+
+  /** Stops the polling for a caller that takes its own readings. Gives the release. */
+  hold({ changesCount }: { readonly changesCount: boolean }): () => void {
+    this.#holds++;
+    this.#changers += Number(changesCount);
+    this.#mayHaveChanged ||= changesCount;
+    this.#timer.cancel();
+    if (this.#isPolling) this.#polls.abort(CANCELLED);
+    let released = false;
+    return () => {
+      if (released) return;
+      released = true;
+      this.#changers -= Number(changesCount);
+      if (--this.#holds === 0) this.#pollIn(this.error ? 0 : this.pollMs);
+    };
+  }
+
+  async holding<Result>(work: () => Promise<Result>): Promise<Result> {
+    const release = this.hold({ changesCount: true });
+    try {
+      return await work();
+    } finally {
+      release();
+    }
+  }
+
+  /** Something has happened that is worth a reading now. */
+  wake(): void {
+    this.#news.ring();
+    if (this.#isPolling) this.#pollAgain = true;
+    else this.#pollIn(0);
+  }
+
+  lose(error: MotionError): void {
+    // A bus logs its own troubles.
+    if (error.code !== "BUS_DOWN" && error.code !== this.error?.code) this.log.warn(error.message);
+    this.error = error;
+    this.reading = undefined;
+    this.memory.reference.loseContact();
+    this.drive.forget();
+    this.listener.onOffline(error);
+    this.#mayHaveChanged = this.#changers > 0;
+  }
+
+  close(): void {
+    if (this.reading) this.memory.seenAt = now();
+    this.hold({ changesCount: false });
+  }
+
+  #accept(reading: Reading): void {
+    if (this.error && this.error.code !== "BUS_DOWN") this.log.info("The drive answers again.");
+    const hasRestarted = !this.#mayHaveChanged && this.#hasJumpedToZero(reading);
+    this.#mayHaveChanged = this.#changers > 0;
+    this.error = undefined;
+    this.reading = reading;
+    this.time = Date.now();
+    this.memory.seenAt = now();
+    if (hasRestarted) this.listener.onCountLost();
+    this.memory.reference.see(reading);
+    if (reading.faults.length > 0) this.memory.reference.distrust();
+    this.listener.onReading(reading);
+  }
+
+  /** For some drives this is the only sign of a dip in their supply. */
+  #hasJumpedToZero({ count, moving }: Reading): boolean {
+    const wasElsewhere = Math.abs(this.memory.reference.lastCount ?? 0) > this.drive.toleranceSteps;
+    return wasElsewhere && count === 0 && !moving && !this.reading?.moving;
+  }
+
+  #pollIn(ms: number): void {
+    if (this.#holds === 0) this.#timer.start(ms, () => void this.#poll());
+  }
+
+  async #poll(): Promise<void> {
+    if (this.#isPolling) {
+      this.#pollAgain = true;
+      return;
+    }
+    this.#isPolling = true;
+    this.#pollAgain = false;
+    const startedAt = now();
+    if (this.#polls.signal.aborted) this.#polls = new AbortController();
+    // A failure has been dealt with by `read`.
+    await this.read({ priority: "poll", signal: this.#polls.signal }).catch(() => undefined);
+    this.#isPolling = false;
+    const periodMs = this.error ? PROBE_MS : this.pollMs;
+    this.#pollIn((this.#pollAgain as boolean) ? 0 : startedAt + periodMs - now());
+  }
+}

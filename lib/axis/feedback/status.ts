@@ -1,0 +1,61 @@
+import type { Scale } from "../coordinates/scale";
+import type { Reading } from "../drive";
+import type { AxisSettings } from "../settings";
+
+export type State = "offline" | "disabled" | "idle" | "moving" | "homing" | "fault";
+
+/** What the host has set going, which the drive may not show yet. */
+export type Activity = "moving" | "homing" | undefined;
+
+export interface Status {
+  readonly axis: string;
+  readonly state: State;
+  readonly position: number | null;
+  readonly speed: number | null;
+  readonly unit: string;
+  readonly enabled: boolean | null;
+  readonly homed: boolean;
+  readonly faults: readonly string[];
+  readonly inputs: Readonly<Record<string, boolean>>;
+  readonly vendor: Readonly<Record<string, unknown>>;
+  readonly time: number;
+}
+
+export interface Knowledge {
+  readonly reading: Reading | undefined;
+  readonly time: number | undefined;
+  readonly activity: Activity;
+  readonly homed: boolean;
+  /** As in the axis's reference. */
+  readonly offset: number;
+}
+
+/** A new object each time, down to its lists, because a flow may change what it is sent. */
+export function statusOf(
+  { reading, time, activity, homed }: Knowledge,
+  settings: AxisSettings,
+  scale: Scale,
+): Status {
+  const { count = null, speed = null, enabled = null } = reading ?? {};
+  return {
+    axis: settings.name,
+    state: stateOf({ reading, activity }),
+    position: count === null ? null : scale.toPosition(count),
+    speed: speed === null ? null : scale.toUnits(speed),
+    unit: settings.unit,
+    enabled,
+    homed,
+    faults: [...(reading?.faults ?? [])],
+    inputs: { ...reading?.inputs },
+    vendor: reading ? { steps: count, ...reading.vendor } : {},
+    time: (reading && time) ?? Date.now(),
+  };
+}
+
+export function stateOf({ reading, activity }: Pick<Knowledge, "reading" | "activity">): State {
+  if (!reading) return "offline";
+  if (reading.faults.length > 0) return "fault";
+  if (reading.homing || activity === "homing") return "homing";
+  if (reading.moving || activity) return "moving";
+  return reading.enabled ? "idle" : "disabled";
+}

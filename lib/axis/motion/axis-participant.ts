@@ -1,0 +1,136 @@
+import type { Command } from "../../common/arguments";
+import type { Call } from "../../common/call";
+import type { Gate } from "../admission";
+import type { Commandable, Participant } from "../commandable";
+import type { AbortReason, Job } from "../commands/job";
+import type { CommandQueue } from "../commands/queue";
+import type { Coordinates } from "../coordinates/coordinates";
+import type { Drive, PreparedMotion, Reading } from "../drive";
+import type { Monitor } from "../feedback/monitor";
+import { plan } from "../procedures/plan";
+import type { Leg, Procedure } from "../procedures/procedure";
+import type { ActiveMotion, Partners, PreparedLeg } from "./active-motion";
+import type { Executor } from "./executor";
+import type { JogHold } from "./jog-hold";
+
+const STAY: PreparedMotion = {
+  needsRest: true,
+  start: () => Promise.resolve({ arrived: ({ moving }) => !moving }),
+};
+
+interface Parts extends Commandable {
+  readonly drive: Drive;
+  readonly coordinates: Coordinates;
+  readonly monitor: Monitor;
+  readonly gate: Gate;
+  readonly executor: Executor;
+}
+
+/** Takes a motion command of one axis from its arrival to the executor. */
+export class AxisParticipant implements Participant {
+  readonly queues: readonly CommandQueue[];
+  readonly jog: JogHold;
+  #from: Reading | undefined;
+  /** That of the reference, when the axis was read. */
+  #revision: number | undefined;
+  #plan: { readonly first: PreparedLeg; readonly procedure: Procedure } | undefined;
+  #motion: ActiveMotion | undefined;
+
+  constructor(
+    readonly job: Job,
+    readonly target: Parts,
+  ) {
+    this.queues = [target.queue];
+    this.jog = target.executor.jog;
+  }
+
+  get isReady(): boolean {
+    const { coordinates, monitor, executor } = this.target;
+    const isCurrent = monitor.reading !== undefined && coordinates.reference.revision === this.#revision;
+    return isCurrent && !executor.isStopping && (executor.isAtRest || !this.job.isQueued);
+  }
+
+  get needsRest(): boolean {
+    return this.#from?.moving === true && this.#plan?.first.prepared.needsRest === true;
+  }
+
+  check(): void {
+    const { command, spec, isQueued } = this.job;
+    // The moves before a queued one may change what it means, and its error belongs after them.
+    if (!isQueued) this.target.coordinates.check(command, spec);
+  }
+
+  fits(): boolean {
+    const { reading } = this.target.monitor;
+    try {
+      if (reading) plan(this.job.command, this.target, reading);
+      return true;
+    } catch {
+      return false;
+    }
+  }
+
+  awaitStop(): Promise<void> {
+    return this.target.executor.awaitStop(this.job.call);
+  }
+
+  async read(): Promise<void> {
+    const { coordinates, monitor, executor } = this.target;
+    const reading = await monitor.read(this.job.call);
+    this.#revision = coordinates.reference.revision;
+    this.#from = { ...reading, moving: reading.moving || executor.activity !== undefined };
+    if (this.job.isQueued && reading.moving && executor.state === "idle") executor.yieldToExternal()(reading);
+  }
+
+  async prepare(command: Command): Promise<void> {
+    const from = reached(this.#from);
+    this.admit();
+    const { first, procedure } = plan(command, this.target, from);
+    this.#plan = { first: await this.#prepareLeg(first, from, this.job.call), procedure };
+  }
+
+  admit(): void {
+    this.target.gate.admitMotion(this.job, reached(this.target.monitor.reading));
+  }
+
+  takeOver(partners: Partners): void {
+    this.#motion = this.target.executor.takeOver(this.job, partners);
+  }
+
+  async comeToRest(): Promise<void> {
+    if (this.#from?.moving) this.#from = await this.target.executor.comeToRest(reached(this.#motion));
+  }
+
+  start(): Promise<void> {
+    const { gate, executor } = this.target;
+    const { first, procedure } = reached(this.#plan);
+    return executor.start(reached(this.#motion), this.job, first, reached(this.#from), async (from, call) => {
+      const { done, value } = procedure.next(from);
+      if (done) return undefined;
+      gate.admitMotion(this.job, from);
+      return this.#prepareLeg(value, from, call);
+    });
+  }
+
+  fail(error: unknown): void {
+    const { queue, executor } = this.target;
+    if (!this.#motion) queue.fail(this.job, error);
+    else if (this.#motion === executor.motion) executor.fail(error);
+  }
+
+  withdraw(reason: AbortReason): void {
+    const { executor } = this.target;
+    if (!this.#motion) this.job.abort(reason);
+    else if (this.#motion === executor.motion) executor.end(reason);
+  }
+
+  async #prepareLeg(leg: Leg, from: Reading, call: Call): Promise<PreparedLeg> {
+    return { ...leg, prepared: leg.motion ? await this.target.drive.prepare(leg.motion, from, call) : STAY };
+  }
+}
+
+/** For what an earlier step has made. */
+function reached<Value>(value: Value | undefined): Value {
+  if (value === undefined) throw new Error("a step of a motion was taken before its time");
+  return value;
+}

@@ -1,0 +1,90 @@
+import type { Call } from "../../common/call";
+import { MotionError } from "../../common/errors";
+import { now } from "../../common/time";
+import type { CompletionCheck, Drive, Motion, Reading } from "../drive";
+import type { Monitor } from "../feedback/monitor";
+import { Progress } from "./progress";
+
+/** How often an axis is read while a message waits for it to rest. */
+export const FOLLOW_MS = 10;
+/** A drive may still say "stopped" just after it has taken a motion, and again where it reverses. */
+const START_GRACE_MS = 500;
+const PAUSE_MS = 150;
+export const STALL_TIMEOUT_MS = 3000;
+/** For a drive whose count tells nothing. */
+const BLIND_STALL_TIMEOUT_MS = 120_000;
+
+export interface Travel {
+  readonly motion: Motion | null;
+  readonly check: CompletionCheck;
+  /** The last reading before the drive took the motion. */
+  readonly from: Reading;
+  readonly intervalMs: number;
+  /** Names a count as the user knows it. */
+  readonly describe: (count: number) => string;
+}
+
+/** Reads a drive until its motion has come to a good end, and gives the last reading. Or throws why it never will. */
+export async function follow(travel: Travel, drive: Drive, monitor: Monitor, call: Call): Promise<Reading> {
+  const { motion, check, from } = travel;
+  const progress = new Progress(
+    from.count,
+    drive.toleranceSteps,
+    motion && "target" in motion ? motion.target : null,
+  );
+  let oldFaults = from.faults;
+  for (;;) {
+    const readAt = now();
+    const reading = await monitor.read(call);
+    progress.see(reading);
+
+    oldFaults = oldFaults.filter((fault) => reading.faults.includes(fault));
+    if (reading.faults.length > oldFaults.length) {
+      throw (await check.explain?.(reading, call)) ?? driveFault(reading, drive);
+    }
+    if (!reading.enabled) {
+      throw new MotionError(
+        "DRIVE_FAULT",
+        "The drive let go of the motor on the way. Check its supply, then enable it.",
+      );
+    }
+    if (check.arrived?.(reading, progress)) return reading;
+    if (progress.restMs > Math.max(check.pauseMs ?? PAUSE_MS, progress.hasMoved ? 0 : START_GRACE_MS)) {
+      throw (await check.explain?.(reading, call)) ?? notReached(reading, travel);
+    }
+    if (check.arrived && progress.stuckMs > stallTimeoutMs(travel, reading, drive)) {
+      const seconds = Math.round(progress.stuckMs / 1000);
+      throw new MotionError(
+        "TIMEOUT",
+        `The axis made no progress for ${seconds} s. Check for a jam, and the tuning.`,
+      );
+    }
+    await monitor.pause(readAt + travel.intervalMs - now(), call.signal);
+  }
+}
+
+export function driveFault({ faults }: Reading, { capabilities }: Drive): MotionError {
+  return new MotionError(
+    "DRIVE_FAULT",
+    `The drive reports ${faults.join(" and ")}. ${capabilities.faultAdvice}`,
+  );
+}
+
+function notReached({ count }: Reading, { describe }: Travel): MotionError {
+  const where = count === null ? "" : ` at ${describe(count)}`;
+  return new MotionError(
+    "NOT_REACHED",
+    `The axis came to rest${where}, short of its goal. Check for a jam, a sensor that stops the drive, or another master.`,
+  );
+}
+
+/** At a crawl, the time to pass the tolerance a few times over. */
+function stallTimeoutMs({ motion, check }: Travel, reading: Reading, { toleranceSteps }: Drive): number {
+  const { count } = reading;
+  const speed = (motion && "speed" in motion ? motion.speed : null) ?? reading.speed;
+  const crawlMs = speed ? (3000 * (toleranceSteps + 1)) / Math.abs(speed) : 0;
+  return Math.max(
+    crawlMs,
+    check.stallTimeoutMs ?? (count === null ? BLIND_STALL_TIMEOUT_MS : STALL_TIMEOUT_MS),
+  );
+}

@@ -1,0 +1,66 @@
+import { isDeepStrictEqual } from "node:util";
+import { now, Timer } from "../../common/time";
+import type { Job } from "../commands/job";
+
+const DEFAULT_HOLD_MS = 500;
+/** On a slow line, the reads before a first jog can take longer than its hold. */
+const LATEST_START_MS = 1000;
+
+function holdMsOf({ command: { values } }: Job): number {
+  return typeof values.holdMs === "number" ? values.holdMs : DEFAULT_HOLD_MS;
+}
+
+/** The button behind a stream of jogs: it counts as held for `holdMs` after each. */
+export class JogHold {
+  readonly #timer = new Timer();
+  #heldUntil = -Infinity;
+  #latched = false;
+  #running: Job | undefined;
+
+  constructor(private readonly onExpiry: () => void) {}
+
+  get isRunning(): boolean {
+    return this.#running !== undefined;
+  }
+
+  /** Whether the button came up so long ago that a jog which has had to wait must not start any more. */
+  get isStale(): boolean {
+    return now() > this.#heldUntil + LATEST_START_MS;
+  }
+
+  /** Notes a jog as it comes. False while the button has stayed down since a stop. */
+  press(jog: Job): boolean {
+    this.#latched &&= now() < this.#heldUntil;
+    this.#heldUntil = now() + holdMsOf(jog);
+    return !this.#latched;
+  }
+
+  /** Whether the drive does this jog already, for the same sender, so that nothing has to be sent. */
+  repeats({ command, origin }: Job): boolean {
+    const running = this.#running;
+    if (running?.origin.owner !== origin.owner || running.command.name !== command.name) return false;
+    return isDeepStrictEqual({ ...command.values, holdMs: 0 }, { ...running.command.values, holdMs: 0 });
+  }
+
+  /** The drive is jogging. Unless this is called again in time, the hold expires. */
+  renew(jog: Job): void {
+    this.#heldUntil = now() + holdMsOf(jog);
+    this.#running = jog;
+    this.#timer.start(holdMsOf(jog), this.onExpiry);
+  }
+
+  /** The jog has been stopped or replaced. */
+  end(): void {
+    this.#running = undefined;
+    this.#timer.cancel();
+  }
+
+  /** A button that is down now must come up before it moves the axis again. */
+  latch(): void {
+    this.#latched = true;
+  }
+
+  release(): void {
+    this.#latched = false;
+  }
+}

@@ -1,0 +1,119 @@
+import { CANCELLED } from "../../common/call";
+import { hasCode, MotionError } from "../../common/errors";
+import { now } from "../../common/time";
+import { type Drive, type HaltKind, HALTS, type Reading } from "../drive";
+import type { Monitor } from "../feedback/monitor";
+import { FOLLOW_MS, STALL_TIMEOUT_MS } from "./follow";
+import { Progress } from "./progress";
+
+/** A stop is harmless, and a drive may have acknowledged one without acting on it. */
+const RESEND_MS = 1000;
+const LONGEST_RAMP_MS = 60_000;
+
+export interface Halt {
+  /** Resolves once the first try to tell the drive is over, whatever came of it. */
+  readonly tried: Promise<void>;
+  /** Resolves when the axis is at rest. */
+  readonly rested: Promise<Reading>;
+}
+
+interface Running extends Halt {
+  readonly kind: HaltKind;
+  readonly controller: AbortController;
+}
+
+/** Tells a drive to stop, and reads it until it rests. */
+export class StopController {
+  #running: Running | undefined;
+  /** The same, but kept when it has ended: a halt that it has replaced may find that out only later. */
+  #latest: Running | undefined;
+
+  constructor(
+    private readonly drive: Drive,
+    private readonly monitor: Monitor,
+    /** `isPending` if the drive may not have got the stop. */
+    private readonly onEnd: (isPending: boolean) => void,
+  ) {}
+
+  /** The halt that is under way. */
+  get current(): Halt | undefined {
+    return this.#running;
+  }
+
+  /** Joins a halt that is under way, unless this one is stronger. */
+  halt(kind: HaltKind): Halt {
+    const before = this.#running;
+    if (before && HALTS.indexOf(before.kind) >= HALTS.indexOf(kind)) return before;
+    before?.controller.abort(CANCELLED);
+
+    const controller = new AbortController();
+    const release = this.monitor.hold({ changesCount: false });
+    const sent = this.drive.halt(kind, { priority: "stop", signal: controller.signal });
+    const running: Running = {
+      kind,
+      controller,
+      tried: sent.catch(() => undefined),
+      rested: this.#complete(kind, sent, controller.signal, release),
+    };
+    // Not every halt has a message waiting for it.
+    running.rested.catch(() => undefined);
+    this.#running = this.#latest = running;
+    return running;
+  }
+
+  /** Gives up waiting. */
+  close(): void {
+    this.#running?.controller.abort(CANCELLED);
+    this.#running = this.#latest = undefined;
+  }
+
+  async #complete(
+    kind: HaltKind,
+    sent: Promise<void>,
+    signal: AbortSignal,
+    release: () => void,
+  ): Promise<Reading> {
+    let isPending = false;
+    try {
+      await sent;
+      return await this.#awaitRest(kind, signal);
+    } catch (error) {
+      if (signal.aborted && this.#latest) return await this.#latest.rested;
+      // A drive that got the stop and did not obey gains nothing from getting it for ever.
+      isPending = !hasCode(error, "TIMEOUT", "REJECTED");
+      throw error;
+    } finally {
+      release();
+      if (!signal.aborted) {
+        this.#running = undefined;
+        this.onEnd(isPending);
+      }
+    }
+  }
+
+  async #awaitRest(kind: HaltKind, signal: AbortSignal): Promise<Reading> {
+    const progress = new Progress(null, this.drive.toleranceSteps);
+    const startedAt = now();
+    let sentAt = startedAt;
+    for (;;) {
+      const readAt = now();
+      const reading = await this.monitor.read({ priority: "follow", signal });
+      if (kind === "disable" ? !reading.enabled : !reading.moving) return reading;
+      progress.see(reading);
+      if (
+        (reading.count !== null && progress.stuckMs > STALL_TIMEOUT_MS) ||
+        now() - startedAt > LONGEST_RAMP_MS
+      ) {
+        throw new MotionError(
+          "TIMEOUT",
+          "The drive was told to stop, but still reports motion. Cut its power if need be.",
+        );
+      }
+      if (now() - sentAt >= RESEND_MS) {
+        await this.drive.halt(kind, { priority: "stop", signal });
+        sentAt = now();
+      }
+      await this.monitor.pause(readAt + FOLLOW_MS - now(), signal);
+    }
+  }
+}

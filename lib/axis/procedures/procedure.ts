@@ -1,0 +1,34 @@
+import type { Values } from "../../common/arguments";
+import { unsupported } from "../../common/errors";
+import type { Coordinates } from "../coordinates/coordinates";
+import type { Target } from "../coordinates/reference";
+import type { Motion, Reading, Sender } from "../drive";
+
+/** One motion of the drive. */
+export interface Leg {
+  /** Null when there is less than a step to go. */
+  readonly motion: Motion | null;
+  readonly target?: Target;
+}
+
+/**
+ * What a motion command means. It yields its legs, and is given the reading at the end of each. It sends nothing,
+ * and changes nothing before its first leg, so it can also be asked whether a command would be refused.
+ */
+export type Procedure = Generator<Leg, void, Reading>;
+
+export interface Situation {
+  /** The name of the command. */
+  readonly name: string;
+  readonly coordinates: Coordinates;
+  readonly drive: Sender & { readonly toleranceSteps?: number };
+  /** Where the motion starts. */
+  readonly from: Pick<Reading, "count" | "moving">;
+  /** The arguments that the drive's capabilities add, in the drive's terms. */
+  readonly values: Values;
+}
+
+export function refuseWithoutCount({ name, coordinates }: Situation): void {
+  if (!coordinates.limits.exist) return;
+  throw unsupported(name, "The drive does not report its position, so only moveTo can keep the soft limits.");
+}

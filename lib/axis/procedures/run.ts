@@ -1,0 +1,22 @@
+import { unsupported } from "../../common/errors";
+import type { CommonValues } from "../commands/table";
+import { type Procedure, refuseWithoutCount, type Situation } from "./procedure";
+
+/** Towards a soft limit the drive is sent a move, so that it stops there even if the host does not. */
+export function* run(asked: CommonValues<"run">, situation: Situation): Procedure {
+  const { name, coordinates, drive, from, values } = situation;
+  const { limits } = coordinates;
+  const speed = coordinates.speed(asked.speed);
+  const direction = Math.sign(speed);
+  const refusal = limits.exist ? drive.refusal?.("moveTo") : undefined;
+  if (refusal) throw unsupported(name, `It could not keep the axis's soft limits. ${refusal}`);
+
+  const end = limits.end(direction);
+  if (!Number.isFinite(end)) {
+    yield { motion: { kind: "run", speed, values } };
+    return;
+  }
+  if (from.count === null) refuseWithoutCount(situation);
+  else if (direction * (end - from.count) <= 0) throw limits.atEnd(from.count);
+  yield { motion: { kind: "moveTo", target: coordinates.inRange(end), speed: Math.abs(speed), values } };
+}

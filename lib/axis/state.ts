@@ -1,0 +1,53 @@
+/** What the host has an axis do. docs/architecture.md has this table as a diagram. */
+
+export type MotionState =
+  | "idle"
+  /** A leg is on its way to the drive. If the drive takes it only at rest, the axis is stopped first. */
+  | "starting"
+  | "running"
+  /** It has arrived, but other axes of the same command have not. */
+  | "waiting"
+  /** It follows a motion that a broadcast or another master has started. */
+  | "external"
+  | "stopping"
+  /** The drive could not be told to stop, and will be when it can be reached. */
+  | "stopPending";
+
+export type MotionEvent =
+  /** A motion has passed the gate. */
+  | "admitted"
+  /** The drive has taken a leg. */
+  | "taken"
+  /** A leg has ended, and there is another. */
+  | "legEnded"
+  /** The last leg has ended. */
+  | "arrived"
+  /** All that the motion waited for is at rest. */
+  | "finished"
+  | "externalMotion"
+  /** A stop, a failure, or the end of a jog. */
+  | "stop"
+  /** The drive rests, or it has the stop and does not obey. */
+  | "stopEnded"
+  | "unreachable"
+  | "reachable";
+
+/** A new motion may replace whatever the axis does, but must wait for a stop. */
+const OPEN = { admitted: "starting", externalMotion: "external", stop: "stopping" } as const;
+
+export const TRANSITIONS: Readonly<Record<MotionState, Partial<Record<MotionEvent, MotionState>>>> = {
+  idle: OPEN,
+  starting: { ...OPEN, taken: "running" },
+  running: { ...OPEN, legEnded: "starting", arrived: "waiting" },
+  waiting: { ...OPEN, finished: "idle" },
+  external: { ...OPEN, finished: "idle" },
+  stopping: { stop: "stopping", stopEnded: "idle", unreachable: "stopPending" },
+  stopPending: { stop: "stopping", reachable: "stopping" },
+};
+
+/** Throws for an event that cannot come in that state, before anything has been done about it. */
+export function nextState(state: MotionState, event: MotionEvent): MotionState {
+  const next = TRANSITIONS[state][event];
+  if (!next) throw new Error(`the event "${event}" came to an axis that is ${state}`);
+  return next;
+}

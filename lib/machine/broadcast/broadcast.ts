@@ -1,0 +1,163 @@
+import type { Demands } from "../../axis/admission";
+import type { Axis } from "../../axis/axis";
+import type { Commandable, Participant } from "../../axis/commandable";
+import { jobFor } from "../../axis/commands/accept";
+import type { AbortReason, Job, Origin } from "../../axis/commands/job";
+import { describeSender } from "../../axis/commands/operations";
+import type { Request } from "../../axis/commands/parse";
+import { CommandQueue } from "../../axis/commands/queue";
+import { commandsOf, handle, type Handlers, type OperationRole } from "../../axis/commands/table";
+import { Coordinates } from "../../axis/coordinates/coordinates";
+import { Reference } from "../../axis/coordinates/reference";
+import type { Action, Broadcaster, HaltKind } from "../../axis/drive";
+import type { AxisSettings } from "../../axis/settings";
+import type { CommandTable } from "../../common/arguments";
+import type { Call } from "../../common/call";
+import { unsupported } from "../../common/errors";
+import { BroadcastExecutor } from "./executor";
+import { BroadcastParticipant, NEW_ZERO } from "./participant";
+
+/**
+ * Sends commands to every drive that hears a broadcast address. Done means sent. It passes the gate of each axis
+ * that it reaches, so that their own rules keep holding.
+ */
+export class Broadcast implements Commandable {
+  readonly commands: CommandTable;
+  readonly coordinates: Coordinates;
+  readonly queue = new CommandQueue(() => true);
+  readonly executor: BroadcastExecutor;
+  #closing: Promise<void> | undefined;
+
+  /** Undefined for those that need an answer. The capabilities lack them, so they never get here. */
+  readonly #handlers: Handlers<OperationRole, undefined, Action | undefined> = {
+    enable: () => sending((call) => this.drive.enable?.(call)),
+    clearFault: () => sending((call) => this.drive.clearFault?.(call)),
+    setPosition: ({ position }) => this.#setPosition(this.coordinates.wholeSteps(position)),
+    info: () => ({ run: () => Promise.resolve({ data: describeSender(this.drive) }) }),
+    status: () => undefined,
+    waitForInput: () => undefined,
+  };
+
+  constructor(
+    readonly settings: AxisSettings,
+    readonly drive: Broadcaster,
+    reached: () => readonly Axis[],
+  ) {
+    this.commands = commandsOf(drive.capabilities);
+    this.coordinates = new Coordinates(settings, drive, new Reference());
+    this.executor = new BroadcastExecutor(drive, this.queue, reached);
+  }
+
+  get name(): string {
+    return this.settings.name;
+  }
+
+  get operatorStopAt(): number {
+    return Math.max(...this.executor.reached().map(({ operatorStopAt }) => operatorStopAt));
+  }
+
+  accept(request: Request, origin: Origin): Job {
+    const job = jobFor(request, origin, this.commands, this.drive.capabilities, () => ({
+      axis: this.name,
+      sent: true,
+    }));
+    if (this.#closing) job.abort("closed");
+    return job;
+  }
+
+  stop(job: Job): void {
+    const { halt: kind = "stop", origin } = job;
+    const lack = kind === "disable" ? this.drive.capabilities.lacks.disable : undefined;
+    (kind === "release" ? this.#releaseJog(origin) : this.#halt(kind, origin)).then(
+      () => (lack === undefined ? job.finish() : job.fail(unsupported("disable", lack))),
+      (error: unknown) => job.fail(error),
+    );
+  }
+
+  participate(job: Job): Participant {
+    return new BroadcastParticipant(job, this);
+  }
+
+  checkOperation(job: Job): () => void {
+    const { command, role } = job;
+    const action =
+      handle(this.#handlers, command, undefined) ??
+      this.drive.act({ ...command, values: this.coordinates.ownValues(command) });
+    job.mayMove = action.mayMove === true;
+    // A reset takes a second, in which each axis must still be able to answer, and to disable its drive.
+    const axes = role === "power" || role === "read" ? [] : this.executor.present;
+    const places = [this, ...axes].map(({ queue }) => ({ queue, job }));
+    for (const { queue } of places) queue.checkRoom();
+    return () => CommandQueue.add(places, () => this.#operate(job, action));
+  }
+
+  interrupt(): void {
+    this.queue.interrupt();
+  }
+
+  withdraw(owner: object, reason: AbortReason): void {
+    this.queue.abort(reason, ({ mayMove, origin }) => mayMove && origin.owner === owner);
+    if (this.executor.motion?.job.origin.owner === owner) this.executor.end(reason);
+  }
+
+  untie(owner: object): void {
+    const { motion } = this.executor;
+    if (motion?.job.origin.owner === owner) motion.partners = undefined;
+  }
+
+  close(): Promise<void> {
+    this.#closing ??= (async () => {
+      this.queue.abortAll("closed", () => true);
+      await this.executor.close();
+      await this.drive.close();
+    })();
+    return this.#closing;
+  }
+
+  #halt(kind: HaltKind, { order }: Origin): Promise<void> {
+    const reason = kind === "disable" ? "disabled" : "stopped";
+    this.executor.jog.latch();
+    this.queue.overtake(reason, order);
+    return this.executor.halt(kind in this.drive.capabilities.lacks ? "stop" : kind, reason, order);
+  }
+
+  async #releaseJog({ order }: Origin): Promise<void> {
+    const { executor, queue } = this;
+    executor.jog.release();
+    queue.abort("stopped", ({ spec }) => spec.isHeld === true);
+    if (executor.motion?.job.spec.isHeld) await executor.halt("stop", "stopped", order);
+  }
+
+  async #operate(job: Job, action: Action): Promise<"again" | undefined> {
+    const { executor } = this;
+    const mustWait = (demands: Demands): boolean =>
+      executor.reached().some(({ gate }) => gate.needsRest(demands));
+    if ((job.mayMove || mustWait(action)) && executor.isStopping) {
+      await executor.awaitStop(job.call);
+      return "again";
+    }
+    for (const { gate } of executor.reached()) gate.admitOperation(job, action);
+    if (job.mayMove) executor.takeOver({ job, isUnwatched: true });
+    job.finish(await action.run(job.call));
+    return undefined;
+  }
+
+  #setPosition(count: number): Action {
+    const send = async (call: Call): Promise<void> => {
+      if (!this.drive.setCount) throw unsupported("setPosition", "Send it to the node of each drive.");
+      for (const { coordinates } of this.executor.reached())
+        coordinates.reference.loseCount(NEW_ZERO, "zeroed");
+      await this.drive.setCount(count, call);
+    };
+    return { ...sending(send), needsRest: () => true };
+  }
+}
+
+function sending(send: (call: Call) => Promise<void> | undefined): Action {
+  return {
+    async run(call) {
+      await send(call);
+      return {};
+    },
+  };
+}

@@ -1,0 +1,128 @@
+import type { Axis } from "../../axis/axis";
+import { type AbortReason, type Job, nextOrder } from "../../axis/commands/job";
+import type { CommandQueue } from "../../axis/commands/queue";
+import type { Broadcaster, HaltKind } from "../../axis/drive";
+import type { Partners } from "../../axis/motion/active-motion";
+import { JogHold } from "../../axis/motion/jog-hold";
+import type { Call } from "../../common/call";
+import { isAway } from "../../common/errors";
+import { Timer, until } from "../../common/time";
+
+const RESEND_MS = 250;
+
+/** The last thing that a broadcast has set moving. */
+export interface BroadcastMotion {
+  readonly job: Job;
+  /** Whether it may go on with no axis to see it. */
+  readonly isUnwatched: boolean;
+  partners?: Partners;
+}
+
+/** Knows what a broadcast has started, and stops it. The axes that it reaches follow their own drives. */
+export class BroadcastExecutor {
+  readonly jog = new JogHold(() => this.#haltUnasked("stopped"));
+  #motion: BroadcastMotion | undefined;
+  /** Ends when its last stop has been sent, or has failed. */
+  #sending: Promise<void> | undefined;
+  /** Runs while a stop could not be sent. */
+  readonly #resend = new Timer();
+  #seenOrder = 0;
+  #isClosed = false;
+
+  constructor(
+    private readonly sender: Broadcaster,
+    private readonly queue: CommandQueue,
+    readonly reached: () => readonly Axis[],
+  ) {}
+
+  get motion(): BroadcastMotion | undefined {
+    return this.#motion;
+  }
+
+  /** The axes that it waits for. One that is away is no reason to hold up the rest. */
+  get present(): Axis[] {
+    return this.reached().filter(({ monitor, isClosing }) => !monitor.error && !isClosing);
+  }
+
+  /** An axis that is stopping would take a new motion for a drive that does not obey, and stop it again. */
+  get isStopping(): boolean {
+    return this.#sending !== undefined || this.present.some(({ executor }) => executor.isStopping);
+  }
+
+  async awaitStop(call: Call): Promise<void> {
+    if (this.#sending) await until(this.#sending, call.signal);
+    const stops = this.present.map(({ executor }) =>
+      executor.awaitStop(call).catch((error: unknown) => {
+        if (!isAway(error)) throw error;
+      }),
+    );
+    await Promise.all(stops);
+  }
+
+  /** The stop of one axis holds against a held broadcast jog too. */
+  noticeStops(): void {
+    if (this.reached().some(({ queue }) => queue.wasStoppedAfter(this.#seenOrder))) this.jog.latch();
+    this.#seenOrder = nextOrder();
+  }
+
+  /** Something that may move the drives is about to be sent. */
+  takeOver(motion: BroadcastMotion): void {
+    this.#resend.cancel();
+    this.#motion?.partners?.leave();
+    this.#motion = motion;
+    for (const { executor } of this.reached()) executor.isResponsible = true;
+  }
+
+  /** The broadcast goes first, and then each axis makes sure of its own drive. */
+  halt(kind: HaltKind, reason: AbortReason, order: number): Promise<void> {
+    const motion = this.#motion;
+    this.#motion = undefined;
+    this.jog.end();
+    this.queue.abortAll(reason, ({ mayMove }) => mayMove);
+    const sent = this.#send(kind);
+    for (const axis of this.reached()) if (!axis.isClosing) axis.halt(kind, order);
+    motion?.partners?.leave();
+    this.#seenOrder = nextOrder();
+    return sent;
+  }
+
+  /** Stops its motion, unless that is over. */
+  end(reason: AbortReason): void {
+    if (this.#mayMove) this.#haltUnasked(reason);
+  }
+
+  async close(): Promise<void> {
+    this.#isClosed = true;
+    if (this.#mayMove) await this.halt("stop", "closed", nextOrder()).catch(() => undefined);
+    this.jog.end();
+    this.#resend.cancel();
+  }
+
+  get #mayMove(): boolean {
+    if (!this.#motion) return false;
+    if (this.#motion.isUnwatched) return !this.sender.stopLetsGo;
+    return this.reached().some(
+      ({ monitor, executor }) => monitor.reading?.moving === true || executor.activity,
+    );
+  }
+
+  /** No message waits for it. If it fails it is sent again, and the axes log why. */
+  #haltUnasked(reason: AbortReason): void {
+    this.halt("stop", reason, nextOrder()).catch(() => undefined);
+  }
+
+  /** A drive without a node has nobody else to remember its stop. */
+  #send(kind: HaltKind): Promise<void> {
+    this.#resend.cancel();
+    const sent = this.sender.halt(kind, { priority: "stop" });
+    const sending: Promise<void> = sent
+      .catch((error: unknown) => {
+        if (isAway(error) && !this.#isClosed) this.#resend.start(RESEND_MS, () => void this.#send(kind));
+      })
+      .finally(() => {
+        if (this.#sending === sending) this.#sending = undefined;
+      });
+    this.#sending = sending;
+    return sent;
+  }
+}

@@ -1,0 +1,133 @@
+import { busyJogging, checkBroadcastable, checkSupported } from "../../axis/admission";
+import type { Commandable, Participant } from "../../axis/commandable";
+import type { AbortReason, Job } from "../../axis/commands/job";
+import type { CommandQueue } from "../../axis/commands/queue";
+import type { Coordinates } from "../../axis/coordinates/coordinates";
+import type { Broadcaster, Motion } from "../../axis/drive";
+import type { Partners } from "../../axis/motion/active-motion";
+import type { JogHold } from "../../axis/motion/jog-hold";
+import { plan } from "../../axis/procedures/plan";
+import type { AxisSettings } from "../../axis/settings";
+import type { Call } from "../../common/call";
+import { unsupported } from "../../common/errors";
+import type { BroadcastExecutor, BroadcastMotion } from "./executor";
+
+export const NEW_ZERO = "A broadcast gave the drive a new zero.";
+
+const NOWHERE = { count: null, moving: false };
+
+interface Parts extends Commandable {
+  readonly settings: AxisSettings;
+  readonly drive: Broadcaster;
+  readonly coordinates: Coordinates;
+  readonly executor: BroadcastExecutor;
+}
+
+/** Takes a broadcast motion from its arrival to the wire. It waits its turn on each axis that it reaches. */
+export class BroadcastParticipant implements Participant {
+  readonly queues: readonly CommandQueue[];
+  readonly jog: JogHold;
+  readonly needsRest = false;
+  /** Null for less than a step. */
+  #motion: Motion | null = null;
+  #send: ((call: Call) => Promise<void>) | undefined;
+  #active: BroadcastMotion | undefined;
+  #partners: Partners | undefined;
+  /** Each makes an axis follow its drive. */
+  #follows: (() => void)[] = [];
+
+  constructor(
+    readonly job: Job,
+    readonly target: Parts,
+  ) {
+    this.queues = [target, ...target.executor.present].map(({ queue }) => queue);
+    this.jog = target.executor.jog;
+  }
+
+  get isReady(): boolean {
+    return !this.target.executor.isStopping;
+  }
+
+  check(): void {
+    const { job, target } = this;
+    if (job.isQueued)
+      throw unsupported("a queued motion", "A broadcast cannot tell when its drives are at rest.");
+    this.#motion = plan(job.command, target, NOWHERE).first.motion;
+    target.executor.noticeStops();
+  }
+
+  fits(): boolean {
+    return true;
+  }
+
+  awaitStop(): Promise<void> {
+    return this.target.executor.awaitStop(this.job.call);
+  }
+
+  /** No drive answers. */
+  read(): Promise<void> {
+    return Promise.resolve();
+  }
+
+  async prepare(): Promise<void> {
+    this.admit();
+    if (this.#motion) this.#send = await this.target.drive.prepare(this.#motion, this.job.call);
+  }
+
+  admit(): void {
+    const { job, jog } = this;
+    const { settings, drive, executor } = this.target;
+    checkSupported(job.command.name, drive);
+    checkBroadcastable(job.command.name, settings);
+    for (const { gate } of executor.reached()) gate.admitBroadcast(job);
+    if (jog.isRunning && !job.spec.isHeld) throw busyJogging();
+  }
+
+  takeOver(partners: Partners): void {
+    const { job } = this;
+    const motion = this.#motion;
+    this.#partners = partners;
+    if (!motion) return;
+    const axes = this.target.executor.reached();
+    const isUnwatched = axes.length === 0 || motion.kind === "run" || motion.kind === "own";
+    this.#active = { job, isUnwatched, partners };
+    this.target.executor.takeOver(this.#active);
+    for (const { coordinates, monitor, queue, executor, isClosing } of axes) {
+      const { reading } = monitor;
+      queue.start(job);
+      if (job.spec.isHoming) coordinates.reference.loseCount(NEW_ZERO, "zeroed");
+      coordinates.reference.expectMotion(motion);
+      if (!reading || isClosing || executor.isStopping || !(reading.enabled || executor.motion)) continue;
+      const follow = executor.yieldToExternal();
+      this.#follows.push(() => follow(reading));
+    }
+  }
+
+  comeToRest(): Promise<void> {
+    return Promise.resolve();
+  }
+
+  async start(): Promise<void> {
+    const { job } = this;
+    await this.#send?.(job.call);
+    job.call.signal?.throwIfAborted();
+    if (job.spec.isHeld) this.jog.renew(job);
+    for (const follow of this.#follows.splice(0)) follow();
+    job.finish();
+    // Nobody knows when a move has ended, so it is tied only until the others' have.
+    this.#partners?.arrive(() => {
+      if (this.#active && !job.spec.isEndless) this.#active.partners = undefined;
+    });
+  }
+
+  fail(error: unknown): void {
+    this.target.queue.fail(this.job, error);
+  }
+
+  withdraw(reason: AbortReason): void {
+    const { executor } = this.target;
+    this.job.abort(reason);
+    if (this.#active && this.#active === executor.motion) executor.end(reason);
+    for (const follow of this.#follows.splice(0)) follow();
+  }
+}

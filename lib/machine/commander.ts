@@ -1,0 +1,103 @@
+import type { Commandable } from "../axis/commandable";
+import { type Job, nextOrder, type Outcome, type Row } from "../axis/commands/job";
+import type { Request } from "../axis/commands/parse";
+import { arriveTogether } from "./arrive-together";
+import { GroupMotion, type LatestMotions } from "./group-motion";
+
+const STALE_NOTICE = "An operator's stop has come since this message set out, so it starts nothing.";
+
+export interface Order {
+  readonly target: Commandable;
+  readonly request: Request;
+}
+
+/** An order that has been sent. */
+export interface Sent {
+  readonly target: Commandable;
+  readonly job: Job;
+}
+
+export interface SendOptions {
+  /** From `nextOrder`, for a command that arrived some time before it could be sent. */
+  readonly order?: number;
+  readonly row?: Row;
+  /** Whether the moves are to arrive together. */
+  readonly together?: boolean;
+  /** For a message that an operator's stop has overtaken: what it may still do, besides stopping. */
+  readonly onlyIf?: (job: Job) => boolean;
+}
+
+/** The one way to an axis, for each device node, step and sidebar. The axes of one command act as one. */
+export class Commander {
+  readonly #latest: LatestMotions = new Map();
+
+  /** Resolves when the command is done or aborted, and rejects with a `MotionError`. */
+  execute(target: Commandable, request: Request, options?: SendOptions): Promise<Outcome> {
+    const [{ job }] = this.send([{ target, request }], options) as [Sent];
+    return job.outcome;
+  }
+
+  /** Stops are always carried out. Of the rest, one that is refused starts none. */
+  send(orders: readonly Order[], { order = nextOrder(), row, together, onlyIf }: SendOptions = {}): Sent[] {
+    const origin = { owner: this, order, row };
+    const all = orders.map(({ target, request }) => ({ target, job: target.accept(request, origin) }));
+    const stops = all.filter(({ job }) => job.role === "stop" && !job.ending);
+    const others = all.filter((sent) => !stops.includes(sent));
+    const motions = others.filter(({ job }) => job.role === "motion");
+
+    if (motions.length > 0 && stops.length > 0) this.#regroup(stops, motions);
+    for (const { target, job } of stops) target.stop(job);
+    for (const { job } of others) if (onlyIf?.(job) === false) job.abort("stopped", STALE_NOTICE);
+    if (motions.length > 0) this.#move(motions, together === true && motions.length > 1);
+    else operate(others);
+    return all;
+  }
+
+  /** A message that was meant to be a motion has been refused before it became a command. */
+  refuse(targets: readonly Commandable[], isQueued: boolean, row: Row | undefined): void {
+    for (const { queue } of targets) queue.refuse({ isQueued, origin: { row } });
+  }
+
+  /** Ends the motions and waits that it has started on these axes. */
+  withdraw(targets: readonly Commandable[]): void {
+    for (const target of targets) target.withdraw(this, "closed");
+  }
+
+  /** Speed 0 for some axes, as from a joystick, is no reason to stop the rest, unless their new motion fails. */
+  #regroup(stops: readonly Sent[], motions: readonly Sent[]): void {
+    for (const { target } of stops) target.untie(this);
+    for (const { target, job } of motions) {
+      job.onEnd(() => {
+        if (job.ending !== "done" && job.ending !== "replaced")
+          queueMicrotask(() => target.withdraw(this, "stopped"));
+      });
+    }
+  }
+
+  #move(motions: readonly Sent[], together: boolean): void {
+    const participants = motions.map(({ target, job }) => target.participate(job));
+    new GroupMotion(participants, this.#latest, together ? arriveTogether : undefined).submit();
+  }
+}
+
+/** Such commands need nothing of each other, so each takes its own turn. Only a wait is pointless alone. */
+function operate(operations: readonly Sent[]): void {
+  const submits = operations.flatMap(({ target, job }) => {
+    try {
+      if (target.queue.wasStoppedAfter(job.origin.order)) job.abort("stopped");
+      return job.ending ? [] : target.checkOperation(job);
+    } catch (error) {
+      job.fail(error);
+      return [];
+    }
+  });
+  const isRefused = submits.length < operations.length;
+  if (!isRefused) for (const submit of submits) submit();
+  for (const { job } of operations) {
+    if (isRefused) job.abort("stopped");
+    if (job.role !== "wait") continue;
+    job.onEnd(() => {
+      if (job.ending !== "done") for (const other of operations) other.job.abort("stopped");
+    });
+  }
+}

@@ -1,0 +1,34 @@
+import type { Participant } from "../axis/commandable";
+import type { Partners } from "../axis/motion/active-motion";
+
+/** Holds the axes of one command together for as long as its motion lasts: all arrive, or all are stopped. */
+export class Tie implements Partners {
+  #isBroken = false;
+  #missing: number;
+  readonly #releases: (() => void)[] = [];
+
+  constructor(private readonly participants: readonly Participant[]) {
+    this.#missing = participants.length;
+    for (const { job } of participants) job.onEnd(() => job.ending === "done" || this.leave());
+  }
+
+  get isBroken(): boolean {
+    return this.#isBroken;
+  }
+
+  arrive(release?: () => void): void {
+    if (release) this.#releases.push(release);
+    if (--this.#missing === 0 && !this.#isBroken) for (const each of this.#releases) each();
+  }
+
+  /** What has broken it may be about to reach the other axes too, and a new motion must not be preceded by a stop. */
+  leave(): void {
+    if (!this.#isBroken) queueMicrotask(() => this.withdraw());
+    this.#isBroken = true;
+  }
+
+  /** Ends the part of each that has not been given something else to do. */
+  withdraw(): void {
+    for (const participant of this.participants) participant.withdraw("stopped");
+  }
+}
