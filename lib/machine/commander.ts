@@ -47,8 +47,9 @@ export class Commander {
 
     if (motions.length > 0 && stops.length > 0) this.#regroup(stops, motions);
     for (const { target, job } of stops) target.stop(job);
-    for (const { job } of others) if (onlyIf?.(job) === false) job.abort("stopped", STALE_NOTICE);
-    if (motions.length > 0) this.#move(motions, together === true && motions.length > 1);
+    if (onlyIf && !others.every(({ job }) => onlyIf(job)))
+      for (const { job } of others) job.abort("stopped", STALE_NOTICE);
+    else if (motions.length > 0) this.#move(motions, together === true && motions.length > 1);
     else operate(others);
     return all;
   }

@@ -70,6 +70,13 @@ class Flow {
     return this.ends(this.send(id, { payload }), code).then(({ error }) => error.message);
   }
 
+  /** Presses a button of the sidebar, with no socket in between. Resolves with the answer. */
+  sidebar(id, body) {
+    const url = `/motion/axes/${id}/command`;
+    const request = { method: "POST", url, headers: {}, body, is: () => true };
+    return new Promise((json, reject) => helper._httpAdmin.handle(request, { json, setHeader() {} }, reject));
+  }
+
   /** The lines of Node-RED's log from these nodes, at the level "error", "warn" or "info". */
   logged(level) {
     const number = { error: 20, warn: 30, info: 40 }[level];
@@ -126,4 +133,4 @@ function useNodeRed({ realTime = false, modules = [] } = {}) {
   return (nodes) => (flow = new Flow(realTime ? new RealClock() : new FakeClock())).load(nodes, modules);
 }
 
-module.exports = { useNodeRed };
+module.exports = { Flow, useNodeRed };

@@ -1,0 +1,193 @@
+const assert = require("node:assert/strict");
+const { bus, useCell } = require("../support/cell");
+const { VENDORS } = require("../support/vendors");
+
+const BRAKING = {
+  vsmd: { dec: 1000 },
+  "modbus-stepper": { deceleration: 100 },
+  hanstar: { rampSteps: 3000 },
+};
+const STEP_SIZE = { vsmd: { mcs: 3 }, "modbus-stepper": { microsteps: 800 }, hanstar: { microsteps: 8 } };
+
+for (const { type, lacksHome, tolerance } of Object.values(VENDORS)) {
+  describe(`the reference of a ${type}`, () => {
+    const start = useCell();
+    const nodes = (settings) => bus(type, { x: { speed: 3000, ...settings } });
+    const moveTo = (position) => ({ command: "moveTo", position });
+
+    /** `travel` gives the motor's distance from where it was homed. */
+    async function homed(settings) {
+      const cell = await start(nodes(settings));
+      if (!lacksHome) await cell.flow.do("x", "home");
+      const zero = cell.motor("x").position;
+      return { ...cell, travel: () => cell.motor("x").position - zero };
+    }
+
+    async function runOut({ flow, clock, travel }, speed) {
+      await flow.do("x", "run", { speed });
+      await clock.pass(10_000);
+      return travel();
+    }
+
+    for (const change of [{ invert: true }, { stepsPerUnit: 2 }]) {
+      it(`stays homed over a deploy with ${JSON.stringify(change)}, and a move goes to another place`, async () => {
+        const { flow, travel } = await homed();
+        await flow.do("x", "moveTo", { position: 50 });
+        await flow.deploy(nodes(change), "nodes");
+        assert.equal((await flow.do("x", "status")).homed, false);
+        assert.match(await flow.fails("x", moveTo(50), "NOT_HOMED"), /"invert" has changed/);
+        assert.deepEqual([travel(), flow.logged("warn").length], [50, 1]);
+        await flow.do("x", "moveBy", { distance: change.invert ? -100 : 50 });
+        await flow.do("x", "setPosition", { position: 0 });
+        await flow.do("x", "moveTo", { position: 0 });
+        assert.equal(travel(), 150);
+      });
+    }
+
+    it("has its soft limits turned round by a deploy", async () => {
+      const { flow } = await homed({ min: 0, max: 5000 });
+      await flow.deploy(nodes({ min: 0, max: 5000, invert: true }), "nodes");
+      assert.match(
+        await flow.fails("x", { command: "jog", speed: 500 }, "NOT_HOMED"),
+        /where the soft limits are/,
+      );
+    });
+
+    const LOSSES = {
+      "a power cycle": async ({ drives, clock }) => {
+        drives.x.powerOn();
+        await clock.pass(2000);
+      },
+      ...((type === "vsmd" || type === "robomodule") && { disable: ({ flow }) => flow.do("x", "disable") }),
+    };
+    for (const [cause, lose] of Object.entries(LOSSES)) {
+      for (const invert of [false, true]) {
+        it(`takes the soft limits of ${invert ? "an inverted" : "an"} axis along after ${cause}`, async () => {
+          const cell = await start(nodes({ min: 100, max: 10_000, invert }));
+          const { flow, drives, motor } = cell;
+          drives.x.track = { home: -99_000, negativeLimit: -99_000, positiveLimit: 99_000 };
+          const travel = () => 500 + (invert ? -1 : 1) * motor("x").position;
+          await flow.do("x", "setPosition", { position: 500 });
+          await flow.do("x", "moveTo", { position: 9000 });
+          await lose(cell);
+          const { position, homed } = await flow.do("x", "enable");
+          assert.deepEqual([position, homed], [0, false]);
+          assert.match(
+            await flow.fails("x", { command: "moveBy", distance: 9000 }, "OUT_OF_RANGE"),
+            /min -8900, max 1000 .*lost its count/,
+          );
+          assert.equal(await runOut({ ...cell, travel }, 3000), 10_000);
+
+          await lose(cell);
+          await flow.do("x", "enable");
+          assert.equal(await runOut({ ...cell, travel }, -3000), 100);
+          const tickets = [{ command: "setPosition", position: 100 }, moveTo(9000)].map((payload) =>
+            flow.send("x", { payload }),
+          );
+          await flow.ends(tickets[1]);
+          assert.equal(travel(), 9000);
+        });
+      }
+    }
+
+    if (LOSSES.disable) {
+      it("lets a second move to 9000 end 18000 from the switch", async () => {
+        const { flow, travel } = await homed({ max: 10_000 });
+        await flow.do("x", "moveTo", { position: 9000 });
+        await flow.do("x", "disable");
+        await flow.do("x", "enable");
+        await flow.fails("x", moveTo(9000), "OUT_OF_RANGE");
+        await flow.do("x", "moveTo", { position: -9000 });
+        assert.equal(travel(), 0);
+      });
+
+      it("passes a soft limit by the way that it went between its last reading and a disable", async () => {
+        const cell = await homed({ max: 10_000 });
+        await cell.flow.do("x", "run", { speed: 3000 });
+        await cell.clock.pass(1090);
+        await cell.flow.do("x", "disable");
+        await cell.flow.do("x", "enable");
+        const end = await runOut(cell, 3000);
+        assert.ok(end <= 10_000 + tolerance && end > 9000, `it ended at ${end}`);
+      });
+    }
+
+    it("guesses where its soft limits are after it has lost power in motion", async () => {
+      const { flow, clock, drives } = await homed({ max: 10_000 });
+      await flow.do("x", "run", { speed: 3000 });
+      await clock.pass(1000);
+      drives.x.powerOff();
+      await clock.pass(3000);
+      drives.x.powerOn();
+      await clock.pass(3000);
+      await flow.do("x", "enable");
+      await flow.fails("x", { command: "moveBy", distance: 5 }, "NOT_HOMED");
+    });
+
+    if (!BRAKING[type]) return;
+    it("passes its soft limit when the deceleration is lowered on the way", async () => {
+      const { flow, clock, travel } = await homed({ max: 3000 });
+      await flow.do("x", "run", { speed: 2000 });
+      await clock.pass(1000);
+      await flow.fails("x", { command: "setParams", params: BRAKING[type] }, "BUSY");
+      let farthest = 0;
+      for (let ms = 0; ms < 5000; ms += 10) farthest = (await clock.pass(10), Math.max(farthest, travel()));
+      assert.equal(farthest, 3000);
+      await flow.do("x", "setParams", { params: BRAKING[type] });
+    });
+
+    it("with no soft limits takes another deceleration in a run, but not in a move", async () => {
+      const { flow, clock } = await homed();
+      flow.send("x", { payload: moveTo(90_000) });
+      await clock.pass(500);
+      await flow.fails("x", { command: "setParams", params: BRAKING[type] }, "BUSY");
+      await flow.do("x", "run", { speed: 200 });
+      await flow.do("x", "setParams", { params: BRAKING[type] });
+      await flow.do("x", "quickStop");
+    });
+
+    it("stretches its soft limits with another size of step, unless that is set at zero", async () => {
+      const { flow } = await homed({ max: 3000 });
+      const before = await flow.do("x", "getParams", { names: Object.keys(STEP_SIZE[type]) });
+      await flow.do("x", "setParams", { params: STEP_SIZE[type] });
+      await flow.do("x", "moveBy", { distance: 500 });
+      await flow.do("x", "setParams", { params: before });
+      await flow.fails("x", { command: "moveBy", distance: 5 }, "NOT_HOMED");
+    });
+  });
+}
+
+describe("the soft limits of a vsmd", () => {
+  const start = useCell();
+  const nodes = bus("vsmd", { x: { max: 10_000, pollMs: 1 }, all: { address: 0 } });
+
+  for (const node of ["x", "all"]) {
+    it(`go along with a raw "org" to the node "${node}"`, async () => {
+      const { flow, restingAt } = await start(nodes);
+      await flow.do("x", "moveTo", { position: 9000 });
+      await flow.do(node, "raw", { data: "org -500" });
+      await flow.do("x", "run", { speed: 3000 });
+      assert.deepEqual(await restingAt(2000), [10_000]);
+    });
+  }
+
+  it("are passed when a broadcast lowers the deceleration", async () => {
+    const { flow } = await start(nodes);
+    await flow.do("x", "run", { speed: 3000 });
+    await flow.fails("all", { command: "setParams", params: BRAKING.vsmd }, "BUSY");
+  });
+
+  it("are guessed after a homing that was stopped as it parked", async () => {
+    const { flow, clock, motor } = await start(nodes);
+    await flow.do("x", "setParams", { params: { zmd: 2, zsp: 5000 } });
+    await flow.do("x", "moveTo", { position: 1000 });
+    for (const command of ["disable", "enable"]) await flow.do("x", command);
+    flow.send("x", { payload: "home" });
+    await clock.until(() => motor("x").position < 0 && motor("x").velocity > 0);
+    await flow.do("x", "stop");
+    assert.match(
+      await flow.fails("x", { command: "moveBy", distance: 5 }, "NOT_HOMED"),
+      /homing has not ended/,
+    );
+  });
+});
