@@ -1,6 +1,5 @@
-import type { Action, Broadcaster, HaltKind, Motion } from "../../axis/drive";
+import type { ActionResult, Broadcaster, HaltKind, Motion } from "../../axis/drive";
 import type { CanBus, CanChannel } from "../../bus/can/can-bus";
-import type { Command } from "../../common/arguments";
 import type { Call } from "../../common/call";
 import { MotionError } from "../../common/errors";
 import type { CanFrame } from "../../common/frames";
@@ -9,10 +8,8 @@ import { sleep } from "../../common/time";
 import {
   encodeFrame,
   encodeMode,
-  encodeOutput,
   encodeReset,
   encodeSetpoint,
-  FUNCTION,
   MAX_ADDRESS,
   type Setpoint,
 } from "../../protocols/robomodule/frames";
@@ -21,13 +18,13 @@ import { type BroadcastContext, eachPresent } from "../context";
 import { broadcastOf } from "../capabilities";
 import type { RoboModuleDrive } from "./drive";
 import { attach, START_MS } from "./member";
-import { type RawFrame, refusalIn, type RoboCommand, ROBOMODULE, type ValuesFor } from "./capabilities";
-import type { RoboMemory } from "./session";
-import { checkRaw, COUNT_RANGE, limitIn, setpointOf, speedRangeOf } from "./setpoints";
+import { type RawFrame, ROBOMODULE, roboMotion } from "./capabilities";
+import { type ModeMemory, RoboSender } from "./sender";
+import { checkRaw, limitIn, setpointOf } from "./setpoints";
 import type { RoboSettings } from "./settings";
 
 /** Outlasts a deploy. */
-export interface GroupMemory extends Pick<RoboMemory, "choice"> {
+export interface GroupMemory extends ModeMemory {
   /** The mode that this node has put the group in. */
   mode?: Mode;
   /** The last data frame, until it has been stopped. */
@@ -35,70 +32,56 @@ export interface GroupMemory extends Pick<RoboMemory, "choice"> {
 }
 
 /** All the drives of one group. */
-export class RoboBroadcaster implements Broadcaster {
+export class RoboBroadcaster extends RoboSender<GroupMemory> implements Broadcaster {
   readonly capabilities = broadcastOf(ROBOMODULE, {
     moveBy:
       "These drives have no relative move, and each stands somewhere else. Send it to the node of each drive.",
     setPosition: "These drives cannot set their count. Send it to the node of each drive.",
   });
-  readonly countRange = COUNT_RANGE;
-  readonly speedRange: readonly [number, number];
+  protected readonly reached: () => readonly RoboModuleDrive[];
   readonly #channel: CanChannel;
-  readonly #settings: RoboSettings;
-  readonly #reached: () => readonly RoboModuleDrive[];
-  readonly #memory: GroupMemory;
 
   constructor(context: BroadcastContext<CanBus, RoboSettings, RoboModuleDrive, GroupMemory>) {
     const { name, bus, settings, memory, reached } = context;
-    this.speedRange = speedRangeOf(settings);
+    super(settings, memory);
     this.#channel = attach(bus, name, settings);
-    this.#settings = settings;
-    this.#reached = reached;
-    this.#memory = memory;
-    if (memory.choice?.insteadOf !== settings.mode) memory.choice = undefined;
+    this.reached = reached;
   }
 
   get stopLetsGo(): boolean {
-    const { controls, hasSpeed } = MODES[this.#memory.last?.mode ?? this.#mode];
+    const { controls, hasSpeed } = MODES[this.memory.last?.mode ?? this.wantedMode];
     return controls === "position" && !hasSpeed;
   }
 
-  get #mode(): Mode {
-    return this.#memory.choice?.mode ?? this.#settings.mode;
-  }
-
   /** As far as can be told: drives without nodes do not report. */
-  get #isEnabled(): boolean {
-    const drives = this.#reached();
+  get isEnabled(): boolean {
+    const drives = this.reached();
     return drives.length > 0
-      ? drives.every(({ session }) => session.mode === this.#mode)
-      : this.#memory.mode === this.#mode;
+      ? drives.every(({ session }) => session.mode === this.wantedMode)
+      : this.memory.mode === this.wantedMode;
   }
 
-  refusal(command: string): string | undefined {
-    return refusalIn(this.#mode, command);
-  }
-
-  async prepare(motion: Motion, call: Call): Promise<(call: Call) => Promise<void>> {
-    const mode = this.#mode;
+  async prepare(given: Motion, call: Call): Promise<(call: Call) => Promise<void>> {
+    const motion = roboMotion(given);
+    const mode = this.wantedMode;
     const counts = await this.#checkGroup(call);
     // A run heads for a place beyond the drive that is furthest on.
     const ahead = motion.kind === "run" && motion.speed < 0 ? Math.min(0, ...counts) : Math.max(0, ...counts);
     const setpoint = setpointOf(motion, mode, ahead, this.#gentlestSettings());
     return (sendCall) => {
-      this.#memory.last = { mode, setpoint };
-      for (const drive of this.#reached()) drive.expect(setpoint);
-      return this.#channel.send(encodeSetpoint(this.#settings, mode, setpoint), sendCall);
+      this.memory.last = { mode, setpoint };
+      for (const drive of this.reached()) drive.expect(setpoint);
+      return this.#channel.send(encodeSetpoint(this.settings, mode, setpoint), sendCall);
     };
   }
 
   /** No one frame can hold every drive where it stands, so the axes that are reached do that for themselves. */
   async halt(kind: HaltKind, call: Call): Promise<void> {
-    const { last, mode } = this.#memory;
-    const drives = this.#reached();
+    const { last, mode } = this.memory;
+    const drives = this.reached();
     if (kind === "disable" || (drives.length === 0 && !mode && !last)) {
-      this.#memory.mode = undefined;
-      await this.#channel.send(encodeReset(this.#settings), call);
+      this.memory.mode = undefined;
+      await this.#channel.send(encodeReset(this.settings), call);
     } else if (last) {
       const stop = this.stopLetsGo ? { ...last.setpoint, limit: 0 } : { ...last.setpoint, drive: 0 };
       // The frame is not for an axis that has gone its own way since, nor for one that it would make let go.
@@ -106,19 +89,17 @@ export class RoboBroadcaster implements Broadcaster {
       const others = range(1, MAX_ADDRESS).filter((address) =>
         drives.every(({ settings }) => settings.address !== address),
       );
-      const stations = isForAll
-        ? [this.#settings]
-        : others.map((address) => ({ ...this.#settings, address }));
+      const stations = isForAll ? [this.settings] : others.map((address) => ({ ...this.settings, address }));
       await Promise.all(
         stations.map((station) => this.#channel.send(encodeSetpoint(station, last.mode, stop), call)),
       );
     }
-    if (this.#memory.last === last) this.#memory.last = undefined;
+    if (this.memory.last === last) this.memory.last = undefined;
   }
 
   /** A group reset would make the drives that are on let go, so the others are then enabled one by one. */
   async enable(call: Call): Promise<void> {
-    const drives = this.#reached();
+    const drives = this.reached();
     this.#refuseOtherModes();
     await eachPresent(drives, (drive) => drive.read(call));
     if (drives.some((drive) => drive.isEnabled)) {
@@ -126,70 +107,58 @@ export class RoboBroadcaster implements Broadcaster {
         drives.filter((drive) => !drive.isEnabled),
         (drive) => drive.enable(call),
       );
-    } else if (!this.#isEnabled) {
-      await this.#restart(this.#mode, call);
+    } else if (!this.isEnabled) {
+      await this.restart(this.wantedMode, call);
     }
   }
 
   async clearFault(call: Call): Promise<void> {
-    const faulty = this.#reached().filter(({ session }) => session.feedback.fault !== undefined);
+    const faulty = this.reached().filter(({ session }) => session.feedback.fault !== undefined);
     await eachPresent(faulty, (drive) => drive.clearFault(call));
-  }
-
-  act(given: Command): Action {
-    const command = given as RoboCommand;
-    switch (command.name) {
-      case "setMode":
-        return {
-          needsRest: () => true,
-          run: (call) => this.#setMode(command.values.mode, call).then(() => ({})),
-        };
-      case "reset":
-        return { needsRest: () => true, run: (call) => this.#reset(call).then(() => ({})) };
-      case "setOutput":
-        return this.#sending(encodeOutput(this.#settings, command.values.output, command.values.value));
-      default:
-        return this.#raw((command.values as ValuesFor<"raw">).data);
-    }
   }
 
   close(): Promise<void> {
     return this.#channel.close();
   }
 
-  async #setMode(mode: Mode, call: Call): Promise<void> {
-    const drives = this.#reached();
-    for (const settings of [this.#settings, ...drives.map((drive) => drive.settings)])
-      limitIn(mode, settings);
-    this.#memory.choice = { mode, insteadOf: this.#settings.mode };
-    for (const drive of drives) drive.wantedMode = mode;
-    if (!this.#isEnabled) await this.#restart(mode, call);
+  protected send(frame: CanFrame, call: Call): Promise<void> {
+    return this.#channel.send(frame, call);
   }
 
-  /** Each drive that was enabled comes back in its mode. */
-  async #reset(call: Call): Promise<void> {
-    if (this.#isEnabled) return this.#restart(this.#mode, call);
-    const enabled = this.#reached().filter((drive) => drive.isEnabled);
-    await this.#restart(undefined, call);
+  protected async sendRaw(frame: RawFrame, mayMove: boolean, call: Call): Promise<ActionResult> {
+    checkRaw(frame, this.wantedMode);
+    if (mayMove) {
+      const setpoint = { limit: limitIn(this.wantedMode, this.#gentlestSettings()), drive: 0, position: 0 };
+      await this.#checkGroup(call);
+      this.memory.last = { mode: this.wantedMode, setpoint };
+    }
+    await this.send(encodeFrame(this.settings, frame.function, frame.bytes), call);
+    return {};
+  }
+
+  protected async reset(call: Call): Promise<void> {
+    if (this.isEnabled) return this.restart(this.wantedMode, call);
+    const enabled = this.reached().filter((drive) => drive.isEnabled);
+    await this.restart(undefined, call);
     await eachPresent(enabled, (drive) => drive.enable(call));
   }
 
-  async #restart(mode: Mode | undefined, call: Call): Promise<void> {
-    if (this.#reached().some(({ session }) => session.isRestarting)) {
+  protected async restart(mode: Mode | undefined, call: Call): Promise<void> {
+    if (this.reached().some(({ session }) => session.isRestarting)) {
       throw new MotionError(
         "BUSY",
         "A drive of the group is being reset by its own node. Wait until that is done.",
       );
     }
-    const restarts = this.#reached().map((drive) => ({ drive, restart: drive.session.beginRestart() }));
-    this.#memory.mode = this.#memory.last = undefined;
+    const restarts = this.reached().map((drive) => ({ drive, restart: drive.session.beginRestart() }));
+    this.memory.mode = this.memory.last = undefined;
     try {
-      await this.#channel.send(encodeReset(this.#settings), call);
+      await this.#channel.send(encodeReset(this.settings), call);
       await sleep(START_MS, call.signal);
       if (mode === undefined) return;
-      await this.#channel.send(encodeMode(this.#settings, mode), call);
+      await this.#channel.send(encodeMode(this.settings, mode), call);
       await sleep(START_MS, call.signal);
-      this.#memory.mode = mode;
+      this.memory.mode = mode;
       await eachPresent(restarts, async ({ drive, restart }) => {
         // Its own node may have disabled it meanwhile.
         if (!drive.session.isLatest(restart)) return drive.session.restart(undefined, call);
@@ -203,22 +172,22 @@ export class RoboBroadcaster implements Broadcaster {
 
   /** A data frame is an error on a drive in no mode or another, and would wait in the adapter for a silent one. Gives their counts. */
   async #checkGroup(call: Call): Promise<number[]> {
-    const drives = this.#reached();
+    const drives = this.reached();
     this.#refuseOtherModes();
     const readings = await Promise.all(drives.map((drive) => drive.read(call)));
     if (readings.some(({ faults }) => faults.length > 0)) {
       throw new MotionError("DRIVE_FAULT", `A drive of the group reports a fault. ${ROBOMODULE.faultAdvice}`);
     }
-    if (!this.#isEnabled || readings.some(({ enabled }) => !enabled)) {
+    if (!this.isEnabled || readings.some(({ enabled }) => !enabled)) {
       throw new MotionError("NOT_ENABLED", "Not every drive of the group is enabled. Send enable first.");
     }
     return readings.map(({ count }) => count ?? 0);
   }
 
   #refuseOtherModes(): void {
-    const other = this.#reached().find(({ wantedMode }) => wantedMode !== this.#mode);
+    const other = this.reached().find(({ wantedMode }) => wantedMode !== this.wantedMode);
     if (!other) return;
-    const message = `The drive at address ${other.settings.address} uses the mode ${other.wantedMode}, not ${this.#mode}.`;
+    const message = `The drive at address ${other.settings.address} uses the mode ${other.wantedMode}, not ${this.wantedMode}.`;
     throw new MotionError(
       "UNSUPPORTED",
       `${message} Give the whole group one mode, or command its drives one by one.`,
@@ -227,34 +196,13 @@ export class RoboBroadcaster implements Broadcaster {
 
   /** One frame sets the limits of all, so it takes the lowest. */
   #gentlestSettings(): RoboSettings {
-    const all = [this.#settings, ...this.#reached().map(({ settings }) => settings)];
+    const all = [this.settings, ...this.reached().map(({ settings }) => settings)];
     const currents = all.flatMap(({ currentLimitMa }) => currentLimitMa ?? []);
     const pwmLimit = Math.min(...all.map((settings) => settings.pwmLimit));
     return {
-      ...this.#settings,
+      ...this.settings,
       pwmLimit,
       currentLimitMa: currents.length > 0 ? Math.min(...currents) : null,
-    };
-  }
-
-  #sending(frame: CanFrame): Action {
-    return { run: (call) => this.#channel.send(frame, call).then(() => ({})) };
-  }
-
-  #raw(frame: RawFrame): Action {
-    const mayMove = frame.function < FUNCTION.configure;
-    const sending = this.#sending(encodeFrame(this.#settings, frame.function, frame.bytes));
-    return {
-      mayMove,
-      run: async (call) => {
-        checkRaw(frame, this.#mode);
-        if (mayMove) {
-          const setpoint = { limit: limitIn(this.#mode, this.#gentlestSettings()), drive: 0, position: 0 };
-          await this.#checkGroup(call);
-          this.#memory.last = { mode: this.#mode, setpoint };
-        }
-        return sending.run(call);
-      },
     };
   }
 }

@@ -1,8 +1,7 @@
-import type { Capabilities } from "../../axis/drive";
+import type { Capabilities, Motion } from "../../axis/drive";
 import {
   boolean,
   choice,
-  type CommandOf,
   type CommandTable,
   data,
   optional,
@@ -14,6 +13,7 @@ import { parseNumber } from "../../common/numbers";
 import { MAX_CURRENT_MA, MAX_PWM } from "../../protocols/robomodule/frames";
 import { type Mode, MODE_NAMES, MODES } from "../../protocols/robomodule/modes";
 import { parseBytes } from "../capabilities";
+import { notOfThisDrive, type VendorMotion, vendorMotion } from "../commands";
 
 export interface RawFrame {
   readonly function: number;
@@ -34,7 +34,7 @@ const LIMITS = {
   currentLimitMa: optional(whole(0, MAX_CURRENT_MA, { unit: "mA" })),
 };
 
-const COMMANDS = {
+export const COMMANDS = {
   waitForInput: { main: "input", arguments: { input: choice(["ctl1", "ctl2", "dsin", "chz"]) } },
   moveTo: { arguments: LIMITS },
   moveBy: { arguments: LIMITS },
@@ -62,8 +62,14 @@ const COMMANDS = {
   },
 } as const satisfies CommandTable;
 
-export type RoboCommand = CommandOf<typeof COMMANDS>;
+export type RoboMotion = Exclude<VendorMotion<typeof COMMANDS>, { kind: "home" }>;
 export type ValuesFor<Name extends keyof typeof COMMANDS> = ValuesOf<(typeof COMMANDS)[Name]>;
+
+export function roboMotion(given: Motion): RoboMotion {
+  const motion = vendorMotion(COMMANDS, given);
+  if (motion.kind === "home") throw notOfThisDrive("home");
+  return motion;
+}
 
 const NO_PARAMETERS = "This drive is set up over RS232 with its vendor's tool, and has no parameters on CAN.";
 
@@ -80,15 +86,17 @@ export const ROBOMODULE: Capabilities = {
     "Remove the cause, then send clearFault. That lets go of the load for a second, and loses the position.",
 };
 
+type ModeTest = (mode: (typeof MODES)[Mode]) => boolean;
+
 /** Whether a mode can honestly serve a motion command. */
-const SERVES: Readonly<Record<string, (mode: (typeof MODES)[Mode]) => boolean>> = {
+const SERVES: Readonly<Record<string, ModeTest>> = {
   moveTo: ({ controls }) => controls === "position",
   moveBy: ({ controls }) => controls === "position",
   run: ({ hasSpeed }) => hasSpeed,
   jog: ({ hasSpeed }) => hasSpeed,
   setPwm: ({ controls }) => controls === "pwm",
   setCurrent: ({ controls }) => controls === "current",
-};
+} satisfies Record<RoboMotion["kind"] | "jog", ModeTest>;
 
 export const MOTION_COMMANDS = Object.keys(SERVES);
 

@@ -1,86 +1,65 @@
-import type { Action, Drive, HaltKind, PreparedMotion, Motion, Reading } from "../../axis/drive";
+import type {
+  ActionResult,
+  CompletionCheck,
+  Drive,
+  HaltKind,
+  PreparedMotion,
+  Motion,
+  Reading,
+} from "../../axis/drive";
 import type { CanBus } from "../../bus/can/can-bus";
-import type { Command } from "../../common/arguments";
 import type { Call } from "../../common/call";
 import { isAway, MotionError } from "../../common/errors";
+import type { CanFrame } from "../../common/frames";
 import { clamp } from "../../common/numbers";
-import {
-  encodeFrame,
-  encodeOutput,
-  encodeSetpoint,
-  FUNCTION,
-  type Setpoint,
-} from "../../protocols/robomodule/frames";
+import { encodeFrame, encodeSetpoint, FUNCTION, type Setpoint } from "../../protocols/robomodule/frames";
 import { type Mode, MODES } from "../../protocols/robomodule/modes";
 import type { DriveContext } from "../context";
 import type { Feedback } from "./feedback";
-import { type RawFrame, refusalIn, type RoboCommand, ROBOMODULE, type ValuesFor } from "./capabilities";
+import { type RawFrame, ROBOMODULE, type RoboMotion, roboMotion } from "./capabilities";
+import { RoboSender } from "./sender";
 import { type RoboMemory, Session } from "./session";
-import { checkRaw, COUNT_RANGE, drivesOn, limitIn, setpointOf, speedRangeOf } from "./setpoints";
+import { checkRaw, drivesOn, limitIn, setpointOf } from "./setpoints";
 import type { RoboSettings } from "./settings";
 
 /** The speed at which a position mode returns to the place that it holds, unless a move has set another. */
 const HOLD_RPM = 100;
 
-export class RoboModuleDrive implements Drive {
+export class RoboModuleDrive extends RoboSender<RoboMemory> implements Drive {
   readonly capabilities = ROBOMODULE;
-  readonly countRange = COUNT_RANGE;
-  readonly speedRange: readonly [number, number];
   readonly toleranceSteps: number;
-  readonly settings: RoboSettings;
   readonly session: Session;
-  readonly #memory: RoboMemory;
+  protected readonly reached = (): this[] => [this];
   /** Whether the setpoint is a target that has not been reached yet. */
   #isUnderWay = false;
 
   constructor(context: DriveContext<CanBus, RoboSettings, RoboMemory>) {
-    const { settings, memory } = context;
-    this.settings = settings;
-    this.speedRange = speedRangeOf(settings);
-    this.toleranceSteps = settings.toleranceSteps;
+    super(context.settings, context.memory);
+    this.toleranceSteps = context.settings.toleranceSteps;
     this.session = new Session(context);
-    this.#memory = memory;
-    if (memory.choice?.insteadOf !== settings.mode) memory.choice = undefined;
-  }
-
-  /** The mode that `enable` puts the drive in. */
-  get wantedMode(): Mode {
-    return this.#memory.choice?.mode ?? this.settings.mode;
-  }
-
-  set wantedMode(mode: Mode) {
-    this.#memory.choice = { mode, insteadOf: this.settings.mode };
   }
 
   /** The last data frame, unless that was a raw one. */
   get setpoint(): Setpoint | undefined {
-    return this.#memory.setpoint;
+    return this.memory.setpoint;
   }
 
   get isEnabled(): boolean {
     return this.session.mode === this.wantedMode && !this.session.isRestarting;
   }
 
-  refusal(command: string): string | undefined {
-    return refusalIn(this.wantedMode, command);
-  }
-
   async read(call: Call): Promise<Reading> {
     const { session } = this;
     await session.refresh(call);
-    const {
-      motion,
-      io,
-      inputs = {},
-      fault,
-    } = session.isRestarting ? ({} as Partial<Feedback>) : session.feedback;
+    const feedback: Partial<Feedback> = session.isRestarting ? {} : session.feedback;
+    const { motion, io, inputs = {}, fault } = feedback;
     return {
       count: motion?.position ?? null,
       speed: motion ? (motion.rpm * this.settings.countsPerRev) / 60 : null,
       moving: motion !== undefined && this.#isMoving(motion.position),
       enabled: this.isEnabled,
       // Outside a mode an error bars nothing, because `enable` starts with a reset.
-      faults: fault === undefined || this.#memory.mode === "none" ? [] : [fault],
+      faults: fault === undefined || this.memory.mode === "none" ? [] : [fault],
       inputs,
       vendor: {
         mode: session.mode ?? (motion ? "unknown" : null),
@@ -92,31 +71,26 @@ export class RoboModuleDrive implements Drive {
     };
   }
 
-  prepare(motion: Motion, reading: Reading): PreparedMotion {
+  prepare(given: Motion, reading: Reading): PreparedMotion {
+    const motion = roboMotion(given);
     const mode = this.wantedMode;
     const setpoint = setpointOf(motion, mode, reading.count ?? 0, this.settings);
     const isMove = motion.kind === "moveTo" || motion.kind === "moveBy";
-    const arrived = ({ moving, count }: Reading): boolean =>
-      !moving && (!isMove || Math.abs((count ?? Infinity) - setpoint.position) <= this.toleranceSteps);
     return {
       start: async (from, call) => {
         if (!this.isEnabled)
           throw new MotionError("NOT_ENABLED", "The drive has left its mode. Send enable first.");
         this.expect(setpoint);
         await this.session.channel.send(encodeSetpoint(this.settings, mode, setpoint), call);
-        if (isMove && (from.moving || arrived(from))) await this.#skipOldFeedback(call);
-        // A PWM or current of 0 lets the motor run out, which is all there is to wait for.
-        if (!isMove) return motion.kind === "own" && setpoint.drive === 0 ? { arrived } : {};
-        return setpoint.limit === this.#usualLimit(mode)
-          ? { arrived }
-          : { arrived, finish: (endCall) => this.hold(endCall) };
+        if (isMove && (from.moving || this.#restsAt(setpoint, from))) await this.#skipOldFeedback(call);
+        return this.#completionCheck(motion, mode, setpoint);
       },
     };
   }
 
   /** Takes note of a data frame that is about to be sent. */
   expect(setpoint: Setpoint): void {
-    this.#memory.setpoint = setpoint;
+    this.memory.setpoint = setpoint;
     this.#isUnderWay = MODES[this.wantedMode].controls === "position";
     this.session.feedback.stillness.restart();
   }
@@ -124,7 +98,7 @@ export class RoboModuleDrive implements Drive {
   async halt(kind: HaltKind, call: Call): Promise<void> {
     const { session } = this;
     if (kind === "disable")
-      return this.#memory.mode === "none" ? session.ping(call) : session.restart(undefined, call);
+      return this.memory.mode === "none" ? session.ping(call) : session.restart(undefined, call);
     if (session.isRestarting) return;
     if (session.mode === undefined) return this.#haltUnknown(call);
     if (!session.isCurrent) {
@@ -142,7 +116,7 @@ export class RoboModuleDrive implements Drive {
   async hold(call: Call): Promise<void> {
     const { mode, feedback, channel } = this.session;
     if (mode === undefined) return;
-    const last = this.#memory.setpoint;
+    const last = this.memory.setpoint;
     const limit = this.#usualLimit(mode);
     let setpoint: Setpoint = { limit, drive: 0, position: 0 };
     if (MODES[mode].controls === "position") {
@@ -154,42 +128,16 @@ export class RoboModuleDrive implements Drive {
       setpoint = { limit, drive: last && last.drive > 0 ? last.drive : HOLD_RPM, position };
     }
     await channel.send(encodeSetpoint(this.settings, mode, setpoint), call);
-    this.#memory.setpoint = setpoint;
+    this.memory.setpoint = setpoint;
     this.#isUnderWay = false;
   }
 
   enable(call: Call): Promise<void> {
-    return this.#enter(this.wantedMode, call);
+    return this.restart(this.wantedMode, call);
   }
 
-  /** Resets the drive, and puts it back in its mode if it was enabled. */
   clearFault(call: Call): Promise<void> {
-    return this.#enter(this.isEnabled ? this.wantedMode : undefined, call);
-  }
-
-  act(given: Command): Action {
-    const command = given as RoboCommand;
-    switch (command.name) {
-      case "setMode": {
-        const { mode } = command.values;
-        limitIn(mode, this.settings);
-        return { needsRest: () => true, run: (call) => this.#setMode(mode, call).then(() => ({})) };
-      }
-      case "reset":
-        return { needsRest: () => true, run: (call) => this.clearFault(call).then(() => ({})) };
-      case "setOutput": {
-        const frame = encodeOutput(this.settings, command.values.output, command.values.value);
-        return {
-          run: async (call) => {
-            await this.session.ping(call);
-            await this.session.channel.send(frame, call);
-            return {};
-          },
-        };
-      }
-      default:
-        return this.#raw((command.values as ValuesFor<"raw">).data);
-    }
+    return this.reset(call);
   }
 
   forget(): void {
@@ -198,6 +146,62 @@ export class RoboModuleDrive implements Drive {
 
   close(): Promise<void> {
     return this.session.channel.close();
+  }
+
+  protected override checkMode(mode: Mode): void {
+    limitIn(mode, this.settings);
+  }
+
+  protected reset(call: Call): Promise<void> {
+    return this.restart(this.isEnabled ? this.wantedMode : undefined, call);
+  }
+
+  protected async restart(mode: Mode | undefined, call: Call): Promise<void> {
+    if (this.session.isRestarting)
+      throw new MotionError("BUSY", "A broadcast is resetting the drive. Wait until it is done.");
+    this.#isUnderWay = false;
+    await this.session.restart(mode, call);
+    // In a new mode nothing holds until the first data frame.
+    await this.hold(call);
+  }
+
+  protected async send(frame: CanFrame, call: Call): Promise<void> {
+    await this.session.ping(call);
+    await this.session.channel.send(frame, call);
+  }
+
+  protected async sendRaw(frame: RawFrame, mayMove: boolean, call: Call): Promise<ActionResult> {
+    const { session } = this;
+    await session.ping(call);
+    checkRaw(frame, session.mode);
+    const sent = encodeFrame(this.settings, frame.function, frame.bytes);
+    if (mayMove) this.memory.setpoint = undefined;
+    if (frame.function !== FUNCTION.ping) return session.channel.send(sent, call).then(() => ({}));
+    const match = ({ id, data }: CanFrame): number[] | undefined => (id === sent.id ? [...data] : undefined);
+    const bytes = await session.channel.request({ frame: sent, repeatable: true, match }, call);
+    return { data: { function: frame.function, bytes } };
+  }
+
+  #completionCheck({ kind }: RoboMotion, mode: Mode, setpoint: Setpoint): CompletionCheck {
+    switch (kind) {
+      case "moveTo":
+      case "moveBy": {
+        const arrived = (reading: Reading): boolean => this.#restsAt(setpoint, reading);
+        return setpoint.limit === this.#usualLimit(mode)
+          ? { arrived }
+          : { arrived, finish: (call) => this.hold(call) };
+      }
+      case "run":
+        return {};
+      case "setPwm":
+      case "setCurrent":
+        // A PWM or current of 0 lets the motor run out, which is all there is to wait for.
+        return setpoint.drive === 0 ? { arrived: ({ moving }) => !moving } : {};
+    }
+  }
+
+  #restsAt({ position }: Setpoint, { moving, count }: Reading): boolean {
+    return !moving && Math.abs((count ?? Infinity) - position) <= this.toleranceSteps;
   }
 
   /** Feedback may lag and then pass for rest, but none from before the last frame comes after a ping's reply. */
@@ -209,12 +213,12 @@ export class RoboModuleDrive implements Drive {
   /** A deploy may have taken the current limit of the mode that the drive is still in out of the node. */
   #usualLimit(mode: Mode): number {
     const { pwmLimit, currentLimitMa } = this.settings;
-    return MODES[mode].limit === "current" ? (currentLimitMa ?? this.#memory.setpoint?.limit ?? 0) : pwmLimit;
+    return MODES[mode].limit === "current" ? (currentLimitMa ?? this.memory.setpoint?.limit ?? 0) : pwmLimit;
   }
 
   #isMoving(position: number): boolean {
     const { mode, feedback } = this.session;
-    const { setpoint } = this.#memory;
+    const { setpoint } = this.memory;
     if (!feedback.stillness.isStill) return true;
     if (mode === undefined || setpoint === undefined) return false;
     // A crawl, or a jam, looks like rest.
@@ -227,9 +231,9 @@ export class RoboModuleDrive implements Drive {
     const { session } = this;
     try {
       await session.refresh(call);
-      if (this.#memory.mode === "none" || session.feedback.stillness.isStill) return;
+      if (this.memory.mode === "none" || session.feedback.stillness.isStill) return;
     } catch (error) {
-      if (!isAway(error) || this.#memory.mode === "none") throw error;
+      if (!isAway(error) || this.memory.mode === "none") throw error;
     }
     await session.restart(undefined, call);
   }
@@ -237,42 +241,9 @@ export class RoboModuleDrive implements Drive {
   /** The frame may reach the drive much later, when a hold at the last known position would be a move. */
   async #haltBlind(mode: Mode, call: Call): Promise<void> {
     const { controls, hasSpeed } = MODES[mode];
-    const { setpoint } = this.#memory;
+    const { setpoint } = this.memory;
     if (!setpoint || (controls === "position" && !hasSpeed)) return;
     if (!this.#isUnderWay && !drivesOn(mode, setpoint)) return;
     await this.session.channel.send(encodeSetpoint(this.settings, mode, { ...setpoint, drive: 0 }), call);
-  }
-
-  async #setMode(mode: Mode, call: Call): Promise<void> {
-    this.wantedMode = mode;
-    if (!this.isEnabled) await this.#enter(mode, call);
-  }
-
-  async #enter(mode: Mode | undefined, call: Call): Promise<void> {
-    if (this.session.isRestarting)
-      throw new MotionError("BUSY", "A broadcast is resetting the drive. Wait until it is done.");
-    this.#isUnderWay = false;
-    await this.session.restart(mode, call);
-    // In a new mode nothing holds until the first data frame.
-    await this.hold(call);
-  }
-
-  #raw(frame: RawFrame): Action {
-    const mayMove = frame.function < FUNCTION.configure;
-    return {
-      mayMove,
-      run: async (call) => {
-        const { session } = this;
-        await session.ping(call);
-        checkRaw(frame, session.mode);
-        const sent = encodeFrame(this.settings, frame.function, frame.bytes);
-        if (mayMove) this.#memory.setpoint = undefined;
-        if (frame.function !== FUNCTION.ping) return session.channel.send(sent, call).then(() => ({}));
-        const match = ({ id, data }: typeof sent): number[] | undefined =>
-          id === sent.id ? [...data] : undefined;
-        const bytes = await session.channel.request({ frame: sent, repeatable: true, match }, call);
-        return { data: { function: frame.function, bytes } };
-      },
-    };
   }
 }

@@ -16,15 +16,14 @@ import type { DriveContext } from "../context";
 import { Feedback } from "./feedback";
 import { attach, ping, PROTOCOL, START_MS } from "./member";
 import { MAX_LOAD, type Periods, periodsFor } from "./periods";
+import type { ModeMemory } from "./sender";
 import type { RoboSettings } from "./settings";
 
-export interface RoboMemory {
+export interface RoboMemory extends ModeMemory {
   /** The drive cannot be asked for its mode. Missing when that is not known. */
   mode?: Mode | "none";
   /** The last data frame of that mode. */
   setpoint?: Setpoint;
-  /** A choice of `setMode`, which holds for as long as the node's own setting stays the same. */
-  choice?: { readonly mode: Mode; readonly insteadOf: Mode };
 }
 
 /** How often a poll asks a drive that sends no feedback. */

@@ -1,21 +1,14 @@
-import type { Motion } from "../../axis/drive";
 import { MotionError } from "../../common/errors";
 import { clamp, INT32_MAX, INT32_MIN, round } from "../../common/numbers";
-import { FUNCTION, MAX_RPM, type Setpoint } from "../../protocols/robomodule/frames";
+import { FUNCTION, type Setpoint } from "../../protocols/robomodule/frames";
 import { type Mode, MODES } from "../../protocols/robomodule/modes";
-import type { RawFrame, ValuesFor } from "./capabilities";
+import type { RawFrame, RoboMotion, ValuesFor } from "./capabilities";
 import type { RoboSettings } from "./settings";
-
-export const COUNT_RANGE = [INT32_MIN, INT32_MAX] as const;
 
 /** A position mode runs by heading for a place this far away. Twice as far would overflow the drive's error term. */
 const RUN_COUNTS = 2 ** 30;
 
 export type Limits = Pick<RoboSettings, "pwmLimit" | "currentLimitMa">;
-
-export function speedRangeOf({ countsPerRev }: RoboSettings): readonly [number, number] {
-  return [countsPerRev / 60, (MAX_RPM * countsPerRev) / 60];
-}
 
 /** The node's limit for a mode. */
 export function limitIn(mode: Mode, { pwmLimit, currentLimitMa }: Limits): number {
@@ -28,32 +21,24 @@ export function limitIn(mode: Mode, { pwmLimit, currentLimitMa }: Limits): numbe
 }
 
 /** The data frame for a motion that the mode can serve, starting at the count `from`. */
-export function setpointOf(motion: Motion, mode: Mode, from: number, settings: RoboSettings): Setpoint {
-  const limit = limitOf(motion, mode, settings);
+export function setpointOf(motion: RoboMotion, mode: Mode, from: number, settings: RoboSettings): Setpoint {
+  const limit = limitOf(motion.values, mode, settings);
   const rpm = (speed: number): number => round((speed * 60) / settings.countsPerRev);
-  if (motion.kind === "run") {
-    if (MODES[mode].controls === "velocity") return { limit, drive: rpm(motion.speed), position: 0 };
-    const position = clamp(from + Math.sign(motion.speed) * RUN_COUNTS, INT32_MIN, INT32_MAX);
-    if (Math.abs(position - from) < settings.countsPerRev) {
-      throw new MotionError(
-        "OUT_OF_RANGE",
-        "The drive's count is at its end. Send reset, or use a mode with speed control.",
-      );
-    }
-    return { limit, drive: Math.abs(rpm(motion.speed)), position };
+  switch (motion.kind) {
+    case "moveTo":
+    case "moveBy":
+      checkSpeed(motion.speed, mode);
+      return { limit, drive: rpm(motion.speed ?? 0), position: motion.target ?? from };
+    case "run":
+      return MODES[mode].controls === "velocity"
+        ? { limit, drive: rpm(motion.speed), position: 0 }
+        : { limit, drive: Math.abs(rpm(motion.speed)), position: runTarget(motion.speed, from, settings) };
+    case "setPwm":
+      checkPwm(motion.values.pwm, limit);
+      return { limit, drive: motion.values.pwm, position: 0 };
+    case "setCurrent":
+      return { limit, drive: motion.values.currentMa, position: 0 };
   }
-  if (motion.kind === "moveTo" || motion.kind === "moveBy") {
-    checkSpeed(motion.speed, mode);
-    return { limit, drive: rpm(motion.speed ?? 0), position: motion.target ?? from };
-  }
-  const { pwm, currentMa } = motion.values as Partial<ValuesFor<"setPwm"> & ValuesFor<"setCurrent">>;
-  if (pwm !== undefined && Math.abs(pwm) > limit) {
-    throw new MotionError(
-      "OUT_OF_RANGE",
-      `A PWM of ${pwm} is above the pwmLimit of ${limit}, which protects the motor.`,
-    );
-  }
-  return { limit, drive: pwm ?? currentMa ?? 0, position: 0 };
 }
 
 /** Whether the motor is driven on, and not just held, for as long as this setpoint stands. */
@@ -76,8 +61,7 @@ export function checkRaw({ function: func }: RawFrame, mode: Mode | undefined): 
   );
 }
 
-function limitOf({ values }: Motion, mode: Mode, limits: Limits): number {
-  const { pwmLimit, currentLimitMa } = values as ValuesFor<"run">;
+function limitOf({ pwmLimit, currentLimitMa }: ValuesFor<"run">, mode: Mode, limits: Limits): number {
   const [own, other, name] =
     MODES[mode].limit === "current"
       ? [currentLimitMa, pwmLimit, "pwmLimit"]
@@ -85,6 +69,23 @@ function limitOf({ values }: Motion, mode: Mode, limits: Limits): number {
   if (other !== undefined)
     throw new MotionError("UNSUPPORTED", `The mode ${mode} cannot keep a ${name}. Leave it out.`);
   return own ?? limitIn(mode, limits);
+}
+
+function runTarget(speed: number, from: number, { countsPerRev }: RoboSettings): number {
+  const position = clamp(from + Math.sign(speed) * RUN_COUNTS, INT32_MIN, INT32_MAX);
+  if (Math.abs(position - from) >= countsPerRev) return position;
+  throw new MotionError(
+    "OUT_OF_RANGE",
+    "The drive's count is at its end. Send reset, or use a mode with speed control.",
+  );
+}
+
+function checkPwm(pwm: number, limit: number): void {
+  if (Math.abs(pwm) <= limit) return;
+  throw new MotionError(
+    "OUT_OF_RANGE",
+    `A PWM of ${pwm} is above the pwmLimit of ${limit}, which protects the motor.`,
+  );
 }
 
 function checkSpeed(speed: number | null, mode: Mode): void {

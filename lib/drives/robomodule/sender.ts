@@ -1,0 +1,82 @@
+import type { Action, ActionResult, Capabilities, HaltKind, Sender } from "../../axis/drive";
+import type { Command } from "../../common/arguments";
+import type { Call } from "../../common/call";
+import type { CanFrame } from "../../common/frames";
+import { INT32_MAX, INT32_MIN } from "../../common/numbers";
+import { encodeOutput, FUNCTION, MAX_RPM } from "../../protocols/robomodule/frames";
+import type { Mode } from "../../protocols/robomodule/modes";
+import { vendorCommand } from "../commands";
+import { COMMANDS, type RawFrame, refusalIn } from "./capabilities";
+import { limitIn } from "./setpoints";
+import type { RoboSettings } from "./settings";
+
+/** Outlasts a deploy. */
+export interface ModeMemory {
+  /** A choice of `setMode`, which holds for as long as the node's own setting stays the same. */
+  choice?: { readonly mode: Mode; readonly insteadOf: Mode };
+}
+
+/** The commands of the RoboModule, for one drive and for a group alike. */
+export abstract class RoboSender<Memory extends ModeMemory = ModeMemory> implements Sender {
+  abstract readonly capabilities: Capabilities;
+  readonly countRange = [INT32_MIN, INT32_MAX] as const;
+  readonly speedRange: readonly [number, number];
+  /** The drive itself, or those of the group that have nodes of their own. */
+  protected abstract readonly reached: () => readonly RoboSender[];
+
+  constructor(
+    readonly settings: RoboSettings,
+    protected readonly memory: Memory,
+  ) {
+    this.speedRange = [settings.countsPerRev / 60, (MAX_RPM * settings.countsPerRev) / 60];
+    if (memory.choice?.insteadOf !== settings.mode) memory.choice = undefined;
+  }
+
+  /** Whether it is in the wanted mode. */
+  abstract get isEnabled(): boolean;
+  abstract halt(kind: HaltKind, call: Call): Promise<void>;
+  /** Resets, and then enters a mode if one is given. */
+  protected abstract restart(mode: Mode | undefined, call: Call): Promise<void>;
+  /** Resets, and brings what was enabled back in its mode. */
+  protected abstract reset(call: Call): Promise<void>;
+  /** Sends a frame that is not a data frame, and has no reply. */
+  protected abstract send(frame: CanFrame, call: Call): Promise<void>;
+  protected abstract sendRaw(frame: RawFrame, mayMove: boolean, call: Call): Promise<ActionResult>;
+  /** Throws for a mode that can be refused before the command's turn comes. */
+  protected checkMode?(mode: Mode): void;
+
+  /** The mode that `enable` leads to. */
+  get wantedMode(): Mode {
+    return this.memory.choice?.mode ?? this.settings.mode;
+  }
+
+  refusal(command: string): string | undefined {
+    return refusalIn(this.wantedMode, command);
+  }
+
+  act(given: Command): Action {
+    const { name, values } = vendorCommand(COMMANDS, given);
+    switch (name) {
+      case "setMode":
+        this.checkMode?.(values.mode);
+        return { needsRest: () => true, run: (call) => this.#setMode(values.mode, call).then(() => ({})) };
+      case "reset":
+        return { needsRest: () => true, run: (call) => this.reset(call).then(() => ({})) };
+      case "setOutput": {
+        const frame = encodeOutput(this.settings, values.output, values.value);
+        return { run: (call) => this.send(frame, call).then(() => ({})) };
+      }
+      case "raw": {
+        const mayMove = values.data.function < FUNCTION.configure;
+        return { mayMove, run: (call) => this.sendRaw(values.data, mayMove, call) };
+      }
+    }
+  }
+
+  async #setMode(mode: Mode, call: Call): Promise<void> {
+    const all: RoboSender[] = [this, ...this.reached()];
+    for (const { settings } of all) limitIn(mode, settings);
+    for (const { memory, settings } of all) memory.choice = { mode, insteadOf: settings.mode };
+    if (!this.isEnabled) await this.restart(mode, call);
+  }
+}
