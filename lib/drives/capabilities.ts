@@ -40,7 +40,7 @@ export function parseBytes(value: unknown): number[] | undefined {
   return Array.isArray(value) && Array.from(value).every(isByte) ? (value as number[]) : undefined;
 }
 
-const NO_ANSWER = "No drive answers a broadcast. Ask the node of one drive.";
+export const NO_ANSWER = "No drive answers a broadcast. Ask the node of one drive.";
 
 /** What is left of a drive's capabilities when they are broadcast. */
 export function broadcastOf(capabilities: Capabilities, lacks: Capabilities["lacks"] = {}): Capabilities {

@@ -5,6 +5,7 @@ import { MotionError } from "../common/errors";
 import { findName, quote } from "../common/names";
 import { parseBoolean, parseNumber } from "../common/numbers";
 import { allows, describeValues, type Parameter, needsRest } from "../common/parameter";
+import { NO_ANSWER } from "./capabilities";
 
 /** Parameters by name. Null is one that this model of the drive does not have. */
 export type Held = Record<string, number | string | null>;
@@ -23,7 +24,33 @@ export interface ParameterStore<P extends Parameter> {
   review?(written: readonly P[], call: Call): Promise<string | undefined>;
 }
 
-export function getParams<P extends Parameter>(
+/** `getParams` and `setParams`, of one drive or of a broadcast. */
+export interface ParameterActions {
+  get(names: readonly string[] | undefined): Action;
+  set(params: Values): Action;
+}
+
+export function driveParameters<P extends Parameter>(
+  store: ParameterStore<P>,
+  events: DriveEvents,
+): ParameterActions {
+  return { get: (names) => getParams(store, names), set: (params) => setParams(store, params, events) };
+}
+
+export function broadcastParameters<P extends Parameter>(
+  table: readonly P[],
+  write: ParameterStore<P>["write"],
+  reached: () => readonly Configured<P>[],
+): ParameterActions {
+  return {
+    get() {
+      throw new MotionError("UNSUPPORTED", `Cannot do getParams. ${NO_ANSWER}`);
+    },
+    set: (params) => broadcastParams(table, write, params, reached),
+  };
+}
+
+function getParams<P extends Parameter>(
   store: ParameterStore<P>,
   asked: readonly string[] | undefined,
 ): Action {
@@ -40,7 +67,7 @@ export function getParams<P extends Parameter>(
   };
 }
 
-export function setParams<P extends Parameter>(
+function setParams<P extends Parameter>(
   store: ParameterStore<P>,
   given: Values,
   events: DriveEvents,
@@ -82,8 +109,9 @@ export interface Configured<P extends Parameter> {
 }
 
 /** No drive confirms it, so nothing is read back. */
-export function broadcastParams<P extends Parameter>(
-  { table, write }: Pick<ParameterStore<P>, "table"> & { readonly write: ParameterStore<P>["write"] },
+function broadcastParams<P extends Parameter>(
+  table: readonly P[],
+  write: ParameterStore<P>["write"],
   given: Values,
   reached: () => readonly Configured<P>[],
 ): Action {

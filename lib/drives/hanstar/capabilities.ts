@@ -1,18 +1,11 @@
 import type { Capabilities } from "../../axis/drive";
-import {
-  choice,
-  type CommandOf,
-  type CommandTable,
-  data,
-  optional,
-  positive,
-  type ValuesOf,
-} from "../../common/arguments";
+import { choice, type CommandTable, data, optional, positive } from "../../common/arguments";
 import { isRecord } from "../../common/names";
 import { parseNumber } from "../../common/numbers";
 import type { Request } from "../../protocols/hanstar/frames";
 import { PARAMETERS } from "../../protocols/hanstar/parameters";
 import { PARAMETER_COMMANDS } from "../capabilities";
+import type { VendorMotion } from "../commands";
 
 /** `{code, integer?, float?, option?}`: the fields of a request. */
 function parseRequest(value: unknown): Request | undefined {
@@ -32,7 +25,7 @@ function parseRequest(value: unknown): Request | undefined {
 
 const UNTIL = { arguments: { until: optional(choice(["up", "down"])) } };
 
-const COMMANDS = {
+export const COMMANDS = {
   ...PARAMETER_COMMANDS,
   moveTo: UNTIL,
   moveBy: UNTIL,
@@ -43,8 +36,7 @@ const COMMANDS = {
   },
 } as const satisfies CommandTable;
 
-export type HanstarCommand = CommandOf<typeof COMMANDS>;
-export type ValuesFor<Name extends keyof typeof COMMANDS> = ValuesOf<(typeof COMMANDS)[Name]>;
+export type HanstarMotion = VendorMotion<typeof COMMANDS>;
 
 export const HANSTAR: Capabilities = {
   vendor: "hanstar",

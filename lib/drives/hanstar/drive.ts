@@ -1,20 +1,9 @@
-import type {
-  Action,
-  CompletionCheck,
-  Drive,
-  DriveEvents,
-  HaltKind,
-  PreparedMotion,
-  Motion,
-  MotionOf,
-  Reading,
-} from "../../axis/drive";
+import type { Action, Drive, DriveEvents, HaltKind, PreparedMotion, Motion, Reading } from "../../axis/drive";
 import type { CanBus } from "../../bus/can/can-bus";
 import type { Command } from "../../common/arguments";
 import type { Call } from "../../common/call";
-import { checkRange, MotionError } from "../../common/errors";
+import { MotionError } from "../../common/errors";
 import { INT32_MAX, INT32_MIN } from "../../common/numbers";
-import { now, sleep } from "../../common/time";
 import {
   CODE,
   MAX_PERIOD_US,
@@ -26,12 +15,13 @@ import {
 } from "../../protocols/hanstar/frames";
 import { SLOT } from "../../protocols/hanstar/parameters";
 import { decodeState } from "../../protocols/hanstar/state";
+import { vendorCommand, vendorMotion } from "../commands";
 import { type DriveContext, RAW_CHANGE } from "../context";
-import { getParams, setParams } from "../parameters";
+import { driveParameters, type ParameterActions } from "../parameters";
 import type { SpeedMemory } from "../speed-setting";
 import { HanstarConfig } from "./config";
-import { explainAlarm, homingArrival, moveArrival, noEdge, sensorArrival } from "./completion";
-import { HANSTAR, type HanstarCommand, type ValuesFor } from "./capabilities";
+import { HanstarMotions } from "./motions";
+import { COMMANDS, HANSTAR } from "./capabilities";
 import { type HanstarSettings, Station } from "./station";
 
 export interface HanstarMemory extends SpeedMemory {
@@ -39,13 +29,8 @@ export interface HanstarMemory extends SpeedMemory {
   hasRun?: boolean;
 }
 
-const START_MS = 300;
-const START_POLL_MS = 10;
-
 /** The slots whose change rescales the count. */
 const GEOMETRY: readonly (number | undefined)[] = [SLOT.microsteps, SLOT.hardware];
-
-type Move = MotionOf<"moveTo" | "moveBy">;
 
 export class HanstarDrive implements Drive {
   readonly capabilities = HANSTAR;
@@ -54,16 +39,18 @@ export class HanstarDrive implements Drive {
   readonly toleranceSteps = 0;
   readonly #station: Station;
   readonly #config: HanstarConfig;
+  readonly #parameters: ParameterActions;
+  readonly #motions: HanstarMotions;
   readonly #memory: HanstarMemory;
   readonly #events: DriveEvents;
-  /** The last motion, if the drive can change it on the way: an absolute move, or a run in one direction. */
-  #changeable: number | undefined;
 
   constructor({ name, bus, settings, memory, events }: DriveContext<CanBus, HanstarSettings, HanstarMemory>) {
     this.#memory = memory;
     this.#events = events;
     this.#station = new Station(bus, name, settings, events);
     this.#config = new HanstarConfig(this.#station, memory);
+    this.#parameters = driveParameters(this.#config, events);
+    this.#motions = new HanstarMotions(this.#station, this.#config, (report) => this.#readingOf(report));
   }
 
   async read(call: Call): Promise<Reading> {
@@ -71,14 +58,11 @@ export class HanstarDrive implements Drive {
   }
 
   prepare(motion: Motion, reading: Reading): PreparedMotion {
-    if (motion.kind === "run") return this.#run(motion.speed);
-    if (motion.kind === "moveTo" || motion.kind === "moveBy") return this.#move(motion, reading);
-    const request = { code: CODE.home, option: OPTION.home };
-    return { needsRest: true, start: (_, call) => this.#start(request, null, homingArrival, call) };
+    return this.#motions.prepare(vendorMotion(COMMANDS, motion), reading);
   }
 
   async halt(kind: HaltKind, call: Call): Promise<void> {
-    this.#changeable = undefined;
+    this.#motions.forget();
     await this.#station.tell(
       { code: CODE.stop, option: kind === "quickStop" ? OPTION.quickStop : OPTION.rampedStop },
       call,
@@ -86,27 +70,27 @@ export class HanstarDrive implements Drive {
   }
 
   act(given: Command): Action {
-    const command = given as HanstarCommand;
+    const { name, values } = vendorCommand(COMMANDS, given);
     const config = this.#config;
-    switch (command.name) {
+    switch (name) {
       case "getParams":
-        return getParams(config, command.values.names);
+        return this.#parameters.get(values.names);
       case "setParams":
-        return setParams(config, command.values.params, this.#events);
+        return this.#parameters.set(values.params);
       case "saveParams":
         return {
           needsRest: () => config.speed.isOverridden,
           run: (call) => config.save(call).then(() => ({})),
         };
       case "setSpeed":
-        return { run: (call) => this.#setSpeed(command.values.speed, call).then(() => ({})) };
-      default:
-        return this.#raw((command.values as ValuesFor<"raw">).data);
+        return { run: (call) => this.#setSpeed(values.speed, call).then(() => ({})) };
+      case "raw":
+        return this.#raw(values.data);
     }
   }
 
   forget(): void {
-    this.#changeable = undefined;
+    this.#motions.forget();
     this.#config.forget();
   }
 
@@ -116,104 +100,6 @@ export class HanstarDrive implements Drive {
 
   close(): Promise<void> {
     return this.#station.close();
-  }
-
-  /** With 0 steps a relative move runs for ever. */
-  #run(speed: number): PreparedMotion {
-    const code = speed > 0 ? CODE.forwards : CODE.backwards;
-    return {
-      needsRest: code !== this.#changeable,
-      start: async (from, call) => {
-        if (code === this.#changeable && from.moving) {
-          await this.#config.usePeriod(periodUsOf(speed), call);
-          return { explain: explainAlarm };
-        }
-        const check = await this.#start({ code, value: 0, option: OPTION.relative }, speed, undefined, call);
-        this.#changeable = code;
-        return check;
-      },
-    };
-  }
-
-  /** The drive ignores absolute moves until it has run once, and after an alarm. Relative ones it takes. */
-  #move(motion: Move, reading: Reading): PreparedMotion {
-    const { until } = motion.values as ValuesFor<"moveTo">;
-    const target = motion.target ?? 0;
-    const isReady = reading.vendor.fresh === false && reading.faults.length === 0;
-    if (until && !isReady)
-      throw new MotionError("NOT_HOMED", 'The drive takes "until" only when it is homed. Send home first.');
-    const arrived = until ? sensorArrival(target, until) : moveArrival(target);
-    const sensor = until && OPTION.until[until];
-
-    if (motion.kind === "moveTo" && isReady) {
-      return {
-        needsRest: until !== undefined || this.#changeable !== CODE.moveTo,
-        start: async (_, call) => {
-          const request = { code: CODE.moveTo, value: target, option: sensor ?? OPTION.absolute };
-          const check = await this.#start(request, motion.speed, arrived, call);
-          if (!until) this.#changeable = CODE.moveTo;
-          return check;
-        },
-      };
-    }
-    checkRange("The distance", target - (reading.count ?? 0), -INT32_MAX, INT32_MAX, "steps");
-    return {
-      needsRest: true,
-      start: async (from, call) => {
-        const distance = target - (from.count ?? 0);
-        if (distance === 0 && until) throw noEdge(until);
-        if (distance === 0) return { arrived };
-        const code = distance > 0 ? CODE.forwards : CODE.backwards;
-        return this.#start(
-          { code, value: Math.abs(distance), option: sensor ?? OPTION.relative },
-          motion.speed,
-          arrived,
-          call,
-        );
-      },
-    };
-  }
-
-  async #start(
-    request: Request,
-    speed: number | null,
-    arrived: CompletionCheck["arrived"],
-    call: Call,
-  ): Promise<CompletionCheck> {
-    this.#changeable = undefined;
-    await this.#config.usePeriod(speed === null ? null : periodUsOf(speed), call);
-    const first = this.#readingOf(await this.#station.tell(request, call));
-    const explain = (reading: Reading): MotionError | undefined =>
-      this.#station.refusal ?? explainAlarm(reading);
-    if (!arrived) {
-      await this.#awaitStart(first, explain, call);
-      return { explain };
-    }
-    return {
-      // A raw command may have ended it, or started another.
-      arrived: (reading, { hasMoved, restMs }) =>
-        this.#station.toldCode === request.code &&
-        arrived(reading, { hasMoved: hasMoved || first.moving, restMs }),
-      explain,
-    };
-  }
-
-  /** A run has no reply, so only the drive's state shows that it was taken. */
-  async #awaitStart(
-    first: Reading,
-    explain: (reading: Reading) => MotionError | undefined,
-    call: Call,
-  ): Promise<void> {
-    const deadline = now() + START_MS;
-    for (let reading = first; !reading.moving; reading = await this.read(call)) {
-      if (now() > deadline) {
-        throw (
-          explain(reading) ??
-          new MotionError("REJECTED", "The drive did not start. Check the bus, and send it again.")
-        );
-      }
-      await sleep(START_POLL_MS, call.signal);
-    }
   }
 
   async #setSpeed(speed: number, call: Call): Promise<void> {

@@ -1,14 +1,8 @@
 import type { Capabilities } from "../../axis/drive";
-import {
-  choice,
-  type CommandOf,
-  type CommandTable,
-  data,
-  optional,
-  type ValuesOf,
-} from "../../common/arguments";
+import { choice, type CommandTable, data, optional } from "../../common/arguments";
 import { PARAMETERS } from "../../protocols/modbus-stepper/parameters";
 import { PARAMETER_COMMANDS, parseBytes } from "../capabilities";
+import type { VendorMotion } from "../commands";
 
 export const DIRECTIONS = ["negative", "positive"] as const;
 export type Direction = (typeof DIRECTIONS)[number];
@@ -22,7 +16,7 @@ function parseRequest(value: unknown): number[] | undefined {
   return bytes && code > 0 && code < 0x80 && bytes.length <= MAX_RAW_BYTES ? bytes : undefined;
 }
 
-const COMMANDS = {
+export const COMMANDS = {
   waitForInput: { main: "input", arguments: { input: choice(["positiveLimit", "negativeLimit"]) } },
   ...PARAMETER_COMMANDS,
   home: {
@@ -36,8 +30,7 @@ const COMMANDS = {
   },
 } as const satisfies CommandTable;
 
-export type ModbusCommand = CommandOf<typeof COMMANDS>;
-export type ValuesFor<Name extends keyof typeof COMMANDS> = ValuesOf<(typeof COMMANDS)[Name]>;
+export type ModbusMotion = VendorMotion<typeof COMMANDS>;
 
 export const MODBUS_STEPPER: Capabilities = {
   vendor: "modbus-stepper",

@@ -1,55 +1,55 @@
-import type { Action, Broadcaster, HaltKind, Motion } from "../../axis/drive";
+import type { ActionResult, Broadcaster, Motion } from "../../axis/drive";
 import type { SerialBus, SerialChannel } from "../../bus/serial/serial-bus";
-import type { Command } from "../../common/arguments";
 import type { Call } from "../../common/call";
 import { MotionError } from "../../common/errors";
-import type { Parameter } from "../../common/parameter";
 import { PARAMETERS } from "../../protocols/vsmd/parameters";
 import { BROADCAST, encodeInstruction, encodeLine, type Instruction } from "../../protocols/vsmd/request";
 import { type BroadcastContext, eachPresent } from "../context";
-import { broadcastParams, sameAddressForAll } from "../parameters";
+import { broadcastParameters, type ParameterActions, sameAddressForAll } from "../parameters";
 import { broadcastOf } from "../capabilities";
+import { vendorMotion } from "../commands";
 import type { VsmdDrive } from "./drive";
 import {
-  COUNT_RANGE,
-  haltInstructions,
   motionInstructions,
-  outputInstruction,
   endOf,
-  type Suspected,
   sequenceOf,
   SEQUENCES,
   settingInstructions,
-  SPEED_RANGE,
   speedOf,
 } from "./instructions";
 import { attach, SAVE_MS } from "./line";
-import { type ValuesFor, VSMD, type VsmdCommand } from "./capabilities";
+import { COMMANDS, VSMD } from "./capabilities";
+import { VsmdSender } from "./sender";
 
 /** With no reply to wait for, the drives get this long to act on a line. */
 const WORK_MS = 5;
 
-export class VsmdBroadcaster implements Broadcaster {
+export class VsmdBroadcaster extends VsmdSender implements Broadcaster {
   readonly capabilities = broadcastOf(VSMD);
-  readonly countRange = COUNT_RANGE;
-  readonly speedRange = SPEED_RANGE;
+  protected readonly parameters: ParameterActions;
+  protected readonly reached: () => readonly VsmdDrive[];
   readonly #channel: SerialChannel;
-  readonly #reached: () => readonly VsmdDrive[];
-  #sequences: Suspected = "any";
 
   constructor({ name, bus, reached }: BroadcastContext<SerialBus, unknown, VsmdDrive>) {
+    super();
     this.#channel = attach(bus, name, BROADCAST);
-    this.#reached = reached;
+    this.reached = reached;
+    this.parameters = broadcastParameters(
+      PARAMETERS,
+      (values, call) => this.#sendAll(settingInstructions(values), call),
+      reached,
+    );
   }
 
-  async prepare(motion: Motion, call: Call): Promise<(call: Call) => Promise<void>> {
+  async prepare(given: Motion, call: Call): Promise<(call: Call) => Promise<void>> {
+    const motion = vendorMotion(COMMANDS, given);
     const speed = speedOf(motion);
     const instructions = motionInstructions(motion, speed);
-    if (speed !== null) await eachPresent(this.#reached(), ({ config }) => config.speed.own(call));
+    if (speed !== null) await eachPresent(this.reached(), ({ config }) => config.speed.own(call));
     // Giving a drive its own speed back would change the motion that it is in.
     if (
       speed === null &&
-      this.#reached().some(({ isMoving, config }) => isMoving && config.speed.isOverridden)
+      this.reached().some(({ isMoving, config }) => isMoving && config.speed.isOverridden)
     ) {
       throw new MotionError(
         "BUSY",
@@ -57,79 +57,55 @@ export class VsmdBroadcaster implements Broadcaster {
       );
     }
     return async (sendCall) => {
-      if (speed === null) await eachPresent(this.#reached(), (drive) => drive.tidyUp(sendCall));
-      const running = SEQUENCES.filter((verb) => this.#reached().some(({ sequences }) => sequences === verb));
-      const sequence = sequenceOf(motion);
-      this.#sequences = sequence ?? "none";
-      for (const drive of this.#reached()) drive.expect(motion, speed);
-      await this.#send([...running.map(endOf), ...instructions], sendCall);
+      if (speed === null) await eachPresent(this.reached(), (drive) => drive.tidyUp(sendCall));
+      const running = SEQUENCES.filter((verb) => this.reached().some(({ sequences }) => sequences === verb));
+      this.sequences = sequenceOf(motion) ?? "none";
+      for (const drive of this.reached()) drive.expect(motion, speed);
+      await this.#sendAll([...running.map(endOf), ...instructions], sendCall);
     };
   }
 
-  async halt(kind: HaltKind, call: Call): Promise<void> {
-    await this.#send(haltInstructions(kind, this.#sequences), call);
-  }
-
-  async enable(call: Call): Promise<void> {
-    if (this.#reached().some((drive) => drive.isMoving)) {
+  override async enable(call: Call): Promise<void> {
+    if (this.reached().some((drive) => drive.isMoving)) {
       throw new MotionError(
         "BUSY",
         "A broadcast enable would stop the axes that move. Enable the others one by one.",
       );
     }
-    await this.#send([{ verb: "ena" }], call);
-  }
-
-  clearFault(call: Call): Promise<void> {
-    return this.#send([{ verb: "eclr" }], call);
-  }
-
-  async setCount(count: number, call: Call): Promise<number> {
-    await this.#send([{ verb: "org", value: count }], call);
-    return count;
-  }
-
-  act(given: Command): Action {
-    const command = given as VsmdCommand;
-    switch (command.name) {
-      case "setParams": {
-        const write = (values: ReadonlyMap<Parameter, number>, call: Call): Promise<void> =>
-          this.#send(settingInstructions(values), call);
-        return broadcastParams({ table: PARAMETERS, write }, command.values.params, this.#reached);
-      }
-      case "saveParams":
-        return {
-          needsRest: () => this.#reached().some(({ config }) => config.speed.isOverridden),
-          run: async (call) => {
-            await eachPresent(this.#reached(), (drive) => drive.tidyUp(call));
-            await this.#channel.broadcast(encodeInstruction(BROADCAST, { verb: "sav" }), SAVE_MS, call);
-            return {};
-          },
-        };
-      case "setOutput": {
-        const instruction = outputInstruction(command.values);
-        return { run: (call) => this.#send([instruction], call).then(() => ({})) };
-      }
-      default:
-        return { mayMove: true, run: (call) => this.#raw((command.values as ValuesFor<"raw">).data, call) };
-    }
+    await super.enable(call);
   }
 
   close(): Promise<void> {
     return this.#channel.close();
   }
 
-  async #raw(text: string, call: Call): Promise<object> {
+  protected async send(instruction: Instruction, call: Call): Promise<undefined> {
+    await this.#channel.broadcast(encodeInstruction(BROADCAST, instruction), WORK_MS, call);
+  }
+
+  protected order(instruction: Instruction, _advice: string, call: Call): Promise<undefined> {
+    return this.send(instruction, call);
+  }
+
+  protected setOutput(instruction: Instruction, call: Call): Promise<undefined> {
+    return this.send(instruction, call);
+  }
+
+  protected async save(call: Call): Promise<void> {
+    await eachPresent(this.reached(), (drive) => drive.tidyUp(call));
+    await this.#channel.broadcast(encodeInstruction(BROADCAST, { verb: "sav" }), SAVE_MS, call);
+  }
+
+  protected override checkRaw(text: string): void {
     if (/\bcid\s*=/i.test(text)) throw sameAddressForAll();
-    this.#sequences = "any";
-    for (const drive of this.#reached()) drive.expectRaw(text);
+  }
+
+  protected async sendRaw(text: string, call: Call): Promise<ActionResult> {
     await this.#channel.broadcast(encodeLine(BROADCAST, text), WORK_MS, call);
     return {};
   }
 
-  async #send(instructions: readonly Instruction[], call: Call): Promise<void> {
-    for (const instruction of instructions) {
-      await this.#channel.broadcast(encodeInstruction(BROADCAST, instruction), WORK_MS, call);
-    }
+  async #sendAll(instructions: readonly Instruction[], call: Call): Promise<void> {
+    for (const instruction of instructions) await this.send(instruction, call);
   }
 }

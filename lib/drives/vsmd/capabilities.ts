@@ -1,7 +1,6 @@
 import type { Capabilities } from "../../axis/drive";
 import {
   choice,
-  type CommandOf,
   type CommandTable,
   data,
   ENDING_MOTION,
@@ -15,6 +14,7 @@ import { PARAMETERS } from "../../protocols/vsmd/parameters";
 import { isSingleLine } from "../../protocols/vsmd/request";
 import { INPUTS } from "../../protocols/vsmd/status";
 import { PARAMETER_COMMANDS } from "../capabilities";
+import type { VendorMotion } from "../commands";
 
 const MAX_RAW_LENGTH = 200;
 
@@ -23,7 +23,7 @@ function parseLine(value: unknown): string | undefined {
   return isSingleLine(line) && /^[a-z]/i.test(line) && line.length <= MAX_RAW_LENGTH ? line : undefined;
 }
 
-const COMMANDS = {
+export const COMMANDS = {
   waitForInput: { main: "input", arguments: { input: choice(INPUTS) } },
   ...PARAMETER_COMMANDS,
   setOutput: {
@@ -46,7 +46,7 @@ const COMMANDS = {
   raw: { main: "data", arguments: { data: data("one line of ASCII text, without the address", parseLine) } },
 } as const satisfies CommandTable;
 
-export type VsmdCommand = CommandOf<typeof COMMANDS>;
+export type VsmdMotion = VendorMotion<typeof COMMANDS>;
 export type ValuesFor<Name extends keyof typeof COMMANDS> = ValuesOf<(typeof COMMANDS)[Name]>;
 
 export const VSMD: Capabilities = {

@@ -4,7 +4,7 @@ import { now } from "../../common/time";
 import type { StatusReply } from "../../protocols/vsmd/reply";
 import { FAULTS, type Flag, INPUTS, isSet, STATUS_BITS } from "../../protocols/vsmd/status";
 import type { Held } from "../parameters";
-import type { ValuesFor } from "./capabilities";
+import type { ValuesFor, VsmdMotion } from "./capabilities";
 
 const OTHER_FLAGS = (Object.keys(STATUS_BITS) as Flag[]).filter(
   (flag) => ![...INPUTS, ...FAULTS, "enabled"].includes(flag),
@@ -22,6 +22,13 @@ export function readingOf({ position, speed, bits }: StatusReply): Reading {
     inputs: flags(INPUTS),
     vendor: { ...flags(OTHER_FLAGS), bits },
   };
+}
+
+export function directionOf(motion: VsmdMotion, { count }: Reading): number {
+  if (motion.kind === "run") return Math.sign(motion.speed);
+  return "target" in motion && motion.target !== null && count !== null
+    ? Math.sign(motion.target - count)
+    : 0;
 }
 
 /** What bars the way in a direction: a limit switch, or the drive's own travel limit. */

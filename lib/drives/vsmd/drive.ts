@@ -1,5 +1,5 @@
 import type {
-  Action,
+  ActionResult,
   CompletionCheck,
   Drive,
   DriveEvents,
@@ -10,29 +10,21 @@ import type {
   Reading,
 } from "../../axis/drive";
 import type { SerialBus } from "../../bus/serial/serial-bus";
-import type { Command } from "../../common/arguments";
 import type { Call } from "../../common/call";
 import { hasCode, MotionError } from "../../common/errors";
 import { parseDevice, type StatusReply } from "../../protocols/vsmd/reply";
 import type { Address, Instruction } from "../../protocols/vsmd/request";
 import { FAULTS, isSet } from "../../protocols/vsmd/status";
-import { type DriveContext, RAW_CHANGE } from "../context";
-import { getParams, setParams } from "../parameters";
+import { vendorMotion } from "../commands";
+import type { DriveContext } from "../context";
+import { driveParameters, type ParameterActions } from "../parameters";
 import type { SpeedMemory } from "../speed-setting";
 import { VsmdConfig } from "./config";
-import { homingCheck, limitAhead, readingOf, shakingCheck } from "./completion";
-import {
-  COUNT_RANGE,
-  haltInstructions,
-  motionInstructions,
-  outputInstruction,
-  type Suspected,
-  sequenceOf,
-  SPEED_RANGE,
-  speedOf,
-} from "./instructions";
+import { directionOf, homingCheck, limitAhead, readingOf, shakingCheck } from "./completion";
+import { motionInstructions, sequenceOf, speedOf } from "./instructions";
 import { attach, VsmdLine } from "./line";
-import { type ValuesFor, VSMD, type VsmdCommand } from "./capabilities";
+import { COMMANDS, VSMD, type VsmdMotion } from "./capabilities";
+import { VsmdSender } from "./sender";
 
 export interface VsmdSettings {
   readonly address: Address;
@@ -43,14 +35,13 @@ export interface VsmdMemory extends SpeedMemory {
   bits?: number;
 }
 
-export class VsmdDrive implements Drive {
+export class VsmdDrive extends VsmdSender implements Drive {
   readonly capabilities = VSMD;
-  readonly countRange = COUNT_RANGE;
-  readonly speedRange = SPEED_RANGE;
   readonly toleranceSteps = 0;
-  sequences: Suspected = "any";
   readonly config: VsmdConfig;
   readonly events: DriveEvents;
+  protected readonly parameters: ParameterActions;
+  protected readonly reached = (): this[] => [this];
   readonly #line: VsmdLine;
   readonly #memory: VsmdMemory;
   #isGreeted = false;
@@ -63,10 +54,12 @@ export class VsmdDrive implements Drive {
     memory,
     events,
   }: DriveContext<SerialBus, VsmdSettings, VsmdMemory>) {
+    super();
     this.events = events;
     this.#memory = memory;
     this.#line = new VsmdLine(attach(bus, name, address, events), address, (reply) => this.#watch(reply));
     this.config = new VsmdConfig(this.#line, memory);
+    this.parameters = driveParameters(this.config, events);
   }
 
   get isMoving(): boolean {
@@ -89,7 +82,8 @@ export class VsmdDrive implements Drive {
     return parseDevice(await this.#line.askText("dev", call));
   }
 
-  async prepare(motion: Motion, reading: Reading, call: Call): Promise<PreparedMotion> {
+  async prepare(given: Motion, reading: Reading, call: Call): Promise<PreparedMotion> {
+    const motion = vendorMotion(COMMANDS, given);
     const { config } = this;
     const asked = speedOf(motion);
     const sequence = sequenceOf(motion);
@@ -118,60 +112,14 @@ export class VsmdDrive implements Drive {
   }
 
   /** Takes note of a motion that is about to be sent. */
-  expect(motion: Motion, speed: number | null): void {
+  expect(motion: VsmdMotion, speed: number | null): void {
     this.sequences = sequenceOf(motion) ?? "none";
     if (speed !== null) this.config.speed.override(speed);
   }
 
-  /** Takes note of a line that is about to be sent, and may change anything. */
-  expectRaw(text: string): void {
-    this.sequences = "any";
-    this.config.forget();
-    if (/^org\b/i.test(text)) this.events.countLost(RAW_CHANGE);
-    if (/^zero +start\b/i.test(text)) this.events.countLost(RAW_CHANGE, "zeroed");
-    if (/\bmcs=/i.test(text)) this.events.countLost(RAW_CHANGE, "rescaled");
-  }
-
-  async halt(kind: HaltKind, call: Call): Promise<void> {
+  override halt(kind: HaltKind, call: Call): Promise<void> {
     if (kind === "disable") this.events.countLost("The motor was released.");
-    for (const instruction of haltInstructions(kind, this.sequences)) {
-      const { bits } = await this.#line.send(instruction, call);
-      // Lines have no checksum, and a shake that pauses between two strokes would pass for stopped.
-      if (instruction.verb === this.sequences && isSet(bits, "commandError"))
-        await this.#line.send(instruction, call);
-    }
-  }
-
-  async enable(call: Call): Promise<void> {
-    await this.#line.send({ verb: "ena" }, call);
-  }
-
-  async clearFault(call: Call): Promise<void> {
-    await this.#line.send({ verb: "eclr" }, call);
-  }
-
-  async setCount(count: number, call: Call): Promise<number> {
-    const { position } = await this.#line.order({ verb: "org", value: count }, "Check the position.", call);
-    return position;
-  }
-
-  act(given: Command): Action {
-    const command = given as VsmdCommand;
-    switch (command.name) {
-      case "getParams":
-        return getParams(this.config, command.values.names);
-      case "setParams":
-        return setParams(this.config, command.values.params, this.events);
-      case "saveParams":
-        return {
-          needsRest: () => this.config.speed.isOverridden,
-          run: (call) => this.config.save(call).then(() => ({})),
-        };
-      case "setOutput":
-        return this.#setOutput(command.values);
-      default:
-        return { mayMove: true, run: (call) => this.#raw((command.values as ValuesFor<"raw">).data, call) };
-    }
+    return super.halt(kind, call);
   }
 
   forget(): void {
@@ -188,6 +136,38 @@ export class VsmdDrive implements Drive {
     return this.#line.close();
   }
 
+  protected send(instruction: Instruction, call: Call): Promise<StatusReply> {
+    return this.#line.send(instruction, call);
+  }
+
+  protected order(instruction: Instruction, advice: string, call: Call): Promise<StatusReply> {
+    return this.#line.order(instruction, advice, call);
+  }
+
+  protected async setOutput(instruction: Instruction, call: Call): Promise<void> {
+    const { verb: output, value } = instruction;
+    const isTerminal = typeof value === "string";
+    const advice = isTerminal
+      ? `Make the terminal an output first, with the parameter ${output} = 1.`
+      : "Only the VSMD1X3E models have this output.";
+    await this.#line.refresh(call);
+    const { bits } = await this.order(instruction, advice, call);
+    // Where the error bit stays set from an earlier command, the terminal's level is the only witness.
+    if (isTerminal && isSet(bits, "commandError")) {
+      const { inputs } = await this.read(call);
+      const isKept = inputs[output] === (value === "on");
+      if (!isKept) throw new MotionError("REJECTED", `The drive did not switch ${output}. ${advice}`);
+    }
+  }
+
+  protected save(call: Call): Promise<void> {
+    return this.config.save(call);
+  }
+
+  protected async sendRaw(text: string, call: Call): Promise<ActionResult> {
+    return { data: await this.#line.exchange(text, call) };
+  }
+
   /** A drive at rest says the same each time. */
   #readingOf(reply: StatusReply): Reading {
     const { position, speed, bits } = this.#last?.reply ?? {};
@@ -201,15 +181,13 @@ export class VsmdDrive implements Drive {
     for (const instruction of instructions) {
       const isMere = instruction.value === "stop";
       const advice = "Check that this model can do it, and the drive's parameters.";
-      replies.push(
-        await (isMere ? this.#line.send(instruction, call) : this.#line.order(instruction, advice, call)),
-      );
+      replies.push(await (isMere ? this.send(instruction, call) : this.order(instruction, advice, call)));
     }
     return replies;
   }
 
   async #completionCheck(
-    motion: Motion,
+    motion: VsmdMotion,
     replies: readonly StatusReply[],
     call: Call,
   ): Promise<CompletionCheck> {
@@ -217,40 +195,19 @@ export class VsmdDrive implements Drive {
       this.sequences = "none";
       return Promise.resolve();
     };
-    if (motion.kind === "home") return { ...homingCheck(replies, await this.config.get(call)), finish };
-    if (motion.kind === "own")
-      return { ...shakingCheck(replies, motion.values as ValuesFor<"shake">), finish };
     const explain: CompletionCheck["explain"] = async (reading, explainCall) =>
       limitAhead(directionOf(motion, reading), reading, await this.config.get(explainCall));
-    if (motion.kind === "run") return { explain };
-    return { explain, arrived: ({ count, moving }) => !moving && count === motion.target };
-  }
-
-  #setOutput(values: ValuesFor<"setOutput">): Action {
-    const instruction = outputInstruction(values);
-    const { output } = values;
-    const isTerminal = typeof instruction.value === "string";
-    const advice = isTerminal
-      ? `Make the terminal an output first, with the parameter ${output} = 1.`
-      : "Only the VSMD1X3E models have this output.";
-    return {
-      run: async (call) => {
-        await this.#line.refresh(call);
-        const { bits } = await this.#line.order(instruction, advice, call);
-        // Where the error bit stays set from an earlier command, the terminal's level is the only witness.
-        if (isTerminal && isSet(bits, "commandError")) {
-          const { inputs } = await this.read(call);
-          const isKept = inputs[output] === (instruction.value === "on");
-          if (!isKept) throw new MotionError("REJECTED", `The drive did not switch ${output}. ${advice}`);
-        }
-        return {};
-      },
-    };
-  }
-
-  async #raw(text: string, call: Call): Promise<{ data: object }> {
-    this.expectRaw(text);
-    return { data: await this.#line.exchange(text, call) };
+    switch (motion.kind) {
+      case "moveTo":
+      case "moveBy":
+        return { explain, arrived: ({ count, moving }) => !moving && count === motion.target };
+      case "run":
+        return { explain };
+      case "home":
+        return { ...homingCheck(replies, await this.config.get(call)), finish };
+      case "shake":
+        return { ...shakingCheck(replies, motion.values), finish };
+    }
   }
 
   /** Releasing the motor zeroes the count, and so does a restart. */
@@ -265,11 +222,4 @@ export class VsmdDrive implements Drive {
       this.events.countLost(`The drive released the motor${faults && ` and reports ${faults}`}.`);
     }
   }
-}
-
-function directionOf(motion: Motion, { count }: Reading): number {
-  if (motion.kind === "run") return Math.sign(motion.speed);
-  return "target" in motion && motion.target !== null && count !== null
-    ? Math.sign(motion.target - count)
-    : 0;
 }

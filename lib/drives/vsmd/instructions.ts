@@ -1,18 +1,9 @@
-import type { HaltKind, Motion } from "../../axis/drive";
+import type { HaltKind } from "../../axis/drive";
 import { checkRange, MotionError } from "../../common/errors";
 import { parseBoolean } from "../../common/numbers";
 import type { Parameter } from "../../common/parameter";
-import {
-  encodeInstruction,
-  type Instruction,
-  MAX_POSITION,
-  MAX_SPEED,
-  MIN_SPEED,
-} from "../../protocols/vsmd/request";
-import type { ValuesFor } from "./capabilities";
-
-export const COUNT_RANGE = [-MAX_POSITION, MAX_POSITION] as const;
-export const SPEED_RANGE = [MIN_SPEED, MAX_SPEED] as const;
+import { encodeInstruction, type Instruction } from "../../protocols/vsmd/request";
+import type { ValuesFor, VsmdMotion } from "./capabilities";
 
 /** What the drive runs by itself, and what a plain stop may not end. */
 export const SEQUENCES = ["zero", "shake"] as const;
@@ -25,18 +16,26 @@ export function endOf(verb: Sequence): Instruction {
   return { verb, value: "stop" };
 }
 
-export function sequenceOf({ kind }: Motion): Sequence | undefined {
-  if (kind === "home") return "zero";
-  return kind === "own" ? "shake" : undefined;
+export function sequenceOf({ kind }: VsmdMotion): Sequence | undefined {
+  switch (kind) {
+    case "moveTo":
+    case "moveBy":
+    case "run":
+      return undefined;
+    case "home":
+      return "zero";
+    case "shake":
+      return "shake";
+  }
 }
 
 /** The speed that a motion asks for, as a line can say it. */
-export function speedOf(motion: Motion): number | null {
+export function speedOf(motion: VsmdMotion): number | null {
   return "speed" in motion && motion.speed !== null ? Number(motion.speed.toFixed(2)) : null;
 }
 
 /** A relative move with a known target goes as an absolute one, which is safe to send again. */
-export function motionInstructions(motion: Motion, speed: number | null): Instruction[] {
+export function motionInstructions(motion: VsmdMotion, speed: number | null): Instruction[] {
   const fields: Record<string, number> = speed === null ? {} : { spd: speed };
   switch (motion.kind) {
     case "moveTo":
@@ -51,8 +50,8 @@ export function motionInstructions(motion: Motion, speed: number | null): Instru
       return [{ verb: "mov", fields }];
     case "home":
       return [endOf("zero"), { verb: "zero", value: "start" }];
-    case "own":
-      return [shakeInstruction(motion.values as ValuesFor<"shake">)];
+    case "shake":
+      return [shakeInstruction(motion.values)];
   }
 }
 

@@ -1,0 +1,144 @@
+import type { CompletionCheck, PreparedMotion, Reading } from "../../axis/drive";
+import type { Call } from "../../common/call";
+import { checkRange, MotionError } from "../../common/errors";
+import { INT32_MAX } from "../../common/numbers";
+import { now, sleep } from "../../common/time";
+import { CODE, type Message, OPTION, periodUsOf, type Request } from "../../protocols/hanstar/frames";
+import type { HanstarMotion } from "./capabilities";
+import { explainAlarm, homingArrival, moveArrival, noEdge, sensorArrival } from "./completion";
+import type { HanstarConfig } from "./config";
+import type { Station } from "./station";
+
+const START_MS = 300;
+const START_POLL_MS = 10;
+
+type Move = Extract<HanstarMotion, { kind: "moveTo" | "moveBy" }>;
+
+/** Starts the motions of one Hanstar drive. */
+export class HanstarMotions {
+  /** The last motion, if the drive can change it on the way: an absolute move, or a run in one direction. */
+  #changeable: number | undefined;
+
+  constructor(
+    private readonly station: Station,
+    private readonly config: HanstarConfig,
+    private readonly readingOf: (report: Message) => Reading,
+  ) {}
+
+  prepare(motion: HanstarMotion, reading: Reading): PreparedMotion {
+    switch (motion.kind) {
+      case "moveTo":
+      case "moveBy":
+        return this.#move(motion, reading);
+      case "run":
+        return this.#run(motion.speed);
+      case "home": {
+        const request = { code: CODE.home, option: OPTION.home };
+        return { needsRest: true, start: (_, call) => this.#start(request, null, homingArrival, call) };
+      }
+    }
+  }
+
+  /** The last motion may be over, so the next starts from rest. */
+  forget(): void {
+    this.#changeable = undefined;
+  }
+
+  /** With 0 steps a relative move runs for ever. */
+  #run(speed: number): PreparedMotion {
+    const code = speed > 0 ? CODE.forwards : CODE.backwards;
+    return {
+      needsRest: code !== this.#changeable,
+      start: async (from, call) => {
+        if (code === this.#changeable && from.moving) {
+          await this.config.usePeriod(periodUsOf(speed), call);
+          return { explain: explainAlarm };
+        }
+        const check = await this.#start({ code, value: 0, option: OPTION.relative }, speed, undefined, call);
+        this.#changeable = code;
+        return check;
+      },
+    };
+  }
+
+  /** The drive ignores absolute moves until it has run once, and after an alarm. Relative ones it takes. */
+  #move(motion: Move, reading: Reading): PreparedMotion {
+    const { until } = motion.values;
+    const target = motion.target ?? 0;
+    const isReady = reading.vendor.fresh === false && reading.faults.length === 0;
+    if (until && !isReady)
+      throw new MotionError("NOT_HOMED", 'The drive takes "until" only when it is homed. Send home first.');
+    const arrived = until ? sensorArrival(target, until) : moveArrival(target);
+    const sensor = until && OPTION.until[until];
+
+    if (motion.kind === "moveTo" && isReady) {
+      return {
+        needsRest: until !== undefined || this.#changeable !== CODE.moveTo,
+        start: async (_, call) => {
+          const request = { code: CODE.moveTo, value: target, option: sensor ?? OPTION.absolute };
+          const check = await this.#start(request, motion.speed, arrived, call);
+          if (!until) this.#changeable = CODE.moveTo;
+          return check;
+        },
+      };
+    }
+    checkRange("The distance", target - (reading.count ?? 0), -INT32_MAX, INT32_MAX, "steps");
+    return {
+      needsRest: true,
+      start: async (from, call) => {
+        const distance = target - (from.count ?? 0);
+        if (distance === 0 && until) throw noEdge(until);
+        if (distance === 0) return { arrived };
+        const code = distance > 0 ? CODE.forwards : CODE.backwards;
+        return this.#start(
+          { code, value: Math.abs(distance), option: sensor ?? OPTION.relative },
+          motion.speed,
+          arrived,
+          call,
+        );
+      },
+    };
+  }
+
+  async #start(
+    request: Request,
+    speed: number | null,
+    arrived: CompletionCheck["arrived"],
+    call: Call,
+  ): Promise<CompletionCheck> {
+    this.#changeable = undefined;
+    await this.config.usePeriod(speed === null ? null : periodUsOf(speed), call);
+    const first = this.readingOf(await this.station.tell(request, call));
+    const explain = (reading: Reading): MotionError | undefined =>
+      this.station.refusal ?? explainAlarm(reading);
+    if (!arrived) {
+      await this.#awaitStart(first, explain, call);
+      return { explain };
+    }
+    return {
+      // A raw command may have ended it, or started another.
+      arrived: (reading, { hasMoved, restMs }) =>
+        this.station.toldCode === request.code &&
+        arrived(reading, { hasMoved: hasMoved || first.moving, restMs }),
+      explain,
+    };
+  }
+
+  /** A run has no reply, so only the drive's state shows that it was taken. */
+  async #awaitStart(
+    first: Reading,
+    explain: (reading: Reading) => MotionError | undefined,
+    call: Call,
+  ): Promise<void> {
+    const deadline = now() + START_MS;
+    for (let reading = first; !reading.moving; reading = this.readingOf(await this.station.ping(call))) {
+      if (now() > deadline) {
+        throw (
+          explain(reading) ??
+          new MotionError("REJECTED", "The drive did not start. Check the bus, and send it again.")
+        );
+      }
+      await sleep(START_POLL_MS, call.signal);
+    }
+  }
+}

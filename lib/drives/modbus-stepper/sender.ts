@@ -1,0 +1,97 @@
+import type { Action, Capabilities, HaltKind, Sender } from "../../axis/drive";
+import type { Command } from "../../common/arguments";
+import type { Call } from "../../common/call";
+import { INT32_MAX, INT32_MIN } from "../../common/numbers";
+import { HOMING, MAX_PAIR, MOTION, REGISTER } from "../../protocols/modbus-stepper/registers";
+import { READ } from "../../protocols/modbus-stepper/rtu";
+import { vendorCommand } from "../commands";
+import type { ParameterActions } from "../parameters";
+import { COMMANDS, type ModbusMotion } from "./capabilities";
+import type { ModbusConfig } from "./config";
+import type { Master } from "./master";
+import { runDirection } from "./program";
+
+const FACTORY_NOTICE =
+  "The drive has its factory settings again, with 9600 baud after its next restart. Check the bus and the node's scale.";
+
+/** What is kept about a drive, and has to follow the frames that reach it. */
+interface Reached {
+  readonly config: ModbusConfig;
+  forget(): void;
+}
+
+/** The commands of the Modbus stepper, for one drive and for a broadcast alike. */
+export abstract class ModbusSender implements Sender {
+  abstract readonly capabilities: Capabilities;
+  readonly countRange = [INT32_MIN, INT32_MAX] as const;
+  readonly speedRange = [1, MAX_PAIR] as const;
+  /** A stop does not change this, because the drive may have ignored it. */
+  protected mayBeHoming = true;
+  /** The direction of the `run` in hand, or 0. */
+  protected running = 0;
+  protected abstract readonly parameters: ParameterActions;
+  /** The drive itself, or those with nodes of their own that hear the broadcast. */
+  protected abstract readonly reached: () => readonly Reached[];
+
+  constructor(protected readonly master: Master) {}
+
+  protected abstract save(call: Call): Promise<void>;
+  protected abstract factoryReset(call: Call): Promise<void>;
+
+  /** The stop goes first, and again at the end in case the homing has started the motor meanwhile. */
+  async halt(kind: HaltKind, call: Call): Promise<void> {
+    const { master, mayBeHoming } = this;
+    const stop = [kind === "quickStop" ? MOTION.quickStop : MOTION.stop];
+    this.running = 0;
+    await master.write(REGISTER.motion, stop, call);
+    if (!mayBeHoming) return;
+    await master.write(REGISTER.homing, [HOMING.end], call);
+    await master.write(REGISTER.motion, stop, call);
+  }
+
+  act(given: Command): Action {
+    const { name, values } = vendorCommand(COMMANDS, given);
+    switch (name) {
+      case "getParams":
+        return this.parameters.get(values.names);
+      case "setParams":
+        return this.parameters.set(values.params);
+      case "saveParams":
+        return {
+          needsRest: () => this.reached().some(({ config }) => config.speed.isOverridden),
+          run: (call) => this.save(call).then(() => ({})),
+        };
+      case "factoryReset":
+        return {
+          needsRest: () => true,
+          run: (call) => this.factoryReset(call).then(() => ({ notice: FACTORY_NOTICE })),
+        };
+      case "raw":
+        return this.#raw(values.data);
+    }
+  }
+
+  close(): Promise<void> {
+    return this.master.close();
+  }
+
+  /** Takes note of what a stop will have to end. */
+  protected noteStart(motion: ModbusMotion): void {
+    this.mayBeHoming = motion.kind === "home";
+    this.running = runDirection(motion);
+  }
+
+  #raw(bytes: readonly number[]): Action {
+    const mayMove = bytes[0] !== READ;
+    return {
+      mayMove,
+      run: async (call) => {
+        if (mayMove) {
+          this.mayBeHoming = true;
+          for (const drive of this.reached()) drive.forget();
+        }
+        return { data: await this.master.raw(bytes, call) };
+      },
+    };
+  }
+}

@@ -1,0 +1,101 @@
+import type { Action, ActionResult, Capabilities, DriveEvents, HaltKind, Sender } from "../../axis/drive";
+import type { Command } from "../../common/arguments";
+import type { Call } from "../../common/call";
+import type { StatusReply } from "../../protocols/vsmd/reply";
+import { type Instruction, MAX_POSITION, MAX_SPEED, MIN_SPEED } from "../../protocols/vsmd/request";
+import { isSet } from "../../protocols/vsmd/status";
+import { vendorCommand } from "../commands";
+import { RAW_CHANGE } from "../context";
+import type { ParameterActions } from "../parameters";
+import { COMMANDS } from "./capabilities";
+import type { VsmdConfig } from "./config";
+import { haltInstructions, outputInstruction, type Suspected } from "./instructions";
+
+/** What is kept about a drive, and has to follow the lines that reach it. */
+interface Reached {
+  sequences: Suspected;
+  readonly config: VsmdConfig;
+  readonly events: DriveEvents;
+}
+
+/** The commands of the VSMD, for one drive and for a broadcast alike. */
+export abstract class VsmdSender implements Sender {
+  abstract readonly capabilities: Capabilities;
+  readonly countRange = [-MAX_POSITION, MAX_POSITION] as const;
+  readonly speedRange = [MIN_SPEED, MAX_SPEED] as const;
+  sequences: Suspected = "any";
+  protected abstract readonly parameters: ParameterActions;
+
+  /** The drive itself, or those with nodes of their own that hear the broadcast. */
+  protected abstract readonly reached: () => readonly Reached[];
+  /** Gives the reply. A broadcast has none. */
+  protected abstract send(instruction: Instruction, call: Call): Promise<StatusReply | undefined>;
+  /** The same, and fails with the advice if the drive is seen to refuse it. */
+  protected abstract order(
+    instruction: Instruction,
+    advice: string,
+    call: Call,
+  ): Promise<StatusReply | undefined>;
+  protected abstract setOutput(instruction: Instruction, call: Call): Promise<unknown>;
+  protected abstract save(call: Call): Promise<void>;
+  protected abstract sendRaw(text: string, call: Call): Promise<ActionResult>;
+  /** Throws for a raw line that must not be sent. */
+  protected checkRaw?(text: string): void;
+
+  async halt(kind: HaltKind, call: Call): Promise<void> {
+    for (const instruction of haltInstructions(kind, this.sequences)) {
+      const reply = await this.send(instruction, call);
+      // Lines have no checksum, and a shake that pauses between two strokes would pass for stopped.
+      if (reply && instruction.verb === this.sequences && isSet(reply.bits, "commandError"))
+        await this.send(instruction, call);
+    }
+  }
+
+  async enable(call: Call): Promise<void> {
+    await this.send({ verb: "ena" }, call);
+  }
+
+  async clearFault(call: Call): Promise<void> {
+    await this.send({ verb: "eclr" }, call);
+  }
+
+  async setCount(count: number, call: Call): Promise<number> {
+    const reply = await this.order({ verb: "org", value: count }, "Check the position.", call);
+    return reply?.position ?? count;
+  }
+
+  act(given: Command): Action {
+    const { name, values } = vendorCommand(COMMANDS, given);
+    switch (name) {
+      case "getParams":
+        return this.parameters.get(values.names);
+      case "setParams":
+        return this.parameters.set(values.params);
+      case "saveParams":
+        return {
+          needsRest: () => this.reached().some(({ config }) => config.speed.isOverridden),
+          run: (call) => this.save(call).then(() => ({})),
+        };
+      case "setOutput": {
+        const instruction = outputInstruction(values);
+        return { run: (call) => this.setOutput(instruction, call).then(() => ({})) };
+      }
+      case "raw":
+        return { mayMove: true, run: (call) => this.#raw(values.data, call) };
+    }
+  }
+
+  /** The line may change anything. */
+  async #raw(text: string, call: Call): Promise<ActionResult> {
+    this.checkRaw?.(text);
+    this.sequences = "any";
+    for (const drive of this.reached()) {
+      drive.sequences = "any";
+      drive.config.forget();
+      if (/^org\b/i.test(text)) drive.events.countLost(RAW_CHANGE);
+      if (/^zero +start\b/i.test(text)) drive.events.countLost(RAW_CHANGE, "zeroed");
+      if (/\bmcs=/i.test(text)) drive.events.countLost(RAW_CHANGE, "rescaled");
+    }
+    return this.sendRaw(text, call);
+  }
+}
