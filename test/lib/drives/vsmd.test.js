@@ -1,4 +1,6 @@
 const assert = require("node:assert/strict");
+const { VsmdBroadcaster } = require("../../../dist/lib/drives/vsmd/broadcast");
+const { VsmdDrive } = require("../../../dist/lib/drives/vsmd/drive");
 const { useRig } = require("../../support/rig");
 
 describe("the VSMD drive", () => {
@@ -177,4 +179,38 @@ describe("the VSMD drive", () => {
       text: axis.drive.model,
     });
   });
+});
+
+describe("VsmdDrive and VsmdBroadcaster, without an axis", () => {
+  const makeRig = useRig("vsmd");
+  async function using(work) {
+    const rig = makeRig();
+    const losses = [];
+    const events = { changed() {}, lost() {}, warn() {}, countLost: (cause) => losses.push(cause) };
+    const context = { name: "drive", bus: rig.bus, events };
+    const drive = new VsmdDrive({ ...context, memory: {}, settings: { address: 1 } });
+    const broadcast = new VsmdBroadcaster({
+      ...context,
+      memory: {},
+      settings: { address: 0 },
+      reached: () => [drive],
+    });
+    const senders = [drive, broadcast];
+    try {
+      await rig.clock.pass(10);
+      for (const sender of senders) await work({ rig, sender, losses });
+    } finally {
+      await rig.clock.run(Promise.all(senders.map((sender) => sender.close())));
+    }
+  }
+
+  it("refuses a command or a motion that it does not have, and sends nothing", () =>
+    using(async ({ rig, sender }) => {
+      for (const name of ["dance", "moveTo", "constructor"])
+        assert.throws(() => sender.act({ name, values: { data: [6] } }), { code: "UNSUPPORTED" }, name);
+      const motions = ["dance", "home", "raw"].map((name) => ({ kind: "own", name, values: {} }));
+      for (const motion of motions)
+        await assert.rejects(async () => sender.prepare(motion), { code: "UNSUPPORTED" });
+      assert.deepEqual(rig.frames(), []);
+    }));
 });
