@@ -90,6 +90,13 @@ export function outputInstruction({ output, value }: ValuesFor<"setOutput">): In
   return { verb: output, value };
 }
 
+/** Any other spelling may mean something else to the drive. */
+const STARTS_NOTHING = /^(sts|dev|cfg|sav|eclr|stp( [01])?|s[1-6] (on|off)|(sv|nmos)[1-3] \d+)$/;
+
+export function mayMove(rawLine: string): boolean {
+  return !STARTS_NOTHING.test(rawLine);
+}
+
 /** The longest line that the drive takes is not known. */
 const MAX_LINE_BYTES = 57;
 

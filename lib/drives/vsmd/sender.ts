@@ -9,7 +9,7 @@ import { RAW_CHANGE } from "../context";
 import type { ParameterActions } from "../parameters";
 import { COMMANDS } from "./capabilities";
 import type { VsmdConfig } from "./config";
-import { haltInstructions, outputInstruction, type Suspected } from "./instructions";
+import { haltInstructions, mayMove, outputInstruction, type Suspected } from "./instructions";
 
 /** What is kept about a drive, and has to follow the lines that reach it. */
 interface Reached {
@@ -81,7 +81,7 @@ export abstract class VsmdSender implements Sender {
         return { run: (call) => this.setOutput(instruction, call).then(() => ({})) };
       }
       case "raw":
-        return { mayMove: true, run: (call) => this.#raw(values.data, call) };
+        return { mayMove: mayMove(values.data), run: (call) => this.#raw(values.data, call) };
     }
   }
 

@@ -213,4 +213,14 @@ describe("VsmdDrive and VsmdBroadcaster, without an axis", () => {
         await assert.rejects(async () => sender.prepare(motion), { code: "UNSUPPORTED" });
       assert.deepEqual(rig.frames(), []);
     }));
+
+  it("takes a raw line for one that may move, unless it certainly starts nothing", () =>
+    using(({ sender }) => {
+      const mayMove = (data) => sender.act({ name: "raw", values: { data } }).mayMove;
+      const still = "sts,dev,cfg,sav,eclr,stp,stp 0,stp 1,s1 on,s6 off,sv1 160,sv3 0,nmos1 255,nmos3 0";
+      const others =
+        "mov,pos 5,ena,org,cfg spd=5,stp 2,sts mov,stsx,STS,s1,s7 on,s1 on mov,sv4 1,nmos1,zero start";
+      assert.deepEqual(still.split(",").filter(mayMove), []);
+      assert.deepEqual(others.split(",").filter(mayMove), others.split(","));
+    }));
 });
