@@ -35,6 +35,8 @@ export interface VsmdMemory extends SpeedMemory {
   bits?: number;
 }
 
+const RELEASED = "The motor was released.";
+
 export class VsmdDrive extends VsmdSender implements Drive {
   readonly capabilities = VSMD;
   readonly toleranceSteps = 0;
@@ -117,9 +119,15 @@ export class VsmdDrive extends VsmdSender implements Drive {
     if (speed !== null) this.config.speed.override(speed);
   }
 
-  override halt(kind: HaltKind, call: Call): Promise<void> {
-    if (kind === "disable") this.events.countLost("The motor was released.");
-    return super.halt(kind, call);
+  override async halt(kind: HaltKind, call: Call): Promise<void> {
+    if (kind !== "disable") return super.halt(kind, call);
+    this.events.countLost(RELEASED);
+    try {
+      await super.halt(kind, call);
+    } finally {
+      // The old count may have been read meanwhile, and no bit shows the release of a motor that was off already.
+      this.events.countLost(RELEASED);
+    }
   }
 
   forget(): void {

@@ -88,14 +88,20 @@ export abstract class VsmdSender implements Sender {
   /** The line may change anything. */
   async #raw(text: string, call: Call): Promise<ActionResult> {
     this.checkRaw?.(text);
+    const setsCount = /^org\b/i.test(text);
     this.sequences = "any";
     for (const drive of this.reached()) {
       drive.sequences = "any";
       drive.config.forget();
-      if (/^org\b/i.test(text)) drive.events.countLost(RAW_CHANGE);
+      if (setsCount) drive.events.countLost(RAW_CHANGE);
       if (/^zero +start\b/i.test(text)) drive.events.countLost(RAW_CHANGE, "zeroed");
       if (/\bmcs=/i.test(text)) drive.events.countLost(RAW_CHANGE, "rescaled");
     }
-    return this.sendRaw(text, call);
+    try {
+      return await this.sendRaw(text, call);
+    } finally {
+      // A poll may have read the old count meanwhile, and a line without a reply may have arrived all the same.
+      if (setsCount) for (const { events } of this.reached()) events.countLost(RAW_CHANGE);
+    }
   }
 }

@@ -223,4 +223,22 @@ describe("VsmdDrive and VsmdBroadcaster, without an axis", () => {
       assert.deepEqual(still.split(",").filter(mayMove), []);
       assert.deepEqual(others.split(",").filter(mayMove), others.split(","));
     }));
+
+  it("tells of a raw org before the line and after it, even when no reply comes", () =>
+    using(async ({ rig, sender, losses }) => {
+      losses.length = 0;
+      const ended = sender.act({ name: "raw", values: { data: "org 500" } }).run({ priority: "command" });
+      assert.equal(losses.length, 1);
+      await rig.clock.run(ended.catch((error) => assert.equal(error.code, "NO_REPLY")));
+      assert.equal(losses.length, 2);
+    }));
+
+  it("tells of a release before the line and after it, even when no reply comes", () =>
+    using(async ({ rig, sender, losses }) => {
+      if (!(sender instanceof VsmdDrive)) return;
+      const ended = sender.halt("disable", { priority: "stop" });
+      assert.equal(losses.length, 1);
+      await rig.clock.run(assert.rejects(ended, { code: "NO_REPLY" }));
+      assert.equal(losses.length, 2);
+    }));
 });
