@@ -1,4 +1,4 @@
-import type { Row } from "../lib/axis/commands/job";
+import type { Row } from "../lib/axis/commands/broken-lists";
 import { asksToQueue, type Request } from "../lib/axis/commands/parse";
 import type { CommandSpec, CommandTable, Values } from "../lib/common/arguments";
 import { MotionError } from "../lib/common/errors";

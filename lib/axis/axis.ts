@@ -74,7 +74,7 @@ export class Axis implements Commandable {
     const backlog = new BacklogFeed(() => queue.backlog, onBacklog);
     const queue: CommandQueue = new CommandQueue(
       () => executor.isAtRest,
-      memory.gap,
+      memory.brokenLists,
       () => backlog.update(),
     );
     const executor: Executor = new Executor({

@@ -162,9 +162,10 @@ export interface Broadcaster extends Sender {
 
 /**
  * How a count loses its meaning. `inPlace`: it starts anew where the axis stands. `rescaled`: a step has another
- * size or direction. `zeroed`: the user has given the drive a new zero, which the host cannot confirm.
+ * size or direction. `zeroed`: the user has given the drive a new zero, which the host cannot confirm. `untraced`:
+ * it has started anew, and that is found out only after the new count has been read.
  */
-export type CountLoss = "inPlace" | "rescaled" | "zeroed";
+export type CountLoss = "inPlace" | "rescaled" | "zeroed" | "untraced";
 
 /** What a drive tells its axis unasked. */
 export interface DriveEvents {

@@ -1,6 +1,6 @@
 import type { Motion, MotionOf } from "../axis/drive";
 import type { Command, CommandOf, CommandTable, ValuesOf } from "../common/arguments";
-import { MotionError } from "../common/errors";
+import { type MotionError, unsupported } from "../common/errors";
 
 /** The common commands that a vendor's table lists only to add arguments. */
 const EXTENDED = ["moveTo", "moveBy", "run", "jog", "home", "waitForInput"] as const;
@@ -48,7 +48,7 @@ export function vendorMotion<Table extends CommandTable>(table: Table, motion: M
 }
 
 export function notOfThisDrive(name: string): MotionError {
-  return new MotionError("UNSUPPORTED", `Cannot do ${name}. It is not a command of this drive.`);
+  return unsupported(name, "It is not a command of this drive.");
 }
 
 function isOwn(table: CommandTable, name: string): boolean {

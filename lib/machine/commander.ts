@@ -1,5 +1,6 @@
 import type { Commandable } from "../axis/commandable";
-import { type Job, nextOrder, type Outcome, type Row } from "../axis/commands/job";
+import type { Row } from "../axis/commands/broken-lists";
+import { type Job, nextOrder, type Outcome } from "../axis/commands/job";
 import type { Request } from "../axis/commands/parse";
 import { arriveTogether } from "./arrive-together";
 import { GroupMotion, type LatestMotions } from "./group-motion";
@@ -45,6 +46,7 @@ export class Commander {
     const others = all.filter((sent) => !stops.includes(sent));
     const motions = others.filter(({ job }) => job.role === "motion");
 
+    if (row) motions.forEach(watchRow);
     if (motions.length > 0 && stops.length > 0) this.#regroup(stops, motions);
     for (const { target, job } of stops) target.stop(job);
     if (onlyIf && !others.every(({ job }) => onlyIf(job)))
@@ -56,7 +58,10 @@ export class Commander {
 
   /** A message that was meant to be a motion has been refused before it became a command. */
   refuse(targets: readonly Commandable[], isQueued: boolean, row: Row | undefined): void {
-    for (const { queue } of targets) queue.refuse({ isQueued, origin: { row } });
+    for (const { queue } of targets) {
+      queue.refuse(isQueued);
+      queue.brokenLists.add(row);
+    }
   }
 
   /** Ends the motions and waits that it has started on these axes. */
@@ -79,6 +84,15 @@ export class Commander {
     const participants = motions.map(({ target, job }) => target.participate(job));
     new GroupMotion(participants, this.#latest, together ? arriveTogether : undefined).submit();
   }
+}
+
+/** A burst of targets replaces its own moves, but any other row that is not done breaks its list. */
+function watchRow({ target: { queue }, job }: Sent): void {
+  queue.brokenLists.see(job.origin.row);
+  job.onEnd(() => {
+    if (job.ending !== "done" && (job.isQueued || job.ending !== "replaced"))
+      queue.brokenLists.add(job.origin.row);
+  });
 }
 
 /** Such commands need nothing of each other, so each takes its own turn. Only a wait is pointless alone. */

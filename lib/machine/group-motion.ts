@@ -45,10 +45,9 @@ export class GroupMotion {
     this.#forEach((participant) => this.#check(participant));
     if (!this.#tie.isBroken && this.#settleAtOnce()) return;
     this.#forEach(({ queues }) => queues.forEach((queue) => queue.checkRoom()));
-    if (places.filter(({ queue, job }) => queue.wouldSkip(job)).length > 0)
-      this.#abort("stopped", SKIP_NOTICE);
+    this.#refuseToSkip();
     if (this.#tie.isBroken) {
-      for (const { queue, job } of places) queue.refuse(job);
+      for (const { queue } of places) queue.refuse(isQueued);
       return;
     }
     CommandQueue.add(places, () => this.#takeTurn());
@@ -81,6 +80,13 @@ export class GroupMotion {
     return this.#tie.isBroken || (!anyQueue(({ hasMotions }) => hasMotions) && this.#renewJog());
   }
 
+  #refuseToSkip(): void {
+    const wouldSkip = this.participants.some(({ job, queues }) =>
+      queues.some((queue) => queue.wouldSkip(job)),
+    );
+    if (wouldSkip) this.#abort("stopped", SKIP_NOTICE);
+  }
+
   #renewJog(): boolean {
     if (!this.participants.every(({ job, jog }) => jog.repeats(job))) return false;
     for (const { job, jog } of this.participants) {
@@ -106,6 +112,7 @@ export class GroupMotion {
   async #takeTurn(): Promise<"again" | undefined> {
     this.#hasHadTurn = true;
     if (this.#renewJog()) return undefined;
+    this.#refuseToSkip();
     const isPrepared = await this.#prepare();
     // From here to the takeover nothing may wait, or the axes would no longer be as they were found.
     const isReady = isPrepared && this.#isReady;

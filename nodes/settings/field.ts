@@ -92,7 +92,9 @@ export function readField(field: Field, given: unknown): Value | Problem {
       return findName(field.choices, given) ?? { problem: "choice", choices: field.choices.join(", ") };
     case "number":
       return readNumber(field, given);
-    default:
+    case "text":
+    case "port":
+    case "bus":
       return typeof given === "string" || typeof given === "number"
         ? String(given).trim()
         : { problem: "text" };

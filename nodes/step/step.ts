@@ -119,11 +119,11 @@ export class Step {
   ): Promise<Result> {
     const { command: name, together } = this.settings;
     const row = rowIn(message);
-    if (this.#isClosed) return { payload: null, reason: "closed" };
-    if (missing || values instanceof MotionError) {
+    if (this.#isClosed || missing || values instanceof MotionError)
       this.#commander.refuse(targets, this.#mayQueue, row);
-      throw missing ?? (values as MotionError);
-    }
+    if (this.#isClosed) return { payload: null, reason: "closed" };
+    if (missing) throw missing;
+    if (values instanceof MotionError) throw values;
     const onlyIf = this.registry.stops.hasEnded(sequence, targets) ? () => false : undefined;
     const orders = targets.map((target, index) => ({
       target,

@@ -56,16 +56,17 @@ describe("after an operator's stop", () => {
       moveTo("left", "x", 5000),
       moveTo("right", "y", 5000),
     ]);
-    const ticket = await stopInDelay(cell);
+    await stopInDelay(cell);
+    const positions = await cell.restingAt();
+    // Taken out, because the two branches would pass for one message that has ended twice.
+    const ends = cell.flow.ended.splice(-2).map(({ end }) => end);
     assert.deepEqual(
-      [await cell.restingAt(), cell.endings(ticket)],
+      [positions, ends],
       [
         [100, 0],
-        ["stopped", "stopped"],
+        ["aborted", "aborted"],
       ],
     );
-    // Two branches end, so the check for messages that end twice must not count them.
-    cell.flow.ended.length = 0;
   });
 
   for (const node of ["y", "both"]) {

@@ -101,15 +101,15 @@ for (const { type, lacksHome, tolerance } of Object.values(VENDORS)) {
         assert.equal(travel(), 0);
       });
 
-      it("passes a soft limit by the way that it went between its last reading and a disable", async () => {
-        const cell = await homed({ max: 10_000 });
-        await cell.flow.do("x", "run", { speed: 3000 });
-        await cell.clock.pass(1090);
-        await cell.flow.do("x", "disable");
-        await cell.flow.do("x", "enable");
-        const end = await runOut(cell, 3000);
-        assert.ok(end <= 10_000 + tolerance && end > 9000, `it ended at ${end}`);
-      });
+      for (const ms of [20, 1090]) {
+        it(`guesses where its soft limits are after a disable ${ms} ms into a run`, async () => {
+          const { flow, clock } = await homed({ max: 10_000 });
+          await flow.do("x", "run", { speed: 3000 });
+          await clock.pass(ms);
+          for (const command of ["disable", "enable"]) await flow.do("x", command);
+          assert.match(await flow.fails("x", moveTo(5), "NOT_HOMED"), /where the soft limits are/);
+        });
+      }
     }
 
     it("guesses where its soft limits are after it has lost power in motion", async () => {
@@ -161,16 +161,6 @@ describe("the soft limits of a vsmd", () => {
   const start = useCell();
   const nodes = bus("vsmd", { x: { max: 10_000, pollMs: 1 }, all: { address: 0 } });
 
-  for (const node of ["x", "all"]) {
-    it(`go along with a raw "org" to the node "${node}"`, async () => {
-      const { flow, restingAt } = await start(nodes);
-      await flow.do("x", "moveTo", { position: 9000 });
-      await flow.do(node, "raw", { data: "org -500" });
-      await flow.do("x", "run", { speed: 3000 });
-      assert.deepEqual(await restingAt(2000), [10_000]);
-    });
-  }
-
   it("are passed when a broadcast lowers the deceleration", async () => {
     const { flow } = await start(nodes);
     await flow.do("x", "run", { speed: 3000 });
@@ -191,3 +181,34 @@ describe("the soft limits of a vsmd", () => {
     );
   });
 });
+
+/** Raw requests that set the count, and that change the size of a step. */
+const RAW = {
+  vsmd: ["org -500", "cfg mcs=3"],
+  "modbus-stepper": ["06 00 28 00 01", "10 00 00 00 02 04 07 D0 03 20"],
+};
+
+for (const [type, [recount, rescale]] of Object.entries(RAW)) {
+  for (const node of ["x", "all"]) {
+    describe(`a raw request to the ${type} node "${node}"`, () => {
+      const start = useCell();
+      const nodes = bus(type, { x: { max: 10_000, pollMs: 1 }, all: { address: 0 } });
+
+      it("sets the count, and takes the soft limits along", async () => {
+        const { flow, restingAt } = await start(nodes);
+        await flow.do("x", "moveTo", { position: 9000 });
+        await flow.do(node, "raw", { data: recount });
+        assert.ok((await flow.do("x", "status")).position <= 0);
+        await flow.do("x", "run", { speed: 3000 });
+        assert.deepEqual(await restingAt(3000), [10_000]);
+      });
+
+      it("changes the size of a step, and stretches the soft limits", async () => {
+        const { flow } = await start(nodes);
+        await flow.do("x", "moveTo", { position: 100 });
+        await flow.do(node, "raw", { data: rescale });
+        await flow.fails("x", { command: "run", speed: 3000 }, "NOT_HOMED");
+      });
+    });
+  }
+}

@@ -4,6 +4,7 @@ import { toMotionError } from "../../common/errors";
 import { parseBoolean } from "../../common/numbers";
 import { now } from "../../common/time";
 import type { ActionResult, HaltKind } from "../drive";
+import type { Row } from "./broken-lists";
 import { asksToQueue } from "./parse";
 import { handle, type Handlers } from "./table";
 
@@ -18,12 +19,6 @@ export interface Outcome {
   /** Why it was aborted. A command without one is done. */
   readonly reason?: AbortReason;
   readonly notice?: string;
-}
-
-/** A command's place in a list that was split into messages. */
-export interface Row {
-  readonly list: string;
-  readonly index: number;
 }
 
 /** Where a command comes from. */

@@ -1,6 +1,7 @@
 import { isAway, MotionError } from "../../common/errors";
 import { LinkedSet } from "../../common/linked-set";
-import { Gap, type Move } from "./gap";
+import { BrokenLists } from "./broken-lists";
+import { Gap } from "./gap";
 import { type AbortReason, type Job, nextOrder } from "./job";
 
 const MAX_WAITING = 1000;
@@ -30,6 +31,7 @@ export class CommandQueue {
   readonly #motions = new LinkedSet<Job>();
   /** All but the queued motions. */
   readonly #immediate = new LinkedSet<Job>();
+  readonly #gap = new Gap();
   #current: Job | undefined;
   #isAdvancing = false;
   #lastStopOrder = 0;
@@ -37,7 +39,7 @@ export class CommandQueue {
 
   constructor(
     private readonly isAtRest: () => boolean,
-    private readonly gap = new Gap(),
+    readonly brokenLists = new BrokenLists(),
     private readonly onChange?: () => void,
   ) {}
 
@@ -71,16 +73,16 @@ export class CommandQueue {
     return this.#lastMotionOrder > order;
   }
 
-  /** Whether a motion that arrives now would skip one that has dropped out. */
+  /** Whether a motion would skip one that has dropped out. For one that has its place, only its list can tell. */
   wouldSkip(job: Job): boolean {
     this.#noteDrained();
-    return job.isQueued && this.gap.bars(job);
+    const isBehindGap = this.#gap.isOpen && !this.#tasks.has(job);
+    return job.isQueued && (isBehindGap || this.brokenLists.bars(job.origin.row));
   }
 
   /** A motion has been refused before it got a place. */
-  refuse(move: Move): void {
-    this.gap.open(move);
-    this.gap.markRow(move);
+  refuse(wasQueued: boolean): void {
+    this.#gap.open(wasQueued);
   }
 
   /** A motion starts. It replaces those that are queued before it, and those behind it now follow it. */
@@ -162,7 +164,7 @@ export class CommandQueue {
     if (job.role === "motion") this.#motions.add(job);
     if (job.role === "motion" && !job.isQueued) {
       this.#lastMotionOrder = job.origin.order;
-      this.gap.close();
+      this.#gap.close();
     }
     job.onEnd(() => this.#onEnd(job));
     this.advance();
@@ -173,10 +175,8 @@ export class CommandQueue {
     const dropsOut = ending !== "done" && this.#motions.has(job);
     const next = this.#motions.after(job);
     this.remove(job);
-    if (job.role === "motion" && ending !== "done" && (job.isQueued || ending !== "replaced"))
-      this.gap.markRow(job);
     if (dropsOut && !this.#abortQueuedFrom(next, ending === "failed" ? "stopped" : ending))
-      this.gap.open(next ?? job);
+      this.#gap.open(job.isQueued || next !== undefined);
   }
 
   /** Aborts a row of queued motions, and gives the motion that comes after them. */
@@ -196,12 +196,12 @@ export class CommandQueue {
   #clear(which: (job: Job) => boolean): Job[] {
     const jobs = this.#select(which);
     for (const job of jobs) this.remove(job);
-    this.gap.close();
+    this.#gap.close();
     return jobs;
   }
 
   #noteDrained(): void {
-    if (!this.hasMotions && this.isAtRest()) this.gap.drain();
+    if (!this.hasMotions && this.isAtRest()) this.#gap.drain();
   }
 
   #nextTask(): Task | undefined {

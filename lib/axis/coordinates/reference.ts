@@ -24,18 +24,19 @@ export class Reference {
   /** `lost` is an axis that was homed, so that its soft limits have a place on the machine. */
   #state: "none" | "homed" | "lost" = "none";
   #offset = 0;
+  #shift = 0;
   #doubt: Doubt | undefined;
   #target: Target | undefined;
   #revision = 0;
   #stepsPerUnit: number | undefined;
-  #isHoming = false;
-  /** Steps to add to a position to get the one that it had when the axis was homed, at least and at most. */
-  #shift = { least: 0, most: 0 };
-  /** The last count that was read, and how far the axis may have gone since. Null where that is not known. */
   #count: number | null = null;
-  #unseen: number | null = 0;
-  /** Why the next count will not go on from the last. */
-  #jump: string | undefined;
+  /** Whether the next count will not go on from the last. */
+  #willJump = false;
+  /** Whether the last reading showed motion, and whether a motion has been sent that has not ended. */
+  #wasMoving = false;
+  #isDriven = false;
+  /** Whether the last motion was a homing that has not ended well. */
+  #isHoming = false;
 
   get isHomed(): boolean {
     return this.#state === "homed";
@@ -44,6 +45,16 @@ export class Reference {
   /** Steps to add to the drive's count, where the drive cannot count from the user's zero. */
   get offset(): number {
     return this.#offset;
+  }
+
+  /** Steps to add to a position to get the one that its place had when the axis was homed. */
+  get shift(): number {
+    return this.#shift;
+  }
+
+  /** Whether the soft limits are, or are about to be, at other positions than those that they were given. */
+  get isShifted(): boolean {
+    return this.#state === "lost" && (this.#willJump || this.#shift !== 0);
   }
 
   get doubt(): Doubt | undefined {
@@ -61,18 +72,7 @@ export class Reference {
 
   /** The last count, unless the next is known not to go on from it. */
   get lastCount(): number | null {
-    return this.#jump === undefined ? this.#count : null;
-  }
-
-  /** Whether the soft limits are at other positions than those that they were given. */
-  get isShifted(): boolean {
-    const { least, most } = this.#shift;
-    return this.#state === "lost" && (this.#jump !== undefined || least !== 0 || most !== 0);
-  }
-
-  /** By how many steps the position of the soft limit in a direction of the drive has gone down. */
-  shiftOfLimit(direction: number): number {
-    return direction > 0 ? this.#shift.most : this.#shift.least;
+    return this.#willJump ? null : this.#count;
   }
 
   /** The axis is homed, and rests at that count. */
@@ -80,7 +80,7 @@ export class Reference {
     this.#restart("homed");
     this.#offset = offset;
     this.#count = count;
-    this.#unseen = 0;
+    this.#isDriven = false;
   }
 
   /** The count may be wrong, but there is nothing better to go by. */
@@ -88,27 +88,22 @@ export class Reference {
     if (this.isHomed) this.#state = "lost";
   }
 
-  /** The drive has gone offline. */
-  loseContact(): void {
-    this.distrust();
-    if (this.#unseen !== 0) this.#unseen = null;
-  }
-
-  /** The drive is about to be given another count, and there is no telling which it has if it does not answer. */
+  /** The count is about to start anew where the axis stands, or has just done so. */
   expectJump(cause: string): void {
+    // Nobody has counted the way since the last reading, and a motor that is let go runs on.
+    if (this.#count === null || this.#wasMoving || this.#isDriven) this.#doubtLimits(cause);
     this.distrust();
     this.#target = undefined;
-    this.#jump ??= cause;
+    this.#willJump = true;
     this.#revision++;
   }
 
   loseCount(cause: string, loss: CountLoss): void {
     const isAtZero = !this.isShifted && this.#count !== null && Math.abs(this.#count + this.#offset) < 1;
     if (this.#state === "none" || loss === "zeroed") this.#restart("none");
-    else if (loss === "inPlace") this.#move(this.#offset, this.#offset);
-    else if (!isAtZero) this.#doubtLimits(cause);
+    else if (loss === "inPlace") this.#shift += this.#offset;
+    else if (loss === "untraced" || !isAtZero) this.#doubtLimits(cause);
     this.#offset = 0;
-    if (this.#count === null) this.#doubtLimits(cause);
     this.expectJump(cause);
   }
 
@@ -126,32 +121,28 @@ export class Reference {
   /** A motion is about to be sent. Null is one of less than a step. */
   expectMotion(motion: Motion | null, target?: Target): void {
     this.#target = target;
+    this.#isDriven = motion !== null;
     this.#isHoming = motion?.kind === "home";
-    if (motion) this.#unseen = null;
     if (!this.#isHoming) return;
     // A drive may take its new zero on the way, and be stopped after that.
     if (this.isShifted) this.#doubtLimits(UNFINISHED_HOMING);
     this.distrust();
   }
 
-  see({ count, moving }: Reading): void {
-    if (count === null) return;
-    const [last, unseen, jump] = [this.#count, this.#unseen, this.#jump];
-    if (jump !== undefined && last !== null && this.#state === "lost") {
-      // After a loss in motion, a count that is far from 0 may as well be the old one.
-      if (unseen === null || (unseen !== 0 && Math.abs(count) > Math.abs(unseen))) this.#doubtLimits(jump);
-      else this.#move(last - count + Math.min(unseen, 0), last - count + Math.max(unseen, 0));
-    }
-    if (this.#isHoming && count === 0 && last !== 0 && Math.abs(this.#offset) >= 1)
-      this.#doubtLimits(UNFINISHED_HOMING);
-    // The next reading may take longer than this one, and the motor may be gaining speed.
-    this.#unseen = moving && last !== null && jump === undefined ? 2 * (count - last) : 0;
-    this.#count = count;
-    this.#jump = undefined;
+  /** That motion has arrived, or has been stopped. */
+  expectRest(): void {
+    this.#isDriven = false;
   }
 
-  #move(least: number, most: number): void {
-    this.#shift = { least: this.#shift.least + least, most: this.#shift.most + most };
+  see({ count, moving }: Reading): void {
+    if (count === null) return;
+    const last = this.#count ?? count;
+    if (this.#willJump && this.#state === "lost") this.#shift += last - count;
+    if (this.#isHoming && count === 0 && last !== 0 && Math.abs(this.#offset) >= 1)
+      this.#doubtLimits(UNFINISHED_HOMING);
+    this.#count = count;
+    this.#wasMoving = moving;
+    this.#willJump = false;
   }
 
   #doubtLimits(cause: string): void {
@@ -160,9 +151,9 @@ export class Reference {
 
   #restart(state: "none" | "homed"): void {
     this.#state = state;
-    this.#shift = { least: 0, most: 0 };
-    this.#doubt = this.#target = this.#jump = undefined;
-    this.#isHoming = false;
+    this.#shift = 0;
+    this.#doubt = this.#target = undefined;
+    this.#willJump = this.#isHoming = false;
     this.#revision++;
   }
 }

@@ -58,9 +58,9 @@ export class SoftLimits {
   get #positions(): Pick<AxisSettings, "min" | "max"> {
     const { settings, scale, reference } = this;
     if (!reference.isShifted) return settings;
-    const shifted = (limit: number | null, direction: number): number | null =>
-      limit === null ? null : tidy(limit - scale.toUnits(reference.shiftOfLimit(direction)));
-    return { min: shifted(settings.min, -scale.sign), max: shifted(settings.max, scale.sign) };
+    const shifted = (limit: number | null): number | null =>
+      limit === null ? null : tidy(limit - scale.toUnits(reference.shift));
+    return { min: shifted(settings.min), max: shifted(settings.max) };
   }
 
   #outside(position: number): MotionError {

@@ -43,7 +43,7 @@ export class Monitor {
     private readonly listener: MonitorListener,
     private readonly log: Log,
   ) {
-    if (now() - (memory.seenAt ?? now()) > UNWATCHED_MS) memory.reference.loseContact();
+    if (now() - (memory.seenAt ?? now()) > UNWATCHED_MS) memory.reference.distrust();
     this.#pollIn(0);
   }
 
@@ -104,7 +104,7 @@ export class Monitor {
     if (error.code !== "BUS_DOWN" && error.code !== this.error?.code) this.log.warn(error.message);
     this.error = error;
     this.reading = undefined;
-    this.memory.reference.loseContact();
+    this.memory.reference.distrust();
     this.drive.forget();
     this.listener.onOffline(error);
     this.#mayHaveChanged = this.#changers > 0;

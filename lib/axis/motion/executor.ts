@@ -66,13 +66,18 @@ export class Executor {
     return this.#state === "idle" || this.#state === "stopPending";
   }
 
+  /** Whether a stop is under way or pending, so that no motion may begin. */
   get isStopping(): boolean {
-    return this.#stops.current !== undefined;
+    return this.#stops.current !== undefined || this.#state === "stopPending";
   }
 
-  /** Waits until no stop is under way. Rejects when one fails. */
-  async awaitStop({ signal }: Call): Promise<void> {
-    while (this.#stops.current) await until(this.#stops.current.rested, signal);
+  /** Waits until no stop is under way or pending. Rejects when one fails. */
+  async awaitStop(call: Call): Promise<void> {
+    while (this.isStopping) {
+      const halt = this.#stops.current;
+      // A reading has a pending stop sent again.
+      await (halt ? until(halt.rested, call.signal) : this.axis.monitor.read(call));
+    }
   }
 
   async readAfterStop(call: Call): Promise<Reading> {
@@ -198,6 +203,7 @@ export class Executor {
 
   #apply(event: MotionEvent): void {
     this.#state = nextState(this.#state, event);
+    if (this.#state === "idle" || this.#state === "waiting") this.axis.coordinates.reference.expectRest();
   }
 
   /** Applies an event that ends the active motion, and gives that. */

@@ -68,17 +68,18 @@ export class ModbusBroadcaster extends ModbusSender implements Broadcaster {
     };
   }
 
-  protected save(call: Call): Promise<void> {
-    return this.#flash(REGISTER.save, call);
+  protected async save(call: Call): Promise<void> {
+    await eachPresent(this.reached(), (drive) => drive.tidyUp(call));
+    await this.#flash(REGISTER.save, call);
   }
 
   protected async factoryReset(call: Call): Promise<void> {
-    await this.#flash(REGISTER.factoryReset, call);
+    await eachPresent(this.reached(), (drive) => drive.tidyUp(call));
     for (const drive of this.reached()) drive.expectFactoryReset();
+    await this.#flash(REGISTER.factoryReset, call);
   }
 
   async #flash(register: number, call: Call): Promise<void> {
-    await eachPresent(this.reached(), (drive) => drive.tidyUp(call));
     await this.master.write(register, [1], call);
     await sleep(FLASH_MS, call.signal);
   }

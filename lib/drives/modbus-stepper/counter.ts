@@ -41,7 +41,7 @@ export class Counter {
     }
     if (this.memory.follows === false) return true;
     if (value === 0 && hasCounted) {
-      this.events.countLost("The drive restarted.");
+      this.events.countLost("The drive restarted.", "untraced");
       return false;
     }
     if ((value - start) * (target - value) > 0 || (this.isProven && value === start)) return false;

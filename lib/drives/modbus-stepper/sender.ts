@@ -1,10 +1,12 @@
-import type { Action, Capabilities, HaltKind, Sender } from "../../axis/drive";
+import type { Action, Capabilities, CountLoss, DriveEvents, HaltKind, Sender } from "../../axis/drive";
 import type { Command } from "../../common/arguments";
 import type { Call } from "../../common/call";
 import { INT32_MAX, INT32_MIN } from "../../common/numbers";
+import { PARAMETERS } from "../../protocols/modbus-stepper/parameters";
 import { HOMING, MAX_PAIR, MOTION, REGISTER } from "../../protocols/modbus-stepper/registers";
-import { READ } from "../../protocols/modbus-stepper/rtu";
+import { decodeWords, READ, WRITE_MANY, WRITE_ONE } from "../../protocols/modbus-stepper/rtu";
 import { vendorCommand } from "../commands";
+import { RAW_CHANGE } from "../context";
 import type { ParameterActions } from "../parameters";
 import { COMMANDS, type ModbusMotion } from "./capabilities";
 import type { ModbusConfig } from "./config";
@@ -17,6 +19,7 @@ const FACTORY_NOTICE =
 /** What is kept about a drive, and has to follow the frames that reach it. */
 interface Reached {
   readonly config: ModbusConfig;
+  readonly events: DriveEvents;
   forget(): void;
 }
 
@@ -88,10 +91,27 @@ export abstract class ModbusSender implements Sender {
       run: async (call) => {
         if (mayMove) {
           this.mayBeHoming = true;
+          this.running = 0;
           for (const drive of this.reached()) drive.forget();
         }
-        return { data: await this.master.raw(bytes, call) };
+        const loss = countLossIn(bytes);
+        try {
+          return { data: await this.master.raw(bytes, call) };
+        } finally {
+          if (loss) for (const { events } of this.reached()) events.countLost(RAW_CHANGE, loss);
+        }
       },
     };
   }
+}
+
+/** What a raw request does to the count, going by the registers that it writes. */
+function countLossIn([code, ...body]: readonly number[]): CountLoss | undefined {
+  if ((code !== WRITE_ONE && code !== WRITE_MANY) || body.length < 4) return undefined;
+  const [first = 0, count = 0] = decodeWords(Buffer.from(body.slice(0, 4)));
+  const writes = (register: number): boolean =>
+    register >= first && register < first + (code === WRITE_ONE ? 1 : count);
+  const geometry = PARAMETERS.filter(({ role }) => role === "geometry").map(({ register }) => register);
+  if ([...geometry, REGISTER.factoryReset].some(writes)) return "rescaled";
+  return writes(REGISTER.clearPosition) ? "inPlace" : undefined;
 }

@@ -95,7 +95,7 @@ export abstract class VsmdSender implements Sender {
       drive.config.forget();
       if (setsCount) drive.events.countLost(RAW_CHANGE);
       if (/^zero +start\b/i.test(text)) drive.events.countLost(RAW_CHANGE, "zeroed");
-      if (/\bmcs=/i.test(text)) drive.events.countLost(RAW_CHANGE, "rescaled");
+      if (/\bmcs *=/i.test(text)) drive.events.countLost(RAW_CHANGE, "rescaled");
     }
     try {
       return await this.sendRaw(text, call);

@@ -51,9 +51,9 @@ export class BroadcastExecutor {
 
   async awaitStop(call: Call): Promise<void> {
     if (this.#sending) await until(this.#sending, call.signal);
-    const stops = this.present.map(({ executor }) =>
+    const stops = this.present.map(({ executor, monitor }) =>
       executor.awaitStop(call).catch((error: unknown) => {
-        if (!isAway(error)) throw error;
+        if (!monitor.error) throw error;
       }),
     );
     await Promise.all(stops);

@@ -1,5 +1,4 @@
 const assert = require("node:assert/strict");
-const { HanstarDrive } = require("../../../dist/lib/drives/hanstar/drive");
 const { canFrame } = require("../../support/bytes");
 const { useRig } = require("../../support/rig");
 
@@ -190,31 +189,4 @@ describe("the Hanstar drive", () => {
       [3000, -700],
     );
   });
-});
-
-describe("HanstarDrive, without an axis", () => {
-  const makeRig = useRig("hanstar");
-  async function using(work) {
-    const rig = makeRig();
-    const events = { changed() {}, lost() {}, warn() {}, countLost() {} };
-    const context = { name: "drive", bus: rig.bus, events };
-    const drive = new HanstarDrive({ ...context, memory: {}, settings: { address: 0xc1, hostId: 1 } });
-    const senders = [drive];
-    try {
-      await rig.clock.pass(10);
-      for (const sender of senders) await work({ rig, sender });
-    } finally {
-      await rig.clock.run(Promise.all(senders.map((sender) => sender.close())));
-    }
-  }
-
-  it("refuses a command or a motion that it does not have, and sends nothing", () =>
-    using(async ({ rig, sender }) => {
-      for (const name of ["dance", "moveTo", "constructor"])
-        assert.throws(() => sender.act({ name, values: { data: [6] } }), { code: "UNSUPPORTED" }, name);
-      const motions = ["dance", "home", "raw"].map((name) => ({ kind: "own", name, values: {} }));
-      for (const motion of motions)
-        await assert.rejects(async () => sender.prepare(motion), { code: "UNSUPPORTED" });
-      assert.deepEqual(rig.frames(), []);
-    }));
 });

@@ -1,6 +1,4 @@
 const assert = require("node:assert/strict");
-const { ModbusBroadcaster } = require("../../../dist/lib/drives/modbus-stepper/broadcast");
-const { ModbusStepperDrive } = require("../../../dist/lib/drives/modbus-stepper/drive");
 const { useRig } = require("../../support/rig");
 
 // The frames are worked out from the manual's register table, with CRCs from pymodbus.
@@ -244,43 +242,4 @@ describe("the Modbus stepper drive", () => {
     for (const data of ["", "0", "83 00", [256], [3.5], "03 zz"])
       await axis.refuses("raw", { data }, "INVALID_ARGUMENT");
   });
-});
-
-describe("ModbusStepperDrive and ModbusBroadcaster, without an axis", () => {
-  const makeRig = useRig("modbus-stepper");
-  async function using(work) {
-    const rig = makeRig();
-    const events = { changed() {}, lost() {}, warn() {}, countLost() {} };
-    const context = { name: "drive", bus: rig.bus, events };
-    const drive = new ModbusStepperDrive({ ...context, memory: {}, settings: { address: 1 } });
-    const broadcast = new ModbusBroadcaster({
-      ...context,
-      memory: {},
-      settings: { address: 0 },
-      reached: () => [drive],
-    });
-    const senders = [drive, broadcast];
-    try {
-      await rig.clock.pass(10);
-      for (const sender of senders) await work({ rig, sender });
-    } finally {
-      await rig.clock.run(Promise.all(senders.map((sender) => sender.close())));
-    }
-  }
-
-  it("refuses a command or a motion that it does not have, and sends nothing", () =>
-    using(async ({ rig, sender }) => {
-      for (const name of ["dance", "moveTo", "constructor"])
-        assert.throws(() => sender.act({ name, values: { data: [6] } }), { code: "UNSUPPORTED" }, name);
-      const motions = ["dance", "home", "raw"].map((name) => ({ kind: "own", name, values: {} }));
-      for (const motion of motions)
-        await assert.rejects(async () => sender.prepare(motion), { code: "UNSUPPORTED" });
-      assert.deepEqual(rig.frames(), []);
-    }));
-
-  it("takes every raw request but a read for one that may move", () =>
-    using(({ sender }) => {
-      const mayMove = (data) => sender.act({ name: "raw", values: { data } }).mayMove;
-      assert.deepEqual([mayMove([3, 0, 0x4b, 0, 1]), mayMove([6, 0, 0x46, 0, 1])], [false, true]);
-    }));
 });

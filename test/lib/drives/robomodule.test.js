@@ -1,6 +1,4 @@
 const assert = require("node:assert/strict");
-const { RoboBroadcaster } = require("../../../dist/lib/drives/robomodule/broadcast");
-const { RoboModuleDrive } = require("../../../dist/lib/drives/robomodule/drive");
 const { useRig } = require("../../support/rig");
 
 const RESET = "010#55 55 55 55 55 55 55 55";
@@ -245,41 +243,4 @@ describe("the RoboModule drive", () => {
       ["208"],
     );
   });
-});
-
-describe("RoboModuleDrive and RoboBroadcaster, without an axis", () => {
-  const makeRig = useRig("robomodule");
-  async function using(work) {
-    const rig = makeRig();
-    const events = { changed() {}, lost() {}, warn() {}, countLost() {} };
-    const context = { name: "drive", bus: rig.bus, events };
-    const drive = new RoboModuleDrive({
-      ...context,
-      memory: {},
-      settings: { address: 1, group: 0, mode: "velocity", countsPerRev: 2000, pwmLimit: 1250 },
-    });
-    const broadcast = new RoboBroadcaster({
-      ...context,
-      memory: {},
-      settings: { address: 0, group: 0, mode: "velocity", countsPerRev: 2000, pwmLimit: 1250 },
-      reached: () => [drive],
-    });
-    const senders = [drive, broadcast];
-    try {
-      await rig.clock.pass(10);
-      for (const sender of senders) await work({ rig, sender });
-    } finally {
-      await rig.clock.run(Promise.all(senders.map((sender) => sender.close())));
-    }
-  }
-
-  it("refuses a command or a motion that it does not have, and sends nothing", () =>
-    using(async ({ rig, sender }) => {
-      for (const name of ["dance", "moveTo", "constructor"])
-        assert.throws(() => sender.act({ name, values: { data: [6] } }), { code: "UNSUPPORTED" }, name);
-      const motions = ["dance", "home", "raw"].map((name) => ({ kind: "own", name, values: {} }));
-      for (const motion of [...motions, { kind: "home", values: {} }])
-        await assert.rejects(async () => sender.prepare(motion), { code: "UNSUPPORTED" });
-      assert.deepEqual(rig.frames(), []);
-    }));
 });

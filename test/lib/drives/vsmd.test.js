@@ -1,6 +1,4 @@
 const assert = require("node:assert/strict");
-const { VsmdBroadcaster } = require("../../../dist/lib/drives/vsmd/broadcast");
-const { VsmdDrive } = require("../../../dist/lib/drives/vsmd/drive");
 const { useRig } = require("../../support/rig");
 
 describe("the VSMD drive", () => {
@@ -179,66 +177,4 @@ describe("the VSMD drive", () => {
       text: axis.drive.model,
     });
   });
-});
-
-describe("VsmdDrive and VsmdBroadcaster, without an axis", () => {
-  const makeRig = useRig("vsmd");
-  async function using(work) {
-    const rig = makeRig();
-    const losses = [];
-    const events = { changed() {}, lost() {}, warn() {}, countLost: (cause) => losses.push(cause) };
-    const context = { name: "drive", bus: rig.bus, events };
-    const drive = new VsmdDrive({ ...context, memory: {}, settings: { address: 1 } });
-    const broadcast = new VsmdBroadcaster({
-      ...context,
-      memory: {},
-      settings: { address: 0 },
-      reached: () => [drive],
-    });
-    const senders = [drive, broadcast];
-    try {
-      await rig.clock.pass(10);
-      for (const sender of senders) await work({ rig, sender, losses });
-    } finally {
-      await rig.clock.run(Promise.all(senders.map((sender) => sender.close())));
-    }
-  }
-
-  it("refuses a command or a motion that it does not have, and sends nothing", () =>
-    using(async ({ rig, sender }) => {
-      for (const name of ["dance", "moveTo", "constructor"])
-        assert.throws(() => sender.act({ name, values: { data: [6] } }), { code: "UNSUPPORTED" }, name);
-      const motions = ["dance", "home", "raw"].map((name) => ({ kind: "own", name, values: {} }));
-      for (const motion of motions)
-        await assert.rejects(async () => sender.prepare(motion), { code: "UNSUPPORTED" });
-      assert.deepEqual(rig.frames(), []);
-    }));
-
-  it("takes a raw line for one that may move, unless it certainly starts nothing", () =>
-    using(({ sender }) => {
-      const mayMove = (data) => sender.act({ name: "raw", values: { data } }).mayMove;
-      const still = "sts,dev,cfg,sav,eclr,stp,stp 0,stp 1,s1 on,s6 off,sv1 160,sv3 0,nmos1 255,nmos3 0";
-      const others =
-        "mov,pos 5,ena,org,cfg spd=5,stp 2,sts mov,stsx,STS,s1,s7 on,s1 on mov,sv4 1,nmos1,zero start";
-      assert.deepEqual(still.split(",").filter(mayMove), []);
-      assert.deepEqual(others.split(",").filter(mayMove), others.split(","));
-    }));
-
-  it("tells of a raw org before the line and after it, even when no reply comes", () =>
-    using(async ({ rig, sender, losses }) => {
-      losses.length = 0;
-      const ended = sender.act({ name: "raw", values: { data: "org 500" } }).run({ priority: "command" });
-      assert.equal(losses.length, 1);
-      await rig.clock.run(ended.catch((error) => assert.equal(error.code, "NO_REPLY")));
-      assert.equal(losses.length, 2);
-    }));
-
-  it("tells of a release before the line and after it, even when no reply comes", () =>
-    using(async ({ rig, sender, losses }) => {
-      if (!(sender instanceof VsmdDrive)) return;
-      const ended = sender.halt("disable", { priority: "stop" });
-      assert.equal(losses.length, 1);
-      await rig.clock.run(assert.rejects(ended, { code: "NO_REPLY" }));
-      assert.equal(losses.length, 2);
-    }));
 });

@@ -1,0 +1,49 @@
+const FAULTY_SHARE = 0.12;
+
+/** What goes wrong with the wires and the drives' power. */
+class Faults {
+  constructor(wires, witnesses, random) {
+    Object.assign(this, { wires, witnesses, random });
+  }
+
+  /** Mends what was wrong, and may break something else. */
+  change() {
+    const { chance, pick, between } = this.random;
+    const wire = pick(this.wires);
+    const sometimes = (act) => (data, pass) => (chance(FAULTY_SHARE) ? act(data, pass) : pass(data));
+    let lastDueAt = 0;
+    // CAN keeps its order, and damages nothing.
+    const inOrder = (data, pass) => {
+      lastDueAt = Math.max(lastDueAt, performance.now() + (chance(0.02) ? between(20, 500) : 0));
+      setTimeout(pass, lastDueAt - performance.now(), data);
+    };
+    const damage = (data, pass) => {
+      const copy = Buffer.from(data);
+      copy[between(0, copy.length - 1)] ^= 1 << between(0, 7);
+      pass(copy);
+    };
+    const late = sometimes((data, pass) => setTimeout(pass, between(20, 550), data));
+    this.mend();
+    if (chance(0.45)) return;
+    pick([
+      () => this.loseReplies(wire, FAULTY_SHARE),
+      () => (wire.toDrives = sometimes(() => {})),
+      () => (wire.toHost = wire.isSerial ? late : inOrder),
+      () => (wire.isSerial ? (wire.toHost = sometimes(damage)) : (wire.hasRoom = false)),
+      () => (wire.toHost = wire.toDrives = () => {}),
+      () => wire.unplug(),
+      () => pick(this.witnesses).setPower(chance(0.5)),
+    ])();
+  }
+
+  loseReplies(wire, share) {
+    wire.toHost = (data, pass) => this.random.chance(share) || pass(data);
+  }
+
+  mend() {
+    for (const wire of this.wires) wire.mend();
+    for (const witness of this.witnesses) if (!witness.drive.isPowered) witness.setPower(true);
+  }
+}
+
+module.exports = { Faults };

@@ -1,0 +1,178 @@
+const assert = require("node:assert/strict");
+const { VENDORS } = require("../vendors");
+const { Faults } = require("./faults");
+const { Machine } = require("./machine");
+const { Orders, STOP_ALL, toAxis } = require("./orders");
+const { randomFrom } = require("./random");
+const { Traffic } = require("./traffic");
+const { TRIALS } = require("./trials");
+const { Witness } = require("./witness");
+
+const PAUSES_MS = [0, 0, 0, 1, 3, 10, 20, 50, 100, 300, 900];
+const QUIRKS = /^(sticky|stale|speedSticks|answers|feedback)/;
+
+/** Random commands, sequences, lists, stops, deploys and faults on a machine in Node-RED. */
+class Model {
+  witnesses = [];
+  /** How often each trial has got as far as its check. */
+  trials = {};
+  #breaches = [];
+  /** Messages between two nodes, as `{dueAt, send}`. */
+  #delayed = [];
+  #lists = 0;
+
+  constructor(type, seed) {
+    this.random = randomFrom(seed);
+    this.machine = new Machine(type);
+    this.traffic = new Traffic(this.machine, this.witnesses, this.check);
+    this.orders = new Orders(this.witnesses, this.random);
+    this.faults = new Faults(this.machine.wires, this.witnesses, this.random);
+  }
+
+  check = (isTrue, breach) => {
+    if (!isTrue) this.#breaches.push(breach);
+  };
+
+  /** Sends a message, and gives how it ends. */
+  ask = async (order) => {
+    const sent = this.traffic.send(order);
+    await this.#until(() => sent.end !== undefined, `message ${sent.id} has not ended`);
+    return sent.end;
+  };
+
+  /** Waits until nothing moves or is about to. */
+  settle = async () => {
+    const isQuiet = () =>
+      this.traffic.open.size === 0 && this.witnesses.every(({ motor }) => !motor.isMoving);
+    await this.#until(isQuiet, "messages have not ended, or a motor runs on");
+    await this.machine.clock.pass(1500);
+  };
+
+  async start() {
+    const { machine, witnesses, random } = this;
+    await machine.start(
+      (message, output) => this.traffic.seeEnd(message, output),
+      (status) => Object.assign(witnesses.find(({ node }) => node.name === status.axis) ?? {}, { status }),
+    );
+    for (const [id, drive] of Object.entries(machine.drives)) {
+      for (const quirk of Object.keys(drive.quirks).filter((each) => QUIRKS.test(each)))
+        drive.quirks[quirk] = random.chance(0.5);
+      witnesses.push(new Witness(machine.node(id), machine.vendorOf(id), drive, this.check));
+    }
+  }
+
+  async run(commands) {
+    const { random, traffic } = this;
+    for (const end = traffic.commands + commands; traffic.commands < end;) {
+      await random.choose([
+        [880, () => this.#sendInSequence()],
+        [50, () => this.#sendList()],
+        [15, () => void traffic.pressStop(random.pick(this.witnesses))],
+        [40, () => this.faults.change()],
+        [8, () => this.#deploy()],
+        [7, () => this.#try(random.pick(Object.keys(TRIALS)))],
+      ]);
+      await this.machine.clock.pass(random.pick(PAUSES_MS));
+      const isDue = ({ dueAt }) => dueAt <= performance.now();
+      const due = this.#delayed.filter(isDue);
+      this.#delayed = this.#delayed.filter((each) => !isDue(each));
+      for (const { send } of due) send();
+      assert.ok(this.#breaches.length === 0, this.#breaches[0]);
+    }
+  }
+
+  /** Every message must end, once the faults are gone and the axes are stopped. */
+  async finish() {
+    await this.#stopEverything();
+    await this.machine.clock.pass(30_000);
+    // Frames for a mode that a drive has lost with its power cannot be helped.
+    for (const { drive, outages } of this.witnesses)
+      if (outages === 0) assert.deepEqual(drive.misuses ?? [], []);
+    assert.ok(this.#breaches.length === 0, this.#breaches[0]);
+  }
+
+  /** A message that has ended may go on to one node or two, at once or much later, from whichever output. */
+  #sendInSequence(from) {
+    const { random } = this;
+    const onEnd = (sent) => {
+      if (!random.chance(sent.end === "done" ? 0.5 : 0.1)) return;
+      const dueAt = performance.now() + random.pick([0, 0, 100, 1000, 5000]);
+      const send = () => this.#sendInSequence(sent);
+      for (let forks = random.pick([1, 1, 2]); forks > 0; forks--) this.#delayed.push({ dueAt, send });
+    };
+    this.traffic.send(this.orders.any(), { from, onEnd });
+  }
+
+  /** All at once, or row by row as from a split node and a delay. No row may be done after one that was not. */
+  #sendList() {
+    const id = `list ${++this.#lists}`;
+    const gapMs = this.random.pick([0, 0, 200, 1000]);
+    const rows = [];
+    const onEnd = () => {
+      const skipped = rows.findIndex(({ end }) => end !== undefined && end !== "done");
+      this.check(
+        skipped < 0 || !rows.slice(skipped).some(({ end }) => end === "done"),
+        `the queue has skipped message ${rows[skipped]?.id}`,
+      );
+    };
+    for (const [index, order] of this.orders.list().entries()) {
+      const send = () =>
+        rows.push(this.traffic.send(order, { parts: gapMs > 0 ? { id, index } : undefined, onEnd }));
+      if (gapMs === 0) send();
+      else this.#delayed.push({ dueAt: performance.now() + index * gapMs, send });
+    }
+  }
+
+  #deploy() {
+    const { machine, random } = this;
+    const kind = random.pick(["motion-step", "device", "device"]);
+    const node = random.pick(
+      machine.nodes.filter(({ type, bus }) => (kind === "device" ? bus : type === kind)),
+    );
+    this.traffic.trace?.("deploy", node.id);
+    return machine.redeploy(node.id, "min" in node && random.chance(0.3) ? { invert: !node.invert } : {});
+  }
+
+  async #try(name) {
+    await this.#stopEverything();
+    for (const { id } of this.witnesses) await this.ask(toAxis(id, "enable"));
+    this.traffic.trace?.("trial", name);
+    if (await TRIALS[name](this)) this.trials[name] = (this.trials[name] ?? 0) + 1;
+  }
+
+  async #stopEverything() {
+    this.faults.mend();
+    await this.machine.clock.pass(1000);
+    this.traffic.send(STOP_ALL);
+    await this.settle();
+  }
+
+  async #until(condition, breach) {
+    for (let ms = 0; !condition(); ms += 20) {
+      assert.ok(ms < 90_000, `${breach}: ${[...this.traffic.open.keys()]}`);
+      await this.machine.clock.pass(20);
+    }
+  }
+}
+
+/** Runs one seed, and gives how its messages have ended. `onTheWay` is called with their number after each thousand. */
+async function runModel(type, seed, commands, onTheWay = () => {}) {
+  const model = new Model(type, seed);
+  const { traffic, machine } = model;
+  if (process.env.TRACE) traffic.trace = (...words) => console.log(performance.now(), ...words);
+  try {
+    await model.start();
+    while (traffic.commands < commands) {
+      await model.run(Math.min(1000, commands - traffic.commands));
+      onTheWay(traffic.commands);
+    }
+    await model.finish();
+  } catch (error) {
+    throw new Error(`${type}, seed ${seed}, command ${traffic.commands}: ${error.message}`, { cause: error });
+  } finally {
+    await machine.close();
+  }
+  return { ends: traffic.tally, trials: model.trials };
+}
+
+module.exports = { runModel, TYPES: Object.keys(VENDORS) };

@@ -1,0 +1,126 @@
+const runtimeNode = require("@node-red/runtime/lib/nodes/Node");
+const helper = require("node-red-node-test-helper");
+const { SimulatedCan, SimulatedLine } = require("../../../dist/lib/simulator/networks");
+const { bus, drivesOf, fromMsg, step } = require("../cell");
+const { FakeClock } = require("../clock");
+const { Flow } = require("../node-red");
+const { VENDORS } = require("../vendors");
+const { FaultyWire } = require("../wire");
+
+const LIMITS = { min: -1500, max: 2500 };
+
+/** A broadcast cannot move axes with soft limits, so it has a bus of its own: that of another vendor. */
+const SECOND_BUS = {
+  vsmd: "robomodule",
+  "modbus-stepper": "vsmd",
+  hanstar: "modbus-stepper",
+  robomodule: "vsmd",
+};
+
+/** The axes of the steps. "a" and "b" have soft limits, and "all" is a broadcast to "c" and "d". */
+const GROUPS = [["a"], ["a", "b"], ["b", "c"], ["a", "c", "d"], ["all", "a"]];
+const STEPS = {
+  moveTo: ["position", "speed", "queue"],
+  moveBy: ["distance", "speed", "queue"],
+  run: ["speed"],
+  jog: ["speed", "holdMs"],
+  stop: [],
+  enable: [],
+};
+
+/** A step takes its values from `msg.values`. Those of one group go through JSONata, which takes its time. */
+function stepsOf(group) {
+  const source = (axis, name) =>
+    group[0] === "b" && name === "speed"
+      ? { type: "jsonata", value: `values.${axis}.${name}` }
+      : fromMsg(`values.${axis}.${name}`);
+  return Object.entries(STEPS).map(([command, names]) => {
+    const axes = group.map((axis) => [
+      axis,
+      Object.fromEntries(names.map((name) => [name, source(axis, name)])),
+    ]);
+    return step(`${command} ${group}`, command, Object.fromEntries(axes), { together: group.length === 3 });
+  });
+}
+
+/** Four axes on two buses, a broadcast and many steps, in real Node-RED with fake time. */
+class Machine {
+  /** The wires of the two buses. */
+  wires = [];
+  #restore = [];
+
+  constructor(type) {
+    const limited = { ...LIMITS, pollMs: 200 };
+    this.nodes = [
+      ...bus(type, { a: limited, b: limited }, { id: "first", baudRate: 115_200 }),
+      ...bus(
+        SECOND_BUS[type],
+        { c: { pollMs: 200 }, d: { pollMs: 200 }, all: { address: 0 } },
+        { id: "second", baudRate: 115_200 },
+      ),
+      ...GROUPS.flatMap(stepsOf),
+      step("stop all", "stop", {}, { allAxes: true }),
+    ].map((node) => (node.type === "robomodule" ? { ...node, feedbackMs: 20 } : node));
+  }
+
+  node(id) {
+    return this.nodes.find((node) => node.id === id);
+  }
+
+  vendorOf(id) {
+    return VENDORS[this.node(id).type];
+  }
+
+  /** `onEnd` gets each message that ends, and how. `onStatus` gets each status. */
+  async start(onEnd, onStatus) {
+    this.#tapBuses();
+    this.clock = new FakeClock();
+    this.flow = new Flow(this.clock);
+    this.flow.ended = { push: ({ end, message }) => onEnd(message, end), map: () => [] };
+    this.flow.statuses = { push: ({ payload }) => onStatus(payload) };
+    await this.flow.load(this.nodes, []);
+    // The test helper keeps every call of these, which a long run has neither the memory nor the time for.
+    for (const spy of [
+      helper.log(),
+      ...["send", "status", "warn", "log", "error"].map((name) => runtimeNode.prototype[name]),
+    ])
+      spy.restore();
+    await this.clock.pass(0);
+    this.drives = drivesOf(
+      this.nodes,
+      this.wires.map(({ network }) => network.simulation),
+    );
+  }
+
+  /** Deploys one node anew. */
+  redeploy(id, changes) {
+    const node = this.node(id);
+    Object.assign(node, { ...changes, info: String(Number(node.info ?? 0) + 1) });
+    return this.flow.deploy(structuredClone(this.nodes), "nodes");
+  }
+
+  async close() {
+    try {
+      await this.flow.close();
+    } finally {
+      for (const restore of this.#restore) restore();
+    }
+  }
+
+  #tapBuses() {
+    const { wires } = this;
+    for (const { prototype } of [SimulatedLine, SimulatedCan]) {
+      const { open } = prototype;
+      this.#restore.push(() => (prototype.open = open));
+      prototype.open = function (events) {
+        if (!wires.some(({ network }) => network.simulation === this)) {
+          const wire = new FaultyWire({ simulation: this, open: (inner) => open.call(this, inner) });
+          wires.push(Object.assign(wire, { sent: { push() {} }, isSerial: this instanceof SimulatedLine }));
+        }
+        return wires.find(({ network }) => network.simulation === this).open(events);
+      };
+    }
+  }
+}
+
+module.exports = { GROUPS, LIMITS, Machine };

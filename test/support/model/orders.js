@@ -1,0 +1,116 @@
+const { GROUPS, LIMITS } = require("./machine");
+
+/** Two ramps for each drive that has one. */
+const BRAKING = {
+  vsmd: [{ dec: 64_000 }, { dec: 9000 }],
+  "modbus-stepper": [{ deceleration: 32_000 }, { deceleration: 3200 }],
+  hanstar: [{ rampSteps: 400 }, { rampSteps: 1500 }],
+};
+
+const toAxis = (node, command, values = {}) => ({ node, command, values: { [node]: values } });
+
+const toStep = (group, command, valuesOf = () => ({})) => ({
+  node: `${command} ${group}`,
+  command,
+  values: Object.fromEntries(group.map((axis) => [axis, valuesOf(axis)])),
+});
+
+const STOP_ALL = { node: "stop all", command: "stop", values: {} };
+
+/** Makes up commands. A new command or argument gets its place here. */
+class Orders {
+  constructor(witnesses, random) {
+    Object.assign(this, { witnesses, random });
+  }
+
+  any() {
+    const { choose, pick } = this.random;
+    return choose([
+      [55, () => this.#forAxis(pick(this.witnesses))],
+      [36, () => this.#forStep(pick(GROUPS))],
+      [7, () => this.#forBroadcast()],
+      [2, () => STOP_ALL],
+    ]);
+  }
+
+  /** The queued moves of one list. Now and then one is bad. */
+  list() {
+    const { between, chance, pick } = this.random;
+    const group = pick([undefined, ...GROUPS.filter((each) => !each.includes("all"))]);
+    const { id } = pick(this.witnesses);
+    const values = () => ({
+      position: chance(0.1) ? pick(["1,5", "", 1e12]) : between(-300, 600),
+      speed: between(4000, 9000),
+      queue: true,
+    });
+    return Array.from({ length: between(2, 6) }, () =>
+      group ? toStep(group, "moveTo", values) : toAxis(id, "moveTo", values()),
+    );
+  }
+
+  #forAxis({ id, node, status: { state, homed } }) {
+    const { between, pick, chance, choose } = this.random;
+    if (state === "disabled" && chance(0.7)) return toAxis(id, "enable");
+    if (state === "fault" && chance(0.5)) return toAxis(id, "clearFault");
+    if (state === "idle" && !homed && chance(0.4))
+      return toAxis(id, "setPosition", { position: between(-1000, 2000) });
+    const options = () => ({
+      ...(chance(0.5) && { speed: between(1000, 9000) }),
+      ...(chance(0.3) && { queue: true }),
+    });
+    const [command, values] = choose([
+      [24, () => ["moveTo", { position: this.#position(), ...options() }]],
+      [24, () => ["moveBy", { distance: between(-600, 600), ...options() }]],
+      [8, () => ["run", { speed: this.#speed() }]],
+      [10, () => ["jog", this.#jog()]],
+      [12, () => [pick(["stop", "quickStop"])]],
+      [14, () => [pick(["status", "info", "enable", "clearFault"])]],
+      [4, () => ["setPosition", { position: between(-2000, 3000) }]],
+      [2, () => ["setParams", { params: pick(BRAKING[node.type] ?? [{ none: 0 }]) }]],
+      [1, () => ["home", { timeoutMs: 8000 }]],
+      [2, () => ["disable"]],
+    ]);
+    return toAxis(id, command, values);
+  }
+
+  #forStep(group) {
+    const { between, chance, choose } = this.random;
+    const queue = !group.includes("all") && chance(0.3);
+    const options = () => ({ speed: between(1000, 9000), queue });
+    return choose([
+      [30, () => toStep(group, "moveTo", () => ({ position: this.#position(), ...options() }))],
+      [25, () => toStep(group, "moveBy", () => ({ distance: between(-600, 600), ...options() }))],
+      [10, () => toStep(group, "run", () => ({ speed: chance(0.1) ? 0 : this.#speed() }))],
+      [15, () => toStep(group, "jog", () => this.#jog())],
+      [12, () => toStep(group, "stop")],
+      [8, () => toStep(group, "enable")],
+    ]);
+  }
+
+  #forBroadcast() {
+    const { between, choose } = this.random;
+    const [command, values] = choose([
+      [3, () => ["moveTo", { position: this.#position(), speed: between(1000, 9000) }]],
+      [1, () => ["moveBy", { distance: between(-600, 600), speed: between(1000, 9000) }]],
+      [2, () => ["run", { speed: this.#speed() }]],
+      [2, () => ["jog", this.#jog()]],
+      [3, () => ["stop"]],
+      [1, () => ["enable"]],
+    ]);
+    return toAxis("all", command, values);
+  }
+
+  #position() {
+    return this.random.between(LIMITS.min - 100, LIMITS.max + 100);
+  }
+
+  #speed() {
+    return this.random.pick([-1, 1]) * this.random.between(1000, 9000);
+  }
+
+  #jog() {
+    return { speed: this.random.pick([0, 2000, 2000, -2000]), holdMs: this.random.between(100, 600) };
+  }
+}
+
+module.exports = { Orders, STOP_ALL, toAxis, toStep };

@@ -1,0 +1,109 @@
+const MOTIONS = ["moveTo", "moveBy", "run", "jog", "home"];
+const STOPS = ["stop", "quickStop"];
+
+/**
+ * Sends messages to the machine's nodes, and follows each to its end. An order is `{node, command, values}`, with
+ * the values by axis. The model stands for the wires between nodes, and so also for delays and forks.
+ */
+class Traffic {
+  /** The messages that have not ended, by their id. */
+  open = new Map();
+  /** How many have ended in each way. */
+  tally = {};
+  commands = 0;
+  /** Numbers the model's events. */
+  #event = 0;
+
+  constructor(machine, witnesses, check) {
+    Object.assign(this, { machine, witnesses, check });
+  }
+
+  /** `from` is a message that has ended, and that this one goes on from. */
+  send(order, { from, parts, onEnd } = {}) {
+    const { node, command, values } = order;
+    const id = ++this.commands;
+    const reached = this.#reachedBy(order);
+    const bornAt = from?.bornAt ?? ++this.#event;
+    const isStale = reached.some(({ operatorStopAt }) => bornAt < operatorStopAt);
+    const sent = { ...order, id, bornAt, isStale, onEnd, sentAt: performance.now() };
+    this.open.set(id, sent);
+    this.trace?.("send", id, node, command, JSON.stringify(values), isStale ? "stale" : "", from?.id ?? "");
+
+    const moves = (witness) => MOTIONS.includes(command) && (values[witness.id] ?? values.all).speed !== 0;
+    sent.moves = reached.some(moves);
+    for (const witness of reached) {
+      if (moves(witness) && !isStale) witness.license();
+      if (command === "home" || command === "setPosition") witness.beginReferencing(sent);
+    }
+    sent.before = reached.map((witness) => ({
+      witness,
+      licences: witness.licences,
+      outages: witness.outages,
+    }));
+    if (node === "stop all") {
+      this.#stopByOperator(reached);
+      if (!isStale) sent.bornAt = ++this.#event;
+    }
+    const payload = { command, ...values[node] };
+    this.machine.flow
+      .node(node)
+      .receive({ motion: structuredClone(from?.motion), parts, payload, values, id });
+    return sent;
+  }
+
+  /** The sidebar's Stop. */
+  async pressStop(witness) {
+    const { licences, outages } = witness;
+    this.trace?.("sidebar stop", witness.id);
+    this.#stopByOperator([witness]);
+    const { end } = await this.machine.flow.sidebar(witness.id, { command: "stop" });
+    if (end === "done" && outages === witness.outages) witness.confirmStop(licences);
+  }
+
+  seeEnd({ id, payload, motion, error }, output) {
+    const sent = this.open.get(id);
+    this.check(this.open.delete(id), `message ${id} has ended twice`);
+    if (!sent) return;
+    const end = output === "aborted" ? motion.reason : output;
+    Object.assign(sent, { end, motion, elapsedMs: performance.now() - sent.sentAt });
+    this.trace?.("end", id, end, error?.message ?? "");
+    this.tally[end] = (this.tally[end] ?? 0) + 1;
+    if (sent.isStale && sent.moves) this.tally.stale = (this.tally.stale ?? 0) + 1;
+    this.check(end !== undefined && !/Unexpected/.test(error?.message), `message ${id}: ${error?.message}`);
+    this.check(
+      !(sent.isStale && sent.moves && end === "done"),
+      `message ${id} has started a motion after an operator's stop`,
+    );
+    if (end !== "done") sent.bornAt = ++this.#event;
+
+    for (const { witness, licences, outages } of sent.before) {
+      const status = end === "done" ? (payload[witness.node.name] ?? payload) : {};
+      if (sent.command === "home" || sent.command === "setPosition")
+        witness.endReferencing(sent, end, status.position);
+      // What a drive said just before its power went cannot be held against the axis, and a broadcast hears nothing.
+      if (end !== "done" || outages !== witness.outages || (sent.values.all && witness.node.bus === "second"))
+        continue;
+      if (STOPS.includes(sent.command)) witness.confirmStop(licences);
+      if (["moveTo", "moveBy", "home"].includes(sent.command))
+        witness.seeArrival(
+          sent.command,
+          sent.command === "home" ? 0 : sent.values[witness.id].position,
+          status,
+        );
+    }
+    sent.onEnd?.(sent);
+  }
+
+  #stopByOperator(witnesses) {
+    const event = ++this.#event;
+    for (const witness of witnesses) witness.operatorStopAt = event;
+  }
+
+  #reachedBy({ node, values }) {
+    return this.witnesses.filter(
+      ({ id, node: { bus } }) => node === "stop all" || values[id] || (values.all && bus === "second"),
+    );
+  }
+}
+
+module.exports = { Traffic };

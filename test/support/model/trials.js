@@ -1,0 +1,112 @@
+const { toAxis, toStep } = require("./orders");
+
+/**
+ * Rules that can be judged only with nothing else going on. Each trial begins with sound wires and every axis at
+ * rest and enabled, but in whatever state the random traffic has left behind.
+ */
+const TRIALS = {
+  /** A relative move covers its distance once at most, whatever becomes of its replies. */
+  async moveOnce({ machine, random, witnesses, faults, check, ask, settle }) {
+    const witness = random.pick(witnesses);
+    faults.loseReplies(machine.wires[Number(witness.node.bus === "second")], 0.3);
+    const [from, distance] = [witness.motor.position, random.pick([-1, 1]) * random.between(20, 60)];
+    const end = await ask(toAxis(witness.id, "moveBy", { distance }));
+    faults.mend();
+    await settle();
+    const covered = ((witness.node.invert ? -1 : 1) * (witness.motor.position - from)) / distance;
+    const slack = witness.vendor.tolerance / Math.abs(distance);
+    check(
+      covered >= -slack && covered <= 1 + slack,
+      `${witness.id} moved twice: ${covered} times the distance`,
+    );
+    check(
+      end !== "done" || covered >= 1 - slack,
+      `${witness.id} was done too early: ${covered} of the distance`,
+    );
+    return end === "done";
+  },
+
+  /** A step that one axis refuses moves no other. */
+  async refuseOne({ witnesses, check, ask, settle }) {
+    const before = witnesses.map(({ motor }) => motor.position);
+    const end = await ask(
+      toStep(["b", "c"], "moveBy", (id) => ({
+        distance: id === "b" ? 9000 : 500,
+        speed: 4000,
+        queue: false,
+      })),
+    );
+    await settle();
+    const moved = witnesses.filter(
+      ({ motor, vendor }, index) => Math.abs(motor.position - before[index]) > vendor.tolerance,
+    );
+    check(end === "done" || moved.length === 0, `${moved[0]?.id} moved for a step that ended in ${end}`);
+    return end === "OUT_OF_RANGE";
+  },
+
+  /** However the motion of one axis of a step ends, that of the others ends too. */
+  async loseOne({ machine, random, witnesses, check, ask }) {
+    const group = random.pick([
+      ["b", "c"],
+      ["a", "c", "d"],
+      ["all", "a"],
+    ]);
+    const order = toStep(group, "run", () => ({ speed: random.pick([-3000, 3000]) }));
+    if ((await ask(order)) !== "done") return false;
+    const id = random.pick(group.filter((each) => each !== "all"));
+    await machine.clock.pass(random.between(0, 300));
+    await random.pick([
+      () => ask(toAxis(id, random.pick(["stop", "quickStop", "disable"]))),
+      () => ask(toAxis(id, "moveBy", { distance: 0 })),
+      () => machine.redeploy(id),
+      () => machine.redeploy(order.node),
+      // Left alone, an axis with soft limits reaches one.
+      () => {},
+    ])();
+    await machine.clock.pass(8000);
+    const moving = witnesses.filter(({ motor }) => motor.isMoving);
+    check(moving.length === 0, `${moving[0]?.id} runs on without the other axes of its step`);
+    return true;
+  },
+
+  /** A broadcast move that is done arrives, although a broadcast stop came just before it. */
+  async broadcastAfterStop({ machine, random, witnesses, traffic, check, ask, settle }) {
+    const axes = witnesses.filter(({ node }) => node.bus === "second");
+    const position = axes[0].drive.count + random.pick([-1, 1]) * 5000;
+    if (
+      axes.some(({ drive, status }) => Math.abs(drive.count - position) > 20_000 || status.state !== "idle")
+    )
+      return false;
+    if (random.chance(0.5)) await ask(toAxis("all", "run", { speed: 2000 }));
+    traffic.send(toAxis("all", "stop"));
+    await machine.clock.pass(random.pick([0, 1, 10, 100]));
+    if ((await ask(toAxis("all", "moveTo", { position, speed: 3000 }))) !== "done") return false;
+    await machine.clock.pass(300);
+    await settle();
+    for (const { id, drive, status, vendor } of axes) {
+      const isOnLimitSwitch = status.inputs.negativeLimit || status.inputs.positiveLimit;
+      check(
+        isOnLimitSwitch || Math.abs(drive.count - position) <= vendor.tolerance,
+        `a broadcast to ${position} has left ${id} at ${drive.count}`,
+      );
+    }
+    return true;
+  },
+
+  /** The soft limits stay on the machine when a drive loses its count at rest. The witness sees to the rest. */
+  async loseCount({ machine, random, witnesses, ask, settle }) {
+    const witness = random.pick(witnesses.filter(({ node }) => "min" in node));
+    await machine.clock.pass(3000);
+    await ask(toAxis(witness.id, "setPosition", { position: random.between(-500, 500) }));
+    await ask(toAxis(witness.id, "moveTo", { position: random.between(-1400, 2400) }));
+    witness.setPower(true, true);
+    await machine.clock.pass(2000);
+    await ask(toAxis(witness.id, "enable"));
+    const end = await ask(toAxis(witness.id, "run", { speed: random.pick([-4000, 4000]) }));
+    await machine.clock.pass(300);
+    await settle();
+    return end === "done" && witness.hasKnownLimits;
+  },
+};
+
+module.exports = { TRIALS };

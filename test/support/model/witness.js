@@ -1,0 +1,117 @@
+const { LIMITS } = require("./machine");
+
+/** Watches one simulated motor, and holds the rules of motion against what it does. It knows only what a user could. */
+class Witness {
+  /** The last status that its node has sent. */
+  status = {};
+  /** Counts the times that the drive's power was cut. */
+  outages = 0;
+  /** Counts the messages that were allowed to move it. */
+  licences = 0;
+  /** When an operator last stopped it, in the model's events. */
+  operatorStopAt = 0;
+  /** Where a confirmed stop has left the motor, until the next motion is asked for. */
+  #stoppedAt;
+  /** The position at which the motor last left rest. */
+  #startedAt;
+  /** Where the soft limits are on the machine, if that is known. */
+  #travel;
+  /** The commands that may give it another reference. Until they end the limits can be either. */
+  #referencing = new Set();
+  #poweredAt = -Infinity;
+
+  constructor(node, vendor, drive, check) {
+    Object.assign(this, { id: node.id, node, vendor, drive, check });
+    const { motor } = drive;
+    const [tick, halt] = [motor.tick.bind(motor), motor.halt.bind(motor)];
+    motor.tick = () => {
+      const before = Math.round(motor.position);
+      if (motor.isMoving) this.#startedAt ??= before;
+      const from = this.#startedAt;
+      tick();
+      const steps = Math.round(motor.position) - before;
+      if (steps !== 0) this.#seeMotion(Math.sign(steps), from);
+    };
+    motor.halt = () => {
+      halt();
+      this.#startedAt = undefined;
+    };
+  }
+
+  get motor() {
+    this.drive.advance();
+    return this.drive.motor;
+  }
+
+  get hasKnownLimits() {
+    return this.#travel !== undefined && this.#referencing.size === 0;
+  }
+
+  /** A message that may move it has been sent. */
+  license() {
+    this.drive.advance();
+    this.licences++;
+    this.#stoppedAt = undefined;
+  }
+
+  /** A stop has been confirmed, which was sent when it had had that many licences. */
+  confirmStop(licences) {
+    if (licences === this.licences) this.#stoppedAt = this.motor.position;
+  }
+
+  beginReferencing(sent) {
+    this.drive.advance();
+    this.#referencing.add(sent);
+  }
+
+  endReferencing(sent, end, position) {
+    const { motor, node } = this;
+    this.#referencing.delete(sent);
+    if (sent.command === "setPosition" && ["BUSY", "NOT_ENABLED", "QUEUE_FULL"].includes(end)) return;
+    const isSure =
+      end === "done" && "min" in node && performance.now() > this.#poweredAt + sent.elapsedMs + 3000;
+    const ends = Object.values(LIMITS).map(
+      (limit) => motor.position + (node.invert ? -1 : 1) * (limit - position),
+    );
+    this.#travel = isSure ? { min: Math.min(...ends), max: Math.max(...ends) } : undefined;
+  }
+
+  /** With `isNoticed`, the caller sees to it that the host learns of it before anything moves. */
+  setPower(isOn, isNoticed = false) {
+    this.outages++;
+    this.#poweredAt = performance.now();
+    this.drive.advance();
+    this.#stoppedAt = undefined;
+    if (!isNoticed) this.#travel = undefined;
+    if (isOn) this.drive.powerOn();
+    else this.drive.powerOff();
+  }
+
+  /** A move has been called done, with this status. */
+  seeArrival(what, target, { position, vendor }) {
+    const { motor, drive } = this;
+    const isThere =
+      !motor.isMoving &&
+      drive.count === vendor.steps &&
+      Math.abs(position - (target ?? position)) <= this.vendor.tolerance;
+    this.check(
+      isThere,
+      `${this.id} was done too early: ${what} to ${target} said ${position}, with the count at ${drive.count}`,
+    );
+  }
+
+  #seeMotion(direction, from) {
+    // A servo may still settle within its tolerance. A stepper has none.
+    const { tolerance } = this.vendor;
+    const position = Math.round(this.drive.motor.position);
+    const drift = Math.abs(position - (this.#stoppedAt ?? position));
+    this.check(drift <= tolerance, `${this.id} moved after a confirmed stop at ${this.#stoppedAt}`);
+    if (!this.hasKnownLimits) return;
+    // A servo that is stopped on its way back in returns to where it was told to stop, but no further out.
+    const { min, max } = this.#travel;
+    const beyond = direction > 0 ? position - Math.max(max, from) : Math.min(min, from) - position;
+    this.check(beyond <= 0, `${this.id} passed a soft limit (${min}, ${max}), at ${position}`);
+  }
+}
+
+module.exports = { Witness };
