@@ -183,3 +183,21 @@ describe("a RoboModule's feedback is held up on its way", () => {
     );
   });
 });
+
+describe("a RoboModule that runs in an unknown mode", () => {
+  const makeRig = useRig("robomodule");
+
+  it("has its reset lost, and a quickStop that comes meanwhile is done at once", async () => {
+    const rig = makeRig();
+    const axis = await rig.add().ready();
+    await axis.do("run", { speed: 4000 });
+    rig.wire.toDrives = (frame, pass) => frame.id === 0x010 || pass(frame);
+    await axis.send("disable").ends("REJECTED");
+    const enable = axis.send("enable");
+    await rig.clock.pass(400);
+    rig.wire.mend();
+    await axis.do("quickStop");
+    assert.equal(axis.motor.isMoving, false);
+    await enable.ends("stopped");
+  });
+});

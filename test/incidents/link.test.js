@@ -121,3 +121,26 @@ eachVendor("as the adapter is unplugged", ({ start }) => {
     for (const sent of [stop, quickStop]) await sent.ends("BUS_DOWN");
   });
 });
+
+eachVendor("an axis comes back while a broadcast waits", ({ vendor, start }) => {
+  if (vendor.busType !== "motion-serial-bus") return;
+
+  it("and is stopped, and the broadcast then moves it", async () => {
+    const { rig, axis, clock } = await start();
+    const [other, all] = [await rig.add({ address: 2 }).ready(), rig.add({ address: 0 })];
+    await other.do("run", { speed: 1000 });
+    const isForAxis = (data) => /^0?1 /.test(vendor.show(data));
+    rig.wire.toDrives = (data, pass) => isForAxis(data) || pass(data);
+    await axis.send("status").ends("NO_REPLY");
+    // A motor that does not obey yet keeps the broadcast waiting.
+    const { tick } = other.motor;
+    other.motor.tick = () => (other.motor.position += 1);
+    other.send("stop");
+    const move = all.send("run", { speed: 1000 });
+    rig.wire.mend();
+    await axis.do("stop");
+    other.motor.tick = tick;
+    await clock.pass(3000);
+    assert.deepEqual([move.end, axis.motor.isMoving], ["stopped", false]);
+  });
+});

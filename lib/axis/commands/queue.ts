@@ -32,6 +32,8 @@ export class CommandQueue {
   /** All but the queued motions. */
   readonly #immediate = new LinkedSet<Job>();
   readonly #gap = new Gap();
+  /** Jobs that need no turn here, but that a stop aborts. */
+  readonly #guests = new Set<Job>();
   #current: Job | undefined;
   #isAdvancing = false;
   #lastStopOrder = 0;
@@ -68,6 +70,13 @@ export class CommandQueue {
     return this.#lastStopOrder > order;
   }
 
+  /** Lets any stop that is later than a job abort it, although it may have no place here. */
+  abortOnStop(job: Job): void {
+    if (this.wasStoppedAfter(job.origin.order)) job.abort("stopped");
+    this.#guests.add(job);
+    job.onEnd(() => this.#guests.delete(job));
+  }
+
   /** Whether a later motion has been added that replaces one of this order. */
   wasReplacedAfter(order: number): boolean {
     return this.#lastMotionOrder > order;
@@ -100,6 +109,7 @@ export class CommandQueue {
   overtake(reason: AbortReason, order: number): void {
     this.#lastStopOrder = Math.max(this.#lastStopOrder, order);
     this.abortAll(reason, ({ mayMove, role }) => mayMove || role === "wait");
+    for (const job of this.#guests) job.abort(reason);
     for (const job of this.#select(({ role }) => role === "power")) {
       if (reason !== "stopped") job.abort(reason);
       else job.isOvertaken = true;

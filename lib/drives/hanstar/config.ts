@@ -25,7 +25,7 @@ export class HanstarConfig implements ParameterStore<SlotParameter> {
     });
   }
 
-  /** Sets the speed of the move in hand and the next. Null is the drive's own. */
+  /** Sets the speed of the move under way and the next. Null is the drive's own. */
   async usePeriod(periodUs: number | null, call: Call): Promise<void> {
     if (periodUs === null) return this.speed.restore(call);
     await this.speed.own(call);

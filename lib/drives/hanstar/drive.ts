@@ -107,7 +107,7 @@ export class HanstarDrive implements Drive {
     if (!moving || homing) {
       throw new MotionError(
         "UNSUPPORTED",
-        "setSpeed changes the move in hand, and there is none. Give the speed with the move.",
+        "setSpeed changes the move under way, and there is none. Give the speed with the move.",
       );
     }
     await this.#config.usePeriod(periodUsOf(speed), call);

@@ -30,7 +30,7 @@ export abstract class ModbusSender implements Sender {
   readonly speedRange = [1, MAX_PAIR] as const;
   /** A stop does not change this, because the drive may have ignored it. */
   protected mayBeHoming = true;
-  /** The direction of the `run` in hand, or 0. */
+  /** The direction of the `run` under way, or 0. */
   protected running = 0;
   protected abstract readonly parameters: ParameterActions;
   /** The drive itself, or those with nodes of their own that hear the broadcast. */

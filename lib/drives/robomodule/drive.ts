@@ -99,7 +99,8 @@ export class RoboModuleDrive extends RoboSender<RoboMemory> implements Drive {
     const { session } = this;
     if (kind === "disable")
       return this.memory.mode === "none" ? session.ping(call) : session.restart(undefined, call);
-    if (session.isRestarting) return;
+    // A reset stops the motor only if it arrives, and nothing shows that until the restart is over.
+    if (session.isRestarting) await session.awaitRestart(call);
     if (session.mode === undefined) return this.#haltUnknown(call);
     if (!session.isCurrent) {
       await this.#haltBlind(session.mode, call);

@@ -3,7 +3,7 @@ import type { CanBus, CanChannel } from "../../bus/can/can-bus";
 import type { Call } from "../../common/call";
 import { MotionError } from "../../common/errors";
 import type { CanFrame } from "../../common/frames";
-import { now, sleep } from "../../common/time";
+import { Bell, now, sleep } from "../../common/time";
 import {
   decodeReport,
   encodeFeedbackPeriods,
@@ -46,6 +46,7 @@ export class Session {
   #readAt = -Infinity;
   /** Stands for the restart that is under way. The drive is deaf for part of it, and is not asked meanwhile. */
   #restart: object | undefined;
+  readonly #restartEnded = new Bell();
   #isWarned = false;
 
   constructor({ name, bus, settings, memory, events }: DriveContext<CanBus, RoboSettings, RoboMemory>) {
@@ -123,6 +124,12 @@ export class Session {
 
   endRestart(restart: object): void {
     if (this.isLatest(restart)) this.#restart = undefined;
+    this.#restartEnded.ring();
+  }
+
+  /** Waits until no restart is under way, whatever has come of it. */
+  async awaitRestart({ signal }: Call): Promise<void> {
+    while (this.#restart) await this.#restartEnded.wait(START_MS, signal);
   }
 
   /** Feedback comes only in a mode, so it is the proof that the mode frame was taken. */

@@ -137,6 +137,8 @@ export class Broadcast implements Commandable {
       return "again";
     }
     for (const { gate } of executor.reached()) gate.admitOperation(job, action);
+    if (job.mayMove) executor.heedStops(job);
+    if (job.ending) return undefined;
     if (job.mayMove) executor.takeOver({ job, isUnwatched: true });
     job.finish(await action.run(job.call));
     return undefined;

@@ -65,6 +65,11 @@ export class BroadcastExecutor {
     this.#seenOrder = nextOrder();
   }
 
+  /** An axis that was away when a job came has no place for it, but its stop counts all the same. */
+  heedStops(job: Job): void {
+    for (const { queue } of this.reached()) queue.abortOnStop(job);
+  }
+
   /** Something that may move the drives is about to be sent. */
   takeOver(motion: BroadcastMotion): void {
     this.#resend.cancel();

@@ -80,6 +80,7 @@ export class BroadcastParticipant implements Participant {
     checkSupported(job.command.name, drive);
     checkBroadcastable(job.command.name, settings);
     for (const { gate } of executor.reached()) gate.admitBroadcast(job);
+    executor.heedStops(job);
     if (jog.isRunning && !job.spec.isHeld) throw busyJogging();
   }
 
