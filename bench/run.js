@@ -9,6 +9,7 @@
 //   PROFILE=folder  writes a .cpuprofile of each Node-RED process there
 
 const { cpus, type, arch } = require("node:os");
+const { measureAdmission } = require("./admission");
 const { measureFeedback } = require("./can/feedback");
 const { measureMemory } = require("./can/memory");
 const options = require("./options");
@@ -20,7 +21,7 @@ const { measureScan } = require("./serial/scan");
 const { requireOurs } = require("./support/ours");
 
 const SERIAL_PARTS = ["rate", "stop", "dead", "done"];
-const PARTS = [...SERIAL_PARTS, "capacity", "scan", "can", "memory"];
+const PARTS = [...SERIAL_PARTS, "capacity", "scan", "admission", "can", "memory"];
 
 function check(what, names, known) {
   const unknown = names.find((name) => !known.includes(name));
@@ -57,6 +58,7 @@ async function main(names) {
   if (isCompared) for (const line of lines) console.log(await compareOnLine(line, parts));
   if (parts.has("capacity")) console.log(await measureCapacity(lines));
   if (parts.has("scan")) console.log(await measureScan());
+  if (parts.has("admission")) console.log(await measureAdmission());
   if (parts.has("can")) console.log(await measureFeedback());
   if (parts.has("memory")) console.log(await measureMemory());
 }

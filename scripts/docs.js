@@ -1,7 +1,8 @@
-// Fills the tables in docs/drives/ from the source, between `<!-- table NAME -->` and `<!-- end -->`.
+// Fills the tables in docs/ from the source, between `<!-- table NAME -->` and `<!-- end -->`.
 
 const { readFileSync, writeFileSync } = require("node:fs");
 const { join } = require("node:path");
+const { TRANSITIONS } = require("../dist/lib/axis/state");
 const { describeValues } = require("../dist/lib/common/parameter");
 const { MOTION_COMMANDS, refusalIn } = require("../dist/lib/drives/robomodule/capabilities");
 const { ALARMS } = require("../dist/lib/protocols/hanstar/state");
@@ -80,19 +81,30 @@ function modes() {
   return table(["Mode", "Motions", "Limit", "A stop", "Keeps soft limits"], rows);
 }
 
-const TABLES = { parameters, "status-bits": statusBits, alarms, modes };
+function transitions() {
+  const rows = Object.values(TRANSITIONS);
+  const events = [...new Set(rows.flatMap(Object.keys))];
+  return table(
+    ["Event", ...Object.keys(TRANSITIONS)],
+    events.map((event) => [code(event), ...rows.map((row) => row[event] ?? "")]),
+  );
+}
+
+const TABLES = { parameters, "status-bits": statusBits, alarms, modes, transitions };
 
 /** Each page as it is, and as it should be. */
 function pages() {
-  return DEVICES.map(({ type }) => {
-    const path = join(__dirname, "../docs/drives", `${type}.md`);
-    const current = readFileSync(path, "utf8");
-    const fresh = current.replace(
-      /(<!-- table (\S+) -->)[^]*?(<!-- end -->)/g,
-      (_, start, name, end) => `${start}\n\n${TABLES[name](type)}\n\n${end}`,
-    );
-    return { path, current, fresh };
-  });
+  return [...DEVICES.map(({ type }) => ({ type, page: `drives/${type}` })), { page: "architecture" }].map(
+    ({ type, page }) => {
+      const path = join(__dirname, "../docs", `${page}.md`);
+      const current = readFileSync(path, "utf8");
+      const fresh = current.replace(
+        /(<!-- table (\S+) -->)[^]*?(<!-- end -->)/g,
+        (_, start, name, end) => `${start}\n\n${TABLES[name](type)}\n\n${end}`,
+      );
+      return { path, current, fresh };
+    },
+  );
 }
 
 if (require.main === module) for (const { path, fresh } of pages()) writeFileSync(path, fresh);

@@ -1,6 +1,7 @@
 const assert = require("node:assert/strict");
 const { existsSync, readdirSync, readFileSync } = require("node:fs");
 const { basename, dirname, join } = require("node:path");
+const { TRANSITIONS } = require("../dist/lib/axis/state");
 const { pages } = require("../scripts/docs");
 const { useNodeRed } = require("./support/node-red");
 const { simulatedBus } = require("./support/simulated");
@@ -18,6 +19,14 @@ describe("the docs", () => {
   it("have the tables of the source as it is now", () => {
     for (const { path, current, fresh } of pages())
       assert.ok(current === fresh, `${path} is stale. Run: npm run docs`);
+  });
+
+  it("draw every state and event of the source, and no transition that it lacks", () => {
+    const { text } = FILES.find(({ name }) => name === "docs/architecture.md");
+    const arrows = [...text.matchAll(/(\w+) --> (\w+): (\w+)/g)];
+    for (const [arrow, from, to, event] of arrows) assert.equal(TRANSITIONS[from][event], to, arrow);
+    const names = Object.entries(TRANSITIONS).flatMap(([state, row]) => [state, ...Object.keys(row)]);
+    assert.deepEqual(new Set(arrows.flatMap((arrow) => arrow.slice(1))), new Set(names));
   });
 
   it("link only to files that exist", () => {

@@ -139,7 +139,7 @@ export interface Drive extends Sender {
   readonly toleranceSteps: number;
   read(call: Call): Promise<Reading>;
   identify?(call: Call): Promise<Identity>;
-  /** Checks a motion. It may read, but changes nothing: the motion in hand goes on if it throws. */
+  /** Checks a motion. It may read, but changes nothing: the motion under way goes on if it throws. */
   prepare(motion: Motion, reading: Reading, call: Call): Promise<PreparedMotion> | PreparedMotion;
   /** The drive has been away, so nothing that is remembered about its registers holds. */
   forget(): void;

@@ -39,7 +39,7 @@ export class SimulatedHanstar extends SimulatedDrive implements CanDevice {
   #periodUs = 0;
   #isFresh = true;
   #alarm = 0;
-  /** The code of the motion in hand, and its steps. */
+  /** The code of the motion under way, and its steps. */
   #motion: { readonly code: number; readonly steps: Sequence } | undefined;
   #outbox: CanFrame[] = [];
 
@@ -213,7 +213,7 @@ export class SimulatedHanstar extends SimulatedDrive implements CanDevice {
     return 1_000_000 / this.#periodUs;
   }
 
-  /** The ramp has a length in steps. A motion in hand never gets less braking than it has counted on. */
+  /** The ramp has a length in steps. A motion under way never gets less braking than it has counted on. */
   #setRamps(): void {
     const rate =
       Math.max(this.#speed, 1_000_000 / this.#slot(SLOT.startPeriodUs)) ** 2 /

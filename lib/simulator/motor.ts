@@ -43,7 +43,7 @@ export class Motor {
     this.#goal = speed === 0 ? { kind: "rest" } : { kind: "speed", speed };
   }
 
-  /** Changes the speed of the motion in hand. A run keeps its direction unless the speed is `signed`. */
+  /** Changes the speed of the motion under way. A run keeps its direction unless the speed is `signed`. */
   setSpeed(speed: number, signed = false): void {
     const goal = this.#goal;
     if (goal.kind === "position") this.moveTo(goal.position, speed);

@@ -2,7 +2,7 @@ const assert = require("node:assert/strict");
 const { eachVendor } = require("../../support/rig");
 
 eachVendor("replacing and queueing", ({ start }) => {
-  it("replaces the motion in hand", async () => {
+  it("replaces the motion under way", async () => {
     const { axis, clock } = await start();
     const first = axis.send("moveTo", { position: 50_000 });
     await clock.pass(400);
@@ -36,7 +36,7 @@ eachVendor("replacing and queueing", ({ start }) => {
     assert.deepEqual([faster.end, Math.round(axis.motor.velocity)], ["done", 2000]);
   });
 
-  it("lets the motion in hand go on when a command is refused", async () => {
+  it("lets the motion under way go on when a command is refused", async () => {
     const { axis, clock } = await start({ max: 5000 });
     const move = axis.send("moveTo", { position: 4000 });
     await clock.pass(200);
