@@ -8,7 +8,7 @@ const { median } = require("./support/numbers");
 const { section, table, verdict } = require("./support/report");
 
 /** The queue holds 1,000, and must have room for the batch. */
-const BATCH = 20;
+const BATCH = 80;
 const DEPTHS = [100, 1000];
 const MAX_RATIO = 1.25;
 
@@ -38,7 +38,9 @@ async function timeBatch(target, request, depth) {
   const commander = new Commander();
   const send = (each) => commander.execute(target, each).catch(() => undefined);
   await send({ name: "run", values: { speed: 100 } });
-  for (let count = 0; count < depth - BATCH; count++) void send(QUEUED);
+  for (let count = 0; count < depth - BATCH - 1; count++) void send(QUEUED);
+  // The first gets its turn at once, and that is no part of admitting it.
+  void send(request);
   await null;
   const startedAt = performance.now();
   for (let count = 0; count < BATCH; count++) {

@@ -9,7 +9,7 @@ const BRAKING = {
 };
 const STEP_SIZE = { vsmd: { mcs: 3 }, "modbus-stepper": { microsteps: 800 }, hanstar: { microsteps: 8 } };
 
-for (const { type, lacksHome, tolerance } of Object.values(VENDORS)) {
+for (const { type, lacksHome } of Object.values(VENDORS)) {
   describe(`the reference of a ${type}`, () => {
     const start = useCell();
     const nodes = (settings) => bus(type, { x: { speed: 3000, ...settings } });

@@ -113,4 +113,4 @@ class Orders {
   }
 }
 
-module.exports = { Orders, STOP_ALL, toAxis, toStep };
+module.exports = { BRAKING, Orders, STOP_ALL, toAxis, toStep };

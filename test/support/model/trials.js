@@ -1,4 +1,4 @@
-const { toAxis, toStep } = require("./orders");
+const { BRAKING, toAxis, toStep } = require("./orders");
 
 /**
  * Rules that can be judged only with nothing else going on. Each trial begins with sound wires and every axis at
@@ -93,19 +93,28 @@ const TRIALS = {
     return true;
   },
 
-  /** The soft limits stay on the machine when a drive loses its count at rest. The witness sees to the rest. */
-  async loseCount({ machine, random, witnesses, ask, settle }) {
+  /** The soft limits stay on the machine, whatever happens before or during a run at one. The witness sees to that. */
+  async keepLimits({ machine, random, witnesses, ask, settle }) {
     const witness = random.pick(witnesses.filter(({ node }) => "min" in node));
+    const { id, node } = witness;
+    const [hard, soft] = BRAKING[node.type] ?? [];
     await machine.clock.pass(3000);
-    await ask(toAxis(witness.id, "setPosition", { position: random.between(-500, 500) }));
-    await ask(toAxis(witness.id, "moveTo", { position: random.between(-1400, 2400) }));
-    witness.setPower(true, true);
+    if (hard) await ask(toAxis(id, "setParams", { params: hard }));
+    await ask(toAxis(id, "setPosition", { position: random.between(-500, 500) }));
+    await ask(toAxis(id, "moveTo", { position: random.between(-1400, 2400) }));
+    await random.pick([
+      () => witness.setPower(true, true),
+      () => ask(toAxis(id, "disable")),
+      () => machine.redeploy(id, { invert: !node.invert }),
+      () => {},
+    ])();
     await machine.clock.pass(2000);
-    await ask(toAxis(witness.id, "enable"));
-    const end = await ask(toAxis(witness.id, "run", { speed: random.pick([-4000, 4000]) }));
-    await machine.clock.pass(300);
+    await ask(toAxis(id, "enable"));
+    await ask(toAxis(id, "run", { speed: random.pick([-8000, 8000]) }));
+    await machine.clock.pass(random.between(50, 300));
+    if (soft) await ask(toAxis(id, "setParams", { params: soft }));
     await settle();
-    return end === "done" && witness.hasKnownLimits;
+    return witness.hasKnownLimits;
   },
 };
 
