@@ -1,5 +1,6 @@
 // What it costs to take a command in, with a short and with a long queue on the axis. No frame is sent meanwhile.
 
+const { BrokenLists } = require("../dist/lib/machine/broken-lists");
 const { Commander } = require("../dist/lib/machine/commander");
 const { DEVICES, BUSES } = require("../dist/nodes/catalog");
 const { Registry } = require("../dist/nodes/registry");
@@ -35,7 +36,7 @@ function openAxis() {
 
 /** In µs for each of the last commands that fill the queue to this depth, with all that they cause at once. */
 async function timeBatch(target, request, depth) {
-  const commander = new Commander();
+  const commander = new Commander(new BrokenLists());
   const send = (each) => commander.execute(target, each).catch(() => undefined);
   await send({ name: "run", values: { speed: 100 } });
   for (let count = 0; count < depth - BATCH - 1; count++) void send(QUEUED);
@@ -54,7 +55,7 @@ async function timeBatch(target, request, depth) {
 
 async function measureAdmission() {
   const device = openAxis();
-  await new Commander().execute(device.target, { name: "enable", values: {} });
+  await new Commander(new BrokenLists()).execute(device.target, { name: "enable", values: {} });
   const rows = [];
   for (const [kind, request] of Object.entries(KINDS)) {
     const samples = DEPTHS.map(() => []);

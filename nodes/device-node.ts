@@ -7,10 +7,11 @@ import { Commander } from "../lib/machine/commander";
 import { plainBadge, statusBadge, withBacklog } from "./badge";
 import type { DeviceType } from "./devices/device";
 import { logOf } from "./log";
-import { mentionsQueue, requestIn, rowIn } from "./message";
+import { mentionsQueue, requestIn } from "./message";
 import { refuse, serveMessages } from "./outcome";
 import type { Config, Message, Node, Red } from "./red";
 import type { Device, Registry } from "./registry";
+import { rowIn } from "./row";
 import { nameIn } from "./settings/read";
 
 export function registerDevice(red: Red, registry: Registry, type: DeviceType): void {
@@ -61,8 +62,8 @@ function open(red: Red, registry: Registry, type: DeviceType, node: Node, config
   });
 }
 
-function serve(red: Red, { stops, marks }: Registry, node: Node, { name, target }: Device): void {
-  const commander = new Commander();
+function serve(red: Red, { stops, marks, lists }: Registry, node: Node, { name, target }: Device): void {
+  const commander = new Commander(lists);
   node.status(plainBadge(red, target instanceof Axis ? "connecting" : "broadcast"));
   serveMessages({ node, name, marks }, async (message, sequence) => {
     const request = requestFor(target, message, commander);

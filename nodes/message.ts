@@ -1,4 +1,3 @@
-import type { Row } from "../lib/axis/commands/broken-lists";
 import { asksToQueue, type Request } from "../lib/axis/commands/parse";
 import type { CommandSpec, CommandTable, Values } from "../lib/common/arguments";
 import { MotionError } from "../lib/common/errors";
@@ -19,12 +18,6 @@ export function requestIn({ payload, topic }: Message, commands: CommandTable): 
     if (inTopic === "stop" || inTopic === "quickStop") return { name: inTopic, values: {} };
     throw error;
   }
-}
-
-/** The place of a message among those that a split or CSV node has made of a list. */
-export function rowIn({ parts }: Message): Row | undefined {
-  const { id, index } = isRecord(parts) ? parts : ({} as Values);
-  return typeof id === "string" && typeof index === "number" ? { list: id, index } : undefined;
 }
 
 /** Whether a message that names no command that can be found was meant to be a queued motion. */

@@ -4,6 +4,7 @@ import { AxisMemory } from "../lib/axis/memory";
 import type { BusOptions } from "../lib/bus/bus";
 import type { Values } from "../lib/common/arguments";
 import { MotionError } from "../lib/common/errors";
+import { BrokenLists } from "../lib/machine/broken-lists";
 import { OperatorStops } from "../lib/machine/operator-stops";
 import type { BusType, Port } from "./buses/port";
 import type { Node } from "./red";
@@ -36,6 +37,7 @@ export class Registry {
   readonly axes = new Map<Axis, string>();
   /** The device nodes by id, each running or with the reason why not. */
   readonly devices = new Map<string, Device | MotionError>();
+  readonly lists = new BrokenLists();
   readonly stops = new OperatorStops();
   readonly marks = new SequenceMarks(this.stops);
   readonly #ports = new WeakMap<Node, Port<BusType> | MotionError>();

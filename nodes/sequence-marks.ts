@@ -1,31 +1,38 @@
+import { isDate } from "node:util/types";
 import { isRecord } from "../lib/common/names";
+import { RecentMap } from "../lib/common/recent-map";
 import type { OperatorStops, Sequence } from "../lib/machine/operator-stops";
 import type { Message } from "./red";
+import { rowIn } from "./row";
 
 const MAX_REMEMBERED = 10_000;
 
-/** Reads and writes `msg.motion.since`, by which a message knows whether an operator has stopped it on its way. */
+/**
+ * Reads and writes `msg.motion.since`, by which a message knows whether an operator has stopped it on its way. Two
+ * kinds of message cannot carry that mark, so the latest marks are also kept for them.
+ */
 export class SequenceMarks {
-  /**
-   * A function node that returns a new object keeps only the message's id. That is the one case in which a message
-   * cannot carry its mark, so the latest marks are also kept by id.
-   */
-  readonly #byId = new Map<unknown, number>();
+  /** A function node that returns a new object keeps only the message's id. */
+  readonly #byId = new RecentMap<unknown, number>(MAX_REMEMBERED);
+  /** The rows of a list that are still held back have set out with its first. */
+  readonly #byList = new RecentMap<string, number>(MAX_REMEMBERED);
 
   constructor(private readonly stops: OperatorStops) {}
 
-  sequenceOf({ motion, _msgid }: Message): Sequence {
-    const carried = isRecord(motion) ? motion.since : undefined;
-    const since = typeof carried === "number" && Number.isFinite(carried) ? carried : this.#byId.get(_msgid);
+  sequenceOf(message: Message): Sequence {
+    const list = rowIn(message)?.list;
+    const carried = isRecord(message.motion) ? timeIn(message.motion.since) : undefined;
+    const known =
+      carried ?? (list === undefined ? undefined : this.#byList.get(list)) ?? this.#byId.get(message._msgid);
     // Another host's clock may be ahead.
-    return { since: Math.min(since ?? Infinity, this.stops.now()), isUnderWay: since !== undefined };
+    const since = Math.min(known ?? Infinity, this.stops.now());
+    if (list !== undefined && carried === undefined) this.#byList.set(list, since);
+    return { since, isUnderWay: known !== undefined };
   }
 
   /** The mark of a message that is done, and so goes on with its sequence. */
   goOn({ _msgid }: Message, { since }: Sequence): number {
-    this.#byId.delete(_msgid);
     if (_msgid !== undefined) this.#byId.set(_msgid, since);
-    if (this.#byId.size > MAX_REMEMBERED) this.#byId.delete(this.#byId.keys().next().value);
     return since;
   }
 
@@ -34,4 +41,10 @@ export class SequenceMarks {
     this.#byId.delete(_msgid);
     return this.stops.now();
   }
+}
+
+/** In any of the forms that a change node gives a timestamp. */
+function timeIn(value: unknown): number | undefined {
+  const time = typeof value === "string" || isDate(value) ? new Date(value).getTime() : value;
+  return typeof time === "number" && Number.isFinite(time) ? time : undefined;
 }

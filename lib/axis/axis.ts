@@ -4,7 +4,7 @@ import { MotionError, unsupported } from "../common/errors";
 import type { Log } from "../common/log";
 import { Timer, until } from "../common/time";
 import { Gate } from "./admission";
-import type { Commandable, Participant } from "./commandable";
+import type { Commandable, Operation, Participant } from "./commandable";
 import { jobFor } from "./commands/accept";
 import { type AbortReason, type Job, type Origin } from "./commands/job";
 import { Operations } from "./commands/operations";
@@ -47,8 +47,8 @@ export class Axis implements Commandable {
   readonly queue: CommandQueue;
   readonly executor: Executor;
   readonly gate: Gate;
+  readonly log: Log;
   readonly #memory: AxisMemory;
-  readonly #log: Log;
   readonly #inputs = new InputWatch();
   readonly #operations: Operations;
   readonly #feed: StatusFeed;
@@ -74,7 +74,6 @@ export class Axis implements Commandable {
     const backlog = new BacklogFeed(() => queue.backlog, onBacklog);
     const queue: CommandQueue = new CommandQueue(
       () => executor.isAtRest,
-      memory.brokenLists,
       () => backlog.update(),
     );
     const executor: Executor = new Executor({
@@ -98,7 +97,7 @@ export class Axis implements Commandable {
     this.executor = executor;
     this.gate = gate;
     this.#memory = memory;
-    this.#log = log;
+    this.log = log;
     this.#operations = new Operations({
       drive,
       coordinates,
@@ -168,8 +167,8 @@ export class Axis implements Commandable {
     return new AxisParticipant(job, this);
   }
 
-  checkOperation(job: Job): () => void {
-    return this.#operations.check(job);
+  operate(job: Job): Operation {
+    return this.#operations.operationFor(job);
   }
 
   interrupt(time: number): void {
@@ -197,9 +196,12 @@ export class Axis implements Commandable {
 
   /** A jog of speed 0. It leaves any other motion alone. */
   #releaseJog(): Halt | undefined {
-    const { motion, jog } = this.executor;
+    const { motion, jog, state, isResponsible } = this.executor;
     jog.release();
-    const halt = !motion || motion.job?.spec.isHeld ? this.executor.end("stopped") : undefined;
+    // A joystick at rest sends these all the time, and stops without end would keep any motion from starting.
+    const rests = state === "idle" && !isResponsible && this.monitor.reading?.moving === false;
+    const mayJog = motion ? motion.job?.spec.isHeld : !rests;
+    const halt = mayJog ? this.executor.end("stopped") : undefined;
     this.queue.abort("stopped", ({ spec }) => spec.isHeld === true);
     return halt;
   }
@@ -240,11 +242,11 @@ export class Axis implements Commandable {
     timer.start(CLOSE_MS, () => deadline.abort(CANCELLED));
     const { signal } = deadline;
     const reading = await until(halt?.rested ?? Promise.resolve(monitor.reading), signal).catch(() => {
-      this.#log.warn("The drive has not confirmed its last stop. Make sure that the motor is at rest.");
+      this.log.warn("The drive has not confirmed its last stop. Make sure that the motor is at rest.");
     });
     if (reading && !reading.moving) {
       await this.drive.tidyUp?.({ priority: "command", signal }).catch(() => {
-        this.#log.warn(
+        this.log.warn(
           "The drive may still hold the speed of the last command. Do not save its parameters now.",
         );
       });

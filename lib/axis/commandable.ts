@@ -18,8 +18,8 @@ export interface Commandable {
   stop(job: Job): void;
   /** Its part in a motion. */
   participate(job: Job): Participant;
-  /** For any other job. Throws what is wrong with it, or gives the function that submits it. */
-  checkOperation(job: Job): () => void;
+  /** Its part in any other job. Throws what is wrong with the command itself. */
+  operate(job: Job): Operation;
   /** An operator has stopped it at that time. The stop itself is sent apart from this. */
   interrupt(time: number): void;
   /** Ends the motions and waits of one sender, and leaves those of others alone. */
@@ -28,6 +28,18 @@ export interface Commandable {
   untie(owner: object): void;
   /** Never rejects. */
   close(): Promise<void>;
+}
+
+/** The part of one axis or broadcast in a command that is no motion. Until `run` nothing is changed. */
+export interface Operation {
+  readonly job: Job;
+  /** The queues in which it needs a turn, its own first. */
+  readonly queues: readonly [CommandQueue, ...CommandQueue[]];
+  /** Waits for the stops, and takes the readings, that the gate needs. */
+  prepare(): Promise<void>;
+  admit(): void;
+  /** Ends the job, or hands it on to what will. */
+  run(): Promise<void>;
 }
 
 /**
@@ -40,6 +52,7 @@ export interface Participant {
   /** The queues in which it needs a turn. */
   readonly queues: readonly CommandQueue[];
   readonly jog: JogHold;
+  readonly isStopping: boolean;
   /** False while a stop, or news since `read`, calls for another turn. */
   readonly isReady: boolean;
   /** Whether the drive takes the prepared motion only after a stop. */

@@ -41,6 +41,8 @@ export type MotionOf<Kind extends Motion["kind"]> = Extract<Motion, { kind: Kind
 export interface PreparedMotion {
   /** The drive cannot take it while it moves, so the axis is stopped first. */
   readonly needsRest?: boolean;
+  /** A homing that gives the drive its new zero before it ends. */
+  readonly zeroesOnTheWay?: boolean;
   /** Resolves when the drive has taken it. `from` is the latest reading. */
   start(from: Reading, call: Call): Promise<CompletionCheck>;
 }
@@ -161,11 +163,13 @@ export interface Broadcaster extends Sender {
 }
 
 /**
- * How a count loses its meaning. `inPlace`: it starts anew where the axis stands. `rescaled`: a step has another
- * size or direction. `zeroed`: the user has given the drive a new zero, which the host cannot confirm. `untraced`:
- * it has started anew, and that is found out only after the new count has been read.
+ * How a count loses its meaning:
+ * - `inPlace`: it starts anew where the axis stands.
+ * - `rescaled`: a step has another size or direction.
+ * - `homed`: the drive homes itself, and the host cannot tell whether and when that ends.
+ * - `untraced`: it has started anew, and that is found out only after the new count has been read.
  */
-export type CountLoss = "inPlace" | "rescaled" | "zeroed" | "untraced";
+export type CountLoss = "inPlace" | "rescaled" | "homed" | "untraced";
 
 /** What a drive tells its axis unasked. */
 export interface DriveEvents {

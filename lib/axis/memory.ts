@@ -1,10 +1,8 @@
-import { BrokenLists } from "./commands/broken-lists";
 import { Reference } from "./coordinates/reference";
 
 /** What is known of a drive beyond the life of its node, so that it outlasts a deploy. */
 export class AxisMemory {
   readonly reference = new Reference();
-  readonly brokenLists = new BrokenLists();
   /** Whether its last node was closed before the drive had confirmed a stop. */
   isStopPending = false;
   /** When the drive last answered. */

@@ -1,21 +1,18 @@
 import type { Commandable } from "../axis/commandable";
-import type { Row } from "../axis/commands/broken-lists";
 import { type Job, nextOrder, type Outcome } from "../axis/commands/job";
 import type { Request } from "../axis/commands/parse";
 import { arriveTogether } from "./arrive-together";
+import type { BrokenLists, Row } from "./broken-lists";
 import { GroupMotion, type LatestMotions } from "./group-motion";
+import { type Sent, submitOperation } from "./group-operation";
 
-const STALE_NOTICE = "An operator's stop has come since this message set out, so it starts nothing.";
+const STALE_NOTICE =
+  "An operator's stop has come since this message set out, so it starts nothing. " +
+  "For a new start, set msg.motion.since to a timestamp.";
 
 export interface Order {
   readonly target: Commandable;
   readonly request: Request;
-}
-
-/** An order that has been sent. */
-export interface Sent {
-  readonly target: Commandable;
-  readonly job: Job;
 }
 
 export interface SendOptions {
@@ -32,6 +29,8 @@ export interface SendOptions {
 export class Commander {
   readonly #latest: LatestMotions = new Map();
 
+  constructor(private readonly lists: BrokenLists) {}
+
   /** Resolves when the command is done or aborted, and rejects with a `MotionError`. */
   execute(target: Commandable, request: Request, options?: SendOptions): Promise<Outcome> {
     const [{ job }] = this.send([{ target, request }], options) as [Sent];
@@ -40,28 +39,26 @@ export class Commander {
 
   /** Stops are always carried out. Of the rest, one that is refused starts none. */
   send(orders: readonly Order[], { order = nextOrder(), row, together, onlyIf }: SendOptions = {}): Sent[] {
-    const origin = { owner: this, order, row };
+    const origin = { owner: this, order };
     const all = orders.map(({ target, request }) => ({ target, job: target.accept(request, origin) }));
     const stops = all.filter(({ job }) => job.role === "stop" && !job.ending);
     const others = all.filter((sent) => !stops.includes(sent));
     const motions = others.filter(({ job }) => job.role === "motion");
 
-    if (row) motions.forEach(watchRow);
+    if (row) for (const { job } of motions) this.lists.watch(row, job);
     if (motions.length > 0 && stops.length > 0) this.#regroup(stops, motions);
     for (const { target, job } of stops) target.stop(job);
     if (onlyIf && !others.every(({ job }) => onlyIf(job)))
       for (const { job } of others) job.abort("stopped", STALE_NOTICE);
-    else if (motions.length > 0) this.#move(motions, together === true && motions.length > 1);
-    else operate(others);
+    else if (motions.length > 0) this.#move(motions, together === true && motions.length > 1, row);
+    else submitOperation(others);
     return all;
   }
 
   /** A message that was meant to be a motion has been refused before it became a command. */
   refuse(targets: readonly Commandable[], isQueued: boolean, row: Row | undefined): void {
-    for (const { queue } of targets) {
-      queue.refuse(isQueued);
-      queue.brokenLists.add(row);
-    }
+    for (const { queue } of targets) queue.refuse(isQueued);
+    if (row) this.lists.add(row);
   }
 
   /** Ends the motions and waits that it has started on these axes. */
@@ -80,39 +77,11 @@ export class Commander {
     }
   }
 
-  #move(motions: readonly Sent[], together: boolean): void {
+  #move(motions: readonly Sent[], together: boolean, row: Row | undefined): void {
     const participants = motions.map(({ target, job }) => target.participate(job));
-    new GroupMotion(participants, this.#latest, together ? arriveTogether : undefined).submit();
-  }
-}
-
-/** A burst of targets replaces its own moves, but any other row that is not done breaks its list. */
-function watchRow({ target: { queue }, job }: Sent): void {
-  queue.brokenLists.see(job.origin.row);
-  job.onEnd(() => {
-    if (job.ending !== "done" && (job.isQueued || job.ending !== "replaced"))
-      queue.brokenLists.add(job.origin.row);
-  });
-}
-
-/** Such commands need nothing of each other, so each takes its own turn. Only a wait is pointless alone. */
-function operate(operations: readonly Sent[]): void {
-  const submits = operations.flatMap(({ target, job }) => {
-    try {
-      if (target.queue.wasStoppedAfter(job.origin.order)) job.abort("stopped");
-      return job.ending ? [] : target.checkOperation(job);
-    } catch (error) {
-      job.fail(error);
-      return [];
-    }
-  });
-  const isRefused = submits.length < operations.length;
-  if (!isRefused) for (const submit of submits) submit();
-  for (const { job } of operations) {
-    if (isRefused) job.abort("stopped");
-    if (job.role !== "wait") continue;
-    job.onEnd(() => {
-      if (job.ending !== "done") for (const other of operations) other.job.abort("stopped");
-    });
+    new GroupMotion(participants, this.#latest, {
+      adjust: together ? arriveTogether : undefined,
+      isAfterMissingRow: () => row !== undefined && this.lists.bars(row),
+    }).submit();
   }
 }

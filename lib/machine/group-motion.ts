@@ -1,14 +1,16 @@
 import type { Participant } from "../axis/commandable";
 import type { AbortReason } from "../axis/commands/job";
-import { CommandQueue } from "../axis/commands/queue";
+import { CommandQueue, SKIP_NOTICE } from "../axis/commands/queue";
 import type { Command } from "../common/arguments";
 import { unsupported } from "../common/errors";
 import { Tie } from "./tie";
 
-const SKIP_NOTICE = "A move before it in the queue has dropped out, and a queue never skips a move.";
-
-/** Gives the command that an axis is to do instead of its own, once all have been read. */
-export type Adjust = (participant: Participant, all: readonly Participant[]) => Command;
+export interface MotionOptions {
+  /** Gives the command that an axis is to do instead of its own, once all have been read. */
+  readonly adjust?: (participant: Participant, all: readonly Participant[]) => Command;
+  /** Whether an earlier row of its list has dropped out. */
+  readonly isAfterMissingRow: () => boolean;
+}
 
 /** The latest motion of each shape that one sender has sent. */
 export type LatestMotions = Map<string, GroupMotion>;
@@ -23,7 +25,7 @@ export class GroupMotion {
   constructor(
     private readonly participants: readonly Participant[],
     private readonly latest: LatestMotions,
-    private readonly adjust?: Adjust,
+    private readonly options: MotionOptions,
   ) {
     this.#tie = new Tie(participants);
     this.#shape = JSON.stringify(
@@ -45,7 +47,7 @@ export class GroupMotion {
     this.#forEach((participant) => this.#check(participant));
     if (!this.#tie.isBroken && this.#settleAtOnce()) return;
     this.#forEach(({ queues }) => queues.forEach((queue) => queue.checkRoom()));
-    this.#refuseToSkip();
+    this.#refuseToSkip(places.some(({ queue }) => queue.hasGap));
     if (this.#tie.isBroken) {
       for (const { queue } of places) queue.refuse(isQueued);
       return;
@@ -80,11 +82,9 @@ export class GroupMotion {
     return this.#tie.isBroken || (!anyQueue(({ hasMotions }) => hasMotions) && this.#renewJog());
   }
 
-  #refuseToSkip(): void {
-    const wouldSkip = this.participants.some(({ job, queues }) =>
-      queues.some((queue) => queue.wouldSkip(job)),
-    );
-    if (wouldSkip) this.#abort("stopped", SKIP_NOTICE);
+  #refuseToSkip(isAfterGap: boolean): void {
+    const isQueued = this.participants.some(({ job }) => job.isQueued);
+    if (isQueued && (isAfterGap || this.options.isAfterMissingRow())) this.#abort("stopped", SKIP_NOTICE);
   }
 
   #renewJog(): boolean {
@@ -112,7 +112,7 @@ export class GroupMotion {
   async #takeTurn(): Promise<"again" | undefined> {
     this.#hasHadTurn = true;
     if (this.#renewJog()) return undefined;
-    this.#refuseToSkip();
+    this.#refuseToSkip(false);
     const isPrepared = await this.#prepare();
     // From here to the takeover nothing may wait, or the axes would no longer be as they were found.
     const isReady = isPrepared && this.#isReady;
@@ -129,11 +129,12 @@ export class GroupMotion {
   }
 
   async #prepare(): Promise<boolean> {
-    await this.#all((participant) => participant.awaitStop());
+    if (this.participants.some(({ isStopping }) => isStopping))
+      await this.#awaitRamps((participant) => participant.awaitStop());
     await this.#all((participant) => participant.read());
     if (!this.#isReady) return false;
     await this.#all((participant) =>
-      participant.prepare(this.adjust?.(participant, this.participants) ?? participant.job.command),
+      participant.prepare(this.options.adjust?.(participant, this.participants) ?? participant.job.command),
     );
     return true;
   }
@@ -142,11 +143,16 @@ export class GroupMotion {
   async #start(): Promise<void> {
     const { participants } = this;
     if (participants.some(({ needsRest }) => needsRest)) {
-      await this.#all((participant) => participant.comeToRest());
+      await this.#awaitRamps((participant) => participant.comeToRest());
       if (this.#isSuperseded) this.#forEach((participant) => participant.withdraw("replaced"));
     }
     if (participants.some(({ job, jog }) => job.spec.isHeld && jog.isStale)) this.#tie.withdraw();
     await this.#all((participant) => participant.start());
+  }
+
+  async #awaitRamps(step: (participant: Participant) => Promise<void>): Promise<void> {
+    const wait = this.#all(step);
+    await Promise.all(this.participants.flatMap(({ queues }) => queues.map((queue) => queue.lend(wait))));
   }
 
   #abort(reason: AbortReason, notice?: string): void {

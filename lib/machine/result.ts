@@ -1,6 +1,6 @@
 import type { AbortReason, Outcome } from "../axis/commands/job";
 import { MotionError, toMotionError } from "../common/errors";
-import type { Sent } from "./commander";
+import type { Sent } from "./group-operation";
 
 /** What several axes have made of one command. */
 export type Result = Pick<Outcome, "payload" | "reason" | "notice">;

@@ -3,11 +3,13 @@ import type { Partners } from "../axis/motion/active-motion";
 
 /** Holds the axes of one command together for as long as its motion lasts: all arrive, or all are stopped. */
 export class Tie implements Partners {
+  readonly exist: boolean;
   #isBroken = false;
   #missing: number;
   readonly #releases: (() => void)[] = [];
 
   constructor(private readonly participants: readonly Participant[]) {
+    this.exist = participants.length > 1;
     this.#missing = participants.length;
     for (const { job } of participants) job.onEnd(() => job.ending === "done" || this.leave());
   }

@@ -4,7 +4,7 @@ import { messageOf, MotionError } from "../../lib/common/errors";
 import { findName, quote } from "../../lib/common/names";
 import { Timer } from "../../lib/common/time";
 import { Commander } from "../../lib/machine/commander";
-import type { OperatorStops } from "../../lib/machine/operator-stops";
+import type { Registry } from "../registry";
 import type { AxisState, CommandResult } from "./api";
 
 /** A browser has few connections, and a stop must not wait for one behind long moves. */
@@ -15,13 +15,15 @@ const WRITES = ["setParams", "saveParams"];
 
 /** The sidebar's hold on one axis. Its commands take the same way as those of messages. */
 export class Pendant {
-  readonly #commander = new Commander();
+  readonly #commander: Commander;
   #lateProblem: string | null = null;
 
   constructor(
     private readonly axis: Axis,
-    private readonly stops: OperatorStops,
-  ) {}
+    private readonly registry: Registry,
+  ) {
+    this.#commander = new Commander(registry.lists);
+  }
 
   get state(): AxisState {
     return { status: this.axis.status, problem: this.axis.monitor.error?.message ?? this.#lateProblem };
@@ -36,7 +38,7 @@ export class Pendant {
   command({ command, ...values }: Values): Promise<CommandResult> {
     const name = findName([...MOTIONS, ...WRITES], command);
     if (!name) throw new MotionError("UNKNOWN_COMMAND", `The sidebar has no command ${quote(command)}.`);
-    if (name === "stop") this.stops.stopOne(this.axis);
+    if (name === "stop") this.registry.stops.stopOne(this.axis);
     const result = this.#run(name, values);
     if (WRITES.includes(name)) return result;
 

@@ -1,15 +1,16 @@
 import type { Commandable } from "../../lib/axis/commandable";
 import { nextOrder } from "../../lib/axis/commands/job";
 import { asksToQueue } from "../../lib/axis/commands/parse";
-import { MotionError } from "../../lib/common/errors";
+import { hasCode, MotionError } from "../../lib/common/errors";
 import { now } from "../../lib/common/time";
+import type { Row } from "../../lib/machine/broken-lists";
 import { Commander } from "../../lib/machine/commander";
 import type { Sequence } from "../../lib/machine/operator-stops";
 import { type Result, resultOf } from "../../lib/machine/result";
-import { rowIn } from "../message";
 import type { Ending } from "../outcome";
 import type { Message, Node, Red } from "../red";
 import type { Device, Registry } from "../registry";
+import { rowIn } from "../row";
 import { type Evaluated, Evaluator } from "./evaluate";
 import type { StepSettings } from "./settings";
 import { STOPS } from "./source";
@@ -23,7 +24,7 @@ interface Found {
 
 /** Runs one command on several axes, for each message that comes. */
 export class Step {
-  readonly #commander = new Commander();
+  readonly #commander: Commander;
   readonly #evaluator: Evaluator;
   #running = 0;
   #isClosed = false;
@@ -34,6 +35,7 @@ export class Step {
     private readonly node: Node,
     private readonly settings: StepSettings,
   ) {
+    this.#commander = new Commander(registry.lists);
     this.#evaluator = new Evaluator(
       red,
       node,
@@ -100,31 +102,37 @@ export class Step {
 
   async #run(found: Found, message: Message, sequence: Sequence): Promise<Result> {
     const order = nextOrder();
+    const hasEnded = (): boolean => this.registry.stops.hasEnded(sequence, found.targets);
     const result = await new Promise<Result>((resolve) => {
       this.#evaluator.evaluate(message, (values) =>
-        resolve(this.#send(found, values, message, sequence, order)),
+        resolve(this.#send(found, values, rowIn(message), hasEnded(), order)),
       );
+    }).catch((error: unknown): Result => {
+      // The arguments of a sequence that has ended no longer matter, and an error would be a new start.
+      if (hasEnded() && hasCode(error, "INVALID_ARGUMENT", "OUT_OF_RANGE", "UNSUPPORTED"))
+        return { payload: null };
+      throw error;
     });
     // A stop does not abort a command that is no motion, but the sequence must not go on from it.
-    const isStopped = found.targets.some(({ queue }) => queue.wasStoppedAfter(order));
-    return isStopped || this.registry.stops.hasEnded(sequence, found.targets) ? stopped(result) : result;
+    return hasEnded() || found.targets.some(({ queue }) => queue.wasStoppedAfter(order))
+      ? stopped(result)
+      : result;
   }
 
   async #send(
     { targets, missing }: Found,
     values: Evaluated,
-    message: Message,
-    sequence: Sequence,
+    row: Row | undefined,
+    hasEnded: boolean,
     order: number,
   ): Promise<Result> {
     const { command: name, together } = this.settings;
-    const row = rowIn(message);
     if (this.#isClosed || missing || values instanceof MotionError)
       this.#commander.refuse(targets, this.#mayQueue, row);
     if (this.#isClosed) return { payload: null, reason: "closed" };
     if (missing) throw missing;
     if (values instanceof MotionError) throw values;
-    const onlyIf = this.registry.stops.hasEnded(sequence, targets) ? () => false : undefined;
+    const onlyIf = hasEnded ? () => false : undefined;
     const orders = targets.map((target, index) => ({
       target,
       request: { name, values: values[index] ?? {} },

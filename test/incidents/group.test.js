@@ -162,6 +162,85 @@ describe("a step", () => {
     });
   }
 
+  it("stops an axis that no message waits for, and says nothing", async () => {
+    const { flow } = await start(AXES, step("s", "run", { x: { speed: 1000 }, y: { speed: 1000 } }));
+    await flow.ends(flow.send("s", {}));
+    await flow.do("x", "stop");
+    assert.deepEqual(flow.logged("warn"), [
+      "Stopped, because another axis of the same step has dropped out.",
+    ]);
+  });
+
+  it("gives one axis a new zero although the other is BUSY", async () => {
+    const { flow } = await start(
+      AXES,
+      step("s", "setPosition", { x: { position: 70 }, y: { position: 70 } }),
+    );
+    await flow.do("y", "run", { speed: 1000 });
+    await flow.ends(flow.send("s", {}), "BUSY");
+    assert.equal((await flow.do("x", "status")).position, 0);
+  });
+
+  it("leaves the output of one axis on because the other is offline", async () => {
+    const off = { output: "sv1", value: 0 };
+    const { flow, drives } = await start(AXES, step("s", "setOutput", { x: off, y: off }));
+    await flow.do("x", "setOutput", { output: "sv1", value: 255 });
+    drives.y.powerOff();
+    await flow.clock.pass(3000);
+    await flow.ends(flow.send("s", {}), "NO_REPLY");
+    assert.equal(drives.x.duties.get("sv1"), 0);
+  });
+
+  it("that waits for the long ramp of one axis keeps the output of the other on", async () => {
+    const { flow, clock, motor, restingAt, endings } = await start(
+      AXES,
+      step("s", "moveTo", { x: { position: 50 }, y: { position: 50 } }),
+    );
+    await flow.do("y", "setParams", { params: { dec: 500 } });
+    await flow.do("y", "run", { speed: 3000 });
+    await clock.pass(500);
+    flow.send("y", { payload: "stop" });
+    const ticket = flow.send("s", {});
+    await clock.pass(100);
+    await flow.do("x", "status");
+    await flow.do("x", "setOutput", { output: "sv1", value: 0 });
+    const on = flow.send("x", { payload: { command: "setOutput", output: "sv1", value: 255 } });
+    await clock.pass(1000);
+    assert.deepEqual([motor("y").velocity > 2000, endings(ticket, on)], [true, []]);
+    assert.deepEqual(
+      [await restingAt(30_000), endings(ticket, on)],
+      [
+        [50, 50],
+        ["done", "done"],
+      ],
+    );
+  });
+
+  it("never starts while a joystick at rest keeps releasing its jog", async () => {
+    const nodes = bus("modbus-stepper", { x: {}, y: {} }, { baudRate: 9600 });
+    const { flow, clock, endings } = await start(
+      nodes,
+      step("s", "moveTo", { x: { position: 50 }, y: { position: 50 } }),
+    );
+    const ticket = flow.send("s", {});
+    for (let ms = 0; ms < 3000; ms += 100) {
+      for (const id of ["x", "y"]) flow.send(id, { topic: "jog", payload: 0 });
+      await clock.pass(100);
+    }
+    assert.deepEqual(endings(ticket), ["done"]);
+  });
+
+  it("that is deleted long after its broadcast stops a move that is not its own", async () => {
+    const nodes = bus("vsmd", { x: {}, all: { address: 0 } });
+    const { flow, clock, restingAt } = await start(nodes, step("s", "moveTo", { all: { position: 50 } }));
+    await flow.ends(flow.send("s", {}));
+    await clock.pass(2000);
+    flow.send("x", { topic: "moveTo", payload: 20_000 });
+    await clock.pass(500);
+    await flow.deploy(nodes, "nodes");
+    assert.deepEqual(await restingAt(), [20_000]);
+  });
+
   it("gives one drive two targets, by its node and by a broadcast", async () => {
     const nodes = bus("vsmd", { x: {}, all: { address: 0 } });
     const { flow, restingAt } = await start(
@@ -172,17 +251,19 @@ describe("a step", () => {
     assert.deepEqual(await restingAt(), [0]);
   });
 
-  it("leaves a broadcast running when its other axis is stopped", async () => {
-    const nodes = [...bus("vsmd", { x: {}, all: { address: 0 } }), ...bus("hanstar", { y: {} })];
-    const { flow, restingAt } = await start(
-      nodes,
-      step("s", "run", { all: { speed: 1000 }, y: { speed: 1000 } }),
-    );
-    await flow.ends(flow.send("s", {}));
-    assert.deepEqual(await restingAt(1000), ["moving", "moving"]);
-    await flow.do("y", "stop");
-    assert.equal((await restingAt(1000)).includes("moving"), false);
-  });
+  for (const stopped of ["x", "y"]) {
+    it(`with a broadcast to x, and with y, runs on when ${stopped} is stopped`, async () => {
+      const nodes = [...bus("vsmd", { x: {}, all: { address: 0 } }), ...bus("hanstar", { y: {} })];
+      const { flow, restingAt } = await start(
+        nodes,
+        step("s", "run", { all: { speed: 1000 }, y: { speed: 1000 } }),
+      );
+      await flow.ends(flow.send("s", {}));
+      assert.deepEqual(await restingAt(1000), ["moving", "moving"]);
+      await flow.do(stopped, "stop");
+      assert.equal((await restingAt(1000)).includes("moving"), false);
+    });
+  }
 });
 
 for (const { type } of Object.values(VENDORS).filter(({ hasBroadcast }) => hasBroadcast)) {

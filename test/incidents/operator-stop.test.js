@@ -1,5 +1,5 @@
 const assert = require("node:assert/strict");
-const { bus, delay, step, then, useCell } = require("../support/cell");
+const { bus, delay, fromMsg, step, then, useCell } = require("../support/cell");
 
 const AXES = bus("vsmd", { x: {}, y: {}, both: { address: 0 } });
 const STOP_ALL = step("all", "stop", {}, { allAxes: true });
@@ -201,6 +201,30 @@ describe("after an operator's stop", () => {
       assert.equal((await restingAt())[1], 0);
     });
   }
+
+  it("a step with a bad value fails, and the Catch node starts anew", async () => {
+    const { flow } = await start(
+      AXES,
+      STOP_ALL,
+      moveTo("second", "x", fromMsg("target")),
+      moveTo("third", "x", { type: "jsonata", value: "1 +" }),
+    );
+    const { motion } = await flow.ends(flow.send("x", { payload: "status" }));
+    await flow.ends(flow.send("all", {}));
+    for (const id of ["second", "third"])
+      await flow.ends(flow.send(id, { motion, target: "1,5" }), "aborted");
+  });
+
+  it("a timestamp from a change node makes no new start", async () => {
+    const { flow, clock } = await start(AXES, STOP_ALL, moveTo("second", "x", 5));
+    const before = new Date();
+    await flow.ends(flow.send("all", {}));
+    await clock.pass(10);
+    for (const form of [Number, (date) => date, (date) => date.toISOString()]) {
+      await flow.ends(flow.send("second", { motion: { since: form(before) } }), "aborted");
+      await flow.ends(flow.send("second", { motion: { since: form(new Date()) } }));
+    }
+  });
 
   it("each press of the button is done, and only the last goes on", async () => {
     const { flow, clock, restingAt, endings } = await start(

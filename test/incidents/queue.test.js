@@ -105,6 +105,27 @@ describe("a queue", () => {
       assert.deepEqual(await restingAt(), [200, 0]);
     });
 
+    it("goes on after an operator's stop that comes between two rows", async () => {
+      const { flow, clock, restingAt } = await start(AXES, LIST, step("all", "stop", {}, { allAxes: true }));
+      send(flow, [2000, 6000, 7000]);
+      await clock.pass(1500);
+      await flow.ends(flow.send("all", {}));
+      assert.deepEqual(await restingAt(), [2000, 0]);
+    });
+
+    it("goes on after the bad row has been sent on to park the axis, or on another axis", async () => {
+      const { flow, restingAt } = await start(AXES);
+      const row = (index) => ({ parts: { id: "list", index } });
+      await flow.ends(flow.send("x", { ...queued("1,5"), ...row(0) }), "INVALID_ARGUMENT");
+      await flow.ends(flow.send("x", { ...queued(10), ...row(0) }));
+      await flow.ends(flow.send("x", { ...queued(6000), ...row(1) }), "aborted");
+      assert.match(
+        (await flow.ends(flow.send("y", { ...queued(6000), ...row(2) }), "aborted")).motion.notice,
+        /never skips/,
+      );
+      assert.deepEqual(await restingAt(), [10, 0]);
+    });
+
     for (const cause of ["stop", "deploy"]) {
       it(`goes on after a ${cause} has cut a row short`, async () => {
         const { flow, clock, restingAt } = await start(AXES, LIST);
@@ -125,6 +146,14 @@ describe("a queue", () => {
     await clock.pass(100);
     flow.send("x", queued(6000));
     assert.deepEqual(await restingAt(), [6000, 0]);
+  });
+
+  it("is mended by a motion that is not queued, although that is refused", async () => {
+    const { flow, restingAt } = await start(bus("vsmd", { x: { max: 9000 } }));
+    for (const position of [2000, "1,5"]) flow.send("x", queued(position));
+    await flow.fails("x", { command: "moveBy", distance: 50_000 }, "OUT_OF_RANGE");
+    flow.send("x", queued(6000));
+    assert.deepEqual(await restingAt(), [2000]);
   });
 
   it("stays broken after a stop, or a move that is not queued", async () => {

@@ -124,6 +124,17 @@ for (const { type, lacksHome } of Object.values(VENDORS)) {
       await flow.fails("x", { command: "moveBy", distance: 5 }, "NOT_HOMED");
     });
 
+    if (!lacksHome) {
+      it("cannot be moved after a homing that was stopped long before the switch", async () => {
+        const { flow, clock } = await start(nodes({ max: 10_000 }));
+        await flow.do("x", "moveTo", { position: 9000 });
+        flow.send("x", { payload: "home" });
+        await clock.pass(500);
+        await flow.do("x", "stop");
+        await flow.do("x", "moveBy", { distance: 5 });
+      });
+    }
+
     if (!BRAKING[type]) return;
     it("passes its soft limit when the deceleration is lowered on the way", async () => {
       const { flow, clock, travel } = await homed({ max: 3000 });
@@ -167,11 +178,27 @@ describe("the soft limits of a vsmd", () => {
     await flow.fails("all", { command: "setParams", params: BRAKING.vsmd }, "BUSY");
   });
 
+  for (const isHeard of [true, false]) {
+    it(`follow a broadcast setPosition ${isHeard ? "only until the next disable" : "that the drive has not heard"}`, async () => {
+      const { flow, drives, restingAt } = await start(nodes);
+      const loseCount = async () => {
+        for (const command of ["disable", "enable"]) await flow.do("x", command);
+      };
+      await flow.do("x", "moveTo", { position: 9000 });
+      await loseCount();
+      const receive = drives.x.receive.bind(drives.x);
+      drives.x.receive = (line) => (isHeard || !/org/.test(line) ? receive(line) : []);
+      await flow.do("all", "setPosition", { position: 8000 });
+      await flow.do("x", "moveBy", { distance: 500 });
+      await loseCount();
+      await flow.do("x", "run", { speed: 3000 });
+      assert.deepEqual(await restingAt(2000), [isHeard ? 11_000 : 10_000]);
+    });
+  }
+
   it("are guessed after a homing that was stopped as it parked", async () => {
     const { flow, clock, motor } = await start(nodes);
     await flow.do("x", "setParams", { params: { zmd: 2, zsp: 5000 } });
-    await flow.do("x", "moveTo", { position: 1000 });
-    for (const command of ["disable", "enable"]) await flow.do("x", command);
     flow.send("x", { payload: "home" });
     await clock.until(() => motor("x").position < 0 && motor("x").velocity > 0);
     await flow.do("x", "stop");

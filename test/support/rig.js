@@ -33,11 +33,11 @@ class Sent {
 /** One device with its simulated drive. */
 class RigAxis {
   statuses = [];
-  commander = new Commander();
 
   constructor(rig, type, settings) {
     this.rig = rig;
     this.type = type;
+    this.commander = new Commander(rig.registry.lists);
     this.open(settings);
   }
 

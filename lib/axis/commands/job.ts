@@ -4,7 +4,6 @@ import { toMotionError } from "../../common/errors";
 import { parseBoolean } from "../../common/numbers";
 import { now } from "../../common/time";
 import type { ActionResult, HaltKind } from "../drive";
-import type { Row } from "./broken-lists";
 import { asksToQueue } from "./parse";
 import { handle, type Handlers } from "./table";
 
@@ -27,7 +26,6 @@ export interface Origin {
   readonly owner: object;
   /** From `nextOrder`, as it arrived. */
   readonly order: number;
-  readonly row?: Row;
 }
 
 let lastOrder = 0;

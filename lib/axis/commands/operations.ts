@@ -2,7 +2,8 @@ import { isDeepStrictEqual } from "node:util";
 import type { Call } from "../../common/call";
 import { MotionError } from "../../common/errors";
 import { tidy } from "../../common/numbers";
-import type { Gate } from "../admission";
+import type { Demands, Gate } from "../admission";
+import type { Operation } from "../commandable";
 import type { Coordinates } from "../coordinates/coordinates";
 import type { Action, ActionResult, Drive, Identity, Reading, Sender } from "../drive";
 import type { InputWatch } from "../feedback/input-watch";
@@ -10,7 +11,7 @@ import type { Monitor } from "../feedback/monitor";
 import type { Executor } from "../motion/executor";
 import { driveFault } from "../motion/follow";
 import type { Job } from "./job";
-import { CommandQueue } from "./queue";
+import type { CommandQueue } from "./queue";
 import { commandsOf, handle, type Handlers, type OperationRole } from "./table";
 
 interface Parts {
@@ -24,8 +25,11 @@ interface Parts {
   readonly onChange: () => void;
 }
 
-/** What a command does in its turn. It gives each job that the turn serves its result. */
-type Work = (job: Job) => Promise<(job: Job) => void>;
+/** What a command does in its turn. */
+interface Work extends Demands {
+  /** Gives the function that ends each job that the turn serves. */
+  run(job: Job): Promise<(served: Job) => void>;
+}
 
 /** The payload of `info`. */
 export function describeSender(sender: Sender, identity?: Identity): object {
@@ -44,36 +48,48 @@ export class Operations {
     clearFault: () => finishing(({ call }) => this.#clearFault(call)),
     setPosition: ({ position }) => {
       const count = this.axis.coordinates.wholeSteps(position);
-      return finishing((job) => this.#setPosition(job, position, count));
+      return { ...finishing(({ call }) => this.#setPosition(position, count, call)), needsRest: () => true };
     },
-    waitForInput: () => (job) => this.#waitForInput(job),
+    waitForInput: () => ({ run: (job) => this.#waitForInput(job) }),
     status: () => finishing(({ call }) => this.axis.monitor.read(call).then(() => undefined)),
     info: () => finishing(({ call }) => this.#info(call)),
   };
 
   constructor(private readonly axis: Parts) {}
 
-  /** Throws what is wrong with a job, or gives the function that submits it. */
-  check(job: Job): () => void {
+  operationFor(job: Job): Operation {
     const { queue, gate, onChange } = this.axis;
-    const work = handle(this.#handlers, job.command, undefined) ?? this.#ownWork(job);
-    queue.checkRoom();
-    return () =>
-      CommandQueue.add([{ queue, job }], async () => {
-        gate.admitOperation(job, {});
+    const common = handle(this.#handlers, job.command, undefined);
+    const work = common ?? this.#ownWork(job);
+    return {
+      job,
+      queues: [queue],
+      prepare: () => this.#prepare(job, work, !common),
+      admit: () => gate.admitOperation(job, work),
+      async run() {
         const sharers = queue.sharers(job, (other) => asksTheSame(job, other));
-        const serve = await work(job);
+        const serve = await work.run(job);
         for (const each of new Set([job, ...sharers])) if (!each.ending) serve(each);
         onChange();
-        return undefined;
-      });
+      },
+    };
   }
 
   #ownWork(job: Job): Work {
     const { drive, coordinates } = this.axis;
     const action = drive.act({ ...job.command, values: coordinates.ownValues(job.command) });
     job.mayMove = action.mayMove === true;
-    return finishing(() => this.#act(job, action));
+    return { ...action, ...finishing(({ call }) => this.#act(action, call)) };
+  }
+
+  /** The common commands begin with a reading of their own. */
+  async #prepare({ call, mayMove }: Job, demands: Demands, needsContact: boolean): Promise<void> {
+    const { monitor, gate, executor } = this.axis;
+    if (gate.needsRest(demands)) await executor.readAfterStop(call);
+    // What is sent to a drive that is away may reach it much later.
+    else if (needsContact && !monitor.reading) await monitor.read(call);
+    // A stop that is still under way would take the new motion for one that does not obey.
+    if (mayMove) await executor.awaitStop(call);
   }
 
   async #info(call: Call): Promise<ActionResult> {
@@ -82,7 +98,7 @@ export class Operations {
     return { data: describeSender(drive, await drive.identify?.(call)) };
   }
 
-  async #waitForInput({ call }: Job): ReturnType<Work> {
+  async #waitForInput({ call }: Job): ReturnType<Work["run"]> {
     const { monitor, inputs, queue } = this.axis;
     const reading = await monitor.read(call);
     return (job) => {
@@ -108,12 +124,10 @@ export class Operations {
     if (reading.faults.length > 0) throw driveFault(reading, drive);
   }
 
-  async #setPosition(job: Job, position: number, wanted: number): Promise<undefined> {
-    const { drive, coordinates, gate, executor } = this.axis;
+  async #setPosition(position: number, wanted: number, call: Call): Promise<undefined> {
+    const { drive, coordinates, monitor } = this.axis;
     const { reference, scale } = coordinates;
-    const { call } = job;
-    const reading = await executor.readAfterStop(call);
-    gate.admitOperation(job, { needsRest: () => true });
+    const reading = monitor.reading ?? (await monitor.read(call));
     await this.#change(async () => {
       if (drive.setCount) reference.expectJump("The drive did not confirm its new count.");
       const count = drive.setCount ? await drive.setCount(wanted, call) : reading.count;
@@ -127,18 +141,10 @@ export class Operations {
     }, call);
   }
 
-  async #act(job: Job, action: Action): Promise<ActionResult> {
+  async #act(action: Action, call: Call): Promise<ActionResult> {
     const { monitor, gate, executor } = this.axis;
-    const { call } = job;
     const needsRest = gate.needsRest(action);
-    if (needsRest) await executor.readAfterStop(call);
-    // What is sent to a drive that is away may reach it much later.
-    else if (!monitor.reading) await monitor.read(call);
-    // A stop that is still under way would take the new motion for one that does not obey.
-    if (action.mayMove) await executor.awaitStop(call);
-    gate.admitOperation(job, action);
     if (action.mayMove) executor.isResponsible = true;
-
     let result: ActionResult = {};
     const run = async (): Promise<void> => void (result = await action.run(call));
     if (needsRest) await this.#change(run, call);
@@ -159,9 +165,11 @@ export class Operations {
 
 /** For a command that is done at the end of its turn. A flow may change what it is sent, so each job gets a copy. */
 function finishing(run: (job: Job) => Promise<ActionResult | undefined>): Work {
-  return async (job) => {
-    const result = await run(job);
-    return (served) => served.finish(served === job ? result : structuredClone(result));
+  return {
+    async run(job) {
+      const result = await run(job);
+      return (served) => served.finish(served === job ? result : structuredClone(result));
+    },
   };
 }
 

@@ -1,12 +1,13 @@
 import { isAway, MotionError } from "../../common/errors";
 import { LinkedSet } from "../../common/linked-set";
-import { BrokenLists } from "./broken-lists";
 import { Gap } from "./gap";
 import { type AbortReason, type Job, nextOrder } from "./job";
 
 const MAX_WAITING = 1000;
 
-/** A command's turn lasts until the drive has taken it. With `again` it keeps its place, and gets another. */
+export const SKIP_NOTICE = "A move before it has dropped out, and a queue never skips a move.";
+
+/** A command's turn lasts until the drive has taken it. With `again` it keeps its place, and gets another. It never rejects. */
 export type Turn = () => Promise<"again" | undefined>;
 
 export interface Place {
@@ -34,14 +35,18 @@ export class CommandQueue {
   readonly #gap = new Gap();
   /** Jobs that need no turn here, but that a stop aborts. */
   readonly #guests = new Set<Job>();
+  /** The last motion that is not queued, if it came after the gap. It closes that by starting. */
+  #leader: Job | undefined;
   #current: Job | undefined;
+  /** Whether the current turn only waits for a motor, and the turn of a command that has gone ahead of it. */
+  #isLent = false;
+  #passing: Promise<void> | undefined;
   #isAdvancing = false;
   #lastStopOrder = 0;
   #lastMotionOrder = 0;
 
   constructor(
     private readonly isAtRest: () => boolean,
-    readonly brokenLists = new BrokenLists(),
     private readonly onChange?: () => void,
   ) {}
 
@@ -82,21 +87,22 @@ export class CommandQueue {
     return this.#lastMotionOrder > order;
   }
 
-  /** Whether a motion would skip one that has dropped out. For one that has its place, only its list can tell. */
-  wouldSkip(job: Job): boolean {
+  /** Whether a queued motion that arrives now would skip one that has dropped out. */
+  get hasGap(): boolean {
     this.#noteDrained();
-    const isBehindGap = this.#gap.isOpen && !this.#tasks.has(job);
-    return job.isQueued && (isBehindGap || this.brokenLists.bars(job.origin.row));
+    return this.#gap.isOpen && !(this.#leader && this.#motions.has(this.#leader));
   }
 
   /** A motion has been refused before it got a place. */
   refuse(wasQueued: boolean): void {
+    this.#leader = undefined;
     this.#gap.open(wasQueued);
   }
 
   /** A motion starts. It replaces those that are queued before it, and those behind it now follow it. */
   start(job: Job): void {
     if (!job.isQueued && this.#motions.has(job)) this.#abortQueuedFrom(this.#motions.first, "replaced");
+    if (job === this.#leader) this.#gap.close();
     this.#motions.delete(job);
   }
 
@@ -147,6 +153,15 @@ export class CommandQueue {
     return sharers;
   }
 
+  /** For a turn that waits for a ramp. Reads, and turning an output off, may go ahead of it meanwhile. */
+  async lend(wait: Promise<void>): Promise<void> {
+    this.#isLent = true;
+    this.advance();
+    await wait;
+    this.#isLent = false;
+    await this.#passing;
+  }
+
   /** Takes a job out without ending it. */
   remove(job: Job): void {
     if (!this.#tasks.delete(job)) return;
@@ -163,6 +178,7 @@ export class CommandQueue {
     this.#isAdvancing = true;
     queueMicrotask(() => {
       this.#isAdvancing = false;
+      if (this.#isLent) this.#letPass();
       const task = this.#nextTask();
       if (task?.places.every(({ queue }) => queue.#nextTask() === task)) void this.#take(task);
     });
@@ -174,7 +190,7 @@ export class CommandQueue {
     if (job.role === "motion") this.#motions.add(job);
     if (job.role === "motion" && !job.isQueued) {
       this.#lastMotionOrder = job.origin.order;
-      this.#gap.close();
+      this.#leader = job;
     }
     job.onEnd(() => this.#onEnd(job));
     this.advance();
@@ -185,17 +201,18 @@ export class CommandQueue {
     const dropsOut = ending !== "done" && this.#motions.has(job);
     const next = this.#motions.after(job);
     this.remove(job);
-    if (dropsOut && !this.#abortQueuedFrom(next, ending === "failed" ? "stopped" : ending))
-      this.#gap.open(job.isQueued || next !== undefined);
+    if (!dropsOut) return;
+    const [reason, notice] = ending === "failed" ? (["stopped", SKIP_NOTICE] as const) : [ending];
+    if (!this.#abortQueuedFrom(next, reason, notice)) this.refuse(job.isQueued || next !== undefined);
   }
 
   /** Aborts a row of queued motions, and gives the motion that comes after them. */
-  #abortQueuedFrom(first: Job | undefined, reason: AbortReason): Job | undefined {
+  #abortQueuedFrom(first: Job | undefined, reason: AbortReason, notice?: string): Job | undefined {
     const jobs: Job[] = [];
     let next = first;
     for (; next?.isQueued; next = this.#motions.after(next)) jobs.push(next);
     for (const job of jobs) this.remove(job);
-    for (const job of jobs) job.abort(reason);
+    for (const job of jobs) job.abort(reason, notice);
     return next;
   }
 
@@ -233,9 +250,22 @@ export class CommandQueue {
     return job && this.#tasks.get(job);
   }
 
+  #letPass(): void {
+    let job = this.#immediate.first;
+    while (job?.role === "motion") job = this.#immediate.after(job);
+    const task = this.#taskOf(job);
+    if (this.#passing || !job?.startsNothing || job.role === "setting" || task?.places.length !== 1) return;
+    const passed = job;
+    this.#passing = task.turn().then(() => {
+      this.#passing = undefined;
+      this.remove(passed);
+      this.advance();
+    });
+  }
+
   async #take({ places, turn }: Task): Promise<void> {
     for (const { queue, job } of places) queue.#current = job;
-    const result = await turn().catch((error: unknown) => places[0]?.queue.fail(places[0].job, error));
+    const result = await turn();
     for (const { queue, job } of places) {
       queue.#current = undefined;
       if (result !== "again") queue.remove(job);

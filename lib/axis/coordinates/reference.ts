@@ -37,6 +37,10 @@ export class Reference {
   #isDriven = false;
   /** Whether the last motion was a homing that has not ended well. */
   #isHoming = false;
+  /** Whether the zero is that of the home switch. */
+  #isFromHoming = false;
+  /** The count that the drive has been told to take, with no answer to say that it has. */
+  #expected: number | undefined;
 
   get isHomed(): boolean {
     return this.#state === "homed";
@@ -83,6 +87,12 @@ export class Reference {
     this.#isDriven = false;
   }
 
+  /** A homing has ended well. */
+  setHome(count: number | null): void {
+    this.set(0, count);
+    this.#isFromHoming = true;
+  }
+
   /** The count may be wrong, but there is nothing better to go by. */
   distrust(): void {
     if (this.isHomed) this.#state = "lost";
@@ -92,19 +102,29 @@ export class Reference {
   expectJump(cause: string): void {
     // Nobody has counted the way since the last reading, and a motor that is let go runs on.
     if (this.#count === null || this.#wasMoving || this.#isDriven) this.#doubtLimits(cause);
-    this.distrust();
-    this.#target = undefined;
     this.#willJump = true;
-    this.#revision++;
+    this.#change();
+  }
+
+  /** A broadcast sets the count. If the next reading shows that it has, the soft limits count from there. */
+  expectCount(count: number, cause: string): void {
+    this.loseCount(cause, "inPlace");
+    this.#expected = count;
   }
 
   loseCount(cause: string, loss: CountLoss): void {
     const isAtZero = !this.isShifted && this.#count !== null && Math.abs(this.#count + this.#offset) < 1;
-    if (this.#state === "none" || loss === "zeroed") this.#restart("none");
-    else if (loss === "inPlace") this.#shift += this.#offset;
-    else if (loss === "untraced" || !isAtZero) this.#doubtLimits(cause);
+    const keepsLimits = {
+      inPlace: true,
+      rescaled: isAtZero,
+      homed: this.#homingKeepsLimits,
+      untraced: false,
+    };
+    if (!keepsLimits[loss]) this.#doubtLimits(cause);
+    if (this.#state !== "none") this.#shift += this.#offset;
     this.#offset = 0;
-    this.expectJump(cause);
+    if (loss === "inPlace") this.expectJump(cause);
+    else this.#change();
   }
 
   /** Takes note of a node's scale, signed. True if the axis was homed with another. */
@@ -119,14 +139,12 @@ export class Reference {
   }
 
   /** A motion is about to be sent. Null is one of less than a step. */
-  expectMotion(motion: Motion | null, target?: Target): void {
+  expectMotion(motion: Motion | null, target?: Target, zeroesOnTheWay = false): void {
     this.#target = target;
     this.#isDriven = motion !== null;
     this.#isHoming = motion?.kind === "home";
-    if (!this.#isHoming) return;
-    // A drive may take its new zero on the way, and be stopped after that.
-    if (this.isShifted) this.#doubtLimits(UNFINISHED_HOMING);
-    this.distrust();
+    if (this.#isHoming) this.distrust();
+    if (zeroesOnTheWay && !this.#homingKeepsLimits) this.#doubtLimits(UNFINISHED_HOMING);
   }
 
   /** That motion has arrived, or has been stopped. */
@@ -137,23 +155,37 @@ export class Reference {
   see({ count, moving }: Reading): void {
     if (count === null) return;
     const last = this.#count ?? count;
+    if (count === this.#expected) this.#restart("lost");
     if (this.#willJump && this.#state === "lost") this.#shift += last - count;
-    if (this.#isHoming && count === 0 && last !== 0 && Math.abs(this.#offset) >= 1)
+    // The drive may have ended a homing that the host has given up.
+    if (this.#isHoming && count === 0 && last !== 0 && !this.#homingKeepsLimits)
       this.#doubtLimits(UNFINISHED_HOMING);
     this.#count = count;
     this.#wasMoving = moving;
     this.#willJump = false;
+    this.#expected = undefined;
+  }
+
+  /** Whether the soft limits are in the same place with or without the zero that a homing gives the drive. */
+  get #homingKeepsLimits(): boolean {
+    return this.#isFromHoming && !this.isShifted;
   }
 
   #doubtLimits(cause: string): void {
     if (this.#state !== "none") this.#doubt ??= { cause, affectsPositions: false };
   }
 
-  #restart(state: "none" | "homed"): void {
+  #change(): void {
+    this.distrust();
+    this.#target = undefined;
+    this.#revision++;
+  }
+
+  #restart(state: "homed" | "lost"): void {
+    this.#change();
     this.#state = state;
     this.#shift = 0;
-    this.#doubt = this.#target = undefined;
-    this.#willJump = this.#isHoming = false;
-    this.#revision++;
+    this.#doubt = this.#expected = undefined;
+    this.#willJump = this.#isHoming = this.#isFromHoming = false;
   }
 }

@@ -6,6 +6,8 @@ import type { Leg } from "../procedures/procedure";
 
 /** The other axes of the same command. */
 export interface Partners {
+  /** False for a command with one axis. */
+  readonly exist: boolean;
   /** This axis has done its part. `release` is called when all have. */
   arrive(release?: () => void): void;
   /** This axis no longer takes part, so the others must stop. */
@@ -31,7 +33,7 @@ export class ActiveMotion {
     readonly releaseMonitor: () => void,
     /** Missing for a motion that someone else has started. */
     readonly job?: Job,
-    public partners?: Partners,
+    public partners?: Pick<Partners, "arrive" | "leave">,
   ) {
     this.call = { priority: "command", signal: this.#controller.signal };
   }

@@ -1,5 +1,6 @@
 import type { Command } from "../../common/arguments";
 import type { Call } from "../../common/call";
+import type { Log } from "../../common/log";
 import type { Gate } from "../admission";
 import type { Commandable, Participant } from "../commandable";
 import type { AbortReason, Job } from "../commands/job";
@@ -24,6 +25,7 @@ interface Parts extends Commandable {
   readonly monitor: Monitor;
   readonly gate: Gate;
   readonly executor: Executor;
+  readonly log: Log;
 }
 
 /** Takes a motion command of one axis from its arrival to the executor. */
@@ -42,6 +44,10 @@ export class AxisParticipant implements Participant {
   ) {
     this.queues = [target.queue];
     this.jog = target.executor.jog;
+  }
+
+  get isStopping(): boolean {
+    return this.target.executor.isStopping;
   }
 
   get isReady(): boolean {
@@ -120,8 +126,13 @@ export class AxisParticipant implements Participant {
 
   withdraw(reason: AbortReason): void {
     const { executor } = this.target;
+    const { ending, spec } = this.job;
     if (!this.#motion) this.job.abort(reason);
-    else if (this.#motion === executor.motion) executor.end(reason);
+    if (!this.#motion || this.#motion !== executor.motion) return;
+    // No message is left to tell of it.
+    if (ending === "done" && !spec.isHeld)
+      this.target.log.warn("Stopped, because another axis of the same step has dropped out.");
+    executor.end(reason);
   }
 
   async #prepareLeg(leg: Leg, from: Reading, call: Call): Promise<PreparedLeg> {

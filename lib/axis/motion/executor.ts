@@ -122,9 +122,13 @@ export class Executor {
     this.#supervise(motion, this.#complete(motion, check, from, next));
   }
 
-  /** Someone else moves the axis. Gives the function to call when the drive has that motion. */
-  yieldToExternal(): (from: Reading) => void {
-    const motion = this.#replace("externalMotion");
+  /** Someone else moves the axis. Gives the function to call when the drive has that motion. `onLeave` hears if it is cut short. */
+  yieldToExternal(onLeave?: () => void): (from: Reading) => void {
+    const motion = this.#replace(
+      "externalMotion",
+      undefined,
+      onLeave && { arrive: () => undefined, leave: onLeave },
+    );
     return (from) => {
       if (this.#motion !== motion) return;
       this.#supervise(
@@ -216,7 +220,7 @@ export class Executor {
     return motion;
   }
 
-  #replace(event: MotionEvent, job?: Job, partners?: Partners): ActiveMotion {
+  #replace(event: MotionEvent, job?: Job, partners?: ActiveMotion["partners"]): ActiveMotion {
     const replaced = this.#leave(event);
     const motion = new ActiveMotion(this.axis.monitor.hold({ changesCount: true }), job, partners);
     this.#motion = motion;
@@ -236,7 +240,7 @@ export class Executor {
     call.signal?.throwIfAborted();
     motion.leg = leg;
     this.isResponsible = true;
-    this.axis.coordinates.reference.expectMotion(leg.motion, leg.target);
+    this.axis.coordinates.reference.expectMotion(leg.motion, leg.target, leg.prepared.zeroesOnTheWay);
     const check = await leg.prepared.start(from, call);
     call.signal?.throwIfAborted();
     this.#apply("taken");

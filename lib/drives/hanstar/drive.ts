@@ -119,7 +119,7 @@ export class HanstarDrive implements Drive {
       mayMove,
       run: async (call) => {
         this.forget();
-        if (request.code === CODE.home) this.#events.countLost(RAW_CHANGE, "zeroed");
+        if (request.code === CODE.home) this.#events.countLost(RAW_CHANGE, "homed");
         if (request.code === CODE.parameter && GEOMETRY.includes(request.option))
           this.#events.countLost(RAW_CHANGE, "rescaled");
         if (!mayMove && request.code !== CODE.stop)

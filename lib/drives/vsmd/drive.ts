@@ -102,6 +102,7 @@ export class VsmdDrive extends VsmdSender implements Drive {
     const limit = config.known && limitAhead(directionOf(motion, reading), reading, config.known);
     if (limit) throw limit;
     return {
+      zeroesOnTheWay: motion.kind === "home" && config.known?.zmd !== 1,
       needsRest: sequence !== undefined || this.sequences !== "none",
       start: async (_, startCall) => {
         if (sequence) await config.speed.restore(startCall);

@@ -94,7 +94,7 @@ export abstract class VsmdSender implements Sender {
       drive.sequences = "any";
       drive.config.forget();
       if (setsCount) drive.events.countLost(RAW_CHANGE);
-      if (/^zero +start\b/i.test(text)) drive.events.countLost(RAW_CHANGE, "zeroed");
+      if (/^zero +start\b/i.test(text)) drive.events.countLost(RAW_CHANGE, "homed");
       if (/\bmcs *=/i.test(text)) drive.events.countLost(RAW_CHANGE, "rescaled");
     }
     try {

@@ -1,6 +1,5 @@
-import type { Demands } from "../../axis/admission";
 import type { Axis } from "../../axis/axis";
-import type { Commandable, Participant } from "../../axis/commandable";
+import type { Commandable, Operation, Participant } from "../../axis/commandable";
 import { jobFor } from "../../axis/commands/accept";
 import type { AbortReason, Job, Origin } from "../../axis/commands/job";
 import { describeSender } from "../../axis/commands/operations";
@@ -78,17 +77,31 @@ export class Broadcast implements Commandable {
     return new BroadcastParticipant(job, this);
   }
 
-  checkOperation(job: Job): () => void {
+  operate(job: Job): Operation {
+    const { executor } = this;
     const { command, role } = job;
     const action =
       handle(this.#handlers, command, undefined) ??
       this.drive.act({ ...command, values: this.coordinates.ownValues(command) });
     job.mayMove = action.mayMove === true;
     // A reset takes a second, in which each axis must still be able to answer, and to disable its drive.
-    const axes = role === "power" || role === "read" ? [] : this.executor.present;
-    const places = [this, ...axes].map(({ queue }) => ({ queue, job }));
-    for (const { queue } of places) queue.checkRoom();
-    return () => CommandQueue.add(places, () => this.#operate(job, action));
+    const axes = role === "power" || role === "read" ? [] : executor.present;
+    return {
+      job,
+      queues: [this.queue, ...axes.map(({ queue }) => queue)],
+      async prepare() {
+        const needsRest = executor.reached().some(({ gate }) => gate.needsRest(action));
+        while ((job.mayMove || needsRest) && executor.isStopping) await executor.awaitStop(job.call);
+      },
+      admit() {
+        for (const { gate } of executor.reached()) gate.admitOperation(job, action);
+        if (job.mayMove) executor.heedStops(job);
+      },
+      async run() {
+        if (job.mayMove) executor.takeOver({ job, isUnwatched: true });
+        job.finish(await action.run(job.call));
+      },
+    };
   }
 
   interrupt(): void {
@@ -128,28 +141,16 @@ export class Broadcast implements Commandable {
     if (executor.motion?.job.spec.isHeld) await executor.halt("stop", "stopped", order);
   }
 
-  async #operate(job: Job, action: Action): Promise<"again" | undefined> {
-    const { executor } = this;
-    const mustWait = (demands: Demands): boolean =>
-      executor.reached().some(({ gate }) => gate.needsRest(demands));
-    if ((job.mayMove || mustWait(action)) && executor.isStopping) {
-      await executor.awaitStop(job.call);
-      return "again";
-    }
-    for (const { gate } of executor.reached()) gate.admitOperation(job, action);
-    if (job.mayMove) executor.heedStops(job);
-    if (job.ending) return undefined;
-    if (job.mayMove) executor.takeOver({ job, isUnwatched: true });
-    job.finish(await action.run(job.call));
-    return undefined;
-  }
-
   #setPosition(count: number): Action {
     const send = async (call: Call): Promise<void> => {
       if (!this.drive.setCount) throw unsupported("setPosition", "Send it to the node of each drive.");
-      for (const { coordinates } of this.executor.reached())
-        coordinates.reference.loseCount(NEW_ZERO, "zeroed");
-      await this.drive.setCount(count, call);
+      const tell = (): void => {
+        for (const { coordinates } of this.executor.reached())
+          coordinates.reference.expectCount(count, NEW_ZERO);
+      };
+      tell();
+      // A poll may read the old count meanwhile.
+      await this.drive.setCount(count, call).finally(tell);
     };
     return { ...sending(send), needsRest: () => true };
   }

@@ -106,8 +106,8 @@ export class BroadcastExecutor {
   get #mayMove(): boolean {
     if (!this.#motion) return false;
     if (this.#motion.isUnwatched) return !this.sender.stopLetsGo;
-    return this.reached().some(
-      ({ monitor, executor }) => monitor.reading?.moving === true || executor.activity,
+    return this.reached().some(({ monitor, executor }) =>
+      executor.motion ? !executor.motion.job : monitor.reading?.moving,
     );
   }
 

@@ -44,8 +44,12 @@ export class BroadcastParticipant implements Participant {
     this.jog = target.executor.jog;
   }
 
+  get isStopping(): boolean {
+    return this.target.executor.isStopping;
+  }
+
   get isReady(): boolean {
-    return !this.target.executor.isStopping;
+    return !this.isStopping;
   }
 
   check(): void {
@@ -96,10 +100,12 @@ export class BroadcastParticipant implements Participant {
     for (const { coordinates, monitor, queue, executor, isClosing } of axes) {
       const { reading } = monitor;
       queue.start(job);
-      if (job.spec.isHoming) coordinates.reference.loseCount(NEW_ZERO, "zeroed");
+      if (job.spec.isHoming) coordinates.reference.loseCount(NEW_ZERO, "homed");
       coordinates.reference.expectMotion(motion);
       if (!reading || isClosing || executor.isStopping || !(reading.enabled || executor.motion)) continue;
-      const follow = executor.yieldToExternal();
+      const follow = executor.yieldToExternal(
+        partners.exist ? () => this.#active?.partners?.leave() : undefined,
+      );
       this.#follows.push(() => follow(reading));
     }
   }

@@ -89,6 +89,7 @@ class Traffic {
           sent.command,
           sent.command === "home" ? 0 : sent.values[witness.id].position,
           status,
+          licences,
         );
     }
     sent.onEnd?.(sent);

@@ -87,11 +87,11 @@ class Witness {
     else this.drive.powerOff();
   }
 
-  /** A move has been called done, with this status. */
-  seeArrival(what, target, { position, vendor }) {
+  /** A move has been called done, with this status. A later one may have been taken in the same instant. */
+  seeArrival(what, target, { position, vendor }, licences) {
     const { motor, drive } = this;
     const isThere =
-      !motor.isMoving &&
+      (licences === this.licences ? !motor.isMoving : motor.velocity === 0) &&
       drive.count === vendor.steps &&
       Math.abs(position - (target ?? position)) <= this.vendor.tolerance;
     this.check(
