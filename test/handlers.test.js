@@ -23,40 +23,34 @@ function filesThatFail(additions) {
   return [...new Set(errors.map(({ file }) => relative(ROOT, file.fileName)))].sort();
 }
 
-const row = (name, role) => `${name}: { role: "${role}", arguments: {} }`;
-const eachVendor = (rows) =>
-  Object.fromEntries(
-    ["hanstar", "modbus-stepper", "robomodule", "vsmd"].map((name) => [
-      `lib/drives/${name}/capabilities.ts`,
-      rows,
-    ]),
-  );
-const vendorsIn = (files) => [
-  ...new Set(files.flatMap((file) => /^lib\/drives\/(.*)\//.exec(file)?.[1] ?? [])),
-];
+const rows = (...roles) => roles.map((role) => `new_${role}: { role: "${role}", arguments: {} }`);
 
-describe("a command with no handler does not compile:", () => {
-  it("a motion", () => {
+describe("a command with no handler", () => {
+  it("does not compile, whatever its role and whichever table it is in", () => {
+    const vendors = ["hanstar", "modbus-stepper", "robomodule", "vsmd"];
     const files = filesThatFail({
-      "lib/axis/commands/table.ts": row("dance", "motion"),
-      ...eachVendor(row("spin", "motion")),
+      "lib/axis/commands/table.ts": rows("motion", "stop", "action"),
+      ...Object.fromEntries(
+        vendors.map((name) => [`lib/drives/${name}/capabilities.ts`, rows("motion", "action")]),
+      ),
     });
+    const motions = [
+      "axis/procedures/plan",
+      "drives/hanstar/motions",
+      "drives/modbus-stepper/program",
+      "drives/robomodule/setpoints",
+      "drives/vsmd/instructions",
+    ];
+    const stops = ["axis/commands/job"];
+    const actions = [
+      "axis/commands/operations",
+      "machine/broadcast/broadcast",
+      "drives/hanstar/drive",
+      ...vendors.slice(1).map((name) => `drives/${name}/sender`),
+    ];
     assert.deepEqual(
-      files.filter((file) => !file.startsWith("lib/drives")),
-      ["lib/axis/procedures/plan.ts"],
+      [...motions, ...stops, ...actions].filter((name) => !files.includes(`lib/${name}.ts`)),
+      [],
     );
-    assert.equal(vendorsIn(files).length, 4);
-  });
-
-  it("a stop, or any other", () => {
-    const files = filesThatFail({
-      "lib/axis/commands/table.ts": [row("freeze", "stop"), row("beep", "action")],
-      ...eachVendor(row("blink", "action")),
-    });
-    assert.deepEqual(
-      files.filter((file) => !file.startsWith("lib/drives")),
-      ["lib/axis/commands/job.ts", "lib/axis/commands/operations.ts", "lib/machine/broadcast/broadcast.ts"],
-    );
-    assert.equal(vendorsIn(files).length, 4);
   });
 });

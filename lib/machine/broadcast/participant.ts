@@ -3,7 +3,7 @@ import type { Commandable, Participant } from "../../axis/commandable";
 import type { AbortReason, Job } from "../../axis/commands/job";
 import type { CommandQueue } from "../../axis/commands/queue";
 import type { Coordinates } from "../../axis/coordinates/coordinates";
-import type { Broadcaster, Motion } from "../../axis/drive";
+import type { Broadcaster, Motion, Reading } from "../../axis/drive";
 import type { Partners } from "../../axis/motion/active-motion";
 import type { JogHold } from "../../axis/motion/jog-hold";
 import { plan } from "../../axis/procedures/plan";
@@ -14,7 +14,15 @@ import type { BroadcastExecutor, BroadcastMotion } from "./executor";
 
 export const NEW_ZERO = "A broadcast gave the drive a new zero.";
 
-const NOWHERE = { count: null, moving: false };
+const NOWHERE: Reading = {
+  count: null,
+  speed: null,
+  moving: false,
+  enabled: true,
+  faults: [],
+  inputs: {},
+  vendor: {},
+};
 
 interface Parts extends Commandable {
   readonly settings: AxisSettings;
@@ -56,7 +64,10 @@ export class BroadcastParticipant implements Participant {
     const { job, target } = this;
     if (job.isQueued)
       throw unsupported("a queued motion", "A broadcast cannot tell when its drives are at rest.");
-    this.#motion = plan(job.command, target, NOWHERE).first.motion;
+    const { first, procedure } = plan(job.command, target, NOWHERE);
+    if (!procedure.next(NOWHERE).done)
+      throw unsupported(job.command.name, "A broadcast cannot tell when a leg has ended.");
+    this.#motion = first.motion;
     target.executor.noticeStops();
   }
 
