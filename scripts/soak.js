@@ -1,5 +1,5 @@
 // `npm run soak [-- COMMANDS [TYPE…]]`: the random model at length, with the heap along the way. SEED picks another
-// run, and TRACE=1 prints each message.
+// run.
 
 const { runModel, TYPES } = require("../test/support/model");
 

@@ -201,3 +201,23 @@ describe("a RoboModule that runs in an unknown mode", () => {
     await enable.ends("stopped");
   });
 });
+
+describe("a RoboModule is disabled just as a step gives it a new zero", () => {
+  const makeRig = useRig("robomodule");
+
+  it("and is homed with the count that it has lost", async () => {
+    const rig = makeRig();
+    const [axis, slow] = [await rig.add().ready(), await rig.add({ address: 2 }).ready()];
+    await axis.do("moveTo", { position: 900 });
+    await slow.do("run", { speed: 4000 });
+    slow.send("stop");
+    const request = { name: "setPosition", values: { position: 50 } };
+    const [{ job }] = axis.commander.send(
+      [axis, slow].map(({ device: { target } }) => ({ target, request })),
+    );
+    const ended = job.outcome.catch(({ code }) => code);
+    await rig.clock.pass(50);
+    await axis.do("disable");
+    assert.deepEqual([await ended, axis.status.homed], ["NOT_ENABLED", false]);
+  });
+});

@@ -177,3 +177,27 @@ for (const type of ["vsmd", "modbus-stepper"]) {
     }
   });
 }
+
+describe("a late reply that a stop has not waited for", () => {
+  const makeRig = useRig("vsmd");
+
+  it("is taken for the answer to a later request", async () => {
+    const rig = makeRig();
+    const [axis, other] = [
+      await rig.add({ pollMs: 60_000 }).ready(),
+      rig.add({ address: 2, pollMs: 60_000 }),
+    ];
+    await other.do("status");
+    rig.wire.toHost = (data, pass) => {
+      rig.wire.mend();
+      setTimeout(pass, 500, data);
+    };
+    const first = axis.send("status");
+    await rig.clock.pass(10);
+    await other.do("stop");
+    await first.ends("done");
+    axis.motor.position = 4242;
+    rig.wire.toHost = (data, pass) => setTimeout(pass, 200, data);
+    assert.equal((await axis.do("status")).position, 4242);
+  });
+});

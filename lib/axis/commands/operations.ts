@@ -127,17 +127,16 @@ export class Operations {
   async #setPosition(position: number, wanted: number, call: Call): Promise<undefined> {
     const { drive, coordinates, monitor } = this.axis;
     const { reference, scale } = coordinates;
-    const reading = monitor.reading ?? (await monitor.read(call));
     await this.#change(async () => {
       if (drive.setCount) reference.expectJump("The drive did not confirm its new count.");
-      const count = drive.setCount ? await drive.setCount(wanted, call) : reading.count;
+      const count = drive.setCount ? await drive.setCount(wanted, call) : (await monitor.read(call)).count;
       if (count === null) {
         throw new MotionError(
           "NOT_ENABLED",
           "The drive has no position while it is disabled. Send enable first.",
         );
       }
-      reference.set(tidy(scale.toSteps(position) - count), reading.count === null ? null : count);
+      reference.set(tidy(scale.toSteps(position) - count), monitor.reading?.count === null ? null : count);
     }, call);
   }
 

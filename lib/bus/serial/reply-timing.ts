@@ -54,12 +54,13 @@ export class ReplyTiming {
     peer.silent = false;
     peer.probes = 0;
     // This may have been the late reply to an earlier try, with the last try's own still to come.
-    if (tries > 1) peer.lateUntil = now() + this.timeoutMs + DELAY_MARGIN_MS;
+    if (tries > 1) peer.lateUntil = Math.max(peer.lateUntil, now() + this.timeoutMs + DELAY_MARGIN_MS);
   }
 
   missed(peer: Peer, waitedMs: number, isSilent: boolean): void {
     const time = now();
-    peer.lateUntil = time + this.timeoutMs;
+    // A reply that was not waited out, to make way for a stop, may be as late as any other.
+    peer.lateUntil = time + this.timeoutMs + (peer.silent ? 0 : Math.max(0, this.timeoutMs - waitedMs));
     if (peer.silent) {
       peer.probes++;
       const othersAnswer = this.#lastAnswerAt > this.#lastProbeAt;

@@ -6,7 +6,7 @@ class Faults {
     Object.assign(this, { wires, witnesses, random });
   }
 
-  /** Mends what was wrong, and may break something else. */
+  /** Mends what was wrong, and may break something else. Says what. */
   change() {
     const { chance, pick, between } = this.random;
     const wire = pick(this.wires);
@@ -24,16 +24,20 @@ class Faults {
     };
     const late = sometimes((data, pass) => setTimeout(pass, between(20, 550), data));
     this.mend();
-    if (chance(0.45)) return;
-    pick([
-      () => this.loseReplies(wire, FAULTY_SHARE),
-      () => (wire.toDrives = sometimes(() => {})),
-      () => (wire.toHost = wire.isSerial ? late : inOrder),
-      () => (wire.isSerial ? (wire.toHost = sometimes(damage)) : (wire.hasRoom = false)),
-      () => (wire.toHost = wire.toDrives = () => {}),
-      () => wire.unplug(),
-      () => pick(this.witnesses).setPower(chance(0.5)),
-    ])();
+    if (chance(0.45)) return undefined;
+    const faults = {
+      "lost replies": () => this.loseReplies(wire, FAULTY_SHARE),
+      "lost requests": () => (wire.toDrives = sometimes(() => {})),
+      "late replies": () => (wire.toHost = wire.isSerial ? late : inOrder),
+      "damage, or no room": () =>
+        wire.isSerial ? (wire.toHost = sometimes(damage)) : (wire.hasRoom = false),
+      "a cut cable": () => (wire.toHost = wire.toDrives = () => {}),
+      "no adapter": () => wire.unplug(),
+      "any drive's power": () => pick(this.witnesses).setPower(chance(0.5)),
+    };
+    const name = pick(Object.keys(faults));
+    faults[name]();
+    return `${name} on bus ${this.wires.indexOf(wire) + 1}`;
   }
 
   loseReplies(wire, share) {

@@ -1,6 +1,7 @@
 const assert = require("node:assert/strict");
 const { VENDORS } = require("../vendors");
 const { Faults } = require("./faults");
+const { Journal } = require("./journal");
 const { Machine } = require("./machine");
 const { Orders, STOP_ALL, toAxis } = require("./orders");
 const { randomFrom } = require("./random");
@@ -14,6 +15,7 @@ const QUIRKS = /^(sticky|stale|speedSticks|answers|feedback)/;
 /** Random commands, sequences, lists, stops, deploys and faults on a machine in Node-RED. */
 class Model {
   witnesses = [];
+  journal = new Journal();
   /** How often each trial has got as far as its check. */
   trials = {};
   #breaches = [];
@@ -24,13 +26,15 @@ class Model {
   constructor(type, seed) {
     this.random = randomFrom(seed);
     this.machine = new Machine(type);
-    this.traffic = new Traffic(this.machine, this.witnesses, this.check);
+    this.traffic = new Traffic(this.machine, this.witnesses, this.check, this.journal);
     this.orders = new Orders(this.witnesses, this.random);
     this.faults = new Faults(this.machine.wires, this.witnesses, this.random);
   }
 
   check = (isTrue, breach) => {
-    if (!isTrue) this.#breaches.push(breach);
+    if (isTrue) return;
+    this.#breaches.push(breach);
+    this.journal.note("BREACH", breach);
   };
 
   /** Sends a message, and gives how it ends. */
@@ -59,6 +63,12 @@ class Model {
         drive.quirks[quirk] = random.chance(0.5);
       witnesses.push(new Witness(machine.node(id), machine.vendorOf(id), drive, this.check));
     }
+    for (const [index, wire] of machine.wires.entries()) {
+      const { show, isRead } = machine.vendorOf("ac"[index]);
+      wire.sent = {
+        push: ({ data }) => isRead(show(data)) || this.journal.note(`  bus ${index + 1}:`, show(data)),
+      };
+    }
   }
 
   async run(commands) {
@@ -68,7 +78,7 @@ class Model {
         [880, () => this.#sendInSequence()],
         [50, () => this.#sendList()],
         [15, () => void traffic.pressStop(random.pick(this.witnesses))],
-        [40, () => this.faults.change()],
+        [40, () => this.journal.note("fault", this.faults.change() ?? "none")],
         [8, () => this.#deploy()],
         [7, () => this.#try(random.pick(Object.keys(TRIALS)))],
       ]);
@@ -129,14 +139,14 @@ class Model {
     const node = random.pick(
       machine.nodes.filter(({ type, bus }) => (kind === "device" ? bus : type === kind)),
     );
-    this.traffic.trace?.("deploy", node.id);
+    this.journal.note("deploy", node.id);
     return machine.redeploy(node.id, "min" in node && random.chance(0.3) ? { invert: !node.invert } : {});
   }
 
   async #try(name) {
     await this.#stopEverything();
     for (const { id } of this.witnesses) await this.ask(toAxis(id, "enable"));
-    this.traffic.trace?.("trial", name);
+    this.journal.note("trial", name);
     if (await TRIALS[name](this)) this.trials[name] = (this.trials[name] ?? 0) + 1;
   }
 
@@ -159,16 +169,19 @@ class Model {
 async function runModel(type, seed, commands, onTheWay = () => {}) {
   const model = new Model(type, seed);
   const { traffic, machine } = model;
-  if (process.env.TRACE) traffic.trace = (...words) => console.log(performance.now(), ...words);
   try {
     await model.start();
     while (traffic.commands < commands) {
       await model.run(Math.min(1000, commands - traffic.commands));
+      machine.forgetCalls();
       onTheWay(traffic.commands);
     }
     await model.finish();
   } catch (error) {
-    throw new Error(`${type}, seed ${seed}, command ${traffic.commands}: ${error.message}`, { cause: error });
+    throw new Error(
+      `${type}, seed ${seed}, command ${traffic.commands}: ${error.message}\n${model.journal}`,
+      { cause: error },
+    );
   } finally {
     await machine.close();
   }

@@ -1,4 +1,5 @@
 const runtimeNode = require("@node-red/runtime/lib/nodes/Node");
+const { hooks } = require("@node-red/util");
 const helper = require("node-red-node-test-helper");
 const { SimulatedCan, SimulatedLine } = require("../../../dist/lib/simulator/networks");
 const { bus, drivesOf, fromMsg, step } = require("../cell");
@@ -76,7 +77,12 @@ class Machine {
     this.#tapBuses();
     this.clock = new FakeClock();
     this.flow = new Flow(this.clock);
-    this.flow.ended = { push: ({ end, message }) => onEnd(message, end), map: () => [] };
+    // What is done is seen as it leaves its node. By the time it is delivered, the next motion may have begun.
+    hooks.add("onSend.model", (events) => {
+      for (const { msg, destination } of events) if (destination.id === "done") onEnd(msg, "done");
+    });
+    this.#restore.push(() => hooks.remove("onSend.model"));
+    this.flow.ended = { push: ({ end, message }) => end === "done" || onEnd(message, end), map: () => [] };
     this.flow.statuses = { push: ({ payload }) => onStatus(payload) };
     await this.flow.load(this.nodes, []);
     // The test helper keeps every call of these, which a long run has neither the memory nor the time for.
@@ -90,6 +96,11 @@ class Machine {
       this.nodes,
       this.wires.map(({ network }) => network.simulation),
     );
+  }
+
+  /** The nodes from before the spies were taken off still call them. */
+  forgetCalls() {
+    helper._sandbox.resetHistory();
   }
 
   /** Deploys one node anew. */

@@ -14,8 +14,8 @@ class Traffic {
   /** Numbers the model's events. */
   #event = 0;
 
-  constructor(machine, witnesses, check) {
-    Object.assign(this, { machine, witnesses, check });
+  constructor(machine, witnesses, check, journal) {
+    Object.assign(this, { machine, witnesses, check, journal });
   }
 
   /** `from` is a message that has ended, and that this one goes on from. */
@@ -27,7 +27,7 @@ class Traffic {
     const isStale = reached.some(({ operatorStopAt }) => bornAt < operatorStopAt);
     const sent = { ...order, id, bornAt, isStale, onEnd, sentAt: performance.now() };
     this.open.set(id, sent);
-    this.trace?.("send", id, node, command, JSON.stringify(values), isStale ? "stale" : "", from?.id ?? "");
+    this.journal.note("send", id, node, command, values, isStale ? "stale" : "", from?.id ?? "");
 
     const moves = (witness) => MOTIONS.includes(command) && (values[witness.id] ?? values.all).speed !== 0;
     sent.moves = reached.some(moves);
@@ -54,7 +54,7 @@ class Traffic {
   /** The sidebar's Stop. */
   async pressStop(witness) {
     const { licences, outages } = witness;
-    this.trace?.("sidebar stop", witness.id);
+    this.journal.note("sidebar stop", witness.id);
     this.#stopByOperator([witness]);
     const { end } = await this.machine.flow.sidebar(witness.id, { command: "stop" });
     if (end === "done" && outages === witness.outages) witness.confirmStop(licences);
@@ -66,7 +66,7 @@ class Traffic {
     if (!sent) return;
     const end = output === "aborted" ? motion.reason : output;
     Object.assign(sent, { end, motion, elapsedMs: performance.now() - sent.sentAt });
-    this.trace?.("end", id, end, error?.message ?? "");
+    this.journal.note("end", id, end, error?.message ?? "");
     this.tally[end] = (this.tally[end] ?? 0) + 1;
     if (sent.isStale && sent.moves) this.tally.stale = (this.tally.stale ?? 0) + 1;
     this.check(end !== undefined && !/Unexpected/.test(error?.message), `message ${id}: ${error?.message}`);
@@ -79,17 +79,22 @@ class Traffic {
     for (const { witness, licences, outages } of sent.before) {
       const status = end === "done" ? (payload[witness.node.name] ?? payload) : {};
       if (sent.command === "home" || sent.command === "setPosition")
-        witness.endReferencing(sent, end, status.position);
+        witness.endReferencing(sent, end, status);
       // What a drive said just before its power went cannot be held against the axis, and a broadcast hears nothing.
       if (end !== "done" || outages !== witness.outages || (sent.values.all && witness.node.bus === "second"))
         continue;
+      // A disable may have overtaken it.
+      if (sent.command === "setPosition" && status.homed)
+        this.check(
+          Math.abs(status.position - sent.values[witness.id].position) <= witness.vendor.tolerance,
+          `setPosition ${id} said ${status.position}`,
+        );
       if (STOPS.includes(sent.command)) witness.confirmStop(licences);
       if (["moveTo", "moveBy", "home"].includes(sent.command))
         witness.seeArrival(
           sent.command,
           sent.command === "home" ? 0 : sent.values[witness.id].position,
           status,
-          licences,
         );
     }
     sent.onEnd?.(sent);

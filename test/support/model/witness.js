@@ -64,12 +64,11 @@ class Witness {
     this.#referencing.add(sent);
   }
 
-  endReferencing(sent, end, position) {
+  endReferencing(sent, end, { position, homed }) {
     const { motor, node } = this;
     this.#referencing.delete(sent);
     if (sent.command === "setPosition" && ["BUSY", "NOT_ENABLED", "QUEUE_FULL"].includes(end)) return;
-    const isSure =
-      end === "done" && "min" in node && performance.now() > this.#poweredAt + sent.elapsedMs + 3000;
+    const isSure = homed && "min" in node && performance.now() > this.#poweredAt + sent.elapsedMs + 3000;
     const ends = Object.values(LIMITS).map(
       (limit) => motor.position + (node.invert ? -1 : 1) * (limit - position),
     );
@@ -87,16 +86,16 @@ class Witness {
     else this.drive.powerOff();
   }
 
-  /** A move has been called done, with this status. A later one may have been taken in the same instant. */
-  seeArrival(what, target, { position, vendor }, licences) {
+  /** A move has been called done, with this status. */
+  seeArrival(what, target, { position, vendor }) {
     const { motor, drive } = this;
     const isThere =
-      (licences === this.licences ? !motor.isMoving : motor.velocity === 0) &&
+      !motor.isMoving &&
       drive.count === vendor.steps &&
       Math.abs(position - (target ?? position)) <= this.vendor.tolerance;
     this.check(
       isThere,
-      `${this.id} was done too early: ${what} to ${target} said ${position}, with the count at ${drive.count}`,
+      `${this.id} was done too early: ${what} to ${target} said ${position} and the count ${vendor.steps}. It is at ${drive.count}, with speed ${motor.velocity}`,
     );
   }
 
