@@ -143,4 +143,14 @@ eachVendor("an axis comes back while a broadcast waits", ({ vendor, start }) => 
     await clock.pass(3000);
     assert.deepEqual([move.end, axis.motor.isMoving], ["stopped", false]);
   });
+
+  it("or stays away, and its failing commands take the broadcast along", async () => {
+    const { rig, axis, clock } = await start();
+    const [other, all] = [await rig.add({ address: 2 }).ready(), rig.add({ address: 0 })];
+    axis.drive.powerOff();
+    const [status, move] = [axis.send("status"), all.send("moveTo", { position: 500 })];
+    await move.ends("done");
+    await clock.pass(2000);
+    assert.deepEqual([status.end, other.motor.position], ["NO_REPLY", 500]);
+  });
 });

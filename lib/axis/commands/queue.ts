@@ -15,7 +15,7 @@ export interface Place {
   readonly job: Job;
 }
 
-/** A command for several axes has a place in the queue of each, and its turn comes in all of them at once. */
+/** A command for several axes has a place in the queue of each, and its turn comes in all of them at once. A broadcast has one job for all its places, its own first. */
 interface Task {
   readonly order: number;
   readonly places: readonly Place[];
@@ -33,8 +33,6 @@ export class CommandQueue {
   /** All but the queued motions. */
   readonly #immediate = new LinkedSet<Job>();
   readonly #gap = new Gap();
-  /** Jobs that need no turn here, but that a stop aborts. */
-  readonly #guests = new Set<Job>();
   /** The last motion that is not queued, if it came after the gap. It closes that by starting. */
   #leader: Job | undefined;
   #current: Job | undefined;
@@ -75,13 +73,6 @@ export class CommandQueue {
     return this.#lastStopOrder > order;
   }
 
-  /** Lets any stop that is later than a job abort it, although it may have no place here. */
-  abortOnStop(job: Job): void {
-    if (this.wasStoppedAfter(job.origin.order)) job.abort("stopped");
-    this.#guests.add(job);
-    job.onEnd(() => this.#guests.delete(job));
-  }
-
   /** Whether a later motion has been added that replaces one of this order. */
   wasReplacedAfter(order: number): boolean {
     return this.#lastMotionOrder > order;
@@ -115,7 +106,6 @@ export class CommandQueue {
   overtake(reason: AbortReason, order: number): void {
     this.#lastStopOrder = Math.max(this.#lastStopOrder, order);
     this.abortAll(reason, ({ mayMove, role }) => mayMove || role === "wait");
-    for (const job of this.#guests) job.abort(reason);
     for (const job of this.#select(({ role }) => role === "power")) {
       if (reason !== "stopped") job.abort(reason);
       else job.isOvertaken = true;
@@ -138,10 +128,13 @@ export class CommandQueue {
     for (const job of this.#clear(which)) job.abort(reason);
   }
 
-  /** Fails a job in its turn. No command is kept for a drive that is away. */
+  /** Fails a job in its turn. No command is kept for a drive that is away, but a broadcast is for others too. */
   fail(job: Job, error: unknown): void {
     if (job.ending) return;
-    for (const each of isAway(error) ? this.#clear(() => true) : [job]) each.fail(error);
+    const isOwn = (each: Job): boolean =>
+      this.#taskOf(each)?.places.find((place) => place.job === each)?.queue === this;
+    for (const each of isAway(error) ? this.#clear(isOwn) : []) each.fail(error);
+    job.fail(error);
   }
 
   /** The reads that may share one answer with this one, which has its turn: nothing that writes lies between. */

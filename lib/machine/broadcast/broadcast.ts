@@ -85,17 +85,17 @@ export class Broadcast implements Commandable {
       this.drive.act({ ...command, values: this.coordinates.ownValues(command) });
     job.mayMove = action.mayMove === true;
     // A reset takes a second, in which each axis must still be able to answer, and to disable its drive.
-    const axes = role === "power" || role === "read" ? [] : executor.present;
+    const queues = role === "power" || role === "read" ? ([this.queue] as const) : executor.queues;
     return {
       job,
-      queues: [this.queue, ...axes.map(({ queue }) => queue)],
+      queues,
       async prepare() {
         const needsRest = executor.reached().some(({ gate }) => gate.needsRest(action));
         while ((job.mayMove || needsRest) && executor.isStopping) await executor.awaitStop(job.call);
       },
       admit() {
         for (const { gate } of executor.reached()) gate.admitOperation(job, action);
-        if (job.mayMove) executor.heedStops(job);
+        if (job.mayMove) executor.checkTurns(job, queues);
       },
       async run() {
         if (job.mayMove) executor.takeOver({ job, isUnwatched: true });

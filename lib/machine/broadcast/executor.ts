@@ -39,19 +39,24 @@ export class BroadcastExecutor {
     return this.#motion;
   }
 
-  /** The axes that it waits for. One that is away is no reason to hold up the rest. */
-  get present(): Axis[] {
+  /** The queues in which a broadcast takes its turn. */
+  get queues(): [CommandQueue, ...CommandQueue[]] {
+    return [this.queue, ...this.reached().flatMap(({ queue, isClosing }) => (isClosing ? [] : queue))];
+  }
+
+  /** The axes whose stops it waits for. One that is away is no reason to hold up the rest. */
+  get #present(): Axis[] {
     return this.reached().filter(({ monitor, isClosing }) => !monitor.error && !isClosing);
   }
 
   /** An axis that is stopping would take a new motion for a drive that does not obey, and stop it again. */
   get isStopping(): boolean {
-    return this.#sending !== undefined || this.present.some(({ executor }) => executor.isStopping);
+    return this.#sending !== undefined || this.#present.some(({ executor }) => executor.isStopping);
   }
 
   async awaitStop(call: Call): Promise<void> {
     if (this.#sending) await until(this.#sending, call.signal);
-    const stops = this.present.map(({ executor, monitor }) =>
+    const stops = this.#present.map(({ executor, monitor }) =>
       executor.awaitStop(call).catch((error: unknown) => {
         if (!monitor.error) throw error;
       }),
@@ -65,9 +70,9 @@ export class BroadcastExecutor {
     this.#seenOrder = nextOrder();
   }
 
-  /** An axis that was away when a job came has no place for it, but its stop counts all the same. */
-  heedStops(job: Job): void {
-    for (const { queue } of this.reached()) queue.abortOnStop(job);
+  /** Aborts a job that has no turn on an axis, because that was deployed while it waited. */
+  checkTurns(job: Job, queues: readonly CommandQueue[]): void {
+    if (!this.queues.every((queue) => queues.includes(queue))) job.abort("closed");
   }
 
   /** Something that may move the drives is about to be sent. */

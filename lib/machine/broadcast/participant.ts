@@ -48,7 +48,7 @@ export class BroadcastParticipant implements Participant {
     readonly job: Job,
     readonly target: Parts,
   ) {
-    this.queues = [target, ...target.executor.present].map(({ queue }) => queue);
+    this.queues = target.executor.queues;
     this.jog = target.executor.jog;
   }
 
@@ -95,7 +95,7 @@ export class BroadcastParticipant implements Participant {
     checkSupported(job.command.name, drive);
     checkBroadcastable(job.command.name, settings);
     for (const { gate } of executor.reached()) gate.admitBroadcast(job);
-    executor.heedStops(job);
+    executor.checkTurns(job, this.queues);
     if (jog.isRunning && !job.spec.isHeld) throw busyJogging();
   }
 
