@@ -24,6 +24,8 @@ export interface ModbusQuirks {
   doneBitInverted: boolean;
   /** For how long the drive still says "done" after it has taken a motion. */
   startLagMs: number;
+  /** For how long a homing rests on the switch before it backs off. */
+  switchPauseMs: number;
   /** It acknowledges this many writes without acting on them. */
   writesToIgnore: number;
 }
@@ -39,7 +41,6 @@ const ILLEGAL_ADDRESS = 2;
 const ILLEGAL_VALUE = 3;
 const MAX_READ = 100;
 const FLASH_MS = 80;
-const SWITCH_PAUSE_MS = 50;
 
 /** The highest value of each register that is written to make the drive act. */
 const COMMAND_RANGES = new Map<number, number>([
@@ -71,6 +72,7 @@ export class SimulatedModbusStepper extends SimulatedDrive implements SerialDevi
     counterFollows: true,
     doneBitInverted: false,
     startLagMs: 5,
+    switchPauseMs: 50,
     writesToIgnore: 0,
   };
   readonly #decoder = new RtuDecoder(requestLengthAt);
@@ -226,7 +228,7 @@ export class SimulatedModbusStepper extends SimulatedDrive implements SerialDevi
     for (; !this.isOnLimit(direction); yield) motor.run(direction * this.#pair(REGISTER.speedPair));
     motor.stop();
     while (motor.isMoving) yield;
-    yield* this.wait(SWITCH_PAUSE_MS);
+    yield* this.wait(this.quirks.switchPauseMs);
     for (; this.isOnLimit(direction); yield) motor.run(-direction * this.#read(REGISTER.homeSpeed));
     motor.halt();
     motor.position = (direction > 0 ? this.track.positiveLimit : this.track.negativeLimit) - direction;

@@ -266,6 +266,28 @@ describe("a step", () => {
   }
 });
 
+describe("a Modbus homing that pauses at its switch", () => {
+  const start = useCell();
+
+  for (const [homer, mover] of [
+    ["x", "all"],
+    ["all", "x"],
+    ["all", "all"],
+  ]) {
+    it(`is started by ${homer} and passes for ended, so that the drive ignores a move by ${mover}`, async () => {
+      const { flow, clock, drives, motor, restingAt } = await start(
+        bus("modbus-stepper", { x: { pollMs: 50 }, all: { address: 0 } }, { baudRate: 115_200 }),
+      );
+      drives.x.quirks.switchPauseMs = 300;
+      flow.send(homer, { payload: "home" });
+      await clock.until(() => motor("x").position < -3900 && !motor("x").isMoving, 20_000);
+      await clock.pass(200);
+      flow.send(mover, { topic: "moveTo", payload: 700 });
+      assert.deepEqual(await restingAt(), [700]);
+    });
+  }
+});
+
 for (const { type } of Object.values(VENDORS).filter(({ hasBroadcast }) => hasBroadcast)) {
   describe(`a broadcast on three ${type} drives at 9600 baud`, () => {
     const start = useCell();

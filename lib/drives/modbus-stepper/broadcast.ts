@@ -61,6 +61,7 @@ export class ModbusBroadcaster extends ModbusSender implements Broadcaster {
     const { registers, trigger } = programOf(motion, speed, distance, this.#settings.homeDirection);
     return async (sendCall) => {
       if (speed === null) await eachPresent(this.reached(), (drive) => drive.tidyUp(sendCall));
+      await this.endHoming(sendCall);
       this.noteStart(motion);
       for (const drive of this.reached()) drive.expect(motion, speed);
       for (const [register, values] of registers) await this.master.write(register, values, sendCall);

@@ -112,6 +112,7 @@ export class ModbusStepperDrive extends ModbusSender implements Drive {
         const distance = this.#distance(motion, from);
         if (motion.kind === "moveBy" && distance === 0) return { arrived: ({ moving }) => !moving };
         const program = programOf(motion, asked ?? own, distance ?? 0, this.#settings.homeDirection);
+        await this.endHoming(startCall);
         this.#note(motion, asked);
         await this.#registers.load(program, startCall);
         if (own !== null && (asked ?? own) === own) this.config.speed.set(own);
@@ -150,7 +151,7 @@ export class ModbusStepperDrive extends ModbusSender implements Drive {
   }
 
   forget(): void {
-    this.mayBeHoming = true;
+    if (this.homing === "none") this.homing = "unknown";
     this.running = 0;
     this.#counter.lastTarget = undefined;
     this.#registers.forget();
@@ -231,7 +232,7 @@ export class ModbusStepperDrive extends ModbusSender implements Drive {
 
   async #finishHoming(call: Call): Promise<void> {
     await this.master.write(REGISTER.homing, [HOMING.end], call);
-    this.mayBeHoming = false;
+    this.homing = "none";
     await this.setCount(0, call);
   }
 }

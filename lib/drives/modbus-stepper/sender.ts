@@ -16,10 +16,14 @@ import { runDirection } from "./program";
 const FACTORY_NOTICE =
   "The drive has its factory settings again, with 9600 baud after its next restart. Check the bus and the node's scale.";
 
+/** Whether the drive may be homing. */
+type Homing = "none" | "started" | "unknown";
+
 /** What is kept about a drive, and has to follow the frames that reach it. */
 interface Reached {
   readonly config: ModbusConfig;
   readonly events: DriveEvents;
+  readonly homing: Homing;
   forget(): void;
 }
 
@@ -29,7 +33,7 @@ export abstract class ModbusSender implements Sender {
   readonly countRange = [INT32_MIN, INT32_MAX] as const;
   readonly speedRange = [1, MAX_PAIR] as const;
   /** A stop does not change this, because the drive may have ignored it. */
-  protected mayBeHoming = true;
+  homing: Homing = "unknown";
   /** The direction of the `run` under way, or 0. */
   protected running = 0;
   protected abstract readonly parameters: ParameterActions;
@@ -43,11 +47,11 @@ export abstract class ModbusSender implements Sender {
 
   /** The stop goes first, and again at the end in case the homing has started the motor meanwhile. */
   async halt(kind: HaltKind, call: Call): Promise<void> {
-    const { master, mayBeHoming } = this;
+    const { master, homing } = this;
     const stop = [kind === "quickStop" ? MOTION.quickStop : MOTION.stop];
     this.running = 0;
     await master.write(REGISTER.motion, stop, call);
-    if (!mayBeHoming) return;
+    if (homing === "none") return;
     await master.write(REGISTER.homing, [HOMING.end], call);
     await master.write(REGISTER.motion, stop, call);
   }
@@ -78,9 +82,15 @@ export abstract class ModbusSender implements Sender {
     return this.master.close();
   }
 
+  /** A homing pauses at its switch, where the drive passes for being at rest but ignores any other motion. */
+  protected async endHoming(call: Call): Promise<void> {
+    if (this.reached().some(({ homing }) => homing === "started"))
+      await this.master.write(REGISTER.homing, [HOMING.end], call);
+  }
+
   /** Takes note of what a stop will have to end. */
   protected noteStart(motion: ModbusMotion): void {
-    this.mayBeHoming = motion.kind === "home";
+    this.homing = motion.kind === "home" ? "started" : "none";
     this.running = runDirection(motion);
   }
 
@@ -90,7 +100,7 @@ export abstract class ModbusSender implements Sender {
       mayMove,
       run: async (call) => {
         if (mayMove) {
-          this.mayBeHoming = true;
+          this.homing = "unknown";
           this.running = 0;
           for (const drive of this.reached()) drive.forget();
         }

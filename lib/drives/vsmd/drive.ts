@@ -21,7 +21,7 @@ import { driveParameters, type ParameterActions } from "../parameters";
 import type { SpeedMemory } from "../speed-setting";
 import { VsmdConfig } from "./config";
 import { directionOf, homingCheck, limitAhead, readingOf, shakingCheck } from "./completion";
-import { motionInstructions, sequenceOf, speedOf } from "./instructions";
+import { endOf, motionInstructions, sequenceOf, speedOf } from "./instructions";
 import { attach, VsmdLine } from "./line";
 import { COMMANDS, VSMD, type VsmdMotion } from "./capabilities";
 import { VsmdSender } from "./sender";
@@ -106,6 +106,9 @@ export class VsmdDrive extends VsmdSender implements Drive {
       needsRest: sequence !== undefined || this.sequences !== "none",
       start: async (_, startCall) => {
         if (sequence) await config.speed.restore(startCall);
+        // A sequence that pauses passes for being at rest.
+        if (this.sequences !== "none" && this.sequences !== "any")
+          await this.send(endOf(this.sequences), startCall);
         this.expect(motion, speed);
         const replies = await this.#orderAll(instructions, startCall);
         if (own !== null && speed === own) config.speed.set(own);

@@ -40,7 +40,7 @@ describe("the VSMD drive", () => {
     await sends("saveParams", {}, "2 sav");
     axis.drive.raise("encoder");
     await sends("clearFault", {}, "2 eclr");
-    await sends("moveTo", { position: 5 }, "2 pos 5");
+    await sends("moveTo", { position: 5 }, "2 shake stop", "2 pos 5");
     await sends("disable", {}, "2 off");
     await sends("enable", {}, "2 ena");
     await sends("raw", { data: " rmv -6400 " }, "2 rmv -6400");
