@@ -200,4 +200,17 @@ describe("a late reply that a stop has not waited for", () => {
     rig.wire.toHost = (data, pass) => setTimeout(pass, 200, data);
     assert.equal((await axis.do("status")).position, 4242);
   });
+
+  it("answers the stop, whose own reply then answers a later request", async () => {
+    const rig = makeRig();
+    const axis = await rig.add({ pollMs: 500 }).ready();
+    // A poll, and the four lines of the stop.
+    const delays = [200, 250, 550, 0, 0];
+    rig.wire.toHost = (data, pass) => setTimeout(pass, delays.shift() ?? 280, data);
+    await rig.clock.until(() => delays.length === 4);
+    const stop = axis.send("stop");
+    await rig.clock.pass(450);
+    axis.motor.position = 4242;
+    assert.equal((await stop.ends("done")).payload.position, 4242);
+  });
 });

@@ -55,6 +55,8 @@ export class ReplyTiming {
     peer.probes = 0;
     // This may have been the late reply to an earlier try, with the last try's own still to come.
     if (tries > 1) peer.lateUntil = Math.max(peer.lateUntil, now() + this.timeoutMs + DELAY_MARGIN_MS);
+    // So may the answer to a stop, which does not wait until late replies are over.
+    else if (now() < peer.lateUntil) peer.lateUntil = Math.max(peer.lateUntil, now() + 2 * this.timeoutMs);
   }
 
   missed(peer: Peer, waitedMs: number, isSilent: boolean): void {
