@@ -33,7 +33,8 @@ export function registerRoutes(red: Red, registry: Registry, busTools: ToolsByBu
   router.read("axes/:id/parameters", ({ id }) => pendantOf(id).readParameters());
   router.write("axes/:id/command", ({ id, values }) => pendantOf(id).command(values));
   router.read("buses/:id/monitor", ({ id, values }) => toolsOf(id).recorder.look(values.routine === "true"));
-  router.read("buses/:id/scan", ({ id }) => toolsOf(id).scan?.report);
+  // The sidebar keeps asking while a deploy restarts the bus.
+  router.read("buses/:id/scan", ({ id }) => busTools.get(id)?.scan?.report);
   router.write("buses/:id/scan", ({ id, values }) => toolsOf(id).startScan(values, devicesOn(registry, id)));
   router.write("buses/:id/scan/cancel", ({ id }) => toolsOf(id).scan?.cancel());
 }
