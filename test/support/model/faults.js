@@ -2,6 +2,9 @@ const FAULTY_SHARE = 0.12;
 
 /** What goes wrong with the wires and the drives' power. */
 class Faults {
+  /** The CAN frames that are late. They arrive before any that is sent after the fault. */
+  #held = [];
+
   constructor(wires, witnesses, random) {
     Object.assign(this, { wires, witnesses, random });
   }
@@ -15,7 +18,9 @@ class Faults {
     // CAN keeps its order, and damages nothing.
     const inOrder = (data, pass) => {
       lastDueAt = Math.max(lastDueAt, performance.now() + (chance(0.02) ? between(20, 500) : 0));
-      setTimeout(pass, lastDueAt - performance.now(), data);
+      const held = this.#held;
+      held.push(() => pass(data));
+      setTimeout(() => held.shift()?.(), lastDueAt - performance.now());
     };
     const damage = (data, pass) => {
       const copy = Buffer.from(data);
@@ -45,6 +50,8 @@ class Faults {
   }
 
   mend() {
+    for (const pass of this.#held.splice(0)) pass();
+    this.#held = [];
     for (const wire of this.wires) wire.mend();
     for (const witness of this.witnesses) if (!witness.drive.isPowered) witness.setPower(true);
   }
