@@ -201,6 +201,22 @@ describe("a late reply that a stop has not waited for", () => {
     assert.equal((await axis.do("status")).position, 4242);
   });
 
+  it("is taken for an answer by the node that a deploy has made anew", async () => {
+    const rig = makeRig();
+    const axis = await rig.add({ pollMs: 60_000 }).ready();
+    await rig.add({ address: 2, pollMs: 60_000 }).do("status");
+    const delays = [550];
+    rig.wire.toHost = (data, pass) => setTimeout(pass, delays.shift() ?? 0, data);
+    await axis.do("status");
+    await axis.close();
+    axis.motor.position = 4242;
+    rig.wire.toHost = (data, pass) => setTimeout(pass, 280, data);
+    const seen = axis.statuses.length;
+    axis.open(axis.settings);
+    await axis.do("status");
+    assert.equal(axis.statuses.slice(seen).find(({ position }) => position !== null).position, 4242);
+  });
+
   it("answers the stop, whose own reply then answers a later request", async () => {
     const rig = makeRig();
     const axis = await rig.add({ pollMs: 500 }).ready();

@@ -32,6 +32,8 @@ export type SerialAccess = Pick<SerialBus, "attach">;
 
 export class SerialBus extends Bus<Buffer, SerialMember> {
   readonly recorder: Recorder<Buffer> = new Recorder(this);
+  /** They outlast their nodes, because a late reply to a node may come after a deploy has replaced it. */
+  readonly #peers = new Map<string, Peer>();
   readonly #scheduler: SerialScheduler;
 
   constructor(protected override readonly options: SerialBusOptions) {
@@ -43,7 +45,8 @@ export class SerialBus extends Bus<Buffer, SerialMember> {
   attach(member: SerialMember): SerialChannel {
     const { transport, gapMs, characterMs } = this.options;
     this.join(member, () => ({ transport, listener: this.#scheduler }));
-    const peer: Peer = {
+    const key = `${member.protocol} ${member.label}`;
+    const peer = this.#peers.get(key) ?? {
       label: member.label,
       gapMs: gapMs ?? member.leastGapMs(characterMs),
       echoLooksLikeReply: member.echoLooksLikeReply,
@@ -51,6 +54,9 @@ export class SerialBus extends Bus<Buffer, SerialMember> {
       probes: 0,
       lateUntil: 0,
     };
+    peer.silent = false;
+    peer.probes = 0;
+    this.#peers.set(key, peer);
     return {
       request: (exchange, call) => this.#scheduler.request(peer, exchange, call),
       broadcast: (bytes, workMs, call) =>
