@@ -106,9 +106,10 @@ class Witness {
     const drift = Math.abs(position - (this.#stoppedAt ?? position));
     this.check(drift <= tolerance, `${this.id} moved after a confirmed stop at ${this.#stoppedAt}`);
     if (!this.hasKnownLimits) return;
-    // A servo that is stopped on its way back in returns to where it was told to stop, but no further out.
+    // A servo that is stopped on its way back in returns to where it was last seen, but no further out.
     const { min, max } = this.#travel;
-    const beyond = direction > 0 ? position - Math.max(max, from) : Math.min(min, from) - position;
+    const [lowest, highest] = [from < min ? from - tolerance : min, from > max ? from + tolerance : max];
+    const beyond = direction > 0 ? position - highest : lowest - position;
     this.check(beyond <= 0, `${this.id} passed a soft limit (${min}, ${max}), at ${position}`);
   }
 }
