@@ -1,7 +1,7 @@
 import type { Action, DriveEvents } from "../axis/drive";
 import type { Values } from "../common/arguments";
 import type { Call } from "../common/call";
-import { MotionError } from "../common/errors";
+import { MotionError, unsupported } from "../common/errors";
 import { findName, quote } from "../common/names";
 import { parseBoolean, parseNumber } from "../common/numbers";
 import { allows, describeValues, type Parameter, needsRest } from "../common/parameter";
@@ -44,9 +44,20 @@ export function broadcastParameters<P extends Parameter>(
 ): ParameterActions {
   return {
     get() {
-      throw new MotionError("UNSUPPORTED", `Cannot do getParams. ${NO_ANSWER}`);
+      throw unsupported("getParams", NO_ANSWER);
     },
     set: (params) => broadcastParams(table, write, params, reached),
+  };
+}
+
+/** A drive gets its own speed back before it saves, which would change a motion that has another. */
+export function saveParams(
+  configs: () => readonly { readonly speed: { readonly isOverridden: boolean } }[],
+  save: (call: Call) => Promise<void>,
+): Action {
+  return {
+    needsRest: () => configs().some(({ speed }) => speed.isOverridden),
+    run: (call) => save(call).then(() => ({})),
   };
 }
 

@@ -17,7 +17,7 @@ import { SLOT } from "../../protocols/hanstar/parameters";
 import { decodeState } from "../../protocols/hanstar/state";
 import { vendorCommand, vendorMotion } from "../commands";
 import { type DriveContext, RAW_CHANGE } from "../context";
-import { driveParameters, type ParameterActions } from "../parameters";
+import { driveParameters, type ParameterActions, saveParams } from "../parameters";
 import type { SpeedMemory } from "../speed-setting";
 import { HanstarConfig } from "./config";
 import { HanstarMotions } from "./motions";
@@ -78,10 +78,10 @@ export class HanstarDrive implements Drive {
       case "setParams":
         return this.#parameters.set(values.params);
       case "saveParams":
-        return {
-          needsRest: () => config.speed.isOverridden,
-          run: (call) => config.save(call).then(() => ({})),
-        };
+        return saveParams(
+          () => [config],
+          (call) => config.save(call),
+        );
       case "setSpeed":
         return { run: (call) => this.#setSpeed(values.speed, call).then(() => ({})) };
       case "raw":

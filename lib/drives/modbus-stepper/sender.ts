@@ -7,7 +7,7 @@ import { HOMING, MAX_PAIR, MOTION, REGISTER } from "../../protocols/modbus-stepp
 import { decodeWords, READ, WRITE_MANY, WRITE_ONE } from "../../protocols/modbus-stepper/rtu";
 import { vendorCommand } from "../commands";
 import { RAW_CHANGE } from "../context";
-import type { ParameterActions } from "../parameters";
+import { type ParameterActions, saveParams } from "../parameters";
 import { COMMANDS, type ModbusMotion } from "./capabilities";
 import type { ModbusConfig } from "./config";
 import type { Master } from "./master";
@@ -64,10 +64,10 @@ export abstract class ModbusSender implements Sender {
       case "setParams":
         return this.parameters.set(values.params);
       case "saveParams":
-        return {
-          needsRest: () => this.reached().some(({ config }) => config.speed.isOverridden),
-          run: (call) => this.save(call).then(() => ({})),
-        };
+        return saveParams(
+          () => this.reached().map(({ config }) => config),
+          (call) => this.save(call),
+        );
       case "factoryReset":
         return {
           needsRest: () => true,

@@ -6,7 +6,7 @@ import { type Instruction, MAX_POSITION, MAX_SPEED, MIN_SPEED } from "../../prot
 import { isSet } from "../../protocols/vsmd/status";
 import { vendorCommand } from "../commands";
 import { RAW_CHANGE } from "../context";
-import type { ParameterActions } from "../parameters";
+import { type ParameterActions, saveParams } from "../parameters";
 import { COMMANDS } from "./capabilities";
 import type { VsmdConfig } from "./config";
 import { haltInstructions, mayMove, outputInstruction, type Suspected } from "./instructions";
@@ -72,10 +72,10 @@ export abstract class VsmdSender implements Sender {
       case "setParams":
         return this.parameters.set(values.params);
       case "saveParams":
-        return {
-          needsRest: () => this.reached().some(({ config }) => config.speed.isOverridden),
-          run: (call) => this.save(call).then(() => ({})),
-        };
+        return saveParams(
+          () => this.reached().map(({ config }) => config),
+          (call) => this.save(call),
+        );
       case "setOutput": {
         const instruction = outputInstruction(values);
         return { run: (call) => this.setOutput(instruction, call).then(() => ({})) };
