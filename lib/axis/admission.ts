@@ -5,7 +5,7 @@ import type { Reference } from "./coordinates/reference";
 import type { Action, Drive, Reading, Sender } from "./drive";
 import type { Monitor } from "./feedback/monitor";
 import type { Executor } from "./motion/executor";
-import { driveFault } from "./motion/follow";
+import { driveFault, isBarred } from "./motion/follow";
 import { type AxisSettings, hasLimits } from "./settings";
 
 /** What an operation asks of the axis. */
@@ -30,7 +30,7 @@ export class Gate {
   admitMotion(job: Job, reading: Reading): void {
     const { drive } = this.axis;
     this.#admit(job);
-    if (reading.faults.length > 0 && !drive.capabilities.movesDespiteFaults) throw driveFault(reading, drive);
+    if (isBarred(reading, drive)) throw driveFault(reading, drive);
     if (!reading.enabled)
       throw new MotionError("NOT_ENABLED", "The motor is not enabled. Send enable first.");
     if (!job.spec.isHoming) this.#checkReference(job);

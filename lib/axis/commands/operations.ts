@@ -9,7 +9,7 @@ import type { Action, ActionResult, Drive, Identity, Reading, Sender } from "../
 import type { InputWatch } from "../feedback/input-watch";
 import type { Monitor } from "../feedback/monitor";
 import type { Executor } from "../motion/executor";
-import { driveFault } from "../motion/follow";
+import { driveFault, isBarred } from "../motion/follow";
 import type { Job } from "./job";
 import type { CommandQueue } from "./queue";
 import { commandsOf, handle, type Handlers, type OperationRole } from "./table";
@@ -112,7 +112,7 @@ export class Operations {
     let reading = await executor.readAfterStop(call);
     if (!reading.enabled && reading.faults.length === 0)
       reading = await this.#change(() => drive.enable?.(call), call);
-    if (reading.faults.length > 0 && !drive.capabilities.movesDespiteFaults) throw driveFault(reading, drive);
+    if (isBarred(reading, drive)) throw driveFault(reading, drive);
     if (!reading.enabled)
       throw new MotionError("REJECTED", "The drive did not energise the motor. Check its supply.");
   }

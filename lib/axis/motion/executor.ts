@@ -10,7 +10,7 @@ import type { Monitor } from "../feedback/monitor";
 import type { Activity } from "../feedback/status";
 import { type MotionEvent, type MotionState, nextState } from "../state";
 import { ActiveMotion, type NextLeg, type Partners, type PreparedLeg } from "./active-motion";
-import { driveFault, follow, FOLLOW_MS } from "./follow";
+import { driveFault, follow, FOLLOW_MS, isBarred } from "./follow";
 import { JogHold } from "./jog-hold";
 import { type Halt, StopController } from "./stop-controller";
 
@@ -186,8 +186,7 @@ export class Executor {
   see(reading: Reading): void {
     const { drive } = this.axis;
     if (this.#state === "stopPending") this.#halt("stop", "reachable");
-    if (this.#state === "waiting" && reading.faults.length > 0 && !drive.capabilities.movesDespiteFaults)
-      this.fail(driveFault(reading, drive));
+    if (this.#state === "waiting" && isBarred(reading, drive)) this.fail(driveFault(reading, drive));
   }
 
   /** Stops the axis as its node is closed, unless it rests or someone else moves it. */

@@ -63,6 +63,11 @@ export async function follow(travel: Travel, drive: Drive, monitor: Monitor, cal
   }
 }
 
+/** Whether the drive has a fault with which it does not move. */
+export function isBarred({ faults }: Reading, { capabilities }: Drive): boolean {
+  return faults.length > 0 && !capabilities.movesDespiteFaults;
+}
+
 export function driveFault({ faults }: Reading, { capabilities }: Drive): MotionError {
   return new MotionError(
     "DRIVE_FAULT",
