@@ -30,7 +30,7 @@ function openAxis() {
     { portsInUse: registry.portsInUse, log },
   );
   registry.setPort(bus, port);
-  const surroundings = { registry, log, findNode: () => bus, onStatus() {}, onBacklog() {} };
+  const surroundings = { registry, log, busNode: bus, onStatus() {}, onBacklog() {} };
   return DEVICES.find(({ type }) => type === "vsmd").open({ id: "axis", bus: "bus" }, surroundings);
 }
 

@@ -6,7 +6,7 @@ import type { Registry } from "./registry";
 import type { Red } from "./red";
 import { nameIn } from "./settings/read";
 
-/** A config node does not close its port: the last device node to leave the bus does. */
+/** A config node does not close its port: the last device node to leave the bus does. None outlasts it. */
 export function registerBus(
   red: Red,
   registry: Registry,
@@ -17,13 +17,8 @@ export function registerBus(
     red.nodes.createNode(this, config);
     try {
       const port = description.open(config, { portsInUse: registry.portsInUse, log: logOf(this) });
-      const tools = new BusTools(description.type, port);
       registry.setPort(this, port);
-      busTools.set(this.id, tools);
-      this.on("close", (done) => {
-        busTools.delete(this.id);
-        void tools.close().then(done);
-      });
+      busTools.set(this.id, new BusTools(description.type, port));
     } catch (error) {
       const { code, message } = toMotionError(error);
       const name = nameIn(config);
@@ -33,5 +28,16 @@ export function registerBus(
       );
       this.error(message);
     }
+    for (const user of registry.usersOf(this.id)) user.join(this);
+
+    this.on("close", (isRemoved, done) => {
+      const closings = registry.usersOf(this.id).map((user) => user.leave());
+      const tools = busTools.get(this.id);
+      busTools.delete(this.id);
+      void Promise.all([tools?.close(), ...closings]).then(() => {
+        if (isRemoved) for (const user of registry.usersOf(this.id)) user.join(undefined);
+        done();
+      });
+    });
   });
 }

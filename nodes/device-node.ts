@@ -4,32 +4,29 @@ import type { Job } from "../lib/axis/commands/job";
 import type { Request } from "../lib/axis/commands/parse";
 import { MotionError, toMotionError } from "../lib/common/errors";
 import { Commander } from "../lib/machine/commander";
+import type { Sequence } from "../lib/machine/operator-stops";
 import { plainBadge, statusBadge, withBacklog } from "./badge";
 import type { DeviceType } from "./devices/device";
 import { logOf } from "./log";
 import { mentionsQueue, requestIn } from "./message";
-import { refuse, serveMessages } from "./outcome";
+import { type Ending, serveMessages, showInvalid } from "./outcome";
 import type { Config, Message, Node, Red } from "./red";
-import type { Device, Registry } from "./registry";
+import type { BusUser, Device, Registry } from "./registry";
+import { isIgnored } from "./retained";
 import { rowIn } from "./row";
 import { nameIn } from "./settings/read";
 
 export function registerDevice(red: Red, registry: Registry, type: DeviceType): void {
   red.nodes.registerType(type.type, function (config) {
     red.nodes.createNode(this, config);
-    let device: Device | MotionError;
-    try {
-      device = open(red, registry, type, this, config);
-      serve(red, registry, this, device);
-    } catch (cause) {
-      const name = nameIn(config) ?? type.type;
-      const error = toMotionError(cause);
-      device = new MotionError(error.code, `${name}: ${error.message}`);
-      refuse(red, { node: this, name, marks: registry.marks }, error);
-    }
-    registry.devices.set(this.id, device);
-    this.on("close", (done) => {
-      void (device instanceof MotionError ? Promise.resolve() : device.close()).finally(() => {
+    const user = new DeviceNode(red, registry, type, this, config);
+    const busId = typeof config.bus === "string" ? config.bus.trim() : "";
+    user.join(red.nodes.getNode(busId) ?? undefined);
+    registry.busUsers.set(user, busId);
+    serveMessages(user, (message, sequence) => user.execute(message, sequence));
+    this.on("close", (_, done) => {
+      registry.busUsers.delete(user);
+      void user.leave().finally(() => {
         registry.devices.delete(this.id);
         done();
       });
@@ -37,47 +34,90 @@ export function registerDevice(red: Red, registry: Registry, type: DeviceType): 
   });
 }
 
-function open(red: Red, registry: Registry, type: DeviceType, node: Node, config: Config): Device {
-  let state = plainBadge(red, "connecting");
-  let backlog = 0;
-  let shown: string | undefined;
-  const show = (): void => {
-    const badge = withBacklog(red, state, backlog);
-    if (badge.text !== shown) node.status(badge);
-    shown = badge.text;
-  };
-  return type.open(config, {
-    registry,
-    log: logOf(node),
-    findNode: (id) => red.nodes.getNode(id),
-    onStatus(status, settings) {
-      state = statusBadge(red, status, settings);
-      show();
-      node.send([null, null, { topic: status.axis, payload: status }]);
-    },
-    onBacklog(count) {
-      backlog = count;
-      show();
-    },
-  });
-}
+/** A device node has a new device each time that its bus is deployed. */
+class DeviceNode implements BusUser {
+  readonly marks: Registry["marks"];
+  name: string;
+  readonly #commander: Commander;
+  /** Or why there is none. */
+  #device = new MotionError("INVALID_CONFIG", "It has not started.") as Device | MotionError;
 
-function serve(red: Red, { stops, marks, lists }: Registry, node: Node, { name, target }: Device): void {
-  const commander = new Commander(lists);
-  node.status(plainBadge(red, target instanceof Axis ? "connecting" : "broadcast"));
-  serveMessages({ node, name, marks }, async (message, sequence) => {
-    const request = requestFor(target, message, commander);
-    const onlyIf = stops.hasEnded(sequence, [target]) ? (job: Job) => job.startsNothing : undefined;
-    return { ...(await commander.execute(target, request, { row: rowIn(message), onlyIf })), axis: name };
-  });
-}
+  constructor(
+    private readonly red: Red,
+    private readonly registry: Registry,
+    private readonly type: DeviceType,
+    readonly node: Node,
+    private readonly config: Config,
+  ) {
+    this.marks = registry.marks;
+    this.name = nameIn(config) ?? type.type;
+    this.#commander = new Commander(registry.lists);
+  }
 
-/** A message that is not understood may have been a move of a list. */
-function requestFor(target: Commandable, message: Message, commander: Commander): Request {
-  try {
-    return requestIn(message, target.commands);
-  } catch (error) {
-    commander.refuse([target], mentionsQueue(message), rowIn(message));
-    throw error;
+  join(bus: Node | undefined): void {
+    const { red, registry, node } = this;
+    try {
+      const device = (this.#device = this.#open(bus));
+      this.name = device.name;
+      registry.devices.set(node.id, device);
+      node.status(plainBadge(red, device.target instanceof Axis ? "connecting" : "broadcast"));
+    } catch (cause) {
+      const error = (this.#device = toMotionError(cause));
+      registry.devices.set(node.id, new MotionError(error.code, `${this.name}: ${error.message}`));
+      showInvalid(red, node, error);
+    }
+  }
+
+  async leave(): Promise<void> {
+    if (!(this.#device instanceof MotionError)) await this.#device.close();
+  }
+
+  async execute(message: Message, sequence: Sequence): Promise<Ending> {
+    const device = this.#device;
+    if (device instanceof MotionError) throw device;
+    const { target, name } = device;
+    const request = this.#requestFor(target, message);
+    const outcome = await this.#commander.execute(target, request, {
+      row: rowIn(message),
+      onlyIf: this.registry.stops.hasEnded(sequence, [target]) ? (job: Job) => job.startsNothing : undefined,
+      isIgnored: isIgnored(message, [device]),
+    });
+    return { ...outcome, axis: name };
+  }
+
+  #open(bus: Node | undefined): Device {
+    const { red, registry, node } = this;
+    let state = plainBadge(red, "connecting");
+    let backlog = 0;
+    let shown: string | undefined;
+    const show = (): void => {
+      const badge = withBacklog(red, state, backlog);
+      if (badge.text !== shown) node.status(badge);
+      shown = badge.text;
+    };
+    return this.type.open(this.config, {
+      registry,
+      log: logOf(node),
+      busNode: bus,
+      onStatus(status, settings) {
+        state = statusBadge(red, status, settings);
+        show();
+        node.send([null, null, { topic: status.axis, payload: status }]);
+      },
+      onBacklog(count) {
+        backlog = count;
+        show();
+      },
+    });
+  }
+
+  /** A message that is not understood may have been a move of a list. */
+  #requestFor(target: Commandable, message: Message): Request {
+    try {
+      return requestIn(message, target.commands);
+    } catch (error) {
+      this.#commander.refuse([target], mentionsQueue(message), rowIn(message));
+      throw error;
+    }
   }
 }

@@ -9,7 +9,7 @@ import { registerStep } from "./step/node";
 
 /** What Node-RED loads. */
 export = function motion(red: Red): void {
-  const registry = new Registry();
+  const registry = new Registry(red.settings.userDir);
   const busTools: ToolsByBus = new Map();
   for (const bus of BUSES) registerBus(red, registry, busTools, bus);
   for (const device of DEVICES) registerDevice(red, registry, device);

@@ -1,10 +1,13 @@
 import type { Outcome } from "../lib/axis/commands/job";
-import { MotionError, toMotionError } from "../lib/common/errors";
-import { isRecord } from "../lib/common/names";
+import { messageOf, MotionError, toMotionError } from "../lib/common/errors";
+import { isRecord, quote } from "../lib/common/names";
+import { exceeds } from "../lib/common/nesting";
 import type { Sequence } from "../lib/machine/operator-stops";
 import { plainBadge } from "./badge";
 import type { Done, Message, Node, Red, Send } from "./red";
 import type { SequenceMarks } from "./sequence-marks";
+
+const MAX_COPIED_DEPTH = 500;
 
 export type Ending = Outcome & { readonly axis: string };
 
@@ -23,42 +26,61 @@ export function serveMessages(outlet: Outlet, execute: Execute): void {
 }
 
 /** A node that cannot start still ends every message, with the reason. */
-export function refuse(red: Red, outlet: Outlet, error: MotionError): void {
-  outlet.node.status(plainBadge(red, "invalid"));
-  outlet.node.error(error.message);
-  serveMessages(outlet, () => Promise.reject(error));
+export function showInvalid(red: Red, node: Node, error: MotionError): void {
+  node.status(plainBadge(red, "invalid"));
+  node.error(error.message);
 }
 
+/** Never rejects, because that would end Node-RED. */
 async function endMessage(
-  { node, name, marks }: Outlet,
+  outlet: Outlet,
   execute: Execute,
   message: Message,
   send: Send,
   done: Done,
 ): Promise<void> {
+  const { node, marks } = outlet;
+  let failure: MotionError | undefined;
   try {
     const sequence = marks.sequenceOf(message);
     const { payload, command, axis, elapsedMs, reason, notice } = await execute(message, sequence);
     const since = reason ? marks.startAnew(message) : marks.goOn(message, sequence);
-    message.payload = payload;
-    message.motion = {
-      command,
-      axis,
-      elapsedMs,
-      since,
-      ...(reason && { reason }),
-      ...(notice && { notice }),
-    };
+    const motion = { command, axis, elapsedMs, since, ...(reason && { reason }), ...(notice && { notice }) };
+    const result = Object.assign(Object.isExtensible(message) ? message : { ...message }, {
+      payload,
+      motion,
+    });
     // One cause may abort a thousand messages.
     if (notice && !reason) node.warn(notice);
-    send(reason ? [null, message] : [message, null]);
+    makeCopyable(result, node);
+    send(reason ? [null, result] : [result, null]);
   } catch (error) {
-    const { motion = {} } = message;
-    const since = marks.startAnew(message);
-    if (isRecord(motion)) message.motion = { ...motion, since };
     const { code, message: text, cause } = toMotionError(error);
-    done(new MotionError(code, `${name}: ${text}`, cause === undefined ? undefined : { cause }));
-    return;
+    failure = new MotionError(code, `${outlet.name}: ${text}`, cause === undefined ? undefined : { cause });
   }
-  done();
+  try {
+    if (failure) startAnew(outlet, message);
+    done(failure);
+  } catch (error) {
+    node.error(`${failure?.message ?? "It was done."} Node-RED could not pass that on: ${messageOf(error)}`);
+  }
+}
+
+function startAnew({ node, marks }: Outlet, message: Message): void {
+  makeCopyable(message, node);
+  const { motion = {} } = message;
+  const since = marks.startAnew(message);
+  if (isRecord(motion)) Reflect.set(message, "motion", { ...motion, since });
+}
+
+/** Node-RED copies a message for each Catch node and each further wire, and throws if its stack is too short for that. */
+function makeCopyable(message: Message, node: Node): void {
+  for (const name of Object.keys(message)) {
+    // It does not copy these two.
+    if (name === "req" || name === "res" || !exceeds(message[name], MAX_COPIED_DEPTH)) continue;
+    Reflect.set(message, name, null);
+    node.warn(
+      `The property ${quote(name)} of a message was set to null: it cannot be read, or is over ${MAX_COPIED_DEPTH} levels deep.`,
+    );
+  }
 }

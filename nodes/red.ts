@@ -23,7 +23,7 @@ export interface Node {
   /** Its flow, or the instance of the subflow that it is in. */
   readonly z: string;
   on(event: "input", listener: (message: Message, send: Send, done: Done) => void): void;
-  on(event: "close", listener: (done: () => void) => void): void;
+  on(event: "close", listener: (isRemoved: boolean, done: () => void) => void): void;
   send: Send;
   status(badge: Badge | Record<string, never>): void;
   log(message: string): void;
@@ -62,6 +62,7 @@ export interface Red {
       callback: (error: Error | null | undefined, result: unknown) => void,
     ): void;
   };
+  readonly settings: { readonly userDir?: string };
   readonly auth: { needsPermission(permission: string): Handler };
   /** Looks a string up in the package's catalogue. */
   _(key: string, values?: Readonly<Record<string, string>>): string;

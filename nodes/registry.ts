@@ -7,11 +7,14 @@ import { MotionError } from "../lib/common/errors";
 import { BrokenLists } from "../lib/machine/broken-lists";
 import { OperatorStops } from "../lib/machine/operator-stops";
 import type { BusType, Port } from "./buses/port";
+import { DriveNotes } from "./drive-notes";
+import { HostWatch } from "./host-watch";
 import type { Node } from "./red";
+import type { RetainedRule } from "./retained";
 import { SequenceMarks } from "./sequence-marks";
 
 /** A running device node. */
-export interface Device {
+export interface Device extends RetainedRule {
   readonly name: string;
   readonly type: string;
   readonly busId: string;
@@ -21,6 +24,14 @@ export interface Device {
   readonly own: Values;
   readonly target: Commandable;
   close(): Promise<void>;
+}
+
+/** A device node, as its bus knows it. A partial deploy restarts the two apart where a variable names the bus. */
+export interface BusUser {
+  /** Resolves when it has left the bus. */
+  leave(): Promise<void>;
+  /** The bus has been deployed anew, or is gone. */
+  join(bus: Node | undefined): void;
 }
 
 /** What is known of one drive. Its vendor's description gives the last two their types. */
@@ -37,18 +48,31 @@ export class Registry {
   readonly axes = new Map<Axis, string>();
   /** The device nodes by id, each running or with the reason why not. */
   readonly devices = new Map<string, Device | MotionError>();
+  /** The device nodes, running or not, each with the id of its bus. */
+  readonly busUsers = new Map<BusUser, string>();
+  readonly host = new HostWatch(this.portsInUse);
+  readonly notes: DriveNotes;
   readonly lists = new BrokenLists();
   readonly stops = new OperatorStops();
   readonly marks = new SequenceMarks(this.stops);
   readonly #ports = new WeakMap<Node, Port<BusType> | MotionError>();
   readonly #drives = new Map<string, DriveRecord>();
 
+  /** Without a user folder, nothing outlasts the process. */
+  constructor(userDir?: string) {
+    this.notes = new DriveNotes(userDir);
+  }
+
+  usersOf(busId: string): BusUser[] {
+    return [...this.busUsers].flatMap(([user, id]) => (id === busId ? user : []));
+  }
+
   setPort(node: Node, port: Port<BusType> | MotionError): void {
     this.#ports.set(node, port);
   }
 
   /** Throws `INVALID_CONFIG` unless the node is a working bus of that type. */
-  portOf<Type extends BusType>(node: Node | null | undefined, type: Type): Port<Type> {
+  portOf<Type extends BusType>(node: Node | undefined, type: Type): Port<Type> {
     const port = node?.type === type ? this.#ports.get(node) : undefined;
     if (port instanceof MotionError) throw port;
     if (port) return port as Port<Type>;

@@ -1,8 +1,9 @@
 import type { CommandTable } from "../common/arguments";
 import { CANCELLED } from "../common/call";
+import { ASK_MS, Deadline } from "../common/deadline";
 import { MotionError, unsupported } from "../common/errors";
 import type { Log } from "../common/log";
-import { Timer, until } from "../common/time";
+import { until } from "../common/time";
 import { Gate } from "./admission";
 import type { Commandable, Operation, Participant } from "./commandable";
 import { jobFor } from "./commands/accept";
@@ -14,6 +15,7 @@ import { commandsOf } from "./commands/table";
 import { Coordinates } from "./coordinates/coordinates";
 import type { CountLoss, Drive, DriveEvents, HaltKind, Reading } from "./drive";
 import { BacklogFeed } from "./feedback/backlog";
+import { FirstContact } from "./feedback/first-contact";
 import { InputWatch } from "./feedback/input-watch";
 import { Monitor } from "./feedback/monitor";
 import { type Knowledge, type Status, statusOf } from "./feedback/status";
@@ -50,6 +52,7 @@ export class Axis implements Commandable {
   readonly log: Log;
   readonly #memory: AxisMemory;
   readonly #inputs = new InputWatch();
+  readonly #firstContact: FirstContact;
   readonly #operations: Operations;
   readonly #feed: StatusFeed;
   #closing: Promise<void> | undefined;
@@ -61,6 +64,7 @@ export class Axis implements Commandable {
       changed: () => monitor.wake(),
       lost: (error) => monitor.lose(error),
       countLost: (cause, loss = "inPlace") => this.#loseCount(cause, loss),
+      mayFallSilent: (ms) => monitor.excuse(ms),
       warn: (message) => log.warn(message),
     });
     const listener = {
@@ -98,6 +102,7 @@ export class Axis implements Commandable {
     this.gate = gate;
     this.#memory = memory;
     this.log = log;
+    this.#firstContact = new FirstContact(log);
     this.#operations = new Operations({
       drive,
       coordinates,
@@ -188,6 +193,10 @@ export class Axis implements Commandable {
     if (motion?.job?.origin.owner === owner) motion.partners = undefined;
   }
 
+  haltAtExit(): void {
+    if (this.executor.needsLastStop) this.drive.haltAtExit();
+  }
+
   /** Stops the motion that it started, and leaves the bus. */
   close(): Promise<void> {
     this.#closing ??= this.#close();
@@ -218,6 +227,8 @@ export class Axis implements Commandable {
   }
 
   #onReading(reading: Reading): void {
+    if (this.executor.state !== "idle" || this.executor.isResponsible) this.#firstContact.end();
+    this.#firstContact.see(reading, this.drive.toleranceSteps);
     this.#inputs.see(reading);
     if (!this.#closing) this.executor.see(reading);
     this.#onChange();
@@ -238,8 +249,8 @@ export class Axis implements Commandable {
     this.#inputs.abort("closed");
 
     const deadline = new AbortController();
-    const timer = new Timer();
-    timer.start(CLOSE_MS, () => deadline.abort(CANCELLED));
+    const timer = new Deadline();
+    timer.start(CLOSE_MS, () => deadline.abort(CANCELLED), ASK_MS);
     const { signal } = deadline;
     const reading = await until(halt?.rested ?? Promise.resolve(monitor.reading), signal).catch(() => {
       this.log.warn("The drive has not confirmed its last stop. Make sure that the motor is at rest.");

@@ -26,6 +26,8 @@ export interface Commandable {
   withdraw(owner: object, reason: AbortReason): void;
   /** Lets a motion of that sender end without stopping its partners. */
   untie(owner: object): void;
+  /** The process is exiting with no time to close it. Stops what it has set moving. */
+  haltAtExit(): void;
   /** Never rejects. */
   close(): Promise<void>;
 }

@@ -22,7 +22,13 @@ export interface Reading {
  * capabilities add, already in the drive's terms.
  */
 export type Motion = { readonly values: Values } & (
-  | { readonly kind: "moveTo"; readonly target: number; readonly speed: number | null }
+  | {
+      readonly kind: "moveTo";
+      readonly target: number;
+      readonly speed: number | null;
+      /** Whether it is to get another target on the way. */
+      readonly isProvisional?: boolean;
+    }
   | {
       readonly kind: "moveBy";
       readonly distance: number;
@@ -52,6 +58,11 @@ export interface MotionProgress {
   readonly hasMoved: boolean;
   /** For how long it has been seen at rest. */
   readonly restMs: number;
+  /** When the last reading was asked for, and how long the drive had had the motion by then. */
+  readonly askedAt: number;
+  readonly elapsedMs: number;
+  /** The longest that may have passed between two readings. */
+  readonly unseenMs: number;
 }
 
 /** How to judge a motion that the drive has taken. It is shown only what was read after that. */
@@ -59,12 +70,13 @@ export interface CompletionCheck {
   /** Whether it has come to a good end. One without this goes on until it is stopped. */
   readonly arrived?: (reading: Reading, seen: MotionProgress) => boolean;
   /** Why it has a fault or rests short of its end, where the drive knows more than that. */
-  readonly explain?: (
-    reading: Reading,
-    call: Call,
-  ) => Promise<MotionError | undefined> | MotionError | undefined;
-  /** Runs after it has arrived. */
-  readonly finish?: (call: Call) => Promise<void>;
+  readonly explain?: (reading: Reading) => MotionError | undefined;
+  /** The same where the drive has to be asked. It is called only when the stop has been sent. */
+  readonly investigate?: (reading: Reading, call: Call) => Promise<MotionError | undefined>;
+  /** Is shown each reading first. It may send what keeps the motion going, and throws if that goes wrong. */
+  readonly supervise?: (reading: Reading, seen: MotionProgress, call: Call) => Promise<void> | void;
+  /** Runs after it has arrived. Where the drive has to move once more, it starts that, and gives its check. */
+  readonly finish?: (reading: Reading, call: Call) => Promise<CompletionCheck | undefined>;
   /** How long it may rest on its way. */
   readonly pauseMs?: number;
   /** How long it may move without progress in the count. */
@@ -129,11 +141,16 @@ export interface Sender {
   act(command: Command): Action;
   /** Ends any motion, homing included. `disable` comes only if the capabilities do not lack it. */
   halt(kind: HaltKind, call: Call): Promise<void>;
+  /** The same as a `stop`, for a process that is exiting: it leaves the frames with its bus, and waits for nothing. */
+  haltAtExit(): void;
   enable?(call: Call): Promise<void>;
   clearFault?(call: Call): Promise<void>;
   /** Sets the count as near to `count` as the drive can, and gives what it now is. */
   setCount?(count: number, call: Call): Promise<number>;
 }
+
+/** The steps that a drive needs to come to rest from a speed. */
+export type Braking = (speed: number) => number;
 
 /** One drive of one vendor: which frames make a motion, and what the replies mean. */
 export interface Drive extends Sender {
@@ -143,6 +160,8 @@ export interface Drive extends Sender {
   identify?(call: Call): Promise<Identity>;
   /** Checks a motion. It may read, but changes nothing: the motion under way goes on if it throws. */
   prepare(motion: Motion, reading: Reading, call: Call): Promise<PreparedMotion> | PreparedMotion;
+  /** Only for a drive that takes a new target on the way. Undefined if that is not safe as it is set up. */
+  readBraking?(call: Call): Promise<Braking | undefined>;
   /** The drive has been away, so nothing that is remembered about its registers holds. */
   forget(): void;
   /** Undoes what motions have changed in the drive's settings. The axis is at rest. */
@@ -182,5 +201,7 @@ export interface DriveEvents {
    * `inPlace`. It may be told early, but must also be told before the first reading with the new count.
    */
   countLost(cause: string, loss?: CountLoss): void;
+  /** For that long from now, silence is no sign that the drive is away. */
+  mayFallSilent(ms: number): void;
   warn(message: string): void;
 }

@@ -1,6 +1,7 @@
 import { MotionError } from "../common/errors";
 import type { Interpreter } from "../common/frames";
 import type { Log } from "../common/log";
+import { type LastFrame, paced, type PacedSending } from "./last-stops";
 import { Link, type LinkListener } from "./link";
 import type { Member } from "./member";
 import type { Counters } from "./recording";
@@ -16,6 +17,8 @@ export interface PortHolder {
   endLeases(): void;
   /** Resolves when the port is free. Undefined while the bus has members. */
   readonly vacated: Promise<void> | undefined;
+  /** Sends what its members have left with `stopAtExit`. */
+  sendLastStops(): PacedSending;
 }
 
 export interface BusOptions {
@@ -42,6 +45,7 @@ export abstract class Bus<Data, M extends Member> implements PortHolder {
   readonly counters: Counters = { requests: 0, timeouts: 0, retries: 0, badFrames: 0 };
   tap: Tap<Data> | undefined;
   protected readonly members = new Set<M>();
+  protected readonly lastStops: (readonly LastFrame<Data>[])[] = [];
   #link: Link<Data> | undefined;
   #closing: Promise<void> = Promise.resolve();
 
@@ -68,6 +72,14 @@ export abstract class Bus<Data, M extends Member> implements PortHolder {
   endLeases(): void {
     for (const { lease } of this.members) lease?.end();
   }
+
+  sendLastStops(): PacedSending {
+    const link = this.#link;
+    return paced(link?.isUp ? this.lastStops.splice(0) : [], this.freeAt, (data) => link?.sendAtExit(data));
+  }
+
+  /** When what has been sent, and any reply to it, will be over. */
+  protected abstract get freeAt(): number;
 
   /** For how long this keeps the bus busy. */
   abstract wireMs(data: Data): number;
@@ -150,6 +162,7 @@ export abstract class Bus<Data, M extends Member> implements PortHolder {
         listener.onData(data);
       },
       onDamage: () => this.counters.badFrames++,
+      onReceipt: (wasSent) => listener.onReceipt?.(wasSent),
       onUp: () => {
         listener.onUp();
         wakeAll();

@@ -1,13 +1,14 @@
 import { messageOf, MotionError } from "../common/errors";
 import type { Log } from "../common/log";
 import { now, Timer } from "../common/time";
-import type { Connection, Transport } from "./transport";
+import { type Connection, sendAtExit, type Transport } from "./transport";
 
 const RECONNECT_MS = 500;
 
 export interface LinkListener<Data> {
   onData(data: Data): void;
   onDamage?(): void;
+  onReceipt?(wasSent: boolean): void;
   onUp(): void;
   onDoubt?(): void;
   onDown(error: MotionError): void;
@@ -52,6 +53,10 @@ export class Link<Data> {
     return this.#state.name === "up" && this.#state.connection.send(data);
   }
 
+  sendAtExit(data: Data): void {
+    if (this.#state.name === "up") sendAtExit(this.#state.connection, data);
+  }
+
   /**
    * A request has gone unanswered. If all has been quiet, the other drives are asked too, and if that brings
    * nothing either, the connection is made anew. Requests wait meanwhile.
@@ -94,6 +99,7 @@ export class Link<Data> {
           this.listener.onData(data);
         },
         onDamage: () => this.listener.onDamage?.(),
+        onReceipt: (wasSent) => this.listener.onReceipt?.(wasSent),
         onLost: (cause) => {
           if (isCurrent()) this.#fail(cause);
           else lostEarly = cause;

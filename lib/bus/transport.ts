@@ -12,6 +12,8 @@ export interface TransportEvents<Data> {
   onData(data: Data): void;
   /** Something has come that is no valid frame. */
   onDamage?(): void;
+  /** An adapter has said whether it sent a frame. It does not say which. */
+  onReceipt?(wasSent: boolean): void;
   /** The connection is of no more use. May be called more than once; `close` is still called. */
   onLost(cause: string): void;
 }
@@ -19,6 +21,13 @@ export interface TransportEvents<Data> {
 export interface Connection<Data> {
   /** False when there is no room for it now. Nothing is ever kept for a later connection. */
   send(data: Data): boolean;
+  /** For one whose `send` needs the event loop. It must not. */
+  sendAtExit?(data: Data): void;
   /** Never rejects. */
   close(): Promise<void>;
+}
+
+export function sendAtExit<Data>(connection: Connection<Data>, data: Data): void {
+  if (connection.sendAtExit) connection.sendAtExit(data);
+  else connection.send(data);
 }

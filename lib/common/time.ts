@@ -60,12 +60,16 @@ export function until<Result>(promise: Promise<Result>, signal?: AbortSignal): P
 export class Bell {
   readonly #waits = new Set<() => void>();
 
-  /** True when the bell has rung, false when the time is up. */
-  wait(ms: number, signal?: AbortSignal): Promise<boolean> {
+  /** True when the bell has rung, false when the time is up by `timer`. */
+  wait(
+    ms: number,
+    signal?: AbortSignal,
+    timer: Pick<Timer, "start" | "cancel"> = new Timer(),
+  ): Promise<boolean> {
     return new Promise((resolve, reject) => {
       signal?.throwIfAborted();
       const end = (): void => {
-        clearTimeout(timer);
+        timer.cancel();
         this.#waits.delete(wake);
         signal?.removeEventListener("abort", abort);
       };
@@ -77,7 +81,7 @@ export class Bell {
         end();
         reject(signal?.reason as Error);
       };
-      const timer = setTimeout(() => wake(false), Math.max(0, Math.ceil(ms)));
+      timer.start(ms, () => wake(false));
       this.#waits.add(wake);
       signal?.addEventListener("abort", abort);
     });

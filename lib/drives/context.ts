@@ -7,6 +7,12 @@ export const SCAN_NAME = "the scan";
 
 export const RAW_CHANGE = "A raw command changed the drive's count.";
 
+/** Numbers about one drive that outlast a crash. Setting one to what it is costs nothing. */
+export interface Notes {
+  get(name: string): number | undefined;
+  set(name: string, value: number | undefined): void;
+}
+
 /** What every drive is made with. */
 export interface DriveContext<Bus, Settings, Memory> {
   /** The name of its node, for messages. */
@@ -15,6 +21,7 @@ export interface DriveContext<Bus, Settings, Memory> {
   readonly settings: Settings;
   /** Outlasts a deploy. It starts out empty. */
   readonly memory: Memory;
+  readonly notes: Notes;
   readonly events: DriveEvents;
 }
 

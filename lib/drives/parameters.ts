@@ -10,6 +10,11 @@ import { NO_ANSWER } from "./capabilities";
 /** Parameters by name. Null is one that this model of the drive does not have. */
 export type Held = Record<string, number | string | null>;
 
+/** For how long a drive may be busy with its flash memory. */
+export const LONGEST_SAVE_MS = 10_000;
+
+export type SaveResult = "confirmed" | "sent";
+
 export const RESCALED = "A parameter changed the size or direction of a step.";
 
 /** How one vendor's parameters are read and written. */
@@ -50,14 +55,29 @@ export function broadcastParameters<P extends Parameter>(
   };
 }
 
+/** A drive that is to save its parameters. */
+interface Saving {
+  readonly config: { readonly speed: { readonly isOverridden: boolean } };
+  readonly events: DriveEvents;
+}
+
 /** A drive gets its own speed back before it saves, which would change a motion that has another. */
+export function barsSaving(drives: readonly Saving[]): boolean {
+  return drives.some(({ config }) => config.speed.isOverridden);
+}
+
+/** `save` gives whether the drive has confirmed it. Until then it may be silent. */
 export function saveParams(
-  configs: () => readonly { readonly speed: { readonly isOverridden: boolean } }[],
-  save: (call: Call) => Promise<void>,
+  reached: () => readonly Saving[],
+  save: (call: Call) => Promise<SaveResult>,
 ): Action {
   return {
-    needsRest: () => configs().some(({ speed }) => speed.isOverridden),
-    run: (call) => save(call).then(() => ({})),
+    needsRest: () => barsSaving(reached()),
+    async run(call) {
+      for (const { events } of reached()) events.mayFallSilent(LONGEST_SAVE_MS);
+      if ((await save(call)) === "confirmed") for (const { events } of reached()) events.mayFallSilent(0);
+      return {};
+    },
   };
 }
 

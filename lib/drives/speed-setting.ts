@@ -1,11 +1,19 @@
 import type { Call } from "../common/call";
+import type { DriveContext } from "./context";
+
+const NOTE = "ownSpeed";
 
 /** Outlasts a deploy, in case the drive's own speed could not be put back. */
 export interface SpeedMemory {
   own?: number;
-  /** What commands have put in its place: the last, and the one before in case the last did not arrive. */
+  /**
+   * What commands have put in its place: the last, and the one before in case the last did not arrive. Empty after
+   * a crash, when it could be anything.
+   */
   overrides?: readonly number[];
 }
+
+export type SpeedContext = Pick<DriveContext<unknown, unknown, SpeedMemory>, "memory" | "notes" | "events">;
 
 export interface SpeedRegister {
   read(call: Call): Promise<number>;
@@ -14,30 +22,38 @@ export interface SpeedRegister {
 
 /**
  * A drive has one speed setting, and a command's speed has to go there. This keeps the drive's own value,
- * and puts it back only when something needs it, so that a series of moves pays nothing for it.
+ * and puts it back only when something needs it, so that a series of moves pays nothing for it. From the first
+ * such move until the node closes, the own value is also in the drive's notes.
  */
 export class SpeedSetting {
+  readonly #memory: SpeedMemory;
   #isChecked = false;
 
   constructor(
-    private readonly memory: SpeedMemory,
+    private readonly context: SpeedContext,
     private readonly register: SpeedRegister,
-  ) {}
+  ) {
+    const { memory, notes } = context;
+    const noted = notes.get(NOTE);
+    if (memory.own === undefined && noted !== undefined) Object.assign(memory, { own: noted, overrides: [] });
+    this.#memory = memory;
+  }
 
   get isOverridden(): boolean {
-    return this.memory.overrides !== undefined;
+    return this.#memory.overrides !== undefined;
   }
 
   /** The drive's own speed. It must have been asked for before `override`. */
   async own(call: Call): Promise<number> {
-    return this.#isChecked && this.memory.own !== undefined
-      ? this.memory.own
+    return this.#isChecked && this.#memory.own !== undefined
+      ? this.#memory.own
       : this.see(await this.register.read(call));
   }
 
   /** Takes note of what the drive holds, and gives the drive's own speed. */
   see(held: number): number {
-    const { own, overrides } = this.memory;
+    if (this.#memory.overrides?.length === 0) this.#recover(held);
+    const { own, overrides } = this.#memory;
     this.#isChecked = true;
     if (own !== undefined && overrides?.some((value) => Math.abs(value - held) < 0.02)) return own;
     // An override that the drive does not show may be in force all the same, unless the drive has been changed.
@@ -47,15 +63,19 @@ export class SpeedSetting {
 
   /** To be called before the value is sent. */
   override(value: number): void {
-    const last = this.memory.overrides?.at(-1);
-    if (value === last || (last === undefined && value === this.memory.own)) return;
-    this.memory.overrides = last === undefined ? [value] : [last, value];
+    const { own, overrides } = this.#memory;
+    const last = overrides?.at(-1);
+    if (value === last || (overrides === undefined && value === own)) return;
+    this.context.notes.set(NOTE, own);
+    this.#memory.overrides = last === undefined ? [value] : [last, value];
   }
 
   /** The drive holds this as its own speed now. */
   set(own: number): void {
-    this.memory.own = own;
-    this.memory.overrides = undefined;
+    const { notes } = this.context;
+    if (notes.get(NOTE) !== undefined) notes.set(NOTE, own);
+    this.#memory.own = own;
+    this.#memory.overrides = undefined;
   }
 
   async restore(call: Call): Promise<void> {
@@ -68,5 +88,25 @@ export class SpeedSetting {
   /** The drive may have restarted, or been changed behind our back. */
   forget(): void {
     this.#isChecked = false;
+  }
+
+  /** A raw command sets the speed, so whatever the drive holds from now on is its own. */
+  disown(): void {
+    this.#memory.overrides = undefined;
+    this.forget();
+    this.close();
+  }
+
+  close(): void {
+    if (!this.isOverridden) this.context.notes.set(NOTE, undefined);
+  }
+
+  #recover(held: number): void {
+    const { own = held } = this.#memory;
+    this.#memory.overrides = [held];
+    if (held === own) return;
+    this.context.events.warn(
+      `Node-RED ended before it had given the drive its own speed setting back. The drive holds ${held}, and gets ${own} again.`,
+    );
   }
 }

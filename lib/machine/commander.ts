@@ -23,6 +23,8 @@ export interface SendOptions {
   readonly together?: boolean;
   /** For a message that an operator's stop has overtaken: what it may still do, besides stopping. */
   readonly onlyIf?: (job: Job) => boolean;
+  /** For a retained message that may start nothing. A stop is still carried out. */
+  readonly isIgnored?: boolean;
 }
 
 /** The one way to an axis, for each device node, step and sidebar. The axes of one command act as one. */
@@ -38,9 +40,11 @@ export class Commander {
   }
 
   /** Stops are always carried out. Of the rest, one that is refused starts none. */
-  send(orders: readonly Order[], { order = nextOrder(), row, together, onlyIf }: SendOptions = {}): Sent[] {
+  send(orders: readonly Order[], options: SendOptions = {}): Sent[] {
+    const { order = nextOrder(), row, together, onlyIf, isIgnored } = options;
     const origin = { owner: this, order };
     const all = orders.map(({ target, request }) => ({ target, job: target.accept(request, origin) }));
+    if (isIgnored) return ignore(all);
     const stops = all.filter(({ job }) => job.role === "stop" && !job.ending);
     const others = all.filter((sent) => !stops.includes(sent));
     const motions = others.filter(({ job }) => job.role === "motion");
@@ -84,4 +88,14 @@ export class Commander {
       isAfterMissingRow: () => row !== undefined && this.lists.bars(row),
     }).submit();
   }
+}
+
+/** Releasing a motor may drop its load, so that counts as starting something. */
+function ignore(all: Sent[]): Sent[] {
+  for (const { target, job } of all) {
+    job.abortsAs = "retained";
+    if (job.halt && job.halt !== "disable" && !job.ending) target.stop(job);
+    else job.finish();
+  }
+  return all;
 }

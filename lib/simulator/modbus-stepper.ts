@@ -1,3 +1,4 @@
+import { range } from "../common/numbers";
 import { allows } from "../common/parameter";
 import { PARAMETERS } from "../protocols/modbus-stepper/parameters";
 import {
@@ -26,6 +27,8 @@ export interface ModbusQuirks {
   startLagMs: number;
   /** For how long a homing rests on the switch before it backs off. */
   switchPauseMs: number;
+  /** For how long it hears nothing after it has begun a save. */
+  saveSilenceMs: number;
   /** It acknowledges this many writes without acting on them. */
   writesToIgnore: number;
 }
@@ -41,6 +44,8 @@ const ILLEGAL_ADDRESS = 2;
 const ILLEGAL_VALUE = 3;
 const MAX_READ = 100;
 const FLASH_MS = 80;
+/** They can be read, and mean nothing. */
+const RESERVED = range(92, 150);
 
 /** The highest value of each register that is written to make the drive act. */
 const COMMAND_RANGES = new Map<number, number>([
@@ -58,13 +63,27 @@ function factoryRegisters(): Map<number, number> {
     if (pair) registers.set(register + 1, factory >>> 16);
   }
   for (const register of COMMAND_RANGES.keys()) registers.set(register, 0);
+  for (const register of RESERVED) registers.set(register, 0);
   return registers.set(48, 240);
 }
 
+/** The requests of the Modbus standard: their length without their data, and the place of the data's length. */
+const REQUESTS = new Map<number, readonly [bytes: number, countAt?: number]>([
+  ...[0x01, 0x02, 0x03, 0x04, 0x05, 0x06, 0x08].map((code) => [code, [8]] as const),
+  ...[0x07, 0x0b, 0x0c, 0x11].map((code) => [code, [4]] as const),
+  [0x0f, [9, 6]],
+  [0x10, [9, 6]],
+  [0x14, [5, 2]],
+  [0x15, [5, 2]],
+  [0x16, [10]],
+  [0x17, [13, 10]],
+  [0x18, [6]],
+  [0x2b, [7]],
+]);
+
 function requestLengthAt(bytes: readonly number[], start: number): number | undefined {
-  const code = bytes[start + 1] ?? 0;
-  if (code === 0x0f || code === 0x10) return 9 + (bytes[start + 6] ?? 0);
-  return code >= 1 && code <= 8 ? 8 : undefined;
+  const [length, countAt] = REQUESTS.get(bytes[start + 1] ?? 0) ?? [];
+  return length && length + (countAt ? (bytes[start + countAt] ?? 0) : 0);
 }
 
 export class SimulatedModbusStepper extends SimulatedDrive implements SerialDevice {
@@ -73,6 +92,7 @@ export class SimulatedModbusStepper extends SimulatedDrive implements SerialDevi
     doneBitInverted: false,
     startLagMs: 5,
     switchPauseMs: 50,
+    saveSilenceMs: 0,
     writesToIgnore: 0,
   };
   readonly #decoder = new RtuDecoder(requestLengthAt);
@@ -82,6 +102,7 @@ export class SimulatedModbusStepper extends SimulatedDrive implements SerialDevi
   #sequence: Sequence | undefined;
   #isHoming = false;
   #flashedAt = 0;
+  #deafUntil = 0;
 
   constructor(
     private readonly address: number,
@@ -104,6 +125,7 @@ export class SimulatedModbusStepper extends SimulatedDrive implements SerialDevi
     return this.#decoder.push(chunk).flatMap((request) => {
       if (request.address !== this.address && request.address !== 0) return [];
       this.advance();
+      if (this.time < this.#deafUntil) return [];
       const body = this.#answer(request);
       if (request.address === 0) return [];
       const { address, code } = request;
@@ -183,6 +205,7 @@ export class SimulatedModbusStepper extends SimulatedDrive implements SerialDevi
     if (register !== REGISTER.save && register !== REGISTER.factoryReset) return;
 
     this.#flashedAt = this.time + FLASH_MS;
+    this.#deafUntil = this.time + this.quirks.saveSilenceMs;
     if (register === REGISTER.factoryReset)
       this.#registers = factoryRegisters().set(31, this.address).set(register, 1);
     const saved = new Map(this.#registers).set(REGISTER.positioning, 0);

@@ -54,6 +54,7 @@ interface SerialAdapter {
   readonly baudRate: number;
   readonly bitrates: readonly number[];
   readonly frameBytes: number;
+  readonly mayRefuse?: boolean;
   readonly codec: (bitrate: number) => AdapterCodec;
 }
 
@@ -62,6 +63,7 @@ const SERIAL_ADAPTERS = {
     baudRate: SLCAN_BAUD_RATE,
     bitrates: SLCAN_BITRATES,
     frameBytes: SLCAN_FRAME_BYTES,
+    mayRefuse: true,
     codec: slcanCodec,
   },
   "usb-can-a": {
@@ -82,6 +84,7 @@ function onSerial({ path, baudRate, bitrate }: Settings, adapter: SerialAdapter)
   const format = { baudRate: baudRate ?? adapter.baudRate, parity: "none", stopBits: 1 } as const;
   return {
     setsBitrate: true,
+    mayRefuse: adapter.mayRefuse,
     frameMs: adapter.frameBytes * characterMs(format),
     transport: (rate) => framedTransport(serialPortTransport(given(path), format), adapter.codec(rate)),
   };

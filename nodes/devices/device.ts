@@ -1,10 +1,13 @@
 import { Axis } from "../../lib/axis/axis";
+import type { Commandable } from "../../lib/axis/commandable";
 import type { Drive, Capabilities } from "../../lib/axis/drive";
 import type { AxisSettings } from "../../lib/axis/settings";
 import type { Status } from "../../lib/axis/feedback/status";
 import type { Log } from "../../lib/common/log";
 import { Broadcast } from "../../lib/machine/broadcast/broadcast";
 import type { BusType } from "../buses/port";
+import { DriveNotes } from "../drive-notes";
+import { retainedRule } from "../retained";
 import type { Device, Registry } from "../registry";
 import type { Config, Node } from "../red";
 import { AXIS_FIELDS, axisSettingsOf } from "../settings/axis";
@@ -16,7 +19,8 @@ import type { Description } from "./description";
 export interface Surroundings {
   readonly registry: Registry;
   readonly log: Log;
-  readonly findNode: (id: string) => Node | null | undefined;
+  /** The node that its setting `bus` names, if there is one. */
+  readonly busNode: Node | undefined;
   readonly onStatus: (status: Status, settings: AxisSettings) => void;
   readonly onBacklog: (backlog: number) => void;
 }
@@ -42,34 +46,53 @@ export function defineDevice<Type extends BusType, const Table extends Fields, S
     bus: { type: "bus", default: null, required: true, busType },
   } as const satisfies Fields;
 
-  function open(config: Config, { registry, log, findNode, onStatus, onBacklog }: Surroundings): Device {
+  function open(config: Config, { registry, log, busNode, onStatus, onBacklog }: Surroundings): Device {
     const stored = readSettings({ ...head, ...AXIS_FIELDS }, config);
     const own = readSettings(description.fields, config);
     const settings = description.configure(own, stored);
     const { address, group = 0 } = description.locate(settings);
     const name = stored.name ?? `${capabilities.vendor} ${address ?? "broadcast"}`;
     const axisSettings = axisSettingsOf(name, stored);
-    const facts = { name, type: capabilities.vendor, busId: given(stored.bus), address, own };
-    const { bus, place, simulated } = registry.portOf(findNode(facts.busId), busType);
+    const { bus, place, simulated } = registry.portOf(busNode, busType);
     const reach = `${place}/${capabilities.vendor}/${group}`;
-    const record = registry.recordOf(`${reach}/${address ?? "all"}`);
+    const key = `${reach}/${address ?? "all"}`;
+    const record = registry.recordOf(key);
+
+    const deviceOf = (target: Commandable, onClosed?: () => void): Device => {
+      let closing: Promise<void> | undefined;
+      registry.host.add(target, log);
+      return {
+        ...{ name, type: capabilities.vendor, busId: given(stored.bus), address, own, target },
+        ignoresRetained: retainedRule(stored.ignoreRetained, log),
+        close: () =>
+          (closing ??= target.close().then(() => {
+            registry.host.delete(target);
+            onClosed?.();
+          })),
+      };
+    };
 
     if (address === null && description.createBroadcaster) {
       const axes = (): Axis[] => [...registry.axes].filter(([, at]) => at === reach).map(([axis]) => axis);
       const reached = (): D[] => axes().map(({ drive }) => drive as D);
-      const target = new Broadcast(
-        axisSettings,
-        description.createBroadcaster({ name, bus, settings, memory: record.drive, reached }),
-        axes,
-      );
-      return { ...facts, target, close: () => target.close() };
+      const broadcaster = description.createBroadcaster({
+        name,
+        bus,
+        settings,
+        memory: record.drive,
+        reached,
+      });
+      return deviceOf(new Broadcast(axisSettings, broadcaster, axes));
     }
 
+    // A simulated drive does not outlast the process.
+    const notes = (simulated ? new DriveNotes(undefined) : registry.notes).of(key, log);
     const axis = new Axis({
       settings: axisSettings,
       memory: record.axis,
       log,
-      connect: (events) => description.createDrive({ name, bus, settings, memory: record.drive, events }),
+      connect: (events) =>
+        description.createDrive({ name, bus, settings, memory: record.drive, notes, events }),
       onStatus: (status) => onStatus(status, axisSettings),
       onBacklog,
     });
@@ -77,15 +100,10 @@ export function defineDevice<Type extends BusType, const Table extends Fields, S
     const drive = simulated && description.simulate(settings, record.simulated);
     record.simulated = drive;
     if (drive) simulated.add(drive);
-    return {
-      ...facts,
-      target: axis,
-      async close() {
-        await axis.close();
-        registry.axes.delete(axis);
-        if (drive) simulated.delete(drive);
-      },
-    };
+    return deviceOf(axis, () => {
+      registry.axes.delete(axis);
+      if (drive) simulated.delete(drive);
+    });
   }
 
   return {

@@ -9,6 +9,11 @@ export function shownSetting(field: Field, value: Value = field.default): string
   return String(value ?? "");
 }
 
+/** What a new node stores. */
+export function initialSetting(field: Field, value?: Value): string | boolean {
+  return shownSetting(field, value ?? (field.type === "boolean" ? field.initial : undefined));
+}
+
 /** The settings of one node: from its dialog while that is open, and otherwise as they are stored. */
 export class Form {
   constructor(

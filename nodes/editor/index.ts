@@ -1,5 +1,5 @@
 import { prepareDialog } from "./dialog";
-import { Form, shownSetting } from "./form";
+import { Form, initialSetting } from "./form";
 import { type EditorNode, LOOK, type NodeDefinition, type NodeType, type Property, text } from "./red";
 import { registerStep } from "./step/definition";
 import { problemWith } from "./validate";
@@ -14,7 +14,7 @@ function defaultsOf(type: NodeType): Record<string, Property> {
       continue;
     }
     defaults[name] = {
-      value: shownSetting(field),
+      value: initialSetting(field),
       validate(value, _) {
         const problem = problemWith(new Form(this, type), name, field, value);
         return problem === undefined ? true : `${text(`setting.${name}.label`)}: ${problem}`;

@@ -11,6 +11,7 @@ export const AXIS_FIELDS = {
   min: { type: "number", default: null, unit: "position", section: "motion" },
   max: { type: "number", default: null, unit: "position", section: "motion" },
   requireHomed: { type: "boolean", default: false, section: "motion" },
+  ignoreRetained: { type: "boolean", default: false, initial: true, section: "motion" },
   pollMs: { ...whole(1, 60_000, 100), unit: "ms", section: "motion" },
 } as const satisfies Fields;
 

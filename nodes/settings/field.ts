@@ -10,7 +10,12 @@ export type Field = {
 } & (
   | { readonly type: "text" | "port"; readonly default: string | null; readonly required?: boolean }
   | { readonly type: "bus"; readonly default: null; readonly required: true; readonly busType: string }
-  | { readonly type: "boolean"; readonly default: boolean }
+  | {
+      readonly type: "boolean";
+      readonly default: boolean;
+      /** What the editor gives a new node, where that differs from what a flow without the setting gets. */
+      readonly initial?: boolean;
+    }
   | { readonly type: "choice"; readonly default: string; readonly choices: readonly string[] }
   | NumberField
 );

@@ -1,6 +1,6 @@
 import { toMotionError } from "../../lib/common/errors";
 import { plainBadge } from "../badge";
-import { type Outlet, refuse, serveMessages } from "../outcome";
+import { type Outlet, serveMessages, showInvalid } from "../outcome";
 import type { Registry } from "../registry";
 import type { Badge, Red } from "../red";
 import { nameIn } from "../settings/read";
@@ -15,8 +15,10 @@ export function registerStep(red: Red, registry: Registry): void {
     const { marks } = registry;
     try {
       serve(red, { node: this, name, marks }, new Step(red, registry, this, readStep(config)));
-    } catch (error) {
-      refuse(red, { node: this, name, marks }, toMotionError(error));
+    } catch (cause) {
+      const error = toMotionError(cause);
+      showInvalid(red, this, error);
+      serveMessages({ node: this, name, marks }, () => Promise.reject(error));
     }
   });
 }
@@ -35,7 +37,7 @@ function serve(red: Red, outlet: Outlet, step: Step): void {
     );
     return ending;
   });
-  node.on("close", (done) => {
+  node.on("close", (_, done) => {
     step.close();
     done();
   });

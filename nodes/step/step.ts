@@ -3,13 +3,13 @@ import { nextOrder } from "../../lib/axis/commands/job";
 import { asksToQueue } from "../../lib/axis/commands/parse";
 import { hasCode, MotionError } from "../../lib/common/errors";
 import { now } from "../../lib/common/time";
-import type { Row } from "../../lib/machine/broken-lists";
 import { Commander } from "../../lib/machine/commander";
 import type { Sequence } from "../../lib/machine/operator-stops";
 import { type Result, resultOf } from "../../lib/machine/result";
 import type { Ending } from "../outcome";
 import type { Message, Node, Red } from "../red";
 import type { Device, Registry } from "../registry";
+import { isIgnored } from "../retained";
 import { rowIn } from "../row";
 import { type Evaluated, Evaluator } from "./evaluate";
 import type { StepSettings } from "./settings";
@@ -17,6 +17,7 @@ import { STOPS } from "./source";
 
 /** The axes of a step as they are deployed now. */
 interface Found {
+  readonly devices: Device[];
   readonly targets: Commandable[];
   /** Why one is not among them. */
   readonly missing: MotionError | undefined;
@@ -54,7 +55,7 @@ export class Step {
     this.#running++;
     try {
       const result = await (STOPS.includes(command)
-        ? this.#stop(found, sequence)
+        ? this.#stop(found, message, sequence)
         : this.#run(found, message, sequence));
       const axis = found.targets.map(({ name }) => name).join(", ");
       return { ...result, command, axis, elapsedMs: Math.round(now() - startedAt) };
@@ -72,10 +73,12 @@ export class Step {
   /** Looked up for each message, because a partial deploy replaces the node behind an id. */
   #find(): Found {
     const { allAxes, axes } = this.settings;
-    const devices = allAxes ? [...this.registry.devices.values()] : axes.map(({ id }) => this.#deviceAt(id));
+    const nodes = allAxes ? [...this.registry.devices.values()] : axes.map(({ id }) => this.#deviceAt(id));
+    const devices = nodes.flatMap((device) => (device instanceof MotionError ? [] : device));
     return {
-      targets: devices.flatMap((device) => (device instanceof MotionError ? [] : device.target)),
-      missing: allAxes ? undefined : devices.find((device) => device instanceof MotionError),
+      devices,
+      targets: devices.map(({ target }) => target),
+      missing: allAxes ? undefined : nodes.find((device) => device instanceof MotionError),
     };
   }
 
@@ -89,10 +92,13 @@ export class Step {
   }
 
   /** A missing axis is no reason to leave the others running. */
-  async #stop({ targets, missing }: Found, sequence: Sequence): Promise<Result> {
+  async #stop({ devices, targets, missing }: Found, message: Message, sequence: Sequence): Promise<Result> {
     const { stops } = this.registry;
     const request = { name: this.settings.command, values: {} };
-    const sent = this.#commander.send(targets.map((target) => ({ target, request })));
+    const sent = this.#commander.send(
+      targets.map((target) => ({ target, request })),
+      { isIgnored: isIgnored(message, devices) },
+    );
     if (this.settings.allAxes) stops.stopAll(targets, sequence);
     const result = await resultOf(sent);
     if (missing) throw missing;
@@ -105,7 +111,7 @@ export class Step {
     const hasEnded = (): boolean => this.registry.stops.hasEnded(sequence, found.targets);
     const result = await new Promise<Result>((resolve) => {
       this.#evaluator.evaluate(message, (values) =>
-        resolve(this.#send(found, values, rowIn(message), hasEnded(), order)),
+        resolve(this.#send(found, values, message, hasEnded(), order)),
       );
     }).catch((error: unknown): Result => {
       // The arguments of a sequence that has ended no longer matter, and an error would be a new start.
@@ -120,13 +126,14 @@ export class Step {
   }
 
   async #send(
-    { targets, missing }: Found,
+    { devices, targets, missing }: Found,
     values: Evaluated,
-    row: Row | undefined,
+    message: Message,
     hasEnded: boolean,
     order: number,
   ): Promise<Result> {
     const { command: name, together } = this.settings;
+    const row = rowIn(message);
     if (this.#isClosed || missing || values instanceof MotionError)
       this.#commander.refuse(targets, this.#mayQueue, row);
     if (this.#isClosed) return { payload: null, reason: "closed" };
@@ -137,7 +144,9 @@ export class Step {
       target,
       request: { name, values: values[index] ?? {} },
     }));
-    return resultOf(this.#commander.send(orders, { order, row, together, onlyIf }));
+    return resultOf(
+      this.#commander.send(orders, { order, row, together, onlyIf, isIgnored: isIgnored(message, devices) }),
+    );
   }
 
   get #mayQueue(): boolean {

@@ -26,6 +26,11 @@ class FakeClock {
     await this.#clock.tickAsync(ms);
   }
 
+  /** Time passes while nothing can run. Then each timer that is due runs once, late. */
+  jump(ms) {
+    this.#clock.jump(ms);
+  }
+
   async until(condition, limitMs = 120_000) {
     const [start, realStart] = [performance.now(), process.uptime()];
     await this.pass(0);

@@ -6,6 +6,7 @@ const { SimulatedCan, SimulatedLine } = require("../../dist/lib/simulator/networ
 const { DEVICES } = require("../../dist/nodes/catalog");
 const { Registry } = require("../../dist/nodes/registry");
 const { FakeClock } = require("./clock");
+const { stall } = require("./stall");
 const { VENDORS } = require("./vendors");
 const { FaultyWire } = require("./wire");
 
@@ -50,7 +51,7 @@ class RigAxis {
       {
         registry: rig.registry,
         log: rig.log,
-        findNode: () => rig.busNode,
+        busNode: rig.busNode,
         onStatus: (status) => this.statuses.push(status),
         onBacklog: () => {},
       },
@@ -135,6 +136,10 @@ class Rig {
     const axis = new RigAxis(this, type, settings);
     this.axes.push(axis);
     return axis;
+  }
+
+  stall(ms) {
+    stall(this.clock, [this.wire], ms);
   }
 
   /** What the host has sent, as text. */

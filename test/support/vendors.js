@@ -9,6 +9,8 @@ const USUAL = {
   /** Whether address 0 reaches all drives. */
   hasBroadcast: false,
   lacksHome: false,
+  /** Whether it takes a new target on the way, so that a jog is a bounded move. */
+  takesTargets: true,
   /** A servo has no limit switches, and keeps pushing when it is held short of its target. */
   isServo: false,
   /** How many steps from its target still count as there. */
@@ -34,6 +36,7 @@ const VENDORS = {
     fault: (drive) => drive.raise("overCurrent"),
   },
   "modbus-stepper": {
+    takesTargets: false,
     hasBroadcast: true,
     busType: "motion-serial-bus",
     show: hexOf,

@@ -7,7 +7,7 @@ import type { ActionResult, HaltKind } from "../drive";
 import { asksToQueue } from "./parse";
 import { handle, type Handlers } from "./table";
 
-export type AbortReason = "replaced" | "stopped" | "disabled" | "closed";
+export type AbortReason = "replaced" | "stopped" | "disabled" | "closed" | "retained";
 
 /** How a command ended, unless that was with an error. */
 export interface Outcome {
@@ -58,8 +58,8 @@ export class Job {
   isQueued: boolean;
   /** Whether it may start the motor, so that a stop must abort it. */
   mayMove: boolean;
-  /** Set when a stop overtakes a command that is still carried out, so that no sequence goes on from it. */
-  isOvertaken = false;
+  /** For one that is still carried out, although no sequence may go on from it: it is aborted instead of done. */
+  abortsAs: AbortReason | undefined;
   /** Missing while it is open. */
   ending: "done" | "failed" | AbortReason | undefined;
   readonly #startedAt = now();
@@ -108,7 +108,7 @@ export class Job {
   }
 
   finish({ data, notice }: ActionResult = {}): void {
-    if (this.isOvertaken) this.abort("stopped");
+    if (this.abortsAs) this.abort(this.abortsAs);
     else this.#end("done", () => this.#resolve(this.#outcome(data, notice)));
   }
 

@@ -1,8 +1,12 @@
 import type { Argument, Command, CommandSpec, CommandTable, Values } from "../../common/arguments";
 import { MotionError, unsupported } from "../../common/errors";
 import { findName, quote } from "../../common/names";
+import { exceeds } from "../../common/nesting";
 import { parseBoolean } from "../../common/numbers";
 import type { Capabilities } from "../drive";
+
+const MAX_DEPTH = 16;
+const MAX_ENTRIES = 10_000;
 
 /** A command as it came, with nothing checked but its name. */
 export interface Request {
@@ -21,6 +25,10 @@ export function parseCommand(
   const reason = spec?.role === "stop" ? undefined : capabilities.lacks[name];
   if (reason !== undefined) throw unsupported(name, reason);
   if (!spec) throw unsupported(name, `It is not a command of the ${capabilities.vendor} node.`);
+  if (exceeds(values, MAX_DEPTH, MAX_ENTRIES)) {
+    const message = `The arguments of ${name} are more than ${MAX_DEPTH} levels deep, or have more than ${MAX_ENTRIES} values.`;
+    throw new MotionError("INVALID_ARGUMENT", message);
+  }
   return { name, values: parseValues(name, spec, values) };
 }
 

@@ -108,7 +108,7 @@ export class CommandQueue {
     this.abortAll(reason, ({ mayMove, role }) => mayMove || role === "wait");
     for (const job of this.#select(({ role }) => role === "power")) {
       if (reason !== "stopped") job.abort(reason);
-      else job.isOvertaken = true;
+      else job.abortsAs = reason;
     }
   }
 

@@ -1,5 +1,5 @@
+import { ASK_MS, Deadline } from "../../common/deadline";
 import { MotionError } from "../../common/errors";
-import { Timer } from "../../common/time";
 import type { AbortReason, Job } from "../commands/job";
 import type { Reading } from "../drive";
 
@@ -16,10 +16,10 @@ export class InputWatch {
       job.fail(refusal);
       return;
     }
-    const timer = new Timer();
+    const timer = new Deadline();
     if (typeof timeoutMs === "number") {
       const message = `Input ${String(input)} did not turn ${value === false ? "off" : "on"} within ${timeoutMs} ms. Check the sensor.`;
-      timer.start(timeoutMs, () => job.fail(new MotionError("TIMEOUT", message)));
+      timer.start(timeoutMs, () => job.fail(new MotionError("TIMEOUT", message)), ASK_MS);
     }
     this.#jobs.add(job);
     job.onEnd(() => {

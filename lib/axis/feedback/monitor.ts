@@ -1,5 +1,6 @@
 import { type Call, CANCELLED } from "../../common/call";
-import { type MotionError, toMotionError } from "../../common/errors";
+import { hasCode, type MotionError, toMotionError } from "../../common/errors";
+import { heldUpAt } from "../../common/lag";
 import type { Log } from "../../common/log";
 import { Bell, now, Timer } from "../../common/time";
 import type { Drive, Reading } from "../drive";
@@ -31,6 +32,7 @@ export class Monitor {
   #polls = new AbortController();
   #isPolling = false;
   #pollAgain = false;
+  #excusedUntil = -Infinity;
   #holds = 0;
   /** The holds that may change the count on purpose, and whether there has been one since the last reading. */
   #changers = 0;
@@ -49,15 +51,17 @@ export class Monitor {
 
   /** Takes a fresh reading. A failure puts the axis offline. */
   async read(call: Call): Promise<Reading> {
+    const askedAt = now();
     let reading: Reading;
     try {
       // A bus keeps the exchanges of one call together, so each reading is a call of its own.
       reading = await this.drive.read({ ...call });
     } catch (error) {
+      if (hasCode(error, "NO_REPLY") && askedAt < this.#excusedUntil) return this.read(call);
       if (error !== CANCELLED) this.lose(toMotionError(error));
       throw error;
     }
-    this.#accept(reading);
+    this.#accept(reading, heldUpAt() > askedAt ? now() - askedAt : 0);
     call.signal?.throwIfAborted();
     return reading;
   }
@@ -92,6 +96,11 @@ export class Monitor {
     }
   }
 
+  /** For that long from now, a drive that does not answer is asked again. */
+  excuse(ms: number): void {
+    this.#excusedUntil = ms > 0 ? now() + ms : -Infinity;
+  }
+
   /** Something has happened that is worth a reading now. */
   wake(): void {
     this.#news.ring();
@@ -115,13 +124,13 @@ export class Monitor {
     this.hold({ changesCount: false });
   }
 
-  #accept(reading: Reading): void {
+  #accept(reading: Reading, ageMs: number): void {
     if (this.error && this.error.code !== "BUS_DOWN") this.log.info("The drive answers again.");
     const hasRestarted = !this.#mayHaveChanged && this.#hasJumpedToZero(reading);
     this.#mayHaveChanged = this.#changers > 0;
     this.error = undefined;
     this.reading = reading;
-    this.time = Date.now();
+    this.time = Date.now() - Math.round(ageMs);
     this.memory.seenAt = now();
     if (hasRestarted) this.listener.onCountLost();
     this.memory.reference.see(reading);

@@ -1,7 +1,7 @@
 import { type Call, CANCELLED } from "../../common/call";
-import { Timer } from "../../common/time";
+import { Deadline } from "../../common/deadline";
 import type { AbortReason, Job } from "../commands/job";
-import type { PreparedMotion, Reading } from "../drive";
+import type { CompletionCheck, PreparedMotion, Reading } from "../drive";
 import type { Leg } from "../procedures/procedure";
 
 /** The other axes of the same command. */
@@ -24,8 +24,9 @@ export type NextLeg = (from: Reading, call: Call) => Promise<PreparedLeg | undef
 /** The motion that an axis is in. It outlasts its job when that is done as soon as the drive has taken it. */
 export class ActiveMotion {
   readonly call: Call;
-  readonly deadline = new Timer();
+  readonly deadline = new Deadline();
   leg: Leg | undefined;
+  check: CompletionCheck | undefined;
   readonly #controller = new AbortController();
 
   constructor(

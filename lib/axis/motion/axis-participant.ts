@@ -1,5 +1,6 @@
 import type { Command } from "../../common/arguments";
 import type { Call } from "../../common/call";
+import { MotionError } from "../../common/errors";
 import type { Log } from "../../common/log";
 import type { Gate } from "../admission";
 import type { Commandable, Participant } from "../commandable";
@@ -9,10 +10,10 @@ import type { Coordinates } from "../coordinates/coordinates";
 import type { Drive, PreparedMotion, Reading } from "../drive";
 import type { Monitor } from "../feedback/monitor";
 import { plan } from "../procedures/plan";
-import type { Leg, Procedure } from "../procedures/procedure";
+import type { Hold, Leg, Procedure } from "../procedures/procedure";
 import type { ActiveMotion, Partners, PreparedLeg } from "./active-motion";
 import type { Executor } from "./executor";
-import type { JogHold } from "./jog-hold";
+import { holdMsOf, type JogHold } from "./jog-hold";
 
 const STAY: PreparedMotion = {
   needsRest: true,
@@ -91,7 +92,12 @@ export class AxisParticipant implements Participant {
   async prepare(command: Command): Promise<void> {
     const from = reached(this.#from);
     this.admit();
-    const { first, procedure } = plan(command, this.target, from);
+    const { first, procedure } = plan(
+      command,
+      this.target,
+      from,
+      this.job.spec.isHeld ? await this.#hold() : undefined,
+    );
     this.#plan = { first: await this.#prepareLeg(first, from, this.job.call), procedure };
   }
 
@@ -114,7 +120,10 @@ export class AxisParticipant implements Participant {
       const { done, value } = procedure.next(from);
       if (done) return undefined;
       gate.admitMotion(this.job, from);
-      return this.#prepareLeg(value, from, call);
+      const leg = await this.#prepareLeg(value, from, call);
+      if (from.moving && leg.prepared.needsRest)
+        throw new MotionError("NOT_REACHED", "A raw command has changed the motion.");
+      return leg;
     });
   }
 
@@ -133,6 +142,12 @@ export class AxisParticipant implements Participant {
     if (ending === "done" && !spec.isHeld)
       this.target.log.warn("Stopped, because another axis of the same step has dropped out.");
     executor.end(reason);
+  }
+
+  async #hold(): Promise<Hold | undefined> {
+    const { job, jog } = this;
+    const braking = await this.target.drive.readBraking?.(job.call);
+    return braking && { braking, remainingMs: () => (this.#motion ? jog.remainingMs : holdMsOf(job)) };
   }
 
   async #prepareLeg(leg: Leg, from: Reading, call: Call): Promise<PreparedLeg> {

@@ -1,5 +1,6 @@
 import type { Call } from "../../common/call";
-import { hasCode, isAway, messageOf, MotionError } from "../../common/errors";
+import { ASK_MS } from "../../common/deadline";
+import { isAway, MotionError } from "../../common/errors";
 import type { Log } from "../../common/log";
 import { until } from "../../common/time";
 import { type AbortReason, type Job, nextOrder } from "../commands/job";
@@ -10,6 +11,7 @@ import type { Monitor } from "../feedback/monitor";
 import type { Activity } from "../feedback/status";
 import { type MotionEvent, type MotionState, nextState } from "../state";
 import { ActiveMotion, type NextLeg, type Partners, type PreparedLeg } from "./active-motion";
+import { reportFailure } from "./failure";
 import { driveFault, follow, FOLLOW_MS, isBarred } from "./follow";
 import { JogHold } from "./jog-hold";
 import { type Halt, StopController } from "./stop-controller";
@@ -71,6 +73,11 @@ export class Executor {
     return this.#stops.current !== undefined || this.#state === "stopPending";
   }
 
+  /** False if it rests, or if someone else moves it. */
+  get needsLastStop(): boolean {
+    return this.isResponsible || (this.#state !== "idle" && this.#state !== "external");
+  }
+
   /** Waits until no stop is under way or pending. Rejects when one fails. */
   async awaitStop(call: Call): Promise<void> {
     while (this.isStopping) {
@@ -111,7 +118,7 @@ export class Executor {
     const { name, values } = job.command;
     if (typeof values.timeoutMs === "number") {
       const message = `${name} did not end within ${values.timeoutMs} ms. Raise timeoutMs or the speed, or look for a jam.`;
-      motion.deadline.start(values.timeoutMs, () => this.fail(new MotionError("TIMEOUT", message)));
+      motion.deadline.start(values.timeoutMs, () => this.fail(new MotionError("TIMEOUT", message)), ASK_MS);
     }
     const check = await this.#send(motion, first, from);
     if (job.spec.isHeld) this.jog.renew(job);
@@ -160,8 +167,9 @@ export class Executor {
 
   /** Fails the active motion, if there is one. */
   fail(error: unknown): void {
-    if (!this.#motion) return;
-    const { job, partners } = this.#motion;
+    const motion = this.#motion;
+    if (!motion) return;
+    const { job, partners } = motion;
     const { halt } = this.#halt("stop");
     this.jog.latch();
     partners?.leave();
@@ -171,15 +179,7 @@ export class Executor {
       (other) => other.mayMove && other !== job && (other.isQueued || !isAway(error)),
     );
     this.axis.onChange();
-    if (!job || job.ending) {
-      if (!isAway(error) && !hasCode(error, "NOT_REACHED"))
-        this.axis.log.warn(`The motion has ended. ${messageOf(error)}`);
-    } else if (isAway(error)) {
-      job.fail(error);
-    } else {
-      // The stop goes first, so that whatever the flow does about the error comes after it.
-      void halt.tried.then(() => job.fail(error));
-    }
+    void reportFailure(motion, error, halt, this.axis);
   }
 
   /** Is shown every reading. */
@@ -189,10 +189,9 @@ export class Executor {
     if (this.#state === "waiting" && isBarred(reading, drive)) this.fail(driveFault(reading, drive));
   }
 
-  /** Stops the axis as its node is closed, unless it rests or someone else moves it. */
+  /** Its node is being closed. */
   shutDown(): Halt | undefined {
-    const isOthers = !this.isResponsible && (this.#state === "idle" || this.#state === "external");
-    if (!isOthers) return this.stop("stop", "closed", nextOrder());
+    if (this.needsLastStop) return this.stop("stop", "closed", nextOrder());
     if (this.#motion) this.#leave("finished");
     return undefined;
   }
@@ -273,14 +272,16 @@ export class Executor {
     const travel = {
       motion: leg?.motion ?? null,
       check,
+      until: leg?.until,
       from,
       intervalMs: job?.ending ? Math.min(pollMs, WATCH_MS) : FOLLOW_MS,
       describe: (count: number) => coordinates.describe(count),
     };
+    motion.check = check;
     const reading = await follow(travel, drive, monitor, { ...call, priority: "follow" });
-    if (!check.finish) return reading;
-    await check.finish(call);
-    return monitor.read(call);
+    if (!check.finish || reading.moving) return reading;
+    const further = await check.finish(reading, call);
+    return further ? this.#follow(motion, further, reading) : monitor.read(call);
   }
 
   #supervise(motion: ActiveMotion, work: Promise<void>): void {

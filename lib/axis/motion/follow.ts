@@ -17,6 +17,8 @@ const BLIND_STALL_TIMEOUT_MS = 120_000;
 export interface Travel {
   readonly motion: Motion | null;
   readonly check: CompletionCheck;
+  /** Ends the following while the axis still moves. */
+  readonly until?: (reading: Reading) => boolean;
   /** The last reading before the drive took the motion. */
   readonly from: Reading;
   readonly intervalMs: number;
@@ -36,21 +38,21 @@ export async function follow(travel: Travel, drive: Drive, monitor: Monitor, cal
   for (;;) {
     const readAt = now();
     const reading = await monitor.read(call);
-    progress.see(reading);
+    progress.see(reading, readAt);
 
     oldFaults = oldFaults.filter((fault) => reading.faults.includes(fault));
-    if (reading.faults.length > oldFaults.length) {
-      throw (await check.explain?.(reading, call)) ?? driveFault(reading, drive);
-    }
+    if (reading.faults.length > oldFaults.length)
+      throw check.explain?.(reading) ?? driveFault(reading, drive);
     if (!reading.enabled) {
       throw new MotionError(
         "DRIVE_FAULT",
         "The drive let go of the motor on the way. Check its supply, then enable it.",
       );
     }
-    if (check.arrived?.(reading, progress)) return reading;
+    if (check.supervise) await check.supervise(reading, progress, call);
+    if (check.arrived?.(reading, progress) || (reading.moving && travel.until?.(reading))) return reading;
     if (progress.restMs > Math.max(check.pauseMs ?? PAUSE_MS, progress.hasMoved ? 0 : START_GRACE_MS)) {
-      throw (await check.explain?.(reading, call)) ?? notReached(reading, travel);
+      throw check.explain?.(reading) ?? notReached(reading, travel);
     }
     if (check.arrived && progress.stuckMs > stallTimeoutMs(travel, reading, drive)) {
       const seconds = Math.round(progress.stuckMs / 1000);

@@ -6,7 +6,7 @@ const DEFAULT_HOLD_MS = 500;
 /** On a slow line, the reads before a first jog can take longer than its hold. */
 const LATEST_START_MS = 1000;
 
-function holdMsOf({ command: { values } }: Job): number {
+export function holdMsOf({ command: { values } }: Job): number {
   return typeof values.holdMs === "number" ? values.holdMs : DEFAULT_HOLD_MS;
 }
 
@@ -14,6 +14,7 @@ function holdMsOf({ command: { values } }: Job): number {
 export class JogHold {
   readonly #timer = new Timer();
   #heldUntil = -Infinity;
+  #expiresAt = -Infinity;
   #latched = false;
   #running: Job | undefined;
 
@@ -21,6 +22,11 @@ export class JogHold {
 
   get isRunning(): boolean {
     return this.#running !== undefined;
+  }
+
+  /** For how long the jog that is running goes on unless it is repeated. */
+  get remainingMs(): number {
+    return Math.max(0, this.#expiresAt - now());
   }
 
   /** Whether the button came up so long ago that a jog which has had to wait must not start any more. */
@@ -44,7 +50,7 @@ export class JogHold {
 
   /** The drive is jogging. Unless this is called again in time, the hold expires. */
   renew(jog: Job): void {
-    this.#heldUntil = now() + holdMsOf(jog);
+    this.#heldUntil = this.#expiresAt = now() + holdMsOf(jog);
     this.#running = jog;
     this.#timer.start(holdMsOf(jog), this.onExpiry);
   }

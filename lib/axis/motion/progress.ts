@@ -1,14 +1,21 @@
 import { now } from "../../common/time";
 import type { Reading, MotionProgress } from "../drive";
 
-/** Tells from successive readings for how long an axis has rested, or has got nowhere. */
+/**
+ * Tells from successive readings for how long an axis has rested, or has got nowhere. A reading was taken at some time
+ * between the asking and the answer, so a span counts from the answer that began it to the asking of the last.
+ */
 export class Progress implements MotionProgress {
   hasMoved = false;
   restMs = 0;
   stuckMs = 0;
+  elapsedMs = 0;
+  unseenMs = 0;
+  readonly #startedAt = now();
+  askedAt = this.#startedAt;
   #count: number | null;
   #restingSince: number | undefined;
-  #progressAt = now();
+  #progressAt = this.#startedAt;
   /** The farthest that the axis has been from its target, and the nearest since then. */
   #farthest = 0;
   #nearest = Infinity;
@@ -21,7 +28,7 @@ export class Progress implements MotionProgress {
     this.#count = startCount;
   }
 
-  see({ count, moving }: Reading): void {
+  see({ count, moving }: Reading, askedAt: number): void {
     const time = now();
     const hasChanged =
       count !== null && this.#count !== null && Math.abs(count - this.#count) > this.toleranceSteps;
@@ -31,8 +38,11 @@ export class Progress implements MotionProgress {
 
     if (moving) this.#restingSince = undefined;
     else if (hasChanged || this.#restingSince === undefined) this.#restingSince = time;
-    this.restMs = time - (this.#restingSince ?? time);
-    this.stuckMs = time - this.#progressAt;
+    this.restMs = Math.max(0, askedAt - (this.#restingSince ?? time));
+    this.stuckMs = Math.max(0, askedAt - this.#progressAt);
+    this.elapsedMs = askedAt - this.#startedAt;
+    this.unseenMs = Math.max(this.unseenMs, time - this.askedAt);
+    this.askedAt = askedAt;
   }
 
   /** Braking carries an axis away from a new target at first. Hunting around the target is no progress. */

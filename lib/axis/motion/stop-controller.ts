@@ -93,16 +93,15 @@ export class StopController {
 
   async #awaitRest(kind: HaltKind, signal: AbortSignal): Promise<Reading> {
     const progress = new Progress(null, this.drive.toleranceSteps);
-    const startedAt = now();
-    let sentAt = startedAt;
+    let sentAt = now();
     for (;;) {
       const readAt = now();
       const reading = await this.monitor.read({ priority: "follow", signal });
       if (kind === "disable" ? !reading.enabled : !reading.moving) return reading;
-      progress.see(reading);
+      progress.see(reading, readAt);
       if (
         (reading.count !== null && progress.stuckMs > STALL_TIMEOUT_MS) ||
-        now() - startedAt > LONGEST_RAMP_MS
+        progress.elapsedMs > LONGEST_RAMP_MS
       ) {
         throw new MotionError(
           "TIMEOUT",

@@ -1,12 +1,13 @@
 import type { Command } from "../../common/arguments";
 import { handle, type Handlers } from "../commands/table";
 import { home } from "./home";
+import { jog } from "./jog";
 import { moveBy, moveTo } from "./move";
 import { own } from "./own";
 import type { Leg, Procedure, Situation } from "./procedure";
 import { run } from "./run";
 
-const PROCEDURES: Handlers<"motion", Situation, Procedure> = { moveTo, moveBy, run, jog: run, home };
+const PROCEDURES: Handlers<"motion", Situation, Procedure> = { moveTo, moveBy, run, jog, home };
 
 export interface Plan {
   readonly first: Leg;
@@ -19,9 +20,17 @@ export function plan(
   command: Command,
   axis: Pick<Situation, "coordinates" | "drive">,
   from: Situation["from"],
+  hold?: Situation["hold"],
 ): Plan {
   const { coordinates, drive } = axis;
-  const situation = { name: command.name, coordinates, drive, from, values: coordinates.ownValues(command) };
+  const situation = {
+    name: command.name,
+    coordinates,
+    drive,
+    from,
+    hold,
+    values: coordinates.ownValues(command),
+  };
   const procedure = handle(PROCEDURES, command, situation) ?? own(situation);
   return { first: procedure.next().value ?? { motion: null }, procedure };
 }

@@ -2,13 +2,15 @@ import type { Values } from "../../common/arguments";
 import { unsupported } from "../../common/errors";
 import type { Coordinates } from "../coordinates/coordinates";
 import type { Target } from "../coordinates/reference";
-import type { Motion, Reading, Sender } from "../drive";
+import type { Braking, Motion, Reading, Sender } from "../drive";
 
 /** One motion of the drive. */
 export interface Leg {
   /** Null when there is less than a step to go. */
   readonly motion: Motion | null;
   readonly target?: Target;
+  /** Ends the leg on its way, so that the next takes over without a stop. */
+  readonly until?: (reading: Reading) => boolean;
 }
 
 /**
@@ -17,13 +19,20 @@ export interface Leg {
  */
 export type Procedure = Generator<Leg, void, Reading>;
 
+/** What lets a held motion go to the drive as a move that ends soon after the hold does. */
+export interface Hold {
+  readonly remainingMs: () => number;
+  readonly braking: Braking;
+}
+
 export interface Situation {
   /** The name of the command. */
   readonly name: string;
   readonly coordinates: Coordinates;
   readonly drive: Sender & { readonly toleranceSteps?: number };
   /** Where the motion starts. */
-  readonly from: Pick<Reading, "count" | "moving">;
+  readonly from: Pick<Reading, "count" | "speed" | "moving">;
+  readonly hold?: Hold;
   /** The arguments that the drive's capabilities add, in the drive's terms. */
   readonly values: Values;
 }

@@ -2,11 +2,13 @@ import type { Call } from "../../common/call";
 import { MotionError } from "../../common/errors";
 import type { CanFrame, Interpreter } from "../../common/frames";
 import { hex } from "../../common/numbers";
+import { now, until } from "../../common/time";
 import { Bus, type BusOptions } from "../bus";
 import { type Member, overlap } from "../member";
 import { Recorder } from "../recorder";
 import type { Transport } from "../transport";
 import { type CanRequest, Inquiries } from "./inquiries";
+import { Receipts } from "./receipts";
 import { CanScheduler, type Spacing } from "./scheduler";
 
 export interface CanAdapter {
@@ -14,6 +16,8 @@ export interface CanAdapter {
   readonly setsBitrate: boolean;
   /** The time of a frame on the way to the adapter, where that is a serial line. */
   readonly frameMs: number;
+  /** Whether it may say that it has not sent a frame. */
+  readonly mayRefuse?: boolean;
   transport(bitrate: number): Transport<CanFrame>;
 }
 
@@ -38,6 +42,8 @@ export interface CanMember extends Member {
 export interface CanChannel {
   send(frame: CanFrame, call: Call): Promise<void>;
   request<Reply>(request: CanRequest<Reply>, call: Call): Promise<Reply>;
+  /** Leaves the frame of a stop with the bus as the process exits. */
+  stopAtExit(frames: readonly CanFrame[]): void;
   close(): Promise<void>;
 }
 
@@ -49,11 +55,15 @@ interface Route {
 /** A standard frame with eight data bytes, its usual stuffing, and the space after it. */
 const FRAME_BITS = 125;
 
+/** The most that any drive needs between two frames. */
+const LONGEST_SPACING_MS = 3;
+
 export type CanAccess = Pick<CanBus, "attach">;
 
 export class CanBus extends Bus<CanFrame, CanMember> {
   readonly recorder: Recorder<CanFrame> = new Recorder(this);
   readonly #scheduler: CanScheduler;
+  readonly #receipts: Receipts;
   readonly #routes = new Map<number, Set<Route>>();
   /** The lowest of its drives. */
   #factoryBitrate = Infinity;
@@ -61,6 +71,7 @@ export class CanBus extends Bus<CanFrame, CanMember> {
   constructor(protected override readonly options: CanBusOptions) {
     super(options);
     this.#scheduler = new CanScheduler(this.wire, options, () => this.frameMs);
+    this.#receipts = new Receipts(options);
   }
 
   get timeoutMs(): number {
@@ -74,6 +85,10 @@ export class CanBus extends Bus<CanFrame, CanMember> {
 
   get #bitrate(): number {
     return this.options.bitrate ?? this.#factoryBitrate;
+  }
+
+  protected get freeAt(): number {
+    return this.#scheduler.drainedAt + LONGEST_SPACING_MS;
   }
 
   wireMs(): number {
@@ -94,6 +109,9 @@ export class CanBus extends Bus<CanFrame, CanMember> {
         onData: (frame) => {
           this.#route(frame);
         },
+        onReceipt: (wasSent) => {
+          this.#receipts.hear(wasSent);
+        },
         onUp: () => {
           this.#scheduler.advance();
         },
@@ -104,19 +122,24 @@ export class CanBus extends Bus<CanFrame, CanMember> {
     }));
     this.#noteBitrates();
     const { timeoutMs, retries } = this.options;
-    const send: CanChannel["send"] = (frame, call) => this.#scheduler.send(frame, member.spacing, call);
     const inquiries = new Inquiries({
       timeoutMs,
       retries,
-      send,
+      send: (frame, call) => this.#send(member, frame, call, false),
       frameMs: () => this.frameMs,
       wire: this.wire,
     });
     const route: Route = { member, inquiries };
     for (const id of member.hears) this.#routes.set(id, (this.#routes.get(id) ?? new Set()).add(route));
     return {
-      send,
-      request: async (request, call) => (await inquiries.ask(request, call)) ?? this.#noReply(member),
+      // A drive with a node shows soon enough what it has not got, but no drive answers a broadcast.
+      send: (frame, call) =>
+        this.#send(member, frame, call, this.#receipts.isConfirming || member.hears.length === 0),
+      request: async (request, call) => {
+        const askedAt = now();
+        return (await inquiries.ask(request, call)) ?? this.#noReply(member, askedAt);
+      },
+      stopAtExit: (frames) => this.lastStops.push(frames.map((data) => ({ data, busyMs: this.frameMs }))),
       close: () => {
         for (const id of member.hears) this.#routes.get(id)?.delete(route);
         const left = this.leave(member);
@@ -146,6 +169,12 @@ export class CanBus extends Bus<CanFrame, CanMember> {
     this.#factoryBitrate = Math.min(...members.map((member) => member.factoryBitrate));
   }
 
+  async #send({ spacing }: CanMember, frame: CanFrame, call: Call, needsReceipt: boolean): Promise<void> {
+    await this.#scheduler.send(frame, spacing, call);
+    const receipt = this.options.adapter.mayRefuse ? this.#receipts.expect() : undefined;
+    if (receipt && needsReceipt && !(await until(receipt, call.signal))) throw this.#receipts.refusal();
+  }
+
   #route(frame: CanFrame): void {
     for (const { member, inquiries } of this.#routes.get(frame.id) ?? []) {
       member.onFrame(frame);
@@ -155,10 +184,12 @@ export class CanBus extends Bus<CanFrame, CanMember> {
 
   #fail(error: MotionError): void {
     this.#scheduler.fail(error);
+    this.#receipts.clear();
     for (const routes of this.#routes.values()) for (const { inquiries } of routes) inquiries.fail(error);
   }
 
-  #noReply({ label }: CanMember): never {
+  #noReply({ label }: CanMember, askedAt: number): never {
+    if (this.#receipts.hasRefusedSince(askedAt)) throw this.#receipts.refusal();
     const advice = "Check the drive's power, wiring, address and bitrate.";
     throw new MotionError("NO_REPLY", `No reply from ${label} on bus "${this.name}". ${advice}`);
   }

@@ -1,7 +1,8 @@
 import type { Call } from "../../common/call";
+import { Deadline } from "../../common/deadline";
 import type { MotionError } from "../../common/errors";
 import type { CanFrame } from "../../common/frames";
-import { Bell, now, Timer } from "../../common/time";
+import { Bell, now } from "../../common/time";
 import { SCAN_TIMEOUT_SHARE, type Wire } from "../bus";
 import { Pending } from "../request-queue";
 
@@ -44,13 +45,12 @@ export class Inquiries {
   /** Undefined when no try was answered. */
   async ask<Reply>(request: CanRequest<Reply>, call: Call): Promise<Reply | undefined> {
     const { retries, wire } = this.options;
-    while (this.#isBusy || (this.#repliesOwed > 0 && now() < this.#owedUntil)) {
-      await this.#bell.wait(this.#isBusy ? BUSY_WAIT_MS : this.#owedUntil - now(), call.signal);
-    }
+    while (this.#isBusy) await this.#bell.wait(BUSY_WAIT_MS, call.signal);
     this.#isBusy = true;
-    this.#request = request;
-    this.#repliesOwed = 0;
     try {
+      if (this.#repliesOwed > 0) await this.#bell.wait(this.#owedUntil - now(), call.signal, new Deadline());
+      this.#request = request;
+      this.#repliesOwed = 0;
       if (call.priority === "scan") return (await this.#try(request, call)) as Reply | undefined;
       for (let tries = 0; tries <= (request.repeatable ? retries : 0); tries++) {
         if (tries > 0) wire.counters.retries++;
@@ -83,7 +83,7 @@ export class Inquiries {
     await send(frame, call);
     const waitMs = 2 * frameMs() + workMs + timeoutMs * (call.priority === "scan" ? SCAN_TIMEOUT_SHARE : 1);
     const pending = (this.#pending = new Pending(call));
-    const timer = new Timer();
+    const timer = new Deadline();
     timer.start(waitMs, () => pending.resolve(undefined));
     this.#repliesOwed++;
     this.#owedUntil = now() + waitMs + timeoutMs;

@@ -37,6 +37,10 @@ export class CanScheduler {
     private readonly frameMs: () => number,
   ) {}
 
+  get drainedAt(): number {
+    return this.#drainedAt;
+  }
+
   /** Resolves when the adapter has taken the frame. */
   send(frame: CanFrame, spacing: Spacing | undefined, call: Call): Promise<void> {
     const pending = new Pending<void>(call);

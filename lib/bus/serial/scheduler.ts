@@ -1,11 +1,13 @@
 import type { Call } from "../../common/call";
+import { Deadline } from "../../common/deadline";
 import type { MotionError } from "../../common/errors";
+import { heldUpAt } from "../../common/lag";
 import { now, Timer } from "../../common/time";
 import { type BusOptions, SCAN_TIMEOUT_SHARE, type Wire } from "../bus";
 import type { LinkListener } from "../link";
 import { Pending, RequestQueue } from "../request-queue";
 import type { Transport } from "../transport";
-import { blockUntil } from "./block";
+import { blockUntil } from "../block";
 import { Diagnosis } from "./diagnosis";
 import { type Exchange, Reception } from "./exchange";
 import { DELAY_MARGIN_MS, ReplyTiming, type Peer } from "./reply-timing";
@@ -52,6 +54,10 @@ export class SerialScheduler implements LinkListener<Buffer> {
   readonly #diagnosis: Diagnosis;
   readonly #timer = new Timer();
   #timerAt = 0;
+  readonly #deadline = new Deadline();
+  #deadlineAt = 0;
+  /** All that came before this time has been read. On a busy host that may be long ago. */
+  #readUntil = 0;
   #attempt: Attempt | undefined;
   /** The request that has just ended, while its caller may ask for the next. */
   #handover: Request | undefined;
@@ -65,6 +71,15 @@ export class SerialScheduler implements LinkListener<Buffer> {
   ) {
     this.#timing = new ReplyTiming(options.timeoutMs);
     this.#diagnosis = new Diagnosis(options);
+  }
+
+  /** How long a reply may lag, for a caller that cannot listen for it. */
+  get replyDelayMs(): number {
+    return Math.min(this.#timing.usualDelayMs, 2 * DELAY_MARGIN_MS);
+  }
+
+  get freeAt(): number {
+    return this.#attempt ? this.#attempt.dueAt + this.replyDelayMs : this.#freeAt;
   }
 
   request<Reply>(peer: Peer, exchange: Exchange<Reply>, call: Call): Promise<Reply> {
@@ -87,7 +102,7 @@ export class SerialScheduler implements LinkListener<Buffer> {
   }
 
   onDown(error: MotionError): void {
-    this.#timer.cancel();
+    this.#cancelTimers();
     this.#attempt?.request.pending.reject(error);
     this.#attempt = undefined;
     this.#queue.rejectAll(error);
@@ -108,7 +123,7 @@ export class SerialScheduler implements LinkListener<Buffer> {
 
     const { request, reception } = attempt;
     const { peer } = request;
-    this.#timing.answered(peer, time - attempt.dueAt, request.sent);
+    this.#timing.answered(peer, heldUpAt() > attempt.sentAt ? 0 : time - attempt.dueAt, request.sent);
     const echoError = this.#diagnosis.echoError(peer, reception);
     if (echoError) request.pending.reject(echoError);
     else request.pending.resolve(reply);
@@ -123,12 +138,16 @@ export class SerialScheduler implements LinkListener<Buffer> {
     const attempt = this.#attempt;
     if (attempt) {
       const giveUpAt = this.#giveUpAt(attempt, next);
-      if (time >= giveUpAt) this.#giveUp(attempt, time);
+      if (attempt.request.exchange.replyBytes > 0 && giveUpAt > this.#readUntil)
+        this.#listenUntil(giveUpAt, time, next?.pending.priority === "stop");
+      else if (time >= giveUpAt) this.#giveUp(attempt, time);
       else this.#advanceAt(giveUpAt, time);
-    } else if (next) {
-      this.#sendAt(Math.max(this.#freeAt, this.#readyAt(next)), next, time);
+    } else if (!next) {
+      this.#cancelTimers();
+    } else if (this.#readyAt(next) > 0 && next.peer.lateUntil > this.#readUntil) {
+      this.#listenUntil(next.peer.lateUntil, time);
     } else {
-      this.#timer.cancel();
+      this.#sendAt(Math.max(this.#freeAt, this.#readyAt(next)), next, time);
     }
   }
 
@@ -146,6 +165,22 @@ export class SerialScheduler implements LinkListener<Buffer> {
   #advanceAt(at: number, time: number): void {
     if (at !== this.#timerAt || !this.#timer.pending) this.#timer.start(at - time, () => this.#advance());
     this.#timerAt = at;
+  }
+
+  /** A stop waits for one look at the port, and no longer, however busy the host is. */
+  #listenUntil(at: number, time: number, isStopWaiting = false): void {
+    if (at === this.#deadlineAt && this.#deadline.pending && !isStopWaiting) return;
+    const expire = (): void => {
+      this.#readUntil = Math.max(this.#readUntil, Math.min(at, now()));
+      this.#advance();
+    };
+    this.#deadlineAt = at;
+    this.#deadline.start(at - time, expire, isStopWaiting ? 0 : undefined);
+  }
+
+  #cancelTimers(): void {
+    this.#timer.cancel();
+    this.#deadline.cancel();
   }
 
   readonly #readyAt = ({ peer, pending, sent }: Request): number =>
@@ -216,7 +251,7 @@ export class SerialScheduler implements LinkListener<Buffer> {
   /** Lets the caller ask for its next exchange first, so that a poll does not slip into every gap. */
   #release(request: Request, time: number): void {
     this.#attempt = undefined;
-    this.#timer.cancel();
+    this.#cancelTimers();
     this.#freeAt = time + request.peer.gapMs;
     this.#handover = request;
     setImmediate(() => {

@@ -25,6 +25,8 @@ export interface SerialChannel {
   request<Reply>(exchange: Exchange<Reply>, call: Call): Promise<Reply>;
   /** Sends what no drive answers, and then leaves the drives `workMs` to act on it. */
   broadcast(bytes: Buffer, workMs: number, call: Call): Promise<void>;
+  /** Leaves the frames of a stop with the bus as the process exits. Each has a reply of that length. */
+  stopAtExit(frames: readonly Buffer[], replyBytes: number): void;
   close(): Promise<void>;
 }
 
@@ -61,8 +63,16 @@ export class SerialBus extends Bus<Buffer, SerialMember> {
       request: (exchange, call) => this.#scheduler.request(peer, exchange, call),
       broadcast: (bytes, workMs, call) =>
         this.#scheduler.request(peer, { bytes, replyBytes: 0, workMs, repeatable: false, listen }, call),
+      stopAtExit: (frames, replyBytes) => {
+        const replyMs = replyBytes * characterMs + this.#scheduler.replyDelayMs + peer.gapMs;
+        this.lastStops.push(frames.map((data) => ({ data, busyMs: this.wireMs(data) + replyMs })));
+      },
       close: () => this.leave(member),
     };
+  }
+
+  protected get freeAt(): number {
+    return this.#scheduler.freeAt;
   }
 
   wireMs(bytes: Buffer): number {

@@ -10,7 +10,7 @@ const RESERVED = 0x30;
 export const GATEWAY_CODEC: AdapterCodec = {
   settleMs: 100,
   encode: encodeGateway,
-  createDecoder: (lose) => new GatewayDecoder(lose),
+  createDecoder: ({ onLost }) => new GatewayDecoder(onLost),
 };
 
 export function encodeGateway({ id, data }: CanFrame): Buffer {

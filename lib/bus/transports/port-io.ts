@@ -6,6 +6,7 @@ import { sleep, Timer } from "../../common/time";
 export interface PortIo {
   /** False when the port has no room. */
   send(bytes: Buffer): boolean;
+  sendAtExit(bytes: Buffer): void;
   /** Stops reading, and gives the last frames, which may be stops, a moment to leave. */
   end(): Promise<void>;
 }
@@ -25,6 +26,8 @@ export const streamIo: PortIoFactory = (port, onData) => {
       port.write(bytes);
       return true;
     },
+    // The stream would hold all but the first back. The binding hands each to a thread at once.
+    sendAtExit: (bytes) => void port.port?.write(bytes).catch(() => undefined),
     end: () =>
       new Promise((resolve) => {
         const timer = setTimeout(resolve, port.isOpen ? DRAIN_MS : 0);
@@ -70,7 +73,10 @@ export const descriptorIo: PortIoFactory = (port, onData, onLost) => {
       return;
     }
     poller.once("readable", read);
-    if (count !== "later") onData(Buffer.from(READ_BUFFER.subarray(0, count)));
+    if (count === "later") return;
+    onData(Buffer.from(READ_BUFFER.subarray(0, count)));
+    // From Node 26.4 on, promises that this callback has resolved wait for the loop's next turn, so there must be one.
+    setImmediate(() => undefined);
   };
   poller.once("readable", read);
 
@@ -88,6 +94,10 @@ export const descriptorIo: PortIoFactory = (port, onData, onLost) => {
       unsent = bytes;
       flush();
       return true;
+    },
+    sendAtExit(bytes) {
+      unsent = Buffer.concat([unsent, bytes]);
+      flush();
     },
     async end() {
       isEnded = true;

@@ -1,6 +1,7 @@
 import { readdir, realpath, stat } from "node:fs/promises";
+import { createRequire } from "node:module";
 import { join } from "node:path";
-import { SerialPort } from "serialport";
+import type { SerialPort } from "serialport";
 import { messageOf } from "../../common/errors";
 import type { Connection, Transport, TransportEvents } from "../transport";
 import { descriptorIo, type PortIoFactory } from "./port-io";
@@ -28,6 +29,19 @@ export function serialPortTransport(
   return { silenceMs: SILENCE_MS, isPunctual: true, open: (events) => open(path, format, createIo, events) };
 }
 
+/** Only when it is needed, so that an add-on that does not fit this machine takes no other bus down. */
+function loadSerialPort(): typeof SerialPort {
+  try {
+    return (createRequire(__filename)("serialport") as { SerialPort: typeof SerialPort }).SerialPort;
+  } catch (cause) {
+    throw new Error(
+      `The serialport package does not load (${messageOf(cause).trim().split("\n")[0] ?? ""}). Run "npm rebuild" in ` +
+        "Node-RED's user folder, and restart. Buses over TCP and SocketCAN work without it.",
+      { cause },
+    );
+  }
+}
+
 async function open(
   path: string,
   format: LineFormat,
@@ -35,7 +49,7 @@ async function open(
   events: TransportEvents<Buffer>,
 ): Promise<Connection<Buffer>> {
   // A new object each time, because a closed one keeps what is written to it for its next opening.
-  const port = new SerialPort({ path, ...format, autoOpen: false });
+  const port = new (loadSerialPort())({ path, ...format, autoOpen: false });
   const lose = (): void => {
     events.onLost(`Serial port ${path} was lost. Check the adapter and its cable.`);
   };
@@ -58,6 +72,7 @@ async function open(
 
   return {
     send: (bytes) => io.send(bytes),
+    sendAtExit: (bytes) => io.sendAtExit(bytes),
     async close() {
       clearInterval(watch);
       await io.end();
@@ -108,10 +123,12 @@ export async function listSerialPorts(): Promise<PortInfo[]> {
       return { path, description: await realpath(path).catch(() => "") };
     }),
   );
-  const listed = await SerialPort.list().then(
-    (ports) => ports.map(({ path, manufacturer }) => ({ path, description: manufacturer ?? "" })),
-    listWithoutUdev,
-  );
+  const listed = await Promise.resolve()
+    .then(() => loadSerialPort().list())
+    .then(
+      (ports) => ports.map(({ path, manufacturer }) => ({ path, description: manufacturer ?? "" })),
+      listWithoutUdev,
+    );
   return [...stable, ...listed];
 }
 

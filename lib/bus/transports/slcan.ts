@@ -1,5 +1,5 @@
 import type { CanFrame, StreamDecoder } from "../../common/frames";
-import type { AdapterCodec } from "./framed";
+import type { AdapterCodec, DecoderEvents } from "./framed";
 
 export const SLCAN_BAUD_RATE = 115_200;
 /** `t`, the id, the length, eight bytes in hex, and CR. */
@@ -13,8 +13,11 @@ export function slcanCodec(bitrate: number): AdapterCodec {
   return {
     greeting: Buffer.from(`C\rS${SLCAN_BITRATES.indexOf(bitrate)}\rO\r`),
     farewell: Buffer.from("C\r"),
+    settleMs: 50,
+    // Those built on an Arduino restart when the port opens.
+    startUpMs: 4000,
     encode: encodeSlcan,
-    createDecoder: (_, onDamage) => new SlcanDecoder(onDamage),
+    createDecoder: (events) => new SlcanDecoder(events),
   };
 }
 
@@ -26,21 +29,28 @@ export function encodeSlcan({ id, data }: CanFrame): Buffer {
 const TIMESTAMP_DIGITS = 4;
 const MAX_DIGITS = 3 + 1 + 16 + TIMESTAMP_DIGITS;
 
-/** A `t` is never part of anything else, so each one starts a frame. Acknowledgements fall through. */
+const BEL = "\x07";
+
+/** A `t` is never part of anything else, so each one starts a frame. CR or `z` CR confirms one of ours, and BEL refuses it. */
 export class SlcanDecoder implements StreamDecoder<CanFrame> {
   #digits: string | undefined;
+  /** Whether all that has come since the last line could be a confirmation. */
+  #isBlank = true;
 
-  constructor(private readonly onDamage?: () => void) {}
+  constructor(private readonly events?: Omit<DecoderEvents, "onLost">) {}
 
   push(chunk: Buffer): CanFrame[] {
     const frames: CanFrame[] = [];
     for (const character of chunk.toString("latin1")) {
+      if (character === BEL || (character === "\r" && this.#isBlank))
+        this.events?.onReceipt(character !== BEL);
+      if (character !== "z") this.#isBlank = character === "\r" || character === "\n" || character === BEL;
       if (character === "t") {
         this.#digits = "";
       } else if (this.#digits !== undefined && (character === "\r" || character === "\n")) {
         const frame = decodeDigits(this.#digits);
         if (frame) frames.push(frame);
-        else this.onDamage?.();
+        else this.events?.onDamage();
         this.#digits = undefined;
       } else if (this.#digits !== undefined) {
         this.#digits = this.#digits.length < MAX_DIGITS ? this.#digits + character : undefined;

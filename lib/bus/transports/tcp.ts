@@ -1,4 +1,5 @@
 import { connect } from "node:net";
+import { Deadline } from "../../common/deadline";
 import type { Connection, Transport, TransportEvents } from "../transport";
 
 const CONNECT_MS = 2000;
@@ -27,14 +28,15 @@ async function open(
   });
   const closed = new Promise((resolve) => socket.once("close", resolve));
   await new Promise<void>((resolve, reject) => {
+    const deadline = new Deadline();
     const fail = (error: NodeJS.ErrnoException): void => {
-      clearTimeout(timer);
+      deadline.cancel();
       socket.destroy();
       reject(new Error(explainFailure(host, port, error.code)));
     };
-    const timer = setTimeout(() => fail(new Error("timed out")), CONNECT_MS);
+    deadline.start(CONNECT_MS, () => fail(new Error("timed out")));
     socket.on("error", fail).once("connect", () => {
-      clearTimeout(timer);
+      deadline.cancel();
       resolve();
     });
   });

@@ -20,7 +20,7 @@ export function usbCanACodec(bitrate: number): AdapterCodec {
     greeting: encodeSetUp(bitrate),
     settleMs: 50,
     encode: encodeUsbCanA,
-    createDecoder: (_, onDamage) => new UsbCanADecoder(onDamage),
+    createDecoder: ({ onDamage }) => new UsbCanADecoder(onDamage),
   };
 }
 

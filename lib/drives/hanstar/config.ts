@@ -1,9 +1,10 @@
+import type { Braking } from "../../axis/drive";
 import type { Call } from "../../common/call";
 import { MotionError } from "../../common/errors";
-import { CODE, OPTION } from "../../protocols/hanstar/frames";
+import { CODE, OPTION, periodUsOf } from "../../protocols/hanstar/frames";
 import { PARAMETERS, SLOT, type SlotParameter } from "../../protocols/hanstar/parameters";
-import type { Held, ParameterStore } from "../parameters";
-import { type SpeedMemory, SpeedSetting } from "../speed-setting";
+import type { Held, ParameterStore, SaveResult } from "../parameters";
+import { type SpeedContext, SpeedSetting } from "../speed-setting";
 import type { Station } from "./station";
 
 const RAMP_SLOTS: readonly number[] = [SLOT.rampSteps, SLOT.rampFactor, SLOT.runPeriodUs, SLOT.startPeriodUs];
@@ -14,12 +15,13 @@ export class HanstarConfig implements ParameterStore<SlotParameter> {
   readonly speed: SpeedSetting;
   /** The period of the next move, when that is known. */
   #periodUs: number | undefined;
+  #braking: Braking | undefined;
 
   constructor(
     private readonly station: Station,
-    memory: SpeedMemory,
+    context: SpeedContext,
   ) {
-    this.speed = new SpeedSetting(memory, {
+    this.speed = new SpeedSetting(context, {
       read: async (call) => (await this.#readSlot(SLOT.runPeriodUs, call)).integer,
       write: (periodUs, call) => this.#setPeriod(periodUs, call),
     });
@@ -31,6 +33,14 @@ export class HanstarConfig implements ParameterStore<SlotParameter> {
     await this.speed.own(call);
     this.speed.override(periodUs);
     if (periodUs !== this.#periodUs) await this.#setPeriod(periodUs, call);
+  }
+
+  /** The ramp has a length in steps, and begins at the speed at its foot. */
+  async readBraking(call: Call): Promise<Braking> {
+    if (this.#braking) return this.#braking;
+    const { integer: rampSteps } = await this.#readSlot(SLOT.rampSteps, call);
+    const { integer: startPeriodUs } = await this.#readSlot(SLOT.startPeriodUs, call);
+    return (this.#braking = (speed) => (periodUsOf(speed) < startPeriodUs ? rampSteps : 0));
   }
 
   async read(parameters: readonly SlotParameter[], call: Call): Promise<Held> {
@@ -48,6 +58,7 @@ export class HanstarConfig implements ParameterStore<SlotParameter> {
 
   async write(values: ReadonlyMap<SlotParameter, number>, call: Call): Promise<void> {
     let hardware: number | undefined;
+    this.#braking = undefined;
     for (const [{ slot, bit, isFloat }, value] of values) {
       if (bit !== undefined) {
         hardware ??= (await this.#readSlot(slot, call)).integer;
@@ -82,13 +93,14 @@ export class HanstarConfig implements ParameterStore<SlotParameter> {
     );
   }
 
-  async save(call: Call): Promise<void> {
+  async save(call: Call): Promise<SaveResult> {
     await this.speed.restore(call);
     await this.station.ask({ code: CODE.save }, call);
+    return "confirmed";
   }
 
   forget(): void {
-    this.#periodUs = undefined;
+    this.#periodUs = this.#braking = undefined;
     this.speed.forget();
   }
 

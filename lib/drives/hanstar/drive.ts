@@ -1,4 +1,13 @@
-import type { Action, Drive, DriveEvents, HaltKind, PreparedMotion, Motion, Reading } from "../../axis/drive";
+import type {
+  Action,
+  Braking,
+  Drive,
+  DriveEvents,
+  HaltKind,
+  PreparedMotion,
+  Motion,
+  Reading,
+} from "../../axis/drive";
 import type { CanBus } from "../../bus/can/can-bus";
 import type { Command } from "../../common/arguments";
 import type { Call } from "../../common/call";
@@ -44,11 +53,12 @@ export class HanstarDrive implements Drive {
   readonly #memory: HanstarMemory;
   readonly #events: DriveEvents;
 
-  constructor({ name, bus, settings, memory, events }: DriveContext<CanBus, HanstarSettings, HanstarMemory>) {
+  constructor(context: DriveContext<CanBus, HanstarSettings, HanstarMemory>) {
+    const { name, bus, settings, memory, events } = context;
     this.#memory = memory;
     this.#events = events;
     this.#station = new Station(bus, name, settings, events);
-    this.#config = new HanstarConfig(this.#station, memory);
+    this.#config = new HanstarConfig(this.#station, context);
     this.#parameters = driveParameters(this.#config, events);
     this.#motions = new HanstarMotions(this.#station, this.#config, (report) => this.#readingOf(report));
   }
@@ -61,12 +71,20 @@ export class HanstarDrive implements Drive {
     return this.#motions.prepare(vendorMotion(COMMANDS, motion), reading);
   }
 
+  readBraking(call: Call): Promise<Braking> {
+    return this.#config.readBraking(call);
+  }
+
   async halt(kind: HaltKind, call: Call): Promise<void> {
     this.#motions.forget();
     await this.#station.tell(
       { code: CODE.stop, option: kind === "quickStop" ? OPTION.quickStop : OPTION.rampedStop },
       call,
     );
+  }
+
+  haltAtExit(): void {
+    this.#station.stopAtExit({ code: CODE.stop, option: OPTION.rampedStop });
   }
 
   act(given: Command): Action {
@@ -79,7 +97,7 @@ export class HanstarDrive implements Drive {
         return this.#parameters.set(values.params);
       case "saveParams":
         return saveParams(
-          () => [config],
+          () => [{ config, events: this.#events }],
           (call) => config.save(call),
         );
       case "setSpeed":
@@ -99,6 +117,7 @@ export class HanstarDrive implements Drive {
   }
 
   close(): Promise<void> {
+    this.#config.speed.close();
     return this.#station.close();
   }
 
@@ -115,10 +134,19 @@ export class HanstarDrive implements Drive {
 
   #raw(request: Request): Action {
     const mayMove = request.code >= CODE.home && request.code <= CODE.backwards;
+    const saves = request.code === CODE.save;
+    const setsSpeed =
+      request.code === CODE.setSpeed ||
+      (request.code === CODE.parameter && request.option === SLOT.runPeriodUs);
+    const { speed } = this.#config;
     return {
       mayMove,
+      needsRest: () => saves && speed.isOverridden,
       run: async (call) => {
-        this.forget();
+        if (mayMove || saves) await speed.restore(call);
+        if (setsSpeed) speed.disown();
+        if (mayMove || request.code === CODE.stop) this.#motions.forget();
+        this.#config.forget();
         if (request.code === CODE.home) this.#events.countLost(RAW_CHANGE, "homed");
         if (request.code === CODE.parameter && GEOMETRY.includes(request.option))
           this.#events.countLost(RAW_CHANGE, "rescaled");

@@ -61,20 +61,20 @@ export class HanstarMotions {
     };
   }
 
-  /** The drive ignores absolute moves until it has run once, and after an alarm. Relative ones it takes. */
   #move(motion: Move, reading: Reading): PreparedMotion {
     const { until } = motion.values;
     const target = motion.target ?? 0;
-    const isReady = reading.vendor.fresh === false && reading.faults.length === 0;
+    const isReady = takesTargets(reading);
     if (until && !isReady)
       throw new MotionError("NOT_HOMED", 'The drive takes "until" only when it is homed. Send home first.');
     const arrived = until ? sensorArrival(target, until) : moveArrival(target);
     const sensor = until && OPTION.until[until];
 
-    if (motion.kind === "moveTo" && isReady) {
+    if (motion.kind === "moveTo" && (isReady || motion.isProvisional)) {
       return {
         needsRest: until !== undefined || this.#changeable !== CODE.moveTo,
-        start: async (_, call) => {
+        start: async (from, call) => {
+          if (!isReady) await this.#wake(target - (from.count ?? 0), motion.speed, call);
           const request = { code: CODE.moveTo, value: target, option: sensor ?? OPTION.absolute };
           const check = await this.#start(request, motion.speed, arrived, call);
           if (!until) this.#changeable = CODE.moveTo;
@@ -109,36 +109,57 @@ export class HanstarMotions {
     this.#changeable = undefined;
     await this.config.usePeriod(speed === null ? null : periodUsOf(speed), call);
     const first = this.readingOf(await this.station.tell(request, call));
-    const explain = (reading: Reading): MotionError | undefined =>
-      this.station.refusal ?? explainAlarm(reading);
+    const explain = (reading: Reading): MotionError | undefined => this.#explain(reading);
     if (!arrived) {
-      await this.#awaitStart(first, explain, call);
+      await this.#await(first, ({ moving }) => moving, call);
       return { explain };
     }
     return {
       // A raw command may have ended it, or started another.
-      arrived: (reading, { hasMoved, restMs }) =>
-        this.station.toldCode === request.code &&
-        arrived(reading, { hasMoved: hasMoved || first.moving, restMs }),
+      arrived: (reading, seen) => {
+        // A short motion may fall between two readings, but the drive also reports its end.
+        const wasUnseen = this.station.isAnswered && seen.restMs >= START_MS;
+        const hasMoved = seen.hasMoved || first.moving || wasUnseen;
+        return this.station.toldCode === request.code && arrived(reading, { ...seen, hasMoved });
+      },
       explain,
     };
   }
 
-  /** A run has no reply, so only the drive's state shows that it was taken. */
-  async #awaitStart(
-    first: Reading,
-    explain: (reading: Reading) => MotionError | undefined,
-    call: Call,
-  ): Promise<void> {
+  /** After one relative step the drive takes absolute moves. */
+  async #wake(distance: number, speed: number | null, call: Call): Promise<void> {
+    const request = {
+      code: distance > 0 ? CODE.forwards : CODE.backwards,
+      value: 1,
+      option: OPTION.relative,
+    };
+    await this.config.usePeriod(speed === null ? null : periodUsOf(speed), call);
+    const first = this.readingOf(await this.station.tell(request, call));
+    await this.#await(first, (reading) => takesTargets(reading) && !reading.moving, call);
+  }
+
+  /** For a motion whose reply is not waited for, so that only the drive's state shows that it was taken. */
+  async #await(first: Reading, isTaken: (reading: Reading) => boolean, call: Call): Promise<void> {
     const deadline = now() + START_MS;
-    for (let reading = first; !reading.moving; reading = this.readingOf(await this.station.ping(call))) {
-      if (now() > deadline) {
+    for (let reading = first, askedAt = 0; !isTaken(reading);) {
+      if (askedAt > deadline) {
         throw (
-          explain(reading) ??
+          this.#explain(reading) ??
           new MotionError("REJECTED", "The drive did not start. Check the bus, and send it again.")
         );
       }
       await sleep(START_POLL_MS, call.signal);
+      askedAt = now();
+      reading = this.readingOf(await this.station.ping(call));
     }
   }
+
+  #explain(reading: Reading): MotionError | undefined {
+    return this.station.refusal ?? explainAlarm(reading);
+  }
+}
+
+/** The drive ignores absolute moves until it has run once, and after an alarm. Relative ones it takes. */
+function takesTargets({ vendor, faults }: Reading): boolean {
+  return vendor.fresh === false && faults.length === 0;
 }

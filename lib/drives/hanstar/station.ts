@@ -27,13 +27,19 @@ export interface HanstarSettings {
 /** Time for writing the flash memory. The manual gives none. */
 const SAVE_MS = 1000;
 
+/** A request that was sent without waiting for its reply. */
+interface Told {
+  readonly code: number;
+  isAnswered?: boolean;
+  refusal?: MotionError;
+}
+
 /** Talks to one Hanstar drive. All drives answer to the host's id, so replies are told apart by their sender. */
 export class Station {
   readonly #channel: CanChannel;
   /** Whether a ping waits for its reply. Any other report is an arrival or an alarm. */
   #isPinged = false;
-  /** The last request that was sent without waiting for its reply, and the drive's refusal of it. */
-  #told: { readonly code: number; refusal?: MotionError } | undefined;
+  #told: Told | undefined;
 
   constructor(
     bus: CanAccess,
@@ -59,6 +65,11 @@ export class Station {
   /** Why the drive refused what it was last told, if it did. */
   get refusal(): MotionError | undefined {
     return this.#told?.refusal;
+  }
+
+  /** Whether the drive has taken what it was last told, and has said so. */
+  get isAnswered(): boolean {
+    return this.#told?.isAnswered === true && !this.#told.refusal;
   }
 
   /** The code of what it was last told. */
@@ -89,12 +100,16 @@ export class Station {
 
   /** For a motion or a stop, whose reply may come only when it has ended. It is sent once, and a ping follows it. */
   async tell(request: Request, call: Call): Promise<Message> {
-    const told: { code: number; refusal?: MotionError } = { code: request.code };
+    const told: Told = { code: request.code };
     this.#told = told;
     await this.#channel.send(this.#frame(request), call);
     const report = await this.ping(call);
     if (told.refusal) throw told.refusal;
     return report;
+  }
+
+  stopAtExit(request: Request): void {
+    this.#channel.stopAtExit([this.#frame(request)]);
   }
 
   close(): Promise<void> {
@@ -113,7 +128,10 @@ export class Station {
   #hear(frame: CanFrame): void {
     const message = this.#own(frame);
     if (!message) return;
-    if (message.code === this.#told?.code) this.#told.refusal ??= refusalOf(message);
+    if (message.code === this.#told?.code) {
+      this.#told.isAnswered = true;
+      this.#told.refusal ??= refusalOf(message);
+    }
     if (message.code === CODE.ping && this.#isPinged) this.#isPinged = false;
     else if (isReport(message)) this.events?.changed();
   }

@@ -7,7 +7,7 @@ import { PARAMETERS } from "../../protocols/modbus-stepper/parameters";
 import { REGISTER } from "../../protocols/modbus-stepper/registers";
 import { BROADCAST } from "../../protocols/modbus-stepper/rtu";
 import { type BroadcastContext, eachPresent } from "../context";
-import { broadcastParameters, type ParameterActions } from "../parameters";
+import { broadcastParameters, type ParameterActions, type SaveResult } from "../parameters";
 import { broadcastOf } from "../capabilities";
 import { vendorMotion } from "../commands";
 import { writeAll } from "./config";
@@ -60,7 +60,7 @@ export class ModbusBroadcaster extends ModbusSender implements Broadcaster {
     const distance = motion.kind === "moveBy" ? motion.distance : 0;
     const { registers, trigger } = programOf(motion, speed, distance, this.#settings.homeDirection);
     return async (sendCall) => {
-      if (speed === null) await eachPresent(this.reached(), (drive) => drive.tidyUp(sendCall));
+      if (speed === null) await this.tidyUp(sendCall);
       await this.endHoming(sendCall);
       this.noteStart(motion);
       for (const drive of this.reached()) drive.expect(motion, speed);
@@ -69,13 +69,18 @@ export class ModbusBroadcaster extends ModbusSender implements Broadcaster {
     };
   }
 
-  protected async save(call: Call): Promise<void> {
-    await eachPresent(this.reached(), (drive) => drive.tidyUp(call));
+  tidyUp(call: Call): Promise<void> {
+    return eachPresent(this.reached(), (drive) => drive.tidyUp(call));
+  }
+
+  protected async save(call: Call): Promise<SaveResult> {
+    await this.tidyUp(call);
     await this.#flash(REGISTER.save, call);
+    return "sent";
   }
 
   protected async factoryReset(call: Call): Promise<void> {
-    await eachPresent(this.reached(), (drive) => drive.tidyUp(call));
+    await this.tidyUp(call);
     for (const drive of this.reached()) drive.expectFactoryReset();
     await this.#flash(REGISTER.factoryReset, call);
   }

@@ -1,16 +1,13 @@
 import type { CompletionCheck, Reading } from "../../axis/drive";
 import { MotionError } from "../../common/errors";
-import { now } from "../../common/time";
 import type { Counter } from "./counter";
 
 /** A motion that was never seen may still have been: the drive gets this long to show it. */
 const UNSEEN_REST_MS = 300;
-/** How long a homing must rest to count as ended. It also stops at the switch, before it backs off. */
-const HOMED_REST_MS = 300;
-const HOMED_ON_SWITCH_REST_MS = 1500;
-const HOMING_STALL_TIMEOUT_MS = 120_000;
+/** For a way of unknown length, on a drive whose counter tells nothing. */
+export const BLIND_STALL_TIMEOUT_MS = 120_000;
 
-function limitName(direction: number): "positiveLimit" | "negativeLimit" {
+export function limitName(direction: number): "positiveLimit" | "negativeLimit" {
   return direction > 0 ? "positiveLimit" : "negativeLimit";
 }
 
@@ -37,17 +34,14 @@ export function moveCheck(
   counter: Counter,
 ): CompletionCheck {
   const start = counter.value;
-  const startedAt = now();
   const directions = distance === undefined ? [1, -1] : [Math.sign(distance)];
   const limit = (reading: Reading): MotionError | undefined =>
     directions.map((direction) => limitAhead(direction, reading)).find(Boolean);
-  let firstLookMs: number | undefined;
   let wasMoving = false;
   let hasCounted = false;
   let lastCount = start;
 
-  const hasEnded: CompletionCheck["arrived"] = (reading, { restMs }) => {
-    firstLookMs ??= now() - startedAt;
+  const hasEnded: CompletionCheck["arrived"] = (reading, { restMs, unseenMs }) => {
     wasMoving ||= reading.moving;
     hasCounted ||= counter.value !== start;
     // The done bit is read before the count, and until motion has been seen it may be that of the last move.
@@ -58,7 +52,7 @@ export function moveCheck(
       return counter.review(start, target, hasCounted);
     if (limit(reading)) return false;
     if (wasMoving) return counter.review(start, target, hasCounted);
-    const couldBeMissed = !counter.isProven && durationMs <= firstLookMs;
+    const couldBeMissed = !counter.isProven && durationMs <= unseenMs;
     return couldBeMissed && restMs >= UNSEEN_REST_MS && counter.review(start, target, hasCounted);
   };
   return {
@@ -71,19 +65,6 @@ export function moveCheck(
     explain: limit,
     stallTimeoutMs: counter.isProven
       ? undefined
-      : 3000 + 2 * (distance === undefined ? HOMING_STALL_TIMEOUT_MS : durationMs),
-  };
-}
-
-/** Homing has no signal of its own: it has ended when the axis has moved, and has then stayed at rest. */
-export function homingCheck(direction: number, counter: Counter): CompletionCheck {
-  return {
-    arrived: (reading, { hasMoved, restMs }) => {
-      const neededMs = reading.inputs[limitName(direction)] ? HOMED_ON_SWITCH_REST_MS : HOMED_REST_MS;
-      return hasMoved && restMs >= neededMs && !reading.inputs[limitName(-direction)];
-    },
-    explain: (reading) => limitAhead(-direction, reading),
-    pauseMs: HOMED_ON_SWITCH_REST_MS + HOMED_REST_MS,
-    stallTimeoutMs: counter.isProven ? undefined : HOMING_STALL_TIMEOUT_MS,
+      : 3000 + 2 * (distance === undefined ? BLIND_STALL_TIMEOUT_MS : durationMs),
   };
 }

@@ -4,12 +4,11 @@ import { tidy } from "../../common/numbers";
 import { now, sleep } from "../../common/time";
 import { PARAMETERS, type RegisterParameter } from "../../protocols/modbus-stepper/parameters";
 import { fromPair, fromSignedPair, REGISTER, toPair } from "../../protocols/modbus-stepper/registers";
-import type { Held, ParameterStore } from "../parameters";
-import { type SpeedMemory, SpeedSetting } from "../speed-setting";
+import { type Held, LONGEST_SAVE_MS, type ParameterStore } from "../parameters";
+import { type SpeedContext, SpeedSetting } from "../speed-setting";
 import type { Master } from "./master";
 
 const FLASH_POLL_MS = 50;
-const FLASH_TIMEOUT_MS = 5000;
 
 function width({ pair }: RegisterParameter): number {
   return pair ? 2 : 1;
@@ -31,10 +30,10 @@ export class ModbusConfig implements ParameterStore<RegisterParameter> {
 
   constructor(
     private readonly master: Master,
-    memory: SpeedMemory,
+    context: SpeedContext,
     private readonly onChange: () => void,
   ) {
-    this.speed = new SpeedSetting(memory, {
+    this.speed = new SpeedSetting(context, {
       read: async (call) => fromPair(await master.read(REGISTER.speedPair, 2, call)),
       write: (value, call) => master.write(REGISTER.speedPair, toPair(value), call),
     });
@@ -74,15 +73,15 @@ export class ModbusConfig implements ParameterStore<RegisterParameter> {
         if (!hasCode(error, "REJECTED")) throw error;
       });
     }
-    await this.master.write(register, [1], call);
-    for (const deadline = now() + FLASH_TIMEOUT_MS; now() < deadline;) {
+    let silence = await silenceOf(this.master.write(register, [1], call));
+    for (let askedAt = now(), deadline = askedAt + LONGEST_SAVE_MS; askedAt < deadline;) {
       await sleep(FLASH_POLL_MS, call.signal);
-      const [isDone] = await this.master.read(register, 1, call).catch((error: unknown) => {
-        if (hasCode(error, "NO_REPLY")) return [0];
-        throw error;
-      });
-      if (isDone === 1) return;
+      askedAt = now();
+      const state = this.master.read(register, 1, call);
+      silence = await silenceOf(state);
+      if (!silence && (await state)[0] === 1) return;
     }
+    if (silence) throw silence;
     throw new MotionError(
       "REJECTED",
       `The drive did not confirm ${what}. Check its supply and baud rate, and try again.`,
@@ -105,4 +104,15 @@ function neighbours(parameters: readonly RegisterParameter[]): RegisterParameter
     else runs.push([parameter]);
   }
   return runs;
+}
+
+/** Gives the error of a request that has had no reply, and throws any other. */
+async function silenceOf(request: Promise<unknown>): Promise<MotionError | undefined> {
+  try {
+    await request;
+    return undefined;
+  } catch (error) {
+    if (hasCode(error, "NO_REPLY")) return error;
+    throw error;
+  }
 }

@@ -12,14 +12,15 @@ import {
 } from "../../protocols/modbus-stepper/registers";
 import { vendorMotion } from "../commands";
 import type { DriveContext } from "../context";
-import { driveParameters, type ParameterActions } from "../parameters";
+import { driveParameters, type ParameterActions, type SaveResult } from "../parameters";
 import type { SpeedMemory } from "../speed-setting";
 import { ModbusConfig } from "./config";
 import { Counter, type CounterMemory } from "./counter";
-import { homingCheck, limitAhead, moveCheck } from "./completion";
+import { limitAhead, limitName, moveCheck } from "./completion";
+import { type Homing, homingCheck } from "./homing";
 import { Master } from "./master";
 import { MotionRegisters } from "./motion-registers";
-import { type Program, programOf, speedOf } from "./program";
+import { type Program, programOf, relativeProgram, speedOf } from "./program";
 import { COMMANDS, type Direction, MODBUS_STEPPER, type ModbusMotion } from "./capabilities";
 import { ModbusSender } from "./sender";
 
@@ -33,6 +34,8 @@ export interface ModbusSettings {
 export type ModbusMemory = SpeedMemory & CounterMemory;
 
 const TRIES = 3;
+/** How far a homing feels for its switch, in turns of the motor. As far as it overruns it with the factory's ramps. */
+const FEELING_TURNS = 0.25;
 
 export class ModbusStepperDrive extends ModbusSender implements Drive {
   readonly capabilities = MODBUS_STEPPER;
@@ -45,19 +48,14 @@ export class ModbusStepperDrive extends ModbusSender implements Drive {
   readonly #registers: MotionRegisters;
   readonly #counter: Counter;
 
-  constructor({
-    name,
-    bus,
-    settings,
-    memory,
-    events,
-  }: DriveContext<SerialBus, ModbusSettings, ModbusMemory>) {
+  constructor(context: DriveContext<SerialBus, ModbusSettings, ModbusMemory>) {
+    const { name, bus, settings, memory, events } = context;
     super(new Master(bus, name, settings.address, events));
     this.events = events;
     this.#settings = settings;
     this.#registers = new MotionRegisters(this.master);
     this.#counter = new Counter(memory, events);
-    this.config = new ModbusConfig(this.master, memory, () => this.#registers.forget());
+    this.config = new ModbusConfig(this.master, context, () => this.#registers.forget());
     this.parameters = driveParameters(this.config, events);
   }
 
@@ -71,7 +69,7 @@ export class ModbusStepperDrive extends ModbusSender implements Drive {
     const count = fromSignedPair(await this.master.read(REGISTER.positionPair, 2, call));
     const status = words.at(-1) ?? 0;
     const moving = isSet(status, "done") === this.#settings.doneBitInverted;
-    const hasRestarted = count === 0 && (await this.#hasRestarted(words[0], moving, call));
+    const hasRestarted = count === 0 && (await this.#hasRestarted(words[0], status, moving, call));
     this.#counter.value = count;
     if (hasRestarted) {
       this.forget();
@@ -97,7 +95,8 @@ export class ModbusStepperDrive extends ModbusSender implements Drive {
       motion.kind === "run" ? Math.sign(motion.speed) : Math.sign(this.#distance(motion, reading) ?? 0);
     const limit = limitAhead(direction, reading);
     if (limit) throw limit;
-    if (motion.kind === "home" && (await this.master.read(REGISTER.homeSpeed, 1, call))[0] === 0) {
+    const [homeSpeed = 1] = motion.kind === "home" ? await this.master.read(REGISTER.homeSpeed, 1, call) : [];
+    if (homeSpeed === 0) {
       throw new MotionError(
         "UNSUPPORTED",
         'Homing could not leave the switch, because "homeSpeed" is 0. Raise it.',
@@ -116,7 +115,10 @@ export class ModbusStepperDrive extends ModbusSender implements Drive {
         this.#note(motion, asked);
         await this.#registers.load(program, startCall);
         if (own !== null && (asked ?? own) === own) this.config.speed.set(own);
-        const check = this.#completionCheck(motion, distance);
+        const check =
+          motion.kind === "home"
+            ? this.#homingCheck(program, homeSpeed, from)
+            : this.#completionCheck(motion, distance);
         await this.#trigger(program, from, startCall);
         return check;
       },
@@ -162,9 +164,15 @@ export class ModbusStepperDrive extends ModbusSender implements Drive {
     return this.config.speed.restore(call);
   }
 
-  protected async save(call: Call): Promise<void> {
+  override close(): Promise<void> {
+    this.config.speed.close();
+    return super.close();
+  }
+
+  protected async save(call: Call): Promise<SaveResult> {
     await this.tidyUp(call);
     await this.config.flash(REGISTER.save, "the save", call);
+    return "confirmed";
   }
 
   protected async factoryReset(call: Call): Promise<void> {
@@ -174,10 +182,16 @@ export class ModbusStepperDrive extends ModbusSender implements Drive {
   }
 
   /** For a count of 0. The drive has no flag for a restart, but it ends a run and brings the saved registers back. */
-  async #hasRestarted(positioning: number | undefined, moving: boolean, call: Call): Promise<boolean> {
+  async #hasRestarted(
+    positioning: number | undefined,
+    status: number,
+    moving: boolean,
+    call: Call,
+  ): Promise<boolean> {
     if (this.#registers.isAbsolute && positioning === POSITIONING.incremental) return true;
     if (moving || this.#counter.value === 0) return false;
-    return this.running !== 0 || this.#registers.haveChanged(call);
+    const hasLeftRun = this.running !== 0 && !isSet(status, limitName(this.running));
+    return hasLeftRun || this.#registers.haveChanged(call);
   }
 
   /** Without a reply it is not simply sent again: the drive may have taken it, or restarted with other registers. */
@@ -211,7 +225,10 @@ export class ModbusStepperDrive extends ModbusSender implements Drive {
     return motion.kind === "moveTo" && start !== undefined ? motion.target - start : undefined;
   }
 
-  #completionCheck(motion: ModbusMotion, distance: number | undefined): CompletionCheck {
+  #completionCheck(
+    motion: Exclude<ModbusMotion, { kind: "home" }>,
+    distance: number | undefined,
+  ): CompletionCheck {
     const counter = this.#counter;
     switch (motion.kind) {
       case "moveTo":
@@ -223,16 +240,31 @@ export class ModbusStepperDrive extends ModbusSender implements Drive {
       }
       case "run":
         return { explain: (reading) => limitAhead(Math.sign(motion.speed), reading) };
-      case "home": {
-        const direction = (motion.values.direction ?? this.#settings.homeDirection) === "positive" ? 1 : -1;
-        return { ...homingCheck(direction, counter), finish: (call) => this.#finishHoming(call) };
-      }
     }
   }
 
-  async #finishHoming(call: Call): Promise<void> {
-    await this.master.write(REGISTER.homing, [HOMING.end], call);
-    this.homing = "none";
-    await this.setCount(0, call);
+  #homingCheck(program: Program, homeSpeed: number, start: Reading): CompletionCheck {
+    const direction = program.trigger.value === HOMING.positive ? 1 : -1;
+    const send = async (next: Program, from: Reading, call: Call): Promise<void> => {
+      await this.#registers.load(next, call);
+      await this.#trigger(next, from, call);
+    };
+    const homing: Homing = {
+      direction,
+      counter: this.#counter,
+      onSwitchMs: (distance) => this.#registers.overrunMs(distance, homeSpeed),
+      feel: async (from, call) => {
+        await this.master.write(REGISTER.homing, [HOMING.end], call);
+        const [stepsPerTurn = 0] = await this.master.read(REGISTER.microsteps, 1, call);
+        await send(relativeProgram(direction * Math.ceil(FEELING_TURNS * stepsPerTurn)), from, call);
+      },
+      restart: (from, call) => send(program, from, call),
+      complete: async (call) => {
+        await this.master.write(REGISTER.homing, [HOMING.end], call);
+        this.homing = "none";
+        await this.setCount(0, call);
+      },
+    };
+    return homingCheck(homing, start);
   }
 }

@@ -27,6 +27,8 @@ import { busEvents, SCAN_NAME } from "../context";
 const BROADCAST_WORK_MS = 20;
 const LONGEST_REPLY_BYTES = 256;
 
+export type Write = readonly [register: number, value: number];
+
 /** Reads and writes the registers at one Modbus address. At the broadcast address it can only write. */
 export class Master {
   readonly #channel: SerialChannel;
@@ -81,6 +83,14 @@ export class Master {
     };
     const reply = accepted(await this.#channel.request(exchange, call), `function ${code}`);
     return [reply.code, ...reply.body];
+  }
+
+  stopAtExit(writes: readonly Write[]): void {
+    const frames = writes.map(([register, value]) =>
+      encodeRequest(this.address, { code: WRITE_ONE, register, value }),
+    );
+    // The reply to such a write is a copy of it.
+    this.#channel.stopAtExit(frames, frames[0]?.length ?? 0);
   }
 
   close(): Promise<void> {

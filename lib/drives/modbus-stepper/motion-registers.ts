@@ -47,15 +47,33 @@ export class MotionRegisters {
 
   /** How long a move takes with the values that were read back. */
   durationMs(distance: number): number {
-    const pair = (register: number): number => fromPair(this.#held?.slice(register - FIRST) ?? []);
-    const perRamp = (register: number): number => (pair(register) > 0 ? 1 / pair(register) : 0);
-    const ramps = (perRamp(REGISTER.accelerationPair) + perRamp(REGISTER.decelerationPair)) / 2;
-    const peak = Math.min(Math.max(pair(REGISTER.speedPair), 1), Math.sqrt(Math.abs(distance) / ramps));
+    const ramps = (this.#perRamp(REGISTER.accelerationPair) + this.#perRamp(REGISTER.decelerationPair)) / 2;
+    const peak = this.#peakSpeed(distance, ramps);
     return distance === 0 ? 0 : 1000 * (Math.abs(distance) / peak + peak * ramps);
+  }
+
+  /** How long it takes to brake after running up over a distance, and to come back from there at another speed. */
+  overrunMs(distance: number, returnSpeed: number): number {
+    const peak = this.#peakSpeed(distance, this.#perRamp(REGISTER.accelerationPair) / 2);
+    const brakingS = peak * this.#perRamp(REGISTER.decelerationPair);
+    return distance === 0 ? 0 : 1000 * (brakingS + (peak * brakingS) / 2 / returnSpeed);
   }
 
   forget(): void {
     this.#held = undefined;
+  }
+
+  #pair(register: number): number {
+    return fromPair(this.#held?.slice(register - FIRST) ?? []);
+  }
+
+  /** The seconds that a ramp takes for each step per second. */
+  #perRamp(register: number): number {
+    return this.#pair(register) > 0 ? 1 / this.#pair(register) : 0;
+  }
+
+  #peakSpeed(distance: number, ramps: number): number {
+    return Math.min(Math.max(this.#pair(REGISTER.speedPair), 1), Math.sqrt(Math.abs(distance) / ramps));
   }
 
   #differing(registers: Program["registers"]): [number, readonly number[]][] {

@@ -58,3 +58,13 @@ export function programOf(
       };
   }
 }
+
+/** A move at the speed that the drive holds. */
+export function relativeProgram(distance: number): Program {
+  return programOf(
+    { kind: "moveBy", distance, target: null, speed: null, values: {} },
+    null,
+    distance,
+    "negative",
+  );
+}

@@ -1,17 +1,17 @@
-import type { Action, Capabilities, CountLoss, DriveEvents, HaltKind, Sender } from "../../axis/drive";
+import type { Action, Capabilities, DriveEvents, HaltKind, Sender } from "../../axis/drive";
 import type { Command } from "../../common/arguments";
 import type { Call } from "../../common/call";
 import { INT32_MAX, INT32_MIN } from "../../common/numbers";
-import { PARAMETERS } from "../../protocols/modbus-stepper/parameters";
 import { HOMING, MAX_PAIR, MOTION, REGISTER } from "../../protocols/modbus-stepper/registers";
-import { decodeWords, READ, WRITE_MANY, WRITE_ONE } from "../../protocols/modbus-stepper/rtu";
+import { READ } from "../../protocols/modbus-stepper/rtu";
 import { vendorCommand } from "../commands";
 import { RAW_CHANGE } from "../context";
-import { type ParameterActions, saveParams } from "../parameters";
+import { barsSaving, type ParameterActions, saveParams, type SaveResult } from "../parameters";
 import { COMMANDS, type ModbusMotion } from "./capabilities";
 import type { ModbusConfig } from "./config";
-import type { Master } from "./master";
+import type { Master, Write } from "./master";
 import { runDirection } from "./program";
+import { countLossIn, startsMotion, writesIn } from "./raw";
 
 const FACTORY_NOTICE =
   "The drive has its factory settings again, with 9600 baud after its next restart. Check the bus and the node's scale.";
@@ -42,18 +42,18 @@ export abstract class ModbusSender implements Sender {
 
   constructor(protected readonly master: Master) {}
 
-  protected abstract save(call: Call): Promise<void>;
+  /** Gives each drive its own speed back. */
+  abstract tidyUp(call: Call): Promise<void>;
+  protected abstract save(call: Call): Promise<SaveResult>;
   protected abstract factoryReset(call: Call): Promise<void>;
 
-  /** The stop goes first, and again at the end in case the homing has started the motor meanwhile. */
   async halt(kind: HaltKind, call: Call): Promise<void> {
-    const { master, homing } = this;
-    const stop = [kind === "quickStop" ? MOTION.quickStop : MOTION.stop];
     this.running = 0;
-    await master.write(REGISTER.motion, stop, call);
-    if (homing === "none") return;
-    await master.write(REGISTER.homing, [HOMING.end], call);
-    await master.write(REGISTER.motion, stop, call);
+    for (const [register, value] of this.#haltWrites(kind)) await this.master.write(register, [value], call);
+  }
+
+  haltAtExit(): void {
+    this.master.stopAtExit(this.#haltWrites("stop"));
   }
 
   act(given: Command): Action {
@@ -64,10 +64,7 @@ export abstract class ModbusSender implements Sender {
       case "setParams":
         return this.parameters.set(values.params);
       case "saveParams":
-        return saveParams(
-          () => this.reached().map(({ config }) => config),
-          (call) => this.save(call),
-        );
+        return saveParams(this.reached, (call) => this.save(call));
       case "factoryReset":
         return {
           needsRest: () => true,
@@ -94,17 +91,28 @@ export abstract class ModbusSender implements Sender {
     this.running = runDirection(motion);
   }
 
+  /** The stop goes first, and again at the end in case the homing has started the motor meanwhile. */
+  #haltWrites(kind: HaltKind): Write[] {
+    const stop: Write = [REGISTER.motion, kind === "quickStop" ? MOTION.quickStop : MOTION.stop];
+    return this.homing === "none" ? [stop] : [stop, [REGISTER.homing, HOMING.end], stop];
+  }
+
   #raw(bytes: readonly number[]): Action {
     const mayMove = bytes[0] !== READ;
+    const written = writesIn(bytes);
+    const saves = written.has(REGISTER.save);
     return {
       mayMove,
+      needsRest: () => saves && barsSaving(this.reached()),
       run: async (call) => {
+        const setsSpeed = written.has(REGISTER.speedPair) || written.has(REGISTER.speedPair + 1);
+        if (saves || setsSpeed || startsMotion(written)) await this.tidyUp(call);
         if (mayMove) {
           this.homing = "unknown";
           this.running = 0;
           for (const drive of this.reached()) drive.forget();
         }
-        const loss = countLossIn(bytes);
+        const loss = countLossIn(written);
         try {
           return { data: await this.master.raw(bytes, call) };
         } finally {
@@ -113,15 +121,4 @@ export abstract class ModbusSender implements Sender {
       },
     };
   }
-}
-
-/** What a raw request does to the count, going by the registers that it writes. */
-function countLossIn([code, ...body]: readonly number[]): CountLoss | undefined {
-  if ((code !== WRITE_ONE && code !== WRITE_MANY) || body.length < 4) return undefined;
-  const [first = 0, count = 0] = decodeWords(Buffer.from(body.slice(0, 4)));
-  const writes = (register: number): boolean =>
-    register >= first && register < first + (code === WRITE_ONE ? 1 : count);
-  const geometry = PARAMETERS.filter(({ role }) => role === "geometry").map(({ register }) => register);
-  if ([...geometry, REGISTER.factoryReset].some(writes)) return "rescaled";
-  return writes(REGISTER.clearPosition) ? "inPlace" : undefined;
 }

@@ -70,7 +70,7 @@ export class RoboBroadcaster extends RoboSender<GroupMemory> implements Broadcas
     const setpoint = setpointOf(motion, mode, ahead, this.#gentlestSettings());
     return (sendCall) => {
       this.memory.last = { mode, setpoint };
-      for (const drive of this.reached()) drive.expect(setpoint);
+      for (const drive of this.reached()) drive.expect(setpoint, motion.kind === "run");
       return this.#channel.send(encodeSetpoint(this.settings, mode, setpoint), sendCall);
     };
   }
@@ -82,19 +82,14 @@ export class RoboBroadcaster extends RoboSender<GroupMemory> implements Broadcas
     if (kind === "disable" || (drives.length === 0 && !mode && !last)) {
       this.memory.mode = undefined;
       await this.#channel.send(encodeReset(this.settings), call);
-    } else if (last) {
-      const stop = this.stopLetsGo ? { ...last.setpoint, limit: 0 } : { ...last.setpoint, drive: 0 };
-      // The frame is not for an axis that has gone its own way since, nor for one that it would make let go.
-      const isForAll = drives.every((drive) => drive.setpoint === last.setpoint && !this.stopLetsGo);
-      const others = range(1, MAX_ADDRESS).filter((address) =>
-        drives.every(({ settings }) => settings.address !== address),
-      );
-      const stations = isForAll ? [this.settings] : others.map((address) => ({ ...this.settings, address }));
-      await Promise.all(
-        stations.map((station) => this.#channel.send(encodeSetpoint(station, last.mode, stop), call)),
-      );
+    } else {
+      await Promise.all(this.#stopFrames().map((frame) => this.#channel.send(frame, call)));
     }
     if (this.memory.last === last) this.memory.last = undefined;
+  }
+
+  haltAtExit(): void {
+    this.#channel.stopAtExit(this.#stopFrames());
   }
 
   /** A group reset would make the drives that are on let go, so the others are then enabled one by one. */
@@ -168,6 +163,20 @@ export class RoboBroadcaster extends RoboSender<GroupMemory> implements Broadcas
     } finally {
       for (const { drive, restart } of restarts) drive.session.endRestart(restart);
     }
+  }
+
+  #stopFrames(): CanFrame[] {
+    const { last } = this.memory;
+    if (!last) return [];
+    const drives = this.reached();
+    const stop = this.stopLetsGo ? { ...last.setpoint, limit: 0 } : { ...last.setpoint, drive: 0 };
+    // The frame is not for an axis that has gone its own way since, nor for one that it would make let go.
+    const isForAll = drives.every((drive) => drive.setpoint === last.setpoint && !this.stopLetsGo);
+    const others = range(1, MAX_ADDRESS).filter((address) =>
+      drives.every(({ settings }) => settings.address !== address),
+    );
+    const stations = isForAll ? [this.settings] : others.map((address) => ({ ...this.settings, address }));
+    return stations.map((station) => encodeSetpoint(station, last.mode, stop));
   }
 
   /** A data frame is an error on a drive in no mode or another, and would wait in the adapter for a silent one. Gives their counts. */

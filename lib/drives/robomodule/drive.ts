@@ -1,5 +1,7 @@
 import type {
   ActionResult,
+  Braking,
+  DriveEvents,
   CompletionCheck,
   Drive,
   HaltKind,
@@ -17,6 +19,7 @@ import { type Mode, MODES } from "../../protocols/robomodule/modes";
 import type { DriveContext } from "../context";
 import type { Feedback } from "./feedback";
 import { type RawFrame, ROBOMODULE, type RoboMotion, roboMotion } from "./capabilities";
+import { RunKeeper } from "./run-keeper";
 import { RoboSender } from "./sender";
 import { type RoboMemory, Session } from "./session";
 import { checkRaw, drivesOn, limitIn, setpointOf } from "./setpoints";
@@ -25,6 +28,10 @@ import type { RoboSettings } from "./settings";
 /** The speed at which a position mode returns to the place that it holds, unless a move has set another. */
 const HOLD_RPM = 100;
 
+const RUN_ENDED =
+  "The run has ended. In a position mode it cannot pass the end of the drive's count, and a broadcast one lasts for 2³⁰ counts. " +
+  "Send reset, or use a mode with speed control.";
+
 export class RoboModuleDrive extends RoboSender<RoboMemory> implements Drive {
   readonly capabilities = ROBOMODULE;
   readonly toleranceSteps: number;
@@ -32,10 +39,14 @@ export class RoboModuleDrive extends RoboSender<RoboMemory> implements Drive {
   protected readonly reached = (): this[] => [this];
   /** Whether the setpoint is a target that has not been reached yet. */
   #isUnderWay = false;
+  /** Whether that target only stands for a run. */
+  #isRun = false;
+  readonly #events: DriveEvents;
 
   constructor(context: DriveContext<CanBus, RoboSettings, RoboMemory>) {
     super(context.settings, context.memory);
     this.toleranceSteps = context.settings.toleranceSteps;
+    this.#events = context.events;
     this.session = new Session(context);
   }
 
@@ -77,10 +88,12 @@ export class RoboModuleDrive extends RoboSender<RoboMemory> implements Drive {
     const setpoint = setpointOf(motion, mode, reading.count ?? 0, this.settings);
     const isMove = motion.kind === "moveTo" || motion.kind === "moveBy";
     return {
+      // A raw frame is driving it.
+      needsRest: motion.kind === "moveTo" && motion.isProvisional && !this.memory.setpoint,
       start: async (from, call) => {
         if (!this.isEnabled)
           throw new MotionError("NOT_ENABLED", "The drive has left its mode. Send enable first.");
-        this.expect(setpoint);
+        this.expect(setpoint, motion.kind === "run");
         await this.session.channel.send(encodeSetpoint(this.settings, mode, setpoint), call);
         if (isMove && (from.moving || this.#restsAt(setpoint, from))) await this.#skipOldFeedback(call);
         return this.#completionCheck(motion, mode, setpoint);
@@ -88,8 +101,14 @@ export class RoboModuleDrive extends RoboSender<RoboMemory> implements Drive {
     };
   }
 
+  /** Its ramp is not known, and is short beside the lead of a jog. */
+  readBraking(): Promise<Braking> {
+    return Promise.resolve(() => 0);
+  }
+
   /** Takes note of a data frame that is about to be sent. */
-  expect(setpoint: Setpoint): void {
+  expect(setpoint: Setpoint, isRun: boolean): void {
+    this.#isRun = isRun;
     this.memory.setpoint = setpoint;
     this.#isUnderWay = MODES[this.wantedMode].controls === "position";
     this.session.feedback.stillness.restart();
@@ -103,7 +122,8 @@ export class RoboModuleDrive extends RoboSender<RoboMemory> implements Drive {
     if (session.isRestarting) await session.awaitRestart(call);
     if (session.mode === undefined) return this.#haltUnknown(call);
     if (!session.isCurrent) {
-      await this.#haltBlind(session.mode, call);
+      const stop = this.#blindStop(session.mode);
+      if (stop) await session.channel.send(encodeSetpoint(this.settings, session.mode, stop), call);
       // A hold at a position from feedback that was held up would take the motor back there.
       await this.#skipOldFeedback(call);
       await session.refresh(call);
@@ -113,21 +133,16 @@ export class RoboModuleDrive extends RoboSender<RoboMemory> implements Drive {
     if (wasMoving) await this.#skipOldFeedback(call);
   }
 
-  /** Makes the drive hold the motor where it is, or let it run out in the modes that cannot hold. */
+  haltAtExit(): void {
+    const { mode, isCurrent, channel } = this.session;
+    const stop = mode && (isCurrent ? this.#holding(mode) : this.#blindStop(mode));
+    if (stop) channel.stopAtExit([encodeSetpoint(this.settings, mode, stop)]);
+  }
+
   async hold(call: Call): Promise<void> {
-    const { mode, feedback, channel } = this.session;
+    const { mode, channel } = this.session;
     if (mode === undefined) return;
-    const last = this.memory.setpoint;
-    const limit = this.#usualLimit(mode);
-    let setpoint: Setpoint = { limit, drive: 0, position: 0 };
-    if (MODES[mode].controls === "position") {
-      const seen = feedback.motion?.position ?? 0;
-      const goal = last?.position ?? seen;
-      // An axis that rests near its goal keeps that, so that stops do not make it creep.
-      const isThere = feedback.stillness.isStill && Math.abs(goal - seen) <= this.toleranceSteps;
-      const position = isThere ? goal : clamp(feedback.position, Math.min(seen, goal), Math.max(seen, goal));
-      setpoint = { limit, drive: last && last.drive > 0 ? last.drive : HOLD_RPM, position };
-    }
+    const setpoint = this.#holding(mode);
     await channel.send(encodeSetpoint(this.settings, mode, setpoint), call);
     this.memory.setpoint = setpoint;
     this.#isUnderWay = false;
@@ -183,22 +198,41 @@ export class RoboModuleDrive extends RoboSender<RoboMemory> implements Drive {
     return { data: { function: frame.function, bytes } };
   }
 
-  #completionCheck({ kind }: RoboMotion, mode: Mode, setpoint: Setpoint): CompletionCheck {
-    switch (kind) {
+  #completionCheck(motion: RoboMotion, mode: Mode, setpoint: Setpoint): CompletionCheck {
+    switch (motion.kind) {
       case "moveTo":
       case "moveBy": {
         const arrived = (reading: Reading): boolean => this.#restsAt(setpoint, reading);
         return setpoint.limit === this.#usualLimit(mode)
           ? { arrived }
-          : { arrived, finish: (call) => this.hold(call) };
+          : { arrived, finish: (_, call) => this.hold(call).then(() => undefined) };
       }
       case "run":
-        return {};
+        return this.#runCheck(Math.sign(motion.speed), mode, setpoint);
       case "setPwm":
       case "setCurrent":
         // A PWM or current of 0 lets the motor run out, which is all there is to wait for.
         return setpoint.drive === 0 ? { arrived: ({ moving }) => !moving } : {};
     }
+  }
+
+  #runCheck(direction: number, mode: Mode, first: Setpoint): CompletionCheck {
+    const keeper = new RunKeeper(first, {
+      speed: (direction * Math.abs(first.drive) * this.settings.countsPerRev) / 60,
+      hasTarget: MODES[mode].controls === "position",
+      send: async (setpoint, call) => {
+        await this.session.ping(call);
+        if (!this.memory.setpoint) return;
+        this.expect(setpoint, true);
+        await this.session.channel.send(encodeSetpoint(this.settings, mode, setpoint), call);
+      },
+      warn: (message) => this.#events.warn(message),
+    });
+    // After a raw frame there is no setpoint, and the run is no longer ours.
+    return {
+      supervise: (reading, { elapsedMs }, call) =>
+        this.memory.setpoint && keeper.see(reading, elapsedMs, call),
+    };
   }
 
   #restsAt({ position }: Setpoint, { moving, count }: Reading): boolean {
@@ -223,7 +257,10 @@ export class RoboModuleDrive extends RoboSender<RoboMemory> implements Drive {
     if (!feedback.stillness.isStill) return true;
     if (mode === undefined || setpoint === undefined) return false;
     // A crawl, or a jam, looks like rest.
-    this.#isUnderWay &&= Math.abs(setpoint.position - position) > this.toleranceSteps;
+    if (this.#isUnderWay && Math.abs(setpoint.position - position) <= this.toleranceSteps) {
+      this.#isUnderWay = false;
+      if (this.#isRun) this.#events.warn(RUN_ENDED);
+    }
     return this.#isUnderWay || drivesOn(mode, setpoint);
   }
 
@@ -239,12 +276,25 @@ export class RoboModuleDrive extends RoboSender<RoboMemory> implements Drive {
     await session.restart(undefined, call);
   }
 
-  /** The frame may reach the drive much later, when a hold at the last known position would be a move. */
-  async #haltBlind(mode: Mode, call: Call): Promise<void> {
+  /** Makes the drive hold the motor where it is, or let it run out in the modes that cannot hold. */
+  #holding(mode: Mode): Setpoint {
+    const { feedback } = this.session;
+    const last = this.memory.setpoint;
+    const limit = this.#usualLimit(mode);
+    if (MODES[mode].controls !== "position") return { limit, drive: 0, position: 0 };
+    const seen = feedback.motion?.position ?? 0;
+    const goal = last?.position ?? seen;
+    // An axis that rests near its goal keeps that, so that stops do not make it creep.
+    const isThere = feedback.stillness.isStill && Math.abs(goal - seen) <= this.toleranceSteps;
+    const position = isThere ? goal : clamp(feedback.position, Math.min(seen, goal), Math.max(seen, goal));
+    return { limit, drive: last && last.drive > 0 ? last.drive : HOLD_RPM, position };
+  }
+
+  /** For when the feedback is old, so that a hold at the last known position would be a move. */
+  #blindStop(mode: Mode): Setpoint | undefined {
     const { controls, hasSpeed } = MODES[mode];
     const { setpoint } = this.memory;
-    if (!setpoint || (controls === "position" && !hasSpeed)) return;
-    if (!this.#isUnderWay && !drivesOn(mode, setpoint)) return;
-    await this.session.channel.send(encodeSetpoint(this.settings, mode, { ...setpoint, drive: 0 }), call);
+    if (controls !== "position") return setpoint?.drive === 0 ? undefined : this.#holding(mode);
+    return setpoint && hasSpeed && this.#isUnderWay ? { ...setpoint, drive: 0 } : undefined;
   }
 }

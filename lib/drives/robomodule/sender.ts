@@ -35,6 +35,7 @@ export abstract class RoboSender<Memory extends ModeMemory = ModeMemory> impleme
   /** Whether it is in the wanted mode. */
   abstract get isEnabled(): boolean;
   abstract halt(kind: HaltKind, call: Call): Promise<void>;
+  abstract haltAtExit(): void;
   /** Resets, and then enters a mode if one is given. */
   protected abstract restart(mode: Mode | undefined, call: Call): Promise<void>;
   /** Resets, and brings what was enabled back in its mode. */

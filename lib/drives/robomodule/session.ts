@@ -3,6 +3,7 @@ import type { CanBus, CanChannel } from "../../bus/can/can-bus";
 import type { Call } from "../../common/call";
 import { MotionError } from "../../common/errors";
 import type { CanFrame } from "../../common/frames";
+import { heldUpAt } from "../../common/lag";
 import { Bell, now, sleep } from "../../common/time";
 import {
   decodeReport,
@@ -44,6 +45,10 @@ export class Session {
   #periods: Periods | undefined;
   #pingedAt = -Infinity;
   #readAt = -Infinity;
+  /** When the last answered ping was sent. All feedback from before then has been read. */
+  #flushedAt = -Infinity;
+  /** When the last lag was made up for. A full buffer may have lost the newest feedback, so only later feedback counts. */
+  #caughtUpAt = -Infinity;
   /** Stands for the restart that is under way. The drive is deaf for part of it, and is not asked meanwhile. */
   #restart: object | undefined;
   readonly #restartEnded = new Bell();
@@ -69,6 +74,15 @@ export class Session {
 
   /** Whether the last feedback is recent enough to act on. */
   get isCurrent(): boolean {
+    return this.#isHeard && !this.#mayLag && this.feedback.heardAt > this.#caughtUpAt;
+  }
+
+  /** Feedback is dated as it is read, so what has waited for a busy host seems newer than it is. */
+  get #mayLag(): boolean {
+    return heldUpAt() > this.#flushedAt;
+  }
+
+  get #isHeard(): boolean {
     const periodMs = (this.#periods ?? this.#choosePeriods()).motionMs;
     return now() - this.feedback.heardAt < 3 * periodMs + 50 && this.feedback.motion !== undefined;
   }
@@ -79,11 +93,12 @@ export class Session {
     if (this.#periods && this.#memory.mode === "none") {
       const isRoutine = call.priority === "poll" || call.priority === "follow";
       if (!isRoutine || now() - this.#pingedAt >= PING_MS) await this.ping(call);
-      if (!this.isCurrent) return;
+      if (!this.#isHeard) return;
       // Another master has put it in a mode.
       this.#memory.mode = undefined;
     }
-    const since = Math.max(this.#readAt, now() - 2 * (this.#periods?.motionMs ?? 0));
+    if (this.#periods && this.#mayLag) await this.ping(call);
+    const since = Math.max(this.#readAt, this.#caughtUpAt, now() - 2 * (this.#periods?.motionMs ?? 0));
     if (!this.#periods || !(await this.feedback.after(since, this.#silenceMs(this.#periods), call.signal))) {
       await this.#probe(call);
     }
@@ -91,7 +106,10 @@ export class Session {
   }
 
   async ping(call: Call): Promise<void> {
+    const sentAt = now();
     await ping(this.channel, this.#settings, call);
+    if (this.#mayLag) this.#caughtUpAt = now();
+    this.#flushedAt = sentAt;
     this.#pingedAt = now();
   }
 
@@ -159,8 +177,8 @@ export class Session {
       await this.channel.send(encodeReset(this.#settings), call);
       const sentAt = now();
       await sleep(START_MS, call.signal);
-      if (this.feedback.heardAt > sentAt + LAST_FEEDBACK_MS) continue;
       await this.ping(call);
+      if (this.feedback.heardAt > sentAt + LAST_FEEDBACK_MS) continue;
       this.feedback.clear();
       this.#memory.mode = "none";
       this.#periods = this.#choosePeriods();

@@ -6,7 +6,7 @@ import type { RawFrame, RoboMotion, ValuesFor } from "./capabilities";
 import type { RoboSettings } from "./settings";
 
 /** A position mode runs by heading for a place this far away. Twice as far would overflow the drive's error term. */
-const RUN_COUNTS = 2 ** 30;
+export const RUN_COUNTS = 2 ** 30;
 
 export type Limits = Pick<RoboSettings, "pwmLimit" | "currentLimitMa">;
 
@@ -71,8 +71,12 @@ function limitOf({ pwmLimit, currentLimitMa }: ValuesFor<"run">, mode: Mode, lim
   return own ?? limitIn(mode, limits);
 }
 
+export function farAhead(speed: number, from: number): number {
+  return clamp(from + Math.sign(speed) * RUN_COUNTS, INT32_MIN, INT32_MAX);
+}
+
 function runTarget(speed: number, from: number, { countsPerRev }: RoboSettings): number {
-  const position = clamp(from + Math.sign(speed) * RUN_COUNTS, INT32_MIN, INT32_MAX);
+  const position = farAhead(speed, from);
   if (Math.abs(position - from) >= countsPerRev) return position;
   throw new MotionError(
     "OUT_OF_RANGE",

@@ -5,7 +5,12 @@ import { MotionError } from "../../common/errors";
 import { PARAMETERS } from "../../protocols/vsmd/parameters";
 import { BROADCAST, encodeInstruction, encodeLine, type Instruction } from "../../protocols/vsmd/request";
 import { type BroadcastContext, eachPresent } from "../context";
-import { broadcastParameters, type ParameterActions, sameAddressForAll } from "../parameters";
+import {
+  broadcastParameters,
+  type ParameterActions,
+  sameAddressForAll,
+  type SaveResult,
+} from "../parameters";
 import { broadcastOf } from "../capabilities";
 import { vendorMotion } from "../commands";
 import type { VsmdDrive } from "./drive";
@@ -17,12 +22,13 @@ import {
   settingInstructions,
   speedOf,
 } from "./instructions";
-import { attach, SAVE_MS } from "./line";
+import { attach } from "./line";
 import { COMMANDS, VSMD } from "./capabilities";
 import { VsmdSender } from "./sender";
 
 /** With no reply to wait for, the drives get this long to act on a line. */
 const WORK_MS = 5;
+const SAVE_MS = 1000;
 
 export class VsmdBroadcaster extends VsmdSender implements Broadcaster {
   readonly capabilities = broadcastOf(VSMD);
@@ -57,7 +63,7 @@ export class VsmdBroadcaster extends VsmdSender implements Broadcaster {
       );
     }
     return async (sendCall) => {
-      if (speed === null) await eachPresent(this.reached(), (drive) => drive.tidyUp(sendCall));
+      if (speed === null) await this.tidyUp(sendCall);
       const running = SEQUENCES.filter((verb) => this.reached().some(({ sequences }) => sequences === verb));
       this.sequences = sequenceOf(motion) ?? "none";
       for (const drive of this.reached()) drive.expect(motion, speed);
@@ -75,12 +81,23 @@ export class VsmdBroadcaster extends VsmdSender implements Broadcaster {
     await super.enable(call);
   }
 
+  tidyUp(call: Call): Promise<void> {
+    return eachPresent(this.reached(), (drive) => drive.tidyUp(call));
+  }
+
   close(): Promise<void> {
     return this.#channel.close();
   }
 
   protected async send(instruction: Instruction, call: Call): Promise<undefined> {
     await this.#channel.broadcast(encodeInstruction(BROADCAST, instruction), WORK_MS, call);
+  }
+
+  protected stopAtExit(instructions: readonly Instruction[]): void {
+    this.#channel.stopAtExit(
+      instructions.map((instruction) => encodeInstruction(BROADCAST, instruction)),
+      0,
+    );
   }
 
   protected order(instruction: Instruction, _advice: string, call: Call): Promise<undefined> {
@@ -91,9 +108,10 @@ export class VsmdBroadcaster extends VsmdSender implements Broadcaster {
     return this.send(instruction, call);
   }
 
-  protected async save(call: Call): Promise<void> {
-    await eachPresent(this.reached(), (drive) => drive.tidyUp(call));
+  protected async save(call: Call): Promise<SaveResult> {
+    await this.tidyUp(call);
     await this.#channel.broadcast(encodeInstruction(BROADCAST, { verb: "sav" }), SAVE_MS, call);
+    return "sent";
   }
 
   protected override checkRaw(text: string): void {

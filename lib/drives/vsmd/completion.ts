@@ -1,10 +1,10 @@
 import type { CompletionCheck, Reading, MotionProgress } from "../../axis/drive";
 import { MotionError } from "../../common/errors";
-import { now } from "../../common/time";
 import type { StatusReply } from "../../protocols/vsmd/reply";
 import { FAULTS, type Flag, INPUTS, isSet, STATUS_BITS } from "../../protocols/vsmd/status";
 import type { Held } from "../parameters";
 import type { ValuesFor, VsmdMotion } from "./capabilities";
+import type { VsmdConfig } from "./config";
 
 const OTHER_FLAGS = (Object.keys(STATUS_BITS) as Flag[]).filter(
   (flag) => ![...INPUTS, ...FAULTS, "enabled"].includes(flag),
@@ -55,31 +55,61 @@ export function limitAhead(
   );
 }
 
+/** The most that the parameter `ez` can be. */
+const WIDEST_DEAD_BAND = 100;
+
+/** A closed-loop drive may rest beside its target. Before it has been seen to move, it may not have begun. */
+export function moveCheck(
+  target: number,
+  config: VsmdConfig,
+): Pick<CompletionCheck, "arrived" | "supervise"> {
+  const restsWithin = (steps: number, { count }: Reading, { hasMoved, restMs }: MotionProgress): boolean =>
+    restMs >= (hasMoved ? 50 : 400) && Math.abs((count ?? Infinity) - target) <= steps;
+  return {
+    async supervise(reading, seen, call) {
+      if (reading.count !== target && restsWithin(WIDEST_DEAD_BAND, reading, seen)) await config.get(call);
+    },
+    arrived: (reading, seen) =>
+      !reading.moving && (reading.count === target || restsWithin(config.deadBandSteps, reading, seen)),
+  };
+}
+
 /** How long an axis must rest for a flag that never cleared to be believed. */
 const STALE_FLAG_REST_MS = 500;
 const SEQUENCE_PAUSE_MS = 2000;
 
 /**
  * A sequence ends with a flag, which may still be set from the last time. So the flag counts once it has
- * been seen clear, or else when the axis has moved, has come to rest, and `looksEnded`.
+ * been seen clear, or else when the axis has come to rest, and `looksEnded`.
  */
 function endsWith(
   flag: Flag,
   replies: readonly StatusReply[],
-  looksEnded: (reading: Reading) => boolean,
+  looksEnded: NonNullable<CompletionCheck["arrived"]>,
 ): CompletionCheck["arrived"] {
   let hasCleared = replies.some(({ bits }) => !isSet(bits, flag));
-  return (reading: Reading, { hasMoved, restMs }: MotionProgress) => {
+  return (reading, seen) => {
     hasCleared ||= !reading.vendor[flag];
     if (!reading.vendor[flag] || reading.moving) return false;
-    return hasCleared || (hasMoved && restMs >= STALE_FLAG_REST_MS && looksEnded(reading));
+    return hasCleared || (seen.restMs >= STALE_FLAG_REST_MS && looksEnded(reading, seen));
   };
 }
 
-export function homingCheck(replies: readonly StatusReply[], config: Held): CompletionCheck {
-  const parking = config.zmd === 2 || config.zmd === 4 ? config.zsp : 0;
+/** The count at which a homing ends. */
+export function parkingOf({ zmd, zsp }: Held): number {
+  return zmd === 2 || zmd === 4 ? Number(zsp) : 0;
+}
+
+/** With a stale flag the homing must have begun away from its parking place, so that getting there shows its end. */
+export function homingCheck(
+  replies: readonly StatusReply[],
+  config: Held,
+  deadBandSteps: number,
+): CompletionCheck {
+  const isParked = ({ count }: Reading): boolean =>
+    Math.abs((count ?? Infinity) - parkingOf(config)) <= deadBandSteps;
   return {
-    arrived: endsWith("homingDone", replies, ({ count }) => count === parking),
+    arrived: endsWith("homingDone", replies, isParked),
     explain: (reading) => limitAhead(Math.sign(Number(config.zsd)), reading, config),
     pauseMs: SEQUENCE_PAUSE_MS,
   };
@@ -90,6 +120,7 @@ export function shakingCheck(replies: readonly StatusReply[], shake: ValuesFor<"
   const waits = { pauseMs: SEQUENCE_PAUSE_MS + periodMs, stallTimeoutMs: 2 * (SEQUENCE_PAUSE_MS + periodMs) };
   const lengthMs = shake.cycles === undefined ? (shake.seconds ?? Infinity) * 1000 : shake.cycles * periodMs;
   if (lengthMs === Infinity) return waits;
-  const endAt = now() + lengthMs;
-  return { ...waits, arrived: endsWith("actionDone", replies, () => now() >= endAt) };
+  const looksEnded = (_: Reading, { hasMoved, elapsedMs, unseenMs }: MotionProgress): boolean =>
+    elapsedMs >= lengthMs && (hasMoved || unseenMs >= lengthMs);
+  return { ...waits, arrived: endsWith("actionDone", replies, looksEnded) };
 }

@@ -1,12 +1,25 @@
+import type { Braking } from "../../axis/drive";
 import type { Call } from "../../common/call";
 import { MotionError } from "../../common/errors";
 import type { Parameter } from "../../common/parameter";
 import { PARAMETERS } from "../../protocols/vsmd/parameters";
 import { parseConfig } from "../../protocols/vsmd/reply";
-import type { Held, ParameterStore } from "../parameters";
-import { type SpeedMemory, SpeedSetting } from "../speed-setting";
+import type { Held, ParameterStore, SaveResult } from "../parameters";
+import { type SpeedContext, SpeedSetting } from "../speed-setting";
 import { settingInstructions } from "./instructions";
 import type { VsmdLine } from "./line";
+
+/** Those that are set, without "nothing". */
+export function edgeActionsIn(held: Held): number[] {
+  return Object.entries(held).flatMap(([name, action]) =>
+    /^s\d[fr]$/.test(name) && action ? Number(action) : [],
+  );
+}
+
+/** How long a change of speed takes with the parameter `acc` or `dec`. */
+export function rampMs(change: number, rate: Held[string] | undefined): number {
+  return rate ? (1000 * Math.abs(change)) / Number(rate) : 0;
+}
 
 /** The parameters of one VSMD drive. They come all at once, which is slow, so they are read only when needed. */
 export class VsmdConfig implements ParameterStore<Parameter> {
@@ -15,12 +28,14 @@ export class VsmdConfig implements ParameterStore<Parameter> {
   readonly speed: SpeedSetting;
   /** What was last read, unless the drive may have changed since. */
   known: Held | undefined;
+  /** How far from its target a closed-loop drive may rest, as last read. */
+  deadBandSteps = 0;
 
   constructor(
     private readonly line: VsmdLine,
-    memory: SpeedMemory,
+    context: SpeedContext,
   ) {
-    this.speed = new SpeedSetting(memory, {
+    this.speed = new SpeedSetting(context, {
       read: async (call) => {
         const { spd } = await this.#fetch(call);
         if (typeof spd === "number") return spd;
@@ -34,6 +49,13 @@ export class VsmdConfig implements ParameterStore<Parameter> {
 
   async get(call: Call): Promise<Held> {
     return this.known ?? this.read([], call);
+  }
+
+  /** A new target would undo what an edge action has just done, such as a stop at a sensor. */
+  async readBraking(call: Call): Promise<Braking | undefined> {
+    const held = await this.get(call);
+    if (edgeActionsIn(held).length > 0) return undefined;
+    return (speed) => (speed * rampMs(speed, (this.known ?? held).dec)) / 2000;
   }
 
   async read(_: readonly Parameter[], call: Call): Promise<Held> {
@@ -52,10 +74,10 @@ export class VsmdConfig implements ParameterStore<Parameter> {
     for (const [{ name }, value] of values) if (name === "spd") this.speed.set(value);
   }
 
-  async save(call: Call): Promise<void> {
+  async save(call: Call): Promise<SaveResult> {
     await this.speed.restore(call);
     const reply = await this.line.exchange("sav", call);
-    if (reply.type === "config") return;
+    if (reply.type === "config") return "confirmed";
     throw new MotionError(
       "REJECTED",
       "The drive could not write its flash memory. Check its supply, and try again.",
@@ -69,6 +91,7 @@ export class VsmdConfig implements ParameterStore<Parameter> {
 
   async #fetch(call: Call): Promise<Held> {
     this.known = Object.fromEntries(parseConfig(await this.line.askText("cfg", call)));
+    this.deadBandSteps = this.known.emod ? Number(this.known.ez) || 0 : 0;
     for (const name of Object.keys(this.known)) this.extras.add(name);
     return this.known;
   }

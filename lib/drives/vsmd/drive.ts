@@ -1,6 +1,6 @@
 import type {
   ActionResult,
-  CompletionCheck,
+  Braking,
   Drive,
   DriveEvents,
   HaltKind,
@@ -17,12 +17,13 @@ import type { Address, Instruction } from "../../protocols/vsmd/request";
 import { FAULTS, isSet } from "../../protocols/vsmd/status";
 import { vendorMotion } from "../commands";
 import type { DriveContext } from "../context";
-import { driveParameters, type ParameterActions } from "../parameters";
+import { driveParameters, type ParameterActions, type SaveResult } from "../parameters";
 import type { SpeedMemory } from "../speed-setting";
 import { VsmdConfig } from "./config";
-import { directionOf, homingCheck, limitAhead, readingOf, shakingCheck } from "./completion";
-import { endOf, motionInstructions, sequenceOf, speedOf } from "./instructions";
+import { readingOf } from "./completion";
+import { sequenceOf } from "./instructions";
 import { attach, VsmdLine } from "./line";
+import { VsmdMotions } from "./motions";
 import { COMMANDS, VSMD, type VsmdMotion } from "./capabilities";
 import { VsmdSender } from "./sender";
 
@@ -39,29 +40,30 @@ const RELEASED = "The motor was released.";
 
 export class VsmdDrive extends VsmdSender implements Drive {
   readonly capabilities = VSMD;
-  readonly toleranceSteps = 0;
   readonly config: VsmdConfig;
   readonly events: DriveEvents;
   protected readonly parameters: ParameterActions;
   protected readonly reached = (): this[] => [this];
   readonly #line: VsmdLine;
+  readonly #motions: VsmdMotions;
   readonly #memory: VsmdMemory;
   #isGreeted = false;
   #last: { readonly reply: StatusReply; readonly reading: Reading } | undefined;
 
-  constructor({
-    name,
-    bus,
-    settings: { address },
-    memory,
-    events,
-  }: DriveContext<SerialBus, VsmdSettings, VsmdMemory>) {
+  constructor(context: DriveContext<SerialBus, VsmdSettings, VsmdMemory>) {
     super();
+    const { name, bus, settings, memory, events } = context;
+    const { address } = settings;
     this.events = events;
     this.#memory = memory;
     this.#line = new VsmdLine(attach(bus, name, address, events), address, (reply) => this.#watch(reply));
-    this.config = new VsmdConfig(this.#line, memory);
+    this.config = new VsmdConfig(this.#line, context);
     this.parameters = driveParameters(this.config, events);
+    this.#motions = new VsmdMotions(this.#line, this);
+  }
+
+  get toleranceSteps(): number {
+    return this.config.deadBandSteps;
   }
 
   get isMoving(): boolean {
@@ -84,37 +86,12 @@ export class VsmdDrive extends VsmdSender implements Drive {
     return parseDevice(await this.#line.askText("dev", call));
   }
 
-  async prepare(given: Motion, reading: Reading, call: Call): Promise<PreparedMotion> {
-    const motion = vendorMotion(COMMANDS, given);
-    const { config } = this;
-    const asked = speedOf(motion);
-    const sequence = sequenceOf(motion);
-    const own = asked !== null || config.speed.isOverridden ? await config.speed.own(call) : null;
-    const speed = sequence ? null : (asked ?? (own === null ? null : Math.abs(own)));
-    const instructions = motionInstructions(motion, speed);
+  prepare(motion: Motion, reading: Reading, call: Call): Promise<PreparedMotion> {
+    return this.#motions.prepare(vendorMotion(COMMANDS, motion), reading, call);
+  }
 
-    if (motion.kind === "home" && (await config.get(call)).zmd === 0) {
-      throw new MotionError(
-        "UNSUPPORTED",
-        'Homing is turned off in the drive. Set "zmd" and the other homing parameters.',
-      );
-    }
-    const limit = config.known && limitAhead(directionOf(motion, reading), reading, config.known);
-    if (limit) throw limit;
-    return {
-      zeroesOnTheWay: motion.kind === "home" && config.known?.zmd !== 1,
-      needsRest: sequence !== undefined || this.sequences !== "none",
-      start: async (_, startCall) => {
-        if (sequence) await config.speed.restore(startCall);
-        // A sequence that pauses passes for being at rest.
-        if (this.sequences !== "none" && this.sequences !== "any")
-          await this.send(endOf(this.sequences), startCall);
-        this.expect(motion, speed);
-        const replies = await this.#orderAll(instructions, startCall);
-        if (own !== null && speed === own) config.speed.set(own);
-        return this.#completionCheck(motion, replies, startCall);
-      },
-    };
+  readBraking(call: Call): Promise<Braking | undefined> {
+    return this.config.readBraking(call);
   }
 
   /** Takes note of a motion that is about to be sent. */
@@ -145,11 +122,16 @@ export class VsmdDrive extends VsmdSender implements Drive {
   }
 
   close(): Promise<void> {
+    this.config.speed.close();
     return this.#line.close();
   }
 
   protected send(instruction: Instruction, call: Call): Promise<StatusReply> {
     return this.#line.send(instruction, call);
+  }
+
+  protected stopAtExit(instructions: readonly Instruction[]): void {
+    this.#line.stopAtExit(instructions);
   }
 
   protected order(instruction: Instruction, advice: string, call: Call): Promise<StatusReply> {
@@ -172,7 +154,7 @@ export class VsmdDrive extends VsmdSender implements Drive {
     }
   }
 
-  protected save(call: Call): Promise<void> {
+  protected save(call: Call): Promise<SaveResult> {
     return this.config.save(call);
   }
 
@@ -186,40 +168,6 @@ export class VsmdDrive extends VsmdSender implements Drive {
     if (!this.#last || reply.position !== position || reply.speed !== speed || reply.bits !== bits)
       this.#last = { reply, reading: readingOf(reply) };
     return this.#last.reading;
-  }
-
-  async #orderAll(instructions: readonly Instruction[], call: Call): Promise<StatusReply[]> {
-    const replies: StatusReply[] = [];
-    for (const instruction of instructions) {
-      const isMere = instruction.value === "stop";
-      const advice = "Check that this model can do it, and the drive's parameters.";
-      replies.push(await (isMere ? this.send(instruction, call) : this.order(instruction, advice, call)));
-    }
-    return replies;
-  }
-
-  async #completionCheck(
-    motion: VsmdMotion,
-    replies: readonly StatusReply[],
-    call: Call,
-  ): Promise<CompletionCheck> {
-    const finish = (): Promise<void> => {
-      this.sequences = "none";
-      return Promise.resolve();
-    };
-    const explain: CompletionCheck["explain"] = async (reading, explainCall) =>
-      limitAhead(directionOf(motion, reading), reading, await this.config.get(explainCall));
-    switch (motion.kind) {
-      case "moveTo":
-      case "moveBy":
-        return { explain, arrived: ({ count, moving }) => !moving && count === motion.target };
-      case "run":
-        return { explain };
-      case "home":
-        return { ...homingCheck(replies, await this.config.get(call)), finish };
-      case "shake":
-        return { ...shakingCheck(replies, motion.values), finish };
-    }
   }
 
   /** Releasing the motor zeroes the count, and so does a restart. */

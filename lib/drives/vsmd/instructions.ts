@@ -12,6 +12,8 @@ export type Sequence = (typeof SEQUENCES)[number];
 /** What a drive may be running. A stop does not change this, because it may not have been understood. */
 export type Suspected = Sequence | "none" | "any";
 
+export const START_HOMING: Instruction = { verb: "zero", value: "start" };
+
 export function endOf(verb: Sequence): Instruction {
   return { verb, value: "stop" };
 }
@@ -49,7 +51,7 @@ export function motionInstructions(motion: VsmdMotion, speed: number | null): In
     case "run":
       return [{ verb: "mov", fields }];
     case "home":
-      return [endOf("zero"), { verb: "zero", value: "start" }];
+      return [endOf("zero"), START_HOMING];
     case "shake":
       return [shakeInstruction(motion.values)];
   }
@@ -95,6 +97,10 @@ const STARTS_NOTHING = /^(sts|dev|cfg|sav|eclr|stp( [01])?|s[1-6] (on|off)|(sv|n
 
 export function mayMove(rawLine: string): boolean {
   return !STARTS_NOTHING.test(rawLine);
+}
+
+export function usesOwnSpeed(rawLine: string): boolean {
+  return /^(sav|(mov|pos|rmv)(?!.*\bspd=)|(zero|shake) +start)\b/i.test(rawLine);
 }
 
 /** The longest line that the drive takes is not known. */

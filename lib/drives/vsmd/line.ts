@@ -24,7 +24,7 @@ import { busEvents, SCAN_NAME } from "../context";
 import { isRepeatable } from "./instructions";
 
 /** Time for writing the flash memory. The manual gives none. */
-export const SAVE_MS = 1000;
+const SAVE_MS = 2000;
 
 export function attach(
   bus: SerialAccess,
@@ -103,6 +103,11 @@ export class VsmdLine {
     };
     const reply = await this.channel.request({ ...exchange, listen: this.#listener((any) => any) }, call);
     return reply.type === "status" ? this.#note(reply) : reply;
+  }
+
+  stopAtExit(instructions: readonly Instruction[]): void {
+    const frames = instructions.map((instruction) => encodeInstruction(this.address, instruction));
+    this.channel.stopAtExit(frames, REPLY_BYTES.status);
   }
 
   close(): Promise<void> {

@@ -6,10 +6,10 @@ import { type Instruction, MAX_POSITION, MAX_SPEED, MIN_SPEED } from "../../prot
 import { isSet } from "../../protocols/vsmd/status";
 import { vendorCommand } from "../commands";
 import { RAW_CHANGE } from "../context";
-import { type ParameterActions, saveParams } from "../parameters";
+import { barsSaving, type ParameterActions, saveParams, type SaveResult } from "../parameters";
 import { COMMANDS } from "./capabilities";
 import type { VsmdConfig } from "./config";
-import { haltInstructions, mayMove, outputInstruction, type Suspected } from "./instructions";
+import { haltInstructions, mayMove, outputInstruction, type Suspected, usesOwnSpeed } from "./instructions";
 
 /** What is kept about a drive, and has to follow the lines that reach it. */
 interface Reached {
@@ -37,8 +37,11 @@ export abstract class VsmdSender implements Sender {
     call: Call,
   ): Promise<StatusReply | undefined>;
   protected abstract setOutput(instruction: Instruction, call: Call): Promise<unknown>;
-  protected abstract save(call: Call): Promise<void>;
+  /** Gives each drive its own speed back. */
+  abstract tidyUp(call: Call): Promise<void>;
+  protected abstract save(call: Call): Promise<SaveResult>;
   protected abstract sendRaw(text: string, call: Call): Promise<ActionResult>;
+  protected abstract stopAtExit(instructions: readonly Instruction[]): void;
   /** Throws for a raw line that must not be sent. */
   protected checkRaw?(text: string): void;
 
@@ -49,6 +52,10 @@ export abstract class VsmdSender implements Sender {
       if (reply && instruction.verb === this.sequences && isSet(reply.bits, "commandError"))
         await this.send(instruction, call);
     }
+  }
+
+  haltAtExit(): void {
+    this.stopAtExit(haltInstructions("stop", this.sequences));
   }
 
   async enable(call: Call): Promise<void> {
@@ -72,16 +79,17 @@ export abstract class VsmdSender implements Sender {
       case "setParams":
         return this.parameters.set(values.params);
       case "saveParams":
-        return saveParams(
-          () => this.reached().map(({ config }) => config),
-          (call) => this.save(call),
-        );
+        return saveParams(this.reached, (call) => this.save(call));
       case "setOutput": {
         const instruction = outputInstruction(values);
         return { run: (call) => this.setOutput(instruction, call).then(() => ({})) };
       }
       case "raw":
-        return { mayMove: mayMove(values.data), run: (call) => this.#raw(values.data, call) };
+        return {
+          mayMove: mayMove(values.data),
+          needsRest: () => values.data === "sav" && barsSaving(this.reached()),
+          run: (call) => this.#raw(values.data, call),
+        };
     }
   }
 
@@ -89,9 +97,11 @@ export abstract class VsmdSender implements Sender {
   async #raw(text: string, call: Call): Promise<ActionResult> {
     this.checkRaw?.(text);
     const setsCount = /^org\b/i.test(text);
-    this.sequences = "any";
+    if (usesOwnSpeed(text)) await this.tidyUp(call);
+    if (mayMove(text) || text.startsWith("stp"))
+      for (const drive of [this, ...this.reached()]) drive.sequences = "any";
     for (const drive of this.reached()) {
-      drive.sequences = "any";
+      if (/^cfg\b.*\bspd=/.test(text)) drive.config.speed.disown();
       drive.config.forget();
       if (setsCount) drive.events.countLost(RAW_CHANGE);
       if (/^zero +start\b/i.test(text)) drive.events.countLost(RAW_CHANGE, "homed");

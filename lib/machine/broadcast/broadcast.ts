@@ -118,6 +118,10 @@ export class Broadcast implements Commandable {
     if (motion?.job.origin.owner === owner) motion.partners = undefined;
   }
 
+  haltAtExit(): void {
+    if (this.executor.needsLastStop) this.drive.haltAtExit();
+  }
+
   close(): Promise<void> {
     this.#closing ??= (async () => {
       this.queue.abortAll("closed", () => true);

@@ -54,6 +54,10 @@ export class BroadcastExecutor {
     return this.#sending !== undefined || this.#present.some(({ executor }) => executor.isStopping);
   }
 
+  get needsLastStop(): boolean {
+    return this.#mayMove || this.#sending !== undefined || this.#resend.pending;
+  }
+
   async awaitStop(call: Call): Promise<void> {
     if (this.#sending) await until(this.#sending, call.signal);
     const stops = this.#present.map(({ executor, monitor }) =>

@@ -1,5 +1,6 @@
 /** The registers that make a motion. Those named as pairs hold 32 bits, low word first. */
 export const REGISTER = {
+  microsteps: 1,
   positionPair: 39,
   /** Writing 1 here clears the position. */
   clearPosition: 40,

@@ -1,6 +1,7 @@
 import { MAX_POSITION, MAX_SPEED } from "../../protocols/vsmd/request";
 import { FAULTS, type Flag, INPUTS, STATUS_BITS } from "../../protocols/vsmd/status";
 import { type Sequence, type SerialDevice, SimulatedDrive } from "../drive";
+import { EDGE_ACTIONS, EdgeDetector } from "./edges";
 import { VsmdSettings } from "./settings";
 import { decimal, frame, type Line, parseLine, statusData } from "./wire";
 
@@ -14,6 +15,10 @@ export interface VsmdQuirks {
   speedSticks: boolean;
   /** For how long the drive still says "stopped" after it has taken a motion. */
   startLagMs: number;
+  /** The speed in a motion's line is ignored. */
+  ignoresSpeed: boolean;
+  /** How far beside its target it rests, with an encoder. */
+  restingError: number;
   longestLine: number;
 }
 
@@ -27,7 +32,9 @@ export class SimulatedVsmd extends SimulatedDrive implements SerialDevice {
     staleFlags: false,
     speedSticks: true,
     startLagMs: 5,
-    longestLine: 64,
+    ignoresSpeed: false,
+    restingError: 0,
+    longestLine: Infinity,
   };
   readonly settings: VsmdSettings;
   model = "VSMD143E_080T-1.0.008.170428";
@@ -37,6 +44,7 @@ export class SimulatedVsmd extends SimulatedDrive implements SerialDevice {
   /** The levels that are put on S4 to S6 from outside, and on any terminal that is an output. */
   readonly levels = new Map<string, boolean>();
   readonly #flags = new Set<Flag>();
+  readonly #edges: EdgeDetector;
   readonly #isRs232: boolean;
   #address = 0;
   #received = "";
@@ -47,6 +55,7 @@ export class SimulatedVsmd extends SimulatedDrive implements SerialDevice {
     super();
     this.#isRs232 = address === null;
     this.settings = new VsmdSettings(address ?? 1);
+    this.#edges = new EdgeDetector(this.settings, (terminal) => this.#level(terminal));
     this.boot();
   }
 
@@ -75,7 +84,7 @@ export class SimulatedVsmd extends SimulatedDrive implements SerialDevice {
   }
 
   protected get isBusy(): boolean {
-    return this.#sequence !== undefined;
+    return this.#sequence !== undefined || this.#edges.hasNews;
   }
 
   protected boot(): void {
@@ -90,6 +99,7 @@ export class SimulatedVsmd extends SimulatedDrive implements SerialDevice {
     const { motor, settings } = this;
     motor.ramps = { acceleration: settings.get("acc"), deceleration: settings.get("dec") };
     if (this.#sequence?.steps.next().done) this.#sequence = undefined;
+    for (const action of this.#edges.take()) this.#actOnEdge(action);
     const { direction } = motor;
     if (direction === 0) return;
     const [terminal = 0, level, travel = 0] = (
@@ -100,6 +110,19 @@ export class SimulatedVsmd extends SimulatedDrive implements SerialDevice {
       motor.halt();
       this.#sequence = undefined;
     }
+  }
+
+  #actOnEdge(action: number): void {
+    const { stop, zero, run } = EDGE_ACTIONS[action] ?? {};
+    if (stop) this.#stop(stop === "now");
+    if (zero && stop) this.#sequence = { verb: "org", steps: this.#zeroAtRest() };
+    else if (zero) this.#setCount(0);
+    if (run && this.#canMove) this.motor.run(run * Math.abs(this.settings.get("spd")));
+  }
+
+  *#zeroAtRest(): Sequence {
+    while (this.motor.isMoving) yield;
+    this.#setCount(0);
   }
 
   #answer(line: Line, isUnderstood: boolean): Buffer {
@@ -155,7 +178,8 @@ export class SimulatedVsmd extends SimulatedDrive implements SerialDevice {
   }
 
   #move({ verb, value, fields }: Line): boolean {
-    const speed = fields.get("spd") ?? this.settings.get("spd");
+    const speed = (this.quirks.ignoresSpeed ? undefined : fields.get("spd")) ?? this.settings.get("spd");
+    const error = this.settings.get("emod") === 0 ? 0 : this.quirks.restingError;
     const target = decimal(value) + (verb === "rmv" ? this.count : 0);
     const isValid =
       Math.abs(speed) <= MAX_SPEED &&
@@ -165,7 +189,7 @@ export class SimulatedVsmd extends SimulatedDrive implements SerialDevice {
     if (!isValid || !this.#canMove) return false;
     if (this.quirks.speedSticks) this.settings.set("spd", speed);
     const start = (): void =>
-      verb === "mov" ? this.motor.run(speed) : this.motor.moveTo(this.origin + target, speed);
+      verb === "mov" ? this.motor.run(speed) : this.motor.moveTo(this.origin + target + error, speed);
     this.#sequence = this.motor.isMoving
       ? undefined
       : { verb, steps: this.after(this.quirks.startLagMs, start) };
@@ -256,6 +280,8 @@ export class SimulatedVsmd extends SimulatedDrive implements SerialDevice {
 
   #configure(name: string, value: number): boolean {
     const isKept = this.settings.set(name, value);
+    // Only edges from now on count.
+    this.#edges.take();
     if (isKept && name === "spd" && !this.#sequence) this.motor.setSpeed(value, true);
     return isKept;
   }

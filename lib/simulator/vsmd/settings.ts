@@ -27,6 +27,8 @@ const UNLISTED = "dmd=1 sds=0";
 export class VsmdSettings {
   /** The most that this model takes for a current. */
   peakCurrentA = 8;
+  /** False until one has been set, which spares most drives the look-out for edges. */
+  hasEdgeActions = false;
   #values: Map<string, number>;
   #saved: ReadonlyMap<string, number>;
 
@@ -47,6 +49,7 @@ export class VsmdSettings {
     if (!parameter || !allows(parameter, value) || (parameter.unit === "A" && value > this.peakCurrentA))
       return false;
     this.#values.set(name, value);
+    this.hasEdgeActions ||= value !== 0 && /^s\d[fr]$/.test(name);
     return true;
   }
 

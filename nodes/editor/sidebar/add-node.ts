@@ -1,6 +1,6 @@
 import type { FoundDrive } from "../../commissioning/api";
 import { readField, type Value } from "../../settings/field";
-import { shownSetting } from "../form";
+import { initialSetting } from "../form";
 import { type EditorNode, text, typeOf } from "../red";
 
 const LEFT = 180;
@@ -40,7 +40,7 @@ export function addNode(type: string, busId: string, { address, settings, baudRa
   const lowest = Math.max(0, ...allNodes().map((node) => (node.z === z ? Number(node.y) : 0)));
   const stored = Object.entries(typeOf(type)?.fields ?? {}).map(([name, field]) => [
     name,
-    shownSetting(field, settings[name] as Value | undefined),
+    initialSetting(field, settings[name] as Value | undefined),
   ]);
   const id = RED.nodes.id();
   RED.nodes.import(

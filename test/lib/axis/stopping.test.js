@@ -114,13 +114,14 @@ eachVendor("jogging", ({ start }) => {
     return sent.map(({ end }) => end);
   }
 
-  it("goes on while it is repeated, with nothing more sent", async () => {
+  it("goes on while it is repeated, with nothing more sent than further targets", async () => {
     const { rig, axis, clock } = await start();
     await axis.do("jog", { speed: 1000 });
     const writes = await rig.writesOf(async () =>
       assert.deepEqual(new Set(await hold(axis, clock, 2000)), new Set(["done"])),
     );
-    assert.deepEqual([writes, Math.round(axis.motor.velocity)], [[], 1000]);
+    assert.ok(writes.length <= (rig.vendor.takesTargets ? 10 : 0));
+    assert.equal(Math.round(axis.motor.velocity), 1000);
   });
 
   it("stops on the release", async () => {

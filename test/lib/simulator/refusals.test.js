@@ -1,11 +1,12 @@
 const assert = require("node:assert/strict");
 const { SimulatedHanstar } = require("../../../dist/lib/simulator/hanstar");
+const { SimulatedModbusStepper } = require("../../../dist/lib/simulator/modbus-stepper");
 const { SimulatedRoboModule } = require("../../../dist/lib/simulator/robomodule");
 const { SimulatedVsmd } = require("../../../dist/lib/simulator/vsmd/drive");
-const { canFrame, canText, hexOf } = require("../../support/bytes");
+const { bytes, canFrame, canText, hexOf } = require("../../support/bytes");
 const { FakeClock } = require("../../support/clock");
 
-// The simulated Modbus drive is checked against mbpoll in the system tests.
+// The simulated Modbus drive is also checked against mbpoll in the system tests.
 describe("the simulated drives", () => {
   let clock;
   beforeEach(() => (clock = new FakeClock()));
@@ -49,6 +50,56 @@ describe("the simulated drives", () => {
       [],
     );
     assert.equal(drive.motor.isMoving, false);
+  });
+
+  it("VSMD takes a long line", async () => {
+    const drive = new SimulatedVsmd(1);
+    drive.receive(
+      Buffer.from("1 ena\n1 shake start spos=-1000000 epos=-1000500 freq=0.25 cycles=100000000\n"),
+    );
+    await clock.pass(100);
+    drive.advance();
+    assert.equal(drive.motor.isMoving, true);
+  });
+
+  // The light barrier on S4 falls at 3000 and rises at 4000. From 2000 steps/s the ramp takes 500 steps.
+  for (const [setting, position, count, velocity] of [
+    ["s4f=1", 5500, 2500, 2000],
+    ["s4f=2", 3500, 3500, 0],
+    ["s4f=3", 3500, 0, 0],
+    ["s4r=4", 4000, 4000, 0],
+    ["s4f=5", 3000, 0, 0],
+    ["s4f=6", 5500, 5500, 2000],
+    ["s4f=7", 2500, 2500, -2000],
+    ["s4f=4 s4=1", 5500, 5500, 2000],
+  ]) {
+    it(`VSMD does the edge action ${setting}`, async () => {
+      const drive = new SimulatedVsmd(null);
+      drive.receive(Buffer.from(`ena\ncfg acc=4000 dec=4000 spd=2000 ${setting}\nmov\n`));
+      await clock.pass(3005);
+      drive.advance();
+      const near = (value) => Math.round(value / 20) * 20;
+      assert.deepEqual([drive.motor.position, drive.count, drive.motor.velocity].map(near), [
+        position,
+        count,
+        velocity,
+      ]);
+    });
+  }
+
+  // The CRCs are from pymodbus.
+  it("Modbus refuses other functions with exception 1, and lets its reserved registers be read", () => {
+    const drive = new SimulatedModbusStepper(1);
+    for (const [request, reply] of [
+      ["01 07 41 E2", "01 87 01 82 30"],
+      ["01 11 C0 2C", "01 91 01 8C 50"],
+      ["01 16 00 00 00 F2 00 25 96 2E", "01 96 01 8E 60"],
+      ["01 2B 0E 01 00 70 77", "01 AB 01 9E F0"],
+      ["01 03 00 5C 00 02 04 19", "01 03 04 00 00 00 00 FA 33"],
+      ["01 03 00 97 00 01 35 E6", "01 83 02 C0 F1"],
+      ["01 06 00 5C 00 01 88 18", "01 86 02 C3 A1"],
+    ])
+      assert.deepEqual(drive.receive(bytes(request)).map(hexOf), [reply]);
   });
 
   it("Hanstar refuses an absolute move until it has run, and answers a move on arrival", async () => {

@@ -12,7 +12,7 @@ const { Witness } = require("./witness");
 const PAUSES_MS = [0, 0, 0, 1, 3, 10, 20, 50, 100, 300, 900];
 const QUIRKS = /^(sticky|stale|speedSticks|answers|feedback)/;
 
-/** Random commands, sequences, lists, stops, deploys and faults on a machine in Node-RED. */
+/** Random commands, sequences, lists, stops, deploys, faults and lags on a machine in Node-RED. */
 class Model {
   witnesses = [];
   journal = new Journal();
@@ -42,6 +42,13 @@ class Model {
     const sent = this.traffic.send(order);
     await this.#until(() => sent.end !== undefined, `message ${sent.id} has not ended`);
     return sent.end;
+  };
+
+  /** Holds the host up. */
+  stall = () => {
+    const ms = this.random.pick([60, 150, 400, 700, this.random.between(100, 2000)]);
+    this.journal.note("stall", ms);
+    this.machine.stall(ms);
   };
 
   /** Waits until nothing moves or is about to. */
@@ -79,8 +86,10 @@ class Model {
         [50, () => this.#sendList()],
         [15, () => void traffic.pressStop(random.pick(this.witnesses))],
         [40, () => this.journal.note("fault", this.faults.change() ?? "none")],
+        [12, this.stall],
+        [6, () => this.#sendRetained()],
         [8, () => this.#deploy()],
-        [7, () => this.#try(random.pick(Object.keys(TRIALS)))],
+        [11, () => this.#try(random.pick(Object.keys(TRIALS)))],
       ]);
       await this.machine.clock.pass(random.pick(PAUSES_MS));
       const isDue = ({ dueAt }) => dueAt <= performance.now();
@@ -131,6 +140,11 @@ class Model {
       if (gapMs === 0) send();
       else this.#delayed.push({ dueAt: performance.now() + index * gapMs, send });
     }
+  }
+
+  #sendRetained() {
+    const order = this.orders.any();
+    if (order.values.a) this.traffic.send(order, { retain: true });
   }
 
   #deploy() {

@@ -5,6 +5,7 @@ const { SimulatedCan, SimulatedLine } = require("../../../dist/lib/simulator/net
 const { bus, drivesOf, fromMsg, step } = require("../cell");
 const { FakeClock } = require("../clock");
 const { Flow } = require("../node-red");
+const { stall } = require("../stall");
 const { VENDORS } = require("../vendors");
 const { FaultyWire } = require("../wire");
 
@@ -51,7 +52,7 @@ class Machine {
   #restore = [];
 
   constructor(type) {
-    const limited = { ...LIMITS, pollMs: 200 };
+    const limited = { ...LIMITS, pollMs: 200, ignoreRetained: true };
     this.nodes = [
       ...bus(type, { a: limited, b: limited }, { id: "first", baudRate: 115_200 }),
       ...bus(
@@ -101,6 +102,10 @@ class Machine {
   /** The nodes from before the spies were taken off still call them. */
   forgetCalls() {
     helper._sandbox.resetHistory();
+  }
+
+  stall(ms) {
+    stall(this.clock, this.wires, ms);
   }
 
   /** Deploys one node anew. */

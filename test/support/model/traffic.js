@@ -19,21 +19,21 @@ class Traffic {
   }
 
   /** `from` is a message that has ended, and that this one goes on from. */
-  send(order, { from, parts, onEnd } = {}) {
+  send(order, { from, parts, retain, onEnd } = {}) {
     const { node, command, values } = order;
     const id = ++this.commands;
     const reached = this.#reachedBy(order);
     const bornAt = from?.bornAt ?? ++this.#event;
     const isStale = reached.some(({ operatorStopAt }) => bornAt < operatorStopAt);
-    const sent = { ...order, id, bornAt, isStale, onEnd, sentAt: performance.now() };
+    const sent = { ...order, id, bornAt, isStale, retain, onEnd, sentAt: performance.now() };
     this.open.set(id, sent);
     this.journal.note("send", id, node, command, values, isStale ? "stale" : "", from?.id ?? "");
 
     const moves = (witness) => MOTIONS.includes(command) && (values[witness.id] ?? values.all).speed !== 0;
     sent.moves = reached.some(moves);
     for (const witness of reached) {
-      if (moves(witness) && !isStale) witness.license();
-      if (command === "home" || command === "setPosition") witness.beginReferencing(sent);
+      if (moves(witness) && !isStale && !retain) witness.license();
+      if (!retain && (command === "home" || command === "setPosition")) witness.beginReferencing(sent);
     }
     sent.before = reached.map((witness) => ({
       witness,
@@ -47,7 +47,7 @@ class Traffic {
     const payload = { command, ...values[node] };
     this.machine.flow
       .node(node)
-      .receive({ motion: structuredClone(from?.motion), parts, payload, values, id });
+      .receive({ motion: structuredClone(from?.motion), parts, retain, payload, values, id });
     return sent;
   }
 
@@ -74,9 +74,10 @@ class Traffic {
       !(sent.isStale && sent.moves && end === "done"),
       `message ${id} has started a motion after an operator's stop`,
     );
+    this.check(!(sent.retain && end === "done"), `the retained message ${id} was done`);
     if (end !== "done") sent.bornAt = ++this.#event;
 
-    for (const { witness, licences, outages } of sent.before) {
+    for (const { witness, licences, outages } of sent.retain ? [] : sent.before) {
       const status = end === "done" ? (payload[witness.node.name] ?? payload) : {};
       if (sent.command === "home" || sent.command === "setPosition")
         witness.endReferencing(sent, end, status);

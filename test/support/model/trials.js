@@ -26,6 +26,60 @@ const TRIALS = {
     return end === "done";
   },
 
+  /** On sound wires no lag makes a command fail, or costs an axis its reference. */
+  async lagIsNoFailure({ machine, random, witnesses, traffic, check, ask, stall }) {
+    await machine.clock.pass(3000);
+    const { id, vendor, drive } = random.pick(witnesses);
+    if ((await ask(toAxis(id, "setPosition", { position: 0 }))) !== "done") return false;
+    const isClear = (steps) =>
+      Math.abs(drive.motor.position - drive.track.negativeLimit) > steps &&
+      drive.motor.position > drive.track.negativeLimit;
+    const orders = [
+      ...(isClear(700)
+        ? [1, 2].map(() => ["moveTo", { position: random.between(-600, 600), speed: 4000 }])
+        : []),
+      ...(!vendor.lacksHome && Math.abs(drive.motor.position) < 10_000 ? [["home"], ["home"]] : []),
+      ["stop"],
+    ];
+    for (const [command, values] of orders) {
+      const sent = traffic.send(toAxis(id, command, values));
+      for (let rounds = 0; !sent.end && rounds < 5000; rounds++) {
+        if (rounds < 12 && random.chance(0.5)) stall();
+        await machine.clock.pass(random.pick([0, 1, 1, 3, 20, 100]));
+      }
+      check(sent.end === "done", `a lag has made ${command} of ${id} end in ${sent.end}`);
+    }
+    await machine.clock.pass(1000);
+    check(
+      witnesses.every(({ status }) => status.state !== "offline"),
+      "a lag has put an axis offline",
+    );
+    check(witnesses.find((each) => each.id === id).status.homed, `a lag has cost ${id} its reference`);
+    return true;
+  },
+
+  /** A drive that is gone is found out however busy the host is, and a jog does not outlast its cable. */
+  async goneDuringLag({ machine, random, witnesses, traffic, faults, check, ask, stall }) {
+    const witness = random.pick(witnesses);
+    const { id, node, vendor } = witness;
+    await ask(toAxis(id, "setPosition", { position: 0 }));
+    await ask(toAxis(id, "jog", { speed: random.pick([-500, 500]) }));
+    await machine.clock.pass(100);
+    const wire = machine.wires[Number(node.bus === "second")];
+    const isBounded = vendor.takesTargets && witness.status.homed;
+    wire.toHost = wire.toDrives = () => {};
+    const sent = traffic.send(toAxis(id, "status"));
+    for (let rounds = 0; !sent.end && rounds < 500; rounds++) {
+      stall();
+      await machine.clock.pass(random.pick([1, 3, 20]));
+    }
+    check(sent.end === "NO_REPLY", `the status of ${id}, which is gone, has ended in ${sent.end}`);
+    await machine.clock.pass(2000);
+    check(!isBounded || !witness.motor.isMoving, `the jog of ${id} has outlasted its cable`);
+    faults.mend();
+    return true;
+  },
+
   /** A step that one axis refuses moves no other. */
   async refuseOne({ witnesses, check, ask, settle }) {
     const before = witnesses.map(({ motor }) => motor.position);

@@ -1,0 +1,27 @@
+import { hasCode, isAway, messageOf } from "../../common/errors";
+import type { Log } from "../../common/log";
+import type { Monitor } from "../feedback/monitor";
+import type { ActiveMotion } from "./active-motion";
+import type { Halt } from "./stop-controller";
+
+/** Tells why a motion has failed: to its message, or to the log if that has ended. Never rejects. */
+export async function reportFailure(
+  { job, check }: ActiveMotion,
+  failure: unknown,
+  halt: Halt,
+  { monitor: { reading }, log }: { readonly monitor: Monitor; readonly log: Log },
+): Promise<void> {
+  if (isAway(failure)) {
+    job?.fail(failure);
+    return;
+  }
+  const isAwaited = job !== undefined && !job.ending;
+  // The stop goes first, before any question to the drive and whatever the flow does about the error.
+  await halt.tried;
+  const isShort = hasCode(failure, "NOT_REACHED") && reading !== undefined;
+  const cause = isShort ? check?.investigate?.(reading, { priority: "command" }) : undefined;
+  const error = (await cause?.catch(() => undefined)) ?? failure;
+  if (isAwaited) job.fail(error);
+  // A drive may be set up to end a run at a sensor.
+  else if (!hasCode(error, "NOT_REACHED")) log.warn(`The motion has ended. ${messageOf(error)}`);
+}

@@ -1,0 +1,43 @@
+import { now } from "./time";
+
+const BEAT_MS = 50;
+/** Timers are never quite punctual. */
+const SLACK_MS = 50;
+
+/** Is told for how long the event loop was held up, to within a beat. */
+export type LagListener = (lagMs: number) => void;
+
+const listeners = new Set<LagListener>();
+let heartbeat: ReturnType<typeof setInterval> | undefined;
+let nextBeatAt = Infinity;
+let lastHeldUpAt = -Infinity;
+
+/** Notices when other work holds the event loop up, until the function that it gives is called. */
+export function watchLag(listener: LagListener): () => void {
+  if (listeners.size === 0) {
+    heartbeat = setInterval(beat, BEAT_MS).unref();
+    nextBeatAt = now() + BEAT_MS;
+  }
+  listeners.add(listener);
+  return () => {
+    if (!listeners.delete(listener) || listeners.size > 0) return;
+    clearInterval(heartbeat);
+    nextBeatAt = Infinity;
+    lastHeldUpAt = -Infinity;
+  };
+}
+
+/** The last time at which the host was too busy to read. What it reads after that may have come long before. */
+export function heldUpAt(): number {
+  const time = now();
+  return time > nextBeatAt + SLACK_MS ? time : lastHeldUpAt;
+}
+
+function beat(): void {
+  const time = now();
+  const lagMs = time - nextBeatAt;
+  nextBeatAt = time + BEAT_MS;
+  if (lagMs <= SLACK_MS) return;
+  lastHeldUpAt = time;
+  for (const listener of listeners) listener(lagMs);
+}

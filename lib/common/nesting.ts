@@ -1,0 +1,22 @@
+import { isMap, isSet } from "node:util/types";
+
+/**
+ * Whether a value has more levels or more entries than this. It goes the way that a deep copy would, but only as
+ * far as the limits. A Buffer counts as one entry, and a value that cannot be read as too much.
+ */
+export function exceeds(value: unknown, maxDepth: number, maxEntries = Infinity): boolean {
+  const seen = new Set<object>();
+  let entries = 0;
+  const isTooMuch = (item: unknown, depth: number): boolean => {
+    if (typeof item !== "object" || item === null || ArrayBuffer.isView(item) || seen.has(item)) return false;
+    seen.add(item);
+    const inner: unknown[] = isMap(item) || isSet(item) ? [...item.values()] : Object.values(item);
+    entries += Array.isArray(item) ? item.length : inner.length;
+    return depth > maxDepth || entries > maxEntries || inner.some((each) => isTooMuch(each, depth + 1));
+  };
+  try {
+    return isTooMuch(value, 1);
+  } catch {
+    return true;
+  }
+}

@@ -1,0 +1,119 @@
+import type { CompletionCheck, DriveEvents, PreparedMotion, Reading } from "../../axis/drive";
+import type { Call } from "../../common/call";
+import { MotionError } from "../../common/errors";
+import type { StatusReply } from "../../protocols/vsmd/reply";
+import type { Instruction } from "../../protocols/vsmd/request";
+import { isSet } from "../../protocols/vsmd/status";
+import type { VsmdMotion } from "./capabilities";
+import { directionOf, homingCheck, limitAhead, moveCheck, parkingOf, shakingCheck } from "./completion";
+import type { VsmdConfig } from "./config";
+import { endOf, motionInstructions, sequenceOf, speedOf, START_HOMING, type Suspected } from "./instructions";
+import type { VsmdLine } from "./line";
+import { directionCheck, SpeedCheck } from "./speed-check";
+
+interface Parts {
+  sequences: Suspected;
+  readonly config: VsmdConfig;
+  readonly events: DriveEvents;
+  expect(motion: VsmdMotion, speed: number | null): void;
+}
+
+/** Starts the motions of one VSMD drive. */
+export class VsmdMotions {
+  readonly #speedCheck: SpeedCheck;
+
+  constructor(
+    private readonly line: VsmdLine,
+    private readonly drive: Parts,
+  ) {
+    this.#speedCheck = new SpeedCheck(drive.events);
+  }
+
+  async prepare(motion: VsmdMotion, reading: Reading, call: Call): Promise<PreparedMotion> {
+    const { drive } = this;
+    const { config } = drive;
+    const asked = speedOf(motion);
+    const sequence = sequenceOf(motion);
+    const own = asked !== null || config.speed.isOverridden ? await config.speed.own(call) : null;
+    const speed = sequence ? null : (asked ?? (own === null ? null : Math.abs(own)));
+    const instructions = motionInstructions(motion, speed);
+
+    if (motion.kind === "home" && (await config.get(call)).zmd === 0) {
+      throw new MotionError(
+        "UNSUPPORTED",
+        'Homing is turned off in the drive. Set "zmd" and the other homing parameters.',
+      );
+    }
+    const limit = config.known && limitAhead(directionOf(motion, reading), reading, config.known);
+    if (limit) throw limit;
+    return {
+      zeroesOnTheWay: motion.kind === "home" && config.known?.zmd !== 1,
+      needsRest: sequence !== undefined || drive.sequences !== "none",
+      start: async (from, startCall) => {
+        if (sequence) await config.speed.restore(startCall);
+        // A sequence that pauses passes for being at rest.
+        if (drive.sequences !== "none" && drive.sequences !== "any")
+          await this.#order(endOf(drive.sequences), startCall);
+        drive.expect(motion, speed);
+        this.#speedCheck.expect(speed, from);
+        if (motion.kind === "home") return this.#home(startCall);
+        const replies: StatusReply[] = [];
+        for (const instruction of instructions) replies.push(await this.#order(instruction, startCall));
+        if (own !== null && speed === own) config.speed.set(own);
+        if (motion.kind === "shake")
+          return { ...shakingCheck(replies, motion.values), finish: this.#endSequence };
+        return this.#travelCheck(motion, from);
+      },
+    };
+  }
+
+  /**
+   * A short homing may fall between two readings. If its flag is stale too, only the count can show its end, so
+   * an axis that stands where the homing ends first steps aside.
+   */
+  async #home(call: Call): Promise<CompletionCheck> {
+    const { config } = this.drive;
+    const held = await config.get(call);
+    const band = config.deadBandSteps;
+    const cleared = await this.#order(endOf("zero"), call);
+    const start = async (startCall: Call): Promise<CompletionCheck> => {
+      const replies = [cleared, await this.#order(START_HOMING, startCall)];
+      return { ...homingCheck(replies, held, band), finish: this.#endSequence };
+    };
+    const isBlind = isSet(cleared.bits, "homingDone") && Math.abs(cleared.position - parkingOf(held)) <= band;
+    if (!isBlind) return start(call);
+    const aside = parkingOf(held) + (Number(held.zsd) > 0 ? -1 : 1) * (2 * band + 1);
+    await this.#order({ verb: "pos", value: aside }, call);
+    return { ...moveCheck(aside, config), finish: (_, finishCall) => start(finishCall) };
+  }
+
+  #travelCheck(motion: Extract<VsmdMotion, { speed: unknown }>, from: Reading): CompletionCheck {
+    const { config } = this.drive;
+    const move = motion.kind === "run" ? undefined : moveCheck(motion.target ?? NaN, config);
+    const checkDirection =
+      motion.kind === "run" ? directionCheck(motion.speed, from, config.known ?? {}) : undefined;
+    return {
+      arrived: move?.arrived,
+      supervise: (reading, seen, call) => {
+        checkDirection?.(reading, seen.elapsedMs);
+        this.#speedCheck.see(reading, seen.askedAt);
+        return move?.supervise?.(reading, seen, call);
+      },
+      investigate: async (reading, call) =>
+        limitAhead(directionOf(motion, reading), reading, await config.get(call)),
+    };
+  }
+
+  readonly #endSequence = (): Promise<undefined> => {
+    this.drive.sequences = "none";
+    return Promise.resolve(undefined);
+  };
+
+  /** The end of a sequence is sent in case there is one, so its refusal means nothing. */
+  #order(instruction: Instruction, call: Call): Promise<StatusReply> {
+    const advice = "Check that this model can do it, and the drive's parameters.";
+    return instruction.value === "stop"
+      ? this.line.send(instruction, call)
+      : this.line.order(instruction, advice, call);
+  }
+}
