@@ -18,7 +18,9 @@ function linkInto(userDir) {
  * `flows` is used only if the user folder has none yet. `started` resolves when the flows run, and rejects if
  * Node-RED ends before that. Node-RED finds the dashboards beside itself.
  */
-function startNodeRed({ userDir, port, flows, settings = {}, isInstalled = false, onOutput = () => {} }) {
+function startNodeRed(options) {
+  const { userDir, port, flows, settings = {}, isInstalled = false, onOutput = () => {}, env } = options;
+  const { program = require.resolve("node-red/red.js") } = options;
   if (!isInstalled) linkInto(userDir);
 
   const flowFile = join(userDir, "flows.json");
@@ -34,10 +36,10 @@ function startNodeRed({ userDir, port, flows, settings = {}, isInstalled = false
   };
   writeFileSync(settingsFile, JSON.stringify({ ...usual, ...settings }, null, 2));
 
-  const args = [require.resolve("node-red/red.js"), "--userDir", userDir, "--settings", settingsFile];
+  const args = [program, "--userDir", userDir, "--settings", settingsFile];
   const child = spawn(process.execPath, args, {
     stdio: ["ignore", "pipe", "pipe"],
-    env: { ...process.env, LANG: "en_US" },
+    env: { ...process.env, LANG: "en_US", ...env },
   });
   const exited = new Promise((resolve) => child.once("close", resolve));
   const started = new Promise((resolve, reject) => {

@@ -5,36 +5,19 @@ const { join } = require("node:path");
 const { pathToFileURL } = require("node:url");
 const { name } = require("../../package.json");
 const { runNodeRed } = require("../system/support/browser");
+const { onHttp, poster, TAB } = require("../system/support/on-http");
 const { Bench, useBench } = require("../system/support/processes");
 
 const ROOT = join(__dirname, "../..");
 const npm = (cwd, ...args) =>
   execFileSync("npm", [...args, "--no-audit", "--no-fund", "--loglevel=error"], { cwd, encoding: "utf8" });
 
-/** A POST to /ID goes to that axis, and is answered with its payload or its error. */
-function axisOnHttp(id, type, bus) {
-  const placed = (node, wires) => ({ z: "tab", x: 0, y: 0, wires, ...node });
-  return [
-    { id: `${id}-bus`, ...bus },
-    placed({ id: `${id}-in`, type: "http in", url: `/${id}`, method: "post" }, [[id]]),
-    placed({ id, type, bus: `${id}-bus` }, [[`${id}-out`], [], []]),
-    placed({ id: `${id}-catch`, type: "catch", scope: [id] }, [[`${id}-error`]]),
-    placed(
-      {
-        id: `${id}-error`,
-        type: "change",
-        rules: [{ t: "set", p: "payload", pt: "msg", to: "error", tot: "msg" }],
-      },
-      [[`${id}-out`]],
-    ),
-    placed({ id: `${id}-out`, type: "http response" }, []),
-  ];
-}
-
 const FLOWS = [
-  { id: "tab", type: "tab" },
-  ...axisOnHttp("x", "modbus-stepper", { type: "motion-serial-bus", transport: "simulated" }),
-  ...axisOnHttp("can", "hanstar", { type: "motion-can-bus", interface: "missing0" }),
+  TAB,
+  { id: "line", type: "motion-serial-bus", transport: "simulated" },
+  { id: "missing", type: "motion-can-bus", interface: "missing0" },
+  ...onHttp({ id: "x", type: "modbus-stepper", bus: "line" }),
+  ...onHttp({ id: "can", type: "hanstar", bus: "missing" }),
 ];
 
 describe("installing into an empty Node-RED user folder", () => {
@@ -48,15 +31,13 @@ describe("installing into an empty Node-RED user folder", () => {
   after(() => store.close());
 
   /** Moves a simulated axis, and gives what a node on SocketCAN says. */
-  async function installAndMove(...args) {
+  async function installAndMove(args, program) {
     const userDir = join(bench().folder, "user");
     mkdirSync(userDir);
     writeFileSync(join(userDir, "package.json"), '{"private": true}');
     npm(userDir, "install", "--engine-strict", "--omit=dev", ...args);
-    const { url } = await runNodeRed(bench(), FLOWS, {}, { isInstalled: true });
-    const headers = { "content-type": "application/json" };
-    const send = async (id, payload) =>
-      (await fetch(`${url}/${id}`, { method: "POST", headers, body: JSON.stringify(payload) })).json();
+    const red = await runNodeRed(bench(), FLOWS, {}, { isInstalled: true, program });
+    const [{ url }, send] = [red, poster(red)];
 
     const { position, state } = await send("x", { command: "moveTo", position: 120 });
     assert.deepEqual([position, state], [120, "idle"]);
@@ -66,15 +47,20 @@ describe("installing into an empty Node-RED user folder", () => {
   }
 
   it("works from npm pack", async () => {
-    assert.match(await installAndMove(tarball), /missing0 does not exist/);
+    assert.match(await installAndMove([tarball]), /missing0 does not exist/);
   });
 
   it("works without socketcan, and says how to get it", async () => {
-    assert.match(await installAndMove(tarball, "--omit=optional"), /npm install socketcan/);
+    assert.match(await installAndMove([tarball, "--omit=optional"]), /npm install socketcan/);
   });
 
   it("works from a git URL, with what has been committed", async () => {
-    assert.match(await installAndMove(`git+${pathToFileURL(ROOT)}`), /missing0 does not exist/);
+    assert.match(await installAndMove([`git+${pathToFileURL(ROOT)}`]), /missing0 does not exist/);
+  });
+
+  it("works on Node-RED 4.0, where an error has its code at the head of its text", async () => {
+    const program = join(bench().folder, "user/node_modules/node-red/red.js");
+    assert.match(await installAndMove([tarball, "node-red@4.0", "--omit=optional"], program), /^BUS_DOWN: /);
   });
 
   it("brings only what users need", () => {

@@ -43,6 +43,7 @@ describe("the MQTT example, against mosquitto", () => {
     await clock.until(() => red.log().includes("Connected to broker"));
     await clock.pass(500);
 
+    assert.equal((await hears("aborted", 1)).reason, "retained");
     await publish("moveTo", "-m", "12.5");
     assert.equal((await hears("error", 1)).code, "NOT_ENABLED");
     await publish("enable", "-n");
@@ -56,7 +57,7 @@ describe("the MQTT example, against mosquitto", () => {
     await publish("moveTo", "-m", "-100");
     await clock.until(() => heard("status").at(-1).position < 10);
     await publish("stop", "-n");
-    assert.equal((await hears("aborted", 1)).reason, "stopped");
+    assert.equal((await hears("aborted", 2)).reason, "stopped");
     await publish("moveTo", "-n");
     assert.equal((await hears("error", 2)).code, "INVALID_ARGUMENT");
     assert.equal(heard("belt").at(-1).vendor.steps, 3000);

@@ -5,7 +5,7 @@ const { axisNode, driveSuite } = require("../support/drive-suite");
 const { useNodeRed } = require("../support/node-red");
 const { VENDORS } = require("../support/vendors");
 const { onInterface, simulate } = require("./support/far-end");
-const { useBench } = require("./support/processes");
+const { clock, useBench } = require("./support/processes");
 
 const INTERFACE = "vcan0";
 const hasInterface = existsSync(`/sys/class/net/${INTERFACE}`);
@@ -70,6 +70,19 @@ for (const type of Object.keys(ON_THE_BUS)) {
       }
 
       driveSuite(VENDORS[type], start);
+
+      it("stops a run as the process exits", async () => {
+        const { drive, motor } = simulate(type);
+        onInterface(bench(), INTERFACE, drive);
+        const bus = { id: "bus", type: "motion-can-bus", interface: INTERFACE, timeoutMs: 3000 };
+        const program = bench().start(process.execPath, [
+          require.resolve("./support/run-and-crash"),
+          JSON.stringify([bus, axisNode(VENDORS[type])]),
+        ]);
+        await program.exited;
+        assert.deepEqual(program.lines, ["moving"], program.errors);
+        await clock.until(() => !motor().isMoving);
+      });
 
       it("takes no error, extended or remote frame with the drive's ids for a report", async () => {
         const { flow } = await start();
