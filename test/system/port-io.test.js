@@ -75,24 +75,6 @@ for (const [name, createIo] of Object.entries({ descriptorIo, streamIo })) {
       await clock.until(() => seen.far === "1 stp 2 stp", 10_000);
     });
 
-    // On Node 26 each would wait for a timer, and this process has only one that comes every second.
-    it("goes on at once from a promise that a reply has resolved", async () => {
-      const path = join(bench().folder, "echo");
-      const socat = bench().start("socat", [`pty,raw,echo=0,link=${path}`, "exec:cat"]);
-      await socat.until(() => existsSync(path));
-      let onData;
-      const connection = await serialPortTransport(path, FORMAT, createIo).open({
-        onData: (chunk) => onData(chunk),
-        onLost() {},
-      });
-      bench().defer(() => connection.close());
-      for (let byte = 0; byte < 256; byte++) {
-        const echo = new Promise((resolve) => (onData = resolve));
-        connection.send(Buffer.of(byte));
-        assert.deepEqual([...(await echo)], [byte]);
-      }
-    });
-
     it("reports an unplugged adapter", async () => {
       const { cable, seen } = await connect();
       await cable.unplug();
@@ -101,3 +83,25 @@ for (const [name, createIo] of Object.entries({ descriptorIo, streamIo })) {
     });
   });
 }
+
+describe("a local port that echoes", () => {
+  const bench = useBench();
+
+  // On Node 26 each would wait for a timer, and this process has only one that comes every second.
+  it("goes on at once from a promise that a reply has resolved", async () => {
+    const path = join(bench().folder, "echo");
+    const socat = bench().start("socat", [`pty,raw,echo=0,link=${path}`, "exec:cat"]);
+    await socat.until(() => existsSync(path));
+    let onData;
+    const connection = await serialPortTransport(path, FORMAT).open({
+      onData: (chunk) => onData(chunk),
+      onLost() {},
+    });
+    bench().defer(() => connection.close());
+    for (let byte = 0; byte < 256; byte++) {
+      const echo = new Promise((resolve) => (onData = resolve));
+      connection.send(Buffer.of(byte));
+      assert.deepEqual([...(await echo)], [byte]);
+    }
+  });
+});

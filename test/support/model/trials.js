@@ -31,14 +31,11 @@ const TRIALS = {
     await machine.clock.pass(3000);
     const { id, vendor, drive } = random.pick(witnesses);
     if ((await ask(toAxis(id, "setPosition", { position: 0 }))) !== "done") return false;
-    const isClear = (steps) =>
-      Math.abs(drive.motor.position - drive.track.negativeLimit) > steps &&
-      drive.motor.position > drive.track.negativeLimit;
+    const { position } = drive.motor;
+    const hasRoom = position > drive.track.negativeLimit + 700 && position < drive.track.positiveLimit - 700;
     const orders = [
-      ...(isClear(700)
-        ? [1, 2].map(() => ["moveTo", { position: random.between(-600, 600), speed: 4000 }])
-        : []),
-      ...(!vendor.lacksHome && Math.abs(drive.motor.position) < 10_000 ? [["home"], ["home"]] : []),
+      ...(hasRoom ? [1, 2].map(() => ["moveTo", { position: random.between(-600, 600), speed: 4000 }]) : []),
+      ...(!vendor.lacksHome && Math.abs(position) < 10_000 ? [["home"], ["home"]] : []),
       ["stop"],
     ];
     for (const [command, values] of orders) {
