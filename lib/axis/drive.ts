@@ -149,8 +149,8 @@ export interface Sender {
   setCount?(count: number, call: Call): Promise<number>;
 }
 
-/** The steps that a drive needs to come to rest from a speed. */
-export type Braking = (speed: number) => number;
+/** The steps that a drive covers when it goes from one speed to another, keeps that until the time is up, and brakes. */
+export type Reach = (fromSpeed: number, speed: number, seconds: number) => number;
 
 /** One drive of one vendor: which frames make a motion, and what the replies mean. */
 export interface Drive extends Sender {
@@ -161,7 +161,7 @@ export interface Drive extends Sender {
   /** Checks a motion. It may read, but changes nothing: the motion under way goes on if it throws. */
   prepare(motion: Motion, reading: Reading, call: Call): Promise<PreparedMotion> | PreparedMotion;
   /** Only for a drive that takes a new target on the way. Undefined if that is not safe as it is set up. */
-  readBraking?(call: Call): Promise<Braking | undefined>;
+  readReach?(call: Call): Promise<Reach | undefined>;
   /** The drive has been away, so nothing that is remembered about its registers holds. */
   forget(): void;
   /** Undoes what motions have changed in the drive's settings. The axis is at rest. */

@@ -1,4 +1,4 @@
-import { heldUpAt } from "./lag";
+import { heldUpAt, lastLagMs } from "./lag";
 import { now, Timer } from "./time";
 
 /** After the host was held up: time to read what has arrived, and time to ask a drive anew and see it at rest. */
@@ -9,7 +9,7 @@ const MAX_EXTENSIONS = 4;
 
 /**
  * A timer for concluding something from silence. Node.js runs timers before it reads, so this one lets it read first.
- * If the host has just been held up, it also waits until that has been free for `graceMs`.
+ * If the host has just been held up, it also waits until that has caught up, for `graceMs` at most.
  */
 export class Deadline {
   readonly #timer = new Timer();
@@ -22,7 +22,7 @@ export class Deadline {
     const wait = (waitMs: number, extensions: number): void =>
       this.#timer.start(waitMs, () => this.#timer.start(0, () => expire(extensions)));
     const expire = (extensions: number): void => {
-      const missingMs = heldUpAt() + graceMs - now();
+      const missingMs = heldUpAt() + Math.min(graceMs, lastLagMs()) - now();
       if (missingMs > 0 && extensions < MAX_EXTENSIONS) wait(missingMs, extensions + 1);
       else callback();
     };

@@ -11,6 +11,7 @@ const listeners = new Set<LagListener>();
 let heartbeat: ReturnType<typeof setInterval> | undefined;
 let nextBeatAt = Infinity;
 let lastHeldUpAt = -Infinity;
+let lastLag = 0;
 
 /** Notices when other work holds the event loop up, until the function that it gives is called. */
 export function watchLag(listener: LagListener): () => void {
@@ -33,11 +34,17 @@ export function heldUpAt(): number {
   return time > nextBeatAt + SLACK_MS ? time : lastHeldUpAt;
 }
 
+/** For how long it was held up then, at most. */
+export function lastLagMs(): number {
+  return heldUpAt() > lastHeldUpAt ? now() - nextBeatAt + BEAT_MS : lastLag + BEAT_MS;
+}
+
 function beat(): void {
   const time = now();
   const lagMs = time - nextBeatAt;
   nextBeatAt = time + BEAT_MS;
   if (lagMs <= SLACK_MS) return;
   lastHeldUpAt = time;
+  lastLag = lagMs;
   for (const listener of listeners) listener(lagMs);
 }

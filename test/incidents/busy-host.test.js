@@ -91,6 +91,16 @@ eachVendor("a busy host", ({ vendor, start }) => {
     assert.equal(move.end, "TIMEOUT");
   });
 
+  it("small lags do not stretch a timeoutMs by more than themselves", async () => {
+    const { rig, clock, axis } = await start();
+    const move = axis.send("moveBy", { distance: 100_000, timeoutMs: 1000 });
+    for (let round = 0; round < 3; round++) {
+      await clock.pass(340);
+      rig.stall(110);
+    }
+    assert.equal(move.end, "TIMEOUT");
+  });
+
   it("a stop just after a lag never takes the motor back", async () => {
     const { rig, clock, axis } = await start();
     await axis.do("run", { speed: 8000 });

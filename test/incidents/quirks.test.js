@@ -43,6 +43,18 @@ describe("a Modbus homing", () => {
     assert.deepEqual([axis.status.homed, axis.motor.position], [false, position - 400]);
   });
 
+  it("that a raw command has ended moves no further", async () => {
+    const rig = makeRig();
+    const axis = rig.add();
+    const home = axis.send("home");
+    await rig.clock.until(() => axis.motor.position < -3300);
+    await axis.do("raw", { data: "06 00 47 00 00" });
+    await rig.clock.until(() => !axis.motor.isMoving);
+    const { position } = axis.motor;
+    await home.ends("NOT_REACHED");
+    assert.equal(axis.motor.position, position);
+  });
+
   it("is ended by a stop in each of its stages", async () => {
     const rig = makeRig({ baudRate: 9600 });
     const axis = rig.add();
@@ -92,6 +104,15 @@ describe("a Modbus drive that has not restarted", () => {
       });
     }
   }
+
+  it("keeps homed through the silence after a raw save", async () => {
+    const rig = makeRig();
+    const axis = await rig.add().ready();
+    axis.drive.quirks.saveSilenceMs = 1500;
+    await axis.do("raw", { data: "06 00 5A 00 01" });
+    await rig.clock.pass(3000);
+    assert.equal(axis.status.homed, true);
+  });
 
   it("is found out if it never comes back from a save, and at once after a save that it has confirmed", async () => {
     const rig = makeRig();
@@ -176,6 +197,18 @@ describe("a VSMD", () => {
     assert.deepEqual([axis.motor.isMoving, rig.warnings.length], [false, 1]);
   });
 
+  it("is not stopped for turning round while it is still gathering speed", async () => {
+    const { rig, axis } = await start({ baudRate: 9600 });
+    await axis.do("setParams", { params: { acc: 100_000, dec: 10_000 } });
+    for (const ms of [0, 50, 100]) {
+      await axis.do("run", { speed: 30_000 });
+      await rig.clock.pass(ms);
+      await axis.do("run", { speed: -500 });
+      await rig.clock.pass(5000);
+      assert.deepEqual([axis.motor.velocity, rig.warnings], [-500, []]);
+    }
+  });
+
   it("may be turned round by its own edge action", async () => {
     const { rig, axis } = await start();
     await axis.do("setParams", { params: { s5f: 7, spd: 500 } });
@@ -187,7 +220,11 @@ describe("a VSMD", () => {
     assert.deepEqual([axis.motor.velocity, rig.warnings], [-500, []]);
   });
 
-  for (const [command, values] of Object.entries({ run: {}, moveBy: { distance: 20_000 } })) {
+  for (const [command, values] of Object.entries({
+    run: {},
+    jog: { holdMs: 2000 },
+    moveBy: { distance: 20_000 },
+  })) {
     it(`that ignores the speed of a ${command} gets one warning`, async () => {
       const { rig, axis } = await start();
       axis.drive.quirks.ignoresSpeed = true;
@@ -196,7 +233,7 @@ describe("a VSMD", () => {
         await rig.clock.pass(2000);
       }
       assert.equal(rig.warnings.length, 1);
-      assert.match(rig.warnings[0], /moves at 6400 steps\/s, not at 500/);
+      assert.match(rig.warnings[0], /moves at [\d.]+ steps\/s, not at 500/);
     });
   }
 
@@ -268,10 +305,21 @@ describe("a RoboModule run", () => {
     assert.match(rig.warnings.join("\n"), /^The run has ended[^\n]*end of the drive's count[^\n]*$/);
   });
 
-  for (const mode of ["velocity", "velocityPosition"]) {
-    it(`in the mode ${mode} sends a lost setpoint again, and one that came only once`, async () => {
+  it("is not sent again after a broadcast's raw frame has ended it", async () => {
+    const rig = makeRig();
+    const axis = await rig.add().ready();
+    await axis.do("run", { speed: 20_000 });
+    await rig.clock.pass(150);
+    await rig.add({ address: 0 }).do("raw", { data: { function: 6, bytes: "04 E2 00 00 00 00 00 00" } });
+    await rig.clock.pass(2000);
+    assert.equal(axis.motor.isMoving, false);
+  });
+
+  for (const settings of [{ mode: "velocity" }, { mode: "velocityPosition" }, { min: -1e7, max: 1e7 }]) {
+    it(`with ${JSON.stringify(settings)} sends a lost setpoint again, and one that came only once`, async () => {
       const rig = makeRig();
-      const axis = await rig.add({ mode, speed: undefined }).ready();
+      const axis = await rig.add({ ...settings, speed: undefined }).ready();
+      if (settings.max) await axis.do("run", { speed: 2000 });
       const run = (speed) => rig.writesOf(() => axis.do("run", { speed }).then(() => rig.clock.pass(2000)));
       for (const speed of [500, 4000, 5000, -4000]) {
         rig.wire.toDrives = (data, pass) =>
@@ -289,7 +337,7 @@ describe("a RoboModule run", () => {
     await axis.do("run", { speed: 4000 });
     await rig.clock.pass(3000);
     rig.wire.mend();
-    assert.match(rig.warnings.join("\n"), /^The motor does not follow its run[^\n]*$/);
+    assert.match(rig.warnings.join("\n"), /^The motor does not follow its motion[^\n]*$/);
   });
 });
 

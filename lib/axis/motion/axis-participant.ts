@@ -110,7 +110,10 @@ export class AxisParticipant implements Participant {
   }
 
   async comeToRest(): Promise<void> {
-    if (this.#from?.moving) this.#from = await this.target.executor.comeToRest(reached(this.#motion));
+    if (!this.#from?.moving) return;
+    this.#from = await this.target.executor.comeToRest(reached(this.#motion));
+    // Its target was to lie just ahead, and the motor may have passed that meanwhile.
+    if (this.job.spec.isHeld) await this.prepare(this.job.command);
   }
 
   start(): Promise<void> {
@@ -122,7 +125,7 @@ export class AxisParticipant implements Participant {
       gate.admitMotion(this.job, from);
       const leg = await this.#prepareLeg(value, from, call);
       if (from.moving && leg.prepared.needsRest)
-        throw new MotionError("NOT_REACHED", "A raw command has changed the motion.");
+        throw new MotionError("BUSY", "A raw command or a new parameter has changed it.");
       return leg;
     });
   }
@@ -146,8 +149,11 @@ export class AxisParticipant implements Participant {
 
   async #hold(): Promise<Hold | undefined> {
     const { job, jog } = this;
-    const braking = await this.target.drive.readBraking?.(job.call);
-    return braking && { braking, remainingMs: () => (this.#motion ? jog.remainingMs : holdMsOf(job)) };
+    const reach = await this.target.drive.readReach?.(job.call);
+    const before = this.target.executor.motion?.leg?.motion;
+    const speedBefore = Math.abs((before && "speed" in before ? before.speed : null) ?? 0);
+    const remainingMs = (): number => (this.#motion && jog.isRunning ? jog.remainingMs : holdMsOf(job));
+    return reach && { reach, speedBefore, remainingMs };
   }
 
   async #prepareLeg(leg: Leg, from: Reading, call: Call): Promise<PreparedLeg> {

@@ -34,7 +34,10 @@ export interface ExecutorOptions {
 
 /** Owns the motion state of an axis. It sends the legs of a motion, follows them, and stops the axis. */
 export class Executor {
-  readonly jog = new JogHold(() => void this.end("stopped"));
+  readonly jog = new JogHold(
+    () => void this.end("stopped"),
+    () => this.axis.monitor.wake(),
+  );
   /** Whether the axis may be in a motion that this node started, seen or not. */
   isResponsible = false;
   #state: MotionState;

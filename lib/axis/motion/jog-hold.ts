@@ -1,10 +1,13 @@
 import { isDeepStrictEqual } from "node:util";
+import { heldUpAt, lastLagMs } from "../../common/lag";
 import { now, Timer } from "../../common/time";
 import type { Job } from "../commands/job";
 
 const DEFAULT_HOLD_MS = 500;
 /** On a slow line, the reads before a first jog can take longer than its hold. */
 const LATEST_START_MS = 1000;
+/** What has piled up during a lag has been read by this long after it. */
+const BACKLOG_MS = 250;
 
 export function holdMsOf({ command: { values } }: Job): number {
   return typeof values.holdMs === "number" ? values.holdMs : DEFAULT_HOLD_MS;
@@ -18,7 +21,10 @@ export class JogHold {
   #latched = false;
   #running: Job | undefined;
 
-  constructor(private readonly onExpiry: () => void) {}
+  constructor(
+    private readonly onExpiry: () => void,
+    private readonly onShortened?: () => void,
+  ) {}
 
   get isRunning(): boolean {
     return this.#running !== undefined;
@@ -36,8 +42,11 @@ export class JogHold {
 
   /** Notes a jog as it comes. False while the button has stayed down since a stop. */
   press(jog: Job): boolean {
+    const holdMs = holdMsOf(jog);
     this.#latched &&= now() < this.#heldUntil;
-    this.#heldUntil = now() + holdMsOf(jog);
+    // It may have waited in a socket since long before the button came up.
+    this.#latched ||= now() - heldUpAt() < BACKLOG_MS && lastLagMs() > holdMs + LATEST_START_MS;
+    this.#heldUntil = now() + holdMs;
     return !this.#latched;
   }
 
@@ -50,6 +59,7 @@ export class JogHold {
 
   /** The drive is jogging. Unless this is called again in time, the hold expires. */
   renew(jog: Job): void {
+    if (this.#running && holdMsOf(jog) < holdMsOf(this.#running)) this.onShortened?.();
     this.#heldUntil = this.#expiresAt = now() + holdMsOf(jog);
     this.#running = jog;
     this.#timer.start(holdMsOf(jog), this.onExpiry);

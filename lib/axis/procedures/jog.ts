@@ -7,6 +7,12 @@ import { run } from "./run";
 /** The drive begins to brake this long after the hold has run out, give or take the slack. */
 const LEAD_MS = 750;
 const SLACK_MS = 150;
+/** A motor that is faster than the jog keeps that up for so long, unseen. It must not pass the target, and come back. */
+const BLIND_MS = 200;
+/** The shortest time over which counts tell a speed. */
+const SPAN_MS = 50;
+
+type Place = Situation["from"];
 
 /**
  * A move to a target just ahead, which is moved on for as long as the jog is repeated. So the drive stops by itself
@@ -20,11 +26,12 @@ export function* jog(asked: CommonValues<"jog">, situation: Situation): Procedur
 
   const signedSpeed = coordinates.speed(asked.speed);
   const [direction, speed] = [Math.sign(signedSpeed), Math.abs(signedSpeed)];
-  const slack = Math.max(1, (speed * SLACK_MS) / 1000);
-  const ahead = (from: Situation["from"]): number => {
-    const cruising = (speed * (hold.remainingMs() + LEAD_MS)) / 1000;
-    const braking = hold.braking(Math.max(speed, direction * (from.speed ?? 0)));
-    return (from.count ?? NaN) + direction * Math.ceil(cruising + braking);
+  const speedAt = speedometer(situation.from, direction, speed, hold.speedBefore);
+  const ahead = (place: Place, slackMs = 0): number => {
+    const fromSpeed = speedAt(place);
+    const blind = (Math.max(0, fromSpeed - speed) * BLIND_MS) / 1000;
+    const seconds = (hold.remainingMs() + LEAD_MS + slackMs) / 1000;
+    return (place.count ?? NaN) + direction * Math.ceil(blind + hold.reach(fromSpeed, speed, seconds));
   };
   const [lowest, highest] = drive.countRange;
 
@@ -36,10 +43,28 @@ export function* jog(asked: CommonValues<"jog">, situation: Situation): Procedur
     from = yield {
       motion: { kind: "moveTo", target, speed, values, isProvisional: true },
       until(reading) {
-        const shortfall = direction * (ahead(reading) - target);
+        const beyond = (slackMs: number): number => direction * (ahead(reading, slackMs) - target);
         // A count that has waited for a busy host could put the target behind the motor.
-        return shortfall > slack || (shortfall < -slack && heldUpAt() < now() - LEAD_MS);
+        return beyond(-SLACK_MS) > 0 || (beyond(SLACK_MS) < 0 && heldUpAt() < now() - LEAD_MS);
       },
     };
   }
+}
+
+/** Gives the speed in the jog's direction. Where the drive reports none, counts tell only whether it is much too fast. */
+function speedometer(
+  start: Place,
+  direction: number,
+  speed: number,
+  speedBefore: number,
+): (place: Place) => number {
+  let last = { count: start.count ?? 0, at: now(), speed: start.moving ? speedBefore : 0 };
+  return (place) => {
+    if (place.speed !== null) return Math.max(0, direction * place.speed);
+    const [count, at] = [place.count ?? 0, now()];
+    if (at - last.at < SPAN_MS) return last.speed;
+    const measured = (1000 * direction * (count - last.count)) / (at - last.at);
+    last = { count, at, speed: measured > 1.5 * speed ? measured : speed };
+    return last.speed;
+  };
 }

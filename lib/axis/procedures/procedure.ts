@@ -2,7 +2,7 @@ import type { Values } from "../../common/arguments";
 import { unsupported } from "../../common/errors";
 import type { Coordinates } from "../coordinates/coordinates";
 import type { Target } from "../coordinates/reference";
-import type { Braking, Motion, Reading, Sender } from "../drive";
+import type { Reach, Motion, Reading, Sender } from "../drive";
 
 /** One motion of the drive. */
 export interface Leg {
@@ -22,7 +22,9 @@ export type Procedure = Generator<Leg, void, Reading>;
 /** What lets a held motion go to the drive as a move that ends soon after the hold does. */
 export interface Hold {
   readonly remainingMs: () => number;
-  readonly braking: Braking;
+  readonly reach: Reach;
+  /** That of the motion that it replaces, without sign, for a drive that does not report its speed. */
+  readonly speedBefore: number;
 }
 
 export interface Situation {

@@ -129,17 +129,25 @@ export class CanBus extends Bus<CanFrame, CanMember> {
       frameMs: () => this.frameMs,
       wire: this.wire,
     });
+    const isBroadcast = member.hears.length === 0;
     const route: Route = { member, inquiries };
     for (const id of member.hears) this.#routes.set(id, (this.#routes.get(id) ?? new Set()).add(route));
     return {
       // A drive with a node shows soon enough what it has not got, but no drive answers a broadcast.
-      send: (frame, call) =>
-        this.#send(member, frame, call, this.#receipts.isConfirming || member.hears.length === 0),
+      send: (frame, call) => this.#send(member, frame, call, this.#receipts.isConfirming || isBroadcast),
       request: async (request, call) => {
         const askedAt = now();
         return (await inquiries.ask(request, call)) ?? this.#noReply(member, askedAt);
       },
-      stopAtExit: (frames) => this.lastStops.push(frames.map((data) => ({ data, busyMs: this.frameMs }))),
+      // A broadcast goes first, and apart from the frames for the same drives that follow.
+      stopAtExit: (frames) => {
+        const busyMs = this.frameMs + (isBroadcast ? LONGEST_SPACING_MS : 0);
+        this.lastStops.splice(
+          isBroadcast ? 0 : Infinity,
+          0,
+          frames.map((data) => ({ data, busyMs })),
+        );
+      },
       close: () => {
         for (const id of member.hears) this.#routes.get(id)?.delete(route);
         const left = this.leave(member);

@@ -1,4 +1,4 @@
-import type { Braking } from "../../axis/drive";
+import type { Reach } from "../../axis/drive";
 import type { Call } from "../../common/call";
 import { MotionError } from "../../common/errors";
 import { CODE, OPTION, periodUsOf } from "../../protocols/hanstar/frames";
@@ -15,7 +15,7 @@ export class HanstarConfig implements ParameterStore<SlotParameter> {
   readonly speed: SpeedSetting;
   /** The period of the next move, when that is known. */
   #periodUs: number | undefined;
-  #braking: Braking | undefined;
+  #reach: Reach | undefined;
 
   constructor(
     private readonly station: Station,
@@ -36,11 +36,12 @@ export class HanstarConfig implements ParameterStore<SlotParameter> {
   }
 
   /** The ramp has a length in steps, and begins at the speed at its foot. */
-  async readBraking(call: Call): Promise<Braking> {
-    if (this.#braking) return this.#braking;
+  async readReach(call: Call): Promise<Reach> {
+    if (this.#reach) return this.#reach;
     const { integer: rampSteps } = await this.#readSlot(SLOT.rampSteps, call);
     const { integer: startPeriodUs } = await this.#readSlot(SLOT.startPeriodUs, call);
-    return (this.#braking = (speed) => (periodUsOf(speed) < startPeriodUs ? rampSteps : 0));
+    const rampFrom = (speed: number): number => (periodUsOf(speed) < startPeriodUs ? rampSteps : 0);
+    return (this.#reach = (from, speed, seconds) => speed * seconds + rampFrom(Math.max(from, speed)));
   }
 
   async read(parameters: readonly SlotParameter[], call: Call): Promise<Held> {
@@ -58,7 +59,7 @@ export class HanstarConfig implements ParameterStore<SlotParameter> {
 
   async write(values: ReadonlyMap<SlotParameter, number>, call: Call): Promise<void> {
     let hardware: number | undefined;
-    this.#braking = undefined;
+    this.#reach = undefined;
     for (const [{ slot, bit, isFloat }, value] of values) {
       if (bit !== undefined) {
         hardware ??= (await this.#readSlot(slot, call)).integer;
@@ -100,7 +101,7 @@ export class HanstarConfig implements ParameterStore<SlotParameter> {
   }
 
   forget(): void {
-    this.#periodUs = this.#braking = undefined;
+    this.#periodUs = this.#reach = undefined;
     this.speed.forget();
   }
 

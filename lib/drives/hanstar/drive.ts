@@ -1,6 +1,6 @@
 import type {
   Action,
-  Braking,
+  Reach,
   Drive,
   DriveEvents,
   HaltKind,
@@ -71,8 +71,8 @@ export class HanstarDrive implements Drive {
     return this.#motions.prepare(vendorMotion(COMMANDS, motion), reading);
   }
 
-  readBraking(call: Call): Promise<Braking> {
-    return this.#config.readBraking(call);
+  readReach(call: Call): Promise<Reach> {
+    return this.#config.readReach(call);
   }
 
   async halt(kind: HaltKind, call: Call): Promise<void> {

@@ -52,8 +52,12 @@ export class MotionRegisters {
     return distance === 0 ? 0 : 1000 * (Math.abs(distance) / peak + peak * ramps);
   }
 
-  /** How long it takes to brake after running up over a distance, and to come back from there at another speed. */
+  /**
+   * How long it takes to brake after running up over a distance, and to come back from there at another speed.
+   * Infinite if the drive has been changed since the values were read back.
+   */
   overrunMs(distance: number, returnSpeed: number): number {
+    if (!this.#held) return Infinity;
     const peak = this.#peakSpeed(distance, this.#perRamp(REGISTER.accelerationPair) / 2);
     const brakingS = peak * this.#perRamp(REGISTER.decelerationPair);
     return distance === 0 ? 0 : 1000 * (brakingS + (peak * brakingS) / 2 / returnSpeed);

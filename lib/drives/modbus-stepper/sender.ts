@@ -6,7 +6,13 @@ import { HOMING, MAX_PAIR, MOTION, REGISTER } from "../../protocols/modbus-stepp
 import { READ } from "../../protocols/modbus-stepper/rtu";
 import { vendorCommand } from "../commands";
 import { RAW_CHANGE } from "../context";
-import { barsSaving, type ParameterActions, saveParams, type SaveResult } from "../parameters";
+import {
+  barsSaving,
+  LONGEST_SAVE_MS,
+  type ParameterActions,
+  saveParams,
+  type SaveResult,
+} from "../parameters";
 import { COMMANDS, type ModbusMotion } from "./capabilities";
 import type { ModbusConfig } from "./config";
 import type { Master, Write } from "./master";
@@ -107,6 +113,7 @@ export abstract class ModbusSender implements Sender {
       run: async (call) => {
         const setsSpeed = written.has(REGISTER.speedPair) || written.has(REGISTER.speedPair + 1);
         if (saves || setsSpeed || startsMotion(written)) await this.tidyUp(call);
+        if (saves) for (const { events } of this.reached()) events.mayFallSilent(LONGEST_SAVE_MS);
         if (mayMove) {
           this.homing = "unknown";
           this.running = 0;

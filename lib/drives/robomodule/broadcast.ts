@@ -126,6 +126,7 @@ export class RoboBroadcaster extends RoboSender<GroupMemory> implements Broadcas
       const setpoint = { limit: limitIn(this.wantedMode, this.#gentlestSettings()), drive: 0, position: 0 };
       await this.#checkGroup(call);
       this.memory.last = { mode: this.wantedMode, setpoint };
+      for (const drive of this.reached()) drive.expectRaw();
     }
     await this.send(encodeFrame(this.settings, frame.function, frame.bytes), call);
     return {};

@@ -1,6 +1,6 @@
 import type {
   ActionResult,
-  Braking,
+  Reach,
   DriveEvents,
   CompletionCheck,
   Drive,
@@ -19,9 +19,9 @@ import { type Mode, MODES } from "../../protocols/robomodule/modes";
 import type { DriveContext } from "../context";
 import type { Feedback } from "./feedback";
 import { type RawFrame, ROBOMODULE, type RoboMotion, roboMotion } from "./capabilities";
-import { RunKeeper } from "./run-keeper";
 import { RoboSender } from "./sender";
 import { type RoboMemory, Session } from "./session";
+import { type Kept, SetpointKeeper } from "./setpoint-keeper";
 import { checkRaw, drivesOn, limitIn, setpointOf } from "./setpoints";
 import type { RoboSettings } from "./settings";
 
@@ -96,14 +96,14 @@ export class RoboModuleDrive extends RoboSender<RoboMemory> implements Drive {
         this.expect(setpoint, motion.kind === "run");
         await this.session.channel.send(encodeSetpoint(this.settings, mode, setpoint), call);
         if (isMove && (from.moving || this.#restsAt(setpoint, from))) await this.#skipOldFeedback(call);
-        return this.#completionCheck(motion, mode, setpoint);
+        return this.#completionCheck(motion, mode, setpoint, from);
       },
     };
   }
 
   /** Its ramp is not known, and is short beside the lead of a jog. */
-  readBraking(): Promise<Braking> {
-    return Promise.resolve(() => 0);
+  readReach(): Promise<Reach> {
+    return Promise.resolve((_, speed, seconds) => speed * seconds);
   }
 
   /** Takes note of a data frame that is about to be sent. */
@@ -112,6 +112,11 @@ export class RoboModuleDrive extends RoboSender<RoboMemory> implements Drive {
     this.memory.setpoint = setpoint;
     this.#isUnderWay = MODES[this.wantedMode].controls === "position";
     this.session.feedback.stillness.restart();
+  }
+
+  /** The same for one whose meaning is not known. */
+  expectRaw(): void {
+    this.memory.setpoint = undefined;
   }
 
   async halt(kind: HaltKind, call: Call): Promise<void> {
@@ -191,24 +196,34 @@ export class RoboModuleDrive extends RoboSender<RoboMemory> implements Drive {
     await session.ping(call);
     checkRaw(frame, session.mode);
     const sent = encodeFrame(this.settings, frame.function, frame.bytes);
-    if (mayMove) this.memory.setpoint = undefined;
+    if (mayMove) this.expectRaw();
     if (frame.function !== FUNCTION.ping) return session.channel.send(sent, call).then(() => ({}));
     const match = ({ id, data }: CanFrame): number[] | undefined => (id === sent.id ? [...data] : undefined);
     const bytes = await session.channel.request({ frame: sent, repeatable: true, match }, call);
     return { data: { function: frame.function, bytes } };
   }
 
-  #completionCheck(motion: RoboMotion, mode: Mode, setpoint: Setpoint): CompletionCheck {
+  #completionCheck(motion: RoboMotion, mode: Mode, setpoint: Setpoint, from: Reading): CompletionCheck {
     switch (motion.kind) {
       case "moveTo":
       case "moveBy": {
-        const arrived = (reading: Reading): boolean => this.#restsAt(setpoint, reading);
-        return setpoint.limit === this.#usualLimit(mode)
-          ? { arrived }
-          : { arrived, finish: (_, call) => this.hold(call).then(() => undefined) };
+        const hasOwnLimit = setpoint.limit !== this.#usualLimit(mode);
+        return {
+          arrived: (reading) => this.#restsAt(setpoint, reading),
+          // From rest, a lost frame shows as a move that makes no progress.
+          supervise: from.moving ? this.#keep(setpoint, 1, "end", mode) : undefined,
+          finish: hasOwnLimit ? (_, call) => this.hold(call).then(() => undefined) : undefined,
+        };
       }
       case "run":
-        return this.#runCheck(Math.sign(motion.speed), mode, setpoint);
+        return {
+          supervise: this.#keep(
+            setpoint,
+            Math.sign(motion.speed),
+            MODES[mode].controls === "position" ? "far" : "none",
+            mode,
+          ),
+        };
       case "setPwm":
       case "setCurrent":
         // A PWM or current of 0 lets the motor run out, which is all there is to wait for.
@@ -216,23 +231,25 @@ export class RoboModuleDrive extends RoboSender<RoboMemory> implements Drive {
     }
   }
 
-  #runCheck(direction: number, mode: Mode, first: Setpoint): CompletionCheck {
-    const keeper = new RunKeeper(first, {
+  #keep(
+    first: Setpoint,
+    direction: number,
+    target: Kept["target"],
+    mode: Mode,
+  ): CompletionCheck["supervise"] {
+    const keeper = new SetpointKeeper(first, {
       speed: (direction * Math.abs(first.drive) * this.settings.countsPerRev) / 60,
-      hasTarget: MODES[mode].controls === "position",
+      target,
       send: async (setpoint, call) => {
         await this.session.ping(call);
         if (!this.memory.setpoint) return;
-        this.expect(setpoint, true);
+        this.expect(setpoint, target !== "end");
         await this.session.channel.send(encodeSetpoint(this.settings, mode, setpoint), call);
       },
       warn: (message) => this.#events.warn(message),
     });
-    // After a raw frame there is no setpoint, and the run is no longer ours.
-    return {
-      supervise: (reading, { elapsedMs }, call) =>
-        this.memory.setpoint && keeper.see(reading, elapsedMs, call),
-    };
+    // After a raw frame there is no setpoint, and the motion is no longer ours.
+    return (reading, { elapsedMs }, call) => this.memory.setpoint && keeper.see(reading, elapsedMs, call);
   }
 
   #restsAt({ position }: Setpoint, { moving, count }: Reading): boolean {

@@ -1,4 +1,4 @@
-import type { Braking } from "../../axis/drive";
+import type { Reach } from "../../axis/drive";
 import type { Call } from "../../common/call";
 import { MotionError } from "../../common/errors";
 import type { Parameter } from "../../common/parameter";
@@ -16,9 +16,12 @@ export function edgeActionsIn(held: Held): number[] {
   );
 }
 
-/** How long a change of speed takes with the parameter `acc` or `dec`. */
-export function rampMs(change: number, rate: Held[string] | undefined): number {
-  return rate ? (1000 * Math.abs(change)) / Number(rate) : 0;
+/** A rate of 0 means no ramp. */
+function reach(from: number, speed: number, seconds: number, { acc, dec }: Held): number {
+  const rampS = acc && from < speed ? Math.min(seconds, (speed - from) / Number(acc)) : 0;
+  const top = rampS > 0 ? from + rampS * Number(acc) : speed;
+  const braking = dec ? Math.max(from, top) ** 2 / (2 * Number(dec)) : 0;
+  return ((from + top) / 2) * rampS + top * (seconds - rampS) + braking;
 }
 
 /** The parameters of one VSMD drive. They come all at once, which is slow, so they are read only when needed. */
@@ -52,10 +55,10 @@ export class VsmdConfig implements ParameterStore<Parameter> {
   }
 
   /** A new target would undo what an edge action has just done, such as a stop at a sensor. */
-  async readBraking(call: Call): Promise<Braking | undefined> {
+  async readReach(call: Call): Promise<Reach | undefined> {
     const held = await this.get(call);
     if (edgeActionsIn(held).length > 0) return undefined;
-    return (speed) => (speed * rampMs(speed, (this.known ?? held).dec)) / 2000;
+    return (from, speed, seconds) => reach(from, speed, seconds, this.known ?? held);
   }
 
   async read(_: readonly Parameter[], call: Call): Promise<Held> {

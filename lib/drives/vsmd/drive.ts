@@ -1,6 +1,6 @@
 import type {
   ActionResult,
-  Braking,
+  Reach,
   Drive,
   DriveEvents,
   HaltKind,
@@ -90,8 +90,8 @@ export class VsmdDrive extends VsmdSender implements Drive {
     return this.#motions.prepare(vendorMotion(COMMANDS, motion), reading, call);
   }
 
-  readBraking(call: Call): Promise<Braking | undefined> {
-    return this.config.readBraking(call);
+  readReach(call: Call): Promise<Reach | undefined> {
+    return this.config.readReach(call);
   }
 
   /** Takes note of a motion that is about to be sent. */

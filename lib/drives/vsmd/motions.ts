@@ -6,7 +6,7 @@ import type { Instruction } from "../../protocols/vsmd/request";
 import { isSet } from "../../protocols/vsmd/status";
 import type { VsmdMotion } from "./capabilities";
 import { directionOf, homingCheck, limitAhead, moveCheck, parkingOf, shakingCheck } from "./completion";
-import type { VsmdConfig } from "./config";
+import { edgeActionsIn, type VsmdConfig } from "./config";
 import { endOf, motionInstructions, sequenceOf, speedOf, START_HOMING, type Suspected } from "./instructions";
 import type { VsmdLine } from "./line";
 import { directionCheck, SpeedCheck } from "./speed-check";
@@ -46,16 +46,20 @@ export class VsmdMotions {
     }
     const limit = config.known && limitAhead(directionOf(motion, reading), reading, config.known);
     if (limit) throw limit;
+    const couldUndoEdge =
+      motion.kind === "moveTo" &&
+      motion.isProvisional === true &&
+      edgeActionsIn(config.known ?? {}).length > 0;
     return {
       zeroesOnTheWay: motion.kind === "home" && config.known?.zmd !== 1,
-      needsRest: sequence !== undefined || drive.sequences !== "none",
+      needsRest: sequence !== undefined || drive.sequences !== "none" || couldUndoEdge,
       start: async (from, startCall) => {
         if (sequence) await config.speed.restore(startCall);
         // A sequence that pauses passes for being at rest.
         if (drive.sequences !== "none" && drive.sequences !== "any")
           await this.#order(endOf(drive.sequences), startCall);
         drive.expect(motion, speed);
-        this.#speedCheck.expect(speed, from);
+        this.#speedCheck.expect(speed);
         if (motion.kind === "home") return this.#home(startCall);
         const replies: StatusReply[] = [];
         for (const instruction of instructions) replies.push(await this.#order(instruction, startCall));
@@ -95,7 +99,7 @@ export class VsmdMotions {
     return {
       arrived: move?.arrived,
       supervise: (reading, seen, call) => {
-        checkDirection?.(reading, seen.elapsedMs);
+        checkDirection?.(reading, seen.askedAt);
         this.#speedCheck.see(reading, seen.askedAt);
         return move?.supervise?.(reading, seen, call);
       },

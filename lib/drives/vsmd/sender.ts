@@ -98,7 +98,7 @@ export abstract class VsmdSender implements Sender {
     this.checkRaw?.(text);
     const setsCount = /^org\b/i.test(text);
     if (usesOwnSpeed(text)) await this.tidyUp(call);
-    if (mayMove(text) || text.startsWith("stp"))
+    if (mayMove(text) ? !text.startsWith("cfg ") : text.startsWith("stp"))
       for (const drive of [this, ...this.reached()]) drive.sequences = "any";
     for (const drive of this.reached()) {
       if (/^cfg\b.*\bspd=/.test(text)) drive.config.speed.disown();

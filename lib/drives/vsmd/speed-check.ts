@@ -2,7 +2,7 @@ import type { DriveEvents, Reading } from "../../axis/drive";
 import { MotionError } from "../../common/errors";
 import { now } from "../../common/time";
 import type { Held } from "../parameters";
-import { edgeActionsIn, rampMs } from "./config";
+import { edgeActionsIn } from "./config";
 
 /** The drive may go on as before for a moment after it has taken a motion. */
 const LAG_MS = 200;
@@ -17,50 +17,55 @@ const CAUSE =
 
 /** It is not known that all firmware obeys the speed in a motion's line, so the status is held against that. */
 export class SpeedCheck {
-  /** Without sign. Missing when there is nothing to check. */
-  #asked: number | undefined;
-  #steady: { readonly speed: number | null; readonly since: number } | undefined;
+  /** Without sign. */
+  #asked: { readonly speed: number; readonly since: number } | undefined;
+  #seen: { readonly speed: number; readonly since: number } | undefined;
   #hasWarned = false;
 
   constructor(private readonly events: DriveEvents) {}
 
   /** The moves of a jog count as one. */
-  expect(speed: number | null, { moving }: Reading): void {
-    const asked = speed === null ? undefined : Math.abs(speed);
-    if (!moving || asked !== this.#asked) this.#steady = undefined;
-    this.#asked = asked;
+  expect(signed: number | null): void {
+    const speed = signed === null ? undefined : Math.abs(signed);
+    if (speed === this.#asked?.speed) return;
+    this.#asked = speed === undefined ? undefined : { speed, since: now() };
+    this.#seen = undefined;
   }
 
-  see({ speed }: Reading, askedAt: number): void {
-    const asked = this.#asked;
-    if (speed !== this.#steady?.speed) this.#steady = { speed, since: now() };
-    if (!speed || asked === undefined || askedAt - this.#steady.since < STEADY_MS) return;
-    this.#asked = undefined;
-    if (this.#hasWarned || Math.abs(Math.abs(speed) - asked) <= TOLERANCE * asked + 1) return;
-    this.#hasWarned = true;
-    this.events.warn(`The drive moves at ${Math.abs(speed)} steps/s, not at ${asked}. ${CAUSE}`);
+  see(reading: Reading, askedAt: number): void {
+    const [asked, before, speed] = [this.#asked, this.#seen, Math.abs(reading.speed ?? 0)];
+    if (!asked || this.#hasWarned || askedAt - asked.since < LAG_MS) return;
+    if (speed !== before?.speed) this.#seen = { speed, since: now() };
+    if (!before || speed === 0 || Math.abs(speed - asked.speed) <= TOLERANCE * asked.speed + 1) return;
+    const isSteady = speed === before.speed && askedAt - before.since >= STEADY_MS;
+    this.#hasWarned = isSteady || speed > Math.max(asked.speed, before.speed);
+    if (this.#hasWarned)
+      this.events.warn(`The drive moves at ${speed} steps/s, not at ${asked.speed}. ${CAUSE}`);
   }
 }
 
-/** Gives the function that throws when a run goes the wrong way, once it has had time to turn round. */
+/** Gives the function that throws when a run goes the wrong way, and is not braking to turn round. */
 export function directionCheck(
   speed: number,
   from: Reading,
   config: Held,
-): (reading: Reading, elapsedMs: number) => void {
-  const isWrong = (value: number | null): boolean => (value ?? 0) * speed < 0;
-  const turnMs = isWrong(from.speed) ? rampMs(from.speed ?? 0, config.dec) + LAG_MS : 0;
+): (reading: Reading, askedAt: number) => void {
   const mayBeTurned = edgeActionsIn(config).some((action) => action >= FIRST_STARTING_ACTION);
+  const startedAt = now();
   let last: Reading | undefined;
+  let brakedAt = from.moving ? startedAt : -Infinity;
   let isOver = false;
-  return (reading, elapsedMs) => {
+  return (reading, askedAt) => {
+    const before = last;
+    last = reading;
     isOver ||=
       mayBeTurned && Object.keys(from.inputs).some((name) => from.inputs[name] !== reading.inputs[name]);
-    if (isOver || elapsedMs < turnMs) return;
-    const steps = last ? ((reading.count ?? 0) - (last.count ?? 0)) | 0 : 0;
-    if (isWrong(steps) && isWrong(reading.speed))
+    if (isOver || !before) return;
+    const isBraking = Math.abs(reading.speed ?? 0) < Math.abs(before.speed ?? 0);
+    const way = speed * (((reading.count ?? 0) - (before.count ?? 0)) | 0);
+    if (isBraking) brakedAt = now();
+    isOver = way > 0 && !isBraking && askedAt - startedAt > LAG_MS;
+    if (way < 0 && speed * (reading.speed ?? 0) < 0 && askedAt - brakedAt > STEADY_MS)
       throw new MotionError("DRIVE_FAULT", `The drive runs the wrong way, so it was stopped. ${CAUSE}`);
-    isOver = steps * speed > 0 && elapsedMs > turnMs + LAG_MS + rampMs(from.speed ?? 0, config.dec);
-    last = reading;
   };
 }

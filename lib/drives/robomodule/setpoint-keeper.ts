@@ -9,17 +9,17 @@ const SPAN_MS = 300;
 const TOLERANCE = 0.07;
 const RESENDS = 2;
 
-interface Run {
+export interface Kept {
   /** In counts per second, as the drive was told. */
   readonly speed: number;
-  /** Whether it goes as a move to a far place. */
-  readonly hasTarget: boolean;
+  /** What the setpoint's position is: where a move ends, a far place that stands for a run, or unused. */
+  readonly target: "end" | "far" | "none";
   readonly send: (setpoint: Setpoint, call: Call) => Promise<void>;
   readonly warn: (message: string) => void;
 }
 
-/** Keeps a run going. No data frame is acknowledged, so only the speed shows that one has come. */
-export class RunKeeper {
+/** Sees to it that the drive does what it was told. No data frame is acknowledged, so only the speed shows that one has come. */
+export class SetpointKeeper {
   #spanStart: { readonly count: number; readonly elapsedMs: number } | undefined;
   #rampEndsMs = RAMP_MS;
   #resends = 0;
@@ -27,27 +27,32 @@ export class RunKeeper {
 
   constructor(
     private setpoint: Setpoint,
-    private readonly run: Run,
+    private readonly kept: Kept,
   ) {}
 
   async see({ count }: Reading, elapsedMs: number, call: Call): Promise<void> {
-    if (count === null) return;
-    const { speed, hasTarget, send } = this.run;
-    const position = farAhead(speed, count);
-    // A frame that is lost now is made up for by the next, long before the drive gets there.
-    const isDue = hasTarget && Math.abs(position - this.setpoint.position) > RUN_COUNTS / 4;
-    const isLast =
-      hasTarget && position !== this.setpoint.position && Math.abs(position - count) < RUN_COUNTS;
-    if (isDue || isLast) this.setpoint = { ...this.setpoint, position };
-    if (isDue || isLast || this.#seemsLost(count, elapsedMs)) await send(this.setpoint, call);
+    if (count !== null && (this.#movesOn(count) || this.#seemsLost(count, elapsedMs)))
+      await this.kept.send(this.setpoint, call);
+  }
+
+  /** Keeps the far place far. A frame that is lost now is made up for by the next, long before the drive gets there. */
+  #movesOn(count: number): boolean {
+    const position = farAhead(this.kept.speed, count);
+    const gain = Math.abs(position - this.setpoint.position);
+    const isLast = Math.abs(position - count) < RUN_COUNTS;
+    if (this.kept.target !== "far" || gain <= (isLast ? 0 : RUN_COUNTS / 4)) return false;
+    this.setpoint = { ...this.setpoint, position };
+    return true;
   }
 
   #seemsLost(count: number, elapsedMs: number): boolean {
+    const { speed, target, warn } = this.kept;
     if (this.#isJudged || elapsedMs < this.#rampEndsMs) return false;
     const start = (this.#spanStart ??= { count, elapsedMs });
-    const expected = (Math.abs(this.run.speed) * (elapsedMs - start.elapsedMs)) / 1000;
+    const way = target === "end" ? this.setpoint.position - start.count : speed * Infinity;
+    const expected = Math.min(Math.abs(way), (Math.abs(speed) * (elapsedMs - start.elapsedMs)) / 1000);
     if (elapsedMs - start.elapsedMs < SPAN_MS || expected < 5) return false;
-    const covered = Math.sign(this.run.speed) * ((count - start.count) | 0);
+    const covered = Math.sign(way) * ((count - start.count) | 0);
     this.#spanStart = undefined;
     this.#rampEndsMs = elapsedMs + RAMP_MS;
     this.#isJudged = Math.abs(covered - expected) <= TOLERANCE * expected + 2;
@@ -55,8 +60,8 @@ export class RunKeeper {
     // It may be slow for its load, or be meant to pull against one.
     this.#isJudged = true;
     if (covered <= 1)
-      this.run.warn(
-        "The motor does not follow its run. Check the bus, its load, and the node's limit for PWM or current.",
+      warn(
+        "The motor does not follow its motion. Check the bus, its load, and the node's limit for PWM or current.",
       );
     return false;
   }
