@@ -153,6 +153,7 @@ class Model {
     const node = random.pick(
       machine.nodes.filter(({ type, bus }) => (kind === "device" ? bus : type === kind)),
     );
+    if (node.bus && random.chance(0.5)) this.traffic.send(toAxis(node.id, "moveBy", { distance: 300 }));
     this.journal.note("deploy", node.id);
     return machine.redeploy(node.id, "min" in node && random.chance(0.3) ? { invert: !node.invert } : {});
   }
