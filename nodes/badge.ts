@@ -1,9 +1,20 @@
 import type { AxisSettings } from "../lib/axis/settings";
 import type { State, Status } from "../lib/axis/feedback/status";
 import { clamp } from "../lib/common/numbers";
+import type { MachineStatus } from "../lib/machine/machine";
 import type { Badge, Red } from "./red";
 
-type Condition = State | "connecting" | "invalid" | "broadcast" | "running" | "aborted";
+type Condition =
+  | State
+  | MachineStatus["state"]
+  | "on"
+  | "off"
+  | "unknown"
+  | "connecting"
+  | "invalid"
+  | "broadcast"
+  | "running"
+  | "aborted";
 
 const LOOKS: Readonly<Record<Condition, Omit<Badge, "text">>> = {
   connecting: { fill: "yellow", shape: "ring" },
@@ -16,6 +27,12 @@ const LOOKS: Readonly<Record<Condition, Omit<Badge, "text">>> = {
   idle: { fill: "green", shape: "dot" },
   moving: { fill: "blue", shape: "dot" },
   homing: { fill: "blue", shape: "ring" },
+  paused: { fill: "yellow", shape: "dot" },
+  ready: { fill: "green", shape: "dot" },
+  locked: { fill: "red", shape: "dot" },
+  on: { fill: "green", shape: "dot" },
+  off: { fill: "grey", shape: "ring" },
+  unknown: { fill: "yellow", shape: "ring" },
   fault: { fill: "red", shape: "dot" },
 };
 
@@ -45,6 +62,14 @@ export function statusBadge(
     .toFixed(clamp(Math.ceil(Math.log10(stepsPerUnit)), 0, 4))
     .replace(/^-(?=[0.]+$)/, "");
   return { ...badge, text: `${shown} ${unit}${wordFor(red, "separator")}${condition}` };
+}
+
+/** Such as "locked: door", or "ready, 50%". */
+export function machineBadge(red: Red, { state, causes, override }: MachineStatus): Badge {
+  const badge = plainBadge(red, state);
+  const separator = wordFor(red, "separator");
+  const why = causes.length > 0 ? `: ${causes.map(({ name }) => name).join(separator)}` : "";
+  return { ...badge, text: `${badge.text}${why}${override === 100 ? "" : `${separator}${override}%`}` };
 }
 
 /** Adds how many commands wait. An axis that rests while they do must not look as if all were well. */

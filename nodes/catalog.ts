@@ -1,4 +1,5 @@
 import { commandsOf } from "../lib/axis/commands/table";
+import { MACHINE_COMMANDS } from "../lib/machine/control";
 import { CAN_BUS } from "./buses/can";
 import type { BusDescription } from "./buses/port";
 import { SERIAL_BUS } from "./buses/serial";
@@ -7,12 +8,29 @@ import { HANSTAR_NODE } from "./devices/hanstar";
 import { MODBUS_STEPPER_NODE } from "./devices/modbus-stepper";
 import { ROBOMODULE_NODE } from "./devices/robomodule";
 import { VSMD_NODE } from "./devices/vsmd";
+import {
+  CONTROL_FIELDS,
+  CONTROL_TYPE,
+  INPUT_FIELDS,
+  INPUT_TYPE,
+  MACHINE_FIELDS,
+  MACHINE_TYPE,
+} from "./machine/settings";
 
 export const BUSES: readonly BusDescription[] = [SERIAL_BUS, CAN_BUS];
 
 export const DEVICES: readonly DeviceType[] = [VSMD_NODE, MODBUS_STEPPER_NODE, HANSTAR_NODE, ROBOMODULE_NODE];
 
-/** Every command that any drive has. Another vendor's is `UNSUPPORTED`, and not unknown. */
+/** The nodes of a machine, for the editor. */
+export const MACHINE_NODES = [
+  { type: MACHINE_TYPE, fields: MACHINE_FIELDS, isConfig: true },
+  { type: CONTROL_TYPE, fields: CONTROL_FIELDS, isConfig: false },
+  { type: INPUT_TYPE, fields: INPUT_FIELDS, isConfig: false },
+];
+
+/** Every command that any drive or a machine has. That of another is `UNSUPPORTED`, and not unknown. */
 export const COMMAND_NAMES: readonly string[] = [
-  ...new Set(DEVICES.flatMap(({ capabilities }) => Object.keys(commandsOf(capabilities)))),
+  ...new Set(
+    [...DEVICES.map(({ capabilities }) => commandsOf(capabilities)), MACHINE_COMMANDS].flatMap(Object.keys),
+  ),
 ];

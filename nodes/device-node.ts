@@ -20,7 +20,7 @@ export function registerDevice(red: Red, registry: Registry, type: DeviceType): 
   red.nodes.registerType(type.type, function (config) {
     red.nodes.createNode(this, config);
     const user = new DeviceNode(red, registry, type, this, config);
-    const busId = typeof config.bus === "string" ? config.bus.trim() : "";
+    const busId = idIn(config.bus);
     user.join(red.nodes.getNode(busId) ?? undefined);
     registry.busUsers.set(user, busId);
     serveMessages(user, (message, sequence) => user.execute(message, sequence));
@@ -34,11 +34,17 @@ export function registerDevice(red: Red, registry: Registry, type: DeviceType): 
   });
 }
 
+function idIn(setting: unknown): string {
+  return typeof setting === "string" ? setting.trim() : "";
+}
+
 /** A device node has a new device each time that its bus is deployed. */
 class DeviceNode implements BusUser {
   readonly marks: Registry["marks"];
   name: string;
   readonly #commander: Commander;
+  /** Takes it off its machine's list of the axes that have not started. */
+  #endAbsence: (() => void) | undefined;
   /** Or why there is none. */
   #device = new MotionError("INVALID_CONFIG", "It has not started.") as Device | MotionError;
 
@@ -56,19 +62,25 @@ class DeviceNode implements BusUser {
 
   join(bus: Node | undefined): void {
     const { red, registry, node } = this;
+    const machineNode = red.nodes.getNode(idIn(this.config.machine)) ?? undefined;
+    this.#endAbsence?.();
     try {
-      const device = (this.#device = this.#open(bus));
+      const device = (this.#device = this.#open(bus, machineNode));
       this.name = device.name;
       registry.devices.set(node.id, device);
       node.status(plainBadge(red, device.target instanceof Axis ? "connecting" : "broadcast"));
     } catch (cause) {
       const error = (this.#device = toMotionError(cause));
-      registry.devices.set(node.id, new MotionError(error.code, `${this.name}: ${error.message}`));
+      const named = new MotionError(error.code, `${this.name}: ${error.message}`);
+      const absentees = machineNode && registry.machines.get(machineNode.id)?.absentees.add(named);
+      this.#endAbsence = () => absentees?.delete(named);
+      registry.devices.set(node.id, named);
       showInvalid(red, node, error);
     }
   }
 
   async leave(): Promise<void> {
+    this.#endAbsence?.();
     if (!(this.#device instanceof MotionError)) await this.#device.close();
   }
 
@@ -85,7 +97,7 @@ class DeviceNode implements BusUser {
     return { ...outcome, axis: name };
   }
 
-  #open(bus: Node | undefined): Device {
+  #open(bus: Node | undefined, machineNode: Node | undefined): Device {
     const { red, registry, node } = this;
     let state = plainBadge(red, "connecting");
     let backlog = 0;
@@ -99,6 +111,7 @@ class DeviceNode implements BusUser {
       registry,
       log: logOf(node),
       busNode: bus,
+      machineNode,
       onStatus(status, settings) {
         state = statusBadge(red, status, settings);
         show();

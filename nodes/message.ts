@@ -71,7 +71,11 @@ function valuesIn(payload: unknown, command: string, spec: CommandSpec | undefin
     return isMain ? { [main]: payload } : payload;
   }
   const isIgnored = !argument || (argument.optional && argument.type !== "boolean");
-  if ((spec?.role === "motion" || spec?.role === "power") && isIgnored && parseBoolean(payload) === false) {
+  if (
+    (spec?.role === "motion" || spec?.role === "power" || spec?.releases) &&
+    isIgnored &&
+    parseBoolean(payload) === false
+  ) {
     throw new MotionError(
       "INVALID_ARGUMENT",
       `The payload of ${command} is ${quote(payload)}, as from a button that is let go. Send true, or nothing.`,

@@ -3,6 +3,9 @@ import { BUSES, DEVICES } from "./catalog";
 import type { ToolsByBus } from "./commissioning/bus-tools";
 import { registerRoutes } from "./commissioning/routes";
 import { registerDevice } from "./device-node";
+import { registerControl } from "./machine/control-node";
+import { registerInput } from "./machine/input-node";
+import { registerMachine } from "./machine/machine-node";
 import { Registry } from "./registry";
 import type { Red } from "./red";
 import { registerStep } from "./step/node";
@@ -14,5 +17,8 @@ export = function motion(red: Red): void {
   for (const bus of BUSES) registerBus(red, registry, busTools, bus);
   for (const device of DEVICES) registerDevice(red, registry, device);
   registerStep(red, registry);
+  registerMachine(red, registry);
+  registerControl(red, registry);
+  registerInput(red, registry);
   registerRoutes(red, registry, busTools);
 };

@@ -26,6 +26,16 @@ export function serveMessages(outlet: Outlet, execute: Execute): void {
 }
 
 /** A node that cannot start still ends every message, with the reason. */
+export function startOrRefuse(red: Red, outlet: Outlet, start: () => void): void {
+  try {
+    start();
+  } catch (cause) {
+    const error = toMotionError(cause);
+    showInvalid(red, outlet.node, error);
+    serveMessages(outlet, () => Promise.reject(error));
+  }
+}
+
 export function showInvalid(red: Red, node: Node, error: MotionError): void {
   node.status(plainBadge(red, "invalid"));
   node.error(error.message);
@@ -55,14 +65,23 @@ async function endMessage(
     makeCopyable(result, node);
     send(reason ? [null, result] : [result, null]);
   } catch (error) {
-    const { code, message: text, cause } = toMotionError(error);
-    failure = new MotionError(code, `${outlet.name}: ${text}`, cause === undefined ? undefined : { cause });
+    failure = toMotionError(error);
   }
+  endWith(outlet, message, done, failure);
+}
+
+/** Tells Node-RED that a message has ended, with an error or without. Never throws. */
+export function endWith(outlet: Outlet, message: Message, done: Done, error: MotionError | undefined): void {
+  const { node, name } = outlet;
+  const cause = error?.cause;
+  const failure =
+    error &&
+    new MotionError(error.code, `${name}: ${error.message}`, cause === undefined ? undefined : { cause });
   try {
     if (failure) startAnew(outlet, message);
     done(failure);
-  } catch (error) {
-    node.error(`${failure?.message ?? "It was done."} Node-RED could not pass that on: ${messageOf(error)}`);
+  } catch (thrown) {
+    node.error(`${failure?.message ?? "It was done."} Node-RED could not pass that on: ${messageOf(thrown)}`);
   }
 }
 

@@ -46,6 +46,11 @@ export interface HttpResponse {
 
 export type Handler = (request: HttpRequest, response: HttpResponse, next: () => void) => void;
 
+export interface RuntimeEvent {
+  readonly id?: string;
+  readonly payload?: { readonly error?: string };
+}
+
 export interface Red {
   readonly nodes: {
     createNode(node: Node, config: Config): void;
@@ -62,6 +67,7 @@ export interface Red {
       callback: (error: Error | null | undefined, result: unknown) => void,
     ): void;
   };
+  readonly events: Record<"on" | "off", (name: string, listener: (event: RuntimeEvent) => void) => void>;
   readonly settings: { readonly userDir?: string };
   readonly auth: { needsPermission(permission: string): Handler };
   /** Looks a string up in the package's catalogue. */

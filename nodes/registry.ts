@@ -5,6 +5,7 @@ import type { BusOptions } from "../lib/bus/bus";
 import type { Values } from "../lib/common/arguments";
 import { MotionError } from "../lib/common/errors";
 import { BrokenLists } from "../lib/machine/broken-lists";
+import type { Machine } from "../lib/machine/machine";
 import { OperatorStops } from "../lib/machine/operator-stops";
 import type { BusType, Port } from "./buses/port";
 import { DriveNotes } from "./drive-notes";
@@ -23,6 +24,7 @@ export interface Device extends RetainedRule {
   /** The settings that only its type has. */
   readonly own: Values;
   readonly target: Commandable;
+  readonly machine: Machine | undefined;
   close(): Promise<void>;
 }
 
@@ -55,6 +57,9 @@ export class Registry {
   readonly lists = new BrokenLists();
   readonly stops = new OperatorStops();
   readonly marks = new SequenceMarks(this.stops);
+  /** By the id of their node, be that running or not. */
+  readonly machines = new Map<string, Machine>();
+  readonly #machinesByNode = new WeakMap<Node, Machine | MotionError>();
   readonly #ports = new WeakMap<Node, Port<BusType> | MotionError>();
   readonly #drives = new Map<string, DriveRecord>();
 
@@ -79,6 +84,20 @@ export class Registry {
     throw new MotionError(
       "INVALID_CONFIG",
       `Its bus is missing, disabled, or no ${type}. Open the node and choose one.`,
+    );
+  }
+
+  setMachine(node: Node, machine: Machine | MotionError): void {
+    this.#machinesByNode.set(node, machine);
+  }
+
+  /** Throws `INVALID_CONFIG` unless the node is a working machine. */
+  machineOf(node: Node | null | undefined): Machine {
+    const machine = node ? this.#machinesByNode.get(node) : undefined;
+    if (machine && !(machine instanceof MotionError)) return machine;
+    throw (
+      machine ??
+      new MotionError("INVALID_CONFIG", "Its machine is missing or disabled. Open the node and choose one.")
     );
   }
 

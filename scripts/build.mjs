@@ -16,10 +16,11 @@ execFileSync(process.execPath, [require.resolve("typescript/bin/tsc")], { stdio:
 
 const { commandsOf } = require("../dist/lib/axis/commands/table.js");
 const { STEP_TYPE } = require("../dist/nodes/step/source.js");
-const { BUSES, DEVICES } = require("../dist/nodes/catalog.js");
+const { BUSES, DEVICES, MACHINE_NODES } = require("../dist/nodes/catalog.js");
 const { VERSION } = require("../dist/nodes/settings/read.js");
 const types = [
   ...BUSES.map(({ type, fields }) => ({ type, fields, isConfig: true })),
+  ...MACHINE_NODES,
   ...DEVICES.map(({ type, fields, capabilities }) => {
     const commands = Object.entries(commandsOf(capabilities)).filter(
       ([name]) => !(name in capabilities.lacks),

@@ -12,9 +12,11 @@ export function formTemplate({ type, isConfig, fields }, strings) {
         : "";
     lastSection = section;
     const id = `${prefix}-${name}`;
-    return `${heading}<div class="form-row" data-setting="${name}">
-      <label for="${id}" ${i18n(`setting.${name}.label`)}></label>
-      <div class="motion-control">${control(id, name, field, strings.setting[name])}</div>
+    // A setting may have texts of its own in one type of node.
+    const key = strings.setting[type]?.[name] ? `${type}.${name}` : name;
+    return `${heading}<div class="form-row${field.type === "list" ? " motion-tall" : ""}" data-setting="${name}">
+      <label for="${id}" ${i18n(`setting.${key}.label`)}></label>
+      <div class="motion-control">${control(id, key, field, strings.setting[name])}</div>
       <div class="motion-problem"></div></div>`;
   });
   return `<script type="text/html" data-template-name="${type}"><div class="motion-form">\n${rows.join("\n")}\n</div></script>`;
@@ -24,6 +26,8 @@ function control(id, name, field, texts) {
   if (field.type === "boolean") {
     return `<label><input type="checkbox" id="${id}"><span ${i18n(`setting.${name}.tick`)}></span></label>`;
   }
+  // Not under its usual id, or Node-RED would save it as text.
+  if (field.type === "list") return `<div class="motion-list" id="${id}-list"></div>`;
   if (field.type === "choice") {
     const options = field.choices.map(
       (value) => `<option value="${value}" ${i18n(`setting.${name}.choice.${value}`)}></option>`,

@@ -1,5 +1,5 @@
 const assert = require("node:assert/strict");
-const { BUSES, DEVICES } = require("../dist/nodes/catalog");
+const { BUSES, DEVICES, MACHINE_NODES } = require("../dist/nodes/catalog");
 const { differences, readBackup } = require("../dist/nodes/commissioning/backup");
 const { RELEASES } = require("./support/frozen");
 const { useRig } = require("./support/rig");
@@ -8,7 +8,7 @@ describe("the frozen flows", () => {
   it("use every node type, setting and transport", () => {
     const nodes = RELEASES.flatMap((release) => release.json("flow.json"));
     const isUsed = (type, matches) => nodes.some((node) => node.type === type && matches(node));
-    const unused = [...BUSES, ...DEVICES].flatMap(({ type, fields }) =>
+    const unused = [...BUSES, ...DEVICES, ...MACHINE_NODES].flatMap(({ type, fields }) =>
       Object.keys(fields)
         .filter((name) => !isUsed(type, (node) => name in node))
         .map((name) => `${type} ${name}`),

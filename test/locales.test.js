@@ -2,7 +2,7 @@ const assert = require("node:assert/strict");
 const { readdirSync, readFileSync } = require("node:fs");
 const { join } = require("node:path");
 const { commandsOf } = require("../dist/lib/axis/commands/table");
-const { BUSES, DEVICES } = require("../dist/nodes/catalog");
+const { BUSES, DEVICES, MACHINE_NODES } = require("../dist/nodes/catalog");
 
 const LOCALES = join(__dirname, "../nodes/locales");
 const read = (...path) => readFileSync(join(LOCALES, ...path), "utf8");
@@ -19,12 +19,12 @@ function catalogueOf(language) {
 
 describe("the English catalogue", () => {
   it("has a text for every setting, choice, command and argument", () => {
-    const settings = [...BUSES, ...DEVICES].flatMap(({ fields }) => Object.entries(fields));
+    const settings = [...BUSES, ...DEVICES, ...MACHINE_NODES].flatMap(({ fields }) => Object.entries(fields));
     const commands = DEVICES.flatMap(({ capabilities }) => Object.entries(commandsOf(capabilities)));
     const needed = [
-      ...settings.flatMap(([name, { choices = [] }]) => [
+      ...settings.flatMap(([name, { type, choices }]) => [
         `setting.${name}.label`,
-        ...choices.map((choice) => `setting.${name}.choice.${choice}`),
+        ...(type === "choice" ? choices : []).map((choice) => `setting.${name}.choice.${choice}`),
       ]),
       ...commands.flatMap(([name, spec]) => [
         `command.${name}`,

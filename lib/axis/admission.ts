@@ -5,11 +5,13 @@ import type { Reference } from "./coordinates/reference";
 import type { Action, Drive, Reading, Sender } from "./drive";
 import type { Monitor } from "./feedback/monitor";
 import type { Executor } from "./motion/executor";
+import type { Feed } from "./motion/feed";
 import { driveFault, isBarred } from "./motion/follow";
 import { type AxisSettings, hasLimits } from "./settings";
+import type { Supervisor } from "./supervisor";
 
 /** What an operation asks of the axis. */
-export type Demands = Pick<Action, "needsRest" | "changesBraking">;
+export type Demands = Pick<Action, "needsRest" | "changesBraking" | "turnsOn">;
 
 interface GateOptions {
   readonly settings: AxisSettings;
@@ -17,6 +19,8 @@ interface GateOptions {
   readonly reference: Reference;
   readonly monitor: Monitor;
   readonly executor: Executor;
+  readonly feed: Feed;
+  readonly supervisor: Supervisor;
 }
 
 /**
@@ -25,6 +29,18 @@ interface GateOptions {
  */
 export class Gate {
   constructor(private readonly axis: GateOptions) {}
+
+  /** For any command as it arrives. One that a lock bars must not wait its turn, and find the lock gone. */
+  admitArrival(job: Job, { turnsOn = [] }: Demands = {}): void {
+    const { settings, supervisor, feed } = this.axis;
+    const outputs = job.turnsOn ? [job.output] : turnsOn;
+    checkFree(
+      job,
+      supervisor,
+      feed,
+      settings.offOnLock.some((output) => outputs.includes(output)),
+    );
+  }
 
   /** For a motion that the axis plans and follows itself. */
   admitMotion(job: Job, reading: Reading): void {
@@ -53,8 +69,9 @@ export class Gate {
 
   /** For any other command. If `needsRest` says so, the last reading should be a fresh one. */
   admitOperation(job: Job, demands: Demands): void {
-    const { monitor, executor } = this.axis;
-    this.#admit(job);
+    const { monitor, executor, feed } = this.axis;
+    this.#admit(job, demands);
+    if (job.mayMove && feed.isHeld) throw busyPaused(job);
     if (!this.needsRest(demands) || !(monitor.reading?.moving === true || executor.motion)) return;
     const message = `${job.command.name} would disturb a motion. Wait until the axis is at rest, or stop it.`;
     throw new MotionError("BUSY", message);
@@ -68,8 +85,9 @@ export class Gate {
   }
 
   /** What holds for every way in. */
-  #admit({ command }: Job): void {
-    checkSupported(command.name, this.axis.drive);
+  #admit(job: Job, demands?: Demands): void {
+    this.admitArrival(job, demands);
+    checkSupported(job.command.name, this.axis.drive);
   }
 
   #checkReference({ command: { name }, spec }: Job): void {
@@ -86,6 +104,21 @@ export class Gate {
     if (!isHomed && (settings.requireHomed || (moveToNeedsHome && takesPosition(spec))))
       refuse(`${name} needs a homed axis.`);
   }
+}
+
+/** The lock and the pause. A broadcast that is in a machine has them too, for the drives without nodes. */
+export function checkFree(job: Job, supervisor: Supervisor, feed: Feed, isGuardedOutput = false): void {
+  const refusal =
+    job.mayMove || job.spec.releases === true || isGuardedOutput ? supervisor.refusal : undefined;
+  if (refusal) throw refusal;
+  if (job.mayMove && feed.isHeld && !job.waitsInPause) throw busyPaused(job);
+}
+
+function busyPaused({ command }: Job): MotionError {
+  return new MotionError(
+    "BUSY",
+    `${command.name} cannot wait, and the axis is paused. Send resume, or raise an override of 0.`,
+  );
 }
 
 export function checkSupported(command: string, sender: Sender): void {

@@ -7,31 +7,37 @@ import { until } from "../common/time";
 import { Gate } from "./admission";
 import type { Commandable, Operation, Participant } from "./commandable";
 import { jobFor } from "./commands/accept";
-import { type AbortReason, type Job, type Origin } from "./commands/job";
+import { type AbortReason, type Job, nextOrder, type Origin, reasonFor } from "./commands/job";
 import { Operations } from "./commands/operations";
 import type { Request } from "./commands/parse";
 import { CommandQueue } from "./commands/queue";
-import { commandsOf } from "./commands/table";
+import { commandsOf, handle, type Handlers } from "./commands/table";
 import { Coordinates } from "./coordinates/coordinates";
 import type { CountLoss, Drive, DriveEvents, HaltKind, Reading } from "./drive";
 import { BacklogFeed } from "./feedback/backlog";
 import { FirstContact } from "./feedback/first-contact";
 import { InputWatch } from "./feedback/input-watch";
 import { Monitor } from "./feedback/monitor";
-import { type Knowledge, type Status, statusOf } from "./feedback/status";
+import { type Knowledge, type State, stateOf, type Status, statusOf } from "./feedback/status";
 import { StatusFeed } from "./feedback/status-feed";
 import type { AxisMemory } from "./memory";
 import { AxisParticipant } from "./motion/axis-participant";
 import { Executor } from "./motion/executor";
+import { Feed } from "./motion/feed";
 import type { Halt } from "./motion/stop-controller";
+import { Outputs } from "./outputs";
 import type { AxisSettings } from "./settings";
+import { reportEnd, type Supervisor } from "./supervisor";
 
 /** Node-RED gives a node 15 s to close. */
 const CLOSE_MS = 5000;
 
+const STILL_HELD = "The axis stays paused, because its machine is, or an override is 0.";
+
 export interface AxisOptions {
   readonly settings: AxisSettings;
   readonly memory: AxisMemory;
+  readonly supervisor: Supervisor;
   readonly log: Log;
   readonly connect: (events: DriveEvents) => Drive;
   readonly onStatus: (status: Status) => void;
@@ -49,15 +55,36 @@ export class Axis implements Commandable {
   readonly queue: CommandQueue;
   readonly executor: Executor;
   readonly gate: Gate;
+  readonly feed: Feed;
   readonly log: Log;
   readonly #memory: AxisMemory;
+  readonly #supervisor: Supervisor;
+  readonly #outputs: Outputs;
   readonly #inputs = new InputWatch();
   readonly #firstContact: FirstContact;
   readonly #operations: Operations;
-  readonly #feed: StatusFeed;
+  readonly #statusFeed: StatusFeed;
+  #wasHeld: boolean;
   #closing: Promise<void> | undefined;
 
-  constructor({ settings, memory, log, connect, onStatus, onBacklog }: AxisOptions) {
+  readonly #controls: Handlers<"feed", Job, void> = {
+    pause: (_, job) => {
+      this.#memory.isPaused = true;
+      this.syncFeed();
+      this.#finishAtRest(job);
+    },
+    resume: (_, job) => {
+      this.#endPause();
+      job.finish({ notice: this.feed.isHeld ? STILL_HELD : undefined });
+    },
+    override: ({ percent }, job) => {
+      this.#memory.overridePercent = percent;
+      this.syncFeed();
+      this.#finishAtRest(job);
+    },
+  };
+
+  constructor({ settings, memory, supervisor, log, connect, onStatus, onBacklog }: AxisOptions) {
     const { reference, isStopPending } = memory;
     const { pollMs } = settings;
     const drive = connect({
@@ -75,22 +102,30 @@ export class Axis implements Commandable {
     const onChange = (): void => this.#onChange();
     const monitor = new Monitor(drive, memory, pollMs, listener, log);
     const coordinates = new Coordinates(settings, drive, reference);
+    const feed = new Feed(memory, supervisor, drive);
+    const outputs = new Outputs(drive, monitor, memory.outputsPendingOff, log);
     const backlog = new BacklogFeed(() => queue.backlog, onBacklog);
     const queue: CommandQueue = new CommandQueue(
       () => executor.isAtRest,
-      () => backlog.update(),
+      () => feed.isHeld,
+      () => {
+        backlog.update();
+        executor.wake();
+      },
     );
     const executor: Executor = new Executor({
       drive,
       monitor,
       coordinates,
+      feed,
       queue,
       pollMs,
       isStopPending,
       log,
       onChange,
+      onFailure: (error) => reportEnd(supervisor, settings.name, error),
     });
-    const gate = new Gate({ settings, drive, reference, monitor, executor });
+    const gate = new Gate({ settings, drive, reference, monitor, executor, feed, supervisor });
 
     this.settings = settings;
     this.commands = commandsOf(drive.capabilities);
@@ -100,9 +135,14 @@ export class Axis implements Commandable {
     this.queue = queue;
     this.executor = executor;
     this.gate = gate;
+    this.feed = feed;
     this.#memory = memory;
+    this.#supervisor = supervisor;
+    this.#outputs = outputs;
+    this.#wasHeld = feed.isHeld;
+    this.#inputs.hold(feed.isHeld);
     this.log = log;
-    this.#firstContact = new FirstContact(log);
+    this.#firstContact = new FirstContact(() => this.#onFoundMoving());
     this.#operations = new Operations({
       drive,
       coordinates,
@@ -111,9 +151,11 @@ export class Axis implements Commandable {
       queue,
       gate,
       executor,
+      feed,
+      outputs,
       onChange,
     });
-    this.#feed = new StatusFeed(
+    this.#statusFeed = new StatusFeed(
       () => this.#knowledge,
       pollMs,
       () => onStatus(this.status),
@@ -131,7 +173,15 @@ export class Axis implements Commandable {
   }
 
   get operatorStopAt(): number {
-    return this.#memory.operatorStopAt;
+    return Math.max(this.#memory.operatorStopAt, this.#supervisor.operatorStopAt);
+  }
+
+  get state(): State {
+    return stateOf(this.#knowledge);
+  }
+
+  get mayBeMoving(): boolean {
+    return (this.executor.needsLastStop && !this.executor.isPaused) || this.monitor.reading?.moving === true;
   }
 
   get isClosing(): boolean {
@@ -141,12 +191,14 @@ export class Axis implements Commandable {
   get #knowledge(): Knowledge {
     const { reading, time } = this.monitor;
     const { isHomed, offset } = this.#memory.reference;
-    return { reading, time, activity: this.executor.activity, homed: isHomed, offset };
+    const { activity, isPaused } = this.executor;
+    return { reading, time, activity, isPaused: isPaused || this.feed.isHeld, homed: isHomed, offset };
   }
 
   accept(request: Request, origin: Origin): Job {
     const job = jobFor(request, origin, this.commands, this.drive.capabilities, () => this.status);
     if (this.#closing) job.abort("closed");
+    if (job.role === "motion") job.onEnd(() => reportEnd(this.#supervisor, this.name, job.error));
     return job;
   }
 
@@ -154,6 +206,7 @@ export class Axis implements Commandable {
     const { halt: kind = "stop", origin } = job;
     const lack = kind === "disable" ? this.drive.capabilities.lacks.disable : undefined;
     const halt = kind === "release" ? this.#releaseJog() : this.halt(kind, origin.order);
+    if (kind !== "release") this.endPauseAndPulses(reasonFor(kind));
     (halt?.rested ?? Promise.resolve()).then(
       () => (lack === undefined ? job.finish() : job.fail(unsupported("disable", lack))),
       (error: unknown) => (error === CANCELLED ? job.abort("closed") : job.fail(error)),
@@ -161,11 +214,53 @@ export class Axis implements Commandable {
   }
 
   /** The same for a stop that no message of its own waits for. A drive that cannot disable still stops. */
-  halt(kind: HaltKind, order: number): Halt {
-    const reason = kind === "disable" ? "disabled" : "stopped";
+  halt(kind: HaltKind, order: number, reason = reasonFor(kind)): Halt {
     const halt = this.executor.stop(kind in this.drive.capabilities.lacks ? "stop" : kind, reason, order);
     this.#inputs.abort(reason);
     return halt;
+  }
+
+  /** What a stop command does besides stopping the motor. */
+  endPauseAndPulses(reason: AbortReason): void {
+    this.#outputs.abortPulses(reason);
+    this.#endPause();
+  }
+
+  control(job: Job): void {
+    try {
+      this.gate.admitArrival(job);
+      handle(this.#controls, job.command, job);
+    } catch (error) {
+      job.fail(error);
+    }
+  }
+
+  lock(kind: HaltKind, reason: AbortReason, order: number): void {
+    if (this.#closing) return;
+    this.halt(kind, order, reason);
+    this.queue.interrupt(reason);
+    this.#endPause();
+  }
+
+  secure(reason: AbortReason): void {
+    this.#outputs.abortPulses(reason);
+    this.#outputs.turnOff(this.settings.offOnLock);
+  }
+
+  syncFeed(): void {
+    const { executor, feed, queue } = this;
+    const { partners } = executor.motion ?? {};
+    if (this.#closing) return;
+    if (feed.isHeld !== this.#wasHeld) {
+      this.#wasHeld = feed.isHeld;
+      executor.syncHold();
+      partners?.syncHold?.();
+      queue.syncHold();
+      this.#inputs.hold(feed.isHeld);
+    }
+    // A motion under way takes a new override with its next reading.
+    if (executor.state === "running") this.monitor.wake();
+    this.#onChange();
   }
 
   participate(job: Job): Participant {
@@ -184,8 +279,9 @@ export class Axis implements Commandable {
   withdraw(owner: object, reason: AbortReason): void {
     const isOwn = (job: Job | undefined): boolean => job?.origin.owner === owner;
     if (isOwn(this.executor.motion?.job)) this.executor.end(reason);
-    this.queue.abort(reason, (job) => isOwn(job) && (job.mayMove || job.role === "wait"));
+    this.queue.abort(reason, (job) => isOwn(job) && (job.mayMove || job.role === "wait" || job.waitsInPause));
     this.#inputs.abort(reason, isOwn);
+    this.#outputs.abortPulses(reason, isOwn);
   }
 
   untie(owner: object): void {
@@ -195,6 +291,7 @@ export class Axis implements Commandable {
 
   haltAtExit(): void {
     if (this.executor.needsLastStop) this.drive.haltAtExit();
+    this.#outputs.turnOffAtExit();
   }
 
   /** Stops the motion that it started, and leaves the bus. */
@@ -215,6 +312,28 @@ export class Axis implements Commandable {
     return halt;
   }
 
+  #endPause(): void {
+    this.#memory.isPaused = false;
+    this.syncFeed();
+  }
+
+  /** For a command that may have held the axis. */
+  #finishAtRest(job: Job): void {
+    (this.feed.isHeld ? this.executor.awaitStop(job.call) : Promise.resolve()).then(
+      () => (this.queue.wasStoppedAfter(job.origin.order) ? job.abort("stopped") : job.finish()),
+      (error: unknown) => (error === CANCELLED ? job.abort("closed") : job.fail(error)),
+    );
+  }
+
+  #onFoundMoving(): void {
+    const isBarred = this.#supervisor.isLocked || this.feed.isHeld;
+    const cure = isBarred ? "It is stopped, because the axis is locked or paused." : "Send stop to end that.";
+    this.log.warn(
+      `The motor is moving, and this node has not started it: it may have run on since Node-RED last ended. ${cure}`,
+    );
+    if (isBarred) this.halt("stop", nextOrder());
+  }
+
   #loseCount(cause: string, loss: CountLoss): void {
     this.#memory.reference.loseCount(cause, loss);
     const message = `${cause} The position is lost. Check the drive and its supply, then home the axis again.`;
@@ -222,7 +341,11 @@ export class Axis implements Commandable {
   }
 
   #onChange(): void {
-    if (this.monitor.reading ?? this.monitor.error) this.#feed.update();
+    const { reading, error } = this.monitor;
+    if (reading ?? error) {
+      this.#statusFeed.update();
+      this.#supervisor.onNews(this.name, reading?.inputs ?? {});
+    }
     this.queue.advance();
   }
 
@@ -230,23 +353,29 @@ export class Axis implements Commandable {
     if (this.executor.state !== "idle" || this.executor.isResponsible) this.#firstContact.end();
     this.#firstContact.see(reading, this.drive.toleranceSteps);
     this.#inputs.see(reading);
-    if (!this.#closing) this.executor.see(reading);
+    const hasNewFault = reading.faults.some((fault) => !this.#memory.faults.includes(fault));
+    this.#memory.faults = reading.faults;
+    if (!this.#closing) this.executor.see(reading, hasNewFault);
+    if (hasNewFault) this.#supervisor.onFault(this.name);
+    this.#outputs.flush();
     this.#onChange();
   }
 
   #onOffline(error: MotionError): void {
     this.executor.fail(error);
     this.#inputs.fail(error);
+    this.#outputs.failPulses(error);
     this.#onChange();
   }
 
   async #close(): Promise<void> {
     const { executor, monitor } = this;
-    this.#feed.close();
+    this.#statusFeed.close();
     monitor.close();
     const halt = executor.shutDown();
     this.queue.abortAll("closed", () => true);
     this.#inputs.abort("closed");
+    this.#outputs.abortPulses("closed");
 
     const deadline = new AbortController();
     const timer = new Deadline();
@@ -255,6 +384,8 @@ export class Axis implements Commandable {
     const reading = await until(halt?.rested ?? Promise.resolve(monitor.reading), signal).catch(() => {
       this.log.warn("The drive has not confirmed its last stop. Make sure that the motor is at rest.");
     });
+    if (!(await until(this.#outputs.settle(), signal).catch(() => false)))
+      this.log.warn("The drive has not confirmed that its outputs are off. Make sure that they are.");
     if (reading && !reading.moving) {
       await this.drive.tidyUp?.({ priority: "command", signal }).catch(() => {
         this.log.warn(

@@ -4,9 +4,10 @@ import type { Request } from "./commands/parse";
 import type { CommandQueue } from "./commands/queue";
 import type { Partners } from "./motion/active-motion";
 import type { JogHold } from "./motion/jog-hold";
+import type { Supervised } from "./supervisor";
 
 /** What takes commands: one axis, or all those behind a broadcast address. A `Commander` sends them. */
-export interface Commandable {
+export interface Commandable extends Supervised {
   readonly name: string;
   readonly commands: CommandTable;
   readonly queue: CommandQueue;
@@ -16,6 +17,8 @@ export interface Commandable {
   accept(request: Request, origin: Origin): Job;
   /** Carries out a job that ends motion. */
   stop(job: Job): void;
+  /** Carries out a pause, a resume or an override. */
+  control(job: Job): void;
   /** Its part in a motion. */
   participate(job: Job): Participant;
   /** Its part in any other job. Throws what is wrong with the command itself. */
@@ -57,6 +60,8 @@ export interface Participant {
   readonly isStopping: boolean;
   /** False while a stop, or news since `read`, calls for another turn. */
   readonly isReady: boolean;
+  /** Whether its axis is held while it does this motion. */
+  readonly isHeld: boolean;
   /** Whether the drive takes the prepared motion only after a stop. */
   readonly needsRest: boolean;
   /** Throws what is wrong wherever the axis stands. */
@@ -71,6 +76,8 @@ export interface Participant {
   admit(): void;
   /** Replaces the active motion. */
   takeOver(partners: Partners): void;
+  /** Another axis of the motion has been held or let go. */
+  syncHold(): void;
   comeToRest(): Promise<void>;
   /** Resolves when the drive has taken it. */
   start(): Promise<void>;

@@ -47,6 +47,8 @@ export type MotionOf<Kind extends Motion["kind"]> = Extract<Motion, { kind: Kind
 export interface PreparedMotion {
   /** The drive cannot take it while it moves, so the axis is stopped first. */
   readonly needsRest?: boolean;
+  /** Sent again after a pause, it would not end where it would have. */
+  readonly cannotResume?: boolean;
   /** A homing that gives the drive its new zero before it ends. */
   readonly zeroesOnTheWay?: boolean;
   /** Resolves when the drive has taken it. `from` is the latest reading. */
@@ -75,6 +77,8 @@ export interface CompletionCheck {
   readonly investigate?: (reading: Reading, call: Call) => Promise<MotionError | undefined>;
   /** Is shown each reading first. It may send what keeps the motion going, and throws if that goes wrong. */
   readonly supervise?: (reading: Reading, seen: MotionProgress, call: Call) => Promise<void> | void;
+  /** For a drive that can change the speed of this motion on the way. In steps per second, without sign. */
+  readonly changeSpeed?: (speed: number, call: Call) => Promise<void>;
   /** Runs after it has arrived. Where the drive has to move once more, it starts that, and gives its check. */
   readonly finish?: (reading: Reading, call: Call) => Promise<CompletionCheck | undefined>;
   /** How long it may rest on its way. */
@@ -91,6 +95,8 @@ export interface Action {
   readonly changesBraking?: boolean;
   /** Whether it may start a motion that the axis knows nothing of. */
   readonly mayMove?: boolean;
+  /** The outputs that a raw command may turn on. */
+  readonly turnsOn?: readonly string[];
   run(call: Call): Promise<ActionResult>;
 }
 
@@ -160,6 +166,10 @@ export interface Drive extends Sender {
   identify?(call: Call): Promise<Identity>;
   /** Checks a motion. It may read, but changes nothing: the motion under way goes on if it throws. */
   prepare(motion: Motion, reading: Reading, call: Call): Promise<PreparedMotion> | PreparedMotion;
+  /** That of a move that names none, in steps per second. Only for a drive that has one. */
+  readOwnSpeed?(call: Call): Promise<number>;
+  /** As `haltAtExit`, for a drive with outputs. */
+  turnOffAtExit?(output: string): void;
   /** Only for a drive that takes a new target on the way. Undefined if that is not safe as it is set up. */
   readReach?(call: Call): Promise<Reach | undefined>;
   /** The drive has been away, so nothing that is remembered about its registers holds. */

@@ -10,6 +10,10 @@ export interface AxisSettings {
   readonly max: number | null;
   readonly requireHomed: boolean;
   readonly pollMs: number;
+  /** Its turn in the homing of its machine, or 0 for none. */
+  readonly homeOrder: number;
+  /** The outputs that a lock of its machine turns off. */
+  readonly offOnLock: readonly string[];
 }
 
 export function hasLimits({ min, max }: AxisSettings): boolean {

@@ -7,6 +7,9 @@ export type MotionState =
   | "running"
   /** It has arrived, but other axes of the same command have not. */
   | "waiting"
+  /** It brakes, and keeps its motion for later. */
+  | "pausing"
+  | "paused"
   /** It follows a motion that a broadcast or another master has started. */
   | "external"
   | "stopping"
@@ -25,6 +28,10 @@ export type MotionEvent =
   /** All that the motion waited for is at rest. */
   | "finished"
   | "externalMotion"
+  /** It is held, or another axis of the same command is. */
+  | "pause"
+  /** The hold has ended, and the leg is to be sent again. */
+  | "resume"
   /** A stop, a failure, or the end of a jog. */
   | "stop"
   /** The drive rests, or it has the stop and does not obey. */
@@ -37,9 +44,11 @@ const OPEN = { admitted: "starting", externalMotion: "external", stop: "stopping
 
 export const TRANSITIONS: Readonly<Record<MotionState, Partial<Record<MotionEvent, MotionState>>>> = {
   idle: OPEN,
-  starting: { ...OPEN, taken: "running" },
-  running: { ...OPEN, legEnded: "starting", arrived: "waiting" },
+  starting: { ...OPEN, taken: "running", pause: "pausing" },
+  running: { ...OPEN, legEnded: "starting", arrived: "waiting", pause: "pausing" },
   waiting: { ...OPEN, finished: "idle" },
+  pausing: { stop: "stopping", stopEnded: "paused" },
+  paused: { ...OPEN, resume: "starting" },
   external: { ...OPEN, finished: "idle" },
   stopping: { stop: "stopping", stopEnded: "idle", unreachable: "stopPending" },
   stopPending: { stop: "stopping", reachable: "stopping" },

@@ -28,12 +28,13 @@ export interface Argument<Value = unknown> {
 /**
  * What a command does, which decides the way that it takes through an axis:
  * - `motion` moves the axis, and `stop` ends that.
+ * - `feed` holds motion, lets it go on, or changes its pace. Like a stop, it waits for no turn.
  * - `power` energises or resets the drive.
  * - `read` only asks, and `wait` asks until it gets the answer that it waits for.
  * - `setting` writes what the drive does nothing about by itself.
  * - `action` is anything else.
  */
-export type Role = "motion" | "stop" | "power" | "read" | "wait" | "setting" | "action";
+export type Role = "motion" | "stop" | "feed" | "power" | "read" | "wait" | "setting" | "action";
 
 export interface CommandSpec {
   /** The argument that a bare payload stands for, when the topic names the command. */
@@ -47,6 +48,8 @@ export interface CommandSpec {
   readonly isHeld?: boolean;
   /** A motion that finds the reference, and so needs none. */
   readonly isHoming?: boolean;
+  /** Whether it lets motion happen again, although it is no motion. */
+  readonly releases?: boolean;
 }
 
 export type CommandTable = Readonly<Record<string, CommandSpec>>;

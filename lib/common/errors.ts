@@ -7,6 +7,7 @@ export type ErrorCode =
   | "NOT_ENABLED"
   | "NOT_HOMED"
   | "BUSY"
+  | "LOCKED"
   | "BUS_DOWN"
   | "NO_REPLY"
   | "REJECTED"

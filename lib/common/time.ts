@@ -81,7 +81,7 @@ export class Bell {
         end();
         reject(signal?.reason as Error);
       };
-      timer.start(ms, () => wake(false));
+      if (ms < Infinity) timer.start(ms, () => wake(false));
       this.#waits.add(wake);
       signal?.addEventListener("abort", abort);
     });

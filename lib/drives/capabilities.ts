@@ -1,5 +1,5 @@
 import type { Capabilities } from "../axis/drive";
-import { type CommandTable, data, optional } from "../common/arguments";
+import { type CommandTable, data, MAX_DELAY_MS, optional, positive } from "../common/arguments";
 import { isRecord } from "../common/names";
 
 /** The commands of every drive that has a parameter table. */
@@ -42,6 +42,12 @@ export function parseBytes(value: unknown): number[] | undefined {
 
 export const NO_ANSWER = "No drive answers a broadcast. Ask the node of one drive.";
 
+const NO_FEED =
+  "A broadcast cannot tell where its drives are. Send it to the node of each drive, or to their machine.";
+
+/** The argument of `setOutput` that makes it a pulse. */
+export const PULSE = { forMs: optional(positive({ unit: "ms", range: [0, MAX_DELAY_MS] })) };
+
 /** What is left of a drive's capabilities when they are broadcast. */
 export function broadcastOf(capabilities: Capabilities, lacks: Capabilities["lacks"] = {}): Capabilities {
   return {
@@ -50,6 +56,9 @@ export function broadcastOf(capabilities: Capabilities, lacks: Capabilities["lac
       status: NO_ANSWER,
       getParams: NO_ANSWER,
       waitForInput: NO_ANSWER,
+      pause: NO_FEED,
+      resume: NO_FEED,
+      override: NO_FEED,
       ...capabilities.lacks,
       ...lacks,
     },

@@ -11,6 +11,8 @@ export interface SpeedMemory {
    * a crash, when it could be anything.
    */
   overrides?: readonly number[];
+  /** One that was written as the parameter itself, which later commands may have left there. */
+  written?: number;
 }
 
 export type SpeedContext = Pick<DriveContext<unknown, unknown, SpeedMemory>, "memory" | "notes" | "events">;
@@ -53,9 +55,14 @@ export class SpeedSetting {
   /** Takes note of what the drive holds, and gives the drive's own speed. */
   see(held: number): number {
     if (this.#memory.overrides?.length === 0) this.#recover(held);
-    const { own, overrides } = this.#memory;
+    const { own, overrides, written = NaN } = this.#memory;
     this.#isChecked = true;
-    if (own !== undefined && overrides?.some((value) => Math.abs(value - held) < 0.02)) return own;
+    if (
+      own !== undefined &&
+      overrides &&
+      [...overrides, written].some((value) => Math.abs(value - held) < 0.02)
+    )
+      return own;
     // An override that the drive does not show may be in force all the same, unless the drive has been changed.
     if (held !== own) this.set(held);
     return held;
@@ -70,12 +77,25 @@ export class SpeedSetting {
     this.#memory.overrides = last === undefined ? [value] : [last, value];
   }
 
+  /** Changes the speed of the motion under way. */
+  async write(value: number, call: Call): Promise<void> {
+    await this.own(call);
+    this.override(value);
+    if (this.isOverridden) this.#memory.written = value;
+    await this.register.write(value, call);
+  }
+
+  /** A motion has been sent with the drive's own speed, which undoes what other motions have left. */
+  noteOwnSent(own: number): void {
+    if (this.#memory.written === undefined) this.set(own);
+  }
+
   /** The drive holds this as its own speed now. */
   set(own: number): void {
     const { notes } = this.context;
     if (notes.get(NOTE) !== undefined) notes.set(NOTE, own);
     this.#memory.own = own;
-    this.#memory.overrides = undefined;
+    this.#memory.overrides = this.#memory.written = undefined;
   }
 
   async restore(call: Call): Promise<void> {
@@ -92,7 +112,7 @@ export class SpeedSetting {
 
   /** A raw command sets the speed, so whatever the drive holds from now on is its own. */
   disown(): void {
-    this.#memory.overrides = undefined;
+    this.#memory.overrides = this.#memory.written = undefined;
     this.forget();
     this.close();
   }

@@ -6,7 +6,7 @@ import type { BrokenLists, Row } from "./broken-lists";
 import { GroupMotion, type LatestMotions } from "./group-motion";
 import { type Sent, submitOperation } from "./group-operation";
 
-const STALE_NOTICE =
+export const STALE_NOTICE =
   "An operator's stop has come since this message set out, so it starts nothing. " +
   "For a new start, set msg.motion.since to a timestamp.";
 
@@ -23,6 +23,8 @@ export interface SendOptions {
   readonly together?: boolean;
   /** For a message that an operator's stop has overtaken: what it may still do, besides stopping. */
   readonly onlyIf?: (job: Job) => boolean;
+  /** For a step of a sequence, which a pause holds up unless it starts nothing. */
+  readonly waitsInPause?: boolean;
   /** For a retained message that may start nothing. A stop is still carried out. */
   readonly isIgnored?: boolean;
 }
@@ -41,7 +43,7 @@ export class Commander {
 
   /** Stops are always carried out. Of the rest, one that is refused starts none. */
   send(orders: readonly Order[], options: SendOptions = {}): Sent[] {
-    const { order = nextOrder(), row, together, onlyIf, isIgnored } = options;
+    const { order = nextOrder(), row, together, onlyIf, waitsInPause, isIgnored } = options;
     const origin = { owner: this, order };
     const all = orders.map(({ target, request }) => ({ target, job: target.accept(request, origin) }));
     if (isIgnored) return ignore(all);
@@ -49,12 +51,15 @@ export class Commander {
     const others = all.filter((sent) => !stops.includes(sent));
     const motions = others.filter(({ job }) => job.role === "motion");
 
+    if (waitsInPause)
+      for (const { job } of others) job.waitsInPause ||= job.role !== "motion" && !job.startsNothing;
     if (row) for (const { job } of motions) this.lists.watch(row, job);
     if (motions.length > 0 && stops.length > 0) this.#regroup(stops, motions);
     for (const { target, job } of stops) target.stop(job);
     if (onlyIf && !others.every(({ job }) => onlyIf(job)))
       for (const { job } of others) job.abort("stopped", STALE_NOTICE);
     else if (motions.length > 0) this.#move(motions, together === true && motions.length > 1, row);
+    else if (others.some(({ job }) => job.role === "feed")) control(others);
     else submitOperation(others);
     return all;
   }
@@ -98,4 +103,12 @@ function ignore(all: Sent[]): Sent[] {
     else job.finish();
   }
   return all;
+}
+
+function control(sent: readonly Sent[]): void {
+  const isRefused = sent.some(({ job }) => job.ending);
+  for (const { target, job } of sent) {
+    if (isRefused) job.abort("stopped");
+    else target.control(job);
+  }
 }

@@ -2,7 +2,7 @@ import type { Participant } from "../axis/commandable";
 import type { AbortReason } from "../axis/commands/job";
 import { CommandQueue, SKIP_NOTICE } from "../axis/commands/queue";
 import type { Command } from "../common/arguments";
-import { unsupported } from "../common/errors";
+import { hasCode, unsupported } from "../common/errors";
 import { Tie } from "./tie";
 
 export interface MotionOptions {
@@ -45,6 +45,8 @@ export class GroupMotion {
     for (const { job } of participants) job.isQueued = isQueued;
 
     this.#forEach((participant) => this.#check(participant));
+    if (participants.some(({ job }) => hasCode(job.error, "LOCKED", "BUSY")))
+      for (const { job, jog } of participants) if (job.spec.isHeld) jog.refuse(job);
     if (!this.#tie.isBroken && this.#settleAtOnce()) return;
     this.#forEach(({ queues }) => queues.forEach((queue) => queue.checkRoom()));
     this.#refuseToSkip(places.some(({ queue }) => queue.hasGap));

@@ -8,6 +8,8 @@ export interface Sequence {
   readonly isUnderWay: boolean;
 }
 
+type Stoppable = Pick<Commandable, "operatorStopAt">;
+
 /** Knows when an operator has stopped what, and so which sequences have been ended. */
 export class OperatorStops {
   #time = 0;
@@ -24,15 +26,22 @@ export class OperatorStops {
     target.interrupt(this.#tick());
   }
 
-  /** The same for every axis, also those that are deployed later. The sequence that asks for it goes on. */
-  stopAll(targets: readonly Commandable[], own: Sequence): void {
-    const wasEnded = this.hasEnded(own, targets);
-    this.#allStoppedAt = this.#tick();
-    if (!wasEnded) own.since = this.#allStoppedAt;
+  /** The same for every axis, also those that are deployed later. The sequence that asks for it goes on. Gives the time. */
+  stopAll(targets: readonly Commandable[], own: Sequence): number {
+    this.#allStoppedAt = this.mark(targets, own);
     for (const target of targets) target.interrupt(this.#allStoppedAt);
+    return this.#allStoppedAt;
   }
 
-  hasEnded({ since }: Sequence, targets: readonly Commandable[]): boolean {
+  /** The time for a stop of these, which the caller keeps. It ends all sequences under way but its own. */
+  mark(targets: readonly Stoppable[] = [], own?: Sequence): number {
+    const goesOn = own && !this.hasEnded(own, targets);
+    const time = this.#tick();
+    if (goesOn) own.since = time;
+    return time;
+  }
+
+  hasEnded({ since }: Sequence, targets: readonly Stoppable[]): boolean {
     return since < this.#allStoppedAt || targets.some(({ operatorStopAt }) => since < operatorStopAt);
   }
 

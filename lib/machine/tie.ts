@@ -1,7 +1,7 @@
 import type { Participant } from "../axis/commandable";
 import type { Partners } from "../axis/motion/active-motion";
 
-/** Holds the axes of one command together for as long as its motion lasts: all arrive, or all are stopped. */
+/** Holds the axes of one command together for as long as its motion lasts: all arrive, pause or stop. */
 export class Tie implements Partners {
   readonly exist: boolean;
   #isBroken = false;
@@ -16,6 +16,14 @@ export class Tie implements Partners {
 
   get isBroken(): boolean {
     return this.#isBroken;
+  }
+
+  get isHeld(): boolean {
+    return this.participants.some(({ isHeld }) => isHeld);
+  }
+
+  syncHold(): void {
+    for (const participant of this.participants) participant.syncHold();
   }
 
   arrive(release?: () => void): void {

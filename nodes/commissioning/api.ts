@@ -33,6 +33,8 @@ export interface AxisState {
   readonly status: Status;
   /** Why it is offline, or why the sidebar's last motion failed after it had been answered. */
   readonly problem: string | null;
+  /** Why its machine is locked. */
+  readonly lock: string | null;
 }
 
 export interface CommandResult {

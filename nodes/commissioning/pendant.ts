@@ -4,6 +4,7 @@ import { messageOf, MotionError } from "../../lib/common/errors";
 import { findName, quote } from "../../lib/common/names";
 import { Timer } from "../../lib/common/time";
 import { Commander } from "../../lib/machine/commander";
+import type { Machine } from "../../lib/machine/machine";
 import type { Registry } from "../registry";
 import type { AxisState, CommandResult } from "./api";
 
@@ -20,13 +21,19 @@ export class Pendant {
 
   constructor(
     private readonly axis: Axis,
+    private readonly machine: Machine | undefined,
     private readonly registry: Registry,
   ) {
     this.#commander = new Commander(registry.lists);
   }
 
   get state(): AxisState {
-    return { status: this.axis.status, problem: this.axis.monitor.error?.message ?? this.#lateProblem };
+    const { axis, machine } = this;
+    return {
+      status: axis.status,
+      problem: axis.monitor.error?.message ?? this.#lateProblem,
+      lock: machine?.lockText ?? null,
+    };
   }
 
   async readParameters(): Promise<unknown> {
@@ -36,8 +43,12 @@ export class Pendant {
   }
 
   command({ command, ...values }: Values): Promise<CommandResult> {
-    const name = findName([...MOTIONS, ...WRITES], command);
+    const name = findName([...MOTIONS, ...WRITES, "unlock"], command);
     if (!name) throw new MotionError("UNKNOWN_COMMAND", `The sidebar has no command ${quote(command)}.`);
+    if (name === "unlock") {
+      this.machine?.unlock();
+      return Promise.resolve({ end: "done" });
+    }
     if (name === "stop") this.registry.stops.stopOne(this.axis);
     const result = this.#run(name, values);
     if (WRITES.includes(name)) return result;

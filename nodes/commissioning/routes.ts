@@ -17,7 +17,7 @@ export function registerRoutes(red: Red, registry: Registry, busTools: ToolsByBu
     const device = registry.devices.get(id);
     if (device instanceof MotionError) throw device;
     if (!(device?.target instanceof Axis)) throw notDeployed("axis");
-    const pendant = pendants.get(device.target) ?? new Pendant(device.target, registry);
+    const pendant = pendants.get(device.target) ?? new Pendant(device.target, device.machine, registry);
     pendants.set(device.target, pendant);
     return pendant;
   };

@@ -3,6 +3,7 @@ import type { Commandable } from "../../lib/axis/commandable";
 import type { Drive, Capabilities } from "../../lib/axis/drive";
 import type { AxisSettings } from "../../lib/axis/settings";
 import type { Status } from "../../lib/axis/feedback/status";
+import { UNSUPERVISED } from "../../lib/axis/supervisor";
 import type { Log } from "../../lib/common/log";
 import { Broadcast } from "../../lib/machine/broadcast/broadcast";
 import type { BusType } from "../buses/port";
@@ -12,7 +13,7 @@ import type { Device, Registry } from "../registry";
 import type { Config, Node } from "../red";
 import { AXIS_FIELDS, axisSettingsOf } from "../settings/axis";
 import type { Fields, SettingsOf } from "../settings/field";
-import { given, readSettings } from "../settings/read";
+import { given, invalidSetting, readSettings } from "../settings/read";
 import { type Candidate, candidatesOf } from "./candidates";
 import type { Description } from "./description";
 
@@ -21,6 +22,8 @@ export interface Surroundings {
   readonly log: Log;
   /** The node that its setting `bus` names, if there is one. */
   readonly busNode: Node | undefined;
+  /** The same for `machine`. */
+  readonly machineNode?: Node;
   readonly onStatus: (status: Status, settings: AxisSettings) => void;
   readonly onBacklog: (backlog: number) => void;
 }
@@ -43,29 +46,40 @@ export function defineDevice<Type extends BusType, const Table extends Fields, S
   const { capabilities, busType } = description;
   const head = {
     name: { type: "text", default: null },
-    bus: { type: "bus", default: null, required: true, busType },
+    bus: { type: "node", default: null, required: true, nodeType: busType },
   } as const satisfies Fields;
 
-  function open(config: Config, { registry, log, busNode, onStatus, onBacklog }: Surroundings): Device {
-    const stored = readSettings({ ...head, ...AXIS_FIELDS }, config);
+  const outputs = capabilities.commands.setOutput?.arguments.output?.choices ?? [];
+  const axisFields = { ...AXIS_FIELDS, offOnLock: { ...AXIS_FIELDS.offOnLock, choices: outputs } };
+
+  function open(
+    config: Config,
+    { registry, log, busNode, machineNode, onStatus, onBacklog }: Surroundings,
+  ): Device {
+    const stored = readSettings({ ...head, ...axisFields }, config);
     const own = readSettings(description.fields, config);
     const settings = description.configure(own, stored);
     const { address, group = 0 } = description.locate(settings);
     const name = stored.name ?? `${capabilities.vendor} ${address ?? "broadcast"}`;
     const axisSettings = axisSettingsOf(name, stored);
     const { bus, place, simulated } = registry.portOf(busNode, busType);
+    const machine = stored.machine === null ? undefined : registry.machineOf(machineNode);
+    const supervisor = machine ?? UNSUPERVISED;
+    machine?.checkName(name);
     const reach = `${place}/${capabilities.vendor}/${group}`;
     const key = `${reach}/${address ?? "all"}`;
     const record = registry.recordOf(key);
 
     const deviceOf = (target: Commandable, onClosed?: () => void): Device => {
       let closing: Promise<void> | undefined;
+      const leaveMachine = machine?.add(target, config.id);
       registry.host.add(target, log);
       return {
-        ...{ name, type: capabilities.vendor, busId: given(stored.bus), address, own, target },
+        ...{ name, type: capabilities.vendor, busId: given(stored.bus), address, own, target, machine },
         ignoresRetained: retainedRule(stored.ignoreRetained, log),
         close: () =>
           (closing ??= target.close().then(() => {
+            leaveMachine?.();
             registry.host.delete(target);
             onClosed?.();
           })),
@@ -73,6 +87,11 @@ export function defineDevice<Type extends BusType, const Table extends Fields, S
     };
 
     if (address === null && description.createBroadcaster) {
+      if (stored.offOnLock.length > 0)
+        throw invalidSetting(
+          "offOnLock",
+          "must be empty for a broadcast. Give it to the node of each drive.",
+        );
       const axes = (): Axis[] => [...registry.axes].filter(([, at]) => at === reach).map(([axis]) => axis);
       const reached = (): D[] => axes().map(({ drive }) => drive as D);
       const broadcaster = description.createBroadcaster({
@@ -82,7 +101,7 @@ export function defineDevice<Type extends BusType, const Table extends Fields, S
         memory: record.drive,
         reached,
       });
-      return deviceOf(new Broadcast(axisSettings, broadcaster, axes));
+      return deviceOf(new Broadcast(axisSettings, broadcaster, supervisor, axes));
     }
 
     // A simulated drive does not outlast the process.
@@ -90,6 +109,7 @@ export function defineDevice<Type extends BusType, const Table extends Fields, S
     const axis = new Axis({
       settings: axisSettings,
       memory: record.axis,
+      supervisor,
       log,
       connect: (events) =>
         description.createDrive({ name, bus, settings, memory: record.drive, notes, events }),
@@ -110,7 +130,7 @@ export function defineDevice<Type extends BusType, const Table extends Fields, S
     type: capabilities.vendor,
     capabilities,
     busType,
-    fields: { ...head, ...description.fields, ...AXIS_FIELDS },
+    fields: { ...head, ...description.fields, ...axisFields },
     open,
     candidates: (neighbour) => candidatesOf(description, neighbour?.own as SettingsOf<Table> | undefined),
   };

@@ -1,29 +1,40 @@
+import { MACHINE_TYPE } from "../machine/settings";
 import { Form, shownSetting } from "./form";
+import { ListPicker } from "./list-picker";
+import { addAxisList, inputsOf } from "./machine";
 import { addPortPicker } from "./port-picker";
 import { addPwmCalculator } from "./pwm-calculator";
 import { type EditorNode, type NodeType, text } from "./red";
 import { problemWith } from "./validate";
 import { addVariableSwitch } from "./variable-switch";
 
-/** Brings a generated form to life. */
-export function prepareDialog(node: EditorNode, type: NodeType): void {
+/** Brings a generated form to life. Gives the function that reads the settings which Node-RED cannot read itself. */
+export function prepareDialog(node: EditorNode, type: NodeType): () => Record<string, string[]> {
   const form = new Form(node, type);
+  const pickers = new Map<string, ListPicker>();
   for (const [name, field] of Object.entries(type.fields)) {
     const input = form.input(name);
     if (field.type === "choice" || field.type === "boolean") addVariableSwitch(input, field, node[name]);
-    else if (field.type !== "bus" && node[name] === undefined) input.val(String(shownSetting(field)));
+    else if (field.type === "list") {
+      const offers = field.choices?.map((each) => ({ name: each, origin: "" })) ?? inputsOf(node.id);
+      pickers.set(name, new ListPicker(form.input(`${name}-list`), node[name], offers, !field.choices));
+    } else if (field.type !== "node" && node[name] === undefined) input.val(String(shownSetting(field)));
     if (field.type === "port") addPortPicker(input);
     if (name === "pwmLimit") addPwmCalculator(input);
   }
+  if (type.type === MACHINE_TYPE) addAxisList(form.root, node.id);
   form.root.data("node", node.id).on("change input", () => refresh(form));
   refresh(form);
+  return () => Object.fromEntries([...pickers].map(([name, { value }]) => [name, value]));
 }
 
 /** Shows the settings that count, each with what is wrong with it. */
 function refresh(form: Form): void {
   for (const [name, field] of Object.entries(form.type.fields)) {
-    const row = form.root.find(`[data-setting="${name}"]`).toggle(form.counts(field) !== false);
-    if (field.type === "bus") continue;
+    const row = form.root.find(`[data-setting="${name}"]`);
+    const isEmpty = field.type === "list" && field.choices?.length === 0 && row.find("input").length === 0;
+    row.toggle(form.counts(field) !== false && !isEmpty);
+    if (field.type === "node" || field.type === "list") continue;
     const problem = problemWith(form, name, field, form.value(name));
     form.input(name).toggleClass("input-error", problem !== undefined);
     row.find(".motion-problem").text(problem ?? "");

@@ -3,14 +3,15 @@ import { counts, type Field, isVariable, type Value } from "../settings/field";
 import type { EditorNode, NodeType } from "./red";
 
 /** A setting as the dialog shows it. Without a value, that is its default. */
-export function shownSetting(field: Field, value: Value = field.default): string | boolean {
+export function shownSetting(field: Field, value: Value = field.default): string | boolean | string[] {
+  if (field.type === "list") return [];
   if (typeof value === "boolean") return value;
   if (field.type === "number" && field.isHex && typeof value === "number") return hex(value);
   return String(value ?? "");
 }
 
 /** What a new node stores. */
-export function initialSetting(field: Field, value?: Value): string | boolean {
+export function initialSetting(field: Field, value?: Value): ReturnType<typeof shownSetting> {
   return shownSetting(field, value ?? (field.type === "boolean" ? field.initial : undefined));
 }
 
@@ -26,12 +27,12 @@ export class Form {
   }
 
   get root(): JQuery {
-    return this.input("name").closest(".motion-form");
+    return this.input(Object.keys(this.type.fields)[0] ?? "").closest(".motion-form");
   }
 
   value(name: string): unknown {
     const input = this.input(name);
-    if (this.root.data("node") === this.node.id)
+    if (this.root.data("node") === this.node.id && input.length > 0)
       return input.is(":checkbox") ? input.prop("checked") : input.val();
     return this.node[name] ?? this.type.fields[name]?.default;
   }

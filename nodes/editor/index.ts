@@ -1,3 +1,4 @@
+import { INPUT_TYPE } from "../machine/settings";
 import { prepareDialog } from "./dialog";
 import { Form, initialSetting } from "./form";
 import { type EditorNode, LOOK, type NodeDefinition, type NodeType, type Property, text } from "./red";
@@ -9,8 +10,8 @@ const OUTPUTS = ["done", "aborted", "status"];
 function defaultsOf(type: NodeType): Record<string, Property> {
   const defaults: Record<string, Property> = { version: { value: MOTION.version } };
   for (const [name, field] of Object.entries(type.fields)) {
-    if (field.type === "bus") {
-      defaults[name] = { value: "", type: field.busType, required: true };
+    if (field.type === "node") {
+      defaults[name] = { value: "", type: field.nodeType, required: field.required };
       continue;
     }
     defaults[name] = {
@@ -24,7 +25,7 @@ function defaultsOf(type: NodeType): Record<string, Property> {
   return defaults;
 }
 
-function busLabel(node: EditorNode, type: NodeType): string {
+function configLabel(node: EditorNode, type: NodeType): string {
   const setting = (name: string): string => {
     const field = type.fields[name];
     const value = node[name] ?? field?.default;
@@ -36,12 +37,14 @@ function busLabel(node: EditorNode, type: NodeType): string {
 }
 
 function definitionOf(type: NodeType): NodeDefinition {
+  let readLists: ReturnType<typeof prepareDialog> | undefined;
   const common = {
     defaults: defaultsOf(type),
     oneditprepare(this: EditorNode): void {
-      prepareDialog(this, type);
+      readLists = prepareDialog(this, type);
     },
     oneditsave(this: EditorNode): void {
+      Object.assign(this, readLists?.());
       this.version ??= MOTION.version;
     },
   };
@@ -50,21 +53,23 @@ function definitionOf(type: NodeType): NodeDefinition {
       ...common,
       category: "config",
       label() {
-        return busLabel(this, type);
+        return configLabel(this, type) || type.type;
       },
     };
   }
+  const nameOf = (node: EditorNode): unknown => (type.type === INPUT_TYPE ? node.input : node.name);
   return {
     ...common,
     ...LOOK,
-    icon: `motion-${type.type}.svg`,
-    outputs: OUTPUTS.length,
+    icon: `motion-${type.type.replace(/^motion-/, "")}.svg`,
+    outputs: type.type === INPUT_TYPE ? 0 : OUTPUTS.length,
     outputLabels: (index) => text(`output.${OUTPUTS[index] ?? ""}`),
     label() {
-      return this.name ? this.name : type.type;
+      const name = nameOf(this);
+      return typeof name === "string" && name ? name : type.type;
     },
     labelStyle() {
-      return this.name ? "node_label_italic" : "";
+      return nameOf(this) ? "node_label_italic" : "";
     },
   };
 }

@@ -95,6 +95,12 @@ declare global {
 
 export const LOOK = { category: "motion", color: "#8FC1D4", inputs: 1 };
 
+export function allNodes(): EditorNode[] {
+  const nodes: EditorNode[] = [];
+  RED.nodes.eachNode((node) => nodes.push(node));
+  return nodes;
+}
+
 export function typeOf(name: string | undefined): NodeType | undefined {
   return MOTION.types.find(({ type }) => type === name);
 }

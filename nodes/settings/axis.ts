@@ -1,4 +1,5 @@
 import type { AxisSettings } from "../../lib/axis/settings";
+import { MACHINE_TYPE } from "../machine/settings";
 import { type Fields, type SettingsOf, whole } from "./field";
 import { invalidSetting } from "./read";
 
@@ -13,11 +14,15 @@ export const AXIS_FIELDS = {
   requireHomed: { type: "boolean", default: false, section: "motion" },
   ignoreRetained: { type: "boolean", default: false, initial: true, section: "motion" },
   pollMs: { ...whole(1, 60_000, 100), unit: "ms", section: "motion" },
+  machine: { type: "node", default: null, required: false, nodeType: MACHINE_TYPE, section: "machine" },
+  homeOrder: { ...whole(0, 1000, 1), unit: "homeOrder", section: "machine" },
+  offOnLock: { type: "list", default: [], section: "machine" },
 } as const satisfies Fields;
 
 export function axisSettingsOf(name: string, settings: SettingsOf<typeof AXIS_FIELDS>): AxisSettings {
-  const { unit, stepsPerUnit, invert, speed, min, max, requireHomed, pollMs } = settings;
+  const { unit, stepsPerUnit, invert, speed, min, max, requireHomed, pollMs, homeOrder, offOnLock } =
+    settings;
   if (min !== null && max !== null && min >= max)
     throw invalidSetting("min", `must be below "max", but ${min} is not below ${max}.`);
-  return { name, unit, stepsPerUnit, invert, speed, min, max, requireHomed, pollMs };
+  return { name, unit, stepsPerUnit, invert, speed, min, max, requireHomed, pollMs, homeOrder, offOnLock };
 }

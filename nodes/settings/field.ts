@@ -9,7 +9,10 @@ export type Field = {
   readonly section?: string;
 } & (
   | { readonly type: "text" | "port"; readonly default: string | null; readonly required?: boolean }
-  | { readonly type: "bus"; readonly default: null; readonly required: true; readonly busType: string }
+  /** The id of a config node. */
+  | { readonly type: "node"; readonly default: null; readonly required: boolean; readonly nodeType: string }
+  /** Names, out of `choices` or else those of a machine's inputs. */
+  | { readonly type: "list"; readonly default: readonly []; readonly choices?: readonly string[] }
   | {
       readonly type: "boolean";
       readonly default: boolean;
@@ -38,21 +41,32 @@ export interface NumberField {
 
 export type Fields = Readonly<Record<string, Field>>;
 
-type ValueOf<F extends Field> = F extends { choices: readonly (infer Name)[] }
-  ? Name
-  : F extends { type: "boolean" }
-    ? boolean
-    : (F extends { type: "number" } ? number : string) | (F["default"] extends null ? null : never);
+type ValueOf<F extends Field> = F extends { type: "list" }
+  ? readonly string[]
+  : F extends { choices: readonly (infer Name)[] }
+    ? Name
+    : F extends { type: "boolean" }
+      ? boolean
+      : (F extends { type: "number" } ? number : string) | (F["default"] extends null ? null : never);
 
 /** A required setting is null only while it does not count. */
 export type SettingsOf<Table extends Fields> = { readonly [Name in keyof Table]: ValueOf<Table[Name]> };
 
-export type Value = string | number | boolean | null;
+export type Value = string | number | boolean | readonly string[] | null;
 
 /** What is wrong with a value: a key of the catalogue's `problem` section, and what goes into its text. */
 export interface Problem {
   readonly problem:
-    "required" | "variable" | "text" | "boolean" | "choice" | "number" | "positive" | "range" | "whole";
+    | "required"
+    | "variable"
+    | "text"
+    | "boolean"
+    | "choice"
+    | "list"
+    | "number"
+    | "positive"
+    | "range"
+    | "whole";
   readonly choices?: string;
   readonly min?: string;
   readonly max?: string;
@@ -76,11 +90,12 @@ export function counts({ when = {} }: Field, others: Readonly<Record<string, unk
 }
 
 export function isProblem(result: Value | Problem): result is Problem {
-  return typeof result === "object" && result !== null;
+  return typeof result === "object" && result !== null && "problem" in result;
 }
 
 /** A missing setting takes its default. A blank one does so only where that is blank too: it is never guessed. */
 export function readField(field: Field, given: unknown): Value | Problem {
+  if (field.type === "list") return readList(field.choices, given);
   const isBlank = given === null || (typeof given === "string" && given.trim() === "");
   if (given === undefined || isBlank) {
     const isRequired = "required" in field && field.required;
@@ -99,11 +114,24 @@ export function readField(field: Field, given: unknown): Value | Problem {
       return readNumber(field, given);
     case "text":
     case "port":
-    case "bus":
+    case "node":
       return typeof given === "string" || typeof given === "number"
         ? String(given).trim()
         : { problem: "text" };
   }
+}
+
+/** A list, or text with commas or as JSON, which is all that an environment variable can hold. */
+function readList(choices: readonly string[] | undefined, given: unknown): readonly string[] | Problem {
+  const items = [given ?? []].flat(2);
+  if (items.some(isVariable)) return { problem: "variable" };
+  if (!items.every((item) => typeof item === "string")) return { problem: "list" };
+  const names = items
+    .flatMap((item) => item.replace(/^\s*\[|]\s*$|"/g, "").split(","))
+    .map((name) => name.trim())
+    .filter(Boolean);
+  const known = choices ? names.flatMap((name) => findName(choices, name) ?? []) : names;
+  return known.length === names.length ? known : { problem: "choice", choices: choices?.join(", ") ?? "" };
 }
 
 function readNumber({ min, max, isPositive, isWhole, isHex }: NumberField, given: unknown): number | Problem {

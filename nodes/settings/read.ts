@@ -54,11 +54,12 @@ function describe({ problem, choices = "", min = "", max = "" }: Problem, value:
   const wanted = {
     text: "text",
     boolean: "true or false",
-    choice: `one of ${choices}`,
+    list: "a list of names",
+    choice: choices ? `one of ${choices}` : "empty for this drive",
     number: "a number",
     positive: "a number above 0",
     range: `a number from ${min} to ${max}`,
     whole: `a whole number from ${min} to ${max}`,
   };
-  return `must be ${wanted[problem]}, not ${quote(value)}.`;
+  return `must be ${wanted[problem]}, not ${quote(Array.isArray(value) && problem === "choice" ? value.join() : value)}.`;
 }

@@ -1,6 +1,6 @@
 import { toMotionError } from "../../lib/common/errors";
 import { plainBadge } from "../badge";
-import { type Outlet, serveMessages, showInvalid } from "../outcome";
+import { type Outlet, serveMessages, startOrRefuse } from "../outcome";
 import type { Registry } from "../registry";
 import type { Badge, Red } from "../red";
 import { nameIn } from "../settings/read";
@@ -11,15 +11,8 @@ import { Step } from "./step";
 export function registerStep(red: Red, registry: Registry): void {
   red.nodes.registerType(STEP_TYPE, function (config) {
     red.nodes.createNode(this, config);
-    const name = nameIn(config) ?? STEP_TYPE;
-    const { marks } = registry;
-    try {
-      serve(red, { node: this, name, marks }, new Step(red, registry, this, readStep(config)));
-    } catch (cause) {
-      const error = toMotionError(cause);
-      showInvalid(red, this, error);
-      serveMessages({ node: this, name, marks }, () => Promise.reject(error));
-    }
+    const outlet = { node: this, name: nameIn(config) ?? STEP_TYPE, marks: registry.marks };
+    startOrRefuse(red, outlet, () => serve(red, outlet, new Step(red, registry, outlet, readStep(config))));
   });
 }
 

@@ -4,10 +4,11 @@ import { asksToQueue } from "../../lib/axis/commands/parse";
 import { hasCode, MotionError } from "../../lib/common/errors";
 import { now } from "../../lib/common/time";
 import { Commander } from "../../lib/machine/commander";
+import { movingFirst } from "../../lib/machine/machine";
 import type { Sequence } from "../../lib/machine/operator-stops";
 import { type Result, resultOf } from "../../lib/machine/result";
-import type { Ending } from "../outcome";
-import type { Message, Node, Red } from "../red";
+import type { Ending, Outlet } from "../outcome";
+import type { Message, Red } from "../red";
 import type { Device, Registry } from "../registry";
 import { isIgnored } from "../retained";
 import { rowIn } from "../row";
@@ -33,13 +34,13 @@ export class Step {
   constructor(
     red: Red,
     private readonly registry: Registry,
-    private readonly node: Node,
+    private readonly outlet: Outlet,
     private readonly settings: StepSettings,
   ) {
     this.#commander = new Commander(registry.lists);
     this.#evaluator = new Evaluator(
       red,
-      node,
+      outlet.node,
       settings.axes.map(({ sources }) => sources),
     );
   }
@@ -87,7 +88,9 @@ export class Step {
     const { devices } = this.registry;
     const message = `One of its axes (node ${id}) has been deleted or disabled. Open the step and choose its axes again.`;
     return (
-      devices.get(`${this.node.z}-${id}`) ?? devices.get(id) ?? new MotionError("INVALID_CONFIG", message)
+      devices.get(`${this.outlet.node.z}-${id}`) ??
+      devices.get(id) ??
+      new MotionError("INVALID_CONFIG", message)
     );
   }
 
@@ -96,14 +99,20 @@ export class Step {
     const { stops } = this.registry;
     const request = { name: this.settings.command, values: {} };
     const sent = this.#commander.send(
-      targets.map((target) => ({ target, request })),
+      movingFirst(targets).map((target) => ({ target, request })),
       { isIgnored: isIgnored(message, devices) },
     );
-    if (this.settings.allAxes) stops.stopAll(targets, sequence);
-    const result = await resultOf(sent);
+    if (this.settings.allAxes) this.#lockAll(stops.stopAll(targets, sequence));
+    const result = await resultOf(sent.sort((a, b) => targets.indexOf(a.target) - targets.indexOf(b.target)));
     if (missing) throw missing;
     // An operator who presses twice has stopped twice, but a sequence has not come to its own end.
     return sequence.isUnderWay && stops.hasEnded(sequence, targets) ? stopped(result) : result;
+  }
+
+  #lockAll(time: number): void {
+    const kind = this.settings.command === "quickStop" ? "quickStop" : "stop";
+    for (const machine of this.registry.machines.values())
+      machine.lock({ kind: "stop", name: this.outlet.name }, kind, time);
   }
 
   async #run(found: Found, message: Message, sequence: Sequence): Promise<Result> {
@@ -145,7 +154,14 @@ export class Step {
       request: { name, values: values[index] ?? {} },
     }));
     return resultOf(
-      this.#commander.send(orders, { order, row, together, onlyIf, isIgnored: isIgnored(message, devices) }),
+      this.#commander.send(orders, {
+        order,
+        row,
+        together,
+        onlyIf,
+        waitsInPause: true,
+        isIgnored: isIgnored(message, devices),
+      }),
     );
   }
 

@@ -42,6 +42,25 @@ function bus(type, axes, settings = { baudRate: 115_200 }) {
   ];
 }
 
+/** The machine "cell" with its node "control", and an input node for each interlock, whose id is its name. */
+function machine(settings = {}) {
+  const inputs = (settings.interlocks ?? []).filter((name) => /^\w+$/.test(name)).map((name) => input(name));
+  return [
+    { id: "cell", type: "motion-machine", name: "Cell", ...settings },
+    { id: "control", type: "motion-control", name: "Panel", machine: "cell" },
+    ...inputs,
+  ];
+}
+
+const input = (name, more) => ({
+  id: name,
+  type: "motion-input",
+  machine: "cell",
+  input: name,
+  wires: [],
+  ...more,
+});
+
 /** The simulated drive of each device node of a flow that has just been loaded. */
 function drivesOf(nodes, networks) {
   const devices = nodes.filter(({ type }) => type in VENDORS);
@@ -75,6 +94,16 @@ function useCell() {
       drives,
       motor,
       sent: seen.sent,
+      /** What goes to the drives of one vendor while this is done, polls apart. */
+      async writesOf({ show, isRead }, act) {
+        seen.sent.length = 0;
+        await act();
+        return seen.sent.map(show).filter((text) => !isRead(text));
+      },
+      async setInput(id, payload) {
+        flow.send(id, { payload });
+        await flow.clock.pass(0);
+      },
       /** Where the motors are, once all that is under way has had time to end. */
       async restingAt(ms = 15_000) {
         await flow.clock.pass(ms);
@@ -89,4 +118,4 @@ function useCell() {
   };
 }
 
-module.exports = { bus, delay, drivesOf, fromMsg, step, then, useCell };
+module.exports = { bus, delay, drivesOf, fromMsg, input, machine, step, then, useCell };

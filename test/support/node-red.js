@@ -118,7 +118,9 @@ function complete(nodes) {
     { id: "tab", type: "tab" },
     ...[...OUTPUTS, "caught"].map((id) => placed({ id, type: "helper", wires: [] })),
     placed({ id: "catch", type: "catch", wires: [["caught"]] }),
-    ...nodes.map((node) => (/-bus$|^(subflow|tab|group)$/.test(node.type) ? node : placed(node))),
+    ...nodes.map((node) =>
+      /-bus$|^(motion-machine|subflow|tab|group)$/.test(node.type) ? node : placed(node),
+    ),
   ];
 }
 

@@ -19,6 +19,10 @@ const USUAL = {
   crawlSpeed: 1,
   /** Makes its simulated drive report a fault. */
   fault: undefined,
+  /** The data of a `raw` that would start its motor. */
+  rawMotion: undefined,
+  /** One of its outputs, if it has any: its name, a value and a `raw` that turn it on, and whether a simulated drive has it on. */
+  output: undefined,
 };
 
 /**
@@ -33,6 +37,8 @@ const VENDORS = {
     show: (data) => data.toString().replace(/\n$/, ""),
     isRead: (text) => /^(\d+ )?(sts|dev|cfg)$/.test(text),
     isStop: (text) => /stp/.test(text),
+    rawMotion: "mov",
+    output: { name: "nmos1", on: 255, raw: "nmos1 255", isOn: (drive) => drive.duties.get("nmos1") > 0 },
     fault: (drive) => drive.raise("overCurrent"),
   },
   "modbus-stepper": {
@@ -42,6 +48,7 @@ const VENDORS = {
     show: hexOf,
     isRead: (text) => /^.. 03 /.test(text),
     isStop: (text) => /^.. 06 00 46 00 0[05]/.test(text),
+    rawMotion: "06 00 46 00 03",
     fault: (drive) => drive.raise("overCurrent"),
   },
   hanstar: {
@@ -52,6 +59,7 @@ const VENDORS = {
     isRead: (text) =>
       /#.. .. 20 /.test(text) || (/#.. .. 33 /.test(text) && parseInt(text.slice(-2), 16) % 2 === 1),
     isStop: (text) => /#.. .. 25 /.test(text),
+    rawMotion: { code: 3, integer: 2000, option: 3 },
   },
   robomodule: {
     hasBroadcast: true,
@@ -64,6 +72,13 @@ const VENDORS = {
     show: canText,
     isRead: (text) => /^..[AF]#/.test(text),
     isStop: (text) => /^..6#/.test(text),
+    rawMotion: { function: 6, bytes: "13 88 00 64 00 00 27 10" },
+    output: {
+      name: "out1",
+      on: true,
+      raw: { function: 14, bytes: "00" },
+      isOn: (drive) => drive.outputs[0],
+    },
     fault: (drive) => (drive.motor.jammed = true),
   },
 };

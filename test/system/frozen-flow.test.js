@@ -64,7 +64,9 @@ describe("a frozen flow", () => {
       for (const { node, message, end, frames = {}, payload = {} } of release.json("messages.json")) {
         const what = `${node} ${JSON.stringify(message)}`;
         for (const list of Object.values(heard)) list.length = 0;
-        const ended = await flow.ends(flow.send(node, message), end);
+        const ticket = flow.send(node, message);
+        if (end === null) continue;
+        const ended = await flow.ends(ticket, end);
         for (const [bus, expected] of Object.entries(frames)) {
           // A frame that nothing answers may still be on its way.
           await clock.until(() => heard[bus].length >= expected.length, 5000).catch(() => {});

@@ -1,13 +1,13 @@
 import type { Command, CommandSpec, Role } from "../../common/arguments";
 import { type Call, CANCELLED } from "../../common/call";
-import { toMotionError } from "../../common/errors";
+import { type MotionError, toMotionError } from "../../common/errors";
 import { parseBoolean } from "../../common/numbers";
 import { now } from "../../common/time";
 import type { ActionResult, HaltKind } from "../drive";
 import { asksToQueue } from "./parse";
 import { handle, type Handlers } from "./table";
 
-export type AbortReason = "replaced" | "stopped" | "disabled" | "closed" | "retained";
+export type AbortReason = "replaced" | "stopped" | "locked" | "disabled" | "closed" | "retained";
 
 /** How a command ended, unless that was with an error. */
 export interface Outcome {
@@ -35,6 +35,10 @@ export function nextOrder(): number {
   return ++lastOrder;
 }
 
+export function reasonFor(kind: HaltKind): AbortReason {
+  return kind === "disable" ? "disabled" : "stopped";
+}
+
 const HALTS: Handlers<"stop", undefined, HaltKind> = {
   stop: () => "stop",
   quickStop: () => "quickStop",
@@ -58,10 +62,13 @@ export class Job {
   isQueued: boolean;
   /** Whether it may start the motor, so that a stop must abort it. */
   mayMove: boolean;
+  /** Whether it waits while its axis is paused. Any other that could move the axis is refused then. */
+  waitsInPause: boolean;
   /** For one that is still carried out, although no sequence may go on from it: it is aborted instead of done. */
   abortsAs: AbortReason | undefined;
   /** Missing while it is open. */
   ending: "done" | "failed" | AbortReason | undefined;
+  error: MotionError | undefined;
   readonly #startedAt = now();
   readonly #listeners: (() => void)[] = [];
   /** Signals are costly to make, and most jobs of a burst never need one. */
@@ -78,6 +85,7 @@ export class Job {
     this.halt = haltIn(command, spec);
     this.role = this.halt ? "stop" : (spec.role ?? "action");
     this.mayMove = this.role === "motion";
+    this.waitsInPause = this.mayMove && !spec.isHeld;
     this.isQueued = this.mayMove && asksToQueue(command.values);
     this.outcome = new Promise((resolve, reject) => {
       this.#resolve = resolve;
@@ -96,9 +104,18 @@ export class Job {
 
   /** Whether it may still be carried out after an operator's stop. */
   get startsNothing(): boolean {
+    if (this.output !== undefined) return !this.turnsOn;
+    return !this.spec.releases && ["stop", "feed", "read", "setting"].includes(this.role);
+  }
+
+  /** The output that it sets, if it does. */
+  get output(): string | undefined {
     const { name, values } = this.command;
-    const turnsOff = name === "setOutput" && parseBoolean(values.value) === false;
-    return turnsOff || this.role === "stop" || this.role === "read" || this.role === "setting";
+    return name === "setOutput" ? String(values.output) : undefined;
+  }
+
+  get turnsOn(): boolean {
+    return this.output !== undefined && parseBoolean(this.command.values.value) !== false;
   }
 
   /** The listener is called as it ends, or at once if it has. */
@@ -117,7 +134,7 @@ export class Job {
   }
 
   fail(error: unknown): void {
-    this.#end("failed", () => this.#reject(toMotionError(error)));
+    this.#end("failed", () => this.#reject((this.error = toMotionError(error))));
   }
 
   #outcome(data: unknown, notice: string | undefined): Outcome {

@@ -9,7 +9,9 @@ import type { Action, ActionResult, Drive, Identity, Reading, Sender } from "../
 import type { InputWatch } from "../feedback/input-watch";
 import type { Monitor } from "../feedback/monitor";
 import type { Executor } from "../motion/executor";
+import type { Feed } from "../motion/feed";
 import { driveFault, isBarred } from "../motion/follow";
+import { type Outputs, pulseMsOf } from "../outputs";
 import type { Job } from "./job";
 import type { CommandQueue } from "./queue";
 import { commandsOf, handle, type Handlers, type OperationRole } from "./table";
@@ -22,6 +24,8 @@ interface Parts {
   readonly queue: CommandQueue;
   readonly gate: Gate;
   readonly executor: Executor;
+  readonly feed: Feed;
+  readonly outputs: Outputs;
   readonly onChange: () => void;
 }
 
@@ -61,6 +65,7 @@ export class Operations {
     const { queue, gate, onChange } = this.axis;
     const common = handle(this.#handlers, job.command, undefined);
     const work = common ?? this.#ownWork(job);
+    gate.admitArrival(job, work);
     return {
       job,
       queues: [queue],
@@ -76,10 +81,20 @@ export class Operations {
   }
 
   #ownWork(job: Job): Work {
-    const { drive, coordinates } = this.axis;
-    const action = drive.act({ ...job.command, values: coordinates.ownValues(job.command) });
+    const { drive, coordinates, feed } = this.axis;
+    const values = coordinates.ownValues(job.command, (speed) => feed.scale(speed));
+    const action = drive.act({ ...job.command, values });
     job.mayMove = action.mayMove === true;
+    if (job.output !== undefined) return this.#outputWork(job, job.output, action);
     return { ...action, ...finishing(({ call }) => this.#act(action, call)) };
+  }
+
+  /** A pulse gives up its turn when the output is on. */
+  #outputWork(job: Job, output: string, action: Action): Work {
+    const { outputs, monitor } = this.axis;
+    const send = (): Promise<void> => outputs.set(job, output, () => action.run(job.call));
+    if (pulseMsOf(job) !== undefined) return { run: () => send().then(() => () => undefined) };
+    return finishing(({ call }) => send().then(() => monitor.read(call).then(() => undefined)));
   }
 
   /** The common commands begin with a reading of their own. */

@@ -17,7 +17,7 @@ export interface Request {
 export function parseCommand(
   { name, values }: Request,
   table: CommandTable,
-  capabilities: Capabilities,
+  capabilities: Pick<Capabilities, "vendor" | "lacks">,
 ): Command {
   if (name === "stop" || name === "quickStop") return { name, values: {} };
   const spec = table[name];

@@ -45,6 +45,7 @@ export class CommandQueue {
 
   constructor(
     private readonly isAtRest: () => boolean,
+    private readonly isHeld: () => boolean,
     private readonly onChange?: () => void,
   ) {}
 
@@ -61,6 +62,13 @@ export class CommandQueue {
 
   get hasMotions(): boolean {
     return this.#motions.first !== undefined;
+  }
+
+  /** Whether a motion waits that is to replace the active one. */
+  get hasReplacement(): boolean {
+    let job = this.#motions.first;
+    while (job?.isQueued) job = this.#motions.after(job);
+    return job !== undefined;
   }
 
   checkRoom(): void {
@@ -90,9 +98,18 @@ export class CommandQueue {
     this.#gap.open(wasQueued);
   }
 
-  /** A motion starts. It replaces those that are queued before it, and those behind it now follow it. */
+  /** A motion starts. It replaces those that wait before it, and those behind it now follow it. */
   start(job: Job): void {
-    if (!job.isQueued && this.#motions.has(job)) this.#abortQueuedFrom(this.#motions.first, "replaced");
+    const replaced: Job[] = [];
+    const replaces = !job.isQueued && this.#motions.has(job);
+    for (
+      let other = this.#motions.first;
+      replaces && other && other !== job;
+      other = this.#motions.after(other)
+    )
+      replaced.push(other);
+    for (const other of replaced) this.remove(other);
+    for (const other of replaced) other.abort("replaced");
     if (job === this.#leader) this.#gap.close();
     this.#motions.delete(job);
   }
@@ -105,17 +122,17 @@ export class CommandQueue {
   /** A stop overtakes all that waits. After a plain one, the commands that energise the drive are still carried out. */
   overtake(reason: AbortReason, order: number): void {
     this.#lastStopOrder = Math.max(this.#lastStopOrder, order);
-    this.abortAll(reason, ({ mayMove, role }) => mayMove || role === "wait");
+    this.abortAll(reason, (job) => job.mayMove || job.role === "wait" || this.#waitsForResume(job));
     for (const job of this.#select(({ role }) => role === "power")) {
-      if (reason !== "stopped") job.abort(reason);
+      if (reason !== "stopped" && reason !== "locked") job.abort(reason);
       else job.abortsAs = reason;
     }
   }
 
   /** An operator's stop also ends what would start anything else. A reset that has begun is seen through. */
-  interrupt(): void {
+  interrupt(reason: AbortReason = "stopped"): void {
     const isResetting = (job: Job): boolean => job === this.#current && job.role === "power";
-    this.abortAll("stopped", (job) => !job.startsNothing && !isResetting(job));
+    this.abortAll(reason, (job) => !job.startsNothing && !isResetting(job));
   }
 
   /** Aborts these jobs, each with the motions that are queued behind it. */
@@ -142,7 +159,7 @@ export class CommandQueue {
     const sharers: Job[] = [];
     let other: Job | undefined = job;
     for (; other?.role === "read" || other?.role === "wait"; other = this.#immediate.after(other))
-      if (isAlike(other)) sharers.push(other);
+      if (isAlike(other) && !this.#waitsForResume(other)) sharers.push(other);
     return sharers;
   }
 
@@ -153,6 +170,11 @@ export class CommandQueue {
     await wait;
     this.#isLent = false;
     await this.#passing;
+  }
+
+  /** The axis has been held or let go, which also concerns the queues that it shares a command with. */
+  syncHold(): void {
+    for (const { places } of this.#tasks.values()) for (const { queue } of places) queue.advance();
   }
 
   /** Takes a job out without ending it. */
@@ -228,15 +250,26 @@ export class CommandQueue {
     if (this.#current) return undefined;
     const queued = this.#taskOf(this.#motions.first);
     const isDue = queued?.places.every(({ queue, job }) => queue.#isDue(job, queued));
-    const task = isDue ? queued : this.#taskOf(this.#immediate.first);
+    const task = isDue ? queued : this.#taskOf(this.#firstImmediate);
     // One that has lost a place is about to lose the others.
     return task?.places.every(({ queue, job }) => queue.#tasks.has(job)) ? task : undefined;
+  }
+
+  /** What waits for a resume holds up nothing, so that reads and outputs still work in a pause. */
+  get #firstImmediate(): Job | undefined {
+    let job = this.#immediate.first;
+    while (job && this.#waitsForResume(job)) job = this.#immediate.after(job);
+    return job;
+  }
+
+  #waitsForResume(job: Job): boolean {
+    return job.waitsInPause && this.#taskOf(job)?.places.some(({ queue }) => queue.isHeld()) === true;
   }
 
   #isDue(job: Job, { order }: Task): boolean {
     const isFirst =
       this.#motions.first === job && order < (this.#taskOf(this.#immediate.first)?.order ?? Infinity);
-    return job.isQueued && isFirst && this.isAtRest();
+    return job.isQueued && isFirst && this.isAtRest() && !this.isHeld();
   }
 
   #taskOf(job: Job | undefined): Task | undefined {

@@ -42,6 +42,9 @@ export const COMMON_COMMANDS = {
   },
   stop: { role: "stop", arguments: {} },
   quickStop: { role: "stop", arguments: {} },
+  pause: { role: "feed", arguments: {} },
+  resume: { role: "feed", releases: true, arguments: {} },
+  override: { role: "feed", main: "percent", arguments: { percent: number({ unit: "%", range: [0, 100] }) } },
   home: { role: "motion", isHoming: true, arguments: ENDING_MOTION },
   setPosition: { role: "action", main: "position", arguments: { position: number({ measure: "position" }) } },
   clearFault: { role: "power", arguments: {} },
@@ -58,8 +61,8 @@ type Common = typeof COMMON_COMMANDS;
 
 export type CommonValues<Name extends keyof Common> = ValuesOf<Common[Name]>;
 
-/** The roles of the commands that neither start nor end a motion. */
-export type OperationRole = Exclude<Role, "motion" | "stop">;
+/** The roles of the commands that take a turn, and are no motion. */
+export type OperationRole = Exclude<Role, "motion" | "stop" | "feed">;
 
 /** A handler for each common command with one of these roles. A table that lacks one does not compile. */
 export type Handlers<Roles extends Role, Context, Result> = {

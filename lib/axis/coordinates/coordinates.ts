@@ -61,9 +61,9 @@ export class Coordinates {
   }
 
   /** The arguments that come from the drive's capabilities, in the drive's terms. */
-  ownValues({ name, values }: Command): Values {
+  ownValues({ name, values }: Command, override = (speed: number) => speed): Values {
     const specs = Object.entries(this.drive.capabilities.commands[name]?.arguments ?? {});
-    return Object.fromEntries(specs.map(([key, spec]) => [key, this.#convert(spec, values[key])]));
+    return Object.fromEntries(specs.map(([key, spec]) => [key, this.#convert(spec, values[key], override)]));
   }
 
   /** A count as the user knows it. */
@@ -71,13 +71,13 @@ export class Coordinates {
     return `${this.scale.toPosition(count)} ${this.settings.unit}`;
   }
 
-  #convert({ measure }: Argument, value: unknown): unknown {
+  #convert({ measure }: Argument, value: unknown, override: (speed: number) => number): unknown {
     if (measure === "direction" && value !== undefined && this.scale.sign < 0) {
       return value === "positive" ? "negative" : "positive";
     }
     if (typeof value !== "number") return value;
     if (measure === "position") return this.countAt(value);
-    if (measure === "speed") return Math.abs(this.speed(value));
+    if (measure === "speed") return override(Math.abs(this.speed(value)));
     return measure === "signed" ? this.scale.sign * value + 0 : value;
   }
 }

@@ -1,12 +1,11 @@
-import type { Log } from "../../common/log";
 import type { Reading } from "../drive";
 
-/** Warns of a motor that is moving when its node first hears of it. */
+/** Notices a motor that is moving when its node first hears of it. */
 export class FirstContact {
   #first: Reading | undefined;
   #isOver = false;
 
-  constructor(private readonly log: Log) {}
+  constructor(private readonly onMoving: () => void) {}
 
   see(reading: Reading, toleranceSteps: number): void {
     if (this.#isOver) return;
@@ -15,10 +14,7 @@ export class FirstContact {
     const distance = Math.abs((reading.count ?? 0) - (this.#first.count ?? 0));
     const isSure = toleranceSteps === 0 || distance > 2 * toleranceSteps;
     this.#isOver = isSure || !reading.moving;
-    if (!isSure || !reading.moving) return;
-    this.log.warn(
-      "The motor is moving, and this node has not started it: it may have run on since Node-RED last ended. Send stop to end that.",
-    );
+    if (isSure && reading.moving) this.onMoving();
   }
 
   /** The node has taken charge of the motor. */

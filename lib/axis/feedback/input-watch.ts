@@ -1,4 +1,4 @@
-import { ASK_MS, Deadline } from "../../common/deadline";
+import { Countdown } from "../../common/countdown";
 import { MotionError } from "../../common/errors";
 import type { AbortReason, Job } from "../commands/job";
 import type { Reading } from "../drive";
@@ -7,7 +7,8 @@ const MAX_WAITS = 1000;
 
 /** The `waitForInput` commands that have had their turn, and wait for a reading with their level. */
 export class InputWatch {
-  readonly #jobs = new Set<Job>();
+  readonly #jobs = new Map<Job, Countdown>();
+  #isHeld = false;
 
   add(job: Job, reading: Reading): void {
     const { input, value, timeoutMs } = job.command.values;
@@ -16,12 +17,13 @@ export class InputWatch {
       job.fail(refusal);
       return;
     }
-    const timer = new Deadline();
+    const timer = new Countdown();
+    timer.hold(this.#isHeld);
     if (typeof timeoutMs === "number") {
       const message = `Input ${String(input)} did not turn ${value === false ? "off" : "on"} within ${timeoutMs} ms. Check the sensor.`;
-      timer.start(timeoutMs, () => job.fail(new MotionError("TIMEOUT", message)), ASK_MS);
+      timer.start(timeoutMs, () => job.fail(new MotionError("TIMEOUT", message)));
     }
-    this.#jobs.add(job);
+    this.#jobs.set(job, timer);
     job.onEnd(() => {
       timer.cancel();
       this.#jobs.delete(job);
@@ -29,16 +31,22 @@ export class InputWatch {
     finishIfMet(job, reading);
   }
 
+  /** A part that a paused conveyor does not bring is not late. */
+  hold(isHeld: boolean): void {
+    this.#isHeld = isHeld;
+    for (const timer of this.#jobs.values()) timer.hold(isHeld);
+  }
+
   see(reading: Reading): void {
-    for (const job of this.#jobs) finishIfMet(job, reading);
+    for (const job of this.#jobs.keys()) finishIfMet(job, reading);
   }
 
   abort(reason: AbortReason, which: (job: Job) => boolean = () => true): void {
-    for (const job of this.#jobs) if (which(job)) job.abort(reason);
+    for (const job of this.#jobs.keys()) if (which(job)) job.abort(reason);
   }
 
   fail(error: MotionError): void {
-    for (const job of this.#jobs) job.fail(error);
+    for (const job of this.#jobs.keys()) job.fail(error);
   }
 
   #refusal(input: string, { enabled, inputs }: Reading): MotionError | undefined {

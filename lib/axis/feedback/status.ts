@@ -2,7 +2,7 @@ import type { Scale } from "../coordinates/scale";
 import type { Reading } from "../drive";
 import type { AxisSettings } from "../settings";
 
-export type State = "offline" | "disabled" | "idle" | "moving" | "homing" | "fault";
+export type State = "offline" | "disabled" | "idle" | "moving" | "homing" | "paused" | "fault";
 
 /** What the host has set going, which the drive may not show yet. */
 export type Activity = "moving" | "homing" | undefined;
@@ -25,6 +25,7 @@ export interface Knowledge {
   readonly reading: Reading | undefined;
   readonly time: number | undefined;
   readonly activity: Activity;
+  readonly isPaused: boolean;
   readonly homed: boolean;
   /** As in the axis's reference. */
   readonly offset: number;
@@ -32,14 +33,14 @@ export interface Knowledge {
 
 /** A new object each time, down to its lists, because a flow may change what it is sent. */
 export function statusOf(
-  { reading, time, activity, homed }: Knowledge,
+  { reading, time, activity, isPaused, homed }: Knowledge,
   settings: AxisSettings,
   scale: Scale,
 ): Status {
   const { count = null, speed = null, enabled = null } = reading ?? {};
   return {
     axis: settings.name,
-    state: stateOf({ reading, activity }),
+    state: stateOf({ reading, activity, isPaused }),
     position: count === null ? null : scale.toPosition(count),
     speed: speed === null ? null : scale.toUnits(speed),
     unit: settings.unit,
@@ -52,10 +53,15 @@ export function statusOf(
   };
 }
 
-export function stateOf({ reading, activity }: Pick<Knowledge, "reading" | "activity">): State {
+export function stateOf({
+  reading,
+  activity,
+  isPaused,
+}: Pick<Knowledge, "reading" | "activity" | "isPaused">): State {
   if (!reading) return "offline";
   if (reading.faults.length > 0) return "fault";
   if (reading.homing || activity === "homing") return "homing";
   if (reading.moving || activity) return "moving";
+  if (isPaused) return "paused";
   return reading.enabled ? "idle" : "disabled";
 }

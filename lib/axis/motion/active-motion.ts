@@ -1,13 +1,18 @@
 import { type Call, CANCELLED } from "../../common/call";
-import { Deadline } from "../../common/deadline";
+import { Countdown } from "../../common/countdown";
 import type { AbortReason, Job } from "../commands/job";
-import type { CompletionCheck, PreparedMotion, Reading } from "../drive";
+import type { CompletionCheck, Motion, PreparedMotion, Reading } from "../drive";
+import type { Monitor } from "../feedback/monitor";
 import type { Leg } from "../procedures/procedure";
 
 /** The other axes of the same command. */
 export interface Partners {
   /** False for a command with one axis. */
   readonly exist: boolean;
+  /** Whether any is held, so that all must be. */
+  readonly isHeld: boolean;
+  /** This axis has been held or let go. */
+  syncHold(): void;
   /** This axis has done its part. `release` is called when all have. */
   arrive(release?: () => void): void;
   /** This axis no longer takes part, so the others must stop. */
@@ -16,34 +21,78 @@ export interface Partners {
 
 export interface PreparedLeg extends Leg {
   readonly prepared: PreparedMotion;
+  /** Its motion as the drive gets it, and the override that that was made with. */
+  readonly sent: Motion | null;
+  readonly factor: number;
 }
 
-/** Gives the leg after the one that has ended with this reading, if there is one. It has passed the gate. */
-export type NextLeg = (from: Reading, call: Call) => Promise<PreparedLeg | undefined>;
+/** The legs of a motion. */
+export interface Legs {
+  /** The one after that which has ended with this reading, if there is one. */
+  next(from: Reading): Leg | undefined;
+  /** Passes the gate, and has the drive check it. */
+  prepare(leg: Leg, from: Reading, call: Call): Promise<PreparedLeg>;
+}
 
 /** The motion that an axis is in. It outlasts its job when that is done as soon as the drive has taken it. */
 export class ActiveMotion {
-  readonly call: Call;
-  readonly deadline = new Deadline();
-  leg: Leg | undefined;
+  readonly timeout = new Countdown();
+  /** Whether it is kept over a pause. Any other is aborted. */
+  isResumable = false;
+  isSuspended = false;
+  leg: PreparedLeg | undefined;
   check: CompletionCheck | undefined;
-  readonly #controller = new AbortController();
+  readonly #life = new AbortController();
+  /** Serves from the start, or from a resume, to the next pause. */
+  #stretch = new AbortController();
+  #call: Call = { priority: "command", signal: this.#stretch.signal };
+  #releaseMonitor: () => void;
 
   constructor(
-    /** Lets the axis be polled again, when this motion takes no more readings of its own. */
-    readonly releaseMonitor: () => void,
+    private readonly monitor: Monitor,
     /** Missing for a motion that someone else has started. */
     readonly job?: Job,
-    public partners?: Pick<Partners, "arrive" | "leave">,
+    public partners?: Pick<Partners, "leave"> & Partial<Partners>,
   ) {
-    this.call = { priority: "command", signal: this.#controller.signal };
+    this.#releaseMonitor = monitor.hold({ changesCount: true });
+  }
+
+  /** For what is sent for it. A pause aborts this too. */
+  get call(): Call {
+    return this.#call;
+  }
+
+  /** For waits that outlast a pause. */
+  get signal(): AbortSignal {
+    return this.#life.signal;
+  }
+
+  /** It takes no more readings of its own, so the axis is polled again. */
+  rest(): void {
+    this.#releaseMonitor();
+  }
+
+  suspend(): void {
+    this.isSuspended = true;
+    this.#stretch.abort(CANCELLED);
+    this.timeout.hold(true);
+    this.rest();
+  }
+
+  resume(): void {
+    this.isSuspended = false;
+    this.#stretch = new AbortController();
+    this.#call = { priority: "command", signal: this.#stretch.signal };
+    this.timeout.hold(false);
+    this.#releaseMonitor = this.monitor.hold({ changesCount: true });
   }
 
   /** Nothing more is sent for it. */
   cancel(): void {
-    this.#controller.abort(CANCELLED);
-    this.deadline.cancel();
-    this.releaseMonitor();
+    this.#life.abort(CANCELLED);
+    this.#stretch.abort(CANCELLED);
+    this.timeout.cancel();
+    this.rest();
   }
 
   abort(reason: AbortReason): void {

@@ -13,6 +13,7 @@ import { plan } from "../procedures/plan";
 import type { Hold, Leg, Procedure } from "../procedures/procedure";
 import type { ActiveMotion, Partners, PreparedLeg } from "./active-motion";
 import type { Executor } from "./executor";
+import type { Feed } from "./feed";
 import { holdMsOf, type JogHold } from "./jog-hold";
 
 const STAY: PreparedMotion = {
@@ -26,6 +27,7 @@ interface Parts extends Commandable {
   readonly monitor: Monitor;
   readonly gate: Gate;
   readonly executor: Executor;
+  readonly feed: Feed;
   readonly log: Log;
 }
 
@@ -52,9 +54,18 @@ export class AxisParticipant implements Participant {
   }
 
   get isReady(): boolean {
-    const { coordinates, monitor, executor } = this.target;
+    const { coordinates, monitor, executor, feed } = this.target;
+    if (feed.isHeld && this.job.waitsInPause) return false;
     const isCurrent = monitor.reading !== undefined && coordinates.reference.revision === this.#revision;
     return isCurrent && !executor.isStopping && (executor.isAtRest || !this.job.isQueued);
+  }
+
+  get isHeld(): boolean {
+    return this.#isActive && this.#motion?.partners !== undefined && this.target.feed.isHeld;
+  }
+
+  get #isActive(): boolean {
+    return this.#motion !== undefined && this.#motion === this.target.executor.motion;
   }
 
   get needsRest(): boolean {
@@ -63,6 +74,7 @@ export class AxisParticipant implements Participant {
 
   check(): void {
     const { command, spec, isQueued } = this.job;
+    this.target.gate.admitArrival(this.job);
     // The moves before a queued one may change what it means, and its error belongs after them.
     if (!isQueued) this.target.coordinates.check(command, spec);
   }
@@ -106,7 +118,14 @@ export class AxisParticipant implements Participant {
   }
 
   takeOver(partners: Partners): void {
+    const { spec } = this.job;
     this.#motion = this.target.executor.takeOver(this.job, partners);
+    this.#motion.isResumable =
+      !spec.isHeld && !spec.isHoming && !reached(this.#plan).first.prepared.cannotResume;
+  }
+
+  syncHold(): void {
+    if (this.#isActive) this.target.executor.syncHold();
   }
 
   async comeToRest(): Promise<void> {
@@ -119,28 +138,29 @@ export class AxisParticipant implements Participant {
   start(): Promise<void> {
     const { gate, executor } = this.target;
     const { first, procedure } = reached(this.#plan);
-    return executor.start(reached(this.#motion), this.job, first, reached(this.#from), async (from, call) => {
-      const { done, value } = procedure.next(from);
-      if (done) return undefined;
-      gate.admitMotion(this.job, from);
-      const leg = await this.#prepareLeg(value, from, call);
-      if (from.moving && leg.prepared.needsRest)
-        throw new MotionError("BUSY", "A raw command or a new parameter has changed it.");
-      return leg;
+    return executor.start(reached(this.#motion), this.job, first, reached(this.#from), {
+      next: (from) => procedure.next(from).value ?? undefined,
+      prepare: async (leg, from, call) => {
+        gate.admitMotion(this.job, from);
+        const prepared = await this.#prepareLeg(leg, from, call);
+        if (leg.motion && from.moving && prepared.prepared.needsRest)
+          throw new MotionError("BUSY", "A raw command, a new parameter or another master has changed it.");
+        return prepared;
+      },
     });
   }
 
   fail(error: unknown): void {
     const { queue, executor } = this.target;
     if (!this.#motion) queue.fail(this.job, error);
-    else if (this.#motion === executor.motion) executor.fail(error);
+    else if (this.#isActive) executor.fail(error);
   }
 
   withdraw(reason: AbortReason): void {
     const { executor } = this.target;
     const { ending, spec } = this.job;
     if (!this.#motion) this.job.abort(reason);
-    if (!this.#motion || this.#motion !== executor.motion) return;
+    if (!this.#isActive) return;
     // No message is left to tell of it.
     if (ending === "done" && !spec.isHeld)
       this.target.log.warn("Stopped, because another axis of the same step has dropped out.");
@@ -150,14 +170,17 @@ export class AxisParticipant implements Participant {
   async #hold(): Promise<Hold | undefined> {
     const { job, jog } = this;
     const reach = await this.target.drive.readReach?.(job.call);
-    const before = this.target.executor.motion?.leg?.motion;
+    const before = this.target.executor.motion?.leg?.sent;
     const speedBefore = Math.abs((before && "speed" in before ? before.speed : null) ?? 0);
     const remainingMs = (): number => (this.#motion && jog.isRunning ? jog.remainingMs : holdMsOf(job));
-    return reach && { reach, speedBefore, remainingMs };
+    return reach && { reach, speedBefore, remainingMs, scale: (speed) => this.target.feed.scale(speed) };
   }
 
   async #prepareLeg(leg: Leg, from: Reading, call: Call): Promise<PreparedLeg> {
-    return { ...leg, prepared: leg.motion ? await this.target.drive.prepare(leg.motion, from, call) : STAY };
+    const { drive, feed } = this.target;
+    const { factor } = feed;
+    const sent = leg.motion && (await feed.apply(leg.motion, call, factor));
+    return { ...leg, sent, factor, prepared: sent ? await drive.prepare(sent, from, call) : STAY };
   }
 }
 

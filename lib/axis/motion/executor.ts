@@ -1,38 +1,32 @@
 import type { Call } from "../../common/call";
-import { ASK_MS } from "../../common/deadline";
-import { isAway, MotionError } from "../../common/errors";
+import { hasCode, isAway, MotionError } from "../../common/errors";
 import type { Log } from "../../common/log";
-import { until } from "../../common/time";
+import { Bell, until } from "../../common/time";
 import { type AbortReason, type Job, nextOrder } from "../commands/job";
 import type { CommandQueue } from "../commands/queue";
-import type { Coordinates } from "../coordinates/coordinates";
-import type { CompletionCheck, Drive, HaltKind, Reading } from "../drive";
-import type { Monitor } from "../feedback/monitor";
+import type { CompletionCheck, HaltKind, Reading } from "../drive";
 import type { Activity } from "../feedback/status";
 import { type MotionEvent, type MotionState, nextState } from "../state";
-import { ActiveMotion, type NextLeg, type Partners, type PreparedLeg } from "./active-motion";
+import { ActiveMotion, type Legs, type Partners, type PreparedLeg } from "./active-motion";
 import { reportFailure } from "./failure";
-import { driveFault, follow, FOLLOW_MS, isBarred } from "./follow";
+import { driveFault } from "./follow";
 import { JogHold } from "./jog-hold";
+import { LegRunner, type RunnerParts } from "./leg-runner";
 import { type Halt, StopController } from "./stop-controller";
 
-/** A motion without an end is watched at least this often, for faults. */
-const WATCH_MS = 100;
 /** Someone else's motion counts as over after this much rest. */
 const EXTERNAL_END: CompletionCheck = { arrived: (_, { restMs }) => restMs >= 100 };
 
-export interface ExecutorOptions {
-  readonly drive: Drive;
-  readonly monitor: Monitor;
-  readonly coordinates: Coordinates;
+export interface ExecutorOptions extends RunnerParts {
   readonly queue: CommandQueue;
-  readonly pollMs: number;
   readonly isStopPending: boolean;
   readonly log: Log;
   readonly onChange: () => void;
+  /** Is told of a motion that has failed when its stop has been sent, and before anything else is done about it. */
+  readonly onFailure: (error: unknown) => void;
 }
 
-/** Owns the motion state of an axis. It sends the legs of a motion, follows them, and stops the axis. */
+/** Owns the motion state of an axis. It starts, pauses, resumes and ends motions, and stops the axis. */
 export class Executor {
   readonly jog = new JogHold(
     () => void this.end("stopped"),
@@ -41,16 +35,15 @@ export class Executor {
   /** Whether the axis may be in a motion that this node started, seen or not. */
   isResponsible = false;
   #state: MotionState;
-  /** There is one while the axis is starting, running, waiting or external. */
+  /** There is one unless the axis is idle, stopping, or has a stop pending. */
   #motion: ActiveMotion | undefined;
   readonly #stops: StopController;
+  /** Rings when a paused motion may be able to go on. */
+  readonly #bell = new Bell();
 
   constructor(private readonly axis: ExecutorOptions) {
     this.#state = axis.isStopPending ? "stopPending" : "idle";
-    this.#stops = new StopController(axis.drive, axis.monitor, (isPending) => {
-      if (this.#state === "stopping") this.#apply(isPending ? "unreachable" : "stopEnded");
-      axis.onChange();
-    });
+    this.#stops = new StopController(axis.drive, axis.monitor, (failure) => this.#onStopEnded(failure));
   }
 
   get state(): MotionState {
@@ -62,8 +55,17 @@ export class Executor {
   }
 
   get activity(): Activity {
-    if (!this.#motion || this.#state === "waiting") return undefined;
+    if (!this.#motion || this.#state === "waiting" || this.isPaused) return undefined;
     return this.#motion.job?.spec.isHoming ? "homing" : "moving";
+  }
+
+  /** Whether it keeps a motion at rest, for its own hold or for that of another axis. */
+  get isPaused(): boolean {
+    return this.#state === "paused" && this.#mustHold;
+  }
+
+  get #mustHold(): boolean {
+    return this.axis.feed.isHeld || this.#motion?.partners?.isHeld === true;
   }
 
   /** Whether a queued motion may have its turn. With a stop pending it does, and finds the drive away. */
@@ -106,44 +108,64 @@ export class Executor {
   }
 
   /** For a motion that the drive takes only at rest. */
-  comeToRest({ call }: ActiveMotion): Promise<Reading> {
-    return until(this.#stops.halt("stop").rested, call.signal);
+  comeToRest({ signal }: ActiveMotion): Promise<Reading> {
+    return until(this.#stops.halt("stop").rested, signal);
   }
 
-  /** Resolves when the drive has taken the first leg. The others follow by themselves. */
-  async start(
-    motion: ActiveMotion,
-    job: Job,
-    first: PreparedLeg,
-    from: Reading,
-    next: NextLeg,
-  ): Promise<void> {
+  /** Resolves when the drive has taken the first leg, or the motion has paused or ended before that. */
+  start(motion: ActiveMotion, job: Job, first: PreparedLeg, from: Reading, legs: Legs): Promise<void> {
     const { name, values } = job.command;
-    if (typeof values.timeoutMs === "number") {
+    if (typeof values.timeoutMs === "number" && motion === this.#motion) {
       const message = `${name} did not end within ${values.timeoutMs} ms. Raise timeoutMs or the speed, or look for a jam.`;
-      motion.deadline.start(values.timeoutMs, () => this.fail(new MotionError("TIMEOUT", message)), ASK_MS);
+      motion.timeout.start(values.timeoutMs, () => this.fail(new MotionError("TIMEOUT", message)));
     }
-    const check = await this.#send(motion, first, from);
-    if (job.spec.isHeld) this.jog.renew(job);
-    if (job.spec.isEndless === true || !check.arrived) {
-      job.finish();
-      motion.partners?.arrive();
+    return new Promise((started) => {
+      const work = new LegRunner(this.axis, motion).run(first, from, legs, {
+        onSending: () => (this.isResponsible = true),
+        onTaken: (check) => {
+          this.#onTaken(motion, job, check);
+          started();
+        },
+        onLegEnded: () => this.#apply("legEnded"),
+        onArrived: () => this.#arrive(motion),
+        onSuspended: () => {
+          started();
+          return this.#resume(motion);
+        },
+      });
+      void this.#supervise(motion, work).then(started);
+    });
+  }
+
+  /** Brings the axis to rest if it is held, or another axis of its command is. If not, lets its motion go on. */
+  syncHold(): void {
+    const motion = this.#motion;
+    this.wake();
+    if (!this.#mustHold || ["waiting", "pausing", "paused"].includes(this.#state)) return;
+    this.jog.latch();
+    if (motion?.isResumable) {
+      this.#apply("pause");
+      motion.suspend();
+      this.#stops.halt("stop");
+    } else if (motion ?? (this.isResponsible || this.axis.monitor.reading?.moving)) {
+      this.end("stopped");
     }
-    this.#supervise(motion, this.#complete(motion, check, from, next));
+  }
+
+  /** Something has changed that a paused motion may be waiting for. */
+  wake(): void {
+    this.#bell.ring();
   }
 
   /** Someone else moves the axis. Gives the function to call when the drive has that motion. `onLeave` hears if it is cut short. */
   yieldToExternal(onLeave?: () => void): (from: Reading) => void {
-    const motion = this.#replace(
-      "externalMotion",
-      undefined,
-      onLeave && { arrive: () => undefined, leave: onLeave },
-    );
+    const motion = this.#replace("externalMotion", undefined, onLeave && { leave: onLeave });
     return (from) => {
       if (this.#motion !== motion) return;
-      this.#supervise(
+      const followed = new LegRunner(this.axis, motion).follow(EXTERNAL_END, from, motion.call);
+      void this.#supervise(
         motion,
-        this.#follow(motion, EXTERNAL_END, from).then(() => this.#finish(motion)),
+        followed.then(() => this.#finish(motion)),
       );
       this.axis.onChange();
     };
@@ -175,21 +197,21 @@ export class Executor {
     const { job, partners } = motion;
     const { halt } = this.#halt("stop");
     this.jog.latch();
+    // It ends with its error, whatever a lock does to the others.
+    if (job) this.axis.queue.remove(job);
+    this.axis.onFailure(error);
     partners?.leave();
     // What is not queued finds out for itself that the drive is away.
-    this.axis.queue.abortAll(
-      "stopped",
-      (other) => other.mayMove && other !== job && (other.isQueued || !isAway(error)),
-    );
+    this.axis.queue.abortAll("stopped", (other) => other.mayMove && (other.isQueued || !isAway(error)));
     this.axis.onChange();
     void reportFailure(motion, error, halt, this.axis);
   }
 
   /** Is shown every reading. */
-  see(reading: Reading): void {
-    const { drive } = this.axis;
+  see(reading: Reading, hasNewFault: boolean): void {
     if (this.#state === "stopPending") this.#halt("stop", "reachable");
-    if (this.#state === "waiting" && isBarred(reading, drive)) this.fail(driveFault(reading, drive));
+    if (hasNewFault)
+      this.fail(this.#motion?.check?.explain?.(reading) ?? driveFault(reading, this.axis.drive));
   }
 
   /** Its node is being closed. */
@@ -208,7 +230,7 @@ export class Executor {
 
   #apply(event: MotionEvent): void {
     this.#state = nextState(this.#state, event);
-    if (this.#state === "idle" || this.#state === "waiting") this.axis.coordinates.reference.expectRest();
+    if (["idle", "waiting", "paused"].includes(this.#state)) this.axis.coordinates.reference.expectRest();
   }
 
   /** Applies an event that ends the active motion, and gives that. */
@@ -223,7 +245,7 @@ export class Executor {
 
   #replace(event: MotionEvent, job?: Job, partners?: ActiveMotion["partners"]): ActiveMotion {
     const replaced = this.#leave(event);
-    const motion = new ActiveMotion(this.axis.monitor.hold({ changesCount: true }), job, partners);
+    const motion = new ActiveMotion(this.axis.monitor, job, partners);
     this.#motion = motion;
     replaced?.abort("replaced");
     return motion;
@@ -236,59 +258,44 @@ export class Executor {
     return { motion, halt: this.#stops.halt(kind) };
   }
 
-  async #send(motion: ActiveMotion, leg: PreparedLeg, from: Reading): Promise<CompletionCheck> {
-    const { call } = motion;
-    call.signal?.throwIfAborted();
-    motion.leg = leg;
-    this.isResponsible = true;
-    this.axis.coordinates.reference.expectMotion(leg.motion, leg.target, leg.prepared.zeroesOnTheWay);
-    const check = await leg.prepared.start(from, call);
-    call.signal?.throwIfAborted();
+  #onStopEnded(failure: unknown): void {
+    // A drive that got the stop and did not obey gains nothing from getting it for ever.
+    const isPending = failure !== undefined && !hasCode(failure, "TIMEOUT", "REJECTED");
+    if (this.#state === "pausing" && failure !== undefined) this.fail(failure);
+    else if (this.#state === "stopping" || this.#state === "pausing")
+      this.#apply(isPending ? "unreachable" : "stopEnded");
+    this.wake();
+    this.axis.onChange();
+  }
+
+  #onTaken(motion: ActiveMotion, job: Job, check: CompletionCheck): void {
     this.#apply("taken");
     this.axis.onChange();
-    return check;
+    if (job.ending || (!job.spec.isEndless && check.arrived)) return;
+    if (job.spec.isHeld) this.jog.renew(job);
+    job.finish();
+    motion.partners?.arrive?.();
   }
 
-  /** Follows the leg that the drive has, and sends and follows each further one. */
-  async #complete(
-    motion: ActiveMotion,
-    first: CompletionCheck,
-    start: Reading,
-    next: NextLeg,
-  ): Promise<void> {
-    const { call } = motion;
-    for (let [check, from] = [first, start]; ;) {
-      from = await this.#follow(motion, check, from);
-      call.signal?.throwIfAborted();
-      const leg = await next(from, call);
-      call.signal?.throwIfAborted();
-      if (!leg) break;
-      this.#apply("legEnded");
-      check = await this.#send(motion, leg, from);
+  /** A motion that has come during the pause, and is to replace this one, goes first. */
+  async #resume(motion: ActiveMotion): Promise<Reading> {
+    const { monitor, queue } = this.axis;
+    const { signal } = motion;
+    const mayGoOn = (): boolean =>
+      this.#state === "paused" && !this.#mustHold && !this.isStopping && !queue.hasReplacement;
+    for (;;) {
+      while (!mayGoOn()) await this.#bell.wait(Infinity, signal);
+      const reading = await monitor.read({ priority: "command", signal });
+      signal.throwIfAborted();
+      if (!mayGoOn()) continue;
+      this.#apply("resume");
+      motion.resume();
+      return reading;
     }
-    this.#arrive(motion);
   }
 
-  async #follow(motion: ActiveMotion, check: CompletionCheck, from: Reading): Promise<Reading> {
-    const { drive, monitor, coordinates, pollMs } = this.axis;
-    const { call, job, leg } = motion;
-    const travel = {
-      motion: leg?.motion ?? null,
-      check,
-      until: leg?.until,
-      from,
-      intervalMs: job?.ending ? Math.min(pollMs, WATCH_MS) : FOLLOW_MS,
-      describe: (count: number) => coordinates.describe(count),
-    };
-    motion.check = check;
-    const reading = await follow(travel, drive, monitor, { ...call, priority: "follow" });
-    if (!check.finish || reading.moving) return reading;
-    const further = await check.finish(reading, call);
-    return further ? this.#follow(motion, further, reading) : monitor.read(call);
-  }
-
-  #supervise(motion: ActiveMotion, work: Promise<void>): void {
-    work.catch((error: unknown) => {
+  #supervise(motion: ActiveMotion, work: Promise<void>): Promise<void> {
+    return work.catch((error: unknown) => {
       if (this.#motion === motion) this.fail(error);
     });
   }
@@ -297,11 +304,11 @@ export class Executor {
     const { job, partners } = motion;
     this.#apply("arrived");
     this.isResponsible = false;
-    motion.deadline.cancel();
-    motion.releaseMonitor();
+    motion.timeout.cancel();
+    motion.rest();
     // A run that has reached its soft limit has not arrived where the others are going.
     if (job?.ending) partners?.leave();
-    if (job?.ending || !partners) this.#finish(motion);
+    if (job?.ending || !partners?.arrive) this.#finish(motion);
     else partners.arrive(() => this.#finish(motion));
     this.axis.onChange();
   }

@@ -22,6 +22,8 @@ export interface Travel {
   /** The last reading before the drive took the motion. */
   readonly from: Reading;
   readonly intervalMs: number;
+  /** Is called for each reading on the way. */
+  readonly adjust: () => Promise<void> | undefined;
   /** Names a count as the user knows it. */
   readonly describe: (count: number) => string;
 }
@@ -34,15 +36,11 @@ export async function follow(travel: Travel, drive: Drive, monitor: Monitor, cal
     drive.toleranceSteps,
     motion && "target" in motion ? motion.target : null,
   );
-  let oldFaults = from.faults;
   for (;;) {
     const readAt = now();
     const reading = await monitor.read(call);
     progress.see(reading, readAt);
 
-    oldFaults = oldFaults.filter((fault) => reading.faults.includes(fault));
-    if (reading.faults.length > oldFaults.length)
-      throw check.explain?.(reading) ?? driveFault(reading, drive);
     if (!reading.enabled) {
       throw new MotionError(
         "DRIVE_FAULT",
@@ -61,6 +59,7 @@ export async function follow(travel: Travel, drive: Drive, monitor: Monitor, cal
         `The axis made no progress for ${seconds} s. Check for a jam, and the tuning.`,
       );
     }
+    if (reading.moving) await travel.adjust();
     await monitor.pause(readAt + travel.intervalMs - now(), call.signal);
   }
 }

@@ -76,6 +76,12 @@ export class JogHold {
     this.#latched = true;
   }
 
+  /** A jog has been refused for a lock or a pause. When that ends, its button must not start the axis. */
+  refuse(jog: Job): void {
+    this.press(jog);
+    this.latch();
+  }
+
   release(): void {
     this.#latched = false;
   }

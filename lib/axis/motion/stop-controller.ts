@@ -1,5 +1,5 @@
 import { CANCELLED } from "../../common/call";
-import { hasCode, MotionError } from "../../common/errors";
+import { MotionError } from "../../common/errors";
 import { now } from "../../common/time";
 import { type Drive, type HaltKind, HALTS, type Reading } from "../drive";
 import type { Monitor } from "../feedback/monitor";
@@ -31,8 +31,8 @@ export class StopController {
   constructor(
     private readonly drive: Drive,
     private readonly monitor: Monitor,
-    /** `isPending` if the drive may not have got the stop. */
-    private readonly onEnd: (isPending: boolean) => void,
+    /** With the reason if the axis has not been seen at rest. */
+    private readonly onEnd: (failure: unknown) => void,
   ) {}
 
   /** The halt that is under way. */
@@ -73,20 +73,19 @@ export class StopController {
     signal: AbortSignal,
     release: () => void,
   ): Promise<Reading> {
-    let isPending = false;
+    let failure: unknown;
     try {
       await sent;
       return await this.#awaitRest(kind, signal);
     } catch (error) {
       if (signal.aborted && this.#latest) return await this.#latest.rested;
-      // A drive that got the stop and did not obey gains nothing from getting it for ever.
-      isPending = !hasCode(error, "TIMEOUT", "REJECTED");
+      failure = error;
       throw error;
     } finally {
       release();
       if (!signal.aborted) {
         this.#running = undefined;
-        this.onEnd(isPending);
+        this.onEnd(failure);
       }
     }
   }

@@ -1,7 +1,7 @@
 import { heldUpAt } from "../../common/lag";
 import { now } from "../../common/time";
 import type { CommonValues } from "../commands/table";
-import type { Procedure, Situation } from "./procedure";
+import type { Hold, Procedure, Situation } from "./procedure";
 import { run } from "./run";
 
 /** The drive begins to brake this long after the hold has run out, give or take the slack. */
@@ -26,12 +26,13 @@ export function* jog(asked: CommonValues<"jog">, situation: Situation): Procedur
 
   const signedSpeed = coordinates.speed(asked.speed);
   const [direction, speed] = [Math.sign(signedSpeed), Math.abs(signedSpeed)];
-  const speedAt = speedometer(situation.from, direction, speed, hold.speedBefore);
+  const speedAt = speedometer(situation.from, direction, hold);
   const ahead = (place: Place, slackMs = 0): number => {
-    const fromSpeed = speedAt(place);
-    const blind = (Math.max(0, fromSpeed - speed) * BLIND_MS) / 1000;
+    const toSpeed = hold.scale(speed);
+    const fromSpeed = speedAt(place, toSpeed);
+    const blind = (Math.max(0, fromSpeed - toSpeed) * BLIND_MS) / 1000;
     const seconds = (hold.remainingMs() + LEAD_MS + slackMs) / 1000;
-    return (place.count ?? NaN) + direction * Math.ceil(blind + hold.reach(fromSpeed, speed, seconds));
+    return (place.count ?? NaN) + direction * Math.ceil(blind + hold.reach(fromSpeed, toSpeed, seconds));
   };
   const [lowest, highest] = drive.countRange;
 
@@ -55,11 +56,10 @@ export function* jog(asked: CommonValues<"jog">, situation: Situation): Procedur
 function speedometer(
   start: Place,
   direction: number,
-  speed: number,
-  speedBefore: number,
-): (place: Place) => number {
+  { speedBefore }: Hold,
+): (place: Place, speed: number) => number {
   let last = { count: start.count ?? 0, at: now(), speed: start.moving ? speedBefore : 0 };
-  return (place) => {
+  return (place, speed) => {
     if (place.speed !== null) return Math.max(0, direction * place.speed);
     const [count, at] = [place.count ?? 0, now()];
     if (at - last.at < SPAN_MS) return last.speed;

@@ -23,6 +23,8 @@ export type Procedure = Generator<Leg, void, Reading>;
 export interface Hold {
   readonly remainingMs: () => number;
   readonly reach: Reach;
+  /** Gives the speed that the override makes of one. */
+  readonly scale: (speed: number) => number;
   /** That of the motion that it replaces, without sign, for a drive that does not report its speed. */
   readonly speedBefore: number;
 }

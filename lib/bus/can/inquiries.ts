@@ -24,9 +24,6 @@ export interface InquiryOptions {
   readonly wire: Wire<CanFrame>;
 }
 
-/** Only so that no wait is without a timer. The bell ends it long before. */
-const BUSY_WAIT_MS = 60_000;
-
 /**
  * The requests to one drive, one at a time. A reply does not say which request it answers, so the next request
  * waits until every reply to the last has come, or is so late that it never will.
@@ -45,7 +42,7 @@ export class Inquiries {
   /** Undefined when no try was answered. */
   async ask<Reply>(request: CanRequest<Reply>, call: Call): Promise<Reply | undefined> {
     const { retries, wire } = this.options;
-    while (this.#isBusy) await this.#bell.wait(BUSY_WAIT_MS, call.signal);
+    while (this.#isBusy) await this.#bell.wait(Infinity, call.signal);
     this.#isBusy = true;
     try {
       if (this.#repliesOwed > 0) await this.#bell.wait(this.#owedUntil - now(), call.signal, new Deadline());

@@ -71,6 +71,10 @@ export class HanstarDrive implements Drive {
     return this.#motions.prepare(vendorMotion(COMMANDS, motion), reading);
   }
 
+  async readOwnSpeed(call: Call): Promise<number> {
+    return 1_000_000 / (await this.#config.speed.own(call));
+  }
+
   readReach(call: Call): Promise<Reach> {
     return this.#config.readReach(call);
   }

@@ -52,7 +52,7 @@ export class HanstarMotions {
       start: async (from, call) => {
         if (code === this.#changeable && from.moving) {
           await this.config.usePeriod(periodUsOf(speed), call);
-          return { explain: explainAlarm };
+          return { explain: explainAlarm, changeSpeed: this.#changeSpeed };
         }
         const check = await this.#start({ code, value: 0, option: OPTION.relative }, speed, undefined, call);
         this.#changeable = code;
@@ -68,10 +68,13 @@ export class HanstarMotions {
     if (until && !isReady)
       throw new MotionError("NOT_HOMED", 'The drive takes "until" only when it is homed. Send home first.');
     const arrived = until ? sensorArrival(target, until) : moveArrival(target);
+    // The sensor's edge may pass while it brakes for a pause.
+    const cannotResume = until !== undefined;
     const sensor = until && OPTION.until[until];
 
     if (motion.kind === "moveTo" && (isReady || motion.isProvisional)) {
       return {
+        cannotResume,
         needsRest: until !== undefined || this.#changeable !== CODE.moveTo,
         start: async (from, call) => {
           if (!isReady) await this.#wake(target - (from.count ?? 0), motion.speed, call);
@@ -84,6 +87,7 @@ export class HanstarMotions {
     }
     checkRange("The distance", target - (reading.count ?? 0), -INT32_MAX, INT32_MAX, "steps");
     return {
+      cannotResume,
       needsRest: true,
       start: async (from, call) => {
         const distance = target - (from.count ?? 0);
@@ -112,7 +116,7 @@ export class HanstarMotions {
     const explain = (reading: Reading): MotionError | undefined => this.#explain(reading);
     if (!arrived) {
       await this.#await(first, ({ moving }) => moving, call);
-      return { explain };
+      return { explain, changeSpeed: this.#changeSpeed };
     }
     return {
       // A raw command may have ended it, or started another.
@@ -123,6 +127,7 @@ export class HanstarMotions {
         return this.station.toldCode === request.code && arrived(reading, { ...seen, hasMoved });
       },
       explain,
+      changeSpeed: this.#changeSpeed,
     };
   }
 
@@ -153,6 +158,9 @@ export class HanstarMotions {
       reading = this.readingOf(await this.station.ping(call));
     }
   }
+
+  readonly #changeSpeed = (speed: number, call: Call): Promise<void> =>
+    this.config.usePeriod(periodUsOf(speed), call);
 
   #explain(reading: Reading): MotionError | undefined {
     return this.station.refusal ?? explainAlarm(reading);

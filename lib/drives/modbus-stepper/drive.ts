@@ -105,6 +105,8 @@ export class ModbusStepperDrive extends ModbusSender implements Drive {
     const asked = speedOf(motion);
     const own = asked !== null || this.config.speed.isOverridden ? await this.config.speed.own(call) : null;
     return {
+      // Without a count it is not known how much of it is left.
+      cannotResume: motion.kind === "moveBy" && motion.target === null,
       // The manual does not say what a drive makes of a new motion while it moves.
       needsRest: motion.kind !== "run" || direction !== this.running,
       start: async (from, startCall) => {
@@ -123,6 +125,10 @@ export class ModbusStepperDrive extends ModbusSender implements Drive {
         return check;
       },
     };
+  }
+
+  readOwnSpeed(call: Call): Promise<number> {
+    return this.config.speed.own(call);
   }
 
   /** Takes note of a motion that a broadcast is about to send. */
@@ -239,8 +245,19 @@ export class ModbusStepperDrive extends ModbusSender implements Drive {
         return moveCheck({ target, distance, durationMs, isAbsolute }, counter);
       }
       case "run":
-        return { explain: (reading) => limitAhead(Math.sign(motion.speed), reading) };
+        return {
+          explain: (reading) => limitAhead(Math.sign(motion.speed), reading),
+          changeSpeed: (speed, call) =>
+            this.#changeRun({ ...motion, speed: Math.sign(motion.speed) * speed }, call),
+        };
     }
+  }
+
+  /** A raw command may have ended the run, which must then not start again. */
+  async #changeRun(run: ModbusMotion, call: Call): Promise<void> {
+    const reading = await this.read(call);
+    if (this.running !== 0 && reading.moving)
+      await (await this.prepare(run, reading, call)).start(reading, call);
   }
 
   #homingCheck(program: Program, homeSpeed: number, start: Reading): CompletionCheck {

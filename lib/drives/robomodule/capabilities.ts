@@ -12,7 +12,7 @@ import { isRecord } from "../../common/names";
 import { parseNumber } from "../../common/numbers";
 import { MAX_CURRENT_MA, MAX_PWM } from "../../protocols/robomodule/frames";
 import { type Mode, MODE_NAMES, MODES } from "../../protocols/robomodule/modes";
-import { parseBytes } from "../capabilities";
+import { parseBytes, PULSE } from "../capabilities";
 import { notOfThisDrive, type VendorMotion, vendorMotion } from "../commands";
 
 export interface RawFrame {
@@ -28,6 +28,8 @@ function parseFrame(value: unknown): RawFrame | undefined {
   if (func === undefined || func !== (func & 0xf) || !bytes || bytes.length > 8) return undefined;
   return Object.keys(others).length === 0 ? { function: func, bytes } : undefined;
 }
+
+export const OUTPUTS = ["out1", "out2"] as const;
 
 const LIMITS = {
   pwmLimit: optional(whole(0, MAX_PWM)),
@@ -55,7 +57,7 @@ export const COMMANDS = {
   },
   setMode: { main: "mode", role: "power", arguments: { mode: choice(MODE_NAMES) } },
   reset: { role: "power", arguments: {} },
-  setOutput: { arguments: { output: choice(["out1", "out2"]), value: boolean() } },
+  setOutput: { arguments: { output: choice(OUTPUTS), value: boolean(), ...PULSE } },
   raw: {
     main: "data",
     arguments: { data: data("an object with function (0 to 15) and up to 8 bytes", parseFrame) },

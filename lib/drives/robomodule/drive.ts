@@ -14,15 +14,21 @@ import type { Call } from "../../common/call";
 import { isAway, MotionError } from "../../common/errors";
 import type { CanFrame } from "../../common/frames";
 import { clamp } from "../../common/numbers";
-import { encodeFrame, encodeSetpoint, FUNCTION, type Setpoint } from "../../protocols/robomodule/frames";
+import {
+  encodeFrame,
+  encodeOutput,
+  encodeSetpoint,
+  FUNCTION,
+  type Setpoint,
+} from "../../protocols/robomodule/frames";
 import { type Mode, MODES } from "../../protocols/robomodule/modes";
 import type { DriveContext } from "../context";
 import type { Feedback } from "./feedback";
-import { type RawFrame, ROBOMODULE, type RoboMotion, roboMotion } from "./capabilities";
+import { type OUTPUTS, type RawFrame, ROBOMODULE, type RoboMotion, roboMotion } from "./capabilities";
 import { RoboSender } from "./sender";
 import { type RoboMemory, Session } from "./session";
 import { type Kept, SetpointKeeper } from "./setpoint-keeper";
-import { checkRaw, drivesOn, limitIn, setpointOf } from "./setpoints";
+import { checkRaw, drivesOn, limitIn, rpmOf, setpointOf } from "./setpoints";
 import type { RoboSettings } from "./settings";
 
 /** The speed at which a position mode returns to the place that it holds, unless a move has set another. */
@@ -144,6 +150,10 @@ export class RoboModuleDrive extends RoboSender<RoboMemory> implements Drive {
     if (stop) channel.stopAtExit([encodeSetpoint(this.settings, mode, stop)]);
   }
 
+  turnOffAtExit(output: (typeof OUTPUTS)[number]): void {
+    this.session.channel.stopAtExit([encodeOutput(this.settings, output, false)]);
+  }
+
   async hold(call: Call): Promise<void> {
     const { mode, channel } = this.session;
     if (mode === undefined) return;
@@ -189,6 +199,8 @@ export class RoboModuleDrive extends RoboSender<RoboMemory> implements Drive {
   protected async send(frame: CanFrame, call: Call): Promise<void> {
     await this.session.ping(call);
     await this.session.channel.send(frame, call);
+    // The frame has no reply, so this is the only sign that the cable has carried it.
+    await this.session.ping(call);
   }
 
   protected async sendRaw(frame: RawFrame, mayMove: boolean, call: Call): Promise<ActionResult> {
@@ -211,19 +223,17 @@ export class RoboModuleDrive extends RoboSender<RoboMemory> implements Drive {
         return {
           arrived: (reading) => this.#restsAt(setpoint, reading),
           // From rest, a lost frame shows as a move that makes no progress.
-          supervise: from.moving ? this.#keep(setpoint, 1, "end", mode) : undefined,
+          ...(MODES[mode].hasSpeed && this.#keep(mode, 1, "end", from.moving ? setpoint : undefined)),
           finish: hasOwnLimit ? (_, call) => this.hold(call).then(() => undefined) : undefined,
         };
       }
       case "run":
-        return {
-          supervise: this.#keep(
-            setpoint,
-            Math.sign(motion.speed),
-            MODES[mode].controls === "position" ? "far" : "none",
-            mode,
-          ),
-        };
+        return this.#keep(
+          mode,
+          Math.sign(motion.speed),
+          MODES[mode].controls === "position" ? "far" : "none",
+          setpoint,
+        );
       case "setPwm":
       case "setCurrent":
         // A PWM or current of 0 lets the motor run out, which is all there is to wait for.
@@ -231,25 +241,37 @@ export class RoboModuleDrive extends RoboSender<RoboMemory> implements Drive {
     }
   }
 
-  #keep(
-    first: Setpoint,
-    direction: number,
-    target: Kept["target"],
-    mode: Mode,
-  ): CompletionCheck["supervise"] {
-    const keeper = new SetpointKeeper(first, {
-      speed: (direction * Math.abs(first.drive) * this.settings.countsPerRev) / 60,
-      target,
-      send: async (setpoint, call) => {
-        await this.session.ping(call);
-        if (!this.memory.setpoint) return;
-        this.expect(setpoint, target !== "end");
-        await this.session.channel.send(encodeSetpoint(this.settings, mode, setpoint), call);
+  /** After a raw frame there is no setpoint, and the motion is no longer ours to keep or change. */
+  #keep(mode: Mode, direction: number, target: Kept["target"], first: Setpoint | undefined): CompletionCheck {
+    const { session, settings, memory } = this;
+    const send: Kept["send"] = async (setpoint, call) => {
+      await session.ping(call);
+      if (!memory.setpoint) return;
+      this.expect(setpoint, target !== "end");
+      await session.channel.send(encodeSetpoint(settings, mode, setpoint), call);
+    };
+    const keep = (setpoint: Setpoint): SetpointKeeper => {
+      const speed = (direction * Math.abs(setpoint.drive) * settings.countsPerRev) / 60;
+      return new SetpointKeeper(setpoint, {
+        speed,
+        target,
+        send,
+        warn: (message) => this.#events.warn(message),
+      });
+    };
+    let keeper = first && keep(first);
+    return {
+      supervise: (reading, { askedAt }, call) => memory.setpoint && keeper?.see(reading, askedAt, call),
+      async changeSpeed(speed, call) {
+        if (!memory.setpoint) return;
+        const setpoint = {
+          ...memory.setpoint,
+          drive: Math.sign(memory.setpoint.drive) * rpmOf(speed, settings),
+        };
+        keeper = keep(setpoint);
+        await send(setpoint, call);
       },
-      warn: (message) => this.#events.warn(message),
-    });
-    // After a raw frame there is no setpoint, and the motion is no longer ours.
-    return (reading, { elapsedMs }, call) => this.memory.setpoint && keeper.see(reading, elapsedMs, call);
+    };
   }
 
   #restsAt({ position }: Setpoint, { moving, count }: Reading): boolean {

@@ -6,7 +6,7 @@ import { INT32_MAX, INT32_MIN } from "../../common/numbers";
 import { encodeOutput, FUNCTION, MAX_RPM } from "../../protocols/robomodule/frames";
 import type { Mode } from "../../protocols/robomodule/modes";
 import { vendorCommand } from "../commands";
-import { COMMANDS, type RawFrame, refusalIn } from "./capabilities";
+import { COMMANDS, OUTPUTS, type RawFrame, refusalIn } from "./capabilities";
 import { limitIn } from "./setpoints";
 import type { RoboSettings } from "./settings";
 
@@ -69,7 +69,11 @@ export abstract class RoboSender<Memory extends ModeMemory = ModeMemory> impleme
       }
       case "raw": {
         const mayMove = values.data.function < FUNCTION.configure;
-        return { mayMove, run: (call) => this.sendRaw(values.data, mayMove, call) };
+        const turnsOn =
+          values.data.function === FUNCTION.outputs
+            ? OUTPUTS.filter((_, index) => values.data.bytes[index] === 0)
+            : [];
+        return { mayMove, turnsOn, run: (call) => this.sendRaw(values.data, mayMove, call) };
       }
     }
   }

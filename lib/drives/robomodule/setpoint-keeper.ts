@@ -1,5 +1,6 @@
 import type { Reading } from "../../axis/drive";
 import type { Call } from "../../common/call";
+import { now } from "../../common/time";
 import type { Setpoint } from "../../protocols/robomodule/frames";
 import { farAhead, RUN_COUNTS } from "./setpoints";
 
@@ -20,8 +21,8 @@ export interface Kept {
 
 /** Sees to it that the drive does what it was told. No data frame is acknowledged, so only the speed shows that one has come. */
 export class SetpointKeeper {
-  #spanStart: { readonly count: number; readonly elapsedMs: number } | undefined;
-  #rampEndsMs = RAMP_MS;
+  #spanStart: { readonly count: number; readonly askedAt: number } | undefined;
+  #rampEndsAt = now() + RAMP_MS;
   #resends = 0;
   #isJudged = false;
 
@@ -30,8 +31,8 @@ export class SetpointKeeper {
     private readonly kept: Kept,
   ) {}
 
-  async see({ count }: Reading, elapsedMs: number, call: Call): Promise<void> {
-    if (count !== null && (this.#movesOn(count) || this.#seemsLost(count, elapsedMs)))
+  async see({ count }: Reading, askedAt: number, call: Call): Promise<void> {
+    if (count !== null && (this.#movesOn(count) || this.#seemsLost(count, askedAt)))
       await this.kept.send(this.setpoint, call);
   }
 
@@ -45,16 +46,16 @@ export class SetpointKeeper {
     return true;
   }
 
-  #seemsLost(count: number, elapsedMs: number): boolean {
+  #seemsLost(count: number, askedAt: number): boolean {
     const { speed, target, warn } = this.kept;
-    if (this.#isJudged || elapsedMs < this.#rampEndsMs) return false;
-    const start = (this.#spanStart ??= { count, elapsedMs });
+    if (this.#isJudged || askedAt < this.#rampEndsAt) return false;
+    const start = (this.#spanStart ??= { count, askedAt });
     const way = target === "end" ? this.setpoint.position - start.count : speed * Infinity;
-    const expected = Math.min(Math.abs(way), (Math.abs(speed) * (elapsedMs - start.elapsedMs)) / 1000);
-    if (elapsedMs - start.elapsedMs < SPAN_MS || expected < 5) return false;
+    const expected = Math.min(Math.abs(way), (Math.abs(speed) * (askedAt - start.askedAt)) / 1000);
+    if (askedAt - start.askedAt < SPAN_MS || expected < 5) return false;
     const covered = Math.sign(way) * ((count - start.count) | 0);
     this.#spanStart = undefined;
-    this.#rampEndsMs = elapsedMs + RAMP_MS;
+    this.#rampEndsAt = askedAt + RAMP_MS;
     this.#isJudged = Math.abs(covered - expected) <= TOLERANCE * expected + 2;
     if (this.#isJudged || this.#resends++ < RESENDS) return !this.#isJudged;
     // It may be slow for its load, or be meant to pull against one.

@@ -23,7 +23,7 @@ export function limitIn(mode: Mode, { pwmLimit, currentLimitMa }: Limits): numbe
 /** The data frame for a motion that the mode can serve, starting at the count `from`. */
 export function setpointOf(motion: RoboMotion, mode: Mode, from: number, settings: RoboSettings): Setpoint {
   const limit = limitOf(motion.values, mode, settings);
-  const rpm = (speed: number): number => round((speed * 60) / settings.countsPerRev);
+  const rpm = (speed: number): number => rpmOf(speed, settings);
   switch (motion.kind) {
     case "moveTo":
     case "moveBy":
@@ -39,6 +39,10 @@ export function setpointOf(motion: RoboMotion, mode: Mode, from: number, setting
     case "setCurrent":
       return { limit, drive: motion.values.currentMa, position: 0 };
   }
+}
+
+export function rpmOf(speed: number, { countsPerRev }: RoboSettings): number {
+  return round((speed * 60) / countsPerRev);
 }
 
 /** Whether the motor is driven on, and not just held, for as long as this setpoint stands. */

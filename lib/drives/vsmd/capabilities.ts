@@ -13,7 +13,7 @@ import { INT32_MAX, parseBoolean, parseNumber } from "../../common/numbers";
 import { PARAMETERS } from "../../protocols/vsmd/parameters";
 import { isSingleLine } from "../../protocols/vsmd/request";
 import { INPUTS } from "../../protocols/vsmd/status";
-import { PARAMETER_COMMANDS } from "../capabilities";
+import { PARAMETER_COMMANDS, PULSE } from "../capabilities";
 import type { VendorMotion } from "../commands";
 
 const MAX_RAW_LENGTH = 200;
@@ -30,6 +30,7 @@ export const COMMANDS = {
     arguments: {
       output: choice([...INPUTS, "sv1", "sv2", "sv3", "nmos1", "nmos2", "nmos3"]),
       value: data("true, false or a number", (value) => parseNumber(value) ?? parseBoolean(value)),
+      ...PULSE,
     },
   },
   shake: {

@@ -21,7 +21,7 @@ import { driveParameters, type ParameterActions, type SaveResult } from "../para
 import type { SpeedMemory } from "../speed-setting";
 import { VsmdConfig } from "./config";
 import { readingOf } from "./completion";
-import { sequenceOf } from "./instructions";
+import { outputInstruction, sequenceOf } from "./instructions";
 import { attach, VsmdLine } from "./line";
 import { VsmdMotions } from "./motions";
 import { COMMANDS, VSMD, type VsmdMotion } from "./capabilities";
@@ -90,6 +90,14 @@ export class VsmdDrive extends VsmdSender implements Drive {
     return this.#motions.prepare(vendorMotion(COMMANDS, motion), reading, call);
   }
 
+  async readOwnSpeed(call: Call): Promise<number> {
+    return Math.abs(await this.config.speed.own(call));
+  }
+
+  turnOffAtExit(output: string): void {
+    this.stopAtExit([outputInstruction({ output, value: 0 })]);
+  }
+
   readReach(call: Call): Promise<Reach | undefined> {
     return this.config.readReach(call);
   }
@@ -144,7 +152,9 @@ export class VsmdDrive extends VsmdSender implements Drive {
     const advice = isTerminal
       ? `Make the terminal an output first, with the parameter ${output} = 1.`
       : "Only the VSMD1X3E models have this output.";
-    await this.#line.refresh(call);
+    // With no wait in the usual case, so that a lock's frames keep their order.
+    const refreshing = this.#line.refresh(call);
+    if (refreshing) await refreshing;
     const { bits } = await this.order(instruction, advice, call);
     // Where the error bit stays set from an earlier command, the terminal's level is the only witness.
     if (isTerminal && isSet(bits, "commandError")) {

@@ -78,7 +78,13 @@ export function isRepeatable({ verb, value }: Instruction): boolean {
   return verb !== "rmv" && value !== "start";
 }
 
-export function outputInstruction({ output, value }: ValuesFor<"setOutput">): Instruction {
+export function outputInstruction({
+  output,
+  value,
+}: {
+  output: string;
+  value: number | boolean;
+}): Instruction {
   if (/^s\d$/.test(output)) {
     const isHigh = parseBoolean(value);
     if (isHigh === undefined)
@@ -97,6 +103,11 @@ const STARTS_NOTHING = /^(sts|dev|cfg|sav|eclr|stp( [01])?|s[1-6] (on|off)|(sv|n
 
 export function mayMove(rawLine: string): boolean {
   return !STARTS_NOTHING.test(rawLine);
+}
+
+/** Any other line that names an output counts as one that may move. */
+export function outputsTurnedOn(rawLine: string): string[] {
+  return /^(s\d(?= on$)|(sv|nmos)\d(?= 0*[1-9]))/.exec(rawLine)?.slice(0, 1) ?? [];
 }
 
 export function usesOwnSpeed(rawLine: string): boolean {

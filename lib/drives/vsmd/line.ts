@@ -81,8 +81,8 @@ export class VsmdLine {
   }
 
   /** Lets the error bit of an earlier command clear, on a drive where it does. */
-  async refresh(call: Call): Promise<void> {
-    if (isSet(this.#bits, "commandError")) await this.send({ verb: "sts" }, call);
+  refresh(call: Call): Promise<unknown> | undefined {
+    return isSet(this.#bits, "commandError") ? this.send({ verb: "sts" }, call) : undefined;
   }
 
   askText(verb: "dev" | "cfg", call: Call): Promise<string> {

@@ -52,6 +52,7 @@ export class VsmdMotions {
       edgeActionsIn(config.known ?? {}).length > 0;
     return {
       zeroesOnTheWay: motion.kind === "home" && config.known?.zmd !== 1,
+      cannotResume: sequence !== undefined,
       needsRest: sequence !== undefined || drive.sequences !== "none" || couldUndoEdge,
       start: async (from, startCall) => {
         if (sequence) await config.speed.restore(startCall);
@@ -63,7 +64,7 @@ export class VsmdMotions {
         if (motion.kind === "home") return this.#home(startCall);
         const replies: StatusReply[] = [];
         for (const instruction of instructions) replies.push(await this.#order(instruction, startCall));
-        if (own !== null && speed === own) config.speed.set(own);
+        if (own !== null && speed === own) config.speed.noteOwnSent(own);
         if (motion.kind === "shake")
           return { ...shakingCheck(replies, motion.values), finish: this.#endSequence };
         return this.#travelCheck(motion, from);
@@ -102,6 +103,11 @@ export class VsmdMotions {
         checkDirection?.(reading, seen.askedAt);
         this.#speedCheck.see(reading, seen.askedAt);
         return move?.supervise?.(reading, seen, call);
+      },
+      changeSpeed: (speed, call) => {
+        const rounded = Number(speed.toFixed(2));
+        this.#speedCheck.expect(rounded);
+        return config.speed.write(motion.kind === "run" ? Math.sign(motion.speed) * rounded : rounded, call);
       },
       investigate: async (reading, call) =>
         limitAhead(directionOf(motion, reading), reading, await config.get(call)),

@@ -9,7 +9,14 @@ import { RAW_CHANGE } from "../context";
 import { barsSaving, type ParameterActions, saveParams, type SaveResult } from "../parameters";
 import { COMMANDS } from "./capabilities";
 import type { VsmdConfig } from "./config";
-import { haltInstructions, mayMove, outputInstruction, type Suspected, usesOwnSpeed } from "./instructions";
+import {
+  haltInstructions,
+  mayMove,
+  outputInstruction,
+  outputsTurnedOn,
+  type Suspected,
+  usesOwnSpeed,
+} from "./instructions";
 
 /** What is kept about a drive, and has to follow the lines that reach it. */
 interface Reached {
@@ -87,6 +94,7 @@ export abstract class VsmdSender implements Sender {
       case "raw":
         return {
           mayMove: mayMove(values.data),
+          turnsOn: outputsTurnedOn(values.data),
           needsRest: () => values.data === "sav" && barsSaving(this.reached()),
           run: (call) => this.#raw(values.data, call),
         };

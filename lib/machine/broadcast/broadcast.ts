@@ -1,7 +1,8 @@
+import { checkFree } from "../../axis/admission";
 import type { Axis } from "../../axis/axis";
 import type { Commandable, Operation, Participant } from "../../axis/commandable";
 import { jobFor } from "../../axis/commands/accept";
-import type { AbortReason, Job, Origin } from "../../axis/commands/job";
+import { type AbortReason, type Job, type Origin, reasonFor } from "../../axis/commands/job";
 import { describeSender } from "../../axis/commands/operations";
 import type { Request } from "../../axis/commands/parse";
 import { CommandQueue } from "../../axis/commands/queue";
@@ -9,7 +10,10 @@ import { commandsOf, handle, type Handlers, type OperationRole } from "../../axi
 import { Coordinates } from "../../axis/coordinates/coordinates";
 import { Reference } from "../../axis/coordinates/reference";
 import type { Action, Broadcaster, HaltKind } from "../../axis/drive";
+import { Feed } from "../../axis/motion/feed";
+import { pulseMsOf } from "../../axis/outputs";
 import type { AxisSettings } from "../../axis/settings";
+import { reportEnd, type Supervisor } from "../../axis/supervisor";
 import type { CommandTable } from "../../common/arguments";
 import type { Call } from "../../common/call";
 import { unsupported } from "../../common/errors";
@@ -23,7 +27,12 @@ import { BroadcastParticipant, NEW_ZERO } from "./participant";
 export class Broadcast implements Commandable {
   readonly commands: CommandTable;
   readonly coordinates: Coordinates;
-  readonly queue = new CommandQueue(() => true);
+  readonly queue = new CommandQueue(
+    () => true,
+    () => this.feed.isHeld,
+  );
+  /** It has that of its machine only. */
+  readonly feed: Feed;
   readonly executor: BroadcastExecutor;
   #closing: Promise<void> | undefined;
 
@@ -40,8 +49,10 @@ export class Broadcast implements Commandable {
   constructor(
     readonly settings: AxisSettings,
     readonly drive: Broadcaster,
+    readonly supervisor: Supervisor,
     reached: () => readonly Axis[],
   ) {
+    this.feed = new Feed({ isPaused: false, overridePercent: 100 }, supervisor, drive);
     this.commands = commandsOf(drive.capabilities);
     this.coordinates = new Coordinates(settings, drive, new Reference());
     this.executor = new BroadcastExecutor(drive, this.queue, reached);
@@ -52,7 +63,13 @@ export class Broadcast implements Commandable {
   }
 
   get operatorStopAt(): number {
-    return Math.max(...this.executor.reached().map(({ operatorStopAt }) => operatorStopAt));
+    return Math.max(
+      ...[this.supervisor, ...this.executor.reached()].map(({ operatorStopAt }) => operatorStopAt),
+    );
+  }
+
+  get mayBeMoving(): boolean {
+    return this.executor.needsLastStop;
   }
 
   accept(request: Request, origin: Origin): Job {
@@ -61,6 +78,7 @@ export class Broadcast implements Commandable {
       sent: true,
     }));
     if (this.#closing) job.abort("closed");
+    if (job.role === "motion") job.onEnd(() => reportEnd(this.supervisor, this.name, job.error));
     return job;
   }
 
@@ -71,6 +89,29 @@ export class Broadcast implements Commandable {
       () => (lack === undefined ? job.finish() : job.fail(unsupported("disable", lack))),
       (error: unknown) => job.fail(error),
     );
+  }
+
+  /** Its capabilities lack these commands, so none gets here. */
+  control(job: Job): void {
+    job.fail(unsupported(job.command.name, "It is no command of a broadcast."));
+  }
+
+  /** A broadcast stop would also reach the drives outside the machine, so it is sent only for a broadcast motion. */
+  lock(kind: HaltKind, reason: AbortReason, order: number): void {
+    this.executor.jog.latch();
+    this.queue.overtake(reason, order);
+    this.queue.interrupt(reason);
+    this.executor.end(reason, kind);
+  }
+
+  /** It has no pulses, and each drive's outputs are seen to by its own node. */
+  secure(): void {
+    return undefined;
+  }
+
+  syncFeed(): void {
+    if (this.feed.isHeld) this.executor.pause();
+    this.queue.syncHold();
   }
 
   participate(job: Job): Participant {
@@ -84,6 +125,10 @@ export class Broadcast implements Commandable {
       handle(this.#handlers, command, undefined) ??
       this.drive.act({ ...command, values: this.coordinates.ownValues(command) });
     job.mayMove = action.mayMove === true;
+    if (pulseMsOf(job) !== undefined)
+      throw unsupported("a pulse", "No drive would confirm its end. Send it to the node of each drive.");
+    checkFree(job, this.supervisor, this.feed);
+    for (const { gate } of executor.reached()) gate.admitArrival(job, action);
     // A reset takes a second, in which each axis must still be able to answer, and to disable its drive.
     const queues = role === "power" || role === "read" ? ([this.queue] as const) : executor.queues;
     return {
@@ -109,7 +154,10 @@ export class Broadcast implements Commandable {
   }
 
   withdraw(owner: object, reason: AbortReason): void {
-    this.queue.abort(reason, ({ mayMove, origin }) => mayMove && origin.owner === owner);
+    this.queue.abort(
+      reason,
+      ({ mayMove, waitsInPause, origin }) => (mayMove || waitsInPause) && origin.owner === owner,
+    );
     if (this.executor.motion?.job.origin.owner === owner) this.executor.end(reason);
   }
 
@@ -132,10 +180,12 @@ export class Broadcast implements Commandable {
   }
 
   #halt(kind: HaltKind, { order }: Origin): Promise<void> {
-    const reason = kind === "disable" ? "disabled" : "stopped";
+    const reason = reasonFor(kind);
     this.executor.jog.latch();
     this.queue.overtake(reason, order);
-    return this.executor.halt(kind in this.drive.capabilities.lacks ? "stop" : kind, reason, order);
+    const sent = this.executor.halt(kind in this.drive.capabilities.lacks ? "stop" : kind, reason, order);
+    for (const axis of this.executor.reached()) axis.endPauseAndPulses(reason);
+    return sent;
   }
 
   async #releaseJog({ order }: Origin): Promise<void> {

@@ -94,15 +94,22 @@ export class BroadcastExecutor {
     this.jog.end();
     this.queue.abortAll(reason, ({ mayMove }) => mayMove);
     const sent = this.#send(kind);
-    for (const axis of this.reached()) if (!axis.isClosing) axis.halt(kind, order);
+    for (const axis of this.reached())
+      if (!axis.isClosing) axis.halt(kind, order, reason === "locked" ? reason : undefined);
     motion?.partners?.leave();
     this.#seenOrder = nextOrder();
     return sent;
   }
 
+  /** Nobody knows where its drives have got to, so a broadcast motion cannot be resumed. */
+  pause(): void {
+    this.jog.latch();
+    this.end("stopped");
+  }
+
   /** Stops its motion, unless that is over. */
-  end(reason: AbortReason): void {
-    if (this.#mayMove) this.#haltUnasked(reason);
+  end(reason: AbortReason, kind: HaltKind = "stop"): void {
+    if (this.#mayMove) this.#haltUnasked(reason, kind);
   }
 
   async close(): Promise<void> {
@@ -121,8 +128,8 @@ export class BroadcastExecutor {
   }
 
   /** No message waits for it. If it fails it is sent again, and the axes log why. */
-  #haltUnasked(reason: AbortReason): void {
-    this.halt("stop", reason, nextOrder()).catch(() => undefined);
+  #haltUnasked(reason: AbortReason, kind: HaltKind = "stop"): void {
+    this.halt(kind, reason, nextOrder()).catch(() => undefined);
   }
 
   /** A drive without a node has nobody else to remember its stop. */

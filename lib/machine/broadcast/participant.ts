@@ -1,13 +1,15 @@
-import { busyJogging, checkBroadcastable, checkSupported } from "../../axis/admission";
+import { busyJogging, checkBroadcastable, checkFree, checkSupported } from "../../axis/admission";
 import type { Commandable, Participant } from "../../axis/commandable";
 import type { AbortReason, Job } from "../../axis/commands/job";
 import type { CommandQueue } from "../../axis/commands/queue";
 import type { Coordinates } from "../../axis/coordinates/coordinates";
 import type { Broadcaster, Motion, Reading } from "../../axis/drive";
 import type { Partners } from "../../axis/motion/active-motion";
+import type { Feed } from "../../axis/motion/feed";
 import type { JogHold } from "../../axis/motion/jog-hold";
 import { plan } from "../../axis/procedures/plan";
 import type { AxisSettings } from "../../axis/settings";
+import type { Supervisor } from "../../axis/supervisor";
 import type { Call } from "../../common/call";
 import { unsupported } from "../../common/errors";
 import type { BroadcastExecutor, BroadcastMotion } from "./executor";
@@ -29,6 +31,8 @@ interface Parts extends Commandable {
   readonly drive: Broadcaster;
   readonly coordinates: Coordinates;
   readonly executor: BroadcastExecutor;
+  readonly feed: Feed;
+  readonly supervisor: Supervisor;
 }
 
 /** Takes a broadcast motion from its arrival to the wire. It waits its turn on each axis that it reaches. */
@@ -36,6 +40,8 @@ export class BroadcastParticipant implements Participant {
   readonly queues: readonly CommandQueue[];
   readonly jog: JogHold;
   readonly needsRest = false;
+  /** A pause ends a broadcast motion, and so does not hold the others. */
+  readonly isHeld = false;
   /** Null for less than a step. */
   #motion: Motion | null = null;
   #send: ((call: Call) => Promise<void>) | undefined;
@@ -57,11 +63,18 @@ export class BroadcastParticipant implements Participant {
   }
 
   get isReady(): boolean {
-    return !this.isStopping;
+    return !this.isStopping && !(this.job.waitsInPause && this.#feeds.some(({ isHeld }) => isHeld));
+  }
+
+  /** Those of the axes that it reaches, and that of its own machine for the drives without nodes. */
+  get #feeds(): Feed[] {
+    return [this.target, ...this.target.executor.reached()].map(({ feed }) => feed);
   }
 
   check(): void {
     const { job, target } = this;
+    checkFree(job, target.supervisor, target.feed);
+    for (const { gate } of target.executor.reached()) gate.admitArrival(job);
     if (job.isQueued)
       throw unsupported("a queued motion", "A broadcast cannot tell when its drives are at rest.");
     const { first, procedure } = plan(job.command, target, NOWHERE);
@@ -86,12 +99,17 @@ export class BroadcastParticipant implements Participant {
 
   async prepare(): Promise<void> {
     this.admit();
-    if (this.#motion) this.#send = await this.target.drive.prepare(this.#motion, this.job.call);
+    const { drive, feed } = this.target;
+    const { call } = this.job;
+    // One frame has one speed, so it takes the lowest override.
+    const factor = Math.min(...this.#feeds.map((each) => each.factor));
+    if (this.#motion) this.#send = await drive.prepare(await feed.apply(this.#motion, call, factor), call);
   }
 
   admit(): void {
     const { job, jog } = this;
     const { settings, drive, executor } = this.target;
+    checkFree(job, this.target.supervisor, this.target.feed);
     checkSupported(job.command.name, drive);
     checkBroadcastable(job.command.name, settings);
     for (const { gate } of executor.reached()) gate.admitBroadcast(job);
@@ -119,6 +137,11 @@ export class BroadcastParticipant implements Participant {
       );
       this.#follows.push(() => follow(reading));
     }
+  }
+
+  /** Another axis of the step is held, and this cannot be. */
+  syncHold(): void {
+    if (this.#partners?.isHeld && this.#active?.partners) this.withdraw("stopped");
   }
 
   comeToRest(): Promise<void> {

@@ -1,16 +1,10 @@
 import type { FoundDrive } from "../../commissioning/api";
 import { readField, type Value } from "../../settings/field";
 import { initialSetting } from "../form";
-import { type EditorNode, text, typeOf } from "../red";
+import { allNodes, text, typeOf } from "../red";
 
 const LEFT = 180;
 const ROW = 80;
-
-function allNodes(): EditorNode[] {
-  const nodes: EditorNode[] = [];
-  RED.nodes.eachNode((node) => nodes.push(node));
-  return nodes;
-}
 
 /** Whether the flows in the editor have a node for it, deployed or not. */
 export function hasNode(type: string, busId: string, { settings }: FoundDrive): boolean {

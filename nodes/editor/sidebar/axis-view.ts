@@ -17,6 +17,8 @@ export class AxisView implements View {
   readonly #state = label("", "state");
   readonly #position = label("", "position");
   readonly #flags = box("flags");
+  readonly #lockText = label("", "lock-text");
+  readonly #lock: JQuery;
   readonly #plot: Plot;
   readonly #speed: JQuery;
   readonly #note = new Note();
@@ -33,10 +35,12 @@ export class AxisView implements View {
     );
     this.#speed = field("speed").val(speed ?? "");
     this.#plot = new Plot(unit);
+    this.#lock = box("lock", this.#lockText, action("unlock")).attr("role", "alert").hide();
 
     this.root = box(
       "axis",
       box("reading", this.#position, this.#state),
+      this.#lock,
       this.#flags,
       this.#plot.root,
       box("buttons", ...commands.map((name) => action(name))),
@@ -58,8 +62,10 @@ export class AxisView implements View {
 
   async refresh(): Promise<void> {
     try {
-      const { status, problem } = await get<AxisState>(pathOf("axes", this.axis.id));
+      const { status, problem, lock } = await get<AxisState>(pathOf("axes", this.axis.id));
       this.#showStatus(status);
+      this.#lock.toggle(lock !== null);
+      if (this.#lockText.text() !== (lock ?? "")) this.#lockText.text(lock ?? "");
       if (problem === this.#problem) return;
       this.#problem = problem;
       this.#note.fail(problem ?? "");

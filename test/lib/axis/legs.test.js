@@ -11,15 +11,23 @@ eachVendor("a motion of several legs", ({ start }) => {
       { owner: {}, order: 0 },
     );
     const reached = [];
-    const next = async (from, call) => {
-      reached.push(from.count);
-      if (reached.length > counts.length) return undefined;
-      const motion = { kind: "moveTo", target: counts[reached.length - 1], speed: 3000, values: {} };
-      return { motion, prepared: await drive.prepare(motion, from, call) };
+    const legs = {
+      next(from) {
+        const count = counts[reached.push(from.count) - 1];
+        return count === undefined
+          ? undefined
+          : { motion: { kind: "moveTo", target: count, speed: 3000, values: {} } };
+      },
+      prepare: async ({ motion }, from, call) => ({
+        motion,
+        sent: motion,
+        factor: 1,
+        prepared: await drive.prepare(motion, from, call),
+      }),
     };
-    const first = await clock.run(next(monitor.reading, job.call));
+    const first = await clock.run(legs.prepare(legs.next(monitor.reading), monitor.reading, job.call));
     const outcome = job.outcome.catch((error) => error);
-    await clock.run(executor.start(executor.takeOver(job), job, first, monitor.reading, next));
+    await clock.run(executor.start(executor.takeOver(job), job, first, monitor.reading, legs));
     return { outcome, reached };
   }
 

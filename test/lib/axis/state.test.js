@@ -2,22 +2,34 @@ const assert = require("node:assert/strict");
 const { nextState, TRANSITIONS } = require("../../../dist/lib/axis/state");
 const { useRig } = require("../../support/rig");
 
-const STATES = ["idle", "starting", "running", "waiting", "external", "stopping", "stopPending"];
+const STATES = [
+  "idle",
+  "starting",
+  "running",
+  "waiting",
+  "pausing",
+  "paused",
+  "external",
+  "stopping",
+  "stopPending",
+];
 const _ = undefined;
 
 describe("the motion state", () => {
   // prettier-ignore
   const NEXT = {
-    admitted:       ["starting", "starting", "starting", "starting", "starting", _,             _],
-    taken:          [_,          "running",  _,          _,          _,          _,             _],
-    legEnded:       [_,          _,          "starting", _,          _,          _,             _],
-    arrived:        [_,          _,          "waiting",  _,          _,          _,             _],
-    finished:       [_,          _,          _,          "idle",     "idle",     _,             _],
-    externalMotion: ["external", "external", "external", "external", "external", _,             _],
-    stop:           ["stopping", "stopping", "stopping", "stopping", "stopping", "stopping",    "stopping"],
-    stopEnded:      [_,          _,          _,          _,          _,          "idle",        _],
-    unreachable:    [_,          _,          _,          _,          _,          "stopPending", _],
-    reachable:      [_,          _,          _,          _,          _,          _,             "stopping"],
+    admitted:       ["starting", "starting", "starting", "starting", _,          "starting", "starting", _,             _],
+    taken:          [_,          "running",  _,          _,          _,          _,          _,          _,             _],
+    legEnded:       [_,          _,          "starting", _,          _,          _,          _,          _,             _],
+    arrived:        [_,          _,          "waiting",  _,          _,          _,          _,          _,             _],
+    finished:       [_,          _,          _,          "idle",     _,          _,          "idle",     _,             _],
+    pause:          [_,          "pausing",  "pausing",  _,          _,          _,          _,          _,             _],
+    resume:         [_,          _,          _,          _,          _,          "starting", _,          _,             _],
+    externalMotion: ["external", "external", "external", "external", _,          "external", "external", _,             _],
+    stop:           ["stopping", "stopping", "stopping", "stopping", "stopping", "stopping", "stopping", "stopping",    "stopping"],
+    stopEnded:      [_,          _,          _,          _,          "paused",   _,          _,          "idle",        _],
+    unreachable:    [_,          _,          _,          _,          _,          _,          _,          "stopPending", _],
+    reachable:      [_,          _,          _,          _,          _,          _,          _,          _,             "stopping"],
   };
 
   it("has no state or event that this test lacks", () => {
@@ -52,6 +64,13 @@ const ENTER = {
     }));
     for (const { job } of axis.commander.send(orders)) job.outcome.catch(() => {});
   },
+  pausing: async ({ axis, clock }) => {
+    const move = axis.send("moveTo", { position: FAR });
+    await clock.pass(500);
+    axis.send("pause");
+    return move;
+  },
+  paused: (context) => ENTER.pausing(context),
   external: async ({ axis, clock }) => {
     await axis.do("moveBy", { distance: 1 });
     axis.motor.moveTo(FAR, 3000);
@@ -74,12 +93,17 @@ const ENTER = {
 
 /** What can happen to an axis, and in which states its motor is still moving 3 s later. */
 const BUSY = ["starting", "running", "external"];
+const HELD = ["pausing", "paused"];
 const EVENTS = {
+  pause: [({ axis }) => axis.send("pause"), []],
+  resume: [({ axis }) => axis.send("resume"), [...BUSY, ...HELD]],
+  "an override": [({ axis }) => axis.send("override", { percent: 50 }), BUSY],
+  "an override of 0": [({ axis }) => axis.send("override", { percent: 0 }), []],
   "a move": [({ axis }) => axis.send("moveBy", { distance: 50 }), []],
   "a queued move": [({ axis }) => axis.send("moveBy", { distance: 50, queue: true }), BUSY],
   "a run": [
     ({ axis }) => axis.send("run", { speed: 300 }),
-    STATES.filter((state) => state !== "stopPending"),
+    STATES.filter((state) => ![...HELD, "stopPending"].includes(state)),
   ],
   "a jog": [({ axis }) => axis.send("jog", { speed: 300 }), []],
   "a jog's release": [({ axis }) => axis.send("jog", { speed: 0 }), BUSY],

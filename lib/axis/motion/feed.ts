@@ -1,0 +1,50 @@
+import type { Call } from "../../common/call";
+import { MotionError } from "../../common/errors";
+import type { Drive, Motion, Sender } from "../drive";
+import type { AxisMemory } from "../memory";
+import type { Supervisor } from "../supervisor";
+
+/** The feed hold and the feed override of an axis: its own and its machine's together. */
+export class Feed {
+  constructor(
+    private readonly memory: Pick<AxisMemory, "isPaused" | "overridePercent">,
+    private readonly supervisor: Supervisor,
+    private readonly drive: Sender & Pick<Drive, "readOwnSpeed">,
+  ) {}
+
+  get ownPercent(): number {
+    return this.memory.overridePercent;
+  }
+
+  /** What speeds are multiplied by. */
+  get factor(): number {
+    return (this.ownPercent * this.supervisor.overridePercent) / 10_000;
+  }
+
+  get isHeld(): boolean {
+    return this.memory.isPaused || this.supervisor.isPaused || this.factor === 0;
+  }
+
+  /** In steps per second, signed. It is never slower than the drive can go. */
+  scale(speed: number, factor = this.factor): number {
+    return factor === 1
+      ? speed
+      : Math.sign(speed) * Math.max(factor * Math.abs(speed), this.drive.speedRange[0]);
+  }
+
+  /** The motion as the drive is to get it. A homing, and a drive's own kinds of motion, stay as they are. */
+  async apply(motion: Motion, call: Call, factor = this.factor): Promise<Motion> {
+    if (factor === 1 || !("speed" in motion)) return motion;
+    return { ...motion, speed: this.scale(await this.speedOf(motion, call), factor) };
+  }
+
+  /** Before the override. */
+  async speedOf({ speed }: Extract<Motion, { speed: unknown }>, call: Call): Promise<number> {
+    const known = speed ?? (await this.drive.readOwnSpeed?.(call));
+    if (known !== undefined) return known;
+    throw new MotionError(
+      "UNSUPPORTED",
+      "The override cannot slow this move down, because it has no speed. Give it one, or set the override to 100.",
+    );
+  }
+}

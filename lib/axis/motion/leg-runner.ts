@@ -1,0 +1,108 @@
+import { type Call, CANCELLED } from "../../common/call";
+import type { Coordinates } from "../coordinates/coordinates";
+import type { CompletionCheck, Drive, Reading } from "../drive";
+import type { Monitor } from "../feedback/monitor";
+import type { Leg } from "../procedures/procedure";
+import type { ActiveMotion, Legs, PreparedLeg } from "./active-motion";
+import type { Feed } from "./feed";
+import { follow, FOLLOW_MS, type Travel } from "./follow";
+
+/** A motion without an end is watched at least this often, for faults. */
+const WATCH_MS = 100;
+
+export interface RunnerParts {
+  readonly drive: Drive;
+  readonly monitor: Monitor;
+  readonly coordinates: Coordinates;
+  readonly feed: Feed;
+  readonly pollMs: number;
+}
+
+/** What becomes of a motion. Each is told at the moment that it happens. */
+export interface RunListener {
+  onSending(): void;
+  onTaken(check: CompletionCheck): void;
+  onLegEnded(): void;
+  onArrived(): void;
+  /** Resolves with a fresh reading when the motion has been resumed. */
+  onSuspended(): Promise<Reading>;
+}
+
+/** Sends the legs of one motion, and follows each. After a pause it sends the same leg again, from where the axis is. */
+export class LegRunner {
+  constructor(
+    private readonly axis: RunnerParts,
+    private readonly motion: ActiveMotion,
+  ) {}
+
+  async run(first: PreparedLeg, start: Reading, legs: Legs, listener: RunListener): Promise<void> {
+    const { motion } = this;
+    let prepared = motion.isSuspended ? undefined : first;
+    let from = start;
+    for (let leg: Leg | undefined = first; leg; prepared = undefined) {
+      if (motion.isSuspended) from = await listener.onSuspended();
+      const { call } = motion;
+      try {
+        const check = await this.#send(
+          prepared ?? (await legs.prepare(leg, from, call)),
+          from,
+          call,
+          listener,
+        );
+        call.signal?.throwIfAborted();
+        listener.onTaken(check);
+        from = await this.follow(check, from, call);
+        call.signal?.throwIfAborted();
+        leg = legs.next(from);
+        if (leg) listener.onLegEnded();
+        else listener.onArrived();
+      } catch (error) {
+        if (error !== CANCELLED || motion.signal.aborted) throw error;
+      }
+    }
+  }
+
+  async follow(check: CompletionCheck, from: Reading, call: Call): Promise<Reading> {
+    const { drive, monitor, coordinates, pollMs } = this.axis;
+    const { motion } = this;
+    const travel: Travel = {
+      get motion() {
+        return motion.leg?.sent ?? null;
+      },
+      check,
+      until: motion.leg?.until,
+      from,
+      intervalMs: motion.job?.ending ? Math.min(pollMs, WATCH_MS) : FOLLOW_MS,
+      describe: (count) => coordinates.describe(count),
+      adjust: () => this.#followOverride(check, call),
+    };
+    motion.check = check;
+    const reading = await follow(travel, drive, monitor, { ...call, priority: "follow" });
+    if (!check.finish || reading.moving) return reading;
+    const further = await check.finish(reading, call);
+    return further ? this.follow(further, reading, call) : monitor.read(call);
+  }
+
+  #send(leg: PreparedLeg, from: Reading, call: Call, listener: RunListener): Promise<CompletionCheck> {
+    call.signal?.throwIfAborted();
+    this.motion.leg = leg;
+    listener.onSending();
+    this.axis.coordinates.reference.expectMotion(leg.sent, leg.target, leg.prepared.zeroesOnTheWay);
+    return leg.prepared.start(from, call);
+  }
+
+  /** Undefined when there is nothing to do, as there is for almost every reading. */
+  #followOverride({ changeSpeed }: CompletionCheck, call: Call): Promise<void> | undefined {
+    const { feed } = this.axis;
+    const { leg } = this.motion;
+    const { factor } = feed;
+    const motion = leg?.motion;
+    if (!changeSpeed || !motion || !("speed" in motion) || factor === leg.factor) return undefined;
+    return feed.speedOf(motion, call).then((asked) => {
+      const speed = feed.scale(asked, factor);
+      this.motion.leg = { ...leg, sent: { ...motion, speed }, factor };
+      call.signal?.throwIfAborted();
+      return changeSpeed(Math.abs(speed), call);
+    });
+  }
+}

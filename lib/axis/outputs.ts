@@ -1,0 +1,132 @@
+import type { Call } from "../common/call";
+import { isAway, messageOf, MotionError } from "../common/errors";
+import type { Log } from "../common/log";
+import { Timer, until } from "../common/time";
+import type { AbortReason, Job } from "./commands/job";
+import type { Drive } from "./drive";
+import type { Monitor } from "./feedback/monitor";
+
+interface Pulse {
+  readonly job: Job;
+  readonly timer: Timer;
+  /** Whether its time is up, so that it is being turned off already. */
+  isOver: boolean;
+}
+
+/** The `forMs` of a `setOutput`. Throws for a pulse whose end would turn something on. */
+export function pulseMsOf(job: Job): number | undefined {
+  const { forMs } = job.command.values;
+  if (job.output === undefined || typeof forMs !== "number") return undefined;
+  if (job.turnsOn) return forMs;
+  throw new MotionError(
+    "INVALID_ARGUMENT",
+    'A pulse turns an output on, and then off. Give it such a "value", or leave "forMs" out.',
+  );
+}
+
+/** Sees to it that the outputs of one drive go off: at the end of a pulse, and for a lock. Like a stop, that is never given up. */
+export class Outputs {
+  readonly #pulses = new Map<string, Pulse>();
+  /** The frames on their way. These promises never reject: they give the error. */
+  readonly #turningOff = new Map<string, Promise<unknown>>();
+
+  constructor(
+    private readonly drive: Drive,
+    private readonly monitor: Monitor,
+    private readonly pendingOff: Set<string>,
+    private readonly log: Log,
+  ) {}
+
+  /** Sends a `setOutput`, which replaces a pulse of that output. A pulse's job is ended from here. */
+  async set(job: Job, output: string, send: () => Promise<unknown>): Promise<void> {
+    const { signal } = job.call;
+    for (let off; (off = this.#turningOff.get(output));) await until(off, signal);
+    signal?.throwIfAborted();
+    const before = this.#pulses.get(output);
+    const wasToGoOff = this.pendingOff.delete(output) || before !== undefined;
+    this.#pulses.delete(output);
+    before?.job.abort("replaced");
+
+    const forMs = pulseMsOf(job);
+    const pulse = forMs === undefined ? undefined : this.#add(job, output);
+    try {
+      await send();
+    } catch (error) {
+      if (wasToGoOff) this.turnOff([output]);
+      throw error;
+    }
+    if (forMs !== undefined && !job.ending) pulse?.timer.start(forMs, () => void this.#finish(pulse, output));
+  }
+
+  turnOff(outputs: Iterable<string>): void {
+    for (const output of outputs) this.pendingOff.add(output);
+    this.flush();
+  }
+
+  /** Sends what is pending, if the drive is there. */
+  flush(): void {
+    if (this.monitor.reading) for (const output of this.pendingOff) void this.#sendOff(output);
+  }
+
+  abortPulses(reason: AbortReason, which: (job: Job) => boolean = () => true): void {
+    for (const { job } of [...this.#pulses.values()]) if (which(job)) job.abort(reason);
+  }
+
+  failPulses(error: MotionError): void {
+    for (const { job } of [...this.#pulses.values()]) job.fail(error);
+  }
+
+  /** Resolves when no frame is on its way any more, with whether all are off that should be. */
+  async settle(): Promise<boolean> {
+    await Promise.all(this.#turningOff.values());
+    return this.pendingOff.size === 0;
+  }
+
+  turnOffAtExit(): void {
+    for (const output of new Set([...this.#pulses.keys(), ...this.pendingOff]))
+      this.drive.turnOffAtExit?.(output);
+  }
+
+  #add(job: Job, output: string): Pulse {
+    const pulse = { job, timer: new Timer(), isOver: false };
+    this.#pulses.set(output, pulse);
+    job.onEnd(() => {
+      pulse.timer.cancel();
+      if (this.#pulses.get(output) !== pulse) return;
+      this.#pulses.delete(output);
+      if (!pulse.isOver) this.turnOff([output]);
+    });
+    return pulse;
+  }
+
+  async #finish(pulse: Pulse, output: string): Promise<void> {
+    pulse.isOver = true;
+    this.pendingOff.add(output);
+    const error = await this.#sendOff(output);
+    if (error === undefined) pulse.job.finish();
+    else pulse.job.fail(error);
+  }
+
+  #sendOff(output: string): Promise<unknown> {
+    const sending =
+      this.#turningOff.get(output) ??
+      this.#tryOff(output, { priority: "stop" }).finally(() => this.#turningOff.delete(output));
+    this.#turningOff.set(output, sending);
+    return sending;
+  }
+
+  async #tryOff(output: string, call: Call): Promise<unknown> {
+    const { drive } = this;
+    try {
+      const value = drive.capabilities.commands.setOutput?.arguments.value?.parse(0);
+      await drive.act({ name: "setOutput", values: { output, value } }).run(call);
+    } catch (error) {
+      if (isAway(error)) return error;
+      this.log.warn(`Output ${output} could not be turned off. ${messageOf(error)}`);
+      this.pendingOff.delete(output);
+      return error;
+    }
+    this.pendingOff.delete(output);
+    return undefined;
+  }
+}

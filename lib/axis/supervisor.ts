@@ -1,0 +1,47 @@
+import { hasCode, type MotionError } from "../common/errors";
+import type { AbortReason } from "./commands/job";
+import type { Reading } from "./drive";
+
+/** What an axis knows of the machine that it is in. */
+export interface Supervisor {
+  /** While the machine is locked, what to say to a command that could move something. */
+  readonly refusal: MotionError | undefined;
+  readonly isLocked: boolean;
+  readonly isPaused: boolean;
+  readonly overridePercent: number;
+  /** When it was last locked, on the clock of `OperatorStops`. */
+  readonly operatorStopAt: number;
+  /** An axis has a fault, or its motion has ended badly. */
+  onFault(axis: string): void;
+  /** Something about an axis has changed. It has no inputs while it is away. */
+  onNews(axis: string, inputs: Reading["inputs"]): void;
+}
+
+/** For an axis that is in no machine. */
+export const UNSUPERVISED: Supervisor = {
+  refusal: undefined,
+  isLocked: false,
+  isPaused: false,
+  overridePercent: 100,
+  operatorStopAt: -Infinity,
+  onFault: () => undefined,
+  onNews: () => undefined,
+};
+
+/** What a machine does to each of its axes and broadcasts. */
+export interface Supervised {
+  /** Whether it may be in motion, so that its stop goes before those of the others. */
+  readonly mayBeMoving: boolean;
+  /** Stops it, and ends all that would start anything. */
+  lock(kind: "stop" | "quickStop", reason: AbortReason, order: number): void;
+  /** Turns off the outputs that a lock does. */
+  secure(reason: AbortReason): void;
+  /** The machine has been paused or resumed, or its override has changed. */
+  syncFeed(): void;
+}
+
+/** Tells the machine if the end of a motion shows that something is wrong with the axis, and not with the command. */
+export function reportEnd(supervisor: Supervisor, axis: string, error: unknown): void {
+  if (hasCode(error, "DRIVE_FAULT", "LIMIT_SWITCH", "TIMEOUT", "NO_REPLY", "BUS_DOWN"))
+    supervisor.onFault(axis);
+}

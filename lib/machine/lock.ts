@@ -1,0 +1,63 @@
+import type { InputName } from "./input-name";
+import type { Inputs } from "./inputs";
+
+export interface Cause {
+  readonly kind: "interlock" | "stop" | "fault";
+  /** That of the input, of the node that has sent the stop, or of the axis. */
+  readonly name: string;
+}
+
+/** A latch: it is set by any cause, and reset only on request, with every interlock closed. */
+export class Lock {
+  interlocks: readonly InputName[] = [];
+  #causes: Cause[] = [];
+
+  constructor(private readonly inputs: Inputs) {}
+
+  get isSet(): boolean {
+    return this.#causes.length > 0;
+  }
+
+  get causes(): Cause[] {
+    return this.#causes.map((cause) => ({ ...cause }));
+  }
+
+  /** The interlocks that are off or unknown. */
+  get open(): InputName[] {
+    return this.interlocks.filter((interlock) => this.inputs.read(interlock) !== true);
+  }
+
+  has(cause: Cause): boolean {
+    return this.#causes.some(({ kind, name }) => kind === cause.kind && name === cause.name);
+  }
+
+  set(cause: Cause): void {
+    if (!this.has(cause)) this.#causes.push(cause);
+  }
+
+  /** It does nothing while an interlock is open. */
+  reset(): void {
+    if (this.open.length === 0) this.#causes = [];
+  }
+
+  describe(): string {
+    return this.#causes.map((cause) => this.#describe(cause)).join("; ");
+  }
+
+  /** What is wrong with an interlock's name, if anything is. */
+  flaw({ name }: InputName): string | undefined {
+    const { length } = this.inputs.sourcesOf(name);
+    if (length === 1) return undefined;
+    return `the interlock "${name}" ${length === 0 ? "names no input that is running" : "has more than one source"}`;
+  }
+
+  #describe({ kind, name }: Cause): string {
+    if (kind === "stop") return `"${name}" has stopped it`;
+    if (kind === "fault") return `axis "${name}" has had a fault`;
+    const open = this.open.find((interlock) => interlock.name === name);
+    if (!open) return `the interlock "${name}" has been open`;
+    return (
+      this.flaw(open) ?? `the interlock "${name}" is ${this.inputs.read(open) === null ? "unknown" : "open"}`
+    );
+  }
+}

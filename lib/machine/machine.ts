@@ -1,0 +1,232 @@
+import { Axis } from "../axis/axis";
+import type { Commandable } from "../axis/commandable";
+import { nextOrder } from "../axis/commands/job";
+import type { Reading } from "../axis/drive";
+import type { Supervisor } from "../axis/supervisor";
+import { MotionError } from "../common/errors";
+import { findName } from "../common/names";
+import { parseInputName } from "./input-name";
+import { type InputSource, Inputs } from "./inputs";
+import { type Cause, Lock } from "./lock";
+import type { OperatorStops } from "./operator-stops";
+
+export type StopKind = "stop" | "quickStop";
+
+export interface MachineSettings {
+  readonly name: string;
+  /** The inputs that must be on. */
+  readonly interlocks: readonly string[];
+  readonly interlockStop: StopKind;
+  readonly stopOnFault: boolean;
+}
+
+export interface MachineStatus {
+  readonly machine: string;
+  readonly state: "ready" | "paused" | "locked";
+  readonly causes: readonly Cause[];
+  readonly inputs: Readonly<Record<string, boolean | null>>;
+  readonly moving: boolean;
+  readonly homed: boolean;
+  readonly override: number;
+}
+
+interface Member {
+  readonly target: Commandable;
+  /** By the names that its drive has for them. */
+  readonly terminals: ReadonlyMap<string, InputSource>;
+}
+
+/** Axes that stop, pause and lock together. It outlasts its node, so a deploy changes neither the lock nor the override. */
+export class Machine implements Supervisor {
+  readonly inputs = new Inputs(() => this.#checkInterlocks());
+  /** Each is called whenever the status may have changed. */
+  readonly listeners = new Set<() => void>();
+  /** Why each device node that names it has not started. */
+  readonly absentees = new Set<MotionError>();
+  operatorStopAt = -Infinity;
+  readonly #lock = new Lock(this.inputs);
+  readonly #members = new Map<string, Member>();
+  #settings: MachineSettings;
+  #isPaused = false;
+  #overridePercent = 100;
+
+  constructor(
+    settings: MachineSettings,
+    private readonly stops: OperatorStops,
+  ) {
+    this.#settings = settings;
+    this.configure(settings);
+  }
+
+  get name(): string {
+    return this.#settings.name;
+  }
+
+  get isLocked(): boolean {
+    return this.#lock.isSet;
+  }
+
+  /** Why it is locked, as a sentence. */
+  get lockText(): string | undefined {
+    return this.isLocked ? `The machine "${this.name}" is locked: ${this.#lock.describe()}.` : undefined;
+  }
+
+  get refusal(): MotionError | undefined {
+    const { lockText } = this;
+    if (lockText === undefined) return undefined;
+    const cure = this.#lock.open.length > 0 ? "Close every interlock, then send unlock" : "Send unlock";
+    return new MotionError("LOCKED", `${lockText} ${cure} to its motion-control node.`);
+  }
+
+  get isPaused(): boolean {
+    return this.#isPaused;
+  }
+
+  get overridePercent(): number {
+    return this.#overridePercent;
+  }
+
+  /** Its axes and broadcasts, with those first that may be moving. */
+  get targets(): Commandable[] {
+    return movingFirst([...this.#members.values()].map(({ target }) => target));
+  }
+
+  get axes(): Axis[] {
+    return this.targets.filter((target) => target instanceof Axis);
+  }
+
+  /** What is wrong with the names of its interlocks. */
+  get flaws(): string[] {
+    return this.#lock.interlocks.flatMap((interlock) => this.#lock.flaw(interlock) ?? []);
+  }
+
+  get status(): MachineStatus {
+    const { axes, inputs } = this;
+    const { names } = inputs;
+    const others = this.#lock.interlocks.map(({ name }) => name).filter((name) => !findName(names, name));
+    const isHeld = this.#isPaused || this.#overridePercent === 0;
+    return {
+      machine: this.name,
+      state: this.isLocked ? "locked" : isHeld ? "paused" : "ready",
+      causes: this.#lock.causes,
+      inputs: Object.fromEntries(
+        [...names, ...others].map((name) => [name, inputs.read({ name, isInverted: false })]),
+      ),
+      moving: axes.some(({ state }) => state === "moving" || state === "homing"),
+      homed:
+        this.absentees.size === 0 &&
+        axes.every(({ settings, coordinates }) => settings.homeOrder === 0 || coordinates.reference.isHomed),
+      override: this.#overridePercent,
+    };
+  }
+
+  configure(settings: MachineSettings): void {
+    this.#settings = settings;
+    this.#lock.interlocks = settings.interlocks.map(parseInputName);
+    this.#checkInterlocks();
+  }
+
+  /** Throws unless an axis may have this name. */
+  checkName(name: string): void {
+    if (!findName(this.#members.keys(), name)) return;
+    throw new MotionError(
+      "INVALID_CONFIG",
+      `The machine "${this.name}" has another axis named "${name}". Rename one of them.`,
+    );
+  }
+
+  /** `owner` is the id of its node. Gives the function that takes it out again. */
+  add(target: Commandable, owner: string): () => void {
+    const { name } = target;
+    const names =
+      target instanceof Axis ? (target.commands.waitForInput?.arguments.input?.choices ?? []) : [];
+    const terminals = new Map(
+      names.map((each) => [each, this.inputs.claim({ name: `${name}.${each}`, owner, isTerminal: true })]),
+    );
+    this.#members.set(name, { target, terminals });
+    if (this.isLocked) target.secure("locked");
+    this.#tell();
+    return () => {
+      this.#members.delete(name);
+      for (const source of terminals.values()) source.park();
+      this.#tell();
+    };
+  }
+
+  /** `time` is from `OperatorStops`. Outputs go off after the stops that matter, and before those that only make sure. */
+  lock(cause: Cause, kind: StopKind, time: number): void {
+    const reason = cause.kind === "stop" ? "stopped" : "locked";
+    const order = nextOrder();
+    const { targets } = this;
+    const moving = targets.filter(({ mayBeMoving }) => mayBeMoving);
+    this.#lock.set(cause);
+    this.operatorStopAt = time;
+    this.#isPaused = false;
+    for (const target of moving) target.lock(kind, reason, order);
+    for (const target of targets) target.secure(reason);
+    for (const target of targets.slice(moving.length)) target.lock(kind, reason, order);
+    this.#tell();
+  }
+
+  /** Throws `LOCKED` if an interlock is open. */
+  unlock(): void {
+    this.#lock.reset();
+    this.checkUnlocked();
+    this.#tell();
+  }
+
+  checkUnlocked(): void {
+    const { refusal } = this;
+    if (refusal) throw refusal;
+  }
+
+  setPaused(isPaused: boolean): void {
+    this.#isPaused = isPaused;
+    this.#syncFeed();
+  }
+
+  setOverride(percent: number): void {
+    this.#overridePercent = percent;
+    this.#syncFeed();
+  }
+
+  onFault(axis: string): void {
+    if (this.#settings.stopOnFault) this.#trip({ kind: "fault", name: axis }, "stop");
+  }
+
+  onNews(axis: string, inputs: Reading["inputs"]): void {
+    for (const [name, source] of this.#members.get(axis)?.terminals ?? []) source.set(inputs[name] ?? null);
+    this.#tell();
+  }
+
+  #checkInterlocks(): void {
+    for (const { name } of this.#lock.open)
+      this.#trip({ kind: "interlock", name }, this.#settings.interlockStop);
+    this.#tell();
+  }
+
+  /** Another cause on top of a lock stops nothing anew, but an open door may call for a harder stop than that under way. */
+  #trip(cause: Cause, kind: StopKind): void {
+    const isUrgent =
+      !this.#lock.has(cause) && kind === "quickStop" && this.targets.some(({ mayBeMoving }) => mayBeMoving);
+    if (!this.isLocked || isUrgent) this.lock(cause, kind, this.stops.mark());
+    else this.#lock.set(cause);
+  }
+
+  #syncFeed(): void {
+    for (const target of this.targets) target.syncFeed();
+    this.#tell();
+  }
+
+  #tell(): void {
+    for (const listener of this.listeners) listener();
+  }
+}
+
+/** So that their stops are first on a line that they share. */
+export function movingFirst(targets: readonly Commandable[]): Commandable[] {
+  return [
+    ...targets.filter(({ mayBeMoving }) => mayBeMoving),
+    ...targets.filter(({ mayBeMoving }) => !mayBeMoving),
+  ];
+}

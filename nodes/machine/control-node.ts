@@ -1,0 +1,60 @@
+import { isDeepStrictEqual } from "node:util";
+import { Timer } from "../../lib/common/time";
+import { MACHINE_COMMANDS, MachineControl } from "../../lib/machine/control";
+import type { Machine, MachineStatus } from "../../lib/machine/machine";
+import { machineBadge } from "../badge";
+import { requestIn } from "../message";
+import { serveMessages, startOrRefuse } from "../outcome";
+import type { Node, Red } from "../red";
+import type { Registry } from "../registry";
+import { given, nameIn, readSettings } from "../settings/read";
+import { CONTROL_FIELDS, CONTROL_TYPE } from "./settings";
+
+export function registerControl(red: Red, registry: Registry): void {
+  red.nodes.registerType(CONTROL_TYPE, function (config) {
+    red.nodes.createNode(this, config);
+    const outlet = { node: this, name: nameIn(config) ?? CONTROL_TYPE, marks: registry.marks };
+    startOrRefuse(red, outlet, () => {
+      const machine = registry.machineOf(
+        red.nodes.getNode(given(readSettings(CONTROL_FIELDS, config).machine)),
+      );
+      const control = new MachineControl(machine, outlet.name, registry.stops, registry.lists);
+      const endFeed = feedStatus(red, this, machine);
+      serveMessages({ ...outlet, name: nameIn(config) ?? machine.name }, async (message, sequence) => {
+        const outcome = await control.execute(
+          requestIn(message, MACHINE_COMMANDS),
+          sequence,
+          message.retain === true,
+        );
+        return { ...outcome, axis: machine.name };
+      });
+      this.on("close", (_, done) => {
+        endFeed();
+        control.close();
+        done();
+      });
+    });
+  });
+}
+
+/** Sends the status when it has changed. It is made after the work in hand, so that it never delays a stop. */
+function feedStatus(red: Red, node: Node, machine: Machine): () => void {
+  const timer = new Timer();
+  let sent: MachineStatus | undefined;
+  const send = (): void => {
+    const { status } = machine;
+    if (isDeepStrictEqual(status, sent)) return;
+    sent = structuredClone(status);
+    node.status(machineBadge(red, status));
+    node.send([null, null, { topic: status.machine, payload: status }]);
+  };
+  const listener = (): void => {
+    if (!timer.pending) timer.start(0, send);
+  };
+  machine.listeners.add(listener);
+  listener();
+  return () => {
+    machine.listeners.delete(listener);
+    timer.cancel();
+  };
+}

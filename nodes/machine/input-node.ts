@@ -1,0 +1,76 @@
+import { MotionError } from "../../lib/common/errors";
+import { quote } from "../../lib/common/names";
+import { parseBoolean } from "../../lib/common/numbers";
+import { isPlainName } from "../../lib/machine/input-name";
+import { plainBadge } from "../badge";
+import { endWith, type Outlet, showInvalid, startOrRefuse } from "../outcome";
+import type { Config, Red } from "../red";
+import type { Registry } from "../registry";
+import { given, invalidSetting, nameIn, readSettings } from "../settings/read";
+import { INPUT_FIELDS, INPUT_TYPE } from "./settings";
+
+/** No level is longer than this, so nothing more of a Buffer is looked at. */
+const MAX_LEVEL_BYTES = 64;
+
+export function registerInput(red: Red, registry: Registry): void {
+  red.nodes.registerType(INPUT_TYPE, function (config) {
+    red.nodes.createNode(this, config);
+    const outlet = {
+      node: this,
+      name: nameIn({ ...config, name: config.input }) ?? INPUT_TYPE,
+      marks: registry.marks,
+    };
+    startOrRefuse(red, outlet, () => start(red, registry, outlet, config));
+  });
+}
+
+function start(red: Red, registry: Registry, outlet: Outlet, config: Config): void {
+  const { node } = outlet;
+  const { input, machine: machineId, invert, staleMs } = readSettings(INPUT_FIELDS, config);
+  const name = given(input);
+  if (!isPlainName(name))
+    throw invalidSetting("input", "must not begin with ! or have a dot, a comma, a quote or a bracket.");
+  const machine = registry.machineOf(red.nodes.getNode(given(machineId)));
+  const { inputs, listeners } = machine;
+  const source = inputs.claim({ name, owner: node.id, invert, staleMs });
+  const clash = (): MotionError | undefined =>
+    inputs.sourcesOf(name)[0] === source
+      ? undefined
+      : new MotionError(
+          "INVALID_CONFIG",
+          `The machine "${machine.name}" has another input named "${name}". Rename one of them.`,
+        );
+
+  let shown: string | undefined;
+  const show = (): void => {
+    const error = clash();
+    const value = inputs.read({ name, isInverted: false });
+    const condition = error ? "invalid" : value === null ? "unknown" : value ? "on" : "off";
+    if (condition === shown) return;
+    shown = condition;
+    if (error) showInvalid(red, node, error);
+    else node.status(plainBadge(red, condition));
+  };
+  listeners.add(show);
+  show();
+
+  node.on("input", (message, _, done) => {
+    const { payload } = message;
+    const level = parseBoolean(
+      Buffer.isBuffer(payload) ? payload.toString("utf8", 0, MAX_LEVEL_BYTES) : payload,
+    );
+    source.set(level ?? null);
+    endWith(outlet, message, done, clash() ?? (level === undefined ? noLevel(payload) : undefined));
+  });
+  node.on("close", (isRemoved, done) => {
+    listeners.delete(show);
+    if (isRemoved) inputs.drop(source);
+    else source.park();
+    done();
+  });
+}
+
+function noLevel(payload: unknown): MotionError {
+  const message = `The payload must be true or false, 1 or 0, or on or off, not ${quote(payload)}. The input is unknown now.`;
+  return new MotionError("INVALID_ARGUMENT", message);
+}
