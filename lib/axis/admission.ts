@@ -109,7 +109,9 @@ export class Gate {
 /** The lock and the pause. A broadcast that is in a machine has them too, for the drives without nodes. */
 export function checkFree(job: Job, supervisor: Supervisor, feed: Feed, isGuardedOutput = false): void {
   const refusal =
-    job.mayMove || job.spec.releases === true || isGuardedOutput ? supervisor.refusal : undefined;
+    job.mayMove || job.spec.releases === true || isGuardedOutput
+      ? supervisor.refusalOf(job.origin)
+      : undefined;
   if (refusal) throw refusal;
   if (job.mayMove && feed.isHeld && !job.waitsInPause) throw busyPaused(job);
 }

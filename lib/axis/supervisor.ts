@@ -1,16 +1,16 @@
 import { hasCode, type MotionError } from "../common/errors";
-import type { AbortReason } from "./commands/job";
+import type { AbortReason, Origin } from "./commands/job";
 import type { Reading } from "./drive";
 
 /** What an axis knows of the machine that it is in. */
 export interface Supervisor {
-  /** While the machine is locked, what to say to a command that could move something. */
-  readonly refusal: MotionError | undefined;
   readonly isLocked: boolean;
   readonly isPaused: boolean;
   readonly overridePercent: number;
   /** When it was last locked, on the clock of `OperatorStops`. */
   readonly operatorStopAt: number;
+  /** What to say to a command that could move something, if the machine is locked or was when it arrived. */
+  refusalOf(origin: Origin): MotionError | undefined;
   /** An axis has a fault, or its motion has ended badly. */
   onFault(axis: string): void;
   /** Something about an axis has changed. It has no inputs while it is away. */
@@ -19,11 +19,11 @@ export interface Supervisor {
 
 /** For an axis that is in no machine. */
 export const UNSUPERVISED: Supervisor = {
-  refusal: undefined,
   isLocked: false,
   isPaused: false,
   overridePercent: 100,
   operatorStopAt: -Infinity,
+  refusalOf: () => undefined,
   onFault: () => undefined,
   onNews: () => undefined,
 };

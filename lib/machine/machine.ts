@@ -1,6 +1,6 @@
 import { Axis } from "../axis/axis";
 import type { Commandable } from "../axis/commandable";
-import { nextOrder } from "../axis/commands/job";
+import { nextOrder, type Origin } from "../axis/commands/job";
 import type { Reading } from "../axis/drive";
 import type { Supervisor } from "../axis/supervisor";
 import { MotionError } from "../common/errors";
@@ -47,6 +47,8 @@ export class Machine implements Supervisor {
   readonly #lock = new Lock(this.inputs);
   readonly #members = new Map<string, Member>();
   #settings: MachineSettings;
+  /** An unlock may overtake a step that is still working its values out. */
+  #lastLock: { readonly error: MotionError; readonly endOrder: number } | undefined;
   #isPaused = false;
   #overridePercent = 100;
 
@@ -71,7 +73,7 @@ export class Machine implements Supervisor {
     return this.isLocked ? `The machine "${this.name}" is locked: ${this.#lock.describe()}.` : undefined;
   }
 
-  get refusal(): MotionError | undefined {
+  get #refusal(): MotionError | undefined {
     const { lockText } = this;
     if (lockText === undefined) return undefined;
     const cure = this.#lock.open.length > 0 ? "Close every interlock, then send unlock" : "Send unlock";
@@ -170,14 +172,21 @@ export class Machine implements Supervisor {
 
   /** Throws `LOCKED` if an interlock is open. */
   unlock(): void {
+    const error = this.#refusal;
     this.#lock.reset();
     this.checkUnlocked();
+    if (error) this.#lastLock = { error, endOrder: nextOrder() };
     this.#tell();
   }
 
   checkUnlocked(): void {
-    const { refusal } = this;
-    if (refusal) throw refusal;
+    const error = this.#refusal;
+    if (error) throw error;
+  }
+
+  refusalOf({ order }: Origin): MotionError | undefined {
+    const last = this.#lastLock;
+    return this.#refusal ?? (last && order < last.endOrder ? last.error : undefined);
   }
 
   setPaused(isPaused: boolean): void {

@@ -1,4 +1,5 @@
 import { parseInputName } from "../../lib/machine/input-name";
+import { splitList } from "../settings/field";
 import { text } from "./red";
 
 /** A name that can be ticked, and where it comes from. */
@@ -28,8 +29,7 @@ export class ListPicker {
   ) {
     root.append(this.#list);
     for (const { name, origin } of offers) this.#row(name, origin);
-    const entries = [stored ?? []].flat().flatMap((entry) => String(entry).split(","));
-    for (const entry of entries) this.#tick(entry);
+    for (const entry of [stored ?? []].flat().map(String).flatMap(splitList)) this.#tick(entry);
     if (!isOfInputs) return;
     this.#other
       .attr({ placeholder: text("machine.other"), "aria-label": text("machine.other") })
@@ -45,7 +45,7 @@ export class ListPicker {
   }
 
   #takeOther(): void {
-    for (const entry of String(this.#other.val()).split(",")) this.#tick(entry);
+    for (const entry of splitList(String(this.#other.val()))) this.#tick(entry);
     this.#other.val("");
   }
 

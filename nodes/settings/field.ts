@@ -121,15 +121,17 @@ export function readField(field: Field, given: unknown): Value | Problem {
   }
 }
 
+export function splitList(text: string): string[] {
+  const items = text.replace(/^\s*\[|]\s*$|"/g, "").split(",");
+  return items.map((item) => item.trim()).filter(Boolean);
+}
+
 /** A list, or text with commas or as JSON, which is all that an environment variable can hold. */
 function readList(choices: readonly string[] | undefined, given: unknown): readonly string[] | Problem {
   const items = [given ?? []].flat(2);
   if (items.some(isVariable)) return { problem: "variable" };
   if (!items.every((item) => typeof item === "string")) return { problem: "list" };
-  const names = items
-    .flatMap((item) => item.replace(/^\s*\[|]\s*$|"/g, "").split(","))
-    .map((name) => name.trim())
-    .filter(Boolean);
+  const names = items.flatMap(splitList);
   const known = choices ? names.flatMap((name) => findName(choices, name) ?? []) : names;
   return known.length === names.length ? known : { problem: "choice", choices: choices?.join(", ") ?? "" };
 }

@@ -217,6 +217,20 @@ describe("the lock of a machine", () => {
     assert.deepEqual([await restingAt(), endings(ticket)], [[100, 0], ["stopped"]]);
   });
 
+  it("bars a step that has arrived just before the unlock, and takes its time over its values", async () => {
+    const distance = { type: "jsonata", value: "100" };
+    const { flow, restingAt, endings } = await start(PAIR, DOOR, step("slow", "moveBy", { x: { distance } }));
+    await flow.do("control", "stop");
+    const tickets = [flow.send("slow", {}), flow.send("control", { payload: "unlock" })];
+    assert.deepEqual(
+      [await restingAt(), endings(...tickets)],
+      [
+        [0, 0],
+        ["LOCKED", "done"],
+      ],
+    );
+  });
+
   it("is not undone by an unlock that set out before it", async () => {
     const { flow, clock, endings } = await start(PAIR, DOOR);
     const earlier = await flow.ends(flow.send("x", { payload: "status" }));

@@ -1,7 +1,18 @@
 const assert = require("node:assert/strict");
 const { runModel, TYPES } = require("../support/model");
 
-const ENDS = ["done", "replaced", "stopped", "closed", "stale", "OUT_OF_RANGE", "NO_REPLY", "BUS_DOWN"];
+const ENDS = [
+  "done",
+  "replaced",
+  "stopped",
+  "closed",
+  "stale",
+  "locked",
+  "LOCKED",
+  "OUT_OF_RANGE",
+  "NO_REPLY",
+  "BUS_DOWN",
+];
 
 // `npm run soak` runs the same model for a million commands.
 describe("random commands, sequences, deploys and line faults", () => {

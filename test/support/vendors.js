@@ -21,7 +21,7 @@ const USUAL = {
   fault: undefined,
   /** The data of a `raw` that would start its motor. */
   rawMotion: undefined,
-  /** One of its outputs, if it has any: its name, a value and a `raw` that turn it on, and whether a simulated drive has it on. */
+  /** If it has outputs: the names of two, a value and a `raw` that turn the first on, and how to see that on the simulated drive. */
   output: undefined,
 };
 
@@ -38,7 +38,10 @@ const VENDORS = {
     isRead: (text) => /^(\d+ )?(sts|dev|cfg)$/.test(text),
     isStop: (text) => /stp/.test(text),
     rawMotion: "mov",
-    output: { name: "nmos1", on: 255, raw: "nmos1 255", isOn: (drive) => drive.duties.get("nmos1") > 0 },
+    output: {
+      ...{ name: "nmos1", other: "nmos2", on: 255, raw: "nmos1 255" },
+      isOn: (drive, name = "nmos1") => drive.duties.get(name) > 0,
+    },
     fault: (drive) => drive.raise("overCurrent"),
   },
   "modbus-stepper": {
@@ -74,10 +77,8 @@ const VENDORS = {
     isStop: (text) => /^..6#/.test(text),
     rawMotion: { function: 6, bytes: "13 88 00 64 00 00 27 10" },
     output: {
-      name: "out1",
-      on: true,
-      raw: { function: 14, bytes: "00" },
-      isOn: (drive) => drive.outputs[0],
+      ...{ name: "out1", other: "out2", on: true, raw: { function: 14, bytes: "00" } },
+      isOn: (drive, name = "out1") => drive.outputs[name === "out1" ? 0 : 1],
     },
     fault: (drive) => (drive.motor.jammed = true),
   },

@@ -20,6 +20,7 @@ function listRoutes() {
   const add = (method) => (path) =>
     routes.push([method, path.replace("axes/:id", "axes/x").replace(":id", "bus")]);
   motion({
+    settings: {},
     nodes: { registerType() {} },
     auth: { needsPermission() {} },
     httpAdmin: { get: add("GET"), post: add("POST") },

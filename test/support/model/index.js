@@ -12,7 +12,7 @@ const { Witness } = require("./witness");
 const PAUSES_MS = [0, 0, 0, 1, 3, 10, 20, 50, 100, 300, 900];
 const QUIRKS = /^(sticky|stale|speedSticks|answers|feedback)/;
 
-/** Random commands, sequences, lists, stops, deploys, faults and lags on a machine in Node-RED. */
+/** Random commands, sequences, lists, stops, deploys, locks, pauses, faults and lags on a machine in Node-RED. */
 class Model {
   witnesses = [];
   journal = new Journal();
@@ -63,7 +63,10 @@ class Model {
     const { machine, witnesses, random } = this;
     await machine.start(
       (message, output) => this.traffic.seeEnd(message, output),
-      (status) => Object.assign(witnesses.find(({ node }) => node.name === status.axis) ?? {}, { status }),
+      (status) => {
+        const keeper = status.machine ? this.orders : witnesses.find(({ node }) => node.name === status.axis);
+        Object.assign(keeper ?? {}, { status });
+      },
     );
     for (const [id, drive] of Object.entries(machine.drives)) {
       for (const quirk of Object.keys(drive.quirks).filter((each) => QUIRKS.test(each)))
@@ -86,6 +89,7 @@ class Model {
         [50, () => this.#sendList()],
         [15, () => void traffic.pressStop(random.pick(this.witnesses))],
         [40, () => this.journal.note("fault", this.faults.change() ?? "none")],
+        [traffic.holds.isDoorOpen ? 200 : 8, () => traffic.setDoor(!traffic.holds.isDoorOpen)],
         [12, this.stall],
         [6, () => this.#sendRetained()],
         [8, () => this.#deploy()],
@@ -149,7 +153,12 @@ class Model {
 
   #deploy() {
     const { machine, random } = this;
-    const kind = random.pick(["motion-step", "device", "device"]);
+    const kind = random.pick([
+      "motion-step",
+      "device",
+      "device",
+      `motion-${random.pick(["machine", "control", "input"])}`,
+    ]);
     const node = random.pick(
       machine.nodes.filter(({ type, bus }) => (kind === "device" ? bus : type === kind)),
     );
@@ -160,7 +169,13 @@ class Model {
 
   async #try(name) {
     await this.#stopEverything();
-    for (const { id } of this.witnesses) await this.ask(toAxis(id, "enable"));
+    this.traffic.setDoor(false);
+    await this.ask(toAxis("control", "unlock"));
+    await this.ask(toAxis("control", "override", { percent: 100 }));
+    for (const { id } of this.witnesses) {
+      await this.ask(toAxis(id, "override", { percent: 100 }));
+      await this.ask(toAxis(id, "enable"));
+    }
     this.journal.note("trial", name);
     if (await TRIALS[name](this)) this.trials[name] = (this.trials[name] ?? 0) + 1;
   }
@@ -170,6 +185,10 @@ class Model {
     await this.machine.clock.pass(1000);
     this.traffic.send(STOP_ALL);
     await this.settle();
+    for (const { id, node, vendor, outputs } of this.witnesses) {
+      const left = outputs.filter((name) => name === vendor.output.name || name === node.offOnLock);
+      this.check(left.length === 0, `${left} of ${id} is left on`);
+    }
   }
 
   async #until(condition, breach) {

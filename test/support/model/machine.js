@@ -2,7 +2,7 @@ const runtimeNode = require("@node-red/runtime/lib/nodes/Node");
 const { hooks } = require("@node-red/util");
 const helper = require("node-red-node-test-helper");
 const { SimulatedCan, SimulatedLine } = require("../../../dist/lib/simulator/networks");
-const { bus, drivesOf, fromMsg, step } = require("../cell");
+const { bus, drivesOf, fromMsg, machine, step } = require("../cell");
 const { FakeClock } = require("../clock");
 const { Flow } = require("../node-red");
 const { stall } = require("../stall");
@@ -28,6 +28,9 @@ const STEPS = {
   jog: ["speed", "holdMs"],
   stop: [],
   enable: [],
+  pause: [],
+  resume: [],
+  override: ["percent"],
 };
 
 /** A step takes its values from `msg.values`. Those of one group go through JSONata, which takes its time. */
@@ -45,21 +48,25 @@ function stepsOf(group) {
   });
 }
 
-/** Four axes on two buses, a broadcast and many steps, in real Node-RED with fake time. */
+/** Puts a device node into the machine, whose lock turns one of its outputs off. */
+const inCell = (type, settings) => ({ ...settings, machine: "cell", offOnLock: VENDORS[type].output?.other });
+
+/** Four axes on two buses, all but "d" behind a door; a broadcast and many steps; in real Node-RED with fake time. */
 class Machine {
   /** The wires of the two buses. */
   wires = [];
   #restore = [];
 
   constructor(type) {
-    const limited = { ...LIMITS, pollMs: 200, ignoreRetained: true };
+    const limited = inCell(type, { ...LIMITS, pollMs: 200, ignoreRetained: true });
     this.nodes = [
       ...bus(type, { a: limited, b: limited }, { id: "first", baudRate: 115_200 }),
       ...bus(
         SECOND_BUS[type],
-        { c: { pollMs: 200 }, d: { pollMs: 200 }, all: { address: 0 } },
+        { c: inCell(SECOND_BUS[type], { pollMs: 200 }), d: { pollMs: 200 }, all: { address: 0 } },
         { id: "second", baudRate: 115_200 },
       ),
+      ...machine({ interlocks: ["door"] }),
       ...GROUPS.flatMap(stepsOf),
       step("stop all", "stop", {}, { allAxes: true }),
     ].map((node) => (node.type === "robomodule" ? { ...node, feedbackMs: 20 } : node));

@@ -23,9 +23,13 @@ class Orders {
     Object.assign(this, { witnesses, random });
   }
 
+  /** The last status that the machine has sent. */
+  status = {};
+
   any() {
     const { choose, pick } = this.random;
     return choose([
+      [{ locked: 40, paused: 20 }[this.status.state] ?? 5, () => this.#forMachine()],
       [55, () => this.#forAxis(pick(this.witnesses))],
       [36, () => this.#forStep(pick(GROUPS))],
       [7, () => this.#forBroadcast()],
@@ -48,8 +52,22 @@ class Orders {
     );
   }
 
-  #forAxis({ id, node, status: { state, homed } }) {
+  #forMachine() {
+    const { pick, chance } = this.random;
+    const { state, override } = this.status;
+    if (state === "locked" && chance(0.9)) return toAxis("control", "unlock");
+    if (state === "paused" && override > 0 && chance(0.9)) return toAxis("control", "resume");
+    if (override < 100 || chance(0.3)) return toAxis("control", "override", this.#override());
+    return toAxis(
+      "control",
+      pick(["stop", "quickStop", "unlock", "pause", "pause", "resume", "enable", "clearFault"]),
+    );
+  }
+
+  #forAxis({ id, node, vendor: { output }, status: { state, homed } }) {
     const { between, pick, chance, choose } = this.random;
+    if (state === "paused" && chance(0.5))
+      return pick([toAxis(id, "resume"), toAxis(id, "override", { percent: 100 })]);
     if (state === "disabled" && chance(0.7)) return toAxis(id, "enable");
     if (state === "fault" && chance(0.5)) return toAxis(id, "clearFault");
     if (state === "idle" && !homed && chance(0.4))
@@ -69,6 +87,13 @@ class Orders {
       [2, () => ["setParams", { params: pick(BRAKING[node.type] ?? [{ none: 0 }]) }]],
       [1, () => ["home", { timeoutMs: 8000 }]],
       [2, () => ["disable"]],
+      [6, () => [pick(["pause", "pause", "resume"])]],
+      [4, () => ["override", this.#override()]],
+      [
+        output ? 6 : 0,
+        () => ["setOutput", { output: output.name, value: output.on, forMs: between(1, 1500) }],
+      ],
+      [output ? 2 : 0, () => ["setOutput", { output: output.other, value: output.on }]],
     ]);
     return toAxis(id, command, values);
   }
@@ -84,6 +109,9 @@ class Orders {
       [15, () => toStep(group, "jog", () => this.#jog())],
       [12, () => toStep(group, "stop")],
       [8, () => toStep(group, "enable")],
+      [2, () => toStep(group, "pause")],
+      [4, () => toStep(group, "resume")],
+      [3, () => toStep(group, "override", () => this.#override())],
     ]);
   }
 
@@ -98,6 +126,10 @@ class Orders {
       [1, () => ["enable"]],
     ]);
     return toAxis("all", command, values);
+  }
+
+  #override() {
+    return { percent: this.random.pick([0, 25, 70, 100, 100, 100]) };
   }
 
   #position() {

@@ -1,3 +1,5 @@
+const { Holds } = require("./holds");
+
 const MOTIONS = ["moveTo", "moveBy", "run", "jog", "home"];
 const STOPS = ["stop", "quickStop"];
 
@@ -16,6 +18,7 @@ class Traffic {
 
   constructor(machine, witnesses, check, journal) {
     Object.assign(this, { machine, witnesses, check, journal });
+    this.holds = new Holds(witnesses);
   }
 
   /** `from` is a message that has ended, and that this one goes on from. */
@@ -24,15 +27,17 @@ class Traffic {
     const id = ++this.commands;
     const reached = this.#reachedBy(order);
     const bornAt = from?.bornAt ?? ++this.#event;
-    const isStale = reached.some(({ operatorStopAt }) => bornAt < operatorStopAt);
+    const isStale = node !== "control" && reached.some(({ operatorStopAt }) => bornAt < operatorStopAt);
     const sent = { ...order, id, bornAt, isStale, retain, onEnd, sentAt: performance.now() };
     this.open.set(id, sent);
     this.journal.note("send", id, node, command, values, isStale ? "stale" : "", from?.id ?? "");
 
     const moves = (witness) => MOTIONS.includes(command) && (values[witness.id] ?? values.all).speed !== 0;
     sent.moves = reached.some(moves);
+    if (!retain) this.holds.seeSent(sent, reached);
+    sent.isBarred = reached.some((witness) => moves(witness) && this.holds.bars(witness));
     for (const witness of reached) {
-      if (moves(witness) && !isStale && !retain) witness.license();
+      if (moves(witness) && !isStale && !retain && !sent.isBarred) witness.license();
       if (!retain && (command === "home" || command === "setPosition")) witness.beginReferencing(sent);
     }
     sent.before = reached.map((witness) => ({
@@ -40,7 +45,7 @@ class Traffic {
       licences: witness.licences,
       outages: witness.outages,
     }));
-    if (node === "stop all") {
+    if (node === "stop all" || (node === "control" && STOPS.includes(command))) {
       this.#stopByOperator(reached);
       if (!isStale) sent.bornAt = ++this.#event;
     }
@@ -51,8 +56,15 @@ class Traffic {
     return sent;
   }
 
+  setDoor(isOpen) {
+    this.journal.note("door", isOpen ? "open" : "closed");
+    this.holds.setDoor(isOpen);
+    this.machine.flow.node("door").receive({ payload: !isOpen });
+  }
+
   /** The sidebar's Stop. */
   async pressStop(witness) {
+    witness.release("axis pause");
     const { licences, outages } = witness;
     this.journal.note("sidebar stop", witness.id);
     this.#stopByOperator([witness]);
@@ -75,6 +87,7 @@ class Traffic {
       `message ${id} has started a motion after an operator's stop`,
     );
     this.check(!(sent.retain && end === "done"), `the retained message ${id} was done`);
+    this.check(!(sent.isBarred && end === "done"), `message ${id} has started a motion in a locked machine`);
     if (end !== "done") sent.bornAt = ++this.#event;
 
     for (const { witness, licences, outages } of sent.retain ? [] : sent.before) {
@@ -91,6 +104,7 @@ class Traffic {
           `setPosition ${id} said ${status.position}`,
         );
       if (STOPS.includes(sent.command)) witness.confirmStop(licences);
+      witness.confirmHold(sent);
       if (["moveTo", "moveBy", "home"].includes(sent.command))
         witness.seeArrival(
           sent.command,
@@ -108,7 +122,11 @@ class Traffic {
 
   #reachedBy({ node, values }) {
     return this.witnesses.filter(
-      ({ id, node: { bus } }) => node === "stop all" || values[id] || (values.all && bus === "second"),
+      ({ id, node: { bus, machine } }) =>
+        node === "stop all" ||
+        (node === "control" && machine) ||
+        values[id] ||
+        (values.all && bus === "second"),
     );
   }
 }

@@ -77,6 +77,84 @@ const TRIALS = {
     return true;
   },
 
+  /** An open door brings its axes to rest, and whatever comes then leaves them there, as does the unlock. */
+  async openDoor({ machine, random, witnesses, traffic, orders, check, ask }) {
+    const sendSome = async () => {
+      for (let count = 0; count < 15; count++) {
+        traffic.send(orders.any());
+        await machine.clock.pass(random.pick([0, 1, 10, 100]));
+      }
+    };
+    await sendSome();
+    traffic.setDoor(true);
+    await sendSome();
+    await machine.clock.pass(6000);
+    for (const witness of witnesses.filter(({ node }) => node.machine)) {
+      check(!witness.motor.isMoving, `${witness.id} moves with the door open`);
+      check(
+        !witness.outputs.includes(witness.node.offOnLock),
+        `${witness.id} has an output on with the door open`,
+      );
+      witness.confirmStop(witness.licences);
+    }
+    await sendSome();
+    traffic.setDoor(false);
+    await ask(toAxis("control", "unlock"));
+    await machine.clock.pass(2000);
+    return true;
+  },
+
+  /** However it is held and slowed on the way, a step ends where it would have. */
+  async pauseOnTheWay({ machine, random, witnesses, traffic, check, ask, settle }) {
+    const group = ["b", "c"];
+    const axes = witnesses.filter(({ id }) => group.includes(id));
+    await machine.clock.pass(3000);
+    for (const { id, drive } of axes) {
+      const isClear =
+        Math.abs(drive.motor.position) < 900_000 && drive.motor.position > drive.track.negativeLimit + 1600;
+      if (!isClear || (await ask(toAxis(id, "setPosition", { position: 0 }))) !== "done") return false;
+    }
+    const targets = axes.map(({ motor, node }) => motor.position + (node.invert ? -1500 : 1500));
+    const sent = traffic.send(toStep(group, "moveBy", () => ({ distance: 1500, speed: 2000, queue: false })));
+    for (let count = 0; count < 6; count++) {
+      const node = random.pick([...group, "control"]);
+      const [hold, release] = random.pick([
+        [["pause"], ["resume"]],
+        [0, random.pick([40, 100])].map((percent) => ["override", { percent }]),
+      ]);
+      for (const command of [hold, release]) {
+        await machine.clock.pass(random.pick([0, 1, 5, 20, 100, 400]));
+        traffic.send(toAxis(node, ...command));
+      }
+    }
+    await settle();
+    const isThere = axes.every(
+      ({ motor, vendor }, index) => Math.abs(motor.position - targets[index]) <= 2 * vendor.tolerance,
+    );
+    check(
+      sent.end === "done" && isThere,
+      `a step that was paused has ended in ${sent.end}, at ${axes.map(({ motor }) => motor.position)}`,
+    );
+    return true;
+  },
+
+  /** A pulse ends by itself, whatever the wire does meanwhile. */
+  async pulseOverFault({ machine, random, witnesses, traffic, faults, check, settle }) {
+    const witness = random.pick(witnesses.filter(({ vendor }) => vendor.output));
+    if (!witness) return false;
+    const { name, on } = witness.vendor.output;
+    traffic.send(toAxis(witness.id, "setOutput", { output: name, value: on, forMs: random.between(1, 600) }));
+    for (let count = 0; count < 3; count++) {
+      await machine.clock.pass(random.pick([0, 5, 100, 500]));
+      faults.change();
+    }
+    faults.mend();
+    await machine.clock.pass(5000);
+    await settle();
+    check(!witness.outputs.includes(name), `the pulse of ${witness.id} is left on`);
+    return true;
+  },
+
   /** A step that one axis refuses moves no other. */
   async refuseOne({ witnesses, check, ask, settle }) {
     const before = witnesses.map(({ motor }) => motor.position);

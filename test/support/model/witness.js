@@ -19,6 +19,10 @@ class Witness {
   /** The commands that may give it another reference. Until they end the limits can be either. */
   #referencing = new Set();
   #poweredAt = -Infinity;
+  /** The pauses and overrides of 0 that nothing has ended, by kind. Each is the set of messages that have asked for it. */
+  #holds = new Map();
+  /** The kinds that are done, so that the motor must stay where it is. */
+  #confirmedHolds = new Set();
 
   constructor(node, vendor, drive, check) {
     Object.assign(this, { id: node.id, node, vendor, drive, check });
@@ -51,7 +55,30 @@ class Witness {
   license() {
     this.drive.advance();
     this.licences++;
-    this.#stoppedAt = undefined;
+    if (this.#confirmedHolds.size === 0) this.#stoppedAt = undefined;
+  }
+
+  hold(kind, sent) {
+    this.#holds.set(kind, (this.#holds.get(kind) ?? new Set()).add(sent));
+  }
+
+  confirmHold(sent) {
+    for (const [kind, messages] of this.#holds) {
+      if (!messages.has(sent)) continue;
+      this.#confirmedHolds.add(kind);
+      this.#stoppedAt ??= this.motor.position;
+    }
+  }
+
+  release(kind) {
+    this.#confirmedHolds.delete(kind);
+    if (this.#holds.delete(kind)) this.license();
+  }
+
+  /** The outputs that are on. */
+  get outputs() {
+    const { output } = this.vendor;
+    return output ? [output.name, output.other].filter((name) => output.isOn(this.drive, name)) : [];
   }
 
   /** A stop has been confirmed, which was sent when it had had that many licences. */
@@ -104,7 +131,7 @@ class Witness {
     const { tolerance } = this.vendor;
     const position = Math.round(this.drive.motor.position);
     const drift = Math.abs(position - (this.#stoppedAt ?? position));
-    this.check(drift <= tolerance, `${this.id} moved after a confirmed stop at ${this.#stoppedAt}`);
+    this.check(drift <= tolerance, `${this.id} moved after a confirmed stop or pause at ${this.#stoppedAt}`);
     if (!this.hasKnownLimits) return;
     // A servo that is stopped on its way back in returns to where it was last seen, but no further out.
     const { min, max } = this.#travel;
