@@ -20,7 +20,7 @@ const { PROTOCOLS } = require("./serial/protocols");
 const { measureScan } = require("./serial/scan");
 const { requireOurs } = require("./support/ours");
 
-const SERIAL_PARTS = ["rate", "stop", "dead", "done"];
+const SERIAL_PARTS = ["rate", "stop", "dead", "done", "door"];
 const PARTS = [...SERIAL_PARTS, "capacity", "scan", "admission", "can", "memory"];
 
 function check(what, names, known) {

@@ -127,6 +127,48 @@ describe("the examples", () => {
     }
   });
 
+  describe("A machine with a guard door", () => {
+    const blade = () => drives()[0].duties.get("nmos1") ?? 0;
+
+    async function cycle() {
+      const deployed = await deploy("A machine with a guard door");
+      for (const inject of ["close", "unlock"]) deployed.click(inject);
+      await deployed.clock.pass(10);
+      await deployed.clickUntil("prepare", "ready");
+      deployed.click("start");
+      return deployed;
+    }
+
+    it("cuts in the same place after a pause and an override", async () => {
+      const { click, clock, shown } = await cycle();
+      await clock.until(() => counts()[0] > 3000);
+      for (const inject of ["pause", "slow"]) click(inject);
+      await clock.pass(20_000);
+      assert.ok(counts()[0] < 6000);
+      click("resume");
+      await clock.pass(1000);
+      assert.equal(motors()[0].velocity, 1000);
+      await clock.until(() => blade() === 255);
+      assert.deepEqual(counts(), [12_000, 3000]);
+      await clock.until(() => shown.cycled.length === 1);
+      assert.deepEqual([counts(), blade(), shown.errors], [[0, 0], 0, []]);
+    });
+
+    it("ends the cut when the door opens, and starts again only on request", async () => {
+      const { click, clickUntil, clock, shown } = await cycle();
+      await clock.until(() => blade() === 255);
+      click("open");
+      await clock.pass(100);
+      assert.equal(blade(), 0);
+      assert.equal((await clickUntil("start", "errors")).error.code, "LOCKED");
+      shown.errors.length = 0;
+      for (const inject of ["close", "unlock"]) click(inject);
+      await clock.pass(20_000);
+      assert.deepEqual([counts(), shown.cycled], [[12_000, 3000], []]);
+      await clickUntil("start", "cycled");
+    });
+  });
+
   it("Conveyor that a sensor stops", async () => {
     const { clickUntil } = await deploy("Conveyor that a sensor stops");
     for (const part of [3000, 9000]) {

@@ -40,6 +40,9 @@ module.exports = (RED) => {
           this.send([...Array(output).fill(null), { payload, ticket }]);
         }),
 
+      /** For a node that passes nothing on. */
+      tell: (output, payload) => this.send([...Array(output).fill(null), { payload }]),
+
       /** A status sums up many frames, so they are counted where each drive takes them. */
       countFeedbackFrames() {
         const { prototype } = require("../../dist/lib/drives/robomodule/feedback").Feedback;

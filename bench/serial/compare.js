@@ -3,7 +3,7 @@
 const { scaled, withPeers } = require("../options");
 const { whenCalm } = require("./calm");
 const { SATURATING_POLL_MS, withBareLoop, withOurs, withPeer } = require("./contestants");
-const { measureDones, measureStops } = require("./latency");
+const { measureDones, measureDoor, measureStops } = require("./latency");
 const { PROTOCOLS } = require("./protocols");
 const { tabulate } = require("./tabulate");
 const { measureRate, measureWithDeadDrive } = require("./throughput");
@@ -12,6 +12,8 @@ const OUR_STOPS = 500;
 /** Each takes a whole round of the line, and only the median is compared. */
 const PEER_STOPS = 20;
 const MOVES = 30;
+const DOORS = 48;
+const QUIET_POLL_MS = 60_000;
 
 async function compareOnLine(line, parts) {
   const pollsPerReading = PROTOCOLS[line.protocolName].polls(1).length;
@@ -35,6 +37,12 @@ async function compareOnLine(line, parts) {
   if (parts.has("done"))
     results.donesMs = await withOurs(line, { name: "our moves" }, (ours) =>
       measureDones(ours, scaled(MOVES)),
+    );
+  if (parts.has("door"))
+    results.door = await withOurs(
+      line,
+      { name: "our door", pollMs: QUIET_POLL_MS, machine: "cell" },
+      (ours) => measureDoor(ours, scaled(DOORS)),
     );
   return tabulate(line, parts, results);
 }

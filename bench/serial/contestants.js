@@ -34,15 +34,15 @@ function withBareLoop(line, work) {
 }
 
 /** Without `pollMs` the axes keep their default. */
-function withOurs(line, { name, driveCount = DRIVE_COUNT, pollMs }, work) {
+function withOurs(line, { name, driveCount = DRIVE_COUNT, pollMs, machine }, work) {
   const type = PROTOCOLS[line.protocolName].nodeType;
   const start = async (rig, path) => {
     const bus = { type: "motion-serial-bus", transport: "local", path, baudRate: line.baudRate };
-    const settings = oneTo(driveCount).map((address) => ({ type, address, pollMs }));
-    const { call, command, commandAll } = await startAxes(rig, bus, settings);
+    const settings = oneTo(driveCount).map((address) => ({ type, address, pollMs, machine }));
+    const { command, commandAll, ...more } = await startAxes(rig, bus, settings);
     await commandAll("enable");
     return {
-      call,
+      ...more,
       command: (address, payload) => command(address - 1, payload),
       stop: (address) => command(address - 1, "stop"),
     };

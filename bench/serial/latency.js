@@ -11,6 +11,7 @@ const RUN = { command: "run", speed: 200 };
 /** Until the motor has started and the line is back at its polls. */
 const STOP_LEAD_MS = 10;
 const STOP_PHASE_EXCHANGES = 4;
+const DOOR_QUIET_MS = 100;
 const MOVE_STEPS = [100, 900];
 
 /**
@@ -39,6 +40,35 @@ async function measureStops({ drives, command, stop }, sampleCount, exchangeMs) 
   }));
 }
 
+/**
+ * An open door and a plain stop take turns, on a line with little else on it, so that the wait for an exchange in
+ * flight hides no difference. Each is timed to the stop of the one axis that moves.
+ */
+async function measureDoor({ drives, command, stop, control, setDoor }, sampleCount) {
+  const ways = {
+    directMs: stop,
+    // The status is read when every axis has had its stop.
+    doorMs: () =>
+      setDoor(false)
+        .then(() => sleep(DOOR_QUIET_MS))
+        .then(() => control("status")),
+  };
+  const delays = { directMs: [], doorMs: [] };
+  for (const address of oneTo(sampleCount).map(addressOf)) {
+    for (const [name, send] of Object.entries(ways)) {
+      await setDoor(true);
+      await control("unlock");
+      await command(address, RUN);
+      const onWire = drives("nextStop", address);
+      await sleep(DOOR_QUIET_MS + randomBetween(0, DOOR_QUIET_MS));
+      const sentAtMs = nowMs();
+      await send(address);
+      delays[name].push((await onWire) - sentAtMs);
+    }
+  }
+  return delays;
+}
+
 /** The distances are random, so that the moves end at any phase of the polling. */
 async function measureDones({ label, drives, command }, sampleCount) {
   const delaysMs = [];
@@ -54,4 +84,4 @@ async function measureDones({ label, drives, command }, sampleCount) {
   return delaysMs;
 }
 
-module.exports = { measureDones, measureStops };
+module.exports = { measureDones, measureDoor, measureStops };

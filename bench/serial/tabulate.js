@@ -100,6 +100,18 @@ function doneRow({ bare, donesMs }) {
   ];
 }
 
+function doorRow({ door }) {
+  const [doorMs, directMs] = [door.doorMs, door.directMs].map(median);
+  return [
+    `Open door to wire, median of ${door.doorMs.length}`,
+    ms(doorMs),
+    "no such event",
+    `${percent(doorMs / directMs)} of a direct stop`,
+    `a direct stop: ${ms(directMs)}`,
+    verdict(doorMs <= directMs),
+  ];
+}
+
 function describeFloor(bare, protocol, baudRate) {
   const polls = oneTo(DRIVE_COUNT).flatMap(protocol.polls);
   const bytes = mean(polls.map(({ request, replyBytes }) => request.length + replyBytes));
@@ -119,6 +131,7 @@ function tabulate(line, parts, results) {
   if (parts.has("rate")) rows.push(...rateRows(results, protocol.silentIntervalMs(line.baudRate)));
   if (parts.has("dead")) rows.push(deadRow(results));
   if (parts.has("done")) rows.push(doneRow(results));
+  if (parts.has("door")) rows.push(doorRow(results));
   const lateness = ({ latenessMs, stops } = {}) =>
     latenessMs === undefined ? "" : [latenessMs, ...(stops ? [stops.latenessMs] : [])].map(ms).join(", ");
   rows.push([

@@ -5,15 +5,24 @@ const { placed, startNodeRed } = require("./node-red");
 const OUR_PACKAGE = join(__dirname, "../..");
 const ONLINE_TIMEOUT_MS = 30_000;
 
+/** The machine "cell", with a door. */
+const GUARD = [
+  placed({ id: "control", type: "motion-control", machine: "cell", wires: [["probe"], ["probe"], []] }),
+  placed({ id: "door", type: "motion-input", machine: "cell", input: "door" }),
+  { id: "cell", type: "motion-machine", interlocks: ["door"] },
+];
+
 /** Starts Node-RED with this package and one device node for each of `axes`, and waits until all are online. */
 async function startAxes(rig, bus, axes) {
+  const guard = axes.some(({ machine }) => machine) ? GUARD : [];
   const ids = axes.map((_, index) => `axis${index}`);
   const wires = [["probe"], ["probe"], ["probe"]];
   const call = await startNodeRed(rig, OUR_PACKAGE, [
     { id: "bus", ...bus },
     ...axes.map((axis, index) => placed({ id: ids[index], name: ids[index], bus: "bus", wires, ...axis })),
+    ...guard,
     placed({ id: "catch", type: "catch", wires: [["probe"]] }),
-    placed({ id: "probe", type: "bench-commander", wires: ids.map((id) => [id]) }),
+    placed({ id: "probe", type: "bench-commander", wires: [...ids, "control", "door"].map((id) => [id]) }),
   ]);
   if (!(await comesTrue(async () => (await call("countOnline")) === axes.length, ONLINE_TIMEOUT_MS)))
     throw new Error(`${rig.label}: not all axes came online.`);
@@ -21,6 +30,8 @@ async function startAxes(rig, bus, axes) {
     call,
     /** Resolves with the time of the done message, and rejects if the command ends otherwise. */
     command: (index, payload) => call("command", index, payload),
+    control: (payload) => call("command", ids.length, payload),
+    setDoor: (isClosed) => call("tell", ids.length + 1, isClosed),
     commandAll: (payload) => Promise.all(ids.map((_, index) => call("command", index, payload))),
   };
 }
