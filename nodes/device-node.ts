@@ -43,7 +43,7 @@ class DeviceNode implements BusUser {
   readonly marks: Registry["marks"];
   name: string;
   readonly #commander: Commander;
-  /** Takes it off its machine's list of the axes that have not started. */
+  /** Takes it off the lists of the axes that have not started. */
   #endAbsence: (() => void) | undefined;
   /** Or why there is none. */
   #device = new MotionError("INVALID_CONFIG", "It has not started.") as Device | MotionError;
@@ -73,7 +73,8 @@ class DeviceNode implements BusUser {
       const error = (this.#device = toMotionError(cause));
       const named = new MotionError(error.code, `${this.name}: ${error.message}`);
       const absentees = machineNode && registry.machines.get(machineNode.id)?.absentees.add(named);
-      this.#endAbsence = () => absentees?.delete(named);
+      if (idIn(this.config.machine)) registry.absentees.set(named, idIn(this.config.bus));
+      this.#endAbsence = () => [absentees, registry.absentees].forEach((each) => each?.delete(named));
       registry.devices.set(node.id, named);
       showInvalid(red, node, error);
     }

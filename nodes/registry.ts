@@ -52,6 +52,8 @@ export class Registry {
   readonly devices = new Map<string, Device | MotionError>();
   /** The device nodes, running or not, each with the id of its bus. */
   readonly busUsers = new Map<BusUser, string>();
+  /** Why each device node that names a machine has not started, with the id of its bus. */
+  readonly absentees = new Map<MotionError, string>();
   readonly host = new HostWatch(this.portsInUse);
   readonly notes: DriveNotes;
   readonly lists = new BrokenLists();

@@ -1,5 +1,6 @@
 import { MotionError, unsupported } from "../common/errors";
 import type { Job } from "./commands/job";
+import type { CommandQueue } from "./commands/queue";
 import { takesPosition } from "./commands/table";
 import type { Reference } from "./coordinates/reference";
 import type { Action, Drive, Reading, Sender } from "./drive";
@@ -19,6 +20,7 @@ interface GateOptions {
   readonly reference: Reference;
   readonly monitor: Monitor;
   readonly executor: Executor;
+  readonly queue: CommandQueue;
   readonly feed: Feed;
   readonly supervisor: Supervisor;
 }
@@ -69,12 +71,13 @@ export class Gate {
 
   /** For any other command. If `needsRest` says so, the last reading should be a fresh one. */
   admitOperation(job: Job, demands: Demands): void {
-    const { monitor, executor, feed } = this.axis;
+    const { monitor, executor, feed, queue } = this.axis;
     this.#admit(job, demands);
     if (job.mayMove && feed.isHeld) throw busyPaused(job);
-    if (!this.needsRest(demands) || !(monitor.reading?.moving === true || executor.motion)) return;
-    const message = `${job.command.name} would disturb a motion. Wait until the axis is at rest, or stop it.`;
-    throw new MotionError("BUSY", message);
+    const hasMotion = executor.motion !== undefined || (feed.isHeld && queue.hasMotions);
+    if (!this.needsRest(demands) || !(monitor.reading?.moving === true || hasMotion)) return;
+    const cure = feed.isHeld ? "Resume it and wait for its end" : "Wait until the axis is at rest";
+    throw new MotionError("BUSY", `${job.command.name} would disturb a motion. ${cure}, or stop it.`);
   }
 
   /** A drive that brakes later than it has counted on passes its target, which may be a soft limit. */

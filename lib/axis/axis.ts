@@ -32,8 +32,6 @@ import { reportEnd, type Supervisor } from "./supervisor";
 /** Node-RED gives a node 15 s to close. */
 const CLOSE_MS = 5000;
 
-const STILL_HELD = "The axis stays paused, because its machine is, or an override is 0.";
-
 export interface AxisOptions {
   readonly settings: AxisSettings;
   readonly memory: AxisMemory;
@@ -75,7 +73,8 @@ export class Axis implements Commandable {
     },
     resume: (_, job) => {
       this.#endPause();
-      job.finish({ notice: this.feed.isHeld ? STILL_HELD : undefined });
+      const notice = `"${this.name}" stays paused, because its machine is, or an override is 0.`;
+      job.finish(this.feed.isHeld ? { notice } : {});
     },
     override: ({ percent }, job) => {
       this.#memory.overridePercent = percent;
@@ -125,7 +124,7 @@ export class Axis implements Commandable {
       onChange,
       onFailure: (error) => reportEnd(supervisor, settings.name, error),
     });
-    const gate = new Gate({ settings, drive, reference, monitor, executor, feed, supervisor });
+    const gate = new Gate({ settings, drive, reference, monitor, executor, queue, feed, supervisor });
 
     this.settings = settings;
     this.commands = commandsOf(drive.capabilities);
@@ -222,6 +221,7 @@ export class Axis implements Commandable {
 
   /** What a stop command does besides stopping the motor. */
   endPauseAndPulses(reason: AbortReason): void {
+    this.queue.abort(reason, ({ isPulse }) => isPulse);
     this.#outputs.abortPulses(reason);
     this.#endPause();
   }
@@ -253,6 +253,7 @@ export class Axis implements Commandable {
     if (this.#closing) return;
     if (feed.isHeld !== this.#wasHeld) {
       this.#wasHeld = feed.isHeld;
+      if (feed.isHeld) queue.abortUnpausable(executor.motion?.job);
       executor.syncHold();
       partners?.syncHold?.();
       queue.syncHold();
@@ -291,7 +292,7 @@ export class Axis implements Commandable {
 
   haltAtExit(): void {
     if (this.executor.needsLastStop) this.drive.haltAtExit();
-    this.#outputs.turnOffAtExit();
+    this.#outputs.turnOffAtExit(this.settings.offOnLock);
   }
 
   /** Stops the motion that it started, and leaves the bus. */
@@ -319,8 +320,9 @@ export class Axis implements Commandable {
 
   /** For a command that may have held the axis. */
   #finishAtRest(job: Job): void {
+    const wasEndedByStop = (): boolean => !this.feed.isHeld && this.queue.wasStoppedAfter(job.origin.order);
     (this.feed.isHeld ? this.executor.awaitStop(job.call) : Promise.resolve()).then(
-      () => (this.queue.wasStoppedAfter(job.origin.order) ? job.abort("stopped") : job.finish()),
+      () => (wasEndedByStop() ? job.abort("stopped") : job.finish()),
       (error: unknown) => (error === CANCELLED ? job.abort("closed") : job.fail(error)),
     );
   }
@@ -375,7 +377,8 @@ export class Axis implements Commandable {
     const halt = executor.shutDown();
     this.queue.abortAll("closed", () => true);
     this.#inputs.abort("closed");
-    this.#outputs.abortPulses("closed");
+    // No lock can reach them from now on.
+    this.secure("closed");
 
     const deadline = new AbortController();
     const timer = new Deadline();

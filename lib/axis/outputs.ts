@@ -6,6 +6,9 @@ import type { AbortReason, Job } from "./commands/job";
 import type { Drive } from "./drive";
 import type { Monitor } from "./feedback/monitor";
 
+/** A VSMD's lines have no checksum, so one that it refuses may only have been damaged. */
+const TRIES = 3;
+
 interface Pulse {
   readonly job: Job;
   readonly timer: Timer;
@@ -82,8 +85,8 @@ export class Outputs {
     return this.pendingOff.size === 0;
   }
 
-  turnOffAtExit(): void {
-    for (const output of new Set([...this.#pulses.keys(), ...this.pendingOff]))
+  turnOffAtExit(others: readonly string[]): void {
+    for (const output of new Set([...this.#pulses.keys(), ...this.pendingOff, ...others]))
       this.drive.turnOffAtExit?.(output);
   }
 
@@ -115,13 +118,14 @@ export class Outputs {
     return sending;
   }
 
-  async #tryOff(output: string, call: Call): Promise<unknown> {
+  async #tryOff(output: string, call: Call, triesLeft = TRIES): Promise<unknown> {
     const { drive } = this;
     try {
       const value = drive.capabilities.commands.setOutput?.arguments.value?.parse(0);
       await drive.act({ name: "setOutput", values: { output, value } }).run(call);
     } catch (error) {
       if (isAway(error)) return error;
+      if (triesLeft > 1) return this.#tryOff(output, call, triesLeft - 1);
       this.log.warn(`Output ${output} could not be turned off. ${messageOf(error)}`);
       this.pendingOff.delete(output);
       return error;

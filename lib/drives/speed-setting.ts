@@ -11,8 +11,8 @@ export interface SpeedMemory {
    * a crash, when it could be anything.
    */
   overrides?: readonly number[];
-  /** One that was written as the parameter itself, which later commands may have left there. */
-  written?: number;
+  /** The last two that were written as the parameter itself, which later commands may have left there. */
+  written?: readonly number[];
 }
 
 export type SpeedContext = Pick<DriveContext<unknown, unknown, SpeedMemory>, "memory" | "notes" | "events">;
@@ -55,12 +55,12 @@ export class SpeedSetting {
   /** Takes note of what the drive holds, and gives the drive's own speed. */
   see(held: number): number {
     if (this.#memory.overrides?.length === 0) this.#recover(held);
-    const { own, overrides, written = NaN } = this.#memory;
+    const { own, overrides, written = [] } = this.#memory;
     this.#isChecked = true;
     if (
       own !== undefined &&
       overrides &&
-      [...overrides, written].some((value) => Math.abs(value - held) < 0.02)
+      [...overrides, ...written].some((value) => Math.abs(value - held) < 0.02)
     )
       return own;
     // An override that the drive does not show may be in force all the same, unless the drive has been changed.
@@ -81,7 +81,7 @@ export class SpeedSetting {
   async write(value: number, call: Call): Promise<void> {
     await this.own(call);
     this.override(value);
-    if (this.isOverridden) this.#memory.written = value;
+    if (this.isOverridden) this.#memory.written = [...(this.#memory.written ?? []).slice(-1), value];
     await this.register.write(value, call);
   }
 

@@ -23,7 +23,7 @@ export interface SendOptions {
   readonly together?: boolean;
   /** For a message that an operator's stop has overtaken: what it may still do, besides stopping. */
   readonly onlyIf?: (job: Job) => boolean;
-  /** For a step of a sequence, which a pause holds up unless it starts nothing. */
+  /** True for a step, which a pause holds up unless it starts nothing. False for a button, which must not act later. */
   readonly waitsInPause?: boolean;
   /** For a retained message that may start nothing. A stop is still carried out. */
   readonly isIgnored?: boolean;
@@ -51,8 +51,8 @@ export class Commander {
     const others = all.filter((sent) => !stops.includes(sent));
     const motions = others.filter(({ job }) => job.role === "motion");
 
-    if (waitsInPause)
-      for (const { job } of others) job.waitsInPause ||= job.role !== "motion" && !job.startsNothing;
+    for (const { job } of waitsInPause === undefined ? [] : others)
+      job.waitsInPause = waitsInPause === true && !job.startsNothing && !job.spec.isHeld;
     if (row) for (const { job } of motions) this.lists.watch(row, job);
     if (motions.length > 0 && stops.length > 0) this.#regroup(stops, motions);
     for (const { target, job } of stops) target.stop(job);

@@ -28,7 +28,6 @@ const STARTS_NOTHING: readonly string[] = [
   "stop",
   "quickStop",
   "pause",
-  "override",
   "disable",
   "status",
 ] satisfies Name[];
@@ -88,8 +87,8 @@ export class MachineControl {
     const startedAt = now();
     const command = parseCommand(asked, MACHINE_COMMANDS, { vendor: "motion-control", lacks: {} });
     const { name, values } = command;
-    const isStale =
-      this.stops.hasEnded(sequence, [this.machine]) && !STARTS_NOTHING.includes(name) && values.on !== false;
+    const startsNothing = STARTS_NOTHING.includes(name) || values.on === false || values.percent === 0;
+    const isStale = !startsNothing && this.stops.hasEnded(sequence, [this.machine]);
     let ending: Ending | undefined;
     if (isRetained && name !== "stop" && name !== "quickStop") ending = { reason: "retained" };
     else if (isStale) ending = { reason: "stopped", notice: STALE_NOTICE };

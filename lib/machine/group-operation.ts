@@ -19,7 +19,16 @@ export function submitOperation(sent: readonly Sent[]): void {
   }
   for (const group of actAsOne(operations) ? [operations] : operations.map((operation) => [operation])) {
     const places = group.flatMap(({ job, queues }) => queues.map((queue) => ({ queue, job })));
-    CommandQueue.add(places, () => takeTurn(group));
+    let hasHadTurn = false;
+    CommandQueue.add(places, () => {
+      hasHadTurn = true;
+      return takeTurn(group);
+    });
+    // Their turn would never come without it.
+    for (const { job } of group)
+      job.onEnd(
+        () => hasHadTurn || queueMicrotask(() => group.forEach((other) => other.job.abort("stopped"))),
+      );
   }
   // A wait is pointless alone.
   for (const job of jobs) if (job.role === "wait") job.onEnd(() => job.ending === "done" || abortAll());

@@ -76,7 +76,8 @@ export class Machine implements Supervisor {
   get #refusal(): MotionError | undefined {
     const { lockText } = this;
     if (lockText === undefined) return undefined;
-    const cure = this.#lock.open.length > 0 ? "Close every interlock, then send unlock" : "Send unlock";
+    const first = this.flaws.length > 0 ? "Give every interlock one source" : "Close every interlock";
+    const cure = this.#lock.open.length > 0 ? `${first}, then send unlock` : "Send unlock";
     return new MotionError("LOCKED", `${lockText} ${cure} to its motion-control node.`);
   }
 

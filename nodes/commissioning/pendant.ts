@@ -65,7 +65,11 @@ export class Pendant {
   }
 
   async #run(name: string, values: Values): Promise<CommandResult> {
-    const { payload, reason, notice } = await this.#commander.execute(this.axis, { name, values });
+    const { payload, reason, notice } = await this.#commander.execute(
+      this.axis,
+      { name, values },
+      { waitsInPause: false },
+    );
     return { end: reason ? "aborted" : "done", payload, notice };
   }
 }

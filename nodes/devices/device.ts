@@ -4,6 +4,7 @@ import type { Drive, Capabilities } from "../../lib/axis/drive";
 import type { AxisSettings } from "../../lib/axis/settings";
 import type { Status } from "../../lib/axis/feedback/status";
 import { UNSUPERVISED } from "../../lib/axis/supervisor";
+import type { MotionError } from "../../lib/common/errors";
 import type { Log } from "../../lib/common/log";
 import { Broadcast } from "../../lib/machine/broadcast/broadcast";
 import type { BusType } from "../buses/port";
@@ -101,7 +102,9 @@ export function defineDevice<Type extends BusType, const Table extends Fields, S
         memory: record.drive,
         reached,
       });
-      return deviceOf(new Broadcast(axisSettings, broadcaster, supervisor, axes));
+      const absentee = (): MotionError | undefined =>
+        [...registry.absentees].find(([, busId]) => busId === stored.bus)?.[0];
+      return deviceOf(new Broadcast(axisSettings, broadcaster, supervisor, axes, absentee));
     }
 
     // A simulated drive does not outlast the process.

@@ -306,6 +306,29 @@ describe("the lock of a machine", () => {
     });
   }
 
+  it("comes when a run, whose message has long ended, meets a limit switch", async () => {
+    const { flow, clock, drives } = await startAsItIs(PAIR, machine());
+    drives.x.track = { ...drives.x.track, positiveLimit: 3000 };
+    await flow.do("x", "setParams", { params: { psr: 3, psv: 0 } });
+    await flow.do("x", "run", { speed: 4000 });
+    await clock.pass(5000);
+    assert.deepEqual((await flow.do("control", "status")).causes, [{ kind: "fault", name: "X" }]);
+  });
+
+  it("cannot guard an axis whose node is invalid, so that no broadcast may move it", async () => {
+    const nodes = (speed) => [...bus("vsmd", { x: { ...IN_CELL, speed }, all: { address: 0 } }), ...DOOR];
+    const { flow } = await start(nodes(100));
+    await flow.deploy(nodes("fast"), "nodes");
+    for (const payload of [
+      { command: "run", speed: 300 },
+      { command: "setOutput", output: "nmos1", value: 9 },
+    ])
+      assert.match(await flow.fails("all", payload, "INVALID_CONFIG"), /no lock guards. X: .*speed/);
+    await flow.do("all", "stop");
+    await flow.deploy(nodes(100), "nodes");
+    await flow.do("all", "run", { speed: 300 });
+  });
+
   it("comes when a moving drive falls silent, but not when a command is bad", async () => {
     const { flow, clock, drives, endings } = await startAsItIs(PAIR, machine());
     await flow.fails("x", { command: "moveTo", position: 1e12 }, "OUT_OF_RANGE");

@@ -47,6 +47,15 @@ for (const { type, output } of Object.values(VENDORS).filter((vendor) => vendor.
       });
     }
 
+    it("that still waits for its turn is ended by a stop too", async () => {
+      const { flow, clock, drives, endings } = await start(nodesWith());
+      const tickets = [{ command: "moveBy", distance: 900 }, on({ forMs: 9000 }), "stop"].map((payload) =>
+        flow.send("x", { payload }),
+      );
+      await clock.pass(3000);
+      assert.deepEqual([output.isOn(drives.x), endings(...tickets)], [false, ["stopped", "stopped", "done"]]);
+    });
+
     it("runs out in a pause", async () => {
       const { flow, ticket, isOn } = await pulsing();
       await flow.do("control", "pause");
@@ -109,6 +118,17 @@ for (const { type, output } of Object.values(VENDORS).filter((vendor) => vendor.
       assert.equal(output.isOn(drives.x), true);
     });
 
+    it("goes off when its node is disabled, so that no lock would reach it", async () => {
+      const nodes = nodesWith({ offOnLock: [output.name] });
+      const { flow, drives } = await start(nodes);
+      await flow.do("x", "setOutput", on());
+      await flow.deploy(
+        nodes.map((node) => (node.id === "x" ? { ...node, d: true } : node)),
+        "nodes",
+      );
+      assert.equal(output.isOn(drives.x), false);
+    });
+
     it("is the only kind that a lock concerns", async () => {
       const { flow, drives } = await start(nodesWith());
       await flow.do("x", "setOutput", on());
@@ -118,3 +138,17 @@ for (const { type, output } of Object.values(VENDORS).filter((vendor) => vendor.
     });
   });
 }
+
+describe("a pulse of a VSMD", () => {
+  const start = useCell();
+
+  it("is turned off again when that line has been damaged", async () => {
+    const { flow, drives } = await start(bus("vsmd", { x: {} }));
+    const receive = drives.x.receive.bind(drives.x);
+    let damages = 2;
+    drives.x.receive = (line) =>
+      receive(/nmos1 0/.test(line) && damages-- > 0 ? Buffer.from("1 nmoz1 0\n") : line);
+    await flow.do("x", "setOutput", { output: "nmos1", value: 255, forMs: 100 });
+    assert.deepEqual([drives.x.duties.get("nmos1"), damages], [0, -1]);
+  });
+});

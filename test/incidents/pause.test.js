@@ -99,6 +99,35 @@ for (const vendor of Object.values(VENDORS)) {
       assert.deepEqual(endings(...tickets), ["done", "done"]);
     });
 
+    it("stops a raw motion or a broadcast that is on its way to the wire", async () => {
+      const { flow, clock, motor } = await start(
+        bus(type, { x: IN_CELL, ...(vendor.hasBroadcast && { all: { address: 0 } }) }),
+        machine(),
+      );
+      const raw = { command: "raw", data: vendor.rawMotion };
+      const ways = [
+        ["x", raw],
+        ...(vendor.hasBroadcast
+          ? [
+              ["all", raw],
+              ["all", { command: "run", speed: 2000 }],
+            ]
+          : []),
+      ];
+      for (const [node, payload] of ways) {
+        for (const delayMs of [0, 1, 2, 3, 5, 8, 13, 20]) {
+          await flow.do("x", "moveTo", { position: 5, speed: 3000 });
+          flow.send(node, { payload });
+          await clock.pass(delayMs);
+          await flow.do("control", "pause");
+          const heldAt = motor("x").position;
+          await clock.pass(2000);
+          assertNear(motor("x").position, heldAt);
+          await flow.do("control", "resume");
+        }
+      }
+    });
+
     it("is ended by a stop, with what waits", async () => {
       const { flow, clock, restingAt, endings } = await start(NODES);
       const tickets = [flow.send("x", { topic: "moveTo", payload: 50_000 })];
@@ -271,7 +300,81 @@ describe("a pause, with the other features", () => {
 
   it("keeps the zero of its target", async () => {
     const { flow } = await pausedOnItsWay();
-    await flow.fails("x", { command: "setPosition", position: 0 }, "BUSY");
+    flow.send("y", { topic: "moveTo", payload: 300 });
+    for (const id of ["x", "y"]) await flow.fails(id, { command: "setPosition", position: 0 }, "BUSY");
+  });
+
+  it("keeps no motion of the sidebar for later", async () => {
+    const { flow, clock } = await pausedOnItsWay();
+    assert.equal((await clock.run(flow.sidebar("y", { command: "home" }))).code, "BUSY");
+  });
+
+  it("ends with the resume of its axis, and not with a stop of another that a step waits for", async () => {
+    const { flow, clock, restingAt } = await start(
+      NODES,
+      step("both", "moveTo", { x: { position: 1 }, y: { position: 1 } }),
+    );
+    flow.send("x", { topic: "moveTo", payload: 9000 });
+    await clock.pass(500);
+    for (const id of ["x", "y"]) await flow.do(id, "pause");
+    flow.send("both", {});
+    await flow.do("x", "resume");
+    assert.deepEqual(await restingAt(), [9000, 0]);
+    await flow.do("y", "stop");
+    assert.deepEqual(await restingAt(), [9000, 0]);
+  });
+
+  it("leaves no step in the queue of one axis when a stop has taken it from the other's", async () => {
+    const on = { output: "nmos1", value: 255 };
+    const { flow, clock, endings } = await start(NODES, step("both", "setOutput", { x: on, y: on }));
+    await flow.do("control", "pause");
+    const ticket = flow.send("both", {});
+    await clock.pass(100);
+    await flow.do("x", "stop");
+    await flow.do("control", "resume");
+    await flow.do("y", "status");
+    assert.deepEqual(endings(ticket), ["stopped"]);
+  });
+
+  it("does not turn an output on after the step that was to turn it off", async () => {
+    const steps = [255, 0].map((value) =>
+      step(`to ${value}`, "setOutput", { x: { output: "nmos1", value } }),
+    );
+    const { flow, clock, drives, endings } = await start(NODES, steps);
+    await flow.do("control", "pause");
+    const tickets = steps.map(({ id }) => flow.send(id, {}));
+    await clock.pass(100);
+    await flow.do("control", "resume");
+    await clock.pass(100);
+    assert.deepEqual([drives.x.duties.get("nmos1"), endings(...tickets)], [0, ["replaced", "done"]]);
+  });
+
+  it("by an override of 0 is not ended by a message from before a lock", async () => {
+    const { flow } = await start(NODES);
+    const earlier = await flow.ends(flow.send("x", { payload: "status" }));
+    for (const command of ["stop", "unlock"]) await flow.do("control", command);
+    for (const node of ["x", "control"]) {
+      const override = (percent) =>
+        flow.send(node, { motion: earlier.motion, topic: "override", payload: percent });
+      await flow.ends(override(0));
+      await flow.ends(override(100), "aborted");
+    }
+  });
+
+  it("and two overrides that a stop cuts short leave a VSMD's own speed alone", async () => {
+    const { flow, clock, drives } = await start(NODES);
+    drives.x.quirks.speedSticks = false;
+    for (let delayMs = 0; delayMs < 14; delayMs += 0.5) {
+      await flow.do("x", "run", { speed: 2000 });
+      await flow.do("x", "override", { percent: 50 });
+      await clock.pass(300);
+      flow.send("x", { topic: "override", payload: 25 });
+      await clock.pass(delayMs);
+      await flow.do("x", "stop");
+      await flow.do("x", "override", { percent: 100 });
+      await flow.do("x", "moveBy", { distance: 10, speed: 3000 });
+      assert.equal((await flow.do("x", "getParams")).spd, 6400);
+    }
   });
 
   it("outlasts a deploy, although the motion does not", async () => {

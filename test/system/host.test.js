@@ -137,6 +137,16 @@ describe("a host of its own", () => {
       });
     }
 
+    for (const { type, output } of Object.values(VENDORS).filter((vendor) => vendor.output)) {
+      it(`ends the pulse of a ${type}`, async () => {
+        const { red, drive } = await start(type);
+        red.do("setOutput", { output: output.name, value: output.on, forMs: 60_000 }).catch(() => {});
+        await clock.until(() => output.isOn(drive));
+        await crash(red);
+        await clock.until(() => !output.isOn(drive), 10_000);
+      });
+    }
+
     it("stops a homing and a broadcast's drives, but not a motor that someone else moves", async () => {
       const drives = [1, 2, 3].map((address) => new SimulatedModbusStepper(address));
       const line = { receive: (chunk) => drives.flatMap((drive) => drive.receive(chunk)) };

@@ -105,6 +105,8 @@ export class Job {
   /** Whether it may still be carried out after an operator's stop. */
   get startsNothing(): boolean {
     if (this.output !== undefined) return !this.turnsOn;
+    // Any but 0 may end a hold.
+    if (this.command.name === "override") return this.command.values.percent === 0;
     return !this.spec.releases && ["stop", "feed", "read", "setting"].includes(this.role);
   }
 
@@ -112,6 +114,10 @@ export class Job {
   get output(): string | undefined {
     const { name, values } = this.command;
     return name === "setOutput" ? String(values.output) : undefined;
+  }
+
+  get isPulse(): boolean {
+    return this.output !== undefined && this.command.values.forMs !== undefined;
   }
 
   get turnsOn(): boolean {

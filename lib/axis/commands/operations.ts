@@ -91,8 +91,12 @@ export class Operations {
 
   /** A pulse gives up its turn when the output is on. */
   #outputWork(job: Job, output: string, action: Action): Work {
-    const { outputs, monitor } = this.axis;
-    const send = (): Promise<void> => outputs.set(job, output, () => action.run(job.call));
+    const { outputs, monitor, queue } = this.axis;
+    const send = (): Promise<void> => {
+      // It has overtaken these in a pause.
+      queue.abort("replaced", (other) => other.output === output && other.origin.order < job.origin.order);
+      return outputs.set(job, output, () => action.run(job.call));
+    };
     if (pulseMsOf(job) !== undefined) return { run: () => send().then(() => () => undefined) };
     return finishing(({ call }) => send().then(() => monitor.read(call).then(() => undefined)));
   }

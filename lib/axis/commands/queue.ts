@@ -64,11 +64,11 @@ export class CommandQueue {
     return this.#motions.first !== undefined;
   }
 
-  /** Whether a motion waits that is to replace the active one. */
+  /** Whether a motion is about to replace the active one. */
   get hasReplacement(): boolean {
     let job = this.#motions.first;
     while (job?.isQueued) job = this.#motions.after(job);
-    return job !== undefined;
+    return job !== undefined && !this.#waitsForResume(job);
   }
 
   checkRoom(): void {
@@ -138,6 +138,11 @@ export class CommandQueue {
   /** Aborts these jobs, each with the motions that are queued behind it. */
   abort(reason: AbortReason, which: (job: Job) => boolean): void {
     for (const job of this.#select(which)) job.abort(reason);
+  }
+
+  /** Aborts what could move the axis and cannot wait: a raw command, or a broadcast that is on its way to the wire. */
+  abortUnpausable(active: Job | undefined): void {
+    this.abort("stopped", (job) => job.mayMove && job !== active && !this.#motions.has(job));
   }
 
   /** Aborts jobs that leave no queue behind to go on with. */

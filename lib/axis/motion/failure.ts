@@ -4,12 +4,18 @@ import type { Monitor } from "../feedback/monitor";
 import type { ActiveMotion } from "./active-motion";
 import type { Halt } from "./stop-controller";
 
+interface Listeners {
+  readonly monitor: Monitor;
+  readonly log: Log;
+  readonly onFailure: (error: unknown) => void;
+}
+
 /** Tells why a motion has failed: to its message, or to the log if that has ended. Never rejects. */
 export async function reportFailure(
   { job, check }: ActiveMotion,
   failure: unknown,
   halt: Halt,
-  { monitor: { reading }, log }: { readonly monitor: Monitor; readonly log: Log },
+  { monitor: { reading }, log, onFailure }: Listeners,
 ): Promise<void> {
   if (isAway(failure)) {
     job?.fail(failure);
@@ -21,6 +27,7 @@ export async function reportFailure(
   const isShort = hasCode(failure, "NOT_REACHED") && reading !== undefined;
   const cause = isShort ? check?.investigate?.(reading, { priority: "command" }) : undefined;
   const error = (await cause?.catch(() => undefined)) ?? failure;
+  if (error !== failure) onFailure(error);
   if (isAwaited) job.fail(error);
   // A drive may be set up to end a run at a sensor.
   else if (!hasCode(error, "NOT_REACHED")) log.warn(`The motion has ended. ${messageOf(error)}`);

@@ -1,4 +1,4 @@
-import { checkFree } from "../../axis/admission";
+import { checkFree, type Demands } from "../../axis/admission";
 import type { Axis } from "../../axis/axis";
 import type { Commandable, Operation, Participant } from "../../axis/commandable";
 import { jobFor } from "../../axis/commands/accept";
@@ -16,7 +16,7 @@ import type { AxisSettings } from "../../axis/settings";
 import { reportEnd, type Supervisor } from "../../axis/supervisor";
 import type { CommandTable } from "../../common/arguments";
 import type { Call } from "../../common/call";
-import { unsupported } from "../../common/errors";
+import { MotionError, unsupported } from "../../common/errors";
 import { BroadcastExecutor } from "./executor";
 import { BroadcastParticipant, NEW_ZERO } from "./participant";
 
@@ -49,8 +49,10 @@ export class Broadcast implements Commandable {
   constructor(
     readonly settings: AxisSettings,
     readonly drive: Broadcaster,
-    readonly supervisor: Supervisor,
+    private readonly supervisor: Supervisor,
     reached: () => readonly Axis[],
+    /** Why an axis of a machine that it may reach has not started, if there is one. */
+    private readonly absentee: () => MotionError | undefined = () => undefined,
   ) {
     this.feed = new Feed({ isPaused: false, overridePercent: 100 }, supervisor, drive);
     this.commands = commandsOf(drive.capabilities);
@@ -114,6 +116,14 @@ export class Broadcast implements Commandable {
     this.queue.syncHold();
   }
 
+  admitArrival(job: Job, demands: Demands = {}): void {
+    checkFree(job, this.supervisor, this.feed);
+    for (const { gate } of this.executor.reached()) gate.admitArrival(job, demands);
+    const absentee = job.mayMove || job.turnsOn || demands.turnsOn?.length ? this.absentee() : undefined;
+    if (absentee)
+      throw new MotionError(absentee.code, `It may reach an axis that no lock guards. ${absentee.message}`);
+  }
+
   participate(job: Job): Participant {
     return new BroadcastParticipant(job, this);
   }
@@ -127,8 +137,7 @@ export class Broadcast implements Commandable {
     job.mayMove = action.mayMove === true;
     if (pulseMsOf(job) !== undefined)
       throw unsupported("a pulse", "No drive would confirm its end. Send it to the node of each drive.");
-    checkFree(job, this.supervisor, this.feed);
-    for (const { gate } of executor.reached()) gate.admitArrival(job, action);
+    this.admitArrival(job, action);
     // A reset takes a second, in which each axis must still be able to answer, and to disable its drive.
     const queues = role === "power" || role === "read" ? ([this.queue] as const) : executor.queues;
     return {

@@ -1,4 +1,4 @@
-import { busyJogging, checkBroadcastable, checkFree, checkSupported } from "../../axis/admission";
+import { busyJogging, checkBroadcastable, checkSupported } from "../../axis/admission";
 import type { Commandable, Participant } from "../../axis/commandable";
 import type { AbortReason, Job } from "../../axis/commands/job";
 import type { CommandQueue } from "../../axis/commands/queue";
@@ -9,7 +9,6 @@ import type { Feed } from "../../axis/motion/feed";
 import type { JogHold } from "../../axis/motion/jog-hold";
 import { plan } from "../../axis/procedures/plan";
 import type { AxisSettings } from "../../axis/settings";
-import type { Supervisor } from "../../axis/supervisor";
 import type { Call } from "../../common/call";
 import { unsupported } from "../../common/errors";
 import type { BroadcastExecutor, BroadcastMotion } from "./executor";
@@ -32,7 +31,7 @@ interface Parts extends Commandable {
   readonly coordinates: Coordinates;
   readonly executor: BroadcastExecutor;
   readonly feed: Feed;
-  readonly supervisor: Supervisor;
+  admitArrival(job: Job): void;
 }
 
 /** Takes a broadcast motion from its arrival to the wire. It waits its turn on each axis that it reaches. */
@@ -73,8 +72,7 @@ export class BroadcastParticipant implements Participant {
 
   check(): void {
     const { job, target } = this;
-    checkFree(job, target.supervisor, target.feed);
-    for (const { gate } of target.executor.reached()) gate.admitArrival(job);
+    target.admitArrival(job);
     if (job.isQueued)
       throw unsupported("a queued motion", "A broadcast cannot tell when its drives are at rest.");
     const { first, procedure } = plan(job.command, target, NOWHERE);
@@ -109,7 +107,7 @@ export class BroadcastParticipant implements Participant {
   admit(): void {
     const { job, jog } = this;
     const { settings, drive, executor } = this.target;
-    checkFree(job, this.target.supervisor, this.target.feed);
+    this.target.admitArrival(job);
     checkSupported(job.command.name, drive);
     checkBroadcastable(job.command.name, settings);
     for (const { gate } of executor.reached()) gate.admitBroadcast(job);
