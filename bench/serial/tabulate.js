@@ -100,10 +100,11 @@ function doneRow({ bare, donesMs }) {
   ];
 }
 
+/** The lower quartile has found the line free. The rest tells only where the exchange in flight was. */
 function doorRow({ door }) {
-  const [doorMs, directMs] = [door.doorMs, door.directMs].map(median);
+  const [doorMs, directMs] = [door.doorMs, door.directMs].map((samples) => percentile(samples, 25));
   return [
-    `Open door to wire, median of ${door.doorMs.length}`,
+    `Open door to wire, lower quartile of ${door.doorMs.length}`,
     ms(doorMs),
     "no such event",
     `${percent(doorMs / directMs)} of a direct stop`,

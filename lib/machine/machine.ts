@@ -160,14 +160,16 @@ export class Machine implements Supervisor {
   lock(cause: Cause, kind: StopKind, time: number): void {
     const reason = cause.kind === "stop" ? "stopped" : "locked";
     const order = nextOrder();
-    const { targets } = this;
-    const moving = targets.filter(({ mayBeMoving }) => mayBeMoving);
+    const resting: Commandable[] = [];
     this.#lock.set(cause);
     this.operatorStopAt = time;
     this.#isPaused = false;
-    for (const target of moving) target.lock(kind, reason, order);
-    for (const target of targets) target.secure(reason);
-    for (const target of targets.slice(moving.length)) target.lock(kind, reason, order);
+    for (const { target } of this.#members.values()) {
+      if (target.mayBeMoving) target.lock(kind, reason, order);
+      else resting.push(target);
+    }
+    for (const { target } of this.#members.values()) target.secure(reason);
+    for (const target of resting) target.lock(kind, reason, order);
     this.#tell();
   }
 
