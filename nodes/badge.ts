@@ -7,6 +7,7 @@ import type { Badge, Red } from "./red";
 type Condition =
   | State
   | MachineStatus["state"]
+  | "online"
   | "on"
   | "off"
   | "unknown"
@@ -30,6 +31,7 @@ const LOOKS: Readonly<Record<Condition, Omit<Badge, "text">>> = {
   paused: { fill: "yellow", shape: "dot" },
   ready: { fill: "green", shape: "dot" },
   locked: { fill: "red", shape: "dot" },
+  online: { fill: "green", shape: "dot" },
   on: { fill: "green", shape: "dot" },
   off: { fill: "grey", shape: "ring" },
   unknown: { fill: "yellow", shape: "ring" },

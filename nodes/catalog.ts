@@ -1,4 +1,5 @@
 import { commandsOf } from "../lib/axis/commands/table";
+import { IO_COMMANDS } from "../lib/drives/modbus-io/module";
 import { MACHINE_COMMANDS } from "../lib/machine/control";
 import { CAN_BUS } from "./buses/can";
 import type { BusDescription } from "./buses/port";
@@ -8,6 +9,8 @@ import { HANSTAR_NODE } from "./devices/hanstar";
 import { MODBUS_STEPPER_NODE } from "./devices/modbus-stepper";
 import { ROBOMODULE_NODE } from "./devices/robomodule";
 import { VSMD_NODE } from "./devices/vsmd";
+import { IO_FIELDS } from "./io/settings";
+import { IO_TYPE } from "./io/type";
 import {
   CONTROL_FIELDS,
   CONTROL_TYPE,
@@ -21,16 +24,19 @@ export const BUSES: readonly BusDescription[] = [SERIAL_BUS, CAN_BUS];
 
 export const DEVICES: readonly DeviceType[] = [VSMD_NODE, MODBUS_STEPPER_NODE, HANSTAR_NODE, ROBOMODULE_NODE];
 
-/** The nodes of a machine, for the editor. */
+/** The nodes of a machine and its inputs, for the editor. */
 export const MACHINE_NODES = [
   { type: MACHINE_TYPE, fields: MACHINE_FIELDS, isConfig: true },
   { type: CONTROL_TYPE, fields: CONTROL_FIELDS, isConfig: false },
   { type: INPUT_TYPE, fields: INPUT_FIELDS, isConfig: false },
+  { type: IO_TYPE, fields: IO_FIELDS, isConfig: false },
 ];
 
-/** Every command that any drive or a machine has. That of another is `UNSUPPORTED`, and not unknown. */
+/** Every command that any node has. That of another is `UNSUPPORTED`, and not unknown. */
 export const COMMAND_NAMES: readonly string[] = [
   ...new Set(
-    [...DEVICES.map(({ capabilities }) => commandsOf(capabilities)), MACHINE_COMMANDS].flatMap(Object.keys),
+    [...DEVICES.map(({ capabilities }) => commandsOf(capabilities)), MACHINE_COMMANDS, IO_COMMANDS].flatMap(
+      Object.keys,
+    ),
   ),
 ];

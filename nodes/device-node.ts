@@ -6,12 +6,13 @@ import { MotionError, toMotionError } from "../lib/common/errors";
 import { Commander } from "../lib/machine/commander";
 import type { Sequence } from "../lib/machine/operator-stops";
 import { plainBadge, statusBadge, withBacklog } from "./badge";
+import { idIn, type NodeOnBus, serveOnBus } from "./bus-user";
 import type { DeviceType } from "./devices/device";
 import { logOf } from "./log";
 import { mentionsQueue, requestIn } from "./message";
-import { type Ending, serveMessages, showInvalid } from "./outcome";
+import { type Ending, showInvalid } from "./outcome";
 import type { Config, Message, Node, Red } from "./red";
-import type { BusUser, Device, Registry } from "./registry";
+import type { Device, Registry } from "./registry";
 import { isIgnored } from "./retained";
 import { rowIn } from "./row";
 import { nameIn } from "./settings/read";
@@ -19,27 +20,12 @@ import { nameIn } from "./settings/read";
 export function registerDevice(red: Red, registry: Registry, type: DeviceType): void {
   red.nodes.registerType(type.type, function (config) {
     red.nodes.createNode(this, config);
-    const user = new DeviceNode(red, registry, type, this, config);
-    const busId = idIn(config.bus);
-    user.join(red.nodes.getNode(busId) ?? undefined);
-    registry.busUsers.set(user, busId);
-    serveMessages(user, (message, sequence) => user.execute(message, sequence));
-    this.on("close", (_, done) => {
-      registry.busUsers.delete(user);
-      void user.leave().finally(() => {
-        registry.devices.delete(this.id);
-        done();
-      });
-    });
+    serveOnBus(red, registry, config, new DeviceNode(red, registry, type, this, config));
   });
 }
 
-function idIn(setting: unknown): string {
-  return typeof setting === "string" ? setting.trim() : "";
-}
-
 /** A device node has a new device each time that its bus is deployed. */
-class DeviceNode implements BusUser {
+class DeviceNode implements NodeOnBus {
   readonly marks: Registry["marks"];
   name: string;
   readonly #commander: Commander;

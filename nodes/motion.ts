@@ -3,6 +3,7 @@ import { BUSES, DEVICES } from "./catalog";
 import type { ToolsByBus } from "./commissioning/bus-tools";
 import { registerRoutes } from "./commissioning/routes";
 import { registerDevice } from "./device-node";
+import { registerIo } from "./io/node";
 import { registerControl } from "./machine/control-node";
 import { registerInput } from "./machine/input-node";
 import { registerMachine } from "./machine/machine-node";
@@ -16,6 +17,7 @@ export = function motion(red: Red): void {
   const busTools: ToolsByBus = new Map();
   for (const bus of BUSES) registerBus(red, registry, busTools, bus);
   for (const device of DEVICES) registerDevice(red, registry, device);
+  registerIo(red, registry);
   registerStep(red, registry);
   registerMachine(red, registry);
   registerControl(red, registry);

@@ -3,13 +3,14 @@ import { messageOf, MotionError, toMotionError } from "../lib/common/errors";
 import { isRecord, quote } from "../lib/common/names";
 import { exceeds } from "../lib/common/nesting";
 import type { Sequence } from "../lib/machine/operator-stops";
+import type { Result } from "../lib/machine/result";
 import { plainBadge } from "./badge";
 import type { Done, Message, Node, Red, Send } from "./red";
 import type { SequenceMarks } from "./sequence-marks";
 
 const MAX_COPIED_DEPTH = 500;
 
-export type Ending = Outcome & { readonly axis: string };
+export type Ending = Omit<Outcome, "trigger"> & Result & { readonly axis: string };
 
 /** A node that ends messages. `name` stands before its errors. */
 export interface Outlet {
@@ -53,9 +54,17 @@ async function endMessage(
   let failure: MotionError | undefined;
   try {
     const sequence = marks.sequenceOf(message);
-    const { payload, command, axis, elapsedMs, reason, notice } = await execute(message, sequence);
+    const { payload, command, axis, elapsedMs, reason, notice, trigger } = await execute(message, sequence);
     const since = reason ? marks.startAnew(message) : marks.goOn(message, sequence);
-    const motion = { command, axis, elapsedMs, since, ...(reason && { reason }), ...(notice && { notice }) };
+    const motion = {
+      command,
+      axis,
+      elapsedMs,
+      since,
+      ...(reason && { reason }),
+      ...(notice && { notice }),
+      ...(trigger !== undefined && { trigger }),
+    };
     const result = Object.assign(Object.isExtensible(message) ? message : { ...message }, {
       payload,
       motion,

@@ -14,8 +14,8 @@ import type { Node } from "./red";
 import type { RetainedRule } from "./retained";
 import { SequenceMarks } from "./sequence-marks";
 
-/** A running device node. */
-export interface Device extends RetainedRule {
+/** A running node on a bus. */
+export interface Resident {
   readonly name: string;
   readonly type: string;
   readonly busId: string;
@@ -23,12 +23,16 @@ export interface Device extends RetainedRule {
   readonly address: string | null;
   /** The settings that only its type has. */
   readonly own: Values;
+}
+
+/** A running device node. */
+export interface Device extends Resident, RetainedRule {
   readonly target: Commandable;
   readonly machine: Machine | undefined;
   close(): Promise<void>;
 }
 
-/** A device node, as its bus knows it. A partial deploy restarts the two apart where a variable names the bus. */
+/** A node, as its bus knows it. A partial deploy restarts the two apart where a variable names the bus. */
 export interface BusUser {
   /** Resolves when it has left the bus. */
   leave(): Promise<void>;
@@ -50,7 +54,9 @@ export class Registry {
   readonly axes = new Map<Axis, string>();
   /** The device nodes by id, each running or with the reason why not. */
   readonly devices = new Map<string, Device | MotionError>();
-  /** The device nodes, running or not, each with the id of its bus. */
+  /** The running `motion-modbus-io` nodes, by id. */
+  readonly modules = new Map<string, Resident>();
+  /** The nodes on buses, running or not, each with the id of its bus. */
   readonly busUsers = new Map<BusUser, string>();
   /** Why each device node that names a machine has not started, with the id of its bus. */
   readonly absentees = new Map<MotionError, string>();

@@ -22,15 +22,16 @@ const types = [
   ...BUSES.map(({ type, fields }) => ({ type, fields, isConfig: true })),
   ...MACHINE_NODES,
   ...DEVICES.map(({ type, fields, capabilities }) => {
-    const commands = Object.entries(commandsOf(capabilities)).filter(
-      ([name]) => !(name in capabilities.lacks),
-    );
+    const { lacks, terminals, sensors, parameters } = capabilities;
     return {
       type,
       fields,
       isConfig: false,
-      commands: Object.fromEntries(commands),
-      parameters: capabilities.parameters,
+      commands: commandsOf(capabilities),
+      lacks,
+      terminals,
+      sensors,
+      parameters,
     };
   }),
 ];

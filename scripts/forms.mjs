@@ -14,7 +14,7 @@ export function formTemplate({ type, isConfig, fields }, strings) {
     const id = `${prefix}-${name}`;
     // A setting may have texts of its own in one type of node.
     const key = strings.setting[type]?.[name] ? `${type}.${name}` : name;
-    return `${heading}<div class="form-row${field.type === "list" ? " motion-tall" : ""}" data-setting="${name}">
+    return `${heading}<div class="form-row${{ list: " motion-tall", table: " motion-wide" }[field.type] ?? ""}" data-setting="${name}">
       <label for="${id}" ${i18n(`setting.${key}.label`)}></label>
       <div class="motion-control">${control(id, key, field, strings.setting[name])}</div>
       <div class="motion-problem"></div></div>`;
@@ -27,7 +27,8 @@ function control(id, name, field, texts) {
     return `<label><input type="checkbox" id="${id}"><span ${i18n(`setting.${name}.tick`)}></span></label>`;
   }
   // Not under its usual id, or Node-RED would save it as text.
-  if (field.type === "list") return `<div class="motion-list" id="${id}-list"></div>`;
+  if (["list", "table"].includes(field.type))
+    return `<div class="motion-${field.type}" id="${id}-list"></div>`;
   if (field.type === "choice") {
     const options = field.choices.map(
       (value) => `<option value="${value}" ${i18n(`setting.${name}.choice.${value}`)}></option>`,

@@ -1,7 +1,7 @@
 // What the far end and the bare loop have to know about each serial protocol.
 
 const { MOTION, REGISTER } = require("../../dist/lib/protocols/modbus-stepper/registers");
-const rtu = require("../../dist/lib/protocols/modbus-stepper/rtu");
+const rtu = require("../../dist/lib/protocols/modbus/rtu");
 const { REPLY_BYTES } = require("../../dist/lib/protocols/vsmd/reply");
 const { SimulatedModbusStepper } = require("../../dist/lib/simulator/modbus-stepper");
 const { SimulatedVsmd } = require("../../dist/lib/simulator/vsmd/drive");

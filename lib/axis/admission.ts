@@ -66,6 +66,8 @@ export class Gate {
         `"${settings.name}" counts from a zero that its drive does not know. Move it by its own node.`,
       );
     }
+    if (job.spec.isHoming && settings.homing)
+      throw unsupported(name, `"${settings.name}" is homed by the host. Home it by its own node.`);
     if (executor.jog.isRunning) throw busyJogging();
   }
 
@@ -98,7 +100,7 @@ export class Gate {
     const { moveToNeedsHome, lacks } = drive.capabilities;
     const { isHomed, doubt } = reference;
     const refuse = (cause: string): never => {
-      const cure = "home" in lacks ? "setPosition" : "home or setPosition";
+      const cure = "home" in lacks && !settings.homing ? "setPosition" : "home or setPosition";
       throw new MotionError("NOT_HOMED", `${cause} Send ${cure} first.`);
     };
     if (doubt && hasLimits(settings)) refuse(`${doubt.cause} It is not known where the soft limits are.`);

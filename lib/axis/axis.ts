@@ -11,15 +11,16 @@ import { type AbortReason, type Job, nextOrder, type Origin, reasonFor } from ".
 import { Operations } from "./commands/operations";
 import type { Request } from "./commands/parse";
 import { CommandQueue } from "./commands/queue";
-import { commandsOf, handle, type Handlers } from "./commands/table";
+import { commandsOf, handle, type Handlers, lacksOf } from "./commands/table";
 import { Coordinates } from "./coordinates/coordinates";
-import type { CountLoss, Drive, DriveEvents, HaltKind, Reading } from "./drive";
+import type { Capabilities, CountLoss, Drive, DriveEvents, HaltKind, Reading } from "./drive";
 import { BacklogFeed } from "./feedback/backlog";
 import { FirstContact } from "./feedback/first-contact";
-import { InputWatch } from "./feedback/input-watch";
 import { Monitor } from "./feedback/monitor";
 import { type Knowledge, type State, stateOf, type Status, statusOf } from "./feedback/status";
 import { StatusFeed } from "./feedback/status-feed";
+import { AxisInputs } from "./inputs/axis-inputs";
+import { InputWatch } from "./inputs/input-watch";
 import type { AxisMemory } from "./memory";
 import { AxisParticipant } from "./motion/axis-participant";
 import { Executor } from "./motion/executor";
@@ -27,7 +28,7 @@ import { Feed } from "./motion/feed";
 import type { Halt } from "./motion/stop-controller";
 import { Outputs } from "./outputs";
 import type { AxisSettings } from "./settings";
-import { reportEnd, type Supervisor } from "./supervisor";
+import { reportEnd, type Supervisor, UNSUPERVISED } from "./supervisor";
 
 /** Node-RED gives a node 15 s to close. */
 const CLOSE_MS = 5000;
@@ -47,6 +48,9 @@ export interface AxisOptions {
 export class Axis implements Commandable {
   readonly settings: AxisSettings;
   readonly commands: CommandTable;
+  /** Those of its drive, and what the host adds. */
+  readonly capabilities: Capabilities;
+  readonly inputs: AxisInputs;
   readonly drive: Drive;
   readonly coordinates: Coordinates;
   readonly monitor: Monitor;
@@ -58,7 +62,7 @@ export class Axis implements Commandable {
   readonly #memory: AxisMemory;
   readonly #supervisor: Supervisor;
   readonly #outputs: Outputs;
-  readonly #inputs = new InputWatch();
+  readonly #waits = new InputWatch();
   readonly #firstContact: FirstContact;
   readonly #operations: Operations;
   readonly #statusFeed: StatusFeed;
@@ -128,6 +132,9 @@ export class Axis implements Commandable {
 
     this.settings = settings;
     this.commands = commandsOf(drive.capabilities);
+    const has = { homeInput: settings.homing !== null, machine: supervisor !== UNSUPERVISED };
+    this.capabilities = { ...drive.capabilities, lacks: lacksOf(drive.capabilities, has) };
+    this.inputs = new AxisInputs(settings.name, drive.capabilities.terminals ?? [], monitor, supervisor);
     this.drive = drive;
     this.coordinates = coordinates;
     this.monitor = monitor;
@@ -139,14 +146,16 @@ export class Axis implements Commandable {
     this.#supervisor = supervisor;
     this.#outputs = outputs;
     this.#wasHeld = feed.isHeld;
-    this.#inputs.hold(feed.isHeld);
+    this.#waits.hold(feed.isHeld);
     this.log = log;
     this.#firstContact = new FirstContact(() => this.#onFoundMoving());
     this.#operations = new Operations({
       drive,
       coordinates,
       monitor,
-      inputs: this.#inputs,
+      capabilities: this.capabilities,
+      inputs: this.inputs,
+      waits: this.#waits,
       queue,
       gate,
       executor,
@@ -195,7 +204,7 @@ export class Axis implements Commandable {
   }
 
   accept(request: Request, origin: Origin): Job {
-    const job = jobFor(request, origin, this.commands, this.drive.capabilities, () => this.status);
+    const job = jobFor(request, origin, this.commands, this.capabilities, () => this.status);
     if (this.#closing) job.abort("closed");
     if (job.role === "motion") job.onEnd(() => reportEnd(this.#supervisor, this.name, job.error));
     return job;
@@ -215,7 +224,7 @@ export class Axis implements Commandable {
   /** The same for a stop that no message of its own waits for. A drive that cannot disable still stops. */
   halt(kind: HaltKind, order: number, reason = reasonFor(kind)): Halt {
     const halt = this.executor.stop(kind in this.drive.capabilities.lacks ? "stop" : kind, reason, order);
-    this.#inputs.abort(reason);
+    this.#waits.abort(reason);
     return halt;
   }
 
@@ -257,7 +266,7 @@ export class Axis implements Commandable {
       executor.syncHold();
       partners?.syncHold?.();
       queue.syncHold();
-      this.#inputs.hold(feed.isHeld);
+      this.#waits.hold(feed.isHeld);
     }
     // A motion under way takes a new override with its next reading.
     if (executor.state === "running") this.monitor.wake();
@@ -281,7 +290,7 @@ export class Axis implements Commandable {
     const isOwn = (job: Job | undefined): boolean => job?.origin.owner === owner;
     if (isOwn(this.executor.motion?.job)) this.executor.end(reason);
     this.queue.abort(reason, (job) => isOwn(job) && (job.mayMove || job.role === "wait" || job.waitsInPause));
-    this.#inputs.abort(reason, isOwn);
+    this.#waits.abort(reason, isOwn);
     this.#outputs.abortPulses(reason, isOwn);
   }
 
@@ -343,10 +352,10 @@ export class Axis implements Commandable {
   }
 
   #onChange(): void {
-    const { reading, error } = this.monitor;
+    const { reading, error, inputsSince } = this.monitor;
     if (reading ?? error) {
       this.#statusFeed.update();
-      this.#supervisor.onNews(this.name, reading?.inputs ?? {});
+      this.#supervisor.onNews(this.name, reading?.inputs ?? {}, inputsSince);
     }
     this.queue.advance();
   }
@@ -354,18 +363,19 @@ export class Axis implements Commandable {
   #onReading(reading: Reading): void {
     if (this.executor.state !== "idle" || this.executor.isResponsible) this.#firstContact.end();
     this.#firstContact.see(reading, this.drive.toleranceSteps);
-    this.#inputs.see(reading);
     const hasNewFault = reading.faults.some((fault) => !this.#memory.faults.includes(fault));
     this.#memory.faults = reading.faults;
     if (!this.#closing) this.executor.see(reading, hasNewFault);
     if (hasNewFault) this.#supervisor.onFault(this.name);
+    this.inputs.update();
     this.#outputs.flush();
     this.#onChange();
   }
 
   #onOffline(error: MotionError): void {
     this.executor.fail(error);
-    this.#inputs.fail(error);
+    this.#waits.fail(error);
+    this.inputs.update();
     this.#outputs.failPulses(error);
     this.#onChange();
   }
@@ -376,7 +386,7 @@ export class Axis implements Commandable {
     monitor.close();
     const halt = executor.shutDown();
     this.queue.abortAll("closed", () => true);
-    this.#inputs.abort("closed");
+    this.#waits.abort("closed");
     // No lock can reach them from now on.
     this.secure("closed");
 

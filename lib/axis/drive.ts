@@ -15,13 +15,21 @@ export interface Reading {
   readonly faults: readonly string[];
   readonly inputs: Readonly<Record<string, boolean>>;
   readonly vendor: Readonly<Record<string, string | number | boolean | null>>;
+  /** The earliest times at which the two were taken, unless one reply to this reading has brought both. */
+  readonly takenSince?: { readonly count: number; readonly inputs: number };
 }
 
 /**
  * A motion in steps. A `speed` of null is the drive's own. `values` has the arguments that the drive's
  * capabilities add, already in the drive's terms.
  */
-export type Motion = { readonly values: Values } & (
+export type Motion = {
+  readonly values: Values;
+  /** The host watches an input meanwhile: only to stop there, or to go on counting from there. */
+  readonly watch?: "stop" | "measure";
+  /** The one of the drive's `sensors` that is to end it. */
+  readonly sensor?: string;
+} & (
   | {
       readonly kind: "moveTo";
       readonly target: number;
@@ -42,6 +50,9 @@ export type Motion = { readonly values: Values } & (
 );
 
 export type MotionOf<Kind extends Motion["kind"]> = Extract<Motion, { kind: Kind }>;
+
+/** A motion with a speed. */
+export type Travel = MotionOf<"moveTo" | "moveBy" | "run">;
 
 /** A motion that the drive has found possible, and of which nothing has been sent yet. */
 export interface PreparedMotion {
@@ -73,7 +84,9 @@ export interface CompletionCheck {
   readonly arrived?: (reading: Reading, seen: MotionProgress) => boolean;
   /** Why it has a fault or rests short of its end, where the drive knows more than that. */
   readonly explain?: (reading: Reading) => MotionError | undefined;
-  /** The same where the drive has to be asked. It is called only when the stop has been sent. */
+  /** The edge that must have stopped it there, for a drive that is set up to stop at one. */
+  readonly edgeStop?: (reading: Reading) => { readonly name: string; readonly level: boolean } | undefined;
+  /** The same as `explain` where the drive has to be asked. It is called only when the stop has been sent. */
   readonly investigate?: (reading: Reading, call: Call) => Promise<MotionError | undefined>;
   /** Is shown each reading first. It may send what keeps the motion going, and throws if that goes wrong. */
   readonly supervise?: (reading: Reading, seen: MotionProgress, call: Call) => Promise<void> | void;
@@ -122,6 +135,10 @@ export interface Capabilities {
   readonly vendor: string;
   /** Its own commands, and further arguments for the common ones. */
   readonly commands: CommandTable;
+  /** The inputs that its readings have. */
+  readonly terminals?: readonly string[];
+  /** Those that only the drive sees, and at which it can end a move by itself. */
+  readonly sensors?: readonly string[];
   /** What `getParams` and `setParams` reach. */
   readonly parameters?: readonly Parameter[];
   /** The commands that it cannot do, each with the reason. */

@@ -1,3 +1,13 @@
+/** In units. */
+export interface HostHoming {
+  readonly input: string;
+  /** Its sign is the direction of the search. */
+  readonly searchSpeed: number;
+  /** Null for a tenth of that. */
+  readonly latchSpeed: number | null;
+  readonly searchDistance: number;
+}
+
 export interface AxisSettings {
   readonly name: string;
   readonly unit: string;
@@ -9,6 +19,10 @@ export interface AxisSettings {
   readonly min: number | null;
   readonly max: number | null;
   readonly requireHomed: boolean;
+  /** Null where the drive homes itself. */
+  readonly homing: HostHoming | null;
+  /** That of the home switch. */
+  readonly homePosition: number;
   readonly pollMs: number;
   /** Its turn in the homing of its machine, or 0 for none. */
   readonly homeOrder: number;

@@ -1,6 +1,7 @@
 import { hasCode, type MotionError } from "../common/errors";
 import type { AbortReason, Origin } from "./commands/job";
 import type { Reading } from "./drive";
+import type { Signal } from "./inputs/signal";
 
 /** What an axis knows of the machine that it is in. */
 export interface Supervisor {
@@ -14,7 +15,10 @@ export interface Supervisor {
   /** An axis has a fault, or its motion has ended badly. */
   onFault(axis: string): void;
   /** Something about an axis has changed. It has no inputs while it is away. */
-  onNews(axis: string, inputs: Reading["inputs"]): void;
+  onNews(axis: string, inputs: Reading["inputs"], inputsSince: number): void;
+  /** Missing for a name that the machine has never had. */
+  signalOf(name: string): Signal | undefined;
+  inputNames(): string[];
 }
 
 /** For an axis that is in no machine. */
@@ -26,6 +30,8 @@ export const UNSUPERVISED: Supervisor = {
   refusalOf: () => undefined,
   onFault: () => undefined,
   onNews: () => undefined,
+  signalOf: () => undefined,
+  inputNames: () => [],
 };
 
 /** What a machine does to each of its axes and broadcasts. */

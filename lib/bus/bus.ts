@@ -85,7 +85,7 @@ export abstract class Bus<Data, M extends Member> implements PortHolder {
   abstract wireMs(data: Data): number;
 
   /** That of the members that this is for, or from. */
-  abstract interpreterOf(data: Data): Interpreter<Data> | undefined;
+  abstract interpreterOf(data: Data, lastSent: Data | undefined): Interpreter<Data> | undefined;
 
   /** Why two members cannot share this kind of bus, if they cannot. */
   protected abstract clash(member: M, other: M): string | undefined;

@@ -14,7 +14,7 @@ export interface Tappable<Data> {
   readonly counters: Counters;
   tap: Tap<Data> | undefined;
   wireMs(data: Data): number;
-  interpreterOf(data: Data): Interpreter<Data> | undefined;
+  interpreterOf(data: Data, lastSent: Data | undefined): Interpreter<Data> | undefined;
 }
 
 interface Entry<Data> {
@@ -57,7 +57,7 @@ export class Recorder<Data extends Buffer | CanFrame> {
   #record(data: Data, isSent: boolean): void {
     this.#busyMs += this.bus.wireMs(data);
     const entry = (isSent ? undefined : this.#continued(data)) ?? this.#add(data, isSent);
-    const interpreter = this.bus.interpreterOf(data);
+    const interpreter = this.bus.interpreterOf(data, isSent ? data : this.#request?.data);
     entry.meaning = isSent ? interpreter?.sent(data) : interpreter?.received(entry.data, this.#request?.data);
     if (isSent) this.#request = entry;
 

@@ -4,6 +4,8 @@ export interface Transport<Data> {
   readonly silenceMs?: number;
   /** Whether what is sent goes on the wire at once, so that fractions of a millisecond count. */
   readonly isPunctual?: boolean;
+  /** What else to check while nothing has ever answered, as a sentence. It may be empty. */
+  readonly advice?: () => string;
   /** Makes a new connection. When it fails, the error's message says what to do about it. */
   open(events: TransportEvents<Data>): Promise<Connection<Data>>;
 }

@@ -12,7 +12,7 @@ export type Measure = "position" | "distance" | "speed" | "direction" | "signed"
 
 /** One argument of a command. */
 export interface Argument<Value = unknown> {
-  readonly type: "number" | "boolean" | "choice" | "data";
+  readonly type: "number" | "boolean" | "choice" | "input" | "data";
   /** Completes "must be …". */
   readonly expects: string;
   /** Undefined for a value that is not understood. */
@@ -104,6 +104,13 @@ export function choice<const Name extends string>(
 ): Argument<Name> {
   const expects = `one of ${choices.join(", ")}`;
   return { type: "choice", expects, parse: (value) => findName(choices, value), choices, ...details };
+}
+
+/** Only the axis can tell whether there is such an input. */
+export function input(): Argument<string> {
+  const parse = (value: unknown): string | undefined =>
+    typeof value === "string" && value.trim() !== "" ? value.trim() : undefined;
+  return { type: "input", expects: "the name of an input", parse };
 }
 
 export function data<Value>(expects: string, parse: (value: unknown) => Value | undefined): Argument<Value> {

@@ -14,6 +14,7 @@ export type ErrorCode =
   | "DRIVE_FAULT"
   | "LIMIT_SWITCH"
   | "NOT_REACHED"
+  | "INPUT_FAULT"
   | "TIMEOUT"
   | "QUEUE_FULL";
 

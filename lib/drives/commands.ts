@@ -3,7 +3,7 @@ import type { Command, CommandOf, CommandTable, ValuesOf } from "../common/argum
 import { type MotionError, unsupported } from "../common/errors";
 
 /** The common commands that a vendor's table lists only to add arguments. */
-const EXTENDED = ["moveTo", "moveBy", "run", "jog", "home", "waitForInput"] as const;
+const EXTENDED = ["moveTo", "moveBy", "run", "jog", "home"] as const;
 
 type OwnName<Table> = Exclude<keyof Table & string, (typeof EXTENDED)[number]>;
 type OwnMotionName<Table> = {

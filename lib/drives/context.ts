@@ -36,7 +36,9 @@ export interface BroadcastContext<Bus, Settings, Drive, Memory = object> {
 }
 
 /** Passes the state of the bus on to an axis. A broadcast has none to tell. */
-export function busEvents(events?: DriveEvents): Pick<Member, "wake" | "onBusDown"> {
+export function busEvents(
+  events?: Pick<DriveEvents, "changed" | "lost">,
+): Pick<Member, "wake" | "onBusDown"> {
   return { wake: () => events?.changed(), onBusDown: (error) => events?.lost(error) };
 }
 

@@ -21,7 +21,7 @@ export const MACHINE_COMMANDS = {
 } as const satisfies CommandTable;
 
 type Name = keyof typeof MACHINE_COMMANDS;
-type Ending = Omit<Result, "payload">;
+type Ending = Pick<Result, "reason" | "notice">;
 
 /** What a message may still do when a lock has overtaken it. */
 const STARTS_NOTHING: readonly string[] = [
@@ -94,7 +94,8 @@ export class MachineControl {
     else if (isStale) ending = { reason: "stopped", notice: STALE_NOTICE };
     else ending = await handle(this.#handlers, command, sequence);
     return {
-      ...ending,
+      reason: ending?.reason,
+      notice: ending?.notice,
       command: name,
       elapsedMs: Math.round(now() - startedAt),
       payload: this.machine.status,
@@ -155,8 +156,8 @@ export class MachineControl {
 }
 
 /** Throws for an axis that is not homed and cannot be, before any other has moved. */
-function needsHoming({ name, drive, coordinates }: Axis): boolean {
-  const lack = drive.capabilities.lacks.home;
+function needsHoming({ name, capabilities, coordinates }: Axis): boolean {
+  const lack = capabilities.lacks.home;
   if (lack === undefined || coordinates.reference.isHomed) return lack === undefined;
   throw new MotionError("UNSUPPORTED", `${name}: ${lack} Or set its homeOrder to 0.`);
 }

@@ -1,6 +1,13 @@
+import { type Edge, Level, type Signal } from "../axis/inputs/signal";
 import { Deadline } from "../common/deadline";
+import { heldUpAt, lastLagMs } from "../common/lag";
 import { now } from "../common/time";
-import type { InputName } from "./input-name";
+import type { InputName } from "../common/input-name";
+
+/** How long a message is taken to have been on its way, through a driver and the nodes before the input. */
+const MESSAGE_MS = 5;
+/** What has waited for a busy host is passed on within this time. */
+const BACKLOG_MS = 50;
 
 export interface SourceOptions {
   readonly name: string;
@@ -10,13 +17,15 @@ export interface SourceOptions {
   readonly isTerminal?: boolean;
   readonly invert?: boolean;
   readonly staleMs?: number | null;
+  /** For one that is polled. */
+  readonly hurry?: Signal["hurry"];
 }
 
 /** What gives an input its value. Null is unknown. */
 export class InputSource {
   /** Its node has been closed, and may come back when the deploy is over. */
   isParked = false;
-  #level: boolean | null = null;
+  readonly #level = new Level();
   #setAt = 0;
   readonly #stale = new Deadline();
 
@@ -26,12 +35,18 @@ export class InputSource {
   ) {}
 
   get value(): boolean | null {
-    return this.#level === null ? null : this.#level !== (this.options.invert ?? false);
+    const { value } = this.#level;
+    return value === null ? null : value !== (this.options.invert ?? false);
   }
 
-  set(level: boolean | null): void {
-    const hasChanged = level !== this.#level;
-    this.#level = level;
+  edgeTo(value: boolean): Edge | undefined {
+    return this.#level.edges.get(value !== (this.options.invert ?? false));
+  }
+
+  /** `since` is for one that is polled: the earliest time at which it was looked at. */
+  set(level: boolean | null, since?: number): void {
+    const hasChanged =
+      since === undefined ? this.#level.announce(level, sentAt()) : this.#level.sample(level, since);
     this.#setAt = now();
     this.#watch();
     if (hasChanged) this.onChange();
@@ -50,9 +65,14 @@ export class InputSource {
 
   #watch(): void {
     const { staleMs } = this.options;
-    if (!staleMs || this.#level === null) this.#stale.cancel();
+    if (!staleMs || this.#level.value === null) this.#stale.cancel();
     else this.#stale.start(this.#setAt + staleMs - now(), () => this.set(null));
   }
+}
+
+/** The earliest time at which a message that arrives now has set out. */
+function sentAt(): number {
+  return (heldUpAt() > now() - BACKLOG_MS ? heldUpAt() - lastLagMs() : now()) - MESSAGE_MS;
 }
 
 /** The inputs of a machine, by name in any letter case. Each change is told at once, so that none is missed. */
@@ -60,7 +80,8 @@ export class Inputs {
   /** A name with more than one source is unknown, because either could be the wrong one. */
   readonly #sources = new Map<string, InputSource[]>();
 
-  constructor(private readonly onChange: () => void) {}
+  /** Each is called at every change, in the order in which they were added. */
+  readonly listeners = new Set<() => void>();
 
   /** Those that are no terminals. */
   get names(): string[] {
@@ -80,17 +101,28 @@ export class Inputs {
     return value === null ? null : value !== isInverted;
   }
 
+  /** It follows the name, whichever source has that. Missing for a name that has never had one. */
+  signalOf(name: string): Signal | undefined {
+    if (!this.#sources.has(name.toLowerCase())) return undefined;
+    return {
+      value: () => this.read({ name, isInverted: false }),
+      edgeTo: (value) => this.sourcesOf(name)[0]?.edgeTo(value),
+      listeners: this.listeners,
+      hurry: () => this.sourcesOf(name)[0]?.options.hurry?.() ?? (() => undefined),
+    };
+  }
+
   /** A node that is deployed anew gets its old source, with its value. */
   claim(options: SourceOptions): InputSource {
     const others = this.sourcesOf(options.name);
     const own = others.find((each) => each.isParked && each.options.owner === options.owner);
-    const source = own ?? new InputSource(options, this.onChange);
+    const source = own ?? new InputSource(options, () => this.#tell());
     source.revive(options);
     this.#sources.set(
       options.name.toLowerCase(),
       own ? [...others] : [...others.filter(({ isParked }) => !isParked), source],
     );
-    this.onChange();
+    this.#tell();
     return source;
   }
 
@@ -102,6 +134,10 @@ export class Inputs {
         name,
         sources.filter((each) => (source ? each !== source : !each.isParked)),
       );
-    this.onChange();
+    this.#tell();
+  }
+
+  #tell(): void {
+    for (const listener of this.listeners) listener();
   }
 }

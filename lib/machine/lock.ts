@@ -1,4 +1,4 @@
-import type { InputName } from "./input-name";
+import type { InputName } from "../common/input-name";
 import type { Inputs } from "./inputs";
 
 export interface Cause {

@@ -2,10 +2,11 @@ import { Axis } from "../axis/axis";
 import type { Commandable } from "../axis/commandable";
 import { nextOrder, type Origin } from "../axis/commands/job";
 import type { Reading } from "../axis/drive";
+import type { Signal } from "../axis/inputs/signal";
 import type { Supervisor } from "../axis/supervisor";
 import { MotionError } from "../common/errors";
 import { findName } from "../common/names";
-import { parseInputName } from "./input-name";
+import { parseInputName } from "../common/input-name";
 import { type InputSource, Inputs } from "./inputs";
 import { type Cause, Lock } from "./lock";
 import type { OperatorStops } from "./operator-stops";
@@ -38,7 +39,7 @@ interface Member {
 
 /** Axes that stop, pause and lock together. It outlasts its node, so a deploy changes neither the lock nor the override. */
 export class Machine implements Supervisor {
-  readonly inputs = new Inputs(() => this.#checkInterlocks());
+  readonly inputs = new Inputs();
   /** Each is called whenever the status may have changed. */
   readonly listeners = new Set<() => void>();
   /** Why each device node that names it has not started. */
@@ -57,6 +58,7 @@ export class Machine implements Supervisor {
     private readonly stops: OperatorStops,
   ) {
     this.#settings = settings;
+    this.inputs.listeners.add(() => this.#checkInterlocks());
     this.configure(settings);
   }
 
@@ -141,10 +143,14 @@ export class Machine implements Supervisor {
   /** `owner` is the id of its node. Gives the function that takes it out again. */
   add(target: Commandable, owner: string): () => void {
     const { name } = target;
-    const names =
-      target instanceof Axis ? (target.commands.waitForInput?.arguments.input?.choices ?? []) : [];
+    const axis = target instanceof Axis ? target : undefined;
+    const names = axis?.capabilities.terminals ?? [];
+    const hurry = axis && ((): (() => void) => axis.monitor.hurry());
     const terminals = new Map(
-      names.map((each) => [each, this.inputs.claim({ name: `${name}.${each}`, owner, isTerminal: true })]),
+      names.map((each) => [
+        each,
+        this.inputs.claim({ name: `${name}.${each}`, owner, isTerminal: true, hurry }),
+      ]),
     );
     this.#members.set(name, { target, terminals });
     if (this.isLocked) target.secure("locked");
@@ -206,9 +212,28 @@ export class Machine implements Supervisor {
     if (this.#settings.stopOnFault) this.#trip({ kind: "fault", name: axis }, "stop");
   }
 
-  onNews(axis: string, inputs: Reading["inputs"]): void {
-    for (const [name, source] of this.#members.get(axis)?.terminals ?? []) source.set(inputs[name] ?? null);
+  onNews(axis: string, inputs: Reading["inputs"], since: number): void {
+    for (const [name, source] of this.#members.get(axis)?.terminals ?? [])
+      source.set(inputs[name] ?? null, since);
     this.#tell();
+  }
+
+  signalOf(name: string): Signal | undefined {
+    return this.inputs.signalOf(name);
+  }
+
+  inputNames(): string[] {
+    return this.inputs.names;
+  }
+
+  /** Why a source does not count, if another had its name first. */
+  clashOf(source: InputSource): MotionError | undefined {
+    const { name } = source.options;
+    if (this.inputs.sourcesOf(name)[0] === source) return undefined;
+    return new MotionError(
+      "INVALID_CONFIG",
+      `The machine "${this.name}" has another input named "${name}". Rename one of them.`,
+    );
   }
 
   #checkInterlocks(): void {

@@ -3,7 +3,10 @@ import { MotionError, toMotionError } from "../common/errors";
 import type { Sent } from "./group-operation";
 
 /** What several axes have made of one command. */
-export type Result = Pick<Outcome, "payload" | "reason" | "notice">;
+export interface Result extends Pick<Outcome, "payload" | "reason" | "notice"> {
+  /** Like the payload, that of the one axis, or those of several by name. */
+  readonly trigger?: unknown;
+}
 
 /**
  * Waits for all axes. The first error is thrown with the name of its axis; without one, the first axis that was
@@ -26,12 +29,18 @@ export async function resultOf(sent: readonly Sent[]): Promise<Result> {
   const outcomes = await Promise.all(sent.map(outcomeOf));
   if (failure) throw failure;
 
-  const payloads = sent.map(({ target }, index): [string, unknown] => [
-    target.name,
-    outcomes[index]?.payload,
-  ]);
+  const gather = (part: "payload" | "trigger"): unknown => {
+    const entries = sent.map(({ target }, index): [string, unknown] => [
+      target.name,
+      outcomes[index]?.[part],
+    ]);
+    return sent.length === 1
+      ? outcomes[0]?.[part]
+      : Object.fromEntries(entries.filter(([, value]) => value !== undefined));
+  };
   return {
-    payload: sent.length === 1 ? outcomes[0]?.payload : Object.fromEntries(payloads),
+    payload: gather("payload"),
+    trigger: outcomes.some((outcome) => outcome?.trigger) ? gather("trigger") : undefined,
     reason,
     notice: [...new Set(outcomes.flatMap((outcome) => outcome?.notice ?? []))].join(" "),
   };

@@ -17,6 +17,8 @@ export type Sequence = Generator<undefined, void>;
 /** A drive with a motor on a track. Time passes for it only when it is looked at, so one at rest costs nothing. */
 export abstract class SimulatedDrive {
   readonly motor = new Motor();
+  /** The terminals that a user has put a switch on. Each tells its level at a position of the motor. */
+  switches: ReadonlyMap<string, (position: number) => boolean> = new Map();
   /** The physical position at which the drive's count is zero. */
   protected origin = 0;
   /** The time up to which it has been simulated. */
@@ -61,12 +63,19 @@ export abstract class SimulatedDrive {
     this.boot();
   }
 
+  protected switchAt(terminal: string): boolean | undefined {
+    return this.switches.get(terminal)?.(this.motor.position);
+  }
+
   protected get isOnHomeSwitch(): boolean {
     return this.motor.position <= this.track.home;
   }
 
   protected isOnLimit(direction: number): boolean {
     const { position } = this.motor;
+    const placed =
+      direction === 0 ? undefined : this.switchAt(direction > 0 ? "positiveLimit" : "negativeLimit");
+    if (placed !== undefined) return placed;
     return direction > 0
       ? position >= this.track.positiveLimit
       : direction < 0 && position <= this.track.negativeLimit;

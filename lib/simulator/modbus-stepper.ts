@@ -9,14 +9,9 @@ import {
   REGISTER,
   STATUS_BITS,
 } from "../protocols/modbus-stepper/registers";
-import {
-  decodeWords,
-  encodeFrame,
-  encodeWords,
-  type Frame,
-  RtuDecoder,
-} from "../protocols/modbus-stepper/rtu";
+import { decodeWords, encodeWords, type Frame } from "../protocols/modbus/rtu";
 import { type Sequence, type SerialDevice, SimulatedDrive, type Track } from "./drive";
+import { ILLEGAL_ADDRESS, ILLEGAL_FUNCTION, ILLEGAL_VALUE, ModbusServer } from "./modbus-server";
 
 /** The points on which real drives are not known. */
 export interface ModbusQuirks {
@@ -39,9 +34,6 @@ export function trackFor(homeDirection: "negative" | "positive"): Track {
   return { home: 0, negativeLimit, positiveLimit };
 }
 
-const ILLEGAL_FUNCTION = 1;
-const ILLEGAL_ADDRESS = 2;
-const ILLEGAL_VALUE = 3;
 const MAX_READ = 100;
 const FLASH_MS = 80;
 /** They can be read, and mean nothing. */
@@ -67,25 +59,6 @@ function factoryRegisters(): Map<number, number> {
   return registers.set(48, 240);
 }
 
-/** The requests of the Modbus standard: their length without their data, and the place of the data's length. */
-const REQUESTS = new Map<number, readonly [bytes: number, countAt?: number]>([
-  ...[0x01, 0x02, 0x03, 0x04, 0x05, 0x06, 0x08].map((code) => [code, [8]] as const),
-  ...[0x07, 0x0b, 0x0c, 0x11].map((code) => [code, [4]] as const),
-  [0x0f, [9, 6]],
-  [0x10, [9, 6]],
-  [0x14, [5, 2]],
-  [0x15, [5, 2]],
-  [0x16, [10]],
-  [0x17, [13, 10]],
-  [0x18, [6]],
-  [0x2b, [7]],
-]);
-
-function requestLengthAt(bytes: readonly number[], start: number): number | undefined {
-  const [length, countAt] = REQUESTS.get(bytes[start + 1] ?? 0) ?? [];
-  return length && length + (countAt ? (bytes[start + countAt] ?? 0) : 0);
-}
-
 export class SimulatedModbusStepper extends SimulatedDrive implements SerialDevice {
   readonly quirks: ModbusQuirks = {
     counterFollows: true,
@@ -95,7 +68,7 @@ export class SimulatedModbusStepper extends SimulatedDrive implements SerialDevi
     saveSilenceMs: 0,
     writesToIgnore: 0,
   };
-  readonly #decoder = new RtuDecoder(requestLengthAt);
+  readonly #server = new ModbusServer();
   readonly #faults = new Set<Flag>();
   #registers = new Map<number, number>();
   #saved: ReadonlyMap<number, number> = factoryRegisters();
@@ -122,18 +95,9 @@ export class SimulatedModbusStepper extends SimulatedDrive implements SerialDevi
 
   receive(chunk: Buffer): Buffer[] {
     if (!this.isPowered) return [];
-    return this.#decoder.push(chunk).flatMap((request) => {
-      if (request.address !== this.address && request.address !== 0) return [];
+    return this.#server.receive(chunk, this.address, (request) => {
       this.advance();
-      if (this.time < this.#deafUntil) return [];
-      const body = this.#answer(request);
-      if (request.address === 0) return [];
-      const { address, code } = request;
-      return encodeFrame(
-        typeof body === "number"
-          ? { address, code: code | 0x80, body: Buffer.of(body) }
-          : { address, code, body },
-      );
+      return this.time < this.#deafUntil ? undefined : this.#answer(request);
     });
   }
 

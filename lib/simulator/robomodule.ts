@@ -177,10 +177,13 @@ export class SimulatedRoboModule extends SimulatedDrive implements CanDevice {
       data.writeInt16BE(RPM_STEP * Math.trunc(rpm / RPM_STEP), 2);
       data.writeInt32BE(this.count, 4);
     } else {
-      const { ctl1, ctl2, dsin, asinMv } = this.inputs;
-      data.set([Number(ctl1), Number(ctl2)]);
+      const { asinMv } = this.inputs;
+      const levels = { ...this.inputs, chz: true };
+      const level = (name: "ctl1" | "ctl2" | "dsin" | "chz"): number =>
+        Number(this.switchAt(name) ?? levels[name]);
+      data.set([level("ctl1"), level("ctl2")]);
       if (this.quirks.oldFirmware) return data;
-      data.set([Number(dsin), asinMv >> 8, asinMv & 0xff, 1], 2);
+      data.set([level("dsin"), asinMv >> 8, asinMv & 0xff, level("chz")], 2);
       data.writeInt16BE(Math.round((MAX_PWM * rpm) / FREE_RPM), 6);
     }
     return data;

@@ -36,14 +36,19 @@ export interface BusDescription<Type extends BusType = BusType> {
 
 export const BAUD_RATES = [9600, 19_200, 38_400, 57_600, 115_200];
 
-export function tcpFields(transport: string): typeof TCP_FIELDS {
-  const when = { transport: [transport] };
+export function tcpFields(...transport: string[]): typeof TCP_FIELDS {
+  const when = { transport };
   return { host: { ...TCP_FIELDS.host, when }, tcpPort: { ...TCP_FIELDS.tcpPort, when } };
 }
 
 const TCP_FIELDS = {
   host: { type: "text", default: null, required: true, when: {} },
-  tcpPort: { ...whole(1, 65_535, null), required: true, when: {} },
+  tcpPort: {
+    ...whole(1, 65_535, null),
+    required: true,
+    when: {},
+    optionalWhen: { transport: ["modbus-tcp"] },
+  },
 } as const satisfies Fields;
 
 export const TIMING_FIELDS = {

@@ -2,6 +2,8 @@ import { SerialBus } from "../../lib/bus/serial/serial-bus";
 import type { Transport } from "../../lib/bus/transport";
 import { characterMs, type LineFormat, serialPortTransport } from "../../lib/bus/transports/serial-port";
 import { tcpTransport } from "../../lib/bus/transports/tcp";
+import { MODBUS } from "../../lib/drives/modbus/master";
+import { modbusOverTcp } from "../../lib/drives/modbus/over-tcp";
 import { SimulatedLine } from "../../lib/simulator/networks";
 import { type Fields, type SettingsOf, whole } from "../settings/field";
 import { given, readSettings } from "../settings/read";
@@ -17,9 +19,9 @@ import {
 
 const FIELDS = {
   name: { type: "text", default: null },
-  transport: { type: "choice", default: "local", choices: ["local", "tcp", "simulated"] },
+  transport: { type: "choice", default: "local", choices: ["local", "tcp", "modbus-tcp", "simulated"] },
   path: { type: "port", default: null, required: true, when: { transport: ["local"] } },
-  ...tcpFields("tcp"),
+  ...tcpFields("tcp", "modbus-tcp"),
   baudRate: { ...whole(300, 4_000_000, 9600), unit: "bitsPerSecond", suggestions: BAUD_RATES },
   parity: {
     type: "choice",
@@ -33,6 +35,10 @@ const FIELDS = {
   gapMs: { type: "number", default: null, min: 0, max: 1000, unit: "ms", section: "timing" },
 } as const satisfies Fields;
 
+const MODBUS_PORT = 502;
+const IF_MODBUS_TCP =
+  'If the converter is in its Modbus TCP mode, set it to transparent, or give the bus the transport "modbus-tcp".';
+
 type Settings = SettingsOf<typeof FIELDS>;
 
 function transportOf(settings: Settings, format: LineFormat, id: string): [string, Transport<Buffer>] {
@@ -41,7 +47,11 @@ function transportOf(settings: Settings, format: LineFormat, id: string): [strin
       return [given(settings.path), serialPortTransport(given(settings.path), format)];
     case "tcp": {
       const [host, port] = [given(settings.host), given(settings.tcpPort)];
-      return [`${host}:${port}`, tcpTransport(host, port)];
+      return [`${host}:${port}`, tcpTransport(host, port, () => IF_MODBUS_TCP)];
+    }
+    case "modbus-tcp": {
+      const [host, port] = [given(settings.host), settings.tcpPort ?? MODBUS_PORT];
+      return [`${host}:${port}`, modbusOverTcp((advice) => tcpTransport(host, port, advice))];
     }
     case "simulated":
       return [`simulated ${id}`, new SimulatedLine(characterMs(format))];
@@ -58,6 +68,7 @@ function portOf(settings: Settings, id: string, shared: Shared): Port<"motion-se
     characterMs: characterMs(format),
     echo,
     gapMs,
+    onlyProtocol: settings.transport === "modbus-tcp" ? MODBUS : undefined,
   };
   return {
     bus: new SerialBus(options),

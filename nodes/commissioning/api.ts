@@ -21,6 +21,8 @@ export interface AxisSummary {
   readonly speed: number | null;
   readonly min: number | null;
   readonly max: number | null;
+  /** The commands that it cannot do. */
+  readonly lacks: readonly string[];
 }
 
 /** What is deployed. */
@@ -49,6 +51,8 @@ export interface FoundDrive {
   readonly model: string | null;
   /** What a node for it has to store. */
   readonly settings: Values;
+  /** The type of that node, for a device of another kind than was looked for. */
+  readonly type?: string;
   /** The node that it has already. Such a drive is not asked. */
   readonly node?: string;
   /** Where that is not the bus's own. */

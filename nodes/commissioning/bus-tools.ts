@@ -3,7 +3,7 @@ import { MotionError } from "../../lib/common/errors";
 import { BAUD_RATES, type BusType, type Port } from "../buses/port";
 import { DEVICES } from "../catalog";
 import type { DeviceType } from "../devices/device";
-import type { Device } from "../registry";
+import type { Resident } from "../registry";
 import type { BusSummary, ScanReport } from "./api";
 import { Scan } from "./scan";
 
@@ -24,7 +24,7 @@ export class BusTools {
     return this.port.bus.recorder;
   }
 
-  describe(devices: readonly Device[]): Omit<BusSummary, "id"> {
+  describe(devices: readonly Resident[]): Omit<BusSummary, "id"> {
     return {
       name: this.port.bus.name,
       type: this.type,
@@ -33,7 +33,7 @@ export class BusTools {
     };
   }
 
-  startScan({ vendor, tryBaudRates }: Values, devices: readonly Device[]): ScanReport {
+  startScan({ vendor, tryBaudRates }: Values, devices: readonly Resident[]): ScanReport {
     const { vendors, canTryBaudRates } = this.describe(devices);
     const type = this.#vendors(devices).find((each) => each.type === vendor);
     if (!type)
@@ -52,7 +52,7 @@ export class BusTools {
     this.scan = new Scan(
       type,
       ports,
-      devices.filter((device) => device.type === type.type),
+      devices.filter((device) => [type.type, type.refuser].includes(device.type)),
     );
     return this.scan.report;
   }
@@ -63,8 +63,10 @@ export class BusTools {
   }
 
   /** A serial line carries one protocol. */
-  #vendors([device]: readonly Device[]): DeviceType[] {
+  #vendors([device]: readonly Resident[]): DeviceType[] {
     const only = this.type === "motion-serial-bus" ? device?.type : undefined;
-    return DEVICES.filter(({ type, busType }) => busType === this.type && type === (only ?? type));
+    return DEVICES.filter(
+      ({ type, refuser, busType }) => busType === this.type && [type, refuser].includes(only ?? type),
+    );
   }
 }

@@ -1,7 +1,7 @@
 import { Axis } from "../../lib/axis/axis";
 import { listSerialPorts } from "../../lib/bus/transports/serial-port";
 import { MotionError } from "../../lib/common/errors";
-import type { Device, Registry } from "../registry";
+import type { Registry, Resident } from "../registry";
 import type { Red } from "../red";
 import type { AxisSummary, Overview } from "./api";
 import type { BusTools, ToolsByBus } from "./bus-tools";
@@ -43,9 +43,9 @@ function notDeployed(what: string): MotionError {
   return new MotionError("INVALID_CONFIG", `This ${what} is not running. Deploy it first.`);
 }
 
-function devicesOn({ devices }: Registry, busId: string): Device[] {
-  return [...devices.values()].filter(
-    (each): each is Device => !(each instanceof MotionError) && each.busId === busId,
+function devicesOn({ devices, modules }: Registry, busId: string): Resident[] {
+  return [...devices.values(), ...modules.values()].filter(
+    (each): each is Resident => !(each instanceof MotionError) && each.busId === busId,
   );
 }
 
@@ -53,7 +53,19 @@ function overviewOf(registry: Registry, busTools: ToolsByBus): Overview {
   const axes = [...registry.devices].flatMap(([id, device]): AxisSummary[] => {
     if (device instanceof MotionError || !(device.target instanceof Axis)) return [];
     const { name, unit, speed, min, max } = device.target.settings;
-    return [{ id, name, type: device.type, address: device.address, unit, speed, min, max }];
+    return [
+      {
+        id,
+        name,
+        type: device.type,
+        address: device.address,
+        unit,
+        speed,
+        min,
+        max,
+        lacks: Object.keys(device.target.capabilities.lacks),
+      },
+    ];
   });
   const buses = [...busTools].map(([id, tools]) => ({ id, ...tools.describe(devicesOn(registry, id)) }));
   const byName = (a: { name: string }, b: { name: string }): number => a.name.localeCompare(b.name);

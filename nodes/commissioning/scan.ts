@@ -4,7 +4,7 @@ import { hasCode, messageOf } from "../../lib/common/errors";
 import type { BusType, Port } from "../buses/port";
 import type { Candidate } from "../devices/candidates";
 import type { DeviceType } from "../devices/device";
-import type { Device } from "../registry";
+import type { Resident } from "../registry";
 import type { ScanReport } from "./api";
 
 /** A simulated bus has drives at these places in the order of a scan, so that there is something to find. */
@@ -19,9 +19,9 @@ export class Scan {
 
   /** `ports` are the bus itself, and then the same at other baud rates. `nodes` are its device nodes of that kind. */
   constructor(
-    type: DeviceType,
+    private readonly type: DeviceType,
     private readonly ports: readonly Port<BusType>[],
-    private readonly nodes: readonly Device[],
+    private readonly nodes: readonly Resident[],
   ) {
     this.#candidates = type.candidates(nodes[0]);
     const total = ports.length * this.#candidates.length;
@@ -65,18 +65,27 @@ export class Scan {
     const { address, settings, isLastResort } = candidate;
     const { found, skipped } = this.report;
     const node = this.nodes.find((each) => each.address === address);
-    if (node) found.push({ address, model: null, settings, node: node.name });
+    if (node)
+      found.push({
+        address,
+        model: null,
+        settings,
+        node: node.name,
+        ...(node.type !== this.type.type && { type: node.type }),
+      });
     if (node || (isLastResort && found.length + this.nodes.length > 0)) return;
+    const baudRate = port === this.ports[0] ? undefined : port.baudRate;
     try {
       const isOccupied = SIMULATED_AT.includes(this.#candidates.indexOf(candidate));
       const identity = await candidate.probe(port, this.#lease, isOccupied);
-      const baudRate = port === this.ports[0] ? undefined : port.baudRate;
       found.push({ address, model: identity?.model ?? null, settings, baudRate });
     } catch (error) {
       if (hasCode(error, "NO_REPLY")) return;
       if (!hasCode(error, "INVALID_CONFIG", "REJECTED")) throw error;
-      skipped.push(address);
-      this.report.cause ??= error.message;
+      const type = error.code === "REJECTED" ? this.type.refuser : undefined;
+      if (type) found.push({ address, model: null, settings, baudRate, type });
+      else skipped.push(address);
+      if (!type) this.report.cause ??= error.message;
     }
   }
 }

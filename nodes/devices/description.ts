@@ -1,6 +1,7 @@
 import type { Broadcaster, Drive, Identity, Capabilities } from "../../lib/axis/drive";
 import type { ScanLease } from "../../lib/bus/scan-lease";
 import type { BroadcastContext, DriveContext } from "../../lib/drives/context";
+import type { SimulatedDrive } from "../../lib/simulator/drive";
 import type { BusKinds, BusType } from "../buses/port";
 import type { AXIS_FIELDS } from "../settings/axis";
 import type { Fields, SettingsOf } from "../settings/field";
@@ -18,11 +19,13 @@ export interface Description<Type extends BusType, Table extends Fields, Setting
   createDrive(context: DriveContext<BusKinds[Type]["bus"], Settings, object>): D;
   createBroadcaster?(context: BroadcastContext<BusKinds[Type]["bus"], Settings, D>): Broadcaster;
   /** Makes its simulated drive, or adapts the one from before a deploy. */
-  simulate(settings: Settings, before: object | undefined): BusKinds[Type]["device"];
+  simulate(settings: Settings, before: object | undefined): BusKinds[Type]["device"] & SimulatedDrive;
   /** Where a scan looks, in the terms of `fields`. `neighbour` is a node of this type on the bus. */
   places(neighbour: SettingsOf<Table> | undefined): Partial<SettingsOf<Table>>[];
   /** A place that is tried only if all others are empty. */
   readonly lastResort?: Partial<SettingsOf<Table>>;
+  /** The type of node for a device that answers the probe with a refusal. */
+  readonly refuser?: string;
   /** Asks whether a drive is there, by reading only. Rejects with `NO_REPLY` if not. */
   probe(bus: BusKinds[Type]["bus"], settings: Settings, lease: ScanLease): Promise<Identity | undefined>;
 }

@@ -10,13 +10,14 @@ import { Broadcast } from "../../lib/machine/broadcast/broadcast";
 import type { BusType } from "../buses/port";
 import { DriveNotes } from "../drive-notes";
 import { retainedRule } from "../retained";
-import type { Device, Registry } from "../registry";
+import type { Device, Registry, Resident } from "../registry";
 import type { Config, Node } from "../red";
 import { AXIS_FIELDS, axisSettingsOf } from "../settings/axis";
 import type { Fields, SettingsOf } from "../settings/field";
 import { given, invalidSetting, readSettings } from "../settings/read";
 import { type Candidate, candidatesOf } from "./candidates";
 import type { Description } from "./description";
+import { placeSwitches, SWITCH_FIELDS, switchesOf } from "./switches";
 
 export interface Surroundings {
   readonly registry: Registry;
@@ -36,9 +37,10 @@ export interface DeviceType {
   readonly busType: BusType;
   /** All of its stored settings, in the order of the dialog. */
   readonly fields: Fields;
+  readonly refuser?: string;
   /** Throws `INVALID_CONFIG`. */
   open(config: Config, surroundings: Surroundings): Device;
-  candidates(neighbour: Device | undefined): Candidate[];
+  candidates(neighbour: Resident | undefined): Candidate[];
 }
 
 export function defineDevice<Type extends BusType, const Table extends Fields, Settings, D extends Drive>(
@@ -67,6 +69,8 @@ export function defineDevice<Type extends BusType, const Table extends Fields, S
     const machine = stored.machine === null ? undefined : registry.machineOf(machineNode);
     const supervisor = machine ?? UNSUPERVISED;
     machine?.checkName(name);
+    const rows = simulated ? readSettings(SWITCH_FIELDS, config).switches : [];
+    const switches = switchesOf(rows, capabilities.terminals ?? [], axisSettings, machine !== undefined);
     const reach = `${place}/${capabilities.vendor}/${group}`;
     const key = `${reach}/${address ?? "all"}`;
     const record = registry.recordOf(key);
@@ -123,7 +127,9 @@ export function defineDevice<Type extends BusType, const Table extends Fields, S
     const drive = simulated && description.simulate(settings, record.simulated);
     record.simulated = drive;
     if (drive) simulated.add(drive);
+    const removeSwitches = drive && placeSwitches(switches, drive, machine, config.id);
     return deviceOf(axis, () => {
+      removeSwitches?.();
       registry.axes.delete(axis);
       if (drive) simulated.delete(drive);
     });
@@ -133,7 +139,8 @@ export function defineDevice<Type extends BusType, const Table extends Fields, S
     type: capabilities.vendor,
     capabilities,
     busType,
-    fields: { ...head, ...description.fields, ...axisFields },
+    fields: { ...head, ...description.fields, ...axisFields, ...SWITCH_FIELDS },
+    refuser: description.refuser,
     open,
     candidates: (neighbour) => candidatesOf(description, neighbour?.own as SettingsOf<Table> | undefined),
   };

@@ -1,10 +1,11 @@
 import { range } from "../../lib/common/numbers";
 import { ModbusBroadcaster } from "../../lib/drives/modbus-stepper/broadcast";
 import { type ModbusSettings, ModbusStepperDrive } from "../../lib/drives/modbus-stepper/drive";
-import { probe } from "../../lib/drives/modbus-stepper/master";
+import { probe } from "../../lib/drives/modbus-stepper/member";
 import { DIRECTIONS, MODBUS_STEPPER } from "../../lib/drives/modbus-stepper/capabilities";
-import { BROADCAST, MAX_ADDRESS } from "../../lib/protocols/modbus-stepper/rtu";
+import { BROADCAST, MAX_ADDRESS } from "../../lib/protocols/modbus/rtu";
 import { SimulatedModbusStepper, trackFor } from "../../lib/simulator/modbus-stepper";
+import { IO_TYPE } from "../io/type";
 import { whole } from "../settings/field";
 import { defineDevice } from "./device";
 
@@ -29,6 +30,7 @@ export const MODBUS_STEPPER_NODE = defineDevice({
     drive.quirks.doneBitInverted = doneBitInverted;
     return drive;
   },
+  refuser: IO_TYPE,
   places: () => range(1, MAX_ADDRESS).map((address) => ({ address })),
   probe: (bus, { address }, lease) => probe(lease.to(bus), address, lease.call),
 });

@@ -4,7 +4,7 @@ import type { EditorNode, NodeType } from "./red";
 
 /** A setting as the dialog shows it. Without a value, that is its default. */
 export function shownSetting(field: Field, value: Value = field.default): string | boolean | string[] {
-  if (field.type === "list") return [];
+  if (typeof value === "object" && value !== null) return [];
   if (typeof value === "boolean") return value;
   if (field.type === "number" && field.isHex && typeof value === "number") return hex(value);
   return String(value ?? "");
@@ -37,9 +37,16 @@ export class Form {
     return this.node[name] ?? this.type.fields[name]?.default;
   }
 
+  /** The settings that one hangs on. */
+  othersOf({ when, optionalWhen }: Field): Record<string, unknown> {
+    return Object.fromEntries(
+      Object.keys({ ...when, ...optionalWhen }).map((name) => [name, this.value(name)]),
+    );
+  }
+
   /** Null when that hangs on an environment variable. */
   counts(field: Field): boolean | null {
-    const others = Object.fromEntries(Object.keys(field.when ?? {}).map((name) => [name, this.value(name)]));
+    const others = this.othersOf(field);
     return Object.values(others).some(isVariable) ? null : counts(field, others);
   }
 }

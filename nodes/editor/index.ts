@@ -32,7 +32,7 @@ function configLabel(node: EditorNode, type: NodeType): string {
     const counts = field !== undefined && new Form(node, type).counts(field) !== false;
     return counts && (typeof value === "string" || typeof value === "number") ? String(value) : "";
   };
-  const host = setting("host") && `${setting("host")}:${setting("tcpPort")}`;
+  const host = [setting("host"), setting("tcpPort")].filter(Boolean).join(":");
   return setting("name") || setting("path") || host || setting("interface") || setting("transport");
 }
 

@@ -1,4 +1,4 @@
-import { parseInputName } from "../../lib/machine/input-name";
+import { parseInputName } from "../../lib/common/input-name";
 import { splitList } from "../settings/field";
 import { text } from "./red";
 

@@ -1,6 +1,10 @@
 /** What the flows in the editor have of a machine, deployed or not. */
 
+import { parseInputName } from "../../lib/common/input-name";
+import { findName } from "../../lib/common/names";
+import { IO_TYPE } from "../io/type";
 import { INPUT_TYPE } from "../machine/settings";
+import { rowsIn } from "../settings/field";
 import type { Offer } from "./list-picker";
 import { allNodes, type EditorNode, text, typeOf } from "./red";
 import { axisName, commandsOf } from "./step/draft";
@@ -13,19 +17,46 @@ function axesOf(machineId: string): EditorNode[] {
 export function inputsOf(machineId: string): Offer[] {
   // A new machine is made from the dialog of a node that has not been saved yet.
   const unsaved = $("#node-input-input").val();
-  const names = allNodes().flatMap((node) =>
-    node.type === INPUT_TYPE && node.machine === machineId ? [node.input] : [],
+  const offers = allNodes().flatMap((node) =>
+    node.machine === machineId ? namesFrom(node).map((name) => ({ name, origin: node.type })) : [],
   );
   const terminals = axesOf(machineId).flatMap((axis) => {
-    const choices = axis.name
-      ? typeOf(axis.type)?.commands?.waitForInput?.arguments.input?.choices
-      : undefined;
+    const choices = axis.name ? typeOf(axis.type)?.terminals : undefined;
     return (choices ?? []).map((terminal) => ({ name: `${axis.name ?? ""}.${terminal}`, origin: axis.type }));
   });
-  const own = [...names, unsaved].flatMap((name) =>
-    typeof name === "string" && name.trim() ? name.trim() : [],
+  const own = [...offers, ...plainNames([unsaved]).map((name) => ({ name, origin: INPUT_TYPE }))];
+  return [...own.sort((a, b) => a.name.localeCompare(b.name)), ...terminals];
+}
+
+/** What an axis can name: its terminals, and the inputs of its machine. Each is followed by its inverse. */
+export function inputsFor({
+  type,
+  name,
+  machine,
+}: Pick<EditorNode, "type" | "name"> & { machine?: unknown }): string[] {
+  const others = typeof machine === "string" && machine ? inputsOf(machine).map((offer) => offer.name) : [];
+  const names = [
+    ...(typeOf(type)?.terminals ?? []),
+    ...others.filter((each) => !each.startsWith(`${name ?? ""}.`)),
+  ];
+  return names.flatMap((each) => [each, `!${each}`]);
+}
+
+/** The inputs that a node gives its machine, terminals apart. */
+function namesFrom(node: EditorNode): string[] {
+  if (node.type === INPUT_TYPE) return plainNames([node.input]);
+  const levels = rowsIn(node.type === IO_TYPE ? node.values : undefined)?.filter(
+    ({ table, type }) => findName(["coil", "discrete"], table) ?? findName(["bit"], type),
   );
-  return [...own.sort().map((name) => ({ name, origin: INPUT_TYPE })), ...terminals];
+  const names = plainNames([
+    ...(levels ?? []).map(({ name }) => name),
+    ...(rowsIn(node.switches) ?? []).map(({ input }) => input),
+  ]);
+  return names.filter((name) => !findName(typeOf(node.type)?.terminals ?? [], name));
+}
+
+function plainNames(names: readonly unknown[]): string[] {
+  return names.flatMap((name) => (typeof name === "string" ? parseInputName(name).name || [] : []));
 }
 
 export function addAxisList(form: JQuery, machineId: string): void {

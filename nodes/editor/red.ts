@@ -1,7 +1,7 @@
 /** The parts of Node-RED's editor that these nodes use. */
 
+import type { Capabilities } from "../../lib/axis/drive";
 import type { CommandTable } from "../../lib/common/arguments";
-import type { Parameter } from "../../lib/common/parameter";
 import type { Fields } from "../settings/field";
 
 export interface EditorNode {
@@ -42,13 +42,14 @@ export interface NodeDefinition {
 }
 
 /** A node type, as the build takes it from the runtime's descriptions. */
-export interface NodeType {
+export interface NodeType extends Partial<
+  Pick<Capabilities, "lacks" | "terminals" | "sensors" | "parameters">
+> {
   readonly type: string;
   readonly isConfig: boolean;
   readonly fields: Fields;
-  /** What a device type can do. The arguments have lost their `parse` on the way. */
+  /** The commands of a device type, with those that it `lacks`. The arguments have lost their `parse` on the way. */
   readonly commands?: CommandTable;
-  readonly parameters?: readonly Parameter[];
 }
 
 declare global {

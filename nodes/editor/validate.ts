@@ -1,17 +1,26 @@
 import { findName } from "../../lib/common/names";
 import { parseNumber } from "../../lib/common/numbers";
-import { isPlainName } from "../../lib/machine/input-name";
+import { isPlainName } from "../../lib/common/input-name";
 import { MODE_NAMES, MODES } from "../../lib/protocols/robomodule/modes";
-import { type Field, isProblem, isVariable, readField } from "../settings/field";
+import { type Field, isBlank, isProblem, isVariable, type Problem, readField } from "../settings/field";
 import type { Form } from "./form";
 import { text } from "./red";
+
+function describe(problem: Problem): string | undefined {
+  const { cell } = problem;
+  if (problem.problem === "variable") return undefined;
+  const fault = text(`problem.${problem.problem}`, problem);
+  return cell ? text("problem.cell", { row: cell.row, column: text(`column.${cell.column}`), fault }) : fault;
+}
 
 /** The same check as the runtime's, except that a variable can be set by the time that the flow runs. */
 export function problemWith(form: Form, name: string, field: Field, given: unknown): string | undefined {
   if (form.counts(field) !== true || [given].flat().some(isVariable)) return undefined;
-  const value = readField(field, given);
-  if (isProblem(value)) return text(`problem.${value.problem}`, value);
+  const value = readField(field, given, form.othersOf(field));
+  if (isProblem(value)) return describe(value);
 
+  const hasSpan = ["min", "max"].every((limit) => !isBlank(form.value(limit)));
+  if (name === "searchDistance" && value === null && !hasSpan) return text("problem.searchDistance");
   if (name === "input" && typeof value === "string" && !isPlainName(value)) return text("problem.inputName");
   if (name === "max" && typeof value === "number" && value <= (parseNumber(form.value("min")) ?? -Infinity)) {
     return text("problem.limits");

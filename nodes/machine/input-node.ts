@@ -1,7 +1,7 @@
 import { MotionError } from "../../lib/common/errors";
 import { quote } from "../../lib/common/names";
 import { parseBoolean } from "../../lib/common/numbers";
-import { isPlainName } from "../../lib/machine/input-name";
+import { isPlainName } from "../../lib/common/input-name";
 import { plainBadge } from "../badge";
 import { endWith, type Outlet, showInvalid, startOrRefuse } from "../outcome";
 import type { Config, Red } from "../red";
@@ -33,13 +33,7 @@ function start(red: Red, registry: Registry, outlet: Outlet, config: Config): vo
   const machine = registry.machineOf(red.nodes.getNode(given(machineId)));
   const { inputs, listeners } = machine;
   const source = inputs.claim({ name, owner: node.id, invert, staleMs });
-  const clash = (): MotionError | undefined =>
-    inputs.sourcesOf(name)[0] === source
-      ? undefined
-      : new MotionError(
-          "INVALID_CONFIG",
-          `The machine "${machine.name}" has another input named "${name}". Rename one of them.`,
-        );
+  const clash = (): MotionError | undefined => machine.clashOf(source);
 
   let shown: string | undefined;
   const show = (): void => {

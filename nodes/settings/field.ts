@@ -1,10 +1,15 @@
-import { findName } from "../../lib/common/names";
+import { findName, isRecord } from "../../lib/common/names";
 import { hex, parseBoolean, parseNumber } from "../../lib/common/numbers";
+
+/** Holds while each of these settings has one of the values listed, or with `true` any value. */
+export type Condition = Readonly<Record<string, readonly string[] | true>>;
 
 /** One stored setting. It is plain data: the runtime, the dialog and the dialog's checks are all made from it. */
 export type Field = {
-  /** It counts only while each of these other settings has one of the values listed. */
-  readonly when?: Readonly<Record<string, readonly string[]>>;
+  /** It counts only then. */
+  readonly when?: Condition;
+  /** Then it may be blank although it is `required`. */
+  readonly optionalWhen?: Condition;
   /** The heading that it stands under in the dialog. */
   readonly section?: string;
 } & (
@@ -13,13 +18,20 @@ export type Field = {
   | { readonly type: "node"; readonly default: null; readonly required: boolean; readonly nodeType: string }
   /** Names, out of `choices` or else those of a machine's inputs. */
   | { readonly type: "list"; readonly default: readonly []; readonly choices?: readonly string[] }
+  /** Rows that each have these settings. */
+  | { readonly type: "table"; readonly default: readonly []; readonly columns: Fields }
   | {
       readonly type: "boolean";
       readonly default: boolean;
       /** What the editor gives a new node, where that differs from what a flow without the setting gets. */
       readonly initial?: boolean;
     }
-  | { readonly type: "choice"; readonly default: string; readonly choices: readonly string[] }
+  | {
+      readonly type: "choice";
+      readonly default: string | null;
+      readonly required?: boolean;
+      readonly choices: readonly string[];
+    }
   | NumberField
 );
 
@@ -31,6 +43,7 @@ export interface NumberField {
   readonly min?: number;
   readonly max?: number;
   readonly isPositive?: boolean;
+  readonly isNonZero?: boolean;
   readonly isWhole?: boolean;
   readonly isHex?: boolean;
   /** A key of the catalogue's `unit` section. */
@@ -43,16 +56,22 @@ export type Fields = Readonly<Record<string, Field>>;
 
 type ValueOf<F extends Field> = F extends { type: "list" }
   ? readonly string[]
-  : F extends { choices: readonly (infer Name)[] }
-    ? Name
-    : F extends { type: "boolean" }
-      ? boolean
-      : (F extends { type: "number" } ? number : string) | (F["default"] extends null ? null : never);
+  : F extends { columns: infer Columns extends Fields }
+    ? readonly SettingsOf<Columns>[]
+    : F extends { choices: readonly (infer Name)[] }
+      ? Name
+      : F extends { type: "boolean" }
+        ? boolean
+        : (F extends { type: "number" } ? number : string) | (F["default"] extends null ? null : never);
 
 /** A required setting is null only while it does not count. */
 export type SettingsOf<Table extends Fields> = { readonly [Name in keyof Table]: ValueOf<Table[Name]> };
 
-export type Value = string | number | boolean | readonly string[] | null;
+export type Value = string | number | boolean | readonly string[] | readonly Row[] | null;
+
+export interface Row {
+  readonly [name: string]: Value;
+}
 
 /** What is wrong with a value: a key of the catalogue's `problem` section, and what goes into its text. */
 export interface Problem {
@@ -63,6 +82,8 @@ export interface Problem {
     | "boolean"
     | "choice"
     | "list"
+    | "table"
+    | "nonZero"
     | "number"
     | "positive"
     | "range"
@@ -70,6 +91,8 @@ export interface Problem {
   readonly choices?: string;
   readonly min?: string;
   readonly max?: string;
+  /** Where it is in a table. Rows count from 1. */
+  readonly cell?: { readonly row: number; readonly column: string; readonly given: unknown };
 }
 
 export function whole<const Default extends number | null>(
@@ -85,8 +108,34 @@ export function isVariable(given: unknown): boolean {
   return typeof given === "string" && /\$\{[^}]*\}|^\s*\$\([^)]*\)\s*$/.test(given);
 }
 
-export function counts({ when = {} }: Field, others: Readonly<Record<string, unknown>>): boolean {
-  return Object.entries(when).every(([name, values]) => findName(values, others[name]) !== undefined);
+type Others = Readonly<Record<string, unknown>>;
+
+export function isBlank(given: unknown): boolean {
+  return given === undefined || given === null || (typeof given === "string" && given.trim() === "");
+}
+
+function holds(condition: Condition, others: Others): boolean {
+  return Object.entries(condition).every(([name, values]) =>
+    values === true ? !isBlank(others[name]) : findName(values, others[name]) !== undefined,
+  );
+}
+
+export function counts({ when = {} }: Field, others: Others): boolean {
+  return holds(when, others);
+}
+
+/** Reads settings in their order, because one may hang on those before it. Stops at the first that makes no sense. */
+export function readFields(
+  fields: Fields,
+  stored: Others,
+): { values: Row } | { name: string; problem: Problem } {
+  const values: Record<string, Value> = {};
+  for (const [name, field] of Object.entries(fields)) {
+    const value = counts(field, values) ? readField(field, stored[name], values) : field.default;
+    if (isProblem(value)) return { name, problem: value };
+    values[name] = value;
+  }
+  return { values };
 }
 
 export function isProblem(result: Value | Problem): result is Problem {
@@ -94,11 +143,12 @@ export function isProblem(result: Value | Problem): result is Problem {
 }
 
 /** A missing setting takes its default. A blank one does so only where that is blank too: it is never guessed. */
-export function readField(field: Field, given: unknown): Value | Problem {
+export function readField(field: Field, given: unknown, others: Others = {}): Value | Problem {
   if (field.type === "list") return readList(field.choices, given);
-  const isBlank = given === null || (typeof given === "string" && given.trim() === "");
-  if (given === undefined || isBlank) {
-    const isRequired = "required" in field && field.required;
+  if (field.type === "table") return readTable(field.columns, given);
+  if (isBlank(given)) {
+    const isRequired =
+      "required" in field && field.required && !(field.optionalWhen && holds(field.optionalWhen, others));
     if (field.default === null) return isRequired ? { problem: "required" } : null;
     return given === undefined || (field.type === "text" && !isRequired)
       ? field.default
@@ -136,7 +186,33 @@ function readList(choices: readonly string[] | undefined, given: unknown): reado
   return known.length === names.length ? known : { problem: "choice", choices: choices?.join(", ") ?? "" };
 }
 
-function readNumber({ min, max, isPositive, isWhole, isHex }: NumberField, given: unknown): number | Problem {
+/** The rows of a table, which an environment variable holds as JSON. Missing if it is none. */
+export function rowsIn(given: unknown): Others[] | undefined {
+  try {
+    const rows: unknown = isBlank(given) ? [] : typeof given === "string" ? JSON.parse(given) : given;
+    return Array.isArray(rows) && rows.every(isRecord) ? rows : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+function readTable(columns: Fields, given: unknown): readonly Row[] | Problem {
+  const stored = rowsIn(given);
+  if (!stored) return { problem: isVariable(given) ? "variable" : "table" };
+  const rows: Row[] = [];
+  for (const [index, row] of stored.entries()) {
+    const read = readFields(columns, row);
+    if ("problem" in read)
+      return { ...read.problem, cell: { row: index + 1, column: read.name, given: row[read.name] } };
+    rows.push(read.values);
+  }
+  return rows;
+}
+
+function readNumber(
+  { min, max, isPositive, isNonZero, isWhole, isHex }: NumberField,
+  given: unknown,
+): number | Problem {
   const value = parseNumber(given);
   if (min !== undefined && max !== undefined) {
     const show = (end: number): string => (isHex ? hex(end) : String(end));
@@ -144,5 +220,6 @@ function readNumber({ min, max, isPositive, isWhole, isHex }: NumberField, given
     return fits ? value : { problem: isWhole ? "whole" : "range", min: show(min), max: show(max) };
   }
   if (isPositive) return value !== undefined && value > 0 ? value : { problem: "positive" };
+  if (isNonZero) return value !== undefined && value !== 0 ? value : { problem: "nonZero" };
   return value ?? { problem: "number" };
 }

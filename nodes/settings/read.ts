@@ -2,21 +2,18 @@ import { MotionError } from "../../lib/common/errors";
 import { quote } from "../../lib/common/names";
 import { parseNumber } from "../../lib/common/numbers";
 import type { Config } from "../red";
-import {
-  counts,
-  type Fields,
-  isProblem,
-  type Problem,
-  readField,
-  type SettingsOf,
-  type Value,
-} from "./field";
+import { type Fields, type Problem, readFields, type SettingsOf } from "./field";
 
 /** The layout of the stored settings. The editor writes it into every node. */
 export const VERSION = 1;
 
 export function invalidSetting(name: string, fault: string): MotionError {
   return new MotionError("INVALID_CONFIG", `The setting "${name}" ${fault}`);
+}
+
+/** Rows count from 1. */
+export function invalidRow(name: string, row: number, fault: string): MotionError {
+  return invalidSetting(name, `is wrong in row ${row}: ${fault}`);
 }
 
 /** Throws `INVALID_CONFIG` for the first setting that makes no sense. */
@@ -27,13 +24,12 @@ export function readSettings<Table extends Fields>(fields: Table, config: Config
       `is ${quote(config.version)}. Update this package to the one that saved the flow.`,
     );
   }
-  const settings: Record<string, Value> = {};
-  for (const [name, field] of Object.entries(fields)) {
-    const value = counts(field, settings) ? readField(field, config[name]) : field.default;
-    if (isProblem(value)) throw invalidSetting(name, describe(value, config[name]));
-    settings[name] = value;
-  }
-  return settings as SettingsOf<Table>;
+  const read = readFields(fields, config);
+  if ("values" in read) return read.values as SettingsOf<Table>;
+  const { name, problem } = read;
+  const { cell } = problem;
+  if (cell) throw invalidRow(name, cell.row, `"${cell.column}" ${describe(problem, cell.given)}`);
+  throw invalidSetting(name, describe(problem, config[name]));
 }
 
 /** For the messages of a node whose settings may make no sense. */
@@ -55,6 +51,8 @@ function describe({ problem, choices = "", min = "", max = "" }: Problem, value:
     text: "text",
     boolean: "true or false",
     list: "a list of names",
+    table: "a list of objects",
+    nonZero: "a number other than 0",
     choice: choices ? `one of ${choices}` : "empty for this drive",
     number: "a number",
     positive: "a number above 0",

@@ -2,7 +2,7 @@ const assert = require("node:assert/strict");
 const { bus, machine, step, useCell } = require("../support/cell");
 const { VENDORS } = require("../support/vendors");
 
-for (const { type, output } of Object.values(VENDORS).filter((vendor) => vendor.output)) {
+for (const { type, output, show } of Object.values(VENDORS).filter((vendor) => vendor.output)) {
   const on = (more) => ({ command: "setOutput", output: output.name, value: output.on, ...more });
   const nodesWith = (settings) => [
     ...bus(type, { x: { machine: "cell", ...settings }, all: { address: 0 } }),
@@ -80,6 +80,19 @@ for (const { type, output } of Object.values(VENDORS).filter((vendor) => vendor.
       delete drives.x.collect;
       await clock.pass(5000);
       assert.equal(isOn(), false);
+    });
+
+    it("goes off although the cable is out for a moment just as it is turned off", async () => {
+      const { flow, clock, drives, ticket, isOn } = await pulsing();
+      const receive = drives.x.receive.bind(drives.x);
+      let outUntil;
+      drives.x.receive = (data) => {
+        if (/nmos1|^..E#/.test(show(data))) outUntil ??= performance.now() + 200;
+        return performance.now() < outUntil ? [] : receive(data);
+      };
+      await flow.ends(ticket);
+      await clock.pass(10);
+      assert.deepEqual([isOn(), outUntil > 0], [false, true]);
     });
 
     it("is refused if its end would turn something on, or nothing would hear of its end", async () => {

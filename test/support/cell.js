@@ -94,6 +94,7 @@ function useCell() {
       drives,
       motor,
       sent: seen.sent,
+      networks: seen.networks,
       /** What goes to the drives of one vendor while this is done, polls apart. */
       async writesOf({ show, isRead }, act) {
         seen.sent.length = 0;

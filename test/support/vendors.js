@@ -19,6 +19,8 @@ const USUAL = {
   crawlSpeed: 1,
   /** Makes its simulated drive report a fault. */
   fault: undefined,
+  /** One of its inputs that a switch can be put on, if it reports any. */
+  terminal: undefined,
   /** The data of a `raw` that would start its motor. */
   rawMotion: undefined,
   /** If it has outputs: the names of two, a value and a `raw` that turn the first on, and how to see that on the simulated drive. */
@@ -37,6 +39,7 @@ const VENDORS = {
     show: (data) => data.toString().replace(/\n$/, ""),
     isRead: (text) => /^(\d+ )?(sts|dev|cfg)$/.test(text),
     isStop: (text) => /stp/.test(text),
+    terminal: "s5",
     rawMotion: "mov",
     output: {
       ...{ name: "nmos1", other: "nmos2", on: 255, raw: "nmos1 255" },
@@ -51,6 +54,7 @@ const VENDORS = {
     show: hexOf,
     isRead: (text) => /^.. 03 /.test(text),
     isStop: (text) => /^.. 06 00 46 00 0[05]/.test(text),
+    terminal: "positiveLimit",
     rawMotion: "06 00 46 00 03",
     fault: (drive) => drive.raise("overCurrent"),
   },
@@ -75,6 +79,7 @@ const VENDORS = {
     show: canText,
     isRead: (text) => /^..[AF]#/.test(text),
     isStop: (text) => /^..6#/.test(text),
+    terminal: "ctl1",
     rawMotion: { function: 6, bytes: "13 88 00 64 00 00 27 10" },
     output: {
       ...{ name: "out1", other: "out2", on: true, raw: { function: 14, bytes: "00" } },

@@ -6,7 +6,7 @@ const { SimulatedVsmd } = require("../../dist/lib/simulator/vsmd/drive");
 const { RELEASES } = require("../support/frozen");
 const { useNodeRed } = require("../support/node-red");
 const { VENDORS } = require("../support/vendors");
-const { answerOn, asGateway, behindPythonCan, onSerialPort } = require("./support/far-end");
+const { answerOn, asGateway, asModbusGateway, behindPythonCan, onSerialPort } = require("./support/far-end");
 const { clock, useBench } = require("./support/processes");
 
 /** The machine that the frozen flows were written for. `heard` has the frames that each bus has carried. */
@@ -46,6 +46,7 @@ async function buildMachine(bench) {
     SEEED_PATH: seeed.near,
     MODBUS_PORT: await serve((socket) => answerOn(socket, y)),
     RS232_PORT: await serve((socket) => answerOn(socket, solo)),
+    MODBUS_TCP_PORT: await serve(asModbusGateway(new SimulatedModbusStepper(4))),
     GATEWAY_PORT: await serve(asGateway(bench, listen("gateway", "robomodule", r, isPing))),
   };
   Object.assign(process.env, variables);

@@ -18,6 +18,8 @@ export interface Outcome {
   /** Why it was aborted. A command without one is done. */
   readonly reason?: AbortReason;
   readonly notice?: string;
+  /** Where the input of its `until` came on, in units. */
+  readonly trigger?: { readonly position: number; readonly uncertainty: number };
 }
 
 /** Where a command comes from. */
@@ -69,6 +71,7 @@ export class Job {
   /** Missing while it is open. */
   ending: "done" | "failed" | AbortReason | undefined;
   error: MotionError | undefined;
+  trigger: Outcome["trigger"];
   readonly #startedAt = now();
   readonly #listeners: (() => void)[] = [];
   /** Signals are costly to make, and most jobs of a burst never need one. */
@@ -116,6 +119,11 @@ export class Job {
     return name === "setOutput" ? String(values.output) : undefined;
   }
 
+  /** Whether it is a motion that is done when the drive has taken it. */
+  get isEndless(): boolean {
+    return this.spec.isEndless === true && this.command.values.until === undefined;
+  }
+
   get isPulse(): boolean {
     return this.output !== undefined && this.command.values.forMs !== undefined;
   }
@@ -149,6 +157,7 @@ export class Job {
       elapsedMs: Math.round(now() - this.#startedAt),
       payload: data === undefined ? this.status() : data,
       ...(notice ? { notice } : {}),
+      ...(this.trigger && { trigger: this.trigger }),
     };
   }
 

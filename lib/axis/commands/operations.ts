@@ -5,9 +5,10 @@ import { tidy } from "../../common/numbers";
 import type { Demands, Gate } from "../admission";
 import type { Operation } from "../commandable";
 import type { Coordinates } from "../coordinates/coordinates";
-import type { Action, ActionResult, Drive, Identity, Reading, Sender } from "../drive";
-import type { InputWatch } from "../feedback/input-watch";
+import type { Action, ActionResult, Capabilities, Drive, Identity, Reading, Sender } from "../drive";
 import type { Monitor } from "../feedback/monitor";
+import type { AxisInputs } from "../inputs/axis-inputs";
+import type { InputWatch } from "../inputs/input-watch";
 import type { Executor } from "../motion/executor";
 import type { Feed } from "../motion/feed";
 import { driveFault, isBarred } from "../motion/follow";
@@ -20,7 +21,9 @@ interface Parts {
   readonly drive: Drive;
   readonly coordinates: Coordinates;
   readonly monitor: Monitor;
-  readonly inputs: InputWatch;
+  readonly capabilities: Capabilities;
+  readonly inputs: AxisInputs;
+  readonly waits: InputWatch;
   readonly queue: CommandQueue;
   readonly gate: Gate;
   readonly executor: Executor;
@@ -36,8 +39,7 @@ interface Work extends Demands {
 }
 
 /** The payload of `info`. */
-export function describeSender(sender: Sender, identity?: Identity): object {
-  const { capabilities } = sender;
+export function describeSender(sender: Sender, capabilities: Capabilities, identity?: Identity): object {
   const commands = Object.keys(commandsOf(capabilities)).filter(
     (name) => !(name in capabilities.lacks) && !sender.refusal?.(name),
   );
@@ -54,7 +56,10 @@ export class Operations {
       const count = this.axis.coordinates.wholeSteps(position);
       return { ...finishing(({ call }) => this.#setPosition(position, count, call)), needsRest: () => true };
     },
-    waitForInput: () => ({ run: (job) => this.#waitForInput(job) }),
+    waitForInput: ({ input }) => {
+      this.axis.inputs.find(input);
+      return { run: (job) => this.#waitForInput(job) };
+    },
     status: () => finishing(({ call }) => this.axis.monitor.read(call).then(() => undefined)),
     info: () => finishing(({ call }) => this.#info(call)),
   };
@@ -112,17 +117,17 @@ export class Operations {
   }
 
   async #info(call: Call): Promise<ActionResult> {
-    const { drive, monitor } = this.axis;
+    const { drive, capabilities, monitor } = this.axis;
     await monitor.read(call);
-    return { data: describeSender(drive, await drive.identify?.(call)) };
+    return { data: describeSender(drive, capabilities, await drive.identify?.(call)) };
   }
 
   async #waitForInput({ call }: Job): ReturnType<Work["run"]> {
-    const { monitor, inputs, queue } = this.axis;
+    const { monitor, inputs, waits, queue } = this.axis;
     const reading = await monitor.read(call);
     return (job) => {
       queue.remove(job);
-      inputs.add(job, reading);
+      waits.add(job, inputs.find(String(job.command.values.input)), reading);
     };
   }
 

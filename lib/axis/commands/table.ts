@@ -4,6 +4,7 @@ import {
   type CommandSpec,
   type CommandTable,
   ENDING_MOTION,
+  input,
   MAX_DELAY_MS,
   number,
   optional,
@@ -13,7 +14,8 @@ import {
 } from "../../common/arguments";
 import type { Capabilities } from "../drive";
 
-const MOVE = { speed: optional(positive({ measure: "speed" })), ...ENDING_MOTION };
+const UNTIL = { until: optional(input()), beyond: optional(number({ measure: "distance" })) };
+const MOVE = { speed: optional(positive({ measure: "speed" })), ...UNTIL, ...ENDING_MOTION };
 
 /** The commands that mean the same on every drive. */
 export const COMMON_COMMANDS = {
@@ -29,7 +31,12 @@ export const COMMON_COMMANDS = {
     main: "distance",
     arguments: { distance: number({ measure: "distance" }), ...MOVE },
   },
-  run: { role: "motion", isEndless: true, main: "speed", arguments: { speed: number({ measure: "speed" }) } },
+  run: {
+    role: "motion",
+    isEndless: true,
+    main: "speed",
+    arguments: { speed: number({ measure: "speed" }), ...UNTIL, timeoutMs: ENDING_MOTION.timeoutMs },
+  },
   jog: {
     role: "motion",
     isEndless: true,
@@ -48,10 +55,10 @@ export const COMMON_COMMANDS = {
   home: { role: "motion", isHoming: true, arguments: ENDING_MOTION },
   setPosition: { role: "action", main: "position", arguments: { position: number({ measure: "position" }) } },
   clearFault: { role: "power", arguments: {} },
-  // A drive's capabilities add `input`, with the names of its inputs.
   waitForInput: {
     role: "wait",
-    arguments: { value: optional(boolean()), timeoutMs: ENDING_MOTION.timeoutMs },
+    main: "input",
+    arguments: { input: input(), value: optional(boolean()), timeoutMs: ENDING_MOTION.timeoutMs },
   },
   status: { role: "read", arguments: {} },
   info: { role: "read", arguments: {} },
@@ -88,6 +95,15 @@ export function commandsOf({ commands }: Capabilities): CommandTable {
     table[name] = { ...table[name], ...spec, arguments: { ...table[name]?.arguments, ...spec.arguments } };
   }
   return table;
+}
+
+/** What an axis cannot do: that which its drive lacks, unless the host makes up for it. */
+export function lacksOf(
+  { lacks }: Pick<Capabilities, "lacks">,
+  has: { readonly homeInput: boolean; readonly machine: boolean },
+): Capabilities["lacks"] {
+  const isMadeUpFor: Record<string, boolean> = { home: has.homeInput, waitForInput: has.machine };
+  return Object.fromEntries(Object.entries(lacks).filter(([name]) => !isMadeUpFor[name]));
 }
 
 /** Whether a command names a place on the axis. */

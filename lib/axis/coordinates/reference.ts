@@ -87,9 +87,9 @@ export class Reference {
     this.#isDriven = false;
   }
 
-  /** A homing has ended well. */
-  setHome(count: number | null): void {
-    this.set(0, count);
+  /** The drive's own homing has ended well. */
+  setHome(offset: number, count: number | null): void {
+    this.set(offset, count);
     this.#isFromHoming = true;
   }
 

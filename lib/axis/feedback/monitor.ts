@@ -11,6 +11,18 @@ const PROBE_MS = 500;
 /** A drive that nobody has watched for this long may have been off meanwhile. */
 const UNWATCHED_MS = 30_000;
 
+/** Enough to reach back to the reading before an edge of a slow input. */
+const KEPT_SAMPLES = 64;
+/** A reading that needs no exchange must not make the host spin. */
+const HURRIED_MS = 1;
+
+/** A count, which the drive had at some time from `since` to `by`. */
+export interface Sample {
+  readonly count: number;
+  readonly since: number;
+  readonly by: number;
+}
+
 export interface MonitorListener {
   onReading(reading: Reading): void;
   onOffline(error: MotionError): void;
@@ -25,6 +37,12 @@ export class Monitor {
   time: number | undefined;
   /** Why the drive is away. */
   error: MotionError | undefined;
+  /** The earliest time at which the inputs of that reading were taken. */
+  inputsSince = 0;
+  /** The last counts, since the count last changed its meaning. */
+  readonly samples: Sample[] = [];
+  /** Each is shown every new one. */
+  readonly listeners = new Set<(sample: Sample) => void>();
 
   readonly #timer = new Timer();
   readonly #news = new Bell();
@@ -34,6 +52,8 @@ export class Monitor {
   #pollAgain = false;
   #excusedUntil = -Infinity;
   #holds = 0;
+  #hurries = 0;
+  #sampledRevision = 0;
   /** The holds that may change the count on purpose, and whether there has been one since the last reading. */
   #changers = 0;
   #mayHaveChanged = false;
@@ -61,14 +81,22 @@ export class Monitor {
       if (error !== CANCELLED) this.lose(toMotionError(error));
       throw error;
     }
-    this.#accept(reading, heldUpAt() > askedAt ? now() - askedAt : 0);
+    this.#accept(reading, askedAt);
     call.signal?.throwIfAborted();
     return reading;
   }
 
   /** Waits between two readings, but no longer than until the drive has news. */
-  async pause(ms: number, signal: AbortSignal | undefined): Promise<void> {
+  async pause(readAt: number, intervalMs: number, signal: AbortSignal | undefined): Promise<void> {
+    const ms = readAt + (this.#hurries > 0 ? HURRIED_MS : intervalMs) - now();
     if (ms > 0) await this.#news.wait(ms, signal);
+  }
+
+  /** Reads as often as the line allows, because a motion waits for an input. Gives the function that ends that. */
+  hurry(): () => void {
+    this.#hurries++;
+    this.wake();
+    return () => this.#hurries--;
   }
 
   /** Stops the polling for a caller that takes its own readings. Gives the release. */
@@ -83,7 +111,7 @@ export class Monitor {
       if (released) return;
       released = true;
       this.#changers -= Number(changesCount);
-      if (--this.#holds === 0) this.#pollIn(this.error ? 0 : this.pollMs);
+      if (--this.#holds === 0) this.#pollIn(this.error || this.#hurries > 0 ? 0 : this.pollMs);
     };
   }
 
@@ -124,7 +152,8 @@ export class Monitor {
     this.hold({ changesCount: false });
   }
 
-  #accept(reading: Reading, ageMs: number): void {
+  #accept(reading: Reading, askedAt: number): void {
+    const ageMs = heldUpAt() > askedAt ? now() - askedAt : 0;
     if (this.error && this.error.code !== "BUS_DOWN") this.log.info("The drive answers again.");
     const hasRestarted = !this.#mayHaveChanged && this.#hasJumpedToZero(reading);
     this.#mayHaveChanged = this.#changers > 0;
@@ -135,7 +164,19 @@ export class Monitor {
     if (hasRestarted) this.listener.onCountLost();
     this.memory.reference.see(reading);
     if (reading.faults.length > 0) this.memory.reference.distrust();
+    this.#sample(reading, askedAt);
     this.listener.onReading(reading);
+  }
+
+  #sample({ count, takenSince }: Reading, askedAt: number): void {
+    const { samples, memory } = this;
+    this.inputsSince = takenSince?.inputs ?? askedAt;
+    if (this.#sampledRevision !== memory.reference.revision) samples.length = 0;
+    this.#sampledRevision = memory.reference.revision;
+    if (count === null) return;
+    const sample = { count, since: takenSince?.count ?? askedAt, by: now() };
+    if (samples.push(sample) > KEPT_SAMPLES) samples.shift();
+    for (const listener of this.listeners) listener(sample);
   }
 
   /** For some drives this is the only sign of a dip in their supply. */
@@ -157,10 +198,13 @@ export class Monitor {
     this.#pollAgain = false;
     const startedAt = now();
     if (this.#polls.signal.aborted) this.#polls = new AbortController();
+    const isHurried = this.#hurries > 0 && !this.error;
     // A failure has been dealt with by `read`.
-    await this.read({ priority: "poll", signal: this.#polls.signal }).catch(() => undefined);
+    await this.read({ priority: isHurried ? "follow" : "poll", signal: this.#polls.signal }).catch(
+      () => undefined,
+    );
     this.#isPolling = false;
-    const periodMs = this.error ? PROBE_MS : this.pollMs;
+    const periodMs = this.error ? PROBE_MS : this.#hurries > 0 ? HURRIED_MS : this.pollMs;
     this.#pollIn((this.#pollAgain as boolean) ? 0 : startedAt + periodMs - now());
   }
 }

@@ -9,8 +9,11 @@ import type { CommandQueue } from "../commands/queue";
 import type { Coordinates } from "../coordinates/coordinates";
 import type { Drive, PreparedMotion, Reading } from "../drive";
 import type { Monitor } from "../feedback/monitor";
+import type { AxisInputs } from "../inputs/axis-inputs";
+import type { Trigger } from "../inputs/trigger";
 import { plan } from "../procedures/plan";
 import type { Hold, Leg, Procedure } from "../procedures/procedure";
+import type { AxisSettings } from "../settings";
 import type { ActiveMotion, Partners, PreparedLeg } from "./active-motion";
 import type { Executor } from "./executor";
 import type { Feed } from "./feed";
@@ -25,6 +28,8 @@ interface Parts extends Commandable {
   readonly drive: Drive;
   readonly coordinates: Coordinates;
   readonly monitor: Monitor;
+  readonly settings: AxisSettings;
+  readonly inputs: AxisInputs;
   readonly gate: Gate;
   readonly executor: Executor;
   readonly feed: Feed;
@@ -104,12 +109,10 @@ export class AxisParticipant implements Participant {
   async prepare(command: Command): Promise<void> {
     const from = reached(this.#from);
     this.admit();
-    const { first, procedure } = plan(
-      command,
-      this.target,
-      from,
-      this.job.spec.isHeld ? await this.#hold() : undefined,
-    );
+    const { first, procedure } = plan(command, this.target, from, {
+      hold: this.job.spec.isHeld ? await this.#hold() : undefined,
+      onTrigger: (trigger) => this.#report(trigger),
+    });
     this.#plan = { first: await this.#prepareLeg(first, from, this.job.call), procedure };
   }
 
@@ -120,6 +123,7 @@ export class AxisParticipant implements Participant {
   takeOver(partners: Partners): void {
     const { spec } = this.job;
     this.#motion = this.target.executor.takeOver(this.job, partners);
+    if (spec.isHoming) this.target.coordinates.reference.distrust();
     this.#motion.isResumable =
       !spec.isHeld && !spec.isHoming && !reached(this.#plan).first.prepared.cannotResume;
   }
@@ -143,7 +147,7 @@ export class AxisParticipant implements Participant {
       prepare: async (leg, from, call) => {
         gate.admitMotion(this.job, from);
         const prepared = await this.#prepareLeg(leg, from, call);
-        if (leg.motion && from.moving && prepared.prepared.needsRest)
+        if (this.job.spec.isHeld && from.moving && prepared.prepared.needsRest)
           throw new MotionError("BUSY", "A raw command, a new parameter or another master has changed it.");
         return prepared;
       },
@@ -167,6 +171,14 @@ export class AxisParticipant implements Participant {
     executor.end(reason);
   }
 
+  #report({ count, uncertainty }: Trigger): void {
+    const { scale } = this.target.coordinates;
+    this.job.trigger = {
+      position: scale.toPosition(count),
+      uncertainty: Math.abs(scale.toUnits(uncertainty)),
+    };
+  }
+
   async #hold(): Promise<Hold | undefined> {
     const { job, jog } = this;
     const reach = await this.target.drive.readReach?.(job.call);
@@ -178,7 +190,7 @@ export class AxisParticipant implements Participant {
 
   async #prepareLeg(leg: Leg, from: Reading, call: Call): Promise<PreparedLeg> {
     const { drive, feed } = this.target;
-    const { factor } = feed;
+    const factor = feed.factorFor(this.job);
     const sent = leg.motion && (await feed.apply(leg.motion, call, factor));
     return { ...leg, sent, factor, prepared: sent ? await drive.prepare(sent, from, call) : STAY };
   }

@@ -108,7 +108,8 @@ export class Executor {
   }
 
   /** For a motion that the drive takes only at rest. */
-  comeToRest({ signal }: ActiveMotion): Promise<Reading> {
+  comeToRest({ signal }: Pick<Call, "signal">): Promise<Reading> {
+    signal?.throwIfAborted();
     return until(this.#stops.halt("stop").rested, signal);
   }
 
@@ -128,6 +129,8 @@ export class Executor {
         },
         onLegEnded: () => this.#apply("legEnded"),
         onArrived: () => this.#arrive(motion),
+        onInputUnknown: (error) => this.fail(error),
+        comeToRest: (call) => this.comeToRest(call),
         onSuspended: () => {
           started();
           return this.#resume(motion);
@@ -271,7 +274,8 @@ export class Executor {
   #onTaken(motion: ActiveMotion, job: Job, check: CompletionCheck): void {
     this.#apply("taken");
     this.axis.onChange();
-    if (job.ending || (!job.spec.isEndless && check.arrived)) return;
+    const hasEnd = !job.isEndless && (check.arrived !== undefined || motion.leg?.latch !== undefined);
+    if (job.ending || hasEnd) return;
     if (job.spec.isHeld) this.jog.renew(job);
     job.finish();
     motion.partners?.arrive?.();

@@ -1,6 +1,7 @@
 import type { Call } from "../../common/call";
 import { MotionError } from "../../common/errors";
-import type { Drive, Motion, Sender } from "../drive";
+import type { Job } from "../commands/job";
+import type { Drive, Motion, Sender, Travel } from "../drive";
 import type { AxisMemory } from "../memory";
 import type { Supervisor } from "../supervisor";
 
@@ -21,6 +22,11 @@ export class Feed {
     return (this.ownPercent * this.supervisor.overridePercent) / 10_000;
   }
 
+  /** A homing keeps its speeds, so that it finds the same edge each time. */
+  factorFor(job: Job | undefined): number {
+    return job?.spec.isHoming ? 1 : this.factor;
+  }
+
   get isHeld(): boolean {
     return this.memory.isPaused || this.supervisor.isPaused || this.factor === 0;
   }
@@ -32,14 +38,14 @@ export class Feed {
       : Math.sign(speed) * Math.max(factor * Math.abs(speed), this.drive.speedRange[0]);
   }
 
-  /** The motion as the drive is to get it. A homing, and a drive's own kinds of motion, stay as they are. */
+  /** The motion as the drive is to get it. One without a speed stays as it is. */
   async apply(motion: Motion, call: Call, factor = this.factor): Promise<Motion> {
     if (factor === 1 || !("speed" in motion)) return motion;
     return { ...motion, speed: this.scale(await this.speedOf(motion, call), factor) };
   }
 
   /** Before the override. */
-  async speedOf({ speed }: Extract<Motion, { speed: unknown }>, call: Call): Promise<number> {
+  async speedOf({ speed }: Travel, call: Call): Promise<number> {
     const known = speed ?? (await this.drive.readOwnSpeed?.(call));
     if (known !== undefined) return known;
     throw new MotionError(

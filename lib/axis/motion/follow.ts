@@ -14,7 +14,7 @@ export const STALL_TIMEOUT_MS = 3000;
 /** For a drive whose count tells nothing. */
 const BLIND_STALL_TIMEOUT_MS = 120_000;
 
-export interface Travel {
+export interface FollowedLeg {
   readonly motion: Motion | null;
   readonly check: CompletionCheck;
   /** Ends the following while the axis still moves. */
@@ -29,8 +29,8 @@ export interface Travel {
 }
 
 /** Reads a drive until its motion has come to a good end, and gives the last reading. Or throws why it never will. */
-export async function follow(travel: Travel, drive: Drive, monitor: Monitor, call: Call): Promise<Reading> {
-  const { motion, check, from } = travel;
+export async function follow(leg: FollowedLeg, drive: Drive, monitor: Monitor, call: Call): Promise<Reading> {
+  const { motion, check, from } = leg;
   const progress = new Progress(
     from.count,
     drive.toleranceSteps,
@@ -48,19 +48,19 @@ export async function follow(travel: Travel, drive: Drive, monitor: Monitor, cal
       );
     }
     if (check.supervise) await check.supervise(reading, progress, call);
-    if (check.arrived?.(reading, progress) || (reading.moving && travel.until?.(reading))) return reading;
+    if (check.arrived?.(reading, progress) || (reading.moving && leg.until?.(reading))) return reading;
     if (progress.restMs > Math.max(check.pauseMs ?? PAUSE_MS, progress.hasMoved ? 0 : START_GRACE_MS)) {
-      throw check.explain?.(reading) ?? notReached(reading, travel);
+      throw check.explain?.(reading) ?? notReached(reading, leg);
     }
-    if (check.arrived && progress.stuckMs > stallTimeoutMs(travel, reading, drive)) {
+    if (check.arrived && progress.stuckMs > stallTimeoutMs(leg, reading, drive)) {
       const seconds = Math.round(progress.stuckMs / 1000);
       throw new MotionError(
         "TIMEOUT",
         `The axis made no progress for ${seconds} s. Check for a jam, and the tuning.`,
       );
     }
-    if (reading.moving) await travel.adjust();
-    await monitor.pause(readAt + travel.intervalMs - now(), call.signal);
+    if (reading.moving) await leg.adjust();
+    await monitor.pause(readAt, leg.intervalMs, call.signal);
   }
 }
 
@@ -76,7 +76,7 @@ export function driveFault({ faults }: Reading, { capabilities }: Drive): Motion
   );
 }
 
-function notReached({ count }: Reading, { describe }: Travel): MotionError {
+function notReached({ count }: Reading, { describe }: FollowedLeg): MotionError {
   const where = count === null ? "" : ` at ${describe(count)}`;
   return new MotionError(
     "NOT_REACHED",
@@ -85,7 +85,7 @@ function notReached({ count }: Reading, { describe }: Travel): MotionError {
 }
 
 /** At a crawl, the time to pass the tolerance a few times over. */
-function stallTimeoutMs({ motion, check }: Travel, reading: Reading, { toleranceSteps }: Drive): number {
+function stallTimeoutMs({ motion, check }: FollowedLeg, reading: Reading, { toleranceSteps }: Drive): number {
   const { count } = reading;
   const speed = (motion && "speed" in motion ? motion.speed : null) ?? reading.speed;
   const crawlMs = speed ? (3000 * (toleranceSteps + 1)) / Math.abs(speed) : 0;

@@ -1,14 +1,20 @@
+import { isDeepStrictEqual } from "node:util";
 import { type Call, CANCELLED } from "../../common/call";
+import { hasCode, type MotionError } from "../../common/errors";
 import type { Coordinates } from "../coordinates/coordinates";
 import type { CompletionCheck, Drive, Reading } from "../drive";
 import type { Monitor } from "../feedback/monitor";
+import type { Latch } from "../inputs/latch";
 import type { Leg } from "../procedures/procedure";
 import type { ActiveMotion, Legs, PreparedLeg } from "./active-motion";
 import type { Feed } from "./feed";
-import { follow, FOLLOW_MS, type Travel } from "./follow";
+import { follow, FOLLOW_MS, type FollowedLeg } from "./follow";
 
 /** A motion without an end is watched at least this often, for faults. */
 const WATCH_MS = 100;
+
+/** For a leg whose input has come on before it could be sent. */
+const NOT_SENT: CompletionCheck = { arrived: () => true };
 
 export interface RunnerParts {
   readonly drive: Drive;
@@ -24,6 +30,9 @@ export interface RunListener {
   onTaken(check: CompletionCheck): void;
   onLegEnded(): void;
   onArrived(): void;
+  onInputUnknown(error: MotionError): void;
+  /** Brakes without ending the motion, and resolves at rest. */
+  comeToRest(call: Call): Promise<Reading>;
   /** Resolves with a fresh reading when the motion has been resumed. */
   onSuspended(): Promise<Reading>;
 }
@@ -43,15 +52,17 @@ export class LegRunner {
       if (motion.isSuspended) from = await listener.onSuspended();
       const { call } = motion;
       try {
-        const check = await this.#send(
-          prepared ?? (await legs.prepare(leg, from, call)),
-          from,
-          call,
-          listener,
-        );
+        const { latch } = leg;
+        if (latch) this.#watch(latch, call, listener);
+        if (!latch?.signal.aborted) prepared ??= await legs.prepare(leg, from, call);
+        if (from.moving && prepared?.prepared.needsRest) from = await listener.comeToRest(call);
+        const check =
+          prepared && !latch?.signal.aborted ? await this.#send(prepared, from, call, listener) : NOT_SENT;
         call.signal?.throwIfAborted();
         listener.onTaken(check);
-        from = await this.follow(check, from, call);
+        from = await (latch
+          ? this.#followToInput(latch, check, from, call, listener)
+          : this.follow(check, from, call));
         call.signal?.throwIfAborted();
         leg = legs.next(from);
         if (leg) listener.onLegEnded();
@@ -65,7 +76,7 @@ export class LegRunner {
   async follow(check: CompletionCheck, from: Reading, call: Call): Promise<Reading> {
     const { drive, monitor, coordinates, pollMs } = this.axis;
     const { motion } = this;
-    const travel: Travel = {
+    const followed: FollowedLeg = {
       get motion() {
         return motion.leg?.sent ?? null;
       },
@@ -77,10 +88,39 @@ export class LegRunner {
       adjust: () => this.#followOverride(check, call),
     };
     motion.check = check;
-    const reading = await follow(travel, drive, monitor, { ...call, priority: "follow" });
+    const reading = await follow(followed, drive, monitor, { ...call, priority: "follow" });
     if (!check.finish || reading.moving) return reading;
     const further = await check.finish(reading, call);
     return further ? this.follow(further, reading, call) : monitor.read(call);
+  }
+
+  #watch(latch: Latch, { signal }: Call, listener: RunListener): void {
+    signal?.throwIfAborted();
+    latch.arm(this.axis.monitor, this.motion.signal, (error) => listener.onInputUnknown(error));
+    signal?.throwIfAborted();
+    signal?.addEventListener("abort", latch.input.hurry());
+  }
+
+  /** Gives a reading from after the input has come on, or that at the leg's own end. */
+  async #followToInput(
+    latch: Latch,
+    check: CompletionCheck,
+    from: Reading,
+    call: Call,
+    listener: RunListener,
+  ): Promise<Reading> {
+    const { monitor } = this.axis;
+    const signal = AbortSignal.any([latch.signal, call.signal ?? latch.signal]);
+    try {
+      return await this.follow(check, from, { ...call, signal });
+    } catch (error) {
+      const { reading } = monitor;
+      const edge = reading && hasCode(error, "NOT_REACHED") ? check.edgeStop?.(reading) : undefined;
+      if (edge && isDeepStrictEqual(edge, latch.input.terminal))
+        latch.catchUnseen(from.count ?? 0, reading?.count ?? 0);
+      else if (error !== CANCELLED || call.signal?.aborted) throw error;
+    }
+    return latch.options.brakes ? listener.comeToRest(call) : monitor.read(call);
   }
 
   #send(leg: PreparedLeg, from: Reading, call: Call, listener: RunListener): Promise<CompletionCheck> {
@@ -95,7 +135,7 @@ export class LegRunner {
   #followOverride({ changeSpeed }: CompletionCheck, call: Call): Promise<void> | undefined {
     const { feed } = this.axis;
     const { leg } = this.motion;
-    const { factor } = feed;
+    const factor = feed.factorFor(this.motion.job);
     const motion = leg?.motion;
     if (!changeSpeed || !motion || !("speed" in motion) || factor === leg.factor) return undefined;
     return feed.speedOf(motion, call).then((asked) => {

@@ -111,7 +111,7 @@ export class StopController {
         await this.drive.halt(kind, { priority: "stop", signal });
         sentAt = now();
       }
-      await this.monitor.pause(readAt + FOLLOW_MS - now(), signal);
+      await this.monitor.pause(readAt, FOLLOW_MS, signal);
     }
   }
 }

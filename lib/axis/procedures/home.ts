@@ -1,8 +1,20 @@
+import { MotionError } from "../../common/errors";
 import type { CommonValues } from "../commands/table";
+import { homeByHost } from "./home-by-host";
 import type { Procedure, Situation } from "./procedure";
 
-/** The drive finds its switch by itself, and counts from there. */
-export function* home(_: CommonValues<"home">, { coordinates, values }: Situation): Procedure {
+/** Without a `homeInput` the drive finds its switch by itself, and counts from there. */
+export function* home(_: CommonValues<"home">, situation: Situation): Procedure {
+  const { coordinates, settings, values } = situation;
+  if (settings.homing) {
+    const [own] = Object.keys(values).filter((name) => values[name] !== undefined);
+    if (own)
+      throw new MotionError(
+        "INVALID_ARGUMENT",
+        `"${own}" of home is for the drive's own homing, and this axis has a homeInput.`,
+      );
+    return yield* homeByHost(settings.homing, situation);
+  }
   const { count } = yield { motion: { kind: "home", values } };
-  coordinates.reference.setHome(count);
+  coordinates.reference.setHome(coordinates.scale.toSteps(settings.homePosition), count);
 }

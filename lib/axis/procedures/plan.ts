@@ -6,8 +6,15 @@ import { moveBy, moveTo } from "./move";
 import { own } from "./own";
 import type { Leg, Procedure, Situation } from "./procedure";
 import { run } from "./run";
+import { guarded } from "./seek";
 
-const PROCEDURES: Handlers<"motion", Situation, Procedure> = { moveTo, moveBy, run, jog, home };
+const PROCEDURES: Handlers<"motion", Situation, Procedure> = {
+  moveTo: guarded(moveTo),
+  moveBy: guarded(moveBy),
+  run: guarded(run),
+  jog,
+  home,
+};
 
 export interface Plan {
   readonly first: Leg;
@@ -18,17 +25,19 @@ export interface Plan {
 /** Throws why a motion cannot start from there. It changes nothing. */
 export function plan(
   command: Command,
-  axis: Pick<Situation, "coordinates" | "drive">,
+  axis: Pick<Situation, "coordinates" | "drive" | "settings" | "inputs">,
   from: Situation["from"],
-  hold?: Situation["hold"],
+  more: Pick<Situation, "hold" | "onTrigger"> = {},
 ): Plan {
-  const { coordinates, drive } = axis;
+  const { coordinates, drive, settings, inputs } = axis;
   const situation = {
     name: command.name,
     coordinates,
     drive,
+    settings,
+    inputs,
     from,
-    hold,
+    ...more,
     values: coordinates.ownValues(command),
   };
   const procedure = handle(PROCEDURES, command, situation) ?? own(situation);

@@ -2,7 +2,11 @@ import type { Values } from "../../common/arguments";
 import { unsupported } from "../../common/errors";
 import type { Coordinates } from "../coordinates/coordinates";
 import type { Target } from "../coordinates/reference";
-import type { Reach, Motion, Reading, Sender } from "../drive";
+import type { Drive, Reach, Motion, Reading, Sender } from "../drive";
+import type { AxisInputs } from "../inputs/axis-inputs";
+import type { Latch } from "../inputs/latch";
+import type { Trigger } from "../inputs/trigger";
+import type { AxisSettings } from "../settings";
 
 /** One motion of the drive. */
 export interface Leg {
@@ -11,6 +15,8 @@ export interface Leg {
   readonly target?: Target;
   /** Ends the leg on its way, so that the next takes over without a stop. */
   readonly until?: (reading: Reading) => boolean;
+  /** Ends it when an input comes on. */
+  readonly latch?: Latch;
 }
 
 /**
@@ -33,10 +39,14 @@ export interface Situation {
   /** The name of the command. */
   readonly name: string;
   readonly coordinates: Coordinates;
-  readonly drive: Sender & { readonly toleranceSteps?: number };
+  readonly drive: Sender & Partial<Pick<Drive, "toleranceSteps" | "readReach">>;
+  readonly settings: AxisSettings;
+  /** A broadcast has none. */
+  readonly inputs?: AxisInputs;
   /** Where the motion starts. */
   readonly from: Pick<Reading, "count" | "speed" | "moving">;
   readonly hold?: Hold;
+  readonly onTrigger?: (trigger: Trigger) => void;
   /** The arguments that the drive's capabilities add, in the drive's terms. */
   readonly values: Values;
 }

@@ -1,11 +1,16 @@
 import { unsupported } from "../../common/errors";
 import type { CommonValues } from "../commands/table";
 import { type Procedure, refuseWithoutCount, type Situation } from "./procedure";
+import { needsUntil } from "./seek";
 
 /** Towards a soft limit the drive is sent a move, so that it stops there even if the host does not. */
-export function* run(asked: CommonValues<"run">, situation: Situation): Procedure {
+export function* run(
+  asked: Pick<CommonValues<"run">, "speed"> & Partial<CommonValues<"run">>,
+  situation: Situation,
+): Procedure {
   const { name, coordinates, drive, from, values } = situation;
   const { limits } = coordinates;
+  if (asked.timeoutMs !== undefined && asked.until === undefined) throw needsUntil("timeoutMs", situation);
   const speed = coordinates.speed(asked.speed);
   const direction = Math.sign(speed);
   const refusal = limits.exist ? drive.refusal?.("moveTo") : undefined;

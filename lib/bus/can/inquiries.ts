@@ -8,6 +8,8 @@ import { Pending } from "../request-queue";
 
 export interface CanRequest<Reply> {
   readonly frame: CanFrame;
+  /** One that has no reply, and is sent before each try: the reply then shows that the cable has carried it too. */
+  readonly prelude?: CanFrame;
   /** Whether it does no harm if the drive gets it twice. Only then is it tried again. */
   readonly repeatable: boolean;
   /** Time that the drive needs for the work itself, such as writing its flash memory. */
@@ -75,8 +77,9 @@ export class Inquiries {
     this.#bell.ring();
   }
 
-  async #try({ frame, workMs = 0 }: CanRequest<unknown>, call: Call): Promise<unknown> {
+  async #try({ frame, prelude, workMs = 0 }: CanRequest<unknown>, call: Call): Promise<unknown> {
     const { send, frameMs, timeoutMs } = this.options;
+    if (prelude) await send(prelude, call);
     await send(frame, call);
     const waitMs = 2 * frameMs() + workMs + timeoutMs * (call.priority === "scan" ? SCAN_TIMEOUT_SHARE : 1);
     const pending = (this.#pending = new Pending(call));

@@ -1,15 +1,23 @@
 import { MotionError } from "../../common/errors";
 import type { BusOptions } from "../bus";
+import type { Transport } from "../transport";
 import type { Reception } from "./exchange";
 import type { Peer } from "./reply-timing";
 
 type Heard = Pick<Reception<unknown>, "echoed" | "heardBytes">;
 
+interface Line extends Pick<BusOptions, "name" | "log"> {
+  readonly echo: boolean;
+  readonly transport: Pick<Transport<Buffer>, "advice">;
+}
+
 /** Tells from what was heard in a try what is wrong with the line. */
 export class Diagnosis {
+  /** Whether any valid reply has come, which shows that the transport is the right one. */
+  hasAnswered = false;
   #isEchoReported = false;
 
-  constructor(private readonly options: Pick<BusOptions, "name" | "log"> & { readonly echo: boolean }) {}
+  constructor(private readonly options: Line) {}
 
   /** An echo that the bus was not told of is an error where it could pass for a reply, and otherwise a warning. */
   echoError(peer: Peer, { echoed }: Heard): MotionError | undefined {
@@ -30,7 +38,7 @@ export class Diagnosis {
   }
 
   noReply(peer: Peer, { echoed, heardBytes }: Heard): MotionError {
-    const { name, echo } = this.options;
+    const { name, echo, transport } = this.options;
     let advice = "Check the drive's power, wiring, address and baud rate.";
     if (echo && !echoed) {
       advice = `The bus's echo setting is on, but no echo came: turn it off if the adapter has none. ${advice}`;
@@ -38,6 +46,7 @@ export class Diagnosis {
       advice =
         "Bytes came, but no valid reply. Check the baud rate, the termination, and for twin addresses.";
     }
+    if (!this.hasAnswered) advice = `${advice} ${transport.advice?.() ?? ""}`.trim();
     return new MotionError("NO_REPLY", `No reply from ${peer.label} on bus "${name}". ${advice}`);
   }
 }

@@ -123,6 +123,7 @@ export class SerialScheduler implements LinkListener<Buffer> {
 
     const { request, reception } = attempt;
     const { peer } = request;
+    this.#diagnosis.hasAnswered = true;
     this.#timing.answered(peer, heldUpAt() > attempt.sentAt ? 0 : time - attempt.dueAt, request.sent);
     const echoError = this.#diagnosis.echoError(peer, reception);
     if (echoError) request.pending.reject(echoError);

@@ -1,4 +1,5 @@
 import type { Call } from "../../common/call";
+import { MotionError } from "../../common/errors";
 import type { Interpreter } from "../../common/frames";
 import { Bus } from "../bus";
 import { type Member, overlap } from "../member";
@@ -10,6 +11,8 @@ import { SerialScheduler, type SchedulerOptions } from "./scheduler";
 export interface SerialBusOptions extends SchedulerOptions {
   /** The silence before a request, or null for the least that the protocol needs. */
   readonly gapMs: number | null;
+  /** For a transport that carries no other. */
+  readonly onlyProtocol?: string;
 }
 
 export interface SerialMember extends Member {
@@ -45,7 +48,11 @@ export class SerialBus extends Bus<Buffer, SerialMember> {
 
   /** Throws `INVALID_CONFIG` when the member clashes with another. */
   attach(member: SerialMember): SerialChannel {
-    const { transport, gapMs, characterMs } = this.options;
+    const { transport, gapMs, characterMs, onlyProtocol = member.protocol } = this.options;
+    if (member.protocol !== onlyProtocol) {
+      const message = `Bus "${this.name}" carries only ${onlyProtocol}. For a ${member.protocol}, put its converter into the transparent mode, and choose the transport "tcp".`;
+      throw new MotionError("INVALID_CONFIG", message);
+    }
     this.join(member, () => ({ transport, listener: this.#scheduler }));
     const key = `${member.protocol} ${member.label}`;
     const peer = this.#peers.get(key) ?? {
@@ -79,9 +86,11 @@ export class SerialBus extends Bus<Buffer, SerialMember> {
     return bytes.length * this.options.characterMs;
   }
 
-  interpreterOf(): Interpreter<Buffer> | undefined {
-    const [member] = this.members;
-    return member?.interpreter;
+  /** The members of a line differ only where a request begins with their address. */
+  interpreterOf(_: Buffer, [address = NaN]: Iterable<number> = []): Interpreter<Buffer> | undefined {
+    const members = [...this.members];
+    return (members.find(({ owns, shares }) => [...owns, ...shares].includes(address)) ?? members[0])
+      ?.interpreter;
   }
 
   protected clash(member: SerialMember, other: SerialMember): string | undefined {

@@ -10,13 +10,14 @@ const KEEP_ALIVE_MS = 5000;
 const MAX_BACKLOG_BYTES = 1024;
 const DRAIN_MS = 250;
 
-export function tcpTransport(host: string, port: number): Transport<Buffer> {
-  return { silenceMs: SILENCE_MS, open: (events) => open(host, port, events) };
+export function tcpTransport(host: string, port: number, advice = (): string => ""): Transport<Buffer> {
+  return { silenceMs: SILENCE_MS, advice, open: (events) => open(host, port, advice, events) };
 }
 
 async function open(
   host: string,
   port: number,
+  advice: () => string,
   events: TransportEvents<Buffer>,
 ): Promise<Connection<Buffer>> {
   const socket = connect({
@@ -41,9 +42,11 @@ async function open(
     });
   });
   socket.on("data", (chunk) => events.onData(chunk));
-  socket.on("close", () =>
-    events.onLost(`The connection to ${host}:${port} was closed. Check the server and the network.`),
-  );
+  socket.on("close", () => {
+    const cause = `The connection to ${host}:${port} was closed. Check the server and the network.`;
+    // A server may hang up on what it does not understand.
+    events.onLost(socket.bytesRead > 0 ? cause : `${cause} ${advice()}`.trim());
+  });
 
   return {
     send(bytes) {

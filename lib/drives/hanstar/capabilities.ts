@@ -1,5 +1,5 @@
 import type { Capabilities } from "../../axis/drive";
-import { choice, type CommandTable, data, optional, positive } from "../../common/arguments";
+import { type CommandTable, data, positive } from "../../common/arguments";
 import { isRecord } from "../../common/names";
 import { parseNumber } from "../../common/numbers";
 import type { Request } from "../../protocols/hanstar/frames";
@@ -23,12 +23,10 @@ function parseRequest(value: unknown): Request | undefined {
   return fits ? { code, value: number, isFloat, option } : undefined;
 }
 
-const UNTIL = { arguments: { until: optional(choice(["up", "down"])) } };
+export const SENSORS = ["up", "down"] as const;
 
 export const COMMANDS = {
   ...PARAMETER_COMMANDS,
-  moveTo: UNTIL,
-  moveBy: UNTIL,
   setSpeed: { main: "speed", arguments: { speed: positive({ measure: "speed" }) } },
   raw: {
     main: "data",
@@ -41,6 +39,7 @@ export type HanstarMotion = VendorMotion<typeof COMMANDS>;
 export const HANSTAR: Capabilities = {
   vendor: "hanstar",
   commands: COMMANDS,
+  sensors: SENSORS,
   parameters: PARAMETERS,
   lacks: {
     disable:

@@ -1,10 +1,11 @@
 import type { CompletionCheck, PreparedMotion, Reading } from "../../axis/drive";
 import type { Call } from "../../common/call";
 import { checkRange, MotionError } from "../../common/errors";
+import { findName } from "../../common/names";
 import { INT32_MAX } from "../../common/numbers";
 import { now, sleep } from "../../common/time";
 import { CODE, type Message, OPTION, periodUsOf, type Request } from "../../protocols/hanstar/frames";
-import type { HanstarMotion } from "./capabilities";
+import { type HanstarMotion, SENSORS } from "./capabilities";
 import { explainAlarm, homingArrival, moveArrival, noEdge, sensorArrival } from "./completion";
 import type { HanstarConfig } from "./config";
 import type { Station } from "./station";
@@ -62,7 +63,7 @@ export class HanstarMotions {
   }
 
   #move(motion: Move, reading: Reading): PreparedMotion {
-    const { until } = motion.values;
+    const until = findName(SENSORS, motion.sensor);
     const target = motion.target ?? 0;
     const isReady = takesTargets(reading);
     if (until && !isReady)

@@ -5,14 +5,15 @@ import { MotionError } from "../../common/errors";
 import { sleep } from "../../common/time";
 import { PARAMETERS } from "../../protocols/modbus-stepper/parameters";
 import { REGISTER } from "../../protocols/modbus-stepper/registers";
-import { BROADCAST } from "../../protocols/modbus-stepper/rtu";
+import { BROADCAST } from "../../protocols/modbus/rtu";
 import { type BroadcastContext, eachPresent } from "../context";
 import { broadcastParameters, type ParameterActions, type SaveResult } from "../parameters";
 import { broadcastOf } from "../capabilities";
 import { vendorMotion } from "../commands";
 import { writeAll } from "./config";
 import type { ModbusSettings, ModbusStepperDrive } from "./drive";
-import { Master } from "./master";
+import { Master } from "../modbus/master";
+import { STEPPER } from "./member";
 import { programOf, runDirection, speedOf } from "./program";
 import { COMMANDS, MODBUS_STEPPER } from "./capabilities";
 import { ModbusSender } from "./sender";
@@ -34,7 +35,7 @@ export class ModbusBroadcaster extends ModbusSender implements Broadcaster {
     settings,
     reached,
   }: BroadcastContext<SerialBus, ModbusSettings, ModbusStepperDrive>) {
-    super(new Master(bus, name, BROADCAST));
+    super(new Master(bus, name, BROADCAST, STEPPER));
     this.#settings = settings;
     this.reached = reached;
     this.parameters = broadcastParameters(

@@ -1,23 +1,14 @@
 import type { Capabilities } from "../../axis/drive";
-import { choice, type CommandTable, data, optional } from "../../common/arguments";
+import { choice, type CommandTable, optional } from "../../common/arguments";
 import { PARAMETERS } from "../../protocols/modbus-stepper/parameters";
-import { PARAMETER_COMMANDS, parseBytes } from "../capabilities";
+import { PARAMETER_COMMANDS } from "../capabilities";
 import type { VendorMotion } from "../commands";
+import { RAW_REQUEST } from "../modbus/raw";
 
 export const DIRECTIONS = ["negative", "positive"] as const;
 export type Direction = (typeof DIRECTIONS)[number];
 
-/** What is left of an RTU frame without its address and CRC. */
-const MAX_RAW_BYTES = 253;
-
-function parseRequest(value: unknown): number[] | undefined {
-  const bytes = parseBytes(value);
-  const code = bytes?.[0] ?? 0;
-  return bytes && code > 0 && code < 0x80 && bytes.length <= MAX_RAW_BYTES ? bytes : undefined;
-}
-
 export const COMMANDS = {
-  waitForInput: { main: "input", arguments: { input: choice(["positiveLimit", "negativeLimit"]) } },
   ...PARAMETER_COMMANDS,
   home: {
     main: "direction",
@@ -26,7 +17,7 @@ export const COMMANDS = {
   factoryReset: { arguments: {} },
   raw: {
     main: "data",
-    arguments: { data: data("a function code and its bytes, as a list or as hex", parseRequest) },
+    arguments: { data: RAW_REQUEST },
   },
 } as const satisfies CommandTable;
 
@@ -35,6 +26,7 @@ export type ModbusMotion = VendorMotion<typeof COMMANDS>;
 export const MODBUS_STEPPER: Capabilities = {
   vendor: "modbus-stepper",
   commands: COMMANDS,
+  terminals: ["positiveLimit", "negativeLimit"],
   parameters: PARAMETERS,
   lacks: {
     disable:

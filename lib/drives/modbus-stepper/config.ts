@@ -6,7 +6,7 @@ import { PARAMETERS, type RegisterParameter } from "../../protocols/modbus-stepp
 import { fromPair, fromSignedPair, REGISTER, toPair } from "../../protocols/modbus-stepper/registers";
 import { type Held, LONGEST_SAVE_MS, type ParameterStore } from "../parameters";
 import { type SpeedContext, SpeedSetting } from "../speed-setting";
-import type { Master } from "./master";
+import type { Master } from "../modbus/master";
 
 const FLASH_POLL_MS = 50;
 

@@ -2,6 +2,7 @@ import type { CompletionCheck, Drive, DriveEvents, PreparedMotion, Motion, Readi
 import type { SerialBus } from "../../bus/serial/serial-bus";
 import type { Call } from "../../common/call";
 import { hasCode, MotionError } from "../../common/errors";
+import { now } from "../../common/time";
 import {
   FAULTS,
   fromSignedPair,
@@ -18,7 +19,8 @@ import { ModbusConfig } from "./config";
 import { Counter, type CounterMemory } from "./counter";
 import { limitAhead, limitName, moveCheck } from "./completion";
 import { type Homing, homingCheck } from "./homing";
-import { Master } from "./master";
+import { Master } from "../modbus/master";
+import { STEPPER } from "./member";
 import { MotionRegisters } from "./motion-registers";
 import { type Program, programOf, relativeProgram, speedOf } from "./program";
 import { COMMANDS, type Direction, MODBUS_STEPPER, type ModbusMotion } from "./capabilities";
@@ -50,7 +52,7 @@ export class ModbusStepperDrive extends ModbusSender implements Drive {
 
   constructor(context: DriveContext<SerialBus, ModbusSettings, ModbusMemory>) {
     const { name, bus, settings, memory, events } = context;
-    super(new Master(bus, name, settings.address, events));
+    super(new Master(bus, name, settings.address, STEPPER, events));
     this.events = events;
     this.#settings = settings;
     this.#registers = new MotionRegisters(this.master);
@@ -61,11 +63,13 @@ export class ModbusStepperDrive extends ModbusSender implements Drive {
 
   /** The status is read first, so that the count that goes with "at rest" is the final one. */
   async read(call: Call): Promise<Reading> {
+    const inputsSince = now();
     const words = await this.master.read(
       REGISTER.positioning,
       REGISTER.status - REGISTER.positioning + 1,
       call,
     );
+    const takenSince = { inputs: inputsSince, count: now() };
     const count = fromSignedPair(await this.master.read(REGISTER.positionPair, 2, call));
     const status = words.at(-1) ?? 0;
     const moving = isSet(status, "done") === this.#settings.doneBitInverted;
@@ -86,6 +90,7 @@ export class ModbusStepperDrive extends ModbusSender implements Drive {
         negativeLimit: isSet(status, "negativeLimit"),
       },
       vendor: { pulseCount: count, bits: status },
+      takenSince,
     };
   }
 

@@ -1,7 +1,7 @@
 import type { Call } from "../../common/call";
 import { MotionError } from "../../common/errors";
 import { fromPair, POSITIONING, REGISTER } from "../../protocols/modbus-stepper/registers";
-import type { Master } from "./master";
+import type { Master } from "../modbus/master";
 import type { Program } from "./program";
 
 const FIRST = REGISTER.decelerationPair;

@@ -3,7 +3,7 @@
 import type { CountLoss } from "../../axis/drive";
 import { PARAMETERS } from "../../protocols/modbus-stepper/parameters";
 import { HOMING, MOTION, REGISTER } from "../../protocols/modbus-stepper/registers";
-import { decodeWords, WRITE_MANY, WRITE_ONE } from "../../protocols/modbus-stepper/rtu";
+import { decodeWords, WRITE_MANY, WRITE_ONE } from "../../protocols/modbus/rtu";
 
 /** Values by register. */
 type Writes = ReadonlyMap<number, number>;

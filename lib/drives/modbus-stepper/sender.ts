@@ -3,7 +3,7 @@ import type { Command } from "../../common/arguments";
 import type { Call } from "../../common/call";
 import { INT32_MAX, INT32_MIN } from "../../common/numbers";
 import { HOMING, MAX_PAIR, MOTION, REGISTER } from "../../protocols/modbus-stepper/registers";
-import { READ } from "../../protocols/modbus-stepper/rtu";
+import { READ } from "../../protocols/modbus/rtu";
 import { vendorCommand } from "../commands";
 import { RAW_CHANGE } from "../context";
 import {
@@ -15,7 +15,7 @@ import {
 } from "../parameters";
 import { COMMANDS, type ModbusMotion } from "./capabilities";
 import type { ModbusConfig } from "./config";
-import type { Master, Write } from "./master";
+import type { Master, Write } from "../modbus/master";
 import { runDirection } from "./program";
 import { countLossIn, startsMotion, writesIn } from "./raw";
 

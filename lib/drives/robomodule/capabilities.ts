@@ -37,7 +37,6 @@ const LIMITS = {
 };
 
 export const COMMANDS = {
-  waitForInput: { main: "input", arguments: { input: choice(["ctl1", "ctl2", "dsin", "chz"]) } },
   moveTo: { arguments: LIMITS },
   moveBy: { arguments: LIMITS },
   run: { arguments: LIMITS },
@@ -78,8 +77,9 @@ const NO_PARAMETERS = "This drive is set up over RS232 with its vendor's tool, a
 export const ROBOMODULE: Capabilities = {
   vendor: "robomodule",
   commands: COMMANDS,
+  terminals: ["ctl1", "ctl2", "dsin", "chz"],
   lacks: {
-    home: "This drive has no homing. Move it to a known place, and send setPosition.",
+    home: "This drive has no homing. Give its node a homeInput, or move it to a known place and send setPosition.",
     getParams: NO_PARAMETERS,
     setParams: NO_PARAMETERS,
     saveParams: NO_PARAMETERS,

@@ -78,6 +78,7 @@ export class RoboModuleDrive extends RoboSender<RoboMemory> implements Drive {
       // Outside a mode an error bars nothing, because `enable` starts with a reset.
       faults: fault === undefined || this.memory.mode === "none" ? [] : [fault],
       inputs,
+      takenSince: session.takenSince,
       vendor: {
         mode: session.mode ?? (motion ? "unknown" : null),
         currentMa: motion?.currentMa ?? null,
@@ -198,9 +199,7 @@ export class RoboModuleDrive extends RoboSender<RoboMemory> implements Drive {
 
   protected async send(frame: CanFrame, call: Call): Promise<void> {
     await this.session.ping(call);
-    await this.session.channel.send(frame, call);
-    // The frame has no reply, so this is the only sign that the cable has carried it.
-    await this.session.ping(call);
+    await this.session.ping(call, frame);
   }
 
   protected async sendRaw(frame: RawFrame, mayMove: boolean, call: Call): Promise<ActionResult> {

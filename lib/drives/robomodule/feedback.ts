@@ -14,6 +14,8 @@ export class Feedback {
   /** When the last motion or error frame came, and the first of an unbroken series. */
   heardAt = -Infinity;
   #firstHeardAt = Infinity;
+  /** The same for the frame with the inputs. */
+  ioHeardAt = -Infinity;
   /** In counts per ms. */
   #velocity = 0;
   readonly stillness: Stillness;
@@ -43,6 +45,7 @@ export class Feedback {
     if (report.type === "io") {
       const { ctl1, ctl2, dsin } = this.io ?? report;
       this.io = report;
+      this.ioHeardAt = now();
       this.inputs = levelsIn(report);
       if (ctl1 !== report.ctl1 || ctl2 !== report.ctl2 || dsin !== report.dsin) this.onNews();
       return;

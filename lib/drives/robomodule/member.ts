@@ -54,9 +54,17 @@ export function attach(bus: CanAccess, name: string, station: Station, listener?
   return bus.attach(memberOf(name, station, listener));
 }
 
-export async function ping(channel: CanChannel, station: Station, call: Call): Promise<undefined> {
+export async function ping(
+  channel: CanChannel,
+  station: Station,
+  call: Call,
+  prelude?: CanFrame,
+): Promise<undefined> {
   const frame = encodePing(station);
-  await channel.request({ frame, repeatable: true, match: ({ id }) => id === frame.id || undefined }, call);
+  await channel.request(
+    { frame, prelude, repeatable: true, match: ({ id }) => id === frame.id || undefined },
+    call,
+  );
 }
 
 /** It takes only the ping's id, so that it can find a drive whose other ids are in use. */

@@ -1,4 +1,4 @@
-import type { DriveEvents } from "../../axis/drive";
+import type { DriveEvents, Reading } from "../../axis/drive";
 import type { CanBus, CanChannel } from "../../bus/can/can-bus";
 import type { Call } from "../../common/call";
 import { MotionError } from "../../common/errors";
@@ -87,6 +87,13 @@ export class Session {
     return now() - this.feedback.heardAt < 3 * periodMs + 50 && this.feedback.motion !== undefined;
   }
 
+  /** A frame may have been on its way for a period, and one that was read late may be older than it seems. */
+  get takenSince(): Reading["takenSince"] {
+    const { motionMs = 0, ioMs = 0 } = this.#periods ?? {};
+    const { heardAt, ioHeardAt } = this.feedback;
+    return { count: heardAt - motionMs, inputs: Math.min(ioHeardAt, now() - ioMs) - motionMs };
+  }
+
   /** Makes sure that the drive is there, and that `feedback` is newer than the last call. */
   async refresh(call: Call): Promise<void> {
     if (this.#restart) return;
@@ -105,9 +112,9 @@ export class Session {
     this.#readAt = this.feedback.heardAt;
   }
 
-  async ping(call: Call): Promise<void> {
+  async ping(call: Call, prelude?: CanFrame): Promise<void> {
     const sentAt = now();
-    await ping(this.channel, this.#settings, call);
+    await ping(this.channel, this.#settings, call, prelude);
     if (this.#mayLag) this.#caughtUpAt = now();
     this.#flushedAt = sentAt;
     this.#pingedAt = now();

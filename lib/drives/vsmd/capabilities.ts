@@ -24,7 +24,6 @@ function parseLine(value: unknown): string | undefined {
 }
 
 export const COMMANDS = {
-  waitForInput: { main: "input", arguments: { input: choice(INPUTS) } },
   ...PARAMETER_COMMANDS,
   setOutput: {
     arguments: {
@@ -53,6 +52,7 @@ export type ValuesFor<Name extends keyof typeof COMMANDS> = ValuesOf<(typeof COM
 export const VSMD: Capabilities = {
   vendor: "vsmd",
   commands: COMMANDS,
+  terminals: INPUTS,
   parameters: PARAMETERS,
   lacks: {},
   faultAdvice:

@@ -7,14 +7,8 @@ import { parseConfig } from "../../protocols/vsmd/reply";
 import type { Held, ParameterStore, SaveResult } from "../parameters";
 import { type SpeedContext, SpeedSetting } from "../speed-setting";
 import { settingInstructions } from "./instructions";
+import { edgeActionsIn } from "./edge-actions";
 import type { VsmdLine } from "./line";
-
-/** Those that are set, without "nothing". */
-export function edgeActionsIn(held: Held): number[] {
-  return Object.entries(held).flatMap(([name, action]) =>
-    /^s\d[fr]$/.test(name) && action ? Number(action) : [],
-  );
-}
 
 /** A rate of 0 means no ramp. */
 function reach(from: number, speed: number, seconds: number, { acc, dec }: Held): number {

@@ -6,7 +6,8 @@ import type { Instruction } from "../../protocols/vsmd/request";
 import { isSet } from "../../protocols/vsmd/status";
 import type { VsmdMotion } from "./capabilities";
 import { directionOf, homingCheck, limitAhead, moveCheck, parkingOf, shakingCheck } from "./completion";
-import { edgeActionsIn, type VsmdConfig } from "./config";
+import type { VsmdConfig } from "./config";
+import { edgeActionsIn } from "./edge-actions";
 import { endOf, motionInstructions, sequenceOf, speedOf, START_HOMING, type Suspected } from "./instructions";
 import type { VsmdLine } from "./line";
 import { directionCheck, SpeedCheck } from "./speed-check";
@@ -42,6 +43,14 @@ export class VsmdMotions {
       throw new MotionError(
         "UNSUPPORTED",
         'Homing is turned off in the drive. Set "zmd" and the other homing parameters.',
+      );
+    }
+    const actions = "watch" in motion ? edgeActionsIn(await config.get(call)) : [];
+    const zeroing = "watch" in motion && motion.watch === "measure" && actions.find(({ zeroes }) => zeroes);
+    if (zeroing) {
+      throw new MotionError(
+        "UNSUPPORTED",
+        `The edge action "${zeroing.parameter}" could set the count to 0 on the way. Choose one that leaves the count alone.`,
       );
     }
     const limit = config.known && limitAhead(directionOf(motion, reading), reading, config.known);
@@ -108,6 +117,12 @@ export class VsmdMotions {
         const rounded = Number(speed.toFixed(2));
         this.#speedCheck.expect(rounded);
         return config.speed.write(motion.kind === "run" ? Math.sign(motion.speed) * rounded : rounded, call);
+      },
+      edgeStop: (reading) => {
+        const held = config.known ?? {};
+        const [only, other] = edgeActionsIn(held).filter(({ stops }) => stops);
+        const isCertain = only && !other && !limitAhead(directionOf(motion, reading), reading, held);
+        return isCertain ? { name: only.terminal, level: only.level } : undefined;
       },
       investigate: async (reading, call) =>
         limitAhead(directionOf(motion, reading), reading, await config.get(call)),

@@ -2,15 +2,13 @@ import type { DriveEvents, Reading } from "../../axis/drive";
 import { MotionError } from "../../common/errors";
 import { now } from "../../common/time";
 import type { Held } from "../parameters";
-import { edgeActionsIn } from "./config";
+import { edgeActionsIn } from "./edge-actions";
 
 /** The drive may go on as before for a moment after it has taken a motion. */
 const LAG_MS = 200;
 /** A speed that has stayed the same for this long is no part of a ramp. */
 const STEADY_MS = 300;
 const TOLERANCE = 0.05;
-/** The edge actions that start motion. */
-const FIRST_STARTING_ACTION = 6;
 
 const CAUSE =
   'Its firmware may ignore "spd=" in a motion, and use the parameter "spd" with its sign instead.';
@@ -50,7 +48,7 @@ export function directionCheck(
   from: Reading,
   config: Held,
 ): (reading: Reading, askedAt: number) => void {
-  const mayBeTurned = edgeActionsIn(config).some((action) => action >= FIRST_STARTING_ACTION);
+  const mayBeTurned = edgeActionsIn(config).some(({ mayStart }) => mayStart);
   const startedAt = now();
   let last: Reading | undefined;
   let brakedAt = from.moving ? startedAt : -Infinity;

@@ -41,7 +41,9 @@ export class Broadcast implements Commandable {
     enable: () => sending((call) => this.drive.enable?.(call)),
     clearFault: () => sending((call) => this.drive.clearFault?.(call)),
     setPosition: ({ position }) => this.#setPosition(this.coordinates.wholeSteps(position)),
-    info: () => ({ run: () => Promise.resolve({ data: describeSender(this.drive) }) }),
+    info: () => ({
+      run: () => Promise.resolve({ data: describeSender(this.drive, this.drive.capabilities) }),
+    }),
     status: () => undefined,
     waitForInput: () => undefined,
   };

@@ -300,6 +300,8 @@ export class SimulatedVsmd extends SimulatedDrive implements SerialDevice {
   /** The switches pull their terminals low. */
   #level(terminal: string): boolean {
     if (this.settings.get(terminal) === 1) return this.levels.get(terminal) ?? false;
+    const placed = this.switchAt(terminal);
+    if (placed !== undefined) return placed;
     if (terminal === "s1") return !this.isOnHomeSwitch;
     if (terminal === "s2" || terminal === "s3") return !this.isOnLimit(terminal === "s3" ? 1 : -1);
     const isAtPart = (this.motor.position + PART_PITCH / 2 + 1000 * PART_PITCH) % PART_PITCH < PART_LENGTH;

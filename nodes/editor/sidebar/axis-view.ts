@@ -2,7 +2,7 @@ import type { Status } from "../../../lib/axis/feedback/status";
 import type { Values } from "../../../lib/common/arguments";
 import { parseNumber } from "../../../lib/common/numbers";
 import type { AxisState, AxisSummary } from "../../commissioning/api";
-import { text, typeOf } from "../red";
+import { text } from "../red";
 import { holdToJog } from "./jog";
 import { box, button, guarded, label, Note, type View } from "./parts";
 import { Plot, shown } from "./plot";
@@ -26,7 +26,7 @@ export class AxisView implements View {
 
   constructor(private readonly axis: AxisSummary) {
     const { unit, speed, min, max } = axis;
-    const commands = BUTTONS.filter((name) => name in (typeOf(axis.type)?.commands ?? {}));
+    const commands = BUTTONS.filter((name) => !axis.lacks.includes(name));
     const action = (name: string, values: () => Values = () => ({})): JQuery =>
       guarded(button(name, text(`sidebar.do.${name}`), () => void this.#send(name, values())));
     const position = field("position").attr(

@@ -54,12 +54,17 @@ export class ScanView implements View {
 
     // Rows that are made anew under the pointer would swallow clicks.
     const drives =
-      report?.found.map((drive) => ({ drive, isAdded: hasNode(report.vendor, this.bus.id, drive) })) ?? [];
+      report?.found.map((drive) => ({
+        drive,
+        isAdded: hasNode(drive.type ?? report.vendor, this.bus.id, drive),
+      })) ?? [];
     if (JSON.stringify(drives) === this.#listed) return;
     this.#listed = JSON.stringify(drives);
     this.#list
       .empty()
-      .append(drives.map(({ drive, isAdded }) => this.#rowOf(report?.vendor ?? "", drive, isAdded)));
+      .append(
+        drives.map(({ drive, isAdded }) => this.#rowOf(drive.type ?? report?.vendor ?? "", drive, isAdded)),
+      );
   }
 
   #ask(path: string, body: Record<string, unknown>): void {

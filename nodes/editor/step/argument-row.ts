@@ -1,6 +1,7 @@
 import type { Argument } from "../../../lib/common/arguments";
 import { DYNAMIC_TYPES, type Source } from "../../step/source";
-import { type EditorNode, text } from "../red";
+import { inputsFor } from "../machine";
+import { type EditorNode, text, typeOf } from "../red";
 import { isNumber } from "./draft";
 
 /** The typed input's own kinds for a value that is entered in the dialog. */
@@ -13,7 +14,10 @@ function fixedTypes({ type, choices, optional }: Argument): (string | object)[] 
   const options =
     choices?.map((value) => ({ value, label: value })) ??
     ["true", "false"].map((value) => ({ value, label: text(`step.${value}`) }));
-  const usual = optional ? [{ value: "", label: text("step.usual") }] : [];
+  const usual =
+    optional || options.length === 0
+      ? [{ value: "", label: text(type === "input" ? "step.noInput" : "step.usual") }]
+      : [];
   return [
     {
       value: "str",
@@ -23,6 +27,13 @@ function fixedTypes({ type, choices, optional }: Argument): (string | object)[] 
       options: [...usual, ...options],
     },
   ];
+}
+
+/** One that is stored stays on offer: quietly taking another could move the axis. */
+function inputChoices(axis: EditorNode, argument: string, stored: Source | undefined): string[] {
+  const sensors = argument === "until" ? (typeOf(axis.type)?.sensors ?? []) : [];
+  const kept = stored?.type === "str" && stored.value ? [stored.value] : [];
+  return [...new Set([...sensors, ...inputsFor(axis), ...kept])];
 }
 
 function unitOf({ measure, unit = "" }: Argument, axis: EditorNode): string {
@@ -50,7 +61,8 @@ export function addArgumentRow(
       ),
     )
     .appendTo(parent);
-  input.typedInput({ types: [...fixedTypes(argument), ...DYNAMIC_TYPES] });
+  const choices = argument.type === "input" ? inputChoices(axis, name, source) : argument.choices;
+  input.typedInput({ types: [...fixedTypes({ ...argument, choices }), ...DYNAMIC_TYPES] });
   if (source) {
     const isDynamic = DYNAMIC_TYPES.some((type) => type === source.type);
     if (isDynamic || (argument.type === "data" && source.type === "json"))

@@ -1,3 +1,4 @@
+import { lacksOf } from "../../../lib/axis/commands/table";
 import type { CommandTable } from "../../../lib/common/arguments";
 import { parseBoolean, parseNumber } from "../../../lib/common/numbers";
 import { isVariable } from "../../settings/field";
@@ -25,7 +26,9 @@ export function draftOf(node: EditorNode): Draft {
 
 /** Undefined for a node that is no device node, or is gone. */
 export function commandsOf(node: EditorNode | null | undefined): CommandTable | undefined {
-  return typeOf(node?.type)?.commands;
+  const { commands, lacks = {} } = typeOf(node?.type) ?? {};
+  const lacked = lacksOf({ lacks }, { homeInput: Boolean(node?.homeInput), machine: Boolean(node?.machine) });
+  return commands && Object.fromEntries(Object.entries(commands).filter(([name]) => !(name in lacked)));
 }
 
 export function axisName(id: string): string {

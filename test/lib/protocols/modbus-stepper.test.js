@@ -1,7 +1,7 @@
 const assert = require("node:assert/strict");
 const fc = require("fast-check");
 const { fromPair, fromSignedPair, toPair } = require("../../../dist/lib/protocols/modbus-stepper/registers");
-const rtu = require("../../../dist/lib/protocols/modbus-stepper/rtu");
+const rtu = require("../../../dist/lib/protocols/modbus/rtu");
 const { bytes, hexOf } = require("../../support/bytes");
 const { decoderSuite } = require("../../support/decoders");
 

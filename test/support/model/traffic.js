@@ -34,7 +34,9 @@ class Traffic {
 
     const moves = (witness) => MOTIONS.includes(command) && (values[witness.id] ?? values.all).speed !== 0;
     sent.moves = reached.some(moves);
-    if (!retain) this.holds.seeSent(sent, reached);
+    // A retained stop is carried out.
+    if (!retain || STOPS.includes(command) || (command === "run" && !reached.every(moves)))
+      this.holds.seeSent(sent, reached);
     sent.isBarred = reached.some((witness) => moves(witness) && this.holds.bars(witness));
     for (const witness of reached) {
       if (moves(witness) && !isStale && !retain && !sent.isBarred) witness.license();

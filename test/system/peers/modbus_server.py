@@ -1,11 +1,15 @@
-"""A pymodbus RTU server with the stepper's registers. It prints each write, and a move takes 300 ms."""
+"""A pymodbus server on a serial port, or on a TCP port of loopback. It prints each write.
+
+Address 7 has the stepper's registers, and a move takes 300 ms. Address 9 is an I/O module.
+"""
 
 import asyncio
 import sys
 import time
 
 from pymodbus.datastore import ModbusServerContext, ModbusSlaveContext, ModbusSparseDataBlock
-from pymodbus.server import StartAsyncSerialServer
+from pymodbus.payload import BinaryPayloadBuilder
+from pymodbus.server import StartAsyncSerialServer, StartAsyncTcpServer
 from pymodbus.transaction import ModbusRtuFramer
 
 # Only these exist, so reading across any other register is an exception.
@@ -37,14 +41,48 @@ class Registers(ModbusSparseDataBlock):
             self.values[75] = 0x80 if values[0] in (0, 5) else 0
 
 
+class Table(ModbusSparseDataBlock):
+    def setValues(self, address, values, use_as_default=False):
+        print("io", address, *map(int, values))
+        super().setValues(address, values)
+
+
+def numbers():
+    """From register 100: two of 16 bits, then three of 32 with the high word first, and the same with the low."""
+    words = []
+    for order in (">", "<"):
+        builder = BinaryPayloadBuilder(byteorder=">", wordorder=order)
+        if order == ">":
+            builder.add_16bit_uint(40000)
+            builder.add_16bit_int(-1234)
+        builder.add_32bit_uint(4000000000)
+        builder.add_32bit_int(-123456789)
+        builder.add_32bit_float(21.3)
+        words += builder.to_registers()
+    return dict(enumerate(words, 100)) | {120: 0x8001}
+
+
+def module():
+    bits = {number: number % 3 == 0 for number in [*range(10), 20]}
+    tables = {"co": bits, "di": {number: not bit for number, bit in bits.items()}, "hr": numbers(), "ir": numbers()}
+    return ModbusSlaveContext(zero_mode=True, **{name: Table(values) for name, values in tables.items()})
+
+
 async def main():
-    context = ModbusServerContext({7: ModbusSlaveContext(hr=Registers(FACTORY), zero_mode=True)}, single=False)
-    server = await StartAsyncSerialServer(
-        context=context, framer=ModbusRtuFramer, port=sys.argv[1], baudrate=115200, defer_start=True
-    )
-    await server.start()
+    place = sys.argv[1]
+    context = ModbusServerContext({7: ModbusSlaveContext(hr=Registers(FACTORY), zero_mode=True), 9: module()}, single=False)
+    if place.isdigit():
+        server = await StartAsyncTcpServer(context=context, address=("127.0.0.1", int(place)), defer_start=True)
+        serving = asyncio.create_task(server.serve_forever())
+        await server.serving
+    else:
+        server = await StartAsyncSerialServer(
+            context=context, framer=ModbusRtuFramer, port=place, baudrate=115200, defer_start=True
+        )
+        await server.start()
+        serving = server.serve_forever()
     print("ready")
-    await server.serve_forever()
+    await serving
 
 
 asyncio.run(main())

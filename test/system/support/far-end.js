@@ -1,6 +1,7 @@
 // Puts simulated drives at the far end of real ports, sockets and interfaces.
 
 const { SerialPort } = require("serialport");
+const { encodeFrame } = require("../../../dist/lib/protocols/modbus/rtu");
 const { SimulatedHanstar } = require("../../../dist/lib/simulator/hanstar");
 const { SimulatedModbusStepper } = require("../../../dist/lib/simulator/modbus-stepper");
 const { SimulatedRoboModule } = require("../../../dist/lib/simulator/robomodule");
@@ -97,4 +98,33 @@ function asGateway(bench, drive) {
   };
 }
 
-module.exports = { answerOn, asGateway, behindPythonCan, onInterface, onSerialPort, simulate };
+/**
+ * A Modbus TCP gateway written from the specification, with this RTU device behind it. `write` is given the socket and
+ * each reply. Gives what serves a connection.
+ */
+function asModbusGateway(device, write = (socket, bytes) => socket.write(bytes)) {
+  return (socket) => {
+    let bytes = Buffer.alloc(0);
+    socket.on("data", (chunk) => {
+      bytes = Buffer.concat([bytes, chunk]);
+      while (bytes.length >= 6 && bytes.length >= 6 + bytes.readUInt16BE(4)) {
+        const request = bytes.subarray(0, 6 + bytes.readUInt16BE(4));
+        bytes = bytes.subarray(request.length);
+        const [address, code] = request.subarray(6);
+        const [reply] = device.receive(encodeFrame({ address, code, body: request.subarray(8) }));
+        const unit = reply?.subarray(0, -2) ?? [address, code | 0x80, 0x0b];
+        write(socket, Buffer.from([...request.subarray(0, 4), 0, unit.length, ...unit]));
+      }
+    });
+  };
+}
+
+module.exports = {
+  answerOn,
+  asGateway,
+  asModbusGateway,
+  behindPythonCan,
+  onInterface,
+  onSerialPort,
+  simulate,
+};

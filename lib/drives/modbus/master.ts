@@ -2,8 +2,7 @@ import type { DriveEvents } from "../../axis/drive";
 import type { SerialAccess, SerialChannel } from "../../bus/serial/serial-bus";
 import type { Call } from "../../common/call";
 import { MotionError } from "../../common/errors";
-import { MODBUS_INTERPRETER } from "../../protocols/modbus-stepper/interpreter";
-import { REGISTER } from "../../protocols/modbus-stepper/registers";
+import type { Interpreter } from "../../common/frames";
 import {
   answers,
   BROADCAST,
@@ -12,7 +11,10 @@ import {
   EXCEPTION_FLAG,
   exceptionIn,
   type Frame,
-  READ,
+  COIL_ON,
+  type Table,
+  TABLES,
+  WRITE_COIL,
   registersIn,
   replyBytes,
   type Request,
@@ -20,12 +22,25 @@ import {
   silentIntervalMs,
   WRITE_MANY,
   WRITE_ONE,
-} from "../../protocols/modbus-stepper/rtu";
-import { busEvents, SCAN_NAME } from "../context";
+} from "../../protocols/modbus/rtu";
+import { busEvents } from "../context";
 
 /** With no reply to wait for, the drives get this long to act on a frame. */
 const BROADCAST_WORK_MS = 20;
 const LONGEST_REPLY_BYTES = 256;
+/** The functions whose reply is a copy of the request. */
+const COPIED: readonly number[] = [WRITE_COIL, WRITE_ONE, 0x08, 0x15, 0x16];
+
+export const MODBUS = "Modbus";
+
+/** What kind of device a master talks to. */
+export interface DeviceKind {
+  /** For messages, such as "drive". */
+  readonly noun: string;
+  readonly interpreter: Interpreter<Buffer>;
+  /** Whether this package's broadcasts are meant for it. */
+  readonly takesBroadcasts: boolean;
+}
 
 export type Write = readonly [register: number, value: number];
 
@@ -37,23 +52,31 @@ export class Master {
     bus: SerialAccess,
     name: string,
     private readonly address: number,
-    events?: DriveEvents,
+    private readonly kind: DeviceKind,
+    events?: Pick<DriveEvents, "changed" | "lost">,
   ) {
     this.#channel = bus.attach({
       name,
-      protocol: "modbus-stepper",
+      protocol: MODBUS,
       label: `address ${address}`,
       owns: address === BROADCAST ? [] : [address],
-      shares: [BROADCAST],
-      interpreter: MODBUS_INTERPRETER,
+      shares: kind.takesBroadcasts ? [BROADCAST] : [],
+      interpreter: kind.interpreter,
       echoLooksLikeReply: true,
       leastGapMs: silentIntervalMs,
       ...busEvents(events),
     });
   }
 
-  async read(register: number, count: number, call: Call): Promise<number[]> {
-    return registersIn(await this.#request({ code: READ, register, count }, true, call));
+  async read(register: number, count: number, call: Call, table: Table = "holding"): Promise<number[]> {
+    return registersIn(await this.#request({ code: TABLES[table], register, count }, true, call)).slice(
+      0,
+      count,
+    );
+  }
+
+  async writeCoil(register: number, isOn: boolean, call: Call): Promise<void> {
+    await this.#request({ code: WRITE_COIL, register, value: isOn ? COIL_ON : 0 }, true, call);
   }
 
   /** With `once` it is not tried again. */
@@ -78,10 +101,10 @@ export class Master {
       bytes,
       replyBytes: LONGEST_REPLY_BYTES,
       repeatable: false,
-      replyIsCopy: code === WRITE_ONE,
+      replyIsCopy: COPIED.includes(code),
       listen,
     };
-    const reply = accepted(await this.#channel.request(exchange, call), `function ${code}`);
+    const reply = accepted(await this.#channel.request(exchange, call), `function ${code}`, this.kind);
     return [reply.code, ...reply.body];
   }
 
@@ -102,11 +125,11 @@ export class Master {
       bytes: encodeRequest(this.address, request),
       replyBytes: replyBytes(request),
       repeatable,
-      replyIsCopy: request.code === WRITE_ONE,
+      replyIsCopy: COPIED.includes(request.code),
       listen: this.#listener((frame) => answers(frame, request)),
     };
-    const what = `to ${request.code === READ ? "read" : "write"} register ${request.register}`;
-    return accepted(await this.#channel.request(exchange, call), what);
+    const what = `to ${"count" in request ? "read" : "write"} register ${request.register}`;
+    return accepted(await this.#channel.request(exchange, call), what, this.kind);
   }
 
   #listener(isAnswer: (frame: Frame) => boolean): () => (chunk: Buffer) => Frame | undefined {
@@ -118,16 +141,11 @@ export class Master {
   }
 }
 
-/** A device that refuses the stepper's status register is of another kind, and is passed over. */
-export async function probe(bus: SerialAccess, address: number, call: Call): Promise<undefined> {
-  await new Master(bus, SCAN_NAME, address).read(REGISTER.status, 1, call);
-}
-
-function accepted(reply: Frame, what: string): Frame {
+function accepted(reply: Frame, what: string, { noun }: DeviceKind): Frame {
   const exception = exceptionIn(reply);
   if (!exception) return reply;
   throw new MotionError(
     "REJECTED",
-    `The drive refused ${what} with ${exception}. Check the value and the drive's model.`,
+    `The ${noun} refused ${what} with ${exception}. Check the value and the ${noun}'s model.`,
   );
 }

@@ -1,16 +1,24 @@
 import type { StreamDecoder } from "../../common/frames";
+import { range } from "../../common/numbers";
 
-export const READ = 0x03;
+/** The tables of a device, each with the function that reads it. */
+export const TABLES = { coil: 0x01, discrete: 0x02, holding: 0x03, input: 0x04 } as const;
+export type Table = keyof typeof TABLES;
+
+export const READ = TABLES.holding;
+export const WRITE_COIL = 0x05;
 export const WRITE_ONE = 0x06;
 export const WRITE_MANY = 0x10;
 export const EXCEPTION_FLAG = 0x80;
+
+export const COIL_ON = 0xff00;
 
 export const BROADCAST = 0;
 export const MAX_ADDRESS = 247;
 
 export type Request =
-  | { readonly code: typeof READ; readonly register: number; readonly count: number }
-  | { readonly code: typeof WRITE_ONE; readonly register: number; readonly value: number }
+  | { readonly code: (typeof TABLES)[Table]; readonly register: number; readonly count: number }
+  | { readonly code: typeof WRITE_ONE | typeof WRITE_COIL; readonly register: number; readonly value: number }
   | { readonly code: typeof WRITE_MANY; readonly register: number; readonly values: readonly number[] };
 
 /** A frame whose CRC was right. `body` is what stands between the function code and the CRC. */
@@ -55,8 +63,8 @@ export function decodeWords(bytes: Buffer): number[] {
 
 /** The register, and the count or the value: how every request starts, and all that a write's reply holds. */
 function head(request: Request): Buffer {
-  if (request.code === READ) return encodeWords([request.register, request.count]);
-  return encodeWords([request.register, request.code === WRITE_ONE ? request.value : request.values.length]);
+  if ("count" in request) return encodeWords([request.register, request.count]);
+  return encodeWords([request.register, "value" in request ? request.value : request.values.length]);
 }
 
 export function encodeRequest(address: number, request: Request): Buffer {
@@ -65,13 +73,23 @@ export function encodeRequest(address: number, request: Request): Buffer {
 }
 
 export function replyBytes(request: Request): number {
-  return request.code === READ ? 5 + 2 * request.count : 8;
+  return "count" in request ? 5 + dataBytes(request.code, request.count) : 8;
+}
+
+export function isOfBits(code: number): boolean {
+  return code === TABLES.coil || code === TABLES.discrete || code === WRITE_COIL;
+}
+
+function dataBytes(code: number, count: number): number {
+  return isOfBits(code) ? Math.ceil(count / 8) : 2 * count;
 }
 
 export function answers(reply: Frame, request: Request): boolean {
   if (reply.code === (request.code | EXCEPTION_FLAG)) return true;
   if (reply.code !== request.code) return false;
-  return request.code === READ ? reply.body[0] === request.count * 2 : reply.body.equals(head(request));
+  return "count" in request
+    ? reply.body[0] === dataBytes(request.code, request.count)
+    : reply.body.equals(head(request));
 }
 
 /** The name of the exception in a reply, if it is one. */
@@ -81,11 +99,37 @@ export function exceptionIn({ code, body }: Frame): string | undefined {
   return `exception ${number} (${EXCEPTIONS[number] ?? "not in the manual"})`;
 }
 
-export function registersIn(reply: Frame): number[] {
-  return decodeWords(reply.body.subarray(1));
+/** What a read has brought. Bits come as 0 and 1, filled up to whole bytes. */
+export function registersIn({ code, body }: Frame): number[] {
+  const data = body.subarray(1);
+  if (!isOfBits(code)) return decodeWords(data);
+  return [...data].flatMap((byte) => range(0, 7).map((bit) => (byte >> bit) & 1));
 }
 
 const MAX_FRAME_BYTES = 256;
+
+/** For each function of the standard: the length of its frame without the data, and the place of the data's length. */
+type Lengths = ReadonlyMap<number, readonly [bytes: number, countAt?: number]>;
+
+const REQUESTS: Lengths = new Map<number, readonly [number, number?]>([
+  ...[0x01, 0x02, 0x03, 0x04, 0x05, 0x06, 0x08].map((code) => [code, [8]] as const),
+  ...[0x07, 0x0b, 0x0c, 0x11].map((code) => [code, [4]] as const),
+  [0x0f, [9, 6]],
+  [0x10, [9, 6]],
+  [0x14, [5, 2]],
+  [0x15, [5, 2]],
+  [0x16, [10]],
+  [0x17, [13, 10]],
+  [0x18, [6]],
+  [0x2b, [7]],
+]);
+
+const REPLIES: Lengths = new Map<number, readonly [number, number?]>([
+  ...[0x01, 0x02, 0x03, 0x04, 0x0c, 0x11, 0x14, 0x15, 0x17].map((code) => [code, [5, 2]] as const),
+  ...[0x05, 0x06, 0x08, 0x0b, 0x0f, 0x10].map((code) => [code, [8]] as const),
+  [0x07, [5]],
+  [0x16, [10]],
+]);
 
 /** How long the frame that starts at `start` would be, if a frame can start there. */
 export type FrameLength = (bytes: readonly number[], start: number) => number | undefined;
@@ -132,10 +176,18 @@ export class RtuDecoder implements StreamDecoder<Frame> {
 
 function replyLengthAt(bytes: readonly number[], start: number): number | undefined {
   const [address = 0, code = 0] = [bytes[start], bytes[start + 1]];
-  if (address === BROADCAST || address > MAX_ADDRESS) return undefined;
-  if (code === READ) return 5 + (bytes[start + 2] ?? 0);
-  if (code === WRITE_ONE || code === WRITE_MANY) return 8;
-  return code & EXCEPTION_FLAG ? 5 : undefined;
+  // Two bytes of FF and any zeros have a right CRC, and are common as data.
+  if (address === BROADCAST || code === 0xff) return undefined;
+  return code & EXCEPTION_FLAG ? 5 : lengthBy(REPLIES, bytes, start);
+}
+
+export function requestLengthAt(bytes: readonly number[], start: number): number | undefined {
+  return lengthBy(REQUESTS, bytes, start);
+}
+
+function lengthBy(lengths: Lengths, bytes: readonly number[], start: number): number | undefined {
+  const [length, countAt] = lengths.get(bytes[start + 1] ?? 0) ?? [];
+  return length && length + (countAt ? (bytes[start + countAt] ?? 0) : 0);
 }
 
 /** The silence that RTU needs between frames: 3.5 characters, and a fixed time above 19,200 baud. */

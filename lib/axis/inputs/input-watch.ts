@@ -2,17 +2,19 @@ import { Countdown } from "../../common/countdown";
 import { MotionError } from "../../common/errors";
 import type { AbortReason, Job } from "../commands/job";
 import type { Reading } from "../drive";
+import type { Input } from "./axis-inputs";
 
 const MAX_WAITS = 1000;
 
-/** The `waitForInput` commands that have had their turn, and wait for a reading with their level. */
+/** The `waitForInput` commands that have had their turn, and wait for their level. */
 export class InputWatch {
   readonly #jobs = new Map<Job, Countdown>();
   #isHeld = false;
 
-  add(job: Job, reading: Reading): void {
-    const { input, value, timeoutMs } = job.command.values;
-    const refusal = this.#refusal(String(input), reading);
+  add(job: Job, input: Input, reading: Reading): void {
+    const { value, timeoutMs } = job.command.values;
+    const wanted = value !== false;
+    const refusal = this.#refusal(input, reading);
     if (refusal) {
       job.fail(refusal);
       return;
@@ -20,25 +22,29 @@ export class InputWatch {
     const timer = new Countdown();
     timer.hold(this.#isHeld);
     if (typeof timeoutMs === "number") {
-      const message = `Input ${String(input)} did not turn ${value === false ? "off" : "on"} within ${timeoutMs} ms. Check the sensor.`;
+      const message = `Input ${input.name} did not turn ${wanted ? "on" : "off"} within ${timeoutMs} ms. Check the sensor.`;
       timer.start(timeoutMs, () => job.fail(new MotionError("TIMEOUT", message)));
     }
+    const look = (): void => {
+      if (input.value() === wanted) job.finish();
+    };
     this.#jobs.set(job, timer);
+    input.listeners.add(look);
     job.onEnd(() => {
       timer.cancel();
+      input.listeners.delete(look);
       this.#jobs.delete(job);
     });
-    finishIfMet(job, reading);
+    // A pulse may have come and gone since the command arrived. A terminal's last reading may be from long before that.
+    const changes = input.terminal ? [] : [true, false].map(input.edgeTo);
+    if (changes.some((edge) => edge && edge.order > job.origin.order)) job.finish();
+    else look();
   }
 
   /** A part that a paused conveyor does not bring is not late. */
   hold(isHeld: boolean): void {
     this.#isHeld = isHeld;
     for (const timer of this.#jobs.values()) timer.hold(isHeld);
-  }
-
-  see(reading: Reading): void {
-    for (const job of this.#jobs.keys()) finishIfMet(job, reading);
   }
 
   abort(reason: AbortReason, which: (job: Job) => boolean = () => true): void {
@@ -49,21 +55,16 @@ export class InputWatch {
     for (const job of this.#jobs.keys()) job.fail(error);
   }
 
-  #refusal(input: string, { enabled, inputs }: Reading): MotionError | undefined {
+  #refusal({ terminal, value }: Input, { enabled }: Reading): MotionError | undefined {
     if (this.#jobs.size >= MAX_WAITS)
       return new MotionError(
         "QUEUE_FULL",
         `${MAX_WAITS} commands wait for an input already. Give them a timeoutMs.`,
       );
-    if (enabled || input in inputs) return undefined;
+    if (enabled || !terminal || value() !== null) return undefined;
     return new MotionError(
       "NOT_ENABLED",
       "The drive reports its inputs only while it is enabled. Send enable first.",
     );
   }
-}
-
-function finishIfMet(job: Job, { inputs }: Reading): void {
-  const { input, value = true } = job.command.values;
-  if (inputs[String(input)] === value) job.finish();
 }

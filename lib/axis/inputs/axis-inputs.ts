@@ -1,0 +1,61 @@
+import { MotionError } from "../../common/errors";
+import { parseInputName } from "../../common/input-name";
+import { findName, quote } from "../../common/names";
+import type { Monitor } from "../feedback/monitor";
+import type { Supervisor } from "../supervisor";
+import { inverted, Level, type Signal } from "./signal";
+
+/** An input as a command has named it. */
+export interface Input extends Signal {
+  readonly name: string;
+  /** For one of the axis's own: its name, and its level when the input is on. */
+  readonly terminal?: { readonly name: string; readonly level: boolean };
+}
+
+/** The inputs that an axis can name: the terminals of its drive, and those of its machine. */
+export class AxisInputs {
+  readonly #terminals: ReadonlyMap<string, Level>;
+  readonly #listeners = new Set<() => void>();
+
+  constructor(
+    private readonly axisName: string,
+    terminals: readonly string[],
+    private readonly monitor: Monitor,
+    private readonly supervisor: Supervisor,
+  ) {
+    this.#terminals = new Map(terminals.map((name) => [name, new Level()]));
+  }
+
+  /** The drive has been read, or is away. */
+  update(): void {
+    const { reading, inputsSince } = this.monitor;
+    for (const [name, level] of this.#terminals) level.sample(reading?.inputs[name] ?? null, inputsSince);
+    for (const listener of this.#listeners) listener();
+  }
+
+  /** Throws for a name that is none of them. */
+  find(text: string): Input {
+    const { name, isInverted } = parseInputName(text);
+    const own = [...this.#terminals].find(([each]) => findName([each, `${this.axisName}.${each}`], name));
+    const signal = own ? this.#signalOf(own[1]) : this.supervisor.signalOf(name);
+    if (!signal) {
+      const known = [...this.#terminals.keys(), ...this.supervisor.inputNames()].join(", ");
+      const cure = known ? `Name one of ${known}.` : "Put the axis into a machine that has it.";
+      throw new MotionError("INVALID_ARGUMENT", `There is no input ${quote(name)}. ${cure}`);
+    }
+    return {
+      ...(isInverted ? inverted(signal) : signal),
+      name: text.trim(),
+      terminal: own && { name: own[0], level: !isInverted },
+    };
+  }
+
+  #signalOf(level: Level): Signal {
+    return {
+      value: () => level.value,
+      edgeTo: (value) => level.edges.get(value),
+      listeners: this.#listeners,
+      hurry: () => this.monitor.hurry(),
+    };
+  }
+}

@@ -1,0 +1,52 @@
+import { now } from "../../common/time";
+import { nextOrder } from "../commands/job";
+
+/** A change between on and off. It has happened at some time from `after` to `by`. */
+export interface Edge {
+  /** From `nextOrder`, as it became known. */
+  readonly order: number;
+  readonly after: number;
+  readonly by: number;
+}
+
+/** An input, for those who wait for it. */
+export interface Signal {
+  /** Null is unknown. */
+  readonly value: () => boolean | null;
+  /** The last change to that value. */
+  readonly edgeTo: (value: boolean) => Edge | undefined;
+  /** Each is called whenever it may have changed. */
+  readonly listeners: Set<() => void>;
+  /** Has it read as fast as its line allows, if it is polled. Gives the function that ends that. */
+  readonly hurry: () => () => void;
+}
+
+/** A value that is on, off or unknown, and when it has changed. */
+export class Level {
+  value: boolean | null = null;
+  readonly edges = new Map<boolean, Edge>();
+  #lastSince = 0;
+
+  /** It has been looked at, no earlier than `since`. True if it has changed. */
+  sample(value: boolean | null, since: number): boolean {
+    const hasChanged = this.announce(value, this.#lastSince);
+    this.#lastSince = since;
+    return hasChanged;
+  }
+
+  /** The same for a source that tells of its changes: if this is one, it has happened after that time. */
+  announce(value: boolean | null, after: number): boolean {
+    const before = this.value;
+    this.value = value;
+    if (value !== null && before === !value) this.edges.set(value, { order: nextOrder(), after, by: now() });
+    return value !== before;
+  }
+}
+
+export function inverted(signal: Signal): Signal {
+  return {
+    ...signal,
+    value: () => (signal.value() === null ? null : !signal.value()),
+    edgeTo: (value) => signal.edgeTo(!value),
+  };
+}

@@ -1,0 +1,54 @@
+/** Where an axis was when an input changed, from the counts that were read before and after. */
+
+import { clamp } from "../../common/numbers";
+import type { Sample } from "../feedback/monitor";
+import type { Edge } from "./signal";
+
+/** The true place is no further from `count` than `uncertainty`, both in whole steps. */
+export interface Trigger {
+  readonly count: number;
+  readonly uncertainty: number;
+}
+
+/**
+ * The place lies between the last count that is certainly from before the edge and the first from after it. A known top speed,
+ * in steps per second, narrows that down.
+ */
+export function triggerAt({ after, by }: Edge, samples: readonly Sample[], topSpeed: number): Trigger {
+  const first = samples.findLastIndex((sample) => sample.by <= after);
+  const last = samples.findIndex((sample, index) => index >= first && sample.since >= by);
+  const near = samples.slice(Math.max(first, 0), last < 0 ? undefined : last + 1);
+  const counts = near.map(({ count }) => count);
+  const reach = (sample: Sample, from: number, to: number): number =>
+    (topSpeed * Math.max(to - sample.since, sample.by - from)) / 1000;
+  // Another command may have made it faster on the way.
+  const isSpeedKept =
+    topSpeed < Infinity &&
+    near.every((one) =>
+      near.every((other) => Math.abs(other.count - one.count) <= reach(one, other.since, other.by) + 1),
+    );
+  const narrow = (sign: number): number[] =>
+    isSpeedKept ? near.map((sample) => sample.count + sign * reach(sample, after, by)) : [];
+  return triggerWithin(
+    Math.max(Math.min(...counts), ...narrow(-1)),
+    Math.min(Math.max(...counts), ...narrow(1)),
+    interpolate(near, (after + by) / 2),
+  );
+}
+
+/** A count is itself rounded to a step. */
+export function triggerWithin(one: number, other: number, guess = (one + other) / 2): Trigger {
+  const [low, high] = [Math.min(one, other), Math.max(one, other)];
+  const count = Math.round(clamp(guess, low, high));
+  return { count, uncertainty: Math.ceil(Math.max(count - low, high - count)) + 1 };
+}
+
+function interpolate(samples: readonly Sample[], time: number): number | undefined {
+  const timeOf = ({ since, by }: Sample): number => (since + by) / 2;
+  const before = samples.findLast((sample) => timeOf(sample) <= time);
+  const after = samples.find((sample) => timeOf(sample) > time);
+  if (!before || !after) return (before ?? after)?.count;
+  return (
+    before.count + ((after.count - before.count) * (time - timeOf(before))) / (timeOf(after) - timeOf(before))
+  );
+}

@@ -1,0 +1,67 @@
+import { MotionError } from "../../common/errors";
+import { tidy } from "../../common/numbers";
+import type { Reading } from "../drive";
+import { inverted } from "../inputs/signal";
+import type { Trigger } from "../inputs/trigger";
+import type { HostHoming } from "../settings";
+import type { Leg, Procedure, Situation } from "./procedure";
+import { findInput, moveFrom, seek } from "./seek";
+
+/** Of the search distance. By default that is half of the travel, so a stuck switch does not send the axis to the far end. */
+const LEAVING_SHARE = 1 / 3;
+/** The slow approach begins this long before the edge. */
+const RUN_UP_S = 0.25;
+
+type Place = Situation["from"];
+
+/** Leaves the switch if it is on it, searches, backs off, takes the edge slowly, and goes to it. */
+export function* homeByHost(homing: HostHoming, situation: Situation): Procedure {
+  const { coordinates, drive, settings } = situation;
+  const { scale } = coordinates;
+  const input = findInput(homing.input, true, situation);
+  const signedSpeed = coordinates.speed(homing.searchSpeed);
+  const [direction, fast] = [Math.sign(signedSpeed), Math.abs(signedSpeed)];
+  const slow =
+    homing.latchSpeed === null
+      ? Math.max(fast / 10, drive.speedRange[0])
+      : Math.abs(coordinates.speed(homing.latchSpeed));
+  const searchSteps = Math.abs(scale.toSteps(homing.searchDistance));
+  const within = (steps: number): string =>
+    `within ${Math.abs(scale.toUnits(Math.round(steps)))} ${settings.unit}`;
+
+  const runUpFor = ({ uncertainty }: Trigger): number =>
+    uncertainty + 2 * (drive.toleranceSteps ?? 0) + Math.ceil(RUN_UP_S * slow);
+  const backOff = (from: Place, trigger: Trigger): Leg => ({
+    motion: moveFrom(from, trigger.count - direction * runUpFor(trigger), fast, situation),
+  });
+
+  function* leave(from: Place): Generator<Leg, Place, Reading> {
+    if (input.value() !== true) return from;
+    const steps = LEAVING_SHARE * searchSteps;
+    const off = { ...inverted(input), name: input.name };
+    const motion = moveFrom(from, (from.count ?? 0) - direction * steps, fast, situation);
+    const { at, trigger } = yield* seek({ input: off, motion, then: "move" }, from, situation);
+    // A switch may chatter at its edge.
+    if (trigger) return yield backOff(at, trigger);
+    const message = `The home switch "${input.name}" has not let go ${within(steps)}. Check its wiring, and whether its name needs a "!".`;
+    throw new MotionError("INPUT_FAULT", message);
+  }
+
+  function* find(from: Place, steps: number, speed: number): Generator<Leg, [Reading, Trigger], Reading> {
+    const motion = moveFrom(from, (from.count ?? 0) + direction * steps, speed, situation);
+    const { at, trigger } = yield* seek({ input, motion, then: "move" }, from, situation);
+    if (trigger) return [at, trigger];
+    const message = `The home switch "${input.name}" was not found ${within(steps)}. Check it, the sign of searchSpeed, and searchDistance.`;
+    throw new MotionError("NOT_REACHED", message);
+  }
+
+  const [overrun, rough] = yield* find(yield* leave(situation.from), searchSteps, fast);
+  const start = yield* leave(yield backOff(overrun, rough));
+  const [past, edge] = yield* find(
+    start,
+    Math.abs(rough.count - (start.count ?? 0)) + 2 * runUpFor(rough),
+    slow,
+  );
+  const { count } = yield { motion: moveFrom(past, edge.count, slow, situation) };
+  coordinates.reference.set(tidy(scale.toSteps(settings.homePosition) - edge.count), count);
+}

@@ -1,0 +1,133 @@
+import { MotionError, unsupported } from "../../common/errors";
+import { findName } from "../../common/names";
+import { round } from "../../common/numbers";
+import type { Reading, Travel } from "../drive";
+import type { Input } from "../inputs/axis-inputs";
+import { Latch } from "../inputs/latch";
+import type { Trigger } from "../inputs/trigger";
+import type { Leg, Procedure, Situation } from "./procedure";
+
+/** How much faster than it is told a drive may go, for its clock, its rounding and its control loop. */
+const SPEED_MARGIN = 1.05;
+
+type Place = Situation["from"];
+
+interface Guard {
+  readonly until?: string;
+  readonly beyond?: number;
+}
+
+export interface Seek {
+  readonly input: Input;
+  readonly motion: Travel;
+  /** Whether a leg follows that is counted from the trigger, and whether that may take over on the way. */
+  readonly then: "rest" | "move" | "moveOn";
+}
+
+/** Moves until an input comes on. Gives the last reading, and the trigger unless the motion has ended without one. */
+export function* seek(
+  { input, motion, then }: Seek,
+  from: Place,
+  { drive }: Situation,
+): Generator<Leg, { readonly at: Reading; readonly trigger: Trigger | undefined }, Reading> {
+  const isKnown = motion.speed !== null && !from.moving;
+  const topSpeed = isKnown ? SPEED_MARGIN * Math.abs(motion.speed) + drive.speedRange[0] : Infinity;
+  const latch = new Latch(input, { brakes: then !== "moveOn", topSpeed });
+  const at = yield { motion: { ...motion, watch: then === "rest" ? "stop" : "measure" }, latch };
+  return { at, trigger: latch.trigger };
+}
+
+/** Gives `until` and `beyond` to a procedure of one leg. */
+export function guarded<Asked>(
+  plain: (asked: Asked, situation: Situation) => Procedure,
+): (asked: Asked & Guard, situation: Situation) => Procedure {
+  return (asked, situation) => {
+    const { until, beyond } = asked;
+    if (until !== undefined) return untilInput(plain(asked, situation), until, beyond, situation);
+    if (beyond !== undefined) throw needsUntil("beyond", situation);
+    return plain(asked, situation);
+  };
+}
+
+export function needsUntil(argument: string, { name }: Situation): MotionError {
+  return new MotionError("INVALID_ARGUMENT", `"${argument}" of ${name} goes only with "until".`);
+}
+
+function* untilInput(
+  plain: Procedure,
+  until: string,
+  beyond: number | undefined,
+  situation: Situation,
+): Procedure {
+  const { name, coordinates, drive, from } = situation;
+  const leg = plain.next().value ?? { motion: null };
+  const sensor = findName(drive.capabilities.sensors ?? [], until);
+  if (sensor) return yield* untilSensor(leg, sensor, beyond, situation);
+
+  const input = findInput(until, beyond !== undefined, situation);
+  const { motion } = leg;
+  if (!motion || !("speed" in motion)) throw noTrigger(input);
+  const movesOn = drive.readReach ? "moveOn" : "move";
+  const { at, trigger } = yield* seek(
+    { input, motion, then: beyond === undefined ? "rest" : movesOn },
+    from,
+    situation,
+  );
+  if (!trigger) throw noTrigger(input);
+  situation.onTrigger?.(trigger);
+  if (beyond === undefined) return;
+
+  const { scale } = coordinates;
+  const direction = Math.sign(
+    motion.kind === "run" ? motion.speed : (motion.target ?? 0) - (from.count ?? 0),
+  );
+  const exact = trigger.count + direction * scale.sign * scale.toSteps(beyond);
+  const count = coordinates.countAt(scale.toPosition(exact));
+  const speed = motion.speed === null ? null : Math.abs(motion.speed);
+  yield { motion: moveFrom(at, count, speed, situation), target: { exact, count } };
+}
+
+/** The drive ends the move by itself, and does not tell where the edge was. */
+function* untilSensor(leg: Leg, sensor: string, beyond: number | undefined, { name }: Situation): Procedure {
+  const { motion } = leg;
+  if (name === "run" || beyond !== undefined)
+    throw unsupported(
+      name,
+      `Only the drive sees "${sensor}", so that ends a moveTo or moveBy, without beyond.`,
+    );
+  yield motion && "speed" in motion ? { ...leg, motion: { ...motion, sensor } } : leg;
+}
+
+/** Throws unless the axis can tell where that input comes on, and with `needsMoves` can also go there. */
+export function findInput(
+  input: string,
+  needsMoves: boolean,
+  { name, drive, from, inputs }: Situation,
+): Input {
+  if (!inputs)
+    throw unsupported(name, "A broadcast cannot watch an input. Send it to the node of each drive.");
+  const refusal = needsMoves ? drive.refusal?.("moveTo") : undefined;
+  if (refusal) throw unsupported(name, `It could not go to a place after the input. ${refusal}`);
+  if (from.count === null)
+    throw unsupported(name, "The drive does not report its position, so it has none for the input.");
+  return inputs.find(input);
+}
+
+/** A drive that takes no target on the way is at rest, and goes by the distance: its count need not be its own position. */
+export function moveFrom(
+  from: Place,
+  count: number,
+  speed: number | null,
+  { coordinates, drive, values }: Situation,
+): Travel {
+  const target = coordinates.inRange(round(count));
+  if (drive.readReach) return { kind: "moveTo", target, speed, values };
+  return { kind: "moveBy", distance: target - (from.count ?? 0), target, speed, values };
+}
+
+function noTrigger({ name }: Input): MotionError {
+  return new MotionError(
+    "NOT_REACHED",
+    `The move has ended, and the input "${name}" has not come on. Check the sensor, or move further.`,
+  );
+}

@@ -1,0 +1,112 @@
+import type { SerialAccess } from "../../bus/serial/serial-bus";
+import { type Command, type CommandOf, type CommandTable } from "../../common/arguments";
+import { type Call, CANCELLED } from "../../common/call";
+import { MotionError } from "../../common/errors";
+import type { Log } from "../../common/log";
+import { parseBoolean } from "../../common/numbers";
+import { modbusInterpreter, vocabularyOf } from "../../protocols/modbus/interpreter";
+import type { ValueSpec } from "../../protocols/modbus/values";
+import { PARAMETER_COMMANDS } from "../capabilities";
+import { Master } from "../modbus/master";
+import { RAW_REQUEST } from "../modbus/raw";
+import { IoDevice } from "./device";
+import { IoPoller, type PollListener } from "./poller";
+
+const MAX_WAITING = 1000;
+
+export const IO_COMMANDS = {
+  read: PARAMETER_COMMANDS.getParams,
+  write: { main: "values", arguments: { values: PARAMETER_COMMANDS.setParams.arguments.params } },
+  status: { role: "read", arguments: {} },
+  raw: { main: "data", arguments: { data: RAW_REQUEST } },
+} as const satisfies CommandTable;
+
+type IoCommand = CommandOf<typeof IO_COMMANDS>;
+
+export interface IoOptions {
+  readonly name: string;
+  readonly bus: SerialAccess;
+  readonly address: number;
+  readonly pollMs: number;
+  readonly values: readonly ValueSpec[];
+  readonly log: Log;
+}
+
+/** Any Modbus device that is no drive. It takes its commands one at a time, in the order they came. */
+export class IoModule {
+  readonly poller: IoPoller;
+  readonly #master: Master;
+  readonly #device: IoDevice;
+  readonly #life = new AbortController();
+  /** Never rejects. */
+  #last: Promise<unknown> = Promise.resolve();
+  #waiting = 0;
+
+  /** Throws `INVALID_CONFIG` if it clashes with another device of its bus. */
+  constructor(options: IoOptions, listener: PollListener) {
+    const { name, bus, address, values } = options;
+    const kind = {
+      noun: "device",
+      interpreter: modbusInterpreter(vocabularyOf(values)),
+      takesBroadcasts: false,
+    };
+    this.#master = new Master(bus, name, address, kind, {
+      changed: () => this.poller.wake(),
+      lost: (error) => this.poller.lose(error),
+    });
+    this.#device = new IoDevice(this.#master, values);
+    this.poller = new IoPoller(this.#device, options, listener);
+  }
+
+  /** Resolves with the payload. Rejects with `CANCELLED` if it is closed first, or if `isWanted` says no in its turn. */
+  async execute(command: Command, isWanted: () => boolean): Promise<unknown> {
+    const work = this.#workFor(command as IoCommand);
+    if (this.#waiting >= MAX_WAITING)
+      throw new MotionError(
+        "QUEUE_FULL",
+        `${MAX_WAITING} commands are waiting already. Send the next one when the last is done.`,
+      );
+    this.#waiting++;
+    const turn = this.#last.then(() => {
+      this.#waiting--;
+      if (!isWanted()) throw CANCELLED;
+      return work({ priority: "command", signal: this.#life.signal });
+    });
+    this.#last = turn.catch(() => undefined);
+    return turn;
+  }
+
+  close(): Promise<void> {
+    this.#life.abort(CANCELLED);
+    this.poller.close();
+    return this.#master.close();
+  }
+
+  /** Throws what is wrong with the command itself. */
+  #workFor({ name, values }: IoCommand): (call: Call) => Promise<unknown> {
+    const { poller } = this;
+    const device = this.#device;
+    switch (name) {
+      case "read": {
+        const specs = values.names?.map((each) => device.find(each)) ?? device.specs;
+        return (call) => poller.read(specs, call);
+      }
+      case "write": {
+        const write = device.prepareWrite(values.values);
+        return (call) => write(call).finally(() => poller.wake());
+      }
+      case "status":
+        return (call) => poller.round(call).then(() => poller.status);
+      case "raw":
+        return (call) => this.#master.raw(values.data, call);
+    }
+  }
+}
+
+/** Whether a command may still be carried out after an operator's stop: it reads, or turns everything off. */
+export function startsNothing(command: Command): boolean {
+  const { name, values } = command as IoCommand;
+  return name === "write"
+    ? Object.values(values.values).every((value) => parseBoolean(value) === false)
+    : name !== "raw";
+}

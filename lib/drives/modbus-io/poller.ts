@@ -1,0 +1,167 @@
+import { type Call, CANCELLED } from "../../common/call";
+import { hasCode, type MotionError, toMotionError } from "../../common/errors";
+import type { Log } from "../../common/log";
+import { now, Timer } from "../../common/time";
+import { type Block, blocksOf, type IoValue, type ValueSpec } from "../../protocols/modbus/values";
+import type { IoDevice, IoValues } from "./device";
+
+/** How often a device that is away is asked, at most. */
+const PROBE_MS = 500;
+
+export interface IoStatus {
+  readonly device: string;
+  /** `fault` is a device that answers, but refuses some of its values. */
+  readonly state: "offline" | "online" | "fault";
+  readonly values: IoValues;
+  readonly time: number;
+}
+
+export interface PollListener {
+  /** It has had that value no earlier than `since`. */
+  onValue(spec: ValueSpec, value: IoValue, since: number): void;
+  /** A round has ended, or the device is away. */
+  onRound(): void;
+}
+
+/** Keeps the latest values of a device, and knows whether it is there. */
+export class IoPoller {
+  readonly #blocks: readonly Block[];
+  readonly #values: Map<string, IoValue>;
+  readonly #refused = new Set<Block>();
+  /** How many motions wait for a value, by its name. */
+  readonly #hurries = new Map<string, number>();
+  readonly #timer = new Timer();
+  readonly #life = new AbortController();
+  #error: MotionError | undefined;
+  #time: number | undefined;
+  #isPolling = false;
+  #roundAt = -Infinity;
+
+  constructor(
+    private readonly device: IoDevice,
+    private readonly options: { readonly name: string; readonly pollMs: number; readonly log: Log },
+    private readonly listener: PollListener,
+  ) {
+    this.#blocks = blocksOf(device.specs);
+    this.#values = new Map(device.specs.map(({ name }) => [name, null]));
+    this.wake();
+  }
+
+  get status(): IoStatus {
+    const isOnline = this.#time !== undefined && !this.#error;
+    return {
+      device: this.options.name,
+      state: isOnline ? (this.#refused.size > 0 ? "fault" : "online") : "offline",
+      values: Object.fromEntries(this.#values),
+      time: (isOnline ? this.#time : undefined) ?? Date.now(),
+    };
+  }
+
+  /** Reads these values now. Rejects if the device refuses any. */
+  async read(specs: readonly ValueSpec[], call: Call): Promise<IoValues> {
+    for (const block of blocksOf(specs)) await this.#readBlock(block, call);
+    return Object.fromEntries(specs.map(({ name }) => [name, this.#values.get(name) ?? null]));
+  }
+
+  /** Reads all that the device does not refuse. */
+  async round(call: Call): Promise<void> {
+    this.#roundAt = now();
+    for (const block of this.#blocks) {
+      await this.#tryBlock(block, call);
+      // An input that a motion waits for is not kept waiting by a long list.
+      for (const urgent of this.#urgent.filter((each) => each !== block)) await this.#tryBlock(urgent, call);
+    }
+    this.listener.onRound();
+  }
+
+  /** Reads a value as often as the line allows. Gives the function that ends that. */
+  hurry(name: string): () => void {
+    const add = (count: number): void => void this.#hurries.set(name, (this.#hurries.get(name) ?? 0) + count);
+    add(1);
+    this.#pollIn(0);
+    return () => add(-1);
+  }
+
+  /** A round is worth taking now. */
+  wake(): void {
+    this.#roundAt = -Infinity;
+    this.#pollIn(0);
+  }
+
+  lose(error: MotionError): void {
+    // A bus logs its own troubles.
+    if (error.code !== "BUS_DOWN" && error.code !== this.#error?.code) this.options.log.warn(error.message);
+    this.#error = error;
+    this.#forget(this.device.specs);
+    this.listener.onRound();
+  }
+
+  close(): void {
+    this.#life.abort(CANCELLED);
+    this.#timer.cancel();
+  }
+
+  get #urgent(): Block[] {
+    const isAwaited = (spec: ValueSpec): boolean => (this.#hurries.get(spec.name) ?? 0) > 0;
+    return this.#error ? [] : this.#blocks.filter(({ values }) => values.some(isAwaited));
+  }
+
+  #pollIn(ms: number): void {
+    if (!this.#isPolling && !this.#life.signal.aborted) this.#timer.start(ms, () => void this.#poll());
+  }
+
+  async #poll(): Promise<void> {
+    const call: Call = { priority: this.#urgent.length > 0 ? "follow" : "poll", signal: this.#life.signal };
+    const dueInMs = (): number => this.#roundAt + (this.#error ? PROBE_MS : this.options.pollMs) - now();
+    this.#isPolling = true;
+    try {
+      if (dueInMs() <= 0) await this.round(call);
+      else for (const block of this.#urgent) await this.#tryBlock(block, call);
+    } catch {
+      // The device is away, which has been dealt with, or its node is closed.
+    }
+    this.#isPolling = false;
+    this.#pollIn(this.#urgent.length > 0 ? 0 : dueInMs());
+  }
+
+  async #tryBlock(block: Block, call: Call): Promise<void> {
+    try {
+      await this.#readBlock(block, call);
+      this.#refused.delete(block);
+    } catch (error) {
+      if (!hasCode(error, "REJECTED")) throw error;
+      if (!this.#refused.has(block)) this.options.log.warn(error.message);
+      this.#refused.add(block);
+      this.#forget(block.values);
+    }
+  }
+
+  async #readBlock(block: Block, call: Call): Promise<void> {
+    const since = now();
+    try {
+      // A bus keeps the exchanges of one call together, and a long list must not keep the drives waiting.
+      const values = await this.device.readBlock(block, { ...call });
+      this.#hear();
+      for (const spec of block.values) this.#take(spec, values[spec.name] ?? null, since);
+    } catch (error) {
+      if (hasCode(error, "REJECTED")) this.#hear();
+      else if (error !== CANCELLED) this.lose(toMotionError(error));
+      throw error;
+    }
+  }
+
+  #hear(): void {
+    if (this.#error && this.#error.code !== "BUS_DOWN") this.options.log.info("The device answers again.");
+    this.#error = undefined;
+    this.#time = Date.now();
+  }
+
+  #forget(specs: readonly ValueSpec[]): void {
+    for (const spec of specs) this.#take(spec, null, now());
+  }
+
+  #take(spec: ValueSpec, value: IoValue, since: number): void {
+    this.#values.set(spec.name, value);
+    this.listener.onValue(spec, value, since);
+  }
+}

@@ -1,0 +1,42 @@
+import type { Transport } from "../../bus/transport";
+import { BROADCAST, encodeFrame } from "../../protocols/modbus/rtu";
+import { encodeTcpFrame, isFromGateway, TcpDecoder } from "../../protocols/modbus/tcp";
+
+const WRONG_MODE =
+  'If the converter is in its transparent mode, set it to Modbus TCP, or give the bus the transport "tcp".';
+
+/**
+ * Carries the RTU frames of a serial bus as Modbus TCP. Only the reply to the latest request is passed on, so a late one
+ * can never be taken for it. A gateway that says that its device is silent is as silent.
+ */
+export function modbusOverTcp(connect: (advice: () => string) => Transport<Buffer>): Transport<Buffer> {
+  let hasAnswered = false;
+  let transaction = 0;
+  const advice = (): string => (hasAnswered ? "" : WRONG_MODE);
+  const socket = connect(advice);
+  return {
+    ...socket,
+    async open(events) {
+      const decoder = new TcpDecoder();
+      const connection = await socket.open({
+        onLost: (cause) => events.onLost(cause),
+        onData(chunk) {
+          for (const frame of decoder.push(chunk)) {
+            hasAnswered = true;
+            const isReply = frame.transaction === transaction && frame.address !== BROADCAST;
+            if (isReply && !isFromGateway(frame)) events.onData(encodeFrame(frame));
+          }
+          if (decoder.isLost) events.onLost(`The server sends what is not Modbus TCP. ${WRONG_MODE}`);
+        },
+      });
+      return {
+        send(rtu) {
+          const [address = 0, code = 0] = rtu;
+          transaction = (transaction + 1) & 0xffff;
+          return connection.send(encodeTcpFrame({ transaction, address, code, body: rtu.subarray(2, -2) }));
+        },
+        close: () => connection.close(),
+      };
+    },
+  };
+}

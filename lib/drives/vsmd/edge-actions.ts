@@ -1,0 +1,32 @@
+/** What a drive does by itself at an edge of a terminal, by its parameters `s1f` to `s6r`. */
+
+import type { Held } from "../parameters";
+
+const ZEROING = [1, 3, 5];
+const STOPPING = [2, 3, 4, 5];
+/** From this one on they start a run, or concern the stored program. */
+const FIRST_STARTING = 6;
+
+export interface EdgeAction {
+  readonly parameter: string;
+  readonly terminal: string;
+  /** That of the terminal after the edge. */
+  readonly level: boolean;
+  readonly zeroes: boolean;
+  readonly stops: boolean;
+  readonly mayStart: boolean;
+}
+
+/** Those that are set, without "nothing". */
+export function edgeActionsIn(held: Held): EdgeAction[] {
+  return Object.entries(held)
+    .filter(([name, action]) => /^s\d[fr]$/.test(name) && action)
+    .map(([parameter, action]) => ({
+      parameter,
+      terminal: parameter.slice(0, -1),
+      level: parameter.endsWith("r"),
+      zeroes: ZEROING.includes(Number(action)),
+      stops: STOPPING.includes(Number(action)),
+      mayStart: Number(action) >= FIRST_STARTING,
+    }));
+}

@@ -1,0 +1,154 @@
+/** Named values in the tables of any Modbus device. */
+
+import { MotionError } from "../../common/errors";
+import { quote } from "../../common/names";
+import { INT32_MAX, INT32_MIN, parseBoolean, parseNumber, range, round, tidy } from "../../common/numbers";
+import { decodeWords, encodeWords, isOfBits, type Table, TABLES } from "./rtu";
+
+interface NumberType {
+  readonly words: number;
+  readonly range: readonly [min: number, max: number];
+  readonly read: (bytes: Buffer) => number;
+  readonly write: (bytes: Buffer, value: number) => unknown;
+}
+
+const FLOAT32_MAX = 3.4028234663852886e38;
+
+const NUMBERS = {
+  uint16: {
+    words: 1,
+    range: [0, 0xffff],
+    read: (b) => b.readUInt16BE(),
+    write: (b, n) => b.writeUInt16BE(n),
+  },
+  int16: {
+    words: 1,
+    range: [-0x8000, 0x7fff],
+    read: (b) => b.readInt16BE(),
+    write: (b, n) => b.writeInt16BE(n),
+  },
+  uint32: {
+    words: 2,
+    range: [0, 2 ** 32 - 1],
+    read: (b) => b.readUInt32BE(),
+    write: (b, n) => b.writeUInt32BE(n),
+  },
+  int32: {
+    words: 2,
+    range: [INT32_MIN, INT32_MAX],
+    read: (b) => b.readInt32BE(),
+    write: (b, n) => b.writeInt32BE(n),
+  },
+  float32: {
+    words: 2,
+    range: [-FLOAT32_MAX, FLOAT32_MAX],
+    read: (b) => shortest(b.readFloatBE()),
+    write: (b, n) => b.writeFloatBE(n),
+  },
+} as const satisfies Record<string, NumberType>;
+
+export const NUMBER_TYPES = Object.keys(NUMBERS) as (keyof typeof NUMBERS)[];
+
+export interface ValueSpec {
+  readonly name: string;
+  readonly table: Table;
+  /** From 0, as on the wire. */
+  readonly register: number;
+  /** It counts only for registers. */
+  readonly type: keyof typeof NUMBERS | "bit";
+  readonly bit: number;
+  readonly wordOrder: "highFirst" | "lowFirst";
+  readonly scale: number;
+}
+
+/** Null is unknown. */
+export type IoValue = number | boolean | null;
+
+/** What one request reads. */
+export interface Block {
+  readonly table: Table;
+  readonly register: number;
+  readonly count: number;
+  readonly values: readonly ValueSpec[];
+}
+
+/** The most that one request may ask for. */
+const MAX_REGISTERS = 125;
+const MAX_BITS = 2000;
+
+function numberTypeOf({ table, type }: ValueSpec): NumberType | undefined {
+  return isOfBits(TABLES[table]) || type === "bit" ? undefined : NUMBERS[type];
+}
+
+export function isBoolean(spec: ValueSpec): boolean {
+  return numberTypeOf(spec) === undefined;
+}
+
+export function registersOf(spec: ValueSpec): number[] {
+  return range(spec.register, spec.register + (numberTypeOf(spec)?.words ?? 1) - 1);
+}
+
+/** Joins neighbours. A register in between that is not listed may not exist, or may change when it is read. */
+export function blocksOf(specs: readonly ValueSpec[]): Block[] {
+  const blocks: Block[] = [];
+  for (const spec of specs.toSorted((a, b) => TABLES[a.table] - TABLES[b.table] || a.register - b.register)) {
+    const { table, register } = spec;
+    const end = register + registersOf(spec).length;
+    const last = blocks.at(-1);
+    const limit = isOfBits(TABLES[table]) ? MAX_BITS : MAX_REGISTERS;
+    if (last?.table === table && register <= last.register + last.count && end - last.register <= limit) {
+      const count = Math.max(last.count, end - last.register);
+      blocks.splice(-1, 1, { ...last, count, values: [...last.values, spec] });
+    } else {
+      blocks.push({ table, register, count: end - register, values: [spec] });
+    }
+  }
+  return blocks;
+}
+
+/** `words` are those from the register `first` on. A float that is no finite number is unknown. */
+export function decodeValue(spec: ValueSpec, first: number, words: readonly number[]): IoValue {
+  const own = registersOf(spec).map((register) => words[register - first] ?? 0);
+  const type = numberTypeOf(spec);
+  if (!type) return (((own[0] ?? 0) >> (isOfBits(TABLES[spec.table]) ? 0 : spec.bit)) & 1) === 1;
+  const value = type.read(encodeWords(inOrder(spec, own))) * spec.scale;
+  return Number.isFinite(value) ? tidy(value) : null;
+}
+
+/** Gives the level of a true-or-false value, or the registers of a number. Throws for what the value cannot hold. */
+export function encodeValue(spec: ValueSpec, given: unknown): boolean | number[] {
+  const { name, table, scale } = spec;
+  const refuse = (wanted: string): never => {
+    throw new MotionError("INVALID_ARGUMENT", `"${name}" must be ${wanted}, not ${quote(given)}.`);
+  };
+  if (table === "discrete" || table === "input")
+    throw new MotionError(
+      "INVALID_ARGUMENT",
+      `"${name}" is in the table "${table}", which can only be read.`,
+    );
+  const type = numberTypeOf(spec);
+  if (!type) return parseBoolean(given) ?? refuse("true or false");
+
+  const value = parseNumber(given) ?? refuse("a number");
+  const isFloat = spec.type === "float32";
+  if (!isFloat && scale === 1 && !Number.isInteger(value)) refuse("a whole number");
+  const exact = tidy(value / scale);
+  const [min, max] = type.range;
+  if (!(exact >= min && exact <= max)) {
+    const ends = type.range.map((end) => tidy(end * scale)).sort((a, b) => a - b);
+    throw new MotionError("OUT_OF_RANGE", `"${name}" must be ${ends.join(" to ")}, not ${value}.`);
+  }
+  const bytes = Buffer.alloc(2 * type.words);
+  type.write(bytes, isFloat ? exact : round(exact));
+  return inOrder(spec, decodeWords(bytes));
+}
+
+function inOrder({ wordOrder }: ValueSpec, words: readonly number[]): number[] {
+  return wordOrder === "lowFirst" ? words.toReversed() : [...words];
+}
+
+/** The decimal with the fewest digits that is this float, so that 21.3 does not read as 21.299999237. */
+function shortest(float: number): number {
+  const rounded = range(1, 9).map((digits) => Number(float.toPrecision(digits)));
+  return rounded.find((each) => Math.fround(each) === float) ?? float;
+}

@@ -1,0 +1,61 @@
+import { isPlainName } from "../../lib/common/input-name";
+import { findName } from "../../lib/common/names";
+import { isBoolean, NUMBER_TYPES, registersOf, type ValueSpec } from "../../lib/protocols/modbus/values";
+import { MACHINE_TYPE } from "../machine/settings";
+import { type Fields, type SettingsOf, whole } from "../settings/field";
+import { given, invalidRow } from "../settings/read";
+
+const LAST_REGISTER = 0xffff;
+const table = ["holding", "input"] as const;
+
+const COLUMNS = {
+  name: { type: "text", default: null, required: true },
+  table: { type: "choice", default: null, required: true, choices: ["coil", "discrete", ...table] },
+  register: { ...whole(0, LAST_REGISTER, null), required: true },
+  type: { type: "choice", default: "uint16", choices: [...NUMBER_TYPES, "bit"], when: { table } },
+  bit: { ...whole(0, 15, null), required: true, when: { table, type: ["bit"] } },
+  wordOrder: {
+    type: "choice",
+    default: "highFirst",
+    choices: ["highFirst", "lowFirst"],
+    when: { table, type: ["uint32", "int32", "float32"] },
+  },
+  scale: { type: "number", default: 1, isNonZero: true, when: { table, type: NUMBER_TYPES } },
+} as const satisfies Fields;
+
+export const IO_FIELDS = {
+  name: { type: "text", default: null },
+  bus: { type: "node", default: null, required: true, nodeType: "motion-serial-bus" },
+  // A device that speaks Modbus TCP itself may want 255.
+  address: whole(1, 255, 1),
+  pollMs: { ...whole(1, 60_000, 100), unit: "ms" },
+  machine: { type: "node", default: null, required: false, nodeType: MACHINE_TYPE },
+  ignoreRetained: { type: "boolean", default: false, initial: true },
+  values: { type: "table", default: [], columns: COLUMNS },
+} as const satisfies Fields;
+
+/** Throws `INVALID_CONFIG` for what is wrong beyond a single cell. */
+export function specsOf(rows: readonly SettingsOf<typeof COLUMNS>[], isInMachine: boolean): ValueSpec[] {
+  const specs: ValueSpec[] = [];
+  for (const [index, row] of rows.entries()) {
+    const spec = { ...row, name: given(row.name), register: given(row.register), bit: row.bit ?? 0 };
+    const refuse = (fault: string): never => {
+      throw invalidRow("values", index + 1, `"${spec.name}" ${fault}`);
+    };
+    if (
+      findName(
+        specs.map(({ name }) => name),
+        spec.name,
+      )
+    )
+      refuse("is the name of another value too.");
+    if (registersOf(spec).some((register) => register > LAST_REGISTER))
+      refuse(`would end past register ${LAST_REGISTER}.`);
+    if (isInMachine && isBoolean(spec) && !isPlainName(spec.name))
+      refuse(
+        "is an input of the machine, and must not begin with ! or have a dot, a comma, a quote or a bracket.",
+      );
+    specs.push(spec);
+  }
+  return specs;
+}

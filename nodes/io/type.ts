@@ -1,0 +1,1 @@
+export const IO_TYPE = "motion-modbus-io";

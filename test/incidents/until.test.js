@@ -1,0 +1,287 @@
+const assert = require("node:assert/strict");
+const { bus, input, machine, step, useCell } = require("../support/cell");
+const { randomFrom } = require("../support/model/random");
+const { stall } = require("../support/stall");
+const { VENDORS } = require("../support/vendors");
+
+const IN_CELL = { machine: "cell" };
+const near = (actual, expected, slack) =>
+  assert.ok(Math.abs(actual - expected) <= slack, `${actual} is not ${expected} ± ${slack}`);
+
+/** Gives a terminal of a simulated drive a switch that is on from `place()` on, where that is for any motor. */
+function placeOn(drive, terminal, motor, place) {
+  drive.switches = new Map([[terminal, () => motor().position >= place()]]);
+}
+
+for (const vendor of Object.values(VENDORS)) {
+  const { type, tolerance, terminal } = vendor;
+  const nodesWith = (settings, line) => [
+    ...bus(type, { x: { ...IN_CELL, ...settings } }, line),
+    ...machine(),
+  ];
+  const EYE = { switches: [{ input: "eye", from: 3000, to: 3600 }] };
+
+  describe(`until: ${type}`, () => {
+    const start = useCell();
+
+    /** Each way for an input to reach the axis. Gives its name. */
+    const SOURCES = {
+      "a message"({ flow, motor }, place) {
+        let last;
+        const timer = setInterval(() => {
+          const level = motor("x").position >= place();
+          if (level !== last) flow.node("eye")?.receive({ payload: (last = level) });
+        }, 1);
+        return ["eye", () => clearInterval(timer)];
+      },
+      "a terminal of another axis"({ drives, motor }, place) {
+        placeOn(drives.o, "s5", () => motor("x"), place);
+        return ["O.s5"];
+      },
+      ...(terminal && {
+        "its own terminal"({ drives }, place) {
+          placeOn(drives.x, terminal, () => drives.x.motor, place);
+          return [terminal];
+        },
+      }),
+    };
+
+    for (const [source, connect] of Object.entries(SOURCES)) {
+      it(`has the true place of ${source} within its uncertainty 100 times, and rests beyond it`, async () => {
+        const { between, pick } = randomFrom(7);
+        const baudRate = source.includes("own") ? 9600 : 115_200;
+        const cell = await start(
+          nodesWith({}, { baudRate }),
+          bus("vsmd", { o: IN_CELL }, { id: "other", baudRate: 38_400 }),
+          input("eye"),
+        );
+        const { flow, clock, motor } = cell;
+        let place = Infinity;
+        const [until, end] = connect(cell, () => place);
+        let worst = 0;
+        for (let run = 0; run < 100; run++) {
+          const from = motor("x").position;
+          // A limit switch stops the drive, which can go no further.
+          const beyond = until.endsWith("Limit")
+            ? -between(1, 300)
+            : pick([undefined, 0, between(-100, 900)]);
+          const speed = between(1000, 6000);
+          place = from + between(20, 600) + 0.5;
+          await clock.pass(between(110, 130));
+          const payload = pick([
+            { command: "run" },
+            { command: "moveBy", distance: 5000 },
+            { command: "moveTo", position: from + 5000 },
+          ]);
+          const { motion } = await flow.ends(
+            flow.send("x", {
+              payload: { ...payload, speed, until, ...(beyond !== undefined && { beyond }) },
+            }),
+          );
+          const { position, uncertainty } = motion.trigger;
+          near(position, place, uncertainty);
+          assert.equal(motor("x").isMoving, false);
+          if (beyond !== undefined) near(motor("x").position, position + beyond, tolerance);
+          worst = Math.max(worst, (1000 * uncertainty) / speed);
+        }
+        end?.();
+        assert.ok(
+          worst < (baudRate === 9600 || source.includes("own") ? 120 : 30),
+          `it is unsure by ${worst} ms of travel`,
+        );
+        if (process.env.FIGURES) console.log(type, source, worst.toFixed(1), "ms");
+      });
+    }
+
+    it("counts in the axis's unit and direction", async () => {
+      const { flow, motor } = await start(
+        nodesWith({ stepsPerUnit: 100, invert: true, speed: 40, switches: [{ input: "eye", to: -30 }] }),
+      );
+      const { motion, payload } = await flow.ends(
+        flow.send("x", { payload: { command: "run", speed: -40, until: " EYE ", beyond: "20" } }),
+      );
+      near(motion.trigger.position, -30, motion.trigger.uncertainty);
+      near(payload.position, motion.trigger.position - 20, 0.0001 + tolerance / 100);
+      near(motor("x").position, 5000, 100);
+    });
+
+    it("starts nothing for an input that is on, unknown or misspelt", async () => {
+      const { flow, writesOf } = await start(nodesWith(EYE), input("gate"));
+      const writes = await writesOf(vendor, async () => {
+        for (const [until, code] of [
+          ["!eye", "INPUT_FAULT"],
+          ["gate", "INPUT_FAULT"],
+          ["!gate", "INPUT_FAULT"],
+          ["ey", "INVALID_ARGUMENT"],
+          ["", "INVALID_ARGUMENT"],
+          [1, "INVALID_ARGUMENT"],
+        ])
+          await flow.fails("x", { command: "run", speed: 2000, until }, code);
+        await flow.fails("x", { command: "moveBy", distance: 9, beyond: 1 }, "INVALID_ARGUMENT");
+        await flow.fails("x", { command: "run", speed: 2000, timeoutMs: 9 }, "INVALID_ARGUMENT");
+      });
+      assert.deepEqual(writes, []);
+    });
+
+    it("fails, and stops, without a trigger, at its timeout, and when the input becomes unknown", async () => {
+      const { flow, setInput, restingAt } = await start(
+        nodesWith({ max: 90_000 }),
+        input("gate", { staleMs: 3000 }),
+      );
+      for (const [payload, code] of [
+        [{ command: "moveTo", position: 500 }, "NOT_REACHED"],
+        [{ command: "run", speed: 2000 }, "INPUT_FAULT"],
+        [{ command: "run", speed: 2000, timeoutMs: 500 }, "TIMEOUT"],
+      ]) {
+        await setInput("gate", false);
+        await flow.fails("x", { ...payload, until: "gate" }, code);
+        assert.ok((await restingAt(2000))[0] < 9000);
+      }
+    });
+
+    it("never passes a soft limit for beyond", async () => {
+      const { flow, restingAt } = await start(nodesWith({ ...EYE, max: 5000 }));
+      await flow.fails("x", { command: "run", speed: 2000, until: "eye", beyond: 3000 }, "OUT_OF_RANGE");
+      assert.ok((await restingAt())[0] < 5000);
+    });
+
+    it("takes a pulse of no length, but not one that comes after a stop", async () => {
+      const { flow, clock, setInput, restingAt, endings } = await start(nodesWith(), input("eye"));
+      const pulse = () => [true, false].forEach((payload) => flow.send("eye", { payload }));
+      const feed = () =>
+        flow.send("x", { payload: { command: "run", speed: 2000, until: "eye", beyond: 2000 } });
+      await setInput("eye", false);
+      const tickets = [feed()];
+      await clock.pass(500);
+      pulse();
+      await flow.ends(tickets[0]);
+      tickets.push(feed());
+      await clock.pass(500);
+      await flow.do("x", "stop");
+      const stoppedAt = await restingAt(500);
+      pulse();
+      assert.deepEqual([await restingAt(), endings(...tickets)], [stoppedAt, ["done", "stopped"]]);
+    });
+
+    it("ends in the same place wherever a pause or an override comes", async () => {
+      const { flow, clock, motor } = await start(nodesWith(EYE));
+      for (let afterMs = 0; afterMs < 2500; afterMs += 125) {
+        await flow.do("x", "moveTo", { position: 0 });
+        const ticket = flow.send("x", {
+          payload: { command: "run", speed: 3000, until: "eye", beyond: 2500 },
+        });
+        await clock.pass(afterMs);
+        await flow.do("control", "pause");
+        await flow.do("control", "override", { percent: afterMs % 250 ? 60 : 100 });
+        await flow.do("control", "resume");
+        const { position, uncertainty } = (await flow.ends(ticket)).motion.trigger;
+        near(position, 3000, uncertainty);
+        near(motor("x").position, position + 2500, tolerance);
+      }
+    });
+
+    it("owns up to a message that a busy host has held back", async () => {
+      const { flow, clock, setInput, motor } = await start(nodesWith(), input("eye"));
+      await setInput("eye", false);
+      const ticket = flow.send("x", { payload: { command: "run", speed: 2000, until: "eye" } });
+      await clock.pass(1000);
+      const place = motor("x").position + 10;
+      stall(clock, [], 400);
+      await setInput("eye", true);
+      const { position, uncertainty } = (await flow.ends(ticket)).motion.trigger;
+      near(position, place, uncertainty);
+    });
+
+    it("waitForInput takes any input of the machine, and misses no pulse", async () => {
+      const { flow, clock, endings } = await start(
+        nodesWith(),
+        input("go"),
+        step("wait", "waitForInput", { x: { input: "!go", value: false } }),
+      );
+      const early = flow.send("wait", {});
+      await clock.pass(1000);
+      flow.send("go", { payload: false });
+      await clock.pass(1000);
+      assert.deepEqual(endings(early), []);
+      const late = flow.send("x", { topic: "waitForInput", payload: "go" });
+      for (const payload of [true, false]) flow.send("go", { payload });
+      await clock.pass(1000);
+      assert.deepEqual(endings(early, late), ["done", "done"]);
+      await flow.fails("x", { command: "waitForInput", input: "go", timeoutMs: 500 }, "TIMEOUT");
+    });
+  });
+}
+
+describe("until", () => {
+  const start = useCell();
+
+  for (const [action, width] of [
+    [2, 500],
+    [4, 500],
+    [2, 3],
+  ]) {
+    it(`is done on a VSMD that its own edge action ${action} stops at a mark of ${width} steps`, async () => {
+      const { flow, motor } = await start(
+        bus(
+          "vsmd",
+          { x: { switches: [{ input: "!s5", from: 2000, to: 2000 + width }] } },
+          { baudRate: 9600 },
+        ),
+      );
+      await flow.do("x", "setParams", { params: { s5f: action } });
+      const { motion } = await flow.ends(
+        flow.send("x", {
+          payload: { command: "moveBy", distance: 9000, speed: 2000, until: "!s5", beyond: 1000 },
+        }),
+      );
+      near(motion.trigger.position, 2000, motion.trigger.uncertainty);
+      assert.equal(motor("x").position, motion.trigger.position + 1000);
+    });
+  }
+
+  it("is not done on a VSMD that another input stops, and measures nothing that an edge may zero", async () => {
+    const { flow } = await start(bus("vsmd", { x: { switches: [{ input: "!s5", from: 2000 }] } }));
+    await flow.do("x", "setParams", { params: { s5f: 2 } });
+    await flow.fails("x", { command: "run", speed: 2000, until: "!s6" }, "NOT_REACHED");
+    await flow.do("x", "setParams", { params: { s6f: 3 } });
+    await flow.fails("x", { command: "run", speed: 2000, until: "!s6", beyond: 5 }, "UNSUPPORTED");
+  });
+
+  it("has a polled input read as fast as its line allows, and no longer than the motion lasts", async () => {
+    const { flow, clock, sent } = await start(
+      bus("vsmd", { o: IN_CELL }),
+      bus("hanstar", { x: IN_CELL }),
+      machine(),
+    );
+    const pollsInASecond = async () => {
+      sent.length = 0;
+      await clock.pass(1000);
+      return sent.filter(Buffer.isBuffer).length;
+    };
+    flow.send("x", { payload: { command: "run", speed: 500, until: "!O.s5" } });
+    assert.ok((await pollsInASecond()) > 200);
+    await flow.do("x", "stop");
+    assert.ok((await pollsInASecond()) < 12);
+  });
+
+  it("gives the triggers of a step by axis, and lets its other axes arrive", async () => {
+    const switches = [{ input: "s5", from: 1000 }];
+    const both = step("both", "moveBy", { x: { distance: 9000, until: "s5" }, y: { distance: 9000 } });
+    const { flow, motor } = await start(bus("vsmd", { x: { switches }, y: {} }), both);
+    const { trigger } = (await flow.ends(flow.send("both", {}))).motion;
+    assert.deepEqual([Object.keys(trigger), motor("y").position], [["X"], 9000]);
+    near(trigger.X.position, 1000, trigger.X.uncertainty);
+  });
+
+  it("is refused where nothing could watch or measure", async () => {
+    const { flow } = await start(
+      bus("vsmd", { x: {}, all: { address: 0 } }),
+      bus("hanstar", { h: {} }),
+      bus("robomodule", { r: { mode: "velocity" } }),
+    );
+    await flow.fails("all", { command: "run", speed: 100, until: "s1" }, "UNSUPPORTED");
+    await flow.fails("h", { command: "moveBy", distance: 100, until: "up", beyond: 5 }, "UNSUPPORTED");
+    await flow.fails("h", { command: "waitForInput", input: "up" }, "UNSUPPORTED");
+    await flow.fails("r", { command: "run", speed: 100, until: "ctl1", beyond: 5 }, "UNSUPPORTED");
+  });
+});
