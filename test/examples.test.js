@@ -169,6 +169,26 @@ describe("the examples", () => {
     });
   });
 
+  it("Cut to length", async () => {
+    const { click, clock } = await deploy("Cut to length");
+    const isCutting = () => drives()[0].duties.get("nmos1") === 255;
+    click("start");
+    for (const mark of [5000, 15_000, 25_000]) {
+      await clock.until(() => !isCutting());
+      await clock.until(isCutting);
+      assert.ok(Math.abs(counts()[0] - mark - 2000) < 15 && !motors()[0].isMoving, `it cuts at ${counts()}`);
+    }
+    await clock.pass(800);
+    click("stop");
+    await clock.pass(1000);
+    const stoppedAt = counts();
+    for (const level of [false, true]) {
+      drives()[0].switches = new Map([["s5", () => level]]);
+      await clock.pass(2000);
+    }
+    assert.deepEqual([counts(), isCutting()], [stoppedAt, false]);
+  });
+
   it("Conveyor that a sensor stops", async () => {
     const { clickUntil } = await deploy("Conveyor that a sensor stops");
     for (const part of [3000, 9000]) {

@@ -9,6 +9,8 @@ const ENDS = [
   "stale",
   "locked",
   "LOCKED",
+  "triggered",
+  "INPUT_FAULT",
   "OUT_OF_RANGE",
   "NO_REPLY",
   "BUS_DOWN",

@@ -1,4 +1,5 @@
 const assert = require("node:assert/strict");
+const { SimulatedModbusIo } = require("../../dist/lib/simulator/modbus-io");
 const { SimulatedRoboModule } = require("../../dist/lib/simulator/robomodule");
 const { SimulatedVsmd } = require("../../dist/lib/simulator/vsmd/drive");
 const { BusTools } = require("../../dist/nodes/commissioning/bus-tools");
@@ -148,5 +149,19 @@ describe("a scan of a CAN bus with two vendors", () => {
     const { found, skipped } = await startScan(rig, "hanstar", true).ended();
     assert.deepEqual(found.at(-1).settings, { address: 0xc5, hostId: 0x700 });
     assert.deepEqual([skipped.length, skipped[0], skipped.at(-1)], [16, "0xD0", "0xDF"]);
+  });
+});
+
+describe("a scan for Modbus steppers", () => {
+  const makeRig = useRig("modbus-stepper");
+
+  it("offers motion-modbus-io for a device that is no stepper", async () => {
+    const rig = makeRig();
+    rig.network.devices.add(new SimulatedModbusIo(9, []));
+    const { found, skipped } = await startScan(rig, "modbus-stepper", true).ended();
+    assert.deepEqual(
+      [found.map(({ address, type }) => `${address} ${type}`), skipped],
+      [["3 undefined", "5 undefined", "9 motion-modbus-io"], []],
+    );
   });
 });

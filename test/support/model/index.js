@@ -27,7 +27,7 @@ class Model {
     this.random = randomFrom(seed);
     this.machine = new Machine(type);
     this.traffic = new Traffic(this.machine, this.witnesses, this.check, this.journal);
-    this.orders = new Orders(this.witnesses, this.random);
+    this.orders = new Orders(this.witnesses, this.random, this.machine.node("io") !== undefined);
     this.faults = new Faults(this.machine.wires, this.witnesses, this.random);
   }
 
@@ -90,6 +90,8 @@ class Model {
         [15, () => void traffic.pressStop(random.pick(this.witnesses))],
         [40, () => this.journal.note("fault", this.faults.change() ?? "none")],
         [traffic.holds.isDoorOpen ? 200 : 8, () => traffic.setDoor(!traffic.holds.isDoorOpen)],
+        [120, () => traffic.setEye(random.chance(0.02) ? "unknown" : random.chance(0.5))],
+        [40, () => this.#feed()],
         [12, this.stall],
         [6, () => this.#sendRetained()],
         [8, () => this.#deploy()],
@@ -146,6 +148,16 @@ class Model {
     }
   }
 
+  /** Few motions of the random traffic last until their input comes on by chance. */
+  async #feed() {
+    const { random, traffic } = this;
+    traffic.setEye(false);
+    traffic.send(this.orders.feed());
+    await this.machine.clock.pass(random.pick([0, 3, 10, 50, 200]));
+    traffic.setEye(true);
+    await this.machine.clock.pass(random.pick([0, 20, 900]));
+  }
+
   #sendRetained() {
     const order = this.orders.any();
     if (order.values.a) this.traffic.send(order, { retain: true });
@@ -162,7 +174,8 @@ class Model {
     const node = random.pick(
       machine.nodes.filter(({ type, bus }) => (kind === "device" ? bus : type === kind)),
     );
-    if (node.bus && random.chance(0.5)) this.traffic.send(toAxis(node.id, "moveBy", { distance: 300 }));
+    if (node.type in VENDORS && random.chance(0.5))
+      this.traffic.send(toAxis(node.id, "moveBy", { distance: 300 }));
     this.journal.note("deploy", node.id);
     return machine.redeploy(node.id, "min" in node && random.chance(0.3) ? { invert: !node.invert } : {});
   }

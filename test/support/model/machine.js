@@ -2,7 +2,7 @@ const runtimeNode = require("@node-red/runtime/lib/nodes/Node");
 const { hooks } = require("@node-red/util");
 const helper = require("node-red-node-test-helper");
 const { SimulatedCan, SimulatedLine } = require("../../../dist/lib/simulator/networks");
-const { bus, drivesOf, fromMsg, machine, step } = require("../cell");
+const { bus, drivesOf, fromMsg, input, machine, step } = require("../cell");
 const { FakeClock } = require("../clock");
 const { Flow } = require("../node-red");
 const { stall } = require("../stall");
@@ -48,6 +48,25 @@ function stepsOf(group) {
   });
 }
 
+const HOST_HOMING = {
+  homeInput: "ref",
+  searchSpeed: -4000,
+  searchDistance: 30_000,
+  switches: [{ input: "ref", to: -2500 }],
+};
+
+/** An I/O module on the Modbus line, if there is one. Its input "slot" follows its output "lamp". */
+function modulesFor(types) {
+  const bus = ["first", "second"][types.indexOf("modbus-stepper")];
+  const values = [
+    { name: "lamp", table: "coil", register: 0 },
+    { name: "slot", table: "discrete", register: 0 },
+  ];
+  return bus
+    ? [{ id: "io", type: "motion-modbus-io", bus, address: 9, pollMs: 200, machine: "cell", values }]
+    : [];
+}
+
 /** Puts a device node into the machine, whose lock turns one of its outputs off. */
 const inCell = (type, settings) => ({ ...settings, machine: "cell", offOnLock: VENDORS[type].output?.other });
 
@@ -60,13 +79,15 @@ class Machine {
   constructor(type) {
     const limited = inCell(type, { ...LIMITS, pollMs: 200, ignoreRetained: true });
     this.nodes = [
-      ...bus(type, { a: limited, b: limited }, { id: "first", baudRate: 115_200 }),
+      ...bus(type, { a: limited, b: { ...limited, ...HOST_HOMING } }, { id: "first", baudRate: 115_200 }),
       ...bus(
         SECOND_BUS[type],
         { c: inCell(SECOND_BUS[type], { pollMs: 200 }), d: { pollMs: 200 }, all: { address: 0 } },
         { id: "second", baudRate: 115_200 },
       ),
       ...machine({ interlocks: ["door"] }),
+      input("eye"),
+      ...modulesFor([type, SECOND_BUS[type]]),
       ...GROUPS.flatMap(stepsOf),
       step("stop all", "stop", {}, { allAxes: true }),
     ].map((node) => (node.type === "robomodule" ? { ...node, feedbackMs: 20 } : node));

@@ -19,8 +19,8 @@ const STOP_ALL = { node: "stop all", command: "stop", values: {} };
 
 /** Makes up commands. A new command or argument gets its place here. */
 class Orders {
-  constructor(witnesses, random) {
-    Object.assign(this, { witnesses, random });
+  constructor(witnesses, random, hasModule) {
+    Object.assign(this, { witnesses, random, hasModule });
   }
 
   /** The last status that the machine has sent. */
@@ -34,7 +34,16 @@ class Orders {
       [36, () => this.#forStep(pick(GROUPS))],
       [7, () => this.#forBroadcast()],
       [2, () => STOP_ALL],
+      [
+        this.hasModule ? 4 : 0,
+        () => pick([toAxis("io", "read"), toAxis("io", "write", { values: { lamp: pick([true, false]) } })]),
+      ],
     ]);
+  }
+
+  feed() {
+    const { id } = this.random.pick(this.witnesses.filter(({ node }) => node.machine));
+    return toAxis(id, "run", { speed: this.#speed(), ...this.#until(), until: "eye", timeoutMs: 3000 });
   }
 
   /** The queued moves of one list. Now and then one is bad. */
@@ -75,17 +84,20 @@ class Orders {
     const options = () => ({
       ...(chance(0.5) && { speed: between(1000, 9000) }),
       ...(chance(0.3) && { queue: true }),
+      ...(chance(0.2) && this.#until()),
     });
     const [command, values] = choose([
       [24, () => ["moveTo", { position: this.#position(), ...options() }]],
       [24, () => ["moveBy", { distance: between(-600, 600), ...options() }]],
       [8, () => ["run", { speed: this.#speed() }]],
+      [6, () => ["run", { speed: this.#speed(), ...this.#until(), timeoutMs: 3000 }]],
+      [2, () => ["waitForInput", { input: this.#until().until, timeoutMs: 1000 }]],
       [10, () => ["jog", this.#jog()]],
       [12, () => [pick(["stop", "quickStop"])]],
       [14, () => [pick(["status", "info", "enable", "clearFault"])]],
       [4, () => ["setPosition", { position: between(-2000, 3000) }]],
       [2, () => ["setParams", { params: pick(BRAKING[node.type] ?? [{ none: 0 }]) }]],
-      [1, () => ["home", { timeoutMs: 8000 }]],
+      [node.homeInput ? 3 : 1, () => ["home", { timeoutMs: 8000 }]],
       [2, () => ["disable"]],
       [6, () => [pick(["pause", "pause", "resume"])]],
       [4, () => ["override", this.#override()]],
@@ -126,6 +138,12 @@ class Orders {
       [1, () => ["enable"]],
     ]);
     return toAxis("all", command, values);
+  }
+
+  #until() {
+    const { pick, chance, between } = this.random;
+    const until = pick(["", "!"]) + pick(["eye", "eye", "ref", this.hasModule ? "slot" : "eye"]);
+    return { until, ...(chance(0.6) && { beyond: between(-100, 500) }) };
   }
 
   #override() {

@@ -64,6 +64,11 @@ class Traffic {
     this.machine.flow.node("door").receive({ payload: !isOpen });
   }
 
+  setEye(payload) {
+    this.journal.note("eye", payload);
+    this.machine.flow.node("eye").receive({ payload });
+  }
+
   /** The sidebar's Stop. */
   async pressStop(witness) {
     witness.release("axis pause");
@@ -75,6 +80,8 @@ class Traffic {
   }
 
   seeEnd({ id, payload, motion, error }, output) {
+    // That of an input, which has been sent no level.
+    if (id === undefined) return;
     const sent = this.open.get(id);
     this.check(this.open.delete(id), `message ${id} has ended twice`);
     if (!sent) return;
@@ -107,7 +114,16 @@ class Traffic {
         );
       if (STOPS.includes(sent.command)) witness.confirmStop(licences);
       witness.confirmHold(sent);
-      if (["moveTo", "moveBy", "home"].includes(sent.command))
+      const { until, beyond } = sent.values[witness.id] ?? {};
+      if (until) {
+        this.tally.triggered = (this.tally.triggered ?? 0) + 1;
+        witness.seeArrival("until", undefined, status);
+        const past = Math.abs(status.position - motion.trigger.position);
+        this.check(
+          beyond === undefined || Math.abs(past - Math.abs(beyond)) <= witness.vendor.tolerance,
+          `message ${id} rests ${past} from its trigger`,
+        );
+      } else if (["moveTo", "moveBy", "home"].includes(sent.command))
         witness.seeArrival(
           sent.command,
           sent.command === "home" ? 0 : sent.values[witness.id].position,

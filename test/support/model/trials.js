@@ -29,13 +29,14 @@ const TRIALS = {
   /** On sound wires no lag makes a command fail, or costs an axis its reference. */
   async lagIsNoFailure({ machine, random, witnesses, traffic, check, ask, stall }) {
     await machine.clock.pass(3000);
-    const { id, vendor, drive } = random.pick(witnesses);
+    const { id, node, vendor, drive } = random.pick(witnesses);
     if ((await ask(toAxis(id, "setPosition", { position: 0 }))) !== "done") return false;
     const { position } = drive.motor;
     const hasRoom = position > drive.track.negativeLimit + 700 && position < drive.track.positiveLimit - 700;
     const orders = [
       ...(hasRoom ? [1, 2].map(() => ["moveTo", { position: random.between(-600, 600), speed: 4000 }]) : []),
-      ...(!vendor.lacksHome && Math.abs(position) < 10_000 ? [["home"], ["home"]] : []),
+      // A lag in a search by the host lets the axis overrun its switch by far.
+      ...(!vendor.lacksHome && !node.homeInput && Math.abs(position) < 10_000 ? [["home"], ["home"]] : []),
       ["stop"],
     ];
     for (const [command, values] of orders) {
@@ -136,6 +137,36 @@ const TRIALS = {
       `a step that was paused has ended in ${sent.end}, at ${axes.map(({ motor }) => motor.position)}`,
     );
     return true;
+  },
+
+  /** A trigger lies within its uncertainty, through lost replies, a lag or a pause. */
+  async honestTrigger({ machine, random, witnesses, traffic, faults, check, ask, settle }) {
+    const witness = random.pick(witnesses.filter(({ node }) => node.machine));
+    const { id, node } = witness;
+    await machine.clock.pass(3000);
+    if ((await ask(toAxis(id, "setPosition", { position: 0 }))) !== "done") return false;
+    const zero = witness.motor.position;
+    traffic.setEye(false);
+    if (random.chance(0.5)) faults.loseReplies(machine.wires[Number(node.bus === "second")], 0.1);
+    const sent = traffic.send(
+      toAxis(id, "run", { speed: random.between(300, 900), until: "eye", timeoutMs: 5000 }),
+    );
+    await machine.clock.pass(random.between(50, 600));
+    if (random.chance(0.3)) traffic.send(toAxis(id, "pause"));
+    await machine.clock.pass(random.pick([0, 5, 30]));
+    const place = (node.invert ? -1 : 1) * (witness.motor.position - zero);
+    if (random.chance(0.3)) machine.stall(random.between(150, 900));
+    traffic.setEye(true);
+    traffic.send(toAxis(id, "resume"));
+    await settle();
+    faults.mend();
+    const { position, uncertainty } = sent.motion?.trigger ?? {};
+    const slack = uncertainty + witness.vendor.tolerance;
+    check(
+      sent.end !== "done" || Math.abs(position - place) <= slack,
+      `${id} has put ${place} at ${position} ± ${uncertainty}`,
+    );
+    return sent.end === "done";
   },
 
   /** A pulse ends by itself, whatever the wire does meanwhile. */
