@@ -28,7 +28,7 @@ function control(id, name, field, texts) {
   }
   // Not under its usual id, or Node-RED would save it as text.
   if (["list", "table"].includes(field.type))
-    return `<div class="motion-${field.type}" id="${id}-list"></div>`;
+    return `<div class="motion-${field.type}-field" id="${id}-list"></div>`;
   if (field.type === "choice") {
     const options = field.choices.map(
       (value) => `<option value="${value}" ${i18n(`setting.${name}.choice.${value}`)}></option>`,

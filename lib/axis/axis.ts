@@ -11,7 +11,7 @@ import { type AbortReason, type Job, nextOrder, type Origin, reasonFor } from ".
 import { Operations } from "./commands/operations";
 import type { Request } from "./commands/parse";
 import { CommandQueue } from "./commands/queue";
-import { commandsOf, handle, type Handlers, lacksOf } from "./commands/table";
+import { commandsOf, lacksOf } from "./commands/table";
 import { Coordinates } from "./coordinates/coordinates";
 import type { Capabilities, CountLoss, Drive, DriveEvents, HaltKind, Reading } from "./drive";
 import { BacklogFeed } from "./feedback/backlog";
@@ -25,6 +25,7 @@ import type { AxisMemory } from "./memory";
 import { AxisParticipant } from "./motion/axis-participant";
 import { Executor } from "./motion/executor";
 import { Feed } from "./motion/feed";
+import { FeedControl } from "./motion/feed-control";
 import type { Halt } from "./motion/stop-controller";
 import { Outputs } from "./outputs";
 import type { AxisSettings } from "./settings";
@@ -64,28 +65,10 @@ export class Axis implements Commandable {
   readonly #outputs: Outputs;
   readonly #waits = new InputWatch();
   readonly #firstContact: FirstContact;
+  readonly #feedControl: FeedControl;
   readonly #operations: Operations;
   readonly #statusFeed: StatusFeed;
-  #wasHeld: boolean;
   #closing: Promise<void> | undefined;
-
-  readonly #controls: Handlers<"feed", Job, void> = {
-    pause: (_, job) => {
-      this.#memory.isPaused = true;
-      this.syncFeed();
-      this.#finishAtRest(job);
-    },
-    resume: (_, job) => {
-      this.#endPause();
-      const notice = `"${this.name}" stays paused, because its machine is, or an override is 0.`;
-      job.finish(this.feed.isHeld ? { notice } : {});
-    },
-    override: ({ percent }, job) => {
-      this.#memory.overridePercent = percent;
-      this.syncFeed();
-      this.#finishAtRest(job);
-    },
-  };
 
   constructor({ settings, memory, supervisor, log, connect, onStatus, onBacklog }: AxisOptions) {
     const { reference, isStopPending } = memory;
@@ -145,8 +128,17 @@ export class Axis implements Commandable {
     this.#memory = memory;
     this.#supervisor = supervisor;
     this.#outputs = outputs;
-    this.#wasHeld = feed.isHeld;
-    this.#waits.hold(feed.isHeld);
+    this.#feedControl = new FeedControl({
+      name: settings.name,
+      memory,
+      feed,
+      gate,
+      executor,
+      queue,
+      monitor,
+      waits: this.#waits,
+      onChange,
+    });
     this.log = log;
     this.#firstContact = new FirstContact(() => this.#onFoundMoving());
     this.#operations = new Operations({
@@ -232,23 +224,18 @@ export class Axis implements Commandable {
   endPauseAndPulses(reason: AbortReason): void {
     this.queue.abort(reason, ({ isPulse }) => isPulse);
     this.#outputs.abortPulses(reason);
-    this.#endPause();
+    this.#feedControl.endPause();
   }
 
   control(job: Job): void {
-    try {
-      this.gate.admitArrival(job);
-      handle(this.#controls, job.command, job);
-    } catch (error) {
-      job.fail(error);
-    }
+    this.#feedControl.execute(job);
   }
 
   lock(kind: HaltKind, reason: AbortReason, order: number): void {
     if (this.#closing) return;
     this.halt(kind, order, reason);
     this.queue.interrupt(reason);
-    this.#endPause();
+    this.#feedControl.endPause();
   }
 
   secure(reason: AbortReason): void {
@@ -257,20 +244,7 @@ export class Axis implements Commandable {
   }
 
   syncFeed(): void {
-    const { executor, feed, queue } = this;
-    const { partners } = executor.motion ?? {};
-    if (this.#closing) return;
-    if (feed.isHeld !== this.#wasHeld) {
-      this.#wasHeld = feed.isHeld;
-      if (feed.isHeld) queue.abortUnpausable(executor.motion?.job);
-      executor.syncHold();
-      partners?.syncHold?.();
-      queue.syncHold();
-      this.#waits.hold(feed.isHeld);
-    }
-    // A motion under way takes a new override with its next reading.
-    if (executor.state === "running") this.monitor.wake();
-    this.#onChange();
+    if (!this.#closing) this.#feedControl.sync();
   }
 
   participate(job: Job): Participant {
@@ -320,20 +294,6 @@ export class Axis implements Commandable {
     const halt = mayJog ? this.executor.end("stopped") : undefined;
     this.queue.abort("stopped", ({ spec }) => spec.isHeld === true);
     return halt;
-  }
-
-  #endPause(): void {
-    this.#memory.isPaused = false;
-    this.syncFeed();
-  }
-
-  /** For a command that may have held the axis. */
-  #finishAtRest(job: Job): void {
-    const wasEndedByStop = (): boolean => !this.feed.isHeld && this.queue.wasStoppedAfter(job.origin.order);
-    (this.feed.isHeld ? this.executor.awaitStop(job.call) : Promise.resolve()).then(
-      () => (wasEndedByStop() ? job.abort("stopped") : job.finish()),
-      (error: unknown) => (error === CANCELLED ? job.abort("closed") : job.fail(error)),
-    );
   }
 
   #onFoundMoving(): void {

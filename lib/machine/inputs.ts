@@ -1,13 +1,14 @@
 import { type Edge, Level, type Signal } from "../axis/inputs/signal";
 import { Deadline } from "../common/deadline";
 import { heldUpAt, lastLagMs } from "../common/lag";
-import { now } from "../common/time";
+import { Bell, now } from "../common/time";
 import type { InputName } from "../common/input-name";
 
 /** How long a message is taken to have been on its way, through a driver and the nodes before the input. */
 const MESSAGE_MS = 5;
 /** What has waited for a busy host is passed on within this time. */
 const BACKLOG_MS = 50;
+const REFRESH_MS = 5000;
 
 export interface SourceOptions {
   readonly name: string;
@@ -28,6 +29,10 @@ export class InputSource {
   readonly #level = new Level();
   #setAt = 0;
   readonly #stale = new Deadline();
+  readonly #sampled = new Bell();
+  /** How many wait for it. They go on waiting over a deploy of its node. */
+  #hurries = 0;
+  #endHurry: (() => void) | undefined;
 
   constructor(
     public options: SourceOptions,
@@ -49,7 +54,32 @@ export class InputSource {
       since === undefined ? this.#level.announce(level, sentAt()) : this.#level.sample(level, since);
     this.#setAt = now();
     this.#watch();
+    this.#sampled.ring();
     if (hasChanged) this.onChange();
+  }
+
+  hurry(): () => void {
+    this.#hurries++;
+    this.#syncHurry();
+    return () => {
+      this.#hurries--;
+      this.#syncHurry();
+    };
+  }
+
+  /** One whose node does not answer for so long, as in a deploy, is taken as it is. */
+  async refresh(signal: AbortSignal | undefined): Promise<void> {
+    const askedAt = now();
+    const endHurry = this.hurry();
+    try {
+      while (
+        this.value !== null &&
+        this.#level.since < askedAt &&
+        (await this.#sampled.wait(REFRESH_MS, signal))
+      );
+    } finally {
+      endHurry();
+    }
   }
 
   park(): void {
@@ -61,6 +91,12 @@ export class InputSource {
     this.isParked = false;
     this.options = options;
     this.#watch();
+    this.#syncHurry();
+  }
+
+  #syncHurry(): void {
+    this.#endHurry?.();
+    this.#endHurry = this.#hurries > 0 ? this.options.hurry?.() : undefined;
   }
 
   #watch(): void {
@@ -104,11 +140,13 @@ export class Inputs {
   /** It follows the name, whichever source has that. Missing for a name that has never had one. */
   signalOf(name: string): Signal | undefined {
     if (!this.#sources.has(name.toLowerCase())) return undefined;
+    const [source] = this.sourcesOf(name);
     return {
       value: () => this.read({ name, isInverted: false }),
       edgeTo: (value) => this.sourcesOf(name)[0]?.edgeTo(value),
       listeners: this.listeners,
-      hurry: () => this.sourcesOf(name)[0]?.options.hurry?.() ?? (() => undefined),
+      hurry: () => source?.hurry() ?? (() => undefined),
+      refresh: source?.options.hurry && ((signal) => source.refresh(signal)),
     };
   }
 

@@ -35,5 +35,5 @@ export function addVariableSwitch(control: JQuery, field: Field, stored: unknown
   }
   const shown = isProblem(value) ? field.default : value;
   if (field.type === "boolean") control.prop("checked", shown);
-  else control.val(String(shown));
+  else control.val(typeof shown === "string" ? shown : "");
 }

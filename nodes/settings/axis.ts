@@ -30,36 +30,10 @@ export const AXIS_FIELDS = {
 } as const satisfies Fields;
 
 export function axisSettingsOf(name: string, settings: SettingsOf<typeof AXIS_FIELDS>): AxisSettings {
-  const {
-    unit,
-    stepsPerUnit,
-    invert,
-    speed,
-    min,
-    max,
-    requireHomed,
-    pollMs,
-    homeOrder,
-    offOnLock,
-    homePosition,
-  } = settings;
+  const { min, max } = settings;
   if (min !== null && max !== null && min >= max)
     throw invalidSetting("min", `must be below "max", but ${min} is not below ${max}.`);
-  return {
-    name,
-    unit,
-    stepsPerUnit,
-    invert,
-    speed,
-    min,
-    max,
-    requireHomed,
-    pollMs,
-    homeOrder,
-    offOnLock,
-    homePosition,
-    homing: homingOf(settings),
-  };
+  return { ...settings, name, homing: homingOf(settings) };
 }
 
 function homingOf(settings: SettingsOf<typeof AXIS_FIELDS>): HostHoming | null {

@@ -231,11 +231,17 @@ describe("until", () => {
       await flow.do("x", "setParams", { params: { s5f: action } });
       const { motion } = await flow.ends(
         flow.send("x", {
-          payload: { command: "moveBy", distance: 9000, speed: 2000, until: "!s5", beyond: 1000 },
+          payload: {
+            command: "moveBy",
+            distance: 9000,
+            speed: 2000,
+            until: "!s5",
+            ...(width > 3 && { beyond: 1000 }),
+          },
         }),
       );
       near(motion.trigger.position, 2000, motion.trigger.uncertainty);
-      assert.equal(motor("x").position, motion.trigger.position + 1000);
+      if (width > 3) assert.equal(motor("x").position, motion.trigger.position + 1000);
     });
   }
 
@@ -245,6 +251,116 @@ describe("until", () => {
     await flow.fails("x", { command: "run", speed: 2000, until: "!s6" }, "NOT_REACHED");
     await flow.do("x", "setParams", { params: { s6f: 3 } });
     await flow.fails("x", { command: "run", speed: 2000, until: "!s6", beyond: 5 }, "UNSUPPORTED");
+  });
+
+  it("takes no deploy that inverts its input for an edge", async () => {
+    const nodesWith = (invert) => [...bus("vsmd", { x: IN_CELL }), ...machine(), input("eye", { invert })];
+    const { flow, setInput, clock } = await start(nodesWith(false));
+    await setInput("eye", false);
+    const ticket = flow.send("x", { payload: { command: "run", speed: 2000, until: "eye", beyond: 100 } });
+    await clock.pass(500);
+    await flow.deploy(nodesWith(true), "nodes");
+    await flow.ends(ticket, "INPUT_FAULT");
+  });
+
+  it("moves no VSMD on that another master has stopped", async () => {
+    const { flow, clock, motor, restingAt } = await start(bus("vsmd", { x: {} }));
+    await flow.do("x", "setParams", { params: { s5f: 2 } });
+    const ticket = flow.send("x", { payload: { command: "run", speed: 2000, until: "!s5", beyond: 3000 } });
+    await clock.pass(1000);
+    motor("x").halt();
+    const { position } = motor("x");
+    await flow.ends(ticket, "NOT_REACHED");
+    assert.deepEqual(await restingAt(), [position]);
+  });
+
+  it("is refused by a Modbus drive whose counter stands still", async () => {
+    const { flow, drives, restingAt } = await start(
+      bus("modbus-stepper", { x: { ...IN_CELL, switches: [{ input: "eye", from: 3000 }] } }),
+      machine(),
+    );
+    drives.x.quirks.counterFollows = false;
+    await flow.fails("x", { command: "run", speed: 2000, until: "eye", beyond: -500 }, "UNSUPPORTED");
+    assert.ok((await restingAt())[0] < 3000);
+  });
+
+  it("knows where an input has come on while the axis braked to turn round", async () => {
+    const { flow, clock, motor, setInput } = await start(
+      bus("modbus-stepper", { x: IN_CELL }),
+      machine(),
+      input("eye"),
+    );
+    await setInput("eye", false);
+    await flow.do("x", "run", { speed: 4000 });
+    await clock.pass(2000);
+    const ticket = flow.send("x", { payload: { command: "run", speed: -4000, until: "eye", beyond: 100 } });
+    await clock.pass(40);
+    const place = motor("x").position;
+    await setInput("eye", true);
+    const { position, uncertainty } = (await flow.ends(ticket)).motion.trigger;
+    near(position, place, Math.min(uncertainty, 100));
+  });
+
+  it("waits for a RoboModule's count from after the edge, whatever its period", async () => {
+    const { flow, clock, motor, setInput } = await start(
+      bus("robomodule", { x: { ...IN_CELL, feedbackMs: 7 } }),
+      machine(),
+      input("eye"),
+    );
+    for (let afterMs = 300; afterMs < 340; afterMs++) {
+      await setInput("eye", false);
+      const ticket = flow.send("x", { payload: { command: "run", speed: 4000, until: "eye", beyond: 200 } });
+      await clock.pass(afterMs);
+      const place = motor("x").position;
+      await setInput("eye", true);
+      const { position, uncertainty } = (await flow.ends(ticket)).motion.trigger;
+      near(position, place, uncertainty);
+    }
+  });
+
+  describe("on the terminal of an axis that is seldom polled", () => {
+    const NODES = [
+      ...bus("vsmd", { o: { ...IN_CELL, pollMs: 5000 } }),
+      ...bus("modbus-stepper", { x: IN_CELL }),
+      ...machine(),
+    ];
+    const FEED = { command: "run", speed: 4000, until: "O.s5" };
+    async function withMark(from, to) {
+      const cell = await start(NODES);
+      const isOn = ({ position }) => position >= from && position <= to;
+      cell.drives.o.switchAt = (terminal) => (terminal === "s5" ? isOn(cell.motor("x")) : undefined);
+      await cell.flow.do("o", "status");
+      return cell;
+    }
+
+    it("goes by a fresh reading of it", async () => {
+      const { flow } = await withMark(100, 200);
+      await flow.do("x", "moveTo", { position: 150 });
+      await flow.fails("x", FEED, "INPUT_FAULT");
+      await flow.do("x", "moveTo", { position: 0 });
+      await flow.fails("x", { command: "waitForInput", input: "O.s5", timeoutMs: 500 }, "TIMEOUT");
+    });
+
+    for (const [what, disturb] of [
+      ["a pause", ({ flow }) => flow.do("x", "pause").then(() => flow.do("x", "resume"))],
+      [
+        "a deploy of that axis",
+        ({ flow }) =>
+          flow.deploy(
+            NODES.map((node) => (node.id === "o" ? { ...node, info: "new" } : node)),
+            "nodes",
+          ),
+      ],
+    ]) {
+      it(`sees a short mark just after ${what}`, async () => {
+        const cell = await withMark(4000, 4100);
+        const ticket = cell.flow.send("x", { payload: { ...FEED, timeoutMs: 9000 } });
+        await cell.clock.until(() => cell.motor("x").position > 3000);
+        await disturb(cell);
+        const { position, uncertainty } = (await cell.flow.ends(ticket)).motion.trigger;
+        near(position, 4000, Math.min(uncertainty, 100));
+      });
+    }
   });
 
   it("has a polled input read as fast as its line allows, and no longer than the motion lasts", async () => {

@@ -11,8 +11,8 @@ const PROBE_MS = 500;
 /** A drive that nobody has watched for this long may have been off meanwhile. */
 const UNWATCHED_MS = 30_000;
 
-/** Enough to reach back to the reading before an edge of a slow input. */
-const KEPT_SAMPLES = 64;
+/** Enough to reach back to before a motion was planned. */
+const KEPT_SAMPLES = 32;
 /** A reading that needs no exchange must not make the host spin. */
 const HURRIED_MS = 1;
 

@@ -36,18 +36,31 @@ export class AxisInputs {
   /** Throws for a name that is none of them. */
   find(text: string): Input {
     const { name, isInverted } = parseInputName(text);
-    const own = [...this.#terminals].find(([each]) => findName([each, `${this.axisName}.${each}`], name));
+    const own = this.#own(name);
     const signal = own ? this.#signalOf(own[1]) : this.supervisor.signalOf(name);
     if (!signal) {
       const known = [...this.#terminals.keys(), ...this.supervisor.inputNames()].join(", ");
-      const cure = known ? `Name one of ${known}.` : "Put the axis into a machine that has it.";
-      throw new MotionError("INVALID_ARGUMENT", `There is no input ${quote(name)}. ${cure}`);
+      const cure = known ? `Name one of ${known}, or put` : "Put";
+      throw new MotionError(
+        "INVALID_ARGUMENT",
+        `There is no input ${quote(name)}. ${cure} the axis into a machine that has it.`,
+      );
     }
     return {
       ...(isInverted ? inverted(signal) : signal),
       name: text.trim(),
       terminal: own && { name: own[0], level: !isInverted },
     };
+  }
+
+  /** The axis reads its own terminals itself. A wrong name is left for `find` to refuse. */
+  async refresh(text: string, signal: AbortSignal | undefined): Promise<void> {
+    const { name } = parseInputName(text);
+    if (!this.#own(name)) await this.supervisor.signalOf(name)?.refresh?.(signal);
+  }
+
+  #own(name: string): [string, Level] | undefined {
+    return [...this.#terminals].find(([each]) => findName([each, `${this.axisName}.${each}`], name));
   }
 
   #signalOf(level: Level): Signal {

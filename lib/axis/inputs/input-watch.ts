@@ -29,16 +29,21 @@ export class InputWatch {
       if (input.value() === wanted) job.finish();
     };
     this.#jobs.set(job, timer);
-    input.listeners.add(look);
     job.onEnd(() => {
       timer.cancel();
       input.listeners.delete(look);
       this.#jobs.delete(job);
     });
-    // A pulse may have come and gone since the command arrived. A terminal's last reading may be from long before that.
-    const changes = input.terminal ? [] : [true, false].map(input.edgeTo);
-    if (changes.some((edge) => edge && edge.order > job.origin.order)) job.finish();
-    else look();
+    const begin = (): void => {
+      if (job.ending) return;
+      input.listeners.add(look);
+      // A pulse may have come and gone since the command arrived. What a poll finds gone may have gone before that.
+      const levels = input.terminal ? [] : input.refresh ? [wanted] : [true, false];
+      if (levels.some((level) => (input.edgeTo(level)?.order ?? 0) > job.origin.order)) job.finish();
+      else look();
+    };
+    if (input.refresh) input.refresh(job.call.signal).then(begin, begin);
+    else begin();
   }
 
   /** A part that a paused conveyor does not bring is not late. */

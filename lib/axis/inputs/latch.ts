@@ -1,11 +1,13 @@
 import { CANCELLED } from "../../common/call";
 import { MotionError } from "../../common/errors";
-import { now } from "../../common/time";
 import { nextOrder } from "../commands/job";
 import type { Monitor, Sample } from "../feedback/monitor";
 import type { Input } from "./axis-inputs";
 import type { Edge } from "./signal";
 import { type Trigger, triggerAt, triggerWithin } from "./trigger";
+
+/** Past this the older half is thinned out, which leaves a very late edge less exact, and no less certain. */
+const MAX_SAMPLES = 256;
 
 export interface LatchOptions {
   /** Whether the axis brakes at the input. If not, its next leg takes over on the way. */
@@ -19,7 +21,9 @@ export class Latch {
   readonly #order = nextOrder();
   readonly #controller = new AbortController();
   #isArmed = false;
-  #caught: { readonly edge: Edge; readonly samples: Sample[] } | undefined;
+  #edge: Edge | undefined;
+  /** From just before it was armed to just after the edge. */
+  #samples: Sample[] = [];
   /** Where it is known without the samples. */
   #trigger: Trigger | undefined;
   /** The last two counts at which the motor was not braking, for a drive that reports its speed. */
@@ -31,9 +35,8 @@ export class Latch {
     readonly input: Input,
     readonly options: LatchOptions,
   ) {
-    if (input.value() === null) throw unknownInput(input);
-    if (input.value())
-      throw new MotionError("INPUT_FAULT", `The input "${input.name}" is on already. Move off it first.`);
+    const error = faultOf(input, "is on already. Move off it first.");
+    if (error) throw error;
   }
 
   /** Is aborted when the input has come on. */
@@ -43,22 +46,30 @@ export class Latch {
 
   /** Missing until then. It takes a reading from after that moment. */
   get trigger(): Trigger | undefined {
-    const caught = this.#caught;
-    return this.#trigger ?? (caught && triggerAt(caught.edge, caught.samples, this.options.topSpeed));
+    return this.#trigger ?? (this.#edge && triggerAt(this.#edge, this.#samples, this.options.topSpeed));
+  }
+
+  /** Whether it still lacks a count that is certainly from after the edge. */
+  get needsSample(): boolean {
+    return !this.#trigger && (this.#samples.at(-1)?.since ?? -Infinity) < (this.#edge?.by ?? Infinity);
   }
 
   /** It watches until the motion has ended, also through a pause. */
-  arm(monitor: Monitor, life: AbortSignal, onUnknown: (error: MotionError) => void): void {
+  arm(monitor: Monitor, life: AbortSignal, onFault: (error: MotionError) => void): void {
     if (this.#isArmed) return;
     this.#isArmed = true;
     const look = (): void => {
       if (this.signal.aborted || this.#catch(monitor)) return;
-      if (this.input.value() === null) onUnknown(unknownInput(this.input));
+      const error = faultOf(this.input, "is on, but has not been seen to come on. Was its node changed?");
+      if (error) onFault(error);
     };
     const note = (sample: Sample): void => this.#note(sample, monitor.reading?.speed ?? 0);
+    const endHurry = this.input.hurry();
+    this.#samples = [...monitor.samples];
     this.input.listeners.add(look);
     monitor.listeners.add(note);
     life.addEventListener("abort", () => {
+      endHurry();
       this.input.listeners.delete(look);
       monitor.listeners.delete(note);
     });
@@ -72,16 +83,13 @@ export class Latch {
     this.#controller.abort(CANCELLED);
   }
 
-  #catch({ samples, reading }: Monitor): boolean {
-    const { edgeTo, value, terminal } = this.input;
-    const last = edgeTo(true);
-    const seen = last && last.order > this.#order ? last : undefined;
-    // It has been unknown in between, before it was armed.
-    const edge = seen ?? (value() ? { order: this.#order, after: -Infinity, by: now() } : undefined);
-    if (!edge) return false;
-    this.#caught = { edge, samples: [...samples] };
+  #catch({ reading }: Monitor): boolean {
+    const { edgeTo, terminal } = this.input;
+    const edge = edgeTo(true);
+    if (!edge || edge.order < this.#order) return false;
+    this.#edge = edge;
     // A terminal that comes in one reply with the count has changed between exactly those two counts.
-    const [before, after] = samples.slice(-2);
+    const [before, after] = this.#samples.slice(-2);
     if (terminal && !reading?.takenSince && before?.since === edge.after && after)
       this.#trigger = triggerWithin(before.count, after.count);
     this.#controller.abort(CANCELLED);
@@ -89,18 +97,20 @@ export class Latch {
   }
 
   #note(sample: Sample, signedSpeed: number): void {
-    const { edge, samples } = this.#caught ?? {};
     const speed = Math.abs(signedSpeed);
-    if (edge && samples?.every(({ since }) => since < edge.by)) samples.push(sample);
+    if (this.needsSample && this.#samples.push(sample) > MAX_SAMPLES)
+      this.#samples = this.#samples.filter((_, index) => index % 2 === 0 || index > MAX_SAMPLES / 2);
     if (speed > 0 && speed >= this.#speed)
       this.#beforeBraking = [...this.#beforeBraking.slice(-1), sample.count];
     this.#speed = speed;
   }
 }
 
-export function unknownInput({ name }: Input): MotionError {
-  return new MotionError(
-    "INPUT_FAULT",
-    `The input "${name}" is unknown. Check that its source is running, and has sent its level.`,
-  );
+/** Missing while the input is off. */
+function faultOf({ name, value }: Input, ifOn: string): MotionError | undefined {
+  if (value() === false) return undefined;
+  const fault = value()
+    ? ifOn
+    : "is unknown. Check that its node runs and has been sent a level, or that its device answers.";
+  return new MotionError("INPUT_FAULT", `The input "${name}" ${fault}`);
 }

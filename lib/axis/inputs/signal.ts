@@ -19,18 +19,21 @@ export interface Signal {
   readonly listeners: Set<() => void>;
   /** Has it read as fast as its line allows, if it is polled. Gives the function that ends that. */
   readonly hurry: () => () => void;
+  /** Only for one that something else polls. Resolves when it has been read afresh, or is unknown. */
+  readonly refresh?: (signal: AbortSignal | undefined) => Promise<void>;
 }
 
 /** A value that is on, off or unknown, and when it has changed. */
 export class Level {
   value: boolean | null = null;
   readonly edges = new Map<boolean, Edge>();
-  #lastSince = 0;
+  /** The earliest time at which it was last looked at. */
+  since = 0;
 
   /** It has been looked at, no earlier than `since`. True if it has changed. */
   sample(value: boolean | null, since: number): boolean {
-    const hasChanged = this.announce(value, this.#lastSince);
-    this.#lastSince = since;
+    const hasChanged = this.announce(value, this.since);
+    this.since = since;
     return hasChanged;
   }
 

@@ -99,7 +99,9 @@ export class AxisParticipant implements Participant {
   }
 
   async read(): Promise<void> {
-    const { coordinates, monitor, executor } = this.target;
+    const { coordinates, monitor, executor, inputs, settings } = this.target;
+    const input = this.job.spec.isHoming ? settings.homing?.input : this.job.command.values.until;
+    if (typeof input === "string") await inputs.refresh(input, this.job.call.signal);
     const reading = await monitor.read(this.job.call);
     this.#revision = coordinates.reference.revision;
     this.#from = { ...reading, moving: reading.moving || executor.activity !== undefined };
@@ -122,10 +124,12 @@ export class AxisParticipant implements Participant {
 
   takeOver(partners: Partners): void {
     const { spec } = this.job;
+    const { first } = reached(this.#plan);
     this.#motion = this.target.executor.takeOver(this.job, partners);
     if (spec.isHoming) this.target.coordinates.reference.distrust();
-    this.#motion.isResumable =
-      !spec.isHeld && !spec.isHoming && !reached(this.#plan).first.prepared.cannotResume;
+    this.#motion.isResumable = !spec.isHeld && !spec.isHoming && !first.prepared.cannotResume;
+    // The input may come on while the axis still brakes for it.
+    if (first.latch) this.target.executor.arm(this.#motion, first.latch);
   }
 
   syncHold(): void {

@@ -6,6 +6,7 @@ import { type AbortReason, type Job, nextOrder } from "../commands/job";
 import type { CommandQueue } from "../commands/queue";
 import type { CompletionCheck, HaltKind, Reading } from "../drive";
 import type { Activity } from "../feedback/status";
+import type { Latch } from "../inputs/latch";
 import { type MotionEvent, type MotionState, nextState } from "../state";
 import { ActiveMotion, type Legs, type Partners, type PreparedLeg } from "./active-motion";
 import { reportFailure } from "./failure";
@@ -107,6 +108,10 @@ export class Executor {
     return motion;
   }
 
+  arm(motion: ActiveMotion, latch: Latch): void {
+    if (motion === this.#motion) latch.arm(this.axis.monitor, motion.signal, (error) => this.fail(error));
+  }
+
   /** For a motion that the drive takes only at rest. */
   comeToRest({ signal }: Pick<Call, "signal">): Promise<Reading> {
     signal?.throwIfAborted();
@@ -129,7 +134,7 @@ export class Executor {
         },
         onLegEnded: () => this.#apply("legEnded"),
         onArrived: () => this.#arrive(motion),
-        onInputUnknown: (error) => this.fail(error),
+        arm: (latch) => this.arm(motion, latch),
         comeToRest: (call) => this.comeToRest(call),
         onSuspended: () => {
           started();

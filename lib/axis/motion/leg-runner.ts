@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
 import { type Call, CANCELLED } from "../../common/call";
-import { hasCode, type MotionError } from "../../common/errors";
+import { hasCode } from "../../common/errors";
 import type { Coordinates } from "../coordinates/coordinates";
 import type { CompletionCheck, Drive, Reading } from "../drive";
 import type { Monitor } from "../feedback/monitor";
@@ -30,7 +30,7 @@ export interface RunListener {
   onTaken(check: CompletionCheck): void;
   onLegEnded(): void;
   onArrived(): void;
-  onInputUnknown(error: MotionError): void;
+  arm(latch: Latch): void;
   /** Brakes without ending the motion, and resolves at rest. */
   comeToRest(call: Call): Promise<Reading>;
   /** Resolves with a fresh reading when the motion has been resumed. */
@@ -53,7 +53,7 @@ export class LegRunner {
       const { call } = motion;
       try {
         const { latch } = leg;
-        if (latch) this.#watch(latch, call, listener);
+        if (latch) listener.arm(latch);
         if (!latch?.signal.aborted) prepared ??= await legs.prepare(leg, from, call);
         if (from.moving && prepared?.prepared.needsRest) from = await listener.comeToRest(call);
         const check =
@@ -94,13 +94,6 @@ export class LegRunner {
     return further ? this.follow(further, reading, call) : monitor.read(call);
   }
 
-  #watch(latch: Latch, { signal }: Call, listener: RunListener): void {
-    signal?.throwIfAborted();
-    latch.arm(this.axis.monitor, this.motion.signal, (error) => listener.onInputUnknown(error));
-    signal?.throwIfAborted();
-    signal?.addEventListener("abort", latch.input.hurry());
-  }
-
   /** Gives a reading from after the input has come on, or that at the leg's own end. */
   async #followToInput(
     latch: Latch,
@@ -120,7 +113,10 @@ export class LegRunner {
         latch.catchUnseen(from.count ?? 0, reading?.count ?? 0);
       else if (error !== CANCELLED || call.signal?.aborted) throw error;
     }
-    return latch.options.brakes ? listener.comeToRest(call) : monitor.read(call);
+    let last = await (latch.options.brakes ? listener.comeToRest(call) : monitor.read(call));
+    // A drive that reports by itself may have given a count from before the edge.
+    while (latch.needsSample && last.count !== null) last = await monitor.read(call);
+    return last;
   }
 
   #send(leg: PreparedLeg, from: Reading, call: Call, listener: RunListener): Promise<CompletionCheck> {

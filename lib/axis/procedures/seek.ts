@@ -1,4 +1,4 @@
-import { MotionError, unsupported } from "../../common/errors";
+import { messageOf, MotionError, unsupported } from "../../common/errors";
 import { findName } from "../../common/names";
 import { round } from "../../common/numbers";
 import type { Reading, Travel } from "../drive";
@@ -59,7 +59,7 @@ function* untilInput(
   beyond: number | undefined,
   situation: Situation,
 ): Procedure {
-  const { name, coordinates, drive, from } = situation;
+  const { coordinates, drive, from } = situation;
   const leg = plain.next().value ?? { motion: null };
   const sensor = findName(drive.capabilities.sensors ?? [], until);
   if (sensor) return yield* untilSensor(leg, sensor, beyond, situation);
@@ -82,9 +82,20 @@ function* untilInput(
     motion.kind === "run" ? motion.speed : (motion.target ?? 0) - (from.count ?? 0),
   );
   const exact = trigger.count + direction * scale.sign * scale.toSteps(beyond);
-  const count = coordinates.countAt(scale.toPosition(exact));
+  const count = countBeyond(scale.toPosition(exact), situation);
   const speed = motion.speed === null ? null : Math.abs(motion.speed);
   yield { motion: moveFrom(at, count, speed, situation), target: { exact, count } };
+}
+
+function countBeyond(position: number, { coordinates }: Situation): number {
+  try {
+    return coordinates.countAt(position);
+  } catch (error) {
+    throw new MotionError(
+      "OUT_OF_RANGE",
+      `The input has come on, but "beyond" leads too far. ${messageOf(error)}`,
+    );
+  }
 }
 
 /** The drive ends the move by itself, and does not tell where the edge was. */

@@ -1,4 +1,8 @@
-import type { DriveEvents } from "../../axis/drive";
+import type { CompletionCheck, DriveEvents } from "../../axis/drive";
+import { MotionError } from "../../common/errors";
+
+/** By then a motor has made its first steps, unless it crawls. */
+const COUNTING_MS = 200;
 
 /** Outlasts a deploy. */
 export interface CounterMemory {
@@ -27,6 +31,19 @@ export class Counter {
 
   get isProven(): boolean {
     return this.memory.follows === true;
+  }
+
+  /** For a motion that needs the count on its way. It is shown each reading, and throws if that stands still. */
+  insistOnCounting(speed: number | null): CompletionCheck["supervise"] {
+    const start = this.value;
+    const patienceMs = Math.max(COUNTING_MS, 3000 / (speed ?? Infinity));
+    return ({ moving }, { elapsedMs }) => {
+      if (this.isProven || this.value !== start || !moving || elapsedMs < patienceMs) return;
+      throw new MotionError(
+        "UNSUPPORTED",
+        "The drive's counter does not follow its moves, so the input has no position.",
+      );
+    };
   }
 
   /**

@@ -127,7 +127,9 @@ export class ModbusStepperDrive extends ModbusSender implements Drive {
             ? this.#homingCheck(program, homeSpeed, from)
             : this.#completionCheck(motion, distance);
         await this.#trigger(program, from, startCall);
-        return check;
+        return "watch" in motion
+          ? { ...check, supervise: this.#counter.insistOnCounting(asked ?? own) }
+          : check;
       },
     };
   }

@@ -128,7 +128,8 @@ export class Master {
       replyIsCopy: COPIED.includes(request.code),
       listen: this.#listener((frame) => answers(frame, request)),
     };
-    const what = `to ${"count" in request ? "read" : "write"} register ${request.register}`;
+    const more = "count" in request && request.count > 1 ? ` and the ${request.count - 1} after it` : "";
+    const what = `to ${"count" in request ? "read" : "write"} register ${request.register}${more}`;
     return accepted(await this.#channel.request(exchange, call), what, this.kind);
   }
 

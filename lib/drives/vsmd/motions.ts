@@ -121,7 +121,12 @@ export class VsmdMotions {
       edgeStop: (reading) => {
         const held = config.known ?? {};
         const [only, other] = edgeActionsIn(held).filter(({ stops }) => stops);
-        const isCertain = only && !other && !limitAhead(directionOf(motion, reading), reading, held);
+        // Another master could have stopped it too, so no further move may hang on this.
+        const isCertain =
+          motion.watch === "stop" &&
+          only &&
+          !other &&
+          !limitAhead(directionOf(motion, reading), reading, held);
         return isCertain ? { name: only.terminal, level: only.level } : undefined;
       },
       investigate: async (reading, call) =>

@@ -44,7 +44,7 @@ class Sidebar {
         .attr("class", "red-ui-sidebar-header-button-toggle")
         .appendTo(this.#tabs);
     }
-    for (const { type } of MOTION.types.filter(({ isConfig }) => isConfig)) {
+    for (const { type } of MOTION.types.filter(({ fields }) => "transport" in fields)) {
       const add = button(type, text(`sidebar.add.${type}`), () => RED.editor.editConfig("", type, "_ADD_"));
       this.#addBus.append(guarded(add));
     }

@@ -1,0 +1,91 @@
+import { CANCELLED } from "../../common/call";
+import type { Gate } from "../admission";
+import type { Job } from "../commands/job";
+import type { CommandQueue } from "../commands/queue";
+import { handle, type Handlers } from "../commands/table";
+import type { Monitor } from "../feedback/monitor";
+import type { InputWatch } from "../inputs/input-watch";
+import type { AxisMemory } from "../memory";
+import type { Executor } from "./executor";
+import type { Feed } from "./feed";
+
+interface Parts {
+  readonly name: string;
+  readonly memory: Pick<AxisMemory, "isPaused" | "overridePercent">;
+  readonly feed: Feed;
+  readonly gate: Gate;
+  readonly executor: Executor;
+  readonly queue: CommandQueue;
+  readonly monitor: Monitor;
+  readonly waits: InputWatch;
+  readonly onChange: () => void;
+}
+
+/** Carries out pause, resume and override, and tells the parts of an axis when it is held or let go. */
+export class FeedControl {
+  #wasHeld: boolean;
+
+  readonly #handlers: Handlers<"feed", Job, void> = {
+    pause: (_, job) => {
+      this.axis.memory.isPaused = true;
+      this.sync();
+      this.#finishAtRest(job);
+    },
+    resume: (_, job) => {
+      this.endPause();
+      const notice = `"${this.axis.name}" stays paused, because its machine is, or an override is 0.`;
+      job.finish(this.axis.feed.isHeld ? { notice } : {});
+    },
+    override: ({ percent }, job) => {
+      this.axis.memory.overridePercent = percent;
+      this.sync();
+      this.#finishAtRest(job);
+    },
+  };
+
+  constructor(private readonly axis: Parts) {
+    this.#wasHeld = axis.feed.isHeld;
+    axis.waits.hold(this.#wasHeld);
+  }
+
+  execute(job: Job): void {
+    try {
+      this.axis.gate.admitArrival(job);
+      handle(this.#handlers, job.command, job);
+    } catch (error) {
+      job.fail(error);
+    }
+  }
+
+  /** Only that of the axis itself. */
+  endPause(): void {
+    this.axis.memory.isPaused = false;
+    this.sync();
+  }
+
+  /** A pause or an override may have changed, here or in the machine. */
+  sync(): void {
+    const { executor, feed, queue, monitor, waits, onChange } = this.axis;
+    const { partners, job } = executor.motion ?? {};
+    if (feed.isHeld !== this.#wasHeld) {
+      this.#wasHeld = feed.isHeld;
+      if (feed.isHeld) queue.abortUnpausable(job);
+      executor.syncHold();
+      partners?.syncHold?.();
+      queue.syncHold();
+      waits.hold(feed.isHeld);
+    }
+    // A motion under way takes a new override with its next reading.
+    if (executor.state === "running") monitor.wake();
+    onChange();
+  }
+
+  #finishAtRest(job: Job): void {
+    const { executor, feed, queue } = this.axis;
+    const wasEndedByStop = (): boolean => !feed.isHeld && queue.wasStoppedAfter(job.origin.order);
+    (feed.isHeld ? executor.awaitStop(job.call) : Promise.resolve()).then(
+      () => (wasEndedByStop() ? job.abort("stopped") : job.finish()),
+      (error: unknown) => (error === CANCELLED ? job.abort("closed") : job.fail(error)),
+    );
+  }
+}
