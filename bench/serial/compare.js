@@ -13,6 +13,7 @@ const OUR_STOPS = 500;
 const PEER_STOPS = 20;
 const MOVES = 30;
 const DOORS = 48;
+const DOOR_BAUD_RATE = 115_200;
 const QUIET_POLL_MS = 60_000;
 
 async function compareOnLine(line, parts) {
@@ -38,7 +39,8 @@ async function compareOnLine(line, parts) {
     results.donesMs = await withOurs(line, { name: "our moves" }, (ours) =>
       measureDones(ours, scaled(MOVES)),
     );
-  if (parts.has("door"))
+  // On a slow line each sample would wait seconds for the stops of the other axes.
+  if (parts.has("door") && line.baudRate >= DOOR_BAUD_RATE)
     results.door = await withOurs(
       line,
       { name: "our door", pollMs: QUIET_POLL_MS, machine: "cell" },

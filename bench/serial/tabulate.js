@@ -132,7 +132,7 @@ function tabulate(line, parts, results) {
   if (parts.has("rate")) rows.push(...rateRows(results, protocol.silentIntervalMs(line.baudRate)));
   if (parts.has("dead")) rows.push(deadRow(results));
   if (parts.has("done")) rows.push(doneRow(results));
-  if (parts.has("door")) rows.push(doorRow(results));
+  if (results.door) rows.push(doorRow(results));
   const lateness = ({ latenessMs, stops } = {}) =>
     latenessMs === undefined ? "" : [latenessMs, ...(stops ? [stops.latenessMs] : [])].map(ms).join(", ");
   rows.push([

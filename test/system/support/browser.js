@@ -81,8 +81,14 @@ async function openEditor(bench, url, options) {
     node,
     settle,
     async edit(id) {
-      await node(id).locator(".red-ui-flow-node").dblclick({ force: true });
-      await page.locator("#node-dialog-ok").waitFor();
+      // The editor times a double click itself, and a busy machine or a closing tray makes it miss one.
+      const done = page.locator("#node-dialog-ok");
+      await done.waitFor({ state: "detached" });
+      for (let tries = 0; tries < 4 && !(await done.isVisible()); tries++) {
+        await node(id).locator(".red-ui-flow-node").dblclick({ force: true });
+        await done.waitFor({ timeout: 5000 }).catch(() => {});
+      }
+      await done.waitFor();
       await settle();
     },
     async press(selector) {
