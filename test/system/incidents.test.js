@@ -26,7 +26,9 @@ describe("on real ports", () => {
     await flow.ends(move, code);
     await flow.fails("x", { command: "moveBy", distance: -5 }, code);
     await clock.pass(1500);
-    assert.deepEqual([flow.statuses.at(-1).payload.state, motor().isMoving], ["offline", true]);
+    assert.equal(motor().isMoving, true);
+    // If the link broke before the move was confirmed, it takes one more poll with all its tries.
+    await clock.until(() => flow.statuses.at(-1).payload.state === "offline", 10_000);
 
     await mendLink();
     await clock.until(() => flow.statuses.at(-1).payload.state === "idle");
