@@ -64,3 +64,12 @@ export function checkRange(what: string, value: number, min: number, max: number
 export function isAway(error: unknown): error is MotionError {
   return hasCode(error, "NO_REPLY", "BUS_DOWN");
 }
+
+const MAX_WAITING = 1000;
+
+/** Refuses one more command where that many wait for their turn. */
+export function checkBacklog(backlog: number): void {
+  if (backlog < MAX_WAITING) return;
+  const message = `${MAX_WAITING} commands are waiting already. Send the next one when the last is done.`;
+  throw new MotionError("QUEUE_FULL", message);
+}

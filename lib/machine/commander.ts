@@ -51,8 +51,8 @@ export class Commander {
     const others = all.filter((sent) => !stops.includes(sent));
     const motions = others.filter(({ job }) => job.role === "motion");
 
-    for (const { job } of waitsInPause === undefined ? [] : others)
-      job.waitsInPause = waitsInPause === true && !job.startsNothing && !job.spec.isHeld;
+    if (waitsInPause !== undefined)
+      for (const { job } of others) job.waitsInPause = waitsInPause && !job.startsNothing && !job.spec.isHeld;
     if (row) for (const { job } of motions) this.lists.watch(row, job);
     if (motions.length > 0 && stops.length > 0) this.#regroup(stops, motions);
     for (const { target, job } of stops) target.stop(job);

@@ -18,7 +18,7 @@ export interface SourceOptions {
   readonly isTerminal?: boolean;
   readonly invert?: boolean;
   readonly staleMs?: number | null;
-  /** For one that is polled. */
+  /** For one that is polled. The source counts who waits, and never has two of these under way. */
   readonly hurry?: Signal["hurry"];
 }
 

@@ -84,8 +84,10 @@ export class Scan {
       if (!hasCode(error, "INVALID_CONFIG", "REJECTED")) throw error;
       const type = error.code === "REJECTED" ? this.type.refuser : undefined;
       if (type) found.push({ address, model: null, settings, baudRate, type });
-      else skipped.push(address);
-      if (!type) this.report.cause ??= error.message;
+      else {
+        skipped.push(address);
+        this.report.cause ??= error.message;
+      }
     }
   }
 }

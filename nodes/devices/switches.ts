@@ -78,16 +78,16 @@ export function placeSwitches(
 
 function feed({ name, levelAt }: Switch, drive: SimulatedDrive, machine: Machine, owner: string): () => void {
   const timer = new Timer();
-  let hurries = 0;
+  let isHurried = false;
   const hurry = (): (() => void) => {
-    hurries++;
+    isHurried = true;
     if (timer.pending) timer.start(0, look);
-    return () => hurries--;
+    return () => (isHurried = false);
   };
   const source = machine.inputs.claim({ name, owner, hurry });
   function look(): void {
     const since = now();
-    timer.start(hurries > 0 ? HURRIED_MS : LOOK_MS, look);
+    timer.start(isHurried ? HURRIED_MS : LOOK_MS, look);
     drive.advance();
     source.set(levelAt(drive.motor.position), since);
   }

@@ -1,4 +1,4 @@
-import { isPlainName } from "../../lib/common/input-name";
+import { isPlainName, PLAIN_NAME_RULE } from "../../lib/common/input-name";
 import { findName } from "../../lib/common/names";
 import { isBoolean, NUMBER_TYPES, registersOf, type ValueSpec } from "../../lib/protocols/modbus/values";
 import { MACHINE_TYPE } from "../machine/settings";
@@ -52,9 +52,7 @@ export function specsOf(rows: readonly SettingsOf<typeof COLUMNS>[], isInMachine
     if (registersOf(spec).some((register) => register > LAST_REGISTER))
       refuse(`would end past register ${LAST_REGISTER}.`);
     if (isInMachine && isBoolean(spec) && !isPlainName(spec.name))
-      refuse(
-        "is an input of the machine, and must not begin with ! or have a dot, a comma, a quote or a bracket.",
-      );
+      refuse(`is an input of the machine, and ${PLAIN_NAME_RULE}`);
     specs.push(spec);
   }
   return specs;

@@ -1,7 +1,7 @@
 import { MotionError } from "../../lib/common/errors";
 import { quote } from "../../lib/common/names";
 import { parseBoolean } from "../../lib/common/numbers";
-import { isPlainName } from "../../lib/common/input-name";
+import { isPlainName, PLAIN_NAME_RULE } from "../../lib/common/input-name";
 import { plainBadge } from "../badge";
 import { endWith, type Outlet, showInvalid, startOrRefuse } from "../outcome";
 import type { Config, Red } from "../red";
@@ -28,8 +28,7 @@ function start(red: Red, registry: Registry, outlet: Outlet, config: Config): vo
   const { node } = outlet;
   const { input, machine: machineId, invert, staleMs } = readSettings(INPUT_FIELDS, config);
   const name = given(input);
-  if (!isPlainName(name))
-    throw invalidSetting("input", "must not begin with ! or have a dot, a comma, a quote or a bracket.");
+  if (!isPlainName(name)) throw invalidSetting("input", PLAIN_NAME_RULE);
   const machine = registry.machineOf(red.nodes.getNode(given(machineId)));
   const { inputs, listeners } = machine;
   const source = inputs.claim({ name, owner: node.id, invert, staleMs });

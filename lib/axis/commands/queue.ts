@@ -1,9 +1,7 @@
-import { isAway, MotionError } from "../../common/errors";
+import { checkBacklog, isAway } from "../../common/errors";
 import { LinkedSet } from "../../common/linked-set";
 import { Gap } from "./gap";
 import { type AbortReason, type Job, nextOrder } from "./job";
-
-const MAX_WAITING = 1000;
 
 export const SKIP_NOTICE = "A move before it has dropped out, and a queue never skips a move.";
 
@@ -72,9 +70,7 @@ export class CommandQueue {
   }
 
   checkRoom(): void {
-    if (this.backlog < MAX_WAITING) return;
-    const message = `${MAX_WAITING} commands are waiting already. Send the next one when the last is done.`;
-    throw new MotionError("QUEUE_FULL", message);
+    checkBacklog(this.backlog);
   }
 
   wasStoppedAfter(order: number): boolean {

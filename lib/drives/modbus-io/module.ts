@@ -1,7 +1,7 @@
 import type { SerialAccess } from "../../bus/serial/serial-bus";
 import { type Command, type CommandOf, type CommandTable } from "../../common/arguments";
 import { type Call, CANCELLED } from "../../common/call";
-import { MotionError } from "../../common/errors";
+import { checkBacklog } from "../../common/errors";
 import type { Log } from "../../common/log";
 import { parseBoolean } from "../../common/numbers";
 import { modbusInterpreter, vocabularyOf } from "../../protocols/modbus/interpreter";
@@ -11,8 +11,6 @@ import { Master } from "../modbus/master";
 import { RAW_REQUEST } from "../modbus/raw";
 import { IoDevice } from "./device";
 import { IoPoller, type PollListener } from "./poller";
-
-const MAX_WAITING = 1000;
 
 export const IO_COMMANDS = {
   read: PARAMETER_COMMANDS.getParams,
@@ -61,11 +59,7 @@ export class IoModule {
   /** Resolves with the payload. Rejects with `CANCELLED` if it is closed first, or if `isWanted` says no in its turn. */
   async execute(command: Command, isWanted: () => boolean): Promise<unknown> {
     const work = this.#workFor(command as IoCommand);
-    if (this.#waiting >= MAX_WAITING)
-      throw new MotionError(
-        "QUEUE_FULL",
-        `${MAX_WAITING} commands are waiting already. Send the next one when the last is done.`,
-      );
+    checkBacklog(this.#waiting);
     this.#waiting++;
     const turn = this.#last.then(() => {
       this.#waiting--;

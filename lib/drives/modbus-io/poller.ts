@@ -28,8 +28,8 @@ export class IoPoller {
   readonly #blocks: readonly Block[];
   readonly #values: Map<string, IoValue>;
   readonly #refused = new Set<Block>();
-  /** How many motions wait for a value, by its name. */
-  readonly #hurries = new Map<string, number>();
+  /** The names of the values that a motion waits for. */
+  readonly #hurried = new Set<string>();
   readonly #timer = new Timer();
   readonly #life = new AbortController();
   #error: MotionError | undefined;
@@ -76,10 +76,9 @@ export class IoPoller {
 
   /** Reads a value as often as the line allows. Gives the function that ends that. */
   hurry(name: string): () => void {
-    const add = (count: number): void => void this.#hurries.set(name, (this.#hurries.get(name) ?? 0) + count);
-    add(1);
+    this.#hurried.add(name);
     this.#pollIn(0);
-    return () => add(-1);
+    return () => this.#hurried.delete(name);
   }
 
   /** A round is worth taking now. */
@@ -102,7 +101,7 @@ export class IoPoller {
   }
 
   get #urgent(): Block[] {
-    const isAwaited = (spec: ValueSpec): boolean => (this.#hurries.get(spec.name) ?? 0) > 0;
+    const isAwaited = (spec: ValueSpec): boolean => this.#hurried.has(spec.name);
     return this.#error ? [] : this.#blocks.filter(({ values }) => values.some(isAwaited));
   }
 
