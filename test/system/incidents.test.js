@@ -81,7 +81,7 @@ describe("on real ports", () => {
     it(`a ${transport} server restarts`, async () => {
       const { drive, motor } = simulate(vendor.type);
       const serve = serving(drive);
-      const { port, stop } = await bench().serve(serve);
+      const { port, stop } = await bench().serve(serve, await bench().freePort());
       await survives(nodes(port), motor, "BUS_DOWN", stop, () => bench().serve(serve, port));
     });
 

@@ -1,4 +1,6 @@
 const { spawn } = require("node:child_process");
+const { randomInt } = require("node:crypto");
+const { once } = require("node:events");
 const { existsSync, mkdtempSync, rmSync } = require("node:fs");
 const { createServer } = require("node:net");
 const { tmpdir } = require("node:os");
@@ -9,6 +11,9 @@ const clock = new RealClock();
 
 /** Debian's Python packages are installed for this interpreter only. */
 const PYTHON = "/usr/bin/python3";
+
+/** Below those that Linux, macOS and Windows hand out by themselves. */
+const UNASSIGNED_PORTS = [20_000, 32_000];
 
 /** The folder, processes and servers of one test, all of which end with it. */
 class Bench {
@@ -79,7 +84,7 @@ class Bench {
       sockets.add(socket.on("error", () => {}).on("close", () => sockets.delete(socket)));
       onSocket(socket);
     });
-    await new Promise((resolve) => server.listen(port, "127.0.0.1", resolve));
+    await once(server.listen(port, "127.0.0.1"), "listening");
     const stop = () => {
       for (const socket of sockets) socket.destroy();
       return new Promise((resolve) => server.close(resolve));
@@ -88,10 +93,15 @@ class Bench {
     return { port: server.address().port, stop };
   }
 
+  /** For a program that is told its port. One that the system hands out may go to a connection before it listens. */
   async freePort() {
-    const { port, stop } = await this.serve(() => {});
-    await stop();
-    return port;
+    for (;;) {
+      const server = await this.serve(() => {}, randomInt(...UNASSIGNED_PORTS)).catch((error) => {
+        if (error.code !== "EADDRINUSE") throw error;
+      });
+      await server?.stop();
+      if (server) return server.port;
+    }
   }
 
   async close() {
