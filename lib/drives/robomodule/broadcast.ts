@@ -116,8 +116,8 @@ export class RoboBroadcaster extends RoboSender<GroupMemory> implements Broadcas
     return this.#channel.close();
   }
 
-  protected send(frame: CanFrame, call: Call): Promise<void> {
-    return this.#channel.send(frame, call);
+  protected async send(frame: CanFrame, copies: number, call: Call): Promise<void> {
+    for (let sent = 0; sent < copies; sent++) await this.#channel.send(frame, call);
   }
 
   protected async sendRaw(frame: RawFrame, mayMove: boolean, call: Call): Promise<ActionResult> {
@@ -128,7 +128,7 @@ export class RoboBroadcaster extends RoboSender<GroupMemory> implements Broadcas
       this.memory.last = { mode: this.wantedMode, setpoint };
       for (const drive of this.reached()) drive.expectRaw();
     }
-    await this.send(encodeFrame(this.settings, frame.function, frame.bytes), call);
+    await this.#channel.send(encodeFrame(this.settings, frame.function, frame.bytes), call);
     return {};
   }
 

@@ -197,9 +197,9 @@ export class RoboModuleDrive extends RoboSender<RoboMemory> implements Drive {
     await this.hold(call);
   }
 
-  protected async send(frame: CanFrame, call: Call): Promise<void> {
+  protected async send(frame: CanFrame, copies: number, call: Call): Promise<void> {
     await this.session.ping(call);
-    await this.session.ping(call, frame);
+    for (let sent = 0; sent < copies; sent++) await this.session.ping(call, frame);
   }
 
   protected async sendRaw(frame: RawFrame, mayMove: boolean, call: Call): Promise<ActionResult> {

@@ -10,6 +10,9 @@ import { COMMANDS, OUTPUTS, type RawFrame, refusalIn } from "./capabilities";
 import { limitIn } from "./setpoints";
 import type { RoboSettings } from "./settings";
 
+/** Nothing tells of the outputs, so the loss of a frame that turns one off could not be found out. */
+const OFF_COPIES = 4;
+
 /** Outlasts a deploy. */
 export interface ModeMemory {
   /** A choice of `setMode`, which holds for as long as the node's own setting stays the same. */
@@ -41,7 +44,7 @@ export abstract class RoboSender<Memory extends ModeMemory = ModeMemory> impleme
   /** Resets, and brings what was enabled back in its mode. */
   protected abstract reset(call: Call): Promise<void>;
   /** Sends a frame that is not a data frame, and has no reply. */
-  protected abstract send(frame: CanFrame, call: Call): Promise<void>;
+  protected abstract send(frame: CanFrame, copies: number, call: Call): Promise<void>;
   protected abstract sendRaw(frame: RawFrame, mayMove: boolean, call: Call): Promise<ActionResult>;
   /** Throws for a mode that can be refused before the command's turn comes. */
   protected checkMode?(mode: Mode): void;
@@ -65,7 +68,7 @@ export abstract class RoboSender<Memory extends ModeMemory = ModeMemory> impleme
         return { needsRest: () => true, run: (call) => this.reset(call).then(() => ({})) };
       case "setOutput": {
         const frame = encodeOutput(this.settings, values.output, values.value);
-        return { run: (call) => this.send(frame, call).then(() => ({})) };
+        return { run: (call) => this.send(frame, values.value ? 1 : OFF_COPIES, call).then(() => ({})) };
       }
       case "raw": {
         const mayMove = values.data.function < FUNCTION.configure;

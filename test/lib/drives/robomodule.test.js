@@ -183,7 +183,8 @@ describe("the RoboModule drive", () => {
   it("switches one output and leaves the other, with 0 for conducting", async () => {
     const { axis, sends } = await start();
     await sends("setOutput", { output: "out1", value: true }, "01E#00 55 55 55 55 55 55 55");
-    await sends("setOutput", { output: "out2", value: false }, "01E#55 01 55 55 55 55 55 55");
+    const off = "01E#55 01 55 55 55 55 55 55";
+    await sends("setOutput", { output: "out2", value: false }, off, off, off, off);
     await axis.rig.clock.pass(10);
     assert.deepEqual(axis.drive.outputs, [true, false]);
   });

@@ -1,7 +1,5 @@
 const FAULTY_SHARE = 0.12;
 
-const isOutputFrame = ({ id }) => id % 16 === 0xe;
-
 /** What goes wrong with the wires and the drives' power. */
 class Faults {
   /** The CAN frames that are late. They arrive before any that is sent after the fault. */
@@ -34,8 +32,7 @@ class Faults {
     if (chance(0.45)) return undefined;
     const faults = {
       "lost replies": () => this.loseReplies(wire, FAULTY_SHARE),
-      // Nothing tells of a RoboModule's outputs, so the loss of that one frame alone cannot be found out.
-      "lost requests": () => (wire.toDrives = sometimes((data, pass) => isOutputFrame(data) && pass(data))),
+      "lost requests": () => (wire.toDrives = sometimes(() => {})),
       "late replies": () => (wire.toHost = wire.isSerial ? late : inOrder),
       "damage, or no room": () =>
         wire.isSerial ? (wire.toHost = sometimes(damage)) : (wire.hasRoom = false),
