@@ -107,15 +107,43 @@ describe("motion-modbus-io", () => {
     assert.ok(frames.indexOf("01 06 00 46 00 00") <= 1, frames.join());
   });
 
-  it("that falls silent locks its machine, and hardly slows the drive", async () => {
-    const cell = await start({}, { interlocks: ["!door"] });
-    const { flow, clock, module, endings } = cell;
+  it("that falls silent does not slow a moving drive, in any second", async () => {
+    const cell = await start();
+    const { flow, clock, module } = cell;
+    const requests = async () =>
+      (await framesOf(cell, () => clock.pass(1000))).filter((text) => text.startsWith("01 03")).length;
+    flow.send("x", { topic: "moveBy", payload: 150_000 });
+    await clock.pass(1000);
+    const before = await requests();
+    module.isPowered = false;
+    const after = [];
+    while (after.length < 45) after.push(await requests());
+    if (process.env.FIGURES) console.log(before, after.join(" "));
+    assert.ok(Math.min(...after) >= 0.9 * before, `${before}, then ${after}`);
+  });
+
+  for (const [what, delayOf] of [
+    ["always", () => 120],
+    ["now and then", (reply) => (reply % 25 === 24 ? 200 : 0)],
+  ]) {
+    it(`that is slow ${what} is not taken for silent beside a moving drive`, async () => {
+      const { flow, clock, module, networks, endings } = await start({}, { interlocks: ["!door"] });
+      await flow.do("control", "unlock");
+      const ticket = flow.send("x", { topic: "moveBy", payload: 30_000 });
+      let replies = 0;
+      const receive = module.receive.bind(module);
+      module.receive = (chunk) => {
+        for (const reply of receive(chunk)) setTimeout(networks[0].inject, delayOf(replies++) + 1, reply);
+        return [];
+      };
+      await clock.pass(25_000);
+      assert.deepEqual(endings(ticket), ["done"]);
+    });
+  }
+
+  it("that falls silent locks its machine", async () => {
+    const { flow, clock, module, endings } = await start({}, { interlocks: ["!door"] });
     await flow.do("control", "unlock");
-    const readings = async () => {
-      return (await framesOf(cell, () => clock.pass(10_000))).filter((text) => text.startsWith("01 03"))
-        .length;
-    };
-    const before = await readings();
     const ticket = flow.send("x", { topic: "moveBy", payload: 90_000 });
     module.isPowered = false;
     await clock.pass(3000);
@@ -123,7 +151,6 @@ describe("motion-modbus-io", () => {
       [endings(ticket), (await flow.do("control", "status")).inputs],
       [["locked"], { lamp: null, door: null, eye: null }],
     );
-    assert.ok((await readings()) >= 0.9 * before);
     await flow.fails("io", "read", "NO_REPLY");
     module.isPowered = true;
     await clock.pass(3000);

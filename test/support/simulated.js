@@ -9,7 +9,7 @@ function watchSimulations() {
     for (const [prototype, open] of originals) {
       prototype.open = async function (events) {
         const connection = await open.call(this, events);
-        seen.networks.push(this);
+        seen.networks.push(Object.assign(this, { inject: (data) => events.onData(data) }));
         return { ...connection, send: (data) => seen.sent.push(data) && connection.send(data) };
       };
     }

@@ -28,6 +28,8 @@ interface Request {
   /** How often it has been on the wire. */
   sent: number;
   triesLeft: number;
+  /** A try that has given way still has its time, while the line serves others. */
+  retryAt: number;
 }
 
 interface Attempt {
@@ -90,8 +92,9 @@ export class SerialScheduler implements LinkListener<Buffer> {
     } else {
       const deservesRetries = call.priority === "stop" || (call.priority !== "scan" && !peer.silent);
       const triesLeft = exchange.repeatable && deservesRetries ? this.options.retries + 1 : 1;
+      const request = { peer, exchange, pending, call, sent: 0, triesLeft, retryAt: 0 };
       // The exchanges of one reading stay together, instead of each waiting for every other drive.
-      this.#queue.add({ peer, exchange, pending, call, sent: 0, triesLeft }, this.#handover?.call === call);
+      this.#queue.add(request, this.#handover?.call === call);
       this.#advance();
     }
     return pending.promise as Promise<Reply>;
@@ -114,6 +117,7 @@ export class SerialScheduler implements LinkListener<Buffer> {
     if (!attempt) {
       if (this.#straySince === undefined) this.wire.counters.badFrames++;
       this.#straySince ??= time;
+      this.#timing.heardNoise();
       const silentAt = time + STRAY_SILENCE_CHARACTERS * this.options.characterMs;
       this.#freeAt = Math.max(this.#freeAt, Math.min(silentAt, this.#straySince + MAX_STRAY_WAIT_MS));
       return;
@@ -124,6 +128,7 @@ export class SerialScheduler implements LinkListener<Buffer> {
     const { request, reception } = attempt;
     const { peer } = request;
     this.#diagnosis.hasAnswered = true;
+    if (reception.heardBytes > request.exchange.replyBytes) this.#timing.heardNoise();
     this.#timing.answered(peer, heldUpAt() > attempt.sentAt ? 0 : time - attempt.dueAt, request.sent);
     const echoError = this.#diagnosis.echoError(peer, reception);
     if (echoError) request.pending.reject(echoError);
@@ -145,7 +150,7 @@ export class SerialScheduler implements LinkListener<Buffer> {
       else this.#advanceAt(giveUpAt, time);
     } else if (!next) {
       this.#cancelTimers();
-    } else if (this.#readyAt(next) > 0 && next.peer.lateUntil > this.#readUntil) {
+    } else if (next.sent === 0 && this.#readyAt(next) > 0 && next.peer.lateUntil > this.#readUntil) {
       this.#listenUntil(next.peer.lateUntil, time);
     } else {
       this.#sendAt(Math.max(this.#freeAt, this.#readyAt(next)), next, time);
@@ -184,8 +189,8 @@ export class SerialScheduler implements LinkListener<Buffer> {
     this.#deadline.cancel();
   }
 
-  readonly #readyAt = ({ peer, pending, sent }: Request): number =>
-    pending.priority === "stop" || sent > 0 ? 0 : this.#timing.readyAt(peer);
+  readonly #readyAt = ({ peer, pending, sent, retryAt }: Request): number =>
+    pending.priority === "stop" || sent > 0 ? retryAt : this.#timing.readyAt(peer);
 
   #send(request: Request, time: number): void {
     const { characterMs, echo } = this.options;
@@ -199,14 +204,14 @@ export class SerialScheduler implements LinkListener<Buffer> {
       reception: new Reception(request.exchange, echo),
       sentAt,
       dueAt: sentAt + replyBytes * characterMs,
-      overdueAt: sentAt + characterMs + this.#timing.usualDelayMs,
+      overdueAt: sentAt + characterMs + this.#timing.usualDelayOf(request.peer),
     };
     // Any other request finds out when no reply comes, and is tried again.
     if (!this.wire.send(bytes) && replyBytes === 0) request.pending.reject(this.#diagnosis.noRoom());
     this.#advance();
   }
 
-  /** An overdue reply is not waited out while a stop waits, nor that of a silent drive or a scan while anything does. */
+  /** An overdue reply is not waited out while a stop waits, nor that of a silent device or a scan while anything does. */
   #giveUpAt({ request, reception, sentAt, dueAt, overdueAt }: Attempt, next: Request | undefined): number {
     const { timeoutMs } = this.options;
     if (request.exchange.replyBytes === 0) return dueAt;
@@ -216,16 +221,20 @@ export class SerialScheduler implements LinkListener<Buffer> {
     const timeoutAt = isScan
       ? Math.max(sentAt + SCAN_TIMEOUT_SHARE * timeoutMs, dueAt + DELAY_MARGIN_MS)
       : dueAt + timeoutMs;
-    if (!next || !(isStop || isScan || this.#timing.yields(request.peer))) return timeoutAt;
+    const yields = next && this.#timing.yields(request.peer, request.pending.priority, next.pending.priority);
+    if (!next || !(isStop || isScan || yields)) return timeoutAt;
     // A device server may hold a reply back until it is whole, and a scan has no second try.
-    const yieldAt = isScan && !isStop ? overdueAt + dueAt - sentAt : overdueAt;
+    const yieldAt = (isScan || request.peer.givesWay) && !isStop ? overdueAt + dueAt - sentAt : overdueAt;
     return Math.min(timeoutAt, Math.max(yieldAt, this.#readyAt(next)));
   }
 
   #giveUp(attempt: Attempt, time: number): void {
     const { request, reception } = attempt;
     const { peer, pending, exchange } = request;
-    if (reception.heardBytes > 0) this.wire.counters.badFrames++;
+    if (reception.heardBytes > 0) {
+      this.wire.counters.badFrames++;
+      this.#timing.heardNoise();
+    }
     if (exchange.replyBytes === 0) pending.resolve(undefined);
     else if (pending.priority === "scan")
       pending.reject(this.#diagnosis.echoError(peer, reception) ?? this.#diagnosis.noReply(peer, reception));
@@ -237,8 +246,9 @@ export class SerialScheduler implements LinkListener<Buffer> {
     const { request, reception } = attempt;
     const { peer, pending, exchange } = request;
     // Making way for a stop is no fault of the drive's.
-    const madeWay =
-      time < attempt.dueAt + this.options.timeoutMs && !peer.silent && pending.priority !== "stop";
+    const timeoutAt = attempt.dueAt + this.options.timeoutMs;
+    const madeWay = time < timeoutAt && !peer.silent && !peer.givesWay && pending.priority !== "stop";
+    if (peer.givesWay) request.retryAt = timeoutAt;
     if (!madeWay) request.triesLeft--;
     this.#timing.missed(peer, time - attempt.dueAt, request.triesLeft === 0 && exchange.repeatable);
 

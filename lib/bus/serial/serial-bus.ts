@@ -20,6 +20,7 @@ export interface SerialMember extends Member {
   readonly label: string;
   readonly interpreter: Interpreter<Buffer>;
   readonly echoLooksLikeReply: boolean;
+  readonly givesWay?: boolean;
   leastGapMs(characterMs: number): number;
 }
 
@@ -55,14 +56,16 @@ export class SerialBus extends Bus<Buffer, SerialMember> {
     }
     this.join(member, () => ({ transport, listener: this.#scheduler }));
     const key = `${member.protocol} ${member.label}`;
-    const peer = this.#peers.get(key) ?? {
+    const peer: Peer = this.#peers.get(key) ?? {
       label: member.label,
       gapMs: gapMs ?? member.leastGapMs(characterMs),
       echoLooksLikeReply: member.echoLooksLikeReply,
+      givesWay: false,
       silent: false,
       probes: 0,
       lateUntil: 0,
     };
+    peer.givesWay = member.givesWay ?? false;
     peer.silent = false;
     peer.probes = 0;
     this.#peers.set(key, peer);

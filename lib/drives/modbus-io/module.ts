@@ -46,7 +46,7 @@ export class IoModule {
     const kind = {
       noun: "device",
       interpreter: modbusInterpreter(vocabularyOf(values)),
-      takesBroadcasts: false,
+      isDrive: false,
     };
     this.#master = new Master(bus, name, address, kind, {
       changed: () => this.poller.wake(),

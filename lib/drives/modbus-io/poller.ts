@@ -6,7 +6,7 @@ import { type Block, blocksOf, type IoValue, type ValueSpec } from "../../protoc
 import type { IoDevice, IoValues } from "./device";
 
 /** How often a device that is away is asked, at most. */
-const PROBE_MS = 500;
+const PROBE_MS = 1000;
 
 export interface IoStatus {
   readonly device: string;

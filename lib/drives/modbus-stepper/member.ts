@@ -5,7 +5,7 @@ import { REGISTER } from "../../protocols/modbus-stepper/registers";
 import { SCAN_NAME } from "../context";
 import { type DeviceKind, Master } from "../modbus/master";
 
-export const STEPPER: DeviceKind = { noun: "drive", interpreter: MODBUS_INTERPRETER, takesBroadcasts: true };
+export const STEPPER: DeviceKind = { noun: "drive", interpreter: MODBUS_INTERPRETER, isDrive: true };
 
 /** A device that refuses the stepper's status register is of another kind. */
 export async function probe(bus: SerialAccess, address: number, call: Call): Promise<undefined> {

@@ -38,8 +38,8 @@ export interface DeviceKind {
   /** For messages, such as "drive". */
   readonly noun: string;
   readonly interpreter: Interpreter<Buffer>;
-  /** Whether this package's broadcasts are meant for it. */
-  readonly takesBroadcasts: boolean;
+  /** Only drives are meant by this package's broadcasts, and waited for at the cost of the others. */
+  readonly isDrive: boolean;
 }
 
 export type Write = readonly [register: number, value: number];
@@ -60,9 +60,10 @@ export class Master {
       protocol: MODBUS,
       label: `address ${address}`,
       owns: address === BROADCAST ? [] : [address],
-      shares: kind.takesBroadcasts ? [BROADCAST] : [],
+      shares: kind.isDrive ? [BROADCAST] : [],
       interpreter: kind.interpreter,
       echoLooksLikeReply: true,
+      givesWay: !kind.isDrive,
       leastGapMs: silentIntervalMs,
       ...busEvents(events),
     });
