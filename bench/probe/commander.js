@@ -1,8 +1,10 @@
 // A node that sends commands to device nodes, one on each output, and hears all that they send.
 
-const { nowMs } = require("../support/clock");
+const { nowMs, sleep } = require("../support/clock");
 const { serve } = require("../support/rpc");
 const vitals = require("../support/vitals");
+
+const ANSWER_MS = 20;
 
 module.exports = (RED) => {
   RED.nodes.registerType("bench-commander", function (config) {
@@ -40,8 +42,11 @@ module.exports = (RED) => {
           this.send([...Array(output).fill(null), { payload, ticket }]);
         }),
 
-      /** For a node that passes nothing on. */
-      tell: (output, payload) => this.send([...Array(output).fill(null), { payload }]),
+      /** For a node that passes nothing on. An answer at once would be written before the message is delivered. */
+      tell: (output, payload) => {
+        this.send([...Array(output).fill(null), { payload }]);
+        return sleep(ANSWER_MS);
+      },
 
       /** A status sums up many frames, so they are counted where each drive takes them. */
       countFeedbackFrames() {

@@ -12,7 +12,7 @@ const OUR_STOPS = 500;
 /** Each takes a whole round of the line, and only the median is compared. */
 const PEER_STOPS = 20;
 const MOVES = 30;
-const DOORS = 48;
+const DOORS = 96;
 const DOOR_BAUD_RATE = 115_200;
 const QUIET_POLL_MS = 60_000;
 

@@ -231,9 +231,11 @@ export class Axis implements Commandable {
     this.#feedControl.execute(job);
   }
 
-  lock(kind: HaltKind, reason: AbortReason, order: number): void {
+  lock(kind: "stop" | "quickStop", reason: AbortReason, order: number): void {
     if (this.#closing) return;
-    this.halt(kind, order, reason);
+    if (this.executor.state === "idle" && !this.mayBeMoving) this.executor.stopSoon(kind, reason, order);
+    else this.executor.stop(kind, reason, order);
+    this.#waits.abort(reason);
     this.queue.interrupt(reason);
     this.#feedControl.endPause();
   }

@@ -68,10 +68,12 @@ export class Outputs {
 
   /** Sends what is pending, if the drive is there. */
   flush(): void {
-    if (this.monitor.reading) for (const output of this.pendingOff) void this.#sendOff(output);
+    if (this.pendingOff.size === 0 || !this.monitor.reading) return;
+    for (const output of this.pendingOff) void this.#sendOff(output);
   }
 
   abortPulses(reason: AbortReason, which: (job: Job) => boolean = () => true): void {
+    if (this.#pulses.size === 0) return;
     for (const { job } of [...this.#pulses.values()]) if (which(job)) job.abort(reason);
   }
 

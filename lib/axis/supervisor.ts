@@ -3,6 +3,9 @@ import type { AbortReason, Origin } from "./commands/job";
 import type { Reading } from "./drive";
 import type { Signal } from "./inputs/signal";
 
+/** What can wait at a lock is put off for this long, so that the stops of the axes that move have left the host. */
+export const STOPS_FIRST_MS = 2;
+
 /** What an axis knows of the machine that it is in. */
 export interface Supervisor {
   readonly isLocked: boolean;

@@ -1,5 +1,4 @@
 import { isDeepStrictEqual } from "node:util";
-import { Timer } from "../../lib/common/time";
 import { MACHINE_COMMANDS, MachineControl } from "../../lib/machine/control";
 import type { Machine, MachineStatus } from "../../lib/machine/machine";
 import { machineBadge } from "../badge";
@@ -8,6 +7,7 @@ import { serveMessages, startOrRefuse } from "../outcome";
 import type { Node, Red } from "../red";
 import type { Registry } from "../registry";
 import { given, nameIn, readSettings } from "../settings/read";
+import { followMachine } from "./follow-machine";
 import { CONTROL_FIELDS, CONTROL_TYPE } from "./settings";
 
 export function registerControl(red: Red, registry: Registry): void {
@@ -37,24 +37,13 @@ export function registerControl(red: Red, registry: Registry): void {
   });
 }
 
-/** Sends the status when it has changed. It is made after the work in hand, so that it never delays a stop. */
 function feedStatus(red: Red, node: Node, machine: Machine): () => void {
-  const timer = new Timer();
   let sent: MachineStatus | undefined;
-  const send = (): void => {
+  return followMachine(machine, () => {
     const { status } = machine;
     if (isDeepStrictEqual(status, sent)) return;
     sent = structuredClone(status);
     node.status(machineBadge(red, status));
     node.send([null, null, { topic: status.machine, payload: status }]);
-  };
-  const listener = (): void => {
-    if (!timer.pending) timer.start(0, send);
-  };
-  machine.listeners.add(listener);
-  listener();
-  return () => {
-    machine.listeners.delete(listener);
-    timer.cancel();
-  };
+  });
 }

@@ -7,6 +7,7 @@ import { endWith, type Outlet, showInvalid, startOrRefuse } from "../outcome";
 import type { Config, Red } from "../red";
 import type { Registry } from "../registry";
 import { given, invalidSetting, nameIn, readSettings } from "../settings/read";
+import { followMachine } from "./follow-machine";
 import { INPUT_FIELDS, INPUT_TYPE } from "./settings";
 
 /** No level is longer than this, so nothing more of a Buffer is looked at. */
@@ -30,7 +31,7 @@ function start(red: Red, registry: Registry, outlet: Outlet, config: Config): vo
   const name = given(input);
   if (!isPlainName(name)) throw invalidSetting("input", PLAIN_NAME_RULE);
   const machine = registry.machineOf(red.nodes.getNode(given(machineId)));
-  const { inputs, listeners } = machine;
+  const { inputs } = machine;
   const source = inputs.claim({ name, owner: node.id, invert, staleMs });
   const clash = (): MotionError | undefined => machine.clashOf(source);
 
@@ -44,7 +45,7 @@ function start(red: Red, registry: Registry, outlet: Outlet, config: Config): vo
     if (error) showInvalid(red, node, error);
     else node.status(plainBadge(red, condition));
   };
-  listeners.add(show);
+  const endFollowing = followMachine(machine, show);
   show();
 
   node.on("input", (message, _, done) => {
@@ -56,7 +57,7 @@ function start(red: Red, registry: Registry, outlet: Outlet, config: Config): vo
     endWith(outlet, message, done, clash() ?? (level === undefined ? noLevel(payload) : undefined));
   });
   node.on("close", (isRemoved, done) => {
-    listeners.delete(show);
+    endFollowing();
     if (isRemoved) inputs.drop(source);
     else source.park();
     done();

@@ -118,6 +118,9 @@ export class CommandQueue {
   /** A stop overtakes all that waits. After a plain one, the commands that energise the drive are still carried out. */
   overtake(reason: AbortReason, order: number): void {
     this.#lastStopOrder = Math.max(this.#lastStopOrder, order);
+    this.#gap.close();
+    // A lock comes here for each of its axes, and most have nothing waiting.
+    if (this.#tasks.size === 0) return;
     this.abortAll(reason, (job) => job.mayMove || job.role === "wait" || this.#waitsForResume(job));
     for (const job of this.#select(({ role }) => role === "power")) {
       if (reason !== "stopped" && reason !== "locked") job.abort(reason);
@@ -127,6 +130,8 @@ export class CommandQueue {
 
   /** An operator's stop also ends what would start anything else. A reset that has begun is seen through. */
   interrupt(reason: AbortReason = "stopped"): void {
+    this.#gap.close();
+    if (this.#tasks.size === 0) return;
     const isResetting = (job: Job): boolean => job === this.#current && job.role === "power";
     this.abortAll(reason, (job) => !job.startsNothing && !isResetting(job));
   }

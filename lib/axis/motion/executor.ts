@@ -1,13 +1,14 @@
 import type { Call } from "../../common/call";
 import { hasCode, isAway, MotionError } from "../../common/errors";
 import type { Log } from "../../common/log";
-import { Bell, until } from "../../common/time";
+import { Bell, Timer, until } from "../../common/time";
 import { type AbortReason, type Job, nextOrder } from "../commands/job";
 import type { CommandQueue } from "../commands/queue";
 import type { CompletionCheck, HaltKind, Reading } from "../drive";
 import type { Activity } from "../feedback/status";
 import type { Latch } from "../inputs/latch";
 import { type MotionEvent, type MotionState, nextState } from "../state";
+import { STOPS_FIRST_MS } from "../supervisor";
 import { ActiveMotion, type Legs, type Partners, type PreparedLeg } from "./active-motion";
 import { reportFailure } from "./failure";
 import { driveFault } from "./follow";
@@ -41,6 +42,7 @@ export class Executor {
   readonly #stops: StopController;
   /** Rings when a paused motion may be able to go on. */
   readonly #bell = new Bell();
+  readonly #makingSure = new Timer();
 
   constructor(private readonly axis: ExecutorOptions) {
     this.#state = axis.isStopPending ? "stopPending" : "idle";
@@ -189,6 +191,16 @@ export class Executor {
     return halt;
   }
 
+  /** The same for an idle axis. Its stop only makes sure, so the work for that is put off. */
+  stopSoon(kind: HaltKind, reason: AbortReason, order: number): void {
+    this.jog.latch();
+    this.axis.queue.overtake(reason, order);
+    this.#makingSure.start(
+      STOPS_FIRST_MS,
+      () => this.#state === "idle" && !this.isResponsible && this.#halt(kind),
+    );
+  }
+
   /** Ends the active motion and those that are queued behind it. Later ones go on. */
   end(reason: AbortReason): Halt {
     const { motion, halt } = this.#halt("stop");
@@ -224,6 +236,7 @@ export class Executor {
 
   /** Its node is being closed. */
   shutDown(): Halt | undefined {
+    this.#makingSure.cancel();
     if (this.needsLastStop) return this.stop("stop", "closed", nextOrder());
     if (this.#motion) this.#leave("finished");
     return undefined;

@@ -60,7 +60,7 @@ export class FeedControl {
   /** Only that of the axis itself. */
   endPause(): void {
     this.axis.memory.isPaused = false;
-    this.sync();
+    if (this.#wasHeld) this.sync();
   }
 
   /** A pause or an override may have changed, here or in the machine. */

@@ -1,0 +1,17 @@
+import { STOPS_FIRST_MS } from "../../lib/axis/supervisor";
+import { Timer } from "../../lib/common/time";
+import type { Machine } from "../../lib/machine/machine";
+
+/** Calls `show` after each change of a machine, but never before the stops that it causes. Gives the function that ends that. */
+export function followMachine(machine: Machine, show: () => void): () => void {
+  const timer = new Timer();
+  const listener = (): void => {
+    if (!timer.pending) timer.start(machine.isLocked ? STOPS_FIRST_MS : 0, show);
+  };
+  machine.listeners.add(listener);
+  listener();
+  return () => {
+    machine.listeners.delete(listener);
+    timer.cancel();
+  };
+}
