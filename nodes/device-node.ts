@@ -1,5 +1,4 @@
 import { Axis } from "../lib/axis/axis";
-import type { Commandable } from "../lib/axis/commandable";
 import type { Job } from "../lib/axis/commands/job";
 import type { Request } from "../lib/axis/commands/parse";
 import { MotionError, toMotionError } from "../lib/common/errors";
@@ -75,7 +74,7 @@ class DeviceNode implements NodeOnBus {
     const device = this.#device;
     if (device instanceof MotionError) throw device;
     const { target, name } = device;
-    const request = this.#requestFor(target, message);
+    const request = this.#requestFor(device, message);
     const outcome = await this.#commander.execute(target, request, {
       row: rowIn(message),
       onlyIf: this.registry.stops.hasEnded(sequence, [target]) ? (job: Job) => job.startsNothing : undefined,
@@ -112,9 +111,9 @@ class DeviceNode implements NodeOnBus {
   }
 
   /** A message that is not understood may have been a move of a list. */
-  #requestFor(target: Commandable, message: Message): Request {
+  #requestFor({ target, machine }: Device, message: Message): Request {
     try {
-      return requestIn(message, target.commands);
+      return requestIn(message, target.commands, machine !== undefined);
     } catch (error) {
       this.#commander.refuse([target], mentionsQueue(message), rowIn(message));
       throw error;

@@ -3,14 +3,14 @@ import { dirname, join } from "node:path";
 import { messageOf } from "../lib/common/errors";
 import type { Log } from "../lib/common/log";
 import { isRecord } from "../lib/common/names";
-import type { Notes } from "../lib/drives/context";
+import type { Notes } from "../lib/common/notes";
 
 const FORMAT = 1;
 
 type Entries = Record<string, Record<string, unknown> | undefined>;
 
 /**
- * What must be known of the drives after a crash, in `motion/drives.json` of the user folder. A note is written
+ * What must be known of the drives and grids after a restart or a crash, in `motion/drives.json` of the user folder. A note is written
  * before the frame that makes it necessary, so the calls block. Nothing here throws.
  */
 export class DriveNotes {
@@ -30,11 +30,11 @@ export class DriveNotes {
         const value = entries[drive]?.[name];
         return typeof value === "number" ? value : undefined;
       },
-      set: (name, value) => {
-        if (entries[drive]?.[name] === value) return;
-        const entry = { ...entries[drive], [name]: value };
+      set: (values) => {
+        if (Object.entries(values).every(([name, value]) => entries[drive]?.[name] === value)) return true;
+        const entry = { ...entries[drive], ...values };
         entries[drive] = Object.values(entry).some((each) => each !== undefined) ? entry : undefined;
-        this.#write(log);
+        return this.#write(log);
       },
     };
   }
@@ -56,20 +56,25 @@ export class DriveNotes {
     }
   }
 
-  #write(log: Log): void {
+  #write(log: Log): boolean {
     const path = this.#path;
-    if (!path || this.#isNewer) return;
+    if (!path || this.#isNewer) return false;
     try {
       mkdirSync(dirname(path), { recursive: true });
       writeFileSync(`${path}.new`, JSON.stringify({ format: FORMAT, drives: this.#entries }, null, 2));
       renameSync(`${path}.new`, path);
+      return true;
     } catch (error) {
       this.#warn(log, `Cannot write ${path}: ${messageOf(error)}.`);
+      return false;
     }
   }
 
   #warn(log: Log, cause: string): void {
-    if (!this.#hasWarned) log.warn(`${cause} After a crash, a drive may keep the speed of its last command.`);
+    if (!this.#hasWarned)
+      log.warn(
+        `${cause} After a crash, a drive may keep the speed of its last command. A restart ends keepHomed, and forgets which cells of a grid have been taken.`,
+      );
     this.#hasWarned = true;
   }
 }

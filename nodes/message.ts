@@ -9,11 +9,11 @@ import type { Message } from "./red";
 const MAX_TEXT_BYTES = 64 * 1024;
 
 /** Finds the command in a message, in whichever form it comes. Its arguments are not checked here. */
-export function requestIn({ payload, topic }: Message, commands: CommandTable): Request {
+export function requestIn({ payload, topic }: Message, commands: CommandTable, hasPoints = false): Request {
   const inTopic =
     typeof topic === "string" ? findName(COMMAND_NAMES, topic.slice(topic.lastIndexOf("/") + 1)) : undefined;
   try {
-    return read(decode(payload), inTopic, commands);
+    return read(decode(payload), inTopic, commands, hasPoints && takesPoint(commands[inTopic ?? ""]));
   } catch (error) {
     if (inTopic === "stop" || inTopic === "quickStop") return { name: inTopic, values: {} };
     throw error;
@@ -30,9 +30,16 @@ export function mentionsQueue({ payload }: Message): boolean {
   return /queue/i.test(text);
 }
 
-function read(payload: unknown, inTopic: string | undefined, commands: CommandTable): Request {
+function read(
+  payload: unknown,
+  inTopic: string | undefined,
+  commands: CommandTable,
+  isPointMeant: boolean,
+): Request {
   const named = findName(COMMAND_NAMES, payload);
-  if (named) return { name: named, values: {} };
+  const isStop = named === "stop" || named === "quickStop";
+  // "home" is the first name that anyone gives a point.
+  if (named && (isStop || !isPointMeant)) return { name: named, values: {} };
 
   if (isRecord(payload)) {
     const key = Object.keys(payload).find((each) => findName(["command"], each));
@@ -55,6 +62,10 @@ function read(payload: unknown, inTopic: string | undefined, commands: CommandTa
   if (inTopic === undefined)
     refuseUnknown(`Neither the payload (${quote(payload)}) nor the topic names a command.`, commands);
   return { name: inTopic, values: valuesIn(payload, inTopic, commands[inTopic]) };
+}
+
+function takesPoint(spec: CommandSpec | undefined): boolean {
+  return spec?.arguments[spec.main ?? ""]?.type === "point";
 }
 
 /** The arguments in a payload whose command is in the topic. */

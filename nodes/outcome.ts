@@ -54,7 +54,10 @@ async function endMessage(
   let failure: MotionError | undefined;
   try {
     const sequence = marks.sequenceOf(message);
-    const { payload, command, axis, elapsedMs, reason, notice, trigger } = await execute(message, sequence);
+    const { payload, command, axis, elapsedMs, reason, notice, trigger, cell } = await execute(
+      message,
+      sequence,
+    );
     const since = reason ? marks.startAnew(message) : marks.goOn(message, sequence);
     const motion = {
       command,
@@ -64,6 +67,7 @@ async function endMessage(
       ...(reason && { reason }),
       ...(notice && { notice }),
       ...(trigger !== undefined && { trigger }),
+      ...(cell && { cell }),
     };
     const result = Object.assign(Object.isExtensible(message) ? message : { ...message }, {
       payload,

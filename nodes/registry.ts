@@ -1,12 +1,16 @@
+import { join } from "node:path";
 import type { Axis } from "../lib/axis/axis";
 import type { Commandable } from "../lib/axis/commandable";
 import { AxisMemory } from "../lib/axis/memory";
 import type { BusOptions } from "../lib/bus/bus";
 import type { Values } from "../lib/common/arguments";
 import { MotionError } from "../lib/common/errors";
+import type { Log } from "../lib/common/log";
 import { BrokenLists } from "../lib/machine/broken-lists";
 import type { Machine } from "../lib/machine/machine";
 import { OperatorStops } from "../lib/machine/operator-stops";
+import { Points } from "../lib/machine/points/points";
+import { PointStore } from "../lib/machine/points/store";
 import type { BusType, Port } from "./buses/port";
 import { DriveNotes } from "./drive-notes";
 import { HostWatch } from "./host-watch";
@@ -72,8 +76,16 @@ export class Registry {
   readonly #drives = new Map<string, DriveRecord>();
 
   /** Without a user folder, nothing outlasts the process. */
-  constructor(userDir?: string) {
+  constructor(private readonly userDir?: string) {
     this.notes = new DriveNotes(userDir);
+  }
+
+  /** They go by the id of the machine's node, so that they outlast a new name. */
+  pointsOf(machineId: string, log: Log): Points {
+    const file = `${encodeURIComponent(machineId).replaceAll("*", "%2A")}.json`;
+    const path = this.userDir && join(this.userDir, "motion", "points", file);
+    const store = new PointStore(path, () => this.machines.get(machineId)?.name ?? "");
+    return new Points(store, this.notes.of(`machine/${machineId}`, log));
   }
 
   usersOf(busId: string): BusUser[] {

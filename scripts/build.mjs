@@ -22,7 +22,7 @@ const types = [
   ...BUSES.map(({ type, fields }) => ({ type, fields, isConfig: true })),
   ...MACHINE_NODES,
   ...DEVICES.map(({ type, fields, capabilities }) => {
-    const { lacks, terminals, sensors, parameters } = capabilities;
+    const { lacks, terminals, sensors, parameters, rampRange } = capabilities;
     return {
       type,
       fields,
@@ -32,6 +32,7 @@ const types = [
       terminals,
       sensors,
       parameters,
+      rampRange,
     };
   }),
 ];

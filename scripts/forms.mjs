@@ -3,23 +3,26 @@
 /** `strings` is the English catalogue, which says what texts a setting has. */
 export function formTemplate({ type, isConfig, fields }, strings) {
   const prefix = isConfig ? "node-config-input" : "node-input";
-  let lastSection;
-  const rows = Object.entries(fields).map(([name, field]) => {
-    const { section } = field;
-    const heading =
-      section && section !== lastSection
-        ? `<div class="motion-section" ${i18n(`section.${section}`)}></div>`
-        : "";
-    lastSection = section;
+  const rowOf = ([name, field]) => {
     const id = `${prefix}-${name}`;
     // A setting may have texts of its own in one type of node.
     const key = strings.setting[type]?.[name] ? `${type}.${name}` : name;
-    return `${heading}<div class="form-row${{ list: " motion-tall", table: " motion-wide" }[field.type] ?? ""}" data-setting="${name}">
+    return `<div class="form-row${{ list: " motion-tall", table: " motion-wide" }[field.type] ?? ""}" data-setting="${name}">
       <label for="${id}" ${i18n(`setting.${key}.label`)}></label>
       <div class="motion-control">${control(id, key, field, strings.setting[name])}</div>
       <div class="motion-problem"></div></div>`;
+  };
+  const entries = Object.entries(fields);
+  const groups = [...new Set(entries.map(([, { section }]) => section))].map((section) => {
+    const rows = entries
+      .filter(([, field]) => field.section === section)
+      .map(rowOf)
+      .join("\n");
+    if (!section) return rows;
+    const heading = `<summary class="motion-section" ${i18n(`section.${section}`)}></summary>`;
+    return `<details open data-section="${section}">${heading}${rows}</details>`;
   });
-  return `<script type="text/html" data-template-name="${type}"><div class="motion-form">\n${rows.join("\n")}\n</div></script>`;
+  return `<script type="text/html" data-template-name="${type}"><div class="motion-form">\n${groups.join("\n")}\n</div></script>`;
 }
 
 function control(id, name, field, texts) {

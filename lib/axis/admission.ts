@@ -60,7 +60,7 @@ export class Gate {
     const { name } = job.command;
     this.#admit(job);
     checkBroadcastable(name, settings);
-    if (takesPosition(job.spec) && Math.abs(reference.offset) >= 1) {
+    if (takesPosition(job.spec) && Math.abs(reference.offset + reference.bias) >= 1) {
       throw unsupported(
         name,
         `"${settings.name}" counts from a zero that its drive does not know. Move it by its own node.`,
@@ -76,6 +76,7 @@ export class Gate {
     const { monitor, executor, feed, queue } = this.axis;
     this.#admit(job, demands);
     if (job.mayMove && feed.isHeld) throw busyPaused(job);
+    if (job.spec.needsHomed) this.#checkReference(job);
     const hasMotion = executor.motion !== undefined || (feed.isHeld && queue.hasMotions);
     if (!this.needsRest(demands) || !(monitor.reading?.moving === true || hasMotion)) return;
     const cure = feed.isHeld ? "Resume it and wait for its end" : "Wait until the axis is at rest";
@@ -106,7 +107,7 @@ export class Gate {
     if (doubt && hasLimits(settings)) refuse(`${doubt.cause} It is not known where the soft limits are.`);
     if (doubt?.affectsPositions && takesPosition(spec))
       refuse(`${doubt.cause} Positions no longer mean what they did.`);
-    if (!isHomed && (settings.requireHomed || (moveToNeedsHome && takesPosition(spec))))
+    if (!isHomed && (settings.requireHomed || spec.needsHomed || (moveToNeedsHome && takesPosition(spec))))
       refuse(`${name} needs a homed axis.`);
   }
 }
@@ -135,12 +136,21 @@ export function checkSupported(command: string, sender: Sender): void {
 
 /** For the settings of an axis that a broadcast reaches, and for those of the broadcast itself. */
 export function checkBroadcastable(command: string, settings: AxisSettings): void {
-  if (!hasLimits(settings) && !settings.requireHomed) return;
-  const rule = hasLimits(settings) ? "has soft limits" : "must be homed to move";
+  const rule = ruleOf(settings);
+  if (rule === undefined) return;
   throw unsupported(
     command,
     `"${settings.name}" ${rule}, which a broadcast cannot ensure. Move the axes one by one.`,
   );
+}
+
+function ruleOf(settings: AxisSettings): string | undefined {
+  if (hasLimits(settings)) return "has soft limits";
+  if (settings.requireHomed) return "must be homed to move";
+  const name = (["maxSpeed", "acceleration", "deceleration", "backlash", "modulo"] as const).find(
+    (each) => settings[each],
+  );
+  return name && `has the setting "${name}"`;
 }
 
 /** Replacing a jog ends its time limit, and nobody would notice if the broadcast were lost. */

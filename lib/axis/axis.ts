@@ -1,8 +1,9 @@
 import type { CommandTable } from "../common/arguments";
-import { CANCELLED } from "../common/call";
+import { type Call, CANCELLED } from "../common/call";
 import { ASK_MS, Deadline } from "../common/deadline";
 import { MotionError, unsupported } from "../common/errors";
 import type { Log } from "../common/log";
+import type { Notes } from "../common/notes";
 import { until } from "../common/time";
 import { Gate } from "./admission";
 import type { Commandable, Operation, Participant } from "./commandable";
@@ -13,6 +14,7 @@ import type { Request } from "./commands/parse";
 import { CommandQueue } from "./commands/queue";
 import { commandsOf, lacksOf } from "./commands/table";
 import { Coordinates } from "./coordinates/coordinates";
+import { KeptReference } from "./coordinates/kept-reference";
 import type { Capabilities, CountLoss, Drive, DriveEvents, HaltKind, Reading } from "./drive";
 import { BacklogFeed } from "./feedback/backlog";
 import { FirstContact } from "./feedback/first-contact";
@@ -29,7 +31,7 @@ import { FeedControl } from "./motion/feed-control";
 import type { Halt } from "./motion/stop-controller";
 import { Outputs } from "./outputs";
 import type { AxisSettings } from "./settings";
-import { reportEnd, type Supervisor, UNSUPERVISED } from "./supervisor";
+import { reportEnd, type Supervisor, type TaughtPoints, UNSUPERVISED } from "./supervisor";
 
 /** Node-RED gives a node 15 s to close. */
 const CLOSE_MS = 5000;
@@ -39,6 +41,7 @@ export interface AxisOptions {
   readonly memory: AxisMemory;
   readonly supervisor: Supervisor;
   readonly log: Log;
+  readonly notes: Notes;
   readonly connect: (events: DriveEvents) => Drive;
   readonly onStatus: (status: Status) => void;
   /** Is told how many commands wait. */
@@ -62,6 +65,7 @@ export class Axis implements Commandable {
   readonly log: Log;
   readonly #memory: AxisMemory;
   readonly #supervisor: Supervisor;
+  readonly #kept: KeptReference;
   readonly #outputs: Outputs;
   readonly #waits = new InputWatch();
   readonly #firstContact: FirstContact;
@@ -70,25 +74,30 @@ export class Axis implements Commandable {
   readonly #statusFeed: StatusFeed;
   #closing: Promise<void> | undefined;
 
-  constructor({ settings, memory, supervisor, log, connect, onStatus, onBacklog }: AxisOptions) {
+  constructor({ settings, memory, supervisor, log, notes, connect, onStatus, onBacklog }: AxisOptions) {
     const { reference, isStopPending } = memory;
     const { pollMs } = settings;
     const drive = connect({
       changed: () => monitor.wake(),
       lost: (error) => monitor.lose(error),
       countLost: (cause, loss = "inPlace") => this.#loseCount(cause, loss),
+      countLowered: (steps) => reference.lowerCount(steps),
       mayFallSilent: (ms) => monitor.excuse(ms),
       warn: (message) => log.warn(message),
     });
-    const listener = {
+    const coordinates = new Coordinates(settings, drive, reference);
+    const isFirstNode = memory.seenAt === undefined;
+    this.#kept = new KeptReference({ drive, coordinates, notes, log }, settings.keepHomed && isFirstNode);
+    const owner = {
+      read: (call: Call) => this.#kept.read(call),
+      isIdle: () => executor.state === "idle",
       onReading: (reading: Reading) => this.#onReading(reading),
       onOffline: (error: MotionError) => this.#onOffline(error),
       onCountLost: () => this.#loseCount("The drive restarted.", "inPlace"),
     };
     const onChange = (): void => this.#onChange();
-    const monitor = new Monitor(drive, memory, pollMs, listener, log);
-    const coordinates = new Coordinates(settings, drive, reference);
-    const feed = new Feed(memory, supervisor, drive);
+    const monitor = new Monitor(drive, memory, pollMs, owner, log);
+    const feed = new Feed(memory, supervisor, drive, coordinates.maxSpeed);
     const outputs = new Outputs(drive, monitor, memory.outputsPendingOff, log);
     const backlog = new BacklogFeed(() => queue.backlog, onBacklog);
     const queue: CommandQueue = new CommandQueue(
@@ -142,6 +151,8 @@ export class Axis implements Commandable {
     this.log = log;
     this.#firstContact = new FirstContact(() => this.#onFoundMoving());
     this.#operations = new Operations({
+      name: settings.name,
+      points: supervisor.points,
       drive,
       coordinates,
       monitor,
@@ -168,6 +179,10 @@ export class Axis implements Commandable {
     return this.settings.name;
   }
 
+  get points(): TaughtPoints | undefined {
+    return this.#supervisor.points;
+  }
+
   get status(): Status {
     return statusOf(this.#knowledge, this.settings, this.coordinates.scale);
   }
@@ -190,9 +205,9 @@ export class Axis implements Commandable {
 
   get #knowledge(): Knowledge {
     const { reading, time } = this.monitor;
-    const { isHomed, offset } = this.#memory.reference;
+    const { isHomed, offset, bias } = this.#memory.reference;
     const { activity, isPaused } = this.executor;
-    return { reading, time, activity, isPaused: isPaused || this.feed.isHeld, homed: isHomed, offset };
+    return { reading, time, activity, isPaused: isPaused || this.feed.isHeld, homed: isHomed, offset, bias };
   }
 
   accept(request: Request, origin: Origin): Job {
@@ -329,6 +344,8 @@ export class Axis implements Commandable {
     this.#memory.faults = reading.faults;
     if (!this.#closing) this.executor.see(reading, hasNewFault);
     if (hasNewFault) this.#supervisor.onFault(this.name);
+    const warning = this.coordinates.range.warningAt(reading);
+    if (warning) this.log.warn(warning);
     this.inputs.update();
     this.#outputs.flush();
     this.#onChange();
@@ -361,15 +378,24 @@ export class Axis implements Commandable {
     });
     if (!(await until(this.#outputs.settle(), signal).catch(() => false)))
       this.log.warn("The drive has not confirmed that its outputs are off. Make sure that they are.");
-    if (reading && !reading.moving) {
-      await this.drive.tidyUp?.({ priority: "command", signal }).catch(() => {
-        this.log.warn(
-          "The drive may still hold the speed of the last command. Do not save its parameters now.",
-        );
-      });
-    }
+    if (reading && !reading.moving) await this.#leaveAtRest({ priority: "command", signal });
     timer.cancel();
     this.#memory.isStopPending = executor.close();
     await this.drive.close();
+  }
+
+  async #leaveAtRest(call: Call): Promise<void> {
+    const { drive, monitor, settings, log } = this;
+    await drive.tidyUp?.(call).catch(() => {
+      log.warn(
+        "The drive may still hold the speed or ramps of the last command. Do not save its parameters now.",
+      );
+    });
+    if (!settings.keepHomed) return;
+    // The last poll may be from before a restart of the drive.
+    await monitor
+      .read(call)
+      .then((reading) => (reading.moving ? undefined : this.#kept.keep(reading, call)))
+      .catch(() => log.warn("The drive did not answer, so a restart of Node-RED would end keepHomed."));
   }
 }

@@ -19,12 +19,20 @@ export interface Reading {
   readonly takenSince?: { readonly count: number; readonly inputs: number };
 }
 
+export const RAMP_NAMES = ["acceleration", "deceleration"] as const;
+export type RampName = (typeof RAMP_NAMES)[number];
+
+/** In steps per second squared. One that is missing is the drive's own, and 0 is no ramp. */
+export type Ramps = { readonly [Name in RampName]?: number };
+
 /**
  * A motion in steps. A `speed` of null is the drive's own. `values` has the arguments that the drive's
  * capabilities add, already in the drive's terms.
  */
 export type Motion = {
   readonly values: Values;
+  /** They hold for a stop of it too. */
+  readonly ramps?: Ramps;
   /** The host watches an input meanwhile: only to stop there, or to go on counting from there. */
   readonly watch?: "stop" | "measure";
   /** The one of the drive's `sensors` that is to end it. */
@@ -42,6 +50,8 @@ export type Motion = {
       readonly distance: number;
       /** Where that leads, if the count is known. */
       readonly target: number | null;
+      /** The end of the drive's count is in the way, so the target is no count that the drive knows. */
+      readonly isPastEnd?: boolean;
       readonly speed: number | null;
     }
   | { readonly kind: "run"; readonly speed: number }
@@ -58,6 +68,8 @@ export type Travel = MotionOf<"moveTo" | "moveBy" | "run">;
 export interface PreparedMotion {
   /** The drive cannot take it while it moves, so the axis is stopped first. */
   readonly needsRest?: boolean;
+  /** It lengthens the way that the motion before it needs to stop. */
+  readonly brakesLater?: boolean;
   /** Sent again after a pause, it would not end where it would have. */
   readonly cannotResume?: boolean;
   /** A homing that gives the drive its new zero before it ends. */
@@ -110,6 +122,8 @@ export interface Action {
   readonly mayMove?: boolean;
   /** The outputs that a raw command may turn on. */
   readonly turnsOn?: readonly string[];
+  /** Whether it could show or use what motions have left in the drive's settings. */
+  readonly seesSettings?: boolean;
   run(call: Call): Promise<ActionResult>;
 }
 
@@ -143,6 +157,10 @@ export interface Capabilities {
   readonly parameters?: readonly Parameter[];
   /** The commands that it cannot do, each with the reason. */
   readonly lacks: Readonly<Record<string, string>>;
+  /** In steps per second squared, for a drive whose ramps a motion can set. */
+  readonly rampRange?: readonly [min: number, max: number];
+  /** What to do at the end of its count, for a drive whose moves cannot pass that. */
+  readonly countEndAdvice?: string;
   /** Whether `moveTo` needs a homed axis. */
   readonly moveToNeedsHome?: boolean;
   /** Whether its faults only tell how the last motion ended, so that they do not bar the next. */
@@ -188,7 +206,13 @@ export interface Drive extends Sender {
   /** As `haltAtExit`, for a drive with outputs. */
   turnOffAtExit?(output: string): void;
   /** Only for a drive that takes a new target on the way. Undefined if that is not safe as it is set up. */
-  readReach?(call: Call): Promise<Reach | undefined>;
+  readReach?(call: Call, ramps?: Ramps): Promise<Reach | undefined>;
+  /** Only for a drive with a `rampRange`. */
+  readOwnRamps?(call: Call): Promise<Ramps>;
+  /** Node-RED may be about to end. Gives a number for `recognises`, or none if a restart of the drive would not show. */
+  mark(reading: Reading, call: Call): Promise<number | undefined>;
+  /** Whether the drive has had its power ever since `mark`. It is asked after the first reading of a process. */
+  recognises(mark: number, reading: Reading, call: Call): Promise<boolean>;
   /** The drive has been away, so nothing that is remembered about its registers holds. */
   forget(): void;
   /** Undoes what motions have changed in the drive's settings. The axis is at rest. */
@@ -228,6 +252,8 @@ export interface DriveEvents {
    * `inPlace`. It may be told early, but must also be told before the first reading with the new count.
    */
   countLost(cause: string, loss?: CountLoss): void;
+  /** The count has been lowered by so many steps on purpose, with the motor at rest. */
+  countLowered(steps: number): void;
   /** For that long from now, silence is no sign that the drive is away. */
   mayFallSilent(ms: number): void;
   warn(message: string): void;

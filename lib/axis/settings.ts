@@ -15,10 +15,19 @@ export interface AxisSettings {
   readonly invert: boolean;
   /** For moves that name none, in units per second. Null for the drive's own. */
   readonly speed: number | null;
+  readonly maxSpeed: number | null;
+  /** For motions that name none, in units per second squared. Null for the drive's own. */
+  readonly acceleration: number | null;
+  readonly deceleration: number | null;
+  /** Each move ends in this direction, over at least this distance. */
+  readonly backlash: number;
+  /** The length of a turn, for an axis that goes round. */
+  readonly modulo: number | null;
   /** The soft limits, in units. */
   readonly min: number | null;
   readonly max: number | null;
   readonly requireHomed: boolean;
+  readonly keepHomed: boolean;
   /** Null where the drive homes itself. */
   readonly homing: HostHoming | null;
   /** That of the home switch. */

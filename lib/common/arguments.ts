@@ -1,5 +1,6 @@
 import { findName } from "./names";
 import { parseBoolean, parseNumber } from "./numbers";
+import { parsePointName, POINT_NAME_RULE } from "./point-name";
 
 /** The longest delay that a Node.js timer keeps; a longer one would fire at once. */
 export const MAX_DELAY_MS = 2 ** 31 - 1;
@@ -8,11 +9,11 @@ export const MAX_DELAY_MS = 2 ** 31 - 1;
  * What an argument means on an axis, so that the axis can turn it into the drive's terms. A `direction`
  * and a `signed` number are only turned round by `invert`.
  */
-export type Measure = "position" | "distance" | "speed" | "direction" | "signed";
+export type Measure = "position" | "distance" | "speed" | "ramp" | "direction" | "signed";
 
 /** One argument of a command. */
 export interface Argument<Value = unknown> {
-  readonly type: "number" | "boolean" | "choice" | "input" | "data";
+  readonly type: "number" | "boolean" | "choice" | "input" | "point" | "cell" | "data";
   /** Completes "must be …". */
   readonly expects: string;
   /** Undefined for a value that is not understood. */
@@ -50,6 +51,10 @@ export interface CommandSpec {
   readonly isHoming?: boolean;
   /** Whether it lets motion happen again, although it is no motion. */
   readonly releases?: boolean;
+  /** Whether it means nothing on an axis that is not homed. */
+  readonly needsHomed?: boolean;
+  /** How many values its arguments may have, where that is more than usual. */
+  readonly maxEntries?: number;
 }
 
 export type CommandTable = Readonly<Record<string, CommandSpec>>;
@@ -111,6 +116,22 @@ export function input(): Argument<string> {
   const parse = (value: unknown): string | undefined =>
     typeof value === "string" && value.trim() !== "" ? value.trim() : undefined;
   return { type: "input", expects: "the name of an input", parse };
+}
+
+export function point(): Argument<string> {
+  return { type: "point", expects: POINT_NAME_RULE, parse: parsePointName };
+}
+
+export const CELL_WORDS = ["next", "same"] as const;
+export type Cell = number | (typeof CELL_WORDS)[number];
+
+/** Only its grid can tell whether there is such a cell. */
+export function cell(): Argument<Cell> {
+  const parse = (value: unknown): Cell | undefined => {
+    const parsed = parseNumber(value);
+    return Number.isInteger(parsed) ? parsed : findName(CELL_WORDS, value);
+  };
+  return { type: "cell", expects: 'a whole number, "next" or "same"', parse };
 }
 
 export function data<Value>(expects: string, parse: (value: unknown) => Value | undefined): Argument<Value> {

@@ -16,6 +16,7 @@ export type ErrorCode =
   | "NOT_REACHED"
   | "INPUT_FAULT"
   | "TIMEOUT"
+  | "NOT_SAVED"
   | "QUEUE_FULL";
 
 /** Every failure that a user sees. The message gives the cause and what to try. */

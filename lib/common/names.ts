@@ -25,6 +25,9 @@ export function quote(value: unknown): string {
 }
 
 /** The name under which a table has a value. */
-export function nameOf(table: Readonly<Record<string, unknown>>, value: unknown): string | undefined {
-  return Object.keys(table).find((name) => table[name] === value);
+export function nameOf<Name extends string>(
+  table: Readonly<Record<Name, unknown>>,
+  value: unknown,
+): Name | undefined {
+  return (Object.keys(table) as Name[]).find((name) => table[name] === value);
 }

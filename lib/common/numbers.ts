@@ -54,6 +54,12 @@ export function tidy(value: number): number {
   return Number(value.toPrecision(14)) + 0;
 }
 
+/** The remainder from 0 to below the divisor, also of a negative number. */
+export function mod(value: number, divisor: number): number {
+  const rest = value % divisor;
+  return rest < 0 ? rest + divisor : rest + 0;
+}
+
 /** The whole numbers from `first` to `last`. */
 export function range(first: number, last: number): number[] {
   return Array.from({ length: last - first + 1 }, (_, index) => first + index);

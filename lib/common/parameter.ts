@@ -23,6 +23,8 @@ export interface Parameter {
   readonly isScratch?: boolean;
   /** A new value acts only after a save and a power cycle. */
   readonly needsRestart?: boolean;
+  /** It sets how many steps make a turn, which an axis's scale has to match. */
+  readonly isMicrostep?: boolean;
   /** What a change affects: how the drive is reached, how it brakes, its motion, or that and what a step means. */
   readonly role?: "address" | "baudRate" | "braking" | "motion" | "geometry";
 }

@@ -45,6 +45,9 @@ export const NO_ANSWER = "No drive answers a broadcast. Ask the node of one driv
 const NO_FEED =
   "A broadcast cannot tell where its drives are. Send it to the node of each drive, or to their machine.";
 
+const NO_POINTS =
+  "A point has a position for each axis. Send it to the node of each drive, or to their machine.";
+
 /** The argument of `setOutput` that makes it a pulse. */
 export const PULSE = { forMs: optional(positive({ unit: "ms", range: [0, MAX_DELAY_MS] })) };
 
@@ -52,6 +55,7 @@ export const PULSE = { forMs: optional(positive({ unit: "ms", range: [0, MAX_DEL
 export function broadcastOf(capabilities: Capabilities, lacks: Capabilities["lacks"] = {}): Capabilities {
   return {
     ...capabilities,
+    rampRange: undefined,
     lacks: {
       status: NO_ANSWER,
       getParams: NO_ANSWER,
@@ -59,6 +63,8 @@ export function broadcastOf(capabilities: Capabilities, lacks: Capabilities["lac
       pause: NO_FEED,
       resume: NO_FEED,
       override: NO_FEED,
+      teach: NO_FEED,
+      goTo: NO_POINTS,
       ...capabilities.lacks,
       ...lacks,
     },

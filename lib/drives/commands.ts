@@ -3,7 +3,7 @@ import type { Command, CommandOf, CommandTable, ValuesOf } from "../common/argum
 import { type MotionError, unsupported } from "../common/errors";
 
 /** The common commands that a vendor's table lists only to add arguments. */
-const EXTENDED = ["moveTo", "moveBy", "run", "jog", "home"] as const;
+const EXTENDED = ["moveTo", "moveBy", "goTo", "run", "jog", "home"] as const;
 
 type OwnName<Table> = Exclude<keyof Table & string, (typeof EXTENDED)[number]>;
 type OwnMotionName<Table> = {
@@ -24,7 +24,10 @@ type CommonMotion<Table extends CommandTable> = {
 }[CommonKind];
 
 type OwnMotion<Table extends CommandTable> = {
-  [Name in OwnMotionName<Table>]: { readonly kind: Name; readonly values: ValuesOf<Table[Name]> };
+  [Name in OwnMotionName<Table>]: { readonly kind: Name; readonly values: ValuesOf<Table[Name]> } & Pick<
+    Motion,
+    "ramps"
+  >;
 }[OwnMotionName<Table>];
 
 /** A vendor's motions. Each of its own is a kind by itself, so that a `switch` has to name it. */

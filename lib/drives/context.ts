@@ -1,17 +1,12 @@
 import type { DriveEvents } from "../axis/drive";
 import type { Member } from "../bus/member";
 import { hasCode } from "../common/errors";
+import type { Notes } from "../common/notes";
 
 /** Stands for a node's name while a drive is looked for. */
 export const SCAN_NAME = "the scan";
 
 export const RAW_CHANGE = "A raw command changed the drive's count.";
-
-/** Numbers about one drive that outlast a crash. Setting one to what it is costs nothing. */
-export interface Notes {
-  get(name: string): number | undefined;
-  set(name: string, value: number | undefined): void;
-}
 
 /** What every drive is made with. */
 export interface DriveContext<Bus, Settings, Memory> {

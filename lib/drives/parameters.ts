@@ -57,13 +57,13 @@ export function broadcastParameters<P extends Parameter>(
 
 /** A drive that is to save its parameters. */
 interface Saving {
-  readonly config: { readonly speed: { readonly isOverridden: boolean } };
+  readonly config: { readonly borrowed: { readonly isOverridden: boolean } };
   readonly events: DriveEvents;
 }
 
-/** A drive gets its own speed back before it saves, which would change a motion that has another. */
+/** A drive gets its own speed and ramps back before it saves, which would change a motion that has others. */
 export function barsSaving(drives: readonly Saving[]): boolean {
-  return drives.some(({ config }) => config.speed.isOverridden);
+  return drives.some(({ config }) => config.borrowed.isOverridden);
 }
 
 /** `save` gives whether the drive has confirmed it. Until then it may be silent. */

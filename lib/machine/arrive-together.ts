@@ -1,43 +1,91 @@
 import { Axis } from "../axis/axis";
 import type { Participant } from "../axis/commandable";
+import type { Ramps, Reading } from "../axis/drive";
+import { plan } from "../axis/procedures/plan";
 import type { Command } from "../common/arguments";
 import { MotionError } from "../common/errors";
-import { parseNumber } from "../common/numbers";
 
-/**
- * Slows a `moveTo` or `moveBy` so that it takes as long as the longest of all, as far as its drive can go that slowly. Ramps are
- * not counted. The axes' positions must be fresh.
- */
-export function arriveTogether(move: Participant, all: readonly Participant[]): Command {
-  const { axis, distance, speed } = travelOf(move);
-  const seconds = Math.max(...all.map(travelOf).map((travel) => travel.distance / travel.speed));
-  const slowest = (1.000001 * axis.drive.speedRange[0]) / axis.settings.stepsPerUnit;
-  const scaled = distance === 0 ? speed : Math.min(speed, Math.max(distance / seconds, slowest));
-  return { name: move.job.command.name, values: { ...move.job.command.values, speed: scaled } };
+/** Halvings that find a speed to the last digit that matters. */
+const BISECTIONS = 50;
+
+/** A move of one axis, in steps. */
+export interface Journey {
+  readonly axis: Axis;
+  readonly command: Command;
+  /** Each leg begins and ends at rest. */
+  readonly distances: readonly number[];
+  readonly speed: number;
+  readonly ramps: Ramps;
 }
 
-function travelOf({ target: axis, job }: Participant): { axis: Axis; distance: number; speed: number } {
-  const { name, values } = job.command;
+/** For an axis that has just been read. */
+export async function journeyOf(participant: Participant): Promise<Journey> {
+  const { target: axis, job } = participant;
+  const { command } = job;
   if (!(axis instanceof Axis)) {
-    throw new MotionError(
-      "UNSUPPORTED",
-      `"${axis.name}" cannot arrive together with others, because it is a broadcast.`,
-    );
+    const message = `"${axis.name}" cannot arrive together with others, because it is a broadcast.`;
+    throw new MotionError("UNSUPPORTED", message);
   }
-  const speed = parseNumber(values.speed) ?? axis.settings.speed;
-  if (speed === null) {
+  const { coordinates, drive, monitor } = axis;
+  const speed = coordinates.moveSpeed(
+    typeof command.values.speed === "number" ? command.values.speed : undefined,
+  );
+  if (speed === null)
     throw new MotionError(
       "INVALID_ARGUMENT",
       `To arrive together, "${axis.name}" needs a speed. Give it one.`,
     );
+  participant.admit();
+  const distances = monitor.reading ? distancesOf(command, axis, monitor.reading) : [];
+  const ramps = { ...(await drive.readOwnRamps?.(job.call)), ...coordinates.ramps(command.values) };
+  return { axis, command, distances, speed, ramps };
+}
+
+/** Slows a move so that it takes as long as the longest of all, as far as its drive can go that slowly. */
+export function arriveTogether(journey: Journey, all: readonly Journey[]): Command {
+  const { axis, command, speed } = journey;
+  const longest = Math.max(...all.map((each) => secondsAt(each.speed, each)));
+  const own = secondsAt(speed, journey);
+  if (own === 0 || own >= longest) return command;
+  let [slow, fast] = [Math.min(speed, 1.000001 * axis.drive.speedRange[0]), speed];
+  for (let round = 0; round < BISECTIONS; round++) {
+    const middle = (slow + fast) / 2;
+    if (secondsAt(middle, journey) > longest) slow = middle;
+    else fast = middle;
   }
-  if (name === "moveBy") return { axis, distance: Math.abs(parseNumber(values.distance) ?? 0), speed };
-  const { position, enabled } = axis.status;
-  if (position === null) {
-    throw new MotionError(
-      enabled ? "UNSUPPORTED" : "NOT_ENABLED",
-      `To arrive together, "${axis.name}" must be enabled and report its position.`,
-    );
+  return { ...command, values: { ...command.values, speed: Math.abs(axis.coordinates.scale.toUnits(slow)) } };
+}
+
+/** Goes through the legs of the whole move, as if no input ended it. */
+function distancesOf({ name, values }: Command, axis: Axis, start: Reading): number[] {
+  const { first, procedure } = plan(
+    { name, values: { ...values, until: undefined, beyond: undefined } },
+    axis,
+    start,
+  );
+  const distances: number[] = [];
+  let from = start;
+  for (let leg: typeof first | undefined = first; leg; leg = procedure.next(from).value ?? undefined) {
+    const { motion } = leg;
+    const count = motion && "target" in motion ? motion.target : from.count;
+    if (count !== null && from.count !== null) distances.push(Math.abs(count - from.count));
+    else if (motion?.kind === "moveBy") distances.push(Math.abs(motion.distance));
+    else if (motion)
+      throw new MotionError("UNSUPPORTED", `To arrive together, "${axis.name}" must report its position.`);
+    from = { ...from, count: from.count === null ? null : count, moving: false };
   }
-  return { axis, distance: Math.abs((parseNumber(values.position) ?? 0) - position), speed };
+  return distances;
+}
+
+/** By a trapezoid. A ramp that is not known takes no time. */
+function secondsAt(
+  speed: number,
+  { axis, distances, ramps: { acceleration, deceleration } }: Journey,
+): number {
+  const perSpeed = ((acceleration ? 1 / acceleration : 0) + (deceleration ? 1 / deceleration : 0)) / 2;
+  const secondsFor = (distance: number): number => {
+    const peak = Math.min(axis.feed.scale(speed), Math.sqrt(distance / perSpeed));
+    return distance === 0 ? 0 : distance / peak + peak * perSpeed;
+  };
+  return distances.reduce((sum, distance) => sum + secondsFor(distance), 0);
 }

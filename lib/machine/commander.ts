@@ -1,7 +1,6 @@
 import type { Commandable } from "../axis/commandable";
 import { type Job, nextOrder, type Outcome } from "../axis/commands/job";
 import type { Request } from "../axis/commands/parse";
-import { arriveTogether } from "./arrive-together";
 import type { BrokenLists, Row } from "./broken-lists";
 import { GroupMotion, type LatestMotions } from "./group-motion";
 import { type Sent, submitOperation } from "./group-operation";
@@ -89,7 +88,7 @@ export class Commander {
   #move(motions: readonly Sent[], together: boolean, row: Row | undefined): void {
     const participants = motions.map(({ target, job }) => target.participate(job));
     new GroupMotion(participants, this.#latest, {
-      adjust: together ? arriveTogether : undefined,
+      together,
       isAfterMissingRow: () => row !== undefined && this.lists.bars(row),
     }).submit();
   }

@@ -1,27 +1,43 @@
 import type { Axis } from "../axis/axis";
 import { nextOrder, type Outcome } from "../axis/commands/job";
-import { parseCommand, type Request } from "../axis/commands/parse";
-import { COMMON_COMMANDS, handle } from "../axis/commands/table";
-import type { CommandTable, ValuesOf } from "../common/arguments";
+import { asksToQueue, parseCommand, type Request } from "../axis/commands/parse";
+import { COMMON_COMMANDS, handle, RAMPS } from "../axis/commands/table";
+import type { CommandTable, Values, ValuesOf } from "../common/arguments";
 import { MotionError } from "../common/errors";
+import { quote } from "../common/names";
+import { keyOf } from "../common/point-name";
 import { now } from "../common/time";
-import type { BrokenLists } from "./broken-lists";
+import type { BrokenLists, Row } from "./broken-lists";
 import { Commander, STALE_NOTICE } from "./commander";
 import type { Machine, StopKind } from "./machine";
 import type { OperatorStops, Sequence } from "./operator-stops";
+import { POINT_COMMANDS, pointHandlers } from "./points/commands";
 import { type Result, resultOf } from "./result";
 
-const { stop, quickStop, pause, resume, override, enable, disable, clearFault, status } = COMMON_COMMANDS;
+const { stop, quickStop, pause, resume, override, enable, disable, clearFault, status, teach } =
+  COMMON_COMMANDS;
+/** One offset would mean something else on each axis. */
+const { offset: _, ...GO_TO } = COMMON_COMMANDS.goTo.arguments;
 
 export const MACHINE_COMMANDS = {
   ...{ stop, quickStop },
   unlock: { role: "feed", releases: true, arguments: {} },
   ...{ pause, resume, override, enable, disable, clearFault, status },
   home: { role: "motion", arguments: {} },
+  teach,
+  goTo: { ...COMMON_COMMANDS.goTo, arguments: { ...GO_TO, ...RAMPS } },
+  ...POINT_COMMANDS,
 } as const satisfies CommandTable;
 
 type Name = keyof typeof MACHINE_COMMANDS;
-type Ending = Pick<Result, "reason" | "notice">;
+type Ending = Partial<Result>;
+
+/** What a message has besides its command. */
+export interface Envelope {
+  readonly sequence: Sequence;
+  readonly isRetained: boolean;
+  readonly row?: Row;
+}
 
 /** What a message may still do when a lock has overtaken it. */
 const STARTS_NOTHING: readonly string[] = [
@@ -30,6 +46,12 @@ const STARTS_NOTHING: readonly string[] = [
   "pause",
   "disable",
   "status",
+  "teach",
+  "getPoints",
+  "setPoints",
+  "deletePoint",
+  "getGrids",
+  "setGrid",
 ] satisfies Name[];
 
 const request = (name: string, values: Request["values"] = {}): Request => ({ name, values });
@@ -39,14 +61,15 @@ export class MachineControl {
   readonly #commander: Commander;
   #isClosed = false;
 
+  readonly #pointHandlers: ReturnType<typeof pointHandlers>;
   readonly #handlers: {
-    readonly [Each in Name]: (
+    readonly [Each in Exclude<Name, keyof typeof POINT_COMMANDS>]: (
       values: ValuesOf<(typeof MACHINE_COMMANDS)[Each]>,
-      sequence: Sequence,
+      envelope: Envelope,
     ) => Ending | Promise<Ending>;
   } = {
-    stop: (_, sequence) => this.#stop("stop", sequence),
-    quickStop: (_, sequence) => this.#stop("quickStop", sequence),
+    stop: (_, { sequence }) => this.#stop("stop", sequence),
+    quickStop: (_, { sequence }) => this.#stop("quickStop", sequence),
     unlock: () => {
       this.machine.unlock();
       return {};
@@ -70,6 +93,8 @@ export class MachineControl {
     clearFault: () => this.#toAll(() => request("clearFault")),
     status: () => this.#toAll(() => request("status")),
     home: () => this.#home(),
+    teach: (values) => this.#teach(values),
+    goTo: (values, { row }) => this.#goTo(values, row),
   };
 
   constructor(
@@ -80,29 +105,36 @@ export class MachineControl {
     lists: BrokenLists,
   ) {
     this.#commander = new Commander(lists);
+    this.#pointHandlers = pointHandlers(machine.points, () => machine.axisNames);
   }
 
   /** Resolves when the command is done or aborted, and rejects with a `MotionError`. */
-  async execute(asked: Request, sequence: Sequence, isRetained: boolean): Promise<Outcome> {
+  async execute(asked: Request, envelope: Envelope): Promise<Outcome> {
     const startedAt = now();
-    const command = parseCommand(asked, MACHINE_COMMANDS, { vendor: "motion-control", lacks: {} });
+    const { sequence, isRetained, row } = envelope;
+    const command = this.#refusingAsMove(asked, row, () =>
+      parseCommand(asked, MACHINE_COMMANDS, { vendor: "motion-control", lacks: {} }),
+    );
     const { name, values } = command;
     const startsNothing = STARTS_NOTHING.includes(name) || values.on === false || values.percent === 0;
     const isStale = !startsNothing && this.stops.hasEnded(sequence, [this.machine]);
     let ending: Ending | undefined;
     if (isRetained && name !== "stop" && name !== "quickStop") ending = { reason: "retained" };
     else if (isStale) ending = { reason: "stopped", notice: STALE_NOTICE };
-    else ending = await handle(this.#handlers, command, sequence);
+    else
+      ending = await (handle(this.#handlers, command, envelope) ??
+        handle(this.#pointHandlers, command, undefined));
     return {
       reason: ending?.reason,
       notice: ending?.notice,
+      cell: ending?.cell,
       command: name,
       elapsedMs: Math.round(now() - startedAt),
-      payload: this.machine.status,
+      payload: ending?.payload ?? this.machine.status,
     };
   }
 
-  /** Ends the homing that it has started. */
+  /** Ends the motions that it has started. */
   close(): void {
     this.#isClosed = true;
     this.#commander.withdraw(this.machine.axes);
@@ -145,9 +177,55 @@ export class MachineControl {
     return {};
   }
 
-  #send(axes: readonly Axis[], requestFor: (axis: Axis) => Request, order: number): Promise<Ending> {
+  /** An axis that is left out of the homing, such as a conveyor, has no position to teach unless it has been given one. */
+  #teach(values: Values): Promise<Ending> {
+    this.#checkComplete();
+    const axes = this.machine.axes.filter(({ settings, status }) => settings.homeOrder > 0 || status.homed);
+    if (axes.length === 0) throw new MotionError("NOT_HOMED", "The machine has no homed axis to teach.");
+    return this.#send(axes, () => request("teach", values), nextOrder());
+  }
+
+  #goTo(values: ValuesOf<typeof MACHINE_COMMANDS.goTo>, row: Row | undefined): Promise<Ending> {
+    const { direction, ...forAll } = values;
+    const axes = this.#refusingAsMove(request("goTo", values), row, () => this.#axesAt(values.point));
+    const goesRound = ({ settings }: Axis): boolean => settings.modulo !== null;
+    // With no axis for the direction, each refuses it.
+    const takesAll = (axis: Axis): boolean =>
+      direction !== undefined && (goesRound(axis) || !axes.some(goesRound));
+    return this.#send(axes, (axis) => request("goTo", takesAll(axis) ? values : forAll), nextOrder(), row);
+  }
+
+  #axesAt(point: string): Axis[] {
+    const { axes, points } = this.machine;
+    this.machine.checkUnlocked();
+    return points.axesOf(point).map((name) => {
+      const axis = axes.find((each) => keyOf(each.name) === keyOf(name));
+      if (axis) return axis;
+      this.#checkComplete();
+      const message = `The point ${quote(point)} has a position for "${name}", which is no axis of the machine. Edit the point.`;
+      throw new MotionError("INVALID_ARGUMENT", message);
+    });
+  }
+
+  /** A `goTo` that is refused before it gets to its axes still leaves a gap in their queues. */
+  #refusingAsMove<Value>({ name, values }: Request, row: Row | undefined, work: () => Value): Value {
+    try {
+      return work();
+    } catch (error) {
+      if (name === "goTo") this.#commander.refuse(this.machine.axes, asksToQueue(values), row);
+      throw error;
+    }
+  }
+
+  async #send(
+    axes: readonly Axis[],
+    requestFor: (axis: Axis) => Request,
+    order: number,
+    row?: Row,
+  ): Promise<Ending> {
     const orders = axes.map((target) => ({ target, request: requestFor(target) }));
-    return resultOf(this.#commander.send(orders, { order }));
+    const { reason, notice, cell } = await resultOf(this.#commander.send(orders, { order, row }));
+    return { reason, notice, cell };
   }
 
   #checkComplete(): void {

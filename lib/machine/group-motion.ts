@@ -1,13 +1,13 @@
 import type { Participant } from "../axis/commandable";
 import type { AbortReason } from "../axis/commands/job";
 import { CommandQueue, SKIP_NOTICE } from "../axis/commands/queue";
-import type { Command } from "../common/arguments";
 import { hasCode, unsupported } from "../common/errors";
+import { arriveTogether, type Journey, journeyOf } from "./arrive-together";
 import { Tie } from "./tie";
 
 export interface MotionOptions {
-  /** Gives the command that an axis is to do instead of its own, once all have been read. */
-  readonly adjust?: (participant: Participant, all: readonly Participant[]) => Command;
+  /** Whether the moves are to arrive together. */
+  readonly together: boolean;
   /** Whether an earlier row of its list has dropped out. */
   readonly isAfterMissingRow: () => boolean;
 }
@@ -135,9 +135,17 @@ export class GroupMotion {
       await this.#awaitRamps((participant) => participant.awaitStop());
     await this.#all((participant) => participant.read());
     if (!this.#isReady) return false;
-    await this.#all((participant) =>
-      participant.prepare(this.options.adjust?.(participant, this.participants) ?? participant.job.command),
-    );
+    const journeys = new Map<Participant, Journey>();
+    if (this.options.together) {
+      await this.#all(async (participant) => void journeys.set(participant, await journeyOf(participant)));
+      if (!this.#isReady) return false;
+    }
+    await this.#all((participant) => {
+      const journey = journeys.get(participant);
+      return participant.prepare(
+        journey ? arriveTogether(journey, [...journeys.values()]) : participant.job.command,
+      );
+    });
     return true;
   }
 

@@ -10,6 +10,7 @@ import { parseInputName } from "../common/input-name";
 import { type InputSource, Inputs } from "./inputs";
 import { type Cause, Lock } from "./lock";
 import type { OperatorStops } from "./operator-stops";
+import type { Points } from "./points/points";
 
 export type StopKind = "stop" | "quickStop";
 
@@ -56,6 +57,7 @@ export class Machine implements Supervisor {
   constructor(
     settings: MachineSettings,
     private readonly stops: OperatorStops,
+    readonly points: Points,
   ) {
     this.#settings = settings;
     this.inputs.listeners.add(() => this.#checkInterlocks());
@@ -98,6 +100,11 @@ export class Machine implements Supervisor {
 
   get axes(): Axis[] {
     return this.targets.filter((target) => target instanceof Axis);
+  }
+
+  /** In the order of the alphabet. */
+  get axisNames(): string[] {
+    return this.axes.map(({ name }) => name).sort((a, b) => a.localeCompare(b));
   }
 
   /** What is wrong with the names of its interlocks. */

@@ -3,7 +3,7 @@ import { MotionError, toMotionError } from "../common/errors";
 import type { Sent } from "./group-operation";
 
 /** What several axes have made of one command. */
-export interface Result extends Pick<Outcome, "payload" | "reason" | "notice"> {
+export interface Result extends Pick<Outcome, "payload" | "reason" | "notice" | "cell"> {
   /** Like the payload, that of the one axis, or those of several by name. */
   readonly trigger?: unknown;
 }
@@ -41,6 +41,7 @@ export async function resultOf(sent: readonly Sent[]): Promise<Result> {
   return {
     payload: gather("payload"),
     trigger: outcomes.some((outcome) => outcome?.trigger) ? gather("trigger") : undefined,
+    cell: outcomes.find((outcome) => outcome?.cell)?.cell,
     reason,
     notice: [...new Set(outcomes.flatMap((outcome) => outcome?.notice ?? []))].join(" "),
   };

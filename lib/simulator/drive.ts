@@ -63,6 +63,11 @@ export abstract class SimulatedDrive {
     this.boot();
   }
 
+  /** The physical position of a count. It moves on by the count's whole range each time that has wrapped. */
+  protected placeOf(count: number): number {
+    return this.origin + Math.round(this.motor.position - this.origin) - this.count + count;
+  }
+
   protected switchAt(terminal: string): boolean | undefined {
     return this.switches.get(terminal)?.(this.motor.position);
   }

@@ -123,7 +123,7 @@ export class SimulatedHanstar extends SimulatedDrive implements CanDevice {
     }
     const direction = code === CODE.backwards ? -1 : 1;
     const target =
-      code === CODE.moveTo ? this.origin + steps : Math.round(this.motor.position) + direction * steps;
+      code === CODE.moveTo ? this.placeOf(steps) : Math.round(this.motor.position) + direction * steps;
     if (code !== CODE.moveTo && steps === 0) this.motor.run(direction * this.#speed);
     else this.motor.moveTo(target, this.#speed);
     this.#setRamps();

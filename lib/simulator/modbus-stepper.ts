@@ -193,7 +193,7 @@ export class SimulatedModbusStepper extends SimulatedDrive implements SerialDevi
     } else if (!motor.isMoving) {
       const travel = this.#pair(REGISTER.travelPair);
       const isAbsolute = this.#registers.get(REGISTER.positioning) === 1;
-      const target = isAbsolute ? this.origin + (travel | 0) : motor.position + direction * travel;
+      const target = isAbsolute ? this.placeOf(travel | 0) : motor.position + direction * travel;
       this.#sequence = this.after(this.quirks.startLagMs, () => motor.moveTo(target, speed));
     }
   }

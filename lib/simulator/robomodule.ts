@@ -144,7 +144,7 @@ export class SimulatedRoboModule extends SimulatedDrive implements CanDevice {
     const acceleration = (RPM_PER_S * this.countsPerRev) / 60;
     this.motor.ramps = { acceleration, deceleration: this.isEnergised ? acceleration : acceleration / 5 };
     if (mode.controls === "position" && speed > 0)
-      this.motor.moveTo(this.origin + data.readInt32BE(4), speed);
+      this.motor.moveTo(this.placeOf(data.readInt32BE(4)), speed);
     else this.motor.run(mode.controls === "position" ? 0 : speed);
   }
 

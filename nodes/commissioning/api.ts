@@ -2,6 +2,7 @@
 
 import type { Status } from "../../lib/axis/feedback/status";
 import type { Values } from "../../lib/common/arguments";
+import type { Grid, Point } from "../../lib/machine/points/table";
 
 export interface BusSummary {
   readonly id: string;
@@ -18,6 +19,7 @@ export interface AxisSummary {
   readonly type: string;
   readonly address: string | null;
   readonly unit: string;
+  readonly stepsPerUnit: number;
   readonly speed: number | null;
   readonly min: number | null;
   readonly max: number | null;
@@ -25,8 +27,15 @@ export interface AxisSummary {
   readonly lacks: readonly string[];
 }
 
+export interface MachineSummary {
+  readonly id: string;
+  readonly name: string;
+  readonly axes: readonly AxisSummary[];
+}
+
 /** What is deployed. */
 export interface Overview {
+  readonly machines: readonly MachineSummary[];
   readonly buses: readonly BusSummary[];
   readonly axes: readonly AxisSummary[];
 }
@@ -37,6 +46,19 @@ export interface AxisState {
   readonly problem: string | null;
   /** Why its machine is locked. */
   readonly lock: string | null;
+}
+
+export interface MachineState extends Pick<AxisState, "lock"> {
+  readonly statuses: readonly Status[];
+  /** Why its points cannot be read, or why the sidebar's last motion failed after it had been answered. */
+  readonly problem: string | null;
+  /** Changes with its `PointList`. Null while there is none. */
+  readonly stamp: string | null;
+}
+
+export interface PointList {
+  readonly points: readonly Point[];
+  readonly grids: readonly (Grid & { readonly taken: number })[];
 }
 
 export interface CommandResult {

@@ -1,5 +1,6 @@
 /** The file that a drive's parameters are kept in. The editor reads and writes it. */
 
+import { encodingOf } from "../../lib/common/encoding";
 import { findName, isRecord, quote } from "../../lib/common/names";
 import { parseNumber } from "../../lib/common/numbers";
 import { allows, describeValues, type Parameter } from "../../lib/common/parameter";
@@ -90,12 +91,6 @@ export function differences({ values }: Backup, table: readonly Parameter[], hel
     const isConnection = parameter.role === "address" || parameter.role === "baudRate";
     return wanted === undefined || wanted === value ? [] : [{ parameter, held: value, wanted, isConnection }];
   });
-}
-
-/** JSON starts with an ASCII character, so UTF-16 shows even without its mark. The decoder drops a mark. */
-function encodingOf([first, second]: Uint8Array): string {
-  if (first === 0xff || second === 0) return "utf-16le";
-  return first === 0xfe || first === 0 ? "utf-16be" : "utf-8";
 }
 
 function parse(text: string): unknown {

@@ -1,15 +1,12 @@
 import type { Axis } from "../../lib/axis/axis";
 import type { Values } from "../../lib/common/arguments";
-import { messageOf, MotionError } from "../../lib/common/errors";
+import { MotionError } from "../../lib/common/errors";
 import { findName, quote } from "../../lib/common/names";
-import { Timer } from "../../lib/common/time";
 import { Commander } from "../../lib/machine/commander";
 import type { Machine } from "../../lib/machine/machine";
 import type { Registry } from "../registry";
 import type { AxisState, CommandResult } from "./api";
-
-/** A browser has few connections, and a stop must not wait for one behind long moves. */
-const ANSWER_MS = 300;
+import { PromptAnswers } from "./prompt-answers";
 
 const MOTIONS = ["enable", "disable", "home", "clearFault", "moveTo", "moveBy", "jog", "stop", "setPosition"];
 const WRITES = ["setParams", "saveParams"];
@@ -17,7 +14,7 @@ const WRITES = ["setParams", "saveParams"];
 /** The sidebar's hold on one axis. Its commands take the same way as those of messages. */
 export class Pendant {
   readonly #commander: Commander;
-  #lateProblem: string | null = null;
+  readonly #answers = new PromptAnswers();
 
   constructor(
     private readonly axis: Axis,
@@ -31,7 +28,7 @@ export class Pendant {
     const { axis, machine } = this;
     return {
       status: axis.status,
-      problem: axis.monitor.error?.message ?? this.#lateProblem,
+      problem: axis.monitor.error?.message ?? this.#answers.lateProblem,
       lock: machine?.lockText ?? null,
     };
   }
@@ -51,17 +48,7 @@ export class Pendant {
     }
     if (name === "stop") this.registry.stops.stopOne(this.axis);
     const result = this.#run(name, values);
-    if (WRITES.includes(name)) return result;
-
-    this.#lateProblem = null;
-    return new Promise((resolve, reject) => {
-      const timer = new Timer();
-      timer.start(ANSWER_MS, () => {
-        result.catch((error: unknown) => (this.#lateProblem = messageOf(error)));
-        resolve({ end: "pending" });
-      });
-      void result.then(resolve, reject).finally(() => timer.cancel());
-    });
+    return WRITES.includes(name) ? result : this.#answers.answer(result);
   }
 
   async #run(name: string, values: Values): Promise<CommandResult> {

@@ -1,17 +1,20 @@
 import { Axis } from "../../lib/axis/axis";
 import { listSerialPorts } from "../../lib/bus/transports/serial-port";
 import { MotionError } from "../../lib/common/errors";
-import type { Registry, Resident } from "../registry";
+import type { Machine } from "../../lib/machine/machine";
+import type { Device, Registry, Resident } from "../registry";
 import type { Red } from "../red";
 import type { AxisSummary, Overview } from "./api";
 import type { BusTools, ToolsByBus } from "./bus-tools";
 import { Router } from "./http";
 import { Pendant } from "./pendant";
+import { TeachPendant } from "./teach-pendant";
 
 /** These serve the package's own editor, and nothing else. */
 export function registerRoutes(red: Red, registry: Registry, busTools: ToolsByBus): void {
   const router = new Router(red);
   const pendants = new WeakMap<Axis, Pendant>();
+  const teachPendants = new WeakMap<Machine, TeachPendant>();
 
   const pendantOf = (id: string): Pendant => {
     const device = registry.devices.get(id);
@@ -21,6 +24,14 @@ export function registerRoutes(red: Red, registry: Registry, busTools: ToolsByBu
     pendants.set(device.target, pendant);
     return pendant;
   };
+  const teachPendantOf = (id: string): TeachPendant => {
+    const node = red.nodes.getNode(id);
+    if (!node) throw notDeployed("machine");
+    const machine = registry.machineOf(node);
+    const pendant = teachPendants.get(machine) ?? new TeachPendant(machine, registry);
+    teachPendants.set(machine, pendant);
+    return pendant;
+  };
   const toolsOf = (id: string): BusTools => {
     const tools = busTools.get(id);
     if (!tools) throw notDeployed("bus");
@@ -28,10 +39,15 @@ export function registerRoutes(red: Red, registry: Registry, busTools: ToolsByBu
   };
 
   router.read("serial-ports", listSerialPorts);
-  router.read("overview", () => overviewOf(registry, busTools));
+  router.read("overview", () => overviewOf(red, registry, busTools));
   router.read("axes/:id", ({ id }) => pendantOf(id).state);
   router.read("axes/:id/parameters", ({ id }) => pendantOf(id).readParameters());
   router.write("axes/:id/command", ({ id, values }) => pendantOf(id).command(values));
+  router.read("machines/:id", ({ id }) => teachPendantOf(id).state);
+  router.read("machines/:id/points", ({ id }) => teachPendantOf(id).list);
+  router.read("machines/:id/csv", ({ id }) => teachPendantOf(id).csv);
+  router.write("machines/:id/csv", ({ id, values }) => teachPendantOf(id).readCsv(values));
+  router.write("machines/:id/command", ({ id, values }) => teachPendantOf(id).command(values));
   router.read("buses/:id/monitor", ({ id, values }) => toolsOf(id).recorder.look(values.routine === "true"));
   // The sidebar keeps asking while a deploy restarts the bus.
   router.read("buses/:id/scan", ({ id }) => busTools.get(id)?.scan?.report);
@@ -49,10 +65,10 @@ function devicesOn({ devices, modules }: Registry, busId: string): Resident[] {
   );
 }
 
-function overviewOf(registry: Registry, busTools: ToolsByBus): Overview {
+function overviewOf(red: Red, registry: Registry, busTools: ToolsByBus): Overview {
   const axes = [...registry.devices].flatMap(([id, device]): AxisSummary[] => {
     if (device instanceof MotionError || !(device.target instanceof Axis)) return [];
-    const { name, unit, speed, min, max } = device.target.settings;
+    const { name, unit, stepsPerUnit, speed, min, max } = device.target.settings;
     return [
       {
         id,
@@ -60,6 +76,7 @@ function overviewOf(registry: Registry, busTools: ToolsByBus): Overview {
         type: device.type,
         address: device.address,
         unit,
+        stepsPerUnit,
         speed,
         min,
         max,
@@ -69,5 +86,11 @@ function overviewOf(registry: Registry, busTools: ToolsByBus): Overview {
   });
   const buses = [...busTools].map(([id, tools]) => ({ id, ...tools.describe(devicesOn(registry, id)) }));
   const byName = (a: { name: string }, b: { name: string }): number => a.name.localeCompare(b.name);
-  return { axes: axes.sort(byName), buses: buses.sort(byName) };
+  axes.sort(byName);
+  const machines = [...registry.machines].flatMap(([id, machine]) => {
+    const isMember = (axis: AxisSummary): boolean =>
+      (registry.devices.get(axis.id) as Device).machine === machine;
+    return red.nodes.getNode(id) ? [{ id, name: machine.name, axes: axes.filter(isMember) }] : [];
+  });
+  return { axes, buses: buses.sort(byName), machines: machines.sort(byName) };
 }

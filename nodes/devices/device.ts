@@ -118,6 +118,7 @@ export function defineDevice<Type extends BusType, const Table extends Fields, S
       memory: record.axis,
       supervisor,
       log,
+      notes,
       connect: (events) =>
         description.createDrive({ name, bus, settings, memory: record.drive, notes, events }),
       onStatus: (status) => onStatus(status, axisSettings),

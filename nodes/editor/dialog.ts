@@ -1,10 +1,14 @@
+import { parseNumber } from "../../lib/common/numbers";
+import { parseProduct } from "../../lib/common/product";
 import { MACHINE_TYPE } from "../machine/settings";
+import { type Field, isBlank, readField } from "../settings/field";
 import { Form, shownSetting } from "./form";
 import { ListPicker } from "./list-picker";
 import { addAxisList, inputsFor, inputsOf } from "./machine";
 import { addPortPicker } from "./port-picker";
 import { addPwmCalculator } from "./pwm-calculator";
 import { type EditorNode, type NodeType, text } from "./red";
+import { addScaleCalculator } from "./scale-calculator";
 import { TableEditor } from "./table-editor";
 import { problemWith } from "./validate";
 import { addVariableSwitch } from "./variable-switch";
@@ -24,11 +28,13 @@ export function prepareDialog(node: EditorNode, type: NodeType): () => Record<st
     } else if (field.type !== "node" && node[name] === undefined) input.val(String(shownSetting(field)));
     if (field.type === "port") addPortPicker(input);
     if (name === "homeInput") suggestInputs(input, form);
+    if (name === "stepsPerUnit") addScaleCalculator(input, form);
     if (name === "pwmLimit") addPwmCalculator(input);
   }
   if (type.type === MACHINE_TYPE) addAxisList(form.root, node.id);
   form.root.data("node", node.id).on("change input", () => refresh(form, pickers));
   refresh(form, pickers);
+  if (type.commands) foldUnused(node, form);
   return () => Object.fromEntries([...pickers].map(([name, { value }]) => [name, value]));
 }
 
@@ -44,23 +50,47 @@ function suggestInputs(input: JQuery, form: Form): void {
   });
 }
 
+/** An axis has many settings, and needs few. A group is open if any of its own is set, or wrong. */
+function foldUnused(node: EditorNode, { root, type }: Form): void {
+  const isSet = ([name, field]: [string, Field]): boolean => {
+    const value = readField(field, node[name]);
+    const usual: unknown[] = [field.default, "initial" in field ? field.initial : field.default];
+    return !isBlank(node[name]) && !usual.some((each) => JSON.stringify(each) === JSON.stringify(value));
+  };
+  root.find("details").each((_, element) => {
+    const fields = Object.entries(type.fields).filter(
+      ([, { section }]) => section === element.dataset.section,
+    );
+    element.open = fields.some(isSet) || $(element).find(".motion-problem").text() !== "";
+  });
+}
+
 /** Shows the settings that count, each with what is wrong with it. */
 function refresh(form: Form, pickers: ReadonlyMap<string, { readonly value: unknown }>): void {
   for (const [name, field] of Object.entries(form.type.fields)) {
     const row = form.root.find(`[data-setting="${name}"]`);
     const isEmpty = field.type === "list" && field.choices?.length === 0 && row.find("input").length === 0;
-    const isShown = field.section !== "simulation" || isSimulated(form);
-    row.toggle(form.counts(field) !== false && !isEmpty && isShown);
-    row.prev(".motion-section").toggle(isShown);
+    const isLacking =
+      field.type === "number" && field.unit === "ramp" && !form.type.rampRange && isBlank(form.value(name));
+    row.toggle(form.counts(field) !== false && !isEmpty && !isLacking);
     if (field.type === "node" || field.type === "list") continue;
     const problem = problemWith(form, name, field, pickers.get(name)?.value ?? form.value(name));
     form.input(name).toggleClass("input-error", problem !== undefined);
     row.find(".motion-problem").text(problem ?? "");
+    if (problem !== undefined) row.closest("details").prop("open", true);
+    if (field.type === "number" && field.isProduct) row.find(".motion-unit").text(resultOf(form.value(name)));
   }
+  form.root.find('[data-section="simulation"]').toggle(isSimulated(form));
   const unit = String(form.input("unit").val() ?? "").trim() || "steps";
   form.root.find("[data-unit]").each((_, element) => {
     $(element).text(text(`unit.${element.dataset.unit ?? ""}`, { unit }));
   });
+}
+
+/** Empty for a plain number. */
+function resultOf(product: unknown): string {
+  const value = parseNumber(product) === undefined ? parseProduct(product) : undefined;
+  return value === undefined ? "" : `= ${Number(value.toPrecision(8))}`;
 }
 
 function isSimulated(form: Form): boolean {

@@ -43,7 +43,7 @@ export interface NodeDefinition {
 
 /** A node type, as the build takes it from the runtime's descriptions. */
 export interface NodeType extends Partial<
-  Pick<Capabilities, "lacks" | "terminals" | "sensors" | "parameters">
+  Pick<Capabilities, "lacks" | "terminals" | "sensors" | "parameters" | "rampRange">
 > {
   readonly type: string;
   readonly isConfig: boolean;

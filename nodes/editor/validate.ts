@@ -20,7 +20,15 @@ export function problemWith(form: Form, name: string, field: Field, given: unkno
   if (isProblem(value)) return describe(value);
 
   const hasSpan = ["min", "max"].every((limit) => !isBlank(form.value(limit)));
-  if (name === "searchDistance" && value === null && !hasSpan) return text("problem.searchDistance");
+  const hasLimit = ["min", "max"].some((limit) => !isBlank(form.value(limit)));
+  const isTooFast =
+    typeof value === "number" && Math.abs(value) > (parseNumber(form.value("maxSpeed")) ?? Infinity);
+  if (name === "modulo" && value !== null && hasLimit) return text("problem.modulo");
+  if ((name === "searchSpeed" || name === "latchSpeed") && isTooFast) return text("problem.maxSpeed");
+  if (field.type === "number" && field.unit === "ramp" && value !== null && !form.type.rampRange)
+    return text("problem.ramp");
+  if (name === "searchDistance" && value === null && !hasSpan && isBlank(form.value("modulo")))
+    return text("problem.searchDistance");
   if (name === "input" && typeof value === "string" && !isPlainName(value)) return text("problem.inputName");
   if (name === "max" && typeof value === "number" && value <= (parseNumber(form.value("min")) ?? -Infinity)) {
     return text("problem.limits");

@@ -6,6 +6,7 @@ import { requestIn } from "../message";
 import { serveMessages, startOrRefuse } from "../outcome";
 import type { Node, Red } from "../red";
 import type { Registry } from "../registry";
+import { rowIn } from "../row";
 import { given, nameIn, readSettings } from "../settings/read";
 import { followMachine } from "./follow-machine";
 import { CONTROL_FIELDS, CONTROL_TYPE } from "./settings";
@@ -21,11 +22,11 @@ export function registerControl(red: Red, registry: Registry): void {
       const control = new MachineControl(machine, outlet.name, registry.stops, registry.lists);
       const endFeed = feedStatus(red, this, machine);
       serveMessages({ ...outlet, name: nameIn(config) ?? machine.name }, async (message, sequence) => {
-        const outcome = await control.execute(
-          requestIn(message, MACHINE_COMMANDS),
+        const outcome = await control.execute(requestIn(message, MACHINE_COMMANDS, true), {
           sequence,
-          message.retain === true,
-        );
+          isRetained: message.retain === true,
+          row: rowIn(message),
+        });
         return { ...outcome, axis: machine.name };
       });
       this.on("close", (_, done) => {

@@ -1,5 +1,6 @@
 import { MotionError, toMotionError } from "../../lib/common/errors";
 import { Machine } from "../../lib/machine/machine";
+import { logOf } from "../log";
 import type { Node, Red, RuntimeEvent } from "../red";
 import type { Registry } from "../registry";
 import { nameIn, readSettings } from "../settings/read";
@@ -33,10 +34,13 @@ export function registerMachine(red: Red, registry: Registry): void {
       machines.get(this.id)?.lock({ kind: "stop", name: "a deploy" }, "stop", stops.mark());
     try {
       const settings = { ...readSettings(MACHINE_FIELDS, config), name };
-      const machine = machines.get(this.id) ?? new Machine(settings, stops);
+      const machine =
+        machines.get(this.id) ?? new Machine(settings, stops, registry.pointsOf(this.id, logOf(this)));
       machine.configure(settings);
       machines.set(this.id, machine);
       registry.setMachine(this, machine);
+      const { flaw } = machine.points.store;
+      if (flaw) this.error(flaw);
       if (running.size === 0) listen("on");
       running.set(machine, this);
       this.on("close", (isRemoved, done) => {

@@ -1,5 +1,6 @@
 import { findName, isRecord } from "../../lib/common/names";
 import { hex, parseBoolean, parseNumber } from "../../lib/common/numbers";
+import { parseProduct } from "../../lib/common/product";
 
 /** Holds while each of these settings has one of the values listed, or with `true` any value. */
 export type Condition = Readonly<Record<string, readonly string[] | true>>;
@@ -46,6 +47,8 @@ export interface NumberField {
   readonly isNonZero?: boolean;
   readonly isWhole?: boolean;
   readonly isHex?: boolean;
+  /** Whether it may be written as a product or a quotient. */
+  readonly isProduct?: boolean;
   /** A key of the catalogue's `unit` section. */
   readonly unit?: string;
   /** Usual values, which the dialog offers. */
@@ -86,6 +89,7 @@ export interface Problem {
     | "nonZero"
     | "number"
     | "positive"
+    | "product"
     | "range"
     | "whole";
   readonly choices?: string;
@@ -210,16 +214,17 @@ function readTable(columns: Fields, given: unknown): readonly Row[] | Problem {
 }
 
 function readNumber(
-  { min, max, isPositive, isNonZero, isWhole, isHex }: NumberField,
+  { min, max, isPositive, isNonZero, isWhole, isHex, isProduct }: NumberField,
   given: unknown,
 ): number | Problem {
-  const value = parseNumber(given);
+  const value = isProduct ? parseProduct(given) : parseNumber(given);
   if (min !== undefined && max !== undefined) {
     const show = (end: number): string => (isHex ? hex(end) : String(end));
     const fits = value !== undefined && value >= min && value <= max && (!isWhole || Number.isInteger(value));
     return fits ? value : { problem: isWhole ? "whole" : "range", min: show(min), max: show(max) };
   }
-  if (isPositive) return value !== undefined && value > 0 ? value : { problem: "positive" };
+  if (isPositive)
+    return value !== undefined && value > 0 ? value : { problem: isProduct ? "product" : "positive" };
   if (isNonZero) return value !== undefined && value !== 0 ? value : { problem: "nonZero" };
   return value ?? { problem: "number" };
 }

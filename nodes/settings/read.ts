@@ -56,6 +56,7 @@ function describe({ problem, choices = "", min = "", max = "" }: Problem, value:
     choice: choices ? `one of ${choices}` : "empty for this drive",
     number: "a number",
     positive: "a number above 0",
+    product: "a number above 0, or a product or quotient such as 200*16/5",
     range: `a number from ${min} to ${max}`,
     whole: `a whole number from ${min} to ${max}`,
   };

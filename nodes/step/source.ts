@@ -5,7 +5,7 @@ export const STEP_TYPE = "motion-step";
 /** The commands that can go to every axis. */
 export const STOPS = ["stop", "quickStop"];
 /** The commands whose speeds can be scaled to arrive together. */
-export const TOGETHER = ["moveTo", "moveBy"];
+export const TOGETHER = ["moveTo", "moveBy", "goTo"];
 
 export const DYNAMIC_TYPES = ["msg", "flow", "global", "env", "jsonata"] as const;
 export const SOURCE_TYPES = ["num", "str", "json", ...DYNAMIC_TYPES] as const;

@@ -174,18 +174,18 @@ describe("the notes on drives", () => {
 
   it("outlast the process, and are written only when they change", () => {
     const notes = open();
-    notes.set("ownSpeed", 1600);
+    notes.set({ ownSpeed: 1600 });
     const { ino } = statSync(path);
-    notes.set("ownSpeed", 1600);
+    notes.set({ ownSpeed: 1600 });
     assert.deepEqual([statSync(path).ino, open().get("ownSpeed")], [ino, 1600]);
-    notes.set("ownSpeed", undefined);
+    notes.set({ ownSpeed: undefined });
     assert.deepEqual([JSON.parse(readFileSync(path)), warnings], [{ format: 1, drives: {} }, []]);
   });
 
   it("warn once of a folder that cannot be written", () => {
     writeFileSync(join(folder, "motion"), "");
     const notes = open();
-    for (const speed of [1600, 3200]) notes.set("ownSpeed", speed);
+    for (const speed of [1600, 3200]) notes.set({ ownSpeed: speed });
     assert.deepEqual([notes.get("ownSpeed"), warnings.length], [3200, 1]);
   });
 
@@ -200,7 +200,7 @@ describe("the notes on drives", () => {
       writeFileSync(path, text);
       const notes = open();
       assert.equal(notes.get("ownSpeed"), undefined);
-      notes.set("ownSpeed", 1600);
+      notes.set({ ownSpeed: 1600 });
       assert.deepEqual([readFileSync(path, "utf8") === text, warnings.length], [isKept, 1]);
     });
   }

@@ -4,10 +4,21 @@ import { type MotionError, toMotionError } from "../../common/errors";
 import { parseBoolean } from "../../common/numbers";
 import { now } from "../../common/time";
 import type { ActionResult, HaltKind } from "../drive";
+import type { GridCell } from "../supervisor";
 import { asksToQueue } from "./parse";
 import { handle, type Handlers } from "./table";
 
-export type AbortReason = "replaced" | "stopped" | "locked" | "disabled" | "closed" | "retained";
+export type AbortReason = "replaced" | "stopped" | "locked" | "disabled" | "closed" | "retained" | "full";
+
+/** Thrown for a command that is not to be done, although nothing is wrong. The message is its notice. */
+export class Declined extends Error {
+  constructor(
+    readonly reason: AbortReason,
+    notice: string,
+  ) {
+    super(notice);
+  }
+}
 
 /** How a command ended, unless that was with an error. */
 export interface Outcome {
@@ -20,6 +31,8 @@ export interface Outcome {
   readonly notice?: string;
   /** Where the input of its `until` came on, in units. */
   readonly trigger?: { readonly position: number; readonly uncertainty: number };
+  /** The cell of a grid that it has gone to. */
+  readonly cell?: GridCell;
 }
 
 /** Where a command comes from. */
@@ -72,6 +85,7 @@ export class Job {
   ending: "done" | "failed" | AbortReason | undefined;
   error: MotionError | undefined;
   trigger: Outcome["trigger"];
+  cell: Outcome["cell"];
   readonly #startedAt = now();
   readonly #listeners: (() => void)[] = [];
   /** Signals are costly to make, and most jobs of a burst never need one. */
@@ -148,7 +162,8 @@ export class Job {
   }
 
   fail(error: unknown): void {
-    this.#end("failed", () => this.#reject((this.error = toMotionError(error))));
+    if (error instanceof Declined) this.abort(error.reason, error.message);
+    else this.#end("failed", () => this.#reject((this.error = toMotionError(error))));
   }
 
   #outcome(data: unknown, notice: string | undefined): Outcome {
@@ -158,6 +173,7 @@ export class Job {
       payload: data === undefined ? this.status() : data,
       ...(notice ? { notice } : {}),
       ...(this.trigger && { trigger: this.trigger }),
+      ...(this.cell && { cell: this.cell }),
     };
   }
 

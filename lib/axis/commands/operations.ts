@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
 import type { Call } from "../../common/call";
-import { MotionError } from "../../common/errors";
+import { MotionError, unsupported } from "../../common/errors";
 import { tidy } from "../../common/numbers";
 import type { Demands, Gate } from "../admission";
 import type { Operation } from "../commandable";
@@ -13,11 +13,14 @@ import type { Executor } from "../motion/executor";
 import type { Feed } from "../motion/feed";
 import { driveFault, isBarred } from "../motion/follow";
 import { type Outputs, pulseMsOf } from "../outputs";
+import type { TaughtPoints } from "../supervisor";
 import type { Job } from "./job";
 import type { CommandQueue } from "./queue";
 import { commandsOf, handle, type Handlers, type OperationRole } from "./table";
 
 interface Parts {
+  readonly name: string;
+  readonly points: TaughtPoints | undefined;
   readonly drive: Drive;
   readonly coordinates: Coordinates;
   readonly monitor: Monitor;
@@ -56,6 +59,7 @@ export class Operations {
       const count = this.axis.coordinates.wholeSteps(position);
       return { ...finishing(({ call }) => this.#setPosition(position, count, call)), needsRest: () => true };
     },
+    teach: ({ point }) => ({ ...finishing(() => this.#teach(point)), needsRest: () => true }),
     waitForInput: ({ input }) => {
       this.axis.inputs.find(input);
       return { run: (job) => this.#waitForInput(job) };
@@ -164,10 +168,20 @@ export class Operations {
     }, call);
   }
 
+  /** It does not wait before it stores, so the axes of one command go into one write. */
+  async #teach(point: string): Promise<undefined> {
+    const { name, points, monitor, coordinates } = this.axis;
+    const count = monitor.reading?.count ?? null;
+    if (count === null || !points) throw unsupported("teach", "The drive does not report its position.");
+    await points.teach(point, name, coordinates.scale.toPosition(count));
+  }
+
   async #act(action: Action, call: Call): Promise<ActionResult> {
-    const { monitor, gate, executor } = this.axis;
+    const { drive, monitor, gate, executor } = this.axis;
     const needsRest = gate.needsRest(action);
+    const rests = executor.state === "idle" && !executor.isResponsible && monitor.reading?.moving === false;
     if (action.mayMove) executor.isResponsible = true;
+    if (action.seesSettings && rests) await drive.tidyUp?.(call);
     let result: ActionResult = {};
     const run = async (): Promise<void> => void (result = await action.run(call));
     if (needsRest) await this.#change(run, call);

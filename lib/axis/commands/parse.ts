@@ -25,8 +25,9 @@ export function parseCommand(
   const reason = spec?.role === "stop" ? undefined : capabilities.lacks[name];
   if (reason !== undefined) throw unsupported(name, reason);
   if (!spec) throw unsupported(name, `It is not a command of the ${capabilities.vendor} node.`);
-  if (exceeds(values, MAX_DEPTH, MAX_ENTRIES)) {
-    const message = `The arguments of ${name} are more than ${MAX_DEPTH} levels deep, or have more than ${MAX_ENTRIES} values.`;
+  const { maxEntries = MAX_ENTRIES } = spec;
+  if (exceeds(values, MAX_DEPTH, maxEntries)) {
+    const message = `The arguments of ${name} are more than ${MAX_DEPTH} levels deep, or have more than ${maxEntries} values.`;
     throw new MotionError("INVALID_ARGUMENT", message);
   }
   return { name, values: parseValues(name, spec, values) };

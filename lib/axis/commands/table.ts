@@ -1,5 +1,7 @@
 import {
   boolean,
+  cell,
+  choice,
   type Command,
   type CommandSpec,
   type CommandTable,
@@ -8,6 +10,7 @@ import {
   MAX_DELAY_MS,
   number,
   optional,
+  point,
   positive,
   type Role,
   type ValuesOf,
@@ -16,6 +19,13 @@ import type { Capabilities } from "../drive";
 
 const UNTIL = { until: optional(input()), beyond: optional(number({ measure: "distance" })) };
 const MOVE = { speed: optional(positive({ measure: "speed" })), ...UNTIL, ...ENDING_MOTION };
+const MOVE_TO = { ...MOVE, direction: optional(choice(["shortest", "positive", "negative"])) };
+
+/** Every motion takes these, a drive's own too. */
+export const RAMPS = {
+  acceleration: optional(positive({ measure: "ramp" })),
+  deceleration: optional(positive({ measure: "ramp" })),
+};
 
 /** The commands that mean the same on every drive. */
 export const COMMON_COMMANDS = {
@@ -24,12 +34,23 @@ export const COMMON_COMMANDS = {
   moveTo: {
     role: "motion",
     main: "position",
-    arguments: { position: number({ measure: "position" }), ...MOVE },
+    arguments: { position: number({ measure: "position" }), ...MOVE_TO },
   },
   moveBy: {
     role: "motion",
     main: "distance",
     arguments: { distance: number({ measure: "distance" }), ...MOVE },
+  },
+  goTo: {
+    role: "motion",
+    needsHomed: true,
+    main: "point",
+    arguments: {
+      point: point(),
+      cell: optional(cell()),
+      offset: optional(number({ measure: "distance" })),
+      ...MOVE_TO,
+    },
   },
   run: {
     role: "motion",
@@ -54,6 +75,7 @@ export const COMMON_COMMANDS = {
   override: { role: "feed", main: "percent", arguments: { percent: number({ unit: "%", range: [0, 100] }) } },
   home: { role: "motion", isHoming: true, arguments: ENDING_MOTION },
   setPosition: { role: "action", main: "position", arguments: { position: number({ measure: "position" }) } },
+  teach: { role: "setting", needsHomed: true, main: "point", arguments: { point: point() } },
   clearFault: { role: "power", arguments: {} },
   waitForInput: {
     role: "wait",
@@ -94,8 +116,12 @@ export function commandsOf({ commands }: Capabilities): CommandTable {
   for (const [name, spec] of Object.entries(commands)) {
     table[name] = { ...table[name], ...spec, arguments: { ...table[name]?.arguments, ...spec.arguments } };
   }
+  for (const [name, spec] of Object.entries(table))
+    if (spec.role === "motion") table[name] = { ...spec, arguments: { ...spec.arguments, ...RAMPS } };
   return table;
 }
+
+const NO_MACHINE = "Points are kept by a machine. Open the node and choose one.";
 
 /** What an axis cannot do: that which its drive lacks, unless the host makes up for it. */
 export function lacksOf(
@@ -103,7 +129,8 @@ export function lacksOf(
   has: { readonly homeInput: boolean; readonly machine: boolean },
 ): Capabilities["lacks"] {
   const isMadeUpFor: Record<string, boolean> = { home: has.homeInput, waitForInput: has.machine };
-  return Object.fromEntries(Object.entries(lacks).filter(([name]) => !isMadeUpFor[name]));
+  const all = { ...lacks, ...(!has.machine && { teach: NO_MACHINE, goTo: NO_MACHINE }) };
+  return Object.fromEntries(Object.entries(all).filter(([name]) => !isMadeUpFor[name]));
 }
 
 /** Whether a command names a place on the axis. */

@@ -1,8 +1,9 @@
 import type { Argument, Command, CommandSpec, Values } from "../../common/arguments";
-import { checkRange } from "../../common/errors";
+import { checkRange, MotionError } from "../../common/errors";
 import { round } from "../../common/numbers";
-import type { Sender } from "../drive";
+import { RAMP_NAMES, type RampName, type Ramps, type Sender } from "../drive";
 import type { AxisSettings } from "../settings";
+import { CountRange } from "./count-range";
 import type { Reference } from "./reference";
 import { Scale } from "./scale";
 import { SoftLimits } from "./soft-limits";
@@ -11,6 +12,7 @@ import { SoftLimits } from "./soft-limits";
 export class Coordinates {
   readonly scale: Scale;
   readonly limits: SoftLimits;
+  readonly range: CountRange;
 
   constructor(
     private readonly settings: AxisSettings,
@@ -19,10 +21,17 @@ export class Coordinates {
   ) {
     this.scale = new Scale(settings, reference);
     this.limits = new SoftLimits(settings, this.scale, reference);
+    this.range = new CountRange(drive, reference);
+  }
+
+  /** The setting in steps per second, and infinite without one. */
+  get maxSpeed(): number {
+    return Math.abs(this.scale.toSteps(this.settings.maxSpeed ?? Infinity));
   }
 
   /** Refuses a motion that is wrong wherever the axis stands. */
   check({ values }: Command, spec: CommandSpec): void {
+    this.ramps(values);
     // A command that waits before it may put the soft limits back.
     if (this.reference.isShifted) return;
     for (const [name, { measure }] of Object.entries(spec.arguments)) {
@@ -32,23 +41,18 @@ export class Coordinates {
     }
   }
 
-  /** The count at a position. */
-  countAt(position: number): number {
-    return this.inRange(this.limits.countAt(position));
-  }
-
   /** The count that the drive would hold at a position, had it no offset. */
   wholeSteps(position: number): number {
-    return this.inRange(round(this.scale.toSteps(position)));
-  }
-
-  inRange(count: number): number {
-    checkRange("The position", count, ...this.drive.countRange, "steps");
-    return count;
+    return this.range.check(round(this.scale.toSteps(position)));
   }
 
   /** In steps per second, signed. */
   speed(units: number): number {
+    const { maxSpeed, unit } = this.settings;
+    if (Math.abs(units) > (maxSpeed ?? Infinity)) {
+      const message = `The speed ${Math.abs(units)} ${unit}/s is above the axis's maxSpeed of ${maxSpeed ?? ""}. Give a lower one.`;
+      throw new MotionError("OUT_OF_RANGE", message);
+    }
     const speed = this.scale.toSteps(units);
     checkRange("The speed", Math.abs(speed), ...this.drive.speedRange, "steps/s");
     return speed;
@@ -56,8 +60,19 @@ export class Coordinates {
 
   /** That of a move, without sign. Null for the drive's own. */
   moveSpeed(asked: number | undefined): number | null {
-    const units = asked ?? this.settings.speed;
+    const { speed, maxSpeed } = this.settings;
+    const units = asked ?? (speed === null ? null : Math.min(speed, maxSpeed ?? Infinity));
     return units === null ? null : Math.abs(this.speed(units));
+  }
+
+  /** Those of a command, or else of the node. Missing where both are the drive's own. */
+  ramps(values: Values): Ramps | undefined {
+    let ramps: Ramps | undefined;
+    for (const name of RAMP_NAMES) {
+      const units = values[name] ?? this.settings[name];
+      if (typeof units === "number") ramps = { ...ramps, [name]: this.#ramp(name, units) };
+    }
+    return ramps;
   }
 
   /** The arguments that come from the drive's capabilities, in the drive's terms. */
@@ -71,12 +86,23 @@ export class Coordinates {
     return `${this.scale.toPosition(count)} ${this.settings.unit}`;
   }
 
+  #ramp(name: RampName, units: number): number {
+    const { rampRange } = this.drive.capabilities;
+    if (!rampRange) {
+      const message = `No motion can set the ${name} of this drive, or of a broadcast. Leave it out of the command and the node.`;
+      throw new MotionError("UNSUPPORTED", message);
+    }
+    const rate = Math.abs(this.scale.toSteps(units));
+    checkRange(`The ${name}`, rate, ...rampRange, "steps/s²");
+    return Math.round(rate);
+  }
+
   #convert({ measure }: Argument, value: unknown, override: (speed: number) => number): unknown {
     if (measure === "direction" && value !== undefined && this.scale.sign < 0) {
       return value === "positive" ? "negative" : "positive";
     }
     if (typeof value !== "number") return value;
-    if (measure === "position") return this.countAt(value);
+    if (measure === "position") return this.range.check(this.limits.countAt(value) - this.reference.bias);
     if (measure === "speed") return override(Math.abs(this.speed(value)));
     return measure === "signed" ? this.scale.sign * value + 0 : value;
   }

@@ -2,10 +2,14 @@ import type { CountLoss, Motion, Reading } from "../drive";
 
 const UNFINISHED_HOMING = "A homing has not ended.";
 
-/** The last target, in counts: as it was asked for, and as it was sent. */
+/** Between two readings a count can get this far only by passing its end, and coming in at the other. */
+const WRAP_JUMP = 3 * 2 ** 30;
+const COUNT_SPAN = 2 ** 32;
+
+/** The last target. What rounding has left over is kept apart, because a large count has no digits to spare for it. */
 export interface Target {
-  readonly exact: number;
   readonly count: number;
+  readonly fraction: number;
 }
 
 /** Why it is not known where on the machine the soft limits are. */
@@ -24,6 +28,7 @@ export class Reference {
   /** `lost` is an axis that was homed, so that its soft limits have a place on the machine. */
   #state: "none" | "homed" | "lost" = "none";
   #offset = 0;
+  #bias = 0;
   #shift = 0;
   #doubt: Doubt | undefined;
   #target: Target | undefined;
@@ -51,6 +56,14 @@ export class Reference {
     return this.#offset;
   }
 
+  /**
+   * What the axis's counts are ahead of the drive's. They go on past the end of those, so that nothing in a motion has to
+   * know of it. Afterwards it becomes part of the offset.
+   */
+  get bias(): number {
+    return this.#bias;
+  }
+
   /** Steps to add to a position to get the one that its place had when the axis was homed. */
   get shift(): number {
     return this.#shift;
@@ -74,9 +87,24 @@ export class Reference {
     return this.#revision;
   }
 
-  /** The last count, unless the next is known not to go on from it. */
+  /** The drive's last count, unless the next is known not to go on from it. */
   get lastCount(): number | null {
-    return this.#willJump ? null : this.#count;
+    return this.#willJump || this.#count === null ? null : this.#count - this.#bias;
+  }
+
+  /** Gives a drive's reading in the axis's counts. `isIdle` says that no motion is under way. */
+  unwrap(reading: Reading, isIdle: boolean): Reading {
+    const { count, moving } = reading;
+    if (count === null) return reading;
+    const jump = count - (this.lastCount ?? count);
+    if (Math.abs(jump) > WRAP_JUMP) this.#bias -= Math.sign(jump) * COUNT_SPAN;
+    if (isIdle && !moving) this.#foldBias();
+    return this.#bias === 0 ? reading : { ...reading, count: count + this.#bias };
+  }
+
+  /** The drive's count has been lowered with the motor at rest, and the axis's goes on. */
+  lowerCount(steps: number): void {
+    this.#bias += steps;
   }
 
   /** The axis is homed, and rests at that count. */
@@ -85,6 +113,12 @@ export class Reference {
     this.#offset = offset;
     this.#count = count;
     this.#isDriven = false;
+  }
+
+  /** The axis is as it was before a restart of the host. */
+  restore(offset: number, count: number, target: Target | undefined): void {
+    this.set(offset, count);
+    this.#target = target;
   }
 
   /** The drive's own homing has ended well. */
@@ -102,6 +136,7 @@ export class Reference {
   expectJump(cause: string): void {
     // Nobody has counted the way since the last reading, and a motor that is let go runs on.
     if (this.#count === null || this.#wasMoving || this.#isDriven) this.#doubtLimits(cause);
+    this.#foldBias();
     this.#willJump = true;
     this.#change();
   }
@@ -113,6 +148,7 @@ export class Reference {
   }
 
   loseCount(cause: string, loss: CountLoss): void {
+    this.#foldBias();
     const isAtZero = !this.isShifted && this.#count !== null && Math.abs(this.#count + this.#offset) < 1;
     const keepsLimits = {
       inPlace: true,
@@ -143,6 +179,7 @@ export class Reference {
     this.#target = target;
     this.#isDriven = motion !== null;
     this.#isHoming = motion?.kind === "home";
+    if (this.#isHoming) this.#foldBias();
     if (this.#isHoming) this.distrust();
     if (zeroesOnTheWay && !this.#homingKeepsLimits) this.#doubtLimits(UNFINISHED_HOMING);
   }
@@ -169,6 +206,16 @@ export class Reference {
   /** Whether the soft limits are in the same place with or without the zero that a homing gives the drive. */
   get #homingKeepsLimits(): boolean {
     return this.#isFromHoming && !this.isShifted;
+  }
+
+  #foldBias(): void {
+    const bias = this.#bias;
+    if (bias === 0) return;
+    this.#bias = 0;
+    this.#offset += bias;
+    if (this.#count !== null) this.#count -= bias;
+    this.#target &&= { ...this.#target, count: this.#target.count - bias };
+    this.#revision++;
   }
 
   #doubtLimits(cause: string): void {

@@ -1,18 +1,24 @@
-import { tidy } from "../../common/numbers";
+import { mod, tidy } from "../../common/numbers";
 import type { AxisSettings } from "../settings";
 import type { Reference } from "./reference";
+
+/** Less of a step than this comes from binary fractions. */
+export const STEP_NOISE = 1e-6;
 
 /** Converts between the user's units and the drive's steps. Nothing is rounded to whole steps here. */
 export class Scale {
   readonly sign: 1 | -1;
+  /** The steps of one turn, for an axis with `modulo`. */
+  readonly turn: number | undefined;
   readonly #stepsPerUnit: number;
 
   constructor(
-    { stepsPerUnit, invert }: AxisSettings,
+    { stepsPerUnit, invert, modulo }: AxisSettings,
     private readonly reference: Reference,
   ) {
     this.sign = invert ? -1 : 1;
     this.#stepsPerUnit = this.sign * stepsPerUnit;
+    this.turn = modulo === null ? undefined : tidy(modulo * stepsPerUnit);
   }
 
   /** For a distance or a speed. */
@@ -29,6 +35,15 @@ export class Scale {
   }
 
   toPosition(count: number): number {
-    return this.toUnits(count + this.reference.offset);
+    const { turn, reference } = this;
+    return this.toUnits(
+      turn === undefined ? count + reference.offset : this.sign * this.withinTurn(count, turn),
+    );
+  }
+
+  /** The steps from the zero to a count, in the user's positive direction and without whole turns. */
+  withinTurn(count: number, turn: number): number {
+    const steps = mod(this.sign * (mod(count, turn) + mod(this.reference.offset, turn)), turn);
+    return Math.min(steps, turn - steps) < STEP_NOISE ? 0 : steps;
   }
 }

@@ -23,7 +23,11 @@ export interface Sample {
   readonly by: number;
 }
 
-export interface MonitorListener {
+export interface MonitorOwner {
+  /** Asks the drive. */
+  read(call: Call): Promise<Reading>;
+  /** Whether no motion is under way. */
+  isIdle(): boolean;
   onReading(reading: Reading): void;
   onOffline(error: MotionError): void;
   onCountLost(): void;
@@ -62,7 +66,7 @@ export class Monitor {
     private readonly drive: Drive,
     private readonly memory: AxisMemory,
     private readonly pollMs: number,
-    private readonly listener: MonitorListener,
+    private readonly owner: MonitorOwner,
     private readonly log: Log,
   ) {
     if (now() - (memory.seenAt ?? now()) > UNWATCHED_MS) memory.reference.distrust();
@@ -72,16 +76,16 @@ export class Monitor {
   /** Takes a fresh reading. A failure puts the axis offline. */
   async read(call: Call): Promise<Reading> {
     const askedAt = now();
-    let reading: Reading;
+    let raw: Reading;
     try {
       // A bus keeps the exchanges of one call together, so each reading is a call of its own.
-      reading = await this.drive.read({ ...call });
+      raw = await this.owner.read({ ...call });
     } catch (error) {
       if (hasCode(error, "NO_REPLY") && askedAt < this.#excusedUntil) return this.read(call);
       if (error !== CANCELLED) this.lose(toMotionError(error));
       throw error;
     }
-    this.#accept(reading, askedAt);
+    const reading = this.#accept(raw, askedAt);
     call.signal?.throwIfAborted();
     return reading;
   }
@@ -143,7 +147,7 @@ export class Monitor {
     this.reading = undefined;
     this.memory.reference.distrust();
     this.drive.forget();
-    this.listener.onOffline(error);
+    this.owner.onOffline(error);
     this.#mayHaveChanged = this.#changers > 0;
   }
 
@@ -152,20 +156,22 @@ export class Monitor {
     this.hold({ changesCount: false });
   }
 
-  #accept(reading: Reading, askedAt: number): void {
+  #accept(raw: Reading, askedAt: number): Reading {
     const ageMs = heldUpAt() > askedAt ? now() - askedAt : 0;
     if (this.error && this.error.code !== "BUS_DOWN") this.log.info("The drive answers again.");
-    const hasRestarted = !this.#mayHaveChanged && this.#hasJumpedToZero(reading);
+    const hasRestarted = !this.#mayHaveChanged && this.#hasJumpedToZero(raw);
+    const reading = hasRestarted ? raw : this.memory.reference.unwrap(raw, this.owner.isIdle());
     this.#mayHaveChanged = this.#changers > 0;
     this.error = undefined;
     this.reading = reading;
     this.time = Date.now() - Math.round(ageMs);
     this.memory.seenAt = now();
-    if (hasRestarted) this.listener.onCountLost();
+    if (hasRestarted) this.owner.onCountLost();
     this.memory.reference.see(reading);
     if (reading.faults.length > 0) this.memory.reference.distrust();
     this.#sample(reading, askedAt);
-    this.listener.onReading(reading);
+    this.owner.onReading(reading);
+    return reading;
   }
 
   #sample({ count, takenSince }: Reading, askedAt: number): void {

@@ -29,11 +29,12 @@ export interface Knowledge {
   readonly homed: boolean;
   /** As in the axis's reference. */
   readonly offset: number;
+  readonly bias: number;
 }
 
 /** A new object each time, down to its lists, because a flow may change what it is sent. */
 export function statusOf(
-  { reading, time, activity, isPaused, homed }: Knowledge,
+  { reading, time, activity, isPaused, homed, bias }: Knowledge,
   settings: AxisSettings,
   scale: Scale,
 ): Status {
@@ -48,7 +49,7 @@ export function statusOf(
     homed,
     faults: [...(reading?.faults ?? [])],
     inputs: { ...reading?.inputs },
-    vendor: reading ? { steps: count, ...reading.vendor } : {},
+    vendor: reading ? { steps: count === null ? null : count - bias, ...reading.vendor } : {},
     time: (reading && time) ?? Date.now(),
   };
 }

@@ -14,6 +14,7 @@ import type { Trigger } from "../inputs/trigger";
 import { plan } from "../procedures/plan";
 import type { Hold, Leg, Procedure } from "../procedures/procedure";
 import type { AxisSettings } from "../settings";
+import type { TaughtPoints } from "../supervisor";
 import type { ActiveMotion, Partners, PreparedLeg } from "./active-motion";
 import type { Executor } from "./executor";
 import type { Feed } from "./feed";
@@ -30,6 +31,7 @@ interface Parts extends Commandable {
   readonly monitor: Monitor;
   readonly settings: AxisSettings;
   readonly inputs: AxisInputs;
+  readonly points: TaughtPoints | undefined;
   readonly gate: Gate;
   readonly executor: Executor;
   readonly feed: Feed;
@@ -52,6 +54,7 @@ export class AxisParticipant implements Participant {
   ) {
     this.queues = [target.queue];
     this.jog = target.executor.jog;
+    job.onEnd(() => this.#takeCell());
   }
 
   get isStopping(): boolean {
@@ -114,6 +117,7 @@ export class AxisParticipant implements Participant {
     const { first, procedure } = plan(command, this.target, from, {
       hold: this.job.spec.isHeld ? await this.#hold() : undefined,
       onTrigger: (trigger) => this.#report(trigger),
+      onCell: (cell) => (this.job.cell = cell),
     });
     this.#plan = { first: await this.#prepareLeg(first, from, this.job.call), procedure };
   }
@@ -175,6 +179,13 @@ export class AxisParticipant implements Participant {
     executor.end(reason);
   }
 
+  /** A cell counts as taken only when the axis has got there, so a stop on the way skips none. */
+  #takeCell(): void {
+    const { ending, cell, command } = this.job;
+    if (ending === "done" && cell && command.values.cell === "next")
+      this.target.points?.take(String(command.values.point), cell.number);
+  }
+
   #report({ count, uncertainty }: Trigger): void {
     const { scale } = this.target.coordinates;
     this.job.trigger = {
@@ -185,7 +196,8 @@ export class AxisParticipant implements Participant {
 
   async #hold(): Promise<Hold | undefined> {
     const { job, jog } = this;
-    const reach = await this.target.drive.readReach?.(job.call);
+    const { drive, coordinates } = this.target;
+    const reach = await drive.readReach?.(job.call, coordinates.ramps(job.command.values));
     const before = this.target.executor.motion?.leg?.sent;
     const speedBefore = Math.abs((before && "speed" in before ? before.speed : null) ?? 0);
     const remainingMs = (): number => (this.#motion && jog.isRunning ? jog.remainingMs : holdMsOf(job));
@@ -193,10 +205,15 @@ export class AxisParticipant implements Participant {
   }
 
   async #prepareLeg(leg: Leg, from: Reading, call: Call): Promise<PreparedLeg> {
-    const { drive, feed } = this.target;
+    const { drive, feed, coordinates } = this.target;
     const factor = feed.factorFor(this.job);
-    const sent = leg.motion && (await feed.apply(leg.motion, call, factor));
-    return { ...leg, sent, factor, prepared: sent ? await drive.prepare(sent, from, call) : STAY };
+    const ramps = coordinates.ramps(this.job.command.values);
+    if (!leg.motion) return { ...leg, sent: null, factor, prepared: STAY };
+    const sent = coordinates.range.adapt({ ...(await feed.apply(leg.motion, call, factor)), ramps }, from);
+    const prepared = await drive.prepare(sent, from, call);
+    // With a gentler ramp the motor would overrun a target, or a soft limit, that it is near to.
+    const mayOverrun = prepared.brakesLater && (coordinates.limits.exist || "target" in sent);
+    return { ...leg, sent, factor, prepared: mayOverrun ? { ...prepared, needsRest: true } : prepared };
   }
 }
 

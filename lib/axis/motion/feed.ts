@@ -1,5 +1,5 @@
 import type { Call } from "../../common/call";
-import { MotionError } from "../../common/errors";
+import { checkRange, MotionError } from "../../common/errors";
 import type { Job } from "../commands/job";
 import type { Drive, Motion, Sender, Travel } from "../drive";
 import type { AxisMemory } from "../memory";
@@ -11,6 +11,8 @@ export class Feed {
     private readonly memory: Pick<AxisMemory, "isPaused" | "overridePercent">,
     private readonly supervisor: Supervisor,
     private readonly drive: Sender & Pick<Drive, "readOwnSpeed">,
+    /** In steps per second. A motion with a speed has been checked against it already. */
+    private readonly maxSpeed = Infinity,
   ) {}
 
   get ownPercent(): number {
@@ -40,14 +42,20 @@ export class Feed {
 
   /** The motion as the drive is to get it. One without a speed stays as it is. */
   async apply(motion: Motion, call: Call, factor = this.factor): Promise<Motion> {
-    if (factor === 1 || !("speed" in motion)) return motion;
+    if (!("speed" in motion)) return motion;
+    if (factor === 1 && (motion.speed !== null || this.maxSpeed === Infinity)) return motion;
     return { ...motion, speed: this.scale(await this.speedOf(motion, call), factor) };
   }
 
   /** Before the override. */
   async speedOf({ speed }: Travel, call: Call): Promise<number> {
-    const known = speed ?? (await this.drive.readOwnSpeed?.(call));
-    if (known !== undefined) return known;
+    if (speed !== null) return speed;
+    const own = await this.drive.readOwnSpeed?.(call);
+    if (own !== undefined && own <= this.maxSpeed) return own;
+    if (this.maxSpeed < Infinity) {
+      checkRange("The maxSpeed", this.maxSpeed, ...this.drive.speedRange, "steps/s");
+      return this.maxSpeed;
+    }
     throw new MotionError(
       "UNSUPPORTED",
       "The override cannot slow this move down, because it has no speed. Give it one, or set the override to 100.",

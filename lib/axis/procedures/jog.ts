@@ -34,12 +34,12 @@ export function* jog(asked: CommonValues<"jog">, situation: Situation): Procedur
     const seconds = (hold.remainingMs() + LEAD_MS + slackMs) / 1000;
     return (place.count ?? NaN) + direction * Math.ceil(blind + hold.reach(fromSpeed, toSpeed, seconds));
   };
-  const [lowest, highest] = drive.countRange;
+  const { limits, range } = coordinates;
 
   for (let { from } = situation; ;) {
     const target = ahead(from);
     const isInside =
-      target >= lowest && target <= highest && direction * (coordinates.limits.end(direction) - target) > 0;
+      range.isDirect(target, { ...from, moving: true }) && direction * (limits.end(direction) - target) > 0;
     if (!isInside) return yield* run(asked, { ...situation, from });
     from = yield {
       motion: { kind: "moveTo", target, speed, values, isProvisional: true },

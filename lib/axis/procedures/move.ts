@@ -1,44 +1,80 @@
-import { checkRange } from "../../common/errors";
+import { checkRange, MotionError } from "../../common/errors";
 import { round, tidy } from "../../common/numbers";
 import type { CommonValues } from "../commands/table";
 import type { Target } from "../coordinates/reference";
+import { STEP_NOISE } from "../coordinates/scale";
 import { type Procedure, refuseWithoutCount, type Situation } from "./procedure";
+import { wayRound } from "./way-round";
 
-export function* moveTo(
-  { position, speed }: CommonValues<"moveTo">,
-  { coordinates, values }: Situation,
-): Procedure {
-  const count = coordinates.countAt(position);
+export function* moveTo(asked: CommonValues<"moveTo">, situation: Situation): Procedure {
+  const { coordinates, from, values } = situation;
+  const { turn } = coordinates.scale;
+  const target = turn === undefined ? onLine(asked, situation) : onCircle(asked, turn, situation);
+  const count = coordinates.range.reach(target.count, from);
   yield {
-    motion: { kind: "moveTo", target: count, speed: coordinates.moveSpeed(speed), values },
-    target: { exact: coordinates.scale.toCount(position), count },
+    motion: { kind: "moveTo", target: count, speed: coordinates.moveSpeed(asked.speed), values },
+    target,
   };
 }
 
 export function* moveBy(asked: CommonValues<"moveBy">, situation: Situation): Procedure {
   const { coordinates, drive, from, values } = situation;
+  const { limits, range, scale } = coordinates;
   const speed = coordinates.moveSpeed(asked.speed);
-  const steps = coordinates.scale.toSteps(asked.distance);
+  const steps = scale.toSteps(asked.distance);
   const start = startOf(situation);
-  const exact = tidy(start.exact + steps);
+  const way = start.fraction + steps;
   // Moves of less than a step add up until they make a whole one.
-  let count = Math.abs(steps) < 1 ? start.count + Math.trunc(tidy(exact - start.count)) : round(exact);
+  let count =
+    Math.abs(steps) < 1 ? start.count + Math.trunc(way + Math.sign(way) * STEP_NOISE) : nearest(start, way);
   if (from.count === null) refuseWithoutCount(situation);
-  else count = coordinates.inRange(coordinates.limits.countAfter(start.count, exact, count, from.moving));
+  else count = range.reach(limits.countAfter(start.count, start.count + way, count, from.moving), from);
 
   const distance = count - start.count;
   checkRange("The distance", distance, ...drive.countRange, "steps");
   const target = from.count === null ? null : count;
   yield {
     motion: distance === 0 ? null : { kind: "moveBy", distance, target, speed, values },
-    target: { exact, count },
+    target: { count, fraction: way - distance },
   };
 }
 
-/** The last target if the axis rests there, so that rounding never adds up. */
-function startOf({ coordinates, drive, from: { count, moving } }: Situation): Target {
+/** The last target, if the axis rests there. */
+export function restingTarget({
+  coordinates,
+  drive,
+  from: { count, moving },
+}: Situation): Target | undefined {
   const { target } = coordinates.reference;
   const isThere =
     target && !moving && (count === null || Math.abs(count - target.count) <= (drive.toleranceSteps ?? 0));
-  return isThere ? target : { exact: count ?? 0, count: count ?? 0 };
+  return isThere ? target : undefined;
+}
+
+/** Counting from the last target, rounding never adds up. */
+function startOf(situation: Situation): Target {
+  return restingTarget(situation) ?? { count: situation.from.count ?? 0, fraction: 0 };
+}
+
+function nearest(start: Target, way: number): number {
+  return round(tidy(start.count + way));
+}
+
+function onLine({ position, direction }: CommonValues<"moveTo">, { name, coordinates }: Situation): Target {
+  if (direction !== undefined)
+    throw new MotionError(
+      "INVALID_ARGUMENT",
+      `"direction" of ${name} is for an axis with the setting "modulo".`,
+    );
+  const count = coordinates.limits.countAt(position);
+  // Only the offset may lead past the end of the count: a position beyond it is a mistake.
+  if (!coordinates.range.holds(count)) coordinates.wholeSteps(position);
+  return { count, fraction: coordinates.scale.toCount(position) - count };
+}
+
+function onCircle(asked: CommonValues<"moveTo">, turn: number, situation: Situation): Target {
+  const start = startOf(situation);
+  const way = start.fraction + wayRound(start, asked, turn, situation);
+  const count = nearest(start, way);
+  return { count, fraction: way - (count - start.count) };
 }

@@ -1,5 +1,7 @@
 import type { Command } from "../../common/arguments";
 import { handle, type Handlers } from "../commands/table";
+import { approaching } from "./backlash";
+import { goingTo } from "./go-to";
 import { home } from "./home";
 import { jog } from "./jog";
 import { moveBy, moveTo } from "./move";
@@ -7,10 +9,14 @@ import { own } from "./own";
 import type { Leg, Procedure, Situation } from "./procedure";
 import { run } from "./run";
 import { guarded } from "./seek";
+import { keepingDirection } from "./way-round";
+
+const MOVE_TO = keepingDirection(approaching(guarded(moveTo)));
 
 const PROCEDURES: Handlers<"motion", Situation, Procedure> = {
-  moveTo: guarded(moveTo),
-  moveBy: guarded(moveBy),
+  moveTo: MOVE_TO,
+  moveBy: approaching(guarded(moveBy)),
+  goTo: goingTo(MOVE_TO),
   run: guarded(run),
   jog,
   home,
@@ -25,17 +31,18 @@ export interface Plan {
 /** Throws why a motion cannot start from there. It changes nothing. */
 export function plan(
   command: Command,
-  axis: Pick<Situation, "coordinates" | "drive" | "settings" | "inputs">,
+  axis: Pick<Situation, "coordinates" | "drive" | "settings" | "inputs" | "points">,
   from: Situation["from"],
-  more: Pick<Situation, "hold" | "onTrigger"> = {},
+  more: Pick<Situation, "hold" | "onTrigger" | "onCell"> = {},
 ): Plan {
-  const { coordinates, drive, settings, inputs } = axis;
+  const { coordinates, drive, settings, inputs, points } = axis;
   const situation = {
     name: command.name,
     coordinates,
     drive,
     settings,
     inputs,
+    points,
     from,
     ...more,
     values: coordinates.ownValues(command),

@@ -7,6 +7,7 @@ import type { AxisInputs } from "../inputs/axis-inputs";
 import type { Latch } from "../inputs/latch";
 import type { Trigger } from "../inputs/trigger";
 import type { AxisSettings } from "../settings";
+import type { GridCell, TaughtPoints } from "../supervisor";
 
 /** One motion of the drive. */
 export interface Leg {
@@ -24,6 +25,8 @@ export interface Leg {
  * and changes nothing before its first leg, so it can also be asked whether a command would be refused.
  */
 export type Procedure = Generator<Leg, void, Reading>;
+
+export type Planner<Asked> = (asked: Asked, situation: Situation) => Procedure;
 
 /** What lets a held motion go to the drive as a move that ends soon after the hold does. */
 export interface Hold {
@@ -43,10 +46,12 @@ export interface Situation {
   readonly settings: AxisSettings;
   /** A broadcast has none. */
   readonly inputs?: AxisInputs;
+  readonly points?: TaughtPoints;
   /** Where the motion starts. */
   readonly from: Pick<Reading, "count" | "speed" | "moving">;
   readonly hold?: Hold;
   readonly onTrigger?: (trigger: Trigger) => void;
+  readonly onCell?: (cell: GridCell) => void;
   /** The arguments that the drive's capabilities add, in the drive's terms. */
   readonly values: Values;
 }

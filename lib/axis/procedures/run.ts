@@ -23,5 +23,7 @@ export function* run(
   }
   if (from.count === null) refuseWithoutCount(situation);
   else if (direction * (end - from.count) <= 0) throw limits.atEnd(from.count);
-  yield { motion: { kind: "moveTo", target: coordinates.inRange(end), speed: Math.abs(speed), values } };
+  yield {
+    motion: { kind: "moveTo", target: coordinates.range.reach(end, from), speed: Math.abs(speed), values },
+  };
 }

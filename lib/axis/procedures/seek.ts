@@ -5,7 +5,8 @@ import type { Reading, Travel } from "../drive";
 import type { Input } from "../inputs/axis-inputs";
 import { Latch } from "../inputs/latch";
 import type { Trigger } from "../inputs/trigger";
-import type { Leg, Procedure, Situation } from "./procedure";
+import { approach } from "./backlash";
+import type { Leg, Planner, Procedure, Situation } from "./procedure";
 
 /** How much faster than it is told a drive may go, for its clock, its rounding and its control loop. */
 const SPEED_MARGIN = 1.05;
@@ -38,9 +39,7 @@ export function* seek(
 }
 
 /** Gives `until` and `beyond` to a procedure of one leg. */
-export function guarded<Asked>(
-  plain: (asked: Asked, situation: Situation) => Procedure,
-): (asked: Asked & Guard, situation: Situation) => Procedure {
+export function guarded<Asked>(plain: Planner<Asked>): Planner<Asked & Guard> {
   return (asked, situation) => {
     const { until, beyond } = asked;
     if (until !== undefined) return untilInput(plain(asked, situation), until, beyond, situation);
@@ -82,14 +81,16 @@ function* untilInput(
     motion.kind === "run" ? motion.speed : (motion.target ?? 0) - (from.count ?? 0),
   );
   const exact = trigger.count + direction * scale.sign * scale.toSteps(beyond);
-  const count = countBeyond(scale.toPosition(exact), situation);
+  const count = countBeyond(exact, at, situation);
   const speed = motion.speed === null ? null : Math.abs(motion.speed);
-  yield { motion: moveFrom(at, count, speed, situation), target: { exact, count } };
+  const last = { motion: moveFrom(at, count, speed, situation), target: { count, fraction: exact - count } };
+  yield* approach(last, { ...situation, from: at });
 }
 
-function countBeyond(position: number, { coordinates }: Situation): number {
+function countBeyond(exact: number, from: Place, { coordinates }: Situation): number {
+  const { limits, range, scale } = coordinates;
   try {
-    return coordinates.countAt(position);
+    return range.reach(limits.exist ? limits.countAt(scale.toPosition(exact)) : round(exact), from);
   } catch (error) {
     throw new MotionError(
       "OUT_OF_RANGE",
@@ -131,7 +132,7 @@ export function moveFrom(
   speed: number | null,
   { coordinates, drive, values }: Situation,
 ): Travel {
-  const target = coordinates.inRange(round(count));
+  const target = coordinates.range.reach(round(count), from);
   if (drive.readReach) return { kind: "moveTo", target, speed, values };
   return { kind: "moveBy", distance: target - (from.count ?? 0), target, speed, values };
 }

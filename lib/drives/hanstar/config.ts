@@ -4,7 +4,7 @@ import { MotionError } from "../../common/errors";
 import { CODE, OPTION, periodUsOf } from "../../protocols/hanstar/frames";
 import { PARAMETERS, SLOT, type SlotParameter } from "../../protocols/hanstar/parameters";
 import type { Held, ParameterStore, SaveResult } from "../parameters";
-import { type SpeedContext, SpeedSetting } from "../speed-setting";
+import { BorrowedSetting, type BorrowingContext } from "../borrowed-setting";
 import type { Station } from "./station";
 
 const RAMP_SLOTS: readonly number[] = [SLOT.rampSteps, SLOT.rampFactor, SLOT.runPeriodUs, SLOT.startPeriodUs];
@@ -12,19 +12,24 @@ const RAMP_SLOTS: readonly number[] = [SLOT.rampSteps, SLOT.rampFactor, SLOT.run
 /** The parameters of one Hanstar drive. Its speeds are periods between steps, in µs. */
 export class HanstarConfig implements ParameterStore<SlotParameter> {
   readonly table = PARAMETERS;
-  readonly speed: SpeedSetting;
+  readonly speed: BorrowedSetting;
   /** The period of the next move, when that is known. */
   #periodUs: number | undefined;
   #reach: Reach | undefined;
 
   constructor(
     private readonly station: Station,
-    context: SpeedContext,
+    context: BorrowingContext,
   ) {
-    this.speed = new SpeedSetting(context, {
+    this.speed = new BorrowedSetting("speed", context, {
       read: async (call) => (await this.#readSlot(SLOT.runPeriodUs, call)).integer,
       write: (periodUs, call) => this.#setPeriod(periodUs, call),
     });
+  }
+
+  /** Its ramp is an S-curve of a fixed length, which no motion sets. */
+  get borrowed(): BorrowedSetting {
+    return this.speed;
   }
 
   /** Sets the speed of the move under way and the next. Null is the drive's own. */

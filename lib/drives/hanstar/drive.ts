@@ -27,13 +27,13 @@ import { decodeState } from "../../protocols/hanstar/state";
 import { vendorCommand, vendorMotion } from "../commands";
 import { type DriveContext, RAW_CHANGE } from "../context";
 import { driveParameters, type ParameterActions, saveParams } from "../parameters";
-import type { SpeedMemory } from "../speed-setting";
+import type { BorrowedMemory } from "../borrowed-setting";
 import { HanstarConfig } from "./config";
 import { HanstarMotions } from "./motions";
 import { COMMANDS, HANSTAR } from "./capabilities";
 import { type HanstarSettings, Station } from "./station";
 
-export interface HanstarMemory extends SpeedMemory {
+export interface HanstarMemory extends BorrowedMemory {
   /** Whether the drive has left its power-up state, to which only a restart brings it back. */
   hasRun?: boolean;
 }
@@ -77,6 +77,15 @@ export class HanstarDrive implements Drive {
 
   readReach(call: Call): Promise<Reach> {
     return this.#config.readReach(call);
+  }
+
+  /** A restart shows only on a drive that has left its power-up state. */
+  mark({ vendor }: Reading): Promise<number | undefined> {
+    return Promise.resolve(vendor.fresh ? undefined : 1);
+  }
+
+  recognises(_: number, { vendor }: Reading): Promise<boolean> {
+    return Promise.resolve(!vendor.fresh);
   }
 
   async halt(kind: HaltKind, call: Call): Promise<void> {

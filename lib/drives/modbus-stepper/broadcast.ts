@@ -9,6 +9,7 @@ import { BROADCAST } from "../../protocols/modbus/rtu";
 import { type BroadcastContext, eachPresent } from "../context";
 import { broadcastParameters, type ParameterActions, type SaveResult } from "../parameters";
 import { broadcastOf } from "../capabilities";
+import { restoreRamps } from "../borrowed-settings";
 import { vendorMotion } from "../commands";
 import { writeAll } from "./config";
 import type { ModbusSettings, ModbusStepperDrive } from "./drive";
@@ -61,7 +62,7 @@ export class ModbusBroadcaster extends ModbusSender implements Broadcaster {
     const distance = motion.kind === "moveBy" ? motion.distance : 0;
     const { registers, trigger } = programOf(motion, speed, distance, this.#settings.homeDirection);
     return async (sendCall) => {
-      if (speed === null) await this.tidyUp(sendCall);
+      await (speed === null ? this.tidyUp(sendCall) : restoreRamps(this.reached(), sendCall));
       await this.endHoming(sendCall);
       this.noteStart(motion);
       for (const drive of this.reached()) drive.expect(motion, speed);

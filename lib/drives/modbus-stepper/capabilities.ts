@@ -1,6 +1,7 @@
 import type { Capabilities } from "../../axis/drive";
 import { choice, type CommandTable, optional } from "../../common/arguments";
 import { PARAMETERS } from "../../protocols/modbus-stepper/parameters";
+import { MAX_PAIR } from "../../protocols/modbus-stepper/registers";
 import { PARAMETER_COMMANDS } from "../capabilities";
 import type { VendorMotion } from "../commands";
 import { RAW_REQUEST } from "../modbus/raw";
@@ -28,6 +29,7 @@ export const MODBUS_STEPPER: Capabilities = {
   commands: COMMANDS,
   terminals: ["positiveLimit", "negativeLimit"],
   parameters: PARAMETERS,
+  rampRange: [1, MAX_PAIR],
   lacks: {
     disable:
       "The axis was stopped, but this drive cannot release its motor by command. Use its enable input.",

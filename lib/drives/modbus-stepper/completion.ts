@@ -58,7 +58,7 @@ export function moveCheck(
   return {
     arrived: (reading, seen) => {
       // A count that has just proved wrong must not go out with the result, so one more reading is taken.
-      const arrived = hasEnded(reading, seen) && reading.count === counter.position;
+      const arrived = hasEnded(reading, seen) && (reading.count === null) === (counter.position === null);
       if (arrived && isAbsolute) counter.lastTarget = target;
       return arrived;
     },

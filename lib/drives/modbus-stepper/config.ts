@@ -1,12 +1,15 @@
 import type { Call } from "../../common/call";
 import { hasCode, MotionError } from "../../common/errors";
+import { nameOf } from "../../common/names";
 import { tidy } from "../../common/numbers";
 import { now, sleep } from "../../common/time";
 import { PARAMETERS, type RegisterParameter } from "../../protocols/modbus-stepper/parameters";
-import { fromPair, fromSignedPair, REGISTER, toPair } from "../../protocols/modbus-stepper/registers";
+import { fromPair, fromSignedPair, toPair } from "../../protocols/modbus-stepper/registers";
 import { type Held, LONGEST_SAVE_MS, type ParameterStore } from "../parameters";
-import { type SpeedContext, SpeedSetting } from "../speed-setting";
+import type { BorrowedSetting, BorrowingContext } from "../borrowed-setting";
+import { BorrowedSettings } from "../borrowed-settings";
 import type { Master } from "../modbus/master";
+import { BORROWED } from "./program";
 
 const FLASH_POLL_MS = 50;
 
@@ -26,17 +29,27 @@ export async function writeAll(
 /** The parameters of one Modbus stepper drive. */
 export class ModbusConfig implements ParameterStore<RegisterParameter> {
   readonly table = PARAMETERS;
-  readonly speed: SpeedSetting;
+  readonly borrowed: BorrowedSettings;
 
   constructor(
     private readonly master: Master,
-    context: SpeedContext,
+    context: BorrowingContext,
     private readonly onChange: () => void,
   ) {
-    this.speed = new SpeedSetting(context, {
-      read: async (call) => fromPair(await master.read(REGISTER.speedPair, 2, call)),
-      write: (value, call) => master.write(REGISTER.speedPair, toPair(value), call),
-    });
+    this.borrowed = new BorrowedSettings(context, (name) => ({
+      read: async (call) => fromPair(await master.read(BORROWED[name], 2, call)),
+      write: (value, call) => master.write(BORROWED[name], toPair(value), call),
+    }));
+  }
+
+  get speed(): BorrowedSetting {
+    return this.borrowed.speed;
+  }
+
+  /** Missing unless a pair that motions borrow begins at that register. */
+  settingAt(register: number): BorrowedSetting | undefined {
+    const name = nameOf(BORROWED, register);
+    return name && this.borrowed[name];
   }
 
   /** Neighbours are read in one request, but never across a register that the manual does not list. */
@@ -62,7 +75,7 @@ export class ModbusConfig implements ParameterStore<RegisterParameter> {
 
   expectChange(values: ReadonlyMap<RegisterParameter, number>): void {
     this.onChange();
-    for (const [{ register }, value] of values) if (register === REGISTER.speedPair) this.speed.set(value);
+    for (const [{ register }, value] of values) this.settingAt(register)?.set(value);
   }
 
   /** Starts a save or a factory reset, and waits for the drive to confirm it. It may fall silent meanwhile. */
@@ -90,8 +103,8 @@ export class ModbusConfig implements ParameterStore<RegisterParameter> {
 
   #valueOf({ register, pair, scale = 1 }: RegisterParameter, words: readonly number[]): number {
     if (pair === "signed") return fromSignedPair(words);
-    if (register === REGISTER.speedPair) return this.speed.see(fromPair(words));
-    return pair ? fromPair(words) : tidy((words[0] ?? 0) * scale);
+    if (pair) return this.settingAt(register)?.see(fromPair(words)) ?? fromPair(words);
+    return tidy((words[0] ?? 0) * scale);
   }
 }
 

@@ -61,7 +61,8 @@ export class Counter {
       this.events.countLost("The drive restarted.", "untraced");
       return false;
     }
-    if ((value - start) * (target - value) > 0 || (this.isProven && value === start)) return false;
+    if (((value - start) | 0) * ((target - value) | 0) > 0 || (this.isProven && value === start))
+      return false;
     this.events.warn(
       "The drive's counter does not follow its moves, so the position is reported as unknown.",
     );

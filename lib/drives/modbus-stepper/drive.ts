@@ -1,20 +1,31 @@
-import type { CompletionCheck, Drive, DriveEvents, PreparedMotion, Motion, Reading } from "../../axis/drive";
+import { randomInt } from "node:crypto";
+import type {
+  CompletionCheck,
+  Drive,
+  DriveEvents,
+  PreparedMotion,
+  Motion,
+  Ramps,
+  Reading,
+} from "../../axis/drive";
 import type { SerialBus } from "../../bus/serial/serial-bus";
 import type { Call } from "../../common/call";
 import { hasCode, MotionError } from "../../common/errors";
 import { now } from "../../common/time";
 import {
   FAULTS,
+  fromPair,
   fromSignedPair,
   HOMING,
   isSet,
   POSITIONING,
   REGISTER,
+  toPair,
 } from "../../protocols/modbus-stepper/registers";
 import { vendorMotion } from "../commands";
 import type { DriveContext } from "../context";
 import { driveParameters, type ParameterActions, type SaveResult } from "../parameters";
-import type { SpeedMemory } from "../speed-setting";
+import type { BorrowedMemory } from "../borrowed-setting";
 import { ModbusConfig } from "./config";
 import { Counter, type CounterMemory } from "./counter";
 import { limitAhead, limitName, moveCheck } from "./completion";
@@ -33,9 +44,11 @@ export interface ModbusSettings {
   readonly doneBitInverted: boolean;
 }
 
-export type ModbusMemory = SpeedMemory & CounterMemory;
+export type ModbusMemory = BorrowedMemory & CounterMemory;
 
 const TRIES = 3;
+/** Small, because a raw move could take one for its length, and none of them round, as a saved length would be. */
+const MARKS = [101, 200] as const;
 /** How far a homing feels for its switch, in turns of the motor. As far as it overruns it with the factory's ramps. */
 const FEELING_TURNS = 0.25;
 
@@ -109,6 +122,7 @@ export class ModbusStepperDrive extends ModbusSender implements Drive {
     }
     const asked = speedOf(motion);
     const own = asked !== null || this.config.speed.isOverridden ? await this.config.speed.own(call) : null;
+    const ramps = await this.config.borrowed.rampsFor(motion.ramps, call);
     return {
       // Without a count it is not known how much of it is left.
       cannotResume: motion.kind === "moveBy" && motion.target === null,
@@ -117,10 +131,15 @@ export class ModbusStepperDrive extends ModbusSender implements Drive {
       start: async (from, startCall) => {
         const distance = this.#distance(motion, from);
         if (motion.kind === "moveBy" && distance === 0) return { arrived: ({ moving }) => !moving };
-        const program = programOf(motion, asked ?? own, distance ?? 0, this.#settings.homeDirection);
+        const program = programOf(
+          { ...motion, ramps },
+          asked ?? own,
+          distance ?? 0,
+          this.#settings.homeDirection,
+        );
         await this.endHoming(startCall);
         this.#note(motion, asked);
-        await this.#registers.load(program, startCall);
+        await this.config.borrowed.useRamps(ramps, () => this.#registers.load(program, startCall));
         if (own !== null && (asked ?? own) === own) this.config.speed.set(own);
         const check =
           motion.kind === "home"
@@ -136,6 +155,22 @@ export class ModbusStepperDrive extends ModbusSender implements Drive {
 
   readOwnSpeed(call: Call): Promise<number> {
     return this.config.speed.own(call);
+  }
+
+  readOwnRamps(call: Call): Promise<Ramps> {
+    return this.config.borrowed.ownRamps(call);
+  }
+
+  /** A restart shows as a count of 0. For an axis that rests there, a number is left in a register that every move sets. */
+  async mark({ count }: Reading, call: Call): Promise<number> {
+    if (count !== 0) return 0;
+    const mark = randomInt(...MARKS);
+    await this.master.write(REGISTER.travelPair, toPair(mark), call);
+    return mark;
+  }
+
+  async recognises(mark: number, { count }: Reading, call: Call): Promise<boolean> {
+    return count !== 0 || fromPair(await this.master.read(REGISTER.travelPair, 2, call)) === mark;
   }
 
   /** Takes note of a motion that a broadcast is about to send. */
@@ -170,15 +205,15 @@ export class ModbusStepperDrive extends ModbusSender implements Drive {
     this.running = 0;
     this.#counter.lastTarget = undefined;
     this.#registers.forget();
-    this.config.speed.forget();
+    this.config.borrowed.forget();
   }
 
   tidyUp(call: Call): Promise<void> {
-    return this.config.speed.restore(call);
+    return this.config.borrowed.restore(call);
   }
 
   override close(): Promise<void> {
-    this.config.speed.close();
+    this.config.borrowed.close();
     return super.close();
   }
 
@@ -247,7 +282,7 @@ export class ModbusStepperDrive extends ModbusSender implements Drive {
       case "moveTo":
       case "moveBy": {
         const isAbsolute = motion.kind === "moveTo";
-        const target = isAbsolute ? motion.target : counter.value + (distance ?? 0);
+        const target = isAbsolute ? motion.target : (counter.value + (distance ?? 0)) | 0;
         const durationMs = this.#registers.durationMs(distance ?? 0);
         return moveCheck({ target, distance, durationMs, isAbsolute }, counter);
       }

@@ -1,5 +1,13 @@
+import { RAMP_NAMES } from "../../axis/drive";
 import { HOMING, MOTION, POSITIONING, REGISTER, toPair } from "../../protocols/modbus-stepper/registers";
 import type { Direction, ModbusMotion } from "./capabilities";
+
+/** The pairs of registers that motions borrow. */
+export const BORROWED = {
+  speed: REGISTER.speedPair,
+  acceleration: REGISTER.accelerationPair,
+  deceleration: REGISTER.decelerationPair,
+};
 
 /** The registers to set for a motion, and the write that starts it. */
 export interface Program {
@@ -28,6 +36,10 @@ export function programOf(
   const registers = new Map<number, readonly number[]>(
     speed === null ? [] : [[REGISTER.speedPair, toPair(speed)]],
   );
+  for (const name of RAMP_NAMES) {
+    const rate = motion.ramps?.[name];
+    if (rate !== undefined) registers.set(BORROWED[name], toPair(rate));
+  }
   const start = (value: number, once: boolean): Program => ({
     registers,
     trigger: { register: REGISTER.motion, value, once },

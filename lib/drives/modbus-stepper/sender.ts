@@ -5,7 +5,7 @@ import { INT32_MAX, INT32_MIN } from "../../common/numbers";
 import { HOMING, MAX_PAIR, MOTION, REGISTER } from "../../protocols/modbus-stepper/registers";
 import { READ } from "../../protocols/modbus/rtu";
 import { vendorCommand } from "../commands";
-import { RAW_CHANGE } from "../context";
+import { eachPresent, RAW_CHANGE } from "../context";
 import {
   barsSaving,
   LONGEST_SAVE_MS,
@@ -16,7 +16,7 @@ import {
 import { COMMANDS, type ModbusMotion } from "./capabilities";
 import type { ModbusConfig } from "./config";
 import type { Master, Write } from "../modbus/master";
-import { runDirection } from "./program";
+import { BORROWED, runDirection } from "./program";
 import { countLossIn, startsMotion, writesIn } from "./raw";
 
 const FACTORY_NOTICE =
@@ -48,7 +48,7 @@ export abstract class ModbusSender implements Sender {
 
   constructor(protected readonly master: Master) {}
 
-  /** Gives each drive its own speed back. */
+  /** Gives each drive its own speed and ramps back. */
   abstract tidyUp(call: Call): Promise<void>;
   protected abstract save(call: Call): Promise<SaveResult>;
   protected abstract factoryReset(call: Call): Promise<void>;
@@ -109,10 +109,15 @@ export abstract class ModbusSender implements Sender {
     const saves = written.has(REGISTER.save);
     return {
       mayMove,
+      seesSettings: true,
       needsRest: () => saves && barsSaving(this.reached()),
       run: async (call) => {
-        const setsSpeed = written.has(REGISTER.speedPair) || written.has(REGISTER.speedPair + 1);
-        if (saves || setsSpeed || startsMotion(written)) await this.tidyUp(call);
+        if (saves || startsMotion(written)) await this.tidyUp(call);
+        // It may write only one register of a pair.
+        for (const pair of Object.values(BORROWED).filter(
+          (first) => written.has(first) || written.has(first + 1),
+        ))
+          await eachPresent(this.reached(), async ({ config }) => config.settingAt(pair)?.restore(call));
         if (saves) for (const { events } of this.reached()) events.mayFallSilent(LONGEST_SAVE_MS);
         if (mayMove) {
           this.homing = "unknown";

@@ -39,6 +39,7 @@ const LIMITS = {
 export const COMMANDS = {
   moveTo: { arguments: LIMITS },
   moveBy: { arguments: LIMITS },
+  goTo: { arguments: LIMITS },
   run: { arguments: LIMITS },
   jog: { arguments: LIMITS },
   setPwm: {
@@ -84,6 +85,8 @@ export const ROBOMODULE: Capabilities = {
     setParams: NO_PARAMETERS,
     saveParams: NO_PARAMETERS,
   },
+  countEndAdvice:
+    "Send reset, which lets go of the load for a second and starts the count at 0. Then home the axis again.",
   faultAdvice:
     "Remove the cause, then send clearFault. That lets go of the load for a second, and loses the position.",
 };
@@ -94,11 +97,12 @@ type ModeTest = (mode: (typeof MODES)[Mode]) => boolean;
 const SERVES: Readonly<Record<string, ModeTest>> = {
   moveTo: ({ controls }) => controls === "position",
   moveBy: ({ controls }) => controls === "position",
+  goTo: ({ controls }) => controls === "position",
   run: ({ hasSpeed }) => hasSpeed,
   jog: ({ hasSpeed }) => hasSpeed,
   setPwm: ({ controls }) => controls === "pwm",
   setCurrent: ({ controls }) => controls === "current",
-} satisfies Record<RoboMotion["kind"] | "jog", ModeTest>;
+} satisfies Record<RoboMotion["kind"] | "goTo" | "jog", ModeTest>;
 
 export const MOTION_COMMANDS = Object.keys(SERVES);
 

@@ -113,6 +113,18 @@ export class RoboModuleDrive extends RoboSender<RoboMemory> implements Drive {
     return Promise.resolve((_, speed, seconds) => speed * seconds);
   }
 
+  mark(): Promise<number | undefined> {
+    const { mode } = this.session;
+    return Promise.resolve(mode && MODES[mode].number);
+  }
+
+  /** A restart ends the mode, and with it the feedback. The mode is taken over, because `enable` would lose the count. */
+  recognises(mark: number, { count }: Reading): Promise<boolean> {
+    const isInMode = count !== null && mark === MODES[this.wantedMode].number;
+    if (isInMode) this.memory.mode ??= this.wantedMode;
+    return Promise.resolve(isInMode);
+  }
+
   /** Takes note of a data frame that is about to be sent. */
   expect(setpoint: Setpoint, isRun: boolean): void {
     this.#isRun = isRun;

@@ -12,6 +12,7 @@ import {
   type SaveResult,
 } from "../parameters";
 import { broadcastOf } from "../capabilities";
+import { restoreRamps } from "../borrowed-settings";
 import { vendorMotion } from "../commands";
 import type { VsmdDrive } from "./drive";
 import {
@@ -62,8 +63,10 @@ export class VsmdBroadcaster extends VsmdSender implements Broadcaster {
         "An axis moves at a speed of its own. Stop it first, or give the broadcast a speed.",
       );
     }
+    if (this.reached().some(({ isMoving, config }) => isMoving && config.borrowed.hasOtherRamps))
+      throw new MotionError("BUSY", "An axis moves with ramps of its own. Stop it first.");
     return async (sendCall) => {
-      if (speed === null) await this.tidyUp(sendCall);
+      await (speed === null ? this.tidyUp(sendCall) : restoreRamps(this.reached(), sendCall));
       const running = SEQUENCES.filter((verb) => this.reached().some(({ sequences }) => sequences === verb));
       this.sequences = sequenceOf(motion) ?? "none";
       for (const drive of this.reached()) drive.expect(motion, speed);

@@ -10,7 +10,7 @@ import {
   type ValuesOf,
 } from "../../common/arguments";
 import { INT32_MAX, parseBoolean, parseNumber } from "../../common/numbers";
-import { PARAMETERS } from "../../protocols/vsmd/parameters";
+import { MAX_RAMP, PARAMETERS } from "../../protocols/vsmd/parameters";
 import { isSingleLine } from "../../protocols/vsmd/request";
 import { INPUTS } from "../../protocols/vsmd/status";
 import { PARAMETER_COMMANDS, PULSE } from "../capabilities";
@@ -55,6 +55,7 @@ export const VSMD: Capabilities = {
   terminals: INPUTS,
   parameters: PARAMETERS,
   lacks: {},
+  rampRange: [1, MAX_RAMP],
   faultAdvice:
     "Remove the cause, then send clearFault. A fault other than the encoder's may need a power cycle.",
 };

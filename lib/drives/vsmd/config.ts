@@ -1,20 +1,31 @@
-import type { Reach } from "../../axis/drive";
+import { RAMP_NAMES, type Ramps, type Reach } from "../../axis/drive";
 import type { Call } from "../../common/call";
 import { MotionError } from "../../common/errors";
+import { nameOf } from "../../common/names";
 import type { Parameter } from "../../common/parameter";
 import { PARAMETERS } from "../../protocols/vsmd/parameters";
 import { parseConfig } from "../../protocols/vsmd/reply";
+import type { Instruction } from "../../protocols/vsmd/request";
 import type { Held, ParameterStore, SaveResult } from "../parameters";
-import { type SpeedContext, SpeedSetting } from "../speed-setting";
+import { type BorrowedSetting, type BorrowingContext, isSame } from "../borrowed-setting";
+import { BorrowedSettings } from "../borrowed-settings";
 import { settingInstructions } from "./instructions";
 import { edgeActionsIn } from "./edge-actions";
 import type { VsmdLine } from "./line";
 
+/** The parameters that motions borrow. */
+const BORROWED = { speed: "spd", acceleration: "acc", deceleration: "dec" } as const;
+
 /** A rate of 0 means no ramp. */
-function reach(from: number, speed: number, seconds: number, { acc, dec }: Held): number {
-  const rampS = acc && from < speed ? Math.min(seconds, (speed - from) / Number(acc)) : 0;
-  const top = rampS > 0 ? from + rampS * Number(acc) : speed;
-  const braking = dec ? Math.max(from, top) ** 2 / (2 * Number(dec)) : 0;
+function reach(
+  from: number,
+  speed: number,
+  seconds: number,
+  { acceleration: acc, deceleration: dec }: Ramps,
+): number {
+  const rampS = acc && from < speed ? Math.min(seconds, (speed - from) / acc) : 0;
+  const top = rampS > 0 ? from + rampS * (acc ?? 0) : speed;
+  const braking = dec ? Math.max(from, top) ** 2 / (2 * dec) : 0;
   return ((from + top) / 2) * rampS + top * (seconds - rampS) + braking;
 }
 
@@ -22,7 +33,7 @@ function reach(from: number, speed: number, seconds: number, { acc, dec }: Held)
 export class VsmdConfig implements ParameterStore<Parameter> {
   readonly table = PARAMETERS;
   readonly extras = new Set(["dmd", "sds"]);
-  readonly speed: SpeedSetting;
+  readonly borrowed: BorrowedSettings;
   /** What was last read, unless the drive may have changed since. */
   known: Held | undefined;
   /** How far from its target a closed-loop drive may rest, as last read. */
@@ -30,18 +41,42 @@ export class VsmdConfig implements ParameterStore<Parameter> {
 
   constructor(
     private readonly line: VsmdLine,
-    context: SpeedContext,
+    context: BorrowingContext,
   ) {
-    this.speed = new SpeedSetting(context, {
+    this.borrowed = new BorrowedSettings(context, (name) => ({
       read: async (call) => {
-        const { spd } = await this.#fetch(call);
-        if (typeof spd === "number") return spd;
-        throw new MotionError("REJECTED", 'The drive does not report its speed setting "spd". Is it a VSMD?');
+        const value = (await this.#fetch(call))[BORROWED[name]];
+        if (typeof value === "number") return value;
+        const message = `The drive does not report its ${name} setting "${BORROWED[name]}". Is it a VSMD?`;
+        throw new MotionError("REJECTED", message);
       },
-      write: async (spd, call) => {
-        await line.send({ verb: "cfg", fields: { spd } }, call);
-      },
-    });
+      write: (value, call) =>
+        this.#put({ [BORROWED[name]]: value }, (instruction) => line.send(instruction, call)),
+    }));
+  }
+
+  get speed(): BorrowedSetting {
+    return this.borrowed.speed;
+  }
+
+  /** Writes those that the drive does not hold already. */
+  useRamps(ramps: Ramps, order: (instruction: Instruction) => Promise<unknown>): Promise<void> {
+    const fields: Record<string, number> = {};
+    for (const name of RAMP_NAMES) {
+      const [value, held] = [ramps[name], this.known?.[BORROWED[name]]];
+      if (value !== undefined && !(typeof held === "number" && isSame(value, held)))
+        fields[BORROWED[name]] = value;
+    }
+    return this.borrowed.useRamps(
+      ramps,
+      async () => Object.keys(fields).length > 0 && this.#put(fields, order),
+    );
+  }
+
+  brakesLater({ deceleration }: Ramps): boolean {
+    const held = this.known?.dec;
+    if (deceleration === undefined || deceleration === 0) return false;
+    return typeof held !== "number" || held === 0 || (deceleration < held && !isSame(deceleration, held));
   }
 
   async get(call: Call): Promise<Held> {
@@ -49,15 +84,18 @@ export class VsmdConfig implements ParameterStore<Parameter> {
   }
 
   /** A new target would undo what an edge action has just done, such as a stop at a sensor. */
-  async readReach(call: Call): Promise<Reach | undefined> {
+  async readReach(call: Call, asked?: Ramps): Promise<Reach | undefined> {
     const held = await this.get(call);
     if (edgeActionsIn(held).length > 0) return undefined;
-    return (from, speed, seconds) => reach(from, speed, seconds, this.known ?? held);
+    const ramps = await this.borrowed.rampsFor(asked, call);
+    return (from, speed, seconds) => {
+      const { acc, dec } = this.known ?? held;
+      return reach(from, speed, seconds, { acceleration: Number(acc), deceleration: Number(dec), ...ramps });
+    };
   }
 
   async read(_: readonly Parameter[], call: Call): Promise<Held> {
-    const held = await this.#fetch(call);
-    return typeof held.spd === "number" ? { ...held, spd: this.speed.see(held.spd) } : { ...held };
+    return this.#see(await this.#fetch(call));
   }
 
   /** A refusal shows when the values are read back, and then by name. */
@@ -68,11 +106,17 @@ export class VsmdConfig implements ParameterStore<Parameter> {
 
   expectChange(values: ReadonlyMap<Parameter, number>): void {
     this.forget();
-    for (const [{ name }, value] of values) if (name === "spd") this.speed.set(value);
+    for (const [{ name }, value] of values) this.settingOf(name)?.set(value);
+  }
+
+  /** Missing for a parameter that no motion borrows. */
+  settingOf(parameter: string): BorrowedSetting | undefined {
+    const name = nameOf(BORROWED, parameter);
+    return name && this.borrowed[name];
   }
 
   async save(call: Call): Promise<SaveResult> {
-    await this.speed.restore(call);
+    await this.borrowed.restore(call);
     const reply = await this.line.exchange("sav", call);
     if (reply.type === "config") return "confirmed";
     throw new MotionError(
@@ -83,13 +127,34 @@ export class VsmdConfig implements ParameterStore<Parameter> {
 
   forget(): void {
     this.known = undefined;
-    this.speed.forget();
+    this.borrowed.forget();
+  }
+
+  /** Gives the drive's own values in place of those that motions have left. */
+  #see(held: Held): Held {
+    const own = ([name, value]: [string, Held[string]]): [string, Held[string]] => [
+      name,
+      typeof value === "number" ? (this.settingOf(name)?.see(value) ?? value) : value,
+    ];
+    return Object.fromEntries(Object.entries(held).map(own));
+  }
+
+  /** Until the drive has confirmed the line, it is not known what it holds. */
+  async #put(
+    fields: Record<string, number>,
+    send: (instruction: Instruction) => Promise<unknown>,
+  ): Promise<void> {
+    for (const name of Object.keys(fields)) if (this.known) this.known[name] = null;
+    await send({ verb: "cfg", fields });
+    Object.assign(this.known ?? {}, fields);
   }
 
   async #fetch(call: Call): Promise<Held> {
     this.known = Object.fromEntries(parseConfig(await this.line.askText("cfg", call)));
     this.deadBandSteps = this.known.emod ? Number(this.known.ez) || 0 : 0;
     for (const name of Object.keys(this.known)) this.extras.add(name);
+    // One reply serves them all.
+    this.#see(this.known);
     return this.known;
   }
 }

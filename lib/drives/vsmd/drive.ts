@@ -1,5 +1,6 @@
 import type {
   ActionResult,
+  Ramps,
   Reach,
   Drive,
   DriveEvents,
@@ -18,7 +19,7 @@ import { FAULTS, isSet } from "../../protocols/vsmd/status";
 import { vendorMotion } from "../commands";
 import type { DriveContext } from "../context";
 import { driveParameters, type ParameterActions, type SaveResult } from "../parameters";
-import type { SpeedMemory } from "../speed-setting";
+import type { BorrowedMemory } from "../borrowed-setting";
 import { VsmdConfig } from "./config";
 import { readingOf } from "./completion";
 import { outputInstruction, sequenceOf } from "./instructions";
@@ -31,9 +32,11 @@ export interface VsmdSettings {
   readonly address: Address;
 }
 
-export interface VsmdMemory extends SpeedMemory {
+export interface VsmdMemory extends BorrowedMemory {
   /** The last status bits, against which a restart shows. */
   bits?: number;
+  /** Whether it had been greeted already when this process first heard of it. */
+  wasGreeted?: boolean;
 }
 
 const RELEASED = "The motor was released.";
@@ -98,8 +101,21 @@ export class VsmdDrive extends VsmdSender implements Drive {
     this.stopAtExit([outputInstruction({ output, value: 0 })]);
   }
 
-  readReach(call: Call): Promise<Reach | undefined> {
-    return this.config.readReach(call);
+  readReach(call: Call, ramps?: Ramps): Promise<Reach | undefined> {
+    return this.config.readReach(call, ramps);
+  }
+
+  readOwnRamps(call: Call): Promise<Ramps> {
+    return this.config.borrowed.ownRamps(call);
+  }
+
+  /** A restart clears the bit that the greeting has set. */
+  mark({ vendor }: Reading): Promise<number | undefined> {
+    return Promise.resolve(vendor.handshake ? 1 : undefined);
+  }
+
+  recognises(_: number, { enabled }: Reading): Promise<boolean> {
+    return Promise.resolve(enabled && this.#memory.wasGreeted === true);
   }
 
   /** Takes note of a motion that is about to be sent. */
@@ -126,11 +142,11 @@ export class VsmdDrive extends VsmdSender implements Drive {
   }
 
   tidyUp(call: Call): Promise<void> {
-    return this.config.speed.restore(call);
+    return this.config.borrowed.restore(call);
   }
 
   close(): Promise<void> {
-    this.config.speed.close();
+    this.config.borrowed.close();
     return this.#line.close();
   }
 
@@ -184,6 +200,7 @@ export class VsmdDrive extends VsmdSender implements Drive {
   #watch({ bits }: StatusReply): void {
     const dropped = (this.#memory.bits ?? 0) & ~bits;
     this.#memory.bits = bits;
+    this.#memory.wasGreeted ??= isSet(bits, "handshake");
     if (isSet(dropped, "handshake")) {
       this.forget();
       this.events.countLost("The drive restarted.");

@@ -114,6 +114,15 @@ export function usesOwnSpeed(rawLine: string): boolean {
   return /^(sav|(mov|pos|rmv)(?!.*\bspd=)|(zero|shake) +start)\b/i.test(rawLine);
 }
 
+export function usesOwnRamps(rawLine: string): boolean {
+  return /^(mov|pos|rmv)\b/i.test(rawLine);
+}
+
+/** The parameters that a raw line writes. */
+export function parametersSetBy(rawLine: string): string[] {
+  return /^cfg\b/.test(rawLine) ? (rawLine.match(/\w+(?==)/g) ?? []) : [];
+}
+
 /** The longest line that the drive takes is not known. */
 const MAX_LINE_BYTES = 57;
 

@@ -38,6 +38,8 @@ export class VsmdMotions {
     const own = asked !== null || config.speed.isOverridden ? await config.speed.own(call) : null;
     const speed = sequence ? null : (asked ?? (own === null ? null : Math.abs(own)));
     const instructions = motionInstructions(motion, speed);
+    const ramps = await config.borrowed.rampsFor(motion.ramps, call);
+    const isPastEnd = motion.kind === "moveBy" && motion.isPastEnd === true;
 
     if (motion.kind === "home" && (await config.get(call)).zmd === 0) {
       throw new MotionError(
@@ -62,23 +64,47 @@ export class VsmdMotions {
     return {
       zeroesOnTheWay: motion.kind === "home" && config.known?.zmd !== 1,
       cannotResume: sequence !== undefined,
-      needsRest: sequence !== undefined || drive.sequences !== "none" || couldUndoEdge,
+      needsRest: sequence !== undefined || drive.sequences !== "none" || couldUndoEdge || isPastEnd,
+      brakesLater: config.brakesLater(ramps),
       start: async (from, startCall) => {
         if (sequence) await config.speed.restore(startCall);
         // A sequence that pauses passes for being at rest.
         if (drive.sequences !== "none" && drive.sequences !== "any")
           await this.#order(endOf(drive.sequences), startCall);
+        await config.useRamps(ramps, (instruction) => this.#order(instruction, startCall));
+        const lines = isPastEnd ? await this.#fromZero(motion, speed, from, startCall) : instructions;
         drive.expect(motion, speed);
         this.#speedCheck.expect(speed);
         if (motion.kind === "home") return this.#home(startCall);
         const replies: StatusReply[] = [];
-        for (const instruction of instructions) replies.push(await this.#order(instruction, startCall));
+        for (const instruction of lines) replies.push(await this.#order(instruction, startCall));
         if (own !== null && speed === own) config.speed.noteOwnSent(own);
         if (motion.kind === "shake")
           return { ...shakingCheck(replies, motion.values), finish: this.#endSequence };
         return this.#travelCheck(motion, from);
       },
     };
+  }
+
+  /** The manual does not say that a move can pass the end of the count, so the count starts anew where the motor rests. */
+  async #fromZero(
+    motion: Extract<VsmdMotion, { kind: "moveBy" }>,
+    speed: number | null,
+    from: Reading,
+    call: Call,
+  ): Promise<Instruction[]> {
+    const { events } = this.drive;
+    const { position } = await this.line.send({ verb: "sts" }, call);
+    call.signal?.throwIfAborted();
+    try {
+      // A stop must not leave it open whether the count has changed.
+      await this.#order({ verb: "org", value: 0 }, { priority: "stop" });
+    } catch (error) {
+      events.countLost("The drive did not confirm its new count.", "untraced");
+      throw error;
+    }
+    events.countLowered(position);
+    return motionInstructions({ ...motion, target: (motion.target ?? NaN) - (from.count ?? NaN) }, speed);
   }
 
   /**

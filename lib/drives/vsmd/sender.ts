@@ -4,6 +4,7 @@ import type { Call } from "../../common/call";
 import type { StatusReply } from "../../protocols/vsmd/reply";
 import { type Instruction, MAX_POSITION, MAX_SPEED, MIN_SPEED } from "../../protocols/vsmd/request";
 import { isSet } from "../../protocols/vsmd/status";
+import { restoreRamps } from "../borrowed-settings";
 import { vendorCommand } from "../commands";
 import { RAW_CHANGE } from "../context";
 import { barsSaving, type ParameterActions, saveParams, type SaveResult } from "../parameters";
@@ -14,7 +15,9 @@ import {
   mayMove,
   outputInstruction,
   outputsTurnedOn,
+  parametersSetBy,
   type Suspected,
+  usesOwnRamps,
   usesOwnSpeed,
 } from "./instructions";
 
@@ -44,7 +47,7 @@ export abstract class VsmdSender implements Sender {
     call: Call,
   ): Promise<StatusReply | undefined>;
   protected abstract setOutput(instruction: Instruction, call: Call): Promise<unknown>;
-  /** Gives each drive its own speed back. */
+  /** Gives each drive its own speed and ramps back. */
   abstract tidyUp(call: Call): Promise<void>;
   protected abstract save(call: Call): Promise<SaveResult>;
   protected abstract sendRaw(text: string, call: Call): Promise<ActionResult>;
@@ -94,6 +97,7 @@ export abstract class VsmdSender implements Sender {
       case "raw":
         return {
           mayMove: mayMove(values.data),
+          seesSettings: true,
           turnsOn: outputsTurnedOn(values.data),
           needsRest: () => values.data === "sav" && barsSaving(this.reached()),
           run: (call) => this.#raw(values.data, call),
@@ -106,10 +110,11 @@ export abstract class VsmdSender implements Sender {
     this.checkRaw?.(text);
     const setsCount = /^org\b/i.test(text);
     if (usesOwnSpeed(text)) await this.tidyUp(call);
+    else if (usesOwnRamps(text)) await restoreRamps(this.reached(), call);
     if (mayMove(text) ? !text.startsWith("cfg ") : text.startsWith("stp"))
       for (const drive of [this, ...this.reached()]) drive.sequences = "any";
     for (const drive of this.reached()) {
-      if (/^cfg\b.*\bspd=/.test(text)) drive.config.speed.disown();
+      for (const name of parametersSetBy(text)) drive.config.settingOf(name)?.disown();
       drive.config.forget();
       if (setsCount) drive.events.countLost(RAW_CHANGE);
       if (/^zero +start\b/i.test(text)) drive.events.countLost(RAW_CHANGE, "homed");

@@ -45,6 +45,7 @@ export class Broadcast implements Commandable {
       run: () => Promise.resolve({ data: describeSender(this.drive, this.drive.capabilities) }),
     }),
     status: () => undefined,
+    teach: () => undefined,
     waitForInput: () => undefined,
   };
 

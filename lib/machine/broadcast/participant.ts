@@ -75,6 +75,8 @@ export class BroadcastParticipant implements Participant {
     target.admitArrival(job);
     if (job.isQueued)
       throw unsupported("a queued motion", "A broadcast cannot tell when its drives are at rest.");
+    checkBroadcastable(job.command.name, target.settings);
+    target.coordinates.ramps(job.command.values);
     const { first, procedure } = plan(job.command, target, NOWHERE);
     if (!procedure.next(NOWHERE).done)
       throw unsupported(job.command.name, "A broadcast cannot tell when a leg has ended.");
@@ -106,10 +108,9 @@ export class BroadcastParticipant implements Participant {
 
   admit(): void {
     const { job, jog } = this;
-    const { settings, drive, executor } = this.target;
+    const { drive, executor } = this.target;
     this.target.admitArrival(job);
     checkSupported(job.command.name, drive);
-    checkBroadcastable(job.command.name, settings);
     for (const { gate } of executor.reached()) gate.admitBroadcast(job);
     executor.checkTurns(job, this.queues);
     if (jog.isRunning && !job.spec.isHeld) throw busyJogging();

@@ -35,7 +35,7 @@ export const PARAMETERS: readonly SlotParameter[] = [
   { slot: SLOT.homeSearchSteps, name: "homeSearchSteps", meaning: "How far homing looks for the switch", unit: "steps", values: STEPS },
   { slot: SLOT.homeClearSteps, name: "homeClearSteps", meaning: "How far homing first moves off a switch that is already operated", unit: "steps", values: STEPS },
   { slot: SLOT.address, name: "address", meaning: "CAN id of the drive", values: { min: 0xc1, max: 0xff }, needsRestart: true, role: "address" },
-  { slot: SLOT.microsteps, name: "microsteps", meaning: "Steps per full step; the 7TCSM4210Q goes up to 32", values: MICROSTEPS, role: "geometry" },
+  { slot: SLOT.microsteps, name: "microsteps", meaning: "Steps per full step; the 7TCSM4210Q goes up to 32", values: MICROSTEPS, role: "geometry", isMicrostep: true },
   { slot: SLOT.hardware, bit: 0, name: "upActiveHigh", meaning: "The UP input is operated by a high level, not a low one", values: NO_YES },
   { slot: SLOT.hardware, bit: 1, name: "downActiveHigh", meaning: "The DW input is operated by a high level, not a low one", values: NO_YES },
   { slot: SLOT.hardware, bit: 4, name: "releaseWhenIdle", meaning: "The motor lets go while it is at rest", values: NO_YES },

@@ -16,7 +16,7 @@ const PAIR: Range = { min: 0, max: 0xffff_ffff };
 // prettier-ignore
 export const PARAMETERS: readonly RegisterParameter[] = [
   { register: 0, name: "peakCurrentMa", meaning: "Peak motor current", unit: "mA", values: { min: 1, max: 5600 }, factory: 2700 },
-  { register: 1, name: "microsteps", meaning: "Steps per turn of the motor", values: { min: 200, max: 51_200 }, factory: 1600, role: "geometry" },
+  { register: 1, name: "microsteps", meaning: "Steps per turn of the motor", values: { min: 200, max: 51_200 }, factory: 1600, role: "geometry", isMicrostep: true },
   { register: 2, name: "standbyDelayMs", meaning: "Time at rest before the current is lowered", unit: "ms", values: { min: 100, max: 10_000 }, factory: 300 },
   { register: 3, name: "standbyCurrentPercent", meaning: "Lowered current", unit: "%", values: { min: 0, max: 100 }, factory: 50 },
   { register: 4, name: "dipSwitches", meaning: "State of the DIP switches", values: WORD, readOnly: true },

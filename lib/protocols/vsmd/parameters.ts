@@ -3,7 +3,8 @@ import type { Choices, Parameter, Range } from "../../common/parameter";
 const TERMINALS = [1, 2, 3, 4, 5, 6];
 
 const SPEED: Range = { min: -192_000, max: 192_000, decimals: 2 };
-const RAMP: Range = { min: 0, max: 192_000_000, decimals: 2 };
+export const MAX_RAMP = 192_000_000;
+const RAMP: Range = { min: 0, max: MAX_RAMP, decimals: 2 };
 const POSITION: Range = { min: -2_147_483_647, max: 2_147_483_647 };
 /** The top is that of the largest model. A smaller one refuses more than its own peak. */
 const CURRENT: Range = { min: 0, max: 8, decimals: 2 };
@@ -32,7 +33,7 @@ const NO_YES = numbered("no", "yes");
 export const PARAMETERS: readonly Parameter[] = [
   { name: "bdr", meaning: "Baud rate", unit: "bit/s", values: { min: 2400, max: 921_600 }, needsRestart: true, role: "baudRate" },
   { name: "cid", meaning: "Address on RS485", values: { min: 1, max: 32 }, needsRestart: true, role: "address" },
-  { name: "mcs", meaning: "Size of a step", role: "geometry",
+  { name: "mcs", meaning: "Size of a step", role: "geometry", isMicrostep: true,
     values: numbered("full", "1/2", "1/4", "1/8", "1/16", "1/32", "1/64", "1/128", "1/256") },
   { name: "spd", meaning: "Speed of moves that name none", unit: "steps/s", values: SPEED, role: "motion" },
   { name: "acc", meaning: "Acceleration; 0 for no ramp", unit: "steps/s²", values: RAMP },

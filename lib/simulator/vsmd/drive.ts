@@ -189,7 +189,7 @@ export class SimulatedVsmd extends SimulatedDrive implements SerialDevice {
     if (!isValid || !this.#canMove) return false;
     if (this.quirks.speedSticks) this.settings.set("spd", speed);
     const start = (): void =>
-      verb === "mov" ? this.motor.run(speed) : this.motor.moveTo(this.origin + target + error, speed);
+      verb === "mov" ? this.motor.run(speed) : this.motor.moveTo(this.placeOf(target + error), speed);
     this.#sequence = this.motor.isMoving
       ? undefined
       : { verb, steps: this.after(this.quirks.startLagMs, start) };
@@ -253,7 +253,7 @@ export class SimulatedVsmd extends SimulatedDrive implements SerialDevice {
   }
 
   *#travel(count: number, speed: number): Sequence {
-    this.motor.moveTo(this.origin + count, speed);
+    this.motor.moveTo(this.placeOf(count), speed);
     while (this.motor.isMoving) yield;
   }
 

@@ -1,10 +1,9 @@
 import type { Status } from "../../../lib/axis/feedback/status";
 import type { Values } from "../../../lib/common/arguments";
-import { parseNumber } from "../../../lib/common/numbers";
 import type { AxisState, AxisSummary } from "../../commissioning/api";
 import { text } from "../red";
-import { holdToJog } from "./jog";
-import { box, button, guarded, label, Note, type View } from "./parts";
+import { jogButtons } from "./jog";
+import { box, button, field, guarded, label, LockNote, Note, row, type View } from "./parts";
 import { Plot, shown } from "./plot";
 import { command, get, pathOf } from "./server";
 
@@ -17,8 +16,7 @@ export class AxisView implements View {
   readonly #state = label("", "state");
   readonly #position = label("", "position");
   readonly #flags = box("flags");
-  readonly #lockText = label("", "lock-text");
-  readonly #lock: JQuery;
+  readonly #lock: LockNote;
   readonly #plot: Plot;
   readonly #speed: JQuery;
   readonly #note = new Note();
@@ -35,17 +33,17 @@ export class AxisView implements View {
     );
     this.#speed = field("speed").val(speed ?? "");
     this.#plot = new Plot(unit);
-    this.#lock = box("lock", this.#lockText, action("unlock")).attr("role", "alert").hide();
+    this.#lock = new LockNote(action("unlock"));
 
     this.root = box(
       "axis",
       box("reading", this.#position, this.#state),
-      this.#lock,
+      this.#lock.root,
       this.#flags,
       this.#plot.root,
       box("buttons", ...commands.map((name) => action(name))),
       row(text("argument.speed"), this.#speed, `${unit}/s`),
-      box("buttons", this.#jogButton("jogDown", -1), this.#jogButton("jogUp", 1)),
+      box("buttons", ...jogButtons(axis.id, this.#speed, this.#note)),
       row(text("argument.position"), position, unit),
       box(
         "buttons",
@@ -64,8 +62,7 @@ export class AxisView implements View {
     try {
       const { status, problem, lock } = await get<AxisState>(pathOf("axes", this.axis.id));
       this.#showStatus(status);
-      this.#lock.toggle(lock !== null);
-      if (this.#lockText.text() !== (lock ?? "")) this.#lockText.text(lock ?? "");
+      this.#lock.show(lock);
       if (problem === this.#problem) return;
       this.#problem = problem;
       this.#note.fail(problem ?? "");
@@ -100,29 +97,7 @@ export class AxisView implements View {
     this.#plot.add(status);
   }
 
-  #jogButton(name: string, sign: number): JQuery {
-    const control = guarded(button(name, text(`sidebar.do.${name}`)));
-    holdToJog(control, {
-      axisId: this.axis.id,
-      speed: () => {
-        const speed = parseNumber(this.#speedText) ?? 0;
-        this.#note.fail(speed > 0 ? "" : text("sidebar.needsSpeed"));
-        return speed > 0 ? sign * speed : undefined;
-      },
-      onError: (error) => this.#note.fail(error),
-    });
-    return control;
-  }
-
   #send(name: string, values: Values): Promise<void> {
     return this.#note.report(async () => (await command(this.axis.id, name, values)).notice);
   }
-}
-
-function field(name: string): JQuery {
-  return guarded($('<input type="text" inputmode="decimal" autocomplete="off">').attr("name", name));
-}
-
-function row(caption: string, input: JQuery, unit: string): JQuery {
-  return $('<label class="motion-field">').append(label(caption, "caption"), input, label(unit));
 }

@@ -1,9 +1,10 @@
-import type { AxisSummary, BusSummary, Overview } from "../../commissioning/api";
+import type { AxisSummary, BusSummary, MachineSummary, Overview } from "../../commissioning/api";
 import { text } from "../red";
 import { AxisView } from "./axis-view";
 import { MonitorView } from "./monitor-view";
 import { ParameterView } from "./parameter-view";
 import { box, button, guarded, Note, option, type View } from "./parts";
+import { PointsView } from "./points/view";
 import { ScanView } from "./scan-view";
 import { get } from "./server";
 
@@ -12,10 +13,11 @@ const OVERVIEW_MS = 1000;
 /** How often a hidden sidebar looks whether it has been opened. It asks the server nothing. */
 const HIDDEN_MS = 250;
 
-type Subject = AxisSummary | BusSummary;
+type Subject = AxisSummary | BusSummary | MachineSummary;
 
 const PAGES = {
   axis: { of: "axes", create: (subject: Subject): View => new AxisView(subject as AxisSummary) },
+  points: { of: "machines", create: (subject: Subject): View => new PointsView(subject as MachineSummary) },
   parameters: { of: "axes", create: (subject: Subject): View => new ParameterView(subject as AxisSummary) },
   scan: { of: "buses", create: (subject: Subject): View => new ScanView(subject as BusSummary) },
   monitor: { of: "buses", create: (subject: Subject): View => new MonitorView(subject as BusSummary) },
@@ -31,9 +33,9 @@ class Sidebar {
   readonly #addBus = $("<span>");
   readonly #trouble = new Note();
   readonly #body = box("page");
-  #overview: Overview = { axes: [], buses: [] };
+  #overview: Overview = { axes: [], buses: [], machines: [] };
   #page: Page = "axis";
-  readonly #chosen: Record<keyof Overview, string | undefined> = { axes: undefined, buses: undefined };
+  readonly #chosen: Partial<Record<keyof Overview, string>> = {};
   /** The last view of each page, so that a look at another page loses nothing. */
   readonly #views = new Map<Page, { readonly subject: string; readonly view: View }>();
   #view: View | undefined;

@@ -1,17 +1,37 @@
+import { parseNumber } from "../../../lib/common/numbers";
+import { text } from "../red";
+import { button as buttonFor, guarded, type Note } from "./parts";
 import { command } from "./server";
 
 /** Well within the 500 ms after which the axis stops by itself. */
 const RENEW_MS = 150;
 
-export interface Jogging {
+interface Jogging {
   readonly axisId: string;
   /** Asked when the button goes down. Undefined refuses the jog. */
   speed(): number | undefined;
   onError(error: unknown): void;
 }
 
+/** The buttons for both directions, at the speed that the field has when one goes down. */
+export function jogButtons(axisId: string, speedField: JQuery, note: Note): JQuery[] {
+  return Object.entries({ jogDown: -1, jogUp: 1 }).map(([name, sign]) => {
+    const control = guarded(buttonFor(name, text(`sidebar.do.${name}`)));
+    holdToJog(control, {
+      axisId,
+      speed() {
+        const speed = parseNumber(speedField.val()) ?? 0;
+        note.fail(speed > 0 ? "" : text("sidebar.needsSpeed"));
+        return speed > 0 ? sign * speed : undefined;
+      },
+      onError: (error) => note.fail(error),
+    });
+    return control;
+  });
+}
+
 /** Jogs for as long as a button is held, by pointer or by key. */
-export function holdToJog(button: JQuery, jogging: Jogging): void {
+function holdToJog(button: JQuery, jogging: Jogging): void {
   let hold: AbortController | undefined;
   const release = (): void => hold?.abort();
   const press = (): void => {

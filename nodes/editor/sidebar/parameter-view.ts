@@ -12,7 +12,8 @@ import {
 } from "../../commissioning/backup";
 import { text, typeOf } from "../red";
 import { ParameterRow } from "./parameter-row";
-import { box, button, guarded, Note, type View } from "./parts";
+import { box, button, download, filePicker, guarded, Note, type View } from "./parts";
+import { shown } from "./plot";
 import { restoreList } from "./restore-list";
 import { command, get, pathOf } from "./server";
 
@@ -23,6 +24,7 @@ export class ParameterView implements View {
   readonly #table: readonly Parameter[];
   readonly #list = box("list");
   readonly #note = new Note();
+  readonly #warning = box("warning").attr("role", "alert");
   readonly #write = button(
     "write",
     text("sidebar.do.write"),
@@ -39,11 +41,9 @@ export class ParameterView implements View {
     }
     const action = (name: string, work: () => Promise<string | undefined>): JQuery =>
       button(name, text(`sidebar.do.${name}`), () => void this.#act(work));
-    const file = $<HTMLInputElement>('<input type="file" accept=".json,application/json">').hide();
-    file.on("change", () => {
-      const chosen = file[0]?.files?.[0];
-      if (chosen) void this.#act(() => this.#offerRestore(chosen)).then(() => file.val(""));
-    });
+    const file = filePicker(".json,application/json", (chosen) =>
+      this.#act(() => this.#offerRestore(chosen)),
+    );
     this.#list.on("input change", () => this.#countChanges());
     this.root.append(
       box(
@@ -55,10 +55,11 @@ export class ParameterView implements View {
       box(
         "buttons",
         action("backUp", () => this.#backUp()),
-        guarded(button("restore", text("sidebar.do.restore"), () => file[0]?.click())),
+        guarded(button("restore", text("sidebar.do.restore"), file.open)),
       ),
-      file,
+      file.root,
       this.#note.root,
+      this.#warning,
       this.#list,
     );
     this.#countChanges();
@@ -102,6 +103,17 @@ export class ParameterView implements View {
   #countChanges(): void {
     const count = Object.keys(this.#changes).length;
     guarded(this.#write, count > 0).text(text("sidebar.do.write") + (count > 0 ? ` (${count})` : ""));
+    if (this.#rows.length > 0) this.#warnOfScale(Object.keys(this.#changes));
+  }
+
+  /** For parameters that are about to be changed, or just have been. */
+  #warnOfScale(names: readonly string[]): void {
+    const { stepsPerUnit, unit } = this.axis;
+    const name = this.#table.find((each) => each.isMicrostep && names.includes(each.name))?.name;
+    const isScaled = stepsPerUnit !== 1 || unit !== "steps";
+    this.#warning.text(
+      name && isScaled ? text("sidebar.rescales", { name, unit, steps: shown(stepsPerUnit) }) : "",
+    );
   }
 
   async #run(name: string, values?: Values): Promise<string> {
@@ -113,6 +125,7 @@ export class ParameterView implements View {
   async #writeAll(params: Values): Promise<string> {
     const notice = await this.#run("setParams", { params });
     await this.#read();
+    this.#warnOfScale(Object.keys(params));
     return `${text("sidebar.written", { names: Object.keys(params).join(", ") })} ${notice}`;
   }
 
@@ -125,12 +138,7 @@ export class ParameterView implements View {
   /** Of what the drive holds, and not of what has only been entered. */
   async #backUp(): Promise<string> {
     const { backup, leftOut } = makeBackup(this.axis.type, this.#table, await this.#fetch());
-    const name = `${this.axis.name} ${new Date().toLocaleDateString("sv")}.json`;
-    const url = URL.createObjectURL(
-      new Blob([`${JSON.stringify(backup, null, 2)}\n`], { type: "application/json" }),
-    );
-    Object.assign(document.createElement("a"), { href: url, download: name }).click();
-    URL.revokeObjectURL(url);
+    const name = download(this.axis.name, "json", "application/json", `${JSON.stringify(backup, null, 2)}\n`);
     const omission = leftOut.length > 0 ? text("sidebar.leftOut", { names: leftOut.join(", ") }) : "";
     return `${text("sidebar.backedUp", { name })} ${omission}`;
   }
@@ -140,6 +148,7 @@ export class ParameterView implements View {
     const differing = differences(backup, this.#table, await this.#fetch());
     if (differing.length === 0) return text("sidebar.same");
     this.#showRows([]);
+    this.#warnOfScale(differing.map(({ parameter }) => parameter.name));
     this.#list.append(
       restoreList(differing, {
         restore: (params) => void this.#act(() => this.#writeAll(params)),

@@ -36,6 +36,52 @@ export function tick(name: string, caption: string): { root: JQuery; input: JQue
   return { input, root: $('<label class="motion-tick">').append(input, label(caption, "caption")) };
 }
 
+/** For a number, unless the caller says otherwise. */
+export function field(name: string): JQuery {
+  return guarded($('<input type="text" inputmode="decimal" autocomplete="off">').attr("name", name));
+}
+
+export function row(caption: string, input: JQuery, unit = ""): JQuery {
+  return $('<label class="motion-field">').append(label(caption, "caption"), input, label(unit));
+}
+
+/** A hidden field that `open` lets the user choose a file for. */
+export function filePicker(
+  accept: string,
+  onFile: (file: File) => Promise<void>,
+): { root: JQuery; open: () => void } {
+  const root = $<HTMLInputElement>('<input type="file">').attr("accept", accept).hide();
+  root.on("change", () => {
+    const chosen = root[0]?.files?.[0];
+    if (chosen) void onFile(chosen).then(() => root.val(""));
+  });
+  return { root, open: () => root[0]?.click() };
+}
+
+/** Saves text as a file whose name has today's date, and gives that name. */
+export function download(title: string, extension: string, type: string, content: string): string {
+  const name = `${title} ${new Date().toLocaleDateString("sv")}.${extension}`;
+  const url = URL.createObjectURL(new Blob([content], { type }));
+  Object.assign(document.createElement("a"), { href: url, download: name }).click();
+  URL.revokeObjectURL(url);
+  return name;
+}
+
+/** Says why a machine is locked, beside the button that unlocks it. */
+export class LockNote {
+  readonly root: JQuery;
+  readonly #text = label("", "lock-text");
+
+  constructor(unlock: JQuery) {
+    this.root = box("lock", this.#text, unlock).attr("role", "alert").hide();
+  }
+
+  show(lock: string | null): void {
+    this.root.toggle(lock !== null);
+    if (this.#text.text() !== (lock ?? "")) this.#text.text(lock ?? "");
+  }
+}
+
 export function option(value: string, caption: string): JQuery {
   return $("<option>").val(value).text(caption);
 }

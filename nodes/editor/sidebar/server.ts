@@ -1,5 +1,5 @@
 import type { Values } from "../../../lib/common/arguments";
-import type { CommandResult, Failure } from "../../commissioning/api";
+import type { CommandResult, Failure, Overview } from "../../commissioning/api";
 import { text } from "../red";
 
 /** Long enough for all parameters over a slow line. */
@@ -17,7 +17,7 @@ function request<Result>(path: string, settings: JQuery.AjaxSettings): Promise<R
   });
 }
 
-export function pathOf(kind: "axes" | "buses", id: string): string {
+export function pathOf(kind: keyof Overview, id: string): string {
   return `${kind}/${encodeURIComponent(id)}`;
 }
 

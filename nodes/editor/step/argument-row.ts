@@ -3,10 +3,12 @@ import { DYNAMIC_TYPES, type Source } from "../../step/source";
 import { inputsFor } from "../machine";
 import { type EditorNode, text, typeOf } from "../red";
 import { isNumber } from "./draft";
+import { offersFor } from "./offers";
 
 /** The typed input's own kinds for a value that is entered in the dialog. */
 function fixedTypes({ type, choices, optional }: Argument): (string | object)[] {
   if (type === "data") return ["str", "json"];
+  if (type === "point" || type === "cell") return ["str"];
   if (type === "number") {
     const validate = (value: string): boolean => (value.trim() === "" ? optional === true : isNumber(value));
     return [{ value: "num", label: text("step.number"), icon: "red/images/typedInput/09.svg", validate }];
@@ -39,7 +41,14 @@ function inputChoices(axis: EditorNode, argument: string, stored: Source | undef
 function unitOf({ measure, unit = "" }: Argument, axis: EditorNode): string {
   const own = typeof axis.unit === "string" && axis.unit ? axis.unit : "steps";
   if (measure === "position" || measure === "distance") return own;
+  if (measure === "ramp") return `${own}/s²`;
   return measure === "speed" ? `${own}/s` : unit;
+}
+
+/** False for an argument that this axis could only refuse. */
+export function isOfUse(axis: EditorNode, name: string, { measure }: Argument): boolean {
+  if (measure === "ramp") return typeOf(axis.type)?.rampRange !== undefined;
+  return name !== "direction" || measure === "direction" || Boolean(axis.modulo);
 }
 
 /** Adds the field of one argument of one axis, and gives the function that reads it. */
@@ -57,7 +66,9 @@ export function addArgumentRow(
       $("<label>").text(text(`argument.${name}`)),
       $('<div class="motion-control">').append(
         input,
-        $('<span class="motion-unit">').text(unitOf(argument, axis)),
+        argument.type === "point" || argument.type === "cell"
+          ? offersFor(argument.type, axis, input)
+          : $('<span class="motion-unit">').text(unitOf(argument, axis)),
       ),
     )
     .appendTo(parent);

@@ -1,6 +1,6 @@
 import { isBlank, type Source, STOPS, TOGETHER } from "../../step/source";
 import { type EditorNode, text } from "../red";
-import { addArgumentRow } from "./argument-row";
+import { addArgumentRow, isOfUse } from "./argument-row";
 import {
   axisName,
   commandsFor,
@@ -98,10 +98,12 @@ export class StepDialog {
 
     const parent = $("#motion-step-values").empty();
     for (const axis of this.#axes.flatMap((id) => RED.nodes.node(id) ?? [])) {
-      const specs = Object.entries(commandsOf(axis)?.[draft.command]?.arguments ?? {});
+      const entered = this.#entered.get(axis.id) ?? {};
+      const specs = Object.entries(commandsOf(axis)?.[draft.command]?.arguments ?? {}).filter(
+        ([name, spec]) => isOfUse(axis, name, spec) || name in entered,
+      );
       specs.sort(([, a], [, b]) => Number(a.optional ?? false) - Number(b.optional ?? false));
       if (specs.length > 0) $('<div class="motion-section">').text(axisName(axis.id)).appendTo(parent);
-      const entered = this.#entered.get(axis.id) ?? {};
       const readers = specs.map(
         ([name, spec]) => [name, addArgumentRow(parent, axis, name, spec, entered[name])] as const,
       );

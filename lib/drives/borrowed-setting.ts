@@ -1,10 +1,15 @@
 import type { Call } from "../common/call";
 import type { DriveContext } from "./context";
 
-const NOTE = "ownSpeed";
+/** The name of each setting's note. */
+const NOTES = { speed: "ownSpeed", acceleration: "ownAcceleration", deceleration: "ownDeceleration" };
 
-/** Outlasts a deploy, in case the drive's own speed could not be put back. */
-export interface SpeedMemory {
+type Name = keyof typeof NOTES;
+
+/** Outlasts a deploy, in case the drive's own values could not be put back. */
+export type BorrowedMemory = Partial<Record<Name, Loan>>;
+
+interface Loan {
   own?: number;
   /**
    * What commands have put in its place: the last, and the one before in case the last did not arrive. Empty after
@@ -15,28 +20,32 @@ export interface SpeedMemory {
   written?: readonly number[];
 }
 
-export type SpeedContext = Pick<DriveContext<unknown, unknown, SpeedMemory>, "memory" | "notes" | "events">;
+export type BorrowingContext = Pick<
+  DriveContext<unknown, unknown, BorrowedMemory>,
+  "memory" | "notes" | "events"
+>;
 
-export interface SpeedRegister {
+export interface Register {
   read(call: Call): Promise<number>;
   write(value: number, call: Call): Promise<void>;
 }
 
 /**
- * A drive has one speed setting, and a command's speed has to go there. This keeps the drive's own value,
+ * A drive has one setting for its speed or for a ramp, and a command's value has to go there. This keeps the drive's own value,
  * and puts it back only when something needs it, so that a series of moves pays nothing for it. From the first
  * such move until the node closes, the own value is also in the drive's notes.
  */
-export class SpeedSetting {
-  readonly #memory: SpeedMemory;
+export class BorrowedSetting {
+  readonly #memory: Loan;
   #isChecked = false;
 
   constructor(
-    private readonly context: SpeedContext,
-    private readonly register: SpeedRegister,
+    private readonly name: Name,
+    private readonly context: BorrowingContext,
+    private readonly register: Register,
   ) {
-    const { memory, notes } = context;
-    const noted = notes.get(NOTE);
+    const memory = (context.memory[name] ??= {});
+    const noted = context.notes.get(NOTES[name]);
     if (memory.own === undefined && noted !== undefined) Object.assign(memory, { own: noted, overrides: [] });
     this.#memory = memory;
   }
@@ -45,23 +54,19 @@ export class SpeedSetting {
     return this.#memory.overrides !== undefined;
   }
 
-  /** The drive's own speed. It must have been asked for before `override`. */
+  /** The drive's own value. It must have been asked for before `override`. */
   async own(call: Call): Promise<number> {
     return this.#isChecked && this.#memory.own !== undefined
       ? this.#memory.own
       : this.see(await this.register.read(call));
   }
 
-  /** Takes note of what the drive holds, and gives the drive's own speed. */
+  /** Takes note of what the drive holds, and gives the drive's own value. */
   see(held: number): number {
     if (this.#memory.overrides?.length === 0) this.#recover(held);
     const { own, overrides, written = [] } = this.#memory;
     this.#isChecked = true;
-    if (
-      own !== undefined &&
-      overrides &&
-      [...overrides, ...written].some((value) => Math.abs(value - held) < 0.02)
-    )
+    if (own !== undefined && overrides && [...overrides, ...written].some((value) => isSame(value, held)))
       return own;
     // An override that the drive does not show may be in force all the same, unless the drive has been changed.
     if (held !== own) this.set(held);
@@ -73,11 +78,11 @@ export class SpeedSetting {
     const { own, overrides } = this.#memory;
     const last = overrides?.at(-1);
     if (value === last || (overrides === undefined && value === own)) return;
-    this.context.notes.set(NOTE, own);
+    this.#note(own);
     this.#memory.overrides = last === undefined ? [value] : [last, value];
   }
 
-  /** Changes the speed of the motion under way. */
+  /** Changes it for the motion under way. */
   async write(value: number, call: Call): Promise<void> {
     await this.own(call);
     this.override(value);
@@ -85,15 +90,19 @@ export class SpeedSetting {
     await this.register.write(value, call);
   }
 
-  /** A motion has been sent with the drive's own speed, which undoes what other motions have left. */
+  /** A motion has been sent with the drive's own value, which undoes what other motions have left. */
   noteOwnSent(own: number): void {
     if (this.#memory.written === undefined) this.set(own);
   }
 
-  /** The drive holds this as its own speed now. */
+  /** The drive has confirmed this value. */
+  noteHeld(value: number): void {
+    if (value === this.#memory.own) this.set(value);
+  }
+
+  /** The drive holds this as its own value now. */
   set(own: number): void {
-    const { notes } = this.context;
-    if (notes.get(NOTE) !== undefined) notes.set(NOTE, own);
+    if (this.context.notes.get(NOTES[this.name]) !== undefined) this.#note(own);
     this.#memory.own = own;
     this.#memory.overrides = this.#memory.written = undefined;
   }
@@ -110,7 +119,7 @@ export class SpeedSetting {
     this.#isChecked = false;
   }
 
-  /** A raw command sets the speed, so whatever the drive holds from now on is its own. */
+  /** A raw command sets it, so whatever the drive holds from now on is its own. */
   disown(): void {
     this.#memory.overrides = this.#memory.written = undefined;
     this.forget();
@@ -118,7 +127,11 @@ export class SpeedSetting {
   }
 
   close(): void {
-    if (!this.isOverridden) this.context.notes.set(NOTE, undefined);
+    if (!this.isOverridden) this.#note(undefined);
+  }
+
+  #note(own: number | undefined): void {
+    this.context.notes.set({ [NOTES[this.name]]: own });
   }
 
   #recover(held: number): void {
@@ -126,7 +139,12 @@ export class SpeedSetting {
     this.#memory.overrides = [held];
     if (held === own) return;
     this.context.events.warn(
-      `Node-RED ended before it had given the drive its own speed setting back. The drive holds ${held}, and gets ${own} again.`,
+      `Node-RED ended before it had given the drive its own ${this.name} setting back. The drive holds ${held}, and gets ${own} again.`,
     );
   }
+}
+
+/** A drive may keep a value as a 32-bit float. */
+export function isSame(value: number, held: number): boolean {
+  return Math.abs(value - held) < Math.max(0.02, Math.abs(value) * 2 ** -23);
 }

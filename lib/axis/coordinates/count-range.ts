@@ -1,0 +1,65 @@
+import { checkRange, MotionError } from "../../common/errors";
+import type { Motion, Reading, Sender } from "../drive";
+import type { Reference } from "./reference";
+
+/** A motor that is this near to the end of its count could pass that before the drive has a new target. */
+const MARGIN_STEPS = 2 ** 24;
+const WARNING_SHARE = 0.75;
+
+type Place = Pick<Reading, "count" | "moving">;
+
+/** The 32 bits of a drive's count, and what becomes of a move that leads past their end. */
+export class CountRange {
+  #hasWarned = false;
+
+  constructor(
+    private readonly drive: Sender,
+    private readonly reference: Reference,
+  ) {}
+
+  holds(count: number): boolean {
+    const [lowest, highest] = this.drive.countRange;
+    return count >= lowest && count <= highest;
+  }
+
+  /** For a count that goes to the drive as it is. */
+  check(count: number): number {
+    checkRange("The position", count, ...this.drive.countRange, "steps");
+    return count;
+  }
+
+  /** Whether the drive can be sent a target as it is. */
+  isDirect(target: number, { count, moving }: Place): boolean {
+    const mayPassEnd = moving && count !== null && !this.holds(count + Math.sign(count) * MARGIN_STEPS);
+    const isInDoubt = mayPassEnd && this.drive.capabilities.countEndAdvice === undefined;
+    return this.reference.bias === 0 && this.holds(target) && !isInDoubt;
+  }
+
+  /** Throws unless the axis can get from there to the target, if need be by the distance. */
+  reach(target: number, from: Place): number {
+    if (from.count === null || this.isDirect(target, from)) return this.check(target);
+    checkRange("The distance", target - from.count, ...this.drive.countRange, "steps");
+    const advice = this.drive.capabilities.countEndAdvice;
+    if (advice === undefined) return target;
+    throw new MotionError("OUT_OF_RANGE", `The move would pass the end of the drive's count. ${advice}`);
+  }
+
+  /** The motion as the drive can take it. */
+  adapt(motion: Motion, from: Place): Motion {
+    if (!("target" in motion) || motion.target === null || from.count === null) return motion;
+    const target = this.reach(motion.target, from);
+    if (this.isDirect(target, from)) return motion;
+    return { ...motion, kind: "moveBy", distance: target - from.count, target, isPastEnd: true };
+  }
+
+  /** Gives a warning once, when a drive that cannot pass the end of its count is most of the way there. */
+  warningAt({ count }: Place): string | undefined {
+    const advice = this.drive.capabilities.countEndAdvice;
+    if (advice === undefined || count === null) return undefined;
+    const share = Math.abs(count) / this.drive.countRange[1];
+    if (share < WARNING_SHARE / 2) this.#hasWarned = false;
+    if (this.#hasWarned || share < WARNING_SHARE || this.drive.refusal?.("moveTo")) return undefined;
+    this.#hasWarned = true;
+    return `The drive has used ${Math.floor(100 * share)}% of its count, and no move can pass the end. ${advice}`;
+  }
+}

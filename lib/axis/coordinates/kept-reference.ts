@@ -1,0 +1,96 @@
+import type { Call } from "../../common/call";
+import type { Log } from "../../common/log";
+import type { Notes } from "../../common/notes";
+import type { Drive, Reading } from "../drive";
+import type { Coordinates } from "./coordinates";
+
+const NAMES = [
+  "homedMark",
+  "homedCount",
+  "homedOffset",
+  "homedScale",
+  "homedTarget",
+  "homedFraction",
+] as const;
+
+type Kept = Readonly<Record<(typeof NAMES)[number], number | undefined>>;
+
+const NOTHING = Object.fromEntries(NAMES.map((name) => [name, undefined]));
+
+interface Parts {
+  readonly drive: Drive;
+  readonly coordinates: Coordinates;
+  readonly notes: Notes;
+  readonly log: Log;
+}
+
+/** Carries the reference over a restart of the host. It is noted when the axis closes, and removed at the next reading, so a crash leaves none. */
+export class KeptReference {
+  #isNoted: boolean;
+
+  /** `isWanted` is false where the reference has never left the process. */
+  constructor(
+    private readonly axis: Parts,
+    private readonly isWanted: boolean,
+  ) {
+    this.#isNoted = axis.notes.get("homedMark") !== undefined;
+  }
+
+  /** Reads the drive. Before the first reading is given, the reference is back if it holds. */
+  read(call: Call): Promise<Reading> {
+    return this.#isNoted ? this.#recall(call) : this.axis.drive.read(call);
+  }
+
+  /** For an axis that is closing, and rests. */
+  async keep(reading: Reading, call: Call): Promise<void> {
+    const { drive, coordinates, notes } = this.axis;
+    const { isHomed, offset, bias, target } = coordinates.reference;
+    if (!isHomed || reading.count === null) return;
+    const homedCount = reading.count - bias;
+    const homedMark = await drive.mark({ ...reading, count: homedCount }, call);
+    if (homedMark === undefined) return;
+    notes.set({
+      homedMark,
+      homedCount,
+      homedOffset: offset + bias,
+      homedScale: coordinates.scale.toSteps(1),
+      homedTarget: target && target.count - bias,
+      homedFraction: target?.fraction,
+    } satisfies Kept);
+  }
+
+  async #recall(call: Call): Promise<Reading> {
+    const { drive, coordinates, notes, log } = this.axis;
+    const kept = Object.fromEntries(NAMES.map((name) => [name, notes.get(name)])) as Kept;
+    const reading = await drive.read(call);
+    const doubt = this.isWanted ? await this.#doubtAbout(kept, reading, call) : undefined;
+    // Two first readings may have been under way.
+    if (!this.#isNoted) return drive.read(call);
+    this.#isNoted = false;
+    // A note that stays could pass for a later one.
+    const cause = notes.set(NOTHING) ? doubt : "its note cannot be removed";
+    if (!this.isWanted) return reading;
+    if (cause !== undefined) {
+      log.warn(`The axis has not stayed homed, because ${cause}. Home it again.`);
+      return reading;
+    }
+    const { homedOffset = 0, homedCount = 0, homedTarget: count, homedFraction: fraction = 0 } = kept;
+    coordinates.reference.restore(
+      homedOffset,
+      homedCount,
+      count === undefined ? undefined : { count, fraction },
+    );
+    return drive.read(call);
+  }
+
+  async #doubtAbout(kept: Kept, reading: Reading, call: Call): Promise<string | undefined> {
+    const { drive, coordinates } = this.axis;
+    const { homedMark = NaN, homedCount = NaN, homedOffset, homedScale } = kept;
+    if (homedOffset === undefined || homedScale !== coordinates.scale.toSteps(1))
+      return "its scale has changed";
+    // A servo may have been at one end of its tolerance, and now be at the other.
+    const isThere = Math.abs((reading.count ?? NaN) - homedCount) <= 2 * drive.toleranceSteps;
+    if (!isThere) return "its drive has moved or restarted";
+    return (await drive.recognises(homedMark, reading, call)) ? undefined : "its drive has restarted";
+  }
+}

@@ -1,0 +1,46 @@
+import { MotionError } from "../../common/errors";
+import type { Travel } from "../drive";
+import { restingTarget } from "./move";
+import type { Leg, Planner, Procedure, Situation } from "./procedure";
+
+/** Gives the axis's `backlash` to a procedure of one move. One that ends at an input has no end to approach. */
+export function approaching<Asked extends { readonly until?: string }>(
+  plain: Planner<Asked>,
+): Planner<Asked> {
+  return function* (asked, situation) {
+    if (asked.until !== undefined) return yield* plain(asked, situation);
+    yield* approach(plain(asked, situation).next().value ?? { motion: null }, situation);
+  };
+}
+
+/** The move itself if it takes up the backlash, and otherwise a detour to the place from which the rest of it does. */
+export function* approach(leg: Leg, situation: Situation): Procedure {
+  const { coordinates, settings, from } = situation;
+  const { motion, target } = leg;
+  const signed = coordinates.scale.toSteps(settings.backlash);
+  const [direction, steps] = [Math.sign(signed), Math.sign(signed) * Math.ceil(Math.abs(signed))];
+  const isThere = target !== undefined && restingTarget(situation)?.count === target.count;
+  if (steps === 0 || isThere || !motion || !("target" in motion)) return void (yield leg);
+
+  const known = motion.kind === "moveBy" ? motion.distance : NaN;
+  const distance = motion.target === null || from.count === null ? known : motion.target - from.count;
+  if (!from.moving && distance / steps >= 1) return void (yield leg);
+
+  const via =
+    motion.target === null ? null : checkVia(motion.target - steps, motion.target, direction, situation);
+  const detour: Travel =
+    motion.kind === "moveTo"
+      ? { ...motion, target: via ?? NaN }
+      : { ...motion, target: via, distance: motion.distance - steps };
+  yield { motion: detour };
+  yield { ...leg, motion: motion.kind === "moveBy" ? { ...motion, distance: steps } : motion };
+}
+
+function checkVia(via: number, end: number, direction: number, { coordinates, from }: Situation): number {
+  const { limits, range } = coordinates;
+  const isInside =
+    direction * (via - limits.end(-direction)) >= 0 && direction * (limits.end(direction) - end) >= 0;
+  if (isInside) return range.reach(via, from);
+  const message = `To take up the backlash the move must go by ${coordinates.describe(via)}, which is outside the soft limits. Give a target further from them.`;
+  throw new MotionError("OUT_OF_RANGE", message);
+}

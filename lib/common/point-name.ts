@@ -1,0 +1,15 @@
+const MAX_LENGTH = 100;
+
+export const POINT_NAME_RULE = `a name of up to ${MAX_LENGTH} characters on one line`;
+
+/** A number is a name too, as that of a station. The replacement character shows text that was read in the wrong encoding. */
+export function parsePointName(value: unknown): string | undefined {
+  const isText = typeof value === "string" || (typeof value === "number" && Number.isFinite(value));
+  const name = isText ? String(value).trim().normalize("NFC") : "";
+  return name !== "" && name.length <= MAX_LENGTH && !/[\p{Cc}\p{Cs}\ufffd]/u.test(name) ? name : undefined;
+}
+
+/** Names that have the same key are one name. */
+export function keyOf(name: string): string {
+  return name.normalize("NFC").toLowerCase();
+}

@@ -1,0 +1,117 @@
+/** The commands of a machine that concern only its table of points. */
+
+import { type CommandTable, data, optional, point, type ValuesOf, whole } from "../../common/arguments";
+import { isRecord, quote } from "../../common/names";
+import { parseNumber } from "../../common/numbers";
+import { keyOf, parsePointName, POINT_NAME_RULE } from "../../common/point-name";
+import { parseCorners } from "./format";
+import type { Points } from "./points";
+import { invalid, MAX_POINTS, type Point } from "./table";
+
+/** Room for the axes of any machine. */
+const MAX_ENTRIES = 100 * MAX_POINTS;
+
+export const POINT_COMMANDS = {
+  getPoints: { role: "read", arguments: {} },
+  setPoints: {
+    role: "setting",
+    main: "points",
+    maxEntries: MAX_ENTRIES,
+    arguments: {
+      points: data("an object of points, each with positions by axis", (value) =>
+        isRecord(value) ? value : undefined,
+      ),
+    },
+  },
+  deletePoint: { role: "setting", main: "point", arguments: { point: point() } },
+  getGrids: { role: "read", arguments: {} },
+  setGrid: {
+    role: "setting",
+    main: "point",
+    arguments: {
+      point: point(),
+      corners: data("the names of three points", parseCorners),
+      columns: whole(1, MAX_POINTS),
+      rows: whole(1, MAX_POINTS),
+    },
+  },
+  resetGrid: { main: "point", arguments: { point: point(), cell: optional(whole(1, MAX_POINTS ** 2)) } },
+} as const satisfies CommandTable;
+
+type Table = typeof POINT_COMMANDS;
+
+interface Answer {
+  readonly payload?: unknown;
+}
+
+/** `axisNames` gives those of the machine. */
+export function pointHandlers(
+  points: Points,
+  axisNames: () => readonly string[],
+): { readonly [Name in keyof Table]: (values: ValuesOf<Table[Name]>) => Answer | Promise<Answer> } {
+  const { store } = points;
+  const saved = (): Answer => ({});
+  return {
+    getPoints: () => ({
+      payload: Object.fromEntries(store.table.points.map(({ name, positions }) => [name, { ...positions }])),
+    }),
+    setPoints: (values) =>
+      store
+        .edit((table) => table.setPoints(readPoints(values.points, axesFor(table.points, axisNames()))))
+        .then(saved),
+    deletePoint: (values) => points.delete(values.point).then(saved),
+    getGrids: () => ({
+      payload: Object.fromEntries(
+        store.table.grids.map(({ name, corners, columns, rows }) => [
+          name,
+          { corners: [...corners], columns, rows, taken: points.takenFrom(name) },
+        ]),
+      ),
+    }),
+    setGrid: ({ point: name, corners, columns, rows }) =>
+      store.edit((table) => table.setGrid({ name, corners, columns, rows })).then(saved),
+    resetGrid(values) {
+      points.reset(values.point, values.cell ?? 1);
+      return {};
+    },
+  };
+}
+
+/** The axes that a point may have: those of the machine, and those that its points still name. */
+export function axesFor(points: readonly Point[], machineAxes: readonly string[]): string[] {
+  const axes = new Map(machineAxes.map((axis) => [keyOf(axis), axis]));
+  for (const axis of new Set(points.flatMap(({ positions }) => Object.keys(positions))))
+    if (!axes.has(keyOf(axis))) axes.set(keyOf(axis), axis);
+  return [...axes.values()];
+}
+
+function readPoints(given: Readonly<Record<string, unknown>>, axes: readonly string[]): Point[] {
+  const points = new Map<string, Point>();
+  for (const [text, positions] of Object.entries(given)) {
+    const name = parsePointName(text);
+    if (name === undefined) throw invalid(`A point must have ${POINT_NAME_RULE}, not ${quote(text)}.`);
+    if (points.has(keyOf(name))) throw invalid(`The point ${quote(name)} was given twice.`);
+    points.set(keyOf(name), { name, positions: readPositions(name, positions, axes) });
+  }
+  return [...points.values()];
+}
+
+function readPositions(name: string, given: unknown, axes: readonly string[]): Point["positions"] {
+  const what = `The point ${quote(name)}`;
+  const positions = new Map<string, number>();
+  for (const [text, value] of Object.entries(isRecord(given) ? given : {})) {
+    const axis = axes.find((each) => keyOf(each) === keyOf(text.trim()));
+    const position = parseNumber(value);
+    if (axis === undefined)
+      throw invalid(
+        `${what} names the axis ${quote(text)}, but the machine has ${axes.join(", ") || "none"}.`,
+      );
+    if (position === undefined)
+      throw invalid(`${what} must have a number for "${axis}", not ${quote(value)}.`);
+    if (positions.has(axis)) throw invalid(`${what} has "${axis}" twice.`);
+    positions.set(axis, position);
+  }
+  if (positions.size === 0)
+    throw invalid(`${what} needs a position for at least one axis, by the name of the axis.`);
+  return Object.fromEntries(positions);
+}

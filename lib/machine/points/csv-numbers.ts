@@ -1,0 +1,37 @@
+/** Numbers as spreadsheets write them. Which mark is the decimal one is decided for a whole file, and never guessed. */
+
+import { parseNumber } from "../../common/numbers";
+
+type Mark = "." | ",";
+
+/** With three digits after it, a lone mark may also be one for thousands. */
+const EITHER = /^[+\-−]?[1-9]\d{0,2}[.,]\d{3}$/;
+const GROUPED =
+  /^[+\-−]?[1-9]\d{0,2}(([ \u00a0\u202f'’])\d{3}(\2\d{3})*([.,]\d+)?|(,\d{3})+\.\d+|(\.\d{3})+,\d+)$/;
+
+/** A spreadsheet takes the semicolon where the comma is the decimal mark. */
+const USUAL_MARKS: Readonly<Record<string, Mark>> = { ",": ".", ";": "," };
+
+function lastMark(text: string): Mark | undefined {
+  return /[.,](?=[^.,]*$)/.exec(text)?.[0] as Mark | undefined;
+}
+
+/** Gives the function that reads one of these cells. That gives a number, or else what is wrong with it. */
+export function numberReader(cells: readonly string[], delimiter: string): (text: string) => number | string {
+  const telling = cells.find((text) => lastMark(text) && !EITHER.test(text) && plain(text) !== undefined);
+  const decimalMark = telling === undefined ? USUAL_MARKS[delimiter] : lastMark(telling);
+  return (text) => {
+    const [mark, value] = [lastMark(text), plain(text)];
+    if (value === undefined) return "is no number. Leave out units and formulas";
+    if (mark === undefined || mark === decimalMark) return value;
+    if (EITHER.test(text))
+      return `could mean ${value} or ${text.replace(mark, "")}. Write it without the mark for thousands, or with a fourth decimal`;
+    return `has another decimal mark than ${telling ?? ""}. Use one for all`;
+  };
+}
+
+/** Takes the last mark for the decimal one. */
+function plain(text: string): number | undefined {
+  const digits = GROUPED.test(text) ? text.replace(/[^\d.,+\-−]|[.,](?=.*[.,])/g, "") : text;
+  return /x/i.test(digits) ? undefined : parseNumber(digits.replace(",", "."));
+}

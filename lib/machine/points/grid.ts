@@ -1,0 +1,33 @@
+import type { GridCell } from "../../axis/supervisor";
+import { MotionError } from "../../common/errors";
+import { quote } from "../../common/names";
+import { tidy } from "../../common/numbers";
+import type { Grid } from "./table";
+
+/** Cells count from 1, row by row. */
+export function cellOf({ name, columns, rows }: Grid, number: number): GridCell {
+  const count = columns * rows;
+  if (number < 1 || number > count)
+    throw new MotionError(
+      "OUT_OF_RANGE",
+      `The grid ${quote(name)} has the cells 1 to ${count}, and no ${number}.`,
+    );
+  return {
+    number,
+    column: 1 + ((number - 1) % columns),
+    row: Math.ceil(number / columns),
+    isLast: number === count,
+  };
+}
+
+/** Where one axis is at a cell, from where it is at the three corners. So a tray may be askew, or tilted. */
+export function positionAt(
+  { column, row }: GridCell,
+  { columns, rows }: Grid,
+  corners: readonly number[],
+): number {
+  const [first = NaN, rowEnd = NaN, columnEnd = NaN] = corners;
+  const along = (end: number, index: number, count: number): number =>
+    count === 1 ? 0 : ((end - first) * (index - 1)) / (count - 1);
+  return tidy(first + along(rowEnd, column, columns) + along(columnEnd, row, rows));
+}
