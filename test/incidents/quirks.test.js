@@ -298,7 +298,11 @@ describe("a RoboModule run", () => {
     await axis.do("run", { speed: 100_000 });
     await rig.clock.pass(1000);
     await carry(rig, axis, 1.5 * 2 ** 30);
-    assert.deepEqual([axis.motor.velocity, rig.warnings], [100_000, []]);
+    assert.equal(axis.motor.velocity, 100_000);
+    assert.match(
+      rig.warnings.splice(0).join("\n"),
+      /^The drive has used 75% of its count[^\n]*Send reset[^\n]*$/,
+    );
     await carry(rig, axis, 2 ** 31 - axis.motor.position - 1_000_000);
     await rig.clock.pass(5000);
     assert.deepEqual([axis.motor.position, axis.status.state], [2 ** 31 - 1, "idle"]);

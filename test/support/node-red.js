@@ -1,5 +1,8 @@
 const assert = require("node:assert/strict");
 const { once } = require("node:events");
+const { mkdtempSync, rmSync } = require("node:fs");
+const { tmpdir } = require("node:os");
+const { join } = require("node:path");
 const runtimeNodes = require("@node-red/runtime/lib/nodes");
 const { events } = require("@node-red/util");
 const helper = require("node-red-node-test-helper");
@@ -7,7 +10,9 @@ const catchNode = require("@node-red/nodes/core/common/25-catch");
 const motion = require("../../dist/nodes/motion");
 const { FakeClock, RealClock } = require("./clock");
 
-helper.init(require.resolve("node-red"), { uiHost: "127.0.0.1" });
+const SETTINGS = { uiHost: "127.0.0.1" };
+
+helper.init(require.resolve("node-red"), SETTINGS);
 
 const OUTPUTS = ["done", "aborted", "status"];
 
@@ -22,7 +27,11 @@ class Flow {
     this.clock = clock;
   }
 
-  async load(nodes, modules) {
+  /** `prepare` is given Node-RED's user folder before that starts. */
+  async load(nodes, modules, prepare) {
+    this.userDir = mkdtempSync(join(tmpdir(), "motion-user-"));
+    prepare?.(this.userDir);
+    helper.settings({ ...SETTINGS, userDir: this.userDir });
     await this.clock.hold(helper.load([motion, catchNode, ...modules], complete(nodes)));
     this.#listen();
     return this;
@@ -71,8 +80,8 @@ class Flow {
   }
 
   /** Presses a button of the sidebar, with no socket in between. Resolves with the answer. */
-  sidebar(id, body) {
-    const url = `/motion/axes/${id}/command`;
+  sidebar(id, body, kind = "axes") {
+    const url = `/motion/${kind}/${id}/command`;
     const request = { method: "POST", url, headers: {}, body, is: () => true };
     return new Promise((json, reject) => helper._httpAdmin.handle(request, { json, setHeader() {} }, reject));
   }
@@ -96,6 +105,7 @@ class Flow {
       assert.equal(new Set(tickets).size, tickets.length, "a message has ended twice");
     } finally {
       this.clock.stop();
+      rmSync(this.userDir, { recursive: true, force: true });
     }
   }
 
@@ -132,7 +142,8 @@ function useNodeRed({ realTime = false, modules = [] } = {}) {
     flow = undefined;
     await closing?.close();
   });
-  return (nodes) => (flow = new Flow(realTime ? new RealClock() : new FakeClock())).load(nodes, modules);
+  return (nodes, prepare) =>
+    (flow = new Flow(realTime ? new RealClock() : new FakeClock())).load(nodes, modules, prepare);
 }
 
 module.exports = { Flow, useNodeRed };

@@ -19,6 +19,8 @@ const USUAL = {
   crawlSpeed: 1,
   /** Makes its simulated drive report a fault. */
   fault: undefined,
+  /** The parameters for its acceleration and deceleration, if a motion can set those. */
+  ramps: undefined,
   /** One of its inputs that a switch can be put on, if it reports any. */
   terminal: undefined,
   /** The data of a `raw` that would start its motor. */
@@ -39,6 +41,7 @@ const VENDORS = {
     show: (data) => data.toString().replace(/\n$/, ""),
     isRead: (text) => /^(\d+ )?(sts|dev|cfg)$/.test(text),
     isStop: (text) => /stp/.test(text),
+    ramps: ["acc", "dec"],
     terminal: "s5",
     rawMotion: "mov",
     output: {
@@ -54,6 +57,7 @@ const VENDORS = {
     show: hexOf,
     isRead: (text) => /^.. 03 /.test(text),
     isStop: (text) => /^.. 06 00 46 00 0[05]/.test(text),
+    ramps: ["acceleration", "deceleration"],
     terminal: "positiveLimit",
     rawMotion: "06 00 46 00 03",
     fault: (drive) => drive.raise("overCurrent"),

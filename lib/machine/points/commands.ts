@@ -48,21 +48,23 @@ interface Answer {
 export function pointHandlers(
   points: Points,
   axisNames: () => readonly string[],
-): { readonly [Name in keyof Table]: (values: ValuesOf<Table[Name]>) => Answer | Promise<Answer> } {
+): { readonly [Name in keyof Table]: (values: ValuesOf<Table[Name]>) => Promise<Answer> } {
   const { store } = points;
   const saved = (): Answer => ({});
   return {
-    getPoints: () => ({
-      payload: Object.fromEntries(store.table.points.map(({ name, positions }) => [name, { ...positions }])),
+    getPoints: async () => ({
+      payload: Object.fromEntries(
+        (await store.settled()).points.map(({ name, positions }) => [name, { ...positions }]),
+      ),
     }),
     setPoints: (values) =>
       store
         .edit((table) => table.setPoints(readPoints(values.points, axesFor(table.points, axisNames()))))
         .then(saved),
     deletePoint: (values) => points.delete(values.point).then(saved),
-    getGrids: () => ({
+    getGrids: async () => ({
       payload: Object.fromEntries(
-        store.table.grids.map(({ name, corners, columns, rows }) => [
+        (await store.settled()).grids.map(({ name, corners, columns, rows }) => [
           name,
           { corners: [...corners], columns, rows, taken: points.takenFrom(name) },
         ]),
@@ -70,7 +72,8 @@ export function pointHandlers(
     }),
     setGrid: ({ point: name, corners, columns, rows }) =>
       store.edit((table) => table.setGrid({ name, corners, columns, rows })).then(saved),
-    resetGrid(values) {
+    async resetGrid(values) {
+      await store.settled();
       points.reset(values.point, values.cell ?? 1);
       return {};
     },

@@ -15,7 +15,7 @@ export class PointStore {
   /** The table, or why the file cannot be read, and the state of the file at the time. */
   #loaded: { readonly stamp: string; readonly content: PointTable | string } | undefined;
   #edits: Edit[] = [];
-  #isWriting = false;
+  #writing: Promise<void> | undefined;
 
   constructor(
     /** Missing where Node-RED has no user folder. */
@@ -53,10 +53,14 @@ export class PointStore {
   edit(change: Edit["change"]): Promise<void> {
     return new Promise((resolve, reject) => {
       this.#edits.push({ change, resolve, reject });
-      if (this.#isWriting) return;
-      this.#isWriting = true;
-      queueMicrotask(() => void this.#writeAll());
+      this.#writing ??= Promise.resolve().then(() => this.#writeAll());
     });
+  }
+
+  /** The table, once the changes that have been asked for are in it. */
+  async settled(): Promise<PointTable> {
+    await this.#writing;
+    return this.table;
   }
 
   #read(code: ErrorCode): PointTable {
@@ -82,7 +86,7 @@ export class PointStore {
         for (const { reject } of edits) reject(error);
       }
     }
-    this.#isWriting = false;
+    this.#writing = undefined;
   }
 
   async #write(table: PointTable): Promise<void> {

@@ -1,6 +1,9 @@
+const { mkdirSync, writeFileSync } = require("node:fs");
+const { dirname } = require("node:path");
 const runtimeNode = require("@node-red/runtime/lib/nodes/Node");
 const { hooks } = require("@node-red/util");
 const helper = require("node-red-node-test-helper");
+const durableFile = require("../../../dist/lib/common/durable-file");
 const { SimulatedCan, SimulatedLine } = require("../../../dist/lib/simulator/networks");
 const { bus, drivesOf, fromMsg, input, machine, step } = require("../cell");
 const { FakeClock } = require("../clock");
@@ -10,6 +13,7 @@ const { VENDORS } = require("../vendors");
 const { FaultyWire } = require("../wire");
 
 const LIMITS = { min: -1500, max: 2500 };
+const ROTARY = { modulo: 3200, maxSpeed: 8500, pollMs: 200 };
 
 /** A broadcast cannot move axes with soft limits, so it has a bus of its own: that of another vendor. */
 const SECOND_BUS = {
@@ -20,10 +24,12 @@ const SECOND_BUS = {
 };
 
 /** The axes of the steps. "a" and "b" have soft limits, and "all" is a broadcast to "c" and "d". */
-const GROUPS = [["a"], ["a", "b"], ["b", "c"], ["a", "c", "d"], ["all", "a"]];
+const GROUPS = [["a"], ["a", "b"], ["b", "c"], ["a", "c", "d"], ["all", "a"], ["e", "a"]];
 const STEPS = {
   moveTo: ["position", "speed", "queue"],
   moveBy: ["distance", "speed", "queue"],
+  goTo: ["point", "speed", "queue"],
+  teach: ["point"],
   run: ["speed"],
   jog: ["speed", "holdMs"],
   stop: [],
@@ -44,7 +50,9 @@ function stepsOf(group) {
       axis,
       Object.fromEntries(names.map((name) => [name, source(axis, name)])),
     ]);
-    return step(`${command} ${group}`, command, Object.fromEntries(axes), { together: group.length === 3 });
+    return step(`${command} ${group}`, command, Object.fromEntries(axes), {
+      together: group.length === 3 || group[0] === "e",
+    });
   });
 }
 
@@ -70,7 +78,7 @@ function modulesFor(types) {
 /** Puts a device node into the machine, whose lock turns one of its outputs off. */
 const inCell = (type, settings) => ({ ...settings, machine: "cell", offOnLock: VENDORS[type].output?.other });
 
-/** Four axes on two buses, all but "d" behind a door; a broadcast and many steps; in real Node-RED with fake time. */
+/** Five axes on two buses, all but "d" behind a door; a broadcast and many steps; in real Node-RED with fake time. */
 class Machine {
   /** The wires of the two buses. */
   wires = [];
@@ -79,7 +87,15 @@ class Machine {
   constructor(type) {
     const limited = inCell(type, { ...LIMITS, pollMs: 200, ignoreRetained: true });
     this.nodes = [
-      ...bus(type, { a: limited, b: { ...limited, ...HOST_HOMING } }, { id: "first", baudRate: 115_200 }),
+      ...bus(
+        type,
+        {
+          a: { ...limited, backlash: -40, keepHomed: true },
+          b: { ...limited, ...HOST_HOMING },
+          e: inCell(type, ROTARY),
+        },
+        { id: "first", baudRate: 115_200 },
+      ),
       ...bus(
         SECOND_BUS[type],
         { c: inCell(SECOND_BUS[type], { pollMs: 200 }), d: { pollMs: 200 }, all: { address: 0 } },
@@ -104,6 +120,7 @@ class Machine {
   /** `onEnd` gets each message that ends, and how. `onStatus` gets each status. */
   async start(onEnd, onStatus) {
     this.#tapBuses();
+    this.#tapDisk();
     this.clock = new FakeClock();
     this.flow = new Flow(this.clock);
     // What is done is seen as it leaves its node. By the time it is delivered, the next motion may have begun.
@@ -149,6 +166,17 @@ class Machine {
     } finally {
       for (const restore of this.#restore) restore();
     }
+  }
+
+  /** A write takes fake time, or minutes of that could pass during one. */
+  #tapDisk() {
+    const { writeDurably } = durableFile;
+    this.#restore.push(() => (durableFile.writeDurably = writeDurably));
+    durableFile.writeDurably = async (path, text) => {
+      await new Promise((resolve) => setTimeout(resolve, 30));
+      mkdirSync(dirname(path), { recursive: true });
+      writeFileSync(path, text);
+    };
   }
 
   #tapBuses() {

@@ -15,6 +15,8 @@ const toStep = (group, command, valuesOf = () => ({})) => ({
   values: Object.fromEntries(group.map((axis) => [axis, valuesOf(axis)])),
 });
 
+const POINTS = ["pick", "place"];
+
 const STOP_ALL = { node: "stop all", command: "stop", values: {} };
 
 /** Makes up commands. A new command or argument gets its place here. */
@@ -66,6 +68,7 @@ class Orders {
     const { state, override } = this.status;
     if (state === "locked" && chance(0.9)) return toAxis("control", "unlock");
     if (state === "paused" && override > 0 && chance(0.9)) return toAxis("control", "resume");
+    if (chance(0.15)) return toAxis("control", pick(["teach", "goTo", "goTo"]), { point: pick(POINTS) });
     if (override < 100 || chance(0.3)) return toAxis("control", "override", this.#override());
     return toAxis(
       "control",
@@ -73,7 +76,7 @@ class Orders {
     );
   }
 
-  #forAxis({ id, node, vendor: { output }, status: { state, homed } }) {
+  #forAxis({ id, node, vendor: { output, ramps }, status: { state, homed } }) {
     const { between, pick, chance, choose } = this.random;
     if (state === "paused" && chance(0.5))
       return pick([toAxis(id, "resume"), toAxis(id, "override", { percent: 100 })]);
@@ -81,18 +84,24 @@ class Orders {
     if (state === "fault" && chance(0.5)) return toAxis(id, "clearFault");
     if (state === "idle" && !homed && chance(0.4))
       return toAxis(id, "setPosition", { position: between(-1000, 2000) });
+    const ramp = (name) => chance(ramps ? 0.25 : 0.01) && { [name]: between(3000, 90_000) };
+    const rampOptions = () => ({ ...ramp("acceleration"), ...ramp("deceleration") });
+    const direction = node.modulo && { direction: pick(["shortest", "positive", "negative"]) };
     const options = () => ({
       ...(chance(0.5) && { speed: between(1000, 9000) }),
       ...(chance(0.3) && { queue: true }),
       ...(chance(0.2) && this.#until()),
+      ...rampOptions(),
     });
     const [command, values] = choose([
-      [24, () => ["moveTo", { position: this.#position(), ...options() }]],
+      [24, () => ["moveTo", { position: this.#position(), ...direction, ...options() }]],
+      [6, () => ["goTo", { point: pick(POINTS), ...direction, ...options() }]],
+      [4, () => ["teach", { point: pick(POINTS) }]],
       [24, () => ["moveBy", { distance: between(-600, 600), ...options() }]],
-      [8, () => ["run", { speed: this.#speed() }]],
+      [8, () => ["run", { speed: this.#speed(), ...rampOptions() }]],
       [6, () => ["run", { speed: this.#speed(), ...this.#until(), timeoutMs: 3000 }]],
       [2, () => ["waitForInput", { input: this.#until().until, timeoutMs: 1000 }]],
-      [10, () => ["jog", this.#jog()]],
+      [10, () => ["jog", { ...this.#jog(), ...rampOptions() }]],
       [12, () => [pick(["stop", "quickStop"])]],
       [14, () => [pick(["status", "info", "enable", "clearFault"])]],
       [4, () => ["setPosition", { position: between(-2000, 3000) }]],
@@ -114,9 +123,12 @@ class Orders {
     const { between, chance, choose } = this.random;
     const queue = !group.includes("all") && chance(0.3);
     const options = () => ({ speed: between(1000, 9000), queue });
+    const point = this.random.pick(POINTS);
     return choose([
       [30, () => toStep(group, "moveTo", () => ({ position: this.#position(), ...options() }))],
       [25, () => toStep(group, "moveBy", () => ({ distance: between(-600, 600), ...options() }))],
+      [6, () => toStep(group, "goTo", () => ({ point, ...options() }))],
+      [3, () => toStep(group, "teach", () => ({ point }))],
       [10, () => toStep(group, "run", () => ({ speed: chance(0.1) ? 0 : this.#speed() }))],
       [15, () => toStep(group, "jog", () => this.#jog())],
       [12, () => toStep(group, "stop")],

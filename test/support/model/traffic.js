@@ -1,6 +1,6 @@
 const { Holds } = require("./holds");
 
-const MOTIONS = ["moveTo", "moveBy", "run", "jog", "home"];
+const MOTIONS = ["moveTo", "moveBy", "goTo", "run", "jog", "home"];
 const STOPS = ["stop", "quickStop"];
 
 /**
@@ -32,7 +32,8 @@ class Traffic {
     this.open.set(id, sent);
     this.journal.note("send", id, node, command, values, isStale ? "stale" : "", from?.id ?? "");
 
-    const moves = (witness) => MOTIONS.includes(command) && (values[witness.id] ?? values.all).speed !== 0;
+    const moves = (witness) =>
+      MOTIONS.includes(command) && (values[witness.id] ?? values.all ?? values[node]).speed !== 0;
     sent.moves = reached.some(moves);
     // A retained stop is carried out.
     if (!retain || STOPS.includes(command) || (command === "run" && !reached.every(moves)))
@@ -109,7 +110,7 @@ class Traffic {
       // A disable may have overtaken it.
       if (sent.command === "setPosition" && status.homed)
         this.check(
-          Math.abs(status.position - sent.values[witness.id].position) <= witness.vendor.tolerance,
+          witness.between(status.position, sent.values[witness.id].position) <= witness.vendor.tolerance,
           `setPosition ${id} said ${status.position}`,
         );
       if (STOPS.includes(sent.command)) witness.confirmStop(licences);
@@ -118,12 +119,12 @@ class Traffic {
       if (until) {
         this.tally.triggered = (this.tally.triggered ?? 0) + 1;
         witness.seeArrival("until", undefined, status);
-        const past = Math.abs(status.position - motion.trigger.position);
+        const past = witness.between(status.position, motion.trigger.position);
         this.check(
           beyond === undefined || Math.abs(past - Math.abs(beyond)) <= witness.vendor.tolerance,
           `message ${id} rests ${past} from its trigger`,
         );
-      } else if (["moveTo", "moveBy", "home"].includes(sent.command))
+      } else if (["moveTo", "moveBy", "goTo", "home"].includes(sent.command) && sent.node !== "control")
         witness.seeArrival(
           sent.command,
           sent.command === "home" ? 0 : sent.values[witness.id].position,

@@ -15,8 +15,9 @@ const TRIALS = {
     await settle();
     const covered = ((witness.node.invert ? -1 : 1) * (witness.motor.position - from)) / distance;
     const slack = witness.vendor.tolerance / Math.abs(distance);
+    const detour = end === "done" ? 0 : Math.abs((witness.node.backlash ?? 0) / distance);
     check(
-      covered >= -slack && covered <= 1 + slack,
+      covered >= -slack - detour && covered <= 1 + slack + detour,
       `${witness.id} moved twice: ${covered} times the distance`,
     );
     check(
@@ -163,10 +164,86 @@ const TRIALS = {
     const { position, uncertainty } = sent.motion?.trigger ?? {};
     const slack = uncertainty + witness.vendor.tolerance;
     check(
-      sent.end !== "done" || Math.abs(position - place) <= slack,
+      sent.end !== "done" || witness.between(position, place) <= slack,
       `${id} has put ${place} at ${position} ± ${uncertainty}`,
     );
     return sent.end === "done";
+  },
+
+  /** Whatever ramps commands have had, and whatever has become of them, a plain move has the drive's own. */
+  async rampsStayBehind({ machine, random, witnesses, traffic, faults, check, ask, settle }) {
+    const witness = random.pick(witnesses.filter(({ vendor }) => vendor.ramps));
+    if (!witness) return false;
+    const { id, node, vendor, motor } = witness;
+    await machine.clock.pass(3000);
+    await ask(toAxis(id, "setPosition", { position: 0 }));
+    faults.loseReplies(machine.wires[Number(node.bus === "second")], 0.2);
+    traffic.send(toAxis(id, "moveBy", { distance: 200, acceleration: random.between(3000, 9000) }));
+    await machine.clock.pass(random.pick([0, 3, 10, 30, 300]));
+    await random.pick([() => ask(toAxis(id, "stop")), () => machine.redeploy(id), () => {}])();
+    faults.mend();
+    await settle();
+    if ((await ask(toAxis(id, "moveBy", { distance: 100 }))) !== "done") return false;
+    const own = vendor.type === "vsmd" ? 64_000 : 3200;
+    check(motor.ramps.acceleration === own, `${id} has moved with the ramp ${motor.ramps.acceleration}`);
+    return true;
+  },
+
+  /** A point is where it was taught, and a tray gives each cell once, however the moves to them are cut short. */
+  async workOffTray({ machine, random, witnesses, traffic, check, ask, settle }) {
+    const witness = random.pick(witnesses.filter(({ node }) => node.backlash ?? node.modulo));
+    const { id, node, vendor, drive } = witness;
+    await machine.clock.pass(3000);
+    const isClear =
+      Math.abs(drive.motor.position) < 900_000 && drive.motor.position > drive.track.negativeLimit + 3300;
+    if (!isClear || (await ask(toAxis(id, "setPosition", { position: 0 }))) !== "done") return false;
+    const zero = witness.motor.position;
+    await ask(toAxis("control", "setPoints", { points: { first: { [id]: 500 }, last: { [id]: 900 } } }));
+    await ask(toAxis(id, "teach", { point: "first" }));
+    await ask(
+      toAxis("control", "setGrid", { point: "tray", corners: "first,last,first", columns: 4, rows: 1 }),
+    );
+    await ask(toAxis("control", "resetGrid", { point: "tray" }));
+    const places = [];
+    for (let sent, tries = 0; sent?.end !== "full" && tries < 40; tries++) {
+      sent = traffic.send(toAxis(id, "goTo", { point: "tray", cell: "next", speed: 3000 }));
+      await machine.clock.pass(random.pick([0, 5, 50, 200]));
+      await random.pick([() => ask(toAxis(id, "stop")), () => machine.redeploy(id), () => {}, () => {}])();
+      await settle();
+      if (sent.end === "done") places.push((node.invert ? -1 : 1) * (witness.motor.position - zero));
+    }
+    const isRight = places.every((place, index) => Math.abs(place - 300 * index) <= 2 * vendor.tolerance);
+    check(places.length === 4 && isRight, `${id} has gone to the cells at ${places}`);
+    return true;
+  },
+
+  /** A rotary axis passes the end of its count as any other place. The traffic then goes on near there. */
+  async passCountEnd({ machine, random, witnesses, traffic, check, ask, settle }) {
+    const witness = witnesses.find(({ node }) => node.modulo);
+    const { id, vendor, drive } = witness;
+    await machine.clock.pass(3000);
+    const isClear =
+      Math.abs(drive.motor.position) < 900_000 && drive.motor.position > drive.track.negativeLimit + 1600;
+    if (vendor.isServo || !isClear || (await ask(toAxis(id, "setPosition", { position: 0 }))) !== "done")
+      return false;
+    const sign = random.pick([-1, 1]);
+    drive.origin = witness.motor.position - sign * (2 ** 31 - random.between(2, 600));
+    await machine.clock.pass(1000);
+    const [from, { position }] = [witness.motor.position, witness.status];
+    const sent = traffic.send(toAxis(id, "moveBy", { distance: sign * 1200, speed: 2000 }));
+    for (const command of ["pause", "resume", "pause", "resume"]) {
+      await machine.clock.pass(random.pick([0, 2, 5, 100, 400]));
+      traffic.send(toAxis(id, command));
+    }
+    await settle();
+    const isThere =
+      witness.motor.position - from === sign * 1200 &&
+      witness.between(witness.status.position, position + sign * 1200) === 0;
+    check(
+      sent.end === "done" && isThere && witness.status.homed,
+      `${id} has passed the end of its count with ${sent.end}`,
+    );
+    return true;
   },
 
   /** A pulse ends by itself, whatever the wire does meanwhile. */

@@ -51,6 +51,13 @@ class Witness {
     return this.#travel !== undefined && this.#referencing.size === 0;
   }
 
+  /** How far one position is from another, the shorter way round. */
+  between(one, other) {
+    const { modulo = Infinity } = this.node;
+    const distance = Math.abs(one - other) % modulo;
+    return Math.min(distance, modulo - distance);
+  }
+
   /** A message that may move it has been sent. */
   license() {
     this.drive.advance();
@@ -119,7 +126,7 @@ class Witness {
     const isThere =
       !motor.isMoving &&
       drive.count === vendor.steps &&
-      Math.abs(position - (target ?? position)) <= this.vendor.tolerance;
+      this.between(position, target ?? position) <= this.vendor.tolerance;
     this.check(
       isThere,
       `${this.id} was done too early: ${what} to ${target} said ${position} and the count ${vendor.steps}. It is at ${drive.count}, with speed ${motor.velocity}`,
