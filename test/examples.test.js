@@ -13,6 +13,7 @@ const CORE_NODES = [
   "function/89-delay",
   "function/rbe",
   "parsers/70-CSV",
+  "sequence/17-split",
 ].map((path) => require(`@node-red/nodes/core/${path}`));
 
 describe("the examples", () => {
@@ -51,7 +52,7 @@ describe("the examples", () => {
         );
       return shown[debug].at(-1);
     };
-    return { clock: flow.clock, shown, click, clickUntil };
+    return { flow, clock: flow.clock, shown, click, clickUntil };
   }
 
   it("have a note and simulated buses, and no function node", () => {
@@ -82,6 +83,56 @@ describe("the examples", () => {
       assert.deepEqual([await travel("out"), await travel("back"), await travel("stop")], [2500, 1500, 1500]);
     });
   }
+
+  /** Those on the canvas, apart from the axes and the note. None may have JSONata. */
+  function countNodes(name) {
+    assert.doesNotMatch(JSON.stringify(example(name)), /jsonata/);
+    return example(name).filter(({ type, wires }) => wires && !["vsmd", "comment"].includes(type)).length;
+  }
+
+  it("Indexing table comes round to the same step, with 4 nodes", async () => {
+    const { click, clock } = await deploy("Indexing table");
+    const after = async (...injects) => (injects.forEach(click), await clock.pass(15_000), counts()[0]);
+    assert.deepEqual(
+      [
+        await after("enable", "home"),
+        await after(...Array(9).fill("next")),
+        await after("zero"),
+        countNodes("Indexing table"),
+      ],
+      [0, 4114, 6400, 4],
+    );
+  });
+
+  it("Fill a tray puts a part into each of 24 cells, says that it is full, and goes on, with 12 nodes", async () => {
+    const { click, clock, shown, flow } = await deploy("Fill a tray", {
+      "tray-control": { wires: [["done"]] },
+    });
+    const isGripping = () => drives()[2].duties.get("nmos1") === 255;
+    const nextDrop = async () => (
+      await clock.until(isGripping),
+      await clock.until(() => !isGripping()),
+      counts()
+    );
+    click("setup");
+    await clock.until(() => flow.ended.length === 5);
+    click("start");
+    const drops = [];
+    while (drops.length < 24) drops.push(await nextDrop());
+    assert.deepEqual(
+      [drops[0], drops[5], drops[18], drops[23]],
+      [
+        [4000, 800, 1200],
+        [8000, 880, 1200],
+        [3952, 3200, 1200],
+        [7952, 3280, 1200],
+      ],
+    );
+    await clock.until(() => shown.full.length > 0);
+    assert.deepEqual([new Set(drops.map(String)).size, shown.full[0].motion.reason], [24, "full"]);
+    click("new");
+    assert.deepEqual([await nextDrop(), countNodes("Fill a tray")], [drops[0], 12]);
+  });
 
   describe("Pick and place", () => {
     const gripper = () => drives()[0].duties.get("nmos1") ?? 0;

@@ -31,7 +31,8 @@ import { FeedControl } from "./motion/feed-control";
 import type { Halt } from "./motion/stop-controller";
 import { Outputs } from "./outputs";
 import type { AxisSettings } from "./settings";
-import { reportEnd, type Supervisor, type TaughtPoints, UNSUPERVISED } from "./supervisor";
+import { reportEnd, type Supervisor, UNSUPERVISED } from "./supervisor";
+import type { TaughtPoints } from "./taught-points";
 
 /** Node-RED gives a node 15 s to close. */
 const CLOSE_MS = 5000;

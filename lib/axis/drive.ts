@@ -161,6 +161,8 @@ export interface Capabilities {
   readonly rampRange?: readonly [min: number, max: number];
   /** What to do at the end of its count, for a drive whose moves cannot pass that. */
   readonly countEndAdvice?: string;
+  /** Whether a stop overruns the place at which it was sent, and then goes back there. */
+  readonly stopPullsBack?: boolean;
   /** Whether `moveTo` needs a homed axis. */
   readonly moveToNeedsHome?: boolean;
   /** Whether its faults only tell how the last motion ended, so that they do not bar the next. */

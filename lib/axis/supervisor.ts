@@ -1,33 +1,11 @@
-import type { Cell } from "../common/arguments";
 import { hasCode, type MotionError } from "../common/errors";
 import type { AbortReason, Origin } from "./commands/job";
 import type { Reading } from "./drive";
 import type { Signal } from "./inputs/signal";
+import type { TaughtPoints } from "./taught-points";
 
 /** What can wait at a lock is put off for this long, so that the stops of the axes that move have left the host. */
 export const STOPS_FIRST_MS = 2;
-
-/** Each counts from 1. */
-export interface GridCell {
-  readonly number: number;
-  readonly column: number;
-  readonly row: number;
-  readonly isLast: boolean;
-}
-
-/** What an axis does with the points of its machine. */
-export interface TaughtPoints {
-  /** Where an axis is at a point, or at a cell of a grid. */
-  find(
-    point: string,
-    cell: Cell | undefined,
-    axis: string,
-  ): { readonly position: number; readonly cell?: GridCell };
-  /** The next cell of that grid is the one after this. */
-  take(grid: string, cell: number): void;
-  /** Resolves when it is on disk. */
-  teach(point: string, axis: string, position: number): Promise<void>;
-}
 
 /** What an axis knows of the machine that it is in. */
 export interface Supervisor {

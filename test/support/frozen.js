@@ -8,7 +8,7 @@ const RELEASES = readdirSync(FOLDER)
   .filter((name) => !name.endsWith(".md"))
   .map((name) => {
     const bytes = (file) => readFileSync(join(FOLDER, name, file));
-    return { name, bytes, json: (file) => JSON.parse(bytes(file)) };
+    return { name, files: readdirSync(join(FOLDER, name)), bytes, json: (file) => JSON.parse(bytes(file)) };
   });
 
 module.exports = { RELEASES };

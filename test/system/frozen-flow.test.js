@@ -1,4 +1,6 @@
 const assert = require("node:assert/strict");
+const { mkdirSync, writeFileSync } = require("node:fs");
+const { join } = require("node:path");
 const { SimulatedHanstar } = require("../../dist/lib/simulator/hanstar");
 const { SimulatedModbusStepper } = require("../../dist/lib/simulator/modbus-stepper");
 const { SimulatedRoboModule } = require("../../dist/lib/simulator/robomodule");
@@ -6,6 +8,7 @@ const { SimulatedVsmd } = require("../../dist/lib/simulator/vsmd/drive");
 const { RELEASES } = require("../support/frozen");
 const { useNodeRed } = require("../support/node-red");
 const { VENDORS } = require("../support/vendors");
+const CHANGED_FRAMES = require("./frames.json");
 const { answerOn, asGateway, asModbusGateway, behindPythonCan, onSerialPort } = require("./support/far-end");
 const { clock, useBench } = require("./support/processes");
 
@@ -54,6 +57,13 @@ async function buildMachine(bench) {
   return heard;
 }
 
+function placePoints({ files, bytes }, userDir) {
+  const folder = join(userDir, "motion", "points");
+  mkdirSync(folder, { recursive: true });
+  for (const file of files.filter((name) => name.startsWith("points-")))
+    writeFileSync(join(folder, file.replace("points-", "")), bytes(file));
+}
+
 describe("a frozen flow", () => {
   const load = useNodeRed({ realTime: true });
   const bench = useBench();
@@ -61,8 +71,10 @@ describe("a frozen flow", () => {
   for (const release of RELEASES) {
     it(`of format ${release.name} gives the same frames and endings`, async () => {
       const heard = await buildMachine(bench());
-      const flow = await load(release.json("flow.json"));
-      for (const { node, message, end, frames = {}, payload = {} } of release.json("messages.json")) {
+      const flow = await load(release.json("flow.json"), (userDir) => placePoints(release, userDir));
+      for (const [index, entry] of release.json("messages.json").entries()) {
+        const { node, message, end, payload = {} } = entry;
+        const frames = { ...entry.frames, ...CHANGED_FRAMES[release.name]?.[index]?.frames };
         const what = `${node} ${JSON.stringify(message)}`;
         for (const list of Object.values(heard)) list.length = 0;
         const ticket = flow.send(node, message);

@@ -4,7 +4,7 @@ import { type MotionError, toMotionError } from "../../common/errors";
 import { parseBoolean } from "../../common/numbers";
 import { now } from "../../common/time";
 import type { ActionResult, HaltKind } from "../drive";
-import type { GridCell } from "../supervisor";
+import type { GridCell } from "../taught-points";
 import { asksToQueue } from "./parse";
 import { handle, type Handlers } from "./table";
 

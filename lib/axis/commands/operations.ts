@@ -13,7 +13,7 @@ import type { Executor } from "../motion/executor";
 import type { Feed } from "../motion/feed";
 import { driveFault, isBarred } from "../motion/follow";
 import { type Outputs, pulseMsOf } from "../outputs";
-import type { TaughtPoints } from "../supervisor";
+import type { TaughtPoints } from "../taught-points";
 import type { Job } from "./job";
 import type { CommandQueue } from "./queue";
 import { commandsOf, handle, type Handlers, type OperationRole } from "./table";

@@ -19,6 +19,7 @@ const HURRIED_MS = 1;
 /** A count, which the drive had at some time from `since` to `by`. */
 export interface Sample {
   readonly count: number;
+  readonly speed: number | null;
   readonly since: number;
   readonly by: number;
 }
@@ -174,13 +175,13 @@ export class Monitor {
     return reading;
   }
 
-  #sample({ count, takenSince }: Reading, askedAt: number): void {
+  #sample({ count, speed, takenSince }: Reading, askedAt: number): void {
     const { samples, memory } = this;
     this.inputsSince = takenSince?.inputs ?? askedAt;
     if (this.#sampledRevision !== memory.reference.revision) samples.length = 0;
     this.#sampledRevision = memory.reference.revision;
     if (count === null) return;
-    const sample = { count, since: takenSince?.count ?? askedAt, by: now() };
+    const sample = { count, speed, since: takenSince?.count ?? askedAt, by: now() };
     if (samples.push(sample) > KEPT_SAMPLES) samples.shift();
     for (const listener of this.listeners) listener(sample);
   }

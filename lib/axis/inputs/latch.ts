@@ -4,16 +4,14 @@ import { nextOrder } from "../commands/job";
 import type { Monitor, Sample } from "../feedback/monitor";
 import type { Input } from "./axis-inputs";
 import type { Edge } from "./signal";
-import { type Trigger, triggerAt, triggerWithin } from "./trigger";
+import { type Bounds, type Trigger, triggerAt, triggerWithin } from "./trigger";
 
 /** Past this the older half is thinned out, which leaves a very late edge less exact, and no less certain. */
 const MAX_SAMPLES = 256;
 
-export interface LatchOptions {
+export interface LatchOptions extends Bounds {
   /** Whether the axis brakes at the input. If not, its next leg takes over on the way. */
   readonly brakes: boolean;
-  /** That which the axis cannot exceed meanwhile, in steps per second. Infinite where it is not known. */
-  readonly topSpeed: number;
 }
 
 /** Catches the moment at which an input comes on during a leg, and where the axis was. It does nothing until it is armed. */
@@ -46,7 +44,7 @@ export class Latch {
 
   /** Missing until then. It takes a reading from after that moment. */
   get trigger(): Trigger | undefined {
-    return this.#trigger ?? (this.#edge && triggerAt(this.#edge, this.#samples, this.options.topSpeed));
+    return this.#trigger ?? (this.#edge && triggerAt(this.#edge, this.#samples, this.options));
   }
 
   /** Whether it still lacks a count that is certainly from after the edge. */
@@ -63,7 +61,7 @@ export class Latch {
       const error = faultOf(this.input, "is on, but has not been seen to come on. Was its node changed?");
       if (error) onFault(error);
     };
-    const note = (sample: Sample): void => this.#note(sample, monitor.reading?.speed ?? 0);
+    const note = (sample: Sample): void => this.#note(sample);
     const endHurry = this.input.hurry();
     this.#samples = [...monitor.samples];
     this.input.listeners.add(look);
@@ -96,8 +94,8 @@ export class Latch {
     return true;
   }
 
-  #note(sample: Sample, signedSpeed: number): void {
-    const speed = Math.abs(signedSpeed);
+  #note(sample: Sample): void {
+    const speed = Math.abs(sample.speed ?? 0);
     if (this.needsSample && this.#samples.push(sample) > MAX_SAMPLES)
       this.#samples = this.#samples.filter((_, index) => index % 2 === 0 || index > MAX_SAMPLES / 2);
     if (speed > 0 && speed >= this.#speed)

@@ -10,15 +10,27 @@ export interface Trigger {
   readonly uncertainty: number;
 }
 
+/** What is known of a motion besides its counts. */
+export interface Bounds {
+  /** That which the axis cannot exceed, in steps per second. Infinite where it is not known. */
+  readonly topSpeed: number;
+  /** Whether a stop takes it further than where it comes to rest. */
+  readonly pullsBack?: boolean;
+}
+
 /**
- * The place lies between the last count that is certainly from before the edge and the first from after it. A known top speed,
- * in steps per second, narrows that down.
+ * The place lies between the last count that is certainly from before the edge and the first from after it.
+ * A known top speed narrows that down.
  */
-export function triggerAt({ after, by }: Edge, samples: readonly Sample[], topSpeed: number): Trigger {
+export function triggerAt(
+  { after, by }: Edge,
+  samples: readonly Sample[],
+  { topSpeed, pullsBack }: Bounds,
+): Trigger {
   const first = samples.findLastIndex((sample) => sample.by <= after);
   const last = samples.findIndex((sample, index) => index >= first && sample.since >= by);
   const near = samples.slice(Math.max(first, 0), last < 0 ? undefined : last + 1);
-  const counts = near.map(({ count }) => count);
+  const counts = [...near.map(({ count }) => count), ...(pullsBack ? overrun(near, by) : [])];
   const reach = (sample: Sample, from: number, to: number): number =>
     (topSpeed * Math.max(to - sample.since, sample.by - from)) / 1000;
   // Another command may have made it faster on the way.
@@ -41,6 +53,13 @@ export function triggerWithin(one: number, other: number, guess = (one + other) 
   const [low, high] = [Math.min(one, other), Math.max(one, other)];
   const count = Math.round(clamp(guess, low, high));
   return { count, uncertainty: Math.ceil(Math.max(count - low, high - count)) + 1 };
+}
+
+/** How far a motor that has braked between these counts can have got by that time. None for one that has not. */
+function overrun(near: readonly Sample[], time: number): number[] {
+  const { count = 0, speed = null, since = time } = near[0] ?? {};
+  const hasBraked = speed !== null && speed !== 0 && (near.at(-1)?.speed ?? 0) / speed < 0.5;
+  return hasBraked ? [count + (speed * (time - since)) / 1000] : [];
 }
 
 function interpolate(samples: readonly Sample[], time: number): number | undefined {

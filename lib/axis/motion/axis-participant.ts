@@ -14,7 +14,7 @@ import type { Trigger } from "../inputs/trigger";
 import { plan } from "../procedures/plan";
 import type { Hold, Leg, Procedure } from "../procedures/procedure";
 import type { AxisSettings } from "../settings";
-import type { TaughtPoints } from "../supervisor";
+import type { TaughtPoints } from "../taught-points";
 import type { ActiveMotion, Partners, PreparedLeg } from "./active-motion";
 import type { Executor } from "./executor";
 import type { Feed } from "./feed";

@@ -7,7 +7,7 @@ import type { AxisInputs } from "../inputs/axis-inputs";
 import type { Latch } from "../inputs/latch";
 import type { Trigger } from "../inputs/trigger";
 import type { AxisSettings } from "../settings";
-import type { GridCell, TaughtPoints } from "../supervisor";
+import type { GridCell, TaughtPoints } from "../taught-points";
 
 /** One motion of the drive. */
 export interface Leg {

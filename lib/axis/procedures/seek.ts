@@ -33,7 +33,11 @@ export function* seek(
 ): Generator<Leg, { readonly at: Reading; readonly trigger: Trigger | undefined }, Reading> {
   const isKnown = motion.speed !== null && !from.moving;
   const topSpeed = isKnown ? SPEED_MARGIN * Math.abs(motion.speed) + drive.speedRange[0] : Infinity;
-  const latch = new Latch(input, { brakes: then !== "moveOn", topSpeed });
+  const latch = new Latch(input, {
+    brakes: then !== "moveOn",
+    topSpeed,
+    pullsBack: drive.capabilities.stopPullsBack,
+  });
   const at = yield { motion: { ...motion, watch: then === "rest" ? "stop" : "measure" }, latch };
   return { at, trigger: latch.trigger };
 }

@@ -87,6 +87,7 @@ export const ROBOMODULE: Capabilities = {
   },
   countEndAdvice:
     "Send reset, which lets go of the load for a second and starts the count at 0. Then home the axis again.",
+  stopPullsBack: true,
   faultAdvice:
     "Remove the cause, then send clearFault. That lets go of the load for a second, and loses the position.",
 };

@@ -1,4 +1,4 @@
-import type { GridCell } from "../../axis/supervisor";
+import type { GridCell } from "../../axis/taught-points";
 import { MotionError } from "../../common/errors";
 import { quote } from "../../common/names";
 import { tidy } from "../../common/numbers";

@@ -1,5 +1,5 @@
 import { Declined } from "../../axis/commands/job";
-import type { GridCell, TaughtPoints } from "../../axis/supervisor";
+import type { GridCell, TaughtPoints } from "../../axis/taught-points";
 import type { Cell } from "../../common/arguments";
 import { quote } from "../../common/names";
 import type { Notes } from "../../common/notes";

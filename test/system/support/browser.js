@@ -80,7 +80,8 @@ async function openEditor(bench, url, options) {
     ...opened,
     node,
     settle,
-    async edit(id) {
+    /** Opens all groups of the dialog too, unless it is to stay as a user finds it. */
+    async edit(id, { isFolded = false } = {}) {
       // The editor times a double click itself, and a busy machine or a closing tray makes it miss one.
       const done = page.locator("#node-dialog-ok");
       await done.waitFor({ state: "detached" });
@@ -90,6 +91,10 @@ async function openEditor(bench, url, options) {
       }
       await done.waitFor();
       await settle();
+      if (!isFolded)
+        await page
+          .locator(".motion-form details")
+          .evaluateAll((groups) => groups.forEach((group) => (group.open = true)));
     },
     async press(selector) {
       await page.click(selector);
