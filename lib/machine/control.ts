@@ -1,7 +1,7 @@
 import type { Axis } from "../axis/axis";
 import { nextOrder, type Outcome } from "../axis/commands/job";
 import { asksToQueue, parseCommand, type Request } from "../axis/commands/parse";
-import { COMMON_COMMANDS, handle, RAMPS } from "../axis/commands/table";
+import { COMMON_COMMANDS, handle, MOVE_TO, PLACE, RAMPS } from "../axis/commands/table";
 import type { CommandTable, Values, ValuesOf } from "../common/arguments";
 import { MotionError } from "../common/errors";
 import { quote } from "../common/names";
@@ -16,8 +16,6 @@ import { type Result, resultOf } from "./result";
 
 const { stop, quickStop, pause, resume, override, enable, disable, clearFault, status, teach } =
   COMMON_COMMANDS;
-/** One offset would mean something else on each axis. */
-const { offset: _, ...GO_TO } = COMMON_COMMANDS.goTo.arguments;
 
 export const MACHINE_COMMANDS = {
   ...{ stop, quickStop },
@@ -25,7 +23,8 @@ export const MACHINE_COMMANDS = {
   ...{ pause, resume, override, enable, disable, clearFault, status },
   home: { role: "motion", arguments: {} },
   teach,
-  goTo: { ...COMMON_COMMANDS.goTo, arguments: { ...GO_TO, ...RAMPS } },
+  // One offset would mean something else on each axis.
+  goTo: { ...COMMON_COMMANDS.goTo, arguments: { ...PLACE, ...MOVE_TO, ...RAMPS } },
   ...POINT_COMMANDS,
 } as const satisfies CommandTable;
 

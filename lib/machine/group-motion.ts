@@ -136,10 +136,7 @@ export class GroupMotion {
     await this.#all((participant) => participant.read());
     if (!this.#isReady) return false;
     const journeys = new Map<Participant, Journey>();
-    if (this.options.together) {
-      await this.#all(async (participant) => void journeys.set(participant, await journeyOf(participant)));
-      if (!this.#isReady) return false;
-    }
+    if (this.options.together && !(await this.#measure(journeys))) return false;
     await this.#all((participant) => {
       const journey = journeys.get(participant);
       return participant.prepare(
@@ -147,6 +144,12 @@ export class GroupMotion {
       );
     });
     return true;
+  }
+
+  /** False if a hold or a stop has come meanwhile. */
+  async #measure(journeys: Map<Participant, Journey>): Promise<boolean> {
+    await this.#all(async (participant) => void journeys.set(participant, await journeyOf(participant)));
+    return this.#isReady;
   }
 
   /** If one drive takes the motion only at rest, the others stop too, so that all start together. */

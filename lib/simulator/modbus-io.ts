@@ -39,7 +39,7 @@ export class SimulatedModbusIo implements SerialDevice {
 
   #answer({ code, body }: Frame): Answer {
     const [first = 0, operand = 0] = decodeWords(body.subarray(0, 4));
-    const table = nameOf(TABLES, code) as Table | undefined;
+    const table = nameOf(TABLES, code);
     if (table) return this.#read(table, range(first, first + operand - 1));
     if (code === WRITE_COIL) return this.#write("coil", first, [Number(operand === COIL_ON)]) ?? body;
     if (code === WRITE_ONE) return this.#write("holding", first, [operand]) ?? body;

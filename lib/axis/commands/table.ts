@@ -19,7 +19,8 @@ import type { Capabilities } from "../drive";
 
 const UNTIL = { until: optional(input()), beyond: optional(number({ measure: "distance" })) };
 const MOVE = { speed: optional(positive({ measure: "speed" })), ...UNTIL, ...ENDING_MOTION };
-const MOVE_TO = { ...MOVE, direction: optional(choice(["shortest", "positive", "negative"])) };
+export const PLACE = { point: point(), cell: optional(cell()) };
+export const MOVE_TO = { ...MOVE, direction: optional(choice(["shortest", "positive", "negative"])) };
 
 /** Every motion takes these, a drive's own too. */
 export const RAMPS = {
@@ -46,8 +47,7 @@ export const COMMON_COMMANDS = {
     needsHomed: true,
     main: "point",
     arguments: {
-      point: point(),
-      cell: optional(cell()),
+      ...PLACE,
       offset: optional(number({ measure: "distance" })),
       ...MOVE_TO,
     },

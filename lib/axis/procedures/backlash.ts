@@ -1,5 +1,5 @@
 import { MotionError } from "../../common/errors";
-import type { Travel } from "../drive";
+import type { MotionOf, Travel } from "../drive";
 import { restingTarget } from "./move";
 import type { Leg, Planner, Procedure, Situation } from "./procedure";
 
@@ -20,11 +20,10 @@ export function* approach(leg: Leg, situation: Situation): Procedure {
   const signed = coordinates.scale.toSteps(settings.backlash);
   const [direction, steps] = [Math.sign(signed), Math.sign(signed) * Math.ceil(Math.abs(signed))];
   const isThere = target !== undefined && restingTarget(situation)?.count === target.count;
-  if (steps === 0 || isThere || !motion || !("target" in motion)) return void (yield leg);
-
-  const known = motion.kind === "moveBy" ? motion.distance : NaN;
-  const distance = motion.target === null || from.count === null ? known : motion.target - from.count;
-  if (!from.moving && distance / steps >= 1) return void (yield leg);
+  if (steps === 0 || isThere || !motion || !("target" in motion) || distanceOf(motion, from) / steps >= 1) {
+    yield leg;
+    return;
+  }
 
   const via =
     motion.target === null ? null : checkVia(motion.target - steps, motion.target, direction, situation);
@@ -34,6 +33,13 @@ export function* approach(leg: Leg, situation: Situation): Procedure {
       : { ...motion, target: via, distance: motion.distance - steps };
   yield { motion: detour };
   yield { ...leg, motion: motion.kind === "moveBy" ? { ...motion, distance: steps } : motion };
+}
+
+/** No number where it is not known, as for a motor that may brake past the target. */
+function distanceOf(motion: MotionOf<"moveTo" | "moveBy">, { count, moving }: Situation["from"]): number {
+  if (moving) return NaN;
+  if (motion.target !== null && count !== null) return motion.target - count;
+  return motion.kind === "moveBy" ? motion.distance : NaN;
 }
 
 function checkVia(via: number, end: number, direction: number, { coordinates, from }: Situation): number {

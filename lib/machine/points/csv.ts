@@ -10,6 +10,7 @@ import { invalid, MAX_POINTS, type Point, positionOf } from "./table";
 
 const DELIMITERS = [",", ";", "\t", "|"];
 const REMARKS = /^(comments?|notes?|remarks?|description|备注|说明)$/i;
+const TOTALS = /^((grand |sub)?totals?|sum|summe|gesamt|ergebnis|合计|总计|小计|汇总):?$/i;
 /** Such as "X (mm)". */
 const WITH_UNIT = /^(.+?)\s*[([（]\s*(.*?)\s*[)\]）]$/;
 
@@ -39,7 +40,7 @@ interface Sheet {
 
 /** With a byte order mark, without which Excel does not take it for UTF-8. */
 export function pointsToCsv(points: readonly Point[], axes: readonly string[]): string {
-  const asText = (name: string): string => (NO_TEXT.test(name) ? `'${name}` : name);
+  const asText = (name: string): string => (NO_TEXT.test(name) || TOTALS.test(name) ? `'${name}` : name);
   const rows = points.map((point) => [
     asText(point.name),
     ...axes.map((axis) => positionOf(point, axis) ?? ""),
@@ -79,6 +80,11 @@ export function pointsFromCsv(bytes: Uint8Array, axes: readonly Column[]): Point
     const given = unescape(row.cells[nameColumn] ?? "");
     const name = parsePointName(given);
     if (name === undefined) throw refusal(row, `A point must have ${POINT_NAME_RULE}, not ${quote(given)}.`);
+    if (TOTALS.test(row.cells[nameColumn] ?? ""))
+      throw refusal(
+        row,
+        `${quote(name)} looks like a sum of the rows. Remove it, or put an apostrophe before its name.`,
+      );
     const twin = seen.get(keyOf(name));
     if (twin) throw refusal(row, `The point ${quote(name)} is in row ${twin} already.`);
     seen.set(keyOf(name), row.number);

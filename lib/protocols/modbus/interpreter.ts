@@ -27,7 +27,7 @@ export interface Vocabulary {
 function headOf(request: Buffer): { code: number; table: Table | undefined; first: number; operand: number } {
   const [, code = 0] = request;
   const [first = 0, operand = 0] = decodeWords(request.subarray(2, -2));
-  return { code, table: nameOf(TABLES, code) as Table | undefined, first, operand };
+  return { code, table: nameOf(TABLES, code), first, operand };
 }
 
 export function modbusInterpreter(words: Vocabulary): Interpreter<Buffer> {

@@ -43,6 +43,7 @@ describe("points in a CSV file", () => {
     ["Title\n\npoint,X,Y\na,1 mm,2\n", /Row 4: "1 mm" for "X" is no number/],
     ["point,X,Y\na,01.Mai,2\n", /Row 2: .*no number/],
     ["point,X,Y\na,1,2\nA,3,4\n", /Row 3: .*in row 2 already/],
+    ["point,X,Y\na,1,2\nb,3,4\nTotal,4,6\n", /Row 4: .*a sum/],
     ["point,X,Y\n,1,2\n", /Row 2: A point must have a name/],
     ["point,X,Y\na,,\n", /Row 2: .*no position/],
     ["point,X,Y\na,1,2\nb,1", /Row 3: .*fewer cells/],
