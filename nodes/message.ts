@@ -37,7 +37,7 @@ function read(
   isPointMeant: boolean,
 ): Request {
   const named = findName(COMMAND_NAMES, payload);
-  const isStop = named === "stop" || named === "quickStop";
+  const isStop = findName(["stop", "quickStop", "disable", "pause"], named) !== undefined;
   // "home" is the first name that anyone gives a point.
   if (named && (isStop || !isPointMeant)) return { name: named, values: {} };
 

@@ -77,6 +77,8 @@ export class Gate {
     this.#admit(job, demands);
     if (job.mayMove && feed.isHeld) throw busyPaused(job);
     if (job.spec.needsHomed) this.#checkReference(job);
+    if (job.spec.needsHomed && monitor.reading?.count === null)
+      throw unsupported(job.command.name, "The drive does not report its position.");
     const hasMotion = executor.motion !== undefined || (feed.isHeld && queue.hasMotions);
     if (!this.needsRest(demands) || !(monitor.reading?.moving === true || hasMotion)) return;
     const cure = feed.isHeld ? "Resume it and wait for its end" : "Wait until the axis is at rest";

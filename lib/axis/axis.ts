@@ -172,7 +172,7 @@ export class Axis implements Commandable {
       pollMs,
       () => onStatus(this.status),
     );
-    if (reference.useScale(coordinates.scale.toSteps(1)))
+    if (reference.useScale(coordinates.scale.toSteps(1), settings.modulo))
       log.warn("Its scale or direction has changed, so the axis must be homed again.");
   }
 

@@ -178,6 +178,8 @@ export interface Sender {
   readonly countRange: readonly [min: number, max: number];
   /** In steps per second, without sign. */
   readonly speedRange: readonly [min: number, max: number];
+  /** The highest of its speeds that is not above this one, for a drive that has only some. */
+  speedUpTo?(speed: number): number;
   /** Why it cannot do a command at present, if it cannot. */
   refusal?(command: string): string | undefined;
   /** Checks one of its own commands, and sends nothing yet. */

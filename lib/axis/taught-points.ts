@@ -1,4 +1,5 @@
 import type { Cell } from "../common/arguments";
+import type { AxisSettings } from "./settings";
 
 /** Each counts from 1. */
 export interface GridCell {
@@ -8,16 +9,19 @@ export interface GridCell {
   readonly isLast: boolean;
 }
 
+export interface Place {
+  readonly position: number;
+  readonly cell?: GridCell;
+  /** For the next cell of a grid: to be called when the axis has got there. */
+  readonly take?: () => void;
+}
+
 /** What an axis does with the points of its machine. */
 export interface TaughtPoints {
   /** Where an axis is at a point, or at a cell of a grid. */
-  find(
-    point: string,
-    cell: Cell | undefined,
-    axis: string,
-  ): { readonly position: number; readonly cell?: GridCell };
-  /** The next cell of that grid is the one after this. */
-  take(grid: string, cell: number): void;
+  find(point: string, cell: Cell | undefined, axis: Pick<AxisSettings, "name" | "modulo">): Place;
+  /** Resolves when the changes that have been asked for can be found. */
+  settled(): Promise<unknown>;
   /** Resolves when it is on disk. */
   teach(point: string, axis: string, position: number): Promise<void>;
 }

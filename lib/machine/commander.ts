@@ -20,6 +20,8 @@ export interface SendOptions {
   readonly row?: Row;
   /** Whether the moves are to arrive together. */
   readonly together?: boolean;
+  /** Throws why a motion must not start after all, when its turn has come. */
+  readonly checkTurn?: () => void;
   /** For a message that an operator's stop has overtaken: what it may still do, besides stopping. */
   readonly onlyIf?: (job: Job) => boolean;
   /** True for a step, which a pause holds up unless it starts nothing. False for a button, which must not act later. */
@@ -42,7 +44,7 @@ export class Commander {
 
   /** Stops are always carried out. Of the rest, one that is refused starts none. */
   send(orders: readonly Order[], options: SendOptions = {}): Sent[] {
-    const { order = nextOrder(), row, together, onlyIf, waitsInPause, isIgnored } = options;
+    const { order = nextOrder(), row, onlyIf, waitsInPause, isIgnored } = options;
     const origin = { owner: this, order };
     const all = orders.map(({ target, request }) => ({ target, job: target.accept(request, origin) }));
     if (isIgnored) return ignore(all);
@@ -57,7 +59,7 @@ export class Commander {
     for (const { target, job } of stops) target.stop(job);
     if (onlyIf && !others.every(({ job }) => onlyIf(job)))
       for (const { job } of others) job.abort("stopped", STALE_NOTICE);
-    else if (motions.length > 0) this.#move(motions, together === true && motions.length > 1, row);
+    else if (motions.length > 0) this.#move(motions, options);
     else if (others.some(({ job }) => job.role === "feed")) control(others);
     else submitOperation(others);
     return all;
@@ -85,10 +87,11 @@ export class Commander {
     }
   }
 
-  #move(motions: readonly Sent[], together: boolean, row: Row | undefined): void {
+  #move(motions: readonly Sent[], { together, row, checkTurn }: SendOptions): void {
     const participants = motions.map(({ target, job }) => target.participate(job));
     new GroupMotion(participants, this.#latest, {
-      together,
+      together: together === true && motions.length > 1,
+      checkTurn,
       isAfterMissingRow: () => row !== undefined && this.lists.bars(row),
     }).submit();
   }

@@ -8,7 +8,7 @@ import { quote } from "../common/names";
 import { keyOf } from "../common/point-name";
 import { now } from "../common/time";
 import type { BrokenLists, Row } from "./broken-lists";
-import { Commander, STALE_NOTICE } from "./commander";
+import { Commander, type SendOptions, STALE_NOTICE } from "./commander";
 import type { Machine, StopKind } from "./machine";
 import type { OperatorStops, Sequence } from "./operator-stops";
 import { POINT_COMMANDS, pointHandlers } from "./points/commands";
@@ -59,6 +59,8 @@ const request = (name: string, values: Request["values"] = {}): Request => ({ na
 export class MachineControl {
   readonly #commander: Commander;
   #isClosed = false;
+  /** Its commands that change points, while any is under way. */
+  #changes: Promise<void> | undefined;
 
   readonly #pointHandlers: ReturnType<typeof pointHandlers>;
   readonly #handlers: {
@@ -120,9 +122,12 @@ export class MachineControl {
     let ending: Ending | undefined;
     if (isRetained && name !== "stop" && name !== "quickStop") ending = { reason: "retained" };
     else if (isStale) ending = { reason: "stopped", notice: STALE_NOTICE };
-    else
-      ending = await (handle(this.#handlers, command, envelope) ??
-        handle(this.#pointHandlers, command, undefined));
+    else {
+      const work =
+        handle(this.#handlers, command, envelope) ?? handle(this.#pointHandlers, command, undefined);
+      if (name === "teach" || name in POINT_COMMANDS) this.#noteChange(Promise.resolve(work));
+      ending = await work;
+    }
     return {
       reason: ending?.reason,
       notice: ending?.notice,
@@ -184,14 +189,35 @@ export class MachineControl {
     return this.#send(axes, () => request("teach", values), nextOrder());
   }
 
-  #goTo(values: ValuesOf<typeof MACHINE_COMMANDS.goTo>, row: Row | undefined): Promise<Ending> {
+  /** Which axes it moves is known only when the commands before it have changed the points. */
+  async #goTo(values: ValuesOf<typeof MACHINE_COMMANDS.goTo>, row: Row | undefined): Promise<Ending> {
     const { direction, ...forAll } = values;
+    const order = nextOrder();
+    if (this.#changes) await this.#changes;
+    if (this.#isClosed) return { reason: "closed" };
     const axes = this.#refusingAsMove(request("goTo", values), row, () => this.#axesAt(values.point));
     const goesRound = ({ settings }: Axis): boolean => settings.modulo !== null;
     // With no axis for the direction, each refuses it.
     const takesAll = (axis: Axis): boolean =>
       direction !== undefined && (goesRound(axis) || !axes.some(goesRound));
-    return this.#send(axes, (axis) => request("goTo", takesAll(axis) ? values : forAll), nextOrder(), row);
+    const checkTurn = (): void => {
+      if (this.#axesAt(values.point).every((axis) => axes.includes(axis))) return;
+      throw new MotionError(
+        "INVALID_ARGUMENT",
+        `The point ${quote(values.point)} has got another axis while the move waited. Send it again.`,
+      );
+    };
+    return this.#send(axes, (axis) => request("goTo", takesAll(axis) ? values : forAll), order, {
+      row,
+      checkTurn,
+    });
+  }
+
+  #noteChange(change: Promise<unknown>): void {
+    const changes: Promise<void> = Promise.allSettled([this.#changes, change]).then(() => {
+      if (this.#changes === changes) this.#changes = undefined;
+    });
+    this.#changes = changes;
   }
 
   #axesAt(point: string): Axis[] {
@@ -220,10 +246,10 @@ export class MachineControl {
     axes: readonly Axis[],
     requestFor: (axis: Axis) => Request,
     order: number,
-    row?: Row,
+    options: SendOptions = {},
   ): Promise<Ending> {
     const orders = axes.map((target) => ({ target, request: requestFor(target) }));
-    const { reason, notice, cell } = await resultOf(this.#commander.send(orders, { order, row }));
+    const { reason, notice, cell } = await resultOf(this.#commander.send(orders, { ...options, order }));
     return { reason, notice, cell };
   }
 

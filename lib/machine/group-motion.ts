@@ -8,6 +8,7 @@ import { Tie } from "./tie";
 export interface MotionOptions {
   /** Whether the moves are to arrive together. */
   readonly together: boolean;
+  readonly checkTurn?: () => void;
   /** Whether an earlier row of its list has dropped out. */
   readonly isAfterMissingRow: () => boolean;
 }
@@ -138,6 +139,7 @@ export class GroupMotion {
     const journeys = new Map<Participant, Journey>();
     if (this.options.together && !(await this.#measure(journeys))) return false;
     await this.#all((participant) => {
+      this.options.checkTurn?.();
       const journey = journeys.get(participant);
       return participant.prepare(
         journey ? arriveTogether(journey, [...journeys.values()]) : participant.job.command,

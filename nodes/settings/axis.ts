@@ -40,6 +40,8 @@ export function axisSettingsOf(name: string, settings: SettingsOf<typeof AXIS_FI
   const { min, max, modulo, maxSpeed } = settings;
   if (modulo !== null && (min !== null || max !== null))
     throw invalidSetting("modulo", 'does not go with soft limits. Empty it, or "min" and "max".');
+  if (Math.abs(settings.backlash) >= (modulo ?? Infinity))
+    throw invalidSetting("backlash", 'must be less than "modulo".');
   for (const name of ["searchSpeed", "latchSpeed"] as const)
     if (Math.abs(settings[name] ?? 0) > (maxSpeed ?? Infinity))
       throw invalidSetting(name, 'must not be above "maxSpeed".');

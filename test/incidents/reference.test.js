@@ -35,7 +35,7 @@ for (const { type, lacksHome } of Object.values(VENDORS)) {
         await flow.do("x", "moveTo", { position: 50 });
         await flow.deploy(nodes(change), "nodes");
         assert.equal((await flow.do("x", "status")).homed, false);
-        assert.match(await flow.fails("x", moveTo(50), "NOT_HOMED"), /"invert" has changed/);
+        assert.match(await flow.fails("x", moveTo(50), "NOT_HOMED"), /"invert" or "modulo" has changed/);
         assert.deepEqual([travel(), flow.logged("warn").length], [50, 1]);
         await flow.do("x", "moveBy", { distance: change.invert ? -100 : 50 });
         await flow.do("x", "setPosition", { position: 0 });

@@ -102,6 +102,18 @@ describe("points", () => {
       "INVALID_ARGUMENT",
       /same point/,
     );
+    await refused(
+      "x",
+      goTo("tray", { cell: "next", until: "s1" }),
+      "INVALID_ARGUMENT",
+      /does not get to its cell/,
+    );
+    await refused(
+      "control",
+      { command: "setPoints", points: { a1: { Y: 7 } } },
+      "INVALID_ARGUMENT",
+      /needs a position for "X"/,
+    );
     await flow.do("x", "disable");
     await flow.do("x", "enable");
     await refused("control", goTo("a1"), "NOT_HOMED", /X: goTo needs a homed axis/);
@@ -172,6 +184,65 @@ describe("points", () => {
     assert.deepEqual(
       cells.map(({ cell, reason }) => reason ?? cell.number),
       [2, 3, 4, 5, 6, "full", "full"],
+    );
+  });
+
+  it("keep a reset that comes on the way to a cell, and are full in a new shape", async () => {
+    const { flow, clock, control, next } = await withTray();
+    await control("resetGrid", { point: "tray", cell: 6 });
+    const ticket = flow.send("next", {});
+    await clock.pass(100);
+    await control("resetGrid", { point: "tray" });
+    assert.deepEqual([(await flow.ends(ticket)).motion.cell.number, (await next()).cell.number], [6, 1]);
+    await control("setGrid", { point: "tray", corners: "a1,a3,b1", columns: 2, rows: 3 });
+    assert.equal((await next("aborted")).reason, "full");
+  });
+
+  it("make a grid across the zero of a rotary axis only where its way is plain", async () => {
+    const { flow, control } = await start();
+    const middle = { command: "goTo", point: "arc", cell: 2 };
+    const span = (from, to) => control("setPoints", { points: { from: { R: from }, to: { R: to } } });
+    await span(340, 20);
+    await control("setGrid", { point: "arc", corners: "from,to,from", columns: 3, rows: 1 });
+    assert.match(await flow.fails("r", middle, "OUT_OF_RANGE"), /which way round/);
+    for (const [from, to, position] of [
+      [340, 390, 5],
+      [359.9, 0.3, 0.1],
+    ]) {
+      await span(from, to);
+      assert.equal((await flow.do("r", "goTo", middle)).position, position);
+    }
+  });
+
+  it("are gone to as the commands before have left them, or not at all", async () => {
+    const { flow, control, places } = await withTray();
+    const goTo = (point) => flow.send("control", { payload: { command: "goTo", point, queue: true } });
+    flow.send("control", { payload: { command: "setPoints", points: { a1: { X: 50, Y: 5, Z: 7 } } } });
+    await flow.ends(goTo("a1"));
+    flow.send("control", { topic: "teach", payload: "new" });
+    await flow.ends(goTo("new"));
+    assert.deepEqual(places(), [50, 5, 7, 0]);
+    await flow.do("x", "pause");
+    const waiting = goTo("a3");
+    await control("setPoints", { points: { a3: { X: 1, Y: 2, Z: 3 } } });
+    await flow.do("x", "resume");
+    assert.match((await flow.ends(waiting, "INVALID_ARGUMENT")).error.message, /has got another axis/);
+    assert.deepEqual(places(), [50, 5, 7, 0]);
+  });
+
+  it("are not taught by half when one axis has no position", async () => {
+    const { flow, control, drives } = await withTray();
+    drives.y.quirks.counterFollows = false;
+    for (const id of "xy") await flow.do(id, "moveTo", { position: 30 });
+    await flow.fails("control", { command: "teach", point: "a1" }, "UNSUPPORTED");
+    assert.deepEqual(await control("getPoints"), CORNERS);
+  });
+
+  it("leave a pause a pause, whatever the topic", async () => {
+    const { flow } = await start();
+    assert.equal(
+      (await flow.ends(flow.send("x", { topic: "goTo", payload: "pause" }))).payload.state,
+      "paused",
     );
   });
 

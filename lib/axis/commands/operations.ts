@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
 import type { Call } from "../../common/call";
-import { MotionError, unsupported } from "../../common/errors";
+import { MotionError } from "../../common/errors";
 import { tidy } from "../../common/numbers";
 import type { Demands, Gate } from "../admission";
 import type { Operation } from "../commandable";
@@ -172,7 +172,8 @@ export class Operations {
   async #teach(point: string): Promise<undefined> {
     const { name, points, monitor, coordinates } = this.axis;
     const count = monitor.reading?.count ?? null;
-    if (count === null || !points) throw unsupported("teach", "The drive does not report its position.");
+    if (count === null || !points)
+      throw new Error("a teach has passed the gate without a position or a machine");
     await points.teach(point, name, coordinates.scale.toPosition(count));
   }
 

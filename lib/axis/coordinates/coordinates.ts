@@ -21,12 +21,14 @@ export class Coordinates {
   ) {
     this.scale = new Scale(settings, reference);
     this.limits = new SoftLimits(settings, this.scale, reference);
-    this.range = new CountRange(drive, reference);
+    this.range = new CountRange(drive, reference, settings.modulo !== null);
   }
 
-  /** The setting in steps per second, and infinite without one. */
+  /** The fastest that the drive can go within the setting, in steps per second, and infinite without one. */
   get maxSpeed(): number {
-    return Math.abs(this.scale.toSteps(this.settings.maxSpeed ?? Infinity));
+    const { maxSpeed } = this.settings;
+    const speed = Math.abs(this.scale.toSteps(maxSpeed ?? Infinity));
+    return (maxSpeed === null ? undefined : this.drive.speedUpTo?.(speed)) ?? speed;
   }
 
   /** Refuses a motion that is wrong wherever the axis stands. */

@@ -5,6 +5,8 @@ import type { Reference } from "./reference";
 /** A motor that is this near to the end of its count could pass that before the drive has a new target. */
 const MARGIN_STEPS = 2 ** 24;
 const WARNING_SHARE = 0.75;
+const ENDLESS_ADVICE =
+  'Check the value. An axis that is to go on for ever needs "modulo", or a setPosition now and then.';
 
 type Place = Pick<Reading, "count" | "moving">;
 
@@ -15,9 +17,11 @@ export class CountRange {
   constructor(
     private readonly drive: Sender,
     private readonly reference: Reference,
+    /** On any other axis, the positions too must stay in the range. */
+    private readonly goesRound: boolean,
   ) {}
 
-  holds(count: number): boolean {
+  #holds(count: number): boolean {
     const [lowest, highest] = this.drive.countRange;
     return count >= lowest && count <= highest;
   }
@@ -30,16 +34,18 @@ export class CountRange {
 
   /** Whether the drive can be sent a target as it is. */
   isDirect(target: number, { count, moving }: Place): boolean {
-    const mayPassEnd = moving && count !== null && !this.holds(count + Math.sign(count) * MARGIN_STEPS);
+    const mayPassEnd = moving && count !== null && !this.#holds(count + Math.sign(count) * MARGIN_STEPS);
     const isInDoubt = mayPassEnd && this.drive.capabilities.countEndAdvice === undefined;
-    return this.reference.bias === 0 && this.holds(target) && !isInDoubt;
+    return this.reference.bias === 0 && this.#holds(target) && !isInDoubt;
   }
 
   /** Throws unless the axis can get from there to the target, if need be by the distance. */
   reach(target: number, from: Place): number {
     if (from.count === null || this.isDirect(target, from)) return this.check(target);
     checkRange("The distance", target - from.count, ...this.drive.countRange, "steps");
-    const advice = this.drive.capabilities.countEndAdvice;
+    const isPositionKept =
+      this.goesRound || this.#holds(target) || this.#holds(target + this.reference.offset);
+    const advice = this.drive.capabilities.countEndAdvice ?? (isPositionKept ? undefined : ENDLESS_ADVICE);
     if (advice === undefined) return target;
     throw new MotionError("OUT_OF_RANGE", `The move would pass the end of the drive's count. ${advice}`);
   }

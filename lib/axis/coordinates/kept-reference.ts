@@ -9,6 +9,7 @@ const NAMES = [
   "homedCount",
   "homedOffset",
   "homedScale",
+  "homedTurn",
   "homedTarget",
   "homedFraction",
 ] as const;
@@ -54,6 +55,7 @@ export class KeptReference {
       homedCount,
       homedOffset: offset + bias,
       homedScale: coordinates.scale.toSteps(1),
+      homedTurn: coordinates.scale.turn,
       homedTarget: target && target.count - bias,
       homedFraction: target?.fraction,
     } satisfies Kept);
@@ -86,7 +88,11 @@ export class KeptReference {
   async #doubtAbout(kept: Kept, reading: Reading, call: Call): Promise<string | undefined> {
     const { drive, coordinates } = this.axis;
     const { homedMark = NaN, homedCount = NaN, homedOffset, homedScale } = kept;
-    if (homedOffset === undefined || homedScale !== coordinates.scale.toSteps(1))
+    if (
+      homedOffset === undefined ||
+      homedScale !== coordinates.scale.toSteps(1) ||
+      kept.homedTurn !== coordinates.scale.turn
+    )
       return "its scale has changed";
     // A servo may have been at one end of its tolerance, and now be at the other.
     const isThere = Math.abs((reading.count ?? NaN) - homedCount) <= 2 * drive.toleranceSteps;

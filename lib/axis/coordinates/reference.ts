@@ -10,6 +10,8 @@ const COUNT_SPAN = 2 ** 32;
 export interface Target {
   readonly count: number;
   readonly fraction: number;
+  /** Whether the way there has taken up the backlash. */
+  readonly isApproached?: boolean;
 }
 
 /** Why it is not known where on the machine the soft limits are. */
@@ -33,7 +35,7 @@ export class Reference {
   #doubt: Doubt | undefined;
   #target: Target | undefined;
   #revision = 0;
-  #stepsPerUnit: number | undefined;
+  #scale: string | undefined;
   #count: number | null = null;
   /** Whether the next count will not go on from the last. */
   #willJump = false;
@@ -97,7 +99,8 @@ export class Reference {
     const { count, moving } = reading;
     if (count === null) return reading;
     const jump = count - (this.lastCount ?? count);
-    if (Math.abs(jump) > WRAP_JUMP) this.#bias -= Math.sign(jump) * COUNT_SPAN;
+    // A homing ends at a count of the drive's own.
+    if (Math.abs(jump) > WRAP_JUMP && !this.#isHoming) this.#bias -= Math.sign(jump) * COUNT_SPAN;
     if (isIdle && !moving) this.#foldBias();
     return this.#bias === 0 ? reading : { ...reading, count: count + this.#bias };
   }
@@ -164,13 +167,17 @@ export class Reference {
   }
 
   /** Takes note of a node's scale, signed. True if the axis was homed with another. */
-  useScale(stepsPerUnit: number): boolean {
-    const hasChanged = stepsPerUnit !== (this.#stepsPerUnit ?? stepsPerUnit);
-    this.#stepsPerUnit = stepsPerUnit;
+  useScale(stepsPerUnit: number, modulo: number | null): boolean {
+    const scale = [stepsPerUnit, modulo].join();
+    const hasChanged = scale !== (this.#scale ?? scale);
+    this.#scale = scale;
     if (hasChanged) this.#target = undefined;
     if (!hasChanged || this.#state === "none") return false;
     this.distrust();
-    this.#doubt = { cause: 'The setting "stepsPerUnit" or "invert" has changed.', affectsPositions: true };
+    this.#doubt = {
+      cause: 'The setting "stepsPerUnit", "invert" or "modulo" has changed.',
+      affectsPositions: true,
+    };
     return true;
   }
 

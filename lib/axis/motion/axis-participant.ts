@@ -14,7 +14,7 @@ import type { Trigger } from "../inputs/trigger";
 import { plan } from "../procedures/plan";
 import type { Hold, Leg, Procedure } from "../procedures/procedure";
 import type { AxisSettings } from "../settings";
-import type { TaughtPoints } from "../taught-points";
+import type { Place, TaughtPoints } from "../taught-points";
 import type { ActiveMotion, Partners, PreparedLeg } from "./active-motion";
 import type { Executor } from "./executor";
 import type { Feed } from "./feed";
@@ -47,6 +47,7 @@ export class AxisParticipant implements Participant {
   #revision: number | undefined;
   #plan: { readonly first: PreparedLeg; readonly procedure: Procedure } | undefined;
   #motion: ActiveMotion | undefined;
+  #place: Place | undefined;
 
   constructor(
     readonly job: Job,
@@ -54,7 +55,8 @@ export class AxisParticipant implements Participant {
   ) {
     this.queues = [target.queue];
     this.jog = target.executor.jog;
-    job.onEnd(() => this.#takeCell());
+    // A cell counts as taken only when the axis has got there, so a stop on the way skips none.
+    job.onEnd(() => job.ending === "done" && this.#place?.take?.());
   }
 
   get isStopping(): boolean {
@@ -105,6 +107,7 @@ export class AxisParticipant implements Participant {
     const { coordinates, monitor, executor, inputs, settings } = this.target;
     const input = this.job.spec.isHoming ? settings.homing?.input : this.job.command.values.until;
     if (typeof input === "string") await inputs.refresh(input, this.job.call.signal);
+    if ("point" in this.job.command.values) await this.target.points?.settled();
     const reading = await monitor.read(this.job.call);
     this.#revision = coordinates.reference.revision;
     this.#from = { ...reading, moving: reading.moving || executor.activity !== undefined };
@@ -117,7 +120,10 @@ export class AxisParticipant implements Participant {
     const { first, procedure } = plan(command, this.target, from, {
       hold: this.job.spec.isHeld ? await this.#hold() : undefined,
       onTrigger: (trigger) => this.#report(trigger),
-      onCell: (cell) => (this.job.cell = cell),
+      onPlace: (place) => {
+        this.#place = place;
+        this.job.cell = place.cell;
+      },
     });
     this.#plan = { first: await this.#prepareLeg(first, from, this.job.call), procedure };
   }
@@ -177,13 +183,6 @@ export class AxisParticipant implements Participant {
     if (ending === "done" && !spec.isHeld)
       this.target.log.warn("Stopped, because another axis of the same step has dropped out.");
     executor.end(reason);
-  }
-
-  /** A cell counts as taken only when the axis has got there, so a stop on the way skips none. */
-  #takeCell(): void {
-    const { ending, cell, command } = this.job;
-    if (ending === "done" && cell && command.values.cell === "next")
-      this.target.points?.take(String(command.values.point), cell.number);
   }
 
   #report({ count, uncertainty }: Trigger): void {

@@ -129,7 +129,10 @@ export class Executor {
     }
     return new Promise((started) => {
       const work = new LegRunner(this.axis, motion).run(first, from, legs, {
-        onSending: () => (this.isResponsible = true),
+        onSending: () => {
+          this.isResponsible = true;
+          this.#stops.expect(motion.leg?.sent);
+        },
         onTaken: (check) => {
           this.#onTaken(motion, job, check);
           started();

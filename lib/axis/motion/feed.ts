@@ -11,7 +11,7 @@ export class Feed {
     private readonly memory: Pick<AxisMemory, "isPaused" | "overridePercent">,
     private readonly supervisor: Supervisor,
     private readonly drive: Sender & Pick<Drive, "readOwnSpeed">,
-    /** In steps per second. A motion with a speed has been checked against it already. */
+    /** In steps per second. A faster command has been refused, but for rounding. */
     private readonly maxSpeed = Infinity,
   ) {}
 
@@ -35,15 +35,14 @@ export class Feed {
 
   /** In steps per second, signed. It is never slower than the drive can go. */
   scale(speed: number, factor = this.factor): number {
-    return factor === 1
-      ? speed
-      : Math.sign(speed) * Math.max(factor * Math.abs(speed), this.drive.speedRange[0]);
+    const scaled = Math.min(factor * Math.abs(speed), this.maxSpeed);
+    return scaled === Math.abs(speed) ? speed : Math.sign(speed) * Math.max(scaled, this.drive.speedRange[0]);
   }
 
   /** The motion as the drive is to get it. One without a speed stays as it is. */
   async apply(motion: Motion, call: Call, factor = this.factor): Promise<Motion> {
     if (!("speed" in motion)) return motion;
-    if (factor === 1 && (motion.speed !== null || this.maxSpeed === Infinity)) return motion;
+    if (factor === 1 && this.maxSpeed === Infinity) return motion;
     return { ...motion, speed: this.scale(await this.speedOf(motion, call), factor) };
   }
 

@@ -1,14 +1,17 @@
 import { CANCELLED } from "../../common/call";
 import { MotionError } from "../../common/errors";
 import { now } from "../../common/time";
-import { type Drive, type HaltKind, HALTS, type Reading } from "../drive";
+import { type Drive, type HaltKind, HALTS, type Motion, type Reading } from "../drive";
 import type { Monitor } from "../feedback/monitor";
 import { FOLLOW_MS, STALL_TIMEOUT_MS } from "./follow";
 import { Progress } from "./progress";
 
 /** A stop is harmless, and a drive may have acknowledged one without acting on it. */
 const RESEND_MS = 1000;
+/** For the ramps that the drive has of its own. */
 const LONGEST_RAMP_MS = 60_000;
+/** In steps per second: more than any drive is likely to have as its own speed. */
+const UNKNOWN_SPEED = 50_000;
 
 export interface Halt {
   /** Resolves once the first try to tell the drive is over, whatever came of it. */
@@ -25,6 +28,7 @@ interface Running extends Halt {
 /** Tells a drive to stop, and reads it until it rests. */
 export class StopController {
   #running: Running | undefined;
+  #askedRampMs = 0;
   /** The same, but kept when it has ended: a halt that it has replaced may find that out only later. */
   #latest: Running | undefined;
 
@@ -38,6 +42,15 @@ export class StopController {
   /** The halt that is under way. */
   get current(): Halt | undefined {
     return this.#running;
+  }
+
+  /** A motion is about to be sent, whose deceleration holds for a stop of it. */
+  expect(motion: Motion | null | undefined): void {
+    if (!motion) return;
+    const asked =
+      ("speed" in motion ? motion.speed : null) ?? Math.min(this.drive.speedRange[1], UNKNOWN_SPEED);
+    const speed = Math.max(Math.abs(asked), Math.abs(this.monitor.reading?.speed ?? 0));
+    this.#askedRampMs = (1000 * speed) / (motion.ramps?.deceleration ?? Infinity);
   }
 
   /** Joins a halt that is under way, unless this one is stronger. */
@@ -100,7 +113,7 @@ export class StopController {
       progress.see(reading, readAt);
       if (
         (reading.count !== null && progress.stuckMs > STALL_TIMEOUT_MS) ||
-        progress.elapsedMs > LONGEST_RAMP_MS
+        progress.elapsedMs > LONGEST_RAMP_MS + this.#askedRampMs
       ) {
         throw new MotionError(
           "TIMEOUT",

@@ -19,9 +19,11 @@ export function* approach(leg: Leg, situation: Situation): Procedure {
   const { motion, target } = leg;
   const signed = coordinates.scale.toSteps(settings.backlash);
   const [direction, steps] = [Math.sign(signed), Math.sign(signed) * Math.ceil(Math.abs(signed))];
-  const isThere = target !== undefined && restingTarget(situation)?.count === target.count;
+  const resting = restingTarget(situation);
+  const isThere = resting?.isApproached === true && resting.count === target?.count;
+  const last = { ...leg, target: target && { ...target, isApproached: isThere || motion !== null } };
   if (steps === 0 || isThere || !motion || !("target" in motion) || distanceOf(motion, from) / steps >= 1) {
-    yield leg;
+    yield steps === 0 ? leg : last;
     return;
   }
 
@@ -32,7 +34,7 @@ export function* approach(leg: Leg, situation: Situation): Procedure {
       ? { ...motion, target: via ?? NaN }
       : { ...motion, target: via, distance: motion.distance - steps };
   yield { motion: detour };
-  yield { ...leg, motion: motion.kind === "moveBy" ? { ...motion, distance: steps } : motion };
+  yield { ...last, motion: motion.kind === "moveBy" ? { ...motion, distance: steps } : motion };
 }
 
 /** No number where it is not known, as for a motor that may brake past the target. */

@@ -1,4 +1,4 @@
-import { unsupported } from "../../common/errors";
+import { MotionError, unsupported } from "../../common/errors";
 import { tidy } from "../../common/numbers";
 import type { CommonValues } from "../commands/table";
 import type { Planner } from "./procedure";
@@ -8,8 +8,13 @@ export function goingTo(moveTo: Planner<CommonValues<"moveTo">>): Planner<Common
   return (asked, situation) => {
     const { name, points, settings } = situation;
     if (!points) throw unsupported(name, "Points are kept by a machine.");
-    const { position, cell } = points.find(asked.point, asked.cell, settings.name);
-    if (cell) situation.onCell?.(cell);
-    return moveTo({ ...asked, position: tidy(position + (asked.offset ?? 0)) }, situation);
+    if (asked.cell === "next" && asked.until !== undefined)
+      throw new MotionError(
+        "INVALID_ARGUMENT",
+        'A move with "until" does not get to its cell. Go to "next" first, and then to "same".',
+      );
+    const place = points.find(asked.point, asked.cell, settings);
+    situation.onPlace?.(place);
+    return moveTo({ ...asked, position: tidy(place.position + (asked.offset ?? 0)) }, situation);
   };
 }

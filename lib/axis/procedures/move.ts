@@ -67,8 +67,6 @@ function onLine({ position, direction }: CommonValues<"moveTo">, { name, coordin
       `"direction" of ${name} is for an axis with the setting "modulo".`,
     );
   const count = coordinates.limits.countAt(position);
-  // Only the offset may lead past the end of the count: a position beyond it is a mistake.
-  if (!coordinates.range.holds(count)) coordinates.wholeSteps(position);
   return { count, fraction: coordinates.scale.toCount(position) - count };
 }
 

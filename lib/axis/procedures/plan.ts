@@ -33,7 +33,7 @@ export function plan(
   command: Command,
   axis: Pick<Situation, "coordinates" | "drive" | "settings" | "inputs" | "points">,
   from: Situation["from"],
-  more: Pick<Situation, "hold" | "onTrigger" | "onCell"> = {},
+  more: Pick<Situation, "hold" | "onTrigger" | "onPlace"> = {},
 ): Plan {
   const { coordinates, drive, settings, inputs, points } = axis;
   const situation = {

@@ -7,7 +7,7 @@ import type { AxisInputs } from "../inputs/axis-inputs";
 import type { Latch } from "../inputs/latch";
 import type { Trigger } from "../inputs/trigger";
 import type { AxisSettings } from "../settings";
-import type { GridCell, TaughtPoints } from "../taught-points";
+import type { Place, TaughtPoints } from "../taught-points";
 
 /** One motion of the drive. */
 export interface Leg {
@@ -51,7 +51,7 @@ export interface Situation {
   readonly from: Pick<Reading, "count" | "speed" | "moving">;
   readonly hold?: Hold;
   readonly onTrigger?: (trigger: Trigger) => void;
-  readonly onCell?: (cell: GridCell) => void;
+  readonly onPlace?: (place: Place) => void;
   /** The arguments that the drive's capabilities add, in the drive's terms. */
   readonly values: Values;
 }

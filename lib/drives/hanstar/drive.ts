@@ -12,7 +12,7 @@ import type { CanBus } from "../../bus/can/can-bus";
 import type { Command } from "../../common/arguments";
 import type { Call } from "../../common/call";
 import { MotionError } from "../../common/errors";
-import { INT32_MAX, INT32_MIN } from "../../common/numbers";
+import { INT32_MAX, INT32_MIN, tidy } from "../../common/numbers";
 import {
   CODE,
   MAX_PERIOD_US,
@@ -69,6 +69,10 @@ export class HanstarDrive implements Drive {
 
   prepare(motion: Motion, reading: Reading): PreparedMotion {
     return this.#motions.prepare(vendorMotion(COMMANDS, motion), reading);
+  }
+
+  speedUpTo(speed: number): number {
+    return 1_000_000 / Math.ceil(tidy(1_000_000 / speed));
   }
 
   async readOwnSpeed(call: Call): Promise<number> {

@@ -53,6 +53,10 @@ export abstract class ModbusSender implements Sender {
   protected abstract save(call: Call): Promise<SaveResult>;
   protected abstract factoryReset(call: Call): Promise<void>;
 
+  speedUpTo(speed: number): number {
+    return Math.floor(speed);
+  }
+
   async halt(kind: HaltKind, call: Call): Promise<void> {
     this.running = 0;
     for (const [register, value] of this.#haltWrites(kind)) await this.master.write(register, [value], call);

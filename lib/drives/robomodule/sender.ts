@@ -2,7 +2,7 @@ import type { Action, ActionResult, Capabilities, HaltKind, Sender } from "../..
 import type { Command } from "../../common/arguments";
 import type { Call } from "../../common/call";
 import type { CanFrame } from "../../common/frames";
-import { INT32_MAX, INT32_MIN } from "../../common/numbers";
+import { INT32_MAX, INT32_MIN, tidy } from "../../common/numbers";
 import { encodeOutput, FUNCTION, MAX_RPM } from "../../protocols/robomodule/frames";
 import type { Mode } from "../../protocols/robomodule/modes";
 import { vendorCommand } from "../commands";
@@ -52,6 +52,12 @@ export abstract class RoboSender<Memory extends ModeMemory = ModeMemory> impleme
   /** The mode that `enable` leads to. */
   get wantedMode(): Mode {
     return this.memory.choice?.mode ?? this.settings.mode;
+  }
+
+  /** It takes whole turns a minute. */
+  speedUpTo(speed: number): number {
+    const [oneRpm] = this.speedRange;
+    return Math.floor(tidy(speed / oneRpm)) * oneRpm;
   }
 
   refusal(command: string): string | undefined {

@@ -41,6 +41,13 @@ export class VsmdMotions {
     const ramps = await config.borrowed.rampsFor(motion.ramps, call);
     const isPastEnd = motion.kind === "moveBy" && motion.isPastEnd === true;
 
+    const travelLimit =
+      isPastEnd &&
+      Object.entries(await config.get(call)).find(([name, value]) => /^(spl|sml)$/.test(name) && value);
+    if (travelLimit) {
+      const message = `The move would pass the end of the drive's count, and so shift its travel limit "${travelLimit[0]}". Set that to 0.`;
+      throw new MotionError("OUT_OF_RANGE", message);
+    }
     if (motion.kind === "home" && (await config.get(call)).zmd === 0) {
       throw new MotionError(
         "UNSUPPORTED",

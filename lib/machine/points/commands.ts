@@ -6,7 +6,7 @@ import { parseNumber } from "../../common/numbers";
 import { keyOf, parsePointName, POINT_NAME_RULE } from "../../common/point-name";
 import { parseCorners } from "./format";
 import type { Points } from "./points";
-import { invalid, MAX_POINTS, type Point } from "./table";
+import { invalid, MAX_POINTS, type Point, type PointTable } from "./table";
 
 /** Room for the axes of any machine. */
 const MAX_ENTRIES = 100 * MAX_POINTS;
@@ -50,11 +50,12 @@ export function pointHandlers(
   axisNames: () => readonly string[],
 ): { readonly [Name in keyof Table]: (values: ValuesOf<Table[Name]>) => Promise<Answer> } {
   const { store } = points;
+  const settled = (): Promise<PointTable> => store.settled().then(() => store.table);
   const saved = (): Answer => ({});
   return {
     getPoints: async () => ({
       payload: Object.fromEntries(
-        (await store.settled()).points.map(({ name, positions }) => [name, { ...positions }]),
+        (await settled()).points.map(({ name, positions }) => [name, { ...positions }]),
       ),
     }),
     setPoints: (values) =>
@@ -64,14 +65,14 @@ export function pointHandlers(
     deletePoint: (values) => points.delete(values.point).then(saved),
     getGrids: async () => ({
       payload: Object.fromEntries(
-        (await store.settled()).grids.map(({ name, corners, columns, rows }) => [
+        (await settled()).grids.map(({ name, corners, columns, rows }) => [
           name,
           { corners: [...corners], columns, rows, taken: points.takenFrom(name) },
         ]),
       ),
     }),
     setGrid: ({ point: name, corners, columns, rows }) =>
-      store.edit((table) => table.setGrid({ name, corners, columns, rows })).then(saved),
+      points.setGrid({ name, corners, columns, rows }).then(saved),
     async resetGrid(values) {
       await store.settled();
       points.reset(values.point, values.cell ?? 1);

@@ -9,6 +9,7 @@ import { numberReader } from "./csv-numbers";
 import { invalid, MAX_POINTS, type Point, positionOf } from "./table";
 
 const DELIMITERS = [",", ";", "\t", "|"];
+const NAMES = /^(points?|names?|点位?|名称)$/i;
 const REMARKS = /^(comments?|notes?|remarks?|description|备注|说明)$/i;
 const TOTALS = /^((grand |sub)?totals?|sum|summe|gesamt|ergebnis|合计|总计|小计|汇总):?$/i;
 /** Such as "X (mm)". */
@@ -72,6 +73,13 @@ export function pointsFromCsv(bytes: Uint8Array, axes: readonly Column[]): Point
   });
   if (stray) throw refusal(stray, `It has positions, but stands above the header in row ${header.number}.`);
   if (body.length === 0) throw refusal(header, "There are no points below this header.");
+
+  const isNumbered = body.every(({ cells }) => typeof readNumber(cells[nameColumn] ?? "") === "number");
+  if (isNumbered && !NAMES.test(header.cells[nameColumn] ?? ""))
+    throw refusal(
+      header,
+      `The column ${quote(header.cells[nameColumn])} has numbers, and is no axis. If they are the names, call it "point".`,
+    );
 
   const seen = new Map<string, number>();
   return body.map((row, index) => {
@@ -166,8 +174,7 @@ function columnsOf(
       throw refusal(header, `The column ${quote(cell)} is not in the axis's unit, ${quote(axis.unit)}.`);
     axisColumns.set(axis.name, column);
   }
-  const isNamed = (column: number): boolean =>
-    /^(points?|names?|点位?|名称)$/i.test(header.cells[column] ?? "");
+  const isNamed = (column: number): boolean => NAMES.test(header.cells[column] ?? "");
   const nameColumn =
     others.find(isNamed) ?? (others[0] === header.cells.findIndex(Boolean) ? others[0] : undefined);
   if (nameColumn === undefined) throw refusal(header, 'There is no column "point", for the names.');

@@ -31,3 +31,18 @@ export function positionAt(
     count === 1 ? 0 : ((end - first) * (index - 1)) / (count - 1);
   return tidy(first + along(rowEnd, column, columns) + along(columnEnd, row, rows));
 }
+
+/** Corners that are this near to each other across the zero, in turns, are meant to be the same angle. */
+const SAME_ANGLE = 0.01;
+
+/** For an axis with `modulo`. From 340° to 20° a row could go either way round, and is refused. */
+export function inOneTurn(corners: readonly number[], modulo: number, { name }: Grid): number[] {
+  const [first = NaN] = corners;
+  return corners.map((corner) => {
+    const turns = Math.round((corner - first) / modulo);
+    if (Math.abs(corner - first) <= modulo / 2) return corner;
+    if (Math.abs(corner - first - turns * modulo) <= SAME_ANGLE * modulo) return corner - turns * modulo;
+    const message = `The corners of the grid ${quote(name)} are at ${first} and ${corner}, which does not say which way round it goes. Edit one to be within half a turn of the other, if need be below 0 or past ${modulo}.`;
+    throw new MotionError("OUT_OF_RANGE", message);
+  });
+}

@@ -1,30 +1,45 @@
 import { Declined } from "../../axis/commands/job";
-import type { GridCell, TaughtPoints } from "../../axis/taught-points";
+import type { GridCell, Place, TaughtPoints } from "../../axis/taught-points";
 import type { Cell } from "../../common/arguments";
 import { quote } from "../../common/names";
 import type { Notes } from "../../common/notes";
 import { keyOf } from "../../common/point-name";
-import { cellOf, positionAt } from "./grid";
+import { cellOf, inOneTurn, positionAt } from "./grid";
 import type { PointStore } from "./store";
 import { type Grid, invalid, type Point, positionOf } from "./table";
 
 /** The points of a machine, and how far each of its grids has been worked off. */
 export class Points implements TaughtPoints {
+  readonly #resets = new Map<string, number>();
+
   constructor(
     readonly store: PointStore,
     /** The last cell that has been taken from each grid. It changes with every part, so it is kept apart from what was taught. */
     private readonly taken: Notes,
   ) {}
 
-  find(name: string, asked: Cell | undefined, axis: string): ReturnType<TaughtPoints["find"]> {
+  find(name: string, asked: Cell | undefined, axis: Parameters<TaughtPoints["find"]>[2]): Place {
     const grid = this.store.table.grid(name);
     const positions = this.#pointsBehind(name).map(
-      (point) => positionOf(point, axis) ?? refuseAxis(point, axis),
+      (point) => positionOf(point, axis.name) ?? refuseAxis(point, axis.name),
     );
     if (!grid && asked === undefined) return { position: positions[0] ?? NaN };
     if (!grid) throw invalid(`${quote(name)} is a point, and only a grid has cells. Leave "cell" out.`);
     const cell = this.#cellOf(grid, asked);
-    return { position: positionAt(cell, grid, positions), cell };
+    const corners = axis.modulo === null ? positions : inOneTurn(positions, axis.modulo, grid);
+    const position = positionAt(cell, grid, corners);
+    if (asked !== "next") return { position, cell };
+    // A reset on the way has come later than the move, and so holds.
+    const resets = this.#resets.get(keyOf(name));
+    return {
+      position,
+      cell,
+      take: () => resets === this.#resets.get(keyOf(name)) && this.#note(name, cell.number),
+    };
+  }
+
+  settled(): Promise<unknown> {
+    return this.store.settled();
   }
 
   /** Those of a point, or of any corner of a grid. */
@@ -39,15 +54,25 @@ export class Points implements TaughtPoints {
 
   async delete(name: string): Promise<void> {
     await this.store.edit((table) => table.delete(name));
-    this.take(name, 0);
+    this.#setTaken(name, 0);
+  }
+
+  /** In another shape, the cells that have been taken are other places. So the grid counts as full until it is reset. */
+  async setGrid(grid: Grid): Promise<void> {
+    const { name, columns, rows } = grid;
+    const replaced: (Grid | undefined)[] = [];
+    await this.store.edit((table) => {
+      replaced.push(table.grid(name));
+      table.setGrid(grid);
+    });
+    const isReshaped = replaced.some(
+      (before) => before && (before.columns !== columns || before.rows !== rows),
+    );
+    if (isReshaped) this.#setTaken(name, this.takenFrom(name) > 0 ? columns * rows : 0);
   }
 
   takenFrom(grid: string): number {
     return this.taken.get(noteOf(grid)) ?? 0;
-  }
-
-  take(grid: string, cell: number): void {
-    this.taken.set({ [noteOf(grid)]: cell === 0 ? undefined : cell });
   }
 
   /** Makes that cell the next. */
@@ -55,7 +80,16 @@ export class Points implements TaughtPoints {
     const { table } = this.store;
     const grid = table.grid(name);
     if (!grid) throw invalid(`${quote(table.point(name).name)} is a point, and no grid.`);
-    this.take(name, cellOf(grid, cell).number - 1);
+    this.#setTaken(name, cellOf(grid, cell).number - 1);
+  }
+
+  #setTaken(grid: string, cell: number): void {
+    this.#resets.set(keyOf(grid), (this.#resets.get(keyOf(grid)) ?? 0) + 1);
+    this.#note(grid, cell);
+  }
+
+  #note(grid: string, cell: number): boolean {
+    return this.taken.set({ [noteOf(grid)]: cell === 0 ? undefined : cell });
   }
 
   #pointsBehind(name: string): Point[] {

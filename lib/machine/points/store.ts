@@ -57,10 +57,9 @@ export class PointStore {
     });
   }
 
-  /** The table, once the changes that have been asked for are in it. */
-  async settled(): Promise<PointTable> {
+  /** Resolves when the changes that have been asked for are in the table. Never rejects. */
+  async settled(): Promise<void> {
     await this.#writing;
-    return this.table;
   }
 
   #read(code: ErrorCode): PointTable {

@@ -69,6 +69,7 @@ export class PointTable {
     const taken = points.find(({ name }) => this.grid(name));
     if (taken) throw invalid(`${quote(taken.name)} is a grid. Teach its corners, or delete it first.`);
     this.#checkRoom(points.filter(({ name }) => !this.#points.has(keyOf(name))).length);
+    this.#checkCorners(new Map(points.map((point) => [keyOf(point.name), point])));
     for (const point of points) this.#points.set(keyOf(point.name), point);
   }
 
@@ -104,6 +105,22 @@ export class PointTable {
     if (grid)
       throw invalid(`${quote(point.name)} is a corner of the grid ${quote(grid.name)}. Delete that first.`);
     this.#points.delete(keyOf(name));
+  }
+
+  /** An axis can leave a grid only by leaving all its corners. */
+  #checkCorners(changed: ReadonlyMap<string, Point>): void {
+    for (const { name, corners } of this.#grids.values()) {
+      const before = corners.map((corner) => this.point(corner));
+      const after = before.map((point) => changed.get(keyOf(point.name)) ?? point);
+      for (const axis of Object.keys(before[0]?.positions ?? {})) {
+        const has = (point: Point): boolean => positionOf(point, axis) !== undefined;
+        const lacking = before.every(has) && after.some(has) ? after.find((point) => !has(point)) : undefined;
+        if (lacking)
+          throw invalid(
+            `${quote(lacking.name)} is a corner of the grid ${quote(name)}, and so needs a position for "${axis}".`,
+          );
+      }
+    }
   }
 
   #checkRoom(more: number): void {

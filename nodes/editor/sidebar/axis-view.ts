@@ -54,7 +54,7 @@ export class AxisView implements View {
         action("setPosition", () => ({ position: position.val() })),
       ),
       box("hint").text(text(`sidebar.caution.${axis.type}`, { defaultValue: "" })),
-      box("foot", action("stop").addClass("motion-stop"), this.#note.root),
+      box("foot", this.#note.root, action("stop").addClass("motion-stop")),
     );
   }
 

@@ -22,6 +22,15 @@ eachVendor("backlash", ({ start }) => {
     });
   }
 
+  it("is not taken for taken up by a move of no steps", async () => {
+    const { axis, clock } = await start({ backlash: 50 });
+    await axis.do("run", { speed: -1000 });
+    await clock.pass(500);
+    await axis.do("stop");
+    const { position } = await axis.do("moveBy", { distance: 0 });
+    assert.deepEqual(await stopsOf(axis, "moveTo", { position }), [position - 50, position]);
+  });
+
   it("keeps its detour inside the soft limits", async () => {
     const { axis } = await start({ backlash: 50, min: -1000, max: 1000 });
     await axis.refuses("moveTo", { position: -951 }, "OUT_OF_RANGE", /backlash.*-1001 steps/);
@@ -54,6 +63,13 @@ eachVendor("maxSpeed", ({ vendor, start }) => {
       );
     const { topSpeed } = await travelOf(axis, () => axis.do("moveBy", { distance: 300 }));
     assert.equal(Math.round(topSpeed), 1000);
+  });
+
+  it("is not passed by the drive's rounding", async () => {
+    const maxSpeed = vendor.isServo ? 250 : 2990.7;
+    const { axis } = await start({ maxSpeed });
+    const { topSpeed } = await travelOf(axis, () => axis.do("moveBy", { distance: 4000, speed: maxSpeed }));
+    assert.ok(topSpeed <= maxSpeed && topSpeed > 0.9 * maxSpeed, String(topSpeed));
   });
 
   it("leaves a slower speed of the drive or the node alone", async () => {
@@ -119,6 +135,13 @@ eachVendor("the ramps of a command", ({ vendor, start }) => {
     const from = axis.motor.position;
     await axis.do("stop");
     assert.ok(Math.abs(axis.motor.position - from - 2000) < 20);
+  });
+
+  it("may make a stop take more than a minute", async () => {
+    const { axis, clock } = await start();
+    await axis.do("run", { speed: 2000, deceleration: 30 });
+    await clock.pass(2000);
+    assert.equal((await axis.do("stop")).state, "idle");
   });
 
   it("give way to those of the node", async () => {

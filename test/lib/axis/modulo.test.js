@@ -54,6 +54,12 @@ eachVendor("an axis with modulo", ({ vendor, start, makeRig }) => {
     );
   });
 
+  it("must be homed again when that changes", async () => {
+    const { axis } = await start(TABLE);
+    await axis.redeploy({ modulo: 100 });
+    await axis.refuses("moveTo", { position: 5 }, "NOT_HOMED", /"modulo" has changed/);
+  });
+
   const passesEnd = !vendor.isServo;
 
   it(`ends 10,000 sevenths of a turn on the exact step${passesEnd ? ", across the end of its count" : ""}`, async function () {
@@ -108,8 +114,8 @@ eachVendor("an axis with modulo", ({ vendor, start, makeRig }) => {
 });
 
 eachVendor("near the end of its count, an axis", ({ vendor, start }) => {
-  async function startNearEnd() {
-    const started = await start();
+  async function startNearEnd(settings = vendor.ramps && { modulo: END - 1000 }) {
+    const started = await start(settings);
     await putCountAt(started.axis, END - 500);
     if (vendor.isServo) started.axis.device.target.drive.memory.setpoint = undefined;
     if (!vendor.ramps) await started.axis.do("setPosition", { position: 0 });
@@ -149,6 +155,28 @@ eachVendor("near the end of its count, an axis", ({ vendor, start }) => {
     await axis.do("moveTo", { position: position - 100 });
     assert.deepEqual([axis.motor.position, axis.status.vendor.steps], [-100, axis.drive.count]);
   });
+
+  it("homes across it", async () => {
+    const { axis, clock } = await start({ modulo: 3600 });
+    axis.drive.origin = axis.motor.position + END - 500;
+    await clock.pass(1000);
+    const { position, homed } = await axis.do("home");
+    assert.deepEqual([position, homed], [0, true]);
+  });
+
+  it("is refused a position past it, without modulo", async () => {
+    const { axis } = await start();
+    await axis.do("moveBy", { distance: 4000 });
+    await axis.refuses("moveBy", { distance: END }, "OUT_OF_RANGE", /needs "modulo"/);
+  });
+
+  if (vendor.type === "vsmd") {
+    it("does not shift the drive's own travel limit", async () => {
+      const { axis } = await startNearEnd();
+      await axis.do("setParams", { params: { sml: -5 } });
+      await axis.refuses("moveBy", { distance: 1000 }, "OUT_OF_RANGE", /"sml"/);
+    });
+  }
 
   it("takes a target just behind it while it runs past the end", async () => {
     const { axis, clock } = await startNearEnd();

@@ -50,6 +50,7 @@ describe("points in a CSV file", () => {
     ["point,X,Z\na,1,2\n", /Row 1: The column "Z" is none of the axes X, Y/],
     ["point,X,x\na,1,2\n", /Row 1: .*two columns/],
     ["point,X (in)\na,1\n", /Row 1: .*not in the axis's unit/],
+    ["Z,X,Y\n5,1,2\n", /Row 1: The column "Z" has numbers/],
     ["X,Y\n1,2\n", /Row 1: .*no column "point"/],
     ["a,1,2\npoint,X,Y\nz,3,4\n", /Row 1: .*above the header/],
     ['point,X,Y\n"a,1,2\nb,3,4\n', /Row 2: A quotation mark/],

@@ -82,8 +82,8 @@ export class PointsView implements View {
       file.root,
       box(
         "foot",
-        action("stop", () => this.#send({ command: "stop" })).addClass("motion-stop"),
         this.#note.root,
+        action("stop", () => this.#send({ command: "stop" })).addClass("motion-stop"),
       ),
     );
     this.#showList();
