@@ -19,17 +19,23 @@ import {
   MACHINE_FIELDS,
   MACHINE_TYPE,
 } from "./machine/settings";
+import { PANEL_GROUPS, panelFields } from "./panel/settings";
 
 export const BUSES: readonly BusDescription[] = [SERIAL_BUS, CAN_BUS];
 
 export const DEVICES: readonly DeviceType[] = [VSMD_NODE, MODBUS_STEPPER_NODE, HANSTAR_NODE, ROBOMODULE_NODE];
 
-/** The nodes of a machine and its inputs, for the editor. */
+/** The nodes of a machine, its inputs and its panels, for the editor. */
 export const MACHINE_NODES = [
   { type: MACHINE_TYPE, fields: MACHINE_FIELDS, isConfig: true },
   { type: CONTROL_TYPE, fields: CONTROL_FIELDS, isConfig: false },
   { type: INPUT_TYPE, fields: INPUT_FIELDS, isConfig: false },
   { type: IO_TYPE, fields: IO_FIELDS, isConfig: false },
+  ...Object.entries(PANEL_GROUPS).map(([type, group]) => ({
+    type,
+    fields: panelFields(group),
+    isConfig: false,
+  })),
 ];
 
 /** Every command that any node has. That of another is `UNSUPPORTED`, and not unknown. */

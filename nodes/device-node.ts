@@ -116,6 +116,7 @@ class DeviceNode implements NodeOnBus {
       return requestIn(message, target.commands, machine !== undefined);
     } catch (error) {
       this.#commander.refuse([target], mentionsQueue(message), rowIn(message));
+      if (target instanceof Axis) target.lastError.note(error);
       throw error;
     }
   }

@@ -7,6 +7,7 @@ import { registerIo } from "./io/node";
 import { registerControl } from "./machine/control-node";
 import { registerInput } from "./machine/input-node";
 import { registerMachine } from "./machine/machine-node";
+import { registerPanels } from "./panel/node";
 import { Registry } from "./registry";
 import type { Red } from "./red";
 import { registerStep } from "./step/node";
@@ -22,5 +23,6 @@ export = function motion(red: Red): void {
   registerMachine(red, registry);
   registerControl(red, registry);
   registerInput(red, registry);
+  registerPanels(red, registry);
   registerRoutes(red, registry, busTools);
 };

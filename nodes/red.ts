@@ -25,6 +25,7 @@ export interface Node {
   on(event: "input", listener: (message: Message, send: Send, done: Done) => void): void;
   on(event: "close", listener: (isRemoved: boolean, done: () => void) => void): void;
   send: Send;
+  receive(message: Message): void;
   status(badge: Badge | Record<string, never>): void;
   log(message: string): void;
   warn(message: string): void;
@@ -68,6 +69,8 @@ export interface Red {
     ): void;
   };
   readonly events: Record<"on" | "off", (name: string, listener: (event: RuntimeEvent) => void) => void>;
+  /** Loads another package of nodes, and throws if that is not installed. */
+  require(name: string): unknown;
   readonly settings: { readonly userDir?: string };
   readonly auth: { needsPermission(permission: string): Handler };
   /** Looks a string up in the package's catalogue. */

@@ -88,6 +88,11 @@ export class Registry {
     return new Points(store, this.notes.of(`machine/${machineId}`, log));
   }
 
+  /** The device node that another node names. Inside a subflow, ids have that of its instance before them. */
+  deviceFor(node: Node, id: string): Device | MotionError | undefined {
+    return this.devices.get(`${node.z}-${id}`) ?? this.devices.get(id);
+  }
+
   usersOf(busId: string): BusUser[] {
     return [...this.busUsers].flatMap(([user, id]) => (id === busId ? user : []));
   }

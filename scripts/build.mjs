@@ -1,15 +1,19 @@
-// Builds dist/: the runtime with tsc, and the editor's one HTML file with its help, strings and icons.
+// Builds dist/: the runtime with tsc, the panels' script, and the editor's one HTML file with its help, strings and icons.
 
 import { execFileSync } from "node:child_process";
 import { cpSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { fileURLToPath } from "node:url";
-import { buildSync } from "esbuild";
+import { buildSync, transformSync } from "esbuild";
 import { formTemplate } from "./forms.mjs";
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 const require = createRequire(import.meta.url);
 const read = (path) => readFileSync(path, "utf8");
+const flatten = (tree, prefix = "") =>
+  Object.entries(tree).flatMap(([key, value]) =>
+    typeof value === "string" ? [[prefix + key, value]] : flatten(value, `${prefix}${key}.`),
+  );
 
 rmSync("dist", { recursive: true, force: true });
 execFileSync(process.execPath, [require.resolve("typescript/bin/tsc")], { stdio: "inherit" });
@@ -40,6 +44,7 @@ const types = [
 // Node-RED looks for these beside the node's own file.
 cpSync("icons", "dist/nodes/icons", { recursive: true });
 const translations = {};
+const panelTexts = {};
 for (const language of readdirSync("nodes/locales")) {
   const [from, to] = [`nodes/locales/${language}`, `dist/nodes/locales/${language}`];
   const help = (name) =>
@@ -50,8 +55,22 @@ for (const language of readdirSync("nodes/locales")) {
   mkdirSync(to, { recursive: true });
   cpSync(`${from}/motion.json`, `${to}/motion.json`);
   writeFileSync(`${to}/motion.html`, pages.join(""));
+  const { panel, state } = JSON.parse(read(`${from}/motion.json`)).motion;
+  panelTexts[language] = Object.fromEntries(flatten({ ...panel, state }));
   if (language !== "en-US") translations[language] = JSON.parse(read(`${from}/parameters.json`));
 }
+
+buildSync({
+  entryPoints: ["nodes/panel/page/index.ts"],
+  outfile: "dist/nodes/panel/page.js",
+  ...{ bundle: true, minify: true, target: "es2020", globalName: "page", charset: "utf8" },
+  define: {
+    TEXTS: JSON.stringify(panelTexts),
+    STYLE: JSON.stringify(
+      transformSync(read("nodes/panel/page/style.css"), { loader: "css", minify: true }).code,
+    ),
+  },
+});
 
 const catalogue = `${JSON.parse(read("package.json")).name}/motion`;
 const [script] = buildSync({

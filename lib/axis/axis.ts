@@ -18,6 +18,7 @@ import { KeptReference } from "./coordinates/kept-reference";
 import type { Capabilities, CountLoss, Drive, DriveEvents, HaltKind, Reading } from "./drive";
 import { BacklogFeed } from "./feedback/backlog";
 import { FirstContact } from "./feedback/first-contact";
+import { LastError } from "./feedback/last-error";
 import { Monitor } from "./feedback/monitor";
 import { type Knowledge, type State, stateOf, type Status, statusOf } from "./feedback/status";
 import { StatusFeed } from "./feedback/status-feed";
@@ -64,6 +65,7 @@ export class Axis implements Commandable {
   readonly gate: Gate;
   readonly feed: Feed;
   readonly log: Log;
+  readonly lastError = new LastError();
   readonly #memory: AxisMemory;
   readonly #supervisor: Supervisor;
   readonly #kept: KeptReference;
@@ -119,7 +121,10 @@ export class Axis implements Commandable {
       isStopPending,
       log,
       onChange,
-      onFailure: (error) => reportEnd(supervisor, settings.name, error),
+      onFailure: (error) => {
+        this.lastError.note(error);
+        reportEnd(supervisor, settings.name, error);
+      },
     });
     const gate = new Gate({ settings, drive, reference, monitor, executor, queue, feed, supervisor });
 
@@ -215,6 +220,7 @@ export class Axis implements Commandable {
     const job = jobFor(request, origin, this.commands, this.capabilities, () => this.status);
     if (this.#closing) job.abort("closed");
     if (job.role === "motion") job.onEnd(() => reportEnd(this.#supervisor, this.name, job.error));
+    this.lastError.watch(job);
     return job;
   }
 

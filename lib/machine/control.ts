@@ -89,7 +89,8 @@ export class MachineControl {
       // Each axis is given the override that it has, and so says when it has come to rest.
       return percent > 0 ? {} : this.#toAll(({ feed }) => request("override", { percent: feed.ownPercent }));
     },
-    enable: ({ on }) => (on === false ? this.#disable() : this.#toAll(() => request("enable"))),
+    enable: ({ on }) =>
+      on === false ? this.#disable() : this.#toAll(() => request("enable"), this.#ownAxes),
     disable: () => this.#disable(),
     clearFault: () => this.#toAll(() => request("clearFault")),
     status: () => this.#toAll(() => request("status")),
@@ -104,6 +105,8 @@ export class MachineControl {
     private readonly name: string,
     private readonly stops: OperatorStops,
     lists: BrokenLists,
+    /** For the buttons of a panel, which must not act later. They enable, home, teach and move only its own axes. */
+    private readonly panel?: { readonly has: (axis: Axis) => boolean },
   ) {
     this.#commander = new Commander(lists);
     this.#pointHandlers = pointHandlers(machine.points, () => machine.axisNames);
@@ -144,6 +147,10 @@ export class MachineControl {
     this.#commander.withdraw(this.machine.axes);
   }
 
+  get #ownAxes(): Axis[] {
+    return this.machine.axes.filter((axis) => this.panel?.has(axis) ?? true);
+  }
+
   #stop(kind: StopKind, sequence: Sequence): Promise<Ending> {
     const { machine, name, stops } = this;
     machine.lock({ kind: "stop", name }, kind, stops.mark([machine], sequence));
@@ -156,8 +163,8 @@ export class MachineControl {
   }
 
   /** An axis that has not started is no reason to leave the others out, but the command is not done without it. */
-  async #toAll(requestFor: (axis: Axis) => Request): Promise<Ending> {
-    const ending = await this.#send(this.machine.axes, requestFor, nextOrder());
+  async #toAll(requestFor: (axis: Axis) => Request, axes = this.machine.axes): Promise<Ending> {
+    const ending = await this.#send(axes, requestFor, nextOrder());
     this.#checkComplete();
     return ending;
   }
@@ -167,7 +174,7 @@ export class MachineControl {
     const order = nextOrder();
     machine.checkUnlocked();
     this.#checkComplete();
-    const axes = machine.axes.filter((axis) => axis.settings.homeOrder > 0 && needsHoming(axis));
+    const axes = this.#ownAxes.filter((axis) => axis.settings.homeOrder > 0 && needsHoming(axis));
     for (const turn of [...new Set(axes.map(({ settings }) => settings.homeOrder))].sort((a, b) => a - b)) {
       if (this.#isClosed) return { reason: "closed" };
       if (axes.some(({ queue }) => queue.wasStoppedAfter(order))) return { reason: "stopped" };
@@ -184,7 +191,7 @@ export class MachineControl {
   /** An axis that is left out of the homing, such as a conveyor, has no position to teach unless it has been given one. */
   #teach(values: Values): Promise<Ending> {
     this.#checkComplete();
-    const axes = this.machine.axes.filter(({ settings, status }) => settings.homeOrder > 0 || status.homed);
+    const axes = this.#ownAxes.filter(({ settings, status }) => settings.homeOrder > 0 || status.homed);
     if (axes.length === 0) throw new MotionError("NOT_HOMED", "The machine has no homed axis to teach.");
     return this.#send(axes, () => request("teach", values), nextOrder());
   }
@@ -221,13 +228,13 @@ export class MachineControl {
   }
 
   #axesAt(point: string): Axis[] {
-    const { axes, points } = this.machine;
+    const { points } = this.machine;
     this.machine.checkUnlocked();
     return points.axesOf(point).map((name) => {
-      const axis = axes.find((each) => keyOf(each.name) === keyOf(name));
+      const axis = this.#ownAxes.find((each) => keyOf(each.name) === keyOf(name));
       if (axis) return axis;
       this.#checkComplete();
-      const message = `The point ${quote(point)} has a position for "${name}", which is no axis of the machine. Edit the point.`;
+      const message = `The point ${quote(point)} has a position for "${name}", which is no axis of the ${this.panel ? "panel" : "machine"}. Edit the point.`;
       throw new MotionError("INVALID_ARGUMENT", message);
     });
   }
@@ -249,7 +256,12 @@ export class MachineControl {
     options: SendOptions = {},
   ): Promise<Ending> {
     const orders = axes.map((target) => ({ target, request: requestFor(target) }));
-    const { reason, notice, cell } = await resultOf(this.#commander.send(orders, { ...options, order }));
+    const sent = this.#commander.send(orders, {
+      ...options,
+      order,
+      ...(this.panel && { waitsInPause: false }),
+    });
+    const { reason, notice, cell } = await resultOf(sent);
     return { reason, notice, cell };
   }
 

@@ -107,6 +107,11 @@ export class Machine implements Supervisor {
     return this.axes.map(({ name }) => name).sort((a, b) => a.localeCompare(b));
   }
 
+  /** The names of the interlocks that are off or unknown. */
+  get openInterlocks(): string[] {
+    return this.#lock.open.map(({ name }) => name);
+  }
+
   /** What is wrong with the names of its interlocks. */
   get flaws(): string[] {
     return this.#lock.interlocks.flatMap((interlock) => this.#lock.flaw(interlock) ?? []);

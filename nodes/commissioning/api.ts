@@ -2,7 +2,6 @@
 
 import type { Status } from "../../lib/axis/feedback/status";
 import type { Values } from "../../lib/common/arguments";
-import type { Grid, Point } from "../../lib/machine/points/table";
 
 export interface BusSummary {
   readonly id: string;
@@ -54,11 +53,6 @@ export interface MachineState extends Pick<AxisState, "lock"> {
   readonly problem: string | null;
   /** Changes with its `PointList`. Null while there is none. */
   readonly stamp: string | null;
-}
-
-export interface PointList {
-  readonly points: readonly Point[];
-  readonly grids: readonly (Grid & { readonly taken: number })[];
 }
 
 export interface CommandResult {

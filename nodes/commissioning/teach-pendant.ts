@@ -8,10 +8,10 @@ import { Commander } from "../../lib/machine/commander";
 import type { Machine } from "../../lib/machine/machine";
 import { axesFor, POINT_COMMANDS, pointHandlers } from "../../lib/machine/points/commands";
 import { pointsFromCsv, pointsToCsv } from "../../lib/machine/points/csv";
-import type { Point } from "../../lib/machine/points/table";
+import type { Point, PointList } from "../../lib/machine/points/table";
 import { resultOf } from "../../lib/machine/result";
 import type { Registry } from "../registry";
-import type { CommandResult, MachineState, PointList } from "./api";
+import type { CommandResult, MachineState } from "./api";
 import { PromptAnswers } from "./prompt-answers";
 
 const EDITS = ["setPoints", "deletePoint", "setGrid", "resetGrid"];
@@ -30,24 +30,17 @@ export class TeachPendant {
 
   get state(): MachineState {
     const { axes, lockText, points } = this.machine;
-    const { flaw, stamp } = points.store;
+    const { flaw } = points.store;
     return {
       statuses: axes.map(({ status }) => status),
       lock: lockText ?? null,
       problem: flaw ?? this.#answers.lateProblem,
-      stamp: flaw
-        ? null
-        : [stamp, ...points.store.table.grids.map(({ name }) => points.takenFrom(name))].join(),
+      stamp: flaw ? null : points.stamp,
     };
   }
 
   get list(): PointList {
-    const { points } = this.machine;
-    const { table } = points.store;
-    return {
-      points: table.points,
-      grids: table.grids.map((grid) => ({ ...grid, taken: points.takenFrom(grid.name) })),
-    };
+    return this.machine.points.list;
   }
 
   get csv(): string {

@@ -1,6 +1,7 @@
 import { INPUT_TYPE } from "../machine/settings";
 import { prepareDialog } from "./dialog";
 import { Form, initialSetting } from "./form";
+import { asPanel, isPanel } from "./panel";
 import { type EditorNode, LOOK, type NodeDefinition, type NodeType, type Property, text } from "./red";
 import { registerStep } from "./step/definition";
 import { problemWith } from "./validate";
@@ -74,5 +75,8 @@ function definitionOf(type: NodeType): NodeDefinition {
   };
 }
 
-for (const type of MOTION.types) RED.nodes.registerType(type.type, definitionOf(type));
+for (const each of MOTION.types) {
+  const { type } = each;
+  RED.nodes.registerType(type, isPanel(type) ? asPanel(type, definitionOf(each)) : definitionOf(each));
+}
 registerStep();

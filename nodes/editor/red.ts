@@ -65,6 +65,7 @@ declare global {
   const RED: {
     readonly nodes: {
       registerType(type: string, definition: NodeDefinition): void;
+      getType(type: string): unknown;
       node(id: string): EditorNode | null | undefined;
       eachNode(visit: (node: EditorNode) => void): void;
       workspace(id: string): { readonly label: string } | undefined;
@@ -80,6 +81,7 @@ declare global {
     readonly actions: { add(name: string, action: () => void): void; remove(name: string): void };
     readonly workspaces: { active(): string | 0; isLocked(id: string): boolean };
     readonly view: { redraw(hasNewNodes: boolean): void; reveal(id: string): void };
+    readonly palette: Record<"show" | "hide", (type: string) => void>;
     readonly history: { push(event: object): void };
     readonly user: { hasPermission(permission: string): boolean };
     readonly events: { on(event: string, listener: (node: EditorNode) => void): void };
@@ -88,6 +90,8 @@ declare global {
   };
 
   interface JQuery {
+    /** Either dashboard adds this. */
+    elementSizer?(fields: Readonly<Record<"width" | "height" | "group", string>>): void;
     typedInput(options: { readonly types: readonly (string | object)[]; readonly default?: string }): JQuery;
     typedInput(property: "type" | "value", value: string): void;
     typedInput(property: "type" | "value"): string;

@@ -37,6 +37,12 @@ export function nameIn({ name }: Config): string | undefined {
   return typeof name === "string" && name ? name : undefined;
 }
 
+/** Missing for what is no list of ids. Inside a subflow Node-RED turns a list of one id into that id. */
+export function idsIn(setting: unknown): string[] | undefined {
+  const ids: unknown = typeof setting === "string" ? [setting].filter(Boolean) : (setting ?? []);
+  return Array.isArray(ids) && ids.every((id) => typeof id === "string") ? ids : undefined;
+}
+
 /** For a setting that is required, and that counts where this is called. */
 export function given<Type>(value: Type | null): Type {
   if (value === null) throw new TypeError("a required setting was not checked");

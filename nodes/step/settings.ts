@@ -3,7 +3,7 @@ import { findName, isRecord, quote } from "../../lib/common/names";
 import { COMMAND_NAMES } from "../catalog";
 import type { Config } from "../red";
 import type { Fields } from "../settings/field";
-import { given, invalidSetting, readSettings } from "../settings/read";
+import { given, idsIn, invalidSetting, readSettings } from "../settings/read";
 import { isBlank, type Source, SOURCE_TYPES, STOPS, TOGETHER } from "./source";
 
 const FIELDS = {
@@ -28,11 +28,8 @@ export function readStep(config: Config): StepSettings {
     throw invalidSetting("command", `must be one of ${COMMAND_NAMES.join(", ")}, not ${quote(text)}.`);
   if (allAxes) return { command, allAxes, together, axes: [] };
 
-  // Inside a subflow Node-RED turns a list of one id into that id.
-  const ids: unknown = typeof config.axes === "string" ? [config.axes] : config.axes;
-  if (!Array.isArray(ids) || ids.length === 0 || !ids.every((id) => typeof id === "string")) {
-    throw invalidSetting("axes", "is empty. Open the step and tick its axes.");
-  }
+  const ids = idsIn(config.axes) ?? [];
+  if (ids.length === 0) throw invalidSetting("axes", "is empty. Open the step and tick its axes.");
   if (new Set(ids).size < ids.length)
     throw invalidSetting("axes", "has one axis twice. Open the step and save it.");
   const values: unknown = config.values ?? [];

@@ -84,14 +84,8 @@ export class Step {
   }
 
   #deviceAt(id: string): Device | MotionError {
-    // Inside a subflow the ids have that of its instance before them.
-    const { devices } = this.registry;
     const message = `One of its axes (node ${id}) has been deleted or disabled. Open the step and choose its axes again.`;
-    return (
-      devices.get(`${this.outlet.node.z}-${id}`) ??
-      devices.get(id) ??
-      new MotionError("INVALID_CONFIG", message)
-    );
+    return this.registry.deviceFor(this.outlet.node, id) ?? new MotionError("INVALID_CONFIG", message);
   }
 
   /** A missing axis is no reason to leave the others running. */

@@ -6,7 +6,7 @@ import type { Notes } from "../../common/notes";
 import { keyOf } from "../../common/point-name";
 import { cellOf, inOneTurn, positionAt } from "./grid";
 import type { PointStore } from "./store";
-import { type Grid, invalid, type Point, positionOf } from "./table";
+import { type Grid, invalid, type Point, type PointList, positionOf } from "./table";
 
 /** The points of a machine, and how far each of its grids has been worked off. */
 export class Points implements TaughtPoints {
@@ -17,6 +17,17 @@ export class Points implements TaughtPoints {
     /** The last cell that has been taken from each grid. It changes with every part, so it is kept apart from what was taught. */
     private readonly taken: Notes,
   ) {}
+
+  get list(): PointList {
+    const { points, grids } = this.store.table;
+    return { points, grids: grids.map((grid) => ({ ...grid, taken: this.takenFrom(grid.name) })) };
+  }
+
+  /** Differs whenever the list may. */
+  get stamp(): string {
+    const { store } = this;
+    return store.flaw ?? [store.stamp, ...store.table.grids.map(({ name }) => this.takenFrom(name))].join();
+  }
 
   find(name: string, asked: Cell | undefined, axis: Parameters<TaughtPoints["find"]>[2]): Place {
     const grid = this.store.table.grid(name);

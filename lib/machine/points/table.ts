@@ -20,6 +20,12 @@ export interface Grid {
   readonly rows: number;
 }
 
+export interface PointList {
+  readonly points: readonly Point[];
+  /** Each with the last cell that has been taken from it. */
+  readonly grids: readonly (Grid & { readonly taken: number })[];
+}
+
 /** So many names are shown to someone who has asked for one that is not there. */
 const NAMES_SHOWN = 10;
 
@@ -47,6 +53,10 @@ export class PointTable {
 
   get grids(): Grid[] {
     return [...this.#grids.values()];
+  }
+
+  has(point: string): boolean {
+    return this.#points.has(keyOf(point));
   }
 
   grid(name: string): Grid | undefined {

@@ -1,4 +1,5 @@
 import { isBlank, type Source, STOPS, TOGETHER } from "../../step/source";
+import { listAxes } from "../axis-list";
 import { type EditorNode, text } from "../red";
 import { addArgumentRow, isOfUse } from "./argument-row";
 import {
@@ -26,7 +27,11 @@ export class StepDialog {
     const { command, axes, values } = draftOf(node);
     this.#axes = [...axes];
     this.#entered = new Map(axes.map((id, index) => [id, { ...values[index] }]));
-    this.#listAxes(node);
+    listAxes($("#motion-step-axes"), node, axes, (ids) => {
+      this.#axes = ids;
+      this.#offerCommands(this.draft.command);
+      this.#showValues();
+    });
     this.#offerCommands(command);
     this.#command.add(this.#allAxes).on("change", () => this.#showValues());
     $("#motion-step-values").on("change input", () => this.#showProblem());
@@ -42,35 +47,6 @@ export class StepDialog {
     };
     const command = String(this.#command.val() ?? "");
     return { command, allAxes: this.#allAxes.is(":checked"), axes: this.#axes, values: this.#axes.map(read) };
-  }
-
-  #listAxes(step: EditorNode): void {
-    const devices: EditorNode[] = [];
-    RED.nodes.eachNode((node) => {
-      // A node inside another subflow exists once for each instance, so it cannot be named.
-      if (commandsOf(node) && (node.z === step.z || RED.nodes.workspace(node.z ?? ""))) devices.push(node);
-    });
-    devices.sort(
-      (a, b) =>
-        Number(b.z === step.z) - Number(a.z === step.z) || axisName(a.id).localeCompare(axisName(b.id)),
-    );
-
-    const list = $("#motion-step-axes");
-    for (const id of new Set([...this.#axes, ...devices.map((node) => node.id)])) {
-      const node = RED.nodes.node(id);
-      const flow = node?.z === step.z ? undefined : RED.nodes.workspace(node?.z ?? "")?.label;
-      const box = $('<input type="checkbox">').val(id).prop("checked", this.#axes.includes(id));
-      box.on("change", () => {
-        this.#axes = box.is(":checked") ? [...this.#axes, id] : this.#axes.filter((each) => each !== id);
-        this.#offerCommands(this.draft.command);
-        this.#showValues();
-      });
-      const details = [node?.type, flow].filter(Boolean).join(", ");
-      $("<label>")
-        .append(box, $("<span>").text(axisName(id)), $("<small>").text(details))
-        .appendTo(list);
-    }
-    if (list.is(":empty")) list.append($('<div class="motion-hint">').text(text("step.noDevices")));
   }
 
   /** The chosen command stays in the list even if an axis lacks it: quietly taking another could move the axes. */

@@ -1,5 +1,5 @@
 import { CELL_WORDS } from "../../../lib/common/arguments";
-import type { PointList } from "../../commissioning/api";
+import type { PointList } from "../../../lib/machine/points/table";
 import { type EditorNode, text } from "../red";
 import { get, pathOf } from "../sidebar/server";
 

@@ -25,13 +25,11 @@ export class AxisRow {
         .text(index === 0 ? "−" : "+"),
     );
     this.#tick = input.prop("checked", true);
-    this.#speed
-      .val(speed ?? "")
-      .attr({
-        placeholder: `${unit}/s`,
-        title: `${unit}/s`,
-        "aria-label": `${name}: ${text("argument.speed")}`,
-      });
+    this.#speed.val(speed ?? "").attr({
+      placeholder: `${unit}/s`,
+      title: `${unit}/s`,
+      "aria-label": `${name}: ${text("argument.speed")}`,
+    });
     this.root = box("jogger", root, this.#reading, this.#speed, ...jogs).attr("data-axis", name);
   }
 

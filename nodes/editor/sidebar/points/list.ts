@@ -1,5 +1,5 @@
 import { keyOf } from "../../../../lib/common/point-name";
-import type { PointList } from "../../../commissioning/api";
+import type { PointList } from "../../../../lib/machine/points/table";
 import { text } from "../../red";
 import { box, label } from "../parts";
 import { shown } from "../plot";

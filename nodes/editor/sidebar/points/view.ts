@@ -1,7 +1,7 @@
 import type { Values } from "../../../../lib/common/arguments";
 import { keyOf } from "../../../../lib/common/point-name";
-import type { Grid, Point } from "../../../../lib/machine/points/table";
-import type { CommandResult, MachineState, MachineSummary, PointList } from "../../../commissioning/api";
+import type { Grid, Point, PointList } from "../../../../lib/machine/points/table";
+import type { CommandResult, MachineState, MachineSummary } from "../../../commissioning/api";
 import { text } from "../../red";
 import {
   box,

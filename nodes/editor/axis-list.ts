@@ -1,0 +1,35 @@
+import { allNodes, type EditorNode, text } from "./red";
+import { axisName, commandsOf } from "./step/draft";
+
+/** Fills a list with the device nodes that a node can name, to tick. `onChange` gets the ids in the order in which they were ticked. */
+export function listAxes(
+  list: JQuery,
+  owner: EditorNode,
+  stored: readonly string[],
+  onChange: (ids: string[]) => void,
+): void {
+  // A node inside another subflow exists once for each instance, so it cannot be named.
+  const devices = allNodes().filter(
+    (node) => commandsOf(node) && (node.z === owner.z || RED.nodes.workspace(node.z ?? "")),
+  );
+  devices.sort(
+    (a, b) =>
+      Number(b.z === owner.z) - Number(a.z === owner.z) || axisName(a.id).localeCompare(axisName(b.id)),
+  );
+
+  let ticked = [...stored];
+  for (const id of new Set([...stored, ...devices.map((node) => node.id)])) {
+    const node = RED.nodes.node(id);
+    const flow = node?.z === owner.z ? undefined : RED.nodes.workspace(node?.z ?? "")?.label;
+    const box = $('<input type="checkbox">').val(id).prop("checked", stored.includes(id));
+    box.on("change", () => {
+      ticked = box.is(":checked") ? [...ticked, id] : ticked.filter((each) => each !== id);
+      onChange(ticked);
+    });
+    const details = [node?.type, flow].filter(Boolean).join(", ");
+    $("<label>")
+      .append(box, $("<span>").text(axisName(id)), $("<small>").text(details))
+      .appendTo(list);
+  }
+  if (list.is(":empty")) list.append($('<div class="motion-hint">').text(text("step.noDevices")));
+}

@@ -1,0 +1,121 @@
+/** What goes between a panel node and its pages, for both ends. */
+
+import type { State } from "../../lib/axis/feedback/status";
+import type { Values } from "../../lib/common/arguments";
+import type { Cause } from "../../lib/machine/lock";
+import type { MachineStatus } from "../../lib/machine/machine";
+import type { PointList } from "../../lib/machine/points/table";
+
+/** How often a page says that it is there. */
+export const WATCH_MS = 1000;
+
+/** What a page may send to an axis and to the whole panel, each with the arguments that count. */
+export const AXIS_COMMANDS = {
+  stop: [],
+  jog: ["speed"],
+  moveBy: ["distance", "speed"],
+  moveTo: ["position", "speed"],
+  setPosition: ["position"],
+  home: [],
+  enable: [],
+  clearFault: [],
+} as const;
+
+export const PANEL_COMMANDS = {
+  stop: [],
+  unlock: [],
+  pause: [],
+  resume: [],
+  override: ["percent"],
+  enable: [],
+  home: [],
+  goTo: ["point", "cell"],
+  teach: ["point", "overwrite"],
+} as const;
+
+export type AxisCommand = keyof typeof AXIS_COMMANDS;
+export type PanelCommand = keyof typeof PANEL_COMMANDS;
+
+export interface AxisLayout {
+  readonly id: string;
+  readonly name: string;
+  readonly unit: string;
+  readonly stepsPerUnit: number;
+  readonly min: number | null;
+  readonly max: number | null;
+  readonly modulo: number | null;
+  /** What the page offers at first. */
+  readonly speed: number;
+  readonly commands: readonly AxisCommand[];
+  /** The motions that it does only when homed. */
+  readonly needHome: readonly AxisCommand[];
+  /** Whether a fault bars its motions. */
+  readonly stopsAtFault: boolean;
+}
+
+/** What changes only with a deploy, or with the mode of a drive. */
+export interface Layout {
+  readonly title: string;
+  readonly readOnly: boolean;
+  readonly axes: readonly AxisLayout[];
+  /** Why each of the other axes has not started. */
+  readonly missing: readonly string[];
+}
+
+export interface Problem {
+  readonly message: string;
+  /** By the wall clock. */
+  readonly time: number;
+}
+
+export interface AxisState {
+  readonly state: State;
+  readonly enabled: boolean | null;
+  readonly homed: boolean;
+  readonly faults: readonly string[];
+  readonly isLocked: boolean;
+  readonly problem: Problem | null;
+}
+
+export interface MachineState extends Pick<MachineStatus, "state" | "inputs" | "override"> {
+  /** An interlock has `isOpen` while it still bars the unlock. */
+  readonly causes: readonly (Cause & { readonly isOpen: boolean })[];
+}
+
+/** All that a page shows. The lists go by the order of the layout's axes. */
+export interface Picture {
+  readonly layout: Layout;
+  readonly machine: MachineState | null;
+  /** Of the last command to the whole panel. */
+  readonly problem: Problem | null;
+  readonly states: readonly AxisState[];
+  readonly positions: readonly (number | null)[];
+  /** `more` counts those that are left out. */
+  readonly points: (PointList & { readonly more: number; readonly flaw: string | null }) | null;
+}
+
+export interface Frame {
+  /** Stands for the node since its deploy. */
+  readonly run: string;
+  /** Counts the frames, so that a page knows when it has missed one. */
+  readonly number: number;
+  /** On the server's own clock. */
+  readonly time: number;
+  /** What has changed since the frame before, or everything. */
+  readonly parts: Partial<Picture>;
+}
+
+export type Request =
+  | { readonly kind: "watch"; readonly needsAll: boolean }
+  | {
+      readonly kind: "command";
+      /** Stands for the page. */
+      readonly page: string;
+      /** That of the last frame, and the server's time at which the button was pressed. */
+      readonly run: string;
+      readonly time: number;
+      /** Missing for a command to the whole panel. */
+      readonly axis?: string;
+      readonly command: AxisCommand | PanelCommand;
+      readonly values: Values;
+    };

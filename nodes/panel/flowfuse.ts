@@ -1,0 +1,41 @@
+/** FlowFuse Dashboard finds widgets only in packages with a certain name, so the panel goes in as one of its templates. */
+
+import type { Message, Node } from "../red";
+import { type Host, mountExpression } from "./host";
+
+interface Group extends Node {
+  register(node: Node, config: object, hooks: object): void;
+  getBase(): { emit(event: string, message: Message, node: Node): void };
+}
+
+const EVENT = "motion-panel:";
+
+export const flowFuseHost: Host = ({ node, group: given, place, onRequest }) => {
+  const group = given as Group;
+  // Only the dashboard's own events reach the server from a page that has stayed open over a deploy.
+  const format = `<template><div ref="root"></div></template>
+<script>
+export default {
+  mounted() {
+    const socket = this.$socket;
+    const event = "${EVENT}" + this.id;
+    this.unmountPanel = ${mountExpression()}(this.$refs.root, {
+      send: (payload) => socket.emit("widget-send", this.id, { payload }),
+      listen(onFrame) {
+        const listener = (message) => onFrame(message.payload);
+        socket.on(event, listener);
+        return () => socket.off(event, listener);
+      },
+    });
+  },
+  unmounted() {
+    this.unmountPanel();
+  },
+};
+</script>`;
+  const config = { id: node.id, type: "ui-template", z: node.z, group: group.id, ...place };
+  const hooks = { onSend: ({ payload }: Message) => onRequest(payload), onChange: () => undefined };
+  group.register(node, { ...config, format, templateScope: "local", passthru: false }, hooks);
+  const base = group.getBase();
+  return (payload) => base.emit(`${EVENT}${node.id}`, { payload }, node);
+};

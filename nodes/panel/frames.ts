@@ -1,0 +1,73 @@
+import { randomUUID } from "node:crypto";
+import { now, Timer } from "../../lib/common/time";
+import { type Frame, type Picture, WATCH_MS } from "./api";
+
+/** The more axes, the fewer frames, so that the traffic has a bound. */
+const PERIOD_MS = 100;
+const AXES_AT_FULL_RATE = 8;
+const SLOW_PERIOD_MS = 200;
+/** A browser slows the timers of a tab that is hidden. */
+const UNWATCHED_MS = 3 * WATCH_MS;
+const WHOLE_AT_MOST_EVERY_MS = 500;
+
+export interface Source {
+  /** All but the points. */
+  picture(): Omit<Picture, "points">;
+  /** They may be many, so they are made only when this has changed. */
+  pointsStamp(): string;
+  points(): Picture["points"];
+}
+
+/** Sends what has changed to all pages of one panel, for as long as any is watching. No page can make it send more often. */
+export class Frames {
+  readonly run = randomUUID().slice(0, 8);
+  readonly #timer = new Timer();
+  readonly #sent = new Map<string, string>();
+  #number = 0;
+  #watchedAt = -Infinity;
+  #wholeAt = -Infinity;
+  #needsAll = false;
+
+  constructor(
+    private readonly source: Source,
+    private readonly send: (frame: Frame) => void,
+  ) {}
+
+  watch(needsAll: boolean): void {
+    this.#watchedAt = now();
+    this.#needsAll ||= needsAll;
+    if (!this.#timer.pending) this.#timer.start(0, () => this.#tick());
+  }
+
+  close(): void {
+    this.#timer.cancel();
+  }
+
+  #tick(): void {
+    const time = now();
+    if (time - this.#watchedAt > UNWATCHED_MS) return;
+    if (this.#needsAll && time - this.#wholeAt >= WHOLE_AT_MOST_EVERY_MS) {
+      this.#sent.clear();
+      this.#needsAll = false;
+      this.#wholeAt = time;
+    }
+    const picture = this.source.picture();
+    const changed = Object.entries(picture).filter(([name, part]) => this.#isNew(name, JSON.stringify(part)));
+    const points = this.#isNew("points", this.source.pointsStamp()) ? { points: this.source.points() } : {};
+    this.#timer.start(picture.positions.length > AXES_AT_FULL_RATE ? SLOW_PERIOD_MS : PERIOD_MS, () =>
+      this.#tick(),
+    );
+    this.send({
+      run: this.run,
+      number: ++this.#number,
+      time: Math.round(time),
+      parts: { ...Object.fromEntries(changed), ...points },
+    });
+  }
+
+  #isNew(name: string, text: string): boolean {
+    const isNew = this.#sent.get(name) !== text;
+    this.#sent.set(name, text);
+    return isNew;
+  }
+}

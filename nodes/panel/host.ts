@@ -1,0 +1,29 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import type { Node, Red } from "../red";
+import type { Frame } from "./api";
+
+export interface Widget {
+  readonly red: Red;
+  readonly node: Node;
+  readonly group: Node;
+  /** A width or height of 0 is automatic. */
+  readonly place: Readonly<Record<"order" | "width" | "height", number>>;
+  readonly onRequest: (request: unknown) => void;
+}
+
+/** Puts a panel on a page of one kind of dashboard, until its node closes. Gives the function that sends to its pages. */
+export type Host = (widget: Widget) => (frame: Frame) => void;
+
+let script: string | undefined;
+
+/**
+ * An expression for the `mount` of page/index.ts. The script is in a string, because the dashboards parse and rewrite
+ * what they are given, as HTML and as JavaScript.
+ */
+export function mountExpression(): string {
+  script ??= JSON.stringify(
+    `${readFileSync(join(__dirname, "page.js"), "utf8")};return page.mount`,
+  ).replaceAll("<", "\\u003c");
+  return `new Function(${script})()`;
+}

@@ -1,0 +1,54 @@
+import { Axis } from "../../lib/axis/axis";
+import { MotionError } from "../../lib/common/errors";
+import type { Machine } from "../../lib/machine/machine";
+import type { Node } from "../red";
+import type { Device, Registry } from "../registry";
+
+export interface Member {
+  /** That of its node, as the panel names it. */
+  readonly id: string;
+  readonly axis: Axis;
+  readonly machine: Machine | undefined;
+}
+
+export interface Members {
+  readonly running: readonly Member[];
+  readonly missing: readonly MotionError[];
+}
+
+/** The axes that a panel has ticked, or else those of its machine. They are looked up each time, because a deploy replaces them. */
+export function membersOf(
+  registry: Registry,
+  node: Node,
+  ids: readonly string[],
+  machine: Machine | undefined,
+): Members {
+  const memberOf = (id: string, device: Device | MotionError | undefined): Member[] =>
+    device && !(device instanceof MotionError) && device.target instanceof Axis
+      ? [{ id, axis: device.target, machine: device.machine }]
+      : [];
+  if (ids.length === 0) {
+    const running = [...registry.devices]
+      .flatMap(([id, device]) => memberOf(id, device))
+      .filter((each) => each.machine === machine);
+    return {
+      running: running.sort((a, b) => compareAxes(a.axis.name, b.axis.name)),
+      missing: [...(machine?.absentees ?? [])],
+    };
+  }
+  const found = ids.map((id) => [id, registry.deviceFor(node, id)] as const);
+  const missing = found.flatMap(([id, device]) => {
+    if (memberOf(id, device).length > 0) return [];
+    const message = `One of the panel's axes (node ${id}) is deleted, disabled or a broadcast. Open the panel and choose them again.`;
+    return [device instanceof MotionError ? device : new MotionError("INVALID_CONFIG", message)];
+  });
+  return { running: found.flatMap(([id, device]) => memberOf(id, device)), missing };
+}
+
+const COLLATOR = new Intl.Collator("en", { numeric: true });
+
+/** X, Y and Z come first, as on any machine tool, so that the map shows the first two of them. */
+function compareAxes(a: string, b: string): number {
+  const isLinear = (name: string): number => Number(/^[xyz]$/i.test(name));
+  return isLinear(b) - isLinear(a) || COLLATOR.compare(a, b);
+}

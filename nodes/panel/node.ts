@@ -1,0 +1,64 @@
+import { MotionError, toMotionError } from "../../lib/common/errors";
+import { parseNumber } from "../../lib/common/numbers";
+import { showInvalid } from "../outcome";
+import type { Config, Node, Red } from "../red";
+import type { Registry } from "../registry";
+import { given, idsIn, invalidSetting, nameIn, readSettings } from "../settings/read";
+import { classicHost } from "./classic";
+import { flowFuseHost } from "./flowfuse";
+import type { Host } from "./host";
+import { membersOf } from "./members";
+import { PANEL_GROUPS, panelFields, type PanelType } from "./settings";
+import { Station } from "./station";
+
+const HOSTS: Readonly<Record<PanelType, Host>> = {
+  "ui-motion-panel": flowFuseHost,
+  ui_motion_panel: classicHost,
+};
+
+/** Both types are always there. Nothing of a dashboard is touched before a node starts, so one that is absent harms nothing. */
+export function registerPanels(red: Red, registry: Registry): void {
+  for (const type of Object.keys(HOSTS) as PanelType[]) {
+    red.nodes.registerType(type, function (config) {
+      red.nodes.createNode(this, config);
+      try {
+        start(red, registry, type, this, config);
+        this.status({});
+      } catch (error) {
+        showInvalid(red, this, toMotionError(error));
+      }
+    });
+  }
+}
+
+function start(red: Red, registry: Registry, type: PanelType, node: Node, config: Config): void {
+  const settings = readSettings(panelFields(PANEL_GROUPS[type]), config);
+  const group = red.nodes.getNode(given(settings.group));
+  if (group?.type !== PANEL_GROUPS[type])
+    throw new MotionError(
+      "INVALID_CONFIG",
+      "Its group is missing or disabled. Open the node and choose one.",
+    );
+  const machine =
+    settings.machine === null ? undefined : registry.machineOf(red.nodes.getNode(settings.machine));
+  const ids = idsIn(config.axes);
+  if (!ids || (ids.length === 0 && !machine))
+    throw invalidSetting("axes", "is empty. Open the panel, and choose a machine or tick its axes.");
+
+  const station: Station = new Station({
+    name: nameIn(config) ?? "panel",
+    title: nameIn(config) ?? machine?.name ?? "",
+    readOnly: settings.readOnly,
+    machine,
+    members: () => membersOf(registry, node, [...new Set(ids)], machine),
+    registry,
+    send: (frame) => send(frame),
+  });
+  node.on("close", (_, done) => {
+    station.close();
+    done();
+  });
+  const size = (name: string): number => parseNumber(config[name]) ?? 0;
+  const place = { order: size("order"), width: size("width"), height: size("height") };
+  const send = HOSTS[type]({ red, node, group, place, onRequest: (request) => station.receive(request) });
+}

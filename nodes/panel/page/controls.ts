@@ -1,0 +1,78 @@
+import { box, html, say, setAll } from "./dom";
+import { text } from "./texts";
+
+const HINT_MS = 4000;
+
+/** The line of a card that answers a press, or asks before one is carried out. */
+export class Prompt {
+  readonly root = html("div", { class: "prompt", role: "status" });
+  #timer: ReturnType<typeof setTimeout> | undefined;
+
+  hint(message: string): void {
+    this.clear();
+    this.root.append(message);
+    this.#timer = setTimeout(() => this.clear(), HINT_MS);
+  }
+
+  /** It is no dialog, because that would cover the stop. The focus goes to the answer that does nothing. */
+  ask(question: string, onYes: () => void): void {
+    const [yes, no] = [
+      html("button", { type: "button", class: "primary" }, text("yes")),
+      html("button", { type: "button" }, text("cancel")),
+    ];
+    const asker = (this.root.getRootNode() as ShadowRoot).activeElement as HTMLElement | null;
+    const close = (): void => {
+      this.clear();
+      asker?.focus();
+    };
+    yes.addEventListener("click", onYes);
+    for (const each of [yes, no]) each.addEventListener("click", close);
+    this.clear();
+    this.root.append(box("question", html("span", {}, question), yes, no));
+    no.focus();
+  }
+
+  clear(): void {
+    clearTimeout(this.#timer);
+    this.root.replaceChildren();
+  }
+}
+
+/** A button that stays in reach of finger and keyboard while it cannot act, so that it can say why. */
+export class Action {
+  readonly root: HTMLButtonElement;
+
+  constructor(
+    caption: string,
+    name: string,
+    private readonly prompt: Prompt,
+    /** Undefined when it can act. */
+    private readonly whyNot: () => string | undefined,
+    act?: () => void,
+  ) {
+    this.root = html("button", { type: "button", "aria-label": name }, caption);
+    if (act) this.root.addEventListener("click", () => this.allows() && act());
+  }
+
+  /** Says why, if not. */
+  allows(): boolean {
+    const reason = this.whyNot();
+    if (reason === undefined) this.prompt.clear();
+    else this.prompt.hint(reason);
+    return reason === undefined;
+  }
+
+  update(caption?: string): void {
+    const reason = this.whyNot();
+    setAll(this.root, { "aria-disabled": String(reason !== undefined), title: reason ?? "" });
+    if (caption !== undefined) say(this.root, caption);
+  }
+}
+
+/** It acts as it goes down, since a finger that slides off would make no click. The click is for keys. */
+export function stopButton(caption: string, name: string, stop: () => void): HTMLButtonElement {
+  const button = html("button", { type: "button", class: "stop", "aria-label": name }, caption);
+  button.addEventListener("pointerdown", stop);
+  button.addEventListener("click", ({ detail }) => detail === 0 && stop());
+  return button;
+}

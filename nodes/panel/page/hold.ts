@@ -1,0 +1,44 @@
+/** Well within the 500 ms after which an axis stops by itself. */
+const REPEAT_MS = 150;
+
+export interface Held {
+  /** False if the press is not to be a hold. */
+  begin(): boolean;
+  /** Is called at once, and then again and again. False ends the hold. */
+  repeat(): boolean;
+  release(): void;
+}
+
+/** Follows a button that is held down, by a pointer or by a key. Whatever could hide its release ends the hold. */
+export function whileHeld(button: HTMLElement, held: Held): void {
+  let hold: AbortController | undefined;
+  const end = (): void => hold?.abort();
+  const press = (): void => {
+    if (hold || !held.begin()) return;
+    const { signal } = (hold = new AbortController());
+    const repeat = (): void => {
+      if (button.getClientRects().length === 0 || !held.repeat()) end();
+    };
+    const timer = setInterval(repeat, REPEAT_MS);
+    signal.addEventListener("abort", () => {
+      clearInterval(timer);
+      hold = undefined;
+      held.release();
+    });
+    for (const event of ["pointerup", "pointercancel", "keyup", "visibilitychange", "pagehide"])
+      window.addEventListener(event, end, { signal, capture: true });
+    window.addEventListener("blur", end, { signal });
+    repeat();
+  };
+  button.addEventListener("pointerdown", (event) => {
+    // A finger keeps its element unless it is made to let go, and then leaving that is noticed.
+    if (button.hasPointerCapture(event.pointerId)) button.releasePointerCapture(event.pointerId);
+    if (event.button === 0) press();
+  });
+  button.addEventListener(
+    "keydown",
+    ({ key, repeat }) => (key === " " || key === "Enter") && !repeat && press(),
+  );
+  for (const event of ["pointerleave", "blur"]) button.addEventListener(event, end);
+  button.addEventListener("contextmenu", (event) => event.preventDefault());
+}

@@ -1,0 +1,79 @@
+/** Makes the parts of what a page shows. */
+
+import type { Axis } from "../../lib/axis/axis";
+import type { LastError } from "../../lib/axis/feedback/last-error";
+import { clamp } from "../../lib/common/numbers";
+import type { Machine } from "../../lib/machine/machine";
+import type { Points } from "../../lib/machine/points/points";
+import {
+  AXIS_COMMANDS,
+  type AxisCommand,
+  type AxisLayout,
+  type AxisState,
+  type MachineState,
+  type Picture,
+  type Problem,
+} from "./api";
+import type { Member } from "./members";
+
+/** For an axis without a speed, in steps per second: slow for any motor. */
+const CAUTIOUS_SPEED = 1000;
+const MAX_POINTS_SHOWN = 500;
+
+export function axisLayoutOf({ id, axis }: Member): AxisLayout {
+  const { settings, capabilities, drive } = axis;
+  const { name, unit, stepsPerUnit, min, max, modulo, requireHomed } = settings;
+  const cautious = Number(
+    (clamp(CAUTIOUS_SPEED, 2 * drive.speedRange[0], drive.speedRange[1]) / stepsPerUnit).toPrecision(1),
+  );
+  const commands = Object.keys(AXIS_COMMANDS) as AxisCommand[];
+  return {
+    ...{ id, name, unit, stepsPerUnit, min, max, modulo },
+    speed: Math.min(settings.speed ?? cautious, settings.maxSpeed ?? Infinity),
+    commands: commands.filter((command) => !(command in capabilities.lacks) && !drive.refusal?.(command)),
+    needHome: requireHomed ? ["jog", "moveBy", "moveTo"] : capabilities.moveToNeedsHome ? ["moveTo"] : [],
+    stopsAtFault: !capabilities.movesDespiteFaults,
+  };
+}
+
+export function axisStateOf({ axis, machine }: Member): AxisState {
+  const { state, enabled, homed, faults } = axis.status;
+  return {
+    state,
+    enabled,
+    homed,
+    faults,
+    isLocked: machine?.isLocked ?? false,
+    problem: problemOf(axis.lastError),
+  };
+}
+
+export function problemOf({ error, time }: LastError): Problem | null {
+  return error ? { message: error.message, time } : null;
+}
+
+/** No finer than a page shows it. */
+export function positionOf({ monitor, coordinates }: Axis): number | null {
+  const count = monitor.reading?.count ?? null;
+  return count === null ? null : Number(coordinates.scale.toPosition(count).toFixed(4));
+}
+
+export function machineStateOf({ status, openInterlocks }: Machine): MachineState {
+  const { state, inputs, override } = status;
+  const causes = status.causes.map((cause) => ({
+    ...cause,
+    isOpen: cause.kind === "interlock" && openInterlocks.includes(cause.name),
+  }));
+  return { state, inputs, override, causes };
+}
+
+/** The corners of grids are never left out, because the map needs them. */
+export function pointsOf(points: Points): NonNullable<Picture["points"]> {
+  const { flaw } = points.store;
+  if (flaw) return { points: [], grids: [], more: 0, flaw };
+  const { table } = points.store;
+  const grids = points.list.grids.slice(0, MAX_POINTS_SHOWN);
+  const corners = grids.flatMap((grid) => grid.corners.map((name) => table.point(name)));
+  const shown = new Set([...table.points.slice(0, MAX_POINTS_SHOWN), ...corners]);
+  return { points: [...shown], grids, more: table.points.length - shown.size, flaw: null };
+}

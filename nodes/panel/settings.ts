@@ -1,0 +1,19 @@
+import { MACHINE_TYPE } from "../machine/settings";
+import type { Fields } from "../settings/field";
+
+/** Each type of panel, with the type of its dashboard's groups. Each dashboard's layout editor goes by how a type begins. */
+export const PANEL_GROUPS = { "ui-motion-panel": "ui-group", ui_motion_panel: "ui_group" } as const;
+
+export type PanelType = keyof typeof PANEL_GROUPS;
+
+const FIELDS = {
+  name: { type: "text", default: null },
+  group: { type: "node", default: null, required: true, nodeType: "" as string },
+  machine: { type: "node", default: null, required: false, nodeType: MACHINE_TYPE },
+  readOnly: { type: "boolean", default: false },
+} as const satisfies Fields;
+
+/** Without `axes`, and without `order`, `width` and `height`, which the dashboards' own editors write. */
+export function panelFields(groupType: string): typeof FIELDS {
+  return { ...FIELDS, group: { ...FIELDS.group, nodeType: groupType } };
+}

@@ -1,0 +1,207 @@
+import type { Axis } from "../../lib/axis/axis";
+import { LastError } from "../../lib/axis/feedback/last-error";
+import type { Values } from "../../lib/common/arguments";
+import { MotionError } from "../../lib/common/errors";
+import { findName, isRecord, quote } from "../../lib/common/names";
+import { parseNumber } from "../../lib/common/numbers";
+import { keyOf, parsePointName } from "../../lib/common/point-name";
+import { now } from "../../lib/common/time";
+import { Commander } from "../../lib/machine/commander";
+import { MachineControl } from "../../lib/machine/control";
+import { type Machine, movingFirst } from "../../lib/machine/machine";
+import { resultOf } from "../../lib/machine/result";
+import type { Registry } from "../registry";
+import { AXIS_COMMANDS, type Frame, PANEL_COMMANDS } from "./api";
+import { Frames } from "./frames";
+import type { Member, Members } from "./members";
+import { axisLayoutOf, axisStateOf, machineStateOf, pointsOf, positionOf, problemOf } from "./picture";
+
+/** A browser keeps what it could not send, and sends it when the network is back. */
+const MAX_AGE_MS = 1000;
+/** A jog belongs to its page for as long as its axis waits for a repeat. */
+const JOG_HOLD_MS = 500;
+
+export interface StationOptions {
+  /** Stands for the cause of its stops. */
+  readonly name: string;
+  readonly title: string;
+  readonly readOnly: boolean;
+  readonly machine: Machine | undefined;
+  readonly members: () => Members;
+  readonly registry: Registry;
+  readonly send: (frame: Frame) => void;
+}
+
+type Asked = Readonly<Record<string, unknown>>;
+
+/** The server's side of a panel. Whatever a page sends, this alone decides what is done. */
+export class Station {
+  readonly #commander: Commander;
+  readonly #control: MachineControl | undefined;
+  readonly #frames: Frames;
+  readonly #lastError = new LastError();
+  readonly #jogs = new WeakMap<Axis, { readonly page: unknown; readonly until: number }>();
+  #isClosed = false;
+
+  constructor(private readonly options: StationOptions) {
+    const { name, title, readOnly, machine, members, registry, send } = options;
+    const has = (axis: Axis): boolean => this.#axes.includes(axis);
+    this.#commander = new Commander(registry.lists);
+    this.#control = machine && new MachineControl(machine, name, registry.stops, registry.lists, { has });
+    this.#frames = new Frames(
+      {
+        picture: () => {
+          const { running, missing } = members();
+          return {
+            layout: {
+              title,
+              readOnly,
+              axes: running.map(axisLayoutOf),
+              missing: missing.map(({ message }) => message),
+            },
+            machine: machine ? machineStateOf(machine) : null,
+            problem: problemOf(this.#lastError),
+            states: running.map(axisStateOf),
+            positions: running.map(({ axis }) => positionOf(axis)),
+          };
+        },
+        pointsStamp: () => machine?.points.stamp ?? "",
+        points: () => (machine ? pointsOf(machine.points) : null),
+      },
+      send,
+    );
+  }
+
+  get #axes(): Axis[] {
+    return this.options.members().running.map(({ axis }) => axis);
+  }
+
+  /** Never throws. What is no request of a page is dropped. */
+  receive(request: unknown): void {
+    if (this.#isClosed || !isRecord(request)) return;
+    if (request.kind === "watch") this.#frames.watch(request.needsAll === true);
+    if (request.kind !== "command") return;
+    if (request.axis === undefined) this.#commandAll(request);
+    const member = this.options.members().running.find(({ id }) => id === request.axis);
+    if (member) this.#commandAxis(member, request);
+  }
+
+  /** Ends the motions that it has started. */
+  close(): void {
+    this.#isClosed = true;
+    this.#frames.close();
+    this.#control?.close();
+    this.#commander.withdraw(this.#axes);
+  }
+
+  /** A stop is never dropped, however late it comes. Nor is the release of a jog. */
+  #mayAct({ command, run, time }: Asked, values: Values, errors: LastError): boolean {
+    if (command === "stop") return true;
+    if (this.options.readOnly) return false;
+    const isFresh =
+      run === this.#frames.run && typeof time === "number" && Math.abs(now() - time) <= MAX_AGE_MS;
+    if (isFresh || isRelease(command, values)) return true;
+    errors.note(new MotionError("TIMEOUT", "A button's command came late, and was dropped. Press it again."));
+    return false;
+  }
+
+  #commandAxis({ axis }: Member, asked: Asked): void {
+    const name = commandIn(AXIS_COMMANDS, asked);
+    const values = name ? valuesIn(AXIS_COMMANDS[name], asked) : {};
+    if (!name || !this.#mayAct(asked, values, axis.lastError)) return;
+    if (name === "stop") this.options.registry.stops.stopOne(axis);
+    if (name === "jog" && !this.#takeJog(axis, asked.page, isRelease(name, values))) return;
+    if (name === "moveBy" && axis.mayBeMoving) {
+      axis.lastError.note(
+        new MotionError("BUSY", "A jog by a step counts from rest. Wait until the axis stands."),
+      );
+      return;
+    }
+    // The axis keeps the error.
+    this.#commander.execute(axis, { name, values }, { waitsInPause: false }).catch(() => undefined);
+  }
+
+  /** Two pages that took turns would throw an axis to and fro, and the release of one would end the jog of the other. */
+  #takeJog(axis: Axis, page: unknown, isLetGo: boolean): boolean {
+    const holder = this.#jogs.get(axis);
+    if (holder && holder.page !== page && now() < holder.until) {
+      if (!isLetGo) axis.lastError.note(new MotionError("BUSY", "Another page is jogging this axis."));
+      return false;
+    }
+    this.#jogs.set(axis, { page, until: isLetGo ? 0 : now() + JOG_HOLD_MS });
+    return true;
+  }
+
+  #commandAll(asked: Asked): void {
+    const name = commandIn(PANEL_COMMANDS, asked);
+    const values = name ? valuesIn(PANEL_COMMANDS[name], asked) : {};
+    if (!name || !this.#mayAct(asked, values, this.#lastError)) return;
+    const { machine, members } = this.options;
+    const outside = members().running.filter((member) => !machine || member.machine !== machine);
+    this.#lastError.error = undefined;
+    Promise.all([this.#sendToMachine(name, values), this.#sendTo(outside, name)]).catch((error: unknown) =>
+      this.#lastError.note(error),
+    );
+  }
+
+  /** A point is taught again only on purpose, and only for the axes that it has. */
+  async #sendToMachine(name: string, { overwrite, ...values }: Values): Promise<void> {
+    const { machine, registry } = this.options;
+    const point = name === "teach" ? parsePointName(values.point) : undefined;
+    if (point === undefined || !machine?.points.store.table.has(point)) {
+      const sequence = { since: registry.stops.now(), isUnderWay: false };
+      await this.#control?.execute({ name, values }, { sequence, isRetained: false });
+      return;
+    }
+    if (overwrite !== true)
+      throw new MotionError(
+        "INVALID_ARGUMENT",
+        `There is a point ${quote(point)} already. Choose it from the list.`,
+      );
+    const keys = machine.points.axesOf(point).map(keyOf);
+    const axes = machine.axes.filter((axis) => this.#axes.includes(axis) && keys.includes(keyOf(axis.name)));
+    if (axes.length === 0)
+      throw new MotionError("INVALID_ARGUMENT", `The point ${quote(point)} has no axis of this panel.`);
+    const orders = axes.map((target) => ({ target, request: { name, values } }));
+    await resultOf(this.#commander.send(orders, { waitsInPause: false }));
+  }
+
+  /** For the axes that no machine of the panel commands. */
+  async #sendTo(members: readonly Member[], name: string): Promise<void> {
+    if (!["stop", "enable", "home"].includes(name)) return;
+    const axes = members.map(({ axis }) => axis).filter((axis) => name !== "home" || isHomedWithAll(axis));
+    const turnOf = ({ settings }: Axis): number => (name === "home" ? settings.homeOrder : 0);
+    if (name === "stop") for (const axis of axes) this.options.registry.stops.stopOne(axis);
+    const sequence = { since: this.options.registry.stops.now(), isUnderWay: true };
+    for (const turn of [...new Set(axes.map(turnOf))].sort((a, b) => a - b)) {
+      if (this.#isClosed || this.options.registry.stops.hasEnded(sequence, axes)) return;
+      const orders = movingFirst(axes.filter((axis) => turnOf(axis) === turn)).map((target) => ({
+        target,
+        request: { name, values: {} },
+      }));
+      if ((await resultOf(this.#commander.send(orders, { waitsInPause: false }))).reason) return;
+    }
+  }
+}
+
+function isHomedWithAll({ settings, capabilities }: Axis): boolean {
+  return settings.homeOrder > 0 && !("home" in capabilities.lacks);
+}
+
+function commandIn<Name extends string>(
+  table: Readonly<Record<Name, unknown>>,
+  { command }: Asked,
+): Name | undefined {
+  const name = findName(Object.keys(table) as Name[], command);
+  return name === command ? name : undefined;
+}
+
+function valuesIn(names: readonly string[], { values }: Asked): Values {
+  return Object.fromEntries(
+    Object.entries(isRecord(values) ? values : {}).filter(([name]) => names.includes(name)),
+  );
+}
+
+function isRelease(command: unknown, { speed }: Values): boolean {
+  return command === "jog" && parseNumber(speed) === 0;
+}
