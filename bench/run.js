@@ -15,13 +15,14 @@ const { measureMemory } = require("./can/memory");
 const options = require("./options");
 const { measureCapacity } = require("./serial/capacity");
 const { compareOnLine } = require("./serial/compare");
+const { measurePanel } = require("./serial/panel");
 const { installPeers, peerVersions } = require("./serial/peers");
 const { PROTOCOLS } = require("./serial/protocols");
 const { measureScan } = require("./serial/scan");
 const { requireOurs } = require("./support/ours");
 
 const SERIAL_PARTS = ["rate", "stop", "dead", "done", "door"];
-const PARTS = [...SERIAL_PARTS, "capacity", "scan", "admission", "can", "memory"];
+const PARTS = [...SERIAL_PARTS, "capacity", "scan", "panel", "admission", "can", "memory"];
 
 function check(what, names, known) {
   const unknown = names.find((name) => !known.includes(name));
@@ -58,6 +59,7 @@ async function main(names) {
   if (isCompared) for (const line of lines) console.log(await compareOnLine(line, parts));
   if (parts.has("capacity")) console.log(await measureCapacity(lines));
   if (parts.has("scan")) console.log(await measureScan());
+  if (parts.has("panel")) console.log(await measurePanel());
   if (parts.has("admission")) console.log(await measureAdmission());
   if (parts.has("can")) console.log(await measureFeedback());
   if (parts.has("memory")) console.log(await measureMemory());

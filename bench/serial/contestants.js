@@ -33,16 +33,16 @@ function withBareLoop(line, work) {
   return onLine(line, { name: "bare loop", driveCount, start }, work);
 }
 
-/** Without `pollMs` the axes keep their default. */
-function withOurs(line, { name, driveCount = DRIVE_COUNT, pollMs, machine }, work) {
+/** Without `pollMs` the axes keep their default. `more` are further nodes. */
+function withOurs(line, { name, driveCount = DRIVE_COUNT, pollMs, machine, more }, work) {
   const type = PROTOCOLS[line.protocolName].nodeType;
   const start = async (rig, path) => {
     const bus = { type: "motion-serial-bus", transport: "local", path, baudRate: line.baudRate };
     const settings = oneTo(driveCount).map((address) => ({ type, address, pollMs, machine }));
-    const { command, commandAll, ...more } = await startAxes(rig, bus, settings);
-    await commandAll("enable");
+    const { command, ...rest } = await startAxes(rig, bus, settings, more);
+    await rest.commandAll("enable");
     return {
-      ...more,
+      ...rest,
       command: (address, payload) => command(address - 1, payload),
       stop: (address) => command(address - 1, "stop"),
     };

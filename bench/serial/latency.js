@@ -84,4 +84,4 @@ async function measureDones({ label, drives, command }, sampleCount) {
   return delaysMs;
 }
 
-module.exports = { measureDones, measureDoor, measureStops };
+module.exports = { measureDones, measureDoor, measureStops, RUN };

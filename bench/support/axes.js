@@ -13,7 +13,7 @@ const GUARD = [
 ];
 
 /** Starts Node-RED with this package and one device node for each of `axes`, and waits until all are online. */
-async function startAxes(rig, bus, axes) {
+async function startAxes(rig, bus, axes, more = []) {
   const guard = axes.some(({ machine }) => machine) ? GUARD : [];
   const ids = axes.map((_, index) => `axis${index}`);
   const wires = [["probe"], ["probe"], ["probe"]];
@@ -21,6 +21,7 @@ async function startAxes(rig, bus, axes) {
     { id: "bus", ...bus },
     ...axes.map((axis, index) => placed({ id: ids[index], name: ids[index], bus: "bus", wires, ...axis })),
     ...guard,
+    ...more,
     placed({ id: "catch", type: "catch", wires: [["probe"]] }),
     placed({ id: "probe", type: "bench-commander", wires: [...ids, "control", "door"].map((id) => [id]) }),
   ]);

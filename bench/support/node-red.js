@@ -35,7 +35,7 @@ function startNodeRed(rig, packageFolder, nodes) {
     telemetry: { enabled: false, updateNotification: false },
     nodesDir: join(__dirname, "../probe"),
     // Node-RED would find the checkout's two dashboards beside itself.
-    nodesExcludes: ["node-red-dashboard"],
+    nodesExcludes: nodes.some(({ type }) => type === "ui-base") ? [] : ["node-red-dashboard"],
   };
   writeFileSync(settingsFile, JSON.stringify(settings));
 

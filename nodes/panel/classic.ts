@@ -1,5 +1,6 @@
 /** node-red-dashboard, which has a way in for widgets. */
 
+import { createHash } from "node:crypto";
 import type { Message, Red } from "../red";
 import { type Host, mountExpression } from "./host";
 
@@ -12,18 +13,28 @@ ui-card-panel:has(.nr-dashboard-ui_motion_panel:only-child) { max-width: calc(10
 .nr-dashboard-ui_motion_panel:only-child { position: static !important; width: auto !important; height: auto !important; }`;
 
 export const classicHost: Host = ({ red, node, group, place, onRequest }) => {
-  const id = JSON.stringify(node.id);
+  // A page that stays open over an upgrade gets the new script under a new tag.
+  const tag = `motion-panel-${createHash("sha256").update(mountExpression()).digest("hex").slice(0, 8)}`;
+  // After a deploy this runs before its markup is in the page. An element of our own mounts itself when it gets there.
   const initController = `function (scope, events) {
-    const root = [...document.querySelectorAll("[data-motion-panel]")].findLast((each) => each.dataset.motionPanel === ${id});
-    const unmount = ${mountExpression()}(root, {
-      send: (value) => events.emit({ id: ${id}, value }),
-      listen: (onFrame) => events.on((update) => update.id === ${id} && update.frame && onFrame(update.frame)),
+    if (customElements.get("${tag}")) return;
+    const mount = ${mountExpression()};
+    customElements.define("${tag}", class extends HTMLElement {
+      connectedCallback() {
+        const id = decodeURIComponent(this.dataset.id);
+        this.unmount = mount(this, {
+          send: (value) => events.emit({ id, value }),
+          listen: (onFrame) => events.on((update) => update.id === id && update.frame && onFrame(update.frame)),
+        });
+      }
+      disconnectedCallback() {
+        this.unmount();
+      }
     });
-    scope.$on("$destroy", unmount);
   }`;
   const remove = (red.require("node-red-dashboard") as Dashboard)(red).addWidget({
     ...{ node, group: group.id, ...place, initController, templateScope: "local" },
-    format: `<style>${place.height === 0 ? STYLE : ""}</style><div data-motion-panel="${node.id.replace(/[&"]/g, (sign) => `&#${sign.charCodeAt(0)};`)}"></div>`,
+    format: `<style>${place.height === 0 ? STYLE : ""}</style><${tag} data-id="${encodeURIComponent(node.id)}" style="display: block"></${tag}>`,
     // With these on, what is sent to a page would come back as if from it, or be shown again much later.
     ...{ forwardInputMessages: false, storeFrontEndInputAsState: false, persistantFrontEndValue: false },
     emitOnlyNewValues: false,

@@ -1,4 +1,5 @@
 const { useNodeRed } = require("./node-red");
+const { dashboardGroup } = require("./panel");
 const { simulatedBus, watchSimulations } = require("./simulated");
 const { VENDORS } = require("./vendors");
 
@@ -76,7 +77,7 @@ function drivesOf(nodes, networks) {
 
 /** Gives a function that loads nodes into Node-RED, with every axis enabled and homed at 0. */
 function useCell() {
-  const load = useNodeRed({ modules: CORE_NODES });
+  const load = useNodeRed({ modules: [...CORE_NODES, dashboardGroup] });
   const seen = watchSimulations();
   return async (...given) => {
     const nodes = given.flat();

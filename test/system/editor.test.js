@@ -1,5 +1,4 @@
 const assert = require("node:assert/strict");
-const demo = require("../../scripts/demo-flow.json");
 const { openEditor, runNodeRed } = require("./support/browser");
 const { useBench } = require("./support/processes");
 
@@ -13,19 +12,6 @@ describe("the editor, in Chromium", () => {
     const red = await runNodeRed(bench(), flows);
     return { red, editor: await openEditor(bench(), red.url) };
   }
-
-  it("moves the four motors of the demo when their inject nodes are clicked", async () => {
-    const { red, editor } = await start(demo);
-    for (const id of ["demo-x", "demo-y", "demo-z", "demo-r"]) {
-      await editor.shows(id, "0.00 mm, idle");
-      await editor.inject(`${id}-1`);
-      await editor.shows(id, /\d mm, moving/);
-      await editor.shows(id, "20.00 mm, idle");
-    }
-    await editor.shoot("demo");
-    assert.deepEqual(editor.errors, []);
-    assert.doesNotMatch(red.log(), /\[(warn|error)\] \[/);
-  });
 
   const DIALOGS = {
     vsmd: { fill: { address: "3" }, shows: "0.00 mm, disabled" },

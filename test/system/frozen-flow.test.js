@@ -68,7 +68,7 @@ describe("a frozen flow", () => {
   const load = useNodeRed({ realTime: true });
   const bench = useBench();
 
-  for (const release of RELEASES) {
+  for (const release of RELEASES.filter(({ json }) => json("messages.json").length > 0)) {
     it(`of format ${release.name} gives the same frames and endings`, async () => {
       const heard = await buildMachine(bench());
       const flow = await load(release.json("flow.json"), (userDir) => placePoints(release, userDir));

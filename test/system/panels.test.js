@@ -2,27 +2,22 @@ const assert = require("node:assert/strict");
 const { connect } = require("node:net");
 const { example } = require("../support/examples");
 const { openPage, runNodeRed } = require("./support/browser");
+const { assertRests, DASHBOARDS, ourErrors, panelOn } = require("./support/panel");
 const { clock, useBench } = require("./support/processes");
 
-const TABLET = { viewport: { width: 1024, height: 768 }, hasTouch: true };
-const PANELS = {
-  "FlowFuse Dashboard": { tab: "panel", path: "/dashboard/axes" },
-  "node-red-dashboard": { tab: "classic", path: "/ui/" },
-};
-/** node-red-dashboard logs these on any page with one tab. */
-const ITS_OWN = /loading\.html|SideNav/;
+const TABLET = { viewport: { width: 1024, height: 600 }, hasTouch: true };
+const ODD_NAME = '<img src=x onerror="alert(1)"> {{1+1}}';
 
-for (const [name, { tab, path }] of Object.entries(PANELS)) {
+for (const [name, { tab, path }] of Object.entries(DASHBOARDS)) {
   describe(`the operator panel for ${name}, in Chromium`, () => {
     const bench = useBench();
 
     /** The page reaches Node-RED over a network that can be cut. `x` asks the first axis itself for its status. */
-    async function start() {
-      const nodes = example(`Operator panel/${name}`);
+    async function start(changes) {
       const placed = (node, wires) => ({ z: tab, x: 0, y: 0, wires, ...node });
       const read = { id: "read", type: "motion-step", command: "status", axes: [`${tab}-x`] };
       const red = await runNodeRed(bench(), [
-        ...nodes,
+        ...example(`Operator panel/${name}`, changes),
         placed({ id: "ask", type: "http in", url: "/x", method: "get" }, [["read"]]),
         placed(read, [["answer"], ["answer"]]),
         placed({ id: "answer", type: "http response" }, []),
@@ -41,98 +36,93 @@ for (const [name, { tab, path }] of Object.entries(PANELS)) {
         }
       });
       const opened = await openPage(bench(), `http://127.0.0.1:${port}${path}`, TABLET);
-      const card = (index) => {
-        const root = opened.page.locator(".axis").nth(index);
-        return {
-          press: (label) => root.getByRole("button", { name: label }).click(),
-          type: (target) => root.getByLabel("Target").fill(target),
-          shows: (text) => root.getByText(text).waitFor(),
-          async hold(label) {
-            await root.getByRole("button", { name: label }).hover();
-            await opened.page.mouse.down();
-          },
-        };
-      };
-      await card(0).press("Enable");
-      await card(0).shows("idle");
-      return { ...opened, red, card, network, x: async () => (await fetch(`${red.url}/x`)).json() };
+      const panel = panelOn(opened.page);
+      await panel.press("Enable all");
+      await panel.says("Not homed");
+      return { ...opened, ...panel, red, network, x: async () => (await fetch(`${red.url}/x`)).json() };
     }
 
-    async function assertStays(x, ms = 700) {
-      const before = await x();
-      await clock.pass(ms);
-      assert.deepEqual([before.state, (await x()).position], ["idle", before.position]);
-    }
-
-    it("moves each axis to a typed target, shows errors, and moves nothing for a blank field", async () => {
-      const { page, card, x, errors, shoot, red } = await start();
-      await card(2).type("5");
-      await card(2).press("Go");
-      await card(2).shows(/needs a homed axis/);
-      await card(2).press("Home");
-      await card(3).press("Enable");
-      for (const [index, target] of ["12.50", "-8.00", "30.00", "21.00"].entries()) {
-        await card(index).shows("idle");
-        await card(index).type(target);
-        await card(index).press("Go");
+    it("moves axes, says why it cannot, teaches points, and agrees with a second page", async () => {
+      const { page, red, errors, x, ...panel } = await start({ [`${tab}-r`]: { name: ODD_NAME } });
+      const other = await page.context().browser().newPage();
+      await other.goto(red.url + path);
+      assert.equal(await panel.button(`Home ${ODD_NAME}`).count(), 0);
+      await panel.goTo("Z", "5");
+      await panel.shows("Z", "It is not homed. Home it first.");
+      await panel.press("Home all");
+      await panel.says("Ready");
+      await panel.goTo("X", "");
+      await panel.card("X").getByText("Enter a target").waitFor();
+      for (const [axis, target] of Object.entries({ X: "12.50", Y: "8.00", [ODD_NAME]: "3.00" })) {
+        await panel.goTo(axis, target);
+        await panelOn(other).shows(axis, axis === ODD_NAME ? /^(2\.9|3\.0)\d$/ : target);
       }
-      for (const [index, target] of ["12.50", "-8.00", "30.00", "21.00"].entries())
-        await card(index).shows(`${target} mm`);
-      await shoot(tab);
+      await panel.says("Ready");
+      await page.getByLabel("Its name").fill(ODD_NAME);
+      await panel.press("Teach the point");
+      await other.getByRole("option", { name: ODD_NAME }).waitFor({ state: "attached" });
 
-      await card(0).type("");
-      await card(0).press("Go");
-      await card(0).shows(/must be a number/);
-      await assertStays(x);
-      assert.equal((await x()).vendor.steps, 1250);
-      assert.equal(await page.locator("canvas").count(), 4);
-      assert.deepEqual(
-        errors.filter((error) => !ITS_OWN.test(error)),
-        [],
-      );
+      await panel.card("X").getByRole("radio", { name: "1", exact: true }).check();
+      await panel.button("Jog X forwards").press("Enter");
+      await panel.shows("X", "13.50");
+      await panel.says("Ready");
+      await panel.press("Teach the point");
+      await panel.press("Cancel");
+      await panel.press("Go to the point");
+      await panel.shows("X", "12.50");
+      assert.equal(await assertRests(x), 12.5);
+      assert.deepEqual([ourErrors(errors), await page.locator(".panel img").count()], [[], 0]);
       assert.doesNotMatch(red.log(), /\[(warn|error)\] \[/);
     });
 
-    it("jogs while the button is held, and stops at its release, at the large stop, and when the page closes", async () => {
-      const { page, card, x } = await start();
-      await card(0).hold("Jog +");
-      await clock.until(async () => (await x()).position > 15);
+    it("ends a jog at its release, when the network is cut and when the tab closes, and drops what comes late", async () => {
+      const { page, x, network, ...panel } = await start();
+      const jog = async () => {
+        const { position } = await x();
+        await panel.hold("Jog X forwards");
+        await clock.until(async () => (await x()).position > position + 25);
+      };
+      await jog();
       await page.mouse.up();
-      await card(0).shows("idle");
-      await assertStays(x);
+      await assertRests(x);
 
-      await card(0).type("900");
-      await card(0).press("Go");
-      await card(0).shows("moving");
-      await page.getByRole("button", { name: "STOP ALL" }).tap();
-      await card(0).shows("idle");
-      await assertStays(x);
-
-      await card(0).hold("− Jog");
-      await clock.until(async () => (await x()).speed === -10);
-      await page.close();
-      await clock.pass(1000);
-      await assertStays(x);
-    });
-
-    it("stops when the network is lost, and drops the commands that it delivers late", async () => {
-      const { page, card, x, network } = await start();
-      await card(0).hold("Jog +");
-      await clock.until(async () => (await x()).speed === 10);
+      await jog();
       network.isCut = true;
-      await clock.pass(1000);
+      await panel.goTo("X", "900");
       await page.mouse.up();
-      await card(0).type("900");
-      await card(0).press("Go");
-      await card(0).shows("offline");
-      await assertStays(x);
-
-      const { position } = await x();
+      await panel.says("No connection");
+      const position = await assertRests(x);
       network.isCut = false;
       for (const deliver of network.held) deliver();
-      await card(0).shows("idle");
-      await assertStays(x);
-      assert.equal((await x()).position, position);
+      await panel.says("Not homed");
+      assert.equal(await assertRests(x), position);
+
+      await jog();
+      await page.close();
+      await assertRests(x);
+    });
+
+    it("stops from a page that has stayed open over a full deploy, and is scrolled", async () => {
+      const { page, red, x, ...panel } = await start();
+      const flows = (await red.deployed()).map((node) =>
+        node.name === "Machine" ? { ...node, name: "Renamed" } : node,
+      );
+      const headers = { "content-type": "application/json", "node-red-deployment-type": "full" };
+      await fetch(`${red.url}/flows`, { method: "POST", headers, body: JSON.stringify(flows) });
+      await page.getByText("Renamed").waitFor();
+      await panel.shows("X", /idle|disabled/);
+      await panel.button("Enable all").click({ force: true });
+      await panel.shows("X", "idle");
+      await panel.goTo("X", "900");
+      await panel.shows("X", "moving");
+      await panel.button("Teach the point").scrollIntoViewIfNeeded();
+      await page.locator(".floats").waitFor();
+      const box = await panel.button("Stop all").boundingBox();
+      await page.touchscreen.tap(box.x + box.width / 2, box.y + box.height / 2);
+      assert.ok((await assertRests(x)) < 900);
+      await panel.says("Locked: stopped by");
+      await panel.press("Unlock");
+      await panel.says("Not homed");
     });
   });
 }

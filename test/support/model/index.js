@@ -12,7 +12,7 @@ const { Witness } = require("./witness");
 const PAUSES_MS = [0, 0, 0, 1, 3, 10, 20, 50, 100, 300, 900];
 const QUIRKS = /^(sticky|stale|speedSticks|answers|feedback)/;
 
-/** Random commands, sequences, lists, stops, deploys, locks, pauses, faults and lags on a machine in Node-RED. */
+/** Random commands, sequences, lists, stops, deploys, locks, pauses, buttons, faults and lags on a machine in Node-RED. */
 class Model {
   witnesses = [];
   journal = new Journal();
@@ -92,6 +92,7 @@ class Model {
         [traffic.holds.isDoorOpen ? 200 : 8, () => traffic.setDoor(!traffic.holds.isDoorOpen)],
         [120, () => traffic.setEye(random.chance(0.02) ? "unknown" : random.chance(0.5))],
         [40, () => this.#feed()],
+        [30, () => this.#pressPanel()],
         [12, this.stall],
         [6, () => this.#sendRetained()],
         [8, () => this.#deploy()],
@@ -158,6 +159,23 @@ class Model {
     await this.machine.clock.pass(random.pick([0, 20, 900]));
   }
 
+  async #pressPanel() {
+    const { random, traffic } = this;
+    const speed = random.between(500, 4000);
+    const [command, values, isForAll] = random.pick([
+      ["jog", { speed: random.pick([-speed, speed]) }],
+      ["moveBy", { distance: random.between(-300, 300), speed }],
+      ["moveTo", { position: random.between(-1000, 1000), speed }],
+      ["stop", {}],
+      ["override", { percent: random.pick([0, 50, 100, 100]) }, true],
+      ...["stop", "unlock", "unlock", "pause", "resume", "resume"].map((name) => [name, {}, true]),
+    ]);
+    traffic.page.watch();
+    await this.machine.clock.pass(100);
+    const witness = isForAll ? undefined : random.pick(this.witnesses);
+    traffic.pressPanel(command, values, { witness, isLate: random.chance(0.2) });
+  }
+
   #sendRetained() {
     const order = this.orders.any();
     if (order.values.a) this.traffic.send(order, { retain: true });
@@ -169,7 +187,7 @@ class Model {
       "motion-step",
       "device",
       "device",
-      `motion-${random.pick(["machine", "control", "input"])}`,
+      random.pick(["motion-machine", "motion-control", "motion-input", "ui-motion-panel"]),
     ]);
     const node = random.pick(
       machine.nodes.filter(({ type, bus }) => (kind === "device" ? bus : type === kind)),

@@ -8,6 +8,7 @@ const { SimulatedCan, SimulatedLine } = require("../../../dist/lib/simulator/net
 const { bus, drivesOf, fromMsg, input, machine, step } = require("../cell");
 const { FakeClock } = require("../clock");
 const { Flow } = require("../node-red");
+const { dashboardGroup, panel } = require("../panel");
 const { stall } = require("../stall");
 const { VENDORS } = require("../vendors");
 const { FaultyWire } = require("../wire");
@@ -78,7 +79,7 @@ function modulesFor(types) {
 /** Puts a device node into the machine, whose lock turns one of its outputs off. */
 const inCell = (type, settings) => ({ ...settings, machine: "cell", offOnLock: VENDORS[type].output?.other });
 
-/** Five axes on two buses, all but "d" behind a door; a broadcast and many steps; in real Node-RED with fake time. */
+/** Five axes on two buses, all but "d" behind a door; a broadcast, a panel and many steps; in real Node-RED with fake time. */
 class Machine {
   /** The wires of the two buses. */
   wires = [];
@@ -103,6 +104,7 @@ class Machine {
       ),
       ...machine({ interlocks: ["door"] }),
       input("eye"),
+      ...panel({ machine: "cell", axes: [..."abcde"] }),
       ...modulesFor([type, SECOND_BUS[type]]),
       ...GROUPS.flatMap(stepsOf),
       step("stop all", "stop", {}, { allAxes: true }),
@@ -130,7 +132,7 @@ class Machine {
     this.#restore.push(() => hooks.remove("onSend.model"));
     this.flow.ended = { push: ({ end, message }) => end === "done" || onEnd(message, end), map: () => [] };
     this.flow.statuses = { push: ({ payload }) => onStatus(payload) };
-    await this.flow.load(this.nodes, []);
+    await this.flow.load(this.nodes, [dashboardGroup]);
     // The test helper keeps every call of these, which a long run has neither the memory nor the time for.
     for (const spy of [
       helper.log(),

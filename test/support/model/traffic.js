@@ -1,3 +1,4 @@
+const { Page } = require("../panel");
 const { Holds } = require("./holds");
 
 const MOTIONS = ["moveTo", "moveBy", "goTo", "run", "jog", "home"];
@@ -13,6 +14,7 @@ class Traffic {
   /** How many have ended in each way. */
   tally = {};
   commands = 0;
+  page = new Page();
   /** Numbers the model's events. */
   #event = 0;
 
@@ -78,6 +80,24 @@ class Traffic {
     this.#stopByOperator([witness]);
     const { end } = await this.machine.flow.sidebar(witness.id, { command: "stop" });
     if (end === "done" && outages === witness.outages) witness.confirmStop(licences);
+  }
+
+  /** A button of the panel, for one axis or for all. Of those that come late only a stop counts. */
+  pressPanel(command, values, { witness, isLate = false } = {}) {
+    const reached = witness
+      ? [witness]
+      : this.witnesses.filter(({ node }) => node.machine || command === "stop");
+    const node = witness?.id ?? "control";
+    this.journal.note("panel", node, command, values, isLate ? "late" : "");
+    if (command === "stop") this.#stopByOperator(reached);
+    if (command === "stop" || !isLate)
+      this.holds.seeSent({ node, command, values: { [node]: values } }, reached);
+    if (MOTIONS.includes(command) && !isLate)
+      for (const each of reached) if (!this.holds.bars(each)) each.license();
+    this.page.press(command, values, {
+      axis: witness?.id,
+      ...(isLate && { time: performance.now() - 1500 }),
+    });
   }
 
   seeEnd({ id, payload, motion, error }, output) {

@@ -27,6 +27,22 @@ const TRIALS = {
     return end === "done";
   },
 
+  /** The jog of a page that has gone ends by itself, and what the network delivers afterwards starts nothing. */
+  async pageGoes({ machine, random, witnesses, traffic, settle }) {
+    const witness = random.pick(witnesses);
+    const [from, speed] = [witness.motor.position, random.pick([-500, 500])];
+    traffic.page.watch();
+    for (let repeats = 0; repeats < 4; repeats++) {
+      await machine.clock.pass(150);
+      traffic.pressPanel("jog", { speed }, { witness });
+    }
+    await settle();
+    witness.confirmStop(witness.licences);
+    traffic.pressPanel("jog", { speed: -speed }, { witness, isLate: true });
+    await settle();
+    return witness.motor.position !== from;
+  },
+
   /** On sound wires no lag makes a command fail, or costs an axis its reference. */
   async lagIsNoFailure({ machine, random, witnesses, traffic, check, ask, stall }) {
     await machine.clock.pass(3000);

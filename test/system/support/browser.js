@@ -1,7 +1,6 @@
-const assert = require("node:assert/strict");
-const { existsSync } = require("node:fs");
-const { delimiter, join } = require("node:path");
+const { join } = require("node:path");
 const { chromium } = require("playwright-core");
+const { findChromium } = require("../../../scripts/chromium");
 const { startNodeRed } = require("../../../scripts/node-red");
 
 const FLAGS = [
@@ -12,15 +11,6 @@ const FLAGS = [
   "--disable-gpu",
 ];
 const SCREENSHOTS = process.env.SCREENSHOTS ?? join(__dirname, "../../../screenshots");
-
-function findChromium() {
-  const candidates = process.env.PATH.split(delimiter).flatMap((folder) =>
-    ["chromium", "chromium-browser"].map((name) => join(folder, name)),
-  );
-  const path = process.env.CHROMIUM ?? candidates.find(existsSync);
-  assert.ok(path, "Chromium was not found. Install it, or set CHROMIUM to its path.");
-  return path;
-}
 
 /** Node-RED in a process of its own. `log` gives what it has printed. */
 async function runNodeRed(bench, flows, settings, options) {
