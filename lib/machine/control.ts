@@ -36,6 +36,8 @@ export interface Envelope {
   readonly sequence: Sequence;
   readonly isRetained: boolean;
   readonly row?: Row;
+  /** Gives each axis of a `goTo` a speed of its own. */
+  readonly speedOf?: (axis: Axis) => unknown;
 }
 
 /** What a message may still do when a lock has overtaken it. */
@@ -96,7 +98,7 @@ export class MachineControl {
     status: () => this.#toAll(() => request("status")),
     home: () => this.#home(),
     teach: (values) => this.#teach(values),
-    goTo: (values, { row }) => this.#goTo(values, row),
+    goTo: (values, envelope) => this.#goTo(values, envelope),
   };
 
   constructor(
@@ -197,7 +199,7 @@ export class MachineControl {
   }
 
   /** Which axes it moves is known only when the commands before it have changed the points. */
-  async #goTo(values: ValuesOf<typeof MACHINE_COMMANDS.goTo>, row: Row | undefined): Promise<Ending> {
+  async #goTo(values: ValuesOf<typeof MACHINE_COMMANDS.goTo>, { row, speedOf }: Envelope): Promise<Ending> {
     const { direction, ...forAll } = values;
     const order = nextOrder();
     if (this.#changes) await this.#changes;
@@ -214,10 +216,14 @@ export class MachineControl {
         `The point ${quote(values.point)} has got another axis while the move waited. Send it again.`,
       );
     };
-    return this.#send(axes, (axis) => request("goTo", takesAll(axis) ? values : forAll), order, {
-      row,
-      checkTurn,
-    });
+    const requestFor = (axis: Axis): Request => {
+      const speed = speedOf?.(axis);
+      return request("goTo", {
+        ...(takesAll(axis) ? values : forAll),
+        ...(speed !== undefined && { speed }),
+      });
+    };
+    return this.#send(axes, requestFor, order, { row, checkTurn });
   }
 
   #noteChange(change: Promise<unknown>): void {

@@ -29,7 +29,8 @@ export const PANEL_COMMANDS = {
   override: ["percent"],
   enable: [],
   home: [],
-  goTo: ["point", "cell"],
+  /** `speeds` are by the ids of the axes. */
+  goTo: ["point", "cell", "speeds"],
   teach: ["point", "overwrite"],
 } as const;
 
@@ -77,7 +78,7 @@ export interface AxisState {
   readonly problem: Problem | null;
 }
 
-export interface MachineState extends Pick<MachineStatus, "state" | "inputs" | "override"> {
+export interface MachineState extends Pick<MachineStatus, "state" | "inputs" | "override" | "moving"> {
   /** An interlock has `isOpen` while it still bars the unlock. */
   readonly causes: readonly (Cause & { readonly isOpen: boolean })[];
 }

@@ -59,12 +59,12 @@ export function positionOf({ monitor, coordinates }: Axis): number | null {
 }
 
 export function machineStateOf({ status, openInterlocks }: Machine): MachineState {
-  const { state, inputs, override } = status;
+  const { state, inputs, override, moving } = status;
   const causes = status.causes.map((cause) => ({
     ...cause,
     isOpen: cause.kind === "interlock" && openInterlocks.includes(cause.name),
   }));
-  return { state, inputs, override, causes };
+  return { state, inputs, override, moving, causes };
 }
 
 /** The corners of grids are never left out, because the map needs them. */

@@ -6,14 +6,11 @@ export const PANEL_GROUPS = { "ui-motion-panel": "ui-group", ui_motion_panel: "u
 
 export type PanelType = keyof typeof PANEL_GROUPS;
 
-const FIELDS = {
-  name: { type: "text", default: null },
-  group: { type: "node", default: null, required: true, nodeType: "" as string },
-  machine: { type: "node", default: null, required: false, nodeType: MACHINE_TYPE },
-  readOnly: { type: "boolean", default: false },
-} as const satisfies Fields;
-
 /** Without `axes`, and without `order`, `width` and `height`, which the dashboards' own editors write. */
-export function panelFields(groupType: string): typeof FIELDS {
-  return { ...FIELDS, group: { ...FIELDS.group, nodeType: groupType } };
-}
+export const panelFields = (groupType: string) =>
+  ({
+    name: { type: "text", default: null },
+    group: { type: "node", default: null, required: true, nodeType: groupType },
+    machine: { type: "node", default: null, required: false, nodeType: MACHINE_TYPE },
+    readOnly: { type: "boolean", default: false },
+  }) as const satisfies Fields;

@@ -13,13 +13,12 @@ import { resultOf } from "../../lib/machine/result";
 import type { Registry } from "../registry";
 import { AXIS_COMMANDS, type Frame, PANEL_COMMANDS } from "./api";
 import { Frames } from "./frames";
+import { claimJog } from "./jogs";
 import type { Member, Members } from "./members";
 import { axisLayoutOf, axisStateOf, machineStateOf, pointsOf, positionOf, problemOf } from "./picture";
 
 /** A browser keeps what it could not send, and sends it when the network is back. */
 const MAX_AGE_MS = 1000;
-/** A jog belongs to its page for as long as its axis waits for a repeat. */
-const JOG_HOLD_MS = 500;
 
 export interface StationOptions {
   /** Stands for the cause of its stops. */
@@ -40,7 +39,6 @@ export class Station {
   readonly #control: MachineControl | undefined;
   readonly #frames: Frames;
   readonly #lastError = new LastError();
-  readonly #jogs = new WeakMap<Axis, { readonly page: unknown; readonly until: number }>();
   #isClosed = false;
 
   constructor(private readonly options: StationOptions) {
@@ -110,7 +108,10 @@ export class Station {
     const values = name ? valuesIn(AXIS_COMMANDS[name], asked) : {};
     if (!name || !this.#mayAct(asked, values, axis.lastError)) return;
     if (name === "stop") this.options.registry.stops.stopOne(axis);
-    if (name === "jog" && !this.#takeJog(axis, asked.page, isRelease(name, values))) return;
+    if (name === "jog" && !claimJog(axis, asked.page, isRelease(name, values))) {
+      axis.lastError.note(new MotionError("BUSY", "Another page has been jogging this axis. Press again."));
+      return;
+    }
     if (name === "moveBy" && axis.mayBeMoving) {
       axis.lastError.note(
         new MotionError("BUSY", "A jog by a step counts from rest. Wait until the axis stands."),
@@ -119,17 +120,6 @@ export class Station {
     }
     // The axis keeps the error.
     this.#commander.execute(axis, { name, values }, { waitsInPause: false }).catch(() => undefined);
-  }
-
-  /** Two pages that took turns would throw an axis to and fro, and the release of one would end the jog of the other. */
-  #takeJog(axis: Axis, page: unknown, isLetGo: boolean): boolean {
-    const holder = this.#jogs.get(axis);
-    if (holder && holder.page !== page && now() < holder.until) {
-      if (!isLetGo) axis.lastError.note(new MotionError("BUSY", "Another page is jogging this axis."));
-      return false;
-    }
-    this.#jogs.set(axis, { page, until: isLetGo ? 0 : now() + JOG_HOLD_MS });
-    return true;
   }
 
   #commandAll(asked: Asked): void {
@@ -144,13 +134,15 @@ export class Station {
     );
   }
 
-  /** A point is taught again only on purpose, and only for the axes that it has. */
-  async #sendToMachine(name: string, { overwrite, ...values }: Values): Promise<void> {
-    const { machine, registry } = this.options;
+  /** A point is taught again only on purpose, and for just the axes that it has. */
+  async #sendToMachine(name: string, { overwrite, speeds, ...values }: Values): Promise<void> {
+    const { machine, members, registry } = this.options;
     const point = name === "teach" ? parsePointName(values.point) : undefined;
     if (point === undefined || !machine?.points.store.table.has(point)) {
       const sequence = { since: registry.stops.now(), isUnderWay: false };
-      await this.#control?.execute({ name, values }, { sequence, isRetained: false });
+      const speedOf = (axis: Axis): unknown =>
+        isRecord(speeds) ? speeds[members().running.find((each) => each.axis === axis)?.id ?? ""] : undefined;
+      await this.#control?.execute({ name, values }, { sequence, isRetained: false, speedOf });
       return;
     }
     if (overwrite !== true)
@@ -160,8 +152,11 @@ export class Station {
       );
     const keys = machine.points.axesOf(point).map(keyOf);
     const axes = machine.axes.filter((axis) => this.#axes.includes(axis) && keys.includes(keyOf(axis.name)));
-    if (axes.length === 0)
-      throw new MotionError("INVALID_ARGUMENT", `The point ${quote(point)} has no axis of this panel.`);
+    if (axes.length < keys.length)
+      throw new MotionError(
+        "INVALID_ARGUMENT",
+        `The point ${quote(point)} has an axis that this panel lacks.`,
+      );
     const orders = axes.map((target) => ({ target, request: { name, values } }));
     await resultOf(this.#commander.send(orders, { waitsInPause: false }));
   }

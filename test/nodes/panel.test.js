@@ -124,6 +124,41 @@ describe("a panel's server", () => {
       await clock.pass(150);
     }
     assert.equal(motor("x").velocity, 500);
+    page.press("jog", { speed: -500 }, { axis: "x", page: "two" });
+    page.press("jog", { speed: 0 }, { axis: "x" });
+    for (let repeats = 0; repeats < 6; repeats++) {
+      await clock.pass(150);
+      page.press("jog", { speed: -500 }, { axis: "x", page: "two" });
+    }
+    assert.equal(motor("x").isMoving, false);
+  });
+
+  it("goes to a point at the page's speeds", async () => {
+    const { page, flow, clock, motor } = await open();
+    await flow.do("control", "setPoints", { points: { far: { X: 5000, Y: 5000 } } });
+    page.press("goTo", { point: "far", speeds: { x: 300 } });
+    await clock.pass(1000);
+    assert.deepEqual([motor("x").velocity, motor("y").velocity], [300, 2000]);
+  });
+
+  it("teaches no half of a point", async () => {
+    const { page, flow, look } = await open({ axes: ["x"] });
+    await flow.do("control", "setPoints", { points: { far: { X: 500, Y: 500 } } });
+    page.press("teach", { point: "far", overwrite: true });
+    assert.match((await look()).problem.message, /axis that this panel lacks/);
+    assert.deepEqual(await flow.do("control", "getPoints"), { far: { X: 500, Y: 500 } });
+  });
+
+  it("names an invalid axis as the cause when a point needs it", async () => {
+    const { page, flow, look, nodes } = await open();
+    await flow.do("control", "setPoints", { points: { far: { X: 500, Y: 500 } } });
+    await flow.deploy(
+      nodes.map((node) => (node.id === "y" ? { ...node, speed: "fast" } : node)),
+      "nodes",
+    );
+    await look();
+    page.press("goTo", { point: "far" });
+    assert.match((await look()).problem.message, /speed/);
   });
 
   it("says which interlock is open, and when it only has been", async () => {

@@ -101,6 +101,20 @@ describe("setting up a panel, in Chromium", () => {
     assert.equal((await fetch(`${red.url}/flows`)).status, 401);
   });
 
+  it("stops every panel of a page by the stop that floats", async () => {
+    const first = frozen.find(({ type }) => type === "ui-motion-panel");
+    const second = { ...first, id: "second", order: 2, machine: "", axes: ["panel-r"] };
+    const red = await runNodeRed(bench(), [...frozen, second]);
+    const { page } = await openPage(bench(), `${red.url}/dashboard/axes`, {
+      viewport: { width: 800, height: 480 },
+    });
+    const panel = panelOn(page);
+    await panel.shows("X", "disabled");
+    await page.locator(".floats").waitFor();
+    await page.mouse.click(700, 30);
+    await panel.says("Locked: stopped by Station");
+  });
+
   it("runs the demo in two clicks, with its eye and its door, and has nothing to deploy", async () => {
     cpSync(
       join(__dirname, "../../scripts/demo-points.json"),

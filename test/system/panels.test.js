@@ -102,8 +102,41 @@ for (const [name, { tab, path }] of Object.entries(DASHBOARDS)) {
       await assertRests(x);
     });
 
+    it("takes no scroll for a command, and no double click on Pause for a resume", async () => {
+      const { page, x, ...panel } = await start();
+      const touch = await page.context().newCDPSession(page);
+      const slider = page.getByRole("slider");
+      await slider.press("Home");
+      await slider.press("PageUp");
+      for (const control of [slider, panel.button("Jog X forwards")]) {
+        await control.scrollIntoViewIfNeeded();
+        const box = await control.boundingBox();
+        const finger = (type, up) =>
+          touch.send("Input.dispatchTouchEvent", {
+            type,
+            touchPoints: up === undefined ? [] : [{ x: box.x + 0.9 * box.width, y: box.y + 20 - up }],
+          });
+        await Promise.all([finger("touchStart", 0), ...[20, 40, 60].map((up) => finger("touchMove", up))]);
+        await clock.pass(400);
+        await finger("touchEnd");
+        await clock.pass(800);
+      }
+      assert.deepEqual([await slider.inputValue(), await assertRests(x)], ["10", 0]);
+
+      await panel.goTo("X", "900");
+      await clock.until(async () => (await x()).position > 0);
+      await panel.button("Pause").dblclick({ delay: 200 });
+      await clock.pass(500);
+      assert.equal((await x()).state, "paused");
+      await panel.press("Resume");
+      await panel.says("Moving");
+      await page.keyboard.press("Escape");
+      await assertRests(x);
+    });
+
     it("stops from a page that has stayed open over a full deploy, and is scrolled", async () => {
       const { page, red, x, ...panel } = await start();
+      await page.getByLabel("Speed of X").fill("7");
       const flows = (await red.deployed()).map((node) =>
         node.name === "Machine" ? { ...node, name: "Renamed" } : node,
       );
@@ -114,7 +147,7 @@ for (const [name, { tab, path }] of Object.entries(DASHBOARDS)) {
       await panel.button("Enable all").click({ force: true });
       await panel.shows("X", "idle");
       await panel.goTo("X", "900");
-      await panel.shows("X", "moving");
+      await clock.until(async () => (await x()).speed === 7);
       await panel.button("Teach the point").scrollIntoViewIfNeeded();
       await page.locator(".floats").waitFor();
       const box = await panel.button("Stop all").boundingBox();

@@ -7,7 +7,18 @@ const { openSidebar } = require("./support/sidebar");
 const FLOWS = [
   { id: "tab", type: "tab", label: "Flow" },
   { id: "bus", type: "motion-serial-bus", transport: "simulated", baudRate: 115_200 },
-  { id: "x", type: "modbus-stepper", name: "X", bus: "bus", z: "tab", x: 180, y: 60, wires: [] },
+  { id: "cell", type: "motion-machine", name: "Cell" },
+  {
+    id: "x",
+    type: "modbus-stepper",
+    name: "X",
+    bus: "bus",
+    machine: "cell",
+    z: "tab",
+    x: 180,
+    y: 60,
+    wires: [],
+  },
 ];
 const PASSWORD = "for this test";
 const HASH = "$2b$04$MM2PWTu68MYE9KLnT1nonu4n3yt3aLYhveEXdAAksdr01H7Pq6lRy";
@@ -18,7 +29,10 @@ const MOVE = { command: "moveBy", distance: 100 };
 function listRoutes() {
   const routes = [];
   const add = (method) => (path) =>
-    routes.push([method, path.replace("axes/:id", "axes/x").replace(":id", "bus")]);
+    routes.push([
+      method,
+      path.replace("axes/:id", "axes/x").replace("machines/:id", "machines/cell").replace(":id", "bus"),
+    ]);
   motion({
     settings: {},
     nodes: { registerType() {} },

@@ -1,6 +1,7 @@
 import type { Values } from "../../../lib/common/arguments";
 import { parseNumber } from "../../../lib/common/numbers";
 import type { AxisCommand, AxisLayout, AxisState } from "../api";
+import { choose, chosen } from "./choices";
 import { Action, Prompt, stopButton } from "./controls";
 import { box, html, numberField, say, setAll } from "./dom";
 import { barOf, decimalsOf, dialOf, type Gauge, plotOf } from "./gauges";
@@ -28,7 +29,7 @@ export class AxisCard {
   #known: AxisState | undefined;
 
   constructor(
-    private readonly axis: AxisLayout,
+    readonly axis: AxisLayout,
     readOnly: boolean,
     private readonly link: Link,
   ) {
@@ -40,7 +41,11 @@ export class AxisCard {
     const plot = plotOf(axis);
     const stop = stopButton(text("do.stop"), text("name.stop", { name }), () => this.#send("stop"));
     this.#gauges = [plot, dial, bar].filter((gauge) => gauge !== undefined);
-    this.#speed = numberField(text("name.speed", { name }), String(axis.speed));
+    this.#speed = numberField(
+      text("name.speed", { name }),
+      chosen(this.#keyOf("speed")) ?? String(axis.speed),
+    );
+    this.#speed.addEventListener("input", () => choose(this.#keyOf("speed"), this.#speed.value));
     this.#position.setAttribute("aria-label", text("name.position", { name }));
     this.root = html(
       "section",
@@ -54,6 +59,11 @@ export class AxisCard {
       this.#prompt.root,
       this.#problem,
     );
+  }
+
+  /** 0 if the field has none, and missing for a drive that keeps none. */
+  get speed(): number | undefined {
+    return this.#can("jog") ? (parseNumber(this.#speed.value) ?? 0) : undefined;
   }
 
   /** Without a state, the page is stale. */
@@ -78,6 +88,11 @@ export class AxisCard {
     for (const action of this.#actions) action.update();
   }
 
+  /** A number means something else in another unit. */
+  #keyOf(choice: string): string {
+    return [this.axis.id, this.axis.unit, this.axis.stepsPerUnit, choice].join(" ");
+  }
+
   #can(command: AxisCommand): boolean {
     return this.axis.commands.includes(command);
   }
@@ -98,10 +113,10 @@ export class AxisCard {
     this.link.send(command, values, this.axis.id);
   }
 
-  /** Empty for a drive that keeps no speed. Missing, with a hint, if the field has none. */
+  /** Missing, with a hint, if the field has no speed. */
   #speedOption(): { speed?: number } | undefined {
-    const speed = parseNumber(this.#speed.value) ?? 0;
-    if (!this.#can("jog") || speed > 0) return this.#can("jog") ? { speed } : {};
+    const { speed } = this;
+    if (speed === undefined || speed > 0) return { speed };
     this.#prompt.hint(text("why.speed"));
     return undefined;
   }
@@ -111,13 +126,13 @@ export class AxisCard {
       ? STEP_SIZES.filter((size) => size * this.axis.stepsPerUnit >= 5).slice(0, 3)
       : [];
     const sizes = [...(this.#can("jog") ? [0] : []), ...steps];
+    this.#stepSize = sizes.find((size) => String(size) === chosen(this.#keyOf("step"))) ?? sizes[0] ?? 0;
     const choices = sizes.map((size) => {
       const input = html("input", { type: "radio", name: `step ${this.axis.id}` });
-      input.checked = size === sizes[0];
-      input.addEventListener("change", () => (this.#stepSize = size));
+      input.checked = size === this.#stepSize;
+      input.addEventListener("change", () => choose(this.#keyOf("step"), String((this.#stepSize = size))));
       return html("label", {}, input, html("span", {}, size === 0 ? text("hold") : String(size)));
     });
-    this.#stepSize = sizes[0] ?? 0;
     const group = html(
       "div",
       { class: "steps", role: "radiogroup", "aria-label": text("name.step", { name: this.axis.name }) },
@@ -195,6 +210,7 @@ export class AxisCard {
       () => this.#prompt.ask(text("ask.setPosition", { name: this.axis.name }), setZero),
     );
     this.#clearFault = plain("clearFault");
+    this.#clearFault.root.classList.add("clear");
     const actions = {
       enable: plain("enable"),
       home: plain("home"),

@@ -16,7 +16,7 @@ export function whyNotAll(
   return reason && [axis, text(`why.${reason}`)].filter(Boolean).join(": ");
 }
 
-/** The controls of the whole machine, and the lamps of its inputs. */
+/** The controls of the whole machine, and the lamps of its inputs. No button takes the place of another, so a double click is harmless. */
 export class MachineBar {
   readonly root: HTMLElement;
   readonly #prompt = new Prompt();
@@ -59,10 +59,13 @@ export class MachineBar {
     });
     for (const event of ["change", "pointerup", "pointercancel", "blur"])
       this.#slider.addEventListener(event, () => (this.#heldUntil = performance.now() + 500));
-    this.#slider.addEventListener(
-      "change",
-      () => link.isLive && link.send("override", { percent: this.#slider.valueAsNumber }),
-    );
+    // A finger that scrolls the page sets the slider too, if it has begun there.
+    let isScroll = false;
+    for (const event of ["pointercancel", "pointerdown", "keydown"])
+      this.#slider.addEventListener(event, () => (isScroll = event === "pointercancel"));
+    this.#slider.addEventListener("change", () => {
+      if (link.isLive && !isScroll) link.send("override", { percent: this.#slider.valueAsNumber });
+    });
     const override = html(
       "label",
       { class: "override" },
@@ -84,12 +87,8 @@ export class MachineBar {
   }
 
   show({ machine, problem, layout }: Picture, isLive: boolean): void {
-    const { state, override = 100, inputs = {} } = machine ?? {};
-    const isShown = { unlock: state === "locked", pause: state === "ready", resume: state === "paused" };
-    for (const [command, action] of this.#actions) {
-      action.update();
-      action.root.hidden = command in isShown && !isShown[command as keyof typeof isShown];
-    }
+    const { override = 100, inputs = {} } = machine ?? {};
+    for (const action of this.#actions.values()) action.update();
     this.#slider.disabled = !isLive;
     if (performance.now() > this.#heldUntil) {
       this.#slider.value = String(override);

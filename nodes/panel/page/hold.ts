@@ -1,10 +1,12 @@
 /** Well within the 500 ms after which an axis stops by itself. */
 const REPEAT_MS = 150;
+/** By then a finger that means to scroll has been taken over by the browser. */
+const TOUCH_DELAY_MS = 150;
 
 export interface Held {
   /** False if the press is not to be a hold. */
   begin(): boolean;
-  /** Is called at once, and then again and again. False ends the hold. */
+  /** Is called again and again. False ends the hold. */
   repeat(): boolean;
   release(): void;
 }
@@ -13,27 +15,27 @@ export interface Held {
 export function whileHeld(button: HTMLElement, held: Held): void {
   let hold: AbortController | undefined;
   const end = (): void => hold?.abort();
-  const press = (): void => {
+  const press = (delayMs = 0): void => {
     if (hold || !held.begin()) return;
     const { signal } = (hold = new AbortController());
     const repeat = (): void => {
+      timer = setTimeout(repeat, REPEAT_MS);
       if (button.getClientRects().length === 0 || !held.repeat()) end();
     };
-    const timer = setInterval(repeat, REPEAT_MS);
+    let timer = setTimeout(repeat, delayMs);
     signal.addEventListener("abort", () => {
-      clearInterval(timer);
+      clearTimeout(timer);
       hold = undefined;
       held.release();
     });
     for (const event of ["pointerup", "pointercancel", "keyup", "visibilitychange", "pagehide"])
       window.addEventListener(event, end, { signal, capture: true });
     window.addEventListener("blur", end, { signal });
-    repeat();
   };
   button.addEventListener("pointerdown", (event) => {
     // A finger keeps its element unless it is made to let go, and then leaving that is noticed.
     if (button.hasPointerCapture(event.pointerId)) button.releasePointerCapture(event.pointerId);
-    if (event.button === 0) press();
+    if (event.button === 0) press(event.pointerType === "touch" ? TOUCH_DELAY_MS : 0);
   });
   button.addEventListener(
     "keydown",

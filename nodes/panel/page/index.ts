@@ -1,8 +1,9 @@
 /** The panel as a page shows it, whichever dashboard that is. */
 
+import type { Values } from "../../../lib/common/arguments";
 import type { Layout, Picture } from "../api";
 import { AxisCard } from "./axis-card";
-import { stopButton } from "./controls";
+import { BigStop } from "./big-stop";
 import { box, html, say, setAll } from "./dom";
 import { MachineBar } from "./header";
 import { Link, type Socket } from "./link";
@@ -19,7 +20,7 @@ const CARD_WIDTH = 290;
 
 class Panel {
   readonly root: HTMLElement;
-  readonly link: Link;
+  readonly #link: Link;
   readonly #title = html("span", { class: "title" });
   readonly #headline = html("h2");
   readonly #advice = html("p");
@@ -32,20 +33,18 @@ class Panel {
   );
   readonly #body = box("body");
   readonly #cards = box("cards");
-  readonly #slot: HTMLElement;
+  readonly #stop: BigStop;
+  readonly #resizes = new ResizeObserver(() => this.#balance());
   #parts: { layout: string; bar: MachineBar; cards: AxisCard[]; points: PointsCard | undefined } | undefined;
   #layout: Layout | undefined;
 
   constructor(socket: Socket) {
-    const stop = (): void => this.link.send("stop");
-    this.link = new Link(socket, () => this.#show());
-    this.#slot = box("slot", stopButton(text("all.stop"), text("all.stop"), stop));
-    this.root = html(
-      "div",
-      { class: "panel", lang: LANGUAGE },
-      box("top", this.#summary, this.#slot),
-      this.#body,
-    );
+    const stop = (): void => this.#link.send("stop");
+    this.#link = new Link(socket, () => this.#show());
+    this.#stop = new BigStop(stop);
+    const top = box("top", this.#summary, this.#stop.root);
+    this.#resizes.observe(top);
+    this.root = html("div", { class: "panel", lang: LANGUAGE, tabindex: -1 }, top, this.#body);
     this.root.addEventListener(
       "keydown",
       ({ key, isComposing }) => key === "Escape" && !isComposing && stop(),
@@ -53,17 +52,10 @@ class Panel {
     this.#show();
   }
 
-  /** Follows the size of the page, and floats the stop while its own place is out of view. Gives the function that ends that. */
-  observe(): () => void {
-    const resizes = new ResizeObserver(() => this.#balance());
-    const observer = new IntersectionObserver(
-      (entries) => this.#slot.classList.toggle("floats", (entries.at(-1)?.intersectionRatio ?? 1) < 0.9),
-      // A dashboard's own title bar covers the top of the page.
-      { threshold: 0.9, rootMargin: "-48px 0px 0px" },
-    );
-    observer.observe(this.#slot);
-    resizes.observe(this.#slot.parentElement ?? this.root);
-    return () => [observer, resizes].forEach((each) => each.disconnect());
+  close(): void {
+    this.#resizes.disconnect();
+    this.#stop.close();
+    this.#link.close();
   }
 
   /** Six cards where four fit go three and three. */
@@ -74,7 +66,7 @@ class Panel {
   }
 
   #show(): void {
-    const { picture, isLive } = this.link;
+    const { picture, isLive } = this.#link;
     const key = picture ? "stale" : "connecting";
     const { state, headline, advice }: Summary =
       picture && isLive
@@ -100,10 +92,13 @@ class Panel {
     const { axes, readOnly } = (this.#layout = picture.layout);
     const layout = JSON.stringify([axes, readOnly, picture.machine !== null]);
     if (layout === this.#parts?.layout) return;
-    const bar = new MachineBar(picture, this.link);
-    const cards = axes.map((axis) => new AxisCard(axis, readOnly, this.link));
+    const bar = new MachineBar(picture, this.#link);
+    const cards = axes.map((axis) => new AxisCard(axis, readOnly, this.#link));
+    const speeds = (): Values => Object.fromEntries(cards.map((card) => [card.axis.id, card.speed]));
     const points =
-      axes.length > 1 || (picture.points && !readOnly) ? new PointsCard(picture, this.link) : undefined;
+      axes.length > 1 || (picture.points && !readOnly)
+        ? new PointsCard(picture, this.#link, speeds)
+        : undefined;
     this.#parts = { layout, bar, cards, points };
     this.#cards.replaceChildren(...[...cards, points].flatMap((card) => card?.root ?? []));
     this.#body.replaceChildren(bar.root, this.#cards);
@@ -127,11 +122,10 @@ export function mount(element: HTMLElement, socket: Socket): () => void {
   const followTheme = (): void => void panel.root.classList.toggle("dark", isOnDark(host));
   host.attachShadow({ mode: "open" }).append(html("style", {}, STYLE), panel.root);
   followTheme();
-  const [timer, unobserve] = [setInterval(followTheme, THEME_MS), panel.observe()];
+  const timer = setInterval(followTheme, THEME_MS);
   return () => {
     clearInterval(timer);
-    unobserve();
-    panel.link.close();
+    panel.close();
     host.remove();
   };
 }

@@ -9,6 +9,9 @@ const [WIDTH, HEIGHT, MARGIN] = [320, 200, 18];
 const TRAIL_MS = 10_000;
 const MAX_CELLS = 1000;
 const MAX_LABELS = 30;
+const LABEL_LENGTH = 14;
+/** What the view shows at least, to either side of the first position. */
+const MARGIN_STEPS = 500;
 
 type Place = readonly [x: number, y: number];
 
@@ -91,10 +94,11 @@ export class PointMap {
     const before = this.#bounds;
     const places = [...this.#marks, ...this.#places].map(({ place }) => place);
     const end = (side: 0 | 1, pick: (...values: number[]) => number): number => {
-      const { min, max, modulo } = this.axes[side];
+      const { min, max, modulo, stepsPerUnit } = this.axes[side];
       const limits = [min, max, modulo, modulo && 0].filter((limit) => limit !== null);
-      const kept = limits.length < 2 ? (before ?? []) : [];
-      return pick(...limits, ...[...kept, ...places].map((place) => place[side]));
+      const around = [-1, 1].map((sign) => (places[0]?.[side] ?? 0) + (sign * MARGIN_STEPS) / stepsPerUnit);
+      const kept = limits.length < 2 ? (before?.map((place) => place[side]) ?? around) : [];
+      return pick(...limits, ...kept, ...places.map((place) => place[side]));
     };
     if (places.length === 0) return false;
     this.#bounds = [
@@ -135,7 +139,14 @@ export class PointMap {
       );
       mark.addEventListener("click", () => this.onChoose(name, cell));
       return cell === undefined && (hasLabels || isChosen)
-        ? [mark, svg("text", { x: cx, y: cy - 7 }, name)]
+        ? [
+            mark,
+            svg(
+              "text",
+              { x: cx, y: cy - 7 },
+              name.length > LABEL_LENGTH ? `${name.slice(0, LABEL_LENGTH)}…` : name,
+            ),
+          ]
         : [mark];
     });
     this.#still.replaceChildren(

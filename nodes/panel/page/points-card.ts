@@ -1,7 +1,9 @@
+import type { Values } from "../../../lib/common/arguments";
 import { parseNumber } from "../../../lib/common/numbers";
 import { keyOf, parsePointName } from "../../../lib/common/point-name";
 import { positionOf } from "../../../lib/machine/points/table";
 import type { Picture } from "../api";
+import { choose, chosen } from "./choices";
 import { Action, Prompt } from "./controls";
 import { box, html, numberField, say } from "./dom";
 import { whyNotAll } from "./header";
@@ -17,17 +19,25 @@ export class PointsCard {
   readonly #map: PointMap | undefined;
   readonly #prompt = new Prompt();
   readonly #choice = html("select", { "aria-label": text("point") });
-  readonly #name = html("input", { type: "text", autocomplete: "off", "aria-label": text("newName") });
+  readonly #name = html("input", {
+    type: "text",
+    autocomplete: "off",
+    maxlength: 100,
+    "aria-label": text("newName"),
+  });
   readonly #cell = numberField(text("cell"), "1");
   readonly #note = html("p", { class: "problem" });
   readonly #actions: Action[];
+  readonly #key: string;
   #list: NonNullable<Picture["points"]> = NONE;
 
   constructor(
     { layout, points }: Picture,
     private readonly link: Link,
+    private readonly speeds: () => Values,
   ) {
     const [x, y] = layout.axes;
+    this.#key = `${layout.axes.map(({ id }) => id).join()} point`;
     const action = (command: "goTo" | "teach", act: () => void): Action =>
       new Action(
         text(`do.${command}`),
@@ -61,6 +71,11 @@ export class PointsCard {
     for (const action of this.#actions) action.update();
   }
 
+  /** The chosen name, or else the typed one. */
+  get #target(): string {
+    return this.#choice.value || (parsePointName(this.#name.value) ?? "");
+  }
+
   get #isGrid(): boolean {
     return this.#list.grids.some(({ name }) => name === this.#choice.value);
   }
@@ -68,8 +83,7 @@ export class PointsCard {
   /** The last choice, whose value is empty, stands for a new point. */
   #showList(list: NonNullable<Picture["points"]>): void {
     const names = [...list.points, ...list.grids].map(({ name }) => name);
-    const wanted = this.#choice.value || (parsePointName(this.#name.value) ?? "");
-    const isFirst = this.#list === NONE;
+    const wanted = this.#list === NONE ? (chosen(this.#key) ?? names[0] ?? "") : this.#target;
     const isSame =
       JSON.stringify([...names, ""]) === JSON.stringify([...this.#choice.options].map(({ value }) => value));
     this.#list = list;
@@ -78,7 +92,7 @@ export class PointsCard {
         ...names.map((name) => html("option", { value: name }, name)),
         html("option", { value: "" }, text("newPoint")),
       );
-      this.#choice.value = (isFirst ? names[0] : names.find((name) => keyOf(name) === keyOf(wanted))) ?? "";
+      this.#choice.value = names.find((name) => keyOf(name) === keyOf(wanted)) ?? "";
       if (this.#choice.value) this.#name.value = "";
     }
     say(this.#note, list.flaw ?? (list.more > 0 ? text("more", { count: list.more }) : ""));
@@ -93,6 +107,7 @@ export class PointsCard {
 
   #showChoice(keepsQuestion = false): void {
     const { value } = this.#choice;
+    if (value) choose(this.#key, value);
     if (!keepsQuestion) this.#prompt.clear();
     this.#cell.parentElement?.toggleAttribute("hidden", !this.#isGrid);
     this.#name.parentElement?.toggleAttribute("hidden", value !== "");
@@ -104,7 +119,8 @@ export class PointsCard {
     const { points, grids } = this.#list;
     const first = grids.find(({ name }) => name === value)?.corners[0] ?? value;
     const point = points.find(({ name }) => keyOf(name) === keyOf(first));
-    if (command === "teach" && this.#isGrid) return text("why.grid");
+    if (command === "teach" && grids.some(({ name }) => keyOf(name) === keyOf(this.#target)))
+      return text("why.grid");
     if (!point && (command === "goTo" || parsePointName(this.#name.value) === undefined))
       return text(`why.${command}`);
     return whyNotAll(this.link, command, (axis, { homed }) =>
@@ -113,12 +129,16 @@ export class PointsCard {
   }
 
   #goTo(): void {
-    this.link.send("goTo", { point: this.#choice.value, ...(this.#isGrid && { cell: this.#cell.value }) });
+    this.link.send("goTo", {
+      point: this.#choice.value,
+      speeds: this.speeds(),
+      ...(this.#isGrid && { cell: this.#cell.value }),
+    });
   }
 
   /** The server overwrites a point only when told so, because another page may have made it meanwhile. */
   #teach(): void {
-    const name = this.#choice.value || (parsePointName(this.#name.value) ?? "");
+    const name = this.#target;
     const teach = (overwrite: boolean): void => {
       if (this.#actions[1]?.allows()) this.link.send("teach", { point: name, overwrite });
     };

@@ -3,7 +3,17 @@
 import type { AxisCommand, AxisLayout, AxisState, PanelCommand, Picture } from "../api";
 
 export type Reason =
-  "offline" | "locked" | "paused" | "fault" | "disabled" | "notHomed" | "moving" | "enabled" | "open";
+  | "offline"
+  | "locked"
+  | "paused"
+  | "fault"
+  | "disabled"
+  | "notHomed"
+  | "moving"
+  | "enabled"
+  | "open"
+  | "unlocked"
+  | "notPaused";
 
 const MOTIONS: readonly string[] = ["jog", "moveBy", "moveTo", "home", "goTo"];
 
@@ -36,6 +46,9 @@ export function panelReason(
   if (command === "unlock" && machine?.causes.some(({ isOpen }) => isOpen)) return { reason: "open" };
   if (machine?.state === "locked" && ["resume", "pause", "home", "goTo"].includes(command))
     return { reason: "locked" };
+  if (command === "unlock" && machine?.state !== "locked") return { reason: "unlocked" };
+  if (command === "resume" && ![machine, ...states].some((each) => each?.state === "paused"))
+    return { reason: "notPaused" };
   if (command === "enable") return states.every(({ enabled }) => enabled) ? { reason: "enabled" } : undefined;
   if (command !== "home" && command !== "goTo" && command !== "teach") return undefined;
   for (const [index, axis] of layout.axes.entries()) {

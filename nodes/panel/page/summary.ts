@@ -24,6 +24,9 @@ export function summaryOf({ machine, layout, states }: Picture): Summary {
     const causes = machine.causes.map((cause) => causeText(cause, machine)).join(text("state.separator"));
     return summary("locked", machine.causes.some(({ isOpen }) => isOpen) ? "open" : "locked", causes);
   }
+  const lockedElsewhere = named(({ isLocked }) => isLocked);
+  if (lockedElsewhere) return summary("locked", "lockedElsewhere", lockedElsewhere);
+  if (layout.missing.length > 0) return summary("fault", "missing");
   for (const state of ["offline", "fault"]) {
     const names = named((axis) => axis.state === state);
     if (names) return summary(state, state, names);
@@ -31,7 +34,7 @@ export function summaryOf({ machine, layout, states }: Picture): Summary {
   if (machine?.state === "paused") return summary("paused", machine.override === 0 ? "held" : "paused");
   for (const state of ["homing", "moving", "paused", "disabled"]) {
     const names = named((axis) => axis.state === state);
-    if (names) return summary(state, state, names);
+    if (names || (state === "moving" && machine?.moving)) return summary(state, state, names);
   }
   const names = named(({ homed }, index) => !homed && layout.axes[index]?.commands.includes("home") === true);
   return names ? summary("notHomed", "notHomed", names) : summary("idle", "ready");
