@@ -6,6 +6,8 @@ import { type Host, mountExpression } from "./host";
 
 type Dashboard = (red: Red) => { addWidget(options: object): (() => void) | undefined };
 
+/** Its themes leave the cards of other packages white. */
+const GROUND = ".nr-dashboard-ui_motion_panel { background: none !important; }";
 /** Its groups have fixed sizes. One that holds only a panel takes its height from that, and fits a narrow screen. */
 const STYLE = `
 ui-card-panel:has(.nr-dashboard-ui_motion_panel:only-child) { max-width: calc(100vw - 12px); }
@@ -34,7 +36,7 @@ export const classicHost: Host = ({ red, node, group, place, onRequest }) => {
   }`;
   const remove = (red.require("node-red-dashboard") as Dashboard)(red).addWidget({
     ...{ node, group: group.id, ...place, initController, templateScope: "local" },
-    format: `<style>${place.height === 0 ? STYLE : ""}</style><${tag} data-id="${encodeURIComponent(node.id)}" style="display: block"></${tag}>`,
+    format: `<style>${GROUND}${place.height === 0 ? STYLE : ""}</style><${tag} data-id="${encodeURIComponent(node.id)}" style="display: block"></${tag}>`,
     // With these on, what is sent to a page would come back as if from it, or be shown again much later.
     ...{ forwardInputMessages: false, storeFrontEndInputAsState: false, persistantFrontEndValue: false },
     emitOnlyNewValues: false,
