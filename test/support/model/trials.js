@@ -81,7 +81,9 @@ const TRIALS = {
     await ask(toAxis(id, "jog", { speed: random.pick([-500, 500]) }));
     await machine.clock.pass(100);
     const wire = machine.wires[Number(node.bus === "second")];
-    const isBounded = vendor.takesTargets && witness.status.homed;
+    // Near the end of the count a jog is a run, as the manual says.
+    const isNearEnd = Math.abs(witness.drive.count) >= 2 ** 31 - 2 ** 24;
+    const isBounded = vendor.takesTargets && witness.status.homed && !isNearEnd;
     wire.toHost = wire.toDrives = () => {};
     const sent = traffic.send(toAxis(id, "status"));
     for (let rounds = 0; !sent.end && rounds < 500; rounds++) {
