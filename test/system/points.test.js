@@ -242,6 +242,8 @@ describe("points and mechanics, in Chromium", () => {
     await editor.deploy();
     assert.equal((await red.deployed()).find(({ id }) => id === "x").stepsPerUnit, "200*16/5");
 
+    // The sidebar builds its pages anew when it learns of the deploy.
+    await bar.says("0 mm");
     await bar.open("parameters", "x");
     await bar.field("crn").fill("0.5");
     assert.equal(await bar.find(".motion-warning").isVisible(), false);
