@@ -10,7 +10,14 @@ export function isPanel(type: string): type is PanelType {
 /** Adds to the generated dialog what a panel has besides: its axes, and its place in the dashboard. */
 export function asPanel(type: PanelType, plain: NodeDefinition): NodeDefinition {
   let axes: readonly string[] = [];
-  const showIfUsable = (): void => RED.palette[RED.nodes.getType(PANEL_GROUPS[type]) ? "show" : "hide"](type);
+  // Unlike `RED.palette.hide`, a style holds when the palette is filled or filtered afterwards.
+  const hider = $("<style>")
+    .text(`.red-ui-palette-node[data-palette-type="${type}"] { display: none !important; }`)
+    .appendTo("head");
+  const showIfUsable = (): void => {
+    if (RED.nodes.getType(PANEL_GROUPS[type])) hider.detach();
+    else hider.appendTo("head");
+  };
   for (const event of [
     "flows:loaded",
     "registry:node-type-added",

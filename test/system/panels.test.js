@@ -144,10 +144,15 @@ for (const [name, { tab, path }] of Object.entries(DASHBOARDS)) {
       await fetch(`${red.url}/flows`, { method: "POST", headers, body: JSON.stringify(flows) });
       await page.getByText("Renamed").waitFor();
       await panel.shows("X", /idle|disabled/);
-      await panel.button("Enable all").click({ force: true });
-      await panel.shows("X", "idle");
-      await panel.goTo("X", "900");
-      await clock.until(async () => (await x()).speed === 7);
+      // A press is lost if the dashboard is still building its page anew.
+      await clock.until(async () => {
+        await panel.button("Enable all").dispatchEvent("click");
+        await clock.pass(500);
+        await page.getByLabel("Target of X", { exact: true }).fill("900");
+        await panel.button("Go to the target of X").dispatchEvent("click");
+        await clock.pass(1500);
+        return (await x()).speed === 7;
+      });
       await panel.button("Teach the point").scrollIntoViewIfNeeded();
       await page.locator(".floats").waitFor();
       const box = await panel.button("Stop all").boundingBox();
