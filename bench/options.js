@@ -2,7 +2,7 @@
 
 const { resolve } = require("node:path");
 
-const { BAUD, PROTOCOL, SCALE = "1", PEERS, PROFILE } = process.env;
+const { BAUD, PROTOCOL, SCALE = "1", PEERS, MACHINE, PROFILE } = process.env;
 
 function positive(name, text) {
   if (!(Number(text) > 0)) throw new Error(`${name} must be a positive number, not "${text}".`);
@@ -15,6 +15,7 @@ module.exports = {
   baudRates: BAUD ? [positive("BAUD", BAUD)] : [9600, 115_200],
   protocolNames: PROTOCOL ? [PROTOCOL] : ["modbus", "vsmd"],
   withPeers: PEERS !== "0",
+  isInMachine: MACHINE === "1",
   profileFolder: PROFILE ? resolve(PROFILE) : undefined,
   scale,
   /** Scales a duration or a number of samples. */

@@ -6,12 +6,14 @@
 //   PROTOCOL=vsmd   only this serial protocol: modbus or vsmd
 //   SCALE=0.2       multiplies the durations and the numbers of samples
 //   PEERS=0         leaves the peers out
+//   MACHINE=1       puts all the axes into one machine
 //   PROFILE=folder  writes a .cpuprofile of each Node-RED process there
 
 const { cpus, type, arch } = require("node:os");
 const { measureAdmission } = require("./admission");
 const { measureFeedback } = require("./can/feedback");
 const { measureMemory } = require("./can/memory");
+const { measureCycle } = require("./cycle");
 const options = require("./options");
 const { measureCapacity } = require("./serial/capacity");
 const { compareOnLine } = require("./serial/compare");
@@ -22,7 +24,7 @@ const { measureScan } = require("./serial/scan");
 const { requireOurs } = require("./support/ours");
 
 const SERIAL_PARTS = ["rate", "stop", "dead", "done", "door"];
-const PARTS = [...SERIAL_PARTS, "capacity", "scan", "panel", "admission", "can", "memory"];
+const PARTS = [...SERIAL_PARTS, "cycle", "capacity", "scan", "panel", "admission", "can", "memory"];
 
 function check(what, names, known) {
   const unknown = names.find((name) => !known.includes(name));
@@ -37,6 +39,7 @@ function describeMachine(hasPeers) {
   ];
   const notes = [
     options.scale === 1 ? "" : ` Durations and samples are scaled by ${options.scale}.`,
+    options.isInMachine ? " All axes were in one machine." : "",
     options.profileFolder ? " The profiler was on." : "",
   ];
   return `${cpus()[0].model}, ${cpus().length} cores, ${type()} ${arch()}. ${software.join(", ")}.${notes.join("")}\n`;
@@ -52,11 +55,12 @@ async function main(names) {
     options.baudRates.map((baudRate) => ({ protocolName, baudRate })),
   );
   const isCompared = SERIAL_PARTS.some((part) => parts.has(part));
-  const hasPeers = isCompared && options.withPeers;
+  const hasPeers = (isCompared || parts.has("cycle")) && options.withPeers;
   if (hasPeers) installPeers();
 
   console.log(describeMachine(hasPeers));
   if (isCompared) for (const line of lines) console.log(await compareOnLine(line, parts));
+  if (parts.has("cycle")) console.log(await measureCycle(lines));
   if (parts.has("capacity")) console.log(await measureCapacity(lines));
   if (parts.has("scan")) console.log(await measureScan());
   if (parts.has("panel")) console.log(await measurePanel());

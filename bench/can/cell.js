@@ -7,7 +7,7 @@ const FEEDBACK_MS = 16;
 const SPEED = 10_000;
 
 /** Starts RoboModule drives behind a gateway, and Node-RED with a node for each. They are not enabled yet. */
-async function startCell(rig, axisCount) {
+async function startCell(rig, axisCount, periods = { feedbackMs: FEEDBACK_MS, ioFeedbackMs: 0 }) {
   const stations = Array.from({ length: axisCount }, (_, index) => ({
     group: Math.floor(index / DRIVES_PER_GROUP),
     address: 1 + (index % DRIVES_PER_GROUP),
@@ -15,7 +15,7 @@ async function startCell(rig, axisCount) {
   const drives = await rig.startProgram("can-drives.js", { stations });
   const tcpPort = await drives("tcpPort");
   const bus = { type: "motion-can-bus", transport: "gateway", host: "127.0.0.1", tcpPort };
-  const settings = { type: "robomodule", speed: SPEED, feedbackMs: FEEDBACK_MS, ioFeedbackMs: 0 };
+  const settings = { type: "robomodule", speed: SPEED, ...periods };
   const axes = stations.map((station) => ({ ...settings, ...station }));
   return { drives, ...(await startAxes(rig, bus, axes)) };
 }

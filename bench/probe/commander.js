@@ -29,18 +29,30 @@ module.exports = (RED) => {
 
     this.on("input", (message) => (message.ticket ? hearEnd(message) : hearStatus(message.payload)));
 
+    const command = (output, payload) =>
+      new Promise((resolve, reject) => {
+        const ticket = ++lastTicket;
+        waiting.set(ticket, (failure) => (failure ? reject(new Error(failure)) : resolve(nowMs())));
+        this.send([...Array(output).fill(null), { payload, ticket }]);
+      });
+
     serve({
       ...vitals,
       tally: () => ({ ...tally, atMs: nowMs() }),
       httpPort: () => RED.server.address().port,
       countOnline: () => online.size,
 
-      command: (output, payload) =>
-        new Promise((resolve, reject) => {
-          const ticket = ++lastTicket;
-          waiting.set(ticket, (failure) => (failure ? reject(new Error(failure)) : resolve(nowMs())));
-          this.send([...Array(output).fill(null), { payload, ticket }]);
-        }),
+      command,
+
+      /** Sends each when the one before is done, as a wire would. Gives the times at which they were sent. */
+      async commandInTurn(output, payloads) {
+        const sentAtMs = [];
+        for (const payload of payloads) {
+          sentAtMs.push(nowMs());
+          await command(output, payload);
+        }
+        return sentAtMs;
+      },
 
       /** For a node that passes nothing on. An answer at once would be written before the message is delivered. */
       tell: (output, payload) => {

@@ -5,12 +5,14 @@ const { encodeGateway, GatewayDecoder } = require("../../dist/lib/bus/transports
 const { FUNCTION } = require("../../dist/lib/protocols/robomodule/frames");
 const { SimulatedRoboModule } = require("../../dist/lib/simulator/robomodule");
 const { nowMs } = require("../support/clock");
+const { logMoves } = require("../support/motor-log");
 const { serve } = require("../support/rpc");
 
 /** What has come off the bus in this time goes into one TCP packet. */
 const PACKET_MS = 1;
 
 const drives = JSON.parse(process.argv[2]).stations.map((station) => new SimulatedRoboModule(station));
+const movesOfFirst = logMoves(drives[0]);
 let client;
 let feedbackFrames = 0;
 
@@ -37,6 +39,7 @@ server.listen(0, "127.0.0.1", () =>
   serve({
     tcpPort: () => server.address().port,
     tally: () => ({ feedbackFrames, atMs: nowMs() }),
+    takeMoves: () => movesOfFirst.splice(0),
     fallSilent: () => clearInterval(packets),
   }),
 );

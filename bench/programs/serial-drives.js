@@ -4,29 +4,19 @@ const { constants, openSync, writeSync } = require("node:fs");
 const { ReadStream } = require("node:tty");
 const { characterMs, PROTOCOLS } = require("../serial/protocols");
 const { blockUntil, nowMs } = require("../support/clock");
+const { logMoves } = require("../support/motor-log");
 const { oneTo, percentile } = require("../support/numbers");
 const { serve } = require("../support/rpc");
 
-const { path, protocolName, baudRate, driveCount } = JSON.parse(process.argv[2]);
+const { path, protocolName, baudRate, driveCount, isBrisk } = JSON.parse(process.argv[2]);
 const protocol = PROTOCOLS[protocolName];
 const wireMs = (bytes) => bytes.length * characterMs(baudRate);
 
-/** The simulator's clock starts with the process. */
-const SIMULATOR_EPOCH_MS = nowMs() - performance.now();
-
 function createStation(address) {
   const drive = protocol.simulate(address);
+  if (isBrisk) for (const request of protocol.setUp(address)) drive.receive(request);
   const polls = protocol.polls(address).map(({ request }) => request);
-  const station = { drive, polls, stop: protocol.stop(address), onStop: undefined, restedAtMs: undefined };
-  // A drive catches up only when it is asked, so the time of rest is that of its own tick.
-  const { motor } = drive;
-  const tick = motor.tick.bind(motor);
-  motor.tick = () => {
-    const wasMoving = motor.isMoving;
-    tick();
-    if (wasMoving && !motor.isMoving) station.restedAtMs = SIMULATOR_EPOCH_MS + drive.time;
-  };
-  return station;
+  return { drive, polls, stop: protocol.stop(address), onStop: undefined, moves: logMoves(drive) };
 }
 
 const stations = new Map(oneTo(driveCount).map((address) => [address, createStation(address)]));
@@ -43,12 +33,15 @@ function answer(request, atMs) {
   if (request.equals(station.stop)) station.onStop?.(atMs);
   const poll = station.polls.findIndex((bytes) => bytes.equals(request));
   const isAnswered = station.drive.isPowered;
-  exchanges.push({ atMs, address, poll, isAnswered, silenceMs: atMs - repliedAtMs });
+  const isStart = protocol.isStart(request);
+  const exchange = { atMs, address, poll, isStart, isAnswered, silenceMs: atMs - repliedAtMs };
+  exchanges.push(exchange);
   if (!isAnswered) return;
 
   const heardAtMs = atMs + wireMs(request) + protocol.silentIntervalMs(baudRate);
   blockUntil(heardAtMs);
   const [reply] = station.drive.receive(request);
+  exchange.bytes = request.length + reply.length;
   blockUntil(heardAtMs + wireMs(reply));
   repliedAtMs = nowMs();
   latenessesMs.push(repliedAtMs - heardAtMs - wireMs(reply));
@@ -82,6 +75,7 @@ serve({
   },
   /** Resolves with the time at which the next stop for this drive begins on the wire. */
   nextStop: (address) => new Promise((resolve) => (stations.get(address).onStop = resolve)),
-  restedAtMs: (address) => stations.get(address).restedAtMs,
+  restedAtMs: (address) => stations.get(address).moves.at(-1)?.restedAtMs,
+  takeMoves: (address) => stations.get(address).moves.splice(0),
   powerOff: (address) => stations.get(address).drive.powerOff(),
 });

@@ -1,4 +1,4 @@
-// The three that drive a serial line, each against a far end of its own. `work` gets the started contestant:
+// Those that drive a serial line, each against a far end of its own. `work` gets the started contestant:
 // `drives` calls the far end, `call` calls the contestant's process, and `stop` sends a stop message.
 
 const { startAxes } = require("../support/axes");
@@ -33,6 +33,11 @@ function withBareLoop(line, work) {
   return onLine(line, { name: "bare loop", driveCount, start }, work);
 }
 
+function withBareScript(line, work) {
+  const start = async (rig, path) => ({ call: await rig.startProgram("bare-script.js", { ...line, path }) });
+  return onLine(line, { name: "bare script", driveCount: 1, start }, work);
+}
+
 /** Without `pollMs` the axes keep their default. `more` are further nodes. */
 function withOurs(line, { name, driveCount = DRIVE_COUNT, pollMs, machine, more }, work) {
   const type = PROTOCOLS[line.protocolName].nodeType;
@@ -63,4 +68,24 @@ function withPeer(line, work) {
   return onLine(line, { name: peer.name, driveCount: DRIVE_COUNT, start }, work);
 }
 
-module.exports = { DRIVE_COUNT, SATURATING_POLL_MS, withBareLoop, withOurs, withPeer };
+function withPeerScript(line, work) {
+  const { protocolName, baudRate } = line;
+  const peer = PEERS[protocolName];
+  const start = async (rig, path) => ({
+    call: await startNodeRed(rig, folderOf(peer.name), [
+      ...peer.nodes(path, baudRate),
+      placed({ id: "probe", type: "bench-scripter", protocolName, ...peer.probe }),
+    ]),
+  });
+  return onLine(line, { name: `${peer.name}, script`, driveCount: 1, start }, work);
+}
+
+module.exports = {
+  DRIVE_COUNT,
+  SATURATING_POLL_MS,
+  withBareLoop,
+  withBareScript,
+  withOurs,
+  withPeer,
+  withPeerScript,
+};

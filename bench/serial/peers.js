@@ -3,12 +3,21 @@
 const { execSync } = require("node:child_process");
 const { existsSync } = require("node:fs");
 const { join } = require("node:path");
+const { isSet } = require("../../dist/lib/protocols/modbus-stepper/registers");
 const { dependencies } = require("../package.json");
 const { placed } = require("../support/node-red");
-const { MODBUS_READS, MODBUS_STOP, PROTOCOLS } = require("./protocols");
+const { MODBUS_READS, MODBUS_STATUS, MODBUS_STOP, modbusMove, PROTOCOLS } = require("./protocols");
 
 const BENCH_FOLDER = join(__dirname, "..");
 const folderOf = (name) => join(BENCH_FOLDER, "node_modules", name);
+
+const modbusPayload = (unitid, { code, register, count, value, values }) => ({
+  unitid,
+  fc: code,
+  address: register,
+  quantity: count ?? values?.length ?? 1,
+  value: values ?? value,
+});
 
 /** The settings are the editor's defaults, but for those of the line and those with a comment. */
 const PEERS = {
@@ -43,19 +52,16 @@ const PEERS = {
         emptyMsgOnFail: true,
         wires: [["probe"], []],
       }),
-      placed({ id: "write", type: "modbus-flex-write", server: "client" }),
+      placed({ id: "write", type: "modbus-flex-write", server: "client", wires: [["probe"], []] }),
     ],
     probe: { modbusClient: "client", wires: [["read"], ["write"]] },
-    polls: (unitid) =>
-      MODBUS_READS.map(({ code, register, count }) => ({
-        unitid,
-        fc: code,
-        address: register,
-        quantity: count,
-      })),
-    stop(unitid) {
-      const { code, register, value } = MODBUS_STOP;
-      return { unitid, fc: code, address: register, quantity: 1, value };
+    polls: (address) => MODBUS_READS.map((read) => modbusPayload(address, read)),
+    stop: (address) => modbusPayload(address, MODBUS_STOP),
+    script: {
+      move: (address, target) =>
+        modbusMove(target).map((write) => ({ payload: modbusPayload(address, write), isWrite: true })),
+      status: (address) => ({ payload: modbusPayload(address, MODBUS_STATUS) }),
+      isAtRest: ([status]) => isSet(status, "done"),
     },
   },
   vsmd: {
@@ -77,6 +83,11 @@ const PEERS = {
     probe: { wires: [["request"], ["request"]] },
     polls: (address) => PROTOCOLS.vsmd.polls(address).map(({ request }) => request.toString()),
     stop: (address) => PROTOCOLS.vsmd.stop(address).toString(),
+    script: {
+      move: (address, target) => [{ payload: `${address} pos ${target}\n` }],
+      status: (address) => ({ payload: `${address} sts\n` }),
+      isAtRest: PROTOCOLS.vsmd.isAtRest,
+    },
   },
 };
 
