@@ -15,7 +15,7 @@ import { CommandQueue } from "./commands/queue";
 import { commandsOf, lacksOf } from "./commands/table";
 import { Coordinates } from "./coordinates/coordinates";
 import { KeptReference } from "./coordinates/kept-reference";
-import type { Capabilities, CountLoss, Drive, DriveEvents, HaltKind, Reading } from "./drive";
+import type { Capabilities, CountLoss, Drive, DriveEvents, HaltKind, ReadCall, Reading } from "./drive";
 import { BacklogFeed } from "./feedback/backlog";
 import { FirstContact } from "./feedback/first-contact";
 import { LastError } from "./feedback/last-error";
@@ -29,6 +29,7 @@ import { AxisParticipant } from "./motion/axis-participant";
 import { Executor } from "./motion/executor";
 import { Feed } from "./motion/feed";
 import { FeedControl } from "./motion/feed-control";
+import { Forecast } from "./motion/forecast";
 import type { Halt } from "./motion/stop-controller";
 import { Outputs } from "./outputs";
 import type { AxisSettings } from "./settings";
@@ -87,12 +88,13 @@ export class Axis implements Commandable {
       countLowered: (steps) => reference.lowerCount(steps),
       mayFallSilent: (ms) => monitor.excuse(ms),
       warn: (message) => log.warn(message),
+      isIdle: () => this.#isIdle,
     });
     const coordinates = new Coordinates(settings, drive, reference);
     const isFirstNode = memory.seenAt === undefined;
     this.#kept = new KeptReference({ drive, coordinates, notes, log }, settings.keepHomed && isFirstNode);
     const owner = {
-      read: (call: Call) => this.#kept.read(call),
+      read: (call: ReadCall) => this.#kept.read(call),
       isIdle: () => executor.state === "idle",
       onReading: (reading: Reading) => this.#onReading(reading),
       onOffline: (error: MotionError) => this.#onOffline(error),
@@ -117,6 +119,7 @@ export class Axis implements Commandable {
       coordinates,
       feed,
       queue,
+      forecast: new Forecast(),
       pollMs,
       isStopPending,
       log,
@@ -207,6 +210,13 @@ export class Axis implements Commandable {
 
   get isClosing(): boolean {
     return this.#closing !== undefined;
+  }
+
+  get #isIdle(): boolean {
+    const { monitor, executor, queue } = this;
+    const isKnown = (monitor.reading ?? monitor.error) !== undefined;
+    const isBusy = executor.state !== "idle" || !queue.isEmpty || monitor.isHurried;
+    return isKnown && !isBusy && !this.mayBeMoving && !this.#supervisor.mayBeMoving;
   }
 
   get #knowledge(): Knowledge {

@@ -19,6 +19,11 @@ export interface Reading {
   readonly takenSince?: { readonly count: number; readonly inputs: number };
 }
 
+export interface ReadCall extends Call {
+  /** While the motor moves, a count that was taken after this time will do. */
+  readonly countSince?: number;
+}
+
 export const RAMP_NAMES = ["acceleration", "deceleration"] as const;
 export type RampName = (typeof RAMP_NAMES)[number];
 
@@ -74,6 +79,8 @@ export interface PreparedMotion {
   readonly cannotResume?: boolean;
   /** A homing that gives the drive its new zero before it ends. */
   readonly zeroesOnTheWay?: boolean;
+  /** Puts into the drive what it needs before it can start. `start` follows when all axes of the command have got so far. */
+  load?(from: Reading, call: Call): Promise<void>;
   /** Resolves when the drive has taken it. `from` is the latest reading. */
   start(from: Reading, call: Call): Promise<CompletionCheck>;
 }
@@ -106,6 +113,8 @@ export interface CompletionCheck {
   readonly changeSpeed?: (speed: number, call: Call) => Promise<void>;
   /** Runs after it has arrived. Where the drive has to move once more, it starts that, and gives its check. */
   readonly finish?: (reading: Reading, call: Call) => Promise<CompletionCheck | undefined>;
+  /** When it should end, by its speed and ramps. This only times the readings, so it may be wrong. */
+  readonly endsAt?: number;
   /** How long it may rest on its way. */
   readonly pauseMs?: number;
   /** How long it may move without progress in the count. */
@@ -201,7 +210,9 @@ export type Reach = (fromSpeed: number, speed: number, seconds: number) => numbe
 export interface Drive extends Sender {
   /** How far from a target still counts as there. */
   readonly toleranceSteps: number;
-  read(call: Call): Promise<Reading>;
+  /** For how long it still says that it moves when the motor has come to rest. */
+  readonly settleMs?: number;
+  read(call: ReadCall): Promise<Reading>;
   identify?(call: Call): Promise<Identity>;
   /** Checks a motion. It may read, but changes nothing: the motion under way goes on if it throws. */
   prepare(motion: Motion, reading: Reading, call: Call): Promise<PreparedMotion> | PreparedMotion;
@@ -245,7 +256,7 @@ export interface Broadcaster extends Sender {
  */
 export type CountLoss = "inPlace" | "rescaled" | "homed" | "untraced";
 
-/** What a drive tells its axis unasked. */
+/** What a drive tells its axis unasked, and may ask it. */
 export interface DriveEvents {
   /** There is news, so a reading is worth taking now. */
   changed(): void;
@@ -261,4 +272,6 @@ export interface DriveEvents {
   /** For that long from now, silence is no sign that the drive is away. */
   mayFallSilent(ms: number): void;
   warn(message: string): void;
+  /** Whether the axis is known to have nothing to do, and nothing that moves depends on its readings. */
+  isIdle(): boolean;
 }

@@ -13,6 +13,8 @@ export interface Supervisor {
   readonly points?: TaughtPoints;
   readonly isLocked: boolean;
   readonly isPaused: boolean;
+  /** Whether any of its axes may be in motion. */
+  readonly mayBeMoving: boolean;
   readonly overridePercent: number;
   /** When it was last locked, on the clock of `OperatorStops`. */
   readonly operatorStopAt: number;
@@ -31,6 +33,7 @@ export interface Supervisor {
 export const UNSUPERVISED: Supervisor = {
   isLocked: false,
   isPaused: false,
+  mayBeMoving: false,
   overridePercent: 100,
   operatorStopAt: -Infinity,
   refusalOf: () => undefined,

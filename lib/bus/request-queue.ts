@@ -49,7 +49,7 @@ interface Queued {
 
 /** So that a full line starves nobody: after this many other requests, one of these goes ahead of `follow`. */
 const MAX_PASSES: Partial<Record<Priority, number>> = { poll: 3, scan: 4 };
-/** After this many, any goes ahead of the commands. Only stops never wait. */
+/** After this many, any goes ahead of the commands. Only stops, and starts that belong together, never wait. */
 const MAX_PASSES_OF_ALL = 8;
 
 interface Lane<Request> {
@@ -108,6 +108,11 @@ export class RequestQueue<Request extends Queued> {
       }
     }
     return soonest;
+  }
+
+  /** Those of one priority, in their order. Some may have ended. */
+  waiting(priority: Priority): readonly Request[] {
+    return this.#lanes[PRIORITIES.indexOf(priority)]?.requests ?? [];
   }
 
   rejectAll(error: Error): void {

@@ -2,6 +2,7 @@ import { Axis } from "../axis/axis";
 import type { Participant } from "../axis/commandable";
 import type { Ramps, Reading } from "../axis/drive";
 import { plan } from "../axis/procedures/plan";
+import { travelMs } from "../common/trapezoid";
 import type { Command } from "../common/arguments";
 import { MotionError } from "../common/errors";
 
@@ -44,13 +45,13 @@ export async function journeyOf(participant: Participant): Promise<Journey> {
 /** Slows a move so that it takes as long as the longest of all, as far as its drive can go that slowly. */
 export function arriveTogether(journey: Journey, all: readonly Journey[]): Command {
   const { axis, command, speed } = journey;
-  const longest = Math.max(...all.map((each) => secondsAt(each.speed, each)));
-  const own = secondsAt(speed, journey);
+  const longest = Math.max(...all.map((each) => msAt(each.speed, each)));
+  const own = msAt(speed, journey);
   if (own === 0 || own >= longest) return command;
   let [slow, fast] = [Math.min(speed, 1.000001 * axis.drive.speedRange[0]), speed];
   for (let round = 0; round < BISECTIONS; round++) {
     const middle = (slow + fast) / 2;
-    if (secondsAt(middle, journey) > longest) slow = middle;
+    if (msAt(middle, journey) > longest) slow = middle;
     else fast = middle;
   }
   return { ...command, values: { ...command.values, speed: Math.abs(axis.coordinates.scale.toUnits(slow)) } };
@@ -77,15 +78,6 @@ function distancesOf({ name, values }: Command, axis: Axis, start: Reading): num
   return distances;
 }
 
-/** By a trapezoid. A ramp that is not known takes no time. */
-function secondsAt(
-  speed: number,
-  { axis, distances, ramps: { acceleration, deceleration } }: Journey,
-): number {
-  const perSpeed = ((acceleration ? 1 / acceleration : 0) + (deceleration ? 1 / deceleration : 0)) / 2;
-  const secondsFor = (distance: number): number => {
-    const peak = Math.min(axis.feed.scale(speed), Math.sqrt(distance / perSpeed));
-    return distance === 0 ? 0 : distance / peak + peak * perSpeed;
-  };
-  return distances.reduce((sum, distance) => sum + secondsFor(distance), 0);
+function msAt(speed: number, { axis, distances, ramps }: Journey): number {
+  return distances.reduce((sum, distance) => sum + travelMs(distance, axis.feed.scale(speed), ramps), 0);
 }

@@ -162,7 +162,9 @@ export class GroupMotion {
       if (this.#isSuperseded) this.#forEach((participant) => participant.withdraw("replaced"));
     }
     if (participants.some(({ job, jog }) => job.spec.isHeld && jog.isStale)) this.#tie.withdraw();
-    await this.#all((participant) => participant.start());
+    await this.#all((participant) =>
+      participant.start().finally(() => this.#tie.startWithout(participant.job)),
+    );
   }
 
   async #awaitRamps(step: (participant: Participant) => Promise<void>): Promise<void> {

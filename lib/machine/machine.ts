@@ -89,6 +89,10 @@ export class Machine implements Supervisor {
     return this.#isPaused;
   }
 
+  get mayBeMoving(): boolean {
+    return [...this.#members.values()].some(({ target }) => target.mayBeMoving);
+  }
+
   get overridePercent(): number {
     return this.#overridePercent;
   }

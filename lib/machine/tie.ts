@@ -1,16 +1,22 @@
 import type { Participant } from "../axis/commandable";
+import type { Job } from "../axis/commands/job";
 import type { Partners } from "../axis/motion/active-motion";
+import { Bell } from "../common/time";
 
-/** Holds the axes of one command together for as long as its motion lasts: all arrive, pause or stop. */
+/** Holds the axes of one command together for as long as its motion lasts: all start, arrive, pause or stop. */
 export class Tie implements Partners {
   readonly exist: boolean;
   #isBroken = false;
   #missing: number;
   readonly #releases: (() => void)[] = [];
+  /** The jobs that the start of the others waits for. */
+  readonly #loading: Set<Job>;
+  readonly #loaded = new Bell();
 
   constructor(private readonly participants: readonly Participant[]) {
     this.exist = participants.length > 1;
     this.#missing = participants.length;
+    this.#loading = new Set(participants.map(({ job }) => job));
     for (const { job } of participants) job.onEnd(() => job.ending === "done" || this.leave());
   }
 
@@ -24,6 +30,18 @@ export class Tie implements Partners {
 
   syncHold(): void {
     for (const participant of this.participants) participant.syncHold();
+  }
+
+  async awaitStart(job: Job): Promise<void> {
+    this.startWithout(job);
+    if (this.#loading.size > 0 && !this.#isBroken) await this.#loaded.wait(Infinity);
+    // An axis that has dropped out a moment ago must not leave the others to start.
+    if (this.#isBroken) this.withdraw();
+  }
+
+  /** The others no longer wait for this one. */
+  startWithout(job: Job): void {
+    if (this.#loading.delete(job) && this.#loading.size === 0) this.#loaded.ring();
   }
 
   arrive(release?: () => void): void {
@@ -40,5 +58,6 @@ export class Tie implements Partners {
   /** Ends the part of each that has not been given something else to do. */
   withdraw(): void {
     for (const participant of this.participants) participant.withdraw("stopped");
+    this.#loaded.ring();
   }
 }

@@ -18,6 +18,9 @@ import { SimulatedRoboModule } from "../../lib/simulator/robomodule";
 import { whole } from "../settings/field";
 import { defineDevice } from "./device";
 
+/** A closing node waits for its last stop only for a few seconds. */
+const MAX_SETTLE_MS = 2000;
+
 export const ROBOMODULE_NODE = defineDevice({
   capabilities: ROBOMODULE,
   busType: "motion-can-bus",
@@ -29,6 +32,7 @@ export const ROBOMODULE_NODE = defineDevice({
     pwmLimit: { ...whole(1, MAX_PWM, 1250), unit: "pwm", section: "motor" },
     currentLimitMa: { ...whole(1, MAX_CURRENT_MA, null), unit: "mA", section: "motor" },
     toleranceSteps: { ...whole(0, 1_000_000, 10), unit: "counts", section: "motor" },
+    settleMs: { ...whole(0, MAX_SETTLE_MS, 100), unit: "ms", section: "motor" },
     feedbackMs: { ...whole(1, MAX_FEEDBACK_MS, null), unit: "ms", section: "motor" },
     ioFeedbackMs: { ...whole(0, MAX_FEEDBACK_MS, null), unit: "ms", section: "motor" },
   },

@@ -25,6 +25,8 @@ interface Task {
  * for the axis to rest, and holds up nothing meanwhile. Adding a command costs the same however many wait.
  */
 export class CommandQueue {
+  /** How many turns it has given. */
+  turns = 0;
   readonly #tasks = new Map<Job, Task>();
   /** The motions that have not started. */
   readonly #motions = new LinkedSet<Job>();
@@ -56,6 +58,10 @@ export class CommandQueue {
   /** How many commands wait for their turn. */
   get backlog(): number {
     return this.#tasks.size - Number(this.#current !== undefined && this.#tasks.has(this.#current));
+  }
+
+  get isEmpty(): boolean {
+    return this.#tasks.size === 0 && this.#current === undefined;
   }
 
   get hasMotions(): boolean {
@@ -296,7 +302,10 @@ export class CommandQueue {
   }
 
   async #take({ places, turn }: Task): Promise<void> {
-    for (const { queue, job } of places) queue.#current = job;
+    for (const { queue, job } of places) {
+      queue.#current = job;
+      queue.turns++;
+    }
     const result = await turn();
     for (const { queue, job } of places) {
       queue.#current = undefined;

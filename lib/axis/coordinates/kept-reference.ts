@@ -1,7 +1,7 @@
 import type { Call } from "../../common/call";
 import type { Log } from "../../common/log";
 import type { Notes } from "../../common/notes";
-import type { Drive, Reading } from "../drive";
+import type { Drive, ReadCall, Reading } from "../drive";
 import type { Coordinates } from "./coordinates";
 
 const NAMES = [
@@ -38,7 +38,7 @@ export class KeptReference {
   }
 
   /** Reads the drive. Before the first reading is given, the reference is back if it holds. */
-  read(call: Call): Promise<Reading> {
+  read(call: ReadCall): Promise<Reading> {
     return this.#isNoted ? this.#recall(call) : this.axis.drive.read(call);
   }
 

@@ -1,15 +1,18 @@
-import { type Call, CANCELLED } from "../../common/call";
+import { CANCELLED } from "../../common/call";
 import { hasCode, type MotionError, toMotionError } from "../../common/errors";
 import { heldUpAt } from "../../common/lag";
 import type { Log } from "../../common/log";
 import { Bell, now, Timer } from "../../common/time";
-import type { Drive, Reading } from "../drive";
+import type { Drive, ReadCall, Reading } from "../drive";
 import type { AxisMemory } from "../memory";
 
 /** How often a drive that is away is asked, at most. */
 const PROBE_MS = 500;
 /** A drive that nobody has watched for this long may have been off meanwhile. */
 const UNWATCHED_MS = 30_000;
+
+/** A reading stands in for a new one for this long, which is less than one takes on a slow line. */
+const FRESH_MS = 20;
 
 /** Enough to reach back to before a motion was planned. */
 const KEPT_SAMPLES = 32;
@@ -26,7 +29,7 @@ export interface Sample {
 
 export interface MonitorOwner {
   /** Asks the drive. */
-  read(call: Call): Promise<Reading>;
+  read(call: ReadCall): Promise<Reading>;
   /** Whether no motion is under way. */
   isIdle(): boolean;
   onReading(reading: Reading): void;
@@ -55,6 +58,7 @@ export class Monitor {
   #polls = new AbortController();
   #isPolling = false;
   #pollAgain = false;
+  #freshUntil = -Infinity;
   #excusedUntil = -Infinity;
   #holds = 0;
   #hurries = 0;
@@ -74,8 +78,18 @@ export class Monitor {
     this.#pollIn(0);
   }
 
-  /** Takes a fresh reading. A failure puts the axis offline. */
-  async read(call: Call): Promise<Reading> {
+  /** The latest reading, if it has only just come and the drive has had no news since. */
+  get freshReading(): Reading | undefined {
+    return now() < this.#freshUntil ? this.reading : undefined;
+  }
+
+  /** Whether a motion waits for one of its inputs. */
+  get isHurried(): boolean {
+    return this.#hurries > 0;
+  }
+
+  /** Takes a new reading. A failure puts the axis offline. */
+  async read(call: ReadCall): Promise<Reading> {
     const askedAt = now();
     let raw: Reading;
     try {
@@ -93,7 +107,7 @@ export class Monitor {
 
   /** Waits between two readings, but no longer than until the drive has news. */
   async pause(readAt: number, intervalMs: number, signal: AbortSignal | undefined): Promise<void> {
-    const ms = readAt + (this.#hurries > 0 ? HURRIED_MS : intervalMs) - now();
+    const ms = readAt + (this.isHurried ? HURRIED_MS : intervalMs) - now();
     if (ms > 0) await this.#news.wait(ms, signal);
   }
 
@@ -116,7 +130,7 @@ export class Monitor {
       if (released) return;
       released = true;
       this.#changers -= Number(changesCount);
-      if (--this.#holds === 0) this.#pollIn(this.error || this.#hurries > 0 ? 0 : this.pollMs);
+      if (--this.#holds === 0) this.#pollIn(this.error || this.isHurried ? 0 : this.pollMs);
     };
   }
 
@@ -136,6 +150,7 @@ export class Monitor {
 
   /** Something has happened that is worth a reading now. */
   wake(): void {
+    this.#freshUntil = -Infinity;
     this.#news.ring();
     if (this.#isPolling) this.#pollAgain = true;
     else this.#pollIn(0);
@@ -166,6 +181,7 @@ export class Monitor {
     this.error = undefined;
     this.reading = reading;
     this.time = Date.now() - Math.round(ageMs);
+    this.#freshUntil = now() - ageMs + FRESH_MS;
     this.memory.seenAt = now();
     if (hasRestarted) this.owner.onCountLost();
     this.memory.reference.see(reading);
@@ -205,13 +221,13 @@ export class Monitor {
     this.#pollAgain = false;
     const startedAt = now();
     if (this.#polls.signal.aborted) this.#polls = new AbortController();
-    const isHurried = this.#hurries > 0 && !this.error;
+    const isHurried = this.isHurried && !this.error;
     // A failure has been dealt with by `read`.
     await this.read({ priority: isHurried ? "follow" : "poll", signal: this.#polls.signal }).catch(
       () => undefined,
     );
     this.#isPolling = false;
-    const periodMs = this.error ? PROBE_MS : this.#hurries > 0 ? HURRIED_MS : this.pollMs;
+    const periodMs = this.error ? PROBE_MS : this.isHurried ? HURRIED_MS : this.pollMs;
     this.#pollIn((this.#pollAgain as boolean) ? 0 : startedAt + periodMs - now());
   }
 }

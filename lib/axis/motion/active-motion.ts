@@ -13,6 +13,8 @@ export interface Partners {
   readonly isHeld: boolean;
   /** This axis has been held or let go. */
   syncHold(): void;
+  /** This axis only lacks its start. Resolves when all do, or have left the start out. */
+  awaitStart(job: Job): Promise<void>;
   /** This axis has done its part. `release` is called when all have. */
   arrive(release?: () => void): void;
   /** This axis no longer takes part, so the others must stop. */

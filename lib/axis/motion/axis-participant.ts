@@ -108,7 +108,9 @@ export class AxisParticipant implements Participant {
     const input = this.job.spec.isHoming ? settings.homing?.input : this.job.command.values.until;
     if (typeof input === "string") await inputs.refresh(input, this.job.call.signal);
     if ("point" in this.job.command.values) await this.target.points?.settled();
-    const reading = await monitor.read(this.job.call);
+    // An input must be known to be off at the start, so it needs a reading from after the message.
+    const last = executor.hasJustArrived && input === undefined ? monitor.freshReading : undefined;
+    const reading = last ?? (await monitor.read(this.job.call));
     this.#revision = coordinates.reference.revision;
     this.#from = { ...reading, moving: reading.moving || executor.activity !== undefined };
     if (this.job.isQueued && reading.moving && executor.state === "idle") executor.yieldToExternal()(reading);

@@ -43,6 +43,8 @@ export class Executor {
   /** Rings when a paused motion may be able to go on. */
   readonly #bell = new Bell();
   readonly #makingSure = new Timer();
+  /** How many turns the queue had given when the last motion arrived. Missing if the axis has been stopped since. */
+  #arrivalTurn: number | undefined;
 
   constructor(private readonly axis: ExecutorOptions) {
     this.#state = axis.isStopPending ? "stopPending" : "idle";
@@ -79,6 +81,11 @@ export class Executor {
   /** Whether a stop is under way or pending, so that no motion may begin. */
   get isStopping(): boolean {
     return this.#stops.current !== undefined || this.#state === "stopPending";
+  }
+
+  /** For a command in its turn: whether nothing has been done with the drive since a motion arrived. */
+  get hasJustArrived(): boolean {
+    return this.#state === "idle" && this.#arrivalTurn === this.axis.queue.turns - 1;
   }
 
   /** False if it rests, or if someone else moves it. */
@@ -133,12 +140,13 @@ export class Executor {
           this.isResponsible = true;
           this.#stops.expect(motion.leg?.sent);
         },
+        onLoaded: (at, call) => this.#awaitPartners(motion, job, at, call),
         onTaken: (check) => {
           this.#onTaken(motion, job, check);
           started();
         },
         onLegEnded: () => this.#apply("legEnded"),
-        onArrived: () => this.#arrive(motion),
+        onArrived: (reading) => this.#arrive(motion, reading),
         arm: (latch) => this.arm(motion, latch),
         comeToRest: (call) => this.comeToRest(call),
         onSuspended: () => {
@@ -279,6 +287,7 @@ export class Executor {
   #halt(kind: HaltKind, event: MotionEvent = "stop"): { motion: ActiveMotion | undefined; halt: Halt } {
     const motion = this.#leave(event);
     this.isResponsible = false;
+    this.#arrivalTurn = undefined;
     return { motion, halt: this.#stops.halt(kind) };
   }
 
@@ -290,6 +299,14 @@ export class Executor {
       this.#apply(isPending ? "unreachable" : "stopEnded");
     this.wake();
     this.axis.onChange();
+  }
+
+  /** An axis that is still in its last motion cannot wait, because nothing would watch that meanwhile. */
+  async #awaitPartners({ partners }: ActiveMotion, job: Job, from: Reading, call: Call): Promise<Call> {
+    if (!partners?.exist || !partners.awaitStart) return call;
+    const together = partners.awaitStart(job);
+    if (!from.moving) await until(together, call.signal);
+    return { ...call, priority: "start" };
   }
 
   #onTaken(motion: ActiveMotion, job: Job, check: CompletionCheck): void {
@@ -325,9 +342,10 @@ export class Executor {
     });
   }
 
-  #arrive(motion: ActiveMotion): void {
+  #arrive(motion: ActiveMotion, reading: Reading): void {
     const { job, partners } = motion;
     this.#apply("arrived");
+    this.#arrivalTurn = reading.moving ? undefined : this.axis.queue.turns;
     this.isResponsible = false;
     motion.timeout.cancel();
     motion.rest();

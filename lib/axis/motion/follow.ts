@@ -3,10 +3,9 @@ import { MotionError } from "../../common/errors";
 import { now } from "../../common/time";
 import type { CompletionCheck, Drive, Motion, Reading } from "../drive";
 import type { Monitor } from "../feedback/monitor";
+import type { Pace } from "./pace";
 import { Progress } from "./progress";
 
-/** How often an axis is read while a message waits for it to rest. */
-export const FOLLOW_MS = 10;
 /** A drive may still say "stopped" just after it has taken a motion, and again where it reverses. */
 const START_GRACE_MS = 500;
 const PAUSE_MS = 150;
@@ -21,7 +20,7 @@ export interface FollowedLeg {
   readonly until?: (reading: Reading) => boolean;
   /** The last reading before the drive took the motion. */
   readonly from: Reading;
-  readonly intervalMs: number;
+  readonly pace: Pace;
   /** Is called for each reading on the way. */
   readonly adjust: () => Promise<void> | undefined;
   /** Names a count as the user knows it. */
@@ -30,7 +29,7 @@ export interface FollowedLeg {
 
 /** Reads a drive until its motion has come to a good end, and gives the last reading. Or throws why it never will. */
 export async function follow(leg: FollowedLeg, drive: Drive, monitor: Monitor, call: Call): Promise<Reading> {
-  const { motion, check, from } = leg;
+  const { motion, check, from, pace } = leg;
   const progress = new Progress(
     from.count,
     drive.toleranceSteps,
@@ -38,8 +37,9 @@ export async function follow(leg: FollowedLeg, drive: Drive, monitor: Monitor, c
   );
   for (;;) {
     const readAt = now();
-    const reading = await monitor.read(call);
+    const reading = await monitor.read(pace.next(call));
     progress.see(reading, readAt);
+    pace.see(reading);
 
     if (!reading.enabled) {
       throw new MotionError(
@@ -47,12 +47,16 @@ export async function follow(leg: FollowedLeg, drive: Drive, monitor: Monitor, c
         "The drive let go of the motor on the way. Check its supply, then enable it.",
       );
     }
-    if (check.supervise) await check.supervise(reading, progress, call);
+    if (check.supervise) await check.supervise(reading, progress, { ...call, priority: "follow" });
     if (check.arrived?.(reading, progress) || (reading.moving && leg.until?.(reading))) return reading;
     if (progress.restMs > Math.max(check.pauseMs ?? PAUSE_MS, progress.hasMoved ? 0 : START_GRACE_MS)) {
       throw check.explain?.(reading) ?? notReached(reading, leg);
     }
-    if (check.arrived && progress.stuckMs > stallTimeoutMs(leg, reading, drive)) {
+    if (
+      check.arrived &&
+      reading.moving &&
+      progress.stuckMs > stallTimeoutMs(leg, reading, drive) + (drive.settleMs ?? 0)
+    ) {
       const seconds = Math.round(progress.stuckMs / 1000);
       throw new MotionError(
         "TIMEOUT",
@@ -60,7 +64,7 @@ export async function follow(leg: FollowedLeg, drive: Drive, monitor: Monitor, c
       );
     }
     if (reading.moving) await leg.adjust();
-    await monitor.pause(readAt, leg.intervalMs, call.signal);
+    await monitor.pause(readAt, pace.intervalMs, call.signal);
   }
 }
 

@@ -8,10 +8,9 @@ import type { Latch } from "../inputs/latch";
 import type { Leg } from "../procedures/procedure";
 import type { ActiveMotion, Legs, PreparedLeg } from "./active-motion";
 import type { Feed } from "./feed";
-import { follow, FOLLOW_MS, type FollowedLeg } from "./follow";
-
-/** A motion without an end is watched at least this often, for faults. */
-const WATCH_MS = 100;
+import { follow, type FollowedLeg } from "./follow";
+import type { Forecast } from "./forecast";
+import { Pace } from "./pace";
 
 /** For a leg whose input has come on before it could be sent. */
 const NOT_SENT: CompletionCheck = { arrived: () => true };
@@ -21,15 +20,18 @@ export interface RunnerParts {
   readonly monitor: Monitor;
   readonly coordinates: Coordinates;
   readonly feed: Feed;
+  readonly forecast: Forecast;
   readonly pollMs: number;
 }
 
 /** What becomes of a motion. Each is told at the moment that it happens. */
 export interface RunListener {
   onSending(): void;
+  /** The drive only lacks the start. Resolves with the call for that when the other axes of the command do too. */
+  onLoaded(from: Reading, call: Call): Promise<Call>;
   onTaken(check: CompletionCheck): void;
   onLegEnded(): void;
-  onArrived(): void;
+  onArrived(reading: Reading): void;
   arm(latch: Latch): void;
   /** Brakes without ending the motion, and resolves at rest. */
   comeToRest(call: Call): Promise<Reading>;
@@ -66,7 +68,7 @@ export class LegRunner {
         call.signal?.throwIfAborted();
         leg = legs.next(from);
         if (leg) listener.onLegEnded();
-        else listener.onArrived();
+        else listener.onArrived(from);
       } catch (error) {
         if (error !== CANCELLED || motion.signal.aborted) throw error;
       }
@@ -74,8 +76,10 @@ export class LegRunner {
   }
 
   async follow(check: CompletionCheck, from: Reading, call: Call): Promise<Reading> {
-    const { drive, monitor, coordinates, pollMs } = this.axis;
+    const { drive, monitor, coordinates, forecast, pollMs } = this.axis;
     const { motion } = this;
+    const endsAt = (motion.leg?.latch ?? motion.leg?.until) ? undefined : check.endsAt;
+    const pace = new Pace({ pollMs, forecast, isAwaited: !motion.job?.ending, endsAt });
     const followed: FollowedLeg = {
       get motion() {
         return motion.leg?.sent ?? null;
@@ -83,12 +87,13 @@ export class LegRunner {
       check,
       until: motion.leg?.until,
       from,
-      intervalMs: motion.job?.ending ? Math.min(pollMs, WATCH_MS) : FOLLOW_MS,
+      pace,
       describe: (count) => coordinates.describe(count),
-      adjust: () => this.#followOverride(check, call),
+      adjust: () => this.#followOverride(check, call)?.then(() => pace.forget()),
     };
     motion.check = check;
-    const reading = await follow(followed, drive, monitor, { ...call, priority: "follow" });
+    const reading = await follow(followed, drive, monitor, call);
+    pace.arrive();
     if (!check.finish || reading.moving) return reading;
     const further = await check.finish(reading, call);
     return further ? this.follow(further, reading, call) : monitor.read(call);
@@ -119,12 +124,15 @@ export class LegRunner {
     return last;
   }
 
-  #send(leg: PreparedLeg, from: Reading, call: Call, listener: RunListener): Promise<CompletionCheck> {
+  async #send(leg: PreparedLeg, from: Reading, call: Call, listener: RunListener): Promise<CompletionCheck> {
     call.signal?.throwIfAborted();
     this.motion.leg = leg;
     listener.onSending();
     this.axis.coordinates.reference.expectMotion(leg.sent, leg.target, leg.prepared.zeroesOnTheWay);
-    return leg.prepared.start(from, call);
+    if (leg.prepared.load) await leg.prepared.load(from, call);
+    const startCall = await listener.onLoaded(from, call);
+    call.signal?.throwIfAborted();
+    return leg.latch?.signal.aborted ? NOT_SENT : leg.prepared.start(from, startCall);
   }
 
   /** Undefined when there is nothing to do, as there is for almost every reading. */

@@ -3,7 +3,8 @@ import { MotionError } from "../../common/errors";
 import { now } from "../../common/time";
 import { type Drive, type HaltKind, HALTS, type Motion, type Reading } from "../drive";
 import type { Monitor } from "../feedback/monitor";
-import { FOLLOW_MS, STALL_TIMEOUT_MS } from "./follow";
+import { STALL_TIMEOUT_MS } from "./follow";
+import { FOLLOW_MS } from "./pace";
 import { Progress } from "./progress";
 
 /** A stop is harmless, and a drive may have acknowledged one without acting on it. */
@@ -104,7 +105,8 @@ export class StopController {
   }
 
   async #awaitRest(kind: HaltKind, signal: AbortSignal): Promise<Reading> {
-    const progress = new Progress(null, this.drive.toleranceSteps);
+    const { toleranceSteps, settleMs = 0 } = this.drive;
+    const progress = new Progress(null, toleranceSteps);
     let sentAt = now();
     for (;;) {
       const readAt = now();
@@ -112,7 +114,7 @@ export class StopController {
       if (kind === "disable" ? !reading.enabled : !reading.moving) return reading;
       progress.see(reading, readAt);
       if (
-        (reading.count !== null && progress.stuckMs > STALL_TIMEOUT_MS) ||
+        (reading.count !== null && progress.stuckMs > STALL_TIMEOUT_MS + settleMs) ||
         progress.elapsedMs > LONGEST_RAMP_MS + this.#askedRampMs
       ) {
         throw new MotionError(
@@ -120,7 +122,7 @@ export class StopController {
           "The drive was told to stop, but still reports motion. Cut its power if need be.",
         );
       }
-      if (now() - sentAt >= RESEND_MS) {
+      if (now() - sentAt >= RESEND_MS + settleMs) {
         await this.drive.halt(kind, { priority: "stop", signal });
         sentAt = now();
       }

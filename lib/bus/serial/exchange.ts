@@ -9,6 +9,8 @@ export interface Exchange<Reply> {
   readonly repeatable: boolean;
   /** Whether the reply is a copy of the request, so that a copy is no sign of an echo. */
   readonly replyIsCopy?: boolean;
+  /** For a long one that nobody waits for. It is cancelled if any drive has something to do when its turn comes. */
+  readonly needsIdleLine?: boolean;
   /** Makes a reader for one try. It is fed what arrives, and gives the reply once that is whole. */
   listen(): (chunk: Buffer) => Reply | undefined;
 }

@@ -13,6 +13,8 @@ export interface Peer {
   givesWay: boolean;
   /** The longest that its own recent replies have lagged. Missing before the first. */
   delayMs?: number;
+  /** When it had the last request whole. */
+  askedAt: number;
   /** It did not answer any try of its last request. Requests to it are only probes. */
   silent: boolean;
   /** Probes since it fell silent. */

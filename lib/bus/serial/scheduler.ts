@@ -1,4 +1,4 @@
-import type { Call } from "../../common/call";
+import { type Call, CANCELLED } from "../../common/call";
 import { Deadline } from "../../common/deadline";
 import type { MotionError } from "../../common/errors";
 import { heldUpAt } from "../../common/lag";
@@ -11,6 +11,7 @@ import { blockUntil } from "../block";
 import { Diagnosis } from "./diagnosis";
 import { type Exchange, Reception } from "./exchange";
 import { DELAY_MARGIN_MS, ReplyTiming, type Peer } from "./reply-timing";
+import { Reservation } from "./reservation";
 
 export interface SchedulerOptions extends BusOptions {
   readonly transport: Transport<Buffer>;
@@ -53,6 +54,7 @@ const MAX_BLOCK_MS = 1;
 export class SerialScheduler implements LinkListener<Buffer> {
   readonly #queue = new RequestQueue<Request>();
   readonly #timing: ReplyTiming;
+  readonly #reservation: Reservation;
   readonly #diagnosis: Diagnosis;
   readonly #timer = new Timer();
   #timerAt = 0;
@@ -70,8 +72,11 @@ export class SerialScheduler implements LinkListener<Buffer> {
   constructor(
     private readonly wire: Wire<Buffer>,
     private readonly options: SchedulerOptions,
+    /** Whether no drive on the line has anything to do. */
+    private readonly isIdle: () => boolean,
   ) {
     this.#timing = new ReplyTiming(options.timeoutMs);
+    this.#reservation = new Reservation(options.characterMs);
     this.#diagnosis = new Diagnosis(options);
   }
 
@@ -130,6 +135,7 @@ export class SerialScheduler implements LinkListener<Buffer> {
     this.#diagnosis.hasAnswered = true;
     if (reception.heardBytes > request.exchange.replyBytes) this.#timing.heardNoise();
     this.#timing.answered(peer, heldUpAt() > attempt.sentAt ? 0 : time - attempt.dueAt, request.sent);
+    this.#reservation.answered(request, time);
     const echoError = this.#diagnosis.echoError(peer, reception);
     if (echoError) request.pending.reject(echoError);
     else request.pending.resolve(reply);
@@ -140,21 +146,31 @@ export class SerialScheduler implements LinkListener<Buffer> {
   #advance(): void {
     if (this.#handover || !this.wire.isUp()) return;
     const time = now();
-    const next = this.#queue.next(time, this.#readyAt);
     const attempt = this.#attempt;
     if (attempt) {
+      const next = this.#queue.next(time, this.#readyAt);
       const giveUpAt = this.#giveUpAt(attempt, next);
       if (attempt.request.exchange.replyBytes > 0 && giveUpAt > this.#readUntil)
         this.#listenUntil(giveUpAt, time, next?.pending.priority === "stop");
       else if (time >= giveUpAt) this.#giveUp(attempt, time);
       else this.#advanceAt(giveUpAt, time);
-    } else if (!next) {
-      this.#cancelTimers();
-    } else if (next.sent === 0 && this.#readyAt(next) > 0 && next.peer.lateUntil > this.#readUntil) {
-      this.#listenUntil(next.peer.lateUntil, time);
     } else {
-      this.#sendAt(Math.max(this.#freeAt, this.#readyAt(next)), next, time);
+      this.#sendNext(time);
     }
+  }
+
+  #sendNext(time: number): void {
+    const freeAt = Math.max(this.#freeAt, time);
+    const readyAt = (request: Request): number =>
+      Math.max(this.#readyAt(request), this.#reservation.readyAt(request, freeAt));
+    this.#reservation.plan(this.#queue.waiting("follow"), time);
+    let next = this.#queue.next(time, readyAt);
+    for (; next?.exchange.needsIdleLine && !this.isIdle(); next = this.#queue.next(time, readyAt))
+      next.pending.reject(CANCELLED);
+    if (!next) this.#cancelTimers();
+    else if (next.sent === 0 && this.#readyAt(next) > 0 && next.peer.lateUntil > this.#readUntil)
+      this.#listenUntil(next.peer.lateUntil, time);
+    else this.#sendAt(Math.max(this.#freeAt, readyAt(next)), next, time);
   }
 
   /** Timers would stretch Modbus's silence of 1.75 ms by half, so on a local port its last fraction is slept. */
@@ -197,6 +213,7 @@ export class SerialScheduler implements LinkListener<Buffer> {
     const { bytes, replyBytes, workMs = 0 } = request.exchange;
     const sentAt = time + bytes.length * characterMs + workMs;
     this.#queue.take(request);
+    request.peer.askedAt = sentAt;
     if (request.sent++ > 0) this.wire.counters.retries++;
     this.#straySince = undefined;
     this.#attempt = {

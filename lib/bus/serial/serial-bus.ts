@@ -22,11 +22,17 @@ export interface SerialMember extends Member {
   readonly echoLooksLikeReply: boolean;
   readonly givesWay?: boolean;
   leastGapMs(characterMs: number): number;
+  /** Whether it has nothing to do, so that it can spare the line for a while. */
+  isIdle?(): boolean;
 }
 
 /** A member's use of the line. */
 export interface SerialChannel {
   request<Reply>(exchange: Exchange<Reply>, call: Call): Promise<Reply>;
+  /** When the drive had the last request whole. */
+  askedAt(): number;
+  /** Whether no drive on the line has anything to do. */
+  isLineIdle(): boolean;
   /** Sends what no drive answers, and then leaves the drives `workMs` to act on it. */
   broadcast(bytes: Buffer, workMs: number, call: Call): Promise<void>;
   /** Leaves the frames of a stop with the bus as the process exits. Each has a reply of that length. */
@@ -41,10 +47,11 @@ export class SerialBus extends Bus<Buffer, SerialMember> {
   /** They outlast their nodes, because a late reply to a node may come after a deploy has replaced it. */
   readonly #peers = new Map<string, Peer>();
   readonly #scheduler: SerialScheduler;
+  readonly #isIdle = (): boolean => [...this.members].every((member) => member.isIdle?.() ?? true);
 
   constructor(protected override readonly options: SerialBusOptions) {
     super(options);
-    this.#scheduler = new SerialScheduler(this.wire, options);
+    this.#scheduler = new SerialScheduler(this.wire, options, this.#isIdle);
   }
 
   /** Throws `INVALID_CONFIG` when the member clashes with another. */
@@ -61,6 +68,7 @@ export class SerialBus extends Bus<Buffer, SerialMember> {
       gapMs: gapMs ?? member.leastGapMs(characterMs),
       echoLooksLikeReply: member.echoLooksLikeReply,
       givesWay: false,
+      askedAt: 0,
       silent: false,
       probes: 0,
       lateUntil: 0,
@@ -71,6 +79,8 @@ export class SerialBus extends Bus<Buffer, SerialMember> {
     this.#peers.set(key, peer);
     return {
       request: (exchange, call) => this.#scheduler.request(peer, exchange, call),
+      askedAt: () => peer.askedAt,
+      isLineIdle: this.#isIdle,
       broadcast: (bytes, workMs, call) =>
         this.#scheduler.request(peer, { bytes, replyBytes: 0, workMs, repeatable: false, listen }, call),
       stopAtExit: (frames, replyBytes) => {

@@ -9,6 +9,7 @@ import { type Held, LONGEST_SAVE_MS, type ParameterStore } from "../parameters";
 import type { BorrowedSetting, BorrowingContext } from "../borrowed-setting";
 import { BorrowedSettings } from "../borrowed-settings";
 import type { Master } from "../modbus/master";
+import type { MotionRegisters } from "./motion-registers";
 import { BORROWED } from "./program";
 
 const FLASH_POLL_MS = 50;
@@ -34,11 +35,14 @@ export class ModbusConfig implements ParameterStore<RegisterParameter> {
   constructor(
     private readonly master: Master,
     context: BorrowingContext,
-    private readonly onChange: () => void,
+    private readonly registers: Pick<MotionRegisters, "forget" | "noteWrite">,
   ) {
     this.borrowed = new BorrowedSettings(context, (name) => ({
       read: async (call) => fromPair(await master.read(BORROWED[name], 2, call)),
-      write: (value, call) => master.write(BORROWED[name], toPair(value), call),
+      write: (value, call) => {
+        registers.noteWrite();
+        return master.write(BORROWED[name], toPair(value), call);
+      },
     }));
   }
 
@@ -74,7 +78,7 @@ export class ModbusConfig implements ParameterStore<RegisterParameter> {
   }
 
   expectChange(values: ReadonlyMap<RegisterParameter, number>): void {
-    this.onChange();
+    this.registers.forget();
     for (const [{ register }, value] of values) this.settingAt(register)?.set(value);
   }
 

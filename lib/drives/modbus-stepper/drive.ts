@@ -6,34 +6,26 @@ import type {
   PreparedMotion,
   Motion,
   Ramps,
+  ReadCall,
   Reading,
 } from "../../axis/drive";
 import type { SerialBus } from "../../bus/serial/serial-bus";
 import type { Call } from "../../common/call";
 import { hasCode, MotionError } from "../../common/errors";
-import { now } from "../../common/time";
-import {
-  FAULTS,
-  fromPair,
-  fromSignedPair,
-  HOMING,
-  isSet,
-  POSITIONING,
-  REGISTER,
-  toPair,
-} from "../../protocols/modbus-stepper/registers";
+import { fromPair, fromSignedPair, HOMING, REGISTER, toPair } from "../../protocols/modbus-stepper/registers";
 import { vendorMotion } from "../commands";
 import type { DriveContext } from "../context";
 import { driveParameters, type ParameterActions, type SaveResult } from "../parameters";
 import type { BorrowedMemory } from "../borrowed-setting";
 import { ModbusConfig } from "./config";
 import { Counter, type CounterMemory } from "./counter";
-import { limitAhead, limitName, moveCheck } from "./completion";
+import { limitAhead, moveCheck } from "./completion";
 import { type Homing, homingCheck } from "./homing";
 import { Master } from "../modbus/master";
 import { STEPPER } from "./member";
 import { MotionRegisters } from "./motion-registers";
 import { type Program, programOf, relativeProgram, speedOf } from "./program";
+import { Reader } from "./reader";
 import { COMMANDS, type Direction, MODBUS_STEPPER, type ModbusMotion } from "./capabilities";
 import { ModbusSender } from "./sender";
 
@@ -62,6 +54,7 @@ export class ModbusStepperDrive extends ModbusSender implements Drive {
   readonly #settings: ModbusSettings;
   readonly #registers: MotionRegisters;
   readonly #counter: Counter;
+  readonly #reader: Reader;
 
   constructor(context: DriveContext<SerialBus, ModbusSettings, ModbusMemory>) {
     const { name, bus, settings, memory, events } = context;
@@ -70,41 +63,20 @@ export class ModbusStepperDrive extends ModbusSender implements Drive {
     this.#settings = settings;
     this.#registers = new MotionRegisters(this.master);
     this.#counter = new Counter(memory, events);
-    this.config = new ModbusConfig(this.master, context, () => this.#registers.forget());
+    this.#reader = new Reader({
+      master: this.master,
+      registers: this.#registers,
+      counter: this.#counter,
+      doneBitInverted: settings.doneBitInverted,
+      runDirection: () => this.running,
+      onRestart: () => this.#onRestart(),
+    });
+    this.config = new ModbusConfig(this.master, context, this.#registers);
     this.parameters = driveParameters(this.config, events);
   }
 
-  /** The status is read first, so that the count that goes with "at rest" is the final one. */
-  async read(call: Call): Promise<Reading> {
-    const inputsSince = now();
-    const words = await this.master.read(
-      REGISTER.positioning,
-      REGISTER.status - REGISTER.positioning + 1,
-      call,
-    );
-    const takenSince = { inputs: inputsSince, count: now() };
-    const count = fromSignedPair(await this.master.read(REGISTER.positionPair, 2, call));
-    const status = words.at(-1) ?? 0;
-    const moving = isSet(status, "done") === this.#settings.doneBitInverted;
-    const hasRestarted = count === 0 && (await this.#hasRestarted(words[0], status, moving, call));
-    this.#counter.value = count;
-    if (hasRestarted) {
-      this.forget();
-      this.events.countLost("The drive restarted.");
-    }
-    return {
-      count: this.#counter.position,
-      speed: null,
-      moving,
-      enabled: true,
-      faults: FAULTS.filter((fault) => isSet(status, fault)),
-      inputs: {
-        positiveLimit: isSet(status, "positiveLimit"),
-        negativeLimit: isSet(status, "negativeLimit"),
-      },
-      vendor: { pulseCount: count, bits: status },
-      takenSince,
-    };
+  read(call: ReadCall): Promise<Reading> {
+    return this.#reader.read(call);
   }
 
   async prepare(given: Motion, reading: Reading, call: Call): Promise<PreparedMotion> {
@@ -123,31 +95,38 @@ export class ModbusStepperDrive extends ModbusSender implements Drive {
     const asked = speedOf(motion);
     const own = asked !== null || this.config.speed.isOverridden ? await this.config.speed.own(call) : null;
     const ramps = await this.config.borrowed.rampsFor(motion.ramps, call);
+    let distance: number | undefined;
+    let program: Program | undefined;
     return {
       // Without a count it is not known how much of it is left.
       cannotResume: motion.kind === "moveBy" && motion.target === null,
       // The manual does not say what a drive makes of a new motion while it moves.
       needsRest: motion.kind !== "run" || direction !== this.running,
-      start: async (from, startCall) => {
-        const distance = this.#distance(motion, from);
-        if (motion.kind === "moveBy" && distance === 0) return { arrived: ({ moving }) => !moving };
-        const program = programOf(
+      load: async (from, loadCall) => {
+        distance = this.#distance(motion, from);
+        if (motion.kind === "moveBy" && distance === 0) return;
+        const loaded = programOf(
           { ...motion, ramps },
           asked ?? own,
           distance ?? 0,
           this.#settings.homeDirection,
         );
-        await this.endHoming(startCall);
+        await this.endHoming(loadCall);
         this.#note(motion, asked);
-        await this.config.borrowed.useRamps(ramps, () => this.#registers.load(program, startCall));
+        await this.config.borrowed.useRamps(ramps, () => this.#registers.load(loaded, loadCall));
         if (own !== null && (asked ?? own) === own) this.config.speed.set(own);
+        program = loaded;
+      },
+      start: async (from, startCall) => {
+        if (!program) return { arrived: ({ moving }) => !moving };
         const check =
           motion.kind === "home"
             ? this.#homingCheck(program, homeSpeed, from)
             : this.#completionCheck(motion, distance);
         await this.#trigger(program, from, startCall);
-        return "watch" in motion
-          ? { ...check, supervise: this.#counter.insistOnCounting(asked ?? own) }
+        if ("watch" in motion) return { ...check, supervise: this.#counter.insistOnCounting(asked ?? own) };
+        return distance
+          ? { ...check, endsAt: this.master.askedAt + this.#registers.durationMs(distance) }
           : check;
       },
     };
@@ -229,17 +208,9 @@ export class ModbusStepperDrive extends ModbusSender implements Drive {
     await this.config.flash(REGISTER.factoryReset, "the factory reset", call);
   }
 
-  /** For a count of 0. The drive has no flag for a restart, but it ends a run and brings the saved registers back. */
-  async #hasRestarted(
-    positioning: number | undefined,
-    status: number,
-    moving: boolean,
-    call: Call,
-  ): Promise<boolean> {
-    if (this.#registers.isAbsolute && positioning === POSITIONING.incremental) return true;
-    if (moving || this.#counter.value === 0) return false;
-    const hasLeftRun = this.running !== 0 && !isSet(status, limitName(this.running));
-    return hasLeftRun || this.#registers.haveChanged(call);
+  #onRestart(): void {
+    this.forget();
+    this.events.countLost("The drive restarted.");
   }
 
   /** Without a reply it is not simply sent again: the drive may have taken it, or restarted with other registers. */
@@ -298,8 +269,10 @@ export class ModbusStepperDrive extends ModbusSender implements Drive {
   /** A raw command may have ended the run, which must then not start again. */
   async #changeRun(run: ModbusMotion, call: Call): Promise<void> {
     const reading = await this.read(call);
-    if (this.running !== 0 && reading.moving)
-      await (await this.prepare(run, reading, call)).start(reading, call);
+    if (this.running === 0 || !reading.moving) return;
+    const prepared = await this.prepare(run, reading, call);
+    await prepared.load?.(reading, call);
+    await prepared.start(reading, call);
   }
 
   #homingCheck(program: Program, homeSpeed: number, start: Reading): CompletionCheck {

@@ -1,3 +1,4 @@
+import { rampSeconds, travelMs } from "../../common/trapezoid";
 import type { Call } from "../../common/call";
 import { MotionError } from "../../common/errors";
 import { fromPair, POSITIONING, REGISTER } from "../../protocols/modbus-stepper/registers";
@@ -6,6 +7,8 @@ import type { Program } from "./program";
 
 const FIRST = REGISTER.decelerationPair;
 const COUNT = REGISTER.positioning - FIRST + 1;
+/** These change when they are written to, and are not kept. */
+const COMMANDS: readonly number[] = [REGISTER.motion, REGISTER.homing];
 const WRITE_ROUNDS = 3;
 
 /**
@@ -14,15 +17,17 @@ const WRITE_ROUNDS = 3;
  */
 export class MotionRegisters {
   #held: readonly number[] | undefined;
+  #isCurrent = false;
 
   constructor(private readonly master: Master) {}
 
   async load({ registers }: Program, call: Call): Promise<void> {
     for (let round = 0; round < WRITE_ROUNDS; round++) {
-      const differing = this.#differing(registers);
+      const writes = this.#writesFor(registers);
       this.#held = undefined;
-      for (const [register, values] of differing) await this.master.write(register, values, call);
+      for (const [register, values] of writes) await this.master.write(register, values, call);
       this.#held = await this.master.read(FIRST, COUNT, call);
+      this.#isCurrent = true;
       if (this.#differing(registers).length === 0) return;
     }
     const lost = this.#differing(registers).map(([register]) => register);
@@ -41,15 +46,17 @@ export class MotionRegisters {
   async haveChanged(call: Call): Promise<boolean> {
     const held = this.#held;
     if (!held) return false;
-    const words = await this.master.read(FIRST, REGISTER.motion - FIRST, call);
-    return held === this.#held && words.some((word, index) => word !== held[index]);
+    const words = await this.master.read(FIRST, COUNT, call);
+    const isCommand = (index: number): boolean => COMMANDS.includes(FIRST + index);
+    return held === this.#held && words.some((word, index) => !isCommand(index) && word !== held[index]);
   }
 
   /** How long a move takes with the values that were read back. */
   durationMs(distance: number): number {
-    const ramps = (this.#perRamp(REGISTER.accelerationPair) + this.#perRamp(REGISTER.decelerationPair)) / 2;
-    const peak = this.#peakSpeed(distance, ramps);
-    return distance === 0 ? 0 : 1000 * (Math.abs(distance) / peak + peak * ramps);
+    return travelMs(distance, this.#speed, {
+      acceleration: this.#pair(REGISTER.accelerationPair),
+      deceleration: this.#pair(REGISTER.decelerationPair),
+    });
   }
 
   /**
@@ -58,9 +65,15 @@ export class MotionRegisters {
    */
   overrunMs(distance: number, returnSpeed: number): number {
     if (!this.#held) return Infinity;
-    const peak = this.#peakSpeed(distance, this.#perRamp(REGISTER.accelerationPair) / 2);
-    const brakingS = peak * this.#perRamp(REGISTER.decelerationPair);
+    const perSpeed = rampSeconds(this.#pair(REGISTER.accelerationPair)) / 2;
+    const peak = Math.min(this.#speed, Math.sqrt(Math.abs(distance) / perSpeed));
+    const brakingS = peak * rampSeconds(this.#pair(REGISTER.decelerationPair));
     return distance === 0 ? 0 : 1000 * (brakingS + (peak * brakingS) / 2 / returnSpeed);
+  }
+
+  /** A pair is about to be written apart from a motion, so what was read back there no longer holds. */
+  noteWrite(): void {
+    this.#isCurrent = false;
   }
 
   forget(): void {
@@ -71,13 +84,22 @@ export class MotionRegisters {
     return fromPair(this.#held?.slice(register - FIRST) ?? []);
   }
 
-  /** The seconds that a ramp takes for each step per second. */
-  #perRamp(register: number): number {
-    return this.#pair(register) > 0 ? 1 / this.#pair(register) : 0;
+  get #speed(): number {
+    return Math.max(this.#pair(REGISTER.speedPair), 1);
   }
 
-  #peakSpeed(distance: number, ramps: number): number {
-    return Math.min(Math.max(this.#pair(REGISTER.speedPair), 1), Math.sqrt(Math.abs(distance) / ramps));
+  /** The pairs before the command register go in one frame, with what was last read back in the gaps between them. */
+  #writesFor(registers: Program["registers"]): [number, readonly number[]][] {
+    const writes: [number, number[]][] = [];
+    for (const [register, values] of this.#differing(registers).sort(([a], [b]) => a - b)) {
+      const [first, words] = writes.at(-1) ?? [FIRST, undefined];
+      const end = first + (words?.length ?? 0);
+      const known = this.#isCurrent ? this.#held : undefined;
+      const gap = end === register ? [] : known?.slice(end - FIRST, register - FIRST);
+      if (words && gap && register < REGISTER.motion) words.push(...gap, ...values);
+      else writes.push([register, [...values]]);
+    }
+    return writes;
   }
 
   #differing(registers: Program["registers"]): [number, readonly number[]][] {

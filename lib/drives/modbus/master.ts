@@ -69,6 +69,11 @@ export class Master {
     });
   }
 
+  /** When the device had the last request whole. */
+  get askedAt(): number {
+    return this.#channel.askedAt();
+  }
+
   async read(register: number, count: number, call: Call, table: Table = "holding"): Promise<number[]> {
     return registersIn(await this.#request({ code: TABLES[table], register, count }, true, call)).slice(
       0,

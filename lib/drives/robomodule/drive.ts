@@ -41,6 +41,7 @@ const RUN_ENDED =
 export class RoboModuleDrive extends RoboSender<RoboMemory> implements Drive {
   readonly capabilities = ROBOMODULE;
   readonly toleranceSteps: number;
+  readonly settleMs: number;
   readonly session: Session;
   protected readonly reached = (): this[] => [this];
   /** Whether the setpoint is a target that has not been reached yet. */
@@ -52,6 +53,7 @@ export class RoboModuleDrive extends RoboSender<RoboMemory> implements Drive {
   constructor(context: DriveContext<CanBus, RoboSettings, RoboMemory>) {
     super(context.settings, context.memory);
     this.toleranceSteps = context.settings.toleranceSteps;
+    this.settleMs = context.settings.settleMs;
     this.#events = context.events;
     this.session = new Session(context);
   }

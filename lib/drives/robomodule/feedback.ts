@@ -1,7 +1,8 @@
 import { Deadline } from "../../common/deadline";
 import { Bell, now } from "../../common/time";
 import type { IoFeedback, MotionFeedback, Report } from "../../protocols/robomodule/frames";
-import { STILL_MS, Stillness } from "./stillness";
+import type { RoboSettings } from "./settings";
+import { Stillness } from "./stillness";
 
 /** What a drive in a mode reports by itself. */
 export class Feedback {
@@ -22,15 +23,15 @@ export class Feedback {
   readonly #bell = new Bell();
 
   constructor(
-    toleranceSteps: number,
+    settings: RoboSettings,
     private readonly onNews: () => void,
   ) {
-    this.stillness = new Stillness(toleranceSteps);
+    this.stillness = new Stillness(settings);
   }
 
   /** Whether it has been heard for long enough to tell rest from motion. */
   get isSettled(): boolean {
-    return this.heardAt - this.#firstHeardAt >= STILL_MS;
+    return this.heardAt - this.#firstHeardAt >= this.stillness.firstLookMs;
   }
 
   /** Where the motor is now, which is further on than the last frame said. */
@@ -61,7 +62,9 @@ export class Feedback {
       this.#velocity = (report.rpm * countsPerRev) / 60_000;
     }
     // A stalled drive may send nothing else, and it has stopped.
+    const wasStill = this.stillness.isStill;
     this.stillness.see(this.motion?.position ?? 0, time);
+    if (this.stillness.isStill && !wasStill) this.onNews();
     this.heardAt = time;
     this.#firstHeardAt = Math.min(this.#firstHeardAt, time);
     this.#bell.ring();
@@ -78,7 +81,7 @@ export class Feedback {
   /** The series has been broken. */
   interrupt(): void {
     this.#firstHeardAt = Infinity;
-    this.stillness.restart();
+    this.stillness.forget();
   }
 
   clear(): void {

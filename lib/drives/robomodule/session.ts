@@ -59,7 +59,7 @@ export class Session {
     this.#settings = settings;
     this.#memory = memory;
     this.#events = events;
-    this.feedback = new Feedback(settings.toleranceSteps, () => events.changed());
+    this.feedback = new Feedback(settings, () => events.changed());
     this.channel = attach(bus, name, settings, { events, onFrame: (frame) => this.#hear(frame) });
   }
 

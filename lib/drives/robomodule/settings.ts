@@ -7,6 +7,7 @@ export interface RoboSettings extends Station {
   readonly pwmLimit: number;
   readonly currentLimitMa: number | null;
   readonly toleranceSteps: number;
+  readonly settleMs: number;
   /** Null for what the bus can carry. */
   readonly feedbackMs: number | null;
   readonly ioFeedbackMs: number | null;

@@ -1,3 +1,5 @@
+import type { RoboSettings } from "./settings";
+
 /** For how long a position has stayed within a band. */
 class Band {
   #centre = NaN;
@@ -16,31 +18,50 @@ class Band {
   }
 }
 
-export const STILL_MS = 100;
+/** This is enough to tell that a motor rests, if it has not been seen to move. */
+const FIRST_LOOK_MS = 100;
 const HUNTING_MS = 500;
 
 /**
  * Tells rest from the positions, because the speed feedback is too coarse. A servo is at rest when it has
- * kept within a count for a moment, or has hunted within its tolerance for a good while.
+ * kept within a count for `settleMs`, or has hunted within its tolerance for a good while.
  */
 export class Stillness {
   isStill = false;
+  /** How long a series of positions must be to tell rest from motion. */
+  readonly firstLookMs: number;
   readonly #tight = new Band(1);
   readonly #loose: Band;
+  readonly #settleMs: number;
+  /** Missing once it has been seen to move, or has been told to. */
+  #firstLook: { position?: number } | undefined = {};
 
-  constructor(toleranceSteps: number) {
+  constructor({ toleranceSteps, settleMs }: Pick<RoboSettings, "toleranceSteps" | "settleMs">) {
     this.#loose = new Band(toleranceSteps);
+    // One position says nothing about rest.
+    this.#settleMs = Math.max(settleMs, 1);
+    this.firstLookMs = Math.min(this.#settleMs, FIRST_LOOK_MS);
   }
 
   see(position: number, time: number): void {
+    if (this.#firstLook && Math.abs(position - (this.#firstLook.position ??= position)) > 1)
+      this.#firstLook = undefined;
+    const neededMs = this.#firstLook ? this.firstLookMs : this.#settleMs;
     const tightMs = this.#tight.see(position, time);
-    this.isStill = this.#loose.see(position, time) >= HUNTING_MS || tightMs >= STILL_MS;
+    this.isStill = this.#loose.see(position, time) >= Math.max(HUNTING_MS, neededMs) || tightMs >= neededMs;
   }
 
-  /** Only what comes from now on counts. */
+  /** It has been told to move or to stop, so only what comes from now on counts. */
   restart(): void {
     this.isStill = false;
+    this.#firstLook = undefined;
     this.#tight.restart(NaN, 0);
     this.#loose.restart(NaN, 0);
+  }
+
+  /** The series of positions has been broken. */
+  forget(): void {
+    this.restart();
+    this.#firstLook = {};
   }
 }

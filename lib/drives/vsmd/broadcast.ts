@@ -36,10 +36,12 @@ export class VsmdBroadcaster extends VsmdSender implements Broadcaster {
   protected readonly parameters: ParameterActions;
   protected readonly reached: () => readonly VsmdDrive[];
   readonly #channel: SerialChannel;
+  /** Drives without nodes may be moving ever since. */
+  #hasSentMotion = false;
 
   constructor({ name, bus, reached }: BroadcastContext<SerialBus, unknown, VsmdDrive>) {
     super();
-    this.#channel = attach(bus, name, BROADCAST);
+    this.#channel = attach(bus, name, BROADCAST, { isIdle: () => !this.#hasSentMotion });
     this.reached = reached;
     this.parameters = broadcastParameters(
       PARAMETERS,
@@ -66,6 +68,7 @@ export class VsmdBroadcaster extends VsmdSender implements Broadcaster {
     if (this.reached().some(({ isMoving, config }) => isMoving && config.borrowed.hasOtherRamps))
       throw new MotionError("BUSY", "An axis moves with ramps of its own. Stop it first.");
     return async (sendCall) => {
+      this.#hasSentMotion = true;
       await (speed === null ? this.tidyUp(sendCall) : restoreRamps(this.reached(), sendCall));
       const running = SEQUENCES.filter((verb) => this.reached().some(({ sequences }) => sequences === verb));
       this.sequences = sequenceOf(motion) ?? "none";
@@ -122,6 +125,7 @@ export class VsmdBroadcaster extends VsmdSender implements Broadcaster {
   }
 
   protected async sendRaw(text: string, call: Call): Promise<ActionResult> {
+    this.#hasSentMotion = true;
     await this.#channel.broadcast(encodeLine(BROADCAST, text), WORK_MS, call);
     return {};
   }

@@ -1,5 +1,6 @@
 import { RAMP_NAMES, type Ramps, type Reach } from "../../axis/drive";
-import type { Call } from "../../common/call";
+import { travelMs } from "../../common/trapezoid";
+import { type Call, CANCELLED } from "../../common/call";
 import { MotionError } from "../../common/errors";
 import { nameOf } from "../../common/names";
 import type { Parameter } from "../../common/parameter";
@@ -29,7 +30,7 @@ function reach(
   return ((from + top) / 2) * rampS + top * (seconds - rampS) + braking;
 }
 
-/** The parameters of one VSMD drive. They come all at once, which is slow, so they are read only when needed. */
+/** The parameters of one VSMD drive. They come all at once, which is slow, so they are read ahead of need, or else only when needed. */
 export class VsmdConfig implements ParameterStore<Parameter> {
   readonly table = PARAMETERS;
   readonly extras = new Set(["dmd", "sds"]);
@@ -38,6 +39,11 @@ export class VsmdConfig implements ParameterStore<Parameter> {
   known: Held | undefined;
   /** How far from its target a closed-loop drive may rest, as last read. */
   deadBandSteps = 0;
+  /** Whether they are still to be read ahead, as they are once after the drive has connected. */
+  wantsPreload = true;
+  /** Counts the times that they may have changed. */
+  #revision = 0;
+  readonly #life = new AbortController();
 
   constructor(
     private readonly line: VsmdLine,
@@ -83,6 +89,25 @@ export class VsmdConfig implements ParameterStore<Parameter> {
     return this.known ?? this.read([], call);
   }
 
+  /** Reads them while no stop could have to wait behind the long reply. If that fails, they are read when needed. */
+  preload(): void {
+    if (!this.wantsPreload || !this.line.isIdle) return;
+    this.wantsPreload = false;
+    const revision = this.#revision;
+    this.line.askText("cfg", { priority: "scan", signal: this.#life.signal }, true).then(
+      (text) => revision === this.#revision && this.#take(text),
+      (error: unknown) => (this.wantsPreload ||= error === CANCELLED && !this.known),
+    );
+  }
+
+  /** How long a move from rest takes, at that speed or else at the drive's own. Missing unless the parameters are known. */
+  travelMs(distance: number, speed: number | null): number | undefined {
+    const { spd, acc, dec } = this.known ?? {};
+    const rate = speed ?? spd;
+    if (typeof rate !== "number" || typeof acc !== "number" || typeof dec !== "number") return undefined;
+    return travelMs(distance, Math.abs(rate), { acceleration: acc, deceleration: dec });
+  }
+
   /** A new target would undo what an edge action has just done, such as a stop at a sensor. */
   async readReach(call: Call, asked?: Ramps): Promise<Reach | undefined> {
     const held = await this.get(call);
@@ -126,8 +151,14 @@ export class VsmdConfig implements ParameterStore<Parameter> {
   }
 
   forget(): void {
+    this.#revision++;
     this.known = undefined;
     this.borrowed.forget();
+  }
+
+  close(): void {
+    this.#life.abort(CANCELLED);
+    this.borrowed.close();
   }
 
   /** Gives the drive's own values in place of those that motions have left. */
@@ -144,13 +175,19 @@ export class VsmdConfig implements ParameterStore<Parameter> {
     fields: Record<string, number>,
     send: (instruction: Instruction) => Promise<unknown>,
   ): Promise<void> {
+    this.#revision++;
     for (const name of Object.keys(fields)) if (this.known) this.known[name] = null;
     await send({ verb: "cfg", fields });
     Object.assign(this.known ?? {}, fields);
   }
 
   async #fetch(call: Call): Promise<Held> {
-    this.known = Object.fromEntries(parseConfig(await this.line.askText("cfg", call)));
+    return this.#take(await this.line.askText("cfg", call));
+  }
+
+  #take(text: string): Held {
+    this.wantsPreload = false;
+    this.known = Object.fromEntries(parseConfig(text));
     this.deadBandSteps = this.known.emod ? Number(this.known.ez) || 0 : 0;
     for (const name of Object.keys(this.known)) this.extras.add(name);
     // One reply serves them all.

@@ -75,7 +75,10 @@ export class VsmdDrive extends VsmdSender implements Drive {
 
   async read(call: Call): Promise<Reading> {
     const reply = await this.#line.send({ verb: "sts" }, call);
-    if (this.#isGreeted || isSet(reply.bits, "handshake")) return this.#readingOf(reply);
+    if (this.#isGreeted || isSet(reply.bits, "handshake")) {
+      if (call.priority === "poll" && !this.isMoving) this.config.preload();
+      return this.#readingOf(reply);
+    }
     // The greeting sets a bit that only a restart clears, and keeps the drive's stored program from starting.
     this.#isGreeted = true;
     await this.#line.askText("dev", call).catch((error: unknown) => {
@@ -139,6 +142,7 @@ export class VsmdDrive extends VsmdSender implements Drive {
     this.#isGreeted = false;
     this.sequences = "any";
     this.config.forget();
+    this.config.wantsPreload = true;
   }
 
   tidyUp(call: Call): Promise<void> {
@@ -146,7 +150,7 @@ export class VsmdDrive extends VsmdSender implements Drive {
   }
 
   close(): Promise<void> {
-    this.config.borrowed.close();
+    this.config.close();
     return this.#line.close();
   }
 

@@ -30,7 +30,7 @@ export function attach(
   bus: SerialAccess,
   name: string,
   address: Address,
-  events?: DriveEvents,
+  user?: DriveEvents | Pick<DriveEvents, "isIdle">,
 ): SerialChannel {
   const own = address === BROADCAST ? [] : [address ?? 0];
   return bus.attach({
@@ -43,7 +43,8 @@ export function attach(
     interpreter: VSMD_INTERPRETER,
     echoLooksLikeReply: false,
     leastGapMs: () => 0,
-    ...busEvents(events),
+    isIdle: () => user?.isIdle() ?? false,
+    ...busEvents(user && "changed" in user ? user : undefined),
   });
 }
 
@@ -62,6 +63,16 @@ export class VsmdLine {
     private readonly address: Address,
     private readonly onStatus: (reply: StatusReply) => void,
   ) {}
+
+  /** When the drive had the last line whole. */
+  get askedAt(): number {
+    return this.channel.askedAt();
+  }
+
+  /** Whether no drive on the line has anything to do. */
+  get isIdle(): boolean {
+    return this.channel.isLineIdle();
+  }
 
   /** Sends an instruction that is answered with the status. */
   async send(instruction: Instruction, call: Call): Promise<StatusReply> {
@@ -85,11 +96,14 @@ export class VsmdLine {
     return isSet(this.#bits, "commandError") ? this.send({ verb: "sts" }, call) : undefined;
   }
 
-  askText(verb: "dev" | "cfg", call: Call): Promise<string> {
+  askText(verb: "dev" | "cfg", call: Call, needsIdleLine = false): Promise<string> {
     const type = verb === "dev" ? "device" : "config";
     const bytes = encodeInstruction(this.address, { verb });
     const listen = this.#listener((reply) => (reply.type === type ? reply.text : undefined));
-    return this.channel.request({ bytes, replyBytes: REPLY_BYTES[type], repeatable: true, listen }, call);
+    return this.channel.request(
+      { bytes, replyBytes: REPLY_BYTES[type], repeatable: true, needsIdleLine, listen },
+      call,
+    );
   }
 
   /** Sends a line once, and takes any kind of reply. */

@@ -68,18 +68,21 @@ export class VsmdMotions {
       motion.kind === "moveTo" &&
       motion.isProvisional === true &&
       edgeActionsIn(config.known ?? {}).length > 0;
+    let lines = instructions;
     return {
       zeroesOnTheWay: motion.kind === "home" && config.known?.zmd !== 1,
       cannotResume: sequence !== undefined,
       needsRest: sequence !== undefined || drive.sequences !== "none" || couldUndoEdge || isPastEnd,
       brakesLater: config.brakesLater(ramps),
-      start: async (from, startCall) => {
-        if (sequence) await config.speed.restore(startCall);
+      load: async (from, loadCall) => {
+        if (sequence) await config.speed.restore(loadCall);
         // A sequence that pauses passes for being at rest.
         if (drive.sequences !== "none" && drive.sequences !== "any")
-          await this.#order(endOf(drive.sequences), startCall);
-        await config.useRamps(ramps, (instruction) => this.#order(instruction, startCall));
-        const lines = isPastEnd ? await this.#fromZero(motion, speed, from, startCall) : instructions;
+          await this.#order(endOf(drive.sequences), loadCall);
+        await config.useRamps(ramps, (instruction) => this.#order(instruction, loadCall));
+        if (isPastEnd) lines = await this.#fromZero(motion, speed, from, loadCall);
+      },
+      start: async (from, startCall) => {
         drive.expect(motion, speed);
         this.#speedCheck.expect(speed);
         if (motion.kind === "home") return this.#home(startCall);
@@ -88,7 +91,7 @@ export class VsmdMotions {
         if (own !== null && speed === own) config.speed.noteOwnSent(own);
         if (motion.kind === "shake")
           return { ...shakingCheck(replies, motion.values), finish: this.#endSequence };
-        return this.#travelCheck(motion, from);
+        return { ...this.#travelCheck(motion, from), endsAt: this.#endOf(motion, from, speed) };
       },
     };
   }
@@ -132,6 +135,13 @@ export class VsmdMotions {
     const aside = parkingOf(held) + (Number(held.zsd) > 0 ? -1 : 1) * (2 * band + 1);
     await this.#order({ verb: "pos", value: aside }, call);
     return { ...moveCheck(aside, config), finish: (_, finishCall) => start(finishCall) };
+  }
+
+  /** For a motion that the drive has just been sent. */
+  #endOf(motion: VsmdMotion, { moving, count }: Reading, speed: number | null): number | undefined {
+    if (moving || count === null || !("target" in motion) || motion.target === null) return undefined;
+    const ms = this.drive.config.travelMs(motion.target - count, speed);
+    return ms === undefined ? undefined : this.line.askedAt + ms;
   }
 
   #travelCheck(motion: Extract<VsmdMotion, { speed: unknown }>, from: Reading): CompletionCheck {

@@ -149,6 +149,8 @@ export class BroadcastParticipant implements Participant {
 
   async start(): Promise<void> {
     const { job } = this;
+    if (this.#partners?.exist) await this.#partners.awaitStart(job);
+    job.call.signal?.throwIfAborted();
     await this.#send?.(job.call);
     job.call.signal?.throwIfAborted();
     if (job.spec.isHeld) this.jog.renew(job);

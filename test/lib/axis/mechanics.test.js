@@ -124,7 +124,7 @@ eachVendor("the ramps of a command", ({ vendor, start }) => {
     const expected =
       vendor.type === "vsmd"
         ? ["1 cfg acc=70000 dec=500"]
-        : ["01 10 00 42 00 02 04 11 70 00 01 B3 61", "01 10 00 3E 00 02 04 01 F4 00 00 31 39"];
+        : ["01 10 00 3E 00 02 04 01 F4 00 00 31 39", "01 10 00 42 00 04 08 11 70 00 01 00 64 00 00 83 9A"];
     assert.deepEqual([ofRamps(await move()), ofRamps(await move())], [expected, []]);
   });
 

@@ -7,6 +7,8 @@ describe("the bus monitor", () => {
   async function watched() {
     const rig = makeRig();
     const axis = await rig.add().ready();
+    // Until its parameters have been read.
+    await rig.clock.pass(250);
     const { recorder } = rig.bus;
     recorder.look(true);
     return { rig, axis, recorder };

@@ -36,8 +36,8 @@ describe("the Modbus stepper drive", () => {
     await sends(
       "moveBy",
       { distance: -500, speed: 800 },
-      "01 10 00 40 00 02 04 03 20 00 00 F6 11",
-      "01 10 00 44 00 02 04 01 F4 00 00 B6 62",
+      // The speed, the acceleration that the drive holds, and the length.
+      "01 10 00 40 00 06 0C 03 20 00 00 0C 80 00 00 01 F4 00 00 55 70",
       "01 06 00 48 00 00 09 DC",
       "01 06 00 46 00 02 E9 DE",
     );

@@ -92,6 +92,7 @@ class Model {
         [traffic.holds.isDoorOpen ? 200 : 8, () => traffic.setDoor(!traffic.holds.isDoorOpen)],
         [120, () => traffic.setEye(random.chance(0.02) ? "unknown" : random.chance(0.5))],
         [40, () => this.#feed()],
+        [40, () => this.#sendCycle()],
         [30, () => this.#pressPanel()],
         [12, this.stall],
         [6, () => this.#sendRetained()],
@@ -147,6 +148,14 @@ class Model {
       if (gapMs === 0) send();
       else this.#delayed.push({ dueAt: performance.now() + index * gapMs, send });
     }
+  }
+
+  /** Each move is sent as the one before ends, so that it starts from that one's last reading. */
+  #sendCycle(moves = this.random.between(2, 5), axis = this.random.pick(this.witnesses).id) {
+    const distance = this.random.between(-200, 200);
+    const onEnd = ({ end }) =>
+      end === "done" && moves > 1 && queueMicrotask(() => this.#sendCycle(moves - 1, axis));
+    this.traffic.send(toAxis(axis, "moveBy", { distance, speed: 4000 }), { onEnd });
   }
 
   /** Few motions of the random traffic last until their input comes on by chance. */

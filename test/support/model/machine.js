@@ -14,6 +14,7 @@ const { VENDORS } = require("../vendors");
 const { FaultyWire } = require("../wire");
 
 const LIMITS = { min: -1500, max: 2500 };
+const SETTLE_MS = { b: 60, e: 250 };
 const ROTARY = { modulo: 3200, maxSpeed: 8500, pollMs: 200 };
 
 /** A broadcast cannot move axes with soft limits, so it has a bus of its own: that of another vendor. */
@@ -108,7 +109,9 @@ class Machine {
       ...modulesFor([type, SECOND_BUS[type]]),
       ...GROUPS.flatMap(stepsOf),
       step("stop all", "stop", {}, { allAxes: true }),
-    ].map((node) => (node.type === "robomodule" ? { ...node, feedbackMs: 20 } : node));
+    ].map((node) =>
+      node.type === "robomodule" ? { ...node, feedbackMs: 20, settleMs: SETTLE_MS[node.id] } : node,
+    );
   }
 
   node(id) {

@@ -1,0 +1,67 @@
+import type { Call } from "../../common/call";
+import { now } from "../../common/time";
+import type { ReadCall, Reading } from "../drive";
+import type { Forecast } from "./forecast";
+
+/** How often an axis is read while a message waits for it to rest. */
+export const FOLLOW_MS = 10;
+/** A motion without an end is watched at least this often, for faults. So is the count of any other. */
+const WATCH_MS = 100;
+/** This near to the expected end a reading is always waiting, so that the line knows of it. */
+const CLOSE_MS = 2 * FOLLOW_MS;
+/** A move that has not ended so long after it is followed like any other. */
+const OVERDUE_MS = 60;
+
+export interface PaceOptions {
+  readonly pollMs: number;
+  readonly forecast: Forecast;
+  /** Whether a message waits for the end. */
+  readonly isAwaited: boolean;
+  /** By the drive's own reckoning. Missing where it has none, or where the host ends the leg. */
+  readonly endsAt: number | undefined;
+}
+
+/** Says when and how the readings of one leg are taken. */
+export class Pace {
+  #endsAt: number | undefined;
+  #wasTooEarly = false;
+
+  constructor(private readonly options: PaceOptions) {
+    const { endsAt, forecast } = options;
+    this.#endsAt = endsAt !== undefined && Number.isFinite(endsAt) ? endsAt + forecast.delayMs : undefined;
+  }
+
+  /** From the last reading to the next. */
+  get intervalMs(): number {
+    const { isAwaited, pollMs } = this.options;
+    if (Math.abs(now() - (this.#endsAt ?? Infinity)) < CLOSE_MS) return 1;
+    return isAwaited ? FOLLOW_MS : Math.min(pollMs, WATCH_MS);
+  }
+
+  next({ signal }: Call): ReadCall {
+    const endsAt = this.#endsAt;
+    const time = now();
+    if (endsAt === undefined) return { priority: "follow", signal };
+    return {
+      priority: "follow",
+      signal,
+      endsAt: time < endsAt + OVERDUE_MS ? endsAt : undefined,
+      countSince: time - Math.min(this.options.pollMs, WATCH_MS),
+    };
+  }
+
+  see({ moving }: Reading): void {
+    this.#wasTooEarly ||= moving && now() > (this.#endsAt ?? Infinity);
+  }
+
+  /** The speed has been changed on the way. */
+  forget(): void {
+    this.#endsAt = undefined;
+  }
+
+  arrive(): void {
+    if (this.#endsAt === undefined) return;
+    const hasEndedBefore = now() < this.#endsAt - CLOSE_MS / 2;
+    this.options.forecast.learn(this.#wasTooEarly ? "tooEarly" : hasEndedBefore ? "tooLate" : "inTime");
+  }
+}
