@@ -30,7 +30,10 @@ export function triggerAt(
   const first = samples.findLastIndex((sample) => sample.by <= after);
   const last = samples.findIndex((sample, index) => index >= first && sample.since >= by);
   const near = samples.slice(Math.max(first, 0), last < 0 ? undefined : last + 1);
-  const counts = [...near.map(({ count }) => count), ...(pullsBack ? overrun(near, by) : [])];
+  const counts = [
+    ...near.map(({ count }) => count),
+    ...(pullsBack ? overrun(samples[first - 1], near, by) : []),
+  ];
   const reach = (sample: Sample, from: number, to: number): number =>
     (topSpeed * Math.max(to - sample.since, sample.by - from)) / 1000;
   // Another command may have made it faster on the way.
@@ -56,10 +59,14 @@ export function triggerWithin(one: number, other: number, guess = (one + other) 
 }
 
 /** How far a motor that has braked between these counts can have got by that time. None for one that has not. */
-function overrun(near: readonly Sample[], time: number): number[] {
-  const { count = 0, speed = null, since = time } = near[0] ?? {};
-  const hasBraked = speed !== null && speed !== 0 && (near.at(-1)?.speed ?? 0) / speed < 0.5;
-  return hasBraked ? [count + (speed * (time - since)) / 1000] : [];
+function overrun(earlier: Sample | undefined, near: readonly Sample[], time: number): number[] {
+  const [first] = near;
+  if (!first) return [];
+  // A drive may report a low speed as 0.
+  const counted = earlier ? (1000 * (first.count - earlier.count)) / Math.max(first.by - earlier.by, 1) : 0;
+  const speed = first.speed === 0 ? counted : (first.speed ?? 0);
+  const hasBraked = speed !== 0 && (near.at(-1)?.speed ?? 0) / speed < 0.5;
+  return hasBraked ? [first.count + (speed * (time - first.since)) / 1000] : [];
 }
 
 function interpolate(samples: readonly Sample[], time: number): number | undefined {
