@@ -31,6 +31,18 @@ class Wire {
   }
 }
 
+/** An adapter passes a long reply on as it comes, so the host can tell it from silence. */
+const PIECE_BYTES = 16;
+const LONG_REPLY_MS = 100;
+
+function piecesOf(reply: Buffer, characterMs: number): Buffer[] {
+  if (reply.length * characterMs < LONG_REPLY_MS) return [reply];
+  const count = Math.ceil(reply.length / PIECE_BYTES);
+  return Array.from({ length: count }, (_, index) =>
+    reply.subarray(index * PIECE_BYTES, (index + 1) * PIECE_BYTES),
+  );
+}
+
 /** A serial line with simulated drives on it. */
 export class SimulatedLine implements Transport<Buffer> {
   readonly devices = new Set<SerialDevice>();
@@ -45,8 +57,10 @@ export class SimulatedLine implements Transport<Buffer> {
       send: (bytes) => {
         const devices = [...this.devices];
         carry(bytes, () => {
-          for (const reply of devices.flatMap((device) => device.receive(bytes)))
-            carry(reply, () => events.onData(reply));
+          for (const piece of devices
+            .flatMap((device) => device.receive(bytes))
+            .flatMap((reply) => piecesOf(reply, this.characterMs)))
+            carry(piece, () => events.onData(piece));
         });
         return true;
       },

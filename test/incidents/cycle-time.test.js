@@ -93,6 +93,17 @@ describe("the parameters of a VSMD that connects", () => {
     assert.equal(rig.frames().filter((text) => /cfg$/.test(text)).length, 4);
   });
 
+  it("fail no move of another axis when a stop has to wait behind them", async () => {
+    const rig = makeRig({ baudRate: 9600 });
+    const [reader, mover, stopper] = await lineOfFour(rig);
+    await rig.clock.pass(5000);
+    const read = reader.send("getParams");
+    await rig.clock.pass(130);
+    const sent = [read, stopper.send("stop"), mover.send("moveBy", { distance: 100 })];
+    for (const each of sent) await each.ends("done");
+    assert.equal(rig.bus.counters.retries, 0);
+  });
+
   it("are not believed if a raw command has changed them meanwhile", async () => {
     const rig = makeRig({ baudRate: 9600 });
     const axis = await rig.add().ready();
@@ -198,6 +209,43 @@ for (const [type, exchangeMs, replyMs] of [
       });
 
     it("is not believed for being due", () => delaysOf(250));
+
+    for (const [cycling, distance] of [
+      [1, 10],
+      [2, 10],
+      [2, 200],
+      [1, 700],
+    ])
+      it(`leaves the others their readings while ${cycling} axes move by ${distance} without a break`, async () => {
+        const rig = makeRig({ baudRate: 9600 });
+        const [mover, idle, ...others] = await lineOfFour(rig);
+        await rig.clock.pass(5000);
+        let isCycling = true;
+        const cycle = async (axis) => {
+          while (isCycling) await axis.send("moveBy", { distance, ...BRISK }).promise;
+        };
+        const cycles = others.slice(0, cycling).map(cycle);
+        await rig.clock.pass(1000);
+        mover.send("moveBy", { distance: 10_000, speed: 1000 });
+        await rig.clock.pass(1000);
+        const from = rig.wire.sent.length;
+        await rig.clock.pass(8000);
+        /** The most exchanges from one with that axis to the next. */
+        const longestGap = ({ settings: { address } }) => {
+          const turns = rig.frames(from).map((text) => (parseInt(text) === address ? "x" : "-"));
+          return Math.max(
+            ...turns
+              .join("")
+              .split("x")
+              .map(({ length }) => length),
+          );
+        };
+        const gaps = [longestGap(mover), longestGap(idle)];
+        isCycling = false;
+        await rig.clock.run(Promise.all(cycles));
+        // The idle polls share their turns, and a Modbus reading needs two.
+        assert.ok(gaps[0] <= (type === "vsmd" ? 6 : 14) && gaps[1] <= 24, String(gaps));
+      });
 
     it("holds no stop up", async () => {
       const rig = makeRig({ baudRate: 9600 });

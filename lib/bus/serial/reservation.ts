@@ -1,4 +1,4 @@
-import type { Call } from "../../common/call";
+import type { Call, Priority } from "../../common/call";
 import type { Exchange } from "./exchange";
 import type { Peer } from "./reply-timing";
 
@@ -16,12 +16,16 @@ interface Request {
 
 /**
  * Keeps a line free for the reading at the expected end of a move, and then for the command that follows it. Only
- * readings wait for that, and for little longer than one exchange.
+ * idle polls and scans make way for that, and only if they have had a turn since the last such end. So a series of
+ * short moves starves nobody, and no other axis in motion is watched any less.
  */
 export class Reservation {
   /** The waiting reading whose time comes next, and when it must be sent. */
   #next: { readonly request: Request; readonly sendAt: number } | undefined;
-  #turnaround: { readonly peer: Peer; readonly until: number } | undefined;
+  /** The kinds of request that make way for the next end. */
+  #yielding = new Set<Priority>();
+  /** The last end that has been asked for, and who makes way until when for what follows it. */
+  #last = { endsAt: NaN, yielding: new Set<Priority>(), until: 0 };
 
   constructor(private readonly characterMs: number) {}
 
@@ -39,20 +43,22 @@ export class Reservation {
   /** The earliest time for a request, if the line is free from `freeAt`. */
   readyAt(request: Request, freeAt: number): number {
     const { call, exchange, peer } = request;
-    if (!isReading(call)) return 0;
-    const turnaroundAt = this.#turnaround && this.#turnaround.peer !== peer ? this.#turnaround.until : 0;
+    const turnaroundAt = this.#last.yielding.has(call.priority) ? this.#last.until : 0;
     if (!this.#next) return turnaroundAt;
     const { sendAt } = this.#next;
     const busyMs = (exchange.bytes.length + exchange.replyBytes) * this.characterMs + 2 * peer.gapMs;
     if (freeAt + busyMs + SLACK_MS <= sendAt) return turnaroundAt;
-    return request === this.#next.request ? sendAt : Math.max(sendAt, freeAt) + busyMs;
+    if (request === this.#next.request) return sendAt;
+    return this.#yielding.has(call.priority) ? Math.max(sendAt, freeAt) + busyMs : turnaroundAt;
   }
 
-  answered({ call: { endsAt = Infinity }, peer }: Request, time: number): void {
-    if (time > endsAt) this.#turnaround = { peer, until: time + peer.gapMs + TURNAROUND_MS };
+  answered({ call: { priority, endsAt = Infinity }, peer }: Request, time: number): void {
+    if (priority === "poll" || priority === "scan") this.#yielding.add(priority);
+    if (time <= endsAt) return;
+    if (endsAt !== this.#last.endsAt) {
+      this.#last = { endsAt, yielding: this.#yielding, until: 0 };
+      this.#yielding = new Set();
+    }
+    this.#last.until = time + peer.gapMs + TURNAROUND_MS;
   }
-}
-
-function isReading({ priority }: Call): boolean {
-  return priority === "follow" || priority === "poll" || priority === "scan";
 }
