@@ -1,6 +1,7 @@
 import { MotionError, toMotionError } from "../lib/common/errors";
 import type { BusDescription } from "./buses/port";
 import { BusTools, type ToolsByBus } from "./commissioning/bus-tools";
+import { inLanguage } from "./language";
 import { logOf } from "./log";
 import type { Registry } from "./registry";
 import type { Red } from "./red";
@@ -22,11 +23,9 @@ export function registerBus(
     } catch (error) {
       const { code, message } = toMotionError(error);
       const name = nameIn(config);
-      registry.setPort(
-        this,
-        new MotionError(code, `Its bus ${name ? `"${name}" ` : ""}cannot start. ${message}`),
-      );
-      this.error(message);
+      const cause = name ? `Its bus "${name}" cannot start.` : "Its bus cannot start.";
+      registry.setPort(this, new MotionError(code, `${cause} ${message}`));
+      this.error(inLanguage(message));
     }
     for (const user of registry.usersOf(this.id)) user.join(this);
 

@@ -4,6 +4,7 @@ import type { ToolsByBus } from "./commissioning/bus-tools";
 import { registerRoutes } from "./commissioning/routes";
 import { registerDevice } from "./device-node";
 import { registerIo } from "./io/node";
+import { useLanguageOf } from "./language";
 import { registerControl } from "./machine/control-node";
 import { registerInput } from "./machine/input-node";
 import { registerMachine } from "./machine/machine-node";
@@ -14,6 +15,7 @@ import { registerStep } from "./step/node";
 
 /** What Node-RED loads. */
 export = function motion(red: Red): void {
+  useLanguageOf(red);
   const registry = new Registry(red.settings.userDir);
   const busTools: ToolsByBus = new Map();
   for (const bus of BUSES) registerBus(red, registry, busTools, bus);

@@ -5,6 +5,8 @@ import { exceeds } from "../lib/common/nesting";
 import type { Sequence } from "../lib/machine/operator-stops";
 import type { Result } from "../lib/machine/result";
 import { plainBadge } from "./badge";
+import { inLanguage } from "./language";
+import { logOf } from "./log";
 import type { Done, Message, Node, Red, Send } from "./red";
 import type { SequenceMarks } from "./sequence-marks";
 
@@ -39,7 +41,7 @@ export function startOrRefuse(red: Red, outlet: Outlet, start: () => void): void
 
 export function showInvalid(red: Red, node: Node, error: MotionError): void {
   node.status(plainBadge(red, "invalid"));
-  node.error(error.message);
+  node.error(inLanguage(error.message));
 }
 
 /** Never rejects, because that would end Node-RED. */
@@ -65,7 +67,7 @@ async function endMessage(
       elapsedMs,
       since,
       ...(reason && { reason }),
-      ...(notice && { notice }),
+      ...(notice && { notice: inLanguage(notice) }),
       ...(trigger !== undefined && { trigger }),
       ...(cell && { cell }),
     };
@@ -74,7 +76,7 @@ async function endMessage(
       motion,
     });
     // One cause may abort a thousand messages.
-    if (notice && !reason) node.warn(notice);
+    if (notice && !reason) logOf(node).warn(notice);
     makeCopyable(result, node);
     send(reason ? [null, result] : [result, null]);
   } catch (error) {
@@ -89,12 +91,17 @@ export function endWith(outlet: Outlet, message: Message, done: Done, error: Mot
   const cause = error?.cause;
   const failure =
     error &&
-    new MotionError(error.code, `${name}: ${error.message}`, cause === undefined ? undefined : { cause });
+    new MotionError(
+      error.code,
+      `${name}: ${inLanguage(error.message)}`,
+      cause === undefined ? undefined : { cause },
+    );
   try {
     if (failure) startAnew(outlet, message);
     done(failure);
   } catch (thrown) {
-    node.error(`${failure?.message ?? "It was done."} Node-RED could not pass that on: ${messageOf(thrown)}`);
+    const end = error ? `${name}: ${error.message}` : "It was done.";
+    node.error(inLanguage(`${end} Node-RED could not pass that on: ${messageOf(thrown)}`));
   }
 }
 
@@ -111,7 +118,7 @@ function makeCopyable(message: Message, node: Node): void {
     // It does not copy these two.
     if (name === "req" || name === "res" || !exceeds(message[name], MAX_COPIED_DEPTH)) continue;
     Reflect.set(message, name, null);
-    node.warn(
+    logOf(node).warn(
       `The property ${quote(name)} of a message was set to null: it cannot be read, or is over ${MAX_COPIED_DEPTH} levels deep.`,
     );
   }

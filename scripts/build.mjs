@@ -6,6 +6,7 @@ import { createRequire } from "node:module";
 import { fileURLToPath } from "node:url";
 import { buildSync, transformSync } from "esbuild";
 import { formTemplate } from "./forms.mjs";
+import { registrations } from "./registrations.mjs";
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 const require = createRequire(import.meta.url);
@@ -18,32 +19,20 @@ const flatten = (tree, prefix = "") =>
 rmSync("dist", { recursive: true, force: true });
 execFileSync(process.execPath, [require.resolve("typescript/bin/tsc")], { stdio: "inherit" });
 
-const { commandsOf } = require("../dist/lib/axis/commands/table.js");
 const { STEP_TYPE } = require("../dist/nodes/step/source.js");
 const { BUSES, DEVICES, MACHINE_NODES } = require("../dist/nodes/catalog.js");
 const { VERSION } = require("../dist/nodes/settings/read.js");
 const types = [
   ...BUSES.map(({ type, fields }) => ({ type, fields, isConfig: true })),
   ...MACHINE_NODES,
-  ...DEVICES.map(({ type, fields, capabilities }) => {
-    const { lacks, terminals, sensors, parameters, rampRange } = capabilities;
-    return {
-      type,
-      fields,
-      isConfig: false,
-      commands: commandsOf(capabilities),
-      lacks,
-      terminals,
-      sensors,
-      parameters,
-      rampRange,
-    };
-  }),
+  ...DEVICES.map(({ type, fields }) => ({ type, fields, isConfig: false })),
 ];
 
 // Node-RED looks for these beside the node's own file.
 cpSync("icons", "dist/nodes/icons", { recursive: true });
-const translations = {};
+/** Both are for each language but English, and by the English. */
+const phrases = {};
+const parameterTexts = {};
 const panelTexts = {};
 for (const language of readdirSync("nodes/locales")) {
   const [from, to] = [`nodes/locales/${language}`, `dist/nodes/locales/${language}`];
@@ -57,8 +46,19 @@ for (const language of readdirSync("nodes/locales")) {
   writeFileSync(`${to}/motion.html`, pages.join(""));
   const { panel, state } = JSON.parse(read(`${from}/motion.json`)).motion;
   panelTexts[language] = Object.fromEntries(flatten({ ...panel, state }));
-  if (language !== "en-US") translations[language] = JSON.parse(read(`${from}/parameters.json`));
+  if (language === "en-US") continue;
+  const texts = (parameterTexts[language] = JSON.parse(read(`${from}/parameters.json`)));
+  // An error lists a parameter's choices as "0 (off), 1 (on)".
+  const choices = DEVICES.flatMap(({ capabilities }) => capabilities.parameters ?? [])
+    .flatMap(({ values }) => Object.values(values.choices ?? {}))
+    .filter((meaning) => meaning in texts)
+    .flatMap((meaning) => [
+      [`{} (${meaning})`, `{0} (${texts[meaning]})`],
+      [`{} (${meaning}), {}`, `{0} (${texts[meaning]}), {1}`],
+    ]);
+  phrases[language] = { ...JSON.parse(read(`${from}/messages.json`)), ...Object.fromEntries(choices) };
 }
+writeFileSync("dist/nodes/locales/phrases.json", JSON.stringify(phrases));
 
 buildSync({
   entryPoints: ["nodes/panel/page/index.ts"],
@@ -66,6 +66,7 @@ buildSync({
   ...{ bundle: true, minify: true, target: "es2020", globalName: "page", charset: "utf8" },
   define: {
     TEXTS: JSON.stringify(panelTexts),
+    PHRASES: JSON.stringify(phrases),
     STYLE: JSON.stringify(
       transformSync(read("nodes/panel/page/style.css"), { loader: "css", minify: true }).code,
     ),
@@ -77,15 +78,18 @@ const [script] = buildSync({
   entryPoints: ["nodes/editor/index.ts"],
   bundle: true,
   write: false,
-  target: "es2022",
-  define: { MOTION: JSON.stringify({ catalogue, version: VERSION, types, translations }) },
+  globalName: "editor",
+  // The flow library parses this script too, with a parser of unknown age.
+  target: "es2018",
+  mainFields: ["module", "main"],
+  define: { MOTION: JSON.stringify({ catalogue, version: VERSION, types, phrases, parameterTexts }) },
 }).outputFiles;
 const strings = JSON.parse(read("nodes/locales/en-US/motion.json")).motion;
 const page = [
   `<style>\n${read("nodes/editor/style.css")}${read("nodes/editor/sidebar/style.css")}</style>`,
   ...types.map((type) => formTemplate(type, strings)),
   `<script type="text/html" data-template-name="${STEP_TYPE}">\n${read("nodes/editor/step/form.html")}</script>`,
-  `<script type="text/javascript">\n${script.text}</script>\n`,
+  `<script type="text/javascript">\n(function () {\n${script.text}${registrations(script.text)}})();\n</script>\n`,
 ];
 // Written last, so that its time tells whether a build is whole and fresh.
 writeFileSync("dist/nodes/motion.html", page.join("\n"));

@@ -107,10 +107,11 @@ export abstract class Bus<Data, M extends Member> implements PortHolder {
     for (const other of this.residents) {
       const clash = this.clash(member, other);
       if (clash) {
-        throw new MotionError(
-          "INVALID_CONFIG",
-          `"${member.name}" and "${other.name}" on bus "${name}" ${clash}`,
-        );
+        const both =
+          member.name === other.name
+            ? `Two nodes named "${member.name}"`
+            : `"${member.name}" and "${other.name}"`;
+        throw new MotionError("INVALID_CONFIG", `${both} on bus "${name}" ${clash}`);
       }
     }
     this.members.add(member);

@@ -1,13 +1,17 @@
 import type { MotionError } from "../common/errors";
 
-/** A device on a bus. */
-export interface Member {
-  readonly name: string;
+/** What a device takes of a bus. */
+export interface Claim {
   readonly protocol: string;
   /** The addresses or CAN ids that are this drive's alone. */
   readonly owns: readonly number[];
   /** Those that it shares with drives of the same protocol, such as a broadcast address. */
   readonly shares: readonly number[];
+}
+
+/** A device on a bus. */
+export interface Member extends Claim {
+  readonly name: string;
   /** Asks it to poll its drive now: the bus has come up, or may be dead. */
   wake(): void;
   onBusDown(error: MotionError): void;
@@ -16,7 +20,7 @@ export interface Member {
 }
 
 /** An address or id that two members cannot both use. */
-export function overlap(a: Member, b: Member): number | undefined {
+export function overlap(a: Claim, b: Claim): number | undefined {
   const closedToOwning = [...b.owns, ...b.shares];
   const closedToSharing = a.protocol === b.protocol ? b.owns : closedToOwning;
   return (

@@ -1,4 +1,5 @@
-import { findName } from "./names";
+import { MotionError } from "./errors";
+import { findName, quote } from "./names";
 import { parseBoolean, parseNumber } from "./numbers";
 import { parsePointName, POINT_NAME_RULE } from "./point-name";
 
@@ -24,6 +25,8 @@ export interface Argument<Value = unknown> {
   /** A number outside this is `OUT_OF_RANGE`. */
   readonly range?: readonly [min: number, max: number];
   readonly choices?: readonly string[];
+  /** For data that no text can stand for. */
+  readonly isObject?: boolean;
 }
 
 /**
@@ -138,8 +141,31 @@ export function data<Value>(expects: string, parse: (value: unknown) => Value | 
   return { type: "data", expects, parse };
 }
 
+export function object<Value>(
+  expects: string,
+  parse: (value: unknown) => Value | undefined,
+): Argument<Value> {
+  return { ...data(expects, parse), isObject: true };
+}
+
 export function optional<Value>(argument: Argument<Value>): Argument<Value> & { optional: true } {
   return { ...argument, optional: true };
+}
+
+/** Throws for a value that it does not take. `what` names it in that error. */
+export function readArgument(
+  what: string,
+  { parse, expects, range, unit }: Argument,
+  given: unknown,
+): unknown {
+  const value = parse(given);
+  if (value === undefined)
+    throw new MotionError("INVALID_ARGUMENT", `${what} must be ${expects}, not ${quote(given)}.`);
+  if (range && typeof value === "number" && (value < range[0] || value > range[1])) {
+    const allowed = `${range[0]} to ${[range[1], ...(unit ? [unit] : [])].join(" ")}`;
+    throw new MotionError("OUT_OF_RANGE", `${what} must be ${allowed}, not ${value}.`);
+  }
+  return value;
 }
 
 /** The arguments of every motion that has an end. */

@@ -1,3 +1,6 @@
+import { findName } from "./names";
+import { parseBoolean, parseNumber } from "./numbers";
+
 export interface Range {
   readonly min: number;
   readonly max: number;
@@ -35,6 +38,18 @@ export function allows({ values }: Parameter, value: number): boolean {
   return value >= values.min && value <= values.max && Number(value.toFixed(values.decimals ?? 0)) === value;
 }
 
+/** Finds a parameter by its name as users write it. */
+export function findParameter<P extends Parameter>(table: readonly P[], text: string): P | undefined {
+  return table.find(({ name }) => findName([name], text));
+}
+
+/** Reads a value as users write it: one that is either 0 or 1 may also be true or false. It may not be allowed. */
+export function parseValue({ values }: Parameter, given: unknown): number | undefined {
+  const isFlag = "choices" in values && Object.keys(values.choices).join() === "0,1";
+  const flag = isFlag ? parseBoolean(given) : undefined;
+  return flag === undefined ? parseNumber(given) : Number(flag);
+}
+
 export function needsRest({ role }: Parameter): boolean {
   return role === "motion" || role === "geometry";
 }
@@ -46,7 +61,15 @@ export function describeValues({ values, unit }: Parameter): string {
       .map(([value, meaning]) => `${value} (${meaning})`)
       .join(", ");
   }
-  const range = `${values.min} to ${values.max}${unit ? ` ${unit}` : ""}`;
-  const step = values.decimals ? `, with up to ${values.decimals} decimals` : "";
-  return `${range}${step}${values.zeroIsOff ? ", or 0 for off" : ""}`;
+  const range = `${values.min} to ${withUnit(values.max, unit)}`;
+  const stepped = values.decimals
+    ? `${range}, in steps of ${(10 ** -values.decimals).toFixed(values.decimals)}`
+    : range;
+  return values.zeroIsOff ? `${stepped}, or 0 for off` : stepped;
+}
+
+/** A unit may begin with a number of its own, such as "100 bit/s". */
+export function withUnit(value: number, unit: string | undefined): string {
+  if (!unit) return String(value);
+  return /^\d/.test(unit) ? `${value} (× ${unit})` : `${value} ${unit}`;
 }

@@ -1,5 +1,5 @@
 import type { Capabilities } from "../axis/drive";
-import { type CommandTable, data, MAX_DELAY_MS, optional, positive } from "../common/arguments";
+import { type CommandTable, data, MAX_DELAY_MS, object, optional, positive } from "../common/arguments";
 import { isRecord } from "../common/names";
 
 /** The commands of every drive that has a parameter table. */
@@ -13,7 +13,7 @@ export const PARAMETER_COMMANDS = {
     role: "setting",
     main: "params",
     arguments: {
-      params: data("an object of names and values", (value) =>
+      params: object("an object of names and values", (value) =>
         isRecord(value) && Object.keys(value).length > 0 ? value : undefined,
       ),
     },

@@ -3,8 +3,14 @@ import type { Values } from "../common/arguments";
 import type { Call } from "../common/call";
 import { MotionError, unsupported } from "../common/errors";
 import { findName, quote } from "../common/names";
-import { parseBoolean, parseNumber } from "../common/numbers";
-import { allows, describeValues, type Parameter, needsRest } from "../common/parameter";
+import {
+  allows,
+  describeValues,
+  findParameter,
+  needsRest,
+  type Parameter,
+  parseValue,
+} from "../common/parameter";
 import { NO_ANSWER } from "./capabilities";
 
 /** Parameters by name. Null is one that this model of the drive does not have. */
@@ -187,10 +193,10 @@ function restartNotice(written: readonly Parameter[]): string | undefined {
 }
 
 /** One bad entry refuses them all. */
-function checkParams<P extends Parameter>(table: readonly P[], given: Values): Map<P, number> {
+export function checkParams<P extends Parameter>(table: readonly P[], given: Values): Map<P, number> {
   const values = new Map<P, number>();
   for (const [key, value] of Object.entries(given)) {
-    const parameter = table.find(({ name }) => findName([name], key)) ?? refuseUnknown(key, table);
+    const parameter = findParameter(table, key) ?? refuseUnknown(key, table);
     const { name, readOnly } = parameter;
     if (readOnly)
       throw new MotionError("INVALID_ARGUMENT", `Parameter "${name}" is read-only. Leave it out.`);
@@ -203,14 +209,13 @@ function checkParams<P extends Parameter>(table: readonly P[], given: Values): M
 
 function checkValue(parameter: Parameter, given: unknown): number {
   const { name, values } = parameter;
-  const isFlag = "choices" in values && Object.keys(values.choices).join() === "0,1";
-  const flag = isFlag ? parseBoolean(given) : undefined;
-  const value = flag === undefined ? parseNumber(given) : Number(flag);
+  const value = parseValue(parameter, given);
   if (value !== undefined && allows(parameter, value)) return value;
 
   const isOutside = value !== undefined && ("choices" in values || value < values.min || value > values.max);
-  const kind = "choices" in values || values.decimals ? "" : "whole numbers from ";
-  const message = `Parameter "${name}" takes ${kind}${describeValues(parameter)}, not ${quote(given)}.`;
+  const described = describeValues(parameter);
+  const allowed = "choices" in values || values.decimals ? described : `whole numbers from ${described}`;
+  const message = `Parameter "${name}" takes ${allowed}, not ${quote(given)}.`;
   throw new MotionError(isOutside ? "OUT_OF_RANGE" : "INVALID_ARGUMENT", message);
 }
 

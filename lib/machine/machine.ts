@@ -82,7 +82,7 @@ export class Machine implements Supervisor {
     if (lockText === undefined) return undefined;
     const first = this.flaws.length > 0 ? "Give every interlock one source" : "Close every interlock";
     const cure = this.#lock.open.length > 0 ? `${first}, then send unlock` : "Send unlock";
-    return new MotionError("LOCKED", `${lockText} ${cure} to its motion-control node.`);
+    return new MotionError("LOCKED", [lockText, `${cure} to its motion-control node.`].join(" "));
   }
 
   get isPaused(): boolean {

@@ -2,7 +2,7 @@ import { SerialBus } from "../../lib/bus/serial/serial-bus";
 import type { Transport } from "../../lib/bus/transport";
 import { characterMs, type LineFormat, serialPortTransport } from "../../lib/bus/transports/serial-port";
 import { tcpTransport } from "../../lib/bus/transports/tcp";
-import { MODBUS } from "../../lib/drives/modbus/master";
+import { MODBUS } from "../../lib/drives/modbus/claim";
 import { modbusOverTcp } from "../../lib/drives/modbus/over-tcp";
 import { SimulatedLine } from "../../lib/simulator/networks";
 import { type Fields, type SettingsOf, whole } from "../settings/field";

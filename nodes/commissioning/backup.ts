@@ -3,7 +3,14 @@
 import { encodingOf } from "../../lib/common/encoding";
 import { findName, isRecord, quote } from "../../lib/common/names";
 import { parseNumber } from "../../lib/common/numbers";
-import { allows, describeValues, type Parameter } from "../../lib/common/parameter";
+import {
+  allows,
+  describeValues,
+  findParameter,
+  type Parameter,
+  parseValue,
+} from "../../lib/common/parameter";
+import { entriesOf, flawIn } from "./json-lines";
 
 const FORMAT = 1;
 const MAX_BYTES = 64 * 1024;
@@ -20,8 +27,9 @@ export type Held = Readonly<Record<string, unknown>>;
 /** A key of the catalogue's `backup` section, and what goes into its text. */
 export class BackupError extends Error {
   constructor(
-    readonly problem: "size" | "json" | "shape" | "format" | "vendor" | "twice" | "name" | "value",
-    readonly details: Readonly<Record<string, string>> = {},
+    readonly problem:
+      "size" | "json" | "comma" | "shape" | "format" | "vendor" | "twice" | "name" | "value" | "thousands",
+    readonly details: Readonly<Record<string, string | number>> = {},
   ) {
     super([problem, ...Object.values(details)].join(", "));
   }
@@ -72,14 +80,18 @@ export function readBackup(bytes: Uint8Array, vendor: string, table: readonly Pa
     throw new BackupError("vendor", { found: quote(file.vendor), vendor });
 
   const values: Record<string, number> = {};
-  for (const [name, given] of Object.entries(file.values)) {
-    const parameter = table.find((each) => each.name === name && !each.readOnly);
-    if (!parameter) throw new BackupError("name", { name: quote(name) });
-    // JSON quietly takes the last of two.
-    if (text.split(new RegExp(`"${name}"\\s*:`)).length > 2) throw new BackupError("twice", { name });
-    const value = parseNumber(given);
+  for (const { key, literal, line } of entriesOf(text, "values")) {
+    const parameter = findParameter(table, key);
+    if (!parameter || parameter.readOnly) throw new BackupError("name", { name: quote(key), line });
+    const { name } = parameter;
+    if (name in values) throw new BackupError("twice", { name, line });
+    const given = file.values[key];
+    const value = parseValue(parameter, given);
+    const large = thousandsIn(literal, parameter);
+    if (large !== undefined)
+      throw new BackupError("thousands", { name, line, value: literal, small: value ?? NaN, large });
     if (value === undefined || !allows(parameter, value))
-      throw new BackupError("value", { name, value: quote(given), allowed: describeValues(parameter) });
+      throw new BackupError("value", { name, line, value: quote(given), allowed: describeValues(parameter) });
     values[name] = value;
   }
   return { format: FORMAT, vendor, values };
@@ -93,10 +105,18 @@ export function differences({ values }: Backup, table: readonly Parameter[], hel
   });
 }
 
+/** What a value such as 2.000 means if its point marks thousands, and the parameter could be that. No backup is written so. */
+function thousandsIn(literal: string, parameter: Parameter): number | undefined {
+  const isTyped = /^(-?[1-9]\d{0,2}\.\d\d0|"\s*-?[1-9]\d{0,2}\.\d{3}\s*")$/.test(literal);
+  const large = Number(literal.replace(/[".]/g, ""));
+  return isTyped && allows(parameter, large) ? large : undefined;
+}
+
 function parse(text: string): unknown {
   try {
     return JSON.parse(text);
-  } catch (error) {
-    throw new BackupError("json", { cause: (error as SyntaxError).message });
+  } catch {
+    const { line, isComma } = flawIn(text);
+    throw new BackupError(isComma ? "comma" : "json", { line });
   }
 }

@@ -1,5 +1,6 @@
+import { axisName, deviceName } from "./labels";
 import { allNodes, type EditorNode, text } from "./red";
-import { axisName, commandsOf } from "./step/draft";
+import { commandsOf } from "./step/draft";
 
 /** Fills a list with the device nodes that a node can name, to tick. `onChange` gets the ids in the order in which they were ticked. */
 export function listAxes(
@@ -26,7 +27,7 @@ export function listAxes(
       ticked = box.is(":checked") ? [...ticked, id] : ticked.filter((each) => each !== id);
       onChange(ticked);
     });
-    const details = [node?.type, flow].filter(Boolean).join(", ");
+    const details = [node?.name && deviceName({ ...node, name: "" }), flow].filter(Boolean).join(", ");
     $("<label>")
       .append(box, $("<span>").text(axisName(id)), $("<small>").text(details))
       .appendTo(list);

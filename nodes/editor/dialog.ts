@@ -2,6 +2,7 @@ import { parseNumber } from "../../lib/common/numbers";
 import { parseProduct } from "../../lib/common/product";
 import { MACHINE_TYPE } from "../machine/settings";
 import { type Field, isBlank, readField } from "../settings/field";
+import { freeAddress } from "./clashes";
 import { Form, shownSetting } from "./form";
 import { ListPicker } from "./list-picker";
 import { addAxisList, inputsFor, inputsOf } from "./machine";
@@ -33,9 +34,22 @@ export function prepareDialog(node: EditorNode, type: NodeType): () => Record<st
   }
   if (type.type === MACHINE_TYPE) addAxisList(form.root, node.id);
   form.root.data("node", node.id).on("change input", () => refresh(form, pickers));
+  if (type.fields.address && !node.bus) offerFreeAddress(form, type.fields.address);
   refresh(form, pickers);
   if (type.commands) foldUnused(node, form);
   return () => Object.fromEntries([...pickers].map(([name, { value }]) => [name, value]));
+}
+
+/** For a node that has had no bus yet, until the user enters an address. */
+function offerFreeAddress(form: Form, field: Field): void {
+  const input = form.input("address");
+  let offered: string | undefined = String(shownSetting(field));
+  const offer = (): void => {
+    if (input.val() === offered) input.val((offered = freeAddress(form.draft) ?? String(input.val())));
+  };
+  input.on("input", () => (offered = undefined));
+  form.input("bus").add(form.input("group")).on("change input", offer);
+  offer();
 }
 
 function suggestInputs(input: JQuery, form: Form): void {

@@ -30,6 +30,12 @@ export class Form {
     return this.input(Object.keys(this.type.fields)[0] ?? "").closest(".motion-form");
   }
 
+  /** The node as it would be saved now. */
+  get draft(): EditorNode {
+    const names = this.root.data("node") === this.node.id ? Object.keys(this.type.fields) : [];
+    return { ...this.node, ...Object.fromEntries(names.map((name) => [name, this.value(name)])) };
+  }
+
   value(name: string): unknown {
     const input = this.input(name);
     if (this.root.data("node") === this.node.id && input.length > 0)

@@ -1,9 +1,12 @@
 import { INPUT_TYPE } from "../machine/settings";
+import { STEP_TYPE } from "../step/source";
+import { freeAddress, watchClashes } from "./clashes";
 import { prepareDialog } from "./dialog";
 import { Form, initialSetting } from "./form";
-import { asPanel, isPanel } from "./panel";
-import { type EditorNode, LOOK, type NodeDefinition, type NodeType, type Property, text } from "./red";
-import { registerStep } from "./step/definition";
+import { configLabel, deviceName } from "./labels";
+import { asPanel, hideWithoutDashboard, isPanel } from "./panel";
+import { type EditorNode, LOOK, type NodeDefinition, type NodeType, type Property, text, TYPES } from "./red";
+import { stepDefinition, watchAxesOfSteps } from "./step/definition";
 import { problemWith } from "./validate";
 
 const OUTPUTS = ["done", "aborted", "status"];
@@ -26,17 +29,6 @@ function defaultsOf(type: NodeType): Record<string, Property> {
   return defaults;
 }
 
-function configLabel(node: EditorNode, type: NodeType): string {
-  const setting = (name: string): string => {
-    const field = type.fields[name];
-    const value = node[name] ?? field?.default;
-    const counts = field !== undefined && new Form(node, type).counts(field) !== false;
-    return counts && (typeof value === "string" || typeof value === "number") ? String(value) : "";
-  };
-  const host = [setting("host"), setting("tcpPort")].filter(Boolean).join(":");
-  return setting("name") || setting("path") || host || setting("interface") || setting("transport");
-}
-
 function definitionOf(type: NodeType): NodeDefinition {
   let readLists: ReturnType<typeof prepareDialog> | undefined;
   const common = {
@@ -54,7 +46,7 @@ function definitionOf(type: NodeType): NodeDefinition {
       ...common,
       category: "config",
       label() {
-        return configLabel(this, type) || type.type;
+        return configLabel(this, type);
       },
     };
   }
@@ -66,8 +58,11 @@ function definitionOf(type: NodeType): NodeDefinition {
     outputs: type.type === INPUT_TYPE ? 0 : OUTPUTS.length,
     outputLabels: (index) => text(`output.${OUTPUTS[index] ?? ""}`),
     label() {
-      const name = nameOf(this);
+      const name = type.fields.address ? deviceName(this) : nameOf(this);
       return typeof name === "string" && name ? name : type.type;
+    },
+    onadd() {
+      if (type.fields.address) this.address = freeAddress(this) ?? this.address;
     },
     labelStyle() {
       return nameOf(this) ? "node_label_italic" : "";
@@ -75,8 +70,20 @@ function definitionOf(type: NodeType): NodeDefinition {
   };
 }
 
-for (const each of MOTION.types) {
-  const { type } = each;
-  RED.nodes.registerType(type, isPanel(type) ? asPanel(type, definitionOf(each)) : definitionOf(each));
+/** The build writes a call of `registerType` for each. */
+export const DEFINITIONS: Readonly<Record<string, NodeDefinition>> = {
+  ...Object.fromEntries(
+    TYPES.map((each) => [
+      each.type,
+      isPanel(each.type) ? asPanel(each.type, definitionOf(each)) : definitionOf(each),
+    ]),
+  ),
+  [STEP_TYPE]: stepDefinition(),
+};
+
+/** All that needs the editor itself, which the build does not have. */
+export function start(): void {
+  for (const { type } of TYPES) if (isPanel(type)) hideWithoutDashboard(type);
+  watchAxesOfSteps();
+  watchClashes();
 }
-registerStep();

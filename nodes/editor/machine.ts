@@ -5,9 +5,10 @@ import { findName } from "../../lib/common/names";
 import { IO_TYPE } from "../io/type";
 import { INPUT_TYPE } from "../machine/settings";
 import { rowsIn } from "../settings/field";
+import { axisName } from "./labels";
 import type { Offer } from "./list-picker";
 import { allNodes, type EditorNode, text, typeOf } from "./red";
-import { axisName, commandsOf } from "./step/draft";
+import { commandsOf } from "./step/draft";
 
 function axesOf(machineId: string): EditorNode[] {
   return allNodes().filter((node) => node.machine === machineId && commandsOf(node));

@@ -7,9 +7,7 @@ export function isPanel(type: string): type is PanelType {
   return type in PANEL_GROUPS;
 }
 
-/** Adds to the generated dialog what a panel has besides: its axes, and its place in the dashboard. */
-export function asPanel(type: PanelType, plain: NodeDefinition): NodeDefinition {
-  let axes: readonly string[] = [];
+export function hideWithoutDashboard(type: PanelType): void {
   // Unlike `RED.palette.hide`, a style holds when the palette is filled or filtered afterwards.
   const hider = $("<style>")
     .text(`.red-ui-palette-node[data-palette-type="${type}"] { display: none !important; }`)
@@ -26,6 +24,11 @@ export function asPanel(type: PanelType, plain: NodeDefinition): NodeDefinition 
     "registry:node-set-enabled",
   ])
     RED.events.on(event, () => setTimeout(showIfUsable));
+}
+
+/** Adds to the generated dialog what a panel has besides: its axes, and its place in the dashboard. */
+export function asPanel(type: PanelType, plain: NodeDefinition): NodeDefinition {
+  let axes: readonly string[] = [];
   return {
     ...plain,
     ...{

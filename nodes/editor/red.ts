@@ -1,8 +1,11 @@
 /** The parts of Node-RED's editor that these nodes use. */
 
+import { commandsOf } from "../../lib/axis/commands/table";
 import type { Capabilities } from "../../lib/axis/drive";
 import type { CommandTable } from "../../lib/common/arguments";
 import type { Fields } from "../settings/field";
+import { type Phrases, type Translate, translator } from "../translation";
+import { CAPABILITIES } from "./drives";
 
 export interface EditorNode {
   readonly id: string;
@@ -35,20 +38,22 @@ export interface NodeDefinition {
   label(this: EditorNode): string;
   labelStyle?(this: EditorNode): string;
   outputLabels?(this: EditorNode, index: number): string;
+  /** Is called for a node from the palette, and not for a copy. */
+  onadd?(this: EditorNode): void;
   oneditprepare?(this: EditorNode): void;
   oneditsave?(this: EditorNode): void;
   onpaletteadd?(): void;
   onpaletteremove?(): void;
 }
 
-/** A node type, as the build takes it from the runtime's descriptions. */
+/** A node type. The build takes its fields from the runtime's descriptions. */
 export interface NodeType extends Partial<
   Pick<Capabilities, "lacks" | "terminals" | "sensors" | "parameters" | "rampRange">
 > {
   readonly type: string;
   readonly isConfig: boolean;
   readonly fields: Fields;
-  /** The commands of a device type, with those that it `lacks`. The arguments have lost their `parse` on the way. */
+  /** The commands of a device type, with those that it `lacks`. */
   readonly commands?: CommandTable;
 }
 
@@ -57,9 +62,10 @@ declare global {
   const MOTION: {
     readonly catalogue: string;
     readonly version: number;
-    readonly types: readonly NodeType[];
-    /** For each language, the texts of the parameter tables by their English. */
-    readonly translations: Readonly<Record<string, Readonly<Record<string, string>>>>;
+    readonly types: readonly Pick<NodeType, "type" | "isConfig" | "fields">[];
+    /** Both are for each language but English. */
+    readonly phrases: Readonly<Record<string, Phrases>>;
+    readonly parameterTexts: Readonly<Record<string, Readonly<Record<string, string>>>>;
   };
 
   const RED: {
@@ -68,7 +74,9 @@ declare global {
       getType(type: string): unknown;
       node(id: string): EditorNode | null | undefined;
       eachNode(visit: (node: EditorNode) => void): void;
-      workspace(id: string): { readonly label: string } | undefined;
+      eachConfig(visit: (node: EditorNode) => void): void;
+      workspace(id: string): { readonly label: string; readonly disabled?: boolean } | undefined;
+      subflow(id: string): { readonly name: string } | undefined;
       id(): string;
       import(nodes: readonly object[], options: { readonly markChanged: boolean }): void;
       dirty(isDirty?: boolean): boolean;
@@ -80,11 +88,15 @@ declare global {
     readonly sidebar: { addTab(tab: object): void; removeTab(id: string): void; show(id: string): void };
     readonly actions: { add(name: string, action: () => void): void; remove(name: string): void };
     readonly workspaces: { active(): string | 0; isLocked(id: string): boolean };
-    readonly view: { redraw(hasNewNodes: boolean): void; reveal(id: string): void };
+    readonly view: {
+      redraw(hasNewNodes: boolean): void;
+      reveal(id: string): void;
+      selection(): { readonly nodes?: readonly EditorNode[] };
+    };
     readonly palette: Record<"show" | "hide", (type: string) => void>;
     readonly history: { push(event: object): void };
     readonly user: { hasPermission(permission: string): boolean };
-    readonly events: { on(event: string, listener: (node: EditorNode) => void): void };
+    readonly events: Record<"on" | "off", (event: string, listener: (node: EditorNode) => void) => void>;
     readonly popover: { tooltip(target: JQuery, text: string): unknown };
     _(key: string, values?: object): string;
   };
@@ -106,12 +118,26 @@ export function allNodes(): EditorNode[] {
   return nodes;
 }
 
+export const TYPES = MOTION.types.map((type): NodeType => {
+  const capabilities = CAPABILITIES.find(({ vendor }) => vendor === type.type);
+  return capabilities ? { ...capabilities, ...type, commands: commandsOf(capabilities) } : type;
+});
+
 export function typeOf(name: string | undefined): NodeType | undefined {
-  return MOTION.types.find(({ type }) => type === name);
+  return TYPES.find(({ type }) => type === name);
 }
 
 /** A string of the package's catalogue. The values are not escaped, because it is only ever shown as text. */
 export function text(key: string, values?: object): string {
   const interpolation = { escapeValue: false, skipOnVariables: true };
   return RED._(`${MOTION.catalogue}:motion.${key}`, { ...values, interpolation });
+}
+
+let translate: Translate | undefined;
+
+/** A message of the runtime or a text of the parameter tables, in the editor's language. */
+export function translated(english: string): string {
+  const language = text("language");
+  translate ??= translator(MOTION.phrases[language]);
+  return MOTION.parameterTexts[language]?.[english] ?? translate(english);
 }

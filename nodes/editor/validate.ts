@@ -3,6 +3,7 @@ import { parseNumber } from "../../lib/common/numbers";
 import { isPlainName } from "../../lib/common/input-name";
 import { MODE_NAMES, MODES } from "../../lib/protocols/robomodule/modes";
 import { type Field, isBlank, isProblem, isVariable, type Problem, readField } from "../settings/field";
+import { clashOf } from "./clashes";
 import type { Form } from "./form";
 import { text } from "./red";
 
@@ -34,5 +35,6 @@ export function problemWith(form: Form, name: string, field: Field, given: unkno
     return text("problem.limits");
   }
   const mode = name === "currentLimitMa" ? findName(MODE_NAMES, form.value("mode")) : undefined;
-  return mode && value === null && MODES[mode].limit === "current" ? text("problem.currentLimit") : undefined;
+  if (mode && value === null && MODES[mode].limit === "current") return text("problem.currentLimit");
+  return clashOf(form, name);
 }

@@ -1,5 +1,6 @@
 import { MotionError, toMotionError } from "../../lib/common/errors";
 import { Machine } from "../../lib/machine/machine";
+import { inLanguage } from "../language";
 import { logOf } from "../log";
 import type { Node, Red, RuntimeEvent } from "../red";
 import type { Registry } from "../registry";
@@ -13,7 +14,7 @@ export function registerMachine(red: Red, registry: Registry): void {
   const endDeploy = (): void => {
     for (const [machine, node] of running) {
       machine.inputs.drop();
-      for (const flaw of machine.flaws) node.warn(`The machine stays locked, because ${flaw}.`);
+      for (const flaw of machine.flaws) logOf(node).warn(`The machine stays locked, because ${flaw}.`);
     }
   };
   // A deploy that cannot start its flows leaves the others running.
@@ -40,7 +41,7 @@ export function registerMachine(red: Red, registry: Registry): void {
       machines.set(this.id, machine);
       registry.setMachine(this, machine);
       const { flaw } = machine.points.store;
-      if (flaw) this.error(flaw);
+      if (flaw) this.error(inLanguage(flaw));
       if (running.size === 0) listen("on");
       running.set(machine, this);
       this.on("close", (isRemoved, done) => {
@@ -52,7 +53,7 @@ export function registerMachine(red: Red, registry: Registry): void {
       const { code, message } = toMotionError(error);
       abandon();
       registry.setMachine(this, new MotionError(code, `Its machine "${name}" cannot start. ${message}`));
-      this.error(message);
+      this.error(inLanguage(message));
     }
   });
 }

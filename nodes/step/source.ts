@@ -16,7 +16,12 @@ export interface Source {
   readonly value: string;
 }
 
+/** Whether the value itself has been entered. */
+export function isFixed({ type }: Source): boolean {
+  return !DYNAMIC_TYPES.some((each) => each === type);
+}
+
 /** A field that was left empty: the argument is not given. */
-export function isBlank({ type, value }: Source): boolean {
-  return value.trim() === "" && !DYNAMIC_TYPES.some((each) => each === type);
+export function isBlank(source: Source): boolean {
+  return source.value.trim() === "" && isFixed(source);
 }

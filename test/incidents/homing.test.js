@@ -1,4 +1,5 @@
 const assert = require("node:assert/strict");
+const { effort } = require("../support/effort");
 const { bus, input, machine, useCell } = require("../support/cell");
 const { randomFrom } = require("../support/model/random");
 const { useNodeRed } = require("../support/node-red");
@@ -34,7 +35,7 @@ for (const vendor of Object.values(VENDORS)) {
         const { between } = randomFrom(3);
         const cell = await start({ homeInput, switches: [{ input: homeInput, from: EDGE }] });
         const zeros = [await home(cell)];
-        for (let count = 0; count < 20; count++) {
+        for (let count = 0; count < effort({ quick: 3, thorough: 20 }); count++) {
           const isLimit = homeInput.endsWith("Limit");
           await cell.flow.do("x", "moveTo", {
             position: count % 3 || isLimit ? -between(1, 4000) : between(30, 3000),
@@ -93,7 +94,7 @@ for (const vendor of Object.values(VENDORS)) {
       const cell = await start();
       const { flow, clock, motor, restingAt, endings } = cell;
       const legs = new Set();
-      for (let afterMs = 40, end; end !== "done"; afterMs += 70) {
+      for (let afterMs = 40, end; end !== "done"; afterMs += effort({ quick: 280, thorough: 70 })) {
         await home(cell);
         await flow.do("x", "moveTo", { position: 600 });
         const ticket = flow.send("x", { payload: "home" });
@@ -110,7 +111,7 @@ for (const vendor of Object.values(VENDORS)) {
         if (signs.length > 0) assert.equal(homed, end === "done");
         if (end === "stopped" && signs.length > 0) legs.add(signs.length);
       }
-      assert.ok(legs.size >= 4, `it was stopped in the legs ${[...legs]}`);
+      assert.ok(legs.size >= effort({ quick: 2, thorough: 4 }), `it was stopped in the legs ${[...legs]}`);
     });
 
     if (vendor.lacksHome) return;

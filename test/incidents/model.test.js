@@ -1,4 +1,5 @@
 const assert = require("node:assert/strict");
+const { effort } = require("../support/effort");
 const { runModel, TYPES } = require("../support/model");
 
 const ENDS = [
@@ -20,8 +21,13 @@ const ENDS = [
 describe("random commands, sequences, deploys and line faults", () => {
   for (const type of TYPES) {
     it(`break no rule of motion on ${type}`, async () => {
-      const { ends } = await runModel(type, Number(process.env.SEED ?? 1), 2500);
-      for (const end of ENDS) assert.ok(ends[end] > 0, `no command ended in ${end}: ${JSON.stringify(ends)}`);
+      const { ends } = await runModel(
+        type,
+        Number(process.env.SEED ?? 1),
+        effort({ quick: 600, thorough: 2500 }),
+      );
+      for (const end of effort({ quick: ENDS.slice(0, 3), thorough: ENDS }))
+        assert.ok(ends[end] > 0, `no command ended in ${end}: ${JSON.stringify(ends)}`);
     });
   }
 });

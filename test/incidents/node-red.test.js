@@ -1,4 +1,5 @@
 const assert = require("node:assert/strict");
+const { effort } = require("../support/effort");
 const { axisNode } = require("../support/drive-suite");
 const { useNodeRed } = require("../support/node-red");
 const { simulatedBus, watchSimulations } = require("../support/simulated");
@@ -57,13 +58,14 @@ for (const vendor of Object.values(VENDORS)) {
       assert.ok(tickets.every((ticket) => ["done", "aborted"].includes(flow.endsOf(ticket)[0]?.end)));
     });
 
-    it("5,000 targets come in one tick", async () => {
+    const targets = effort({ quick: 1500, thorough: 5000 });
+    it(`${targets} targets come in one tick`, async () => {
       const flow = await start();
-      const tickets = Array.from({ length: 5000 }, (_, index) =>
+      const tickets = Array.from({ length: targets }, (_, index) =>
         flow.send("x", { topic: "moveTo", payload: (index + 1) / 1000 }),
       );
-      assert.equal((await flow.ends(tickets.at(-1))).payload.position, 5);
-      assert.equal(flow.ended.filter(({ message }) => message.motion?.command === "moveTo").length, 5000);
+      assert.equal((await flow.ends(tickets.at(-1))).payload.position, targets / 1000);
+      assert.equal(flow.ended.filter(({ message }) => message.motion?.command === "moveTo").length, targets);
     });
 
     it("a payload of over 64 KiB is refused at once", async () => {

@@ -1,4 +1,5 @@
 const assert = require("node:assert/strict");
+const { effort } = require("../support/effort");
 const { bus, machine, step, then, useCell } = require("../support/cell");
 const { randomFrom } = require("../support/model/random");
 const { VENDORS } = require("../support/vendors");
@@ -36,7 +37,7 @@ for (const vendor of Object.values(VENDORS)) {
       }
     }
 
-    for (const seed of [1, 2, 3]) {
+    for (const seed of effort({ quick: [1], thorough: [1, 2, 3] })) {
       it(`ten times at random leaves the end of a moveBy where it was, seed ${seed}`, async () => {
         const cell = await start(NODES);
         const ticket = cell.flow.send("x", { payload: { command: "moveBy", distance: 30_000, speed: 4000 } });

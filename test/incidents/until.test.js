@@ -1,4 +1,5 @@
 const assert = require("node:assert/strict");
+const { effort } = require("../support/effort");
 const { bus, input, machine, step, useCell } = require("../support/cell");
 const { randomFrom } = require("../support/model/random");
 const { stall } = require("../support/stall");
@@ -12,6 +13,8 @@ const near = (actual, expected, slack) =>
 function placeOn(drive, terminal, motor, place) {
   drive.switches = new Map([[terminal, () => motor().position >= place()]]);
 }
+
+const RUNS = effort({ quick: 10, thorough: 100 });
 
 for (const vendor of Object.values(VENDORS)) {
   const { type, tolerance, terminal } = vendor;
@@ -47,7 +50,7 @@ for (const vendor of Object.values(VENDORS)) {
     };
 
     for (const [source, connect] of Object.entries(SOURCES)) {
-      it(`has the true place of ${source} within its uncertainty 100 times, and rests beyond it`, async () => {
+      it(`has the true place of ${source} within its uncertainty ${RUNS} times, and rests beyond it`, async () => {
         const { between, pick } = randomFrom(7);
         const baudRate = source.includes("own") ? 9600 : 115_200;
         const cell = await start(
@@ -59,7 +62,7 @@ for (const vendor of Object.values(VENDORS)) {
         let place = Infinity;
         const [until, end] = connect(cell, () => place);
         let worst = 0;
-        for (let run = 0; run < 100; run++) {
+        for (let run = 0; run < RUNS; run++) {
           const from = motor("x").position;
           // A limit switch stops the drive, which can go no further.
           const beyond = until.endsWith("Limit")
@@ -165,7 +168,7 @@ for (const vendor of Object.values(VENDORS)) {
 
     it("ends in the same place wherever a pause or an override comes", async () => {
       const { flow, clock, motor } = await start(nodesWith(EYE));
-      for (let afterMs = 0; afterMs < 2500; afterMs += 125) {
+      for (let afterMs = 0; afterMs < 2500; afterMs += effort({ quick: 625, thorough: 125 })) {
         await flow.do("x", "moveTo", { position: 0 });
         const ticket = flow.send("x", {
           payload: { command: "run", speed: 3000, until: "eye", beyond: 2500 },

@@ -36,9 +36,18 @@ describe("installing into an empty Node-RED user folder", () => {
     mkdirSync(userDir);
     writeFileSync(join(userDir, "package.json"), '{"private": true}');
     npm(userDir, "install", "--engine-strict", "--omit=dev", ...args);
-    const red = await runNodeRed(bench(), FLOWS, {}, { isInstalled: true, program });
+    const red = await runNodeRed(
+      bench(),
+      FLOWS,
+      { nodesExcludes: ["node-red-dashboard"] },
+      { isInstalled: true, program },
+    );
     const [{ url }, send] = [red, poster(red)];
 
+    const dashboards = ["node-red-dashboard", "@flowfuse"].filter((each) =>
+      existsSync(join(userDir, "node_modules", each)),
+    );
+    assert.deepEqual(dashboards, []);
     const { position, state } = await send("x", { command: "moveTo", position: 120 });
     assert.deepEqual([position, state], [120, "idle"]);
     assert.equal((await fetch(`${url}/icons/${name}/motion-vsmd.svg`)).status, 200);
@@ -66,7 +75,7 @@ describe("installing into an empty Node-RED user folder", () => {
   it("brings only what users need", () => {
     const files = execFileSync("tar", ["tf", tarball], { encoding: "utf8" }).trim().split("\n");
     const needed =
-      /^package\/(package\.json|README\.md|LICENSE|dist\/.*\.(js|json|html|svg)|docs\/.*|examples\/.*\.json)$/;
+      /^package\/(package\.json|README\.md|CHANGELOG\.md|LICENSE|dist\/.*\.(js|json|html|svg)|docs\/.*|examples\/.*\.json)$/;
     assert.deepEqual(
       files.filter((file) => !needed.test(file)),
       [],

@@ -38,6 +38,34 @@ describe("a parameter backup", () => {
   ])
     it(`refuses ${what}`, () => assert.throws(() => read(content), { problem }));
 
+  it("takes names and values as setParams does", () => {
+    const values = { CRN: "0.5", "crh ": 0.25, pae: true, osv: "off" };
+    assert.deepEqual(read(JSON.stringify({ ...BACKUP, values })).values, {
+      crn: 0.5,
+      crh: 0.25,
+      pae: 1,
+      osv: 0,
+    });
+  });
+
+  for (const [what, content, problem, line] of [
+    ["a comma after the last value", TEXT.replace("0.8", "0.8,"), "comma", 8],
+    ["a missing comma", TEXT.replace("3,", "3").replaceAll("\n", "\r\n"), "json", 7],
+    ["a name twice, in two spellings", TEXT.replace('"acc"', '"CRN": 1, "acc"'), "twice", 8],
+    ["a value out of range", TEXT.replace("1200.5", "-1"), "value", 7],
+    ["a point that may mark thousands", TEXT.replace("1200.5", "2.000"), "thousands", 7],
+    ["the same in quotation marks", TEXT.replace("1200.5", '"1.250"'), "thousands", 7],
+  ])
+    it(`names the line of ${what}`, () =>
+      assert.throws(
+        () => read(content),
+        (error) => error.problem === problem && error.details.line === line,
+      ));
+
+  it("takes three decimals where a thousand times as much is impossible", () => {
+    assert.equal(read(TEXT.replace("0.8", '"2.000"')).values.crn, 2);
+  });
+
   it("differs only where the drive does, and marks the address and the baud rate", () => {
     const rows = differences(BACKUP, PARAMETERS, { bdr: 9600, cid: 1, crn: 0.800000012 });
     assert.deepEqual(

@@ -1,4 +1,10 @@
-import type { Argument, Command, CommandSpec, CommandTable, Values } from "../../common/arguments";
+import {
+  type Command,
+  type CommandSpec,
+  type CommandTable,
+  readArgument,
+  type Values,
+} from "../../common/arguments";
 import { MotionError, unsupported } from "../../common/errors";
 import { findName, quote } from "../../common/names";
 import { exceeds } from "../../common/nesting";
@@ -49,22 +55,11 @@ function parseValues(command: string, spec: CommandSpec, given: Values): Values 
       throw new MotionError("INVALID_ARGUMENT", `${command} has no argument ${quote(key)}. ${known}`);
     }
     if (name in values) throw new MotionError("INVALID_ARGUMENT", `${command} was given "${name}" twice.`);
-    values[name] = parseValue(`"${name}" of ${command}`, argument, value);
+    values[name] = readArgument(`"${name}" of ${command}`, argument, value);
   }
   for (const [name, argument] of Object.entries(spec.arguments)) {
     if (argument.optional || name in values) continue;
     throw new MotionError("INVALID_ARGUMENT", `${command} needs "${name}": ${argument.expects}.`);
   }
   return values;
-}
-
-function parseValue(what: string, { parse, expects, range, unit }: Argument, given: unknown): unknown {
-  const value = parse(given);
-  if (value === undefined)
-    throw new MotionError("INVALID_ARGUMENT", `${what} must be ${expects}, not ${quote(given)}.`);
-  if (range && typeof value === "number" && (value < range[0] || value > range[1])) {
-    const allowed = [range[0], "to", range[1], ...(unit ? [unit] : [])].join(" ");
-    throw new MotionError("OUT_OF_RANGE", `${what} must be ${allowed}, not ${value}.`);
-  }
-  return value;
 }

@@ -74,9 +74,8 @@ export class SoftLimits {
   #text(): string {
     const { min, max } = this.#positions;
     const limits = [...(min === null ? [] : [`min ${min}`]), ...(max === null ? [] : [`max ${max}`])];
-    const cause = this.reference.isShifted
-      ? " until the next homing, because the drive has lost its count"
-      : "";
-    return `the soft limits (${limits.join(", ")}${cause})`;
+    return this.reference.isShifted
+      ? `the soft limits (${limits.join(", ")} until the next homing, because the drive has lost its count)`
+      : `the soft limits (${limits.join(", ")})`;
   }
 }

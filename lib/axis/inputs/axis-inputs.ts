@@ -40,11 +40,10 @@ export class AxisInputs {
     const signal = own ? this.#signalOf(own[1]) : this.supervisor.signalOf(name);
     if (!signal) {
       const known = [...this.#terminals.keys(), ...this.supervisor.inputNames()].join(", ");
-      const cure = known ? `Name one of ${known}, or put` : "Put";
-      throw new MotionError(
-        "INVALID_ARGUMENT",
-        `There is no input ${quote(name)}. ${cure} the axis into a machine that has it.`,
-      );
+      const cure = known
+        ? `Name one of ${known}, or put the axis into a machine that has it.`
+        : "Put the axis into a machine that has it.";
+      throw new MotionError("INVALID_ARGUMENT", `There is no input ${quote(name)}. ${cure}`);
     }
     return {
       ...(isInverted ? inverted(signal) : signal),

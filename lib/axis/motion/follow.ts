@@ -81,10 +81,10 @@ export function driveFault({ faults }: Reading, { capabilities }: Drive): Motion
 }
 
 function notReached({ count }: Reading, { describe }: FollowedLeg): MotionError {
-  const where = count === null ? "" : ` at ${describe(count)}`;
+  const cause = count === null ? "The axis came to rest" : `The axis came to rest at ${describe(count)}`;
   return new MotionError(
     "NOT_REACHED",
-    `The axis came to rest${where}, short of its goal. Check for a jam, a sensor that stops the drive, or another master.`,
+    `${cause}, short of its goal. Check for a jam, a sensor that stops the drive, or another master.`,
   );
 }
 

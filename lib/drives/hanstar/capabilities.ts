@@ -1,5 +1,5 @@
 import type { Capabilities } from "../../axis/drive";
-import { type CommandTable, data, positive } from "../../common/arguments";
+import { type CommandTable, object, positive } from "../../common/arguments";
 import { isRecord } from "../../common/names";
 import { parseNumber } from "../../common/numbers";
 import type { Request } from "../../protocols/hanstar/frames";
@@ -30,7 +30,7 @@ export const COMMANDS = {
   setSpeed: { main: "speed", arguments: { speed: positive({ measure: "speed" }) } },
   raw: {
     main: "data",
-    arguments: { data: data("an object with code, integer or float, and option", parseRequest) },
+    arguments: { data: object("an object with code, integer or float, and option", parseRequest) },
   },
 } as const satisfies CommandTable;
 

@@ -5,7 +5,6 @@ import { MotionError } from "../../common/errors";
 import type { CanFrame } from "../../common/frames";
 import { hex } from "../../common/numbers";
 import {
-  BROADCAST_ID,
   CODE,
   decodeMessage,
   encodeRequest,
@@ -18,6 +17,7 @@ import {
 } from "../../protocols/hanstar/frames";
 import { HANSTAR_INTERPRETER } from "../../protocols/hanstar/interpreter";
 import { busEvents, SCAN_NAME } from "../context";
+import { claimOf } from "./claim";
 
 export interface HanstarSettings {
   readonly address: number;
@@ -50,10 +50,8 @@ export class Station {
     const { address, hostId } = settings;
     this.#channel = bus.attach({
       name,
-      protocol: "hanstar",
+      ...claimOf(address, hostId),
       label: `address ${hex(address)}`,
-      owns: [address],
-      shares: [hostId, BROADCAST_ID],
       hears: [hostId],
       factoryBitrate: FACTORY_BITRATE,
       interpreter: HANSTAR_INTERPRETER,

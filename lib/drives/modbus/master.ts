@@ -24,14 +24,13 @@ import {
   WRITE_ONE,
 } from "../../protocols/modbus/rtu";
 import { busEvents } from "../context";
+import { claimOf } from "./claim";
 
 /** With no reply to wait for, the drives get this long to act on a frame. */
 const BROADCAST_WORK_MS = 20;
 const LONGEST_REPLY_BYTES = 256;
 /** The functions whose reply is a copy of the request. */
 const COPIED: readonly number[] = [WRITE_COIL, WRITE_ONE, 0x08, 0x15, 0x16];
-
-export const MODBUS = "Modbus";
 
 /** What kind of device a master talks to. */
 export interface DeviceKind {
@@ -57,10 +56,8 @@ export class Master {
   ) {
     this.#channel = bus.attach({
       name,
-      protocol: MODBUS,
+      ...claimOf(address, kind.isDrive),
       label: `address ${address}`,
-      owns: address === BROADCAST ? [] : [address],
-      shares: kind.isDrive ? [BROADCAST] : [],
       interpreter: kind.interpreter,
       echoLooksLikeReply: true,
       givesWay: !kind.isDrive,
@@ -134,9 +131,7 @@ export class Master {
       replyIsCopy: COPIED.includes(request.code),
       listen: this.#listener((frame) => answers(frame, request)),
     };
-    const more = "count" in request && request.count > 1 ? ` and the ${request.count - 1} after it` : "";
-    const what = `to ${"count" in request ? "read" : "write"} register ${request.register}${more}`;
-    return accepted(await this.#channel.request(exchange, call), what, this.kind);
+    return accepted(await this.#channel.request(exchange, call), describe(request), this.kind);
   }
 
   #listener(isAnswer: (frame: Frame) => boolean): () => (chunk: Buffer) => Frame | undefined {
@@ -146,6 +141,14 @@ export class Master {
         decoder.push(chunk).find((frame) => frame.address === this.address && isAnswer(frame));
     };
   }
+}
+
+function describe(request: Request): string {
+  if (!("count" in request)) return `to write register ${request.register}`;
+  const { register, count } = request;
+  return count > 1
+    ? `to read register ${register} and the ${count - 1} after it`
+    : `to read register ${register}`;
 }
 
 function accepted(reply: Frame, what: string, { noun }: DeviceKind): Frame {

@@ -3,7 +3,7 @@ import {
   boolean,
   choice,
   type CommandTable,
-  data,
+  object,
   optional,
   whole,
   type ValuesOf,
@@ -60,7 +60,7 @@ export const COMMANDS = {
   setOutput: { arguments: { output: choice(OUTPUTS), value: boolean(), ...PULSE } },
   raw: {
     main: "data",
-    arguments: { data: data("an object with function (0 to 15) and up to 8 bytes", parseFrame) },
+    arguments: { data: object("an object with function (0 to 15) and up to 8 bytes", parseFrame) },
   },
 } as const satisfies CommandTable;
 

@@ -9,14 +9,12 @@ import {
   FACTORY_BITRATE,
   FUNCTION,
   idOf,
-  idsOf,
   MAX_ADDRESS,
   type Station,
 } from "../../protocols/robomodule/frames";
 import { ROBOMODULE_INTERPRETER } from "../../protocols/robomodule/interpreter";
 import { busEvents, SCAN_NAME } from "../context";
-
-export const PROTOCOL = "robomodule";
+import { claimOf } from "./claim";
 
 /** The manual asks for 500 ms after a reset and after a mode frame. The rest is for the way through the adapter. */
 export const START_MS = 510;
@@ -37,10 +35,8 @@ function memberOf(name: string, station: Station, listener?: Listener): CanMembe
   const addresses = isGroup ? range(1, MAX_ADDRESS) : [address];
   return {
     name,
-    protocol: PROTOCOL,
+    ...claimOf(station),
     label: `group ${group}, address ${address}`,
-    owns: isGroup ? [] : idsOf(station),
-    shares: idsOf({ group, address: BROADCAST }),
     hears: isGroup ? [] : REPORTS.map((func) => idOf(station, func)),
     factoryBitrate: FACTORY_BITRATE,
     interpreter: ROBOMODULE_INTERPRETER,

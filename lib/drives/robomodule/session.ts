@@ -14,8 +14,9 @@ import {
 } from "../../protocols/robomodule/frames";
 import type { Mode } from "../../protocols/robomodule/modes";
 import type { DriveContext } from "../context";
+import { PROTOCOL } from "./claim";
 import { Feedback } from "./feedback";
-import { attach, ping, PROTOCOL, START_MS } from "./member";
+import { attach, ping, START_MS } from "./member";
 import { MAX_LOAD, type Periods, periodsFor } from "./periods";
 import type { ModeMemory } from "./sender";
 import type { RoboSettings } from "./settings";

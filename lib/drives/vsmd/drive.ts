@@ -210,7 +210,9 @@ export class VsmdDrive extends VsmdSender implements Drive {
       this.events.countLost("The drive restarted.");
     } else if (isSet(dropped, "enabled")) {
       const faults = FAULTS.filter((fault) => isSet(bits, fault)).join(" and ");
-      this.events.countLost(`The drive released the motor${faults && ` and reports ${faults}`}.`);
+      this.events.countLost(
+        faults ? `The drive released the motor and reports ${faults}.` : "The drive released the motor.",
+      );
     }
   }
 }

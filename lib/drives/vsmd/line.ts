@@ -2,7 +2,6 @@ import type { DriveEvents, Identity } from "../../axis/drive";
 import type { SerialAccess, SerialChannel } from "../../bus/serial/serial-bus";
 import type { Call } from "../../common/call";
 import { MotionError } from "../../common/errors";
-import { range } from "../../common/numbers";
 import { VSMD_INTERPRETER } from "../../protocols/vsmd/interpreter";
 import {
   parseDevice,
@@ -11,16 +10,10 @@ import {
   ReplyDecoder,
   type StatusReply,
 } from "../../protocols/vsmd/reply";
-import {
-  type Address,
-  BROADCAST,
-  encodeInstruction,
-  encodeLine,
-  type Instruction,
-  MAX_ADDRESS,
-} from "../../protocols/vsmd/request";
+import { type Address, encodeInstruction, encodeLine, type Instruction } from "../../protocols/vsmd/request";
 import { isSet } from "../../protocols/vsmd/status";
 import { busEvents, SCAN_NAME } from "../context";
+import { claimOf } from "./claim";
 import { isRepeatable } from "./instructions";
 
 /** Time for writing the flash memory. The manual gives none. */
@@ -32,14 +25,10 @@ export function attach(
   address: Address,
   user?: DriveEvents | Pick<DriveEvents, "isIdle">,
 ): SerialChannel {
-  const own = address === BROADCAST ? [] : [address ?? 0];
   return bus.attach({
     name,
-    protocol: "vsmd",
+    ...claimOf(address),
     label: address === null ? "the RS232 drive" : `address ${address}`,
-    // A drive on RS232 has the line to itself.
-    owns: address === null ? range(BROADCAST, MAX_ADDRESS) : own,
-    shares: [BROADCAST],
     interpreter: VSMD_INTERPRETER,
     echoLooksLikeReply: false,
     leastGapMs: () => 0,

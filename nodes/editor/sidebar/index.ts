@@ -1,5 +1,5 @@
 import type { AxisSummary, BusSummary, MachineSummary, Overview } from "../../commissioning/api";
-import { text } from "../red";
+import { text, TYPES } from "../red";
 import { AxisView } from "./axis-view";
 import { MonitorView } from "./monitor-view";
 import { ParameterView } from "./parameter-view";
@@ -7,13 +7,12 @@ import { box, button, guarded, Note, option, type View } from "./parts";
 import { PointsView } from "./points/view";
 import { ScanView } from "./scan-view";
 import { get } from "./server";
+import { captionsOf, type Choice, choiceFor, type Subject } from "./subjects";
 
 const TAB = "motion";
 const OVERVIEW_MS = 1000;
 /** How often a hidden sidebar looks whether it has been opened. It asks the server nothing. */
 const HIDDEN_MS = 250;
-
-type Subject = AxisSummary | BusSummary | MachineSummary;
 
 const PAGES = {
   axis: { of: "axes", create: (subject: Subject): View => new AxisView(subject as AxisSummary) },
@@ -34,8 +33,10 @@ class Sidebar {
   readonly #trouble = new Note();
   readonly #body = box("page");
   #overview: Overview = { axes: [], buses: [], machines: [] };
+  /** The same with the names of the tabs, as text. */
+  #shown = "";
   #page: Page = "axis";
-  readonly #chosen: Partial<Record<keyof Overview, string>> = {};
+  readonly #chosen: Choice = {};
   /** The last view of each page, so that a look at another page loses nothing. */
   readonly #views = new Map<Page, { readonly subject: string; readonly view: View }>();
   #view: View | undefined;
@@ -46,7 +47,7 @@ class Sidebar {
         .attr("class", "red-ui-sidebar-header-button-toggle")
         .appendTo(this.#tabs);
     }
-    for (const { type } of MOTION.types.filter(({ fields }) => "transport" in fields)) {
+    for (const { type } of TYPES.filter(({ fields }) => "transport" in fields)) {
       const add = button(type, text(`sidebar.add.${type}`), () => RED.editor.editConfig("", type, "_ADD_"));
       this.#addBus.append(guarded(add));
     }
@@ -66,6 +67,12 @@ class Sidebar {
     );
   }
 
+  /** What has been selected in the flow is what the user expects the buttons to move. */
+  followSelection(): void {
+    Object.assign(this.#chosen, choiceFor(RED.view.selection().nodes ?? [], this.#overview, this.#chosen));
+    this.#show(this.#page);
+  }
+
   /** It ends when the package is removed. */
   #repeat(work: () => Promise<void> | undefined, periodMs: () => number): void {
     const turn = async (): Promise<void> => {
@@ -80,7 +87,9 @@ class Sidebar {
   async #refreshOverview(): Promise<void> {
     const overview = await get<Overview>("overview");
     this.#trouble.say("");
-    if (JSON.stringify(overview) === JSON.stringify(this.#overview)) return;
+    const shown = JSON.stringify([overview, captionsOf(overview.axes)]);
+    if (shown === this.#shown) return;
+    this.#shown = shown;
     this.#overview = overview;
     this.#show(this.#page);
   }
@@ -88,7 +97,10 @@ class Sidebar {
   #show(page: Page): void {
     const { of } = PAGES[page];
     const subjects: readonly Subject[] = this.#overview[of];
-    const chosen = (this.#chosen[of] ??= subjects[0]?.id);
+    // The pages of a bus move nothing.
+    if (of === "buses") this.#chosen.buses ??= subjects[0]?.id;
+    const chosen = this.#chosen[of];
+    const captions = captionsOf(subjects);
     // An axis that is away for a deploy is waited for: showing another would hand it the buttons.
     const subject = subjects.find(({ id }) => id === chosen);
     this.#page = page;
@@ -97,7 +109,7 @@ class Sidebar {
       .empty()
       .append(
         subject ? [] : [option("", "").prop("disabled", true)],
-        subjects.map((each) => option(each.id, nameOf(each))),
+        subjects.map(({ id }, index) => option(id, captions[index] ?? "")),
       )
       .attr("aria-label", text(`sidebar.${of}`))
       .val(subject?.id ?? "")
@@ -108,10 +120,9 @@ class Sidebar {
     if (view && view === this.#view) return;
     this.#view = view;
     this.#body.children().detach();
-    this.#body.append(
-      view?.root ?? box("hint").text(text(subjects.length > 0 ? "sidebar.gone" : `sidebar.none.${of}`)),
-    );
-    void view?.refresh().catch((error: unknown) => this.#trouble.fail(error));
+    const hint = subjects.length === 0 ? `none.${of}` : chosen === undefined ? `choose.${of}` : "gone";
+    this.#body.append(view?.root ?? box("hint").text(text(`sidebar.${hint}`)));
+    if (this.root.is(":visible")) void view?.refresh().catch((error: unknown) => this.#trouble.fail(error));
   }
 
   #viewOf(page: Page, summary: Subject): View {
@@ -124,12 +135,9 @@ class Sidebar {
   }
 }
 
-function nameOf(subject: Subject): string {
-  const place = "address" in subject ? `${subject.type} ${subject.address ?? ""}` : subject.name;
-  return subject.name === place ? place : `${subject.name} (${place})`;
-}
-
 let sidebar: Sidebar | undefined;
+
+const followSelection = (): void => sidebar?.followSelection();
 
 /** For the palette's hooks of one node type, so that the sidebar comes and goes with the package. */
 export const SIDEBAR_HOOKS = {
@@ -144,11 +152,13 @@ export const SIDEBAR_HOOKS = {
       content: sidebar.root,
       enableOnEdit: true,
     });
+    RED.events.on("view:selection-changed", followSelection);
     RED.actions.add("motion:show-motion-tab", () => RED.sidebar.show(TAB));
   },
   onpaletteremove(): void {
     sidebar = undefined;
     RED.sidebar.removeTab(TAB);
+    RED.events.off("view:selection-changed", followSelection);
     RED.actions.remove("motion:show-motion-tab");
   },
 };

@@ -10,7 +10,7 @@ import {
   makeBackup,
   readBackup,
 } from "../../commissioning/backup";
-import { text, typeOf } from "../red";
+import { text, translated, typeOf } from "../red";
 import { ParameterRow } from "./parameter-row";
 import { box, button, download, filePicker, guarded, Note, type View } from "./parts";
 import { shown } from "./plot";
@@ -119,7 +119,7 @@ export class ParameterView implements View {
   async #run(name: string, values?: Values): Promise<string> {
     const { end, notice = "" } = await command(this.axis.id, name, values);
     if (end !== "done") throw new Error(text("sidebar.interrupted"));
-    return notice;
+    return translated(notice);
   }
 
   async #writeAll(params: Values): Promise<string> {
@@ -163,7 +163,8 @@ export class ParameterView implements View {
       return readBackup(new Uint8Array(await file.arrayBuffer()), this.axis.type, this.#table);
     } catch (error) {
       if (!(error instanceof BackupError)) throw error;
-      throw new Error(`${text(`backup.${error.problem}`, error.details)} ${text("backup.untouched")}`, {
+      const details = { ...error.details, allowed: translated(String(error.details.allowed ?? "")) };
+      throw new Error(`${text(`backup.${error.problem}`, details)} ${text("backup.untouched")}`, {
         cause: error,
       });
     }

@@ -1,6 +1,7 @@
 /** What the sidebar's views are built from. Text goes in as text only, never as HTML. */
 
 import { messageOf } from "../../../lib/common/errors";
+import { translated } from "../red";
 import { mayWrite } from "./server";
 
 /** One page of the sidebar, for one axis or one bus. */
@@ -78,7 +79,8 @@ export class LockNote {
 
   show(lock: string | null): void {
     this.root.toggle(lock !== null);
-    if (this.#text.text() !== (lock ?? "")) this.#text.text(lock ?? "");
+    const why = translated(lock ?? "");
+    if (this.#text.text() !== why) this.#text.text(why);
   }
 }
 
@@ -91,11 +93,11 @@ export class Note {
   readonly root = box("note").attr("role", "status");
 
   say(message: string): void {
-    this.root.removeClass("motion-failed").text(message);
+    this.root.removeClass("motion-failed").text(translated(message));
   }
 
   fail(error: unknown): void {
-    this.root.addClass("motion-failed").text(messageOf(error));
+    this.root.addClass("motion-failed").text(translated(messageOf(error)));
   }
 
   /** Runs an action, and shows the text that it gives or the error that it throws. */

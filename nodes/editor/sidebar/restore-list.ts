@@ -1,7 +1,7 @@
 import type { Values } from "../../../lib/common/arguments";
 import type { Difference } from "../../commissioning/backup";
-import { text } from "../red";
-import { inWords, translated } from "./parameter-row";
+import { text, translated } from "../red";
+import { inWords } from "../parameter-field";
 import { box, button, guarded, label, tick } from "./parts";
 
 export interface RestoreActions {

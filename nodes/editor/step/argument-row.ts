@@ -1,13 +1,14 @@
 import type { Argument } from "../../../lib/common/arguments";
-import { DYNAMIC_TYPES, type Source } from "../../step/source";
+import { DYNAMIC_TYPES, isFixed, type Source } from "../../step/source";
 import { inputsFor } from "../machine";
 import { type EditorNode, text, typeOf } from "../red";
-import { isNumber } from "./draft";
+import { isNumber, unitOf } from "./draft";
 import { offersFor } from "./offers";
+import { ParameterPicker } from "./parameter-picker";
 
 /** The typed input's own kinds for a value that is entered in the dialog. */
-function fixedTypes({ type, choices, optional }: Argument): (string | object)[] {
-  if (type === "data") return ["str", "json"];
+function fixedTypes({ type, choices, optional, isObject }: Argument, ifBlank: string): (string | object)[] {
+  if (type === "data") return isObject ? ["json"] : ["str", "json"];
   if (type === "point" || type === "cell") return ["str"];
   if (type === "number") {
     const validate = (value: string): boolean => (value.trim() === "" ? optional === true : isNumber(value));
@@ -18,7 +19,7 @@ function fixedTypes({ type, choices, optional }: Argument): (string | object)[] 
     ["true", "false"].map((value) => ({ value, label: text(`step.${value}`) }));
   const usual =
     optional || options.length === 0
-      ? [{ value: "", label: text(type === "input" ? "step.noInput" : "step.usual") }]
+      ? [{ value: "", label: `(${type === "input" ? text("step.noInput") : ifBlank})` }]
       : [];
   return [
     {
@@ -38,13 +39,6 @@ function inputChoices(axis: EditorNode, argument: string, stored: Source | undef
   return [...new Set([...sensors, ...inputsFor(axis), ...kept])];
 }
 
-function unitOf({ measure, unit = "" }: Argument, axis: EditorNode): string {
-  const own = typeof axis.unit === "string" && axis.unit ? axis.unit : "steps";
-  if (measure === "position" || measure === "distance") return own;
-  if (measure === "ramp") return `${own}/s²`;
-  return measure === "speed" ? `${own}/s` : unit;
-}
-
 /** False for an argument that this axis could only refuse. */
 export function isOfUse(axis: EditorNode, name: string, { measure }: Argument): boolean {
   if (measure === "ramp") return typeOf(axis.type)?.rampRange !== undefined;
@@ -59,8 +53,11 @@ export function addArgumentRow(
   argument: Argument,
   source: Source | undefined,
 ): () => Source {
-  const input = $('<input type="text">').attr("placeholder", argument.optional ? text("step.optional") : "");
-  $('<div class="form-row">')
+  const ifBlank = argument.optional
+    ? text(`step.ifBlank.${argument.measure === "direction" ? "homeDirection" : name}`)
+    : "";
+  const input = $('<input type="text">').attr("placeholder", ifBlank);
+  const row = $('<div class="form-row">')
     .attr({ "data-axis": axis.id, "data-argument": name })
     .append(
       $("<label>").text(text(`argument.${name}`)),
@@ -73,12 +70,22 @@ export function addArgumentRow(
     )
     .appendTo(parent);
   const choices = argument.type === "input" ? inputChoices(axis, name, source) : argument.choices;
-  input.typedInput({ types: [...fixedTypes({ ...argument, choices }), ...DYNAMIC_TYPES] });
+  const picker =
+    name === "params" ? ParameterPicker.for(typeOf(axis.type)?.parameters ?? [], source) : undefined;
+  const picked = { value: "json", label: text("step.picked"), hasValue: false };
+  input.typedInput({
+    types: [...(picker ? [picked] : fixedTypes({ ...argument, choices }, ifBlank)), ...DYNAMIC_TYPES],
+  });
   if (source) {
-    const isDynamic = DYNAMIC_TYPES.some((type) => type === source.type);
-    if (isDynamic || (argument.type === "data" && source.type === "json"))
+    if (!isFixed(source) || (argument.type === "data" && source.type === "json"))
       input.typedInput("type", source.type);
-    input.typedInput("value", [source.value].join());
+    if (!picker || !isFixed(source)) input.typedInput("value", [source.value].join());
   }
-  return () => ({ type: input.typedInput("type") as Source["type"], value: input.typedInput("value") });
+  const isPicked = (): boolean => input.typedInput("type") === picked.value;
+  picker?.root.insertAfter(row).toggle(isPicked());
+  input.on("change", () => picker?.root.toggle(isPicked()));
+  return () => ({
+    type: input.typedInput("type") as Source["type"],
+    value: picker && isPicked() ? picker.value : input.typedInput("value"),
+  });
 }

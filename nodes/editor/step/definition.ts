@@ -1,14 +1,10 @@
 import { STEP_TYPE } from "../../step/source";
-import { type EditorNode, LOOK, text } from "../red";
+import { type EditorNode, LOOK, type NodeDefinition, text } from "../red";
 import { SIDEBAR_HOOKS } from "../sidebar";
 import { StepDialog } from "./dialog";
-import { axisName, commandsOf, draftOf, isForAll, problemWith } from "./draft";
-
-function labelOf(node: EditorNode): string {
-  const draft = draftOf(node);
-  const axes = isForAll(draft) ? text("step.all") : draft.axes.map(axisName).join(", ");
-  return axes ? `${draft.command} ${axes}` : STEP_TYPE;
-}
+import { commandsOf, draftOf } from "./draft";
+import { labelOf } from "./label";
+import { problemWith } from "./problem";
 
 /** A step's label and its mark follow its axes. */
 function refreshSteps(changed: EditorNode): void {
@@ -20,9 +16,13 @@ function refreshSteps(changed: EditorNode): void {
   });
 }
 
-export function registerStep(): void {
+export function watchAxesOfSteps(): void {
+  for (const event of ["nodes:add", "nodes:remove", "nodes:change"]) RED.events.on(event, refreshSteps);
+}
+
+export function stepDefinition(): NodeDefinition {
   let dialog: StepDialog | undefined;
-  RED.nodes.registerType(STEP_TYPE, {
+  return {
     ...LOOK,
     ...SIDEBAR_HOOKS,
     icon: "motion-step.svg",
@@ -45,7 +45,7 @@ export function registerStep(): void {
     },
     outputLabels: (index) => text(index === 0 ? "output.done" : "output.aborted"),
     label() {
-      return this.name ? this.name : labelOf(this);
+      return this.name ? this.name : labelOf(draftOf(this));
     },
     labelStyle() {
       return this.name ? "node_label_italic" : "";
@@ -57,6 +57,5 @@ export function registerStep(): void {
       const { axes, values } = dialog?.draft ?? draftOf(this);
       Object.assign(this, { axes, values, version: this.version ?? MOTION.version });
     },
-  });
-  for (const event of ["nodes:add", "nodes:remove", "nodes:change"]) RED.events.on(event, refreshSteps);
+  };
 }

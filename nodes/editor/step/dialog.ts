@@ -1,17 +1,10 @@
 import { isBlank, type Source, STOPS, TOGETHER } from "../../step/source";
 import { listAxes } from "../axis-list";
+import { axisName } from "../labels";
 import { type EditorNode, text } from "../red";
 import { addArgumentRow, isOfUse } from "./argument-row";
-import {
-  axisName,
-  commandsFor,
-  commandsOf,
-  type Draft,
-  draftOf,
-  isForAll,
-  problemWith,
-  type Sources,
-} from "./draft";
+import { commandsFor, commandsOf, type Draft, draftOf, isForAll, type Sources } from "./draft";
+import { problemWith } from "./problem";
 
 /** The open dialog of a step. */
 export class StepDialog {

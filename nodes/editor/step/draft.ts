@@ -1,9 +1,9 @@
 import { lacksOf } from "../../../lib/axis/commands/table";
-import type { CommandTable } from "../../../lib/common/arguments";
+import type { Argument, CommandTable } from "../../../lib/common/arguments";
 import { parseBoolean, parseNumber } from "../../../lib/common/numbers";
 import { isVariable } from "../../settings/field";
-import { isBlank, type Source, STOPS } from "../../step/source";
-import { type EditorNode, text, typeOf } from "../red";
+import { type Source, STOPS } from "../../step/source";
+import { type EditorNode, typeOf } from "../red";
 
 export type Sources = Record<string, Source>;
 
@@ -31,12 +31,6 @@ export function commandsOf(node: EditorNode | null | undefined): CommandTable | 
   return commands && Object.fromEntries(Object.entries(commands).filter(([name]) => !(name in lacked)));
 }
 
-export function axisName(id: string): string {
-  const node = RED.nodes.node(id);
-  if (!node) return text("step.deleted");
-  return node.name ? node.name : [node.type, node.address].filter(Boolean).join(" ");
-}
-
 export function isForAll({ command, allAxes }: Draft): boolean {
   return allAxes && STOPS.includes(command);
 }
@@ -48,27 +42,13 @@ export function commandsFor(axes: readonly string[]): string[] {
   return first ? Object.keys(first).filter((name) => tables.every((table) => name in table)) : STOPS;
 }
 
-export function problemWith(draft: Draft): string | undefined {
-  const { command, axes, values } = draft;
-  if (isForAll(draft)) return undefined;
-  if (axes.length === 0) return text("step.problem.none");
-  if (axes.some((id) => !commandsOf(RED.nodes.node(id)))) return text("step.problem.deleted");
-  if (isVariable(command)) return undefined;
-  if (!commandsFor(axes).includes(command)) return text("step.problem.command");
-
-  for (const [index, id] of axes.entries()) {
-    for (const [name, { optional }] of Object.entries(
-      commandsOf(RED.nodes.node(id))?.[command]?.arguments ?? {},
-    )) {
-      const source = values[index]?.[name];
-      const isMissing = !source || isBlank({ ...source, value: [source.value].join() });
-      if (isMissing ? optional : source.type !== "num" || isNumber(source.value)) continue;
-      return text("step.problem.missing", { argument: text(`argument.${name}`), axis: axisName(id) });
-    }
-  }
-  return undefined;
-}
-
 export function isNumber(value: string): boolean {
   return parseNumber(value) !== undefined || isVariable(value);
+}
+
+export function unitOf({ measure, unit = "" }: Argument, axis: EditorNode): string {
+  const own = typeof axis.unit === "string" && axis.unit ? axis.unit : "steps";
+  if (measure === "position" || measure === "distance") return own;
+  if (measure === "ramp") return `${own}/s²`;
+  return measure === "speed" ? `${own}/s` : unit;
 }

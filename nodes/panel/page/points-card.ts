@@ -9,7 +9,7 @@ import { box, html, numberField, say } from "./dom";
 import { whyNotAll } from "./header";
 import type { Link } from "./link";
 import { PointMap } from "./map";
-import { text } from "./texts";
+import { text, translate } from "./texts";
 
 const NONE = { points: [], grids: [], more: 0, flaw: null };
 
@@ -95,7 +95,10 @@ export class PointsCard {
       this.#choice.value = names.find((name) => keyOf(name) === keyOf(wanted)) ?? "";
       if (this.#choice.value) this.#name.value = "";
     }
-    say(this.#note, list.flaw ?? (list.more > 0 ? text("more", { count: list.more }) : ""));
+    say(
+      this.#note,
+      (list.flaw && translate(list.flaw)) ?? (list.more > 0 ? text("more", { count: list.more }) : ""),
+    );
     this.#showChoice(isSame);
   }
 

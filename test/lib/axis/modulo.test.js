@@ -1,4 +1,5 @@
 const assert = require("node:assert/strict");
+const { effort } = require("../../support/effort");
 const { eachVendor } = require("../../support/rig");
 const { putCountAt, travelOf } = require("../../support/travel");
 
@@ -62,7 +63,9 @@ eachVendor("an axis with modulo", ({ vendor, start, makeRig }) => {
 
   const passesEnd = !vendor.isServo;
 
-  it(`ends 10,000 sevenths of a turn on the exact step${passesEnd ? ", across the end of its count" : ""}`, async function () {
+  const moves = effort({ quick: 500, thorough: 10_000 });
+  const nearEnd = END - 200 * moves;
+  it(`ends ${moves} sevenths of a turn on the exact step${passesEnd ? ", across the end of its count" : ""}`, async function () {
     this.timeout(180_000);
     const fast = vendor.ramps && { acceleration: 1e5, deceleration: 1e5 };
     const { axis } = await start({
@@ -75,14 +78,14 @@ eachVendor("an axis with modulo", ({ vendor, start, makeRig }) => {
       ...fast,
     });
     if (vendor.type === "hanstar") await axis.do("setParams", { params: { rampSteps: 10 } });
-    if (passesEnd) await putCountAt(axis, END - 2_000_000);
+    if (passesEnd) await putCountAt(axis, nearEnd);
     await axis.do("setPosition", { position: 0 });
     // These drives set their count, so it is the host that must be misled.
-    if (vendor.ramps) await putCountAt(axis, END - 2_000_000 - ((END - 2_000_000) % 3200));
+    if (vendor.ramps) await putCountAt(axis, nearEnd - (nearEnd % 3200));
     const zero = axis.motor.position;
-    for (let index = 1; index <= 10_000; index++) {
+    for (let index = 1; index <= moves; index++) {
       const [command, values] =
-        index % 1000 < 900 ? ["moveBy", { distance: 1 }] : ["moveTo", { position: index % 7 }];
+        index % 100 < 90 ? ["moveBy", { distance: 1 }] : ["moveTo", { position: index % 7 }];
       const { position } = await axis.do(command, values);
       assert.equal(axis.motor.position - zero, Math.round((index * 3200) / 7), `index ${index}`);
       if (index % 7 === 0) assert.equal(position, 0);

@@ -81,7 +81,7 @@ for (const [type, { plain, speed, value, geometry, address, baudRate }] of Objec
         "setParams",
         { params: { [plain]: value + 0.00001 } },
         "INVALID_ARGUMENT",
-        /whole|decimals/,
+        /whole|in steps of 0\.01/,
       );
       await axis.refuses("setParams", { params: {} }, "INVALID_ARGUMENT");
       await axis.refuses(
