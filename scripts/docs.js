@@ -10,10 +10,18 @@ const { MODES } = require("../dist/lib/protocols/robomodule/modes");
 const { DEVICES } = require("../dist/nodes/catalog");
 
 const protocol = (type, file) => require(`../dist/lib/protocols/${type}/${file}`);
+const LONG_VALUES = 100;
 const code = (name) => `\`${name}\``;
 
 function table(head, rows) {
   return [head, head.map(() => "---"), ...rows].map((cells) => `| ${cells.join(" | ")} |`).join("\n");
+}
+
+/** A long list of choices is written out only once. */
+function valuesOf(parameter, all) {
+  const text = describeValues(parameter);
+  const first = all.find((each) => describeValues(each) === text);
+  return first !== parameter && text.length > LONG_VALUES ? `As ${code(first.name)}` : text;
 }
 
 function parameters(type) {
@@ -31,7 +39,7 @@ function parameters(type) {
       }[role],
     ];
     const place = hasRegisters ? [pair ? `${register}, ${register + 1}` : register, factory ?? ""] : [];
-    return [code(name), meaning, describeValues(parameter), ...place, notes.filter(Boolean).join(", ")];
+    return [code(name), meaning, valuesOf(parameter, PARAMETERS), ...place, notes.filter(Boolean).join(", ")];
   });
   return table(
     ["Name", "Meaning", "Values", ...(hasRegisters ? ["Register", "Factory"] : []), "Notes"],

@@ -22,6 +22,7 @@ function createStation(address) {
 const stations = new Map(oneTo(driveCount).map((address) => [address, createStation(address)]));
 // Without serialport, whose reads and writes each take a detour through the thread pool.
 const port = openSync(path, constants.O_RDWR | constants.O_NOCTTY);
+const greeted = new Set();
 let exchanges = [];
 let latenessesMs = [];
 let repliedAtMs = -Infinity;
@@ -31,6 +32,7 @@ function answer(request, atMs) {
   const station = stations.get(address);
   if (!station) return;
   if (request.equals(station.stop)) station.onStop?.(atMs);
+  if (protocol.lastGreeting?.(address).equals(request)) greeted.add(address);
   const poll = station.polls.findIndex((bytes) => bytes.equals(request));
   const isAnswered = station.drive.isPowered;
   const isStart = protocol.isStart(request);
@@ -76,6 +78,7 @@ serve({
   /** Resolves with the time at which the next stop for this drive begins on the wire. */
   nextStop: (address) => new Promise((resolve) => (stations.get(address).onStop = resolve)),
   restedAtMs: (address) => stations.get(address).moves.at(-1)?.restedAtMs,
+  countGreeted: () => greeted.size,
   takeMoves: (address) => stations.get(address).moves.splice(0),
   powerOff: (address) => stations.get(address).drive.powerOff(),
 });

@@ -12,13 +12,14 @@ const { PROTOCOLS, titleOf } = require("./protocols");
 const DRIVE_COUNT = 32;
 /** With this each axis asks again as soon as it has its answer. */
 const SATURATING_POLL_MS = 1;
+const GREETING_TIMEOUT_MS = 60_000;
 const FIRST_REQUEST_TIMEOUT_MS = 10_000;
 
 function onLine(line, { name, driveCount, start }, work) {
   return withRig(`${titleOf(line)}, ${name}`, async (rig) => {
     const { near, far } = await rig.cable();
     const drives = await rig.startProgram("serial-drives.js", { ...line, path: far, driveCount });
-    const contestant = await start(rig, near);
+    const contestant = await start(rig, near, drives);
     if (!(await comesTrue(async () => (await drives("takeExchanges")).length > 0, FIRST_REQUEST_TIMEOUT_MS)))
       throw new Error(`${rig.label}: no request reached the drives.`);
     return work({ label: rig.label, drives, ...contestant });
@@ -41,11 +42,17 @@ function withBareScript(line, work) {
 /** Without `pollMs` the axes keep their default. `more` are further nodes. */
 function withOurs(line, { name, driveCount = DRIVE_COUNT, pollMs, machine, more }, work) {
   const type = PROTOCOLS[line.protocolName].nodeType;
-  const start = async (rig, path) => {
+  const start = async (rig, path, drives) => {
     const bus = { type: "motion-serial-bus", transport: "local", path, baudRate: line.baudRate };
     const settings = oneTo(driveCount).map((address) => ({ type, address, pollMs, machine }));
     const { command, ...rest } = await startAxes(rig, bus, settings, more);
     await rest.commandAll("enable");
+    // The parameters are read at a poll, so an axis that is hardly polled is not waited for.
+    if (PROTOCOLS[line.protocolName].lastGreeting && !(pollMs > GREETING_TIMEOUT_MS / 2)) {
+      if (!(await comesTrue(async () => (await drives("countGreeted")) === driveCount, GREETING_TIMEOUT_MS)))
+        throw new Error(`${rig.label}: the parameters of some drives were not read.`);
+      await command(0, "status");
+    }
     return {
       ...rest,
       command: (address, payload) => command(address - 1, payload),

@@ -1,14 +1,14 @@
 // What stands between the end of one move and the start of the next: the time, and the exchanges.
 
 const { withPeers } = require("../options");
-const { nowMs, sleep } = require("../support/clock");
+const { nowMs } = require("../support/clock");
 const { deadTimesMs, PROFILE, seriesOfTargets, WARM_UP_MOVES } = require("../support/moves");
 const { placed } = require("../support/node-red");
 const { mean, median, oneTo } = require("../support/numbers");
 const { ms, verdict } = require("../support/report");
 const { whenCalm } = require("./calm");
 const { withBareScript, withOurs, withPeerScript } = require("./contestants");
-const { characterMs, titleOf } = require("./protocols");
+const { titleOf } = require("./protocols");
 
 const GOALS = {
   modbus: { times: 2, fastMarginMs: 0, exchanges: 3 },
@@ -17,8 +17,6 @@ const GOALS = {
 const FAST_BAUD_RATE = 115_200;
 /** An exchange is short when it brings no list of parameters. */
 const SHORT_BYTES = 50;
-/** Of the line's time, for each drive to be connected: its parameters, and the polls that go between. */
-const CONNECTING_BYTES = 800;
 
 const STEP_AXES = 4;
 const STEPS = 10;
@@ -80,7 +78,6 @@ async function measureSteps({ drives, step }) {
 function measureOurs(line, driveCount) {
   return withOurs(line, { name: `${driveCount} axes`, driveCount, more: [STEP] }, async (ours) => {
     const hasParameters = GOALS[line.protocolName].firstExchanges !== undefined;
-    if (hasParameters) await sleep(1000 + driveCount * CONNECTING_BYTES * characterMs(line.baudRate));
     return {
       first: hasParameters && (await measureFirstMove(ours, driveCount)),
       ...(await measureSeries(ours, ours.moveInTurn)),

@@ -73,6 +73,8 @@ const PROTOCOLS = {
     requestBytes: (bytes) => bytes.indexOf("\n") + 1 || Infinity,
     addressOf: (request) => parseInt(request.toString()),
     isStart: (request) => request.includes(" pos "),
+    /** The last that a node asks of a drive that has connected. */
+    lastGreeting: (address) => Buffer.from(`${address} cfg\n`),
     polls: (address) => [vsmdExchange(address, "sts")],
     setUp: (address) =>
       [`cfg spd=${PROFILE.speed} acc=${PROFILE.ramp} dec=${PROFILE.ramp}`, "ena"].map(

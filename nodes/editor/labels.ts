@@ -35,9 +35,9 @@ export function configLabel(node: EditorNode, type: NodeType): string {
   const plain = (each: EditorNode): string =>
     settingOf(each, type, "name") || placeOf(each) || settingOf(each, type, "transport") || type.type;
   const twins: string[] = [];
-  RED.nodes.eachConfig(
-    (each) => void (each.type === node.type && plain(each) === plain(node) && twins.push(each.id)),
-  );
+  RED.nodes.eachConfig((each) => {
+    if (each.type === node.type && plain(each) === plain(node)) twins.push(each.id);
+  });
   const index = twins.indexOf(node.id);
   return index > 0 ? `${plain(node)} (${index + 1})` : plain(node);
 }

@@ -44,7 +44,7 @@ eachVendor("on any link", ({ vendor, makeRig, start }) => {
     await clock.until(() => !axis.motor.isMoving, 3000);
   });
 
-  it("a move sent just as the drive comes back waits for the stop that is owed", async () => {
+  it("a move sent just as the drive comes back waits for the stop that is pending", async () => {
     const { rig, axis, clock } = await start();
     await axis.do("run", { speed: 1000 });
     rig.wire.unplug();

@@ -59,7 +59,7 @@ eachVendor("a scan", ({ vendor, makeRig, start }) => {
     assert.deepEqual(addresses(await ended()), [first, ...spares]);
   });
 
-  it("gives way to a node that is deployed at the address in hand", async () => {
+  it("gives way to a node that is deployed at the address that is being asked", async () => {
     const rig = makeRig();
     const { ended } = startScan(rig);
     await rig.add().ready();

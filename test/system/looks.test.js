@@ -78,7 +78,7 @@ describe(`the dialogs and the sidebar in Node-RED ${version}`, () => {
         assert.deepEqual(await root.evaluate(findFaintTexts), []);
       };
 
-      const bar = await openSidebar(editor);
+      const bar = await openSidebar(editor, "x");
       await bar.click("enable");
       await editor.shows("x", idle);
       await check("axis", bar.root);

@@ -60,7 +60,7 @@ describe("a machine, in Chromium", () => {
     await editor.inject("open");
     await editor.shows("door", "off");
     await editor.shows("control", "locked: door");
-    const bar = await openSidebar(editor);
+    const bar = await openSidebar(editor, "x");
     await bar.says('the interlock "door" is open');
     await bar.click("enable");
     await bar.click("home");

@@ -1,5 +1,6 @@
 const assert = require("node:assert/strict");
-const { openEditor, runNodeRed } = require("./support/browser");
+const { example } = require("../support/examples");
+const { openEditor, openPage, runNodeRed } = require("./support/browser");
 const { onHttp, poster, TAB } = require("./support/on-http");
 const { useBench } = require("./support/processes");
 const { openSidebar } = require("./support/sidebar");
@@ -210,10 +211,27 @@ describe("the editor of a large flow, in Chromium", () => {
   });
 });
 
-describe("a runtime in Chinese", () => {
+describe("errors in Chinese", () => {
   const bench = useBench();
 
-  it("gives a flow its errors in Chinese, with the same codes", async () => {
+  it("are shown on a panel in a Chinese browser, whatever the runtime's language", async () => {
+    const nodes = example("Operator panel/FlowFuse Dashboard");
+    const send = {
+      id: "send",
+      type: "inject",
+      z: "panel",
+      payload: "fly",
+      payloadType: "str",
+      wires: [["panel-x"]],
+    };
+    const red = await runNodeRed(bench(), [...nodes, send]);
+    const { page, shoot } = await openPage(bench(), `${red.url}/dashboard/axes`, { locale: "zh-CN" });
+    await fetch(`${red.url}/inject/send`, { method: "POST" });
+    await page.getByText(/都没有给出命令。可用的命令有 enable/).waitFor();
+    await shoot("panel-error-zh-CN");
+  });
+
+  it("go to the flows of a Chinese runtime, with the same codes", async () => {
     const flows = [TAB, bus("a"), ...onHttp({ id: "x", type: "vsmd", name: "Pick and place", bus: "a" })];
     const red = await runNodeRed(bench(), flows, { lang: "zh-CN" });
     const { code, message } = await poster(red)("x", { command: "moveTo", position: 5 });

@@ -121,7 +121,7 @@ describe("the routes, with adminAuth", () => {
     await opened.page.fill("#node-dialog-login-password", PASSWORD);
     await opened.page.click("#node-dialog-login-submit");
     await opened.page.locator(".red-ui-flow-node").first().waitFor();
-    const bar = await openSidebar(opened);
+    const bar = await openSidebar(opened, "x");
     await bar.says("0 steps");
     assert.deepEqual(await bar.texts(".motion-page button:enabled"), []);
     await bar.open("parameters");

@@ -130,7 +130,7 @@ describe("points and mechanics, in Chromium", () => {
         .waitFor();
     };
 
-    await bar.open("points");
+    await bar.open("points", "cell");
     await bar.field("point").fill("<b>取料</b>");
     await bar.click("teach");
     await bar.says("teach needs a homed axis");
@@ -254,7 +254,7 @@ describe("points and mechanics, in Chromium", () => {
 
   it("fill a tray, in the example", async () => {
     const { editor, bar } = await start(example("Fill a tray"));
-    await bar.open("points");
+    await bar.open("points", "tray-machine");
     await editor.inject("tray-setup");
     await bar.says("Grid of 6 × 4, 0 taken");
     await editor.shows("tray-x", "homing");

@@ -27,10 +27,10 @@ const NOTE = placed({ id: "note", type: "comment", name: "Empty", wires: [] });
 describe("the Motion sidebar, in Chromium", () => {
   const bench = useBench();
 
-  async function start(flows) {
+  async function start(flows, axisId) {
     const red = await runNodeRed(bench(), [TAB, ...flows]);
     const editor = await openEditor(bench(), red.url);
-    return { red, editor, page: editor.page, bar: await openSidebar(editor) };
+    return { red, editor, page: editor.page, bar: await openSidebar(editor, axisId) };
   }
 
   it("finds a drive, adds it, jogs it, and backs up and restores its parameters", async () => {
@@ -98,7 +98,7 @@ describe("the Motion sidebar, in Chromium", () => {
   });
 
   it("moves an axis within its limits, and shows the frames", async () => {
-    const { editor, page, bar } = await start([BUS, X]);
+    const { editor, page, bar } = await start([BUS, X], "x");
     const moveTo = async (position) => {
       await bar.field("position").fill(position);
       await bar.click("moveTo");
@@ -138,7 +138,7 @@ describe("the Motion sidebar, in Chromium", () => {
   });
 
   it("stops a jog when the page loses the focus", async () => {
-    const { editor, page, bar } = await start([BUS, { ...X, speed: 1 }]);
+    const { editor, page, bar } = await start([BUS, { ...X, speed: 1 }], "x");
     await bar.click("enable");
     await bar.button("jogDown").hover();
     await page.mouse.down();
@@ -170,7 +170,7 @@ describe("the Motion sidebar, in Chromium", () => {
     const flows = await red.deployed();
     assert.equal(flows.find(({ id }) => id === "bus").baudRate, "38400");
     await editor.shows(flows.find(({ type }) => type === "vsmd").id, "0 steps, disabled");
-    await clock.until(async () => (await bar.texts("[name=subject] option")).includes(markup));
+    await clock.until(async () => (await bar.texts("[name=subject] option")).includes(`${markup}, Flow`));
     assert.deepEqual([await bar.find("img").count(), await page.evaluate("window.hacked")], [0, undefined]);
     assert.deepEqual(editor.errors, []);
   });

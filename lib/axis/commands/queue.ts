@@ -60,8 +60,12 @@ export class CommandQueue {
     return this.#tasks.size - Number(this.#current !== undefined && this.#tasks.has(this.#current));
   }
 
+  get isInTurn(): boolean {
+    return this.#current !== undefined;
+  }
+
   get isEmpty(): boolean {
-    return this.#tasks.size === 0 && this.#current === undefined;
+    return this.#tasks.size === 0 && !this.isInTurn;
   }
 
   get hasMotions(): boolean {

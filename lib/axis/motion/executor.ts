@@ -345,7 +345,8 @@ export class Executor {
   #arrive(motion: ActiveMotion, reading: Reading): void {
     const { job, partners } = motion;
     this.#apply("arrived");
-    this.#arrivalTurn = reading.moving ? undefined : this.axis.queue.turns;
+    // A command that has its turn now may yet change the drive.
+    this.#arrivalTurn = reading.moving || this.axis.queue.isInTurn ? undefined : this.axis.queue.turns;
     this.isResponsible = false;
     motion.timeout.cancel();
     motion.rest();

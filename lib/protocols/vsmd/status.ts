@@ -1,4 +1,4 @@
-/** Bits 4, 5 and 20 to 22 are reserved in the manual, and in use in the vendor's own library. */
+/** Bits 4, 5 and 20 to 22 are reserved in the manual. Their meanings are not confirmed by the vendor. */
 export const STATUS_BITS = {
   s1: { bit: 0, meaning: "Terminal S1 is high" },
   s2: { bit: 1, meaning: "Terminal S2 is high" },

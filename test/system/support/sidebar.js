@@ -1,9 +1,10 @@
-/** Opens the Motion sidebar, and gives the steps that its users take. */
-async function openSidebar({ page }) {
+/** Opens the Motion sidebar, on that axis if one is given, and gives the steps that its users take. */
+async function openSidebar({ page }, axisId) {
   await page.evaluate("RED.sidebar.show('motion')");
   const root = page.locator(".motion-sidebar");
   const find = (selector) => root.locator(selector);
   const button = (action) => find(`.motion-page [data-action="${action}"]`);
+  if (axisId) await find("[name=subject]").selectOption(axisId);
   return {
     root,
     find,
