@@ -1,11 +1,10 @@
 import type { CommandTable } from "../common/arguments";
-import { type Call, CANCELLED } from "../common/call";
-import { ASK_MS, Deadline } from "../common/deadline";
+import { CANCELLED } from "../common/call";
 import { MotionError, unsupported } from "../common/errors";
 import type { Log } from "../common/log";
 import type { Notes } from "../common/notes";
-import { until } from "../common/time";
 import { Gate } from "./admission";
+import { settleForClose } from "./closing";
 import type { Commandable, Operation, Participant } from "./commandable";
 import { jobFor } from "./commands/accept";
 import { type AbortReason, type Job, nextOrder, type Origin, reasonFor } from "./commands/job";
@@ -35,9 +34,6 @@ import { Outputs } from "./outputs";
 import type { AxisSettings } from "./settings";
 import { reportEnd, type Supervisor, UNSUPERVISED } from "./supervisor";
 import type { TaughtPoints } from "./taught-points";
-
-/** Node-RED gives a node 15 s to close. */
-const CLOSE_MS = 5000;
 
 export interface AxisOptions {
   readonly settings: AxisSettings;
@@ -385,34 +381,9 @@ export class Axis implements Commandable {
     this.#waits.abort("closed");
     // No lock can reach them from now on.
     this.secure("closed");
-
-    const deadline = new AbortController();
-    const timer = new Deadline();
-    timer.start(CLOSE_MS, () => deadline.abort(CANCELLED), ASK_MS);
-    const { signal } = deadline;
-    const reading = await until(halt?.rested ?? Promise.resolve(monitor.reading), signal).catch(() => {
-      this.log.warn("The drive has not confirmed its last stop. Make sure that the motor is at rest.");
-    });
-    if (!(await until(this.#outputs.settle(), signal).catch(() => false)))
-      this.log.warn("The drive has not confirmed that its outputs are off. Make sure that they are.");
-    if (reading && !reading.moving) await this.#leaveAtRest({ priority: "command", signal });
-    timer.cancel();
+    const { drive, settings, log } = this;
+    await settleForClose({ drive, monitor, settings, log, outputs: this.#outputs, kept: this.#kept }, halt);
     this.#memory.isStopPending = executor.close();
-    await this.drive.close();
-  }
-
-  async #leaveAtRest(call: Call): Promise<void> {
-    const { drive, monitor, settings, log } = this;
-    await drive.tidyUp?.(call).catch(() => {
-      log.warn(
-        "The drive may still hold the speed or ramps of the last command. Do not save its parameters now.",
-      );
-    });
-    if (!settings.keepHomed) return;
-    // The last poll may be from before a restart of the drive.
-    await monitor
-      .read(call)
-      .then((reading) => (reading.moving ? undefined : this.#kept.keep(reading, call)))
-      .catch(() => log.warn("The drive did not answer, so a restart of Node-RED would end keepHomed."));
+    await drive.close();
   }
 }

@@ -115,6 +115,8 @@ export interface CompletionCheck {
   readonly finish?: (reading: Reading, call: Call) => Promise<CompletionCheck | undefined>;
   /** When it should end, by its speed and ramps. This only times the readings, so it may be wrong. */
   readonly endsAt?: number;
+  /** Whether the drive tells of its end, and of any fault, with `changed`. It is then read less often. */
+  readonly isReported?: boolean;
   /** How long it may rest on its way. */
   readonly pauseMs?: number;
   /** How long it may move without progress in the count. */

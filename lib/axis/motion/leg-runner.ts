@@ -78,8 +78,9 @@ export class LegRunner {
   async follow(check: CompletionCheck, from: Reading, call: Call): Promise<Reading> {
     const { drive, monitor, coordinates, forecast, pollMs } = this.axis;
     const { motion } = this;
-    const endsAt = (motion.leg?.latch ?? motion.leg?.until) ? undefined : check.endsAt;
-    const pace = new Pace({ pollMs, forecast, isAwaited: !motion.job?.ending, endsAt });
+    const isEndedByHost = (motion.leg?.latch ?? motion.leg?.until) !== undefined;
+    const { endsAt, isReported }: CompletionCheck = isEndedByHost ? {} : check;
+    const pace = new Pace({ pollMs, forecast, endsAt, isAwaited: !motion.job?.ending && !isReported });
     const followed: FollowedLeg = {
       get motion() {
         return motion.leg?.sent ?? null;

@@ -5,7 +5,7 @@ import type { Forecast } from "./forecast";
 
 /** How often an axis is read while a message waits for it to rest. */
 export const FOLLOW_MS = 10;
-/** A motion without an end is watched at least this often, for faults. So is the count of any other. */
+/** Any other motion is watched at least this often, and so is the count of one that is followed by its status. */
 const WATCH_MS = 100;
 /** This near to the expected end a reading is always waiting, so that the line knows of it. */
 const CLOSE_MS = 2 * FOLLOW_MS;
@@ -15,7 +15,7 @@ const OVERDUE_MS = 60;
 export interface PaceOptions {
   readonly pollMs: number;
   readonly forecast: Forecast;
-  /** Whether a message waits for the end. */
+  /** Whether a message waits for an end that only readings show. */
   readonly isAwaited: boolean;
   /** By the drive's own reckoning. Missing where it has none, or where the host ends the leg. */
   readonly endsAt: number | undefined;

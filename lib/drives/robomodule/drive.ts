@@ -235,6 +235,7 @@ export class RoboModuleDrive extends RoboSender<RoboMemory> implements Drive {
         const hasOwnLimit = setpoint.limit !== this.#usualLimit(mode);
         return {
           arrived: (reading) => this.#restsAt(setpoint, reading),
+          isReported: true,
           // From rest, a lost frame shows as a move that makes no progress.
           ...(MODES[mode].hasSpeed && this.#keep(mode, 1, "end", from.moving ? setpoint : undefined)),
           finish: hasOwnLimit ? (_, call) => this.hold(call).then(() => undefined) : undefined,

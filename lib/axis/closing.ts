@@ -1,0 +1,52 @@
+import { type Call, CANCELLED } from "../common/call";
+import { ASK_MS, Deadline } from "../common/deadline";
+import type { Log } from "../common/log";
+import { until } from "../common/time";
+import type { KeptReference } from "./coordinates/kept-reference";
+import type { Drive } from "./drive";
+import type { Monitor } from "./feedback/monitor";
+import type { Halt } from "./motion/stop-controller";
+import type { Outputs } from "./outputs";
+import type { AxisSettings } from "./settings";
+
+/** Node-RED gives a node 15 s to close. */
+const CLOSE_MS = 5000;
+
+interface Parts {
+  readonly drive: Drive;
+  readonly monitor: Monitor;
+  readonly outputs: Outputs;
+  readonly kept: KeptReference;
+  readonly settings: AxisSettings;
+  readonly log: Log;
+}
+
+/** Waits for the last stop of an axis and for its outputs, and leaves the drive in order. It logs what it has had to give up on. */
+export async function settleForClose(axis: Parts, halt: Halt | undefined): Promise<void> {
+  const { monitor, outputs, log } = axis;
+  const deadline = new AbortController();
+  const timer = new Deadline();
+  timer.start(CLOSE_MS, () => deadline.abort(CANCELLED), ASK_MS);
+  const { signal } = deadline;
+  const reading = await until(halt?.rested ?? Promise.resolve(monitor.reading), signal).catch(() => {
+    log.warn("The drive has not confirmed its last stop. Make sure that the motor is at rest.");
+  });
+  if (!(await until(outputs.settle(), signal).catch(() => false)))
+    log.warn("The drive has not confirmed that its outputs are off. Make sure that they are.");
+  if (reading && !reading.moving) await leaveAtRest(axis, { priority: "command", signal });
+  timer.cancel();
+}
+
+async function leaveAtRest({ drive, monitor, kept, settings, log }: Parts, call: Call): Promise<void> {
+  await drive.tidyUp?.(call).catch(() => {
+    log.warn(
+      "The drive may still hold the speed or ramps of the last command. Do not save its parameters now.",
+    );
+  });
+  if (!settings.keepHomed) return;
+  // The last poll may be from before a restart of the drive.
+  await monitor
+    .read(call)
+    .then((reading) => (reading.moving ? undefined : kept.keep(reading, call)))
+    .catch(() => log.warn("The drive did not answer, so a restart of Node-RED would end keepHomed."));
+}
