@@ -170,7 +170,7 @@ describe("the Motion sidebar, in Chromium", () => {
     const flows = await red.deployed();
     assert.equal(flows.find(({ id }) => id === "bus").baudRate, "38400");
     await editor.shows(flows.find(({ type }) => type === "vsmd").id, "0 steps, disabled");
-    await clock.until(async () => (await bar.texts("[name=subject] option")).includes(`${markup}, Flow`));
+    await clock.until(async () => (await bar.texts("[name=subject] option")).includes(markup));
     assert.deepEqual([await bar.find("img").count(), await page.evaluate("window.hacked")], [0, undefined]);
     assert.deepEqual(editor.errors, []);
   });
