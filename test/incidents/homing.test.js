@@ -94,7 +94,7 @@ for (const vendor of Object.values(VENDORS)) {
       const cell = await start();
       const { flow, clock, motor, restingAt, endings } = cell;
       const legs = new Set();
-      for (let afterMs = 40, end; end !== "done"; afterMs += effort({ quick: 280, thorough: 70 })) {
+      for (let afterMs = 40, end; end !== "done"; afterMs += effort({ quick: 490, thorough: 70 })) {
         await home(cell);
         await flow.do("x", "moveTo", { position: 600 });
         const ticket = flow.send("x", { payload: "home" });

@@ -24,7 +24,7 @@ describe("random commands, sequences, deploys and line faults", () => {
       const { ends } = await runModel(
         type,
         Number(process.env.SEED ?? 1),
-        effort({ quick: 600, thorough: 2500 }),
+        effort({ quick: 400, thorough: 2500 }),
       );
       for (const end of effort({ quick: ENDS.slice(0, 3), thorough: ENDS }))
         assert.ok(ends[end] > 0, `no command ended in ${end}: ${JSON.stringify(ends)}`);

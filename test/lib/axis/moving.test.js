@@ -178,17 +178,23 @@ eachVendor("moving", ({ vendor, makeRig, start }) => {
     const { axis, clock } = await start({ pollMs: 250 });
     await clock.pass(1000);
     axis.statuses.length = 0;
+    const sentAt = [];
+    axis.statuses.push = (status) => (
+      sentAt.push(Date.now()),
+      Array.prototype.push.call(axis.statuses, status)
+    );
     await axis.do("moveTo", { position: 8000, speed: 4000 });
     const states = axis.statuses.map(({ state }) => state);
     assert.deepEqual([...new Set(states)], ["moving", "idle"]);
-    const times = axis.statuses.slice(0, -1).map(({ time }) => time);
+    const times = sentAt.slice(0, -1);
     assert.ok(
-      times.length >= 7 && times.slice(1).every((time, index) => time - times[index] >= 220),
+      times.length >= 7 && times.slice(1).every((time, index) => time - times[index] >= 250),
       String(times),
     );
+    assert.ok(axis.statuses.every(({ time }, index) => sentAt[index] - time <= 100));
     await clock.pass(500);
     axis.statuses.length = 0;
     await clock.pass(2000);
-    assert.deepEqual(axis.statuses, []);
+    assert.equal(axis.statuses.length, 0);
   });
 });

@@ -1,5 +1,6 @@
 const assert = require("node:assert/strict");
 const { nextState, TRANSITIONS } = require("../../../dist/lib/axis/state");
+const { effort } = require("../../support/effort");
 const { useRig } = require("../../support/rig");
 
 const STATES = [
@@ -122,7 +123,7 @@ const EVENTS = {
 };
 
 // One drive takes a new motion on the way and can be released, and the other does neither.
-for (const type of ["vsmd", "modbus-stepper"]) {
+for (const type of effort({ quick: ["vsmd"], thorough: ["vsmd", "modbus-stepper"] })) {
   describe(`every event in every state: ${type}`, () => {
     const makeRig = useRig(type);
     for (const [event, [happen, movingIn]] of Object.entries(EVENTS)) {

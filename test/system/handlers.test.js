@@ -2,7 +2,7 @@ const assert = require("node:assert/strict");
 const { join, relative } = require("node:path");
 const ts = require("typescript");
 
-const ROOT = join(__dirname, "..");
+const ROOT = join(__dirname, "../..");
 
 /** The files that do not compile when these rows are put into the tables of these files. Nothing is written. */
 function filesThatFail(additions) {
