@@ -15,7 +15,8 @@ type Condition =
   | "invalid"
   | "broadcast"
   | "running"
-  | "aborted";
+  | "aborted"
+  | "full";
 
 const LOOKS: Readonly<Record<Condition, Omit<Badge, "text">>> = {
   connecting: { fill: "yellow", shape: "ring" },
@@ -23,6 +24,7 @@ const LOOKS: Readonly<Record<Condition, Omit<Badge, "text">>> = {
   broadcast: { fill: "grey", shape: "ring" },
   running: { fill: "blue", shape: "dot" },
   aborted: { fill: "yellow", shape: "ring" },
+  full: { fill: "yellow", shape: "dot" },
   offline: { fill: "red", shape: "ring" },
   disabled: { fill: "grey", shape: "dot" },
   idle: { fill: "green", shape: "dot" },

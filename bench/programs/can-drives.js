@@ -12,7 +12,7 @@ const { serve } = require("../support/rpc");
 const PACKET_MS = 1;
 
 const drives = JSON.parse(process.argv[2]).stations.map((station) => new SimulatedRoboModule(station));
-const movesOfFirst = logMoves(drives[0]);
+const movesOfFirst = drives.length > 0 ? logMoves(drives[0]) : [];
 let client;
 let feedbackFrames = 0;
 

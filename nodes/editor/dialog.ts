@@ -5,7 +5,7 @@ import { type Field, isBlank, readField } from "../settings/field";
 import { freeAddress } from "./clashes";
 import { Form, shownSetting } from "./form";
 import { ListPicker } from "./list-picker";
-import { addAxisList, inputsFor, inputsOf } from "./machine";
+import { addAxisList, inputsFor, inputsOf, noteUnsaved } from "./machine";
 import { addPortPicker } from "./port-picker";
 import { addPwmCalculator } from "./pwm-calculator";
 import { type EditorNode, type NodeType, text } from "./red";
@@ -40,7 +40,7 @@ export function prepareDialog(node: EditorNode, type: NodeType): () => Record<st
   return () => Object.fromEntries([...pickers].map(([name, { value }]) => [name, value]));
 }
 
-/** For a node that has had no bus yet, until the user enters an address. */
+/** For a node that has had no bus yet, until the user enters an address. A copy or an import keeps the one that it has. */
 function offerFreeAddress(form: Form, field: Field): void {
   const input = form.input("address");
   let offered: string | undefined = String(shownSetting(field));
@@ -94,6 +94,11 @@ function refresh(form: Form, pickers: ReadonlyMap<string, { readonly value: unkn
     if (problem !== undefined) row.closest("details").prop("open", true);
     if (field.type === "number" && field.isProduct) row.find(".motion-unit").text(resultOf(form.value(name)));
   }
+  if (!form.type.isConfig)
+    noteUnsaved({
+      ...form.draft,
+      ...Object.fromEntries([...pickers].map(([name, { value }]) => [name, value])),
+    });
   form.root.find('[data-section="simulation"]').toggle(isSimulated(form));
   const unit = String(form.input("unit").val() ?? "").trim() || "steps";
   form.root.find("[data-unit]").each((_, element) => {

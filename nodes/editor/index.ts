@@ -1,9 +1,10 @@
 import { INPUT_TYPE } from "../machine/settings";
 import { STEP_TYPE } from "../step/source";
-import { freeAddress, watchClashes } from "./clashes";
+import { watchClashes } from "./clashes";
 import { prepareDialog } from "./dialog";
 import { Form, initialSetting } from "./form";
 import { configLabel, deviceName } from "./labels";
+import { noteUnsaved } from "./machine";
 import { asPanel, hideWithoutDashboard, isPanel } from "./panel";
 import { type EditorNode, LOOK, type NodeDefinition, type NodeType, type Property, text, TYPES } from "./red";
 import { stepDefinition, watchAxesOfSteps } from "./step/definition";
@@ -39,6 +40,10 @@ function definitionOf(type: NodeType): NodeDefinition {
     oneditsave(this: EditorNode): void {
       Object.assign(this, readLists?.());
       this.version ??= MOTION.version;
+      if (!type.isConfig) noteUnsaved(undefined);
+    },
+    oneditcancel(): void {
+      if (!type.isConfig) noteUnsaved(undefined);
     },
   };
   if (type.isConfig) {
@@ -60,9 +65,6 @@ function definitionOf(type: NodeType): NodeDefinition {
     label() {
       const name = type.fields.address ? deviceName(this) : nameOf(this);
       return typeof name === "string" && name ? name : type.type;
-    },
-    onadd() {
-      if (type.fields.address) this.address = freeAddress(this) ?? this.address;
     },
     labelStyle() {
       return nameOf(this) ? "node_label_italic" : "";

@@ -10,22 +10,27 @@ import type { Offer } from "./list-picker";
 import { allNodes, type EditorNode, text, typeOf } from "./red";
 import { commandsOf } from "./step/draft";
 
+let unsaved: EditorNode | undefined;
+
+/** A machine is made or edited from the dialog of one of its nodes, whose inputs count although it has not been saved yet. */
+export function noteUnsaved(draft: EditorNode | undefined): void {
+  unsaved = draft;
+}
+
 function axesOf(machineId: string): EditorNode[] {
   return allNodes().filter((node) => node.machine === machineId && commandsOf(node));
 }
 
 /** Its own inputs, and the terminals of its axes. A terminal can be named only by an axis that has a name. */
 export function inputsOf(machineId: string): Offer[] {
-  // A new machine is made from the dialog of a node that has not been saved yet.
-  const unsaved = $("#node-input-input").val();
-  const offers = allNodes().flatMap((node) =>
-    node.machine === machineId ? namesFrom(node).map((name) => ({ name, origin: node.type })) : [],
+  const saved = allNodes().filter(({ id, machine }) => machine === machineId && id !== unsaved?.id);
+  const own = [...saved, ...(unsaved ? [unsaved] : [])].flatMap((node) =>
+    namesFrom(node).map((name) => ({ name, origin: node.type })),
   );
   const terminals = axesOf(machineId).flatMap((axis) => {
     const choices = axis.name ? typeOf(axis.type)?.terminals : undefined;
     return (choices ?? []).map((terminal) => ({ name: `${axis.name ?? ""}.${terminal}`, origin: axis.type }));
   });
-  const own = [...offers, ...plainNames([unsaved]).map((name) => ({ name, origin: INPUT_TYPE }))];
   return [...own.sort((a, b) => a.name.localeCompare(b.name)), ...terminals];
 }
 

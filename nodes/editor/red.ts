@@ -38,10 +38,9 @@ export interface NodeDefinition {
   label(this: EditorNode): string;
   labelStyle?(this: EditorNode): string;
   outputLabels?(this: EditorNode, index: number): string;
-  /** Is called for a node from the palette, and not for a copy. */
-  onadd?(this: EditorNode): void;
   oneditprepare?(this: EditorNode): void;
   oneditsave?(this: EditorNode): void;
+  oneditcancel?(this: EditorNode): void;
   onpaletteadd?(): void;
   onpaletteremove?(): void;
 }

@@ -25,7 +25,7 @@ function serve(red: Red, outlet: Outlet, step: Step): void {
     const ending = step.execute(message, sequence);
     show({});
     ending.then(
-      ({ reason }) => show(reason ? plainBadge(red, "aborted") : {}),
+      ({ reason }) => show(reason ? plainBadge(red, reason === "full" ? reason : "aborted") : {}),
       (error: unknown) => show({ fill: "red", shape: "dot", text: toMotionError(error).code }),
     );
     return ending;

@@ -24,8 +24,7 @@ describe("Modbus with other people's software", () => {
     assert.deepEqual(await writesOf("moveTo", { position: -2 }), [-2, "68 65534 65535", "70 1"]);
     assert.deepEqual(await writesOf("moveBy", { distance: -500, speed: 70_000 }), [
       -502,
-      "64 4464 1",
-      "68 500 0",
+      "64 4464 1 3200 0 500 0",
       "72 0",
       "70 2",
     ]);

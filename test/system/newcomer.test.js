@@ -142,6 +142,60 @@ describe("the editor of a large flow, in Chromium", () => {
     assert.equal(await addressOn("b"), "8");
     await editor.press("#node-dialog-ok");
     assert.equal(await label(id), "vsmd 8");
+
+    // Another address would be another drive.
+    await editor.node("z").locator(".red-ui-flow-node").click({ force: true });
+    for (const key of ["Control+c", "Control+v"]) await page.keyboard.press(key);
+    await page.mouse.click(800, 600);
+    const copy = await page.locator("g.red-ui-flow-node-group").last().getAttribute("id");
+    assert.equal(await page.evaluate(`RED.nodes.node("${copy}").address`), "4");
+    await editor.node(copy).locator(".red-ui-flow-node-error").waitFor();
+  });
+
+  it("offers a door as an interlock before its node is saved, and gives a typed point to the other axes", async () => {
+    const member = (id, y, address) =>
+      axis(id, y, { name: id, address, machine: "cell", switches: [{ input: "s5", to: "-20" }] });
+    const { editor, page } = await start([
+      ...[
+        bus("a"),
+        { id: "cell", type: "motion-machine", name: "Cell" },
+        member("x", 60, "1"),
+        member("y", 140, "2"),
+      ],
+      placed("door", "motion-input", 220),
+      placed("go", "motion-step", 300, { command: "goTo", axes: ["x", "y"], values: [{}, {}] }),
+    ]);
+    await editor.edit("x", { isFolded: true });
+    assert.ok((await page.locator(".motion-form").boundingBox()).width < 700, "the dialog covers the flow");
+    await editor.press("#node-dialog-cancel");
+
+    await editor.edit("door");
+    await page.fill("#node-input-input", "door");
+    await page.selectOption("#node-input-machine", "cell");
+    await editor.press("#node-input-btn-machine-edit");
+    await page.locator('[data-setting="interlocks"]').getByText("door", { exact: true }).click();
+    await editor.press("#node-config-dialog-ok");
+    await editor.press("#node-dialog-ok");
+    assert.deepEqual(await page.evaluate('RED.nodes.node("cell").interlocks'), ["door"]);
+
+    await editor.edit("go");
+    const field = (id, name) =>
+      page.locator(`[data-axis="${id}"][data-argument="${name}"] .red-ui-typedInput-input`);
+    await field("x", "point").pressSequentially("tray");
+    await field("x", "cell").pressSequentially("next");
+    await field("y", "point").pressSequentially("2");
+    await field("x", "point").pressSequentially("1");
+    await editor.press("#node-dialog-ok");
+    const values = await page.evaluate('RED.nodes.node("go").values');
+    assert.deepEqual(
+      values.map(({ cell }) => cell.value),
+      ["next", "next"],
+    );
+    assert.deepEqual(
+      values.map(({ point }) => point.value.replace("tray", "")),
+      ["1", "2"],
+    );
+    assert.deepEqual(editor.errors, []);
   });
 
   it("has the parameters of a step picked from a list, and shows the target of a step without a name", async () => {

@@ -2,7 +2,7 @@
 
 import type { AxisSummary, BusSummary, MachineSummary, Overview } from "../../commissioning/api";
 import { STEP_TYPE } from "../../step/source";
-import { flowName } from "../labels";
+import { configLabel, flowName } from "../labels";
 import { type EditorNode, typeOf } from "../red";
 import { draftOf } from "../step/draft";
 
@@ -14,6 +14,9 @@ export type Choice = Partial<Record<keyof Overview, string | undefined>>;
 /** Such as "X (vsmd 1), Packing". Those that would still read the same get their ids too. */
 export function captionsOf(subjects: readonly Subject[]): string[] {
   const captions = subjects.map((subject) => {
+    const node = RED.nodes.node(subject.id);
+    const type = typeOf(node?.type);
+    if (node && type?.isConfig) return configLabel(node, type);
     const place = "address" in subject ? `${subject.type} ${subject.address ?? ""}` : subject.name;
     return [subject.name === place ? place : `${subject.name} (${place})`, ...pathOf(subject.id)]
       .filter(Boolean)

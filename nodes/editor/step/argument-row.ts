@@ -3,7 +3,7 @@ import { DYNAMIC_TYPES, isFixed, type Source } from "../../step/source";
 import { inputsFor } from "../machine";
 import { type EditorNode, text, typeOf } from "../red";
 import { isNumber, unitOf } from "./draft";
-import { offersFor } from "./offers";
+import { offersFor, shareTyping } from "./offers";
 import { ParameterPicker } from "./parameter-picker";
 
 /** The typed input's own kinds for a value that is entered in the dialog. */
@@ -81,6 +81,7 @@ export function addArgumentRow(
       input.typedInput("type", source.type);
     if (!picker || !isFixed(source)) input.typedInput("value", [source.value].join());
   }
+  if (input.is("[data-offers]")) shareTyping(row, input);
   const isPicked = (): boolean => input.typedInput("type") === picked.value;
   picker?.root.insertAfter(row).toggle(isPicked());
   input.on("change", () => picker?.root.toggle(isPicked()));

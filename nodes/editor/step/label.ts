@@ -19,12 +19,13 @@ export function labelOf(draft: Draft): string {
   return `${command} ${axes.map((id, index) => `${axisName(id)} ${targets[index] ?? ""}`.trim()).join(", ")}`;
 }
 
-/** What the command cannot do without, and the cell of a grid. */
+/** What the command cannot do without, the cell of a grid, and the input that ends it. */
 function targetOf(command: string, id: string, sources: Sources): string {
   const axis = RED.nodes.node(id);
   const given = Object.entries(commandsOf(axis)?.[command]?.arguments ?? {}).flatMap(([name, argument]) => {
     const source = sources[name];
-    if (!axis || !source || (argument.optional && argument.type !== "cell")) return [];
+    if (!axis || !source || (argument.optional && argument.type !== "cell" && name !== "until")) return [];
+    if (name === "until") return `until ${shorten(describe(source))}`;
     return source.type === "num"
       ? `${source.value} ${unitOf(argument, axis)}`.trim()
       : shorten(describe(source));

@@ -12,12 +12,10 @@ export function offersFor(type: "point" | "cell", axis: EditorNode, input: JQuer
     .append(option("", text("step.offers")));
   input.attr({ "data-offers": type, "data-machine": machine });
   list.on("change", () => {
-    const chosen = String(list.val());
-    const fields = $(`[data-offers="${type}"]`).filter((_, element) => element.dataset.machine === machine);
-    fields.each((_, element) => {
-      $(element).typedInput("type", "str");
-      $(element).typedInput("value", chosen);
-    });
+    for (const field of fieldsLike(input)) {
+      field.typedInput("type", "str");
+      field.typedInput("value", String(list.val()));
+    }
     list.val("");
   });
   if (type === "cell") return list.append(CELL_WORDS.map((word) => option(word, text(`step.cell.${word}`))));
@@ -35,4 +33,26 @@ export function offersFor(type: "point" | "cell", axis: EditorNode, input: JQuer
     () => show([]),
   );
   return list;
+}
+
+/** What is typed in a row goes to the blank fields of the machine's other axes too, which are often out of sight. */
+export function shareTyping(row: JQuery, input: JQuery): void {
+  row.on("input", "input", ({ target }) => {
+    const typed = (target as HTMLInputElement).value;
+    input.removeData("shared");
+    const others = fieldsLike(input).filter((field) => !field.is(input));
+    for (const field of input.typedInput("type") === "str" ? others : []) {
+      const isBlank = ["", field.data("shared")].includes(field.typedInput("value"));
+      if (isBlank && field.typedInput("type") === "str")
+        field.data("shared", typed).typedInput("value", typed);
+    }
+  });
+}
+
+/** Those for the same argument, of all axes of its machine. */
+function fieldsLike(input: JQuery): JQuery[] {
+  const fields = $(`[data-offers="${input.attr("data-offers") ?? ""}"]`)
+    .toArray()
+    .map((element) => $(element));
+  return fields.filter((field) => field.attr("data-machine") === input.attr("data-machine"));
 }

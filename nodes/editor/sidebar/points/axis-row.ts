@@ -27,7 +27,7 @@ export class AxisRow {
     this.#tick = input.prop("checked", true);
     this.#speed.val(speed ?? "").attr({
       placeholder: `${unit}/s`,
-      title: `${unit}/s`,
+      title: `${text("argument.speed")}, ${unit}/s`,
       "aria-label": `${name}: ${text("argument.speed")}`,
     });
     this.root = box("jogger", root, this.#reading, this.#speed, ...jogs).attr("data-axis", name);
