@@ -1,15 +1,14 @@
 const assert = require("node:assert/strict");
-const { effort } = require("../support/effort");
+const { effort, SHARED_SUITE_VENDORS } = require("../support/effort");
 const { bus, input, machine, useCell } = require("../support/cell");
 const { randomFrom } = require("../support/model/random");
 const { useNodeRed } = require("../support/node-red");
-const { VENDORS } = require("../support/vendors");
 
 /** The switch is on from here upwards, in steps. */
 const EDGE = 2000;
 const HOMING = { machine: "cell", homeInput: "ref", searchSpeed: 4000, searchDistance: 30_000 };
 
-for (const vendor of Object.values(VENDORS)) {
+for (const vendor of SHARED_SUITE_VENDORS) {
   const { type, tolerance, terminal } = vendor;
 
   describe(`homing by the host: ${type}`, () => {

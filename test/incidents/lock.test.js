@@ -1,5 +1,6 @@
 const assert = require("node:assert/strict");
 const { bus, delay, input, machine, step, then, useCell } = require("../support/cell");
+const { SHARED_SUITE_VENDORS } = require("../support/effort");
 const { VENDORS } = require("../support/vendors");
 
 const IN_CELL = { machine: "cell" };
@@ -16,7 +17,7 @@ function unlocked(start) {
   };
 }
 
-for (const vendor of Object.values(VENDORS)) {
+for (const vendor of SHARED_SUITE_VENDORS) {
   const { type, hasBroadcast, isStop } = vendor;
   const DOOR_TAB = { id: "sensors", type: "tab" };
   const NODES = [

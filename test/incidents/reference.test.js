@@ -1,6 +1,6 @@
 const assert = require("node:assert/strict");
 const { bus, useCell } = require("../support/cell");
-const { VENDORS } = require("../support/vendors");
+const { SHARED_SUITE_VENDORS } = require("../support/effort");
 
 const BRAKING = {
   vsmd: { dec: 1000 },
@@ -9,7 +9,7 @@ const BRAKING = {
 };
 const STEP_SIZE = { vsmd: { mcs: 3 }, "modbus-stepper": { microsteps: 800 }, hanstar: { microsteps: 8 } };
 
-for (const { type, lacksHome } of Object.values(VENDORS)) {
+for (const { type, lacksHome } of SHARED_SUITE_VENDORS) {
   describe(`the reference of a ${type}`, () => {
     const start = useCell();
     const nodes = (settings) => bus(type, { x: { speed: 3000, ...settings } });

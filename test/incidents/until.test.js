@@ -1,9 +1,8 @@
 const assert = require("node:assert/strict");
-const { effort } = require("../support/effort");
+const { effort, SHARED_SUITE_VENDORS } = require("../support/effort");
 const { bus, input, machine, step, useCell } = require("../support/cell");
 const { randomFrom } = require("../support/model/random");
 const { stall } = require("../support/stall");
-const { VENDORS } = require("../support/vendors");
 
 const IN_CELL = { machine: "cell" };
 const near = (actual, expected, slack) =>
@@ -16,7 +15,7 @@ function placeOn(drive, terminal, motor, place) {
 
 const RUNS = effort({ quick: 10, thorough: 100 });
 
-for (const vendor of Object.values(VENDORS)) {
+for (const vendor of SHARED_SUITE_VENDORS) {
   const { type, tolerance, terminal } = vendor;
   const nodesWith = (settings, line) => [
     ...bus(type, { x: { ...IN_CELL, ...settings } }, line),
