@@ -2,6 +2,7 @@ import { MotionError } from "./errors";
 import { findName, quote } from "./names";
 import { parseBoolean, parseNumber } from "./numbers";
 import { parsePointName, POINT_NAME_RULE } from "./point-name";
+import { withUnit } from "./parameter";
 
 /** The longest delay that a Node.js timer keeps; a longer one would fire at once. */
 export const MAX_DELAY_MS = 2 ** 31 - 1;
@@ -162,7 +163,7 @@ export function readArgument(
   if (value === undefined)
     throw new MotionError("INVALID_ARGUMENT", `${what} must be ${expects}, not ${quote(given)}.`);
   if (range && typeof value === "number" && (value < range[0] || value > range[1])) {
-    const allowed = `${range[0]} to ${[range[1], ...(unit ? [unit] : [])].join(" ")}`;
+    const allowed = `${range[0]} to ${withUnit(range[1], unit)}`;
     throw new MotionError("OUT_OF_RANGE", `${what} must be ${allowed}, not ${value}.`);
   }
   return value;

@@ -37,7 +37,11 @@ export function prepareDialog(node: EditorNode, type: NodeType): () => Record<st
   if (type.fields.address && !node.bus) offerFreeAddress(form, type.fields.address);
   refresh(form, pickers);
   if (type.commands) foldUnused(node, form);
-  return () => Object.fromEntries([...pickers].map(([name, { value }]) => [name, value]));
+  return () => pickedValues(pickers);
+}
+
+function pickedValues(pickers: ReadonlyMap<string, { readonly value: unknown }>): Record<string, unknown> {
+  return Object.fromEntries([...pickers].map(([name, { value }]) => [name, value]));
 }
 
 /** For a node that has had no bus yet, until the user enters an address. A copy or an import keeps the one that it has. */
@@ -94,11 +98,7 @@ function refresh(form: Form, pickers: ReadonlyMap<string, { readonly value: unkn
     if (problem !== undefined) row.closest("details").prop("open", true);
     if (field.type === "number" && field.isProduct) row.find(".motion-unit").text(resultOf(form.value(name)));
   }
-  if (!form.type.isConfig)
-    noteUnsaved({
-      ...form.draft,
-      ...Object.fromEntries([...pickers].map(([name, { value }]) => [name, value])),
-    });
+  if (!form.type.isConfig) noteUnsaved({ ...form.draft, ...pickedValues(pickers) });
   form.root.find('[data-section="simulation"]').toggle(isSimulated(form));
   const unit = String(form.input("unit").val() ?? "").trim() || "steps";
   form.root.find("[data-unit]").each((_, element) => {
