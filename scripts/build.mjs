@@ -78,6 +78,8 @@ const [script] = buildSync({
   entryPoints: ["nodes/editor/index.ts"],
   bundle: true,
   write: false,
+  // Node-RED keeps the page in memory.
+  minify: true,
   globalName: "editor",
   // The flow library parses this script too, with a parser of unknown age.
   target: "es2018",

@@ -34,6 +34,11 @@ describe("the package", () => {
       assert.ok(color && existsSync(join(ROOT, "dist/nodes/icons", icon)), type);
   });
 
+  it("has an editor page that Node-RED can keep in one byte for each character", () => {
+    const html = readFileSync(join(ROOT, "dist/nodes/motion.html"), "utf8");
+    assert.equal(html.match(/.{0,20}[\u0100-\uffff]/g), null);
+  });
+
   it("has its version at the head of the changelog", () => {
     assert.equal(/^## (\S+)/m.exec(readFileSync(join(ROOT, "CHANGELOG.md"), "utf8"))[1], version);
   });

@@ -1,6 +1,7 @@
 import { parseNumber } from "./numbers";
 
 const MAX_LENGTH = 200;
+const PI = ["pi", "π"];
 const SIGNS: Readonly<Record<string, string>> = {
   "×": "*",
   "＊": "*",
@@ -22,7 +23,7 @@ export function parseProduct(value: unknown): number | undefined {
 
   const factor = (): number => {
     const token = tokens.shift() ?? "";
-    if (token !== "(") return /^(pi|π)$/i.test(token) ? Math.PI : (parseNumber(token) ?? NaN);
+    if (token !== "(") return PI.includes(token.toLowerCase()) ? Math.PI : (parseNumber(token) ?? NaN);
     const inner = product();
     return tokens.shift() === ")" ? inner : NaN;
   };

@@ -45,10 +45,12 @@ export function membersOf(
   return { running: found.flatMap(([id, device]) => memberOf(id, device)), missing };
 }
 
-const COLLATOR = new Intl.Collator("en", { numeric: true });
+/** Made when a panel needs it, because it brings 2 MB of tables into memory. */
+let collator: Intl.Collator | undefined;
 
 /** X, Y and Z come first, as on any machine tool, so that the map shows the first two of them. */
 function compareAxes(a: string, b: string): number {
   const isLinear = (name: string): number => Number(/^[xyz]$/i.test(name));
-  return isLinear(b) - isLinear(a) || COLLATOR.compare(a, b);
+  collator ??= new Intl.Collator("en", { numeric: true });
+  return isLinear(b) - isLinear(a) || collator.compare(a, b);
 }

@@ -11,6 +11,8 @@ describe("a product", () => {
       "２００＊１６": 3200,
       "1e3/2/5": 100,
       "2*PI": 6.283185307179586,
+      "2×π": 6.283185307179586,
+      Π: 3.141592653589793,
       12.5: 12.5,
     };
     for (const [text, value] of Object.entries(cases)) assert.equal(parseProduct(text), value, text);
