@@ -50,7 +50,7 @@ function wordFor(red: Red, key: Condition | "separator" | "backlog"): string {
 }
 
 export function plainBadge(red: Red, condition: Condition): Badge {
-  return { ...LOOKS[condition], text: wordFor(red, condition) };
+  return { text: wordFor(red, condition), ...LOOKS[condition] };
 }
 
 /** Such as "12.50 mm, moving", with as many decimals as it takes to show a step. */

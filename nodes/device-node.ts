@@ -80,7 +80,7 @@ class DeviceNode implements NodeOnBus {
       onlyIf: this.registry.stops.hasEnded(sequence, [target]) ? (job: Job) => job.startsNothing : undefined,
       isIgnored: isIgnored(message, [device]),
     });
-    return { ...outcome, axis: name };
+    return { axis: name, ...outcome };
   }
 
   #open(bus: Node | undefined, machineNode: Node | undefined): Device {

@@ -58,7 +58,8 @@ export function until<Result>(promise: Promise<Result>, signal?: AbortSignal): P
 
 /** Lets waits be cut short when something has happened. */
 export class Bell {
-  readonly #waits = new Set<() => void>();
+  /** No `Set`: one that has lived for a while leaves a table in V8's old generation each time that it is emptied. */
+  #waits: readonly (() => void)[] = [];
 
   /** True when the bell has rung, false when the time is up by `timer`. */
   wait(
@@ -70,7 +71,7 @@ export class Bell {
       signal?.throwIfAborted();
       const end = (): void => {
         timer.cancel();
-        this.#waits.delete(wake);
+        this.#waits = this.#waits.filter((other) => other !== wake);
         signal?.removeEventListener("abort", abort);
       };
       const wake = (rang = true): void => {
@@ -82,7 +83,7 @@ export class Bell {
         reject(signal?.reason as Error);
       };
       if (ms < Infinity) timer.start(ms, () => wake(false));
-      this.#waits.add(wake);
+      this.#waits = [...this.#waits, wake];
       signal?.addEventListener("abort", abort);
     });
   }

@@ -5,6 +5,7 @@ import type { Log } from "../../common/log";
 import { Bell, now, Timer } from "../../common/time";
 import type { Drive, ReadCall, Reading } from "../drive";
 import type { AxisMemory } from "../memory";
+import { Samples } from "./samples";
 
 /** How often a drive that is away is asked, at most. */
 const PROBE_MS = 500;
@@ -14,18 +15,8 @@ const UNWATCHED_MS = 30_000;
 /** A reading stands in for a new one for this long, which is less than one takes on a slow line. */
 const FRESH_MS = 20;
 
-/** Enough to reach back to before a motion was planned. */
-const KEPT_SAMPLES = 32;
 /** A reading that needs no exchange must not make the host spin. */
 const HURRIED_MS = 1;
-
-/** A count, which the drive had at some time from `since` to `by`. */
-export interface Sample {
-  readonly count: number;
-  readonly speed: number | null;
-  readonly since: number;
-  readonly by: number;
-}
 
 export interface MonitorOwner {
   /** Asks the drive. */
@@ -48,9 +39,7 @@ export class Monitor {
   /** The earliest time at which the inputs of that reading were taken. */
   inputsSince = 0;
   /** The last counts, since the count last changed its meaning. */
-  readonly samples: Sample[] = [];
-  /** Each is shown every new one. */
-  readonly listeners = new Set<(sample: Sample) => void>();
+  readonly samples = new Samples();
 
   readonly #timer = new Timer();
   readonly #news = new Bell();
@@ -194,12 +183,10 @@ export class Monitor {
   #sample({ count, speed, takenSince }: Reading, askedAt: number): void {
     const { samples, memory } = this;
     this.inputsSince = takenSince?.inputs ?? askedAt;
-    if (this.#sampledRevision !== memory.reference.revision) samples.length = 0;
+    if (this.#sampledRevision !== memory.reference.revision) samples.clear();
     this.#sampledRevision = memory.reference.revision;
     if (count === null) return;
-    const sample = { count, speed, since: takenSince?.count ?? askedAt, by: now() };
-    if (samples.push(sample) > KEPT_SAMPLES) samples.shift();
-    for (const listener of this.listeners) listener(sample);
+    samples.add({ count, speed, since: takenSince?.count ?? askedAt, by: now() });
   }
 
   /** For some drives this is the only sign of a dip in their supply. */

@@ -1,7 +1,8 @@
 import { CANCELLED } from "../../common/call";
 import { MotionError } from "../../common/errors";
 import { nextOrder } from "../commands/job";
-import type { Monitor, Sample } from "../feedback/monitor";
+import type { Monitor } from "../feedback/monitor";
+import type { Sample } from "../feedback/samples";
 import type { Input } from "./axis-inputs";
 import type { Edge } from "./signal";
 import { type Bounds, type Trigger, triggerAt, triggerWithin } from "./trigger";
@@ -63,13 +64,13 @@ export class Latch {
     };
     const note = (sample: Sample): void => this.#note(sample);
     const endHurry = this.input.hurry();
-    this.#samples = [...monitor.samples];
+    this.#samples = monitor.samples.list();
     this.input.listeners.add(look);
-    monitor.listeners.add(note);
+    monitor.samples.listeners.add(note);
     life.addEventListener("abort", () => {
       endHurry();
       this.input.listeners.delete(look);
-      monitor.listeners.delete(note);
+      monitor.samples.listeners.delete(note);
     });
     look();
   }

@@ -1,7 +1,7 @@
 /** Where an axis was when an input changed, from the counts that were read before and after. */
 
 import { clamp } from "../../common/numbers";
-import type { Sample } from "../feedback/monitor";
+import type { Sample } from "../feedback/samples";
 import type { Edge } from "./signal";
 
 /** The true place is no further from `count` than `uncertainty`, both in whole steps. */

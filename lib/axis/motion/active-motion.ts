@@ -44,7 +44,9 @@ export class ActiveMotion {
   isSuspended = false;
   leg: PreparedLeg | undefined;
   check: CompletionCheck | undefined;
-  readonly #life = new AbortController();
+  /** Signals are costly to make, and only a pause or an input needs this one. */
+  #life: AbortController | undefined;
+  #isCancelled = false;
   /** Serves from the start, or from a resume, to the next pause. */
   #stretch = new AbortController();
   #call: Call = { priority: "command", signal: this.#stretch.signal };
@@ -66,6 +68,8 @@ export class ActiveMotion {
 
   /** For waits that outlast a pause. */
   get signal(): AbortSignal {
+    this.#life ??= new AbortController();
+    if (this.#isCancelled) this.#life.abort(CANCELLED);
     return this.#life.signal;
   }
 
@@ -91,7 +95,8 @@ export class ActiveMotion {
 
   /** Nothing more is sent for it. */
   cancel(): void {
-    this.#life.abort(CANCELLED);
+    this.#isCancelled = true;
+    this.#life?.abort(CANCELLED);
     this.#stretch.abort(CANCELLED);
     this.timeout.cancel();
     this.rest();

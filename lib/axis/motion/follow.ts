@@ -14,7 +14,8 @@ export const STALL_TIMEOUT_MS = 3000;
 const BLIND_STALL_TIMEOUT_MS = 120_000;
 
 export interface FollowedLeg {
-  readonly motion: Motion | null;
+  /** As the drive has it now. An override changes its speed on the way. */
+  readonly sent: () => Motion | null;
   readonly check: CompletionCheck;
   /** Ends the following while the axis still moves. */
   readonly until?: (reading: Reading) => boolean;
@@ -29,7 +30,8 @@ export interface FollowedLeg {
 
 /** Reads a drive until its motion has come to a good end, and gives the last reading. Or throws why it never will. */
 export async function follow(leg: FollowedLeg, drive: Drive, monitor: Monitor, call: Call): Promise<Reading> {
-  const { motion, check, from, pace } = leg;
+  const { check, from, pace } = leg;
+  const motion = leg.sent();
   const progress = new Progress(
     from.count,
     drive.toleranceSteps,
@@ -89,8 +91,9 @@ function notReached({ count }: Reading, { describe }: FollowedLeg): MotionError 
 }
 
 /** At a crawl, the time to pass the tolerance a few times over. */
-function stallTimeoutMs({ motion, check }: FollowedLeg, reading: Reading, { toleranceSteps }: Drive): number {
+function stallTimeoutMs({ sent, check }: FollowedLeg, reading: Reading, { toleranceSteps }: Drive): number {
   const { count } = reading;
+  const motion = sent();
   const speed = (motion && "speed" in motion ? motion.speed : null) ?? reading.speed;
   const crawlMs = speed ? (3000 * (toleranceSteps + 1)) / Math.abs(speed) : 0;
   return Math.max(

@@ -82,9 +82,7 @@ export class LegRunner {
     const { endsAt, isReported }: CompletionCheck = isEndedByHost ? {} : check;
     const pace = new Pace({ pollMs, forecast, endsAt, isAwaited: !motion.job?.ending && !isReported });
     const followed: FollowedLeg = {
-      get motion() {
-        return motion.leg?.sent ?? null;
-      },
+      sent: () => motion.leg?.sent ?? null,
       check,
       until: motion.leg?.until,
       from,

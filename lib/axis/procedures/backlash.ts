@@ -19,11 +19,15 @@ export function* approach(leg: Leg, situation: Situation): Procedure {
   const { motion, target } = leg;
   const signed = coordinates.scale.toSteps(settings.backlash);
   const [direction, steps] = [Math.sign(signed), Math.sign(signed) * Math.ceil(Math.abs(signed))];
+  if (steps === 0) {
+    yield leg;
+    return;
+  }
   const resting = restingTarget(situation);
   const isThere = resting?.isApproached === true && resting.count === target?.count;
   const last = { ...leg, target: target && { ...target, isApproached: isThere || motion !== null } };
-  if (steps === 0 || isThere || !motion || !("target" in motion) || distanceOf(motion, from) / steps >= 1) {
-    yield steps === 0 ? leg : last;
+  if (isThere || !motion || !("target" in motion) || distanceOf(motion, from) / steps >= 1) {
+    yield last;
     return;
   }
 

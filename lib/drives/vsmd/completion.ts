@@ -20,7 +20,7 @@ export function readingOf({ position, speed, bits }: StatusReply): Reading {
     enabled: isSet(bits, "enabled"),
     faults: FAULTS.filter((fault) => isSet(bits, fault)),
     inputs: flags(INPUTS),
-    vendor: { ...flags(OTHER_FLAGS), bits },
+    vendor: Object.assign(flags(OTHER_FLAGS), { bits }),
   };
 }
 

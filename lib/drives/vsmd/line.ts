@@ -67,8 +67,13 @@ export class VsmdLine {
   async send(instruction: Instruction, call: Call): Promise<StatusReply> {
     const bytes = encodeInstruction(this.address, instruction);
     const pick = (reply: Reply): StatusReply | undefined => (reply.type === "status" ? reply : undefined);
-    const exchange = { bytes, replyBytes: REPLY_BYTES.status, repeatable: isRepeatable(instruction) };
-    return this.#note(await this.channel.request({ ...exchange, listen: this.#listener(pick) }, call));
+    const exchange = {
+      bytes,
+      replyBytes: REPLY_BYTES.status,
+      repeatable: isRepeatable(instruction),
+      listen: this.#listener(pick),
+    };
+    return this.#note(await this.channel.request(exchange, call));
   }
 
   /** The same, and fails if the drive refuses it. The error bit may stay set, so only its rise counts. */
