@@ -91,7 +91,7 @@ export class Axis implements Commandable {
     this.#kept = new KeptReference({ drive, coordinates, notes, log }, settings.keepHomed && isFirstNode);
     const owner = {
       read: (call: ReadCall) => this.#kept.read(call),
-      isIdle: () => executor.state === "idle",
+      isInMotion: () => executor.state !== "idle",
       onReading: (reading: Reading) => this.#onReading(reading),
       onOffline: (error: MotionError) => this.#onOffline(error),
       onCountLost: () => this.#loseCount("The drive restarted.", "inPlace"),

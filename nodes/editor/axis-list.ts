@@ -1,4 +1,4 @@
-import { axisName, deviceName } from "./labels";
+import { axisName, deviceName, flowName } from "./labels";
 import { allNodes, type EditorNode, text } from "./red";
 import { commandsOf } from "./step/draft";
 
@@ -21,7 +21,7 @@ export function listAxes(
   let ticked = [...stored];
   for (const id of new Set([...stored, ...devices.map((node) => node.id)])) {
     const node = RED.nodes.node(id);
-    const flow = node?.z === owner.z ? undefined : RED.nodes.workspace(node?.z ?? "")?.label;
+    const flow = node && node.z !== owner.z ? flowName(node) : undefined;
     const box = $('<input type="checkbox">').val(id).prop("checked", stored.includes(id));
     box.on("change", () => {
       ticked = box.is(":checked") ? [...ticked, id] : ticked.filter((each) => each !== id);

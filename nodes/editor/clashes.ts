@@ -109,7 +109,7 @@ function twinIn(
   nameOf: (node: EditorNode) => string | undefined,
 ): string | undefined {
   const name = nameOf(node);
-  if (!name || name.includes("${") || !RED.nodes.node(String(node.machine))) return undefined;
+  if (!name || isVariable(name) || !RED.nodes.node(String(node.machine))) return undefined;
   const twin = rivalsOf(node).find(
     (other) => other.machine === node.machine && findName([name], nameOf(other)),
   );

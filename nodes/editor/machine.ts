@@ -5,7 +5,7 @@ import { findName } from "../../lib/common/names";
 import { IO_TYPE } from "../io/type";
 import { INPUT_TYPE } from "../machine/settings";
 import { rowsIn } from "../settings/field";
-import { axisName } from "./labels";
+import { axisName, flowName } from "./labels";
 import type { Offer } from "./list-picker";
 import { allNodes, type EditorNode, text, typeOf } from "./red";
 import { commandsOf } from "./step/draft";
@@ -68,7 +68,7 @@ function plainNames(names: readonly unknown[]): string[] {
 export function addAxisList(form: JQuery, machineId: string): void {
   const list = $('<div class="motion-axes" id="motion-machine-axes">');
   for (const { id, type, z } of axesOf(machineId)) {
-    const details = [type, RED.nodes.workspace(z ?? "")?.label].filter(Boolean).join(", ");
+    const details = [type, flowName({ z })].filter(Boolean).join(", ");
     $("<label>")
       .append($("<span>").text(axisName(id)), $("<small>").text(details))
       .appendTo(list);

@@ -94,14 +94,14 @@ export class Reference {
     return this.#willJump || this.#count === null ? null : this.#count - this.#bias;
   }
 
-  /** Gives a drive's reading in the axis's counts. `isIdle` says that no motion is under way. */
-  unwrap(reading: Reading, isIdle: boolean): Reading {
+  /** Gives a drive's reading in the axis's counts. `isInMotion` says that a motion or a stop is under way. */
+  unwrap(reading: Reading, isInMotion: boolean): Reading {
     const { count, moving } = reading;
     if (count === null) return reading;
     const jump = count - (this.lastCount ?? count);
     // A homing ends at a count of the drive's own.
     if (Math.abs(jump) > WRAP_JUMP && !this.#isHoming) this.#bias -= Math.sign(jump) * COUNT_SPAN;
-    if (isIdle && !moving) this.#foldBias();
+    if (!isInMotion && !moving) this.#foldBias();
     return this.#bias === 0 ? reading : { ...reading, count: count + this.#bias };
   }
 

@@ -21,8 +21,8 @@ const HURRIED_MS = 1;
 export interface MonitorOwner {
   /** Asks the drive. */
   read(call: ReadCall): Promise<Reading>;
-  /** Whether no motion is under way. */
-  isIdle(): boolean;
+  /** Whether a motion or a stop is under way. */
+  isInMotion(): boolean;
   onReading(reading: Reading): void;
   onOffline(error: MotionError): void;
   onCountLost(): void;
@@ -165,7 +165,7 @@ export class Monitor {
     const ageMs = heldUpAt() > askedAt ? now() - askedAt : 0;
     if (this.error && this.error.code !== "BUS_DOWN") this.log.info("The drive answers again.");
     const hasRestarted = !this.#mayHaveChanged && this.#hasJumpedToZero(raw);
-    const reading = hasRestarted ? raw : this.memory.reference.unwrap(raw, this.owner.isIdle());
+    const reading = hasRestarted ? raw : this.memory.reference.unwrap(raw, this.owner.isInMotion());
     this.#mayHaveChanged = this.#changers > 0;
     this.error = undefined;
     this.reading = reading;

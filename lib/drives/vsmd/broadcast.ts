@@ -41,7 +41,7 @@ export class VsmdBroadcaster extends VsmdSender implements Broadcaster {
 
   constructor({ name, bus, reached }: BroadcastContext<SerialBus, unknown, VsmdDrive>) {
     super();
-    this.#channel = attach(bus, name, BROADCAST, { isIdle: () => !this.#hasSentMotion });
+    this.#channel = attach(bus, name, BROADCAST, () => !this.#hasSentMotion);
     this.reached = reached;
     this.parameters = broadcastParameters(
       PARAMETERS,

@@ -59,7 +59,8 @@ export class VsmdDrive extends VsmdSender implements Drive {
     const { address } = settings;
     this.events = events;
     this.#memory = memory;
-    this.#line = new VsmdLine(attach(bus, name, address, events), address, (reply) => this.#watch(reply));
+    const channel = attach(bus, name, address, () => events.isIdle(), events);
+    this.#line = new VsmdLine(channel, address, (reply) => this.#watch(reply));
     this.config = new VsmdConfig(this.#line, context);
     this.parameters = driveParameters(this.config, events);
     this.#motions = new VsmdMotions(this.#line, this);

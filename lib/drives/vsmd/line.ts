@@ -23,7 +23,8 @@ export function attach(
   bus: SerialAccess,
   name: string,
   address: Address,
-  user?: DriveEvents | Pick<DriveEvents, "isIdle">,
+  isIdle: () => boolean,
+  events?: DriveEvents,
 ): SerialChannel {
   return bus.attach({
     name,
@@ -32,13 +33,14 @@ export function attach(
     interpreter: VSMD_INTERPRETER,
     echoLooksLikeReply: false,
     leastGapMs: () => 0,
-    isIdle: () => user?.isIdle() ?? false,
-    ...busEvents(user && "changed" in user ? user : undefined),
+    isIdle,
+    ...busEvents(events),
   });
 }
 
 export async function probe(bus: SerialAccess, address: Address, call: Call): Promise<Identity> {
-  const line = new VsmdLine(attach(bus, SCAN_NAME, address), address, () => undefined);
+  const channel = attach(bus, SCAN_NAME, address, () => false);
+  const line = new VsmdLine(channel, address, () => undefined);
   return parseDevice(await line.askText("dev", call));
 }
 
