@@ -335,6 +335,19 @@ describe("settleMs of a RoboModule", () => {
     });
   }
 
+  for (const settleMs of [0, 10]) {
+    it(`of ${settleMs} does not take the last counts of a slow move for rest`, async () => {
+      const axis = await makeRig().add({ settleMs }).ready();
+      for (const speed of [35, 100, 150, 300]) {
+        for (let position = 60; position < 65; position++) {
+          await axis.do("moveTo", { position, speed });
+          assert.equal(axis.motor.isMoving, false, `to ${position} at ${speed}`);
+          await axis.do("setPosition", { position: 0 });
+        }
+      }
+    });
+  }
+
   it("does not make a servo that rests seem to move after a deploy", async () => {
     const rig = makeRig();
     const axis = await rig.add({ settleMs: 2000 }).ready();

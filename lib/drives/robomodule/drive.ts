@@ -129,10 +129,13 @@ export class RoboModuleDrive extends RoboSender<RoboMemory> implements Drive {
 
   /** Takes note of a data frame that is about to be sent. */
   expect(setpoint: Setpoint, isRun: boolean): void {
+    const { controls, hasSpeed } = MODES[this.wantedMode];
+    const { stillness } = this.session.feedback;
     this.#isRun = isRun;
     this.memory.setpoint = setpoint;
-    this.#isUnderWay = MODES[this.wantedMode].controls === "position";
-    this.session.feedback.stillness.restart();
+    this.#isUnderWay = controls === "position";
+    stillness.expectSpeed(hasSpeed ? this.#speedOf(setpoint) : Infinity);
+    stillness.restart();
   }
 
   /** The same for one whose meaning is not known. */
@@ -265,7 +268,7 @@ export class RoboModuleDrive extends RoboSender<RoboMemory> implements Drive {
       await session.channel.send(encodeSetpoint(settings, mode, setpoint), call);
     };
     const keep = (setpoint: Setpoint): SetpointKeeper => {
-      const speed = (direction * Math.abs(setpoint.drive) * settings.countsPerRev) / 60;
+      const speed = direction * this.#speedOf(setpoint);
       return new SetpointKeeper(setpoint, {
         speed,
         target,
@@ -286,6 +289,11 @@ export class RoboModuleDrive extends RoboSender<RoboMemory> implements Drive {
         await send(setpoint, call);
       },
     };
+  }
+
+  /** In counts per second, without sign. */
+  #speedOf({ drive }: Setpoint): number {
+    return (Math.abs(drive) * this.settings.countsPerRev) / 60;
   }
 
   #restsAt({ position }: Setpoint, { moving, count }: Reading): boolean {

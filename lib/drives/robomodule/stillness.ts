@@ -21,6 +21,8 @@ class Band {
 /** This is enough to tell that a motor rests, if it has not been seen to move. */
 const FIRST_LOOK_MS = 100;
 const HUNTING_MS = 500;
+/** A motor that has gone so far has surely left the tight band. */
+const TELLING_COUNTS = 3;
 
 /**
  * Tells rest from the positions, because the speed feedback is too coarse. A servo is at rest when it has
@@ -33,6 +35,8 @@ export class Stillness {
   readonly #tight = new Band(1);
   readonly #loose: Band;
   readonly #settleMs: number;
+  /** How long the last speed takes to show. A shorter `settleMs` would take a slow motion for rest. */
+  #crawlMs = 0;
   /** Missing once it has been seen to move, or has been told to. */
   #firstLook: { position?: number } | undefined = {};
 
@@ -46,9 +50,14 @@ export class Stillness {
   see(position: number, time: number): void {
     if (this.#firstLook && Math.abs(position - (this.#firstLook.position ??= position)) > 1)
       this.#firstLook = undefined;
-    const neededMs = this.#firstLook ? this.firstLookMs : this.#settleMs;
+    const neededMs = this.#firstLook ? this.firstLookMs : Math.max(this.#settleMs, this.#crawlMs);
     const tightMs = this.#tight.see(position, time);
     this.isStill = this.#loose.see(position, time) >= Math.max(HUNTING_MS, neededMs) || tightMs >= neededMs;
+  }
+
+  /** In counts per second. Infinite in a mode that has no speed. */
+  expectSpeed(speed: number): void {
+    this.#crawlMs = Math.min((1000 * TELLING_COUNTS) / speed, FIRST_LOOK_MS);
   }
 
   /** It has been told to move or to stop, so only what comes from now on counts. */
