@@ -1,7 +1,7 @@
 // What the package and its axes add to Node-RED's memory, while the axes move to and fro.
 
 const { scaled } = require("../options");
-const { sleep } = require("../support/clock");
+const { comesTrue, sleep } = require("../support/clock");
 const { placed, startNodeRed } = require("../support/node-red");
 const { median, oneTo } = require("../support/numbers");
 const { section, table, verdict } = require("../support/report");
@@ -17,8 +17,10 @@ const AXIS_COST_RATIO = 1.25;
 
 const FEW_AXIS_COUNT = 12;
 const WARM_UP_MS = 20_000;
-/** An idle process gives V8's young generation back within about a minute. A busy one keeps it. */
-const CALM_MS = 60_000;
+/** An idle process gives V8's young generation back after a minute or two. A busy one keeps it. */
+const IDLE_YOUNG_BYTES = 4 * MB;
+const IDLE_TIMEOUT_MS = 300_000;
+const IDLE_POLL_MS = 5000;
 const SAMPLE_MS = 30_000;
 const SAMPLE_COUNT = 20;
 
@@ -35,10 +37,17 @@ async function takeSamples(call, laterCount) {
   return samples;
 }
 
+/** A process that is still as large as at its start would flatter whatever is compared with it. */
+async function untilIdle({ label }, call) {
+  const isIdle = async () => (await call("youngGenerationBytes")) < IDLE_YOUNG_BYTES;
+  if (!(await comesTrue(isIdle, IDLE_TIMEOUT_MS, IDLE_POLL_MS)))
+    throw new Error(`${label}: Node-RED has not given its young generation back.`);
+}
+
 function sampleBare() {
   return withRig("Memory, bare Node-RED", async (rig) => {
     const call = await startNodeRed(rig, undefined, [placed({ id: "probe", type: "bench-commander" })]);
-    await sleep(scaled(CALM_MS));
+    await untilIdle(rig, call);
     return takeSamples(call, 0);
   });
 }
@@ -47,6 +56,7 @@ function sampleAxes(axisCount, laterCount = 0) {
   return withRig(`Memory, ${axisCount} axes`, async (rig) => {
     const { call, command, commandAll } = await startCell(rig, axisCount);
     await commandAll("enable");
+    if (axisCount === 0) await untilIdle(rig, call);
     let isSampling = true;
     const shuttle = async (number) => {
       for (let position = SPEED; isSampling; position = SPEED - position)

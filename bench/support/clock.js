@@ -17,11 +17,11 @@ function blockUntil(atMs) {
 }
 
 /** Whether the condition came true in time. */
-async function comesTrue(condition, timeoutMs) {
+async function comesTrue(condition, timeoutMs, everyMs = 50) {
   const giveUpAtMs = nowMs() + timeoutMs;
   while (!(await condition())) {
     if (nowMs() > giveUpAtMs) return false;
-    await sleep(50);
+    await sleep(everyMs);
   }
   return true;
 }

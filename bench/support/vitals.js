@@ -21,12 +21,14 @@ async function loopDelayOver(durationMs) {
   return { p99Ms: histogram.percentile(99) / 1e6, longestMs: histogram.max / 1e6 };
 }
 
+function youngGenerationBytes() {
+  return getHeapSpaceStatistics().find((space) => space.space_name === "new_space").physical_space_size;
+}
+
 /** The resident size is read before the collection, which a process in service would not get. */
 function memory() {
   const rssBytes = process.memoryUsage.rss();
-  const youngBytes = getHeapSpaceStatistics().find(
-    (space) => space.space_name === "new_space",
-  ).physical_space_size;
+  const youngBytes = youngGenerationBytes();
   globalThis.gc();
   return {
     rssBytes,
@@ -36,4 +38,4 @@ function memory() {
   };
 }
 
-module.exports = { cpuShareOver, loopDelayOver, memory };
+module.exports = { cpuShareOver, loopDelayOver, memory, youngGenerationBytes };
