@@ -28,7 +28,7 @@ import { type OUTPUTS, type RawFrame, ROBOMODULE, type RoboMotion, roboMotion } 
 import { RoboSender } from "./sender";
 import { type RoboMemory, Session } from "./session";
 import { type Kept, SetpointKeeper } from "./setpoint-keeper";
-import { checkRaw, drivesOn, limitIn, rpmOf, setpointOf } from "./setpoints";
+import { checkRaw, drivesOn, limitIn, rpmOf, setpointOf, speedAt } from "./setpoints";
 import type { RoboSettings } from "./settings";
 
 /** The speed at which a position mode returns to the place that it holds, unless a move has set another. */
@@ -74,7 +74,7 @@ export class RoboModuleDrive extends RoboSender<RoboMemory> implements Drive {
     const { motion, io, inputs = {}, fault } = feedback;
     return {
       count: motion?.position ?? null,
-      speed: motion ? (motion.rpm * this.settings.countsPerRev) / 60 : null,
+      speed: motion ? speedAt(motion.rpm, this.settings) : null,
       moving: motion !== undefined && this.#isMoving(motion.position),
       enabled: this.isEnabled,
       // Outside a mode an error bars nothing, because `enable` starts with a reset.
@@ -134,7 +134,7 @@ export class RoboModuleDrive extends RoboSender<RoboMemory> implements Drive {
     this.#isRun = isRun;
     this.memory.setpoint = setpoint;
     this.#isUnderWay = controls === "position";
-    stillness.expectSpeed(hasSpeed ? this.#speedOf(setpoint) : Infinity);
+    stillness.expectSpeed(hasSpeed ? speedAt(Math.abs(setpoint.drive), this.settings) : Infinity);
     stillness.restart();
   }
 
@@ -268,7 +268,7 @@ export class RoboModuleDrive extends RoboSender<RoboMemory> implements Drive {
       await session.channel.send(encodeSetpoint(settings, mode, setpoint), call);
     };
     const keep = (setpoint: Setpoint): SetpointKeeper => {
-      const speed = direction * this.#speedOf(setpoint);
+      const speed = direction * speedAt(Math.abs(setpoint.drive), settings);
       return new SetpointKeeper(setpoint, {
         speed,
         target,
@@ -289,11 +289,6 @@ export class RoboModuleDrive extends RoboSender<RoboMemory> implements Drive {
         await send(setpoint, call);
       },
     };
-  }
-
-  /** In counts per second, without sign. */
-  #speedOf({ drive }: Setpoint): number {
-    return (Math.abs(drive) * this.settings.countsPerRev) / 60;
   }
 
   #restsAt({ position }: Setpoint, { moving, count }: Reading): boolean {

@@ -7,7 +7,7 @@ import { encodeOutput, FUNCTION, MAX_RPM } from "../../protocols/robomodule/fram
 import type { Mode } from "../../protocols/robomodule/modes";
 import { vendorCommand } from "../commands";
 import { COMMANDS, OUTPUTS, type RawFrame, refusalIn } from "./capabilities";
-import { limitIn } from "./setpoints";
+import { limitIn, speedAt } from "./setpoints";
 import type { RoboSettings } from "./settings";
 
 /** Nothing tells of the outputs, so the loss of a frame that turns one off could not be found out. */
@@ -31,7 +31,7 @@ export abstract class RoboSender<Memory extends ModeMemory = ModeMemory> impleme
     readonly settings: RoboSettings,
     protected readonly memory: Memory,
   ) {
-    this.speedRange = [settings.countsPerRev / 60, (MAX_RPM * settings.countsPerRev) / 60];
+    this.speedRange = [speedAt(1, settings), speedAt(MAX_RPM, settings)];
     if (memory.choice?.insteadOf !== settings.mode) memory.choice = undefined;
   }
 

@@ -45,6 +45,11 @@ export function rpmOf(speed: number, { countsPerRev }: RoboSettings): number {
   return round((speed * 60) / countsPerRev);
 }
 
+/** In counts per second. */
+export function speedAt(rpm: number, { countsPerRev }: RoboSettings): number {
+  return (rpm * countsPerRev) / 60;
+}
+
 /** Whether the motor is driven on, and not just held, for as long as this setpoint stands. */
 export function drivesOn(mode: Mode, { drive }: Setpoint): boolean {
   return MODES[mode].controls !== "position" && drive !== 0;
