@@ -45,7 +45,7 @@ export class InputSource {
   }
 
   edgeTo(value: boolean): Edge | undefined {
-    return this.#level.edges.get(value !== (this.options.invert ?? false));
+    return this.#level.edgeTo(value !== (this.options.invert ?? false));
   }
 
   /** `since` is for one that is polled: the earliest time at which it was looked at. */

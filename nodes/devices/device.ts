@@ -80,7 +80,13 @@ export function defineDevice<Type extends BusType, const Table extends Fields, S
       const leaveMachine = machine?.add(target, config.id);
       registry.host.add(target, log);
       return {
-        ...{ name, type: capabilities.vendor, busId: given(stored.bus), address, own, target, machine },
+        name,
+        type: capabilities.vendor,
+        busId: given(stored.bus),
+        address,
+        own,
+        target,
+        machine,
         ignoresRetained: retainedRule(stored.ignoreRetained, log),
         close: () =>
           (closing ??= target.close().then(() => {

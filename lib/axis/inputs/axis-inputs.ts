@@ -65,7 +65,7 @@ export class AxisInputs {
   #signalOf(level: Level): Signal {
     return {
       value: () => level.value,
-      edgeTo: (value) => level.edges.get(value),
+      edgeTo: (value) => level.edgeTo(value),
       listeners: this.#listeners,
       hurry: () => this.monitor.hurry(),
     };

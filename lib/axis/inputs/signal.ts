@@ -26,9 +26,15 @@ export interface Signal {
 /** A value that is on, off or unknown, and when it has changed. */
 export class Level {
   value: boolean | null = null;
-  readonly edges = new Map<boolean, Edge>();
   /** The earliest time at which it was last looked at. */
   since = 0;
+  #rising: Edge | undefined;
+  #falling: Edge | undefined;
+
+  /** The last change to that value. */
+  edgeTo(value: boolean): Edge | undefined {
+    return value ? this.#rising : this.#falling;
+  }
 
   /** It has been looked at, no earlier than `since`. True if it has changed. */
   sample(value: boolean | null, since: number): boolean {
@@ -41,9 +47,14 @@ export class Level {
   announce(value: boolean | null, after: number): boolean {
     const before = this.value;
     this.value = value;
-    if (value !== null && before === !value) this.edges.set(value, { order: nextOrder(), after, by: now() });
+    if (value === true && before === false) this.#rising = edgeAfter(after);
+    if (value === false && before === true) this.#falling = edgeAfter(after);
     return value !== before;
   }
+}
+
+function edgeAfter(after: number): Edge {
+  return { order: nextOrder(), after, by: now() };
 }
 
 export function inverted(signal: Signal): Signal {
