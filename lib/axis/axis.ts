@@ -1,5 +1,5 @@
 import type { CommandTable } from "../common/arguments";
-import { CANCELLED } from "../common/call";
+import { CANCELLED } from "../common/cancellation";
 import { MotionError, unsupported } from "../common/errors";
 import type { Log } from "../common/log";
 import type { Notes } from "../common/notes";

@@ -1,4 +1,5 @@
-import { type Call, CANCELLED } from "../common/call";
+import type { Call } from "../common/call";
+import { Canceller } from "../common/cancellation";
 import { ASK_MS, Deadline } from "../common/deadline";
 import type { Log } from "../common/log";
 import { until } from "../common/time";
@@ -24,16 +25,15 @@ interface Parts {
 /** Waits for the last stop of an axis and for its outputs, and leaves the drive in order. It logs what it has had to give up on. */
 export async function settleForClose(axis: Parts, halt: Halt | undefined): Promise<void> {
   const { monitor, outputs, log } = axis;
-  const deadline = new AbortController();
+  const deadline = new Canceller();
   const timer = new Deadline();
-  timer.start(CLOSE_MS, () => deadline.abort(CANCELLED), ASK_MS);
-  const { signal } = deadline;
-  const reading = await until(halt?.rested ?? Promise.resolve(monitor.reading), signal).catch(() => {
+  timer.start(CLOSE_MS, () => deadline.cancel(), ASK_MS);
+  const reading = await until(halt?.rested ?? Promise.resolve(monitor.reading), deadline).catch(() => {
     log.warn("The drive has not confirmed its last stop. Make sure that the motor is at rest.");
   });
-  if (!(await until(outputs.settle(), signal).catch(() => false)))
+  if (!(await until(outputs.settle(), deadline).catch(() => false)))
     log.warn("The drive has not confirmed that its outputs are off. Make sure that they are.");
-  if (reading && !reading.moving) await leaveAtRest(axis, { priority: "command", signal });
+  if (reading && !reading.moving) await leaveAtRest(axis, { priority: "command", signal: deadline });
   timer.cancel();
 }
 

@@ -44,7 +44,7 @@ export class Outputs {
   async set(job: Job, output: string, send: () => Promise<unknown>): Promise<void> {
     const { signal } = job.call;
     for (let off; (off = this.#turningOff.get(output));) await until(off, signal);
-    signal?.throwIfAborted();
+    signal?.throwIfCancelled();
     const before = this.#pulses.get(output);
     const wasToGoOff = this.pendingOff.delete(output) || before !== undefined;
     this.#pulses.delete(output);

@@ -1,15 +1,16 @@
 import { type Call, PRIORITIES, type Priority } from "../common/call";
+import { CANCELLED, type CancelSignal } from "../common/cancellation";
 
-/** A caller's wait for the bus. It ends once: with a result, with an error, or when its call is aborted. */
+/** A caller's wait for the bus. It ends once: with a result, with an error, or when its call is cancelled. */
 export class Pending<Result> {
   readonly promise: Promise<Result>;
   readonly priority: Priority;
   #resolve!: (result: Result) => void;
   #reject!: (error: unknown) => void;
   #ended = false;
-  readonly #signal: AbortSignal | undefined;
-  readonly #onAbort = (): void => {
-    this.reject(this.#signal?.reason);
+  readonly #signal: CancelSignal | undefined;
+  readonly #onCancel = (): void => {
+    this.reject(CANCELLED);
   };
 
   constructor({ priority, signal }: Call) {
@@ -19,8 +20,7 @@ export class Pending<Result> {
       this.#resolve = resolve;
       this.#reject = reject;
     });
-    if (signal?.aborted) this.#onAbort();
-    else signal?.addEventListener("abort", this.#onAbort);
+    signal?.onCancel(this.#onCancel);
   }
 
   get ended(): boolean {
@@ -39,7 +39,7 @@ export class Pending<Result> {
 
   #end(): void {
     this.#ended = true;
-    this.#signal?.removeEventListener("abort", this.#onAbort);
+    this.#signal?.offCancel(this.#onCancel);
   }
 }
 

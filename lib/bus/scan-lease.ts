@@ -1,4 +1,5 @@
-import { type Call, CANCELLED } from "../common/call";
+import type { Call } from "../common/call";
+import { Canceller } from "../common/cancellation";
 import type { Member } from "./member";
 
 interface Closable {
@@ -14,8 +15,8 @@ interface Access<M, Channel> {
  * its drives, and ends the lease when a drive joins, so that a lease is never in a drive's way.
  */
 export class ScanLease {
-  readonly #controller = new AbortController();
-  readonly call: Call = { priority: "scan", signal: this.#controller.signal };
+  readonly #canceller = new Canceller();
+  readonly call: Call = { priority: "scan", signal: this.#canceller };
   #channel: Closable | undefined;
   #left = Promise.resolve();
 
@@ -23,7 +24,7 @@ export class ScanLease {
   to<M extends Member, Channel extends Closable>(bus: Access<M, Channel>): Access<M, Channel> {
     return {
       attach: (member) => {
-        this.#controller.signal.throwIfAborted();
+        this.#canceller.throwIfCancelled();
         const channel = bus.attach({ ...member, lease: this });
         void this.leave();
         this.#channel = channel;
@@ -40,7 +41,7 @@ export class ScanLease {
   }
 
   end(): void {
-    this.#controller.abort(CANCELLED);
+    this.#canceller.cancel();
     void this.leave();
   }
 }

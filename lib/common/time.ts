@@ -1,21 +1,23 @@
+import { CANCELLED, type CancelSignal } from "./cancellation";
+
 /** Milliseconds on a clock that never jumps. */
 export function now(): number {
   return performance.now();
 }
 
-/** Waits, or rejects with the signal's reason as soon as it is aborted. */
-export function sleep(ms: number, signal?: AbortSignal): Promise<void> {
+/** Waits, or rejects with `CANCELLED` as soon as the signal says so. */
+export function sleep(ms: number, signal?: CancelSignal): Promise<void> {
   return new Promise((resolve, reject) => {
-    signal?.throwIfAborted();
-    const abort = (): void => {
+    signal?.throwIfCancelled();
+    const cancel = (): void => {
       clearTimeout(timer);
-      reject(signal?.reason as Error);
+      reject(CANCELLED);
     };
     const timer = setTimeout(() => {
-      signal?.removeEventListener("abort", abort);
+      signal?.offCancel(cancel);
       resolve();
     }, Math.ceil(ms));
-    signal?.addEventListener("abort", abort, { once: true });
+    signal?.onCancel(cancel);
   });
 }
 
@@ -46,13 +48,12 @@ export class Timer {
   }
 }
 
-/** Waits for a promise that cannot be aborted itself, or rejects with the signal's reason. */
-export function until<Result>(promise: Promise<Result>, signal?: AbortSignal): Promise<Result> {
+/** Waits for a promise that cannot be cancelled itself, or rejects with `CANCELLED`. */
+export function until<Result>(promise: Promise<Result>, signal?: CancelSignal): Promise<Result> {
   return new Promise((resolve, reject) => {
-    const abort = (): void => reject(signal?.reason as Error);
-    if (signal?.aborted) abort();
-    signal?.addEventListener("abort", abort, { once: true });
-    void promise.then(resolve, reject).finally(() => signal?.removeEventListener("abort", abort));
+    const cancel = (): void => reject(CANCELLED);
+    signal?.onCancel(cancel);
+    void promise.then(resolve, reject).finally(() => signal?.offCancel(cancel));
   });
 }
 
@@ -64,27 +65,27 @@ export class Bell {
   /** True when the bell has rung, false when the time is up by `timer`. */
   wait(
     ms: number,
-    signal?: AbortSignal,
+    signal?: CancelSignal,
     timer: Pick<Timer, "start" | "cancel"> = new Timer(),
   ): Promise<boolean> {
     return new Promise((resolve, reject) => {
-      signal?.throwIfAborted();
+      signal?.throwIfCancelled();
       const end = (): void => {
         timer.cancel();
         this.#waits = this.#waits.filter((other) => other !== wake);
-        signal?.removeEventListener("abort", abort);
+        signal?.offCancel(cancel);
       };
       const wake = (rang = true): void => {
         end();
         resolve(rang);
       };
-      const abort = (): void => {
+      const cancel = (): void => {
         end();
-        reject(signal?.reason as Error);
+        reject(CANCELLED);
       };
       if (ms < Infinity) timer.start(ms, () => wake(false));
       this.#waits = [...this.#waits, wake];
-      signal?.addEventListener("abort", abort);
+      signal?.onCancel(cancel);
     });
   }
 

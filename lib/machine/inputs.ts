@@ -1,4 +1,5 @@
 import { type Edge, Level, type Signal } from "../axis/inputs/signal";
+import type { CancelSignal } from "../common/cancellation";
 import { Deadline } from "../common/deadline";
 import { heldUpAt, lastLagMs } from "../common/lag";
 import { Bell, now } from "../common/time";
@@ -68,7 +69,7 @@ export class InputSource {
   }
 
   /** One whose node does not answer for so long, as in a deploy, is taken as it is. */
-  async refresh(signal: AbortSignal | undefined): Promise<void> {
+  async refresh(signal: CancelSignal | undefined): Promise<void> {
     const askedAt = now();
     const endHurry = this.hurry();
     try {

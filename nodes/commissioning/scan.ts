@@ -1,5 +1,5 @@
 import { ScanLease } from "../../lib/bus/scan-lease";
-import { CANCELLED } from "../../lib/common/call";
+import { CANCELLED } from "../../lib/common/cancellation";
 import { hasCode, messageOf } from "../../lib/common/errors";
 import type { BusType, Port } from "../buses/port";
 import type { Candidate } from "../devices/candidates";

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
 import { parseCommand } from "../../lib/axis/commands/parse";
-import { CANCELLED } from "../../lib/common/call";
+import { CANCELLED } from "../../lib/common/cancellation";
 import { MotionError, toMotionError, unsupported } from "../../lib/common/errors";
 import { now } from "../../lib/common/time";
 import { IO_COMMANDS, IoModule, startsNothing } from "../../lib/drives/modbus-io/module";

@@ -1,5 +1,6 @@
 import type { Command, CommandSpec, Role } from "../../common/arguments";
-import { type Call, CANCELLED } from "../../common/call";
+import type { Call } from "../../common/call";
+import { Canceller } from "../../common/cancellation";
 import { type MotionError, toMotionError } from "../../common/errors";
 import { parseBoolean } from "../../common/numbers";
 import { now } from "../../common/time";
@@ -88,7 +89,7 @@ export class Job {
   cell: Outcome["cell"];
   readonly #startedAt = now();
   readonly #listeners: (() => void)[] = [];
-  /** Signals are costly to make, and most jobs of a burst never need one. */
+  /** Most jobs of a burst never need one. */
   #call: Call | undefined;
   #resolve!: (outcome: Outcome) => void;
   #reject!: (error: Error) => void;
@@ -112,9 +113,9 @@ export class Job {
 
   get call(): Call {
     if (!this.#call) {
-      const controller = new AbortController();
-      this.#call = { priority: "command", signal: controller.signal };
-      this.onEnd(() => controller.abort(CANCELLED));
+      const canceller = new Canceller();
+      this.#call = { priority: "command", signal: canceller };
+      this.onEnd(() => canceller.cancel());
     }
     return this.#call;
   }

@@ -1,4 +1,4 @@
-import { CANCELLED } from "../../common/call";
+import { CANCELLED, Canceller, type CancelSignal } from "../../common/cancellation";
 import { hasCode, type MotionError, toMotionError } from "../../common/errors";
 import { heldUpAt } from "../../common/lag";
 import type { Log } from "../../common/log";
@@ -43,9 +43,8 @@ export class Monitor {
 
   readonly #timer = new Timer();
   readonly #news = new Bell();
-  /** Signals are costly to make, so one serves until it is aborted. */
-  #polls = new AbortController();
-  #isPolling = false;
+  /** For the poll that is under way. */
+  #polling: Canceller | undefined;
   #pollAgain = false;
   #freshUntil = -Infinity;
   #excusedUntil = -Infinity;
@@ -90,12 +89,12 @@ export class Monitor {
       throw error;
     }
     const reading = this.#accept(raw, askedAt);
-    call.signal?.throwIfAborted();
+    call.signal?.throwIfCancelled();
     return reading;
   }
 
   /** Waits between two readings, but no longer than until the drive has news. */
-  async pause(readAt: number, intervalMs: number, signal: AbortSignal | undefined): Promise<void> {
+  async pause(readAt: number, intervalMs: number, signal: CancelSignal | undefined): Promise<void> {
     const ms = readAt + (this.isHurried ? HURRIED_MS : intervalMs) - now();
     if (ms > 0) await this.#news.wait(ms, signal);
   }
@@ -113,7 +112,7 @@ export class Monitor {
     this.#changers += Number(changesCount);
     this.#mayHaveChanged ||= changesCount;
     this.#timer.cancel();
-    if (this.#isPolling) this.#polls.abort(CANCELLED);
+    this.#polling?.cancel();
     let released = false;
     return () => {
       if (released) return;
@@ -141,7 +140,7 @@ export class Monitor {
   wake(): void {
     this.#freshUntil = -Infinity;
     this.#news.ring();
-    if (this.#isPolling) this.#pollAgain = true;
+    if (this.#polling) this.#pollAgain = true;
     else this.#pollIn(0);
   }
 
@@ -200,20 +199,17 @@ export class Monitor {
   }
 
   async #poll(): Promise<void> {
-    if (this.#isPolling) {
+    if (this.#polling) {
       this.#pollAgain = true;
       return;
     }
-    this.#isPolling = true;
+    const signal = (this.#polling = new Canceller());
     this.#pollAgain = false;
     const startedAt = now();
-    if (this.#polls.signal.aborted) this.#polls = new AbortController();
     const isHurried = this.isHurried && !this.error;
     // A failure has been dealt with by `read`.
-    await this.read({ priority: isHurried ? "follow" : "poll", signal: this.#polls.signal }).catch(
-      () => undefined,
-    );
-    this.#isPolling = false;
+    await this.read({ priority: isHurried ? "follow" : "poll", signal }).catch(() => undefined);
+    this.#polling = undefined;
     const periodMs = this.error ? PROBE_MS : this.isHurried ? HURRIED_MS : this.pollMs;
     this.#pollIn((this.#pollAgain as boolean) ? 0 : startedAt + periodMs - now());
   }

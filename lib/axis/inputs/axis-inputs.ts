@@ -1,3 +1,4 @@
+import type { CancelSignal } from "../../common/cancellation";
 import { MotionError } from "../../common/errors";
 import { parseInputName } from "../../common/input-name";
 import { findName, quote } from "../../common/names";
@@ -53,7 +54,7 @@ export class AxisInputs {
   }
 
   /** The axis reads its own terminals itself. A wrong name is left for `find` to refuse. */
-  async refresh(text: string, signal: AbortSignal | undefined): Promise<void> {
+  async refresh(text: string, signal: CancelSignal | undefined): Promise<void> {
     const { name } = parseInputName(text);
     if (!this.#own(name)) await this.supervisor.signalOf(name)?.refresh?.(signal);
   }

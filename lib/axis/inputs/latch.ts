@@ -1,4 +1,4 @@
-import { CANCELLED } from "../../common/call";
+import { Canceller, type CancelSignal } from "../../common/cancellation";
 import { MotionError } from "../../common/errors";
 import { nextOrder } from "../commands/job";
 import type { Monitor } from "../feedback/monitor";
@@ -18,7 +18,7 @@ export interface LatchOptions extends Bounds {
 /** Catches the moment at which an input comes on during a leg, and where the axis was. It does nothing until it is armed. */
 export class Latch {
   readonly #order = nextOrder();
-  readonly #controller = new AbortController();
+  readonly #canceller = new Canceller();
   #isArmed = false;
   #edge: Edge | undefined;
   /** From just before it was armed to just after the edge. */
@@ -38,9 +38,9 @@ export class Latch {
     if (error) throw error;
   }
 
-  /** Is aborted when the input has come on. */
-  get signal(): AbortSignal {
-    return this.#controller.signal;
+  /** Is cancelled when the input has come on. */
+  get signal(): CancelSignal {
+    return this.#canceller;
   }
 
   /** Missing until then. It takes a reading from after that moment. */
@@ -54,11 +54,11 @@ export class Latch {
   }
 
   /** It watches until the motion has ended, also through a pause. */
-  arm(monitor: Monitor, life: AbortSignal, onFault: (error: MotionError) => void): void {
+  arm(monitor: Monitor, life: CancelSignal, onFault: (error: MotionError) => void): void {
     if (this.#isArmed) return;
     this.#isArmed = true;
     const look = (): void => {
-      if (this.signal.aborted || this.#catch(monitor)) return;
+      if (this.signal.isCancelled || this.#catch(monitor)) return;
       const error = faultOf(this.input, "is on, but has not been seen to come on. Was its node changed?");
       if (error) onFault(error);
     };
@@ -67,7 +67,7 @@ export class Latch {
     this.#samples = monitor.samples.list();
     this.input.listeners.add(look);
     monitor.samples.listeners.add(note);
-    life.addEventListener("abort", () => {
+    life.onCancel(() => {
       endHurry();
       this.input.listeners.delete(look);
       monitor.samples.listeners.delete(note);
@@ -79,7 +79,7 @@ export class Latch {
   catchUnseen(start: number, rest: number): void {
     const [earliest = start, guess = earliest] = this.#beforeBraking;
     this.#trigger = triggerWithin(earliest, rest, guess);
-    this.#controller.abort(CANCELLED);
+    this.#canceller.cancel();
   }
 
   #catch({ reading }: Monitor): boolean {
@@ -91,7 +91,7 @@ export class Latch {
     const [before, after] = this.#samples.slice(-2);
     if (terminal && !reading?.takenSince && before?.since === edge.after && after)
       this.#trigger = triggerWithin(before.count, after.count);
-    this.#controller.abort(CANCELLED);
+    this.#canceller.cancel();
     return true;
   }
 

@@ -1,3 +1,4 @@
+import type { CancelSignal } from "../../common/cancellation";
 import { now } from "../../common/time";
 import { nextOrder } from "../commands/job";
 
@@ -20,7 +21,7 @@ export interface Signal {
   /** Has it read as fast as its line allows, if it is polled. Gives the function that ends that. */
   readonly hurry: () => () => void;
   /** Only for one that something else polls. Resolves when it has been read afresh, or is unknown. */
-  readonly refresh?: (signal: AbortSignal | undefined) => Promise<void>;
+  readonly refresh?: (signal: CancelSignal | undefined) => Promise<void>;
 }
 
 /** A value that is on, off or unknown, and when it has changed. */

@@ -1,4 +1,5 @@
-import { type Call, CANCELLED } from "../../common/call";
+import type { Call } from "../../common/call";
+import { Canceller, type CancelSignal } from "../../common/cancellation";
 import { Countdown } from "../../common/countdown";
 import type { AbortReason, Job } from "../commands/job";
 import type { CompletionCheck, Motion, PreparedMotion, Reading } from "../drive";
@@ -44,12 +45,10 @@ export class ActiveMotion {
   isSuspended = false;
   leg: PreparedLeg | undefined;
   check: CompletionCheck | undefined;
-  /** Signals are costly to make, and only a pause or an input needs this one. */
-  #life: AbortController | undefined;
-  #isCancelled = false;
+  readonly #life = new Canceller();
   /** Serves from the start, or from a resume, to the next pause. */
-  #stretch = new AbortController();
-  #call: Call = { priority: "command", signal: this.#stretch.signal };
+  #stretch = new Canceller();
+  #call: Call = { priority: "command", signal: this.#stretch };
   #releaseMonitor: () => void;
 
   constructor(
@@ -61,16 +60,14 @@ export class ActiveMotion {
     this.#releaseMonitor = monitor.hold({ changesCount: true });
   }
 
-  /** For what is sent for it. A pause aborts this too. */
+  /** For what is sent for it. A pause cancels this too. */
   get call(): Call {
     return this.#call;
   }
 
   /** For waits that outlast a pause. */
-  get signal(): AbortSignal {
-    this.#life ??= new AbortController();
-    if (this.#isCancelled) this.#life.abort(CANCELLED);
-    return this.#life.signal;
+  get signal(): CancelSignal {
+    return this.#life;
   }
 
   /** It takes no more readings of its own, so the axis is polled again. */
@@ -80,24 +77,23 @@ export class ActiveMotion {
 
   suspend(): void {
     this.isSuspended = true;
-    this.#stretch.abort(CANCELLED);
+    this.#stretch.cancel();
     this.timeout.hold(true);
     this.rest();
   }
 
   resume(): void {
     this.isSuspended = false;
-    this.#stretch = new AbortController();
-    this.#call = { priority: "command", signal: this.#stretch.signal };
+    this.#stretch = new Canceller();
+    this.#call = { priority: "command", signal: this.#stretch };
     this.timeout.hold(false);
     this.#releaseMonitor = this.monitor.hold({ changesCount: true });
   }
 
   /** Nothing more is sent for it. */
   cancel(): void {
-    this.#isCancelled = true;
-    this.#life?.abort(CANCELLED);
-    this.#stretch.abort(CANCELLED);
+    this.#life.cancel();
+    this.#stretch.cancel();
     this.timeout.cancel();
     this.rest();
   }

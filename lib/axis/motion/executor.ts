@@ -123,7 +123,7 @@ export class Executor {
 
   /** For a motion that the drive takes only at rest. */
   comeToRest({ signal }: Pick<Call, "signal">): Promise<Reading> {
-    signal?.throwIfAborted();
+    signal?.throwIfCancelled();
     return until(this.#stops.halt("stop").rested, signal);
   }
 
@@ -328,7 +328,7 @@ export class Executor {
     for (;;) {
       while (!mayGoOn()) await this.#bell.wait(Infinity, signal);
       const reading = await monitor.read({ priority: "command", signal });
-      signal.throwIfAborted();
+      signal.throwIfCancelled();
       if (!mayGoOn()) continue;
       this.#apply("resume");
       motion.resume();

@@ -1,4 +1,4 @@
-import { CANCELLED } from "../../common/call";
+import { CANCELLED } from "../../common/cancellation";
 import type { Gate } from "../admission";
 import type { Job } from "../commands/job";
 import type { CommandQueue } from "../commands/queue";

@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
-import { type Call, CANCELLED } from "../../common/call";
+import type { Call } from "../../common/call";
+import { CANCELLED, Canceller } from "../../common/cancellation";
 import { hasCode } from "../../common/errors";
 import type { Coordinates } from "../coordinates/coordinates";
 import type { CompletionCheck, Drive, Reading } from "../drive";
@@ -56,21 +57,23 @@ export class LegRunner {
       try {
         const { latch } = leg;
         if (latch) listener.arm(latch);
-        if (!latch?.signal.aborted) prepared ??= await legs.prepare(leg, from, call);
+        if (!latch?.signal.isCancelled) prepared ??= await legs.prepare(leg, from, call);
         if (from.moving && prepared?.prepared.needsRest) from = await listener.comeToRest(call);
         const check =
-          prepared && !latch?.signal.aborted ? await this.#send(prepared, from, call, listener) : NOT_SENT;
-        call.signal?.throwIfAborted();
+          prepared && !latch?.signal.isCancelled
+            ? await this.#send(prepared, from, call, listener)
+            : NOT_SENT;
+        call.signal?.throwIfCancelled();
         listener.onTaken(check);
         from = await (latch
           ? this.#followToInput(latch, check, from, call, listener)
           : this.follow(check, from, call));
-        call.signal?.throwIfAborted();
+        call.signal?.throwIfCancelled();
         leg = legs.next(from);
         if (leg) listener.onLegEnded();
         else listener.onArrived(from);
       } catch (error) {
-        if (error !== CANCELLED || motion.signal.aborted) throw error;
+        if (error !== CANCELLED || motion.signal.isCancelled) throw error;
       }
     }
   }
@@ -107,7 +110,7 @@ export class LegRunner {
     listener: RunListener,
   ): Promise<Reading> {
     const { monitor } = this.axis;
-    const signal = AbortSignal.any([latch.signal, call.signal ?? latch.signal]);
+    const signal = new Canceller(latch.signal, call.signal);
     try {
       return await this.follow(check, from, { ...call, signal });
     } catch (error) {
@@ -115,7 +118,7 @@ export class LegRunner {
       const edge = reading && hasCode(error, "NOT_REACHED") ? check.edgeStop?.(reading) : undefined;
       if (edge && isDeepStrictEqual(edge, latch.input.terminal))
         latch.catchUnseen(from.count ?? 0, reading?.count ?? 0);
-      else if (error !== CANCELLED || call.signal?.aborted) throw error;
+      else if (error !== CANCELLED || call.signal?.isCancelled) throw error;
     }
     let last = await (latch.options.brakes ? listener.comeToRest(call) : monitor.read(call));
     // A drive that reports by itself may have given a count from before the edge.
@@ -124,14 +127,14 @@ export class LegRunner {
   }
 
   async #send(leg: PreparedLeg, from: Reading, call: Call, listener: RunListener): Promise<CompletionCheck> {
-    call.signal?.throwIfAborted();
+    call.signal?.throwIfCancelled();
     this.motion.leg = leg;
     listener.onSending();
     this.axis.coordinates.reference.expectMotion(leg.sent, leg.target, leg.prepared.zeroesOnTheWay);
     if (leg.prepared.load) await leg.prepared.load(from, call);
     const startCall = await listener.onLoaded(from, call);
-    call.signal?.throwIfAborted();
-    return leg.latch?.signal.aborted ? NOT_SENT : leg.prepared.start(from, startCall);
+    call.signal?.throwIfCancelled();
+    return leg.latch?.signal.isCancelled ? NOT_SENT : leg.prepared.start(from, startCall);
   }
 
   /** Undefined when there is nothing to do, as there is for almost every reading. */
@@ -144,7 +147,7 @@ export class LegRunner {
     return feed.speedOf(motion, call).then((asked) => {
       const speed = feed.scale(asked, factor);
       this.motion.leg = { ...leg, sent: { ...motion, speed }, factor };
-      call.signal?.throwIfAborted();
+      call.signal?.throwIfCancelled();
       return changeSpeed(Math.abs(speed), call);
     });
   }

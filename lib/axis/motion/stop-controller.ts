@@ -1,4 +1,4 @@
-import { CANCELLED } from "../../common/call";
+import { Canceller, type CancelSignal } from "../../common/cancellation";
 import { MotionError } from "../../common/errors";
 import { now } from "../../common/time";
 import { type Drive, type HaltKind, HALTS, type Motion, type Reading } from "../drive";
@@ -23,7 +23,7 @@ export interface Halt {
 
 interface Running extends Halt {
   readonly kind: HaltKind;
-  readonly controller: AbortController;
+  readonly canceller: Canceller;
 }
 
 /** Tells a drive to stop, and reads it until it rests. */
@@ -58,16 +58,16 @@ export class StopController {
   halt(kind: HaltKind): Halt {
     const before = this.#running;
     if (before && HALTS.indexOf(before.kind) >= HALTS.indexOf(kind)) return before;
-    before?.controller.abort(CANCELLED);
+    before?.canceller.cancel();
 
-    const controller = new AbortController();
+    const canceller = new Canceller();
     const release = this.monitor.hold({ changesCount: false });
-    const sent = this.drive.halt(kind, { priority: "stop", signal: controller.signal });
+    const sent = this.drive.halt(kind, { priority: "stop", signal: canceller });
     const running: Running = {
       kind,
-      controller,
+      canceller,
       tried: sent.catch(() => undefined),
-      rested: this.#complete(kind, sent, controller.signal, release),
+      rested: this.#complete(kind, sent, canceller, release),
     };
     // Not every halt has a message waiting for it.
     running.rested.catch(() => undefined);
@@ -77,14 +77,14 @@ export class StopController {
 
   /** Gives up waiting. */
   close(): void {
-    this.#running?.controller.abort(CANCELLED);
+    this.#running?.canceller.cancel();
     this.#running = this.#latest = undefined;
   }
 
   async #complete(
     kind: HaltKind,
     sent: Promise<void>,
-    signal: AbortSignal,
+    signal: CancelSignal,
     release: () => void,
   ): Promise<Reading> {
     let failure: unknown;
@@ -92,19 +92,19 @@ export class StopController {
       await sent;
       return await this.#awaitRest(kind, signal);
     } catch (error) {
-      if (signal.aborted && this.#latest) return await this.#latest.rested;
+      if (signal.isCancelled && this.#latest) return await this.#latest.rested;
       failure = error;
       throw error;
     } finally {
       release();
-      if (!signal.aborted) {
+      if (!signal.isCancelled) {
         this.#running = undefined;
         this.onEnd(failure);
       }
     }
   }
 
-  async #awaitRest(kind: HaltKind, signal: AbortSignal): Promise<Reading> {
+  async #awaitRest(kind: HaltKind, signal: CancelSignal): Promise<Reading> {
     const { toleranceSteps, settleMs = 0 } = this.drive;
     const progress = new Progress(null, toleranceSteps);
     let sentAt = now();

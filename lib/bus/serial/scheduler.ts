@@ -1,4 +1,5 @@
-import { type Call, CANCELLED } from "../../common/call";
+import type { Call } from "../../common/call";
+import { CANCELLED } from "../../common/cancellation";
 import { Deadline } from "../../common/deadline";
 import type { MotionError } from "../../common/errors";
 import { heldUpAt } from "../../common/lag";

@@ -1,6 +1,7 @@
 import type { SerialAccess } from "../../bus/serial/serial-bus";
 import { type Command, type CommandOf, type CommandTable } from "../../common/arguments";
-import { type Call, CANCELLED } from "../../common/call";
+import type { Call } from "../../common/call";
+import { CANCELLED, Canceller } from "../../common/cancellation";
 import { checkBacklog } from "../../common/errors";
 import type { Log } from "../../common/log";
 import { parseBoolean } from "../../common/numbers";
@@ -35,7 +36,7 @@ export class IoModule {
   readonly poller: IoPoller;
   readonly #master: Master;
   readonly #device: IoDevice;
-  readonly #life = new AbortController();
+  readonly #life = new Canceller();
   /** Never rejects. */
   #last: Promise<unknown> = Promise.resolve();
   #waiting = 0;
@@ -64,14 +65,14 @@ export class IoModule {
     const turn = this.#last.then(() => {
       this.#waiting--;
       if (!isWanted()) throw CANCELLED;
-      return work({ priority: "command", signal: this.#life.signal });
+      return work({ priority: "command", signal: this.#life });
     });
     this.#last = turn.catch(() => undefined);
     return turn;
   }
 
   close(): Promise<void> {
-    this.#life.abort(CANCELLED);
+    this.#life.cancel();
     this.poller.close();
     return this.#master.close();
   }

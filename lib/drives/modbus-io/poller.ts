@@ -1,4 +1,5 @@
-import { type Call, CANCELLED } from "../../common/call";
+import type { Call } from "../../common/call";
+import { CANCELLED, Canceller } from "../../common/cancellation";
 import { hasCode, type MotionError, toMotionError } from "../../common/errors";
 import type { Log } from "../../common/log";
 import { now, Timer } from "../../common/time";
@@ -31,7 +32,7 @@ export class IoPoller {
   /** The names of the values that a motion waits for. */
   readonly #hurried = new Set<string>();
   readonly #timer = new Timer();
-  readonly #life = new AbortController();
+  readonly #life = new Canceller();
   #error: MotionError | undefined;
   #time: number | undefined;
   #isPolling = false;
@@ -96,7 +97,7 @@ export class IoPoller {
   }
 
   close(): void {
-    this.#life.abort(CANCELLED);
+    this.#life.cancel();
     this.#timer.cancel();
   }
 
@@ -106,11 +107,11 @@ export class IoPoller {
   }
 
   #pollIn(ms: number): void {
-    if (!this.#isPolling && !this.#life.signal.aborted) this.#timer.start(ms, () => void this.#poll());
+    if (!this.#isPolling && !this.#life.isCancelled) this.#timer.start(ms, () => void this.#poll());
   }
 
   async #poll(): Promise<void> {
-    const call: Call = { priority: this.#urgent.length > 0 ? "follow" : "poll", signal: this.#life.signal };
+    const call: Call = { priority: this.#urgent.length > 0 ? "follow" : "poll", signal: this.#life };
     const dueInMs = (): number => this.#roundAt + (this.#error ? PROBE_MS : this.options.pollMs) - now();
     this.#isPolling = true;
     try {

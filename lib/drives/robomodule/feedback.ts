@@ -1,3 +1,4 @@
+import type { CancelSignal } from "../../common/cancellation";
 import { Deadline } from "../../common/deadline";
 import { Bell, now } from "../../common/time";
 import type { IoFeedback, MotionFeedback, Report } from "../../protocols/robomodule/frames";
@@ -71,7 +72,7 @@ export class Feedback {
   }
 
   /** Waits until it is settled and has a frame from after `since`. False if it is silent for `silenceMs`. */
-  async after(since: number, silenceMs: number, signal: AbortSignal | undefined): Promise<boolean> {
+  async after(since: number, silenceMs: number, signal: CancelSignal | undefined): Promise<boolean> {
     while (this.heardAt <= since || !this.isSettled) {
       if (!(await this.#bell.wait(silenceMs, signal, new Deadline()))) return false;
     }

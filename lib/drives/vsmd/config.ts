@@ -1,6 +1,7 @@
 import { RAMP_NAMES, type Ramps, type Reach } from "../../axis/drive";
+import type { Call } from "../../common/call";
+import { CANCELLED, Canceller } from "../../common/cancellation";
 import { travelMs } from "../../common/trapezoid";
-import { type Call, CANCELLED } from "../../common/call";
 import { MotionError } from "../../common/errors";
 import { nameOf } from "../../common/names";
 import type { Parameter } from "../../common/parameter";
@@ -43,7 +44,7 @@ export class VsmdConfig implements ParameterStore<Parameter> {
   wantsPreload = true;
   /** Counts the times that they may have changed. */
   #revision = 0;
-  readonly #life = new AbortController();
+  readonly #life = new Canceller();
 
   constructor(
     private readonly line: VsmdLine,
@@ -94,7 +95,7 @@ export class VsmdConfig implements ParameterStore<Parameter> {
     if (!this.wantsPreload || !this.line.isIdle) return;
     this.wantsPreload = false;
     const revision = this.#revision;
-    this.line.askText("cfg", { priority: "scan", signal: this.#life.signal }, true).then(
+    this.line.askText("cfg", { priority: "scan", signal: this.#life }, true).then(
       (text) => revision === this.#revision && this.#take(text),
       (error: unknown) => (this.wantsPreload ||= error === CANCELLED && !this.known),
     );
@@ -157,7 +158,7 @@ export class VsmdConfig implements ParameterStore<Parameter> {
   }
 
   close(): void {
-    this.#life.abort(CANCELLED);
+    this.#life.cancel();
     this.borrowed.close();
   }
 

@@ -105,7 +105,7 @@ export class VsmdMotions {
   ): Promise<Instruction[]> {
     const { events } = this.drive;
     const { position } = await this.line.send({ verb: "sts" }, call);
-    call.signal?.throwIfAborted();
+    call.signal?.throwIfCancelled();
     try {
       // A stop must not leave it open whether the count has changed.
       await this.#order({ verb: "org", value: 0 }, { priority: "stop" });

@@ -150,9 +150,9 @@ export class BroadcastParticipant implements Participant {
   async start(): Promise<void> {
     const { job } = this;
     if (this.#partners?.exist) await this.#partners.awaitStart(job);
-    job.call.signal?.throwIfAborted();
+    job.call.signal?.throwIfCancelled();
     await this.#send?.(job.call);
-    job.call.signal?.throwIfAborted();
+    job.call.signal?.throwIfCancelled();
     if (job.spec.isHeld) this.jog.renew(job);
     for (const follow of this.#follows.splice(0)) follow();
     job.finish();
