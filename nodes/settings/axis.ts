@@ -1,4 +1,5 @@
 import type { AxisSettings, HostHoming } from "../../lib/axis/settings";
+import { extended } from "../../lib/common/extended";
 import { MACHINE_TYPE } from "../machine/settings";
 import { type Fields, type SettingsOf, whole } from "./field";
 import { given, invalidSetting } from "./read";
@@ -47,7 +48,7 @@ export function axisSettingsOf(name: string, settings: SettingsOf<typeof AXIS_FI
       throw invalidSetting(name, 'must not be above "maxSpeed".');
   if (min !== null && max !== null && min >= max)
     throw invalidSetting("min", `must be below "max", but ${min} is not below ${max}.`);
-  return { ...settings, name, homing: homingOf(settings) };
+  return extended(settings, { name, homing: homingOf(settings) });
 }
 
 function homingOf(settings: SettingsOf<typeof AXIS_FIELDS>): HostHoming | null {

@@ -1,6 +1,7 @@
 import type { Command } from "../../common/arguments";
 import type { Call } from "../../common/call";
 import { MotionError } from "../../common/errors";
+import { extended } from "../../common/extended";
 import type { Log } from "../../common/log";
 import type { Gate } from "../admission";
 import type { Commandable, Participant } from "../commandable";
@@ -209,12 +210,14 @@ export class AxisParticipant implements Participant {
     const { drive, feed, coordinates } = this.target;
     const factor = feed.factorFor(this.job);
     const ramps = coordinates.ramps(this.job.command.values);
-    if (!leg.motion) return { ...leg, sent: null, factor, prepared: STAY };
-    const sent = coordinates.range.adapt({ ...(await feed.apply(leg.motion, call, factor)), ramps }, from);
-    const prepared = await drive.prepare(sent, from, call);
+    if (!leg.motion) return extended(leg, { sent: null, factor, prepared: STAY });
+    const motion = extended(await feed.apply(leg.motion, call, factor), { ramps });
+    const sent = coordinates.range.adapt(motion, from);
+    const offered = await drive.prepare(sent, from, call);
     // With a gentler ramp the motor would overrun a target, or a soft limit, that it is near to.
-    const mayOverrun = prepared.brakesLater && (coordinates.limits.exist || "target" in sent);
-    return { ...leg, sent, factor, prepared: mayOverrun ? { ...prepared, needsRest: true } : prepared };
+    const mayOverrun = offered.brakesLater && (coordinates.limits.exist || "target" in sent);
+    const prepared = mayOverrun ? { ...offered, needsRest: true } : offered;
+    return extended(leg, { sent, factor, prepared });
   }
 }
 
