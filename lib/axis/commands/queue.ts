@@ -157,8 +157,8 @@ export class CommandQueue {
   }
 
   /** Aborts jobs that leave no queue behind to go on with. */
-  abortAll(reason: AbortReason, which: (job: Job) => boolean): void {
-    for (const job of this.#clear(which)) job.abort(reason);
+  abortAll(reason: AbortReason, which: (job: Job) => boolean, notice?: string): void {
+    for (const job of this.#clear(which)) job.abort(reason, notice);
   }
 
   /** Fails a job in its turn. No command is kept for a drive that is away, but a broadcast is for others too. */

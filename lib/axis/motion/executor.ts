@@ -10,7 +10,7 @@ import type { Latch } from "../inputs/latch";
 import { type MotionEvent, type MotionState, nextState } from "../state";
 import { STOPS_FIRST_MS } from "../supervisor";
 import { ActiveMotion, type Legs, type Partners, type PreparedLeg } from "./active-motion";
-import { reportFailure } from "./failure";
+import { FAILURE_NOTICE, reportFailure } from "./failure";
 import { driveFault } from "./follow";
 import { JogHold } from "./jog-hold";
 import { LegRunner, type RunnerParts } from "./leg-runner";
@@ -233,7 +233,8 @@ export class Executor {
     this.axis.onFailure(error);
     partners?.leave();
     // What is not queued finds out for itself that the drive is away.
-    this.axis.queue.abortAll("stopped", (other) => other.mayMove && (other.isQueued || !isAway(error)));
+    const mustEnd = (other: Job): boolean => other.mayMove && (other.isQueued || !isAway(error));
+    this.axis.queue.abortAll("stopped", mustEnd, FAILURE_NOTICE);
     this.axis.onChange();
     void reportFailure(motion, error, halt, this.axis);
   }

@@ -4,6 +4,9 @@ import type { Monitor } from "../feedback/monitor";
 import type { ActiveMotion } from "./active-motion";
 import type { Halt } from "./stop-controller";
 
+/** For the commands that wait when a motion fails. */
+export const FAILURE_NOTICE = "The motion before it has failed, so the axis was stopped.";
+
 interface Listeners {
   readonly monitor: Monitor;
   readonly log: Log;

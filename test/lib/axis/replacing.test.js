@@ -90,6 +90,7 @@ eachVendor("replacing and queueing", ({ start }) => {
     const [late, second] = [axis.send("moveTo", { position: 50_000, timeoutMs: 100 }), queue()];
     await late.ends("TIMEOUT");
     assert.equal(second.end, "stopped");
+    assert.match(second.notice, /motion before it has failed/);
 
     const sent = [
       axis.send("moveTo", { position: 500 }),
