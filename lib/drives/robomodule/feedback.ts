@@ -2,6 +2,7 @@ import type { CancelSignal } from "../../common/cancellation";
 import { Deadline } from "../../common/deadline";
 import { Bell, now } from "../../common/time";
 import type { IoFeedback, MotionFeedback, Report } from "../../protocols/robomodule/frames";
+import { speedAt } from "./setpoints";
 import type { RoboSettings } from "./settings";
 import { Stillness } from "./stillness";
 
@@ -24,7 +25,7 @@ export class Feedback {
   readonly #bell = new Bell();
 
   constructor(
-    settings: RoboSettings,
+    private readonly settings: RoboSettings,
     private readonly onNews: () => void,
   ) {
     this.stillness = new Stillness(settings);
@@ -42,7 +43,7 @@ export class Feedback {
     );
   }
 
-  hear(report: Report, countsPerRev: number): void {
+  hear(report: Report): void {
     if (report.type === "ping") return;
     if (report.type === "io") {
       const { ctl1, ctl2, dsin } = this.io ?? report;
@@ -60,7 +61,7 @@ export class Feedback {
       if (report.fault !== "stall") return;
     } else {
       this.motion = report;
-      this.#velocity = (report.rpm * countsPerRev) / 60_000;
+      this.#velocity = speedAt(report.rpm, this.settings) / 1000;
     }
     // A stalled drive may send nothing else, and it has stopped.
     const wasStill = this.stillness.isStill;

@@ -242,6 +242,6 @@ export class Session {
 
   #hear(frame: CanFrame): void {
     const report = decodeReport(frame);
-    if (report) this.feedback.hear(report, this.#settings.countsPerRev);
+    if (report) this.feedback.hear(report);
   }
 }
