@@ -80,7 +80,8 @@ export class Axis implements Commandable {
     const drive = connect({
       changed: () => monitor.wake(),
       lost: (error) => monitor.lose(error),
-      countLost: (cause, loss = "inPlace") => this.#loseCount(cause, loss),
+      countLost: (cause, loss = "inPlace") => this.#loseCount(cause, loss, queue.turnOrder),
+      restarted: (cause, loss) => this.#onRestart(cause, loss),
       countLowered: (steps) => reference.lowerCount(steps),
       mayFallSilent: (ms) => monitor.excuse(ms),
       warn: (message) => log.warn(message),
@@ -94,7 +95,8 @@ export class Axis implements Commandable {
       isInMotion: () => executor.state !== "idle",
       onReading: (reading: Reading) => this.#onReading(reading),
       onOffline: (error: MotionError) => this.#onOffline(error),
-      onCountLost: () => this.#loseCount("The drive restarted.", "inPlace"),
+      onRestart: () => this.#onRestart(),
+      onSilence: () => this.#showInputs(),
     };
     const onChange = (): void => this.#onChange();
     const monitor = new Monitor(drive, memory, pollMs, owner, log);
@@ -335,19 +337,31 @@ export class Axis implements Commandable {
     if (isBarred) this.halt("stop", nextOrder());
   }
 
-  #loseCount(cause: string, loss: CountLoss): void {
+  #onRestart(cause = "The drive restarted.", loss: CountLoss = "inPlace"): void {
+    this.#loseCount(cause, loss, nextOrder());
+  }
+
+  /** The motions that came before `order` were meant for the old count. */
+  #loseCount(cause: string, loss: CountLoss, order: number): void {
     this.#memory.reference.loseCount(cause, loss);
     const message = `${cause} The position is lost. Check the drive and its supply, then home the axis again.`;
-    this.executor.fail(new MotionError("DRIVE_FAULT", message));
+    const error = new MotionError("DRIVE_FAULT", message);
+    this.executor.fail(error);
+    this.queue.failMotionsBefore(order, error);
   }
 
   #onChange(): void {
-    const { reading, error, inputsSince } = this.monitor;
+    const { reading, error, inputs, inputsSince } = this.monitor;
     if (reading ?? error) {
       this.#statusFeed.update();
-      this.#supervisor.onNews(this.name, reading?.inputs ?? {}, inputsSince);
+      this.#supervisor.onNews(this.name, inputs, inputsSince);
     }
     this.queue.advance();
+  }
+
+  #showInputs(): void {
+    this.inputs.update();
+    this.#onChange();
   }
 
   #onReading(reading: Reading): void {
@@ -359,17 +373,16 @@ export class Axis implements Commandable {
     if (hasNewFault) this.#supervisor.onFault(this.name);
     const warning = this.coordinates.range.warningAt(reading);
     if (warning) this.log.warn(warning);
-    this.inputs.update();
     this.#outputs.flush();
-    this.#onChange();
+    this.#showInputs();
   }
 
   #onOffline(error: MotionError): void {
     this.executor.fail(error);
+    this.queue.failWaiting(error);
     this.#waits.fail(error);
-    this.inputs.update();
     this.#outputs.failPulses(error);
-    this.#onChange();
+    this.#showInputs();
   }
 
   async #close(): Promise<void> {

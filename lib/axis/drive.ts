@@ -265,10 +265,12 @@ export interface DriveEvents {
   /** The bus went down. */
   lost(error: MotionError): void;
   /**
-   * The count no longer means what it did. `cause` is a sentence, such as "The drive restarted." The usual loss is
+   * The count no longer means what it did. `cause` is a sentence, such as "The drive was reset." The usual loss is
    * `inPlace`. It may be told early, but must also be told before the first reading with the new count.
    */
   countLost(cause: string, loss?: CountLoss): void;
+  /** The same where no command has asked for it, so that nothing that waits can have expected it. */
+  restarted(cause?: string, loss?: CountLoss): void;
   /** The count has been lowered by so many steps on purpose, with the motor at rest. */
   countLowered(steps: number): void;
   /** For that long from now, silence is no sign that the drive is away. */

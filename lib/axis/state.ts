@@ -13,7 +13,7 @@ export type MotionState =
   /** It follows a motion that a broadcast or another master has started. */
   | "external"
   | "stopping"
-  /** The drive could not be told to stop, and will be when it can be reached. */
+  /** The drive could not be told to stop, or has refused. It is told again after its next reading. */
   | "stopPending";
 
 export type MotionEvent =

@@ -26,6 +26,8 @@ export interface ModbusQuirks {
   saveSilenceMs: number;
   /** It acknowledges this many writes without acting on them. */
   writesToIgnore: number;
+  /** What the command register reads after a restart. The manual gives both 0 and 6. */
+  firstCommand: number;
 }
 
 /** This drive homes to a limit switch, so one end of its track is near. */
@@ -67,6 +69,7 @@ export class SimulatedModbusStepper extends SimulatedDrive implements SerialDevi
     switchPauseMs: 50,
     saveSilenceMs: 0,
     writesToIgnore: 0,
+    firstCommand: 0,
   };
   readonly #server = new ModbusServer();
   readonly #faults = new Set<Flag>();
@@ -106,7 +109,9 @@ export class SimulatedModbusStepper extends SimulatedDrive implements SerialDevi
   }
 
   protected boot(): void {
-    this.#registers = new Map(this.#saved).set(31, this.address);
+    this.#registers = new Map(this.#saved)
+      .set(31, this.address)
+      .set(REGISTER.motion, this.quirks.firstCommand);
     this.#faults.clear();
     this.#abandon();
   }

@@ -186,7 +186,7 @@ for (const [type, exchangeMs, replyMs] of [
       motor.halt = () => ((restedAt = axis.drive.time), halt());
       const delays = [];
       const from = rig.wire.sent.length;
-      for (let move = 0; move < 40; move++) {
+      for (let move = 0; move < 80; move++) {
         const position = 1000 + (move % 2) * (400 + 37 * move);
         const { endedAt, payload } = await axis.send("moveTo", { position, ...BRISK }).ends("done");
         assert.deepEqual([payload.position, axis.motor.isMoving], [position, false]);
@@ -205,7 +205,7 @@ for (const [type, exchangeMs, replyMs] of [
     for (const lagMs of [0, 5, 30])
       it(`is asked for as it comes, on a drive that starts ${lagMs} ms late`, async () => {
         const delays = await delaysOf(lagMs);
-        assert.ok(delays[15] < replyMs + exchangeMs / 2, String(delays));
+        assert.ok(delays[45] < replyMs + exchangeMs / 2, String(delays));
       });
 
     it("is not believed for being due", () => delaysOf(250));

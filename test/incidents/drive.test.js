@@ -233,7 +233,8 @@ describe("a Modbus stepper", () => {
     };
     const frames = await rig.framesOf(() => axis.do("moveBy", { distance: 20 }));
     const sinceStart = frames.slice(frames.findIndex((text) => text.startsWith("01 06 00 46")));
-    assert.deepEqual([isLost, sinceStart.filter((text) => text.startsWith("01 03 00 4B")).length], [true, 2]);
+    const statusReads = sinceStart.filter((text) => /^01 03 00 (44 00 08|4B 00 01)/.test(text));
+    assert.deepEqual([isLost, statusReads.length], [true, 2]);
   });
 });
 

@@ -1,4 +1,4 @@
-import { checkBacklog, isAway } from "../../common/errors";
+import { checkBacklog, isAway, type MotionError } from "../../common/errors";
 import { LinkedSet } from "../../common/linked-set";
 import { Gap } from "./gap";
 import { type AbortReason, type Job, nextOrder } from "./job";
@@ -62,6 +62,11 @@ export class CommandQueue {
 
   get isInTurn(): boolean {
     return this.#current !== undefined;
+  }
+
+  /** When the command arrived that has its turn. 0 between two turns. */
+  get turnOrder(): number {
+    return this.#current?.origin.order ?? 0;
   }
 
   get isEmpty(): boolean {
@@ -161,13 +166,27 @@ export class CommandQueue {
     for (const job of this.#clear(which)) job.abort(reason, notice);
   }
 
-  /** Fails a job in its turn. No command is kept for a drive that is away, but a broadcast is for others too. */
+  /** Fails a job in its turn. No command is kept for a drive that is away. */
   fail(job: Job, error: unknown): void {
     if (job.ending) return;
-    const isOwn = (each: Job): boolean =>
-      this.#taskOf(each)?.places.find((place) => place.job === each)?.queue === this;
-    for (const each of isAway(error) ? this.#clear(isOwn) : []) each.fail(error);
+    if (isAway(error)) this.#failOwn(error, () => true);
     job.fail(error);
+  }
+
+  /** The drive is away. What waits for a resume or for another axis fails, and the rest finds out in its turn. */
+  failWaiting(error: MotionError): void {
+    const isBlocked = this.#isLent || (!this.#current && !this.#readyTask);
+    const waits = (job: Job): boolean => isBlocked || this.#waitsForResume(job);
+    if (this.#select(waits).length > 0) this.#failOwn(error, waits);
+  }
+
+  /** The count is lost. A homing gives the axis a new zero, so it and the motions behind it stay. */
+  failMotionsBefore(order: number, error: MotionError): void {
+    const jobs: Job[] = [];
+    for (let job = this.#motions.first; job && !job.spec.isHoming; job = this.#motions.after(job))
+      if (job.origin.order < order && this.#isOwn(job)) jobs.push(job);
+    for (const job of jobs) this.remove(job);
+    for (const job of jobs) job.fail(error);
   }
 
   /** The reads that may share one answer with this one, which has its turn: nothing that writes lies between. */
@@ -210,8 +229,8 @@ export class CommandQueue {
     queueMicrotask(() => {
       this.#isAdvancing = false;
       if (this.#isLent) this.#letPass();
-      const task = this.#nextTask();
-      if (task?.places.every(({ queue }) => queue.#nextTask() === task)) void this.#take(task);
+      const task = this.#readyTask;
+      if (task) void this.#take(task);
     });
   }
 
@@ -247,6 +266,15 @@ export class CommandQueue {
     return next;
   }
 
+  #failOwn(error: MotionError, which: (job: Job) => boolean): void {
+    for (const job of this.#clear((each) => this.#isOwn(each) && which(each))) job.fail(error);
+  }
+
+  /** False for a broadcast, which is for other drives too. */
+  #isOwn(job: Job): boolean {
+    return this.#taskOf(job)?.places.find((place) => place.job === job)?.queue === this;
+  }
+
   #select(which: (job: Job) => boolean): Job[] {
     return [...this.#tasks.keys()].filter(which);
   }
@@ -260,6 +288,12 @@ export class CommandQueue {
 
   #noteDrained(): void {
     if (!this.hasMotions && this.isAtRest()) this.#gap.drain();
+  }
+
+  /** The task that is next in all of its queues. */
+  get #readyTask(): Task | undefined {
+    const task = this.#nextTask();
+    return task?.places.every(({ queue }) => queue.#nextTask() === task) ? task : undefined;
   }
 
   #nextTask(): Task | undefined {

@@ -17,6 +17,9 @@ const FRESH_MS = 20;
 
 /** A reading that needs no exchange must not make the host spin. */
 const HURRIED_MS = 1;
+/** A caller that takes its own readings leaves no longer gaps, unless it waits for something. Then the polls go on. */
+const HELD_POLL_MS = 150;
+const NO_INPUTS: Reading["inputs"] = {};
 
 export interface MonitorOwner {
   /** Asks the drive. */
@@ -25,7 +28,9 @@ export interface MonitorOwner {
   isInMotion(): boolean;
   onReading(reading: Reading): void;
   onOffline(error: MotionError): void;
-  onCountLost(): void;
+  onRestart(): void;
+  /** The drive is silent, which it may be for now. Its inputs are unknown all the same. */
+  onSilence(): void;
 }
 
 /** Keeps the latest reading of a drive, and knows whether the drive is there and its count still holds. */
@@ -36,7 +41,9 @@ export class Monitor {
   time: number | undefined;
   /** Why the drive is away. */
   error: MotionError | undefined;
-  /** The earliest time at which the inputs of that reading were taken. */
+  /** Those of the reading, unless the drive has failed to answer since. */
+  inputs = NO_INPUTS;
+  /** The earliest time at which they were taken. */
   inputsSince = 0;
   /** The last counts, since the count last changed its meaning. */
   readonly samples = new Samples();
@@ -49,11 +56,15 @@ export class Monitor {
   #freshUntil = -Infinity;
   #excusedUntil = -Infinity;
   #holds = 0;
+  /** How many readings are under way, and when the last has ended. */
+  #reads = 0;
+  #readAt = now();
   #hurries = 0;
   #sampledRevision = 0;
   /** The holds that may change the count on purpose, and whether there has been one since the last reading. */
   #changers = 0;
   #mayHaveChanged = false;
+  #isClosed = false;
 
   constructor(
     private readonly drive: Drive,
@@ -80,13 +91,21 @@ export class Monitor {
   async read(call: ReadCall): Promise<Reading> {
     const askedAt = now();
     let raw: Reading;
+    this.#reads++;
     try {
       // A bus keeps the exchanges of one call together, so each reading is a call of its own.
       raw = await this.owner.read({ ...call });
     } catch (error) {
-      if (hasCode(error, "NO_REPLY") && askedAt < this.#excusedUntil) return this.read(call);
+      if (hasCode(error, "NO_REPLY") && askedAt < this.#excusedUntil) {
+        this.inputs = NO_INPUTS;
+        this.owner.onSilence();
+        return await this.read(call);
+      }
       if (error !== CANCELLED) this.lose(toMotionError(error));
       throw error;
+    } finally {
+      this.#reads--;
+      this.#readAt = now();
     }
     const reading = this.#accept(raw, askedAt);
     call.signal?.throwIfCancelled();
@@ -106,13 +125,13 @@ export class Monitor {
     return () => this.#hurries--;
   }
 
-  /** Stops the polling for a caller that takes its own readings. Gives the release. */
+  /** For a caller that takes its own readings: the drive is polled only when those stay away. Gives the release. */
   hold({ changesCount }: { readonly changesCount: boolean }): () => void {
     this.#holds++;
     this.#changers += Number(changesCount);
     this.#mayHaveChanged ||= changesCount;
-    this.#timer.cancel();
     this.#polling?.cancel();
+    this.#pollIn(HELD_POLL_MS);
     let released = false;
     return () => {
       if (released) return;
@@ -149,6 +168,7 @@ export class Monitor {
     if (error.code !== "BUS_DOWN" && error.code !== this.error?.code) this.log.warn(error.message);
     this.error = error;
     this.reading = undefined;
+    this.inputs = NO_INPUTS;
     this.memory.reference.distrust();
     this.drive.forget();
     this.owner.onOffline(error);
@@ -157,7 +177,9 @@ export class Monitor {
 
   close(): void {
     if (this.reading) this.memory.seenAt = now();
-    this.hold({ changesCount: false });
+    this.#isClosed = true;
+    this.#timer.cancel();
+    this.#polling?.cancel();
   }
 
   #accept(raw: Reading, askedAt: number): Reading {
@@ -168,10 +190,11 @@ export class Monitor {
     this.#mayHaveChanged = this.#changers > 0;
     this.error = undefined;
     this.reading = reading;
+    this.inputs = reading.inputs;
     this.time = Date.now() - Math.round(ageMs);
     this.#freshUntil = now() - ageMs + FRESH_MS;
     this.memory.seenAt = now();
-    if (hasRestarted) this.owner.onCountLost();
+    if (hasRestarted) this.owner.onRestart();
     this.memory.reference.see(reading);
     if (reading.faults.length > 0) this.memory.reference.distrust();
     this.#sample(reading, askedAt);
@@ -195,7 +218,14 @@ export class Monitor {
   }
 
   #pollIn(ms: number): void {
-    if (this.#holds === 0) this.#timer.start(ms, () => void this.#poll());
+    if (!this.#isClosed) this.#timer.start(ms, () => this.#onTimer());
+  }
+
+  #onTimer(): void {
+    const quietMs = this.#reads > 0 ? 0 : now() - this.#readAt;
+    const waitMs = this.#holds > 0 ? Math.max(this.pollMs, HELD_POLL_MS) - quietMs : 0;
+    if (waitMs > 0) this.#pollIn(waitMs);
+    else void this.#poll();
   }
 
   async #poll(): Promise<void> {

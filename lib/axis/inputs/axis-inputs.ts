@@ -29,8 +29,8 @@ export class AxisInputs {
 
   /** The drive has been read, or is away. */
   update(): void {
-    const { reading, inputsSince } = this.monitor;
-    for (const [name, level] of this.#terminals) level.sample(reading?.inputs[name] ?? null, inputsSince);
+    const { inputs, inputsSince } = this.monitor;
+    for (const [name, level] of this.#terminals) level.sample(inputs[name] ?? null, inputsSince);
     for (const listener of this.#listeners) listener();
   }
 

@@ -45,6 +45,7 @@ export class Executor {
   readonly #makingSure = new Timer();
   /** How many turns the queue had given when the last motion arrived. Missing if the axis has been stopped since. */
   #arrivalTurn: number | undefined;
+  #wasStopRefused = false;
 
   constructor(private readonly axis: ExecutorOptions) {
     this.#state = axis.isStopPending ? "stopPending" : "idle";
@@ -294,7 +295,11 @@ export class Executor {
 
   #onStopEnded(failure: unknown): void {
     // A drive that got the stop and did not obey gains nothing from getting it for ever.
-    const isPending = failure !== undefined && !hasCode(failure, "TIMEOUT", "REJECTED");
+    const isPending = failure !== undefined && !hasCode(failure, "TIMEOUT");
+    const isRefused = hasCode(failure, "REJECTED");
+    if (isRefused && !this.#wasStopRefused)
+      this.axis.log.warn(`The stop is sent again until the drive takes it. ${failure.message}`);
+    this.#wasStopRefused = isRefused;
     if (this.#state === "pausing" && failure !== undefined) this.fail(failure);
     else if (this.#state === "stopping" || this.#state === "pausing")
       this.#apply(isPending ? "unreachable" : "stopEnded");

@@ -7,6 +7,8 @@ export interface Exchange<Reply> {
   readonly workMs?: number;
   /** Whether it does no harm if the drive gets it twice. Only then is it tried again. */
   readonly repeatable: boolean;
+  /** What the further tries send in its place, for a request that a drive must not get after a restart. */
+  readonly retry?: Exchange<Reply>;
   /** Whether the reply is a copy of the request, so that a copy is no sign of an echo. */
   readonly replyIsCopy?: boolean;
   /** For a long one that nobody waits for. It is cancelled if any drive has something to do when its turn comes. */

@@ -24,7 +24,7 @@ export interface SchedulerOptions extends BusOptions {
 
 interface Request {
   readonly peer: Peer;
-  readonly exchange: Exchange<unknown>;
+  exchange: Exchange<unknown>;
   readonly pending: Pending<unknown>;
   readonly call: Call;
   /** How often it has been on the wire. */
@@ -268,6 +268,7 @@ export class SerialScheduler implements LinkListener<Buffer> {
     const madeWay = time < timeoutAt && !peer.silent && !peer.givesWay && pending.priority !== "stop";
     if (peer.givesWay) request.retryAt = timeoutAt;
     if (!madeWay) request.triesLeft--;
+    request.exchange = exchange.retry ?? exchange;
     this.#timing.missed(peer, time - attempt.dueAt, request.triesLeft === 0 && exchange.repeatable);
 
     const echoError = this.#diagnosis.echoError(peer, reception);

@@ -26,6 +26,7 @@ import { SLOT } from "../../protocols/hanstar/parameters";
 import { decodeState } from "../../protocols/hanstar/state";
 import { vendorCommand, vendorMotion } from "../commands";
 import { type DriveContext, RAW_CHANGE } from "../context";
+import type { Departure } from "../departure";
 import { driveParameters, type ParameterActions, saveParams } from "../parameters";
 import type { BorrowedMemory } from "../borrowed-setting";
 import { HanstarConfig } from "./config";
@@ -60,7 +61,9 @@ export class HanstarDrive implements Drive {
     this.#station = new Station(bus, name, settings, events);
     this.#config = new HanstarConfig(this.#station, context);
     this.#parameters = driveParameters(this.#config, events);
-    this.#motions = new HanstarMotions(this.#station, this.#config, (report) => this.#readingOf(report));
+    this.#motions = new HanstarMotions(this.#station, this.#config, (report, departure) =>
+      this.#readingOf(report, departure),
+    );
   }
 
   async read(call: Call): Promise<Reading> {
@@ -175,13 +178,13 @@ export class HanstarDrive implements Drive {
     };
   }
 
-  #readingOf({ integer, option }: Message): Reading {
+  #readingOf({ integer, option }: Message, departure?: Departure): Reading {
     const { fresh, running, homing, alarm } = decodeState(option);
-    const hasRestarted = fresh && this.#memory.hasRun;
+    const hasRestarted = fresh ? this.#memory.hasRun : departure?.showsRestart(integer);
     this.#memory.hasRun = !fresh;
     if (hasRestarted) {
       this.forget();
-      this.#events.countLost("The drive restarted.");
+      this.#events.restarted(undefined, fresh ? "inPlace" : "untraced");
     }
     return {
       count: integer,

@@ -4,7 +4,15 @@ import { checkRange, MotionError } from "../../common/errors";
 import { findName } from "../../common/names";
 import { INT32_MAX } from "../../common/numbers";
 import { now, sleep } from "../../common/time";
-import { CODE, type Message, OPTION, periodUsOf, type Request } from "../../protocols/hanstar/frames";
+import {
+  CODE,
+  type Message,
+  MIN_PERIOD_US,
+  OPTION,
+  periodUsOf,
+  type Request,
+} from "../../protocols/hanstar/frames";
+import { Departure } from "../departure";
 import { type HanstarMotion, SENSORS } from "./capabilities";
 import { explainAlarm, homingArrival, moveArrival, noEdge, sensorArrival } from "./completion";
 import type { HanstarConfig } from "./config";
@@ -23,7 +31,7 @@ export class HanstarMotions {
   constructor(
     private readonly station: Station,
     private readonly config: HanstarConfig,
-    private readonly readingOf: (report: Message) => Reading,
+    private readonly readingOf: (report: Message, departure?: Departure) => Reading,
   ) {}
 
   prepare(motion: HanstarMotion, reading: Reading): PreparedMotion {
@@ -112,8 +120,7 @@ export class HanstarMotions {
     call: Call,
   ): Promise<CompletionCheck> {
     this.#changeable = undefined;
-    await this.config.usePeriod(speed === null ? null : periodUsOf(speed), call);
-    const first = this.readingOf(await this.station.tell(request, call));
+    const first = await this.#send(request, speed, call);
     const explain = (reading: Reading): MotionError | undefined => this.#explain(reading);
     if (!arrived) {
       await this.#await(first, ({ moving }) => moving, call);
@@ -139,9 +146,19 @@ export class HanstarMotions {
       value: 1,
       option: OPTION.relative,
     };
-    await this.config.usePeriod(speed === null ? null : periodUsOf(speed), call);
-    const first = this.readingOf(await this.station.tell(request, call));
+    const first = await this.#send(request, speed, call);
     await this.#await(first, (reading) => takesTargets(reading) && !reading.moving, call);
+  }
+
+  /** A motion takes the drive out of the state that shows a restart, so that is looked at just before. */
+  async #send(request: Request, speed: number | null, call: Call): Promise<Reading> {
+    await this.config.usePeriod(speed === null ? null : periodUsOf(speed), call);
+    const { count, moving } = this.readingOf(await this.station.ping(call));
+    // After a restart the drive would go at its own speed. A homing sets the count to 0 itself.
+    const topSpeed = 1_000_000 / MIN_PERIOD_US;
+    const isTold = !moving && request.code !== CODE.home;
+    const departure = isTold ? new Departure(count ?? 0, topSpeed) : undefined;
+    return this.readingOf(await this.station.tell(request, call), departure);
   }
 
   /** For a motion whose reply is not waited for, so that only the drive's state shows that it was taken. */

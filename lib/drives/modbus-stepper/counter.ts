@@ -57,8 +57,8 @@ export class Counter {
       return true;
     }
     if (this.memory.follows === false) return true;
-    if (value === 0 && hasCounted) {
-      this.events.countLost("The drive restarted.", "untraced");
+    if ((value === 0 && hasCounted) || value === ((target - start) | 0)) {
+      this.events.restarted(undefined, "untraced");
       return false;
     }
     if (((value - start) | 0) * ((target - value) | 0) > 0 || (this.isProven && value === start))

@@ -3,6 +3,7 @@ import type {
   CompletionCheck,
   Drive,
   DriveEvents,
+  HaltKind,
   PreparedMotion,
   Motion,
   Ramps,
@@ -15,7 +16,7 @@ import { hasCode, MotionError } from "../../common/errors";
 import { fromPair, fromSignedPair, HOMING, REGISTER, toPair } from "../../protocols/modbus-stepper/registers";
 import { vendorMotion } from "../commands";
 import type { DriveContext } from "../context";
-import { driveParameters, type ParameterActions, type SaveResult } from "../parameters";
+import { driveParameters, LONGEST_SAVE_MS, type ParameterActions, type SaveResult } from "../parameters";
 import type { BorrowedMemory } from "../borrowed-setting";
 import { ModbusConfig } from "./config";
 import { Counter, type CounterMemory } from "./counter";
@@ -69,7 +70,10 @@ export class ModbusStepperDrive extends ModbusSender implements Drive {
       counter: this.#counter,
       doneBitInverted: settings.doneBitInverted,
       runDirection: () => this.running,
-      onRestart: () => this.#onRestart(),
+      onRestart: (loss) => {
+        this.forget();
+        events.restarted(undefined, loss);
+      },
     });
     this.config = new ModbusConfig(this.master, context, this.#registers);
     this.parameters = driveParameters(this.config, events);
@@ -113,7 +117,7 @@ export class ModbusStepperDrive extends ModbusSender implements Drive {
         );
         await this.endHoming(loadCall);
         this.#note(motion, asked);
-        await this.config.borrowed.useRamps(ramps, () => this.#registers.load(loaded, loadCall));
+        await this.config.borrowed.useRamps(ramps, () => this.#load(loaded, from, loadCall));
         if (own !== null && (asked ?? own) === own) this.config.speed.set(own);
         program = loaded;
       },
@@ -130,6 +134,11 @@ export class ModbusStepperDrive extends ModbusSender implements Drive {
           : check;
       },
     };
+  }
+
+  override halt(kind: HaltKind, call: Call): Promise<void> {
+    this.#reader.expectStop();
+    return super.halt(kind, call);
   }
 
   readOwnSpeed(call: Call): Promise<number> {
@@ -205,18 +214,25 @@ export class ModbusStepperDrive extends ModbusSender implements Drive {
   protected async factoryReset(call: Call): Promise<void> {
     await this.tidyUp(call);
     this.expectFactoryReset();
+    this.events.mayFallSilent(LONGEST_SAVE_MS);
     await this.config.flash(REGISTER.factoryReset, "the factory reset", call);
+    this.events.mayFallSilent(0);
   }
 
-  #onRestart(): void {
-    this.forget();
-    this.events.countLost("The drive restarted.");
+  /** A restart may have come since the last reading, and the motion would then start from another zero. */
+  async #load(program: Program, from: Reading, call: Call): Promise<void> {
+    const wasAbsolute = this.#registers.isAbsolute;
+    const isKept = await this.#registers.load(program, call);
+    const isSure = isKept && (this.#registers.isAbsolute ? wasAbsolute : this.#reader.isCountCurrent);
+    if (!isSure) await this.#reader.checkCount(from, call);
   }
 
   /** Without a reply it is not simply sent again: the drive may have taken it, or restarted with other registers. */
   async #trigger(program: Program, from: Reading, call: Call): Promise<void> {
     const { register, value, once } = program.trigger;
+    const isPlain = !from.moving && register === REGISTER.motion;
     for (let tries = once ? 1 : TRIES; ; tries--) {
+      this.#reader.expectStart(isPlain ? this.#registers.speed : undefined);
       try {
         await this.master.write(register, [value], call, true);
         return;
@@ -225,7 +241,7 @@ export class ModbusStepperDrive extends ModbusSender implements Drive {
         const { moving, vendor } = await this.read(call);
         if (!from.moving && (moving || vendor.pulseCount !== from.vendor.pulseCount)) return;
         if (tries === 1) throw error;
-        await this.#registers.load(program, call);
+        await this.#load(program, from, call);
       }
     }
   }
@@ -278,7 +294,7 @@ export class ModbusStepperDrive extends ModbusSender implements Drive {
   #homingCheck(program: Program, homeSpeed: number, start: Reading): CompletionCheck {
     const direction = program.trigger.value === HOMING.positive ? 1 : -1;
     const send = async (next: Program, from: Reading, call: Call): Promise<void> => {
-      await this.#registers.load(next, call);
+      await this.#load(next, from, call);
       await this.#trigger(next, from, call);
     };
     const homing: Homing = {

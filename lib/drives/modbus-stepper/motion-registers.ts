@@ -1,14 +1,12 @@
 import { rampSeconds, travelMs } from "../../common/trapezoid";
 import type { Call } from "../../common/call";
 import { MotionError } from "../../common/errors";
-import { fromPair, POSITIONING, REGISTER } from "../../protocols/modbus-stepper/registers";
+import { fromPair, MOTION, POSITIONING, REGISTER } from "../../protocols/modbus-stepper/registers";
 import type { Master } from "../modbus/master";
 import type { Program } from "./program";
 
 const FIRST = REGISTER.decelerationPair;
 const COUNT = REGISTER.positioning - FIRST + 1;
-/** These change when they are written to, and are not kept. */
-const COMMANDS: readonly number[] = [REGISTER.motion, REGISTER.homing];
 const WRITE_ROUNDS = 3;
 
 /**
@@ -16,19 +14,27 @@ const WRITE_ROUNDS = 3;
  * the motion starts, because a drive may have restarted, or may acknowledge a write and ignore it.
  */
 export class MotionRegisters {
-  #held: readonly number[] | undefined;
+  /** NaN is a register that is not known. */
+  #held: number[] | undefined;
   #isCurrent = false;
 
   constructor(private readonly master: Master) {}
 
-  async load({ registers }: Program, call: Call): Promise<void> {
+  /** True if the drive has kept all that it was known to hold, so that the registers show no restart. */
+  async load({ registers }: Program, call: Call): Promise<boolean> {
+    const before = this.#held;
     for (let round = 0; round < WRITE_ROUNDS; round++) {
       const writes = this.#writesFor(registers);
       this.#held = undefined;
       for (const [register, values] of writes) await this.master.write(register, values, call);
       this.#held = await this.master.read(FIRST, COUNT, call);
       this.#isCurrent = true;
-      if (this.#differing(registers).length === 0) return;
+      if (this.#differing(registers).length > 0) continue;
+      const isWritten = (register: number): boolean =>
+        writes.some(([first, { length }]) => register >= first && register < first + length);
+      const isKept = (word: number, index: number): boolean =>
+        isWritten(FIRST + index) || keeps(FIRST + index, before?.[index], word);
+      return round === 0 && before !== undefined && this.#held.every(isKept);
     }
     const lost = this.#differing(registers).map(([register]) => register);
     throw new MotionError(
@@ -47,13 +53,21 @@ export class MotionRegisters {
     const held = this.#held;
     if (!held) return false;
     const words = await this.master.read(FIRST, COUNT, call);
-    const isCommand = (index: number): boolean => COMMANDS.includes(FIRST + index);
-    return held === this.#held && words.some((word, index) => !isCommand(index) && word !== held[index]);
+    return held === this.#held && this.see(FIRST, words);
+  }
+
+  /** The same for registers that have just been read, from `first` on. */
+  see(first: number, words: readonly number[]): boolean {
+    const held = this.#held;
+    if (!held) return false;
+    if (words.some((word, index) => !keeps(first + index, held[first + index - FIRST], word))) return true;
+    if (words[REGISTER.motion - first] === MOTION.taken) held[REGISTER.motion - FIRST] = MOTION.taken;
+    return false;
   }
 
   /** How long a move takes with the values that were read back. */
   durationMs(distance: number): number {
-    return travelMs(distance, this.#speed, {
+    return travelMs(distance, this.speed, {
       acceleration: this.#pair(REGISTER.accelerationPair),
       deceleration: this.#pair(REGISTER.decelerationPair),
     });
@@ -66,13 +80,14 @@ export class MotionRegisters {
   overrunMs(distance: number, returnSpeed: number): number {
     if (!this.#held) return Infinity;
     const perSpeed = rampSeconds(this.#pair(REGISTER.accelerationPair)) / 2;
-    const peak = Math.min(this.#speed, Math.sqrt(Math.abs(distance) / perSpeed));
+    const peak = Math.min(this.speed, Math.sqrt(Math.abs(distance) / perSpeed));
     const brakingS = peak * rampSeconds(this.#pair(REGISTER.decelerationPair));
     return distance === 0 ? 0 : 1000 * (brakingS + (peak * brakingS) / 2 / returnSpeed);
   }
 
   /** A pair is about to be written apart from a motion, so what was read back there no longer holds. */
-  noteWrite(): void {
+  noteWrite(register: number): void {
+    this.#held?.fill(NaN, register - FIRST, register - FIRST + 2);
     this.#isCurrent = false;
   }
 
@@ -84,7 +99,7 @@ export class MotionRegisters {
     return fromPair(this.#held?.slice(register - FIRST) ?? []);
   }
 
-  get #speed(): number {
+  get speed(): number {
     return Math.max(this.#pair(REGISTER.speedPair), 1);
   }
 
@@ -107,4 +122,10 @@ export class MotionRegisters {
       values.some((value, index) => this.#held?.[register - FIRST + index] !== value),
     );
   }
+}
+
+/** The two command registers change as they are written. But one that has taken a command says so until a restart. */
+function keeps(register: number, held: number | undefined, word: number): boolean {
+  if (held === undefined || Number.isNaN(held) || register === REGISTER.homing) return true;
+  return word === held || (register === REGISTER.motion && held !== MOTION.taken);
 }

@@ -1,13 +1,8 @@
-import type { ReadCall, Reading } from "../../axis/drive";
+import type { CountLoss, ReadCall, Reading } from "../../axis/drive";
 import type { Call } from "../../common/call";
 import { now } from "../../common/time";
-import {
-  FAULTS,
-  fromSignedPair,
-  isSet,
-  POSITIONING,
-  REGISTER,
-} from "../../protocols/modbus-stepper/registers";
+import { FAULTS, fromSignedPair, isSet, REGISTER } from "../../protocols/modbus-stepper/registers";
+import { Departure } from "../departure";
 import type { Master } from "../modbus/master";
 import { limitName } from "./completion";
 import type { Counter } from "./counter";
@@ -23,21 +18,35 @@ interface Parts {
   readonly doneBitInverted: boolean;
   /** That of the `run` under way, or 0. */
   runDirection(): number;
-  onRestart(): void;
+  onRestart(loss: CountLoss): void;
 }
 
 interface State {
   readonly status: number;
   readonly moving: boolean;
-  /** Missing where only the status was read. */
-  readonly positioning: number | undefined;
+  /** Whether the registers that came with the status are no longer those that were read back. */
+  readonly isChanged: boolean;
 }
 
-/** Takes the readings of one Modbus stepper drive, whose status and count are too far apart for one request. */
+/**
+ * Takes the readings of one Modbus stepper drive, whose status and count are too far apart for one request. The drive
+ * has no flag for a restart. But that sets its count to 0, ends a run, and brings the saved registers back.
+ */
 export class Reader {
   #countAskedAt = -Infinity;
+  #countReadAt = -Infinity;
+  /** Whether the motor may have moved since the count was last read. */
+  #isUnderWay = false;
+  /** Whether a start or a stop has been sent since the last reading. Either hides a restart just before it. */
+  #lastCommand: "start" | "stop" | undefined;
+  #departure: Departure | undefined;
 
   constructor(private readonly drive: Parts) {}
+
+  /** Whether the drive has had no time to restart since its count was read. */
+  get isCountCurrent(): boolean {
+    return this.#countReadAt >= this.drive.master.heardSince;
+  }
 
   /** The status is read first, so that the count that goes with "at rest" is the final one. */
   async read(call: ReadCall): Promise<Reading> {
@@ -45,7 +54,9 @@ export class Reader {
     const askedAt = now();
     const state = await this.#readState(call);
     const { status, moving } = state;
-    if (!moving || !this.#mayKeepCount(call)) await this.#readCount(state, call);
+    if (!moving || state.isChanged || !this.#mayKeepCount(call)) await this.#readCount(state, call);
+    this.#isUnderWay = moving || call.countSince !== undefined;
+    this.#lastCommand = undefined;
     return {
       count: counter.position,
       speed: null,
@@ -61,17 +72,37 @@ export class Reader {
     };
   }
 
-  /** The kind of positioning shows a restart. Where the end of a move is timed, it is asked for only if need be. */
+  /** For a motion that has not started yet. A restart cancels its call. */
+  async checkCount({ vendor }: Reading, call: Call): Promise<void> {
+    if (vendor.pulseCount !== 0 && (await this.#fetchCount(call)) === 0) this.drive.onRestart("inPlace");
+  }
+
+  /** A motion is about to be started. `topSpeed` is missing where the count on its way tells nothing. */
+  expectStart(topSpeed: number | undefined): void {
+    this.#isUnderWay = true;
+    this.#lastCommand = "start";
+    this.#departure = topSpeed === undefined ? undefined : new Departure(this.drive.counter.value, topSpeed);
+  }
+
+  expectStop(): void {
+    this.#lastCommand ??= "stop";
+  }
+
   async #readState(call: ReadCall): Promise<State> {
-    const { master, doneBitInverted } = this.drive;
-    const first = call.countSince === undefined ? REGISTER.positioning : REGISTER.status;
+    const { master, registers, doneBitInverted } = this.drive;
+    const first = this.#firstRegister(call);
     const words = await master.read(first, REGISTER.status - first + 1, call);
     const status = words.at(-1) ?? 0;
-    return {
-      status,
-      moving: isSet(status, "done") === doneBitInverted,
-      positioning: words[REGISTER.positioning - first],
-    };
+    const moving = isSet(status, "done") === doneBitInverted;
+    return { status, moving, isChanged: registers.see(first, words) };
+  }
+
+  /** The first reading of a motion shows whether the drive has started it with the registers that it was given. */
+  #firstRegister({ countSince }: ReadCall): number {
+    if (this.#lastCommand !== "start")
+      return countSince === undefined ? REGISTER.positioning : REGISTER.status;
+    if (this.drive.runDirection() !== 0) return REGISTER.decelerationPair;
+    return this.drive.registers.isAbsolute ? REGISTER.positioning : REGISTER.travelPair;
   }
 
   /** The counts on the way are needed to judge the counter, and to see a restart in a relative move that began at 0. */
@@ -82,22 +113,35 @@ export class Reader {
   }
 
   async #readCount(state: State, call: Call): Promise<void> {
-    const { master, counter } = this.drive;
+    const { counter } = this.drive;
     const askedAt = now();
-    const count = fromSignedPair(await master.read(REGISTER.positionPair, 2, call));
-    const hasRestarted = count === 0 && (await this.#hasRestarted(state, call));
+    const count = await this.#fetchCount(call);
+    const hasLeftZero =
+      (state.isChanged && this.#lastCommand === "start") || this.#departure?.showsRestart(count) === true;
+    const hasRestarted = hasLeftZero || (count === 0 && (await this.#hasRestarted(state, call)));
     counter.value = count;
+    this.#departure = undefined;
     this.#countAskedAt = askedAt;
-    if (hasRestarted) this.drive.onRestart();
+    this.#countReadAt = now();
+    if (hasRestarted) this.drive.onRestart(hasLeftZero ? "untraced" : "inPlace");
+    // Another master has written them.
+    else if (state.isChanged) this.drive.registers.forget();
   }
 
-  /** For a count of 0. The drive has no flag for a restart, but it ends a run and brings the saved registers back. */
-  async #hasRestarted({ status, moving, positioning }: State, call: Call): Promise<boolean> {
+  async #fetchCount(call: Call): Promise<number> {
+    return fromSignedPair(await this.drive.master.read(REGISTER.positionPair, 2, call));
+  }
+
+  /** For a count of 0. */
+  async #hasRestarted({ status, moving, isChanged }: State, call: Call): Promise<boolean> {
     const { counter, registers } = this.drive;
-    if (registers.isAbsolute && positioning === POSITIONING.incremental) return true;
-    if (moving || (counter.value === 0 && positioning !== undefined)) return false;
+    if (isChanged) return true;
+    if (counter.value === 0 && (moving || !this.#isUnderWay)) return false;
+    if (moving || this.#lastCommand === "start") return registers.haveChanged(call);
     const direction = this.drive.runDirection();
     const hasLeftRun = direction !== 0 && !isSet(status, limitName(direction));
-    return hasLeftRun || registers.haveChanged(call);
+    // A relative move may leave the registers as a restart does, and hardly ever comes to rest just there.
+    const isStoppedThere = this.#lastCommand === "stop" && this.#isUnderWay && counter.value !== 0;
+    return hasLeftRun || (isStoppedThere && !registers.isAbsolute) || registers.haveChanged(call);
   }
 }

@@ -1,8 +1,10 @@
 import type { DriveEvents } from "../../axis/drive";
+import type { Exchange } from "../../bus/serial/exchange";
 import type { SerialAccess, SerialChannel } from "../../bus/serial/serial-bus";
 import type { Call } from "../../common/call";
 import { MotionError } from "../../common/errors";
 import type { Interpreter } from "../../common/frames";
+import { now, sleep } from "../../common/time";
 import {
   answers,
   BROADCAST,
@@ -11,6 +13,7 @@ import {
   EXCEPTION_FLAG,
   exceptionIn,
   type Frame,
+  isBusy,
   COIL_ON,
   type Table,
   TABLES,
@@ -29,6 +32,10 @@ import { claimOf } from "./claim";
 /** With no reply to wait for, the drives get this long to act on a frame. */
 const BROADCAST_WORK_MS = 20;
 const LONGEST_REPLY_BYTES = 256;
+/** No device loses its power and comes back in less time. */
+const SHORTEST_RESTART_MS = 100;
+/** A busy device is asked again after the first of these, and after twice as long each further time. */
+const [FIRST_BUSY_MS, LAST_BUSY_MS] = [5, 640];
 /** The functions whose reply is a copy of the request. */
 const COPIED: readonly number[] = [WRITE_COIL, WRITE_ONE, 0x08, 0x15, 0x16];
 
@@ -45,7 +52,10 @@ export type Write = readonly [register: number, value: number];
 
 /** Reads and writes the registers at one Modbus address. At the broadcast address it can only write. */
 export class Master {
+  /** Since then the device has answered with no gap that is long enough for a restart. */
+  heardSince = Infinity;
   readonly #channel: SerialChannel;
+  #answeredAt = -Infinity;
 
   constructor(
     bus: SerialAccess,
@@ -107,7 +117,7 @@ export class Master {
       replyIsCopy: COPIED.includes(code),
       listen,
     };
-    const reply = accepted(await this.#channel.request(exchange, call), `function ${code}`, this.kind);
+    const reply = accepted(await this.#exchange(exchange, call), `function ${code}`, this.kind);
     return [reply.code, ...reply.body];
   }
 
@@ -131,7 +141,18 @@ export class Master {
       replyIsCopy: COPIED.includes(request.code),
       listen: this.#listener((frame) => answers(frame, request)),
     };
-    return accepted(await this.#channel.request(exchange, call), describe(request), this.kind);
+    return accepted(await this.#exchange(exchange, call), describe(request), this.kind);
+  }
+
+  /** A device that is busy has not carried the request out, so any may be sent again. */
+  async #exchange(exchange: Exchange<Frame>, call: Call): Promise<Frame> {
+    for (let pauseMs = FIRST_BUSY_MS; ; pauseMs *= 2) {
+      const reply = await this.#channel.request(exchange, call);
+      if (this.askedAt - this.#answeredAt > SHORTEST_RESTART_MS) this.heardSince = now();
+      if (!isBusy(reply)) this.#answeredAt = now();
+      if (!isBusy(reply) || pauseMs > LAST_BUSY_MS) return reply;
+      await sleep(pauseMs, call.signal);
+    }
   }
 
   #listener(isAnswer: (frame: Frame) => boolean): () => (chunk: Buffer) => Frame | undefined {

@@ -33,6 +33,7 @@ const PING_MS = 500;
 /** Feedback that is still on its way when a reset is sent. */
 const LAST_FEEDBACK_MS = 200;
 const TRIES = 3;
+const LEFT_MODE = "The drive has left its mode: it restarted or was reset.";
 
 /** Knows which mode a drive is in, and takes it from one to another. */
 export class Session {
@@ -213,8 +214,8 @@ export class Session {
     this.feedback.clear();
     this.#memory.mode = "none";
     this.#memory.setpoint = undefined;
-    if (modeBefore !== "none")
-      this.#events.countLost("The drive has left its mode: it restarted or was reset.");
+    if (modeBefore === undefined) this.#events.countLost(LEFT_MODE);
+    else if (modeBefore !== "none") this.#events.restarted(LEFT_MODE);
   }
 
   async #askForFeedback(call: Call): Promise<boolean> {

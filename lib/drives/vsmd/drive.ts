@@ -208,7 +208,7 @@ export class VsmdDrive extends VsmdSender implements Drive {
     this.#memory.wasGreeted ??= isSet(bits, "handshake");
     if (isSet(dropped, "handshake")) {
       this.forget();
-      this.events.countLost("The drive restarted.");
+      this.events.restarted();
     } else if (isSet(dropped, "enabled")) {
       const faults = FAULTS.filter((fault) => isSet(bits, fault)).join(" and ");
       this.events.countLost(

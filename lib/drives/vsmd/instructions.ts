@@ -78,6 +78,11 @@ export function isRepeatable({ verb, value }: Instruction): boolean {
   return verb !== "rmv" && value !== "start";
 }
 
+/** A drive that has restarted would carry these out from another zero. */
+export function needsCount({ verb }: Instruction): boolean {
+  return verb === "pos" || verb === "mov";
+}
+
 export function outputInstruction({
   output,
   value,

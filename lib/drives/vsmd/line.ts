@@ -1,4 +1,5 @@
 import type { DriveEvents, Identity } from "../../axis/drive";
+import type { Exchange } from "../../bus/serial/exchange";
 import type { SerialAccess, SerialChannel } from "../../bus/serial/serial-bus";
 import type { Call } from "../../common/call";
 import { MotionError } from "../../common/errors";
@@ -14,10 +15,11 @@ import { type Address, encodeInstruction, encodeLine, type Instruction } from ".
 import { isSet } from "../../protocols/vsmd/status";
 import { busEvents, SCAN_NAME } from "../context";
 import { claimOf } from "./claim";
-import { isRepeatable } from "./instructions";
+import { isRepeatable, needsCount } from "./instructions";
 
 /** Time for writing the flash memory. The manual gives none. */
 const SAVE_MS = 2000;
+const MOTION_TRIES = 3;
 
 export function attach(
   bus: SerialAccess,
@@ -67,15 +69,18 @@ export class VsmdLine {
 
   /** Sends an instruction that is answered with the status. */
   async send(instruction: Instruction, call: Call): Promise<StatusReply> {
-    const bytes = encodeInstruction(this.address, instruction);
-    const pick = (reply: Reply): StatusReply | undefined => (reply.type === "status" ? reply : undefined);
-    const exchange = {
-      bytes,
-      replyBytes: REPLY_BYTES.status,
-      repeatable: isRepeatable(instruction),
-      listen: this.#listener(pick),
-    };
-    return this.#note(await this.channel.request(exchange, call));
+    const exchange = this.#exchangeOf(instruction, (reply) => reply);
+    if (!needsCount(instruction)) return this.#note(await this.channel.request(exchange, call));
+    // A lost reply may be a restart. The status shows that, and cancels the call before the motion is sent again.
+    for (let tries = 1; ; tries++) {
+      let check: StatusReply | undefined;
+      const status = this.#exchangeOf({ verb: "sts" }, (reply) => (check = reply));
+      const retry = tries < MOTION_TRIES ? status : undefined;
+      const reply = this.#note(
+        await this.channel.request({ retry, ...exchange, repeatable: retry !== undefined }, call),
+      );
+      if (reply !== check) return reply;
+    }
   }
 
   /** The same, and fails if the drive refuses it. The error bit may stay set, so only its rise counts. */
@@ -122,6 +127,15 @@ export class VsmdLine {
 
   close(): Promise<void> {
     return this.channel.close();
+  }
+
+  #exchangeOf(instruction: Instruction, take: (reply: StatusReply) => StatusReply): Exchange<StatusReply> {
+    return {
+      bytes: encodeInstruction(this.address, instruction),
+      replyBytes: REPLY_BYTES.status,
+      repeatable: isRepeatable(instruction),
+      listen: this.#listener((reply) => (reply.type === "status" ? take(reply) : undefined)),
+    };
   }
 
   #listener<Result>(pick: (reply: Reply) => Result | undefined): () => (chunk: Buffer) => Result | undefined {

@@ -28,12 +28,13 @@ export interface Frame {
   readonly body: Buffer;
 }
 
+const BUSY = 6;
 const EXCEPTIONS: Readonly<Record<number, string>> = {
   1: "illegal function",
   2: "illegal register address",
   3: "illegal data value",
   4: "device failure",
-  6: "device busy",
+  [BUSY]: "device busy",
 };
 
 export function crc16(bytes: Iterable<number>): number {
@@ -97,6 +98,11 @@ export function exceptionIn({ code, body }: Frame): string | undefined {
   if (!(code & EXCEPTION_FLAG)) return undefined;
   const number = body.readUInt8(0);
   return `exception ${number} (${EXCEPTIONS[number] ?? "not in the manual"})`;
+}
+
+/** Whether a reply asks for the request again. Gateways give it for a request that they drop. */
+export function isBusy({ code, body }: Frame): boolean {
+  return (code & EXCEPTION_FLAG) !== 0 && body[0] === BUSY;
 }
 
 /** What a read has brought. Bits come as 0 and 1, filled up to whole bytes. */
