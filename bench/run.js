@@ -14,9 +14,11 @@ const { measureAdmission } = require("./admission");
 const { measureFeedback } = require("./can/feedback");
 const { measureMemory } = require("./can/memory");
 const { measureCycle } = require("./cycle");
+const { measureEdits } = require("./edits");
 const options = require("./options");
 const { measureCapacity } = require("./serial/capacity");
 const { compareOnLine } = require("./serial/compare");
+const { measureLock } = require("./serial/lock");
 const { measurePanel } = require("./serial/panel");
 const { installPeers, peerVersions } = require("./serial/peers");
 const { PROTOCOLS } = require("./serial/protocols");
@@ -24,7 +26,18 @@ const { measureScan } = require("./serial/scan");
 const { requireOurs } = require("./support/ours");
 
 const SERIAL_PARTS = ["rate", "stop", "dead", "done", "door"];
-const PARTS = [...SERIAL_PARTS, "cycle", "capacity", "scan", "panel", "admission", "can", "memory"];
+const PARTS = [
+  ...SERIAL_PARTS,
+  "lock",
+  "cycle",
+  "capacity",
+  "scan",
+  "panel",
+  "admission",
+  "edits",
+  "can",
+  "memory",
+];
 
 function check(what, names, known) {
   const unknown = names.find((name) => !known.includes(name));
@@ -60,11 +73,13 @@ async function main(names) {
 
   console.log(describeMachine(hasPeers));
   if (isCompared) for (const line of lines) console.log(await compareOnLine(line, parts));
+  if (parts.has("lock")) console.log(await measureLock(lines));
   if (parts.has("cycle")) console.log(await measureCycle(lines));
   if (parts.has("capacity")) console.log(await measureCapacity(lines));
   if (parts.has("scan")) console.log(await measureScan());
   if (parts.has("panel")) console.log(await measurePanel());
   if (parts.has("admission")) console.log(await measureAdmission());
+  if (parts.has("edits")) console.log(await measureEdits());
   if (parts.has("can")) console.log(await measureFeedback());
   if (parts.has("memory")) console.log(await measureMemory());
 }

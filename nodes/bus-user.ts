@@ -2,15 +2,19 @@ import type { Sequence } from "../lib/machine/operator-stops";
 import { type Ending, type Outlet, serveMessages } from "./outcome";
 import type { Config, Message, Red } from "./red";
 import type { BusUser, Registry } from "./registry";
+import { idIn } from "./settings/read";
 
 export interface NodeOnBus extends BusUser, Outlet {
+  readonly hasStarted: boolean;
   execute(message: Message, sequence: Sequence): Promise<Ending>;
 }
 
 /** Keeps a node on the bus that its setting `bus` names, until it is closed, and gives it its messages. */
 export function serveOnBus(red: Red, registry: Registry, config: Config, user: NodeOnBus): void {
   const busId = idIn(config.bus);
-  user.join(red.nodes.getNode(busId) ?? undefined);
+  const join = (): void => user.join(red.nodes.getNode(busId) ?? undefined);
+  join();
+  registry.retryWithMachine(user.node, config, () => user.hasStarted || join());
   registry.busUsers.set(user, busId);
   serveMessages(user, (message, sequence) => user.execute(message, sequence));
   user.node.on("close", (_, done) => {
@@ -20,8 +24,4 @@ export function serveOnBus(red: Red, registry: Registry, config: Config, user: N
       done();
     });
   });
-}
-
-export function idIn(setting: unknown): string {
-  return typeof setting === "string" ? setting.trim() : "";
 }

@@ -5,7 +5,7 @@ import { MotionError, toMotionError } from "../lib/common/errors";
 import { Commander } from "../lib/machine/commander";
 import type { Sequence } from "../lib/machine/operator-stops";
 import { plainBadge, statusBadge, withBacklog } from "./badge";
-import { idIn, type NodeOnBus, serveOnBus } from "./bus-user";
+import { type NodeOnBus, serveOnBus } from "./bus-user";
 import type { DeviceType } from "./devices/device";
 import { logOf } from "./log";
 import { mentionsQueue, requestIn } from "./message";
@@ -14,7 +14,7 @@ import type { Config, Message, Node, Red } from "./red";
 import type { Device, Registry } from "./registry";
 import { isIgnored } from "./retained";
 import { rowIn } from "./row";
-import { nameIn } from "./settings/read";
+import { idIn, nameIn } from "./settings/read";
 
 export function registerDevice(red: Red, registry: Registry, type: DeviceType): void {
   red.nodes.registerType(type.type, function (config) {
@@ -45,9 +45,18 @@ class DeviceNode implements NodeOnBus {
     this.#commander = new Commander(registry.lists);
   }
 
+  get hasStarted(): boolean {
+    return !(this.#device instanceof MotionError);
+  }
+
+  get device(): Device | undefined {
+    return this.#device instanceof MotionError ? undefined : this.#device;
+  }
+
   join(bus: Node | undefined): void {
     const { red, registry, node } = this;
-    const machineNode = red.nodes.getNode(idIn(this.config.machine)) ?? undefined;
+    const machineId = idIn(this.config.machine);
+    const machineNode = red.nodes.getNode(machineId) ?? undefined;
     this.#endAbsence?.();
     try {
       const device = (this.#device = this.#open(bus, machineNode));
@@ -57,8 +66,8 @@ class DeviceNode implements NodeOnBus {
     } catch (cause) {
       const error = (this.#device = toMotionError(cause));
       const named = new MotionError(error.code, `${this.name}: ${error.message}`);
-      const absentees = machineNode && registry.machines.get(machineNode.id)?.absentees.add(named);
-      if (idIn(this.config.machine)) registry.absentees.set(named, idIn(this.config.bus));
+      const absentees = machineId ? registry.absenteesOf(machineId).add(named) : undefined;
+      if (machineId) registry.absentees.set(named, idIn(this.config.bus));
       this.#endAbsence = () => [absentees, registry.absentees].forEach((each) => each?.delete(named));
       registry.devices.set(node.id, named);
       showInvalid(red, node, error);

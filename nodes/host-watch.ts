@@ -20,7 +20,8 @@ export class HostWatch {
 
   add(target: Commandable, log: Log): void {
     if (this.#logs.size === 0) {
-      process.on("exit", this.#onExit);
+      // The stops go before any other work that is left for the exit.
+      process.prependListener("exit", this.#onExit);
       this.#endLagWatch = watchLag((lagMs) => this.#onLag(lagMs));
     }
     this.#logs.set(target, log);

@@ -23,20 +23,30 @@ export interface Outlet {
 
 type Execute = (message: Message, sequence: Sequence) => Promise<Ending>;
 
-/** Ends each message exactly once: on the output for done, on the one for aborted, or with an error. */
-export function serveMessages(outlet: Outlet, execute: Execute): void {
-  outlet.node.on("input", (message, send, done) => void endMessage(outlet, execute, message, send, done));
+/** Ends each message exactly once: on the output for done, on the one for aborted, or with an error. Gives the function that ends that. */
+export function serveMessages(outlet: Outlet, execute: Execute): () => void {
+  const listener = (message: Message, send: Send, done: Done): void =>
+    void endMessage(outlet, execute, message, send, done);
+  outlet.node.on("input", listener);
+  return () => outlet.node.removeListener("input", listener);
 }
 
-/** A node that cannot start still ends every message, with the reason. */
-export function startOrRefuse(red: Red, outlet: Outlet, start: () => void): void {
-  try {
-    start();
-  } catch (cause) {
-    const error = toMotionError(cause);
-    showInvalid(red, outlet.node, error);
-    serveMessages(outlet, () => Promise.reject(error));
-  }
+/** A node that cannot start still ends every message, with the reason. Gives the function that tries again, if it has not started. */
+export function startOrRefuse(red: Red, outlet: Outlet, start: () => void): () => void {
+  let endRefusing: (() => void) | undefined;
+  const attempt = (): void => {
+    endRefusing?.();
+    endRefusing = undefined;
+    try {
+      start();
+    } catch (cause) {
+      const error = toMotionError(cause);
+      showInvalid(red, outlet.node, error);
+      endRefusing = serveMessages(outlet, () => Promise.reject(error));
+    }
+  };
+  attempt();
+  return () => endRefusing && attempt();
 }
 
 export function showInvalid(red: Red, node: Node, error: MotionError): void {

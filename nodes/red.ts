@@ -24,6 +24,7 @@ export interface Node {
   readonly z: string;
   on(event: "input", listener: (message: Message, send: Send, done: Done) => void): void;
   on(event: "close", listener: (isRemoved: boolean, done: () => void) => void): void;
+  removeListener(event: "input", listener: (message: Message, send: Send, done: Done) => void): void;
   send: Send;
   receive(message: Message): void;
   status(badge: Badge | Record<string, never>): void;
@@ -47,6 +48,20 @@ export interface HttpResponse {
 
 export type Handler = (request: HttpRequest, response: HttpResponse, next: () => void) => void;
 
+/** A message between two nodes, as a hook sees it. */
+export interface Delivery {
+  readonly msg: Message;
+  readonly source?: { readonly id: string };
+  readonly destination: { readonly id: string; readonly node?: Node };
+}
+
+/** Those of a dashboard that guard its pages and its socket. */
+export interface DashboardSettings {
+  readonly path?: unknown;
+  readonly middleware?: Handler | Handler[];
+  readonly ioMiddleware?: unknown;
+}
+
 export interface RuntimeEvent {
   readonly id?: string;
   readonly payload?: { readonly error?: string };
@@ -57,8 +72,17 @@ export interface Red {
     createNode(node: Node, config: Config): void;
     registerType(type: string, constructor: (this: Node, config: Config) => void): void;
     getNode(id: string): Node | null | undefined;
+    /** Goes through the stored settings of all nodes. Those in a subflow come once, whatever its instances. */
+    eachNode(callback: (config: Config) => void): void;
   };
   readonly httpAdmin: Record<"get" | "post", (path: string, ...handlers: Handler[]) => void>;
+  readonly httpNode: { post(path: RegExp, ...handlers: Handler[]): void };
+  /** Missing under node-red-node-test-helper. */
+  readonly hooks?: {
+    add(name: `onSend.${string}`, hook: (sent: readonly Delivery[]) => void): void;
+    add(name: `onReceive.${string}`, hook: (received: Delivery) => void): void;
+    remove(name: string): void;
+  };
   readonly util: {
     evaluateNodeProperty(
       value: string,
@@ -68,10 +92,21 @@ export interface Red {
       callback: (error: Error | null | undefined, result: unknown) => void,
     ): void;
   };
-  readonly events: Record<"on" | "off", (name: string, listener: (event: RuntimeEvent) => void) => void>;
+  readonly events: Record<
+    "on" | "once" | "off",
+    (name: string, listener: (event: RuntimeEvent) => void) => void
+  >;
   /** Loads another package of nodes, and throws if that is not installed. */
   require(name: string): unknown;
-  readonly settings: { readonly userDir?: string };
+  readonly settings: {
+    readonly userDir?: string;
+    readonly editorTheme?: { readonly projects?: { readonly enabled?: boolean; readonly path?: string } };
+    readonly adminAuth?: unknown;
+    readonly httpNodeAuth?: unknown;
+    readonly ui?: DashboardSettings;
+    readonly dashboard?: DashboardSettings;
+    get(name: "projects"): unknown;
+  };
   readonly auth: { needsPermission(permission: string): Handler };
   /** Looks a string up in the package's catalogue. */
   _(key: string, values?: Readonly<Record<string, string>>): string;

@@ -1,22 +1,22 @@
-import { join } from "node:path";
 import type { Axis } from "../lib/axis/axis";
 import type { Commandable } from "../lib/axis/commandable";
-import { AxisMemory } from "../lib/axis/memory";
+
 import type { BusOptions } from "../lib/bus/bus";
 import type { Values } from "../lib/common/arguments";
 import { MotionError } from "../lib/common/errors";
-import type { Log } from "../lib/common/log";
+
 import { BrokenLists } from "../lib/machine/broken-lists";
 import type { Machine } from "../lib/machine/machine";
 import { OperatorStops } from "../lib/machine/operator-stops";
-import { Points } from "../lib/machine/points/points";
-import { PointStore } from "../lib/machine/points/store";
+
 import type { BusType, Port } from "./buses/port";
 import { DriveNotes } from "./drive-notes";
+import { DriveRecords } from "./drive-records";
 import { HostWatch } from "./host-watch";
-import type { Node } from "./red";
+import type { Config, Node } from "./red";
 import type { RetainedRule } from "./retained";
 import { SequenceMarks } from "./sequence-marks";
+import { idIn } from "./settings/read";
 
 /** A running node on a bus. */
 export interface Resident {
@@ -38,17 +38,12 @@ export interface Device extends Resident, RetainedRule {
 
 /** A node, as its bus knows it. A partial deploy restarts the two apart where a variable names the bus. */
 export interface BusUser {
+  /** For a device node that is running. */
+  readonly device?: Device;
   /** Resolves when it has left the bus. */
   leave(): Promise<void>;
   /** The bus has been deployed anew, or is gone. */
   join(bus: Node | undefined): void;
-}
-
-/** What is known of one drive. Its vendor's description gives the last two their types. */
-export interface DriveRecord {
-  readonly axis: AxisMemory;
-  readonly drive: object;
-  simulated?: object;
 }
 
 /** The state that the nodes share. It lives as long as Node-RED does, so it outlasts a deploy. */
@@ -66,6 +61,9 @@ export class Registry {
   readonly absentees = new Map<MotionError, string>();
   readonly host = new HostWatch(this.portsInUse);
   readonly notes: DriveNotes;
+  readonly drives: DriveRecords;
+  /** Whether nodes may be closed that are about to come back. */
+  isDeploying = false;
   readonly lists = new BrokenLists();
   readonly stops = new OperatorStops();
   readonly marks = new SequenceMarks(this.stops);
@@ -73,19 +71,14 @@ export class Registry {
   readonly machines = new Map<string, Machine>();
   readonly #machinesByNode = new WeakMap<Node, Machine | MotionError>();
   readonly #ports = new WeakMap<Node, Port<BusType> | MotionError>();
-  readonly #drives = new Map<string, DriveRecord>();
+  readonly #absenteesByMachine = new Map<string, Set<MotionError>>();
+  /** The nodes that name a machine, each with its id. */
+  readonly #machineUsers = new Map<() => void, string>();
 
   /** Without a user folder, nothing outlasts the process. */
-  constructor(private readonly userDir?: string) {
+  constructor(userDir?: string) {
     this.notes = new DriveNotes(userDir);
-  }
-
-  /** They go by the id of the machine's node, so that they outlast a new name. */
-  pointsOf(machineId: string, log: Log): Points {
-    const file = `${encodeURIComponent(machineId).replaceAll("*", "%2A")}.json`;
-    const path = this.userDir && join(this.userDir, "motion", "points", file);
-    const store = new PointStore(path, () => this.machines.get(machineId)?.name ?? "");
-    return new Points(store, this.notes.of(`machine/${machineId}`, log));
+    this.drives = new DriveRecords(this.notes);
   }
 
   /** The device node that another node names. Inside a subflow, ids have that of its instance before them. */
@@ -126,9 +119,25 @@ export class Registry {
     );
   }
 
-  recordOf(key: string): DriveRecord {
-    const record = this.#drives.get(key) ?? { axis: new AxisMemory(), drive: {} };
-    this.#drives.set(key, record);
-    return record;
+  /** Why each device node that names it has not started, even if that is because the machine has not. */
+  absenteesOf(machineId: string): Set<MotionError> {
+    const absentees = this.#absenteesByMachine.get(machineId) ?? new Set();
+    this.#absenteesByMachine.set(machineId, absentees);
+    return absentees;
+  }
+
+  /** Where a variable names a node's machine, a partial deploy mends the machine and leaves the node invalid. */
+  retryWithMachine(node: Node, { machine }: Config, retry: () => void): void {
+    this.#machineUsers.set(retry, idIn(machine));
+    node.on("close", (_, done) => {
+      this.#machineUsers.delete(retry);
+      done();
+    });
+  }
+
+  /** For a machine that is starting. Gives the function that has the nodes that were there before it try again. */
+  retriesOf(machineId: string): () => void {
+    const retries = [...this.#machineUsers].flatMap(([retry, id]) => (id === machineId ? retry : []));
+    return () => retries.splice(0).forEach((retry) => this.#machineUsers.has(retry) && retry());
   }
 }

@@ -10,7 +10,8 @@ const ROOT = join(__dirname, "..");
 const OTHER_FILES =
   /^lib\/simulator\/|^nodes\/(editor\/|panel\/(page\/|classic|flowfuse|host))|^lib\/protocols\/.*\/(parameters|interpreter|status|registers|state|modes)\.ts$/;
 /** Keys and commands, which are the same in every language. */
-const NO_MESSAGE = /^(\[object |\{"format"|cfg |sudo |(simulated|taken|modbus-io) \{\}$)/;
+const NO_MESSAGE =
+  /^(\[object |\{"format"|cfg |sudo |link (out|call)$|simulated $|(simulated|taken|modbus-io) \{\}$)/;
 
 /** A literal, or a sum of them, with `{}` for each value. Undefined for any other expression. */
 function templateOf(node) {

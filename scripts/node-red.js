@@ -16,11 +16,12 @@ function linkInto(userDir) {
 
 /**
  * `flows` is used only if the user folder has none yet. `started` resolves when the flows run, and rejects if
- * Node-RED ends before that. Node-RED finds the dashboards beside itself.
+ * Node-RED ends before that. `wrapSettings` may give a settings file that adds functions to the usual one.
+ * Node-RED finds the dashboards beside itself.
  */
 function startNodeRed(options) {
   const { userDir, port, flows, settings = {}, isInstalled = false, onOutput = () => {}, env } = options;
-  const { program = require.resolve("node-red/red.js") } = options;
+  const { program = require.resolve("node-red/red.js"), wrapSettings = (file) => file } = options;
   if (!isInstalled) linkInto(userDir);
 
   const flowFile = join(userDir, "flows.json");
@@ -36,7 +37,7 @@ function startNodeRed(options) {
   };
   writeFileSync(settingsFile, JSON.stringify({ ...usual, ...settings }, null, 2));
 
-  const args = [program, "--userDir", userDir, "--settings", settingsFile];
+  const args = [program, "--userDir", userDir, "--settings", wrapSettings(settingsFile)];
   const child = spawn(process.execPath, args, {
     stdio: ["ignore", "pipe", "pipe"],
     env: { ...process.env, LANG: "en_US", ...env },

@@ -27,10 +27,21 @@ let exchanges = [];
 let latenessesMs = [];
 let repliedAtMs = -Infinity;
 
+function hearBroadcast(request, heardAtMs) {
+  blockUntil(heardAtMs);
+  for (const { drive, onStopHeard } of stations.values()) {
+    drive.receive(request);
+    if (request.equals(protocol.stop(0))) onStopHeard?.(heardAtMs);
+  }
+}
+
 function answer(request, atMs) {
   const address = protocol.addressOf(request);
   const station = stations.get(address);
+  const heardAtMs = atMs + wireMs(request) + protocol.silentIntervalMs(baudRate);
+  if (address === 0) hearBroadcast(request, heardAtMs);
   if (!station) return;
+  if (request.equals(station.stop)) station.onStopHeard?.(heardAtMs);
   if (request.equals(station.stop)) station.onStop?.(atMs);
   if (protocol.lastGreeting?.(address).equals(request)) greeted.add(address);
   const poll = station.polls.findIndex((bytes) => bytes.equals(request));
@@ -40,7 +51,6 @@ function answer(request, atMs) {
   exchanges.push(exchange);
   if (!isAnswered) return;
 
-  const heardAtMs = atMs + wireMs(request) + protocol.silentIntervalMs(baudRate);
   blockUntil(heardAtMs);
   const [reply] = station.drive.receive(request);
   exchange.bytes = request.length + reply.length;
@@ -77,6 +87,8 @@ serve({
   },
   /** Resolves with the time at which the next stop for this drive begins on the wire. */
   nextStop: (address) => new Promise((resolve) => (stations.get(address).onStop = resolve)),
+  /** The same for the time at which it has a stop whole, its own or a broadcast. */
+  nextStopHeard: (address) => new Promise((resolve) => (stations.get(address).onStopHeard = resolve)),
   restedAtMs: (address) => stations.get(address).moves.at(-1)?.restedAtMs,
   countGreeted: () => greeted.size,
   takeMoves: (address) => stations.get(address).moves.splice(0),

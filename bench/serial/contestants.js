@@ -39,13 +39,13 @@ function withBareScript(line, work) {
   return onLine(line, { name: "bare script", driveCount: 1, start }, work);
 }
 
-/** Without `pollMs` the axes keep their default. `more` are further nodes. */
-function withOurs(line, { name, driveCount = DRIVE_COUNT, pollMs, machine, more }, work) {
+/** Without `pollMs` the axes keep their default. `more` are further nodes, and `guard` has settings of the machine "cell". */
+function withOurs(line, { name, driveCount = DRIVE_COUNT, pollMs, machine, more, guard }, work) {
   const type = PROTOCOLS[line.protocolName].nodeType;
   const start = async (rig, path, drives) => {
     const bus = { type: "motion-serial-bus", transport: "local", path, baudRate: line.baudRate };
     const settings = oneTo(driveCount).map((address) => ({ type, address, pollMs, machine }));
-    const { command, ...rest } = await startAxes(rig, bus, settings, more);
+    const { command, ...rest } = await startAxes(rig, bus, settings, more, guard);
     await rest.commandAll("enable");
     // The parameters are read at a poll, so an axis that is hardly polled is not waited for.
     if (PROTOCOLS[line.protocolName].lastGreeting && !(pollMs > GREETING_TIMEOUT_MS / 2)) {

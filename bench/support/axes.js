@@ -7,18 +7,18 @@ const OUR_PACKAGE = join(__dirname, "../..");
 const ONLINE_TIMEOUT_MS = 30_000;
 
 /** The machine "cell", with a door. */
-const GUARD = [
+const guardOf = (settings) => [
   placed({ id: "control", type: "motion-control", machine: "cell", wires: [["probe"], ["probe"], []] }),
   placed({ id: "door", type: "motion-input", machine: "cell", input: "door" }),
-  { id: "cell", type: "motion-machine", interlocks: ["door"] },
+  { id: "cell", type: "motion-machine", interlocks: ["door"], ...settings },
 ];
 
 /** Without interlocks, so that it starts ready. */
 const PLAIN_MACHINE = { id: "plain", type: "motion-machine" };
 
 /** Starts Node-RED with this package and one device node for each of `axes`, and waits until all are online. */
-async function startAxes(rig, bus, axes, more = []) {
-  const guard = axes.some(({ machine }) => machine) ? GUARD : [];
+async function startAxes(rig, bus, axes, more = [], guardSettings = {}) {
+  const guard = axes.some(({ machine }) => machine) ? guardOf(guardSettings) : [];
   const ids = axes.map((_, index) => `axis${index}`);
   const machine = isInMachine ? PLAIN_MACHINE.id : undefined;
   const wires = [["probe"], ["probe"], ["probe"]];

@@ -23,6 +23,7 @@ interface GateOptions {
   readonly queue: CommandQueue;
   readonly feed: Feed;
   readonly supervisor: Supervisor;
+  readonly switchMates: () => ReturnType<Supervisor["switchMatesOf"]>;
 }
 
 /**
@@ -51,7 +52,8 @@ export class Gate {
     if (isBarred(reading, drive)) throw driveFault(reading, drive);
     if (!reading.enabled)
       throw new MotionError("NOT_ENABLED", "The motor is not enabled. Send enable first.");
-    if (!job.spec.isHoming) this.#checkReference(job);
+    if (job.spec.isHoming) this.#checkSwitch();
+    else this.#checkReference(job);
   }
 
   /** For a motion that reaches the drive as it is, so that the axis can neither limit nor convert it. */
@@ -96,6 +98,16 @@ export class Gate {
   #admit(job: Job, demands?: Demands): void {
     this.admitArrival(job, demands);
     checkSupported(job.command.name, this.axis.drive);
+  }
+
+  /** The edge of another axis's switch would pass for its own. */
+  #checkSwitch(): void {
+    const mate = this.axis.switchMates().find(({ isHoming }) => isHoming);
+    if (mate)
+      throw new MotionError(
+        "BUSY",
+        `"${mate.name}" is homing, and its switch is on the same input. Home one after the other.`,
+      );
   }
 
   #checkReference({ command: { name }, spec }: Job): void {

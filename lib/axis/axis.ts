@@ -127,7 +127,18 @@ export class Axis implements Commandable {
         reportEnd(supervisor, settings.name, error);
       },
     });
-    const gate = new Gate({ settings, drive, reference, monitor, executor, queue, feed, supervisor });
+    const switchMates = (): Axis["switchMates"] => this.switchMates;
+    const gate = new Gate({
+      settings,
+      drive,
+      reference,
+      monitor,
+      executor,
+      queue,
+      feed,
+      supervisor,
+      switchMates,
+    });
 
     this.settings = settings;
     this.commands = commandsOf(drive.capabilities);
@@ -204,6 +215,15 @@ export class Axis implements Commandable {
 
   get mayBeMoving(): boolean {
     return (this.executor.needsLastStop && !this.executor.isPaused) || this.monitor.reading?.moving === true;
+  }
+
+  get isHoming(): boolean {
+    return this.executor.activity === "homing";
+  }
+
+  /** The other axes of its machine whose home switches are on the same input. */
+  get switchMates(): ReturnType<Supervisor["switchMatesOf"]> {
+    return this.#supervisor.switchMatesOf(this);
   }
 
   get isClosing(): boolean {

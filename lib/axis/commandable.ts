@@ -81,6 +81,8 @@ export interface Participant {
   comeToRest(): Promise<void>;
   /** Resolves when the drive has taken it. */
   start(): Promise<void>;
+  /** All axes have arrived. Gives a promise, which never rejects, if that must be stored before the motion is done. */
+  record?(): Promise<void> | undefined;
   /** Ends its part, at whichever step it is. */
   fail(error: unknown): void;
   withdraw(reason: AbortReason): void;

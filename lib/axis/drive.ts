@@ -220,6 +220,8 @@ export interface Drive extends Sender {
   prepare(motion: Motion, reading: Reading, call: Call): Promise<PreparedMotion> | PreparedMotion;
   /** That of a move that names none, in steps per second. Only for a drive that has one. */
   readOwnSpeed?(call: Call): Promise<number>;
+  /** Tells every drive of its serial line to stop, in one frame that none confirms. Only where the line can carry that. */
+  haltLine?(kind: "stop" | "quickStop"): Promise<void>;
   /** As `haltAtExit`, for a drive with outputs. */
   turnOffAtExit?(output: string): void;
   /** Only for a drive that takes a new target on the way. Undefined if that is not safe as it is set up. */

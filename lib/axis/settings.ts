@@ -6,6 +6,8 @@ export interface HostHoming {
   /** Null for a tenth of that. */
   readonly latchSpeed: number | null;
   readonly searchDistance: number;
+  /** How far it may go to leave the switch. */
+  readonly releaseDistance: number;
 }
 
 export interface AxisSettings {

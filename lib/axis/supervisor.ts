@@ -1,6 +1,7 @@
 import { hasCode, type MotionError } from "../common/errors";
 import type { AbortReason, Origin } from "./commands/job";
 import type { Reading } from "./drive";
+import type { SwitchUser } from "./home-switch";
 import type { Signal } from "./inputs/signal";
 import type { TaughtPoints } from "./taught-points";
 
@@ -27,6 +28,8 @@ export interface Supervisor {
   /** Missing for a name that the machine has never had. */
   signalOf(name: string): Signal | undefined;
   inputNames(): string[];
+  /** Its other axes whose home switches are on the same input. */
+  switchMatesOf(axis: SwitchUser): readonly { readonly name: string; readonly isHoming: boolean }[];
 }
 
 /** For an axis that is in no machine. */
@@ -41,6 +44,7 @@ export const UNSUPERVISED: Supervisor = {
   onNews: () => undefined,
   signalOf: () => undefined,
   inputNames: () => [],
+  switchMatesOf: () => [],
 };
 
 /** What a machine does to each of its axes and broadcasts. */

@@ -12,8 +12,8 @@ export interface GridCell {
 export interface Place {
   readonly position: number;
   readonly cell?: GridCell;
-  /** For the next cell of a grid: to be called when the axis has got there. */
-  readonly take?: () => void;
+  /** For the next cell of a grid: counts it as taken, or as free again. It rejects unless that is on disk. */
+  readonly setTaken?: (isTaken: boolean) => Promise<void>;
 }
 
 /** What an axis does with the points of its machine. */

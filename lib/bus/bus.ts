@@ -120,7 +120,7 @@ export abstract class Bus<Data, M extends Member> implements PortHolder {
     portsInUse.set(portId, this);
     const { transport, listener } = connect();
     const afterClosing: Transport<Data> = {
-      silenceMs: transport.silenceMs,
+      ...transport,
       open: (events) => Promise.resolve(vacated).then(() => transport.open(events)),
     };
     this.#link = new Link(name, afterClosing, this.#alsoTellingMembers(listener), log);
@@ -164,6 +164,7 @@ export abstract class Bus<Data, M extends Member> implements PortHolder {
       },
       onDamage: () => this.counters.badFrames++,
       onReceipt: (wasSent) => listener.onReceipt?.(wasSent),
+      onGiveUp: (isLatest) => listener.onGiveUp?.(isLatest),
       onUp: () => {
         listener.onUp();
         wakeAll();

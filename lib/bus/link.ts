@@ -1,14 +1,13 @@
 import { messageOf, MotionError } from "../common/errors";
 import type { Log } from "../common/log";
 import { now, Timer } from "../common/time";
-import { type Connection, sendAtExit, type Transport } from "./transport";
+import { type Connection, sendAtExit, type Transport, type TransportEvents } from "./transport";
 
 const RECONNECT_MS = 500;
+/** A server that hangs up after this much silence has found the connection idle. */
+const IDLE_MS = 100;
 
-export interface LinkListener<Data> {
-  onData(data: Data): void;
-  onDamage?(): void;
-  onReceipt?(wasSent: boolean): void;
+export interface LinkListener<Data> extends Omit<TransportEvents<Data>, "onLost"> {
   onUp(): void;
   onDoubt?(): void;
   onDown(error: MotionError): void;
@@ -69,9 +68,7 @@ export class Link<Data> {
       this.listener.onDoubt?.();
       return;
     }
-    this.#isReopening = true;
-    this.#enter({ name: "connecting" });
-    this.#connect();
+    this.#reopen();
   }
 
   close(): Promise<void> {
@@ -80,6 +77,13 @@ export class Link<Data> {
     this.#enter({ name: "closed", error });
     this.listener.onDown(error);
     return this.#work;
+  }
+
+  /** Nobody is told, unless it fails. */
+  #reopen(): void {
+    this.#isReopening = true;
+    this.#enter({ name: "connecting" });
+    this.#connect();
   }
 
   #connect(): void {
@@ -100,9 +104,11 @@ export class Link<Data> {
         },
         onDamage: () => this.listener.onDamage?.(),
         onReceipt: (wasSent) => this.listener.onReceipt?.(wasSent),
+        onGiveUp: (isLatest) => this.listener.onGiveUp?.(isLatest),
         onLost: (cause) => {
-          if (isCurrent()) this.#fail(cause);
-          else lostEarly = cause;
+          if (!isCurrent()) lostEarly = cause;
+          else if (this.transport.closesWhenIdle && now() - this.#heardAt >= IDLE_MS) this.#reopen();
+          else this.#fail(cause);
         },
       });
     } catch (error) {

@@ -4,6 +4,10 @@ export interface Transport<Data> {
   readonly silenceMs?: number;
   /** Whether what is sent goes on the wire at once, so that fractions of a millisecond count. */
   readonly isPunctual?: boolean;
+  /** Whether the far end serves requests in turn, and waits for each reply by a timeout of its own. */
+  readonly isQueueing?: boolean;
+  /** Whether the far end may close a connection for being idle, and then takes a new one. */
+  readonly closesWhenIdle?: boolean;
   /** What else to check while nothing has ever answered, as a sentence. It may be empty. */
   readonly advice?: () => string;
   /** Makes a new connection. When it fails, the error's message says what to do about it. */
@@ -16,6 +20,8 @@ export interface TransportEvents<Data> {
   onDamage?(): void;
   /** An adapter has said whether it sent a frame. It does not say which. */
   onReceipt?(wasSent: boolean): void;
+  /** A gateway has given up on a request: on the latest, or on an earlier one. */
+  onGiveUp?(isLatest: boolean): void;
   /** The connection is of no more use. May be called more than once; `close` is still called. */
   onLost(cause: string): void;
 }

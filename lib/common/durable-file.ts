@@ -1,5 +1,14 @@
 import { mkdir, open, rename } from "node:fs/promises";
 import { dirname } from "node:path";
+import { sleep } from "./time";
+
+const [FIRST_PAUSE_MS, LAST_PAUSE_MS] = [10, 1280];
+const IN_USE = ["EPERM", "EACCES", "EBUSY"];
+
+/** Whether an error says that there is no such file. */
+export function isMissing(error: unknown): boolean {
+  return ["ENOENT", "ENOTDIR"].includes(codeOf(error));
+}
 
 /** Replaces a file so that a kill or a power cut leaves the old one or the new one, and after this the new. */
 export async function writeDurably(path: string, text: string): Promise<void> {
@@ -12,11 +21,24 @@ export async function writeDurably(path: string, text: string): Promise<void> {
   } finally {
     await file.close();
   }
-  await rename(draft, path);
+  await renamePatiently(draft, path);
   // A name is on disk only when its folder is, and that goes for a new folder too.
   for (let entry = path; ; entry = dirname(entry)) {
     await syncFolder(dirname(entry));
     if (firstMade === undefined || entry.length <= firstMade.length) return;
+  }
+}
+
+/** Windows refuses it while a virus scanner, an indexer or a backup has either file open. */
+async function renamePatiently(from: string, to: string): Promise<void> {
+  for (let pauseMs = FIRST_PAUSE_MS; ; pauseMs *= 2) {
+    try {
+      await rename(from, to);
+      return;
+    } catch (error) {
+      if (pauseMs > LAST_PAUSE_MS || !IN_USE.includes(codeOf(error))) throw error;
+      await sleep(pauseMs);
+    }
   }
 }
 
@@ -26,6 +48,10 @@ async function syncFolder(path: string): Promise<void> {
     const folder = await open(path, "r");
     await folder.sync().finally(() => folder.close());
   } catch (error) {
-    if ((error as NodeJS.ErrnoException).code === "EIO") throw error;
+    if (codeOf(error) === "EIO") throw error;
   }
+}
+
+function codeOf(error: unknown): string {
+  return (error as NodeJS.ErrnoException).code ?? "";
 }

@@ -1,4 +1,5 @@
 import type { Call } from "../common/call";
+import { until } from "../common/time";
 import type { DriveContext } from "./context";
 
 /** The name of each setting's note. */
@@ -54,11 +55,18 @@ export class BorrowedSetting {
     return this.#memory.overrides !== undefined;
   }
 
-  /** The drive's own value. It must have been asked for before `override`. */
+  /** The drive's own value. */
   async own(call: Call): Promise<number> {
     return this.#isChecked && this.#memory.own !== undefined
       ? this.#memory.own
       : this.see(await this.register.read(call));
+  }
+
+  /** The same for a motion that is to put this value in its place. It resolves when a crash would not lose the own. */
+  async ownBefore(value: number | null, call: Call): Promise<number> {
+    const own = await this.own(call);
+    if (value !== null && value !== own) await until(this.#note(own), call.signal);
+    return own;
   }
 
   /** Takes note of what the drive holds, and gives the drive's own value. */
@@ -73,18 +81,18 @@ export class BorrowedSetting {
     return held;
   }
 
-  /** To be called before the value is sent. */
+  /** To be called after `ownBefore`, and before the value is sent. */
   override(value: number): void {
     const { own, overrides } = this.#memory;
     const last = overrides?.at(-1);
     if (value === last || (overrides === undefined && value === own)) return;
-    this.#note(own);
+    void this.#note(own);
     this.#memory.overrides = last === undefined ? [value] : [last, value];
   }
 
   /** Changes it for the motion under way. */
   async write(value: number, call: Call): Promise<void> {
-    await this.own(call);
+    await this.ownBefore(value, call);
     this.override(value);
     if (this.isOverridden) this.#memory.written = [...(this.#memory.written ?? []).slice(-1), value];
     await this.register.write(value, call);
@@ -102,7 +110,7 @@ export class BorrowedSetting {
 
   /** The drive holds this as its own value now. */
   set(own: number): void {
-    if (this.context.notes.get(NOTES[this.name]) !== undefined) this.#note(own);
+    if (this.context.notes.get(NOTES[this.name]) !== undefined) void this.#note(own);
     this.#memory.own = own;
     this.#memory.overrides = this.#memory.written = undefined;
   }
@@ -127,11 +135,11 @@ export class BorrowedSetting {
   }
 
   close(): void {
-    if (!this.isOverridden) this.#note(undefined);
+    if (!this.isOverridden) void this.#note(undefined);
   }
 
-  #note(own: number | undefined): void {
-    this.context.notes.set({ [NOTES[this.name]]: own });
+  #note(own: number | undefined): Promise<unknown> {
+    return this.context.notes.set({ [NOTES[this.name]]: own });
   }
 
   #recover(held: number): void {

@@ -38,7 +38,7 @@ export class BorrowedSettings {
     const ramps: { [Name in RampName]?: number } = {};
     for (const name of RAMP_NAMES) {
       if (asked?.[name] === undefined && !this[name].isOverridden) continue;
-      const own = await this[name].own(call);
+      const own = await this[name].ownBefore(asked?.[name] ?? null, call);
       ramps[name] = asked?.[name] ?? own;
     }
     return ramps;

@@ -26,6 +26,8 @@ export interface SendOptions {
   readonly onlyIf?: (job: Job) => boolean;
   /** True for a step, which a pause holds up unless it starts nothing. False for a button, which must not act later. */
   readonly waitsInPause?: boolean;
+  /** For a homing that only backs off its switch. */
+  readonly onlyReleases?: boolean;
   /** For a retained message that may start nothing. A stop is still carried out. */
   readonly isIgnored?: boolean;
 }
@@ -54,6 +56,7 @@ export class Commander {
 
     if (waitsInPause !== undefined)
       for (const { job } of others) job.waitsInPause = waitsInPause && !job.startsNothing && !job.spec.isHeld;
+    if (options.onlyReleases) for (const { job } of motions) job.onlyReleases = true;
     if (row) for (const { job } of motions) this.lists.watch(row, job);
     if (motions.length > 0 && stops.length > 0) this.#regroup(stops, motions);
     for (const { target, job } of stops) target.stop(job);

@@ -9,7 +9,9 @@ import { keyOf } from "../common/point-name";
 import { now } from "../common/time";
 import type { BrokenLists, Row } from "./broken-lists";
 import { Commander, type SendOptions, STALE_NOTICE } from "./commander";
-import type { Machine, StopKind } from "./machine";
+import { byHomeOrder, homeInTurn } from "./homing";
+import type { StopKind } from "./line-stops";
+import type { Machine } from "./machine";
 import type { OperatorStops, Sequence } from "./operator-stops";
 import { POINT_COMMANDS, pointHandlers } from "./points/commands";
 import { type Result, resultOf } from "./result";
@@ -149,6 +151,10 @@ export class MachineControl {
     this.#commander.withdraw(this.machine.axes);
   }
 
+  get #options(): SendOptions {
+    return this.panel ? { waitsInPause: false } : {};
+  }
+
   get #ownAxes(): Axis[] {
     return this.machine.axes.filter((axis) => this.panel?.has(axis) ?? true);
   }
@@ -172,22 +178,16 @@ export class MachineControl {
   }
 
   async #home(): Promise<Ending> {
-    const { machine } = this;
-    const order = nextOrder();
-    machine.checkUnlocked();
+    this.machine.checkUnlocked();
     this.#checkComplete();
     const axes = this.#ownAxes.filter((axis) => axis.settings.homeOrder > 0 && needsHoming(axis));
-    for (const turn of [...new Set(axes.map(({ settings }) => settings.homeOrder))].sort((a, b) => a - b)) {
-      if (this.#isClosed) return { reason: "closed" };
-      if (axes.some(({ queue }) => queue.wasStoppedAfter(order))) return { reason: "stopped" };
-      const ending = await this.#send(
-        axes.filter(({ settings }) => settings.homeOrder === turn),
-        () => request("home"),
-        order,
-      );
-      if (ending.reason) return ending;
-    }
-    return {};
+    const { reason, notice } = await homeInTurn(
+      this.#commander,
+      byHomeOrder(axes),
+      this.#options,
+      () => this.#isClosed,
+    );
+    return { reason, notice };
   }
 
   /** An axis that is left out of the homing, such as a conveyor, has no position to teach unless it has been given one. */
@@ -262,11 +262,7 @@ export class MachineControl {
     options: SendOptions = {},
   ): Promise<Ending> {
     const orders = axes.map((target) => ({ target, request: requestFor(target) }));
-    const sent = this.#commander.send(orders, {
-      ...options,
-      order,
-      ...(this.panel && { waitsInPause: false }),
-    });
+    const sent = this.#commander.send(orders, { ...options, ...this.#options, order });
     const { reason, notice, cell } = await resultOf(sent);
     return { reason, notice, cell };
   }

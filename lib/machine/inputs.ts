@@ -2,7 +2,7 @@ import { type Edge, Level, type Signal } from "../axis/inputs/signal";
 import type { CancelSignal } from "../common/cancellation";
 import { Deadline } from "../common/deadline";
 import { heldUpAt, lastLagMs } from "../common/lag";
-import { Bell, now } from "../common/time";
+import { Bell, now, Timer } from "../common/time";
 import type { InputName } from "../common/input-name";
 
 /** How long a message is taken to have been on its way, through a driver and the nodes before the input. */
@@ -10,6 +10,8 @@ const MESSAGE_MS = 5;
 /** What has waited for a busy host is passed on within this time. */
 const BACKLOG_MS = 50;
 const REFRESH_MS = 5000;
+/** An input that nothing has watched for this long may have changed. */
+export const UNWATCHED_MS = 250;
 
 export interface SourceOptions {
   readonly name: string;
@@ -30,6 +32,9 @@ export class InputSource {
   readonly #level = new Level();
   #setAt = 0;
   readonly #stale = new Deadline();
+  /** Runs while it is parked, and keeps its value. */
+  readonly #lapse = new Timer();
+  #lapsesAt = Infinity;
   readonly #sampled = new Bell();
   /** How many wait for it. They go on waiting over a deploy of its node. */
   #hurries = 0;
@@ -83,12 +88,18 @@ export class InputSource {
     }
   }
 
+  /** Its node is closed. Unless that is back soon, the input is unknown until it is set again. */
   park(): void {
     this.isParked = true;
-    this.#stale.cancel();
+    if (this.#lapse.pending) return;
+    this.#lapsesAt = now() + UNWATCHED_MS;
+    this.#lapse.start(UNWATCHED_MS, () => this.set(null));
   }
 
   revive(options: SourceOptions): void {
+    // A busy host runs its timers late.
+    if (this.#lapse.pending && now() >= this.#lapsesAt) this.set(null);
+    this.#lapse.cancel();
     this.isParked = false;
     this.options = options;
     this.#watch();

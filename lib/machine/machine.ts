@@ -2,17 +2,17 @@ import { Axis } from "../axis/axis";
 import type { Commandable } from "../axis/commandable";
 import { nextOrder, type Origin } from "../axis/commands/job";
 import type { Reading } from "../axis/drive";
+import { homeSwitchOf, type SwitchUser } from "../axis/home-switch";
 import type { Signal } from "../axis/inputs/signal";
 import type { Supervisor } from "../axis/supervisor";
 import { MotionError } from "../common/errors";
 import { findName } from "../common/names";
 import { parseInputName } from "../common/input-name";
 import { type InputSource, Inputs } from "./inputs";
+import { type Line, LineStops, type StopKind } from "./line-stops";
 import { type Cause, Lock } from "./lock";
 import type { OperatorStops } from "./operator-stops";
 import type { Points } from "./points/points";
-
-export type StopKind = "stop" | "quickStop";
 
 export interface MachineSettings {
   readonly name: string;
@@ -20,6 +20,7 @@ export interface MachineSettings {
   readonly interlocks: readonly string[];
   readonly interlockStop: StopKind;
   readonly stopOnFault: boolean;
+  readonly broadcastStop: boolean;
 }
 
 export interface MachineStatus {
@@ -43,11 +44,12 @@ export class Machine implements Supervisor {
   readonly inputs = new Inputs();
   /** Each is called whenever the status may have changed. */
   readonly listeners = new Set<() => void>();
-  /** Why each device node that names it has not started. */
-  readonly absentees = new Set<MotionError>();
+
   operatorStopAt = -Infinity;
   readonly #lock = new Lock(this.inputs);
   readonly #members = new Map<string, Member>();
+  readonly #lines = new Map<Axis, Line>();
+  readonly #lineStops = new LineStops();
   #settings: MachineSettings;
   /** An unlock may overtake a step that is still working its values out. */
   #lastLock: { readonly error: MotionError; readonly endOrder: number } | undefined;
@@ -58,6 +60,8 @@ export class Machine implements Supervisor {
     settings: MachineSettings,
     private readonly stops: OperatorStops,
     readonly points: Points,
+    /** Why each device node that names it has not started. */
+    readonly absentees: ReadonlySet<MotionError>,
   ) {
     this.#settings = settings;
     this.inputs.listeners.add(() => this.#checkInterlocks());
@@ -157,7 +161,7 @@ export class Machine implements Supervisor {
   }
 
   /** `owner` is the id of its node. Gives the function that takes it out again. */
-  add(target: Commandable, owner: string): () => void {
+  add(target: Commandable, owner: string, line: Line): () => void {
     const { name } = target;
     const axis = target instanceof Axis ? target : undefined;
     const names = axis?.capabilities.terminals ?? [];
@@ -169,13 +173,20 @@ export class Machine implements Supervisor {
       ]),
     );
     this.#members.set(name, { target, terminals });
+    if (axis) this.#lines.set(axis, line);
     if (this.isLocked) target.secure("locked");
     this.#tell();
     return () => {
       this.#members.delete(name);
+      if (axis) this.#lines.delete(axis);
       for (const source of terminals.values()) source.park();
       this.#tell();
     };
+  }
+
+  /** The first thing that a lock sends. It is for a caller that stops the axes itself before it locks. */
+  stopLines(kind: StopKind): void {
+    if (this.#settings.broadcastStop) this.#lineStops.send(this.#lines, kind);
   }
 
   /** `time` is from `OperatorStops`. Outputs go off after the stops that matter, and before those that only make sure. */
@@ -183,6 +194,7 @@ export class Machine implements Supervisor {
     const reason = cause.kind === "stop" ? "stopped" : "locked";
     const order = nextOrder();
     const resting: Commandable[] = [];
+    this.stopLines(kind);
     this.#lock.set(cause);
     this.operatorStopAt = time;
     this.#isPaused = false;
@@ -236,6 +248,13 @@ export class Machine implements Supervisor {
 
   signalOf(name: string): Signal | undefined {
     return this.inputs.signalOf(name);
+  }
+
+  switchMatesOf(axis: SwitchUser): Axis[] {
+    const own = homeSwitchOf(axis);
+    return own === undefined
+      ? []
+      : this.axes.filter((other) => other !== axis && homeSwitchOf(other) === own);
   }
 
   inputNames(): string[] {

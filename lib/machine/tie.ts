@@ -46,7 +46,14 @@ export class Tie implements Partners {
 
   arrive(release?: () => void): void {
     if (release) this.#releases.push(release);
-    if (--this.#missing === 0 && !this.#isBroken) for (const each of this.#releases) each();
+    if (--this.#missing > 0 || this.#isBroken) return;
+    const records = this.participants.flatMap((participant) => participant.record?.() ?? []);
+    if (records.length === 0) this.#release();
+    else void Promise.all(records).then(() => this.#isBroken || this.#release());
+  }
+
+  #release(): void {
+    for (const release of this.#releases) release();
   }
 
   /** What has broken it may be about to reach the other axes too, and a new motion must not be preceded by a stop. */

@@ -64,15 +64,19 @@ export function busOptions(
   const { name, timeoutMs, retries } = settings;
   return {
     ...shared,
-    name: name ?? place.replace(/^simulated .*/, "simulated"),
+    name: name ?? (isSimulated(place) ? "simulated" : place),
     portId: resolved(place),
     timeoutMs,
     retries,
   };
 }
 
+export function isSimulated(place: string): boolean {
+  return place.startsWith("simulated ");
+}
+
 /** Two paths may lead to one serial port. */
-function resolved(place: string): string {
+export function resolved(place: string): string {
   try {
     return place.startsWith("/") ? realpathSync(place) : place;
   } catch {

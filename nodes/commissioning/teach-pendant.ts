@@ -6,7 +6,7 @@ import { MotionError } from "../../lib/common/errors";
 import { findName, isRecord, quote } from "../../lib/common/names";
 import { Commander } from "../../lib/machine/commander";
 import type { Machine } from "../../lib/machine/machine";
-import { axesFor, POINT_COMMANDS, pointHandlers } from "../../lib/machine/points/commands";
+import { POINT_COMMANDS, pointHandlers } from "../../lib/machine/points/commands";
 import { pointsFromCsv, pointsToCsv } from "../../lib/machine/points/csv";
 import type { Point, PointList } from "../../lib/machine/points/table";
 import { resultOf } from "../../lib/machine/result";
@@ -48,7 +48,7 @@ export class TeachPendant {
   }
 
   get #columnNames(): string[] {
-    return axesFor(this.machine.points.store.table.points, this.machine.axisNames);
+    return this.machine.points.store.table.axesWith(this.machine.axisNames);
   }
 
   /** Stores nothing. The file is in Base64, because its encoding is not known yet. */

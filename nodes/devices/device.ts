@@ -9,8 +9,9 @@ import type { Log } from "../../lib/common/log";
 import { Broadcast } from "../../lib/machine/broadcast/broadcast";
 import type { BusType } from "../buses/port";
 import { DriveNotes } from "../drive-notes";
+import { keyOf } from "../drive-records";
 import { retainedRule } from "../retained";
-import type { Device, Registry, Resident } from "../registry";
+import type { BusUser, Device, Registry, Resident } from "../registry";
 import type { Config, Node } from "../red";
 import { AXIS_FIELDS, axisSettingsOf } from "../settings/axis";
 import type { Fields, SettingsOf } from "../settings/field";
@@ -72,17 +73,25 @@ export function defineDevice<Type extends BusType, const Table extends Fields, S
     const rows = simulated ? readSettings(SWITCH_FIELDS, config).switches : [];
     const switches = switchesOf(rows, capabilities.terminals ?? [], axisSettings, machine !== undefined);
     const reach = `${place}/${capabilities.vendor}/${group}`;
-    const key = `${reach}/${address ?? "all"}`;
-    const record = registry.recordOf(key);
+    const location = { place, drive: `${capabilities.vendor}/${group}/${address ?? "all"}` };
+    const record = registry.drives.recordFor(config.id, location, log);
+    const busId = given(stored.bus);
+    const isAlike = ({ device }: BusUser): boolean =>
+      device?.type === capabilities.vendor && device.machine === machine;
+    // A node of another kind may be closed for the moment.
+    const line = {
+      id: busId,
+      isUnmixed: () => !registry.isDeploying && registry.usersOf(busId).every(isAlike),
+    };
 
     const deviceOf = (target: Commandable, onClosed?: () => void): Device => {
       let closing: Promise<void> | undefined;
-      const leaveMachine = machine?.add(target, config.id);
+      const leaveMachine = machine?.add(target, config.id, line);
       registry.host.add(target, log);
       return {
         name,
         type: capabilities.vendor,
-        busId: given(stored.bus),
+        busId,
         address,
         own,
         target,
@@ -113,12 +122,12 @@ export function defineDevice<Type extends BusType, const Table extends Fields, S
         reached,
       });
       const absentee = (): MotionError | undefined =>
-        [...registry.absentees].find(([, busId]) => busId === stored.bus)?.[0];
+        [...registry.absentees].find(([, id]) => id === busId)?.[0];
       return deviceOf(new Broadcast(axisSettings, broadcaster, supervisor, axes, absentee));
     }
 
     // A simulated drive does not outlast the process.
-    const notes = (simulated ? new DriveNotes(undefined) : registry.notes).of(key, log);
+    const notes = (simulated ? new DriveNotes(undefined) : registry.notes).of(keyOf(location), log);
     const axis = new Axis({
       settings: axisSettings,
       memory: record.axis,

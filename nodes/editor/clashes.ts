@@ -1,5 +1,6 @@
 /** What two nodes cannot both have. The runtime refuses the second of them; this says so before the deploy. */
 
+import { homeSwitchOf } from "../../lib/axis/home-switch";
 import { type Claim, overlap } from "../../lib/bus/member";
 import { findName } from "../../lib/common/names";
 import { hex, range } from "../../lib/common/numbers";
@@ -16,6 +17,23 @@ export function clashOf(form: Form, name: string): string | undefined {
   if (name === placeSetting) return busClash(form.draft);
   if (name === "name" && form.type.commands) return twinIn(form.draft, "axisName", axisNameOf);
   return name === "input" ? twinIn(form.draft, "inputName", inputNameOf) : undefined;
+}
+
+/** Another axis of its machine whose home switch is on the same input, if there is one. */
+export function switchMateOf(node: EditorNode): string | undefined {
+  const switchOf = (each: EditorNode): string | undefined => {
+    const { homeInput: input } = each;
+    const homing = typeof input === "string" && input.trim() && !isVariable(input) ? { input } : null;
+    return homeSwitchOf({
+      name: deviceName(each),
+      capabilities: typeOf(each.type) ?? {},
+      settings: { homing },
+    });
+  };
+  const own = RED.nodes.node(String(node.machine)) && switchOf(node);
+  const mate =
+    own && rivalsOf(node).find((other) => other.machine === node.machine && switchOf(other) === own);
+  return mate ? deviceName(mate) : undefined;
 }
 
 /** The first from the usual one on that no other node on its bus has. Missing if that cannot be told. */

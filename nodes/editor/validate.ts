@@ -3,7 +3,7 @@ import { parseNumber } from "../../lib/common/numbers";
 import { isPlainName } from "../../lib/common/input-name";
 import { MODE_NAMES, MODES } from "../../lib/protocols/robomodule/modes";
 import { type Field, isBlank, isProblem, isVariable, type Problem, readField } from "../settings/field";
-import { clashOf } from "./clashes";
+import { clashOf, switchMateOf } from "./clashes";
 import type { Form } from "./form";
 import { text } from "./red";
 
@@ -30,6 +30,8 @@ export function problemWith(form: Form, name: string, field: Field, given: unkno
     return text("problem.ramp");
   if (name === "searchDistance" && value === null && !hasSpan && isBlank(form.value("modulo")))
     return text("problem.searchDistance");
+  const mate = name === "releaseDistance" && value === null ? switchMateOf(form.draft) : undefined;
+  if (mate) return text("problem.releaseDistance", { name: mate });
   if (name === "input" && typeof value === "string" && !isPlainName(value)) return text("problem.inputName");
   if (name === "max" && typeof value === "number" && value <= (parseNumber(form.value("min")) ?? -Infinity)) {
     return text("problem.limits");

@@ -55,6 +55,10 @@ class IoNode implements NodeOnBus {
     this.name = nameIn(config) ?? IO_TYPE;
   }
 
+  get hasStarted(): boolean {
+    return !(this.#running instanceof MotionError);
+  }
+
   join(bus: Node | undefined): void {
     this.#shown = undefined;
     try {
@@ -131,7 +135,7 @@ class IoNode implements NodeOnBus {
       if (source) sources.set(input, source);
     }
 
-    const record = registry.recordOf(`${place}/${IO_TYPE}/${address}`);
+    const record = registry.drives.recordOf({ place, drive: `${IO_TYPE}/${address}` }, log);
     const device =
       record.simulated instanceof SimulatedModbusIo
         ? record.simulated

@@ -15,7 +15,7 @@ export function registerControl(red: Red, registry: Registry): void {
   red.nodes.registerType(CONTROL_TYPE, function (config) {
     red.nodes.createNode(this, config);
     const outlet = { node: this, name: nameIn(config) ?? CONTROL_TYPE, marks: registry.marks };
-    startOrRefuse(red, outlet, () => {
+    const retry = startOrRefuse(red, outlet, () => {
       const machine = registry.machineOf(
         red.nodes.getNode(given(readSettings(CONTROL_FIELDS, config).machine)),
       );
@@ -35,6 +35,7 @@ export function registerControl(red: Red, registry: Registry): void {
         done();
       });
     });
+    registry.retryWithMachine(this, config, retry);
   });
 }
 

@@ -4,16 +4,17 @@ import { parseBoolean } from "../../lib/common/numbers";
 import { isPlainName, PLAIN_NAME_RULE } from "../../lib/common/input-name";
 import { plainBadge } from "../badge";
 import { endWith, type Outlet, showInvalid, startOrRefuse } from "../outcome";
-import type { Config, Red } from "../red";
+import type { Config, Message, Red } from "../red";
 import type { Registry } from "../registry";
 import { given, invalidSetting, nameIn, readSettings } from "../settings/read";
 import { followMachine } from "./follow-machine";
+import type { InputWires } from "./input-wires";
 import { INPUT_FIELDS, INPUT_TYPE } from "./settings";
 
 /** No level is longer than this, so nothing more of a Buffer is looked at. */
 const MAX_LEVEL_BYTES = 64;
 
-export function registerInput(red: Red, registry: Registry): void {
+export function registerInput(red: Red, registry: Registry, wires: InputWires): void {
   red.nodes.registerType(INPUT_TYPE, function (config) {
     red.nodes.createNode(this, config);
     const outlet = {
@@ -21,11 +22,15 @@ export function registerInput(red: Red, registry: Registry): void {
       name: nameIn({ ...config, name: config.input }) ?? INPUT_TYPE,
       marks: registry.marks,
     };
-    startOrRefuse(red, outlet, () => start(red, registry, outlet, config));
+    registry.retryWithMachine(
+      this,
+      config,
+      startOrRefuse(red, outlet, () => start(red, registry, wires, outlet, config)),
+    );
   });
 }
 
-function start(red: Red, registry: Registry, outlet: Outlet, config: Config): void {
+function start(red: Red, registry: Registry, wires: InputWires, outlet: Outlet, config: Config): void {
   const { node } = outlet;
   const { input, machine: machineId, invert, staleMs } = readSettings(INPUT_FIELDS, config);
   const name = given(input);
@@ -48,13 +53,17 @@ function start(red: Red, registry: Registry, outlet: Outlet, config: Config): vo
   const endFollowing = followMachine(machine, show);
   show();
 
-  node.on("input", (message, _, done) => {
-    const { payload } = message;
+  const hear = ({ payload }: Message): MotionError | undefined => {
     const level = parseBoolean(
       Buffer.isBuffer(payload) ? payload.toString("utf8", 0, MAX_LEVEL_BYTES) : payload,
     );
     source.set(level ?? null);
-    endWith(outlet, message, done, clash() ?? (level === undefined ? noLevel(payload) : undefined));
+    return level === undefined ? noLevel(payload) : undefined;
+  };
+  wires.add({ node, source, hear });
+  node.on("input", (message, _, done) => {
+    const error = hear(message);
+    endWith(outlet, message, done, clash() ?? error);
   });
   node.on("close", (isRemoved, done) => {
     endFollowing();

@@ -1,18 +1,26 @@
 import { MotionError, toMotionError } from "../../lib/common/errors";
 import { Machine } from "../../lib/machine/machine";
+import type { Points } from "../../lib/machine/points/points";
 import { inLanguage } from "../language";
 import { logOf } from "../log";
 import type { Node, Red, RuntimeEvent } from "../red";
 import type { Registry } from "../registry";
 import { nameIn, readSettings } from "../settings/read";
+import { foldersOf, openPoints } from "../stored-points";
+import type { InputWires } from "./input-wires";
 import { MACHINE_FIELDS, MACHINE_TYPE } from "./settings";
 
-export function registerMachine(red: Red, registry: Registry): void {
-  const running = new Map<Machine, Node>();
+export function registerMachine(red: Red, registry: Registry, wires: InputWires): void {
+  const running = new Map<Machine, { readonly node: Node; readonly retryUsers: () => void }>();
+  /** The Node-RED project that the machines are of. */
+  let project: string | undefined;
 
-  /** An input keeps its value for as long as a deploy lasts. Then it is known whose node is gone. */
+  const beginDeploy = (): void => wires.beginDeploy();
+  /** Only then is it known which inputs have lost their nodes. */
   const endDeploy = (): void => {
-    for (const [machine, node] of running) {
+    for (const { retryUsers } of running.values()) retryUsers();
+    wires.trace();
+    for (const [machine, { node }] of running) {
       machine.inputs.drop();
       for (const flaw of machine.flaws) logOf(node).warn(`The machine stays locked, because ${flaw}.`);
     }
@@ -22,6 +30,7 @@ export function registerMachine(red: Red, registry: Registry): void {
     if (id === "runtime-state" && payload?.error) endDeploy();
   };
   const listen = (how: "on" | "off"): void => {
+    red.events[how]("flows:stopping", beginDeploy);
     red.events[how]("flows:started", endDeploy);
     red.events[how]("runtime-event", onRuntimeEvent);
   };
@@ -30,20 +39,31 @@ export function registerMachine(red: Red, registry: Registry): void {
     red.nodes.createNode(this, config);
     const { machines, stops } = registry;
     const name = nameIn(config) ?? MACHINE_TYPE;
+    const folders = foldersOf(red);
+    // Another project may have a machine with the same id.
+    if (folders.project?.name !== project) machines.clear();
+    project = folders.project?.name;
+    const points = (): Points =>
+      openPoints(
+        folders,
+        { id: this.id, name: () => machines.get(this.id)?.name ?? name },
+        registry.notes,
+        logOf(this),
+      );
     // An axis that names it by a variable runs on when this node is gone or wrong, with nothing to guard it.
     const abandon = (): void =>
       machines.get(this.id)?.lock({ kind: "stop", name: "a deploy" }, "stop", stops.mark());
     try {
       const settings = { ...readSettings(MACHINE_FIELDS, config), name };
       const machine =
-        machines.get(this.id) ?? new Machine(settings, stops, registry.pointsOf(this.id, logOf(this)));
+        machines.get(this.id) ?? new Machine(settings, stops, points(), registry.absenteesOf(this.id));
       machine.configure(settings);
       machines.set(this.id, machine);
       registry.setMachine(this, machine);
       const { flaw } = machine.points.store;
       if (flaw) this.error(inLanguage(flaw));
       if (running.size === 0) listen("on");
-      running.set(machine, this);
+      running.set(machine, { node: this, retryUsers: registry.retriesOf(this.id) });
       this.on("close", (isRemoved, done) => {
         if (isRemoved) abandon();
         if (running.delete(machine) && running.size === 0) listen("off");

@@ -13,6 +13,7 @@ export const MACHINE_FIELDS = {
   interlocks: { type: "list", default: [] },
   interlockStop: { type: "choice", default: "stop", choices: ["stop", "quickStop"] },
   stopOnFault: { type: "boolean", default: true },
+  broadcastStop: { type: "boolean", default: false, initial: true },
 } as const satisfies Fields;
 
 export const CONTROL_FIELDS = { name, machine } as const satisfies Fields;

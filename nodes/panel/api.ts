@@ -9,6 +9,9 @@ import type { PointList } from "../../lib/machine/points/table";
 /** How often a page says that it is there. */
 export const WATCH_MS = 1000;
 
+/** Where a page gets its pass, beside its own address. */
+export const PASS_ROUTE = "motion-panel-pass";
+
 /** What a page may send to an axis and to the whole panel, each with the arguments that count. */
 export const AXIS_COMMANDS = {
   stop: [],
@@ -58,6 +61,8 @@ export interface AxisLayout {
 export interface Layout {
   readonly title: string;
   readonly readOnly: boolean;
+  /** Whether the dashboard has a login, so that a command needs the pass. */
+  readonly needsPass: boolean;
   readonly axes: readonly AxisLayout[];
   /** Why each of the other axes has not started. */
   readonly missing: readonly string[];
@@ -89,6 +94,8 @@ export interface Picture {
   readonly machine: MachineState | null;
   /** Of the last command to the whole panel. */
   readonly problem: Problem | null;
+  /** The ids of the last stops that have arrived. */
+  readonly stops: readonly string[];
   readonly states: readonly AxisState[];
   readonly positions: readonly (number | null)[];
   /** `more` counts those that are left out. */
@@ -115,6 +122,10 @@ export type Request =
       /** That of the last frame, and the server's time at which the button was pressed. */
       readonly run: string;
       readonly time: number;
+      /** Shows that the page has passed the dashboard's login. */
+      readonly pass?: string;
+      /** For a stop, which is sent again until the picture has this. */
+      readonly id?: string;
       /** Missing for a command to the whole panel. */
       readonly axis?: string;
       readonly command: AxisCommand | PanelCommand;

@@ -2,7 +2,7 @@
 
 import { createHash } from "node:crypto";
 import type { Message, Red } from "../red";
-import { type Host, mountExpression } from "./host";
+import { type Host, mountExpression, type Widget } from "./host";
 
 type Dashboard = (red: Red) => { addWidget(options: object): (() => void) | undefined };
 
@@ -14,7 +14,15 @@ ui-card-panel:has(.nr-dashboard-ui_motion_panel:only-child) { max-width: calc(10
 .nr-dashboard-cardcontainer:has(> .nr-dashboard-ui_motion_panel:only-child) { height: auto !important; max-width: 100%; }
 .nr-dashboard-ui_motion_panel:only-child { position: static !important; width: auto !important; height: auto !important; }`;
 
-export const classicHost: Host = ({ red, node, group, place, onRequest }) => {
+export const classicHost: Host = {
+  dashboardOf: ({ settings: { ui = {} } }) => ({
+    path: typeof ui.path === "string" ? ui.path : "ui",
+    settings: ui,
+  }),
+  show,
+};
+
+function show({ red, node, group, place, onRequest }: Widget): ReturnType<Host["show"]> {
   // A page that stays open over an upgrade gets the new script under a new tag.
   const tag = `motion-panel-${createHash("sha256").update(mountExpression()).digest("hex").slice(0, 8)}`;
   // After a deploy this runs before its markup is in the page. An element of our own mounts itself when it gets there.
@@ -25,6 +33,7 @@ export const classicHost: Host = ({ red, node, group, place, onRequest }) => {
       connectedCallback() {
         const id = decodeURIComponent(this.dataset.id);
         this.unmount = mount(this, {
+          id,
           send: (value) => events.emit({ id, value }),
           listen: (onFrame) => events.on((update) => update.id === id && update.frame && onFrame(update.frame)),
         });
@@ -48,4 +57,4 @@ export const classicHost: Host = ({ red, node, group, place, onRequest }) => {
     done();
   });
   return (payload) => node.receive({ payload });
-};
+}

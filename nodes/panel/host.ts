@@ -2,6 +2,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import type { Node, Red } from "../red";
 import type { Frame } from "./api";
+import type { Dashboard } from "./login";
 
 export interface Widget {
   readonly red: Red;
@@ -12,8 +13,12 @@ export interface Widget {
   readonly onRequest: (request: unknown) => void;
 }
 
-/** Puts a panel on a page of one kind of dashboard, until its node closes. Gives the function that sends to its pages. */
-export type Host = (widget: Widget) => (frame: Frame) => void;
+/** One kind of dashboard. */
+export interface Host {
+  dashboardOf(red: Red, group: Node): Dashboard;
+  /** Puts a panel on a page, until its node closes. Gives the function that sends to its pages. */
+  show(widget: Widget): (frame: Frame) => void;
+}
 
 let script: string | undefined;
 

@@ -1,12 +1,14 @@
-import { MotionError, toMotionError } from "../../lib/common/errors";
+import { MotionError } from "../../lib/common/errors";
 import { parseNumber } from "../../lib/common/numbers";
-import { showInvalid } from "../outcome";
+import { logOf } from "../log";
+import { startOrRefuse } from "../outcome";
 import type { Config, Node, Red } from "../red";
 import type { Registry } from "../registry";
 import { given, idsIn, invalidSetting, nameIn, readSettings } from "../settings/read";
 import { classicHost } from "./classic";
 import { flowFuseHost } from "./flowfuse";
 import type { Host } from "./host";
+import { Logins } from "./login";
 import { membersOf } from "./members";
 import { PANEL_GROUPS, panelFields, type PanelType } from "./settings";
 import { Station } from "./station";
@@ -18,20 +20,28 @@ const HOSTS: Readonly<Record<PanelType, Host>> = {
 
 /** Both types are always there. Nothing of a dashboard is touched before a node starts, so one that is absent harms nothing. */
 export function registerPanels(red: Red, registry: Registry): void {
+  const logins = new Logins(red);
   for (const type of Object.keys(HOSTS) as PanelType[]) {
     red.nodes.registerType(type, function (config) {
       red.nodes.createNode(this, config);
-      try {
-        start(red, registry, type, this, config);
+      const outlet = { node: this, name: nameIn(config) ?? type, marks: registry.marks };
+      const retry = startOrRefuse(red, outlet, () => {
+        start(red, registry, logins, type, this, config);
         this.status({});
-      } catch (error) {
-        showInvalid(red, this, toMotionError(error));
-      }
+      });
+      registry.retryWithMachine(this, config, retry);
     });
   }
 }
 
-function start(red: Red, registry: Registry, type: PanelType, node: Node, config: Config): void {
+function start(
+  red: Red,
+  registry: Registry,
+  logins: Logins,
+  type: PanelType,
+  node: Node,
+  config: Config,
+): void {
   const settings = readSettings(panelFields(PANEL_GROUPS[type]), config);
   const group = red.nodes.getNode(given(settings.group));
   if (group?.type !== PANEL_GROUPS[type])
@@ -49,6 +59,7 @@ function start(red: Red, registry: Registry, type: PanelType, node: Node, config
     name: nameIn(config) ?? "panel",
     title: nameIn(config) ?? machine?.name ?? "",
     readOnly: settings.readOnly,
+    pass: logins.passFor(HOSTS[type].dashboardOf(red, group), logOf(node)),
     machine,
     members: () => membersOf(registry, node, [...new Set(ids)], machine),
     registry,
@@ -60,5 +71,11 @@ function start(red: Red, registry: Registry, type: PanelType, node: Node, config
   });
   const size = (name: string): number => parseNumber(config[name]) ?? 0;
   const place = { order: size("order"), width: size("width"), height: size("height") };
-  const send = HOSTS[type]({ red, node, group, place, onRequest: (request) => station.receive(request) });
+  const send = HOSTS[type].show({
+    red,
+    node,
+    group,
+    place,
+    onRequest: (request) => station.receive(request),
+  });
 }

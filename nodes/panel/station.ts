@@ -8,6 +8,7 @@ import { keyOf, parsePointName } from "../../lib/common/point-name";
 import { now } from "../../lib/common/time";
 import { Commander } from "../../lib/machine/commander";
 import { MachineControl } from "../../lib/machine/control";
+import { byHomeOrder, homeInTurn } from "../../lib/machine/homing";
 import { type Machine, movingFirst } from "../../lib/machine/machine";
 import { resultOf } from "../../lib/machine/result";
 import type { Registry } from "../registry";
@@ -19,12 +20,16 @@ import { axisLayoutOf, axisStateOf, machineStateOf, pointsOf, positionOf, proble
 
 /** A browser keeps what it could not send, and sends it when the network is back. */
 const MAX_AGE_MS = 1000;
+const STOPS_KEPT = 20;
+const MAX_ID_LENGTH = 40;
 
 export interface StationOptions {
   /** Stands for the cause of its stops. */
   readonly name: string;
   readonly title: string;
   readonly readOnly: boolean;
+  /** What a page must send with a command, if the dashboard has a login. */
+  readonly pass: string | undefined;
   readonly machine: Machine | undefined;
   readonly members: () => Members;
   readonly registry: Registry;
@@ -39,10 +44,12 @@ export class Station {
   readonly #control: MachineControl | undefined;
   readonly #frames: Frames;
   readonly #lastError = new LastError();
+  /** The ids of the last stops. */
+  #stops: string[] = [];
   #isClosed = false;
 
   constructor(private readonly options: StationOptions) {
-    const { name, title, readOnly, machine, members, registry, send } = options;
+    const { name, title, readOnly, pass, machine, members, registry, send } = options;
     const has = (axis: Axis): boolean => this.#axes.includes(axis);
     this.#commander = new Commander(registry.lists);
     this.#control = machine && new MachineControl(machine, name, registry.stops, registry.lists, { has });
@@ -54,11 +61,13 @@ export class Station {
             layout: {
               title,
               readOnly,
+              needsPass: pass !== undefined,
               axes: running.map(axisLayoutOf),
               missing: missing.map(({ message }) => message),
             },
             machine: machine ? machineStateOf(machine) : null,
             problem: problemOf(this.#lastError),
+            stops: this.#stops,
             states: running.map(axisStateOf),
             positions: running.map(({ axis }) => positionOf(axis)),
           };
@@ -78,7 +87,7 @@ export class Station {
   receive(request: unknown): void {
     if (this.#isClosed || !isRecord(request)) return;
     if (request.kind === "watch") this.#frames.watch(request.needsAll === true);
-    if (request.kind !== "command") return;
+    if (request.kind !== "command" || this.#isRepeat(request)) return;
     if (request.axis === undefined) this.#commandAll(request);
     const member = this.options.members().running.find(({ id }) => id === request.axis);
     if (member) this.#commandAxis(member, request);
@@ -92,10 +101,20 @@ export class Station {
     this.#commander.withdraw(this.#axes);
   }
 
+  /** Acknowledges a stop. A repeat of one that has been carried out must not stop what has been started since. */
+  #isRepeat({ command, id }: Asked): boolean {
+    if (command !== "stop" || typeof id !== "string" || id.length > MAX_ID_LENGTH) return false;
+    this.#frames.watch(false);
+    if (this.#stops.includes(id)) return true;
+    this.#stops = [...this.#stops, id].slice(-STOPS_KEPT);
+    return false;
+  }
+
   /** A stop is never dropped, however late it comes. Nor is the release of a jog. */
-  #mayAct({ command, run, time }: Asked, values: Values, errors: LastError): boolean {
+  #mayAct({ command, run, time, pass }: Asked, values: Values, errors: LastError): boolean {
     if (command === "stop") return true;
-    if (this.options.readOnly) return false;
+    if (this.options.readOnly || (this.options.pass !== undefined && pass !== this.options.pass))
+      return false;
     const isFresh =
       run === this.#frames.run && typeof time === "number" && Math.abs(now() - time) <= MAX_AGE_MS;
     if (isFresh || isRelease(command, values)) return true;
@@ -163,19 +182,19 @@ export class Station {
 
   /** For the axes that no machine of the panel commands. */
   async #sendTo(members: readonly Member[], name: string): Promise<void> {
-    if (!["stop", "enable", "home"].includes(name)) return;
-    const axes = members.map(({ axis }) => axis).filter((axis) => name !== "home" || isHomedWithAll(axis));
-    const turnOf = ({ settings }: Axis): number => (name === "home" ? settings.homeOrder : 0);
+    const axes = members.map(({ axis }) => axis);
+    const options = { waitsInPause: false };
+    if (name === "home")
+      await homeInTurn(
+        this.#commander,
+        byHomeOrder(axes.filter(isHomedWithAll)),
+        options,
+        () => this.#isClosed,
+      );
+    if (name !== "stop" && name !== "enable") return;
     if (name === "stop") for (const axis of axes) this.options.registry.stops.stopOne(axis);
-    const sequence = { since: this.options.registry.stops.now(), isUnderWay: true };
-    for (const turn of [...new Set(axes.map(turnOf))].sort((a, b) => a - b)) {
-      if (this.#isClosed || this.options.registry.stops.hasEnded(sequence, axes)) return;
-      const orders = movingFirst(axes.filter((axis) => turnOf(axis) === turn)).map((target) => ({
-        target,
-        request: { name, values: {} },
-      }));
-      if ((await resultOf(this.#commander.send(orders, { waitsInPause: false }))).reason) return;
-    }
+    const orders = movingFirst(axes).map((target) => ({ target, request: { name, values: {} } }));
+    await resultOf(this.#commander.send(orders, options));
   }
 }
 

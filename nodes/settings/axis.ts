@@ -9,6 +9,8 @@ const BY_HOST = { when: { homeInput: true }, section: "homing" } as const;
 
 /** Of the span between the soft limits, or of a turn. */
 const SEARCH_SHARE = 1.5;
+/** Of the search distance. By default that is half of the travel, so a stuck switch does not send the axis to the far end. */
+const RELEASE_SHARE = 1 / 3;
 
 /** The settings that every device node has, after its name, its bus and its drive's own. */
 export const AXIS_FIELDS = {
@@ -27,6 +29,7 @@ export const AXIS_FIELDS = {
   searchSpeed: { type: "number", default: null, required: true, isNonZero: true, unit: "speed", ...BY_HOST },
   latchSpeed: { ...ABOVE_ZERO, unit: "speed", ...BY_HOST },
   searchDistance: { ...ABOVE_ZERO, unit: "position", ...BY_HOST },
+  releaseDistance: { ...ABOVE_ZERO, unit: "position", ...BY_HOST },
   homePosition: { type: "number", default: 0, unit: "position", section: "homing" },
   requireHomed: { type: "boolean", default: false, section: "homing" },
   keepHomed: { type: "boolean", default: false, section: "homing" },
@@ -58,5 +61,6 @@ function homingOf(settings: SettingsOf<typeof AXIS_FIELDS>): HostHoming | null {
   const searchDistance = settings.searchDistance ?? (span === null ? null : SEARCH_SHARE * span);
   if (searchDistance === null)
     throw invalidSetting("searchDistance", "is missing. Fill it in, or give the axis both soft limits.");
-  return { input, searchSpeed: given(searchSpeed), latchSpeed, searchDistance };
+  const releaseDistance = settings.releaseDistance ?? modulo ?? RELEASE_SHARE * searchDistance;
+  return { input, searchSpeed: given(searchSpeed), latchSpeed, searchDistance, releaseDistance };
 }

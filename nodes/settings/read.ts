@@ -37,6 +37,11 @@ export function nameIn({ name }: Config): string | undefined {
   return typeof name === "string" && name ? name : undefined;
 }
 
+/** The id of the node that a setting names. Empty if it names none. */
+export function idIn(setting: unknown): string {
+  return typeof setting === "string" ? setting.trim() : "";
+}
+
 /** Missing for what is no list of ids. Inside a subflow Node-RED turns a list of one id into that id. */
 export function idsIn(setting: unknown): string[] | undefined {
   const ids: unknown = typeof setting === "string" ? [setting].filter(Boolean) : (setting ?? []);

@@ -4,6 +4,7 @@ import { asksToQueue } from "../../lib/axis/commands/parse";
 import { hasCode, MotionError } from "../../lib/common/errors";
 import { now } from "../../lib/common/time";
 import { Commander } from "../../lib/machine/commander";
+import { homeInTurn } from "../../lib/machine/homing";
 import { movingFirst } from "../../lib/machine/machine";
 import type { Sequence } from "../../lib/machine/operator-stops";
 import { type Result, resultOf } from "../../lib/machine/result";
@@ -92,21 +93,21 @@ export class Step {
   async #stop({ devices, targets, missing }: Found, message: Message, sequence: Sequence): Promise<Result> {
     const { stops } = this.registry;
     const request = { name: this.settings.command, values: {} };
+    const kind = request.name === "quickStop" ? "quickStop" : "stop";
+    const machines = this.settings.allAxes ? [...this.registry.machines.values()] : [];
+    for (const machine of machines) machine.stopLines(kind);
     const sent = this.#commander.send(
       movingFirst(targets).map((target) => ({ target, request })),
       { isIgnored: isIgnored(message, devices) },
     );
-    if (this.settings.allAxes) this.#lockAll(stops.stopAll(targets, sequence));
+    if (this.settings.allAxes) {
+      const time = stops.stopAll(targets, sequence);
+      for (const machine of machines) machine.lock({ kind: "stop", name: this.outlet.name }, kind, time);
+    }
     const result = await resultOf(sent.sort((a, b) => targets.indexOf(a.target) - targets.indexOf(b.target)));
     if (missing) throw missing;
     // An operator who presses twice has stopped twice, but a sequence has not come to its own end.
     return sequence.isUnderWay && stops.hasEnded(sequence, targets) ? stopped(result) : result;
-  }
-
-  #lockAll(time: number): void {
-    const kind = this.settings.command === "quickStop" ? "quickStop" : "stop";
-    for (const machine of this.registry.machines.values())
-      machine.lock({ kind: "stop", name: this.outlet.name }, kind, time);
   }
 
   async #run(found: Found, message: Message, sequence: Sequence): Promise<Result> {
@@ -147,16 +148,16 @@ export class Step {
       target,
       request: { name, values: values[index] ?? {} },
     }));
-    return resultOf(
-      this.#commander.send(orders, {
-        order,
-        row,
-        together,
-        onlyIf,
-        waitsInPause: true,
-        isIgnored: isIgnored(message, devices),
-      }),
-    );
+    const options = {
+      order,
+      row,
+      together,
+      onlyIf,
+      waitsInPause: true,
+      isIgnored: isIgnored(message, devices),
+    };
+    if (name !== "home") return resultOf(this.#commander.send(orders, options));
+    return homeInTurn(this.#commander, [orders], options, () => this.#isClosed);
   }
 
   get #mayQueue(): boolean {

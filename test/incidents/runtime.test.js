@@ -172,20 +172,20 @@ describe("the notes on drives", () => {
   });
   afterEach(() => rmSync(folder, { recursive: true }));
 
-  it("outlast the process, and are written only when they change", () => {
+  it("outlast the process, and are written only when they change", async () => {
     const notes = open();
-    notes.set({ ownSpeed: 1600 });
+    await notes.set({ ownSpeed: 1600 });
     const { ino } = statSync(path);
-    notes.set({ ownSpeed: 1600 });
+    await notes.set({ ownSpeed: 1600 });
     assert.deepEqual([statSync(path).ino, open().get("ownSpeed")], [ino, 1600]);
-    notes.set({ ownSpeed: undefined });
+    await notes.set({ ownSpeed: undefined });
     assert.deepEqual([JSON.parse(readFileSync(path)), warnings], [{ format: 1, drives: {} }, []]);
   });
 
-  it("warn once of a folder that cannot be written", () => {
+  it("warn once of a folder that cannot be written", async () => {
     writeFileSync(join(folder, "motion"), "");
     const notes = open();
-    for (const speed of [1600, 3200]) notes.set({ ownSpeed: speed });
+    for (const speed of [1600, 3200]) await notes.set({ ownSpeed: speed });
     assert.deepEqual([notes.get("ownSpeed"), warnings.length], [3200, 1]);
   });
 
@@ -195,12 +195,12 @@ describe("the notes on drives", () => {
     ['{"format": 1, "drives": {"drive": 5}}', false],
     ['{"format": 2, "drives": {"drive": {"ownSpeed": 5}}}', true],
   ]) {
-    it(`warn of the file '${text}', and ${isKept ? "leave it alone" : "replace it"}`, () => {
+    it(`warn of the file '${text}', and ${isKept ? "leave it alone" : "replace it"}`, async () => {
       mkdirSync(join(folder, "motion"));
       writeFileSync(path, text);
       const notes = open();
       assert.equal(notes.get("ownSpeed"), undefined);
-      notes.set({ ownSpeed: 1600 });
+      await notes.set({ ownSpeed: 1600 });
       assert.deepEqual([readFileSync(path, "utf8") === text, warnings.length], [isKept, 1]);
     });
   }

@@ -1,4 +1,5 @@
 const FakeTimers = require("@sinonjs/fake-timers");
+const { FakeDisk } = require("./disk");
 
 const FAKED = [
   "setTimeout",
@@ -17,6 +18,8 @@ const REAL_PATIENCE_S = 5;
 /** Time that passes only when a test lets it. */
 class FakeClock {
   #clock = FakeTimers.install({ now: Date.UTC(2026, 0, 1), toFake: FAKED, shouldClearNativeTimers: true });
+
+  disk = new FakeDisk();
 
   get timers() {
     return this.#clock.countTimers();
@@ -62,6 +65,7 @@ class FakeClock {
 
   stop() {
     this.#clock.uninstall();
+    this.disk.remove();
   }
 }
 

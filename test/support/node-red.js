@@ -4,7 +4,7 @@ const { mkdtempSync, rmSync } = require("node:fs");
 const { tmpdir } = require("node:os");
 const { join } = require("node:path");
 const runtimeNodes = require("@node-red/runtime/lib/nodes");
-const { events } = require("@node-red/util");
+const { events, hooks } = require("@node-red/util");
 const helper = require("node-red-node-test-helper");
 const catchNode = require("@node-red/nodes/core/common/25-catch");
 const motion = require("../../dist/nodes/motion");
@@ -13,6 +13,9 @@ const { FakeClock, RealClock } = require("./clock");
 const SETTINGS = { uiHost: "127.0.0.1" };
 
 helper.init(require.resolve("node-red"), SETTINGS);
+
+/** The test helper leaves Node-RED's hooks out of what it gives a package. */
+const withHooks = (red) => motion({ ...red, hooks });
 
 const OUTPUTS = ["done", "aborted", "status"];
 
@@ -32,8 +35,8 @@ class Flow {
     this.userDir = mkdtempSync(join(tmpdir(), "motion-user-"));
     prepare?.(this.userDir);
     helper.settings({ ...SETTINGS, userDir: this.userDir });
-    await this.clock.hold(helper.load([motion, catchNode, ...modules], complete(nodes)));
-    this.#listen();
+    await this.clock.hold(helper.load([withHooks, catchNode, ...modules], complete(nodes)));
+    this.listen();
     return this;
   }
 
@@ -44,7 +47,7 @@ class Flow {
     const deployed = runtimeNodes.setFlows(complete(nodes), {}, type);
     await this.clock.run(stopped);
     await this.clock.hold(Promise.all([deployed, started]));
-    this.#listen();
+    this.listen();
   }
 
   node(id) {
@@ -101,6 +104,8 @@ class Flow {
   async close() {
     try {
       await this.clock.run(helper.unload());
+      // What is still on its way to the disk would be written as the process exits.
+      if (this.clock.disk) await this.clock.pass(10 * this.clock.disk.writeMs);
       const tickets = this.ended.map(({ message }) => message.ticket).filter(Boolean);
       assert.equal(new Set(tickets).size, tickets.length, "a message has ended twice");
     } finally {
@@ -109,7 +114,8 @@ class Flow {
     }
   }
 
-  #listen() {
+  /** Has the nodes that have been started anew record what they get. */
+  listen() {
     for (const id of [...OUTPUTS, "caught"]) {
       const node = this.node(id);
       if (node.isHeard) continue;

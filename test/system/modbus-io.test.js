@@ -1,4 +1,5 @@
 const assert = require("node:assert/strict");
+const { SimulatedModbusIo } = require("../../dist/lib/simulator/modbus-io");
 const { randomFrom } = require("../support/model/random");
 const { useNodeRed } = require("../support/node-red");
 const { answerOn, asModbusGateway, simulate } = require("./support/far-end");
@@ -109,6 +110,31 @@ describe("the modbus-tcp transport", () => {
   const bench = useBench();
   const start = async (transport, onSocket, node = STEPPER) =>
     load([overTcp(transport, (await bench().serve(onSocket)).port), node]);
+
+  it("stays online at a gateway that closes idle connections, and writes at any moment", async () => {
+    const values = [{ name: "valve", table: "coil", register: 0 }];
+    const device = new SimulatedModbusIo(9, values);
+    let connections = 0;
+    const serve = (socket) => {
+      connections++;
+      asModbusGateway(device)(socket.setTimeout(300, () => socket.end()));
+    };
+    const flow = await start("modbus-tcp", serve, {
+      id: "io",
+      type: "motion-modbus-io",
+      bus: "bus",
+      address: 9,
+      pollMs: 5000,
+      values,
+    });
+    for (const [index, ms] of [0, 290, 300, 305, 350, 700].entries()) {
+      await clock.pass(ms);
+      await flow.do("io", "write", { values: { valve: index % 2 === 0 } });
+      assert.equal(device.bits.get(0), Number(index % 2 === 0));
+    }
+    assert.ok(connections > 3);
+    assert.deepEqual([...new Set(flow.statuses.map(({ payload }) => payload.state))], ["online"]);
+  });
 
   it("takes only the reply with its transaction, from segments that are split and glued", async () => {
     const { between } = randomFrom(5);

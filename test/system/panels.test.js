@@ -22,8 +22,9 @@ for (const [name, { tab, path }] of Object.entries(DASHBOARDS)) {
         placed(read, [["answer"], ["answer"]]),
         placed({ id: "answer", type: "http response" }, []),
       ]);
-      const network = { isCut: false, held: [] };
+      const network = { isCut: false, held: [], sockets: [] };
       const { port } = await bench().serve((near) => {
+        network.sockets.push(near);
         const far = connect(new URL(red.url).port, "127.0.0.1").on("error", () => {});
         for (const [from, to] of [
           [near, far],
@@ -100,6 +101,24 @@ for (const [name, { tab, path }] of Object.entries(DASHBOARDS)) {
       await jog();
       await page.close();
       await assertRests(x);
+    });
+
+    it("repeats a stop that a dead connection has lost, and says so until it is confirmed", async () => {
+      const { x, network, shoot, ...panel } = await start();
+      await panel.goTo("X", "900");
+      await panel.says("Moving");
+      network.isCut = true;
+      await panel.button("Stop all").click();
+      await panel.says("Stop not confirmed");
+      await shoot(`panel-open-stop-${tab}`);
+      await clock.pass(4000);
+      network.isCut = false;
+      for (const socket of network.sockets.splice(0)) socket.destroy();
+      await panel.says("Locked: stopped by");
+      assert.ok((await assertRests(x)) < 900);
+      await panel.press("Unlock");
+      await clock.pass(1500);
+      await panel.says("Not homed");
     });
 
     it("takes no scroll for a command, and no double click on Pause for a resume", async () => {

@@ -80,6 +80,8 @@ export class Job {
   mayMove: boolean;
   /** Whether it waits while its axis is paused. Any other that could move the axis is refused then. */
   waitsInPause: boolean;
+  /** For a homing that only backs off, in case its switch is what keeps a shared input on. */
+  onlyReleases = false;
   /** For one that is still carried out, although no sequence may go on from it: it is aborted instead of done. */
   abortsAs: AbortReason | undefined;
   /** Missing while it is open. */

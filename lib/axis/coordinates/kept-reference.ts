@@ -28,6 +28,8 @@ interface Parts {
 /** Carries the reference over a restart of the host. It is noted when the axis closes, and removed at the next reading, so a crash leaves none. */
 export class KeptReference {
   #isNoted: boolean;
+  /** Removes the note, and takes it over if it holds. Two first readings may be under way, and share this. */
+  #taking: Promise<void> | undefined;
 
   /** `isWanted` is false where the reference has never left the process. */
   constructor(
@@ -50,7 +52,7 @@ export class KeptReference {
     const homedCount = reading.count - bias;
     const homedMark = await drive.mark({ ...reading, count: homedCount }, call);
     if (homedMark === undefined) return;
-    notes.set({
+    await notes.set({
       homedMark,
       homedCount,
       homedOffset: offset + bias,
@@ -62,19 +64,23 @@ export class KeptReference {
   }
 
   async #recall(call: Call): Promise<Reading> {
-    const { drive, coordinates, notes, log } = this.axis;
+    const { drive, notes } = this.axis;
     const kept = Object.fromEntries(NAMES.map((name) => [name, notes.get(name)])) as Kept;
     const reading = await drive.read(call);
     const doubt = this.isWanted ? await this.#doubtAbout(kept, reading, call) : undefined;
-    // Two first readings may have been under way.
-    if (!this.#isNoted) return drive.read(call);
-    this.#isNoted = false;
+    await (this.#taking ??= this.#take(kept, doubt));
+    return drive.read(call);
+  }
+
+  async #take(kept: Kept, doubt: string | undefined): Promise<void> {
+    const { coordinates, notes, log } = this.axis;
     // A note that stays could pass for a later one.
-    const cause = notes.set(NOTHING) ? doubt : "its note cannot be removed";
-    if (!this.isWanted) return reading;
+    const cause = (await notes.set(NOTHING)) === undefined ? doubt : "its note cannot be removed";
+    this.#isNoted = false;
+    if (!this.isWanted) return;
     if (cause !== undefined) {
       log.warn(`The axis has not stayed homed, because ${cause}. Home it again.`);
-      return reading;
+      return;
     }
     const { homedOffset = 0, homedCount = 0, homedTarget: count, homedFraction: fraction = 0 } = kept;
     coordinates.reference.restore(
@@ -82,7 +88,6 @@ export class KeptReference {
       homedCount,
       count === undefined ? undefined : { count, fraction },
     );
-    return drive.read(call);
   }
 
   async #doubtAbout(kept: Kept, reading: Reading, call: Call): Promise<string | undefined> {

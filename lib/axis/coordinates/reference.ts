@@ -53,6 +53,10 @@ export class Reference {
     return this.#state === "homed";
   }
 
+  get hasBeenHomed(): boolean {
+    return this.#state !== "none";
+  }
+
   /** Steps to add to the drive's count, where the drive cannot count from the user's zero. */
   get offset(): number {
     return this.#offset;
@@ -173,12 +177,14 @@ export class Reference {
     this.#scale = scale;
     if (hasChanged) this.#target = undefined;
     if (!hasChanged || this.#state === "none") return false;
-    this.distrust();
-    this.#doubt = {
-      cause: 'The setting "stepsPerUnit", "invert" or "modulo" has changed.',
-      affectsPositions: true,
-    };
+    this.disown('The setting "stepsPerUnit", "invert" or "modulo" has changed.');
     return true;
+  }
+
+  /** Positions may now name other places than when the axis was homed. `cause` is a sentence. */
+  disown(cause: string): void {
+    this.#state = "lost";
+    this.#doubt = { cause, affectsPositions: true };
   }
 
   /** A motion is about to be sent. Null is one of less than a step. */

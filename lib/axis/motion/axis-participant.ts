@@ -13,7 +13,7 @@ import type { Monitor } from "../feedback/monitor";
 import type { AxisInputs } from "../inputs/axis-inputs";
 import type { Trigger } from "../inputs/trigger";
 import { plan } from "../procedures/plan";
-import type { Hold, Leg, Procedure } from "../procedures/procedure";
+import type { Hold, Leg, Procedure, Situation } from "../procedures/procedure";
 import type { AxisSettings } from "../settings";
 import type { Place, TaughtPoints } from "../taught-points";
 import type { ActiveMotion, Partners, PreparedLeg } from "./active-motion";
@@ -37,6 +37,7 @@ interface Parts extends Commandable {
   readonly executor: Executor;
   readonly feed: Feed;
   readonly log: Log;
+  readonly switchMates: readonly unknown[];
 }
 
 /** Takes a motion command of one axis from its arrival to the executor. */
@@ -56,8 +57,6 @@ export class AxisParticipant implements Participant {
   ) {
     this.queues = [target.queue];
     this.jog = target.executor.jog;
-    // A cell counts as taken only when the axis has got there, so a stop on the way skips none.
-    job.onEnd(() => job.ending === "done" && this.#place?.take?.());
   }
 
   get isStopping(): boolean {
@@ -73,6 +72,11 @@ export class AxisParticipant implements Participant {
 
   get isHeld(): boolean {
     return this.#isActive && this.#motion?.partners !== undefined && this.target.feed.isHeld;
+  }
+
+  get #sharedSwitch(): Situation["sharedSwitch"] {
+    const { spec, onlyReleases } = this.job;
+    return spec.isHoming && this.target.switchMates.length > 0 ? { onlyReleases } : undefined;
   }
 
   get #isActive(): boolean {
@@ -122,6 +126,7 @@ export class AxisParticipant implements Participant {
     this.admit();
     const { first, procedure } = plan(command, this.target, from, {
       hold: this.job.spec.isHeld ? await this.#hold() : undefined,
+      sharedSwitch: this.#sharedSwitch,
       onTrigger: (trigger) => this.#report(trigger),
       onPlace: (place) => {
         this.#place = place;
@@ -169,6 +174,17 @@ export class AxisParticipant implements Participant {
         return prepared;
       },
     });
+  }
+
+  /** A cell counts as taken only if the move to it is done, so a stop skips none. */
+  record(): Promise<void> | undefined {
+    const { job } = this;
+    const setTaken = this.#place?.setTaken;
+    if (!setTaken) return undefined;
+    const taken = setTaken(true).catch((error: unknown) => this.fail(error));
+    // If this fails, the disk has a cell too many, which does no harm.
+    job.onEnd(() => job.ending === "done" || void setTaken(false).catch(() => undefined));
+    return taken;
   }
 
   fail(error: unknown): void {

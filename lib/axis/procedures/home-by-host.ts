@@ -7,16 +7,14 @@ import type { HostHoming } from "../settings";
 import type { Leg, Procedure, Situation } from "./procedure";
 import { findInput, moveFrom, seek } from "./seek";
 
-/** Of the search distance. By default that is half of the travel, so a stuck switch does not send the axis to the far end. */
-const LEAVING_SHARE = 1 / 3;
 /** The slow approach begins this long before the edge. */
 const RUN_UP_S = 0.25;
 
 type Place = Situation["from"];
 
-/** Leaves the switch if it is on it, searches, backs off, takes the edge slowly, and goes to it. */
+/** Leaves the switch if it is on it, searches, backs off, takes the edge slowly, and goes to it. A shared input is left off. */
 export function* homeByHost(homing: HostHoming, situation: Situation): Procedure {
-  const { coordinates, drive, settings } = situation;
+  const { coordinates, drive, settings, sharedSwitch } = situation;
   const { scale } = coordinates;
   const input = findInput(homing.input, true, situation);
   const signedSpeed = coordinates.speed(homing.searchSpeed);
@@ -35,16 +33,22 @@ export function* homeByHost(homing: HostHoming, situation: Situation): Procedure
     motion: moveFrom(from, trigger.count - direction * runUpFor(trigger), fast, situation),
   });
 
-  function* leave(from: Place): Generator<Leg, Place, Reading> {
+  function* leave(from: Place, mayStayOn = false): Generator<Leg, Place, Reading> {
     if (input.value() !== true) return from;
-    const steps = LEAVING_SHARE * searchSteps;
+    const steps = Math.abs(scale.toSteps(homing.releaseDistance));
     const off = { ...inverted(input), name: input.name };
     const motion = moveFrom(from, (from.count ?? 0) - direction * steps, fast, situation);
     const { at, trigger } = yield* seek({ input: off, motion, then: "move" }, from, situation);
     // A switch may chatter at its edge.
     if (trigger) return yield backOff(at, trigger);
-    const message = `The home switch "${input.name}" has not let go ${within(steps)}. Check its wiring, and whether its name needs a "!".`;
-    throw new MotionError("INPUT_FAULT", message);
+    if (mayStayOn) return at;
+    const cure = sharedSwitch
+      ? "Another axis may be on its own switch: home the whole machine."
+      : 'Check its wiring, releaseDistance, and whether its name needs a "!".';
+    throw new MotionError(
+      "INPUT_FAULT",
+      `The home switch "${input.name}" has not let go ${within(steps)}. ${cure}`,
+    );
   }
 
   function* find(from: Place, steps: number, speed: number): Generator<Leg, [Reading, Trigger], Reading> {
@@ -55,6 +59,10 @@ export function* homeByHost(homing: HostHoming, situation: Situation): Procedure
     throw new MotionError("NOT_REACHED", message);
   }
 
+  if (sharedSwitch?.onlyReleases) {
+    yield* leave(situation.from, true);
+    return;
+  }
   const [overrun, rough] = yield* find(yield* leave(situation.from), searchSteps, fast);
   const start = yield* leave(yield backOff(overrun, rough));
   const [past, edge] = yield* find(
@@ -62,6 +70,8 @@ export function* homeByHost(homing: HostHoming, situation: Situation): Procedure
     Math.abs(rough.count - (start.count ?? 0)) + 2 * runUpFor(rough),
     slow,
   );
-  const { count } = yield { motion: moveFrom(past, edge.count, slow, situation) };
+  const { count } = sharedSwitch
+    ? yield* leave(yield backOff(past, edge))
+    : yield { motion: moveFrom(past, edge.count, slow, situation) };
   coordinates.reference.set(tidy(scale.toSteps(settings.homePosition) - edge.count), count);
 }

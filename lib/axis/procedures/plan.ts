@@ -33,7 +33,7 @@ export function plan(
   command: Command,
   axis: Pick<Situation, "coordinates" | "drive" | "settings" | "inputs" | "points">,
   from: Situation["from"],
-  more: Pick<Situation, "hold" | "onTrigger" | "onPlace"> = {},
+  more: Pick<Situation, "hold" | "sharedSwitch" | "onTrigger" | "onPlace"> = {},
 ): Plan {
   const { coordinates, drive, settings, inputs, points } = axis;
   const situation = {

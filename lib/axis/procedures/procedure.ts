@@ -50,6 +50,8 @@ export interface Situation {
   /** Where the motion starts. */
   readonly from: Pick<Reading, "count" | "speed" | "moving">;
   readonly hold?: Hold;
+  /** For a homing whose input has the switches of other axes on it too. */
+  readonly sharedSwitch?: { readonly onlyReleases: boolean };
   readonly onTrigger?: (trigger: Trigger) => void;
   readonly onPlace?: (place: Place) => void;
   /** The arguments that the drive's capabilities add, in the drive's terms. */

@@ -11,6 +11,7 @@ import type { Transport } from "../transport";
 import { blockUntil } from "../block";
 import { Diagnosis } from "./diagnosis";
 import { type Exchange, Reception } from "./exchange";
+import { GatewayQueue } from "./gateway-queue";
 import { DELAY_MARGIN_MS, ReplyTiming, type Peer } from "./reply-timing";
 import { Reservation } from "./reservation";
 
@@ -57,6 +58,7 @@ export class SerialScheduler implements LinkListener<Buffer> {
   readonly #timing: ReplyTiming;
   readonly #reservation: Reservation;
   readonly #diagnosis: Diagnosis;
+  readonly #gateway: GatewayQueue | undefined;
   readonly #timer = new Timer();
   #timerAt = 0;
   readonly #deadline = new Deadline();
@@ -79,6 +81,7 @@ export class SerialScheduler implements LinkListener<Buffer> {
     this.#timing = new ReplyTiming(options.timeoutMs);
     this.#reservation = new Reservation(options.characterMs);
     this.#diagnosis = new Diagnosis(options);
+    this.#gateway = options.transport.isQueueing ? new GatewayQueue(options) : undefined;
   }
 
   /** How long a reply may lag, for a caller that cannot listen for it. */
@@ -110,6 +113,11 @@ export class SerialScheduler implements LinkListener<Buffer> {
     this.#advance();
   }
 
+  onGiveUp(isLatest: boolean): void {
+    this.#gateway?.gaveUp(isLatest);
+    this.#advance();
+  }
+
   onDown(error: MotionError): void {
     this.#cancelTimers();
     this.#attempt?.request.pending.reject(error);
@@ -135,7 +143,9 @@ export class SerialScheduler implements LinkListener<Buffer> {
     const { peer } = request;
     this.#diagnosis.hasAnswered = true;
     if (reception.heardBytes > request.exchange.replyBytes) this.#timing.heardNoise();
-    this.#timing.answered(peer, heldUpAt() > attempt.sentAt ? 0 : time - attempt.dueAt, request.sent);
+    const delayMs = heldUpAt() > attempt.sentAt ? 0 : time - attempt.dueAt;
+    const hasWaited = this.#gateway?.answered(peer, request.pending.priority, delayMs);
+    this.#timing.answered(peer, hasWaited ? 0 : delayMs, request.sent);
     this.#reservation.answered(request, time);
     const echoError = this.#diagnosis.echoError(peer, reception);
     if (echoError) request.pending.reject(echoError);
@@ -166,12 +176,21 @@ export class SerialScheduler implements LinkListener<Buffer> {
       Math.max(this.#readyAt(request), this.#reservation.readyAt(request, freeAt));
     this.#reservation.plan(this.#queue.waiting("follow"), time);
     let next = this.#queue.next(time, readyAt);
-    for (; next?.exchange.needsIdleLine && !this.isIdle(); next = this.#queue.next(time, readyAt))
-      next.pending.reject(CANCELLED);
+    while (next && this.#refuse(next)) next = this.#queue.next(time, readyAt);
     if (!next) this.#cancelTimers();
     else if (next.sent === 0 && this.#readyAt(next) > 0 && next.peer.lateUntil > this.#readUntil)
       this.#listenUntil(next.peer.lateUntil, time);
     else this.#sendAt(Math.max(this.#freeAt, readyAt(next)), next, time);
+  }
+
+  /** Ends a request whose turn has come, if it would be in the way of the others. */
+  #refuse({ peer, exchange, pending, sent }: Request): boolean {
+    if (exchange.needsIdleLine && !this.isIdle()) pending.reject(CANCELLED);
+    else if (this.#gateway?.holdsBack(peer, pending.priority, sent)) {
+      peer.silent = true;
+      pending.reject(this.#diagnosis.noReply(peer, { echoed: false, heardBytes: 0 }));
+    }
+    return pending.ended;
   }
 
   /** Timers would stretch Modbus's silence of 1.75 ms by half, so on a local port its last fraction is slept. */
@@ -215,6 +234,7 @@ export class SerialScheduler implements LinkListener<Buffer> {
     const sentAt = time + bytes.length * characterMs + workMs;
     this.#queue.take(request);
     request.peer.askedAt = sentAt;
+    this.#gateway?.sent(request.peer);
     if (request.sent++ > 0) this.wire.counters.retries++;
     this.#straySince = undefined;
     this.#attempt = {
@@ -233,9 +253,13 @@ export class SerialScheduler implements LinkListener<Buffer> {
   #giveUpAt({ request, reception, sentAt, dueAt, overdueAt }: Attempt, next: Request | undefined): number {
     const { timeoutMs } = this.options;
     if (request.exchange.replyBytes === 0) return dueAt;
-    if (!request.exchange.repeatable || reception.heardBytes > 0) return dueAt + timeoutMs;
     const isScan = request.pending.priority === "scan";
     const isStop = next?.pending.priority === "stop";
+    const busyUntil = isScan ? 0 : (this.#gateway?.busyUntil(request.peer) ?? 0);
+    if (!request.exchange.repeatable || reception.heardBytes > 0)
+      return Math.max(dueAt, busyUntil) + timeoutMs;
+    // Behind a blocked gateway, nothing is gained by making way, except for a stop that is not in its queue yet.
+    if (busyUntil > dueAt && !(isStop && next.sent === 0)) return busyUntil + timeoutMs;
     const timeoutAt = isScan
       ? Math.max(sentAt + SCAN_TIMEOUT_SHARE * timeoutMs, dueAt + DELAY_MARGIN_MS)
       : dueAt + timeoutMs;
@@ -265,8 +289,14 @@ export class SerialScheduler implements LinkListener<Buffer> {
     const { peer, pending, exchange } = request;
     // Making way for a stop is no fault of the drive's.
     const timeoutAt = attempt.dueAt + this.options.timeoutMs;
-    const madeWay = time < timeoutAt && !peer.silent && !peer.givesWay && pending.priority !== "stop";
+    const isQueued = time < (this.#gateway?.busyUntil(peer) ?? 0);
+    const madeWay =
+      isQueued || (time < timeoutAt && !peer.silent && !peer.givesWay && pending.priority !== "stop");
+    this.#gateway?.missed(peer, attempt.sentAt, request.sent);
     if (peer.givesWay) request.retryAt = timeoutAt;
+    // Another device goes first, and shows whether the gateway is still waiting.
+    else if (this.#gateway && !madeWay && pending.priority !== "stop")
+      request.retryAt = time + DELAY_MARGIN_MS;
     if (!madeWay) request.triesLeft--;
     request.exchange = exchange.retry ?? exchange;
     this.#timing.missed(peer, time - attempt.dueAt, request.triesLeft === 0 && exchange.repeatable);

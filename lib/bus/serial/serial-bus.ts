@@ -28,6 +28,7 @@ export interface SerialMember extends Member {
 
 /** A member's use of the line. */
 export interface SerialChannel {
+  readonly isBehindGateway: boolean;
   request<Reply>(exchange: Exchange<Reply>, call: Call): Promise<Reply>;
   /** When the drive had the last request whole. */
   askedAt(): number;
@@ -78,6 +79,7 @@ export class SerialBus extends Bus<Buffer, SerialMember> {
     peer.probes = 0;
     this.#peers.set(key, peer);
     return {
+      isBehindGateway: transport.isQueueing ?? false,
       request: (exchange, call) => this.#scheduler.request(peer, exchange, call),
       askedAt: () => peer.askedAt,
       isLineIdle: this.#isIdle,

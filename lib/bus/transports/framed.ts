@@ -4,7 +4,7 @@ import { now, sleep, Timer } from "../../common/time";
 import { sendAtExit, type Transport, type TransportEvents } from "../transport";
 
 /** What a decoder tells, besides the frames. */
-export type DecoderEvents = Required<Omit<TransportEvents<CanFrame>, "onData">>;
+export type DecoderEvents = Required<Omit<TransportEvents<CanFrame>, "onData" | "onGiveUp">>;
 
 /** How a CAN adapter puts frames into a byte stream. */
 export interface AdapterCodec {
@@ -28,6 +28,7 @@ export function framedTransport(stream: Transport<Buffer>, codec: AdapterCodec):
   const { greeting, farewell, settleMs = 0, startUpMs = 0 } = codec;
   return {
     silenceMs: stream.silenceMs,
+    closesWhenIdle: stream.closesWhenIdle,
     async open(events) {
       const greeter = new Timer();
       let isSettled = false;

@@ -11,7 +11,12 @@ const MAX_BACKLOG_BYTES = 1024;
 const DRAIN_MS = 250;
 
 export function tcpTransport(host: string, port: number, advice = (): string => ""): Transport<Buffer> {
-  return { silenceMs: SILENCE_MS, advice, open: (events) => open(host, port, advice, events) };
+  return {
+    silenceMs: SILENCE_MS,
+    closesWhenIdle: true,
+    advice,
+    open: (events) => open(host, port, advice, events),
+  };
 }
 
 async function open(

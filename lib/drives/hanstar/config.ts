@@ -35,7 +35,7 @@ export class HanstarConfig implements ParameterStore<SlotParameter> {
   /** Sets the speed of the move under way and the next. Null is the drive's own. */
   async usePeriod(periodUs: number | null, call: Call): Promise<void> {
     if (periodUs === null) return this.speed.restore(call);
-    await this.speed.own(call);
+    await this.speed.ownBefore(periodUs, call);
     this.speed.override(periodUs);
     if (periodUs !== this.#periodUs) await this.#setPeriod(periodUs, call);
   }

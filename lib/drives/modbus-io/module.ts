@@ -2,7 +2,7 @@ import type { SerialAccess } from "../../bus/serial/serial-bus";
 import { type Command, type CommandOf, type CommandTable } from "../../common/arguments";
 import type { Call } from "../../common/call";
 import { CANCELLED, Canceller } from "../../common/cancellation";
-import { checkBacklog } from "../../common/errors";
+import { checkBacklog, isAway, type MotionError } from "../../common/errors";
 import type { Log } from "../../common/log";
 import { parseBoolean } from "../../common/numbers";
 import { modbusInterpreter, vocabularyOf } from "../../protocols/modbus/interpreter";
@@ -40,6 +40,8 @@ export class IoModule {
   /** Never rejects. */
   #last: Promise<unknown> = Promise.resolve();
   #waiting = 0;
+  /** A new one for each command that has found the device away. */
+  #silence: { readonly error: MotionError } | undefined;
 
   /** Throws `INVALID_CONFIG` if it clashes with another device of its bus. */
   constructor(options: IoOptions, listener: PollListener) {
@@ -60,12 +62,18 @@ export class IoModule {
   /** Resolves with the payload. Rejects with `CANCELLED` if it is closed first, or if `isWanted` says no in its turn. */
   async execute(command: Command, isWanted: () => boolean): Promise<unknown> {
     const work = this.#workFor(command as IoCommand);
+    const silenceBefore = this.#silence;
     checkBacklog(this.#waiting);
     this.#waiting++;
     const turn = this.#last.then(() => {
       this.#waiting--;
       if (!isWanted()) throw CANCELLED;
-      return work({ priority: "command", signal: this.#life });
+      // No command is kept for a device that is away.
+      if (this.#silence && this.#silence !== silenceBefore) throw this.#silence.error;
+      return work({ priority: "command", signal: this.#life }).catch((error: unknown) => {
+        if (isAway(error)) this.#silence = { error };
+        throw error;
+      });
     });
     this.#last = turn.catch(() => undefined);
     return turn;

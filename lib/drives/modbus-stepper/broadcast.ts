@@ -57,7 +57,7 @@ export class ModbusBroadcaster extends ModbusSender implements Broadcaster {
           "These drives take a new motion only at rest, and one still moves. Stop it first.",
         );
       }
-      if (speed !== null) await drive.config.speed.own(call);
+      if (speed !== null) await drive.config.speed.ownBefore(speed, call);
     });
     const distance = motion.kind === "moveBy" ? motion.distance : 0;
     const { registers, trigger } = programOf(motion, speed, distance, this.#settings.homeDirection);

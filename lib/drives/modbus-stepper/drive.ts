@@ -28,7 +28,7 @@ import { MotionRegisters } from "./motion-registers";
 import { type Program, programOf, relativeProgram, speedOf } from "./program";
 import { Reader } from "./reader";
 import { COMMANDS, type Direction, MODBUS_STEPPER, type ModbusMotion } from "./capabilities";
-import { ModbusSender } from "./sender";
+import { ModbusSender, stopOf } from "./sender";
 
 export interface ModbusSettings {
   readonly address: number;
@@ -97,7 +97,10 @@ export class ModbusStepperDrive extends ModbusSender implements Drive {
       );
     }
     const asked = speedOf(motion);
-    const own = asked !== null || this.config.speed.isOverridden ? await this.config.speed.own(call) : null;
+    const own =
+      asked !== null || this.config.speed.isOverridden
+        ? await this.config.speed.ownBefore(asked, call)
+        : null;
     const ramps = await this.config.borrowed.rampsFor(motion.ramps, call);
     let distance: number | undefined;
     let program: Program | undefined;
@@ -139,6 +142,10 @@ export class ModbusStepperDrive extends ModbusSender implements Drive {
   override halt(kind: HaltKind, call: Call): Promise<void> {
     this.#reader.expectStop();
     return super.halt(kind, call);
+  }
+
+  haltLine(kind: HaltKind): Promise<void> {
+    return this.master.writeAll(stopOf(kind), { priority: "stop" });
   }
 
   readOwnSpeed(call: Call): Promise<number> {

@@ -33,6 +33,10 @@ interface Reached {
   forget(): void;
 }
 
+export function stopOf(kind: HaltKind): Write {
+  return [REGISTER.motion, kind === "quickStop" ? MOTION.quickStop : MOTION.stop];
+}
+
 /** The commands of the Modbus stepper, for one drive and for a broadcast alike. */
 export abstract class ModbusSender implements Sender {
   abstract readonly capabilities: Capabilities;
@@ -103,7 +107,7 @@ export abstract class ModbusSender implements Sender {
 
   /** The stop goes first, and again at the end in case the homing has started the motor meanwhile. */
   #haltWrites(kind: HaltKind): Write[] {
-    const stop: Write = [REGISTER.motion, kind === "quickStop" ? MOTION.quickStop : MOTION.stop];
+    const stop = stopOf(kind);
     return this.homing === "none" ? [stop] : [stop, [REGISTER.homing, HOMING.end], stop];
   }
 

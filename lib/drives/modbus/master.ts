@@ -102,6 +102,16 @@ export class Master {
     else await this.#request(request, !once, call);
   }
 
+  /** Writes a register of every device on the line. Not through a gateway, which may wait for a reply to it. */
+  async writeAll([register, value]: Write, call: Call): Promise<void> {
+    if (this.#channel.isBehindGateway) return;
+    await this.#channel.broadcast(
+      encodeRequest(BROADCAST, { code: WRITE_ONE, register, value }),
+      BROADCAST_WORK_MS,
+      call,
+    );
+  }
+
   /** Sends a function code and its bytes once, and gives those of the reply. */
   async raw([code = 0, ...body]: readonly number[], call: Call): Promise<number[] | undefined> {
     const bytes = encodeFrame({ address: this.address, code, body: Buffer.from(body) });

@@ -16,6 +16,7 @@ export function modbusOverTcp(connect: (advice: () => string) => Transport<Buffe
   const socket = connect(advice);
   return {
     ...socket,
+    isQueueing: true,
     async open(events) {
       const decoder = new TcpDecoder();
       const connection = await socket.open({
@@ -24,7 +25,8 @@ export function modbusOverTcp(connect: (advice: () => string) => Transport<Buffe
           for (const frame of decoder.push(chunk)) {
             hasAnswered = true;
             const isReply = frame.transaction === transaction && frame.address !== BROADCAST;
-            if (isReply && !isFromGateway(frame)) events.onData(encodeFrame(frame));
+            if (isFromGateway(frame)) events.onGiveUp?.(frame.transaction === transaction);
+            else if (isReply) events.onData(encodeFrame(frame));
           }
           if (decoder.isLost) events.onLost(`The server sends what is not Modbus TCP. ${WRONG_MODE}`);
         },

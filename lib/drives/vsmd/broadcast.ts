@@ -23,12 +23,10 @@ import {
   settingInstructions,
   speedOf,
 } from "./instructions";
-import { attach } from "./line";
+import { attach, broadcast } from "./line";
 import { COMMANDS, VSMD } from "./capabilities";
 import { VsmdSender } from "./sender";
 
-/** With no reply to wait for, the drives get this long to act on a line. */
-const WORK_MS = 5;
 const SAVE_MS = 1000;
 
 export class VsmdBroadcaster extends VsmdSender implements Broadcaster {
@@ -54,7 +52,8 @@ export class VsmdBroadcaster extends VsmdSender implements Broadcaster {
     const motion = vendorMotion(COMMANDS, given);
     const speed = speedOf(motion);
     const instructions = motionInstructions(motion, speed);
-    if (speed !== null) await eachPresent(this.reached(), ({ config }) => config.speed.own(call));
+    if (speed !== null)
+      await eachPresent(this.reached(), ({ config }) => config.speed.ownBefore(speed, call));
     // Giving a drive its own speed back would change the motion that it is in.
     if (
       speed === null &&
@@ -96,7 +95,7 @@ export class VsmdBroadcaster extends VsmdSender implements Broadcaster {
   }
 
   protected async send(instruction: Instruction, call: Call): Promise<undefined> {
-    await this.#channel.broadcast(encodeInstruction(BROADCAST, instruction), WORK_MS, call);
+    await broadcast(this.#channel, encodeInstruction(BROADCAST, instruction), call);
   }
 
   protected stopAtExit(instructions: readonly Instruction[]): void {
@@ -126,7 +125,7 @@ export class VsmdBroadcaster extends VsmdSender implements Broadcaster {
 
   protected async sendRaw(text: string, call: Call): Promise<ActionResult> {
     this.#hasSentMotion = true;
-    await this.#channel.broadcast(encodeLine(BROADCAST, text), WORK_MS, call);
+    await broadcast(this.#channel, encodeLine(BROADCAST, text), call);
     return {};
   }
 

@@ -22,7 +22,7 @@ import { driveParameters, type ParameterActions, type SaveResult } from "../para
 import type { BorrowedMemory } from "../borrowed-setting";
 import { VsmdConfig } from "./config";
 import { readingOf } from "./completion";
-import { outputInstruction, sequenceOf } from "./instructions";
+import { HALT_INSTRUCTIONS, outputInstruction, sequenceOf } from "./instructions";
 import { attach, VsmdLine } from "./line";
 import { VsmdMotions } from "./motions";
 import { COMMANDS, VSMD, type VsmdMotion } from "./capabilities";
@@ -99,6 +99,10 @@ export class VsmdDrive extends VsmdSender implements Drive {
 
   async readOwnSpeed(call: Call): Promise<number> {
     return Math.abs(await this.config.speed.own(call));
+  }
+
+  haltLine(kind: HaltKind): Promise<void> {
+    return this.#line.tellAll(HALT_INSTRUCTIONS[kind], { priority: "stop" });
   }
 
   turnOffAtExit(output: string): void {

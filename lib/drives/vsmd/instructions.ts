@@ -67,11 +67,17 @@ function shakeInstruction({ from, to, frequencyHz, cycles, seconds }: ValuesFor<
   return { verb: "shake", value: "start", fields: { spos: from, epos: to, freq: frequencyHz, ...length } };
 }
 
+export const HALT_INSTRUCTIONS: Readonly<Record<HaltKind, Instruction>> = {
+  stop: { verb: "stp" },
+  quickStop: { verb: "stp", value: 1 },
+  disable: { verb: "off" },
+};
+
 /** The halt goes first, and again at the end in case a sequence has started the motor meanwhile. */
 export function haltInstructions(kind: HaltKind, suspected: Suspected): Instruction[] {
-  const halts = { stop: { verb: "stp" }, quickStop: { verb: "stp", value: 1 }, disable: { verb: "off" } };
+  const halt = HALT_INSTRUCTIONS[kind];
   const ends = SEQUENCES.filter((verb) => suspected === verb || suspected === "any").map(endOf);
-  return ends.length === 0 ? [halts[kind]] : [halts[kind], ...ends, halts[kind]];
+  return ends.length === 0 ? [halt] : [halt, ...ends, halt];
 }
 
 export function isRepeatable({ verb, value }: Instruction): boolean {

@@ -11,7 +11,13 @@ import {
   ReplyDecoder,
   type StatusReply,
 } from "../../protocols/vsmd/reply";
-import { type Address, encodeInstruction, encodeLine, type Instruction } from "../../protocols/vsmd/request";
+import {
+  type Address,
+  BROADCAST,
+  encodeInstruction,
+  encodeLine,
+  type Instruction,
+} from "../../protocols/vsmd/request";
 import { isSet } from "../../protocols/vsmd/status";
 import { busEvents, SCAN_NAME } from "../context";
 import { claimOf } from "./claim";
@@ -20,6 +26,8 @@ import { isRepeatable, needsCount } from "./instructions";
 /** Time for writing the flash memory. The manual gives none. */
 const SAVE_MS = 2000;
 const MOTION_TRIES = 3;
+/** With no reply to wait for, the drives get this long to act on a line. */
+const BROADCAST_WORK_MS = 5;
 
 export function attach(
   bus: SerialAccess,
@@ -38,6 +46,10 @@ export function attach(
     isIdle,
     ...busEvents(events),
   });
+}
+
+export function broadcast(channel: SerialChannel, line: Buffer, call: Call): Promise<void> {
+  return channel.broadcast(line, BROADCAST_WORK_MS, call);
 }
 
 export async function probe(bus: SerialAccess, address: Address, call: Call): Promise<Identity> {
@@ -118,6 +130,11 @@ export class VsmdLine {
     };
     const reply = await this.channel.request({ ...exchange, listen: this.#listener((any) => any) }, call);
     return reply.type === "status" ? this.#note(reply) : reply;
+  }
+
+  /** A drive on RS232 has no others beside it. */
+  async tellAll(instruction: Instruction, call: Call): Promise<void> {
+    if (this.address !== null) await broadcast(this.channel, encodeInstruction(BROADCAST, instruction), call);
   }
 
   stopAtExit(instructions: readonly Instruction[]): void {

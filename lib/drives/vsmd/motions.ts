@@ -35,7 +35,8 @@ export class VsmdMotions {
     const { config } = drive;
     const asked = speedOf(motion);
     const sequence = sequenceOf(motion);
-    const own = asked !== null || config.speed.isOverridden ? await config.speed.own(call) : null;
+    const own =
+      asked !== null || config.speed.isOverridden ? await config.speed.ownBefore(asked, call) : null;
     const speed = sequence ? null : (asked ?? (own === null ? null : Math.abs(own)));
     const instructions = motionInstructions(motion, speed);
     const ramps = await config.borrowed.rampsFor(motion.ramps, call);

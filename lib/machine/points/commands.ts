@@ -50,7 +50,7 @@ export function pointHandlers(
   axisNames: () => readonly string[],
 ): { readonly [Name in keyof Table]: (values: ValuesOf<Table[Name]>) => Promise<Answer> } {
   const { store } = points;
-  const settled = (): Promise<PointTable> => store.settled().then(() => store.table);
+  const settled = (): Promise<PointTable> => points.settled().then(() => store.table);
   const saved = (): Answer => ({});
   return {
     getPoints: async () => ({
@@ -60,33 +60,26 @@ export function pointHandlers(
     }),
     setPoints: (values) =>
       store
-        .edit((table) => table.setPoints(readPoints(values.points, axesFor(table.points, axisNames()))))
+        .edit((table) => table.setPoints(readPoints(values.points, table.axesWith(axisNames()))))
         .then(saved),
     deletePoint: (values) => points.delete(values.point).then(saved),
     getGrids: async () => ({
       payload: Object.fromEntries(
-        (await settled()).grids.map(({ name, corners, columns, rows }) => [
-          name,
-          { corners: [...corners], columns, rows, taken: points.takenFrom(name) },
+        (await settled()).grids.map((grid) => [
+          grid.name,
+          {
+            corners: [...grid.corners],
+            columns: grid.columns,
+            rows: grid.rows,
+            taken: points.takenFrom(grid),
+          },
         ]),
       ),
     }),
     setGrid: ({ point: name, corners, columns, rows }) =>
       points.setGrid({ name, corners, columns, rows }).then(saved),
-    async resetGrid(values) {
-      await store.settled();
-      points.reset(values.point, values.cell ?? 1);
-      return {};
-    },
+    resetGrid: (values) => points.reset(values.point, values.cell ?? 1).then(saved),
   };
-}
-
-/** The axes that a point may have: those of the machine, and those that its points still name. */
-export function axesFor(points: readonly Point[], machineAxes: readonly string[]): string[] {
-  const axes = new Map(machineAxes.map((axis) => [keyOf(axis), axis]));
-  for (const axis of new Set(points.flatMap(({ positions }) => Object.keys(positions))))
-    if (!axes.has(keyOf(axis))) axes.set(keyOf(axis), axis);
-  return [...axes.values()];
 }
 
 function readPoints(given: Readonly<Record<string, unknown>>, axes: readonly string[]): Point[] {

@@ -1,32 +1,31 @@
 import { Declined } from "../../axis/commands/job";
 import type { GridCell, Place, TaughtPoints } from "../../axis/taught-points";
 import type { Cell } from "../../common/arguments";
+import { MotionError } from "../../common/errors";
 import { quote } from "../../common/names";
-import type { Notes } from "../../common/notes";
+
 import { keyOf } from "../../common/point-name";
+import type { CellCounts } from "./cell-counts";
 import { cellOf, inOneTurn, positionAt } from "./grid";
 import type { PointStore } from "./store";
 import { type Grid, invalid, type Point, type PointList, positionOf } from "./table";
 
 /** The points of a machine, and how far each of its grids has been worked off. */
 export class Points implements TaughtPoints {
-  readonly #resets = new Map<string, number>();
-
   constructor(
     readonly store: PointStore,
-    /** The last cell that has been taken from each grid. It changes with every part, so it is kept apart from what was taught. */
-    private readonly taken: Notes,
+    private readonly counts: CellCounts,
   ) {}
 
   get list(): PointList {
     const { points, grids } = this.store.table;
-    return { points, grids: grids.map((grid) => ({ ...grid, taken: this.takenFrom(grid.name) })) };
+    return { points, grids: grids.map((grid) => ({ ...grid, taken: this.takenFrom(grid) })) };
   }
 
   /** Differs whenever the list may. */
   get stamp(): string {
     const { store } = this;
-    return store.flaw ?? [store.stamp, ...store.table.grids.map(({ name }) => this.takenFrom(name))].join();
+    return store.flaw ?? [store.stamp, ...store.table.grids.map((grid) => this.takenFrom(grid))].join();
   }
 
   find(name: string, asked: Cell | undefined, axis: Parameters<TaughtPoints["find"]>[2]): Place {
@@ -40,17 +39,13 @@ export class Points implements TaughtPoints {
     const corners = axis.modulo === null ? positions : inOneTurn(positions, axis.modulo, grid);
     const position = positionAt(cell, grid, corners);
     if (asked !== "next") return { position, cell };
-    // A reset on the way has come later than the move, and so holds.
-    const resets = this.#resets.get(keyOf(name));
-    return {
-      position,
-      cell,
-      take: () => resets === this.#resets.get(keyOf(name)) && this.#note(name, cell.number),
-    };
+    const count = this.counts.counterFor(name);
+    return { position, cell, setTaken: (isTaken) => count(cell.number - Number(!isTaken)) };
   }
 
-  settled(): Promise<unknown> {
-    return this.store.settled();
+  async settled(): Promise<void> {
+    await this.store.settled();
+    await this.counts.settled();
   }
 
   /** Those of a point, or of any corner of a grid. */
@@ -63,44 +58,39 @@ export class Points implements TaughtPoints {
     return this.store.edit((table) => table.setPosition(point, axis, position));
   }
 
-  async delete(name: string): Promise<void> {
-    await this.store.edit((table) => table.delete(name));
-    this.#setTaken(name, 0);
+  delete(name: string): Promise<void> {
+    return this.store.edit((table) => table.delete(name));
   }
 
   /** In another shape, the cells that have been taken are other places. So the grid counts as full until it is reset. */
-  async setGrid(grid: Grid): Promise<void> {
+  setGrid(grid: Grid): Promise<void> {
     const { name, columns, rows } = grid;
-    const replaced: (Grid | undefined)[] = [];
-    await this.store.edit((table) => {
-      replaced.push(table.grid(name));
+    return this.store.edit(async (table) => {
+      const before = table.grid(name);
+      const taken = this.counts.takenFrom(name);
+      const isReshaped = before && (before.columns !== columns || before.rows !== rows);
+      table.checkGrid(grid);
+      // The count goes first, and fits neither shape, so that no crash in between leaves a false one.
+      if (isReshaped && taken)
+        await this.counts.reset(name, Math.max(columns * rows, before.columns * before.rows));
+      else if (!before || (isReshaped && taken === 0)) await this.counts.reset(name, 0);
       table.setGrid(grid);
     });
-    const isReshaped = replaced.some(
-      (before) => before && (before.columns !== columns || before.rows !== rows),
-    );
-    if (isReshaped) this.#setTaken(name, this.takenFrom(name) > 0 ? columns * rows : 0);
   }
 
-  takenFrom(grid: string): number {
-    return this.taken.get(noteOf(grid)) ?? 0;
+  /** Null if that is not known. */
+  takenFrom({ name, columns, rows }: Grid): number | null {
+    const taken = this.counts.takenFrom(name);
+    return taken && Math.min(taken, columns * rows);
   }
 
   /** Makes that cell the next. */
-  reset(name: string, cell: number): void {
+  async reset(name: string, cell: number): Promise<void> {
+    await this.store.settled();
     const { table } = this.store;
     const grid = table.grid(name);
     if (!grid) throw invalid(`${quote(table.point(name).name)} is a point, and no grid.`);
-    this.#setTaken(name, cellOf(grid, cell).number - 1);
-  }
-
-  #setTaken(grid: string, cell: number): void {
-    this.#resets.set(keyOf(grid), (this.#resets.get(keyOf(grid)) ?? 0) + 1);
-    this.#note(grid, cell);
-  }
-
-  #note(grid: string, cell: number): boolean {
-    return this.taken.set({ [noteOf(grid)]: cell === 0 ? undefined : cell });
+    await this.counts.reset(name, cellOf(grid, cell).number - 1);
   }
 
   #pointsBehind(name: string): Point[] {
@@ -109,8 +99,14 @@ export class Points implements TaughtPoints {
   }
 
   #cellOf(grid: Grid, asked: Cell | undefined): GridCell {
-    const [name, taken] = [quote(grid.name), this.takenFrom(grid.name)];
+    const [name, taken] = [quote(grid.name), this.takenFrom(grid)];
     if (asked === undefined) throw invalid(`${name} is a grid. Give "cell": a number, "next" or "same".`);
+    if (typeof asked === "number") return cellOf(grid, asked);
+    if (taken === null)
+      throw new MotionError(
+        "NOT_SAVED",
+        `It is not known which cells of the grid ${name} have been taken. Look at the tray, then send resetGrid with the next cell.`,
+      );
     if (asked === "same" && taken === 0)
       throw invalid(`No cell of the grid ${name} has been taken yet. Go to "next" first.`);
     if (asked === "next" && taken >= grid.columns * grid.rows)
@@ -118,12 +114,8 @@ export class Points implements TaughtPoints {
         "full",
         `Every cell of the grid ${name} has been taken. Send resetGrid to its motion-control node.`,
       );
-    return cellOf(grid, typeof asked === "number" ? asked : taken + Number(asked === "next"));
+    return cellOf(grid, taken + Number(asked === "next"));
   }
-}
-
-function noteOf(grid: string): string {
-  return `taken ${keyOf(grid)}`;
 }
 
 function refuseAxis({ name, positions }: Point, axis: string): never {

@@ -1,13 +1,23 @@
 import { readFileSync, statSync } from "node:fs";
-import { writeDurably } from "../../common/durable-file";
+import { isMissing, writeDurably } from "../../common/durable-file";
 import { type ErrorCode, messageOf, MotionError } from "../../common/errors";
+import { sleep } from "../../common/time";
 import { decodePoints, encodePoints } from "./format";
 import { PointTable } from "./table";
 
+/** So many edits share a write at most. Between two writes the host is free for stops. */
+const MAX_EDITS_AT_ONCE = 250;
+
 interface Edit {
-  readonly change: (table: PointTable) => void;
+  /** One that has to store something else first gives a promise, and the next edit waits for that. */
+  readonly change: (table: PointTable) => Promise<void> | void;
   readonly resolve: () => void;
   readonly reject: (error: unknown) => void;
+}
+
+/** `cause` is a sentence. */
+export function notSaved(cause: string): MotionError {
+  return new MotionError("NOT_SAVED", `${cause} Check the disk and the folder's rights.`);
 }
 
 /** Keeps a table the same as its file. What is in use is always what is on disk, whoever has written that. */
@@ -21,6 +31,8 @@ export class PointStore {
     /** Missing where Node-RED has no user folder. */
     private readonly path: string | undefined,
     private readonly machineName: () => string,
+    /** A file that is read in place of its own, until that has been written. */
+    private formerPath?: string,
   ) {}
 
   /** Not to be changed. Throws for a file that cannot be read. */
@@ -40,9 +52,10 @@ export class PointStore {
 
   /** Differs whenever the table may. */
   get stamp(): string {
-    if (!this.path) return "none";
+    const path = this.formerPath ?? this.path;
+    if (!path) return "none";
     try {
-      const { ino, size, mtimeNs, ctimeNs } = statSync(this.path, { bigint: true });
+      const { ino, size, mtimeNs, ctimeNs } = statSync(path, { bigint: true });
       return [ino, size, mtimeNs, ctimeNs].join();
     } catch (error) {
       return isMissing(error) ? "none" : messageOf(error);
@@ -63,7 +76,8 @@ export class PointStore {
   }
 
   #read(code: ErrorCode): PointTable {
-    const { stamp, path } = this;
+    const { stamp } = this;
+    const path = this.formerPath ?? this.path;
     if (this.#loaded?.stamp !== stamp)
       this.#loaded = { stamp, content: path ? load(path) : new PointTable() };
     const { content } = this.#loaded;
@@ -76,10 +90,12 @@ export class PointStore {
 
   async #writeAll(): Promise<void> {
     while (this.#edits.length > 0) {
-      const edits = this.#edits.splice(0);
+      const edits = this.#edits.splice(0, MAX_EDITS_AT_ONCE);
       try {
         const table = new PointTable(this.#read("NOT_SAVED"));
-        if (edits.filter((edit) => attempt(edit, table)).length > 0) await this.#write(table);
+        let hasChanged = false;
+        for (const edit of edits) hasChanged = (await attempt(edit, table)) || hasChanged;
+        await (hasChanged ? this.#write(table) : sleep(0));
         for (const { resolve } of edits) resolve();
       } catch (error) {
         for (const { reject } of edits) reject(error);
@@ -94,19 +110,17 @@ export class PointStore {
       throw new MotionError("NOT_SAVED", "Points are kept in Node-RED's user folder, and it has none.");
     try {
       await writeDurably(path, encodePoints(table, this.machineName()));
+      this.formerPath = undefined;
       this.#loaded = { stamp: this.stamp, content: table };
     } catch (error) {
-      throw new MotionError(
-        "NOT_SAVED",
-        `Cannot write ${path}: ${messageOf(error)}. Check the disk and the folder's rights.`,
-      );
+      throw notSaved(`Cannot write ${path}: ${messageOf(error)}.`);
     }
   }
 }
 
-function attempt({ change, reject }: Edit, table: PointTable): boolean {
+async function attempt({ change, reject }: Edit, table: PointTable): Promise<boolean> {
   try {
-    change(table);
+    await change(table);
     return true;
   } catch (error) {
     reject(error);
@@ -121,9 +135,4 @@ function load(path: string): PointTable | string {
     if (isMissing(error)) return new PointTable();
     return error instanceof MotionError ? `it contradicts itself (${error.message})` : messageOf(error);
   }
-}
-
-function isMissing(error: unknown): boolean {
-  const { code } = error as NodeJS.ErrnoException;
-  return code === "ENOENT" || code === "ENOTDIR";
 }

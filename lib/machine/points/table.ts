@@ -22,8 +22,8 @@ export interface Grid {
 
 export interface PointList {
   readonly points: readonly Point[];
-  /** Each with the last cell that has been taken from it. */
-  readonly grids: readonly (Grid & { readonly taken: number })[];
+  /** Each with the last cell that has been taken from it, or null if that is not known. */
+  readonly grids: readonly (Grid & { readonly taken: number | null })[];
 }
 
 /** So many names are shown to someone who has asked for one that is not there. */
@@ -37,14 +37,23 @@ export function positionOf({ positions }: Point, axis: string): number | undefin
   return Object.entries(positions).find(([name]) => keyOf(name) === keyOf(axis))?.[1];
 }
 
-/** The points and grids of one machine, which share their names. A change that throws has changed nothing. */
+/**
+ * The points and grids of one machine, which share their names. A change that throws has changed nothing, and none costs
+ * more in a larger table.
+ */
 export class PointTable {
   readonly #points: Map<string, Point>;
   readonly #grids: Map<string, Grid>;
+  /** By the key of a point: the grids that have it for a corner. */
+  readonly #gridsAt: Map<string, readonly Grid[]>;
+  /** By the name of an axis, as the points spell it: how many have it. */
+  readonly #axisUses: Map<string, number>;
 
   constructor(original?: PointTable) {
     this.#points = new Map(original && original.#points);
     this.#grids = new Map(original && original.#grids);
+    this.#gridsAt = new Map(original && original.#gridsAt);
+    this.#axisUses = new Map(original && original.#axisUses);
   }
 
   get points(): Point[] {
@@ -53,6 +62,13 @@ export class PointTable {
 
   get grids(): Grid[] {
     return [...this.#grids.values()];
+  }
+
+  /** The axes that a point may have: those of the machine, and those that its points still name. */
+  axesWith(machineAxes: readonly string[]): string[] {
+    const axes = new Map(machineAxes.map((axis) => [keyOf(axis), axis]));
+    for (const axis of this.#axisUses.keys()) if (!axes.has(keyOf(axis))) axes.set(keyOf(axis), axis);
+    return [...axes.values()];
   }
 
   has(point: string): boolean {
@@ -67,7 +83,9 @@ export class PointTable {
   point(name: string): Point {
     const point = this.#points.get(keyOf(name));
     if (point) return point;
-    const names = [...this.points, ...this.grids].map((each) => each.name);
+    const names: string[] = [];
+    for (const entries of [this.#points, this.#grids])
+      for (const each of entries.values()) if (names.push(each.name) > NAMES_SHOWN) break;
     const shown = names.slice(0, NAMES_SHOWN).join(", ") + (names.length > NAMES_SHOWN ? ", …" : "");
     throw invalid(
       `There is no point ${quote(name)}. ${shown ? `The machine has ${shown}.` : "Teach it first."}`,
@@ -80,7 +98,11 @@ export class PointTable {
     if (taken) throw invalid(`${quote(taken.name)} is a grid. Teach its corners, or delete it first.`);
     this.#checkRoom(points.filter(({ name }) => !this.#points.has(keyOf(name))).length);
     this.#checkCorners(new Map(points.map((point) => [keyOf(point.name), point])));
-    for (const point of points) this.#points.set(keyOf(point.name), point);
+    for (const point of points) {
+      this.#countAxes(point, 1);
+      this.#countAxes(this.#points.get(keyOf(point.name)), -1);
+      this.#points.set(keyOf(point.name), point);
+    }
   }
 
   /** Leaves the other axes of the point alone. */
@@ -90,8 +112,8 @@ export class PointTable {
     this.setPoints([{ name, positions: { ...positions, [stored ?? axis]: position } }]);
   }
 
-  setGrid(grid: Grid): void {
-    const { name, corners, columns, rows } = grid;
+  /** Throws unless `setGrid` would take it. */
+  checkGrid({ name, corners, columns, rows }: Grid): void {
     if (this.#points.has(keyOf(name)))
       throw invalid(`${quote(name)} is a point. Give the grid another name, or delete the point first.`);
     const [first, rowEnd, columnEnd] = corners.map((corner) => this.point(corner));
@@ -104,22 +126,46 @@ export class PointTable {
         `Two corners of the grid ${quote(name)} are the same point, so its cells would be in the same places.`,
       );
     this.#checkRoom(this.grid(name) ? 0 : 1);
+  }
+
+  setGrid(grid: Grid): void {
+    const { name, corners } = grid;
+    this.checkGrid(grid);
+    this.#releaseCorners(name);
     this.#grids.set(keyOf(name), grid);
+    for (const key of new Set(corners.map(keyOf)))
+      this.#gridsAt.set(key, [...(this.#gridsAt.get(key) ?? []), grid]);
   }
 
   /** A point or a grid. */
   delete(name: string): void {
+    this.#releaseCorners(name);
     if (this.#grids.delete(keyOf(name))) return;
     const point = this.point(name);
-    const grid = this.grids.find(({ corners }) => corners.some((corner) => keyOf(corner) === keyOf(name)));
+    const [grid] = this.#gridsAt.get(keyOf(name)) ?? [];
     if (grid)
       throw invalid(`${quote(point.name)} is a corner of the grid ${quote(grid.name)}. Delete that first.`);
+    this.#countAxes(point, -1);
     this.#points.delete(keyOf(name));
+  }
+
+  #countAxes(point: Point | undefined, change: 1 | -1): void {
+    for (const axis of Object.keys(point?.positions ?? {})) {
+      const uses = (this.#axisUses.get(axis) ?? 0) + change;
+      if (uses === 0) this.#axisUses.delete(axis);
+      else this.#axisUses.set(axis, uses);
+    }
+  }
+
+  #releaseCorners(name: string): void {
+    const grid = this.grid(name);
+    for (const key of grid?.corners.map(keyOf) ?? [])
+      this.#gridsAt.set(key, this.#gridsAt.get(key)?.filter((other) => other !== grid) ?? []);
   }
 
   /** An axis can leave a grid only by leaving all its corners. */
   #checkCorners(changed: ReadonlyMap<string, Point>): void {
-    for (const { name, corners } of this.#grids.values()) {
+    for (const { name, corners } of [...changed.keys()].flatMap((key) => this.#gridsAt.get(key) ?? [])) {
       const before = corners.map((corner) => this.point(corner));
       const after = before.map((point) => changed.get(keyOf(point.name)) ?? point);
       for (const axis of Object.keys(before[0]?.positions ?? {})) {

@@ -66,10 +66,10 @@ class Panel {
   }
 
   #show(): void {
-    const { picture, isLive } = this.#link;
-    const key = picture ? "stale" : "connecting";
+    const { picture, isLive, hasOpenStop, isShutOut } = this.#link;
+    const key = hasOpenStop ? "openStop" : isShutOut ? "shutOut" : picture ? "stale" : "connecting";
     const { state, headline, advice }: Summary =
-      picture && isLive
+      picture && isLive && !hasOpenStop
         ? summaryOf(picture)
         : { state: key, headline: text(`headline.${key}`), advice: text(`advice.${key}`) };
     setAll(this.#summary, { "data-state": state });

@@ -64,7 +64,12 @@ export class PointMap {
             grid,
             corners.map((corner) => corner[side]),
           );
-        return { place: [along(0), along(1)], name: grid.name, cell: index + 1, isTaken: index < grid.taken };
+        return {
+          place: [along(0), along(1)],
+          name: grid.name,
+          cell: index + 1,
+          isTaken: index < (grid.taken ?? 0),
+        };
       });
     });
     const marks = [

@@ -1,9 +1,7 @@
-const { mkdirSync, writeFileSync } = require("node:fs");
-const { dirname } = require("node:path");
 const runtimeNode = require("@node-red/runtime/lib/nodes/Node");
 const { hooks } = require("@node-red/util");
 const helper = require("node-red-node-test-helper");
-const durableFile = require("../../../dist/lib/common/durable-file");
+
 const { SimulatedCan, SimulatedLine } = require("../../../dist/lib/simulator/networks");
 const { bus, drivesOf, fromMsg, input, machine, step } = require("../cell");
 const { FakeClock } = require("../clock");
@@ -125,7 +123,7 @@ class Machine {
   /** `onEnd` gets each message that ends, and how. `onStatus` gets each status. */
   async start(onEnd, onStatus) {
     this.#tapBuses();
-    this.#tapDisk();
+
     this.clock = new FakeClock();
     this.flow = new Flow(this.clock);
     // What is done is seen as it leaves its node. By the time it is delivered, the next motion may have begun.
@@ -171,17 +169,6 @@ class Machine {
     } finally {
       for (const restore of this.#restore) restore();
     }
-  }
-
-  /** A write takes fake time, or minutes of that could pass during one. */
-  #tapDisk() {
-    const { writeDurably } = durableFile;
-    this.#restore.push(() => (durableFile.writeDurably = writeDurably));
-    durableFile.writeDurably = async (path, text) => {
-      await new Promise((resolve) => setTimeout(resolve, 30));
-      mkdirSync(dirname(path), { recursive: true });
-      writeFileSync(path, text);
-    };
   }
 
   #tapBuses() {

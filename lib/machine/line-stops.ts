@@ -1,0 +1,28 @@
+import type { Axis } from "../axis/axis";
+
+export type StopKind = "stop" | "quickStop";
+
+/** The bus that an axis is on. */
+export interface Line {
+  readonly id: string;
+  /** Whether each node on it is a drive of the axis's kind and machine. */
+  isUnmixed(): boolean;
+}
+
+/** Stops all drives of a line with one frame. That only gains time: each is then stopped and confirmed by its own axis. */
+export class LineStops {
+  /** By the id of the line: the stop that is on its way there. */
+  readonly #sending = new Map<string, StopKind>();
+
+  send(axes: Iterable<readonly [Axis, Line]>, kind: StopKind): void {
+    const seen = new Set<string>();
+    for (const [{ drive, isClosing }, line] of axes) {
+      if (isClosing || seen.has(line.id)) continue;
+      seen.add(line.id);
+      if (!drive.haltLine || this.#sending.get(line.id) === kind || !line.isUnmixed()) continue;
+      const end = (): boolean => this.#sending.delete(line.id);
+      this.#sending.set(line.id, kind);
+      drive.haltLine(kind).then(end, end);
+    }
+  }
+}

@@ -1,0 +1,63 @@
+import type { Notes } from "../../common/notes";
+import { keyOf } from "../../common/point-name";
+import { notSaved } from "./store";
+
+/** The last cell that has been taken from each grid. It changes with every part, so it is kept apart from what was taught. */
+export class CellCounts {
+  /** How often each count has been set, other than by a move. */
+  readonly #resets = new Map<string, number>();
+  /** Never rejects. */
+  #writing: Promise<unknown> = Promise.resolve();
+
+  constructor(
+    private readonly notes: Notes,
+    /** Those that count where it has none of its own yet. */
+    private readonly formerNotes?: Notes,
+  ) {}
+
+  /** Null if the count is lost. */
+  takenFrom(grid: string): number | null {
+    const note = noteOf(grid);
+    return this.notes.get(note) ?? this.formerNotes?.get(note) ?? (this.notes.mayBeLost ? null : 0);
+  }
+
+  /** Resolves when no count is on its way to the disk. */
+  async settled(): Promise<void> {
+    for (let writing; writing !== this.#writing;) await (writing = this.#writing);
+  }
+
+  /** Rejects with `NOT_SAVED`, and has then changed nothing. */
+  reset(grid: string, taken: number): Promise<void> {
+    this.#resets.set(keyOf(grid), this.#resetsOf(grid) + 1);
+    return this.#write(grid, taken, () => true);
+  }
+
+  /** For a move to the next cell: gives the function that sets the count. A reset on the way has come later, and so holds. */
+  counterFor(grid: string): (taken: number) => Promise<void> {
+    const resets = this.#resetsOf(grid);
+    return (taken) => this.#write(grid, taken, () => resets === this.#resetsOf(grid));
+  }
+
+  #resetsOf(grid: string): number {
+    return this.#resets.get(keyOf(grid)) ?? 0;
+  }
+
+  /** One at a time, so that a count that cannot be written can be put back. */
+  #write(grid: string, taken: number, isWanted: () => boolean): Promise<void> {
+    const note = noteOf(grid);
+    const written = this.#writing.then(async () => {
+      if (!isWanted() || taken === this.takenFrom(grid)) return;
+      const before = this.notes.get(note);
+      const failure = await this.notes.set({ [note]: taken });
+      if (failure === undefined) return;
+      void this.notes.set({ [note]: before });
+      throw notSaved(failure);
+    });
+    this.#writing = written.catch(() => undefined);
+    return written;
+  }
+}
+
+function noteOf(grid: string): string {
+  return `taken ${keyOf(grid)}`;
+}

@@ -1,0 +1,92 @@
+import { randomUUID } from "node:crypto";
+import { Timer } from "../../lib/common/time";
+import { type InputSource, UNWATCHED_MS } from "../../lib/machine/inputs";
+import type { Delivery, Message, Node, Red } from "../red";
+import type { Registry } from "../registry";
+import { idsIn } from "../settings/read";
+
+interface WiredInput {
+  readonly node: Node;
+  readonly source: InputSource;
+  /** Takes the level out of a message. */
+  readonly hear: (message: Message) => void;
+  /** The running nodes whose messages can get to it. */
+  feeders: ReadonlySet<string>;
+}
+
+/**
+ * Node-RED drops a message to a node that a deploy has closed. For as long as a deploy lasts, this hands such a message
+ * to its `motion-input`, and makes an input unknown whose message is dropped or cannot be sent further up its wires.
+ */
+export class InputWires {
+  /** By the id of the node. One that is closed stays until the deploy has ended. */
+  readonly #inputs = new Map<string, WiredInput>();
+  readonly #timer = new Timer();
+  readonly #label = `motion-${randomUUID()}`;
+  constructor(
+    private readonly red: Red,
+    private readonly registry: Pick<Registry, "isDeploying">,
+  ) {}
+
+  add(input: Omit<WiredInput, "feeders">): void {
+    const feeders = this.#inputs.get(input.node.id)?.feeders ?? new Set();
+    this.#inputs.set(input.node.id, { feeders, ...input });
+  }
+
+  /** A deploy is about to close its nodes, or the flows are being stopped. */
+  beginDeploy(): void {
+    const { hooks, events } = this.red;
+    this.#timer.start(UNWATCHED_MS, () => this.#forget((id) => !this.#runs(id)));
+    if (this.registry.isDeploying) return;
+    this.registry.isDeploying = true;
+    hooks?.add(`onSend.${this.#label}`, (sent) => {
+      for (const each of sent) if (!this.#runs(each.destination.id)) this.#onDropped(each);
+    });
+    // A message that was on its way still finds the node, which no longer listens.
+    hooks?.add(`onReceive.${this.#label}`, (received) => {
+      const { id, node } = received.destination;
+      if (node !== this.red.nodes.getNode(id)) this.#onDropped(received);
+    });
+    events.once("flows:started", () => {
+      hooks?.remove(`*.${this.#label}`);
+      this.#timer.cancel();
+      this.registry.isDeploying = false;
+    });
+  }
+
+  /** A deploy has ended, and may have changed any wire. */
+  trace(): void {
+    const senders = new Map<string, string[]>();
+    this.red.nodes.eachNode(({ id, type, wires, links }) => {
+      const targets = type === "link out" || type === "link call" ? [wires, links] : [wires];
+      for (const target of idsIn(targets.flat(2).filter(Boolean)) ?? [])
+        senders.set(target, [...(senders.get(target) ?? []), id]);
+    });
+    for (const [id, input] of this.#inputs) {
+      if (!this.#runs(id)) this.#inputs.delete(id);
+      // In a subflow, its messages come through the instance.
+      const found = new Set([id, input.node.z].filter((each) => this.#runs(each)));
+      for (const each of found)
+        for (const sender of senders.get(each) ?? []) if (this.#runs(sender)) found.add(sender);
+      found.delete(id);
+      input.feeders = found;
+    }
+  }
+
+  #runs(id: string): boolean {
+    return Boolean(this.red.nodes.getNode(id));
+  }
+
+  #onDropped({ destination, msg, source }: Delivery): void {
+    const input = this.#inputs.get(destination.id);
+    this.#forget((id) => id === destination.id);
+    input?.hear(msg);
+    // The last word of a source that is being closed holds no longer than any other.
+    if (source && !this.#runs(source.id)) input?.source.park();
+  }
+
+  /** Makes each input unknown that has such a feeder. */
+  #forget(isCut: (id: string) => boolean): void {
+    for (const { source, feeders } of this.#inputs.values()) if ([...feeders].some(isCut)) source.set(null);
+  }
+}
