@@ -63,6 +63,7 @@ export class ModbusBroadcaster extends ModbusSender implements Broadcaster {
     const { registers, trigger } = programOf(motion, speed, distance, this.#settings.homeDirection);
     return async (sendCall) => {
       await (speed === null ? this.tidyUp(sendCall) : restoreRamps(this.reached(), sendCall));
+      await eachPresent(this.reached(), (drive) => drive.checkForRestart(sendCall));
       await this.endHoming(sendCall);
       this.noteStart(motion);
       for (const drive of this.reached()) drive.expect(motion, speed);

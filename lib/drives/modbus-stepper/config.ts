@@ -40,7 +40,7 @@ export class ModbusConfig implements ParameterStore<RegisterParameter> {
     this.borrowed = new BorrowedSettings(context, (name) => ({
       read: async (call) => fromPair(await master.read(BORROWED[name], 2, call)),
       write: (value, call) => {
-        registers.noteWrite(BORROWED[name]);
+        registers.noteWrite(BORROWED[name], 2);
         return master.write(BORROWED[name], toPair(value), call);
       },
     }));

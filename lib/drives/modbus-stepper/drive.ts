@@ -168,15 +168,24 @@ export class ModbusStepperDrive extends ModbusSender implements Drive {
     return count !== 0 || fromPair(await this.master.read(REGISTER.travelPair, 2, call)) === mark;
   }
 
+  /** A broadcast motion would hide a restart since the last reading. */
+  async checkForRestart(call: Call): Promise<void> {
+    if (!this.#reader.isCountCurrent) await this.read(call);
+  }
+
   /** Takes note of a motion that a broadcast is about to send. */
   expect(motion: ModbusMotion, speed: number | null): void {
     this.#note(motion, speed);
     this.#registers.forget();
+    const end =
+      motion.kind === "moveBy" ? this.#counter.value + motion.distance : "target" in motion && motion.target;
+    this.#reader.expectChange(motion.kind !== "home" && end !== 0);
   }
 
   /** The drive can only clear its count. */
   async setCount(_: number, call: Call): Promise<number> {
     for (let tries = 0; tries < TRIES; tries++) {
+      this.#reader.expectChange();
       await this.master.write(REGISTER.clearPosition, [1], call);
       const count = fromSignedPair(await this.master.read(REGISTER.positionPair, 2, call));
       if (count !== 0 && this.#counter.position !== null) continue;
@@ -190,8 +199,14 @@ export class ModbusStepperDrive extends ModbusSender implements Drive {
     );
   }
 
-  expectFactoryReset(): void {
+  /** A raw command is about to be sent that may do anything. */
+  expectRaw(): void {
     this.forget();
+    this.#reader.expectChange();
+  }
+
+  expectFactoryReset(): void {
+    this.expectRaw();
     this.events.countLost("A factory reset changed the size of a step.", "rescaled");
   }
 

@@ -22,19 +22,15 @@ export class MotionRegisters {
 
   /** True if the drive has kept all that it was known to hold, so that the registers show no restart. */
   async load({ registers }: Program, call: Call): Promise<boolean> {
-    const before = this.#held;
     for (let round = 0; round < WRITE_ROUNDS; round++) {
       const writes = this.#writesFor(registers);
-      this.#held = undefined;
+      for (const [register, { length }] of writes) this.noteWrite(register, length);
       for (const [register, values] of writes) await this.master.write(register, values, call);
-      this.#held = await this.master.read(FIRST, COUNT, call);
+      const words = await this.master.read(FIRST, COUNT, call);
+      const isKept = round === 0 && this.#held !== undefined && !this.see(FIRST, words);
+      this.#held = words;
       this.#isCurrent = true;
-      if (this.#differing(registers).length > 0) continue;
-      const isWritten = (register: number): boolean =>
-        writes.some(([first, { length }]) => register >= first && register < first + length);
-      const isKept = (word: number, index: number): boolean =>
-        isWritten(FIRST + index) || keeps(FIRST + index, before?.[index], word);
-      return round === 0 && before !== undefined && this.#held.every(isKept);
+      if (this.#differing(registers).length === 0) return isKept;
     }
     const lost = this.#differing(registers).map(([register]) => register);
     throw new MotionError(
@@ -85,9 +81,9 @@ export class MotionRegisters {
     return distance === 0 ? 0 : 1000 * (brakingS + (peak * brakingS) / 2 / returnSpeed);
   }
 
-  /** A pair is about to be written apart from a motion, so what was read back there no longer holds. */
-  noteWrite(register: number): void {
-    this.#held?.fill(NaN, register - FIRST, register - FIRST + 2);
+  /** So many registers are about to be written, and what was read back there no longer holds. */
+  noteWrite(register: number, count: number): void {
+    this.#held?.fill(NaN, register - FIRST, register - FIRST + count);
     this.#isCurrent = false;
   }
 

@@ -10,6 +10,8 @@ import type { MotionRegisters } from "./motion-registers";
 
 /** This near to the expected end of a move, a request for the count would be in the way of that for the end. */
 const NEAR_END_MS = 60;
+/** A drive that still rests at its old count so long after a command is not going to move. */
+const START_MS = 1000;
 
 interface Parts {
   readonly master: Master;
@@ -37,9 +39,13 @@ export class Reader {
   #countReadAt = -Infinity;
   /** Whether the motor may have moved since the count was last read. */
   #isUnderWay = false;
+  /** When it was last sent what may change its count, until that has shown. */
+  #commandedAt = -Infinity;
   /** Whether a start or a stop has been sent since the last reading. Either hides a restart just before it. */
   #lastCommand: "start" | "stop" | undefined;
   #departure: Departure | undefined;
+  /** Whether it was last moved by a broadcast that does not lead to the count 0. No register then shows a restart. */
+  #leadsElsewhere = false;
 
   constructor(private readonly drive: Parts) {}
 
@@ -54,8 +60,11 @@ export class Reader {
     const askedAt = now();
     const state = await this.#readState(call);
     const { status, moving } = state;
+    const countBefore = counter.value;
     if (!moving || state.isChanged || !this.#mayKeepCount(call)) await this.#readCount(state, call);
-    this.#isUnderWay = moving || call.countSince !== undefined;
+    const hasShown = moving || counter.value !== countBefore;
+    if (hasShown && askedAt > this.#commandedAt) this.#commandedAt = -Infinity;
+    this.#isUnderWay = moving || askedAt < this.#commandedAt + START_MS;
     this.#lastCommand = undefined;
     return {
       count: counter.position,
@@ -79,9 +88,16 @@ export class Reader {
 
   /** A motion is about to be started. `topSpeed` is missing where the count on its way tells nothing. */
   expectStart(topSpeed: number | undefined): void {
-    this.#isUnderWay = true;
+    this.expectChange();
     this.#lastCommand = "start";
     this.#departure = topSpeed === undefined ? undefined : new Departure(this.drive.counter.value, topSpeed);
+  }
+
+  /** Anything else is about to be sent that may change the count. */
+  expectChange(leadsElsewhere = false): void {
+    this.#leadsElsewhere = leadsElsewhere;
+    this.#isUnderWay = true;
+    this.#commandedAt = now();
   }
 
   expectStop(): void {
@@ -137,11 +153,12 @@ export class Reader {
     const { counter, registers } = this.drive;
     if (isChanged) return true;
     if (counter.value === 0 && (moving || !this.#isUnderWay)) return false;
-    if (moving || this.#lastCommand === "start") return registers.haveChanged(call);
+    if (moving || this.#lastCommand === "start" || registers.isAbsolute) return registers.haveChanged(call);
     const direction = this.drive.runDirection();
     const hasLeftRun = direction !== 0 && !isSet(status, limitName(direction));
-    // A relative move may leave the registers as a restart does, and hardly ever comes to rest just there.
-    const isStoppedThere = this.#lastCommand === "stop" && this.#isUnderWay && counter.value !== 0;
-    return hasLeftRun || (isStoppedThere && !registers.isAbsolute) || registers.haveChanged(call);
+    // A relative move may leave the registers as a restart does, and a stop hardly ever ends it just there.
+    const isStoppedThere = this.#lastCommand === "stop" && counter.value !== 0;
+    const isUnexplained = counter.value !== 0 && (!this.#isUnderWay || this.#leadsElsewhere);
+    return isUnexplained || hasLeftRun || isStoppedThere || registers.haveChanged(call);
   }
 }

@@ -30,7 +30,7 @@ interface Reached {
   readonly config: ModbusConfig;
   readonly events: DriveEvents;
   readonly homing: Homing;
-  forget(): void;
+  expectRaw(): void;
 }
 
 export function stopOf(kind: HaltKind): Write {
@@ -130,7 +130,7 @@ export abstract class ModbusSender implements Sender {
         if (mayMove) {
           this.homing = "unknown";
           this.running = 0;
-          for (const drive of this.reached()) drive.forget();
+          for (const drive of this.reached()) drive.expectRaw();
         }
         const loss = countLossIn(written);
         try {

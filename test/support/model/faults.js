@@ -1,3 +1,5 @@
+const { encodeFrame } = require("../../../dist/lib/protocols/modbus/rtu");
+
 const FAULTY_SHARE = 0.12;
 
 /** What goes wrong with the wires and the drives' power. */
@@ -36,6 +38,12 @@ class Faults {
       "late replies": () => (wire.toHost = wire.isSerial ? late : inOrder),
       "damage, or no room": () =>
         wire.isSerial ? (wire.toHost = sometimes(damage)) : (wire.hasRoom = false),
+      "busy replies": () => {
+        const refuse = ([address, code]) =>
+          address > 0 &&
+          setTimeout(() => wire.inject(encodeFrame({ address, code: code | 0x80, body: Buffer.of(6) })), 2);
+        if (wire.isModbus) wire.toDrives = (data, pass) => (chance(0.3) && refuse(data)) || pass(data);
+      },
       "a cut cable": () => (wire.toHost = wire.toDrives = () => {}),
       "no adapter": () => wire.unplug(),
       "any drive's power": () => pick(this.witnesses).setPower(chance(0.5)),

@@ -74,7 +74,8 @@ class Model {
       witnesses.push(new Witness(machine.node(id), machine.vendorOf(id), drive, this.check));
     }
     for (const [index, wire] of machine.wires.entries()) {
-      const { show, isRead } = machine.vendorOf("ac"[index]);
+      const { type, show, isRead } = machine.vendorOf("ac"[index]);
+      wire.isModbus = type === "modbus-stepper";
       wire.sent = {
         push: ({ data }) => isRead(show(data)) || this.journal.note(`  bus ${index + 1}:`, show(data)),
       };
@@ -90,6 +91,9 @@ class Model {
         [15, () => void traffic.pressStop(random.pick(this.witnesses))],
         [40, () => this.journal.note("fault", this.faults.change() ?? "none")],
         [traffic.holds.isDoorOpen ? 200 : 8, () => traffic.setDoor(!traffic.holds.isDoorOpen)],
+        [6, () => this.#swingDoor()],
+        [14, () => this.#dip()],
+        [3, () => this.#deploySlowly()],
         [120, () => traffic.setEye(random.chance(0.02) ? "unknown" : random.chance(0.5))],
         [40, () => this.#feed()],
         [40, () => this.#sendCycle()],
@@ -204,7 +208,55 @@ class Model {
     if (node.type in VENDORS && random.chance(0.5))
       this.traffic.send(toAxis(node.id, "moveBy", { distance: 300 }));
     this.journal.note("deploy", node.id);
-    return machine.redeploy(node.id, "min" in node && random.chance(0.3) ? { invert: !node.invert } : {});
+    return this.#redeploy(node, "min" in node && random.chance(0.3) ? { invert: !node.invert } : {});
+  }
+
+  /** The whole machine is deployed while an axis has to brake, and its door may open or close meanwhile. */
+  async #deploySlowly() {
+    const { machine, random, traffic } = this;
+    const { id } = random.pick(this.witnesses.filter(({ node }) => node.machine));
+    const ramp = machine.vendorOf(id).ramps && { deceleration: 3000 };
+    traffic.send(toAxis(id, "run", { speed: random.pick([-5000, 5000]), ...ramp }));
+    await machine.clock.pass(400);
+    for (let count = random.between(0, 2); count > 0; count--)
+      setTimeout(() => traffic.setDoor(random.chance(0.5)), random.between(0, 900));
+    this.journal.note("slow deploy");
+    await this.#redeploy(machine.node("cell"));
+  }
+
+  /** A door whose node has been closed for long is unknown, unless it has spoken since. */
+  async #redeploy({ id }, changes) {
+    const { machine, traffic } = this;
+    const startedAt = performance.now();
+    await machine.redeploy(id, changes);
+    const isSlow = ["cell", "door"].includes(id) && performance.now() - startedAt > 300;
+    if (isSlow) traffic.tally.slowDeploys = (traffic.tally.slowDeploys ?? 0) + 1;
+    if (isSlow) traffic.holds.isLocked = true;
+    if (isSlow && !(traffic.doorSpokeAt > startedAt + 240)) traffic.holds.setDoor(true);
+  }
+
+  /** It opens at any moment, and perhaps only for an instant. */
+  #swingDoor() {
+    const { random, traffic } = this;
+    const openMs = random.between(0, 800);
+    setTimeout(() => traffic.setDoor(true), openMs);
+    setTimeout(() => traffic.setDoor(false), openMs + random.pick([0, 1, 20, 100]));
+  }
+
+  /** Most come just as a move is being sent. */
+  #dip() {
+    const { random, traffic } = this;
+    const witness = random.pick(this.witnesses);
+    const ms = random.pick([0, 60, 400, 400, 2500]);
+    if (random.chance(0.7))
+      traffic.send(toAxis(witness.id, "moveTo", { position: random.between(-1400, 2400), speed: 4000 }));
+    setTimeout(
+      () => {
+        this.journal.note("dip", witness.id, ms);
+        witness.dip(ms);
+      },
+      random.pick([0, 1, 3, 6, 10, 15, 25, 100, 500]),
+    );
   }
 
   async #try(name) {
@@ -221,10 +273,13 @@ class Model {
   }
 
   async #stopEverything() {
+    // What has been set for later happens first.
+    await this.machine.clock.pass(1000);
     this.faults.mend();
     await this.machine.clock.pass(1000);
     this.traffic.send(STOP_ALL);
     await this.settle();
+    for (const witness of this.witnesses) witness.checkZero(witness.status);
     for (const { id, node, vendor, outputs } of this.witnesses) {
       const left = outputs.filter((name) => name === vendor.output.name || name === node.offOnLock);
       this.check(left.length === 0, `${left} of ${id} is left on`);

@@ -64,7 +64,11 @@ class Traffic {
   setDoor(isOpen) {
     this.journal.note("door", isOpen ? "open" : "closed");
     this.holds.setDoor(isOpen);
-    this.machine.flow.node("door").receive({ payload: !isOpen });
+    this.doorSpokeAt = performance.now();
+    const [door, sensor] = ["door", "sensor"].map((id) => this.machine.flow.node(id));
+    // Only a wire leads to a node that is closed.
+    if (door) door.receive({ payload: !isOpen });
+    else sensor.send({ payload: !isOpen });
   }
 
   setEye(payload) {
@@ -133,6 +137,7 @@ class Traffic {
           witness.between(status.position, sent.values[witness.id].position) <= witness.vendor.tolerance,
           `setPosition ${id} said ${status.position}`,
         );
+      if (["moveTo", "moveBy", "goTo"].includes(sent.command)) witness.checkZero(status);
       if (STOPS.includes(sent.command)) witness.confirmStop(licences);
       witness.confirmHold(sent);
       const { until, beyond } = sent.values[witness.id] ?? {};

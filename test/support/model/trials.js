@@ -224,12 +224,14 @@ const TRIALS = {
     await ask(toAxis("control", "resetGrid", { point: "tray" }));
     const places = [];
     for (let sent, tries = 0; sent?.end !== "full" && tries < 40; tries++) {
+      machine.clock.disk.isFull = random.chance(0.15);
       sent = traffic.send(toAxis(id, "goTo", { point: "tray", cell: "next", speed: 3000 }));
-      await machine.clock.pass(random.pick([0, 5, 50, 200]));
+      await machine.clock.pass(random.pick([0, 5, 50, 200, random.between(100, 700)]));
       await random.pick([() => ask(toAxis(id, "stop")), () => machine.redeploy(id), () => {}, () => {}])();
       await settle();
       if (sent.end === "done") places.push((node.invert ? -1 : 1) * (witness.motor.position - zero));
     }
+    machine.clock.disk.isFull = false;
     const isRight = places.every((place, index) => Math.abs(place - 300 * index) <= 2 * vendor.tolerance);
     check(places.length === 4 && isRight, `${id} has gone to the cells at ${places}`);
     return true;
@@ -245,6 +247,7 @@ const TRIALS = {
     if (vendor.isServo || !isClear || (await ask(toAxis(id, "setPosition", { position: 0 }))) !== "done")
       return false;
     const sign = random.pick([-1, 1]);
+    witness.forgetZero();
     drive.origin = witness.motor.position - sign * (2 ** 31 - random.between(2, 600));
     await machine.clock.pass(1000);
     const [from, { position }] = [witness.motor.position, witness.status];

@@ -16,6 +16,8 @@ class Witness {
   #startedAt;
   /** Where the soft limits are on the machine, if that is known. */
   #travel;
+  /** Where the motor is at the position 0 of its last homing, if that is known. */
+  #zero;
   /** The commands that may give it another reference. Until they end the limits can be either. */
   #referencing = new Set();
   #poweredAt = -Infinity;
@@ -96,17 +98,43 @@ class Witness {
   beginReferencing(sent) {
     this.drive.advance();
     this.#referencing.add(sent);
+    this.#zero = undefined;
   }
 
   endReferencing(sent, end, { position, homed }) {
     const { motor, node } = this;
     this.#referencing.delete(sent);
     if (sent.command === "setPosition" && ["BUSY", "NOT_ENABLED", "QUEUE_FULL"].includes(end)) return;
-    const isSure = homed && "min" in node && performance.now() > this.#poweredAt + sent.elapsedMs + 3000;
+    const isCalm = homed && performance.now() > this.#poweredAt + sent.elapsedMs + 3000;
+    const isSure = isCalm && "min" in node;
+    this.#zero =
+      isCalm && this.#referencing.size === 0 ? motor.position - (node.invert ? -1 : 1) * position : undefined;
     const ends = Object.values(LIMITS).map(
       (limit) => motor.position + (node.invert ? -1 : 1) * (limit - position),
     );
     this.#travel = isSure ? { min: Math.min(...ends), max: Math.max(...ends) } : undefined;
+  }
+
+  /** An axis that rests, and says that it is homed, must be where it says. */
+  checkZero({ homed, position, state }) {
+    if (!homed || state !== "idle" || this.#zero === undefined || this.motor.isMoving) return;
+    const truth = (this.node.invert ? -1 : 1) * (this.motor.position - this.#zero);
+    this.check(
+      this.between(truth, position) <= 2 * this.vendor.tolerance + 1,
+      `${this.id} is homed at ${position}, and stands at ${truth}`,
+    );
+  }
+
+  /** For a test that changes the drive's count behind the host's back. */
+  forgetZero() {
+    this.#zero = undefined;
+  }
+
+  /** The power is gone for that long. The soft limits must stay where they are, unless the drive is back at once. */
+  dip(ms) {
+    this.setPower(ms === 0, ms > 0);
+    const { outages } = this;
+    if (ms > 0) setTimeout(() => outages === this.outages && this.setPower(true, true), ms);
   }
 
   /** With `isNoticed`, the caller sees to it that the host learns of it before anything moves. */
@@ -116,6 +144,8 @@ class Witness {
     this.drive.advance();
     this.#stoppedAt = undefined;
     if (!isNoticed) this.#travel = undefined;
+    // No real drive is back at once.
+    if (isOn && this.drive.isPowered) this.#zero = undefined;
     if (isOn) this.drive.powerOn();
     else this.drive.powerOff();
   }
