@@ -51,6 +51,21 @@ const MOTIONS = {
     settings: ({ terminal }) => ({ switches: [{ input: terminal, from: 2000, to: 2200 }] }),
     commands: ({ terminal }) => [["moveBy", { distance: 700, speed: 2000, until: terminal }]],
   },
+  // After these two, only the silence of a restart tells it from a motion.
+  "a broadcast jog": {
+    needs: "broadcast",
+    isSlowToBoot: true,
+    settings: { min: null, max: null },
+    commands: [["jog", { speed: 1000, holdMs: 200 }]],
+  },
+  // Function 6 writes "move forwards" into register 70. The length is that of the move before.
+  "a raw move": {
+    needs: "raw",
+    isSlowToBoot: true,
+    by: "moveBy",
+    from: 700,
+    commands: [["raw", { data: "06 00 46 00 01" }]],
+  },
   "the drive's homing": { needs: "home", isHoming: true, from: -200, commands: [["home"]] },
   "homing by the host": {
     needs: "terminal",
@@ -72,6 +87,7 @@ async function runWithDip(vendor, motion, quirks, frame, dipMs) {
   const rig = new Rig(vendor.type, { baudRate: motion.baudRate });
   try {
     const axis = rig.add({ ...LIMITS, speed: SPEED, ...valueFor(vendor, motion.settings) });
+    const sender = motion.needs === "broadcast" ? rig.add({ address: 0 }) : axis;
     const { drive } = axis;
     Object.assign(drive.quirks, quirks);
     await axis.ready();
@@ -99,12 +115,13 @@ async function runWithDip(vendor, motion, quirks, frame, dipMs) {
       if (frames++ === frame) dip();
       pass(data);
     };
-    const sent = valueFor(vendor, motion.commands).map((command) => axis.send(...command));
+    const sent = valueFor(vendor, motion.commands).map((command) => sender.send(...command));
     for (const { ms, command } of later) {
       await rig.clock.pass(ms);
       sent.push(axis.send(...command));
     }
-    await rig.clock.until(() => sent.every(({ end }) => end) && axis.status.state !== "moving");
+    await rig.clock.until(() => sent.every(({ end }) => end));
+    await rig.clock.until(() => axis.status.state !== "moving");
     const length = frames;
     await rig.clock.pass(dipMs + 1500);
     const { homed, position } = axis.status;
@@ -117,7 +134,7 @@ async function runWithDip(vendor, motion, quirks, frame, dipMs) {
     };
   } finally {
     // Frames for a mode that a drive has lost with its power cannot be helped.
-    for (const { drive } of rig.axes) drive.misuses?.splice(0);
+    for (const { drive } of rig.axes) drive?.misuses?.splice(0);
     await rig.close();
   }
 }
@@ -129,7 +146,12 @@ const DRIVES = [
 
 for (const [title, vendor, quirks] of DRIVES) {
   describe(`a dip in the power of a ${title}, before each frame in turn`, () => {
-    const can = { terminal: vendor.terminal !== undefined, home: !vendor.lacksHome };
+    const can = {
+      terminal: vendor.terminal !== undefined,
+      home: !vendor.lacksHome,
+      broadcast: vendor.type !== "hanstar",
+      raw: vendor.type === "modbus-stepper",
+    };
     for (const [name, motion] of Object.entries(MOTIONS).filter(([, { needs }]) => !needs || can[needs])) {
       it(`leaves the axis homed at no wrong place, and inside its soft limits: ${name}`, async () => {
         const sound = await runWithDip(vendor, motion, quirks, -1, 0);

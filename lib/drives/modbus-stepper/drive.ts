@@ -200,9 +200,9 @@ export class ModbusStepperDrive extends ModbusSender implements Drive {
   }
 
   /** A raw command is about to be sent that may do anything. */
-  expectRaw(): void {
+  expectRaw(isPlainMotion = false): void {
     this.forget();
-    this.#reader.expectChange();
+    this.#reader.expectChange(isPlainMotion);
   }
 
   expectFactoryReset(): void {

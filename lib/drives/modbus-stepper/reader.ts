@@ -44,7 +44,7 @@ export class Reader {
   /** Whether a start or a stop has been sent since the last reading. Either hides a restart just before it. */
   #lastCommand: "start" | "stop" | undefined;
   #departure: Departure | undefined;
-  /** Whether it was last moved by a broadcast that does not lead to the count 0. No register then shows a restart. */
+  /** Whether it was last moved by a broadcast or by raw, and not to the count 0. No register then shows a restart. */
   #leadsElsewhere = false;
 
   constructor(private readonly drive: Parts) {}
@@ -151,14 +151,14 @@ export class Reader {
   /** For a count of 0. */
   async #hasRestarted({ status, moving, isChanged }: State, call: Call): Promise<boolean> {
     const { counter, registers } = this.drive;
-    if (isChanged) return true;
+    if (isChanged || (this.#leadsElsewhere && counter.value !== 0 && !this.isCountCurrent)) return true;
     if (counter.value === 0 && (moving || !this.#isUnderWay)) return false;
     if (moving || this.#lastCommand === "start" || registers.isAbsolute) return registers.haveChanged(call);
     const direction = this.drive.runDirection();
     const hasLeftRun = direction !== 0 && !isSet(status, limitName(direction));
     // A relative move may leave the registers as a restart does, and a stop hardly ever ends it just there.
     const isStoppedThere = this.#lastCommand === "stop" && counter.value !== 0;
-    const isUnexplained = counter.value !== 0 && (!this.#isUnderWay || this.#leadsElsewhere);
+    const isUnexplained = counter.value !== 0 && !this.#isUnderWay;
     return isUnexplained || hasLeftRun || isStoppedThere || registers.haveChanged(call);
   }
 }

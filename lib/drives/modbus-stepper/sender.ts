@@ -30,7 +30,7 @@ interface Reached {
   readonly config: ModbusConfig;
   readonly events: DriveEvents;
   readonly homing: Homing;
-  expectRaw(): void;
+  expectRaw(isPlainMotion: boolean): void;
 }
 
 export function stopOf(kind: HaltKind): Write {
@@ -130,7 +130,8 @@ export abstract class ModbusSender implements Sender {
         if (mayMove) {
           this.homing = "unknown";
           this.running = 0;
-          for (const drive of this.reached()) drive.expectRaw();
+          for (const drive of this.reached())
+            drive.expectRaw(startsMotion(written) && !written.has(REGISTER.homing));
         }
         const loss = countLossIn(written);
         try {
