@@ -14,6 +14,7 @@ const ENDS = [
   "INPUT_FAULT",
   "OUT_OF_RANGE",
   "NO_REPLY",
+  "DRIVE_FAULT",
   "BUS_DOWN",
 ];
 

@@ -80,6 +80,21 @@ describe("the taken cells of a tray", () => {
     assert.deepEqual([columns, taken], [5, 1]);
   });
 
+  it("share their disk with 10,000 edits of one point each, which take few writes and hold no stop up", async () => {
+    await restart();
+    const { disk } = flow.clock;
+    await flow.do("x", "run", { speed: 1000 });
+    const writes = disk.writes;
+    const edits = Array.from({ length: 10_000 }, (_, index) =>
+      flow.send("control", { payload: { command: "setPoints", points: { [`p${index}`]: { X: index } } } }),
+    );
+    await flow.ends(flow.send("x", { payload: "quickStop" }));
+    assert.deepEqual(flow.endsOf(edits.at(-1)), [], "the stop has waited for the edits");
+    await flow.ends(edits.at(-1));
+    assert.ok(disk.writes - writes <= 45, `${disk.writes - writes} writes`);
+    assert.equal(Object.keys(await flow.do("control", "getPoints")).length, 10_000);
+  });
+
   it("lose none to a stop that comes while a slow disk records one, and that stop does not wait", async () => {
     await start();
     const { disk } = flow.clock;

@@ -195,6 +195,16 @@ describe("a panel's server", () => {
     assert.ok(x > 0 && x < 4000 && y === 4000, `they are at ${x} and ${y}`);
   });
 
+  it("acknowledges a stop, and lets no repeat of it stop what has been started since", async () => {
+    const { page, flow, look, at } = await open();
+    page.press("stop", {}, { id: "first" });
+    assert.deepEqual((await look()).stops, ["first"]);
+    await flow.do("control", "unlock");
+    flow.send("x", { payload: { command: "moveTo", position: 900 } });
+    page.press("stop", {}, { id: "first" });
+    assert.equal((await at()).x, 900);
+  });
+
   it("sends ten frames a second however often it is asked, and none when no page watches", async () => {
     const { page, clock } = await open();
     page.frames = 0;
