@@ -9,7 +9,8 @@ const LAYERS = {
   protocols: [],
   bus: [],
   axis: [],
-  machine: ["axis"],
+  dispatch: ["axis"],
+  machine: ["axis", "dispatch"],
   drives: ["axis/drive", "protocols", "bus"],
   simulator: ["protocols", "bus/transport"],
 };

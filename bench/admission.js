@@ -1,9 +1,9 @@
 // What it costs to take a command in, with a short and with a long queue on the axis. No frame is sent meanwhile.
 
-const { BrokenLists } = require("../dist/lib/machine/broken-lists");
-const { Commander } = require("../dist/lib/machine/commander");
-const { DEVICES, BUSES } = require("../dist/nodes/catalog");
-const { Registry } = require("../dist/nodes/registry");
+const { BrokenLists } = require("../dist/lib/dispatch/broken-lists");
+const { Commander } = require("../dist/lib/dispatch/commander");
+const { DEVICES, BUSES } = require("../dist/nodes/runtime/catalog");
+const { Registry } = require("../dist/nodes/runtime/registry");
 const { scaled } = require("./options");
 const { median } = require("./support/numbers");
 const { section, table, verdict } = require("./support/report");

@@ -20,7 +20,7 @@ rmSync("dist", { recursive: true, force: true });
 execFileSync(process.execPath, [require.resolve("typescript/bin/tsc")], { stdio: "inherit" });
 
 const { STEP_TYPE } = require("../dist/nodes/step/source.js");
-const { BUSES, DEVICES, MACHINE_NODES } = require("../dist/nodes/catalog.js");
+const { BUSES, DEVICES, MACHINE_NODES } = require("../dist/nodes/runtime/catalog.js");
 const { VERSION } = require("../dist/nodes/settings/read.js");
 const types = [
   ...BUSES.map(({ type, fields }) => ({ type, fields, isConfig: true })),
@@ -42,8 +42,8 @@ for (const language of readdirSync("nodes/locales")) {
     (type) => `<script type="text/html" data-help-name="${type}">\n${help(type)}</script>\n`,
   );
   mkdirSync(to, { recursive: true });
-  cpSync(`${from}/motion.json`, `${to}/motion.json`);
-  writeFileSync(`${to}/motion.html`, pages.join(""));
+  cpSync(`${from}/motion.json`, `${to}/index.json`);
+  writeFileSync(`${to}/index.html`, pages.join(""));
   const { panel, state } = JSON.parse(read(`${from}/motion.json`)).motion;
   panelTexts[language] = Object.fromEntries(flatten({ ...panel, state }));
   if (language === "en-US") continue;
@@ -61,21 +61,21 @@ for (const language of readdirSync("nodes/locales")) {
 writeFileSync("dist/nodes/locales/phrases.json", JSON.stringify(phrases));
 
 buildSync({
-  entryPoints: ["nodes/panel/page/index.ts"],
+  entryPoints: ["nodes/browser/panel/index.ts"],
   outfile: "dist/nodes/panel/page.js",
   ...{ bundle: true, minify: true, target: "es2020", globalName: "page", charset: "utf8" },
   define: {
     TEXTS: JSON.stringify(panelTexts),
     PHRASES: JSON.stringify(phrases),
     STYLE: JSON.stringify(
-      transformSync(read("nodes/panel/page/style.css"), { loader: "css", minify: true }).code,
+      transformSync(read("nodes/browser/panel/style.css"), { loader: "css", minify: true }).code,
     ),
   },
 });
 
 const catalogue = `${JSON.parse(read("package.json")).name}/motion`;
 const [script] = buildSync({
-  entryPoints: ["nodes/editor/index.ts"],
+  entryPoints: ["nodes/browser/editor/index.ts"],
   bundle: true,
   write: false,
   // Node-RED keeps the page in memory.
@@ -88,10 +88,10 @@ const [script] = buildSync({
 }).outputFiles;
 const strings = JSON.parse(read("nodes/locales/en-US/motion.json")).motion;
 const page = [
-  `<style>\n${read("nodes/editor/style.css")}${read("nodes/editor/sidebar/style.css")}</style>`,
+  `<style>\n${read("nodes/browser/editor/style.css")}${read("nodes/browser/sidebar/style.css")}</style>`,
   ...types.map((type) => formTemplate(type, strings)),
-  `<script type="text/html" data-template-name="${STEP_TYPE}">\n${read("nodes/editor/step/form.html")}</script>`,
+  `<script type="text/html" data-template-name="${STEP_TYPE}">\n${read("nodes/browser/editor/step/form.html")}</script>`,
   `<script type="text/javascript">\n(function () {\n${script.text}${registrations(script.text)}})();\n</script>\n`,
 ];
 // Written last, so that its time tells whether a build is whole and fresh.
-writeFileSync("dist/nodes/motion.html", page.join("\n"));
+writeFileSync("dist/nodes/index.html", page.join("\n"));

@@ -7,7 +7,7 @@ const { describeValues } = require("../dist/lib/common/parameter");
 const { MOTION_COMMANDS, refusalIn } = require("../dist/lib/drives/robomodule/capabilities");
 const { ALARMS } = require("../dist/lib/protocols/hanstar/state");
 const { MODES } = require("../dist/lib/protocols/robomodule/modes");
-const { DEVICES } = require("../dist/nodes/catalog");
+const { DEVICES } = require("../dist/nodes/runtime/catalog");
 
 const protocol = (type, file) => require(`../dist/lib/protocols/${type}/${file}`);
 const LONG_VALUES = 100;

@@ -3,7 +3,7 @@
 const { readdirSync, readFileSync } = require("node:fs");
 const { join } = require("node:path");
 const ts = require("typescript");
-const { sentencesOf } = require("../dist/nodes/translation");
+const { sentencesOf } = require("../dist/nodes/runtime/translation");
 
 const ROOT = join(__dirname, "..");
 /** These have texts of other kinds, or catalogues of their own. */

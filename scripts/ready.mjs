@@ -30,5 +30,5 @@ const sources = [
   "tsconfig.json",
   ...["lib", "nodes", "icons", "scripts"].flatMap(withContents),
 ];
-if (sources.some((path) => changedAt(path) > changedAt("dist/nodes/motion.html")))
+if (sources.some((path) => changedAt(path) > changedAt("dist/nodes/index.html")))
   run("Building", "node scripts/build.mjs");

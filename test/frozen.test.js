@@ -1,5 +1,5 @@
 const assert = require("node:assert/strict");
-const { BUSES, DEVICES, MACHINE_NODES } = require("../dist/nodes/catalog");
+const { BUSES, DEVICES, MACHINE_NODES } = require("../dist/nodes/runtime/catalog");
 const { differences, readBackup } = require("../dist/nodes/commissioning/backup");
 const { RELEASES } = require("./support/frozen");
 const { useRig } = require("./support/rig");

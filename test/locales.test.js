@@ -2,8 +2,8 @@ const assert = require("node:assert/strict");
 const { readdirSync, readFileSync } = require("node:fs");
 const { join } = require("node:path");
 const { commandsOf } = require("../dist/lib/axis/commands/table");
-const { BUSES, DEVICES, MACHINE_NODES } = require("../dist/nodes/catalog");
-const { translator } = require("../dist/nodes/translation");
+const { BUSES, DEVICES, MACHINE_NODES } = require("../dist/nodes/runtime/catalog");
+const { translator } = require("../dist/nodes/runtime/translation");
 const { englishPhrases } = require("../scripts/messages");
 
 const LOCALES = join(__dirname, "../nodes/locales");

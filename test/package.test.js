@@ -2,7 +2,7 @@ const assert = require("node:assert/strict");
 const { existsSync, readFileSync } = require("node:fs");
 const { join } = require("node:path");
 const { parse } = require("espree");
-const { BUSES, DEVICES, MACHINE_NODES } = require("../dist/nodes/catalog");
+const { BUSES, DEVICES, MACHINE_NODES } = require("../dist/nodes/runtime/catalog");
 const { version } = require("../package.json");
 
 const ROOT = join(__dirname, "..");
@@ -15,7 +15,7 @@ function callsIn(node, name) {
 
 describe("the package", () => {
   it("shows the flow library every node type, without its script being run", () => {
-    const html = readFileSync(join(ROOT, "dist/nodes/motion.html"), "utf8");
+    const html = readFileSync(join(ROOT, "dist/nodes/index.html"), "utf8");
     const [, script] = /<script type="text\/javascript">([^]*?)<\/script>/.exec(html);
     const found = callsIn(parse(script, { ecmaVersion: 2018 }), "registerType").map(
       ({ arguments: [type, body] }) => ({
@@ -35,7 +35,7 @@ describe("the package", () => {
   });
 
   it("has an editor page that Node-RED can keep in one byte for each character", () => {
-    const html = readFileSync(join(ROOT, "dist/nodes/motion.html"), "utf8");
+    const html = readFileSync(join(ROOT, "dist/nodes/index.html"), "utf8");
     assert.equal(html.match(/.{0,20}[\u0100-\uffff]/g), null);
   });
 

@@ -1,8 +1,8 @@
 import { MotionError } from "./errors";
 import { findName, quote } from "./names";
 import { parseBoolean, parseNumber } from "./numbers";
-import { parsePointName, POINT_NAME_RULE } from "./point-name";
 import { withUnit } from "./parameter";
+import { parsePointName, POINT_NAME_RULE } from "./point-name";
 
 /** The longest delay that a Node.js timer keeps; a longer one would fire at once. */
 export const MAX_DELAY_MS = 2 ** 31 - 1;

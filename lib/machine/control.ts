@@ -7,14 +7,14 @@ import { MotionError } from "../common/errors";
 import { quote } from "../common/names";
 import { keyOf } from "../common/point-name";
 import { now } from "../common/time";
-import type { BrokenLists, Row } from "./broken-lists";
-import { Commander, type SendOptions, STALE_NOTICE } from "./commander";
-import { byHomeOrder, homeInTurn } from "./homing";
+import type { BrokenLists, Row } from "../dispatch/broken-lists";
+import { Commander, type SendOptions, STALE_NOTICE } from "../dispatch/commander";
+import { byHomeOrder, homeInTurn } from "../dispatch/homing";
+import type { OperatorStops, Sequence } from "../dispatch/operator-stops";
+import { type Result, resultOf } from "../dispatch/result";
 import type { StopKind } from "./line-stops";
 import type { Machine } from "./machine";
-import type { OperatorStops, Sequence } from "./operator-stops";
 import { POINT_COMMANDS, pointHandlers } from "./points/commands";
-import { type Result, resultOf } from "./result";
 
 const { stop, quickStop, pause, resume, override, enable, disable, clearFault, status, teach } =
   COMMON_COMMANDS;

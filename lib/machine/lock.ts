@@ -1,5 +1,5 @@
 import type { InputName } from "../common/input-name";
-import type { Inputs } from "./inputs";
+import type { Inputs } from "./io/inputs";
 
 export interface Cause {
   readonly kind: "interlock" | "stop" | "fault";

@@ -6,12 +6,12 @@ import { homeSwitchOf, type SwitchUser } from "../axis/home-switch";
 import type { Signal } from "../axis/inputs/signal";
 import type { Supervisor } from "../axis/supervisor";
 import { MotionError } from "../common/errors";
-import { findName } from "../common/names";
 import { parseInputName } from "../common/input-name";
-import { type InputSource, Inputs } from "./inputs";
+import { findName } from "../common/names";
+import type { OperatorStops } from "../dispatch/operator-stops";
+import { Inputs, type InputSource } from "./io/inputs";
 import { type Line, LineStops, type StopKind } from "./line-stops";
 import { type Cause, Lock } from "./lock";
-import type { OperatorStops } from "./operator-stops";
 import type { Points } from "./points/points";
 
 export interface MachineSettings {

@@ -1,9 +1,9 @@
 import type { Values } from "../../lib/common/arguments";
 import { MotionError } from "../../lib/common/errors";
-import { BAUD_RATES, type BusType, type Port } from "../buses/port";
-import { DEVICES } from "../catalog";
-import type { DeviceType } from "../devices/device";
-import type { Resident } from "../registry";
+import type { DeviceType } from "../axis/device";
+import { BAUD_RATES, type BusType, type Port } from "../bus/port";
+import { DEVICES } from "../runtime/catalog";
+import type { Resident } from "../runtime/registry";
 import type { BusSummary, ScanReport } from "./api";
 import { Scan } from "./scan";
 

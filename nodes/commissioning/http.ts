@@ -1,6 +1,6 @@
 import { toMotionError } from "../../lib/common/errors";
 import { isRecord } from "../../lib/common/names";
-import type { Handler, HttpRequest, Red } from "../red";
+import type { Handler, HttpRequest, Red } from "../runtime/red";
 import type { Failure } from "./api";
 
 export interface Asked {

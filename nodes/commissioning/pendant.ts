@@ -2,9 +2,9 @@ import type { Axis } from "../../lib/axis/axis";
 import type { Values } from "../../lib/common/arguments";
 import { MotionError } from "../../lib/common/errors";
 import { findName, quote } from "../../lib/common/names";
-import { Commander } from "../../lib/machine/commander";
+import { Commander } from "../../lib/dispatch/commander";
 import type { Machine } from "../../lib/machine/machine";
-import type { Registry } from "../registry";
+import type { Registry } from "../runtime/registry";
 import type { AxisState, CommandResult } from "./api";
 import { PromptAnswers } from "./prompt-answers";
 

@@ -1,10 +1,10 @@
 import { ScanLease } from "../../lib/bus/scan-lease";
 import { CANCELLED } from "../../lib/common/cancellation";
 import { hasCode, messageOf } from "../../lib/common/errors";
-import type { BusType, Port } from "../buses/port";
-import type { Candidate } from "../devices/candidates";
-import type { DeviceType } from "../devices/device";
-import type { Resident } from "../registry";
+import type { Candidate } from "../axis/candidates";
+import type { DeviceType } from "../axis/device";
+import type { BusType, Port } from "../bus/port";
+import type { Resident } from "../runtime/registry";
 import type { ScanReport } from "./api";
 
 /** A simulated bus has drives at these places in the order of a scan, so that there is something to find. */

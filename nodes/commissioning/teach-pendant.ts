@@ -4,13 +4,13 @@ import { handle } from "../../lib/axis/commands/table";
 import type { Values } from "../../lib/common/arguments";
 import { MotionError } from "../../lib/common/errors";
 import { findName, isRecord, quote } from "../../lib/common/names";
-import { Commander } from "../../lib/machine/commander";
+import { Commander } from "../../lib/dispatch/commander";
+import { resultOf } from "../../lib/dispatch/result";
 import type { Machine } from "../../lib/machine/machine";
 import { POINT_COMMANDS, pointHandlers } from "../../lib/machine/points/commands";
 import { pointsFromCsv, pointsToCsv } from "../../lib/machine/points/csv";
 import type { Point, PointList } from "../../lib/machine/points/table";
-import { resultOf } from "../../lib/machine/result";
-import type { Registry } from "../registry";
+import type { Registry } from "../runtime/registry";
 import type { CommandResult, MachineState } from "./api";
 import { PromptAnswers } from "./prompt-answers";
 

@@ -1,12 +1,12 @@
 import { isDeepStrictEqual } from "node:util";
 import { MACHINE_COMMANDS, MachineControl } from "../../lib/machine/control";
 import type { Machine, MachineStatus } from "../../lib/machine/machine";
-import { machineBadge } from "../badge";
-import { requestIn } from "../message";
-import { serveMessages, startOrRefuse } from "../outcome";
-import type { Node, Red } from "../red";
-import type { Registry } from "../registry";
-import { rowIn } from "../row";
+import { serveMessages, startOrRefuse } from "../messages/outcome";
+import { requestIn } from "../messages/request";
+import { rowIn } from "../messages/row";
+import { machineBadge } from "../runtime/badge";
+import type { Node, Red } from "../runtime/red";
+import type { Registry } from "../runtime/registry";
 import { given, nameIn, readSettings } from "../settings/read";
 import { followMachine } from "./follow-machine";
 import { CONTROL_FIELDS, CONTROL_TYPE } from "./settings";

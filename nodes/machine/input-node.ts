@@ -1,11 +1,11 @@
 import { MotionError } from "../../lib/common/errors";
+import { isPlainName, PLAIN_NAME_RULE } from "../../lib/common/input-name";
 import { quote } from "../../lib/common/names";
 import { parseBoolean } from "../../lib/common/numbers";
-import { isPlainName, PLAIN_NAME_RULE } from "../../lib/common/input-name";
-import { plainBadge } from "../badge";
-import { endWith, type Outlet, showInvalid, startOrRefuse } from "../outcome";
-import type { Config, Message, Red } from "../red";
-import type { Registry } from "../registry";
+import { endWith, type Outlet, showInvalid, startOrRefuse } from "../messages/outcome";
+import { plainBadge } from "../runtime/badge";
+import type { Config, Message, Red } from "../runtime/red";
+import type { Registry } from "../runtime/registry";
 import { given, invalidSetting, nameIn, readSettings } from "../settings/read";
 import { followMachine } from "./follow-machine";
 import type { InputWires } from "./input-wires";

@@ -1,8 +1,8 @@
 import { randomUUID } from "node:crypto";
 import { Timer } from "../../lib/common/time";
-import { type InputSource, UNWATCHED_MS } from "../../lib/machine/inputs";
-import type { Delivery, Message, Node, Red } from "../red";
-import type { Registry } from "../registry";
+import { type InputSource, UNWATCHED_MS } from "../../lib/machine/io/inputs";
+import type { Delivery, Message, Node, Red } from "../runtime/red";
+import type { Registry } from "../runtime/registry";
 import { idsIn } from "../settings/read";
 
 interface WiredInput {

@@ -1,12 +1,12 @@
 import { MotionError, toMotionError } from "../../lib/common/errors";
 import { Machine } from "../../lib/machine/machine";
 import type { Points } from "../../lib/machine/points/points";
-import { inLanguage } from "../language";
-import { logOf } from "../log";
-import type { Node, Red, RuntimeEvent } from "../red";
-import type { Registry } from "../registry";
+import { inLanguage } from "../runtime/language";
+import { logOf } from "../runtime/log";
+import type { Node, Red, RuntimeEvent } from "../runtime/red";
+import type { Registry } from "../runtime/registry";
+import { foldersOf, openPoints } from "../runtime/stored-points";
 import { nameIn, readSettings } from "../settings/read";
-import { foldersOf, openPoints } from "../stored-points";
 import type { InputWires } from "./input-wires";
 import { MACHINE_FIELDS, MACHINE_TYPE } from "./settings";
 

@@ -1,7 +1,7 @@
 /** node-red-dashboard, which has a way in for widgets. */
 
 import { createHash } from "node:crypto";
-import type { Message, Red } from "../red";
+import type { Message, Red } from "../runtime/red";
 import { type Host, mountExpression, type Widget } from "./host";
 
 type Dashboard = (red: Red) => { addWidget(options: object): (() => void) | undefined };

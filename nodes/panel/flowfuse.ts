@@ -1,6 +1,6 @@
 /** FlowFuse Dashboard finds widgets only in packages with a certain name, so the panel goes in as one of its templates. */
 
-import type { Message, Node } from "../red";
+import type { Message, Node } from "../runtime/red";
 import { type Host, mountExpression, type Widget } from "./host";
 
 interface Group extends Node {

@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import type { Node, Red } from "../red";
+import type { Node, Red } from "../runtime/red";
 import type { Frame } from "./api";
 import type { Dashboard } from "./login";
 

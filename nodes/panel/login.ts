@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
 import type { Log } from "../../lib/common/log";
-import type { DashboardSettings, Red } from "../red";
+import type { DashboardSettings, Red } from "../runtime/red";
 import { PASS_ROUTE } from "./api";
 
 export interface Dashboard {

@@ -1,8 +1,8 @@
 import { Axis } from "../../lib/axis/axis";
 import { MotionError } from "../../lib/common/errors";
 import type { Machine } from "../../lib/machine/machine";
-import type { Node } from "../red";
-import type { Device, Registry } from "../registry";
+import type { Node } from "../runtime/red";
+import type { Device, Registry } from "../runtime/registry";
 
 export interface Member {
   /** That of its node, as the panel names it. */

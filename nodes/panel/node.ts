@@ -1,9 +1,9 @@
 import { MotionError } from "../../lib/common/errors";
 import { parseNumber } from "../../lib/common/numbers";
-import { logOf } from "../log";
-import { startOrRefuse } from "../outcome";
-import type { Config, Node, Red } from "../red";
-import type { Registry } from "../registry";
+import { startOrRefuse } from "../messages/outcome";
+import { logOf } from "../runtime/log";
+import type { Config, Node, Red } from "../runtime/red";
+import type { Registry } from "../runtime/registry";
 import { given, idsIn, invalidSetting, nameIn, readSettings } from "../settings/read";
 import { classicHost } from "./classic";
 import { flowFuseHost } from "./flowfuse";

@@ -1,6 +1,6 @@
 import { findName, isRecord } from "../../lib/common/names";
 import { hex, parseBoolean, parseNumber } from "../../lib/common/numbers";
-import { parseProduct } from "../../lib/common/product";
+import { parseProduct } from "./arithmetic";
 
 /** Holds while each of these settings has one of the values listed, or with `true` any value. */
 export type Condition = Readonly<Record<string, readonly string[] | true>>;

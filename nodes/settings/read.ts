@@ -1,7 +1,7 @@
 import { MotionError } from "../../lib/common/errors";
 import { quote } from "../../lib/common/names";
 import { parseNumber } from "../../lib/common/numbers";
-import type { Config } from "../red";
+import type { Config } from "../runtime/red";
 import { type Fields, type Problem, readFields, type SettingsOf } from "./field";
 
 /** The layout of the stored settings. The editor writes it into every node. */

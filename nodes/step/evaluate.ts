@@ -1,7 +1,7 @@
 import type { Values } from "../../lib/common/arguments";
 import { messageOf, MotionError } from "../../lib/common/errors";
 import { isRecord, quote } from "../../lib/common/names";
-import type { Message, Node, Red } from "../red";
+import type { Message, Node, Red } from "../runtime/red";
 import type { Source } from "./source";
 
 /** The arguments of each axis, or why one could not be fetched. */

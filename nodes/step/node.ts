@@ -1,8 +1,8 @@
 import { toMotionError } from "../../lib/common/errors";
-import { plainBadge } from "../badge";
-import { type Outlet, serveMessages, startOrRefuse } from "../outcome";
-import type { Registry } from "../registry";
-import type { Badge, Red } from "../red";
+import { type Outlet, serveMessages, startOrRefuse } from "../messages/outcome";
+import { plainBadge } from "../runtime/badge";
+import type { Badge, Red } from "../runtime/red";
+import type { Registry } from "../runtime/registry";
 import { nameIn } from "../settings/read";
 import { readStep } from "./settings";
 import { STEP_TYPE } from "./source";

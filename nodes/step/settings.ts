@@ -1,7 +1,7 @@
 import { MotionError } from "../../lib/common/errors";
 import { findName, isRecord, quote } from "../../lib/common/names";
-import { COMMAND_NAMES } from "../catalog";
-import type { Config } from "../red";
+import { COMMAND_NAMES } from "../runtime/catalog";
+import type { Config } from "../runtime/red";
 import type { Fields } from "../settings/field";
 import { given, idsIn, invalidSetting, readSettings } from "../settings/read";
 import { isBlank, type Source, SOURCE_TYPES, STOPS, TOGETHER } from "./source";

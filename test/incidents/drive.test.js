@@ -1,5 +1,5 @@
 const assert = require("node:assert/strict");
-const { Registry } = require("../../dist/nodes/registry");
+const { Registry } = require("../../dist/nodes/runtime/registry");
 const { eachVendor, useRig } = require("../support/rig");
 
 eachVendor("in the drive", ({ vendor, start }) => {

@@ -1,7 +1,7 @@
 const assert = require("node:assert/strict");
 const fc = require("fast-check");
 const { commandsOf } = require("../../dist/lib/axis/commands/table");
-const { COMMAND_NAMES, DEVICES } = require("../../dist/nodes/catalog");
+const { COMMAND_NAMES, DEVICES } = require("../../dist/nodes/runtime/catalog");
 const { garbage } = require("../support/decoders");
 const { axisNode } = require("../support/drive-suite");
 const { useNodeRed } = require("../support/node-red");

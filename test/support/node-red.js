@@ -7,7 +7,7 @@ const runtimeNodes = require("@node-red/runtime/lib/nodes");
 const { events, hooks } = require("@node-red/util");
 const helper = require("node-red-node-test-helper");
 const catchNode = require("@node-red/nodes/core/common/25-catch");
-const motion = require("../../dist/nodes/motion");
+const motion = require("../../dist/nodes/index");
 const { FakeClock, RealClock } = require("./clock");
 
 const SETTINGS = { uiHost: "127.0.0.1" };

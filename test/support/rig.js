@@ -1,10 +1,10 @@
 const assert = require("node:assert/strict");
 const { CanBus } = require("../../dist/lib/bus/can/can-bus");
 const { SerialBus } = require("../../dist/lib/bus/serial/serial-bus");
-const { Commander } = require("../../dist/lib/machine/commander");
+const { Commander } = require("../../dist/lib/dispatch/commander");
 const { SimulatedCan, SimulatedLine } = require("../../dist/lib/simulator/networks");
-const { DEVICES } = require("../../dist/nodes/catalog");
-const { Registry } = require("../../dist/nodes/registry");
+const { DEVICES } = require("../../dist/nodes/runtime/catalog");
+const { Registry } = require("../../dist/nodes/runtime/registry");
 const { FakeClock } = require("./clock");
 const { SHARED_SUITE_VENDORS } = require("./effort");
 const { stall } = require("./stall");

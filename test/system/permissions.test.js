@@ -1,5 +1,5 @@
 const assert = require("node:assert/strict");
-const motion = require("../../dist/nodes/motion");
+const motion = require("../../dist/nodes/index");
 const { openPage, runNodeRed } = require("./support/browser");
 const { clock, useBench } = require("./support/processes");
 const { openSidebar } = require("./support/sidebar");

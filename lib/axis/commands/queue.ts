@@ -1,7 +1,7 @@
 import { checkBacklog, isAway, type MotionError } from "../../common/errors";
-import { LinkedSet } from "../../common/linked-set";
 import { Gap } from "./gap";
 import { type AbortReason, type Job, nextOrder } from "./job";
+import { LinkedSet } from "./linked-set";
 
 export const SKIP_NOTICE = "A move before it has dropped out, and a queue never skips a move.";
 

@@ -1,6 +1,6 @@
-import { Countdown } from "../../common/countdown";
 import { MotionError } from "../../common/errors";
 import type { AbortReason, Job } from "../commands/job";
+import { Countdown } from "../countdown";
 import type { Reading } from "../drive";
 import type { Input } from "./axis-inputs";
 

@@ -1,7 +1,7 @@
 import type { Call } from "../../common/call";
 import { Canceller, type CancelSignal } from "../../common/cancellation";
-import { Countdown } from "../../common/countdown";
 import type { AbortReason, Job } from "../commands/job";
+import { Countdown } from "../countdown";
 import type { CompletionCheck, Motion, PreparedMotion, Reading } from "../drive";
 import type { Monitor } from "../feedback/monitor";
 import type { Leg } from "../procedures/procedure";

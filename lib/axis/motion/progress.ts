@@ -1,5 +1,5 @@
 import { now } from "../../common/time";
-import type { Reading, MotionProgress } from "../drive";
+import type { MotionProgress, Reading } from "../drive";
 
 /**
  * Tells from successive readings for how long an axis has rested, or has got nowhere. A reading was taken at some time

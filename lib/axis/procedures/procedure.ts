@@ -2,7 +2,7 @@ import type { Values } from "../../common/arguments";
 import { unsupported } from "../../common/errors";
 import type { Coordinates } from "../coordinates/coordinates";
 import type { Target } from "../coordinates/reference";
-import type { Drive, Reach, Motion, Reading, Sender } from "../drive";
+import type { Drive, Motion, Reach, Reading, Sender } from "../drive";
 import type { AxisInputs } from "../inputs/axis-inputs";
 import type { Latch } from "../inputs/latch";
 import type { Trigger } from "../inputs/trigger";

@@ -4,15 +4,15 @@ import { Deadline } from "../../common/deadline";
 import type { MotionError } from "../../common/errors";
 import { heldUpAt } from "../../common/lag";
 import { now, Timer } from "../../common/time";
+import { blockUntil } from "../block";
 import { type BusOptions, SCAN_TIMEOUT_SHARE, type Wire } from "../bus";
 import type { LinkListener } from "../link";
 import { Pending, RequestQueue } from "../request-queue";
 import type { Transport } from "../transport";
-import { blockUntil } from "../block";
 import { Diagnosis } from "./diagnosis";
 import { type Exchange, Reception } from "./exchange";
 import { GatewayQueue } from "./gateway-queue";
-import { DELAY_MARGIN_MS, ReplyTiming, type Peer } from "./reply-timing";
+import { DELAY_MARGIN_MS, type Peer, ReplyTiming } from "./reply-timing";
 import { Reservation } from "./reservation";
 
 export interface SchedulerOptions extends BusOptions {

@@ -6,7 +6,7 @@ import { type Member, overlap } from "../member";
 import { Recorder } from "../recorder";
 import type { Exchange } from "./exchange";
 import type { Peer } from "./reply-timing";
-import { SerialScheduler, type SchedulerOptions } from "./scheduler";
+import { type SchedulerOptions, SerialScheduler } from "./scheduler";
 
 export interface SerialBusOptions extends SchedulerOptions {
   /** The silence before a request, or null for the least that the protocol needs. */

@@ -4,8 +4,8 @@ import { isRecord } from "../../common/names";
 import { parseNumber } from "../../common/numbers";
 import type { Request } from "../../protocols/hanstar/frames";
 import { PARAMETERS } from "../../protocols/hanstar/parameters";
-import { PARAMETER_COMMANDS } from "../capabilities";
-import type { VendorMotion } from "../commands";
+import { PARAMETER_COMMANDS } from "../kit/capabilities";
+import type { VendorMotion } from "../kit/commands";
 
 /** `{code, integer?, float?, option?}`: the fields of a request. */
 function parseRequest(value: unknown): Request | undefined {

@@ -3,8 +3,8 @@ import type { Call } from "../../common/call";
 import { MotionError } from "../../common/errors";
 import { CODE, OPTION, periodUsOf } from "../../protocols/hanstar/frames";
 import { PARAMETERS, SLOT, type SlotParameter } from "../../protocols/hanstar/parameters";
-import type { Held, ParameterStore, SaveResult } from "../parameters";
-import { BorrowedSetting, type BorrowingContext } from "../borrowed-setting";
+import { BorrowedSetting, type BorrowingContext } from "../kit/borrowed-setting";
+import type { Held, ParameterStore, SaveResult } from "../kit/parameters";
 import type { Station } from "./station";
 
 const RAMP_SLOTS: readonly number[] = [SLOT.rampSteps, SLOT.rampFactor, SLOT.runPeriodUs, SLOT.startPeriodUs];

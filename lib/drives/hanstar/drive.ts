@@ -1,11 +1,11 @@
 import type {
   Action,
-  Reach,
   Drive,
   DriveEvents,
   HaltKind,
-  PreparedMotion,
   Motion,
+  PreparedMotion,
+  Reach,
   Reading,
 } from "../../axis/drive";
 import type { CanBus } from "../../bus/can/can-bus";
@@ -24,14 +24,14 @@ import {
 } from "../../protocols/hanstar/frames";
 import { SLOT } from "../../protocols/hanstar/parameters";
 import { decodeState } from "../../protocols/hanstar/state";
-import { vendorCommand, vendorMotion } from "../commands";
-import { type DriveContext, RAW_CHANGE } from "../context";
-import type { Departure } from "../departure";
-import { driveParameters, type ParameterActions, saveParams } from "../parameters";
-import type { BorrowedMemory } from "../borrowed-setting";
+import type { BorrowedMemory } from "../kit/borrowed-setting";
+import { vendorCommand, vendorMotion } from "../kit/commands";
+import { type DriveContext, RAW_CHANGE } from "../kit/context";
+import type { Departure } from "../kit/departure";
+import { driveParameters, type ParameterActions, saveParams } from "../kit/parameters";
+import { COMMANDS, HANSTAR } from "./capabilities";
 import { HanstarConfig } from "./config";
 import { HanstarMotions } from "./motions";
-import { COMMANDS, HANSTAR } from "./capabilities";
 import { type HanstarSettings, Station } from "./station";
 
 export interface HanstarMemory extends BorrowedMemory {

@@ -12,7 +12,7 @@ import {
   periodUsOf,
   type Request,
 } from "../../protocols/hanstar/frames";
-import { Departure } from "../departure";
+import { Departure } from "../kit/departure";
 import { type HanstarMotion, SENSORS } from "./capabilities";
 import { explainAlarm, homingArrival, moveArrival, noEdge, sensorArrival } from "./completion";
 import type { HanstarConfig } from "./config";

@@ -16,7 +16,7 @@ import {
   TYPE,
 } from "../../protocols/hanstar/frames";
 import { HANSTAR_INTERPRETER } from "../../protocols/hanstar/interpreter";
-import { busEvents, SCAN_NAME } from "../context";
+import { busEvents, SCAN_NAME } from "../kit/context";
 import { claimOf } from "./claim";
 
 export interface HanstarSettings {

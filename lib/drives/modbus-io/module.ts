@@ -1,5 +1,5 @@
 import type { SerialAccess } from "../../bus/serial/serial-bus";
-import { type Command, type CommandOf, type CommandTable } from "../../common/arguments";
+import type { Command, CommandOf, CommandTable } from "../../common/arguments";
 import type { Call } from "../../common/call";
 import { CANCELLED, Canceller } from "../../common/cancellation";
 import { checkBacklog, isAway, type MotionError } from "../../common/errors";
@@ -7,7 +7,7 @@ import type { Log } from "../../common/log";
 import { parseBoolean } from "../../common/numbers";
 import { modbusInterpreter, vocabularyOf } from "../../protocols/modbus/interpreter";
 import type { ValueSpec } from "../../protocols/modbus/values";
-import { PARAMETER_COMMANDS } from "../capabilities";
+import { PARAMETER_COMMANDS } from "../kit/capabilities";
 import { Master } from "../modbus/master";
 import { RAW_REQUEST } from "../modbus/raw";
 import { IoDevice } from "./device";

@@ -6,17 +6,17 @@ import { sleep } from "../../common/time";
 import { PARAMETERS } from "../../protocols/modbus-stepper/parameters";
 import { REGISTER } from "../../protocols/modbus-stepper/registers";
 import { BROADCAST } from "../../protocols/modbus/rtu";
-import { type BroadcastContext, eachPresent } from "../context";
-import { broadcastParameters, type ParameterActions, type SaveResult } from "../parameters";
-import { broadcastOf } from "../capabilities";
-import { restoreRamps } from "../borrowed-settings";
-import { vendorMotion } from "../commands";
+import { restoreRamps } from "../kit/borrowed-settings";
+import { broadcastOf } from "../kit/capabilities";
+import { vendorMotion } from "../kit/commands";
+import { type BroadcastContext, eachPresent } from "../kit/context";
+import { broadcastParameters, type ParameterActions, type SaveResult } from "../kit/parameters";
+import { Master } from "../modbus/master";
+import { COMMANDS, MODBUS_STEPPER } from "./capabilities";
 import { writeAll } from "./config";
 import type { ModbusSettings, ModbusStepperDrive } from "./drive";
-import { Master } from "../modbus/master";
 import { STEPPER } from "./member";
 import { programOf, runDirection, speedOf } from "./program";
-import { COMMANDS, MODBUS_STEPPER } from "./capabilities";
 import { ModbusSender } from "./sender";
 
 /** No drive can confirm that it has written its flash memory, so they all get this long. */

@@ -2,8 +2,8 @@ import type { Capabilities } from "../../axis/drive";
 import { choice, type CommandTable, optional } from "../../common/arguments";
 import { PARAMETERS } from "../../protocols/modbus-stepper/parameters";
 import { MAX_PAIR } from "../../protocols/modbus-stepper/registers";
-import { PARAMETER_COMMANDS } from "../capabilities";
-import type { VendorMotion } from "../commands";
+import { PARAMETER_COMMANDS } from "../kit/capabilities";
+import type { VendorMotion } from "../kit/commands";
 import { RAW_REQUEST } from "../modbus/raw";
 
 export const DIRECTIONS = ["negative", "positive"] as const;

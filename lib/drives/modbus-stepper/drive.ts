@@ -4,8 +4,8 @@ import type {
   Drive,
   DriveEvents,
   HaltKind,
-  PreparedMotion,
   Motion,
+  PreparedMotion,
   Ramps,
   ReadCall,
   Reading,
@@ -14,20 +14,20 @@ import type { SerialBus } from "../../bus/serial/serial-bus";
 import type { Call } from "../../common/call";
 import { hasCode, MotionError } from "../../common/errors";
 import { fromPair, fromSignedPair, HOMING, REGISTER, toPair } from "../../protocols/modbus-stepper/registers";
-import { vendorMotion } from "../commands";
-import type { DriveContext } from "../context";
-import { driveParameters, LONGEST_SAVE_MS, type ParameterActions, type SaveResult } from "../parameters";
-import type { BorrowedMemory } from "../borrowed-setting";
+import type { BorrowedMemory } from "../kit/borrowed-setting";
+import { vendorMotion } from "../kit/commands";
+import type { DriveContext } from "../kit/context";
+import { driveParameters, LONGEST_SAVE_MS, type ParameterActions, type SaveResult } from "../kit/parameters";
+import { Master } from "../modbus/master";
+import { COMMANDS, type Direction, MODBUS_STEPPER, type ModbusMotion } from "./capabilities";
+import { limitAhead, moveCheck } from "./completion";
 import { ModbusConfig } from "./config";
 import { Counter, type CounterMemory } from "./counter";
-import { limitAhead, moveCheck } from "./completion";
 import { type Homing, homingCheck } from "./homing";
-import { Master } from "../modbus/master";
 import { STEPPER } from "./member";
 import { MotionRegisters } from "./motion-registers";
 import { type Program, programOf, relativeProgram, speedOf } from "./program";
 import { Reader } from "./reader";
-import { COMMANDS, type Direction, MODBUS_STEPPER, type ModbusMotion } from "./capabilities";
 import { ModbusSender, stopOf } from "./sender";
 
 export interface ModbusSettings {

@@ -2,7 +2,7 @@ import type { SerialAccess } from "../../bus/serial/serial-bus";
 import type { Call } from "../../common/call";
 import { MODBUS_INTERPRETER } from "../../protocols/modbus-stepper/interpreter";
 import { REGISTER } from "../../protocols/modbus-stepper/registers";
-import { SCAN_NAME } from "../context";
+import { SCAN_NAME } from "../kit/context";
 import { type DeviceKind, Master } from "../modbus/master";
 
 export const STEPPER: DeviceKind = { noun: "drive", interpreter: MODBUS_INTERPRETER, isDrive: true };

@@ -1,6 +1,6 @@
-import { rampSeconds, travelMs } from "../../common/trapezoid";
 import type { Call } from "../../common/call";
 import { MotionError } from "../../common/errors";
+import { rampSeconds, travelMs } from "../../common/trapezoid";
 import { fromPair, MOTION, POSITIONING, REGISTER } from "../../protocols/modbus-stepper/registers";
 import type { Master } from "../modbus/master";
 import type { Program } from "./program";

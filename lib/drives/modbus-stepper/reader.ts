@@ -2,7 +2,7 @@ import type { CountLoss, ReadCall, Reading } from "../../axis/drive";
 import type { Call } from "../../common/call";
 import { now } from "../../common/time";
 import { FAULTS, fromSignedPair, isSet, REGISTER } from "../../protocols/modbus-stepper/registers";
-import { Departure } from "../departure";
+import { Departure } from "../kit/departure";
 import type { Master } from "../modbus/master";
 import { limitName } from "./completion";
 import type { Counter } from "./counter";

@@ -4,18 +4,18 @@ import type { Call } from "../../common/call";
 import { INT32_MAX, INT32_MIN } from "../../common/numbers";
 import { HOMING, MAX_PAIR, MOTION, REGISTER } from "../../protocols/modbus-stepper/registers";
 import { READ } from "../../protocols/modbus/rtu";
-import { vendorCommand } from "../commands";
-import { eachPresent, RAW_CHANGE } from "../context";
+import { vendorCommand } from "../kit/commands";
+import { eachPresent, RAW_CHANGE } from "../kit/context";
 import {
   barsSaving,
   LONGEST_SAVE_MS,
   type ParameterActions,
   saveParams,
   type SaveResult,
-} from "../parameters";
+} from "../kit/parameters";
+import type { Master, Write } from "../modbus/master";
 import { COMMANDS, type ModbusMotion } from "./capabilities";
 import type { ModbusConfig } from "./config";
-import type { Master, Write } from "../modbus/master";
 import { BORROWED, runDirection } from "./program";
 import { countLossIn, startsMotion, writesIn } from "./raw";
 

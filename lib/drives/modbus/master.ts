@@ -8,25 +8,25 @@ import { now, sleep } from "../../common/time";
 import {
   answers,
   BROADCAST,
+  COIL_ON,
   encodeFrame,
   encodeRequest,
   EXCEPTION_FLAG,
   exceptionIn,
   type Frame,
   isBusy,
-  COIL_ON,
-  type Table,
-  TABLES,
-  WRITE_COIL,
   registersIn,
   replyBytes,
   type Request,
   RtuDecoder,
   silentIntervalMs,
+  type Table,
+  TABLES,
+  WRITE_COIL,
   WRITE_MANY,
   WRITE_ONE,
 } from "../../protocols/modbus/rtu";
-import { busEvents } from "../context";
+import { busEvents } from "../kit/context";
 import { claimOf } from "./claim";
 
 /** With no reply to wait for, the drives get this long to act on a frame. */

@@ -1,5 +1,5 @@
 import { data } from "../../common/arguments";
-import { parseBytes } from "../capabilities";
+import { parseBytes } from "../kit/capabilities";
 
 /** What is left of an RTU frame without its address and CRC. */
 const MAX_RAW_BYTES = 253;

@@ -14,11 +14,11 @@ import {
   type Setpoint,
 } from "../../protocols/robomodule/frames";
 import { type Mode, MODES } from "../../protocols/robomodule/modes";
-import { type BroadcastContext, eachPresent } from "../context";
-import { broadcastOf } from "../capabilities";
+import { broadcastOf } from "../kit/capabilities";
+import { type BroadcastContext, eachPresent } from "../kit/context";
+import { type RawFrame, ROBOMODULE, roboMotion } from "./capabilities";
 import type { RoboModuleDrive } from "./drive";
 import { attach, START_MS } from "./member";
-import { type RawFrame, ROBOMODULE, roboMotion } from "./capabilities";
 import { type ModeMemory, RoboSender } from "./sender";
 import { checkRaw, limitIn, setpointOf } from "./setpoints";
 import type { RoboSettings } from "./settings";

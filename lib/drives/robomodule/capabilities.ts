@@ -5,15 +5,15 @@ import {
   type CommandTable,
   object,
   optional,
-  whole,
   type ValuesOf,
+  whole,
 } from "../../common/arguments";
 import { isRecord } from "../../common/names";
 import { parseNumber } from "../../common/numbers";
 import { MAX_CURRENT_MA, MAX_PWM } from "../../protocols/robomodule/frames";
 import { type Mode, MODE_NAMES, MODES } from "../../protocols/robomodule/modes";
-import { parseBytes, PULSE } from "../capabilities";
-import { notOfThisDrive, type VendorMotion, vendorMotion } from "../commands";
+import { parseBytes, PULSE } from "../kit/capabilities";
+import { notOfThisDrive, type VendorMotion, vendorMotion } from "../kit/commands";
 
 export interface RawFrame {
   readonly function: number;

@@ -1,12 +1,12 @@
 import type {
   ActionResult,
-  Reach,
-  DriveEvents,
   CompletionCheck,
   Drive,
+  DriveEvents,
   HaltKind,
-  PreparedMotion,
   Motion,
+  PreparedMotion,
+  Reach,
   Reading,
 } from "../../axis/drive";
 import type { CanBus } from "../../bus/can/can-bus";
@@ -22,9 +22,9 @@ import {
   type Setpoint,
 } from "../../protocols/robomodule/frames";
 import { type Mode, MODES } from "../../protocols/robomodule/modes";
-import type { DriveContext } from "../context";
-import type { Feedback } from "./feedback";
+import type { DriveContext } from "../kit/context";
 import { type OUTPUTS, type RawFrame, ROBOMODULE, type RoboMotion, roboMotion } from "./capabilities";
+import type { Feedback } from "./feedback";
 import { RoboSender } from "./sender";
 import { type RoboMemory, Session } from "./session";
 import { type Kept, SetpointKeeper } from "./setpoint-keeper";

@@ -13,7 +13,7 @@ import {
   type Station,
 } from "../../protocols/robomodule/frames";
 import { ROBOMODULE_INTERPRETER } from "../../protocols/robomodule/interpreter";
-import { busEvents, SCAN_NAME } from "../context";
+import { busEvents, SCAN_NAME } from "../kit/context";
 import { claimOf } from "./claim";
 
 /** The manual asks for 500 ms after a reset and after a mode frame. The rest is for the way through the adapter. */

@@ -5,7 +5,7 @@ import type { CanFrame } from "../../common/frames";
 import { INT32_MAX, INT32_MIN, tidy } from "../../common/numbers";
 import { encodeOutput, FUNCTION, MAX_RPM } from "../../protocols/robomodule/frames";
 import type { Mode } from "../../protocols/robomodule/modes";
-import { vendorCommand } from "../commands";
+import { vendorCommand } from "../kit/commands";
 import { COMMANDS, OUTPUTS, type RawFrame, refusalIn } from "./capabilities";
 import { limitIn, speedAt } from "./setpoints";
 import type { RoboSettings } from "./settings";

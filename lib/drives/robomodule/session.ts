@@ -13,7 +13,7 @@ import {
   type Setpoint,
 } from "../../protocols/robomodule/frames";
 import type { Mode } from "../../protocols/robomodule/modes";
-import type { DriveContext } from "../context";
+import type { DriveContext } from "../kit/context";
 import { PROTOCOL } from "./claim";
 import { Feedback } from "./feedback";
 import { attach, ping, START_MS } from "./member";

@@ -4,27 +4,27 @@ import type { Call } from "../../common/call";
 import { MotionError } from "../../common/errors";
 import { PARAMETERS } from "../../protocols/vsmd/parameters";
 import { BROADCAST, encodeInstruction, encodeLine, type Instruction } from "../../protocols/vsmd/request";
-import { type BroadcastContext, eachPresent } from "../context";
+import { restoreRamps } from "../kit/borrowed-settings";
+import { broadcastOf } from "../kit/capabilities";
+import { vendorMotion } from "../kit/commands";
+import { type BroadcastContext, eachPresent } from "../kit/context";
 import {
   broadcastParameters,
   type ParameterActions,
   sameAddressForAll,
   type SaveResult,
-} from "../parameters";
-import { broadcastOf } from "../capabilities";
-import { restoreRamps } from "../borrowed-settings";
-import { vendorMotion } from "../commands";
+} from "../kit/parameters";
+import { COMMANDS, VSMD } from "./capabilities";
 import type { VsmdDrive } from "./drive";
 import {
-  motionInstructions,
   endOf,
+  motionInstructions,
   sequenceOf,
   SEQUENCES,
   settingInstructions,
   speedOf,
 } from "./instructions";
 import { attach, broadcast } from "./line";
-import { COMMANDS, VSMD } from "./capabilities";
 import { VsmdSender } from "./sender";
 
 const SAVE_MS = 1000;

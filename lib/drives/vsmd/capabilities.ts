@@ -6,15 +6,15 @@ import {
   ENDING_MOTION,
   number,
   optional,
-  whole,
   type ValuesOf,
+  whole,
 } from "../../common/arguments";
 import { INT32_MAX, parseBoolean, parseNumber } from "../../common/numbers";
 import { MAX_RAMP, PARAMETERS } from "../../protocols/vsmd/parameters";
 import { isSingleLine } from "../../protocols/vsmd/request";
 import { INPUTS } from "../../protocols/vsmd/status";
-import { PARAMETER_COMMANDS, PULSE } from "../capabilities";
-import type { VendorMotion } from "../commands";
+import { PARAMETER_COMMANDS, PULSE } from "../kit/capabilities";
+import type { VendorMotion } from "../kit/commands";
 
 const MAX_RAW_LENGTH = 200;
 

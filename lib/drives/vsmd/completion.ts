@@ -1,8 +1,8 @@
-import type { CompletionCheck, Reading, MotionProgress } from "../../axis/drive";
+import type { CompletionCheck, MotionProgress, Reading } from "../../axis/drive";
 import { MotionError } from "../../common/errors";
 import type { StatusReply } from "../../protocols/vsmd/reply";
 import { FAULTS, type Flag, INPUTS, isSet, STATUS_BITS } from "../../protocols/vsmd/status";
-import type { Held } from "../parameters";
+import type { Held } from "../kit/parameters";
 import type { ValuesFor, VsmdMotion } from "./capabilities";
 import type { VsmdConfig } from "./config";
 

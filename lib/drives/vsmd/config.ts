@@ -1,18 +1,18 @@
 import { RAMP_NAMES, type Ramps, type Reach } from "../../axis/drive";
 import type { Call } from "../../common/call";
 import { CANCELLED, Canceller } from "../../common/cancellation";
-import { travelMs } from "../../common/trapezoid";
 import { MotionError } from "../../common/errors";
 import { nameOf } from "../../common/names";
 import type { Parameter } from "../../common/parameter";
+import { travelMs } from "../../common/trapezoid";
 import { PARAMETERS } from "../../protocols/vsmd/parameters";
 import { parseConfig } from "../../protocols/vsmd/reply";
 import type { Instruction } from "../../protocols/vsmd/request";
-import type { Held, ParameterStore, SaveResult } from "../parameters";
-import { type BorrowedSetting, type BorrowingContext, isSame } from "../borrowed-setting";
-import { BorrowedSettings } from "../borrowed-settings";
-import { settingInstructions } from "./instructions";
+import { type BorrowedSetting, type BorrowingContext, isSame } from "../kit/borrowed-setting";
+import { BorrowedSettings } from "../kit/borrowed-settings";
+import type { Held, ParameterStore, SaveResult } from "../kit/parameters";
 import { edgeActionsIn } from "./edge-actions";
+import { settingInstructions } from "./instructions";
 import type { VsmdLine } from "./line";
 
 /** The parameters that motions borrow. */

@@ -1,13 +1,13 @@
 import type {
   ActionResult,
-  Ramps,
-  Reach,
   Drive,
   DriveEvents,
   HaltKind,
   Identity,
-  PreparedMotion,
   Motion,
+  PreparedMotion,
+  Ramps,
+  Reach,
   Reading,
 } from "../../axis/drive";
 import type { SerialBus } from "../../bus/serial/serial-bus";
@@ -16,16 +16,16 @@ import { hasCode, MotionError } from "../../common/errors";
 import { parseDevice, type StatusReply } from "../../protocols/vsmd/reply";
 import type { Address, Instruction } from "../../protocols/vsmd/request";
 import { FAULTS, isSet } from "../../protocols/vsmd/status";
-import { vendorMotion } from "../commands";
-import type { DriveContext } from "../context";
-import { driveParameters, type ParameterActions, type SaveResult } from "../parameters";
-import type { BorrowedMemory } from "../borrowed-setting";
-import { VsmdConfig } from "./config";
+import type { BorrowedMemory } from "../kit/borrowed-setting";
+import { vendorMotion } from "../kit/commands";
+import type { DriveContext } from "../kit/context";
+import { driveParameters, type ParameterActions, type SaveResult } from "../kit/parameters";
+import { COMMANDS, VSMD, type VsmdMotion } from "./capabilities";
 import { readingOf } from "./completion";
+import { VsmdConfig } from "./config";
 import { HALT_INSTRUCTIONS, outputInstruction, sequenceOf } from "./instructions";
 import { attach, VsmdLine } from "./line";
 import { VsmdMotions } from "./motions";
-import { COMMANDS, VSMD, type VsmdMotion } from "./capabilities";
 import { VsmdSender } from "./sender";
 
 export interface VsmdSettings {

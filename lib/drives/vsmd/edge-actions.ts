@@ -1,6 +1,6 @@
 /** What a drive does by itself at an edge of a terminal, by its parameters `s1f` to `s6r`. */
 
-import type { Held } from "../parameters";
+import type { Held } from "../kit/parameters";
 
 const ZEROING = [1, 3, 5];
 const STOPPING = [2, 3, 4, 5];

@@ -19,7 +19,7 @@ import {
   type Instruction,
 } from "../../protocols/vsmd/request";
 import { isSet } from "../../protocols/vsmd/status";
-import { busEvents, SCAN_NAME } from "../context";
+import { busEvents, SCAN_NAME } from "../kit/context";
 import { claimOf } from "./claim";
 import { isRepeatable, needsCount } from "./instructions";
 

@@ -4,10 +4,10 @@ import type { Call } from "../../common/call";
 import type { StatusReply } from "../../protocols/vsmd/reply";
 import { type Instruction, MAX_POSITION, MAX_SPEED, MIN_SPEED } from "../../protocols/vsmd/request";
 import { isSet } from "../../protocols/vsmd/status";
-import { restoreRamps } from "../borrowed-settings";
-import { vendorCommand } from "../commands";
-import { RAW_CHANGE } from "../context";
-import { barsSaving, type ParameterActions, saveParams, type SaveResult } from "../parameters";
+import { restoreRamps } from "../kit/borrowed-settings";
+import { vendorCommand } from "../kit/commands";
+import { RAW_CHANGE } from "../kit/context";
+import { barsSaving, type ParameterActions, saveParams, type SaveResult } from "../kit/parameters";
 import { COMMANDS } from "./capabilities";
 import type { VsmdConfig } from "./config";
 import {

@@ -1,7 +1,7 @@
 import type { DriveEvents, Reading } from "../../axis/drive";
 import { MotionError } from "../../common/errors";
 import { now } from "../../common/time";
-import type { Held } from "../parameters";
+import type { Held } from "../kit/parameters";
 import { edgeActionsIn } from "./edge-actions";
 
 /** The drive may go on as before for a moment after it has taken a motion. */

@@ -2,7 +2,7 @@ const assert = require("node:assert/strict");
 const { cpSync, mkdtempSync, rmSync } = require("node:fs");
 const { tmpdir } = require("node:os");
 const { join } = require("node:path");
-const { Registry } = require("../../../dist/nodes/registry");
+const { Registry } = require("../../../dist/nodes/runtime/registry");
 const { eachVendor } = require("../../support/rig");
 
 eachVendor("over a restart of the host", ({ vendor, makeRig }) => {

@@ -1,6 +1,6 @@
 const assert = require("node:assert/strict");
 const fc = require("fast-check");
-const { parseProduct } = require("../../../dist/lib/common/product");
+const { parseProduct } = require("../../../dist/nodes/settings/arithmetic");
 
 describe("a product", () => {
   it("is read from left to right, with brackets and pi", () => {

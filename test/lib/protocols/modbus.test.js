@@ -11,7 +11,7 @@ const {
   registersOf,
 } = require("../../../dist/lib/protocols/modbus/values");
 const { readField } = require("../../../dist/nodes/settings/field");
-const { IO_FIELDS } = require("../../../dist/nodes/io/settings");
+const { IO_FIELDS } = require("../../../dist/nodes/modbus-io/settings");
 const { decoderSuite, garbage } = require("../../support/decoders");
 
 const hex = (text) => Buffer.from(text.replaceAll(" ", ""), "hex");

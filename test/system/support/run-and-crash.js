@@ -1,9 +1,9 @@
 // Starts a run on the bus and the device node that its argument has as JSON, and throws. A whole Node-RED of its own
 // would take minutes to start on an emulated kernel.
 
-const { Commander } = require("../../../dist/lib/machine/commander");
-const { BUSES, DEVICES } = require("../../../dist/nodes/catalog");
-const { Registry } = require("../../../dist/nodes/registry");
+const { Commander } = require("../../../dist/lib/dispatch/commander");
+const { BUSES, DEVICES } = require("../../../dist/nodes/runtime/catalog");
+const { Registry } = require("../../../dist/nodes/runtime/registry");
 
 const [bus, axis] = JSON.parse(process.argv[2]);
 const registry = new Registry();

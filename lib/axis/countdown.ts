@@ -1,0 +1,36 @@
+import { ASK_MS, Deadline } from "../common/deadline";
+import { now } from "../common/time";
+
+/** The `timeoutMs` of a command. It stands still during a pause. */
+export class Countdown {
+  readonly #deadline = new Deadline();
+  #callback: (() => void) | undefined;
+  #remainingMs = 0;
+  #endsAt = 0;
+  #isHeld = false;
+
+  start(ms: number, callback: () => void): void {
+    this.#callback = callback;
+    this.#remainingMs = ms;
+    this.#run();
+  }
+
+  hold(isHeld: boolean): void {
+    if (isHeld === this.#isHeld) return;
+    this.#isHeld = isHeld;
+    if (isHeld) this.#remainingMs = this.#endsAt - now();
+    this.#run();
+  }
+
+  cancel(): void {
+    this.#callback = undefined;
+    this.#deadline.cancel();
+  }
+
+  #run(): void {
+    this.#deadline.cancel();
+    if (this.#isHeld || !this.#callback) return;
+    this.#endsAt = now() + this.#remainingMs;
+    this.#deadline.start(this.#remainingMs, this.#callback, ASK_MS);
+  }
+}

@@ -1,0 +1,201 @@
+import type { Participant } from "../axis/commandable";
+import type { AbortReason } from "../axis/commands/job";
+import { CommandQueue, SKIP_NOTICE } from "../axis/commands/queue";
+import { hasCode, unsupported } from "../common/errors";
+import { arriveTogether, type Journey, journeyOf } from "./arrive-together";
+import { Tie } from "./partnership";
+
+export interface MotionOptions {
+  /** Whether the moves are to arrive together. */
+  readonly together: boolean;
+  readonly checkTurn?: () => void;
+  /** Whether an earlier row of its list has dropped out. */
+  readonly isAfterMissingRow: () => boolean;
+}
+
+/** The latest motion of each shape that one sender has sent. */
+export type LatestMotions = Map<string, GroupMotion>;
+
+/** One motion command for one or more axes. All are checked against their present state before any starts. */
+export class GroupMotion {
+  readonly #tie: Tie;
+  /** Of two motions with one shape, what refuses the one refuses the other too, apart from their values. */
+  readonly #shape: string;
+  #hasHadTurn = false;
+
+  constructor(
+    private readonly participants: readonly Participant[],
+    private readonly latest: LatestMotions,
+    private readonly options: MotionOptions,
+  ) {
+    this.#tie = new Tie(participants);
+    this.#shape = JSON.stringify(
+      participants.map(({ target, job: { command } }) => [
+        target.name,
+        command.name,
+        Object.keys(command.values).sort(),
+      ]),
+    );
+  }
+
+  /** Never throws: whatever goes wrong ends the jobs. */
+  submit(): void {
+    const { participants } = this;
+    const places = participants.flatMap(({ job, queues }) => queues.map((queue) => ({ queue, job })));
+    const isQueued = participants.some(({ job }) => job.isQueued);
+    for (const { job } of participants) job.isQueued = isQueued;
+
+    this.#forEach((participant) => this.#check(participant));
+    if (participants.some(({ job }) => hasCode(job.error, "LOCKED", "BUSY")))
+      for (const { job, jog } of participants) if (job.spec.isHeld) jog.refuse(job);
+    if (!this.#tie.isBroken && this.#settleAtOnce()) return;
+    this.#forEach(({ queues }) => queues.forEach((queue) => queue.checkRoom()));
+    this.#refuseToSkip(places.some(({ queue }) => queue.hasGap));
+    if (this.#tie.isBroken) {
+      for (const { queue } of places) queue.refuse(isQueued);
+      return;
+    }
+    CommandQueue.add(places, () => this.#takeTurn());
+    if (!isQueued && participants.every((participant) => participant.fits())) this.#supersede();
+  }
+
+  #check(participant: Participant): void {
+    const { job, queues } = participant;
+    participant.check();
+    const other = this.participants.find(
+      (each) => each !== participant && each.queues.some((queue) => queues.includes(queue)),
+    );
+    if (other)
+      throw unsupported(
+        job.command.name,
+        `"${other.target.name}" moves the same drive. Leave one of them out.`,
+      );
+  }
+
+  /** Ends a motion that needs no turn, because it comes too late or only holds a jog. */
+  #settleAtOnce(): boolean {
+    const { participants } = this;
+    const anyQueue = (test: (queue: CommandQueue, order: number) => boolean): boolean =>
+      participants.some(({ job, queues }) => queues.some((queue) => test(queue, job.origin.order)));
+    const latched = participants.filter(({ job, jog }) => job.spec.isHeld && !jog.press(job));
+    // The arguments of a step can take their time, and other commands have come meanwhile.
+    if (latched.length > 0 || anyQueue((queue, order) => queue.wasStoppedAfter(order)))
+      this.#abort("stopped");
+    else if (anyQueue((queue, order) => queue.wasReplacedAfter(order))) this.#abort("replaced");
+    return this.#tie.isBroken || (!anyQueue(({ hasMotions }) => hasMotions) && this.#renewJog());
+  }
+
+  #refuseToSkip(isAfterGap: boolean): void {
+    const isQueued = this.participants.some(({ job }) => job.isQueued);
+    if (isQueued && (isAfterGap || this.options.isAfterMissingRow())) this.#abort("stopped", SKIP_NOTICE);
+  }
+
+  #renewJog(): boolean {
+    if (!this.participants.every(({ job, jog }) => jog.repeats(job))) return false;
+    for (const { job, jog } of this.participants) {
+      jog.renew(job);
+      job.finish();
+    }
+    return true;
+  }
+
+  /** It is pointless to start a motion that this one would replace at once. */
+  #supersede(): void {
+    const earlier = this.latest.get(this.#shape);
+    this.latest.set(this.#shape, this);
+    if (earlier && !earlier.#hasHadTurn) earlier.#abort("replaced");
+  }
+
+  get #isSuperseded(): boolean {
+    const later = this.latest.get(this.#shape);
+    if (!later || later.#hasHadTurn || later.#tie.isBroken) return false;
+    return later.participants.every((participant) => participant.fits());
+  }
+
+  async #takeTurn(): Promise<"again" | undefined> {
+    this.#hasHadTurn = true;
+    if (this.#renewJog()) return undefined;
+    this.#refuseToSkip(false);
+    const isPrepared = await this.#prepare();
+    // From here to the takeover nothing may wait, or the axes would no longer be as they were found.
+    const isReady = isPrepared && this.#isReady;
+    if (isReady) this.#forEach((participant) => participant.admit());
+    if (!isReady && !this.#tie.isBroken) return "again";
+    this.#forEach((participant) => participant.takeOver(this.#tie));
+    await this.#start();
+    if (this.#tie.isBroken) this.#tie.withdraw();
+    return undefined;
+  }
+
+  get #isReady(): boolean {
+    return !this.#tie.isBroken && this.participants.every(({ isReady }) => isReady);
+  }
+
+  async #prepare(): Promise<boolean> {
+    if (this.participants.some(({ isStopping }) => isStopping))
+      await this.#awaitRamps((participant) => participant.awaitStop());
+    await this.#all((participant) => participant.read());
+    if (!this.#isReady) return false;
+    const journeys = new Map<Participant, Journey>();
+    if (this.options.together && !(await this.#measure(journeys))) return false;
+    await this.#all((participant) => {
+      this.options.checkTurn?.();
+      const journey = journeys.get(participant);
+      return participant.prepare(
+        journey ? arriveTogether(journey, [...journeys.values()]) : participant.job.command,
+      );
+    });
+    return true;
+  }
+
+  /** False if a hold or a stop has come meanwhile. */
+  async #measure(journeys: Map<Participant, Journey>): Promise<boolean> {
+    await this.#all(async (participant) => void journeys.set(participant, await journeyOf(participant)));
+    return this.#isReady;
+  }
+
+  /** If one drive takes the motion only at rest, the others stop too, so that all start together. */
+  async #start(): Promise<void> {
+    const { participants } = this;
+    if (participants.some(({ needsRest }) => needsRest)) {
+      await this.#awaitRamps((participant) => participant.comeToRest());
+      if (this.#isSuperseded) this.#forEach((participant) => participant.withdraw("replaced"));
+    }
+    if (participants.some(({ job, jog }) => job.spec.isHeld && jog.isStale)) this.#tie.withdraw();
+    await this.#all((participant) =>
+      participant.start().finally(() => this.#tie.startWithout(participant.job)),
+    );
+  }
+
+  async #awaitRamps(step: (participant: Participant) => Promise<void>): Promise<void> {
+    const wait = this.#all(step);
+    await Promise.all(this.participants.flatMap(({ queues }) => queues.map((queue) => queue.lend(wait))));
+  }
+
+  #abort(reason: AbortReason, notice?: string): void {
+    for (const { job } of this.participants) job.abort(reason, notice);
+  }
+
+  /** Takes one step with each in turn, for as long as none has dropped out. */
+  #forEach(step: (participant: Participant) => void): void {
+    for (const participant of this.participants) {
+      try {
+        if (!this.#tie.isBroken) step(participant);
+      } catch (error) {
+        participant.fail(error);
+      }
+    }
+  }
+
+  /** The same for a step that all take side by side. */
+  async #all(step: (participant: Participant) => Promise<void>): Promise<void> {
+    const take = async (participant: Participant): Promise<void> => {
+      try {
+        if (!this.#tie.isBroken) await step(participant);
+      } catch (error) {
+        participant.fail(error);
+      }
+    };
+    await Promise.all(this.participants.map(take));
+  }
+}

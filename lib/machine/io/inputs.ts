@@ -1,0 +1,193 @@
+import { type Edge, Level, type Signal } from "../../axis/inputs/signal";
+import type { CancelSignal } from "../../common/cancellation";
+import { Deadline } from "../../common/deadline";
+import type { InputName } from "../../common/input-name";
+import { heldUpAt, lastLagMs } from "../../common/lag";
+import { Bell, now, Timer } from "../../common/time";
+
+/** How long a message is taken to have been on its way, through a driver and the nodes before the input. */
+const MESSAGE_MS = 5;
+/** What has waited for a busy host is passed on within this time. */
+const BACKLOG_MS = 50;
+const REFRESH_MS = 5000;
+/** An input that nothing has watched for this long may have changed. */
+export const UNWATCHED_MS = 250;
+
+export interface SourceOptions {
+  readonly name: string;
+  /** The id of the node that gives it, by which it is known again after a deploy. */
+  readonly owner: string;
+  /** Whether it is a drive's terminal, which its axis's status shows already. */
+  readonly isTerminal?: boolean;
+  readonly invert?: boolean;
+  readonly staleMs?: number | null;
+  /** For one that is polled. The source counts who waits, and never has two of these under way. */
+  readonly hurry?: Signal["hurry"];
+}
+
+/** What gives an input its value. Null is unknown. */
+export class InputSource {
+  /** Its node has been closed, and may come back when the deploy is over. */
+  isParked = false;
+  readonly #level = new Level();
+  #setAt = 0;
+  readonly #stale = new Deadline();
+  /** Runs while it is parked, and keeps its value. */
+  readonly #lapse = new Timer();
+  #lapsesAt = Infinity;
+  readonly #sampled = new Bell();
+  /** How many wait for it. They go on waiting over a deploy of its node. */
+  #hurries = 0;
+  #endHurry: (() => void) | undefined;
+
+  constructor(
+    public options: SourceOptions,
+    private readonly onChange: () => void,
+  ) {}
+
+  get value(): boolean | null {
+    const { value } = this.#level;
+    return value === null ? null : value !== (this.options.invert ?? false);
+  }
+
+  edgeTo(value: boolean): Edge | undefined {
+    return this.#level.edgeTo(value !== (this.options.invert ?? false));
+  }
+
+  /** `since` is for one that is polled: the earliest time at which it was looked at. */
+  set(level: boolean | null, since?: number): void {
+    const hasChanged =
+      since === undefined ? this.#level.announce(level, sentAt()) : this.#level.sample(level, since);
+    this.#setAt = now();
+    this.#watch();
+    this.#sampled.ring();
+    if (hasChanged) this.onChange();
+  }
+
+  hurry(): () => void {
+    this.#hurries++;
+    this.#syncHurry();
+    return () => {
+      this.#hurries--;
+      this.#syncHurry();
+    };
+  }
+
+  /** One whose node does not answer for so long, as in a deploy, is taken as it is. */
+  async refresh(signal: CancelSignal | undefined): Promise<void> {
+    const askedAt = now();
+    const endHurry = this.hurry();
+    try {
+      while (
+        this.value !== null &&
+        this.#level.since < askedAt &&
+        (await this.#sampled.wait(REFRESH_MS, signal))
+      );
+    } finally {
+      endHurry();
+    }
+  }
+
+  /** Its node is closed. Unless that is back soon, the input is unknown until it is set again. */
+  park(): void {
+    this.isParked = true;
+    if (this.#lapse.pending) return;
+    this.#lapsesAt = now() + UNWATCHED_MS;
+    this.#lapse.start(UNWATCHED_MS, () => this.set(null));
+  }
+
+  revive(options: SourceOptions): void {
+    // A busy host runs its timers late.
+    if (this.#lapse.pending && now() >= this.#lapsesAt) this.set(null);
+    this.#lapse.cancel();
+    this.isParked = false;
+    this.options = options;
+    this.#watch();
+    this.#syncHurry();
+  }
+
+  #syncHurry(): void {
+    this.#endHurry?.();
+    this.#endHurry = this.#hurries > 0 ? this.options.hurry?.() : undefined;
+  }
+
+  #watch(): void {
+    const { staleMs } = this.options;
+    if (!staleMs || this.#level.value === null) this.#stale.cancel();
+    else this.#stale.start(this.#setAt + staleMs - now(), () => this.set(null));
+  }
+}
+
+/** The earliest time at which a message that arrives now has set out. */
+function sentAt(): number {
+  return (heldUpAt() > now() - BACKLOG_MS ? heldUpAt() - lastLagMs() : now()) - MESSAGE_MS;
+}
+
+/** The inputs of a machine, by name in any letter case. Each change is told at once, so that none is missed. */
+export class Inputs {
+  /** A name with more than one source is unknown, because either could be the wrong one. */
+  readonly #sources = new Map<string, InputSource[]>();
+
+  /** Each is called at every change, in the order in which they were added. */
+  readonly listeners = new Set<() => void>();
+
+  /** Those that are no terminals. */
+  get names(): string[] {
+    return [...this.#sources.values()].flatMap(([first]) =>
+      first && !first.options.isTerminal ? first.options.name : [],
+    );
+  }
+
+  /** The first is the rightful one. */
+  sourcesOf(name: string): readonly InputSource[] {
+    return this.#sources.get(name.toLowerCase()) ?? [];
+  }
+
+  read({ name, isInverted }: InputName): boolean | null {
+    const [source, rival] = this.sourcesOf(name);
+    const value = rival ? null : (source?.value ?? null);
+    return value === null ? null : value !== isInverted;
+  }
+
+  /** It follows the name, whichever source has that. Missing for a name that has never had one. */
+  signalOf(name: string): Signal | undefined {
+    if (!this.#sources.has(name.toLowerCase())) return undefined;
+    const [source] = this.sourcesOf(name);
+    return {
+      value: () => this.read({ name, isInverted: false }),
+      edgeTo: (value) => this.sourcesOf(name)[0]?.edgeTo(value),
+      listeners: this.listeners,
+      hurry: () => source?.hurry() ?? (() => undefined),
+      refresh: source?.options.hurry && ((signal) => source.refresh(signal)),
+    };
+  }
+
+  /** A node that is deployed anew gets its old source, with its value. */
+  claim(options: SourceOptions): InputSource {
+    const others = this.sourcesOf(options.name);
+    const own = others.find((each) => each.isParked && each.options.owner === options.owner);
+    const source = own ?? new InputSource(options, () => this.#tell());
+    source.revive(options);
+    this.#sources.set(
+      options.name.toLowerCase(),
+      own ? [...others] : [...others.filter(({ isParked }) => !isParked), source],
+    );
+    this.#tell();
+    return source;
+  }
+
+  /** Drops that source, or else all whose nodes have not come back. */
+  drop(source?: InputSource): void {
+    source?.park();
+    for (const [name, sources] of this.#sources)
+      this.#sources.set(
+        name,
+        sources.filter((each) => (source ? each !== source : !each.isParked)),
+      );
+    this.#tell();
+  }
+
+  #tell(): void {
+    for (const listener of this.listeners) listener();
+  }
+}

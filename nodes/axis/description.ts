@@ -1,0 +1,31 @@
+import type { Broadcaster, Capabilities, Drive, Identity } from "../../lib/axis/drive";
+import type { ScanLease } from "../../lib/bus/scan-lease";
+import type { BroadcastContext, DriveContext } from "../../lib/drives/kit/context";
+import type { SimulatedDrive } from "../../lib/simulator/drive";
+import type { BusKinds, BusType } from "../bus/port";
+import type { Fields, SettingsOf } from "../settings/field";
+import type { AXIS_FIELDS } from "./settings";
+
+/** All that Node-RED needs to know of a vendor. */
+export interface Description<Type extends BusType, Table extends Fields, Settings, D extends Drive> {
+  readonly capabilities: Capabilities;
+  readonly busType: Type;
+  /** The drive's own stored settings. */
+  readonly fields: Table;
+  /** Turns them into what the drive needs. Throws `INVALID_CONFIG` for those that do not go together. */
+  configure(stored: SettingsOf<Table>, axis: SettingsOf<typeof AXIS_FIELDS>): Settings;
+  /** Where the drive is on its bus. Null for a broadcast, which reaches all drives of its group. */
+  locate(settings: Settings): { readonly address: string | null; readonly group?: number };
+  createDrive(context: DriveContext<BusKinds[Type]["bus"], Settings, object>): D;
+  createBroadcaster?(context: BroadcastContext<BusKinds[Type]["bus"], Settings, D>): Broadcaster;
+  /** Makes its simulated drive, or adapts the one from before a deploy. */
+  simulate(settings: Settings, before: object | undefined): BusKinds[Type]["device"] & SimulatedDrive;
+  /** Where a scan looks, in the terms of `fields`. `neighbour` is a node of this type on the bus. */
+  places(neighbour: SettingsOf<Table> | undefined): Partial<SettingsOf<Table>>[];
+  /** A place that is tried only if all others are empty. */
+  readonly lastResort?: Partial<SettingsOf<Table>>;
+  /** The type of node for a device that answers the probe with a refusal. */
+  readonly refuser?: string;
+  /** Asks whether a drive is there, by reading only. Rejects with `NO_REPLY` if not. */
+  probe(bus: BusKinds[Type]["bus"], settings: Settings, lease: ScanLease): Promise<Identity | undefined>;
+}

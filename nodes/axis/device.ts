@@ -1,0 +1,163 @@
+import { Axis } from "../../lib/axis/axis";
+import type { Commandable } from "../../lib/axis/commandable";
+import type { Capabilities, Drive } from "../../lib/axis/drive";
+import type { Status } from "../../lib/axis/feedback/status";
+import type { AxisSettings } from "../../lib/axis/settings";
+import { UNSUPERVISED } from "../../lib/axis/supervisor";
+import type { MotionError } from "../../lib/common/errors";
+import type { Log } from "../../lib/common/log";
+import { Broadcast } from "../../lib/dispatch/broadcast/broadcast";
+import type { BusType } from "../bus/port";
+import { retainedRule } from "../messages/retained";
+import { DriveNotes } from "../runtime/drive-notes";
+import { keyOf } from "../runtime/drive-records";
+import type { Config, Node } from "../runtime/red";
+import type { BusUser, Device, Registry, Resident } from "../runtime/registry";
+import type { Fields, SettingsOf } from "../settings/field";
+import { given, invalidSetting, readSettings } from "../settings/read";
+import { type Candidate, candidatesOf } from "./candidates";
+import type { Description } from "./description";
+import { AXIS_FIELDS, axisSettingsOf } from "./settings";
+import { placeSwitches, SWITCH_FIELDS, switchesOf } from "./switches";
+
+export interface Surroundings {
+  readonly registry: Registry;
+  readonly log: Log;
+  /** The node that its setting `bus` names, if there is one. */
+  readonly busNode: Node | undefined;
+  /** The same for `machine`. */
+  readonly machineNode?: Node;
+  readonly onStatus: (status: Status, settings: AxisSettings) => void;
+  readonly onBacklog: (backlog: number) => void;
+}
+
+/** A description with its vendor's types put away. */
+export interface DeviceType {
+  readonly type: string;
+  readonly capabilities: Capabilities;
+  readonly busType: BusType;
+  /** All of its stored settings, in the order of the dialog. */
+  readonly fields: Fields;
+  readonly refuser?: string;
+  /** Throws `INVALID_CONFIG`. */
+  open(config: Config, surroundings: Surroundings): Device;
+  candidates(neighbour: Resident | undefined): Candidate[];
+}
+
+export function defineDevice<Type extends BusType, const Table extends Fields, Settings, D extends Drive>(
+  description: Description<Type, Table, Settings, D>,
+): DeviceType {
+  const { capabilities, busType } = description;
+  const head = {
+    name: { type: "text", default: null },
+    bus: { type: "node", default: null, required: true, nodeType: busType },
+  } as const satisfies Fields;
+
+  const outputs = capabilities.commands.setOutput?.arguments.output?.choices ?? [];
+  const axisFields = { ...AXIS_FIELDS, offOnLock: { ...AXIS_FIELDS.offOnLock, choices: outputs } };
+
+  function open(
+    config: Config,
+    { registry, log, busNode, machineNode, onStatus, onBacklog }: Surroundings,
+  ): Device {
+    const stored = readSettings({ ...head, ...axisFields }, config);
+    const own = readSettings(description.fields, config);
+    const settings = description.configure(own, stored);
+    const { address, group = 0 } = description.locate(settings);
+    const name = stored.name ?? `${capabilities.vendor} ${address ?? "broadcast"}`;
+    const axisSettings = axisSettingsOf(name, stored);
+    const { bus, place, simulated } = registry.portOf(busNode, busType);
+    const machine = stored.machine === null ? undefined : registry.machineOf(machineNode);
+    const supervisor = machine ?? UNSUPERVISED;
+    machine?.checkName(name);
+    const rows = simulated ? readSettings(SWITCH_FIELDS, config).switches : [];
+    const switches = switchesOf(rows, capabilities.terminals ?? [], axisSettings, machine !== undefined);
+    const reach = `${place}/${capabilities.vendor}/${group}`;
+    const location = { place, drive: `${capabilities.vendor}/${group}/${address ?? "all"}` };
+    const record = registry.drives.recordFor(config.id, location, log);
+    const busId = given(stored.bus);
+    const isAlike = ({ device }: BusUser): boolean =>
+      device?.type === capabilities.vendor && device.machine === machine;
+    // A node of another kind may be closed for the moment.
+    const line = {
+      id: busId,
+      isUnmixed: () => !registry.isDeploying && registry.usersOf(busId).every(isAlike),
+    };
+
+    const deviceOf = (target: Commandable, onClosed?: () => void): Device => {
+      let closing: Promise<void> | undefined;
+      const leaveMachine = machine?.add(target, config.id, line);
+      registry.host.add(target, log);
+      return {
+        name,
+        type: capabilities.vendor,
+        busId,
+        address,
+        own,
+        target,
+        machine,
+        ignoresRetained: retainedRule(stored.ignoreRetained, log),
+        close: () =>
+          (closing ??= target.close().then(() => {
+            leaveMachine?.();
+            registry.host.delete(target);
+            onClosed?.();
+          })),
+      };
+    };
+
+    if (address === null && description.createBroadcaster) {
+      if (stored.offOnLock.length > 0)
+        throw invalidSetting(
+          "offOnLock",
+          "must be empty for a broadcast. Give it to the node of each drive.",
+        );
+      const axes = (): Axis[] => [...registry.axes].filter(([, at]) => at === reach).map(([axis]) => axis);
+      const reached = (): D[] => axes().map(({ drive }) => drive as D);
+      const broadcaster = description.createBroadcaster({
+        name,
+        bus,
+        settings,
+        memory: record.drive,
+        reached,
+      });
+      const absentee = (): MotionError | undefined =>
+        [...registry.absentees].find(([, id]) => id === busId)?.[0];
+      return deviceOf(new Broadcast(axisSettings, broadcaster, supervisor, axes, absentee));
+    }
+
+    // A simulated drive does not outlast the process.
+    const notes = (simulated ? new DriveNotes(undefined) : registry.notes).of(keyOf(location), log);
+    const axis = new Axis({
+      settings: axisSettings,
+      memory: record.axis,
+      supervisor,
+      log,
+      notes,
+      connect: (events) =>
+        description.createDrive({ name, bus, settings, memory: record.drive, notes, events }),
+      onStatus: (status) => onStatus(status, axisSettings),
+      onBacklog,
+    });
+    registry.axes.set(axis, reach);
+    const drive = simulated && description.simulate(settings, record.simulated);
+    record.simulated = drive;
+    if (drive) simulated.add(drive);
+    const removeSwitches = drive && placeSwitches(switches, drive, machine, config.id);
+    return deviceOf(axis, () => {
+      removeSwitches?.();
+      registry.axes.delete(axis);
+      if (drive) simulated.delete(drive);
+    });
+  }
+
+  return {
+    type: capabilities.vendor,
+    capabilities,
+    busType,
+    fields: { ...head, ...description.fields, ...axisFields, ...SWITCH_FIELDS },
+    refuser: description.refuser,
+    open,
+    candidates: (neighbour) => candidatesOf(description, neighbour?.own as SettingsOf<Table> | undefined),
+  };
+}

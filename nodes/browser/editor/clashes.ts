@@ -1,0 +1,143 @@
+/** What two nodes cannot both have. The runtime refuses the second of them; this says so before the deploy. */
+
+import { homeSwitchOf } from "../../../lib/axis/home-switch";
+import { type Claim, overlap } from "../../../lib/bus/member";
+import { findName } from "../../../lib/common/names";
+import { hex, range } from "../../../lib/common/numbers";
+import { INPUT_TYPE } from "../../machine/settings";
+import { isProblem, isVariable, readField } from "../../settings/field";
+import { CLAIMS } from "./drives";
+import { type Form, shownSetting } from "./form";
+import { deviceName, flowName, placeOf } from "./labels";
+import { allNodes, type EditorNode, text, typeOf } from "./red";
+
+/** What is wrong with a setting because of another node, if anything is. */
+export function clashOf(form: Form, name: string): string | undefined {
+  const placeSetting = form.value("link") === "rs232" ? "link" : "address";
+  if (name === placeSetting) return busClash(form.draft);
+  if (name === "name" && form.type.commands) return twinIn(form.draft, "axisName", axisNameOf);
+  return name === "input" ? twinIn(form.draft, "inputName", inputNameOf) : undefined;
+}
+
+/** Another axis of its machine whose home switch is on the same input, if there is one. */
+export function switchMateOf(node: EditorNode): string | undefined {
+  const switchOf = (each: EditorNode): string | undefined => {
+    const { homeInput: input } = each;
+    const homing = typeof input === "string" && input.trim() && !isVariable(input) ? { input } : null;
+    return homeSwitchOf({
+      name: deviceName(each),
+      capabilities: typeOf(each.type) ?? {},
+      settings: { homing },
+    });
+  };
+  const own = RED.nodes.node(String(node.machine)) && switchOf(node);
+  const mate =
+    own && rivalsOf(node).find((other) => other.machine === node.machine && switchOf(other) === own);
+  return mate ? deviceName(mate) : undefined;
+}
+
+/** The first from the usual one on that no other node on its bus has. Missing if that cannot be told. */
+export function freeAddress(node: EditorNode): string | undefined {
+  const field = typeOf(node.type)?.fields.address;
+  if (field?.type !== "number" || !RED.nodes.node(String(node.bus))) return undefined;
+  const taken = rivalsOf(node).flatMap((other) => (other.bus === node.bus ? (claimOf(other) ?? []) : []));
+  const address = range(field.default ?? 1, field.max ?? 0).find((each) => {
+    const claim = claimOf({ ...node, address: each });
+    return claim && taken.every((other) => overlap(claim, other) === undefined);
+  });
+  return address === undefined ? undefined : String(shownSetting(field, address));
+}
+
+/** A change to one node may mend or break any other. */
+export function watchClashes(): void {
+  let timer: ReturnType<typeof setTimeout> | undefined;
+  const validateAll = (): void => {
+    for (const node of allNodes().filter(({ type }) => type in CLAIMS || type === INPUT_TYPE)) {
+      RED.editor.validateNode(node);
+      node.dirty = true;
+    }
+    RED.view.redraw(false);
+  };
+  for (const event of ["nodes:add", "nodes:remove", "nodes:change", "flows:change"]) {
+    RED.events.on(event, () => {
+      clearTimeout(timer);
+      timer = setTimeout(validateAll);
+    });
+  }
+}
+
+/** The nodes that run together with it. Those of a subflow are set up anew by each instance. */
+function rivalsOf(node: EditorNode): EditorNode[] {
+  const tabOf = ({ z = "" }: EditorNode): ReturnType<typeof RED.nodes.workspace> => RED.nodes.workspace(z);
+  const isOn = (each: EditorNode): boolean => each.d !== true && tabOf(each)?.disabled !== true;
+  const isBeside = (other: EditorNode): boolean => other.z === node.z || Boolean(tabOf(other) && tabOf(node));
+  return isOn(node)
+    ? allNodes().filter((other) => other.id !== node.id && isOn(other) && isBeside(other))
+    : [];
+}
+
+/** Missing where it hangs on a variable, or on a setting that is wrong. */
+function claimOf(node: EditorNode): Claim | undefined {
+  const unknown: string[] = [];
+  const claim = CLAIMS[node.type]?.((name) => {
+    const field = typeOf(node.type)?.fields[name];
+    const value = field && readField(field, node[name]);
+    if (value === undefined || isProblem(value)) unknown.push(name);
+    return value;
+  });
+  return unknown.length === 0 ? claim : undefined;
+}
+
+function busClash(node: EditorNode): string | undefined {
+  const [bus, claim] = [RED.nodes.node(String(node.bus)), claimOf(node)];
+  if (!bus || !claim) return undefined;
+  const isSerial = bus.type === "motion-serial-bus";
+  const rivals = rivalsOf(node).filter(({ type }) => type in CLAIMS);
+  for (const other of rivals.filter((each) => each.bus === node.bus)) {
+    const its = claimOf(other);
+    if (!its) continue;
+    const id = overlap(claim, its);
+    if (isSerial && its.protocol !== claim.protocol) return say("protocol", other);
+    if (id === undefined) continue;
+    if ([node.link, other.link].includes("rs232")) return say("rs232", other);
+    return its.protocol === claim.protocol ? say("address", other) : say("canId", other, { id: hex(id, 3) });
+  }
+  const port = placeOf(bus);
+  const busesBeside = new Map(
+    rivals.flatMap((other) => (other.bus === node.bus ? [] : [[String(other.bus), other]])),
+  );
+  const twin = [...busesBeside].find(([id]) => {
+    const otherBus = RED.nodes.node(id);
+    return port && !isVariable(port) && otherBus && placeOf(otherBus) === port;
+  });
+  return twin && say("port", twin[1], { port });
+}
+
+function axisNameOf(node: EditorNode): string | undefined {
+  return typeOf(node.type)?.commands && deviceName(node);
+}
+
+function inputNameOf({ type, input }: EditorNode): string | undefined {
+  return type === INPUT_TYPE && typeof input === "string" ? input.trim() : undefined;
+}
+
+function twinIn(
+  node: EditorNode,
+  key: string,
+  nameOf: (node: EditorNode) => string | undefined,
+): string | undefined {
+  const name = nameOf(node);
+  if (!name || isVariable(name) || !RED.nodes.node(String(node.machine))) return undefined;
+  const twin = rivalsOf(node).find(
+    (other) => other.machine === node.machine && findName([name], nameOf(other)),
+  );
+  return twin && say(key, twin);
+}
+
+function say(key: string, other: EditorNode, values: object = {}): string {
+  return text(`clash.${key}`, {
+    name: inputNameOf(other) ?? deviceName(other),
+    flow: flowName(other),
+    ...values,
+  });
+}

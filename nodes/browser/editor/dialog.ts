@@ -1,0 +1,117 @@
+import { parseNumber } from "../../../lib/common/numbers";
+import { MACHINE_TYPE } from "../../machine/settings";
+import { parseProduct } from "../../settings/arithmetic";
+import { type Field, isBlank, readField } from "../../settings/field";
+import { freeAddress } from "./clashes";
+import { Form, shownSetting } from "./form";
+import { ListPicker } from "./list-picker";
+import { addAxisList, inputsFor, inputsOf, noteUnsaved } from "./machine";
+import { addPortPicker } from "./port-picker";
+import { addPwmCalculator } from "./pwm-calculator";
+import { type EditorNode, type NodeType, text } from "./red";
+import { addScaleCalculator } from "./scale-calculator";
+import { TableEditor } from "./table-editor";
+import { problemWith } from "./validate";
+import { addVariableSwitch } from "./variable-switch";
+
+/** Brings a generated form to life. Gives the function that reads the settings which Node-RED cannot read itself. */
+export function prepareDialog(node: EditorNode, type: NodeType): () => Record<string, unknown> {
+  const form = new Form(node, type);
+  const pickers = new Map<string, { readonly value: unknown }>();
+  for (const [name, field] of Object.entries(type.fields)) {
+    const input = form.input(name);
+    if (field.type === "choice" || field.type === "boolean") addVariableSwitch(input, field, node[name]);
+    else if (field.type === "list") {
+      const offers = field.choices?.map((each) => ({ name: each, origin: "" })) ?? inputsOf(node.id);
+      pickers.set(name, new ListPicker(form.input(`${name}-list`), node[name], offers, !field.choices));
+    } else if (field.type === "table") {
+      pickers.set(name, new TableEditor(form.input(`${name}-list`), node[name], field.columns));
+    } else if (field.type !== "node" && node[name] === undefined) input.val(String(shownSetting(field)));
+    if (field.type === "port") addPortPicker(input);
+    if (name === "homeInput") suggestInputs(input, form);
+    if (name === "stepsPerUnit") addScaleCalculator(input, form);
+    if (name === "pwmLimit") addPwmCalculator(input);
+  }
+  if (type.type === MACHINE_TYPE) addAxisList(form.root, node.id);
+  form.root.data("node", node.id).on("change input", () => refresh(form, pickers));
+  if (type.fields.address && !node.bus) offerFreeAddress(form, type.fields.address);
+  refresh(form, pickers);
+  if (type.commands) foldUnused(node, form);
+  return () => pickedValues(pickers);
+}
+
+function pickedValues(pickers: ReadonlyMap<string, { readonly value: unknown }>): Record<string, unknown> {
+  return Object.fromEntries([...pickers].map(([name, { value }]) => [name, value]));
+}
+
+/** For a node that has had no bus yet, until the user enters an address. A copy or an import keeps the one that it has. */
+function offerFreeAddress(form: Form, field: Field): void {
+  const input = form.input("address");
+  let offered: string | undefined = String(shownSetting(field));
+  const offer = (): void => {
+    if (input.val() === offered) input.val((offered = freeAddress(form.draft) ?? String(input.val())));
+  };
+  input.on("input", () => (offered = undefined));
+  form.input("bus").add(form.input("group")).on("change input", offer);
+  offer();
+}
+
+function suggestInputs(input: JQuery, form: Form): void {
+  const list = $('<datalist id="motion-home-inputs">').insertAfter(input);
+  input.attr("list", "motion-home-inputs").on("focus", () => {
+    const axis = {
+      type: form.type.type,
+      name: String(form.input("name").val()),
+      machine: form.value("machine"),
+    };
+    list.empty().append(inputsFor(axis).map((name) => $("<option>").val(name)));
+  });
+}
+
+/** An axis has many settings, and needs few. A group is open if any of its own is set, or wrong. */
+function foldUnused(node: EditorNode, { root, type }: Form): void {
+  const isSet = ([name, field]: [string, Field]): boolean => {
+    const value = readField(field, node[name]);
+    const usual: unknown[] = [field.default, "initial" in field ? field.initial : field.default];
+    return !isBlank(node[name]) && !usual.some((each) => JSON.stringify(each) === JSON.stringify(value));
+  };
+  root.find("details").each((_, element) => {
+    const fields = Object.entries(type.fields).filter(
+      ([, { section }]) => section === element.dataset.section,
+    );
+    element.open = fields.some(isSet) || $(element).find(".motion-problem").text() !== "";
+  });
+}
+
+/** Shows the settings that count, each with what is wrong with it. */
+function refresh(form: Form, pickers: ReadonlyMap<string, { readonly value: unknown }>): void {
+  for (const [name, field] of Object.entries(form.type.fields)) {
+    const row = form.root.find(`[data-setting="${name}"]`);
+    const isEmpty = field.type === "list" && field.choices?.length === 0 && row.find("input").length === 0;
+    const isLacking =
+      field.type === "number" && field.unit === "ramp" && !form.type.rampRange && isBlank(form.value(name));
+    row.toggle(form.counts(field) !== false && !isEmpty && !isLacking);
+    if (field.type === "node" || field.type === "list") continue;
+    const problem = problemWith(form, name, field, pickers.get(name)?.value ?? form.value(name));
+    form.input(name).toggleClass("input-error", problem !== undefined);
+    row.find(".motion-problem").text(problem ?? "");
+    if (problem !== undefined) row.closest("details").prop("open", true);
+    if (field.type === "number" && field.isProduct) row.find(".motion-unit").text(resultOf(form.value(name)));
+  }
+  if (!form.type.isConfig) noteUnsaved({ ...form.draft, ...pickedValues(pickers) });
+  form.root.find('[data-section="simulation"]').toggle(isSimulated(form));
+  const unit = String(form.input("unit").val() ?? "").trim() || "steps";
+  form.root.find("[data-unit]").each((_, element) => {
+    $(element).text(text(`unit.${element.dataset.unit ?? ""}`, { unit }));
+  });
+}
+
+/** Empty for a plain number. */
+function resultOf(product: unknown): string {
+  const value = parseNumber(product) === undefined ? parseProduct(product) : undefined;
+  return value === undefined ? "" : `= ${Number(value.toPrecision(8))}`;
+}
+
+function isSimulated(form: Form): boolean {
+  return RED.nodes.node(String(form.input("bus").val()))?.transport === "simulated";
+}

@@ -1,0 +1,91 @@
+import { INPUT_TYPE } from "../../machine/settings";
+import { STEP_TYPE } from "../../step/source";
+import { watchClashes } from "./clashes";
+import { prepareDialog } from "./dialog";
+import { Form, initialSetting } from "./form";
+import { configLabel, deviceName } from "./labels";
+import { noteUnsaved } from "./machine";
+import { asPanel, hideWithoutDashboard, isPanel } from "./panel";
+import { type EditorNode, LOOK, type NodeDefinition, type NodeType, type Property, text, TYPES } from "./red";
+import { stepDefinition, watchAxesOfSteps } from "./step/definition";
+import { problemWith } from "./validate";
+
+const OUTPUTS = ["done", "aborted", "status"];
+
+function defaultsOf(type: NodeType): Record<string, Property> {
+  const defaults: Record<string, Property> = { version: { value: MOTION.version } };
+  for (const [name, field] of Object.entries(type.fields)) {
+    if (field.type === "node") {
+      defaults[name] = { value: "", type: field.nodeType, required: field.required };
+      continue;
+    }
+    defaults[name] = {
+      value: initialSetting(field),
+      validate(value, _) {
+        const problem = problemWith(new Form(this, type), name, field, value);
+        return problem === undefined ? true : `${text(`setting.${name}.label`)}: ${problem}`;
+      },
+    };
+  }
+  return defaults;
+}
+
+function definitionOf(type: NodeType): NodeDefinition {
+  let readLists: ReturnType<typeof prepareDialog> | undefined;
+  const common = {
+    defaults: defaultsOf(type),
+    oneditprepare(this: EditorNode): void {
+      readLists = prepareDialog(this, type);
+    },
+    oneditsave(this: EditorNode): void {
+      Object.assign(this, readLists?.());
+      this.version ??= MOTION.version;
+      if (!type.isConfig) noteUnsaved(undefined);
+    },
+    oneditcancel(): void {
+      if (!type.isConfig) noteUnsaved(undefined);
+    },
+  };
+  if (type.isConfig) {
+    return {
+      ...common,
+      category: "config",
+      label() {
+        return configLabel(this, type);
+      },
+    };
+  }
+  const nameOf = (node: EditorNode): unknown => (type.type === INPUT_TYPE ? node.input : node.name);
+  return {
+    ...common,
+    ...LOOK,
+    icon: `motion-${type.type.replace(/^motion-/, "")}.svg`,
+    outputs: type.type === INPUT_TYPE ? 0 : OUTPUTS.length,
+    outputLabels: (index) => text(`output.${OUTPUTS[index] ?? ""}`),
+    label() {
+      const name = type.fields.address ? deviceName(this) : nameOf(this);
+      return typeof name === "string" && name ? name : type.type;
+    },
+    labelStyle() {
+      return nameOf(this) ? "node_label_italic" : "";
+    },
+  };
+}
+
+/** The build writes a call of `registerType` for each. */
+export const DEFINITIONS: Readonly<Record<string, NodeDefinition>> = {
+  ...Object.fromEntries(
+    TYPES.map((each) => [
+      each.type,
+      isPanel(each.type) ? asPanel(each.type, definitionOf(each)) : definitionOf(each),
+    ]),
+  ),
+  [STEP_TYPE]: stepDefinition(),
+};
+
+/** All that needs the editor itself, which the build does not have. */
+export function start(): void {
+  for (const { type } of TYPES) if (isPanel(type)) hideWithoutDashboard(type);
+  watchAxesOfSteps();
+  watchClashes();
+}

@@ -1,0 +1,76 @@
+import { parseInputName } from "../../../lib/common/input-name";
+import { splitList } from "../../settings/field";
+import { text } from "./red";
+
+/** A name that can be ticked, and where it comes from. */
+export interface Offer {
+  readonly name: string;
+  readonly origin: string;
+}
+
+interface Row {
+  readonly name: string;
+  readonly box: JQuery;
+  readonly level: JQuery;
+}
+
+/** A list setting, as rows to tick. What is stored and no longer on offer stays ticked: dropping it could drop an interlock. */
+export class ListPicker {
+  readonly #list = $('<div class="motion-axes">');
+  readonly #rows: Row[] = [];
+  readonly #other = $('<input type="text" class="motion-other" autocomplete="off">');
+
+  /** Of inputs, the level is chosen too, and one that has no node yet may be typed. */
+  constructor(
+    root: JQuery,
+    stored: unknown,
+    offers: readonly Offer[],
+    private readonly isOfInputs: boolean,
+  ) {
+    root.append(this.#list);
+    for (const { name, origin } of offers) this.#row(name, origin);
+    for (const entry of [stored ?? []].flat().map(String).flatMap(splitList)) this.#tick(entry);
+    if (!isOfInputs) return;
+    this.#other
+      .attr({ placeholder: text("machine.other"), "aria-label": text("machine.other") })
+      .appendTo(root);
+    this.#other.on("change", () => this.#takeOther());
+  }
+
+  get value(): string[] {
+    this.#takeOther();
+    return this.#rows
+      .filter(({ box }) => box.is(":checked"))
+      .map(({ name, level }) => `${String(level.val() ?? "")}${name}`);
+  }
+
+  #takeOther(): void {
+    for (const entry of splitList(String(this.#other.val()))) this.#tick(entry);
+    this.#other.val("");
+  }
+
+  #tick(entry: string): void {
+    const { name, isInverted } = parseInputName(entry);
+    if (name === "") return;
+    const { box, level } = this.#row(name, text("machine.missing"));
+    box.prop("checked", true).trigger("change");
+    level.val(isInverted ? "!" : "");
+  }
+
+  #row(name: string, origin: string): Row {
+    const known = this.#rows.find((row) => row.name.toLowerCase() === name.toLowerCase());
+    if (known) return known;
+    const box = $('<input type="checkbox">').val(name);
+    const level = $("<select>")
+      .attr("aria-label", name)
+      .append(
+        $('<option value="">').text(text("machine.on")),
+        $('<option value="!">').text(text("machine.off")),
+      )
+      .hide();
+    box.on("change", () => level.toggle(this.isOfInputs && box.is(":checked")));
+    $("<label>").append(box, $("<span>").text(name), $("<small>").text(origin), level).appendTo(this.#list);
+    this.#rows.push({ name, box, level });
+    return { name, box, level };
+  }
+}

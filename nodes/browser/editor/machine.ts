@@ -1,0 +1,81 @@
+/** What the flows in the editor have of a machine, deployed or not. */
+
+import { parseInputName } from "../../../lib/common/input-name";
+import { findName } from "../../../lib/common/names";
+import { INPUT_TYPE } from "../../machine/settings";
+import { IO_TYPE } from "../../modbus-io/type";
+import { rowsIn } from "../../settings/field";
+import { axisName, flowName } from "./labels";
+import type { Offer } from "./list-picker";
+import { allNodes, type EditorNode, text, typeOf } from "./red";
+import { commandsOf } from "./step/draft";
+
+let unsaved: EditorNode | undefined;
+
+/** A machine is made or edited from the dialog of one of its nodes, whose inputs count although it has not been saved yet. */
+export function noteUnsaved(draft: EditorNode | undefined): void {
+  unsaved = draft;
+}
+
+function axesOf(machineId: string): EditorNode[] {
+  return allNodes().filter((node) => node.machine === machineId && commandsOf(node));
+}
+
+/** Its own inputs, and the terminals of its axes. A terminal can be named only by an axis that has a name. */
+export function inputsOf(machineId: string): Offer[] {
+  const saved = allNodes().filter(({ id, machine }) => machine === machineId && id !== unsaved?.id);
+  const own = [...saved, ...(unsaved ? [unsaved] : [])].flatMap((node) =>
+    namesFrom(node).map((name) => ({ name, origin: node.type })),
+  );
+  const terminals = axesOf(machineId).flatMap((axis) => {
+    const choices = axis.name ? typeOf(axis.type)?.terminals : undefined;
+    return (choices ?? []).map((terminal) => ({ name: `${axis.name ?? ""}.${terminal}`, origin: axis.type }));
+  });
+  return [...own.sort((a, b) => a.name.localeCompare(b.name)), ...terminals];
+}
+
+/** What an axis can name: its terminals, and the inputs of its machine. Each is followed by its inverse. */
+export function inputsFor({
+  type,
+  name,
+  machine,
+}: Pick<EditorNode, "type" | "name"> & { machine?: unknown }): string[] {
+  const others = typeof machine === "string" && machine ? inputsOf(machine).map((offer) => offer.name) : [];
+  const names = [
+    ...(typeOf(type)?.terminals ?? []),
+    ...others.filter((each) => !each.startsWith(`${name ?? ""}.`)),
+  ];
+  return names.flatMap((each) => [each, `!${each}`]);
+}
+
+/** The inputs that a node gives its machine, terminals apart. */
+function namesFrom(node: EditorNode): string[] {
+  if (node.type === INPUT_TYPE) return plainNames([node.input]);
+  const levels = rowsIn(node.type === IO_TYPE ? node.values : undefined)?.filter(
+    ({ table, type }) => findName(["coil", "discrete"], table) ?? findName(["bit"], type),
+  );
+  const names = plainNames([
+    ...(levels ?? []).map(({ name }) => name),
+    ...(rowsIn(node.switches) ?? []).map(({ input }) => input),
+  ]);
+  return names.filter((name) => !findName(typeOf(node.type)?.terminals ?? [], name));
+}
+
+function plainNames(names: readonly unknown[]): string[] {
+  return names.flatMap((name) => (typeof name === "string" ? parseInputName(name).name || [] : []));
+}
+
+export function addAxisList(form: JQuery, machineId: string): void {
+  const list = $('<div class="motion-axes" id="motion-machine-axes">');
+  for (const { id, type, z } of axesOf(machineId)) {
+    const details = [type, flowName({ z })].filter(Boolean).join(", ");
+    $("<label>")
+      .append($("<span>").text(axisName(id)), $("<small>").text(details))
+      .appendTo(list);
+  }
+  if (list.is(":empty")) list.append($('<div class="motion-hint">').text(text("machine.noAxes")));
+  $('<div class="form-row motion-tall">')
+    .append($("<label>").text(text("step.axes")), list)
+    .appendTo(form);
+  $('<div class="form-tips">').text(text("machine.safety")).appendTo(form);
+}

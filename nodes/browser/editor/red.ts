@@ -1,0 +1,142 @@
+/** The parts of Node-RED's editor that these nodes use. */
+
+import { commandsOf } from "../../../lib/axis/commands/table";
+import type { Capabilities } from "../../../lib/axis/drive";
+import type { CommandTable } from "../../../lib/common/arguments";
+import { type Phrases, type Translate, translator } from "../../runtime/translation";
+import type { Fields } from "../../settings/field";
+import { CAPABILITIES } from "./drives";
+
+export interface EditorNode {
+  readonly id: string;
+  readonly type: string;
+  readonly name?: string;
+  /** Its flow or subflow. */
+  readonly z?: string;
+  /** Looks a string up in the package's catalogue. */
+  _(key: string, values?: object): string;
+  [setting: string]: unknown;
+}
+
+export interface Property {
+  readonly value: unknown;
+  readonly type?: string;
+  readonly required?: boolean;
+  readonly label?: string;
+  /** True, or what is wrong. Node-RED takes the text only from a function of two parameters. */
+  validate?(this: EditorNode, value: unknown, options: { label?: string }): true | string;
+}
+
+export interface NodeDefinition {
+  readonly category: string;
+  readonly defaults: Record<string, Property>;
+  readonly color?: string;
+  readonly icon?: string;
+  readonly inputs?: number;
+  readonly outputs?: number;
+  readonly paletteLabel?: string;
+  label(this: EditorNode): string;
+  labelStyle?(this: EditorNode): string;
+  outputLabels?(this: EditorNode, index: number): string;
+  oneditprepare?(this: EditorNode): void;
+  oneditsave?(this: EditorNode): void;
+  oneditcancel?(this: EditorNode): void;
+  onpaletteadd?(): void;
+  onpaletteremove?(): void;
+}
+
+/** A node type. The build takes its fields from the runtime's descriptions. */
+export interface NodeType extends Partial<
+  Pick<Capabilities, "lacks" | "terminals" | "sensors" | "parameters" | "rampRange">
+> {
+  readonly type: string;
+  readonly isConfig: boolean;
+  readonly fields: Fields;
+  /** The commands of a device type, with those that it `lacks`. */
+  readonly commands?: CommandTable;
+}
+
+declare global {
+  /** Put in by the build. */
+  const MOTION: {
+    readonly catalogue: string;
+    readonly version: number;
+    readonly types: readonly Pick<NodeType, "type" | "isConfig" | "fields">[];
+    /** Both are for each language but English. */
+    readonly phrases: Readonly<Record<string, Phrases>>;
+    readonly parameterTexts: Readonly<Record<string, Readonly<Record<string, string>>>>;
+  };
+
+  const RED: {
+    readonly nodes: {
+      registerType(type: string, definition: NodeDefinition): void;
+      getType(type: string): unknown;
+      node(id: string): EditorNode | null | undefined;
+      eachNode(visit: (node: EditorNode) => void): void;
+      eachConfig(visit: (node: EditorNode) => void): void;
+      workspace(id: string): { readonly label: string; readonly disabled?: boolean } | undefined;
+      subflow(id: string): { readonly name: string } | undefined;
+      id(): string;
+      import(nodes: readonly object[], options: { readonly markChanged: boolean }): void;
+      dirty(isDirty?: boolean): boolean;
+    };
+    readonly editor: {
+      validateNode(node: EditorNode): void;
+      editConfig(property: string, type: string, id: string): void;
+    };
+    readonly sidebar: { addTab(tab: object): void; removeTab(id: string): void; show(id: string): void };
+    readonly actions: { add(name: string, action: () => void): void; remove(name: string): void };
+    readonly workspaces: { active(): string | 0; isLocked(id: string): boolean };
+    readonly view: {
+      redraw(hasNewNodes: boolean): void;
+      reveal(id: string): void;
+      selection(): { readonly nodes?: readonly EditorNode[] };
+    };
+    readonly palette: Record<"show" | "hide", (type: string) => void>;
+    readonly history: { push(event: object): void };
+    readonly user: { hasPermission(permission: string): boolean };
+    readonly events: Record<"on" | "off", (event: string, listener: (node: EditorNode) => void) => void>;
+    readonly popover: { tooltip(target: JQuery, text: string): unknown };
+    _(key: string, values?: object): string;
+  };
+
+  interface JQuery {
+    /** Either dashboard adds this. */
+    elementSizer?(fields: Readonly<Record<"width" | "height" | "group", string>>): void;
+    typedInput(options: { readonly types: readonly (string | object)[]; readonly default?: string }): JQuery;
+    typedInput(property: "type" | "value", value: string): void;
+    typedInput(property: "type" | "value"): string;
+  }
+}
+
+export const LOOK = { category: "motion", color: "#8FC1D4", inputs: 1 };
+
+export function allNodes(): EditorNode[] {
+  const nodes: EditorNode[] = [];
+  RED.nodes.eachNode((node) => nodes.push(node));
+  return nodes;
+}
+
+export const TYPES = MOTION.types.map((type): NodeType => {
+  const capabilities = CAPABILITIES.find(({ vendor }) => vendor === type.type);
+  return capabilities ? { ...capabilities, ...type, commands: commandsOf(capabilities) } : type;
+});
+
+export function typeOf(name: string | undefined): NodeType | undefined {
+  return TYPES.find(({ type }) => type === name);
+}
+
+/** A string of the package's catalogue. The values are not escaped, because it is only ever shown as text. */
+export function text(key: string, values?: object): string {
+  const interpolation = { escapeValue: false, skipOnVariables: true };
+  return RED._(`${MOTION.catalogue}:motion.${key}`, { ...values, interpolation });
+}
+
+let translate: Translate | undefined;
+
+/** A message of the runtime or a text of the parameter tables, in the editor's language. */
+export function translated(english: string): string {
+  const language = text("language");
+  translate ??= translator(MOTION.phrases[language]);
+  return MOTION.parameterTexts[language]?.[english] ?? translate(english);
+}

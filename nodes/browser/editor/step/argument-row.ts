@@ -1,0 +1,92 @@
+import type { Argument } from "../../../../lib/common/arguments";
+import { DYNAMIC_TYPES, isFixed, type Source } from "../../../step/source";
+import { inputsFor } from "../machine";
+import { type EditorNode, text, typeOf } from "../red";
+import { isNumber, unitOf } from "./draft";
+import { offersFor, shareTyping } from "./offers";
+import { ParameterPicker } from "./parameter-picker";
+
+/** The typed input's own kinds for a value that is entered in the dialog. */
+function fixedTypes({ type, choices, optional, isObject }: Argument, ifBlank: string): (string | object)[] {
+  if (type === "data") return isObject ? ["json"] : ["str", "json"];
+  if (type === "point" || type === "cell") return ["str"];
+  if (type === "number") {
+    const validate = (value: string): boolean => (value.trim() === "" ? optional === true : isNumber(value));
+    return [{ value: "num", label: text("step.number"), icon: "red/images/typedInput/09.svg", validate }];
+  }
+  const options =
+    choices?.map((value) => ({ value, label: value })) ??
+    ["true", "false"].map((value) => ({ value, label: text(`step.${value}`) }));
+  const usual =
+    optional || options.length === 0
+      ? [{ value: "", label: `(${type === "input" ? text("step.noInput") : ifBlank})` }]
+      : [];
+  return [
+    {
+      value: "str",
+      label: text("step.choice"),
+      icon: "fa fa-list",
+      showLabel: false,
+      options: [...usual, ...options],
+    },
+  ];
+}
+
+/** One that is stored stays on offer: quietly taking another could move the axis. */
+function inputChoices(axis: EditorNode, argument: string, stored: Source | undefined): string[] {
+  const sensors = argument === "until" ? (typeOf(axis.type)?.sensors ?? []) : [];
+  const kept = stored?.type === "str" && stored.value ? [stored.value] : [];
+  return [...new Set([...sensors, ...inputsFor(axis), ...kept])];
+}
+
+/** False for an argument that this axis could only refuse. */
+export function isOfUse(axis: EditorNode, name: string, { measure }: Argument): boolean {
+  if (measure === "ramp") return typeOf(axis.type)?.rampRange !== undefined;
+  return name !== "direction" || measure === "direction" || Boolean(axis.modulo);
+}
+
+/** Adds the field of one argument of one axis, and gives the function that reads it. */
+export function addArgumentRow(
+  parent: JQuery,
+  axis: EditorNode,
+  name: string,
+  argument: Argument,
+  source: Source | undefined,
+): () => Source {
+  const ifBlank = argument.optional
+    ? text(`step.ifBlank.${argument.measure === "direction" ? "homeDirection" : name}`)
+    : "";
+  const input = $('<input type="text">').attr("placeholder", ifBlank);
+  const row = $('<div class="form-row">')
+    .attr({ "data-axis": axis.id, "data-argument": name })
+    .append(
+      $("<label>").text(text(`argument.${name}`)),
+      $('<div class="motion-control">').append(
+        input,
+        argument.type === "point" || argument.type === "cell"
+          ? offersFor(argument.type, axis, input)
+          : $('<span class="motion-unit">').text(unitOf(argument, axis)),
+      ),
+    )
+    .appendTo(parent);
+  const choices = argument.type === "input" ? inputChoices(axis, name, source) : argument.choices;
+  const picker =
+    name === "params" ? ParameterPicker.for(typeOf(axis.type)?.parameters ?? [], source) : undefined;
+  const picked = { value: "json", label: text("step.picked"), hasValue: false };
+  input.typedInput({
+    types: [...(picker ? [picked] : fixedTypes({ ...argument, choices }, ifBlank)), ...DYNAMIC_TYPES],
+  });
+  if (source) {
+    if (!isFixed(source) || (argument.type === "data" && source.type === "json"))
+      input.typedInput("type", source.type);
+    if (!picker || !isFixed(source)) input.typedInput("value", [source.value].join());
+  }
+  if (input.is("[data-offers]")) shareTyping(row, input);
+  const isPicked = (): boolean => input.typedInput("type") === picked.value;
+  picker?.root.insertAfter(row).toggle(isPicked());
+  input.on("change", () => picker?.root.toggle(isPicked()));
+  return () => ({
+    type: input.typedInput("type") as Source["type"],
+    value: picker && isPicked() ? picker.value : input.typedInput("value"),
+  });
+}

@@ -1,0 +1,92 @@
+import type { Values } from "../../../../lib/common/arguments";
+import { isRecord } from "../../../../lib/common/names";
+import { parseNumber } from "../../../../lib/common/numbers";
+import { findParameter, type Parameter, parseValue } from "../../../../lib/common/parameter";
+import { isFixed, type Source } from "../../../step/source";
+import { fieldFor, rangeOf } from "../parameter-field";
+import { text, translated } from "../red";
+import { parseJson } from "./problem";
+
+/** The parameters that a step writes: a row for each, and a list of the others to add. */
+export class ParameterPicker {
+  readonly root = $('<div class="motion-picked">');
+  readonly #add = $('<select class="motion-offers" data-action="add-parameter">');
+  readonly #fields = new Map<Parameter, JQuery>();
+
+  private constructor(
+    private readonly table: readonly Parameter[],
+    given: Values,
+  ) {
+    this.root.append(this.#add.attr("aria-label", text("step.addParameter")));
+    for (const parameter of table) {
+      const entry = Object.entries(given).find(([name]) => findParameter(table, name) === parameter);
+      if (entry) this.#addRow(parameter, parseValue(parameter, entry[1]));
+    }
+    this.#add.on("change", () => {
+      const parameter = findParameter(table, String(this.#add.val()));
+      if (parameter) this.#addRow(parameter, undefined).trigger("focus");
+      this.#offer();
+    });
+    this.#offer();
+  }
+
+  /** Missing for stored text of which it could not show everything, so that saving the step loses nothing. */
+  static for(table: readonly Parameter[], source: Source | undefined): ParameterPicker | undefined {
+    const given = source && isFixed(source) && source.value ? parseJson(source.value) : {};
+    if (!isRecord(given)) return undefined;
+    const shown = Object.entries(given).map(([name, value]) => {
+      const parameter = findParameter(table, name);
+      return parameter && (value === "" || parseValue(parameter, value) !== undefined)
+        ? parameter
+        : undefined;
+    });
+    return shown.includes(undefined) || new Set(shown).size < shown.length
+      ? undefined
+      : new ParameterPicker(table, given);
+  }
+
+  /** As JSON. Empty while none has been added. */
+  get value(): string {
+    const entries = [...this.#fields].map(([{ name }, field]) => [
+      name,
+      parseNumber(field.val()) ?? field.val() ?? "",
+    ]);
+    return entries.length === 0 ? "" : JSON.stringify(Object.fromEntries(entries));
+  }
+
+  #addRow(parameter: Parameter, value: number | undefined): JQuery {
+    const field = fieldFor(parameter, value).val(value ?? "");
+    const remove = $(
+      '<button type="button" class="red-ui-button red-ui-button-small"><i class="fa fa-remove"></i></button>',
+    );
+    const about = [translated(parameter.meaning), rangeOf(parameter)].filter(Boolean).join(" · ");
+    const row = $('<div class="motion-picked-row">')
+      .append(
+        $("<code>").text(parameter.name),
+        field.attr("aria-label", parameter.name),
+        remove,
+        $("<small>").text(about),
+      )
+      .insertBefore(this.#add);
+    remove.attr("aria-label", text("table.remove")).on("click", () => {
+      this.#fields.delete(parameter);
+      row.remove();
+      this.#offer();
+      this.root.trigger("change");
+    });
+    this.#fields.set(parameter, field);
+    return field;
+  }
+
+  #offer(): void {
+    const others = this.table.filter((parameter) => !parameter.readOnly && !this.#fields.has(parameter));
+    this.#add.empty().append(
+      $("<option>").val("").text(text("step.addParameter")),
+      others.map(({ name, meaning }) =>
+        $("<option>")
+          .val(name)
+          .text(`${name}: ${translated(meaning)}`),
+      ),
+    );
+  }
+}

@@ -1,0 +1,101 @@
+import { findName } from "../../../lib/common/names";
+import { counts, type Field, type Fields, isBlank, isVariable, rowsIn } from "../../settings/field";
+import { text } from "./red";
+
+type Cells = Record<string, JQuery>;
+
+/** A table setting, with a line of fields for each row. */
+export class TableEditor {
+  readonly #body = $("<tbody>");
+  readonly #rows = new Set<Cells>();
+  /** What is stored if that is no table, such as a variable. It is kept until a row is added. */
+  readonly #other: unknown;
+
+  constructor(
+    private readonly root: JQuery,
+    stored: unknown,
+    private readonly columns: Fields,
+  ) {
+    const rows = rowsIn(stored);
+    const head = $("<tr>").append(
+      Object.keys(columns).map((name) => $("<th>").text(text(`column.${name}`))),
+      $("<th>"),
+    );
+    const add = $(
+      '<button type="button" class="red-ui-button red-ui-button-small" data-action="add-row">',
+    ).text(text("table.add"));
+    this.#other = rows ? undefined : stored;
+    root.append($("<table>").append($("<thead>").append(head), this.#body), add);
+    if (typeof this.#other === "string") root.append($('<span class="motion-hint">').text(this.#other));
+    for (const row of rows ?? []) this.#addRow(row);
+    add.on("click", () => Object.values(this.#addRow({}))[0]?.trigger("focus").trigger("change"));
+    root.on("change input", () => this.#refresh());
+    this.#refresh();
+  }
+
+  /** Cells that are blank or do not count are left out. */
+  get value(): unknown {
+    if (this.#rows.size === 0 && this.#other !== undefined) return this.#other;
+    return [...this.#rows].map((cells) =>
+      Object.fromEntries(
+        Object.entries(valuesOf(cells)).filter(
+          ([name, value]) => this.#counts(name, cells) && !isBlank(value),
+        ),
+      ),
+    );
+  }
+
+  #addRow(stored: Readonly<Record<string, unknown>>): Cells {
+    const cells = Object.fromEntries(
+      Object.entries(this.columns).map(([name, field]) => [name, cellFor(name, field, stored[name])]),
+    );
+    const remove = $(
+      '<button type="button" class="red-ui-button red-ui-button-small"><i class="fa fa-remove"></i></button>',
+    );
+    const line = $("<tr>").append([...Object.values(cells), remove].map((cell) => $("<td>").append(cell)));
+    remove.attr("aria-label", text("table.remove")).on("click", () => {
+      this.#rows.delete(cells);
+      line.remove();
+      this.root.trigger("change");
+    });
+    this.#rows.add(cells);
+    this.#body.append(line);
+    return cells;
+  }
+
+  #counts(name: string, cells: Cells): boolean {
+    const field = this.columns[name];
+    const values = valuesOf(cells);
+    return (
+      field !== undefined &&
+      (counts(field, values) || Object.keys(field.when ?? {}).some((other) => isVariable(values[other])))
+    );
+  }
+
+  #refresh(): void {
+    this.root.find("table").toggle(this.#rows.size > 0);
+    for (const cells of this.#rows)
+      for (const [name, cell] of Object.entries(cells))
+        cell.css("visibility", this.#counts(name, cells) ? "" : "hidden");
+  }
+}
+
+function valuesOf(cells: Cells): Record<string, unknown> {
+  return Object.fromEntries(Object.entries(cells).map(([name, cell]) => [name, cell.val()]));
+}
+
+function cellFor(name: string, field: Field, stored: unknown): JQuery {
+  const given = typeof stored === "string" || typeof stored === "number" ? String(stored) : "";
+  const usual =
+    typeof field.default === "string" || typeof field.default === "number" ? String(field.default) : "";
+  const marks = { "data-column": name, "aria-label": text(`column.${name}`) };
+  if (field.type !== "choice")
+    return $('<input type="text" autocomplete="off">')
+      .attr({ ...marks, placeholder: usual })
+      .val(given);
+  const chosen = findName(field.choices, given) ?? (given || usual);
+  const options = [...new Set([...field.choices, chosen])].map((value) =>
+    $("<option>").val(value).text(value),
+  );
+  return $("<select>").attr(marks).append(options).val(chosen);
+}

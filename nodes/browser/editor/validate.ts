@@ -1,0 +1,42 @@
+import { isPlainName } from "../../../lib/common/input-name";
+import { findName } from "../../../lib/common/names";
+import { parseNumber } from "../../../lib/common/numbers";
+import { MODE_NAMES, MODES } from "../../../lib/protocols/robomodule/modes";
+import { type Field, isBlank, isProblem, isVariable, type Problem, readField } from "../../settings/field";
+import { clashOf, switchMateOf } from "./clashes";
+import type { Form } from "./form";
+import { text } from "./red";
+
+function describe(problem: Problem): string | undefined {
+  const { cell } = problem;
+  if (problem.problem === "variable") return undefined;
+  const fault = text(`problem.${problem.problem}`, problem);
+  return cell ? text("problem.cell", { row: cell.row, column: text(`column.${cell.column}`), fault }) : fault;
+}
+
+/** The same check as the runtime's, except that a variable can be set by the time that the flow runs. */
+export function problemWith(form: Form, name: string, field: Field, given: unknown): string | undefined {
+  if (form.counts(field) !== true || [given].flat().some(isVariable)) return undefined;
+  const value = readField(field, given, form.othersOf(field));
+  if (isProblem(value)) return describe(value);
+
+  const hasSpan = ["min", "max"].every((limit) => !isBlank(form.value(limit)));
+  const hasLimit = ["min", "max"].some((limit) => !isBlank(form.value(limit)));
+  const isTooFast =
+    typeof value === "number" && Math.abs(value) > (parseNumber(form.value("maxSpeed")) ?? Infinity);
+  if (name === "modulo" && value !== null && hasLimit) return text("problem.modulo");
+  if ((name === "searchSpeed" || name === "latchSpeed") && isTooFast) return text("problem.maxSpeed");
+  if (field.type === "number" && field.unit === "ramp" && value !== null && !form.type.rampRange)
+    return text("problem.ramp");
+  if (name === "searchDistance" && value === null && !hasSpan && isBlank(form.value("modulo")))
+    return text("problem.searchDistance");
+  const mate = name === "releaseDistance" && value === null ? switchMateOf(form.draft) : undefined;
+  if (mate) return text("problem.releaseDistance", { name: mate });
+  if (name === "input" && typeof value === "string" && !isPlainName(value)) return text("problem.inputName");
+  if (name === "max" && typeof value === "number" && value <= (parseNumber(form.value("min")) ?? -Infinity)) {
+    return text("problem.limits");
+  }
+  const mode = name === "currentLimitMa" ? findName(MODE_NAMES, form.value("mode")) : undefined;
+  if (mode && value === null && MODES[mode].limit === "current") return text("problem.currentLimit");
+  return clashOf(form, name);
+}

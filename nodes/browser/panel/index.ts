@@ -1,0 +1,131 @@
+/** The panel as a page shows it, whichever dashboard that is. */
+
+import type { Values } from "../../../lib/common/arguments";
+import type { Layout, Picture } from "../../panel/api";
+import { AxisCard } from "./axis-card";
+import { BigStop } from "./big-stop";
+import { box, html, say, setAll } from "./dom";
+import { MachineBar } from "./header";
+import { Link, type Socket } from "./link";
+import { PointsCard } from "./points-card";
+import { type Summary, summaryOf } from "./summary";
+import { LANGUAGE, text } from "./texts";
+
+/** Put in by the build. */
+declare const STYLE: string;
+
+const THEME_MS = 1000;
+/** With its gap. */
+const CARD_WIDTH = 290;
+
+class Panel {
+  readonly root: HTMLElement;
+  readonly #link: Link;
+  readonly #title = html("span", { class: "title" });
+  readonly #headline = html("h2");
+  readonly #advice = html("p");
+  readonly #summary = html(
+    "div",
+    { class: "summary", role: "status" },
+    this.#title,
+    this.#headline,
+    this.#advice,
+  );
+  readonly #body = box("body");
+  readonly #cards = box("cards");
+  readonly #stop: BigStop;
+  readonly #resizes = new ResizeObserver(() => this.#balance());
+  #parts: { layout: string; bar: MachineBar; cards: AxisCard[]; points: PointsCard | undefined } | undefined;
+  #layout: Layout | undefined;
+
+  constructor(socket: Socket) {
+    const stop = (): void => this.#link.send("stop");
+    this.#link = new Link(socket, () => this.#show());
+    this.#stop = new BigStop(stop);
+    const top = box("top", this.#summary, this.#stop.root);
+    this.#resizes.observe(top);
+    this.root = html("div", { class: "panel", lang: LANGUAGE, tabindex: -1 }, top, this.#body);
+    this.root.addEventListener(
+      "keydown",
+      ({ key, isComposing }) => key === "Escape" && !isComposing && stop(),
+    );
+    this.#show();
+  }
+
+  close(): void {
+    this.#resizes.disconnect();
+    this.#stop.close();
+    this.#link.close();
+  }
+
+  /** Six cards where four fit go three and three. */
+  #balance(): void {
+    const count = this.#cards.childElementCount;
+    const rows = Math.ceil(count / Math.max(1, Math.floor(this.root.clientWidth / CARD_WIDTH)));
+    this.#cards.style.setProperty("--columns", String(Math.ceil(count / rows) || 1));
+  }
+
+  #show(): void {
+    const { picture, isLive, hasOpenStop, isShutOut } = this.#link;
+    const key = hasOpenStop ? "openStop" : isShutOut ? "shutOut" : picture ? "stale" : "connecting";
+    const { state, headline, advice }: Summary =
+      picture && isLive && !hasOpenStop
+        ? summaryOf(picture)
+        : { state: key, headline: text(`headline.${key}`), advice: text(`advice.${key}`) };
+    setAll(this.#summary, { "data-state": state });
+    say(this.#title, picture?.layout.title ?? "");
+    say(this.#headline, headline);
+    say(this.#advice, advice);
+    if (!picture) return;
+    if (picture.layout !== this.#layout) this.#build(picture);
+    this.#parts?.bar.show(picture, isLive);
+    this.#parts?.points?.show(picture, isLive);
+    for (const [index, card] of this.#parts?.cards.entries() ?? [])
+      card.show(
+        isLive ? picture.states[index] : undefined,
+        isLive ? (picture.positions[index] ?? null) : null,
+      );
+  }
+
+  /** The same layout comes again whenever a page joins, which must end no jog and empty no field. */
+  #build(picture: Picture): void {
+    const { axes, readOnly } = (this.#layout = picture.layout);
+    const layout = JSON.stringify([axes, readOnly, picture.machine !== null]);
+    if (layout === this.#parts?.layout) return;
+    const bar = new MachineBar(picture, this.#link);
+    const cards = axes.map((axis) => new AxisCard(axis, readOnly, this.#link));
+    const speeds = (): Values => Object.fromEntries(cards.map((card) => [card.axis.id, card.speed]));
+    const points =
+      axes.length > 1 || (picture.points && !readOnly)
+        ? new PointsCard(picture, this.#link, speeds)
+        : undefined;
+    this.#parts = { layout, bar, cards, points };
+    this.#cards.replaceChildren(...[...cards, points].flatMap((card) => card?.root ?? []));
+    this.#body.replaceChildren(bar.root, this.#cards);
+    this.#balance();
+  }
+}
+
+/** Goes by the colour behind an element, which is all that the dashboards' themes have in common. */
+function isOnDark(element: Element | null): boolean {
+  if (!element) return false;
+  const [red = 0, green = 0, blue = 0, alpha = 1] = getComputedStyle(element)
+    .backgroundColor.match(/[\d.]+/g)
+    ?.map(Number) ?? [0, 0, 0, 0];
+  return alpha < 0.5 ? isOnDark(element.parentElement) : 0.3 * red + 0.59 * green + 0.11 * blue < 128;
+}
+
+/** Shows a panel in an element, out of reach of the dashboard's styles. Gives the function that takes it away. */
+export function mount(element: HTMLElement, socket: Socket): () => void {
+  const panel = new Panel(socket);
+  const host = element.appendChild(html("div"));
+  const followTheme = (): void => void panel.root.classList.toggle("dark", isOnDark(host));
+  host.attachShadow({ mode: "open" }).append(html("style", {}, STYLE), panel.root);
+  followTheme();
+  const timer = setInterval(followTheme, THEME_MS);
+  return () => {
+    clearInterval(timer);
+    panel.close();
+    host.remove();
+  };
+}

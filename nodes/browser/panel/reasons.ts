@@ -1,0 +1,60 @@
+/** Why a control cannot act now, as the key of a text. The server decides anyway: this only says so before the press. */
+
+import type { AxisCommand, AxisLayout, AxisState, PanelCommand, Picture } from "../../panel/api";
+
+export type Reason =
+  | "offline"
+  | "locked"
+  | "paused"
+  | "fault"
+  | "disabled"
+  | "notHomed"
+  | "moving"
+  | "enabled"
+  | "open"
+  | "unlocked"
+  | "notPaused";
+
+const MOTIONS: readonly string[] = ["jog", "moveBy", "moveTo", "home", "goTo"];
+
+export function axisReason(
+  command: AxisCommand | "goTo" | "teach",
+  { needHome, stopsAtFault }: AxisLayout,
+  { state, enabled, homed, isLocked }: AxisState,
+): Reason | undefined {
+  const isMotion = MOTIONS.includes(command);
+  const needsRest = ["moveBy", "setPosition", "teach"].includes(command);
+  const reasons: [Reason, boolean][] = [
+    ["offline", state === "offline"],
+    ["locked", isMotion && isLocked],
+    ["fault", state === "fault" && stopsAtFault && (isMotion || command === "enable")],
+    ["paused", isMotion && state === "paused"],
+    ["disabled", (isMotion || command === "setPosition") && enabled === false],
+    ["enabled", command === "enable" && enabled === true],
+    ["notHomed", !homed && [...needHome, "goTo", "teach"].includes(command)],
+    ["moving", needsRest && (state === "moving" || state === "homing")],
+  ];
+  return command === "stop" ? undefined : reasons.find(([, holds]) => holds)?.[0];
+}
+
+/** `axis` names the one that is in the way. `only` narrows down the axes that the command concerns. */
+export function panelReason(
+  command: PanelCommand,
+  { machine, layout, states }: Picture,
+  only: (axis: AxisLayout, state: AxisState) => boolean = () => true,
+): { readonly reason: Reason; readonly axis?: string } | undefined {
+  if (command === "unlock" && machine?.causes.some(({ isOpen }) => isOpen)) return { reason: "open" };
+  if (machine?.state === "locked" && ["resume", "pause", "home", "goTo"].includes(command))
+    return { reason: "locked" };
+  if (command === "unlock" && machine?.state !== "locked") return { reason: "unlocked" };
+  if (command === "resume" && ![machine, ...states].some((each) => each?.state === "paused"))
+    return { reason: "notPaused" };
+  if (command === "enable") return states.every(({ enabled }) => enabled) ? { reason: "enabled" } : undefined;
+  if (command !== "home" && command !== "goTo" && command !== "teach") return undefined;
+  for (const [index, axis] of layout.axes.entries()) {
+    const state = states[index];
+    const reason = state && only(axis, state) ? axisReason(command, axis, state) : undefined;
+    if (reason) return { reason, axis: axis.name };
+  }
+  return undefined;
+}

@@ -1,0 +1,51 @@
+import { parseNumber } from "../../../lib/common/numbers";
+import { allows, type Parameter } from "../../../lib/common/parameter";
+import { fieldFor, inWords, rangeOf } from "../editor/parameter-field";
+import { text, translated } from "../editor/red";
+import { box, guarded, label } from "./parts";
+
+/** One parameter in the form: what the drive holds, and what has been entered in its place. */
+export class ParameterRow {
+  readonly root: JQuery;
+  readonly #input: JQuery;
+  readonly #was = label("", "was");
+
+  constructor(
+    readonly parameter: Parameter,
+    private readonly held: number | undefined,
+  ) {
+    const { name, meaning, readOnly } = parameter;
+    this.#input = fieldFor(parameter, held);
+    guarded(this.#input, !readOnly && held !== undefined)
+      .val(held ?? "")
+      .on("input change", () => this.#mark());
+    this.root = $('<label class="motion-parameter">').append(
+      $("<code>").text(name),
+      this.#input,
+      box(
+        "meaning",
+        label(translated(meaning)),
+        label(held === undefined ? text("sidebar.lacks") : rangeOf(parameter)),
+        this.#was,
+      ),
+    );
+  }
+
+  /** What has been entered, if it differs from what the drive holds. It may be no number. */
+  get change(): string | undefined {
+    const entered = String(this.#input.val() ?? "");
+    return this.held === undefined || parseNumber(entered) === this.held ? undefined : entered;
+  }
+
+  #mark(): void {
+    const { change, held, parameter } = this;
+    const isBad = change !== undefined && !allows(parameter, parseNumber(change) ?? NaN);
+    this.root.toggleClass("motion-changed", change !== undefined);
+    this.#input.toggleClass("input-error", isBad);
+    this.#was.text(
+      change === undefined || held === undefined
+        ? ""
+        : text("sidebar.was", { value: inWords(parameter, held) }),
+    );
+  }
+}

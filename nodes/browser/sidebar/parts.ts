@@ -1,0 +1,111 @@
+/** What the sidebar's views are built from. Text goes in as text only, never as HTML. */
+
+import { messageOf } from "../../../lib/common/errors";
+import { translated } from "../editor/red";
+import { mayWrite } from "./server";
+
+/** One page of the sidebar, for one axis or one bus. */
+export interface View {
+  readonly root: JQuery;
+  /** Called again and again while the view can be seen. */
+  refresh(): Promise<void>;
+  readonly periodMs: number;
+}
+
+export function box(name: string, ...children: JQuery[]): JQuery {
+  return $("<div>").addClass(`motion-${name}`).append(children);
+}
+
+export function label(content: string, name = "label"): JQuery {
+  return $("<span>").addClass(`motion-${name}`).text(content);
+}
+
+export function button(action: string, caption: string, onClick?: () => void): JQuery {
+  return $('<button type="button" class="red-ui-button">')
+    .attr("data-action", action)
+    .text(caption)
+    .on("click", () => onClick?.());
+}
+
+/** For what moves or writes. */
+export function guarded(control: JQuery, isPossible = true): JQuery {
+  return control.prop("disabled", !isPossible || !mayWrite());
+}
+
+export function tick(name: string, caption: string): { root: JQuery; input: JQuery } {
+  const input = $('<input type="checkbox">').attr("name", name);
+  return { input, root: $('<label class="motion-tick">').append(input, label(caption, "caption")) };
+}
+
+/** For a number, unless the caller says otherwise. */
+export function field(name: string): JQuery {
+  return guarded($('<input type="text" inputmode="decimal" autocomplete="off">').attr("name", name));
+}
+
+export function row(caption: string, input: JQuery, unit = ""): JQuery {
+  return $('<label class="motion-field">').append(label(caption, "caption"), input, label(unit));
+}
+
+/** A hidden field that `open` lets the user choose a file for. */
+export function filePicker(
+  accept: string,
+  onFile: (file: File) => Promise<void>,
+): { root: JQuery; open: () => void } {
+  const root = $<HTMLInputElement>('<input type="file">').attr("accept", accept).hide();
+  root.on("change", () => {
+    const chosen = root[0]?.files?.[0];
+    if (chosen) void onFile(chosen).then(() => root.val(""));
+  });
+  return { root, open: () => root[0]?.click() };
+}
+
+/** Saves text as a file whose name has today's date, and gives that name. */
+export function download(title: string, extension: string, type: string, content: string): string {
+  const name = `${title} ${new Date().toLocaleDateString("sv")}.${extension}`;
+  const url = URL.createObjectURL(new Blob([content], { type }));
+  Object.assign(document.createElement("a"), { href: url, download: name }).click();
+  URL.revokeObjectURL(url);
+  return name;
+}
+
+/** Says why a machine is locked, beside the button that unlocks it. */
+export class LockNote {
+  readonly root: JQuery;
+  readonly #text = label("", "lock-text");
+
+  constructor(unlock: JQuery) {
+    this.root = box("lock", this.#text, unlock).attr("role", "alert").hide();
+  }
+
+  show(lock: string | null): void {
+    this.root.toggle(lock !== null);
+    const why = translated(lock ?? "");
+    if (this.#text.text() !== why) this.#text.text(why);
+  }
+}
+
+export function option(value: string, caption: string): JQuery {
+  return $("<option>").val(value).text(caption);
+}
+
+/** A line that tells how the last action went. */
+export class Note {
+  readonly root = box("note").attr("role", "status");
+
+  say(message: string): void {
+    this.root.removeClass("motion-failed").text(translated(message));
+  }
+
+  fail(error: unknown): void {
+    this.root.addClass("motion-failed").text(translated(messageOf(error)));
+  }
+
+  /** Runs an action, and shows the text that it gives or the error that it throws. */
+  async report(action: () => Promise<string | undefined> | string): Promise<void> {
+    try {
+      this.say((await action()) ?? "");
+    } catch (error) {
+      this.fail(error);
+    }
+  }
+}

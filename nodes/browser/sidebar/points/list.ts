@@ -1,0 +1,38 @@
+import { keyOf } from "../../../../lib/common/point-name";
+import type { PointList } from "../../../../lib/machine/points/table";
+import { text } from "../../editor/red";
+import { box, label } from "../parts";
+import { shown } from "../plot";
+
+/** More would make each key that is typed wait for the browser. */
+const MAX_SHOWN = 200;
+
+/** The entries of the list. A long one is narrowed down to those that have the typed name in theirs. */
+export function entriesOf(
+  { points, grids }: PointList,
+  typed: string,
+  onChoose: (name: string) => void,
+): JQuery[] {
+  const all = [
+    ...grids.map((grid) => ({ name: grid.name, describe: () => text("points.gridSize", grid) })),
+    ...points.map(({ name, positions }) => ({
+      name,
+      describe: () =>
+        Object.entries(positions)
+          .map(([axis, position]) => `${axis} ${shown(position)}`)
+          .join(text("state.separator")),
+    })),
+  ];
+  const isTyped = ({ name }: { name: string }): boolean => keyOf(name) === keyOf(typed);
+  const found = all.length > MAX_SHOWN ? all.filter(({ name }) => keyOf(name).includes(keyOf(typed))) : all;
+  const entries = found.slice(0, MAX_SHOWN).map((entry) =>
+    $('<button type="button" class="motion-point">')
+      .attr({ "data-point": entry.name, "aria-pressed": String(isTyped(entry)) })
+      .append(label(entry.name, "caption"), label(entry.describe()))
+      .on("click", () => onChoose(entry.name)),
+  );
+  if (all.length === 0) return [box("hint").text(text("points.none"))];
+  return entries.length < all.length
+    ? [...entries, box("hint").text(text("points.more", { shown: entries.length, total: all.length }))]
+    : entries;
+}

@@ -1,0 +1,41 @@
+import type { Values } from "../../../lib/common/arguments";
+import type { Difference } from "../../commissioning/backup";
+import { inWords } from "../editor/parameter-field";
+import { text, translated } from "../editor/red";
+import { box, button, guarded, label, tick } from "./parts";
+
+export interface RestoreActions {
+  restore(params: Values): void;
+  cancel(): void;
+}
+
+/** Shows how a backup differs from the drive, and lets the user choose what is written. */
+export function restoreList(differences: readonly Difference[], actions: RestoreActions): JQuery {
+  const rows = differences.map(({ parameter, held, wanted, isConnection }) => {
+    const { root, input } = tick(parameter.name, parameter.name);
+    input.prop({ checked: held !== undefined && !isConnection, disabled: held === undefined });
+    const change = `${held === undefined ? text("sidebar.lacks") : inWords(parameter, held)} → ${inWords(parameter, wanted)}`;
+    const notes = [translated(parameter.meaning), ...(isConnection ? [text("sidebar.connection")] : [])];
+    const row = box(
+      "difference",
+      root,
+      label(change, "change"),
+      box("meaning", ...notes.map((note) => label(note))),
+    );
+    return { row, input, entry: [parameter.name, wanted] as const };
+  });
+  const ticked = (): Values =>
+    Object.fromEntries(rows.filter(({ input }) => input.is(":checked")).map(({ entry }) => entry));
+  const confirm = button("confirm", text("sidebar.do.confirm"), () => actions.restore(ticked()));
+  const allow = (): void => void guarded(confirm, Object.keys(ticked()).length > 0);
+  allow();
+  return box(
+    "restore",
+    ...rows.map(({ row }) => row),
+    box(
+      "buttons",
+      confirm,
+      button("cancel", text("sidebar.do.cancel"), () => actions.cancel()),
+    ),
+  ).on("change", allow);
+}

@@ -1,0 +1,99 @@
+import type { BusSummary, FoundDrive, ScanReport } from "../../commissioning/api";
+import { text, translated } from "../editor/red";
+import { addNode, hasNode } from "./add-node";
+import { box, button, guarded, label, Note, option, tick, type View } from "./parts";
+import { get, pathOf, post } from "./server";
+
+const MAX_LISTED_SKIPS = 8;
+
+/** Looks for drives on a bus, and adds nodes for them. */
+export class ScanView implements View {
+  readonly periodMs = 250;
+  readonly root: JQuery;
+  readonly #path: string;
+  readonly #vendor = $("<select>").attr({ name: "vendor", "aria-label": text("sidebar.vendor") });
+  readonly #baudRates = tick("baudRates", text("sidebar.tryBaudRates"));
+  readonly #start = button("start", text("sidebar.do.scan"), () => {
+    this.#ask(this.#path, { vendor: this.#vendor.val(), tryBaudRates: this.#baudRates.input.is(":checked") });
+  });
+  readonly #cancel = button("cancel", text("sidebar.do.cancel"), () => this.#ask(`${this.#path}/cancel`, {}));
+  readonly #progress = $("<progress>");
+  readonly #summary = new Note();
+  readonly #note = new Note();
+  readonly #list = box("list");
+  #listed = "";
+
+  constructor(private readonly bus: BusSummary) {
+    const { id, type, vendors, canTryBaudRates } = bus;
+    this.#path = `${pathOf("buses", id)}/scan`;
+    // A probe may be another vendor's command, so the vendor is never chosen for the user.
+    if (vendors.length > 1) this.#vendor.append(option("", text("sidebar.vendor")));
+    this.#vendor
+      .append(vendors.map((vendor) => option(vendor, vendor)))
+      .on("change", () => void this.refresh());
+    this.root = box(
+      "scan",
+      box("buttons", this.#vendor, guarded(this.#start, false), this.#cancel.hide()),
+      this.#baudRates.root.toggle(canTryBaudRates),
+      box("hint").text(text(`sidebar.scanHint.${type}`)),
+      this.#progress.hide(),
+      this.#summary.root,
+      this.#note.root,
+      this.#list,
+    );
+  }
+
+  async refresh(): Promise<void> {
+    const report = await get<ScanReport | null>(this.#path);
+    const isRunning = report?.state === "running";
+    guarded(this.#start, this.#vendor.val() !== "").toggle(!isRunning);
+    guarded(this.#cancel).toggle(isRunning);
+    this.#progress.toggle(isRunning).attr({ value: report?.tried ?? 0, max: report?.total ?? 1 });
+    if (report?.state === "failed") this.#summary.fail(report.cause);
+    else this.#summary.say(report ? summaryOf(report) : "");
+
+    // Rows that are made anew under the pointer would swallow clicks.
+    const drives =
+      report?.found.map((drive) => ({
+        drive,
+        isAdded: hasNode(drive.type ?? report.vendor, this.bus.id, drive),
+      })) ?? [];
+    if (JSON.stringify(drives) === this.#listed) return;
+    this.#listed = JSON.stringify(drives);
+    this.#list
+      .empty()
+      .append(
+        drives.map(({ drive, isAdded }) => this.#rowOf(drive.type ?? report?.vendor ?? "", drive, isAdded)),
+      );
+  }
+
+  #ask(path: string, body: Record<string, unknown>): void {
+    void this.#note.report(() =>
+      post(path, body)
+        .then(() => this.refresh())
+        .then(() => ""),
+    );
+  }
+
+  #rowOf(vendor: string, drive: FoundDrive, isAdded: boolean): JQuery {
+    const { address, model, node, baudRate } = drive;
+    const add = button("add", text("sidebar.do.add"), () => {
+      void this.#note.report(() => addNode(vendor, this.bus.id, drive));
+      add.prop("disabled", hasNode(vendor, this.bus.id, drive));
+    });
+    const details = [model, baudRate && `${baudRate} bit/s`].filter(Boolean).join(", ");
+    return box(
+      "found",
+      box("drive", label(`${vendor} ${address}`, "caption"), label(details)),
+      (node ?? isAdded) ? label(node ?? text("sidebar.inFlow")) : guarded(add),
+    ).attr("data-address", address);
+  }
+}
+
+function summaryOf({ state, tried, total, found, skipped, cause }: ScanReport): string {
+  const summary = text(`sidebar.scan.${state}`, { tried, total, found: found.length });
+  if (skipped.length === 0) return summary;
+  const addresses =
+    skipped.slice(0, MAX_LISTED_SKIPS).join(", ") + (skipped.length > MAX_LISTED_SKIPS ? ", …" : "");
+  return `${summary} ${text("sidebar.scan.skipped", { addresses })} ${translated(cause ?? "")}`;
+}

@@ -1,0 +1,42 @@
+import { MotionError, toMotionError } from "../../lib/common/errors";
+import { BusTools, type ToolsByBus } from "../commissioning/bus-tools";
+import { inLanguage } from "../runtime/language";
+import { logOf } from "../runtime/log";
+import type { Red } from "../runtime/red";
+import type { Registry } from "../runtime/registry";
+import { nameIn } from "../settings/read";
+import type { BusDescription } from "./port";
+
+/** A config node does not close its port: the last device node to leave the bus does. None outlasts it. */
+export function registerBus(
+  red: Red,
+  registry: Registry,
+  busTools: ToolsByBus,
+  description: BusDescription,
+): void {
+  red.nodes.registerType(description.type, function (config) {
+    red.nodes.createNode(this, config);
+    try {
+      const port = description.open(config, { portsInUse: registry.portsInUse, log: logOf(this) });
+      registry.setPort(this, port);
+      busTools.set(this.id, new BusTools(description.type, port));
+    } catch (error) {
+      const { code, message } = toMotionError(error);
+      const name = nameIn(config);
+      const cause = name ? `Its bus "${name}" cannot start.` : "Its bus cannot start.";
+      registry.setPort(this, new MotionError(code, `${cause} ${message}`));
+      this.error(inLanguage(message));
+    }
+    for (const user of registry.usersOf(this.id)) user.join(this);
+
+    this.on("close", (isRemoved, done) => {
+      const closings = registry.usersOf(this.id).map((user) => user.leave());
+      const tools = busTools.get(this.id);
+      busTools.delete(this.id);
+      void Promise.all([tools?.close(), ...closings]).then(() => {
+        if (isRemoved) for (const user of registry.usersOf(this.id)) user.join(undefined);
+        done();
+      });
+    });
+  });
+}

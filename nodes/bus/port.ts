@@ -1,0 +1,85 @@
+import { realpathSync } from "node:fs";
+import type { BusOptions } from "../../lib/bus/bus";
+import type { CanBus } from "../../lib/bus/can/can-bus";
+import type { SerialBus } from "../../lib/bus/serial/serial-bus";
+import type { CanDevice, SerialDevice } from "../../lib/simulator/drive";
+import type { Config } from "../runtime/red";
+import { type Fields, type SettingsOf, whole } from "../settings/field";
+
+export interface BusKinds {
+  readonly "motion-serial-bus": { readonly bus: SerialBus; readonly device: SerialDevice };
+  readonly "motion-can-bus": { readonly bus: CanBus; readonly device: CanDevice };
+}
+
+export type BusType = keyof BusKinds;
+
+/** What a config node offers its device nodes. */
+export interface Port<Type extends BusType> {
+  readonly bus: BusKinds[Type]["bus"];
+  readonly baudRate?: number;
+  /** Names the place that its drives are at, the same from one deploy to the next. */
+  readonly place: string;
+  /** The drives of a simulated bus. */
+  readonly simulated?: Set<BusKinds[Type]["device"]>;
+  /** The same port at another baud rate, where the host sets that. */
+  readonly atBaudRate?: (baudRate: number) => Port<Type>;
+}
+
+export type Shared = Pick<BusOptions, "portsInUse" | "log">;
+
+export interface BusDescription<Type extends BusType = BusType> {
+  readonly type: Type;
+  readonly fields: Fields;
+  /** Throws `INVALID_CONFIG`. The port itself is opened by the first device node. */
+  open(config: Config, shared: Shared): Port<Type>;
+}
+
+export const BAUD_RATES = [9600, 19_200, 38_400, 57_600, 115_200];
+
+export function tcpFields(...transport: string[]): typeof TCP_FIELDS {
+  const when = { transport };
+  return { host: { ...TCP_FIELDS.host, when }, tcpPort: { ...TCP_FIELDS.tcpPort, when } };
+}
+
+const TCP_FIELDS = {
+  host: { type: "text", default: null, required: true, when: {} },
+  tcpPort: {
+    ...whole(1, 65_535, null),
+    required: true,
+    when: {},
+    optionalWhen: { transport: ["modbus-tcp"] },
+  },
+} as const satisfies Fields;
+
+export const TIMING_FIELDS = {
+  timeoutMs: { ...whole(1, 60_000, 300), unit: "ms", section: "timing" },
+  retries: { ...whole(0, 10, 2), section: "timing" },
+} as const satisfies Fields;
+
+export function busOptions(
+  settings: SettingsOf<typeof TIMING_FIELDS> & { readonly name: string | null },
+  place: string,
+  shared: Shared,
+): BusOptions {
+  const { name, timeoutMs, retries } = settings;
+  return {
+    ...shared,
+    name: name ?? (isSimulated(place) ? "simulated" : place),
+    portId: resolved(place),
+    timeoutMs,
+    retries,
+  };
+}
+
+export function isSimulated(place: string): boolean {
+  return place.startsWith("simulated ");
+}
+
+/** Two paths may lead to one serial port. */
+export function resolved(place: string): string {
+  try {
+    return place.startsWith("/") ? realpathSync(place) : place;
+  } catch {
+    return place;
+  }
+}

@@ -1,0 +1,27 @@
+import type { Sequence } from "../../lib/dispatch/operator-stops";
+import { type Ending, type Outlet, serveMessages } from "../messages/outcome";
+import type { Config, Message, Red } from "../runtime/red";
+import type { BusUser, Registry } from "../runtime/registry";
+import { idIn } from "../settings/read";
+
+export interface NodeOnBus extends BusUser, Outlet {
+  readonly hasStarted: boolean;
+  execute(message: Message, sequence: Sequence): Promise<Ending>;
+}
+
+/** Keeps a node on the bus that its setting `bus` names, until it is closed, and gives it its messages. */
+export function serveOnBus(red: Red, registry: Registry, config: Config, user: NodeOnBus): void {
+  const busId = idIn(config.bus);
+  const join = (): void => user.join(red.nodes.getNode(busId) ?? undefined);
+  join();
+  registry.retryWithMachine(user.node, config, () => user.hasStarted || join());
+  registry.busUsers.set(user, busId);
+  serveMessages(user, (message, sequence) => user.execute(message, sequence));
+  user.node.on("close", (_, done) => {
+    registry.busUsers.delete(user);
+    void user.leave().finally(() => {
+      registry.devices.delete(user.node.id);
+      done();
+    });
+  });
+}

@@ -1,0 +1,27 @@
+/** An MQTT broker sends a retained message again at each subscription, and so at each deploy. */
+
+import type { Log } from "../../lib/common/log";
+import type { Message } from "../runtime/red";
+
+export interface RetainedRule {
+  /** Is asked for each retained message that is meant for it. */
+  ignoresRetained(): boolean;
+}
+
+const WARNING =
+  "A retained message has come, and will come again at each deploy. " +
+  'Tick "Ignore retained messages" in this node, so that it starts nothing.';
+
+export function retainedRule(ignoreRetained: boolean, log: Log): RetainedRule["ignoresRetained"] {
+  let isSaid = ignoreRetained;
+  return () => {
+    if (!isSaid) log.warn(WARNING);
+    isSaid = true;
+    return ignoreRetained;
+  };
+}
+
+/** The axes of one command act as one, so one that ignores a message is enough. */
+export function isIgnored({ retain }: Message, devices: readonly RetainedRule[]): boolean {
+  return retain === true && devices.map((device) => device.ignoresRetained()).includes(true);
+}

@@ -1,0 +1,50 @@
+import { isDate } from "node:util/types";
+import { isRecord } from "../../lib/common/names";
+import { RecentMap } from "../../lib/common/recent-map";
+import type { OperatorStops, Sequence } from "../../lib/dispatch/operator-stops";
+import type { Message } from "../runtime/red";
+import { rowIn } from "./row";
+
+const MAX_REMEMBERED = 10_000;
+
+/**
+ * Reads and writes `msg.motion.since`, by which a message knows whether an operator has stopped it on its way. Two
+ * kinds of message cannot carry that mark, so the latest marks are also kept for them.
+ */
+export class SequenceMarks {
+  /** A function node that returns a new object keeps only the message's id. */
+  readonly #byId = new RecentMap<unknown, number>(MAX_REMEMBERED);
+  /** The rows of a list that are still held back have set out with its first. */
+  readonly #byList = new RecentMap<string, number>(MAX_REMEMBERED);
+
+  constructor(private readonly stops: OperatorStops) {}
+
+  sequenceOf(message: Message): Sequence {
+    const list = rowIn(message)?.list;
+    const carried = isRecord(message.motion) ? timeIn(message.motion.since) : undefined;
+    const known =
+      carried ?? (list === undefined ? undefined : this.#byList.get(list)) ?? this.#byId.get(message._msgid);
+    // Another host's clock may be ahead.
+    const since = Math.min(known ?? Infinity, this.stops.now());
+    if (list !== undefined && carried === undefined) this.#byList.set(list, since);
+    return { since, isUnderWay: known !== undefined };
+  }
+
+  /** The mark of a message that is done, and so goes on with its sequence. */
+  goOn({ _msgid }: Message, { since }: Sequence): number {
+    if (_msgid !== undefined) this.#byId.set(_msgid, since);
+    return since;
+  }
+
+  /** What is wired to an aborted output or a Catch node is a new start. */
+  startAnew({ _msgid }: Message): number {
+    this.#byId.delete(_msgid);
+    return this.stops.now();
+  }
+}
+
+/** In any of the forms that a change node gives a timestamp. */
+function timeIn(value: unknown): number | undefined {
+  const time = typeof value === "string" || isDate(value) ? new Date(value).getTime() : value;
+  return typeof time === "number" && Number.isFinite(time) ? time : undefined;
+}

@@ -1,0 +1,120 @@
+import { mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { isMissing, writeDurably } from "../../lib/common/durable-file";
+import { messageOf } from "../../lib/common/errors";
+import type { Log } from "../../lib/common/log";
+import { isRecord } from "../../lib/common/names";
+import type { Notes } from "../../lib/common/notes";
+
+const FORMAT = 1;
+
+type Entries = Record<string, Record<string, number | undefined> | undefined>;
+
+/** What must be known of the drives and grids after a restart or a crash, in `motion/drives.json` of the user folder. Nothing here throws. */
+export class DriveNotes {
+  readonly #path: string | undefined;
+  #entries: Entries | undefined;
+  /** Whether the file could not be read, now or ever before. It stays in the file. */
+  #hasLostNotes = false;
+  #isNewer = false;
+  #hasWarned = false;
+  /** The write that will have the latest change. Changes that come before it begins share it. */
+  #write: Promise<string | undefined> = Promise.resolve(undefined);
+  #hasWriteBegun = true;
+
+  constructor(userDir: string | undefined) {
+    this.#path = userDir ? join(userDir, "motion", "drives.json") : undefined;
+  }
+
+  of(drive: string, log: Log): Notes {
+    const entries = (this.#entries ??= this.#read(log));
+    return {
+      mayBeLost: this.#hasLostNotes,
+      get: (name) => entries[drive]?.[name],
+      set: (values) => {
+        if (Object.entries(values).every(([name, value]) => entries[drive]?.[name] === value))
+          return Promise.resolve(undefined);
+        const entry = { ...entries[drive], ...values };
+        entries[drive] = Object.values(entry).some((each) => each !== undefined) ? entry : undefined;
+        return this.#save(log);
+      },
+    };
+  }
+
+  /** A drive has got another name. */
+  rename(from: string, to: string, log: Log): void {
+    const entries = (this.#entries ??= this.#read(log));
+    if (!entries[from] && !entries[to]) return;
+    [entries[to], entries[from]] = [entries[from], undefined];
+    void this.#save(log);
+  }
+
+  get #text(): string {
+    const hasLostNotes = this.#hasLostNotes || undefined;
+    return JSON.stringify({ format: FORMAT, hasLostNotes, drives: this.#entries }, null, 2);
+  }
+
+  #read(log: Log): Entries {
+    if (!this.#path) return {};
+    try {
+      const file: unknown = JSON.parse(readFileSync(this.#path, "utf8"));
+      const { format, drives, hasLostNotes } = isRecord(file) ? file : {};
+      this.#isNewer = typeof format === "number" && format > FORMAT;
+      this.#hasLostNotes = hasLostNotes === true;
+      if (format === FORMAT && isEntries(drives)) return drives;
+      throw new Error(this.#isNewer ? "a newer version has written it" : "it is damaged");
+    } catch (error) {
+      this.#hasLostNotes = !isMissing(error);
+      if (this.#hasLostNotes)
+        log.warn(
+          `Cannot read ${this.#path}: ${messageOf(error)}. It is not known which cells of a grid have been taken, until resetGrid.`,
+        );
+      return {};
+    }
+  }
+
+  #save(log: Log): Promise<string | undefined> {
+    const path = this.#path;
+    if (!path) return Promise.resolve("Node-RED has no user folder.");
+    if (this.#isNewer) return Promise.resolve(`Cannot write ${path}: a newer version has written it.`);
+    if (!this.#hasWriteBegun) return this.#write;
+    this.#hasWriteBegun = false;
+    const atExit = (): void => this.#writeAtExit(path);
+    process.on("exit", atExit);
+    return (this.#write = this.#write
+      .then(() => this.#writeNow(path, log))
+      .finally(() => process.off("exit", atExit)));
+  }
+
+  async #writeNow(path: string, log: Log): Promise<string | undefined> {
+    this.#hasWriteBegun = true;
+    try {
+      await writeDurably(path, this.#text);
+      return undefined;
+    } catch (error) {
+      const cause = `Cannot write ${path}: ${messageOf(error)}.`;
+      if (!this.#hasWarned)
+        log.warn(
+          `${cause} After a crash, a drive may keep the speed of its last command. A restart ends keepHomed.`,
+        );
+      this.#hasWarned = true;
+      return cause;
+    }
+  }
+
+  /** An exiting process has no event loop to end a write with. Its last stops have been sent by now. */
+  #writeAtExit(path: string): void {
+    try {
+      mkdirSync(dirname(path), { recursive: true });
+      writeFileSync(`${path}.last`, this.#text, { flush: true });
+      renameSync(`${path}.last`, path);
+    } catch {
+      // Nobody is left to tell.
+    }
+  }
+}
+
+function isEntries(drives: unknown): drives is Entries {
+  const isEntry = (entry: unknown): boolean => isRecord(entry) && Object.values(entry).every(Number.isFinite);
+  return isRecord(drives) && Object.values(drives).every(isEntry);
+}

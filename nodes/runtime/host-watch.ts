@@ -1,0 +1,50 @@
+import type { Commandable } from "../../lib/axis/commandable";
+import type { BusOptions } from "../../lib/bus/bus";
+import { sendLastStops } from "../../lib/bus/last-stops";
+import { watchLag } from "../../lib/common/lag";
+import type { Log } from "../../lib/common/log";
+import { now } from "../../lib/common/time";
+
+/** Less than this does a machine no harm. */
+const WORTH_SAYING_MS = 250;
+/** A host that has kept up for this long is reported anew. */
+const QUIET_MS = 600_000;
+
+/** Watches the process for as long as any device node runs: for being held up, and for an exit that closes no node. */
+export class HostWatch {
+  readonly #logs = new Map<Commandable, Log>();
+  #endLagWatch: (() => void) | undefined;
+  #laggedAt = -Infinity;
+
+  constructor(private readonly portsInUse: BusOptions["portsInUse"]) {}
+
+  add(target: Commandable, log: Log): void {
+    if (this.#logs.size === 0) {
+      // The stops go before any other work that is left for the exit.
+      process.prependListener("exit", this.#onExit);
+      this.#endLagWatch = watchLag((lagMs) => this.#onLag(lagMs));
+    }
+    this.#logs.set(target, log);
+  }
+
+  delete(target: Commandable): void {
+    if (!this.#logs.delete(target) || this.#logs.size > 0) return;
+    process.off("exit", this.#onExit);
+    this.#endLagWatch?.();
+  }
+
+  readonly #onExit = (): void => {
+    for (const target of this.#logs.keys()) target.haltAtExit();
+    sendLastStops([...this.portsInUse.values()].map((bus) => bus.sendLastStops()));
+  };
+
+  #onLag(lagMs: number): void {
+    if (lagMs < WORTH_SAYING_MS) return;
+    const [log] = now() - this.#laggedAt > QUIET_MS ? this.#logs.values() : [];
+    this.#laggedAt = now();
+    log?.warn(
+      `Node-RED was held up for at least ${Math.round(lagMs)} ms. No stop can be sent, and no sensor read, during such a lag. ` +
+        "Look for a node that works for long without a break, or use a faster host.",
+    );
+  }
+}
