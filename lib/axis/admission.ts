@@ -77,13 +77,13 @@ export class Gate {
   admitOperation(job: Job, demands: Demands): void {
     const { monitor, executor, feed, queue } = this.axis;
     this.#admit(job, demands);
-    if (job.mayMove && feed.isHeld) throw busyPaused(job);
+    if (job.mayMove && feed.isPaused) throw busyPaused(job);
     if (job.spec.needsHomed) this.#checkReference(job);
     if (job.spec.needsHomed && monitor.reading?.count === null)
       throw unsupported(job.command.name, "The drive does not report its position.");
-    const hasMotion = executor.motion !== undefined || (feed.isHeld && queue.hasMotions);
+    const hasMotion = executor.motion !== undefined || (feed.isPaused && queue.hasMotions);
     if (!this.needsRest(demands) || !(monitor.reading?.moving === true || hasMotion)) return;
-    const cure = feed.isHeld ? "Resume it and wait for its end" : "Wait until the axis is at rest";
+    const cure = feed.isPaused ? "Resume it and wait for its end" : "Wait until the axis is at rest";
     throw new MotionError("BUSY", `${job.command.name} would disturb a motion. ${cure}, or stop it.`);
   }
 
@@ -113,14 +113,15 @@ export class Gate {
   #checkReference({ command: { name }, spec }: Job): void {
     const { settings, drive, reference } = this.axis;
     const { moveToNeedsHome, lacks } = drive.capabilities;
-    const { isHomed, doubt } = reference;
+    const { isHomed, referenceLoss } = reference;
     const refuse = (cause: string): never => {
       const cure = "home" in lacks && !settings.homing ? "setPosition" : "home or setPosition";
       throw new MotionError("NOT_HOMED", `${cause} Send ${cure} first.`);
     };
-    if (doubt && hasLimits(settings)) refuse(`${doubt.cause} It is not known where the soft limits are.`);
-    if (doubt?.affectsPositions && takesPosition(spec))
-      refuse(`${doubt.cause} Positions no longer mean what they did.`);
+    if (referenceLoss && hasLimits(settings))
+      refuse(`${referenceLoss.cause} It is not known where the soft limits are.`);
+    if (referenceLoss?.affectsPositions && takesPosition(spec))
+      refuse(`${referenceLoss.cause} Positions no longer mean what they did.`);
     if (!isHomed && (settings.requireHomed || spec.needsHomed || (moveToNeedsHome && takesPosition(spec))))
       refuse(`${name} needs a homed axis.`);
   }
@@ -133,7 +134,7 @@ export function checkFree(job: Job, supervisor: Supervisor, feed: Feed, isGuarde
       ? supervisor.refusalOf(job.origin)
       : undefined;
   if (refusal) throw refusal;
-  if (job.mayMove && feed.isHeld && !job.waitsInPause) throw busyPaused(job);
+  if (job.mayMove && feed.isPaused && !job.waitsInPause) throw busyPaused(job);
 }
 
 function busyPaused({ command }: Job): MotionError {

@@ -15,12 +15,12 @@ import { commandsOf, lacksOf } from "./commands/table";
 import { Coordinates } from "./coordinates/coordinates";
 import { KeptReference } from "./coordinates/kept-reference";
 import type { Capabilities, CountLoss, Drive, DriveEvents, HaltKind, ReadCall, Reading } from "./drive";
-import { BacklogFeed } from "./feedback/backlog";
+import { BacklogThrottle } from "./feedback/backlog-throttle";
 import { FirstContact } from "./feedback/first-contact";
 import { LastError } from "./feedback/last-error";
 import { Monitor } from "./feedback/monitor";
 import { type Knowledge, type State, stateOf, type Status, statusOf } from "./feedback/status";
-import { StatusFeed } from "./feedback/status-feed";
+import { StatusThrottle } from "./feedback/status-throttle";
 import { AxisInputs } from "./inputs/axis-inputs";
 import { InputWatch } from "./inputs/input-watch";
 import type { AxisMemory } from "./memory";
@@ -71,7 +71,7 @@ export class Axis implements Commandable {
   readonly #firstContact: FirstContact;
   readonly #feedControl: FeedControl;
   readonly #operations: Operations;
-  readonly #statusFeed: StatusFeed;
+  readonly #statusThrottle: StatusThrottle;
   #closing: Promise<void> | undefined;
 
   constructor({ settings, memory, supervisor, log, notes, connect, onStatus, onBacklog }: AxisOptions) {
@@ -83,7 +83,7 @@ export class Axis implements Commandable {
       countLost: (cause, loss = "inPlace") => this.#loseCount(cause, loss, queue.turnOrder),
       restarted: (cause, loss) => this.#onRestart(cause, loss),
       countLowered: (steps) => reference.lowerCount(steps),
-      mayFallSilent: (ms) => monitor.excuse(ms),
+      mayFallSilent: (ms) => monitor.allowSilence(ms),
       warn: (message) => log.warn(message),
       isIdle: () => this.#isIdle,
     });
@@ -102,10 +102,10 @@ export class Axis implements Commandable {
     const monitor = new Monitor(drive, memory, pollMs, owner, log);
     const feed = new Feed(memory, supervisor, drive, coordinates.maxSpeed);
     const outputs = new Outputs(drive, monitor, memory.outputsPendingOff, log);
-    const backlog = new BacklogFeed(() => queue.backlog, onBacklog);
+    const backlog = new BacklogThrottle(() => queue.backlog, onBacklog);
     const queue: CommandQueue = new CommandQueue(
       () => executor.isAtRest,
-      () => feed.isHeld,
+      () => feed.isPaused,
       () => {
         backlog.update();
         executor.wake();
@@ -184,7 +184,7 @@ export class Axis implements Commandable {
       outputs,
       onChange,
     });
-    this.#statusFeed = new StatusFeed(
+    this.#statusThrottle = new StatusThrottle(
       () => this.#knowledge,
       pollMs,
       () => onStatus(this.status),
@@ -214,7 +214,9 @@ export class Axis implements Commandable {
   }
 
   get mayBeMoving(): boolean {
-    return (this.executor.needsLastStop && !this.executor.isPaused) || this.monitor.reading?.moving === true;
+    return (
+      (this.executor.needsLastStop && !this.executor.isPausedAtRest) || this.monitor.reading?.moving === true
+    );
   }
 
   get isHoming(): boolean {
@@ -233,15 +235,23 @@ export class Axis implements Commandable {
   get #isIdle(): boolean {
     const { monitor, executor, queue } = this;
     const isKnown = (monitor.reading ?? monitor.error) !== undefined;
-    const isBusy = executor.state !== "idle" || !queue.isEmpty || monitor.isHurried;
+    const isBusy = executor.state !== "idle" || !queue.isEmpty || monitor.isPolledFast;
     return isKnown && !isBusy && !this.mayBeMoving && !this.#supervisor.mayBeMoving;
   }
 
   get #knowledge(): Knowledge {
     const { reading, time } = this.monitor;
     const { isHomed, offset, bias } = this.#memory.reference;
-    const { activity, isPaused } = this.executor;
-    return { reading, time, activity, isPaused: isPaused || this.feed.isHeld, homed: isHomed, offset, bias };
+    const { activity, isPausedAtRest } = this.executor;
+    return {
+      reading,
+      time,
+      activity,
+      isPaused: isPausedAtRest || this.feed.isPaused,
+      homed: isHomed,
+      offset,
+      bias,
+    };
   }
 
   accept(request: Request, origin: Origin): Job {
@@ -320,7 +330,7 @@ export class Axis implements Commandable {
     this.#outputs.abortPulses(reason, isOwn);
   }
 
-  untie(owner: object): void {
+  releasePartners(owner: object): void {
     const { motion } = this.executor;
     if (motion?.job?.origin.owner === owner) motion.partners = undefined;
   }
@@ -342,14 +352,14 @@ export class Axis implements Commandable {
     jog.release();
     // A joystick at rest sends these all the time, and stops without end would keep any motion from starting.
     const rests = state === "idle" && !isResponsible && this.monitor.reading?.moving === false;
-    const mayJog = motion ? motion.job?.spec.isHeld : !rests;
+    const mayJog = motion ? motion.job?.spec.isJog : !rests;
     const halt = mayJog ? this.executor.end("stopped") : undefined;
-    this.queue.abort("stopped", ({ spec }) => spec.isHeld === true);
+    this.queue.abort("stopped", ({ spec }) => spec.isJog === true);
     return halt;
   }
 
   #onFoundMoving(): void {
-    const isBarred = this.#supervisor.isLocked || this.feed.isHeld;
+    const isBarred = this.#supervisor.isLocked || this.feed.isPaused;
     const cure = isBarred ? "It is stopped, because the axis is locked or paused." : "Send stop to end that.";
     this.log.warn(
       `The motor is moving, and this node has not started it: it may have run on since Node-RED last ended. ${cure}`,
@@ -373,7 +383,7 @@ export class Axis implements Commandable {
   #onChange(): void {
     const { reading, error, inputs, inputsSince } = this.monitor;
     if (reading ?? error) {
-      this.#statusFeed.update();
+      this.#statusThrottle.update();
       this.#supervisor.onNews(this.name, inputs, inputsSince);
     }
     this.queue.advance();
@@ -407,7 +417,7 @@ export class Axis implements Commandable {
 
   async #close(): Promise<void> {
     const { executor, monitor } = this;
-    this.#statusFeed.close();
+    this.#statusThrottle.close();
     monitor.close();
     const halt = executor.shutDown();
     this.queue.abortAll("closed", () => true);

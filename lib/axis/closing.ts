@@ -13,7 +13,7 @@ import type { AxisSettings } from "./settings";
 /** Node-RED gives a node 15 s to close. */
 const CLOSE_MS = 5000;
 
-interface Parts {
+interface ClosingAxis {
   readonly drive: Drive;
   readonly monitor: Monitor;
   readonly outputs: Outputs;
@@ -23,7 +23,7 @@ interface Parts {
 }
 
 /** Waits for the last stop of an axis and for its outputs, and leaves the drive in order. It logs what it has had to give up on. */
-export async function settleForClose(axis: Parts, halt: Halt | undefined): Promise<void> {
+export async function settleForClose(axis: ClosingAxis, halt: Halt | undefined): Promise<void> {
   const { monitor, outputs, log } = axis;
   const deadline = new Canceller();
   const timer = new Deadline();
@@ -37,7 +37,7 @@ export async function settleForClose(axis: Parts, halt: Halt | undefined): Promi
   timer.cancel();
 }
 
-async function leaveAtRest({ drive, monitor, kept, settings, log }: Parts, call: Call): Promise<void> {
+async function leaveAtRest({ drive, monitor, kept, settings, log }: ClosingAxis, call: Call): Promise<void> {
   await drive.tidyUp?.(call).catch(() => {
     log.warn(
       "The drive may still hold the speed or ramps of the last command. Do not save its parameters now.",

@@ -28,7 +28,7 @@ export interface Commandable extends Supervised {
   /** Ends the motions and waits of one sender, and leaves those of others alone. */
   withdraw(owner: object, reason: AbortReason): void;
   /** Lets a motion of that sender end without stopping its partners. */
-  untie(owner: object): void;
+  releasePartners(owner: object): void;
   /** The process is exiting with no time to close it. Stops what it has set moving. */
   haltAtExit(): void;
   /** Never rejects. */
@@ -61,7 +61,7 @@ export interface Participant {
   /** False while a stop, or news since `read`, calls for another turn. */
   readonly isReady: boolean;
   /** Whether its axis is held while it does this motion. */
-  readonly isHeld: boolean;
+  readonly isPaused: boolean;
   /** Whether the drive takes the prepared motion only after a stop. */
   readonly needsRest: boolean;
   /** Throws what is wrong wherever the axis stands. */
@@ -77,7 +77,7 @@ export interface Participant {
   /** Replaces the active motion. */
   takeOver(partners: Partners): void;
   /** Another axis of the motion has been held or let go. */
-  syncHold(): void;
+  syncPause(): void;
   comeToRest(): Promise<void>;
   /** Resolves when the drive has taken it. */
   start(): Promise<void>;

@@ -15,10 +15,10 @@ export class Countdown {
     this.#run();
   }
 
-  hold(isHeld: boolean): void {
-    if (isHeld === this.#isHeld) return;
-    this.#isHeld = isHeld;
-    if (isHeld) this.#remainingMs = this.#endsAt - now();
+  hold(isPaused: boolean): void {
+    if (isPaused === this.#isHeld) return;
+    this.#isHeld = isPaused;
+    if (isPaused) this.#remainingMs = this.#endsAt - now();
     this.#run();
   }
 

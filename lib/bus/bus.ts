@@ -11,7 +11,7 @@ import type { Transport } from "./transport";
 export const SCAN_TIMEOUT_SHARE = 1 / 3;
 
 /** The bus that has opened a port. */
-export interface PortHolder {
+export interface PortOwner {
   readonly name: string;
   /** Makes its scans leave. */
   endLeases(): void;
@@ -26,7 +26,7 @@ export interface BusOptions {
   /** The same for any two buses that would open the same port. */
   readonly portId: string;
   /** The ports in use, shared by all buses, with the bus that holds each. */
-  readonly portsInUse: Map<string, PortHolder>;
+  readonly portsInUse: Map<string, PortOwner>;
   /** How long a reply may take, on top of its time on the wire. */
   readonly timeoutMs: number;
   /** Further tries of a request that is safe to repeat. */
@@ -41,7 +41,7 @@ export type Tap<Data> = (data: Data, isSent: boolean) => void;
  * Owns a port for its members: the first to join opens it, and the last to leave closes it. So the port
  * is still there for the stop frames of a closing device, whichever node is closed first.
  */
-export abstract class Bus<Data, M extends Member> implements PortHolder {
+export abstract class Bus<Data, M extends Member> implements PortOwner {
   readonly counters: Counters = { requests: 0, timeouts: 0, retries: 0, badFrames: 0 };
   tap: Tap<Data> | undefined;
   protected readonly members = new Set<M>();
@@ -56,7 +56,7 @@ export abstract class Bus<Data, M extends Member> implements PortHolder {
   }
 
   /** Its members, without the scans. */
-  get residents(): M[] {
+  get devices(): M[] {
     return [...this.members].filter(({ lease }) => !lease);
   }
 
@@ -66,7 +66,7 @@ export abstract class Bus<Data, M extends Member> implements PortHolder {
 
   /** How many drives of a protocol are on the bus. */
   countDrives(protocol: string): number {
-    return this.residents.filter((member) => member.protocol === protocol && member.owns.length > 0).length;
+    return this.devices.filter((member) => member.protocol === protocol && member.owns.length > 0).length;
   }
 
   endLeases(): void {
@@ -95,16 +95,16 @@ export abstract class Bus<Data, M extends Member> implements PortHolder {
     connect: () => { transport: Transport<Data>; listener: LinkListener<Data> },
   ): void {
     const { name, portId, portsInUse, log } = this.options;
-    const holder = portsInUse.get(portId) ?? this;
-    if (!member.lease) holder.endLeases();
-    const vacated = holder.vacated;
-    if (holder !== this && !vacated) {
+    const owner = portsInUse.get(portId) ?? this;
+    if (!member.lease) owner.endLeases();
+    const vacated = owner.vacated;
+    if (owner !== this && !vacated) {
       throw new MotionError(
         "INVALID_CONFIG",
-        `Buses "${name}" and "${holder.name}" both use ${portId}. Put all of its drives on one of them.`,
+        `Buses "${name}" and "${owner.name}" both use ${portId}. Put all of its drives on one of them.`,
       );
     }
-    for (const other of this.residents) {
+    for (const other of this.devices) {
       const clash = this.clash(member, other);
       if (clash) {
         const both =
@@ -169,7 +169,7 @@ export abstract class Bus<Data, M extends Member> implements PortHolder {
         listener.onUp();
         wakeAll();
       },
-      onDoubt: wakeAll,
+      onSilence: wakeAll,
       onDown: (error) => {
         listener.onDown(error);
         for (const member of this.members) member.onBusDown(error);

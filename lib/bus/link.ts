@@ -9,7 +9,7 @@ const IDLE_MS = 100;
 
 export interface LinkListener<Data> extends Omit<TransportEvents<Data>, "onLost"> {
   onUp(): void;
-  onDoubt?(): void;
+  onSilence?(): void;
   onDown(error: MotionError): void;
 }
 
@@ -27,7 +27,7 @@ export class Link<Data> {
   readonly #retry = new Timer();
   #heardAt = 0;
   /** When every drive was asked to show itself, if nothing has been heard since. */
-  #doubtedAt: number | undefined;
+  #silentSince: number | undefined;
   #isReopening = false;
 
   constructor(
@@ -62,10 +62,10 @@ export class Link<Data> {
    */
   missed(): void {
     const halfMs = (this.transport.silenceMs ?? Infinity) / 2;
-    if (!this.isUp || now() - (this.#doubtedAt ?? this.#heardAt) < halfMs) return;
-    if (this.#doubtedAt === undefined) {
-      this.#doubtedAt = now();
-      this.listener.onDoubt?.();
+    if (!this.isUp || now() - (this.#silentSince ?? this.#heardAt) < halfMs) return;
+    if (this.#silentSince === undefined) {
+      this.#silentSince = now();
+      this.listener.onSilence?.();
       return;
     }
     this.#reopen();
@@ -148,7 +148,7 @@ export class Link<Data> {
 
   #trust(): void {
     this.#heardAt = now();
-    this.#doubtedAt = undefined;
+    this.#silentSince = undefined;
   }
 
   #isClosed(): boolean {

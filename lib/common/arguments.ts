@@ -50,7 +50,7 @@ export interface CommandSpec {
   /** A motion with no end of its own, which is done when the drive has taken it. Its speed 0 ends it. */
   readonly isEndless?: boolean;
   /** A motion that goes on only while it is repeated. */
-  readonly isHeld?: boolean;
+  readonly isJog?: boolean;
   /** A motion that finds the reference, and so needs none. */
   readonly isHoming?: boolean;
   /** Whether it lets motion happen again, although it is no motion. */

@@ -1,4 +1,4 @@
-import { heldUpAt, lastLagMs } from "./lag";
+import { laggedAt, lastLagMs } from "./lag";
 import { now, Timer } from "./time";
 
 /** After the host was held up: time to read what has arrived, and time to ask a drive anew and see it at rest. */
@@ -22,7 +22,7 @@ export class Deadline {
     const wait = (waitMs: number, extensions: number): void =>
       this.#timer.start(waitMs, () => this.#timer.start(0, () => expire(extensions)));
     const expire = (extensions: number): void => {
-      const missingMs = heldUpAt() + Math.min(graceMs, lastLagMs()) - now();
+      const missingMs = laggedAt() + Math.min(graceMs, lastLagMs()) - now();
       if (missingMs > 0 && extensions < MAX_EXTENSIONS) wait(missingMs, extensions + 1);
       else callback();
     };

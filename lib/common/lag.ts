@@ -10,7 +10,7 @@ export type LagListener = (lagMs: number) => void;
 const listeners = new Set<LagListener>();
 let heartbeat: ReturnType<typeof setInterval> | undefined;
 let nextBeatAt = Infinity;
-let lastHeldUpAt = -Infinity;
+let lastLaggedAt = -Infinity;
 let lastLag = 0;
 
 /** Notices when other work holds the event loop up, until the function that it gives is called. */
@@ -24,19 +24,19 @@ export function watchLag(listener: LagListener): () => void {
     if (!listeners.delete(listener) || listeners.size > 0) return;
     clearInterval(heartbeat);
     nextBeatAt = Infinity;
-    lastHeldUpAt = -Infinity;
+    lastLaggedAt = -Infinity;
   };
 }
 
 /** The last time at which the host was too busy to read. What it reads after that may have come long before. */
-export function heldUpAt(): number {
+export function laggedAt(): number {
   const time = now();
-  return time > nextBeatAt + SLACK_MS ? time : lastHeldUpAt;
+  return time > nextBeatAt + SLACK_MS ? time : lastLaggedAt;
 }
 
 /** For how long it was held up then, at most. */
 export function lastLagMs(): number {
-  return heldUpAt() > lastHeldUpAt ? now() - nextBeatAt + BEAT_MS : lastLag + BEAT_MS;
+  return laggedAt() > lastLaggedAt ? now() - nextBeatAt + BEAT_MS : lastLag + BEAT_MS;
 }
 
 function beat(): void {
@@ -44,7 +44,7 @@ function beat(): void {
   const lagMs = time - nextBeatAt;
   nextBeatAt = time + BEAT_MS;
   if (lagMs <= SLACK_MS) return;
-  lastHeldUpAt = time;
+  lastLaggedAt = time;
   lastLag = lagMs;
   for (const listener of listeners) listener(lagMs);
 }

@@ -58,7 +58,7 @@ export function until<Result>(promise: Promise<Result>, signal?: CancelSignal): 
 }
 
 /** Lets waits be cut short when something has happened. */
-export class Bell {
+export class Wakeup {
   /** No `Set`: one that has lived for a while leaves a table in V8's old generation each time that it is emptied. */
   #waits: readonly (() => void)[] = [];
 
@@ -89,7 +89,7 @@ export class Bell {
     });
   }
 
-  ring(): void {
+  notify(): void {
     for (const wake of this.#waits) wake();
   }
 }

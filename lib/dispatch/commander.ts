@@ -55,7 +55,7 @@ export class Commander {
     const motions = others.filter(({ job }) => job.role === "motion");
 
     if (waitsInPause !== undefined)
-      for (const { job } of others) job.waitsInPause = waitsInPause && !job.startsNothing && !job.spec.isHeld;
+      for (const { job } of others) job.waitsInPause = waitsInPause && !job.startsNothing && !job.spec.isJog;
     if (options.onlyReleases) for (const { job } of motions) job.onlyReleases = true;
     if (row) for (const { job } of motions) this.lists.watch(row, job);
     if (motions.length > 0 && stops.length > 0) this.#regroup(stops, motions);
@@ -81,7 +81,7 @@ export class Commander {
 
   /** Speed 0 for some axes, as from a joystick, is no reason to stop the rest, unless their new motion fails. */
   #regroup(stops: readonly Sent[], motions: readonly Sent[]): void {
-    for (const { target } of stops) target.untie(this);
+    for (const { target } of stops) target.releasePartners(this);
     for (const { target, job } of motions) {
       job.onEnd(() => {
         if (job.ending !== "done" && job.ending !== "replaced")

@@ -3,7 +3,7 @@ import type { AbortReason } from "../axis/commands/job";
 import { CommandQueue, SKIP_NOTICE } from "../axis/commands/queue";
 import { hasCode, unsupported } from "../common/errors";
 import { arriveTogether, type Journey, journeyOf } from "./arrive-together";
-import { Tie } from "./partnership";
+import { Partnership } from "./partnership";
 
 export interface MotionOptions {
   /** Whether the moves are to arrive together. */
@@ -18,7 +18,7 @@ export type LatestMotions = Map<string, GroupMotion>;
 
 /** One motion command for one or more axes. All are checked against their present state before any starts. */
 export class GroupMotion {
-  readonly #tie: Tie;
+  readonly #partnership: Partnership;
   /** Of two motions with one shape, what refuses the one refuses the other too, apart from their values. */
   readonly #shape: string;
   #hasHadTurn = false;
@@ -28,7 +28,7 @@ export class GroupMotion {
     private readonly latest: LatestMotions,
     private readonly options: MotionOptions,
   ) {
-    this.#tie = new Tie(participants);
+    this.#partnership = new Partnership(participants);
     this.#shape = JSON.stringify(
       participants.map(({ target, job: { command } }) => [
         target.name,
@@ -41,21 +41,21 @@ export class GroupMotion {
   /** Never throws: whatever goes wrong ends the jobs. */
   submit(): void {
     const { participants } = this;
-    const places = participants.flatMap(({ job, queues }) => queues.map((queue) => ({ queue, job })));
+    const slots = participants.flatMap(({ job, queues }) => queues.map((queue) => ({ queue, job })));
     const isQueued = participants.some(({ job }) => job.isQueued);
     for (const { job } of participants) job.isQueued = isQueued;
 
     this.#forEach((participant) => this.#check(participant));
     if (participants.some(({ job }) => hasCode(job.error, "LOCKED", "BUSY")))
-      for (const { job, jog } of participants) if (job.spec.isHeld) jog.refuse(job);
-    if (!this.#tie.isBroken && this.#settleAtOnce()) return;
+      for (const { job, jog } of participants) if (job.spec.isJog) jog.refuse(job);
+    if (!this.#partnership.isBroken && this.#settleAtOnce()) return;
     this.#forEach(({ queues }) => queues.forEach((queue) => queue.checkRoom()));
-    this.#refuseToSkip(places.some(({ queue }) => queue.hasGap));
-    if (this.#tie.isBroken) {
-      for (const { queue } of places) queue.refuse(isQueued);
+    this.#refuseToSkip(slots.some(({ queue }) => queue.hasDroppedMove));
+    if (this.#partnership.isBroken) {
+      for (const { queue } of slots) queue.refuse(isQueued);
       return;
     }
-    CommandQueue.add(places, () => this.#takeTurn());
+    CommandQueue.add(slots, () => this.#takeTurn());
     if (!isQueued && participants.every((participant) => participant.fits())) this.#supersede();
   }
 
@@ -77,17 +77,18 @@ export class GroupMotion {
     const { participants } = this;
     const anyQueue = (test: (queue: CommandQueue, order: number) => boolean): boolean =>
       participants.some(({ job, queues }) => queues.some((queue) => test(queue, job.origin.order)));
-    const latched = participants.filter(({ job, jog }) => job.spec.isHeld && !jog.press(job));
+    const latched = participants.filter(({ job, jog }) => job.spec.isJog && !jog.press(job));
     // The arguments of a step can take their time, and other commands have come meanwhile.
     if (latched.length > 0 || anyQueue((queue, order) => queue.wasStoppedAfter(order)))
       this.#abort("stopped");
     else if (anyQueue((queue, order) => queue.wasReplacedAfter(order))) this.#abort("replaced");
-    return this.#tie.isBroken || (!anyQueue(({ hasMotions }) => hasMotions) && this.#renewJog());
+    return this.#partnership.isBroken || (!anyQueue(({ hasMotions }) => hasMotions) && this.#renewJog());
   }
 
-  #refuseToSkip(isAfterGap: boolean): void {
+  #refuseToSkip(isAfterDroppedMove: boolean): void {
     const isQueued = this.participants.some(({ job }) => job.isQueued);
-    if (isQueued && (isAfterGap || this.options.isAfterMissingRow())) this.#abort("stopped", SKIP_NOTICE);
+    if (isQueued && (isAfterDroppedMove || this.options.isAfterMissingRow()))
+      this.#abort("stopped", SKIP_NOTICE);
   }
 
   #renewJog(): boolean {
@@ -108,7 +109,7 @@ export class GroupMotion {
 
   get #isSuperseded(): boolean {
     const later = this.latest.get(this.#shape);
-    if (!later || later.#hasHadTurn || later.#tie.isBroken) return false;
+    if (!later || later.#hasHadTurn || later.#partnership.isBroken) return false;
     return later.participants.every((participant) => participant.fits());
   }
 
@@ -120,15 +121,15 @@ export class GroupMotion {
     // From here to the takeover nothing may wait, or the axes would no longer be as they were found.
     const isReady = isPrepared && this.#isReady;
     if (isReady) this.#forEach((participant) => participant.admit());
-    if (!isReady && !this.#tie.isBroken) return "again";
-    this.#forEach((participant) => participant.takeOver(this.#tie));
+    if (!isReady && !this.#partnership.isBroken) return "again";
+    this.#forEach((participant) => participant.takeOver(this.#partnership));
     await this.#start();
-    if (this.#tie.isBroken) this.#tie.withdraw();
+    if (this.#partnership.isBroken) this.#partnership.withdraw();
     return undefined;
   }
 
   get #isReady(): boolean {
-    return !this.#tie.isBroken && this.participants.every(({ isReady }) => isReady);
+    return !this.#partnership.isBroken && this.participants.every(({ isReady }) => isReady);
   }
 
   async #prepare(): Promise<boolean> {
@@ -161,15 +162,17 @@ export class GroupMotion {
       await this.#awaitRamps((participant) => participant.comeToRest());
       if (this.#isSuperseded) this.#forEach((participant) => participant.withdraw("replaced"));
     }
-    if (participants.some(({ job, jog }) => job.spec.isHeld && jog.isStale)) this.#tie.withdraw();
+    if (participants.some(({ job, jog }) => job.spec.isJog && jog.isStale)) this.#partnership.withdraw();
     await this.#all((participant) =>
-      participant.start().finally(() => this.#tie.startWithout(participant.job)),
+      participant.start().finally(() => this.#partnership.startWithout(participant.job)),
     );
   }
 
   async #awaitRamps(step: (participant: Participant) => Promise<void>): Promise<void> {
     const wait = this.#all(step);
-    await Promise.all(this.participants.flatMap(({ queues }) => queues.map((queue) => queue.lend(wait))));
+    await Promise.all(
+      this.participants.flatMap(({ queues }) => queues.map((queue) => queue.letPassDuring(wait))),
+    );
   }
 
   #abort(reason: AbortReason, notice?: string): void {
@@ -180,7 +183,7 @@ export class GroupMotion {
   #forEach(step: (participant: Participant) => void): void {
     for (const participant of this.participants) {
       try {
-        if (!this.#tie.isBroken) step(participant);
+        if (!this.#partnership.isBroken) step(participant);
       } catch (error) {
         participant.fail(error);
       }
@@ -191,7 +194,7 @@ export class GroupMotion {
   async #all(step: (participant: Participant) => Promise<void>): Promise<void> {
     const take = async (participant: Participant): Promise<void> => {
       try {
-        if (!this.#tie.isBroken) await step(participant);
+        if (!this.#partnership.isBroken) await step(participant);
       } catch (error) {
         participant.fail(error);
       }

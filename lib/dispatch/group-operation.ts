@@ -18,9 +18,9 @@ export function submitOperation(sent: readonly Sent[]): void {
     return;
   }
   for (const group of actAsOne(operations) ? [operations] : operations.map((operation) => [operation])) {
-    const places = group.flatMap(({ job, queues }) => queues.map((queue) => ({ queue, job })));
+    const slots = group.flatMap(({ job, queues }) => queues.map((queue) => ({ queue, job })));
     let hasHadTurn = false;
-    CommandQueue.add(places, () => {
+    CommandQueue.add(slots, () => {
       hasHadTurn = true;
       return takeTurn(group);
     });

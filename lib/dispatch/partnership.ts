@@ -1,17 +1,17 @@
 import type { Participant } from "../axis/commandable";
 import type { Job } from "../axis/commands/job";
 import type { Partners } from "../axis/motion/active-motion";
-import { Bell } from "../common/time";
+import { Wakeup } from "../common/time";
 
 /** Holds the axes of one command together for as long as its motion lasts: all start, arrive, pause or stop. */
-export class Tie implements Partners {
+export class Partnership implements Partners {
   readonly exist: boolean;
   #isBroken = false;
   #missing: number;
   readonly #releases: (() => void)[] = [];
   /** The jobs that the start of the others waits for. */
   readonly #loading: Set<Job>;
-  readonly #loaded = new Bell();
+  readonly #loaded = new Wakeup();
 
   constructor(private readonly participants: readonly Participant[]) {
     this.exist = participants.length > 1;
@@ -24,12 +24,12 @@ export class Tie implements Partners {
     return this.#isBroken;
   }
 
-  get isHeld(): boolean {
-    return this.participants.some(({ isHeld }) => isHeld);
+  get isPaused(): boolean {
+    return this.participants.some(({ isPaused }) => isPaused);
   }
 
-  syncHold(): void {
-    for (const participant of this.participants) participant.syncHold();
+  syncPause(): void {
+    for (const participant of this.participants) participant.syncPause();
   }
 
   async awaitStart(job: Job): Promise<void> {
@@ -41,7 +41,7 @@ export class Tie implements Partners {
 
   /** The others no longer wait for this one. */
   startWithout(job: Job): void {
-    if (this.#loading.delete(job) && this.#loading.size === 0) this.#loaded.ring();
+    if (this.#loading.delete(job) && this.#loading.size === 0) this.#loaded.notify();
   }
 
   arrive(release?: () => void): void {
@@ -65,6 +65,6 @@ export class Tie implements Partners {
   /** Ends the part of each that has not been given something else to do. */
   withdraw(): void {
     for (const participant of this.participants) participant.withdraw("stopped");
-    this.#loaded.ring();
+    this.#loaded.notify();
   }
 }

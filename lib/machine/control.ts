@@ -268,7 +268,7 @@ export class MachineControl {
   }
 
   #checkComplete(): void {
-    for (const error of this.machine.absentees) throw error;
+    for (const error of this.machine.invalidAxes) throw error;
   }
 }
 

@@ -61,7 +61,7 @@ export class Machine implements Supervisor {
     private readonly stops: OperatorStops,
     readonly points: Points,
     /** Why each device node that names it has not started. */
-    readonly absentees: ReadonlySet<MotionError>,
+    readonly invalidAxes: ReadonlySet<MotionError>,
   ) {
     this.#settings = settings;
     this.inputs.listeners.add(() => this.#checkInterlocks());
@@ -129,17 +129,17 @@ export class Machine implements Supervisor {
     const { axes, inputs } = this;
     const { names } = inputs;
     const others = this.#lock.interlocks.map(({ name }) => name).filter((name) => !findName(names, name));
-    const isHeld = this.#isPaused || this.#overridePercent === 0;
+    const isPaused = this.#isPaused || this.#overridePercent === 0;
     return {
       machine: this.name,
-      state: this.isLocked ? "locked" : isHeld ? "paused" : "ready",
+      state: this.isLocked ? "locked" : isPaused ? "paused" : "ready",
       causes: this.#lock.causes,
       inputs: Object.fromEntries(
         [...names, ...others].map((name) => [name, inputs.read({ name, isInverted: false })]),
       ),
       moving: axes.some(({ state }) => state === "moving" || state === "homing"),
       homed:
-        this.absentees.size === 0 &&
+        this.invalidAxes.size === 0 &&
         axes.every(({ settings, coordinates }) => settings.homeOrder === 0 || coordinates.reference.isHomed),
       override: this.#overridePercent,
     };
@@ -165,11 +165,11 @@ export class Machine implements Supervisor {
     const { name } = target;
     const axis = target instanceof Axis ? target : undefined;
     const names = axis?.capabilities.terminals ?? [];
-    const hurry = axis && ((): (() => void) => axis.monitor.hurry());
+    const pollFast = axis && ((): (() => void) => axis.monitor.pollFast());
     const terminals = new Map(
       names.map((each) => [
         each,
-        this.inputs.claim({ name: `${name}.${each}`, owner, isTerminal: true, hurry }),
+        this.inputs.claim({ name: `${name}.${each}`, owner, isTerminal: true, pollFast }),
       ]),
     );
     this.#members.set(name, { target, terminals });

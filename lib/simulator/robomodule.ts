@@ -1,6 +1,6 @@
 import type { CanFrame } from "../common/frames";
 import { clamp } from "../common/numbers";
-import { FUNCTION, MAX_PWM, type Station } from "../protocols/robomodule/frames";
+import { FUNCTION, MAX_PWM, type RoboAddress } from "../protocols/robomodule/frames";
 import { type ModeInfo, MODES } from "../protocols/robomodule/modes";
 import { type CanDevice, SimulatedDrive } from "./drive";
 
@@ -41,7 +41,7 @@ export class SimulatedRoboModule extends SimulatedDrive implements CanDevice {
   #outbox: CanFrame[] = [];
 
   constructor(
-    private readonly station: Station,
+    private readonly station: RoboAddress,
     public countsPerRev = 2000,
   ) {
     super();

@@ -22,7 +22,7 @@ export function candidatesOf<Type extends BusType, Table extends Fields, Setting
   neighbour: SettingsOf<Table> | undefined,
 ): Candidate[] {
   const { lastResort } = description;
-  return [...description.places(neighbour), ...(lastResort ? [lastResort] : [])].map((place) => {
+  return [...description.scanAddresses(neighbour), ...(lastResort ? [lastResort] : [])].map((place) => {
     const config = { ...place, id: "" };
     const settings = description.configure(
       readSettings(description.fields, config),

@@ -21,7 +21,7 @@ export interface Description<Type extends BusType, Table extends Fields, Setting
   /** Makes its simulated drive, or adapts the one from before a deploy. */
   simulate(settings: Settings, before: object | undefined): BusKinds[Type]["device"] & SimulatedDrive;
   /** Where a scan looks, in the terms of `fields`. `neighbour` is a node of this type on the bus. */
-  places(neighbour: SettingsOf<Table> | undefined): Partial<SettingsOf<Table>>[];
+  scanAddresses(neighbour: SettingsOf<Table> | undefined): Partial<SettingsOf<Table>>[];
   /** A place that is tried only if all others are empty. */
   readonly lastResort?: Partial<SettingsOf<Table>>;
   /** The type of node for a device that answers the probe with a refusal. */

@@ -12,7 +12,7 @@ import { retainedRule } from "../messages/retained";
 import { DriveNotes } from "../runtime/drive-notes";
 import { keyOf } from "../runtime/drive-records";
 import type { Config, Node } from "../runtime/red";
-import type { BusUser, Device, Registry, Resident } from "../runtime/registry";
+import type { BusDevice, BusUser, Device, Registry } from "../runtime/registry";
 import type { Fields, SettingsOf } from "../settings/field";
 import { given, invalidSetting, readSettings } from "../settings/read";
 import { type Candidate, candidatesOf } from "./candidates";
@@ -41,7 +41,7 @@ export interface DeviceType {
   readonly refuser?: string;
   /** Throws `INVALID_CONFIG`. */
   open(config: Config, surroundings: Surroundings): Device;
-  candidates(neighbour: Resident | undefined): Candidate[];
+  candidates(neighbour: BusDevice | undefined): Candidate[];
 }
 
 export function defineDevice<Type extends BusType, const Table extends Fields, Settings, D extends Drive>(
@@ -66,14 +66,14 @@ export function defineDevice<Type extends BusType, const Table extends Fields, S
     const { address, group = 0 } = description.locate(settings);
     const name = stored.name ?? `${capabilities.vendor} ${address ?? "broadcast"}`;
     const axisSettings = axisSettingsOf(name, stored);
-    const { bus, place, simulated } = registry.portOf(busNode, busType);
+    const { bus, portName, simulated } = registry.portOf(busNode, busType);
     const machine = stored.machine === null ? undefined : registry.machineOf(machineNode);
     const supervisor = machine ?? UNSUPERVISED;
     machine?.checkName(name);
     const rows = simulated ? readSettings(SWITCH_FIELDS, config).switches : [];
     const switches = switchesOf(rows, capabilities.terminals ?? [], axisSettings, machine !== undefined);
-    const reach = `${place}/${capabilities.vendor}/${group}`;
-    const location = { place, drive: `${capabilities.vendor}/${group}/${address ?? "all"}` };
+    const reach = `${portName}/${capabilities.vendor}/${group}`;
+    const location = { portName, drive: `${capabilities.vendor}/${group}/${address ?? "all"}` };
     const record = registry.drives.recordFor(config.id, location, log);
     const busId = given(stored.bus);
     const isAlike = ({ device }: BusUser): boolean =>
@@ -121,9 +121,9 @@ export function defineDevice<Type extends BusType, const Table extends Fields, S
         memory: record.drive,
         reached,
       });
-      const absentee = (): MotionError | undefined =>
-        [...registry.absentees].find(([, id]) => id === busId)?.[0];
-      return deviceOf(new Broadcast(axisSettings, broadcaster, supervisor, axes, absentee));
+      const invalidAxis = (): MotionError | undefined =>
+        [...registry.invalidAxes].find(([, id]) => id === busId)?.[0];
+      return deviceOf(new Broadcast(axisSettings, broadcaster, supervisor, axes, invalidAxis));
     }
 
     // A simulated drive does not outlast the process.

@@ -29,7 +29,7 @@ class DeviceNode implements NodeOnBus {
   name: string;
   readonly #commander: Commander;
   /** Takes it off the lists of the axes that have not started. */
-  #endAbsence: (() => void) | undefined;
+  #unlist: (() => void) | undefined;
   /** Or why there is none. */
   #device = new MotionError("INVALID_CONFIG", "It has not started.") as Device | MotionError;
 
@@ -57,7 +57,7 @@ class DeviceNode implements NodeOnBus {
     const { red, registry, node } = this;
     const machineId = idIn(this.config.machine);
     const machineNode = red.nodes.getNode(machineId) ?? undefined;
-    this.#endAbsence?.();
+    this.#unlist?.();
     try {
       const device = (this.#device = this.#open(bus, machineNode));
       this.name = device.name;
@@ -66,16 +66,16 @@ class DeviceNode implements NodeOnBus {
     } catch (cause) {
       const error = (this.#device = toMotionError(cause));
       const named = new MotionError(error.code, `${this.name}: ${error.message}`);
-      const absentees = machineId ? registry.absenteesOf(machineId).add(named) : undefined;
-      if (machineId) registry.absentees.set(named, idIn(this.config.bus));
-      this.#endAbsence = () => [absentees, registry.absentees].forEach((each) => each?.delete(named));
+      const invalidAxes = machineId ? registry.invalidAxesOf(machineId).add(named) : undefined;
+      if (machineId) registry.invalidAxes.set(named, idIn(this.config.bus));
+      this.#unlist = () => [invalidAxes, registry.invalidAxes].forEach((each) => each?.delete(named));
       registry.devices.set(node.id, named);
       showInvalid(red, node, error);
     }
   }
 
   async leave(): Promise<void> {
-    this.#endAbsence?.();
+    this.#unlist?.();
     if (!(this.#device instanceof MotionError)) await this.#device.close();
   }
 

@@ -21,7 +21,7 @@ export const SWITCH_FIELDS = {
 } as const satisfies Fields;
 
 /** How often one that is no terminal is looked at: usually, and while a motion waits for it. */
-const [LOOK_MS, HURRIED_MS] = [10, 1];
+const [LOOK_MS, FAST_POLL_MS] = [10, 1];
 
 export interface Switch {
   readonly name: string;
@@ -71,23 +71,28 @@ export function placeSwitches(
     switches.filter(({ isTerminal }) => isTerminal).map(({ name, levelAt }) => [name, levelAt]),
   );
   const removals = machine
-    ? switches.filter(({ isTerminal }) => !isTerminal).map((each) => feed(each, drive, machine, owner))
+    ? switches.filter(({ isTerminal }) => !isTerminal).map((each) => addInput(each, drive, machine, owner))
     : [];
   return () => removals.forEach((remove) => remove());
 }
 
-function feed({ name, levelAt }: Switch, drive: SimulatedDrive, machine: Machine, owner: string): () => void {
+function addInput(
+  { name, levelAt }: Switch,
+  drive: SimulatedDrive,
+  machine: Machine,
+  owner: string,
+): () => void {
   const timer = new Timer();
-  let isHurried = false;
-  const hurry = (): (() => void) => {
-    isHurried = true;
+  let isPolledFast = false;
+  const pollFast = (): (() => void) => {
+    isPolledFast = true;
     if (timer.pending) timer.start(0, look);
-    return () => (isHurried = false);
+    return () => (isPolledFast = false);
   };
-  const source = machine.inputs.claim({ name, owner, hurry });
+  const source = machine.inputs.claim({ name, owner, pollFast });
   function look(): void {
     const since = now();
-    timer.start(isHurried ? HURRIED_MS : LOOK_MS, look);
+    timer.start(isPolledFast ? FAST_POLL_MS : LOOK_MS, look);
     drive.advance();
     source.set(levelAt(drive.motor.position), since);
   }

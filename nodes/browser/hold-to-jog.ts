@@ -3,7 +3,7 @@ const REPEAT_MS = 150;
 /** By then a finger that means to scroll has been taken over by the browser. */
 const TOUCH_DELAY_MS = 150;
 
-export interface Held {
+export interface HeldButton {
   /** False if the press is not to be a hold. */
   begin(): boolean;
   /** Is called again and again. False ends the hold. */
@@ -12,7 +12,7 @@ export interface Held {
 }
 
 /** Follows a button that is held down, by a pointer or by a key. Whatever could hide its release ends the hold. */
-export function whileHeld(button: HTMLElement, held: Held): void {
+export function whileHeld(button: HTMLElement, held: HeldButton): void {
   let hold: AbortController | undefined;
   const end = (): void => hold?.abort();
   const press = (delayMs = 0): void => {

@@ -124,8 +124,8 @@ export const CAN_BUS: BusDescription<"motion-can-bus"> = {
   open(config, shared) {
     const settings = readSettings(FIELDS, config);
     const simulation = new SimulatedCan();
-    const [place, adapter] = adapterOf(settings, simulation, config.id);
-    const bus = new CanBus({ ...busOptions(settings, place, shared), adapter, bitrate: settings.bitrate });
-    return { bus, place, simulated: settings.transport === "simulated" ? simulation.devices : undefined };
+    const [portName, adapter] = adapterOf(settings, simulation, config.id);
+    const bus = new CanBus({ ...busOptions(settings, portName, shared), adapter, bitrate: settings.bitrate });
+    return { bus, portName, simulated: settings.transport === "simulated" ? simulation.devices : undefined };
   },
 };

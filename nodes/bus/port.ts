@@ -18,7 +18,7 @@ export interface Port<Type extends BusType> {
   readonly bus: BusKinds[Type]["bus"];
   readonly baudRate?: number;
   /** Names the place that its drives are at, the same from one deploy to the next. */
-  readonly place: string;
+  readonly portName: string;
   /** The drives of a simulated bus. */
   readonly simulated?: Set<BusKinds[Type]["device"]>;
   /** The same port at another baud rate, where the host sets that. */
@@ -58,28 +58,28 @@ export const TIMING_FIELDS = {
 
 export function busOptions(
   settings: SettingsOf<typeof TIMING_FIELDS> & { readonly name: string | null },
-  place: string,
+  portName: string,
   shared: Shared,
 ): BusOptions {
   const { name, timeoutMs, retries } = settings;
   return {
     ...shared,
-    name: name ?? (isSimulated(place) ? "simulated" : place),
-    portId: resolved(place),
+    name: name ?? (isSimulated(portName) ? "simulated" : portName),
+    portId: resolved(portName),
     timeoutMs,
     retries,
   };
 }
 
-export function isSimulated(place: string): boolean {
-  return place.startsWith("simulated ");
+export function isSimulated(portName: string): boolean {
+  return portName.startsWith("simulated ");
 }
 
 /** Two paths may lead to one serial port. */
-export function resolved(place: string): string {
+export function resolved(portName: string): string {
   try {
-    return place.startsWith("/") ? realpathSync(place) : place;
+    return portName.startsWith("/") ? realpathSync(portName) : portName;
   } catch {
-    return place;
+    return portName;
   }
 }

@@ -61,9 +61,9 @@ function transportOf(settings: Settings, format: LineFormat, id: string): [strin
 function portOf(settings: Settings, id: string, shared: Shared): Port<"motion-serial-bus"> {
   const { baudRate, parity, stopBits, echo, gapMs } = settings;
   const format: LineFormat = { baudRate, parity, stopBits: stopBits === 2 ? 2 : 1 };
-  const [place, transport] = transportOf(settings, format, id);
+  const [portName, transport] = transportOf(settings, format, id);
   const options = {
-    ...busOptions(settings, place, shared),
+    ...busOptions(settings, portName, shared),
     transport,
     characterMs: characterMs(format),
     echo,
@@ -73,7 +73,7 @@ function portOf(settings: Settings, id: string, shared: Shared): Port<"motion-se
   return {
     bus: new SerialBus(options),
     baudRate,
-    place,
+    portName,
     simulated: transport instanceof SimulatedLine ? transport.devices : undefined,
     atBaudRate:
       settings.transport === "local"

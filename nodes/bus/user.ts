@@ -1,10 +1,10 @@
 import type { Sequence } from "../../lib/dispatch/operator-stops";
-import { type Ending, type Outlet, serveMessages } from "../messages/outcome";
+import { type Ending, type MessageNode, serveMessages } from "../messages/outcome";
 import type { Config, Message, Red } from "../runtime/red";
 import type { BusUser, Registry } from "../runtime/registry";
 import { idIn } from "../settings/read";
 
-export interface NodeOnBus extends BusUser, Outlet {
+export interface NodeOnBus extends BusUser, MessageNode {
   readonly hasStarted: boolean;
   execute(message: Message, sequence: Sequence): Promise<Ending>;
 }

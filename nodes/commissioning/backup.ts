@@ -22,7 +22,7 @@ export interface Backup {
 }
 
 /** What a drive reports. Null or missing is a parameter that its model lacks. */
-export type Held = Readonly<Record<string, unknown>>;
+export type ParameterValues = Readonly<Record<string, unknown>>;
 
 /** A key of the catalogue's `backup` section, and what goes into its text. */
 export class BackupError extends Error {
@@ -38,15 +38,15 @@ export class BackupError extends Error {
 export interface Difference {
   readonly parameter: Parameter;
   /** Undefined where the drive lacks it. */
-  readonly held: number | undefined;
+  readonly actual: number | undefined;
   readonly wanted: number;
   /** Whether it decides how the drive is reached, so that it is restored only when the user says so. */
   readonly isConnection: boolean;
 }
 
 /** Drives keep fractions as floats, which come back with digits that nobody wrote. */
-export function heldValue({ name, values }: Parameter, held: Held): number | undefined {
-  const value = held[name];
+export function actualValue({ name, values }: Parameter, actual: ParameterValues): number | undefined {
+  const value = actual[name];
   return typeof value === "number"
     ? Number(value.toFixed("choices" in values ? 0 : values.decimals))
     : undefined;
@@ -56,12 +56,12 @@ export function heldValue({ name, values }: Parameter, held: Held): number | und
 export function makeBackup(
   vendor: string,
   table: readonly Parameter[],
-  held: Held,
+  actual: ParameterValues,
 ): { backup: Backup; leftOut: string[] } {
   const values: Record<string, number> = {};
   const leftOut: string[] = [];
   for (const parameter of table.filter(({ readOnly, isScratch }) => !readOnly && !isScratch)) {
-    const value = heldValue(parameter, held);
+    const value = actualValue(parameter, actual);
     if (value !== undefined && allows(parameter, value)) values[parameter.name] = value;
     else if (value !== undefined) leftOut.push(parameter.name);
   }
@@ -97,11 +97,17 @@ export function readBackup(bytes: Uint8Array, vendor: string, table: readonly Pa
   return { format: FORMAT, vendor, values };
 }
 
-export function differences({ values }: Backup, table: readonly Parameter[], held: Held): Difference[] {
+export function differences(
+  { values }: Backup,
+  table: readonly Parameter[],
+  actual: ParameterValues,
+): Difference[] {
   return table.flatMap((parameter) => {
-    const [wanted, value] = [values[parameter.name], heldValue(parameter, held)];
+    const [wanted, value] = [values[parameter.name], actualValue(parameter, actual)];
     const isConnection = parameter.role === "address" || parameter.role === "baudRate";
-    return wanted === undefined || wanted === value ? [] : [{ parameter, held: value, wanted, isConnection }];
+    return wanted === undefined || wanted === value
+      ? []
+      : [{ parameter, actual: value, wanted, isConnection }];
   });
 }
 

@@ -3,7 +3,7 @@ import { MotionError } from "../../lib/common/errors";
 import type { DeviceType } from "../axis/device";
 import { BAUD_RATES, type BusType, type Port } from "../bus/port";
 import { DEVICES } from "../runtime/catalog";
-import type { Resident } from "../runtime/registry";
+import type { BusDevice } from "../runtime/registry";
 import type { BusSummary, ScanReport } from "./api";
 import { Scan } from "./scan";
 
@@ -24,7 +24,7 @@ export class BusTools {
     return this.port.bus.recorder;
   }
 
-  describe(devices: readonly Resident[]): Omit<BusSummary, "id"> {
+  describe(devices: readonly BusDevice[]): Omit<BusSummary, "id"> {
     return {
       name: this.port.bus.name,
       type: this.type,
@@ -33,7 +33,7 @@ export class BusTools {
     };
   }
 
-  startScan({ vendor, tryBaudRates }: Values, devices: readonly Resident[]): ScanReport {
+  startScan({ vendor, tryBaudRates }: Values, devices: readonly BusDevice[]): ScanReport {
     const { vendors, canTryBaudRates } = this.describe(devices);
     const type = this.#vendors(devices).find((each) => each.type === vendor);
     if (!type)
@@ -63,7 +63,7 @@ export class BusTools {
   }
 
   /** A serial line carries one protocol. */
-  #vendors([device]: readonly Resident[]): DeviceType[] {
+  #vendors([device]: readonly BusDevice[]): DeviceType[] {
     const only = this.type === "motion-serial-bus" ? device?.type : undefined;
     return DEVICES.filter(
       ({ type, refuser, busType }) => busType === this.type && [type, refuser].includes(only ?? type),

@@ -3,7 +3,7 @@ import { listSerialPorts } from "../../lib/bus/transports/serial-port";
 import { MotionError } from "../../lib/common/errors";
 import type { Machine } from "../../lib/machine/machine";
 import type { Red } from "../runtime/red";
-import type { Device, Registry, Resident } from "../runtime/registry";
+import type { BusDevice, Device, Registry } from "../runtime/registry";
 import type { AxisSummary, Overview } from "./api";
 import type { BusTools, ToolsByBus } from "./bus-tools";
 import { Router } from "./http";
@@ -59,9 +59,9 @@ function notDeployed(what: string): MotionError {
   return new MotionError("INVALID_CONFIG", `This ${what} is not running. Deploy it first.`);
 }
 
-function devicesOn({ devices, modules }: Registry, busId: string): Resident[] {
+function devicesOn({ devices, modules }: Registry, busId: string): BusDevice[] {
   return [...devices.values(), ...modules.values()].filter(
-    (each): each is Resident => !(each instanceof MotionError) && each.busId === busId,
+    (each): each is BusDevice => !(each instanceof MotionError) && each.busId === busId,
   );
 }
 

@@ -4,7 +4,7 @@ import { hasCode, messageOf } from "../../lib/common/errors";
 import type { Candidate } from "../axis/candidates";
 import type { DeviceType } from "../axis/device";
 import type { BusType, Port } from "../bus/port";
-import type { Resident } from "../runtime/registry";
+import type { BusDevice } from "../runtime/registry";
 import type { ScanReport } from "./api";
 
 /** A simulated bus has drives at these places in the order of a scan, so that there is something to find. */
@@ -21,7 +21,7 @@ export class Scan {
   constructor(
     private readonly type: DeviceType,
     private readonly ports: readonly Port<BusType>[],
-    private readonly nodes: readonly Resident[],
+    private readonly nodes: readonly BusDevice[],
   ) {
     this.#candidates = type.candidates(nodes[0]);
     const total = ports.length * this.#candidates.length;

@@ -14,14 +14,14 @@ import { CONTROL_FIELDS, CONTROL_TYPE } from "./settings";
 export function registerControl(red: Red, registry: Registry): void {
   red.nodes.registerType(CONTROL_TYPE, function (config) {
     red.nodes.createNode(this, config);
-    const outlet = { node: this, name: nameIn(config) ?? CONTROL_TYPE, marks: registry.marks };
-    const retry = startOrRefuse(red, outlet, () => {
+    const messageNode = { node: this, name: nameIn(config) ?? CONTROL_TYPE, marks: registry.marks };
+    const retry = startOrRefuse(red, messageNode, () => {
       const machine = registry.machineOf(
         red.nodes.getNode(given(readSettings(CONTROL_FIELDS, config).machine)),
       );
-      const control = new MachineControl(machine, outlet.name, registry.stops, registry.lists);
-      const endFeed = feedStatus(red, this, machine);
-      serveMessages({ ...outlet, name: nameIn(config) ?? machine.name }, async (message, sequence) => {
+      const control = new MachineControl(machine, messageNode.name, registry.stops, registry.lists);
+      const endShowing = showStatus(red, this, machine);
+      serveMessages({ ...messageNode, name: nameIn(config) ?? machine.name }, async (message, sequence) => {
         const outcome = await control.execute(requestIn(message, MACHINE_COMMANDS, true), {
           sequence,
           isRetained: message.retain === true,
@@ -30,7 +30,7 @@ export function registerControl(red: Red, registry: Registry): void {
         return { ...outcome, axis: machine.name };
       });
       this.on("close", (_, done) => {
-        endFeed();
+        endShowing();
         control.close();
         done();
       });
@@ -39,7 +39,7 @@ export function registerControl(red: Red, registry: Registry): void {
   });
 }
 
-function feedStatus(red: Red, node: Node, machine: Machine): () => void {
+function showStatus(red: Red, node: Node, machine: Machine): () => void {
   let sent: MachineStatus | undefined;
   return followMachine(machine, () => {
     const { status } = machine;

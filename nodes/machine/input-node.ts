@@ -2,7 +2,7 @@ import { MotionError } from "../../lib/common/errors";
 import { isPlainName, PLAIN_NAME_RULE } from "../../lib/common/input-name";
 import { quote } from "../../lib/common/names";
 import { parseBoolean } from "../../lib/common/numbers";
-import { endWith, type Outlet, showInvalid, startOrRefuse } from "../messages/outcome";
+import { endWith, type MessageNode, showInvalid, startOrRefuse } from "../messages/outcome";
 import { plainBadge } from "../runtime/badge";
 import type { Config, Message, Red } from "../runtime/red";
 import type { Registry } from "../runtime/registry";
@@ -17,7 +17,7 @@ const MAX_LEVEL_BYTES = 64;
 export function registerInput(red: Red, registry: Registry, wires: InputWires): void {
   red.nodes.registerType(INPUT_TYPE, function (config) {
     red.nodes.createNode(this, config);
-    const outlet = {
+    const messageNode = {
       node: this,
       name: nameIn({ ...config, name: config.input }) ?? INPUT_TYPE,
       marks: registry.marks,
@@ -25,13 +25,19 @@ export function registerInput(red: Red, registry: Registry, wires: InputWires): 
     registry.retryWithMachine(
       this,
       config,
-      startOrRefuse(red, outlet, () => start(red, registry, wires, outlet, config)),
+      startOrRefuse(red, messageNode, () => start(red, registry, wires, messageNode, config)),
     );
   });
 }
 
-function start(red: Red, registry: Registry, wires: InputWires, outlet: Outlet, config: Config): void {
-  const { node } = outlet;
+function start(
+  red: Red,
+  registry: Registry,
+  wires: InputWires,
+  messageNode: MessageNode,
+  config: Config,
+): void {
+  const { node } = messageNode;
   const { input, machine: machineId, invert, staleMs } = readSettings(INPUT_FIELDS, config);
   const name = given(input);
   if (!isPlainName(name)) throw invalidSetting("input", PLAIN_NAME_RULE);
@@ -63,7 +69,7 @@ function start(red: Red, registry: Registry, wires: InputWires, outlet: Outlet, 
   wires.add({ node, source, hear });
   node.on("input", (message, _, done) => {
     const error = hear(message);
-    endWith(outlet, message, done, clash() ?? error);
+    endWith(messageNode, message, done, clash() ?? error);
   });
   node.on("close", (isRemoved, done) => {
     endFollowing();

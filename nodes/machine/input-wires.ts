@@ -11,7 +11,7 @@ interface WiredInput {
   /** Takes the level out of a message. */
   readonly hear: (message: Message) => void;
   /** The running nodes whose messages can get to it. */
-  feeders: ReadonlySet<string>;
+  upstream: ReadonlySet<string>;
 }
 
 /**
@@ -28,9 +28,9 @@ export class InputWires {
     private readonly registry: Pick<Registry, "isDeploying">,
   ) {}
 
-  add(input: Omit<WiredInput, "feeders">): void {
-    const feeders = this.#inputs.get(input.node.id)?.feeders ?? new Set();
-    this.#inputs.set(input.node.id, { feeders, ...input });
+  add(input: Omit<WiredInput, "upstream">): void {
+    const upstream = this.#inputs.get(input.node.id)?.upstream ?? new Set();
+    this.#inputs.set(input.node.id, { upstream, ...input });
   }
 
   /** A deploy is about to close its nodes, or the flows are being stopped. */
@@ -69,7 +69,7 @@ export class InputWires {
       for (const each of found)
         for (const sender of senders.get(each) ?? []) if (this.#runs(sender)) found.add(sender);
       found.delete(id);
-      input.feeders = found;
+      input.upstream = found;
     }
   }
 
@@ -87,6 +87,6 @@ export class InputWires {
 
   /** Makes each input unknown that has such a feeder. */
   #forget(isCut: (id: string) => boolean): void {
-    for (const { source, feeders } of this.#inputs.values()) if ([...feeders].some(isCut)) source.set(null);
+    for (const { source, upstream } of this.#inputs.values()) if ([...upstream].some(isCut)) source.set(null);
   }
 }

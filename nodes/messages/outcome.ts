@@ -15,7 +15,7 @@ const MAX_COPIED_DEPTH = 500;
 export type Ending = Omit<Outcome, "trigger"> & Result & { readonly axis: string };
 
 /** A node that ends messages. `name` stands before its errors. */
-export interface Outlet {
+export interface MessageNode {
   readonly node: Node;
   readonly name: string;
   readonly marks: SequenceMarks;
@@ -24,15 +24,15 @@ export interface Outlet {
 type Execute = (message: Message, sequence: Sequence) => Promise<Ending>;
 
 /** Ends each message exactly once: on the output for done, on the one for aborted, or with an error. Gives the function that ends that. */
-export function serveMessages(outlet: Outlet, execute: Execute): () => void {
+export function serveMessages(messageNode: MessageNode, execute: Execute): () => void {
   const listener = (message: Message, send: Send, done: Done): void =>
-    void endMessage(outlet, execute, message, send, done);
-  outlet.node.on("input", listener);
-  return () => outlet.node.removeListener("input", listener);
+    void endMessage(messageNode, execute, message, send, done);
+  messageNode.node.on("input", listener);
+  return () => messageNode.node.removeListener("input", listener);
 }
 
 /** A node that cannot start still ends every message, with the reason. Gives the function that tries again, if it has not started. */
-export function startOrRefuse(red: Red, outlet: Outlet, start: () => void): () => void {
+export function startOrRefuse(red: Red, messageNode: MessageNode, start: () => void): () => void {
   let endRefusing: (() => void) | undefined;
   const attempt = (): void => {
     endRefusing?.();
@@ -41,8 +41,8 @@ export function startOrRefuse(red: Red, outlet: Outlet, start: () => void): () =
       start();
     } catch (cause) {
       const error = toMotionError(cause);
-      showInvalid(red, outlet.node, error);
-      endRefusing = serveMessages(outlet, () => Promise.reject(error));
+      showInvalid(red, messageNode.node, error);
+      endRefusing = serveMessages(messageNode, () => Promise.reject(error));
     }
   };
   attempt();
@@ -56,13 +56,13 @@ export function showInvalid(red: Red, node: Node, error: MotionError): void {
 
 /** Never rejects, because that would end Node-RED. */
 async function endMessage(
-  outlet: Outlet,
+  messageNode: MessageNode,
   execute: Execute,
   message: Message,
   send: Send,
   done: Done,
 ): Promise<void> {
-  const { node, marks } = outlet;
+  const { node, marks } = messageNode;
   let failure: MotionError | undefined;
   try {
     const sequence = marks.sequenceOf(message);
@@ -92,12 +92,17 @@ async function endMessage(
   } catch (error) {
     failure = toMotionError(error);
   }
-  endWith(outlet, message, done, failure);
+  endWith(messageNode, message, done, failure);
 }
 
 /** Tells Node-RED that a message has ended, with an error or without. Never throws. */
-export function endWith(outlet: Outlet, message: Message, done: Done, error: MotionError | undefined): void {
-  const { node, name } = outlet;
+export function endWith(
+  messageNode: MessageNode,
+  message: Message,
+  done: Done,
+  error: MotionError | undefined,
+): void {
+  const { node, name } = messageNode;
   const cause = error?.cause;
   const failure =
     error &&
@@ -107,7 +112,7 @@ export function endWith(outlet: Outlet, message: Message, done: Done, error: Mot
       cause === undefined ? undefined : { cause },
     );
   try {
-    if (failure) startAnew(outlet, message);
+    if (failure) startAnew(messageNode, message);
     done(failure);
   } catch (thrown) {
     const end = error ? `${name}: ${error.message}` : "It was done.";
@@ -115,7 +120,7 @@ export function endWith(outlet: Outlet, message: Message, done: Done, error: Mot
   }
 }
 
-function startAnew({ node, marks }: Outlet, message: Message): void {
+function startAnew({ node, marks }: MessageNode, message: Message): void {
   makeCopyable(message, node);
   const { motion = {} } = message;
   const since = marks.startAnew(message);

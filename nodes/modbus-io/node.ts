@@ -114,7 +114,7 @@ class IoNode implements NodeOnBus {
     const machine =
       settings.machine === null ? undefined : registry.machineOf(red.nodes.getNode(settings.machine));
     const values = specsOf(settings.values, machine !== undefined);
-    const { bus, place, simulated } = registry.portOf(busNode, "motion-serial-bus");
+    const { bus, portName, simulated } = registry.portOf(busNode, "motion-serial-bus");
     const log = logOf(node);
 
     const sources = new Map<string, InputSource>();
@@ -130,12 +130,12 @@ class IoNode implements NodeOnBus {
       const source = machine?.inputs.claim({
         name: input,
         owner: node.id,
-        hurry: () => module.poller.hurry(input),
+        pollFast: () => module.poller.pollFast(input),
       });
       if (source) sources.set(input, source);
     }
 
-    const record = registry.drives.recordOf({ place, drive: `${IO_TYPE}/${address}` }, log);
+    const record = registry.drives.recordOf({ portName, drive: `${IO_TYPE}/${address}` }, log);
     const device =
       record.simulated instanceof SimulatedModbusIo
         ? record.simulated

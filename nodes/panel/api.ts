@@ -113,7 +113,7 @@ export interface Frame {
   readonly parts: Partial<Picture>;
 }
 
-export type Request =
+export type PageRequest =
   | { readonly kind: "watch"; readonly needsAll: boolean }
   | {
       readonly kind: "command";

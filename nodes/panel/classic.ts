@@ -22,7 +22,7 @@ export const classicHost: Host = {
   show,
 };
 
-function show({ red, node, group, place, onRequest }: Widget): ReturnType<Host["show"]> {
+function show({ red, node, group, layout, onRequest }: Widget): ReturnType<Host["show"]> {
   // A page that stays open over an upgrade gets the new script under a new tag.
   const tag = `motion-panel-${createHash("sha256").update(mountExpression()).digest("hex").slice(0, 8)}`;
   // After a deploy this runs before its markup is in the page. An element of our own mounts itself when it gets there.
@@ -44,8 +44,8 @@ function show({ red, node, group, place, onRequest }: Widget): ReturnType<Host["
     });
   }`;
   const remove = (red.require("node-red-dashboard") as Dashboard)(red).addWidget({
-    ...{ node, group: group.id, ...place, initController, templateScope: "local" },
-    format: `<style>${GROUND}${place.height === 0 ? STYLE : ""}</style><${tag} data-id="${encodeURIComponent(node.id)}" style="display: block"></${tag}>`,
+    ...{ node, group: group.id, ...layout, initController, templateScope: "local" },
+    format: `<style>${GROUND}${layout.height === 0 ? STYLE : ""}</style><${tag} data-id="${encodeURIComponent(node.id)}" style="display: block"></${tag}>`,
     // With these on, what is sent to a page would come back as if from it, or be shown again much later.
     ...{ forwardInputMessages: false, storeFrontEndInputAsState: false, persistantFrontEndValue: false },
     emitOnlyNewValues: false,

@@ -22,7 +22,7 @@ export const flowFuseHost: Host = {
   show,
 };
 
-function show({ node, group: given, place, onRequest }: Widget): ReturnType<Host["show"]> {
+function show({ node, group: given, layout, onRequest }: Widget): ReturnType<Host["show"]> {
   const group = given as Group;
   // Only the dashboard's own events reach the server from a page that has stayed open over a deploy.
   const format = `<template><div ref="root"></div></template>
@@ -46,7 +46,7 @@ export default {
   },
 };
 </script>`;
-  const config = { id: node.id, type: "ui-template", z: node.z, group: group.id, ...place };
+  const config = { id: node.id, type: "ui-template", z: node.z, group: group.id, ...layout };
   const hooks = { onSend: ({ payload }: Message) => onRequest(payload), onChange: () => undefined };
   group.register(node, { ...config, format, templateScope: "local", passthru: false }, hooks);
   const base = group.getBase();

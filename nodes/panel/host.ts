@@ -9,7 +9,7 @@ export interface Widget {
   readonly node: Node;
   readonly group: Node;
   /** A width or height of 0 is automatic. */
-  readonly place: Readonly<Record<"order" | "width" | "height", number>>;
+  readonly layout: Readonly<Record<"order" | "width" | "height", number>>;
   readonly onRequest: (request: unknown) => void;
 }
 

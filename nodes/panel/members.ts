@@ -33,7 +33,7 @@ export function membersOf(
       .filter((each) => each.machine === machine);
     return {
       running: running.sort((a, b) => compareAxes(a.axis.name, b.axis.name)),
-      missing: [...(machine?.absentees ?? [])],
+      missing: [...(machine?.invalidAxes ?? [])],
     };
   }
   const found = ids.map((id) => [id, registry.deviceFor(node, id)] as const);

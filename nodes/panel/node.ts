@@ -10,8 +10,8 @@ import { flowFuseHost } from "./flowfuse";
 import type { Host } from "./host";
 import { Logins } from "./login";
 import { membersOf } from "./members";
+import { PanelServer } from "./server";
 import { PANEL_GROUPS, panelFields, type PanelType } from "./settings";
-import { Station } from "./station";
 
 const HOSTS: Readonly<Record<PanelType, Host>> = {
   "ui-motion-panel": flowFuseHost,
@@ -24,8 +24,8 @@ export function registerPanels(red: Red, registry: Registry): void {
   for (const type of Object.keys(HOSTS) as PanelType[]) {
     red.nodes.registerType(type, function (config) {
       red.nodes.createNode(this, config);
-      const outlet = { node: this, name: nameIn(config) ?? type, marks: registry.marks };
-      const retry = startOrRefuse(red, outlet, () => {
+      const messageNode = { node: this, name: nameIn(config) ?? type, marks: registry.marks };
+      const retry = startOrRefuse(red, messageNode, () => {
         start(red, registry, logins, type, this, config);
         this.status({});
       });
@@ -55,7 +55,7 @@ function start(
   if (!ids || (ids.length === 0 && !machine))
     throw invalidSetting("axes", "is empty. Open the panel, and choose a machine or tick its axes.");
 
-  const station: Station = new Station({
+  const server: PanelServer = new PanelServer({
     name: nameIn(config) ?? "panel",
     title: nameIn(config) ?? machine?.name ?? "",
     readOnly: settings.readOnly,
@@ -66,16 +66,16 @@ function start(
     send: (frame) => send(frame),
   });
   node.on("close", (_, done) => {
-    station.close();
+    server.close();
     done();
   });
   const size = (name: string): number => parseNumber(config[name]) ?? 0;
-  const place = { order: size("order"), width: size("width"), height: size("height") };
+  const layout = { order: size("order"), width: size("width"), height: size("height") };
   const send = HOSTS[type].show({
     red,
     node,
     group,
-    place,
-    onRequest: (request) => station.receive(request),
+    layout,
+    onRequest: (request) => server.receive(request),
   });
 }

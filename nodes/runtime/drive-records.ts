@@ -12,14 +12,14 @@ export interface DriveRecord {
 
 export interface DriveLocation {
   /** The port, as its bus spells it. */
-  readonly place: string;
+  readonly portName: string;
   /** Its kind and its address there. */
   readonly drive: string;
 }
 
 /** Names a drive in the notes. */
-export function keyOf({ place, drive }: DriveLocation): string {
-  return `${place}/${drive}`;
+export function keyOf({ portName, drive }: DriveLocation): string {
+  return `${portName}/${drive}`;
 }
 
 /** The records of the drives, which outlast a deploy. Each stays with its drive, however the way to that is spelt. */
@@ -31,16 +31,18 @@ export class DriveRecords {
 
   constructor(private readonly notes: DriveNotes) {}
 
-  recordOf({ place, drive }: DriveLocation, log: Log): DriveRecord {
-    const byPlace = this.#records.get(drive) ?? new Map<string, DriveRecord>();
-    const port = resolved(place);
-    const known = byPlace.has(place) ? place : [...byPlace.keys()].find((other) => resolved(other) === port);
-    const record = byPlace.get(known ?? place) ?? { axis: new AxisMemory(), drive: {} };
-    if (known !== undefined && known !== place) {
-      byPlace.delete(known);
-      this.notes.rename(keyOf({ place: known, drive }), keyOf({ place, drive }), log);
+  recordOf({ portName, drive }: DriveLocation, log: Log): DriveRecord {
+    const byPort = this.#records.get(drive) ?? new Map<string, DriveRecord>();
+    const port = resolved(portName);
+    const known = byPort.has(portName)
+      ? portName
+      : [...byPort.keys()].find((other) => resolved(other) === port);
+    const record = byPort.get(known ?? portName) ?? { axis: new AxisMemory(), drive: {} };
+    if (known !== undefined && known !== portName) {
+      byPort.delete(known);
+      this.notes.rename(keyOf({ portName: known, drive }), keyOf({ portName, drive }), log);
     }
-    this.#records.set(drive, byPlace.set(place, record));
+    this.#records.set(drive, byPort.set(portName, record));
     return record;
   }
 
@@ -50,7 +52,7 @@ export class DriveRecords {
     const before = this.#locations.get(nodeId);
     this.#locations.set(nodeId, { record, ...location });
     const hasMoved = before?.drive === location.drive && before.record !== record;
-    if (!hasMoved || isSimulated(before.place) || isSimulated(location.place)) return record;
+    if (!hasMoved || isSimulated(before.portName) || isSimulated(location.portName)) return record;
     record.axis.isStopPending ||= before.record.axis.isStopPending;
     if (before.record.axis.reference.hasBeenHomed) {
       record.axis.reference.disown("Its bus leads to another port now.");

@@ -16,7 +16,7 @@ import { HostWatch } from "./host-watch";
 import type { Config, Node } from "./red";
 
 /** A running node on a bus. */
-export interface Resident {
+export interface BusDevice {
   readonly name: string;
   readonly type: string;
   readonly busId: string;
@@ -27,7 +27,7 @@ export interface Resident {
 }
 
 /** A running device node. */
-export interface Device extends Resident, RetainedRule {
+export interface Device extends BusDevice, RetainedRule {
   readonly target: Commandable;
   readonly machine: Machine | undefined;
   close(): Promise<void>;
@@ -51,11 +51,11 @@ export class Registry {
   /** The device nodes by id, each running or with the reason why not. */
   readonly devices = new Map<string, Device | MotionError>();
   /** The running `motion-modbus-io` nodes, by id. */
-  readonly modules = new Map<string, Resident>();
+  readonly modules = new Map<string, BusDevice>();
   /** The nodes on buses, running or not, each with the id of its bus. */
   readonly busUsers = new Map<BusUser, string>();
   /** Why each device node that names a machine has not started, with the id of its bus. */
-  readonly absentees = new Map<MotionError, string>();
+  readonly invalidAxes = new Map<MotionError, string>();
   readonly host = new HostWatch(this.portsInUse);
   readonly notes: DriveNotes;
   readonly drives: DriveRecords;
@@ -68,7 +68,7 @@ export class Registry {
   readonly machines = new Map<string, Machine>();
   readonly #machinesByNode = new WeakMap<Node, Machine | MotionError>();
   readonly #ports = new WeakMap<Node, Port<BusType> | MotionError>();
-  readonly #absenteesByMachine = new Map<string, Set<MotionError>>();
+  readonly #invalidAxesByMachine = new Map<string, Set<MotionError>>();
   /** The nodes that name a machine, each with its id. */
   readonly #machineUsers = new Map<() => void, string>();
 
@@ -117,10 +117,10 @@ export class Registry {
   }
 
   /** Why each device node that names it has not started, even if that is because the machine has not. */
-  absenteesOf(machineId: string): Set<MotionError> {
-    const absentees = this.#absenteesByMachine.get(machineId) ?? new Set();
-    this.#absenteesByMachine.set(machineId, absentees);
-    return absentees;
+  invalidAxesOf(machineId: string): Set<MotionError> {
+    const invalidAxes = this.#invalidAxesByMachine.get(machineId) ?? new Set();
+    this.#invalidAxesByMachine.set(machineId, invalidAxes);
+    return invalidAxes;
   }
 
   /** Where a variable names a node's machine, a partial deploy mends the machine and leaves the node invalid. */

@@ -118,14 +118,14 @@ export function isBlank(given: unknown): boolean {
   return given === undefined || given === null || (typeof given === "string" && given.trim() === "");
 }
 
-function holds(condition: Condition, others: Others): boolean {
+function isMet(condition: Condition, others: Others): boolean {
   return Object.entries(condition).every(([name, values]) =>
     values === true ? !isBlank(others[name]) : findName(values, others[name]) !== undefined,
   );
 }
 
 export function counts({ when = {} }: Field, others: Others): boolean {
-  return holds(when, others);
+  return isMet(when, others);
 }
 
 /** Reads settings in their order, because one may hang on those before it. Stops at the first that makes no sense. */
@@ -152,7 +152,7 @@ export function readField(field: Field, given: unknown, others: Others = {}): Va
   if (field.type === "table") return readTable(field.columns, given);
   if (isBlank(given)) {
     const isRequired =
-      "required" in field && field.required && !(field.optionalWhen && holds(field.optionalWhen, others));
+      "required" in field && field.required && !(field.optionalWhen && isMet(field.optionalWhen, others));
     if (field.default === null) return isRequired ? { problem: "required" } : null;
     return given === undefined || (field.type === "text" && !isRequired)
       ? field.default

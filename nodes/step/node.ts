@@ -1,5 +1,5 @@
 import { toMotionError } from "../../lib/common/errors";
-import { type Outlet, serveMessages, startOrRefuse } from "../messages/outcome";
+import { type MessageNode, serveMessages, startOrRefuse } from "../messages/outcome";
 import { plainBadge } from "../runtime/badge";
 import type { Badge, Red } from "../runtime/red";
 import type { Registry } from "../runtime/registry";
@@ -11,17 +11,19 @@ import { Step } from "./step";
 export function registerStep(red: Red, registry: Registry): void {
   red.nodes.registerType(STEP_TYPE, function (config) {
     red.nodes.createNode(this, config);
-    const outlet = { node: this, name: nameIn(config) ?? STEP_TYPE, marks: registry.marks };
-    startOrRefuse(red, outlet, () => serve(red, outlet, new Step(red, registry, outlet, readStep(config))));
+    const messageNode = { node: this, name: nameIn(config) ?? STEP_TYPE, marks: registry.marks };
+    startOrRefuse(red, messageNode, () =>
+      serve(red, messageNode, new Step(red, registry, messageNode, readStep(config))),
+    );
   });
 }
 
-function serve(red: Red, outlet: Outlet, step: Step): void {
-  const { node } = outlet;
+function serve(red: Red, messageNode: MessageNode, step: Step): void {
+  const { node } = messageNode;
   const show = (badge: Badge | Record<string, never>): void =>
     node.status(step.isRunning ? plainBadge(red, "running") : badge);
   node.status({});
-  serveMessages(outlet, (message, sequence) => {
+  serveMessages(messageNode, (message, sequence) => {
     const ending = step.execute(message, sequence);
     show({});
     ending.then(

@@ -8,7 +8,7 @@ import { homeInTurn } from "../../lib/dispatch/homing";
 import type { Sequence } from "../../lib/dispatch/operator-stops";
 import { type Result, resultOf } from "../../lib/dispatch/result";
 import { movingFirst } from "../../lib/machine/machine";
-import type { Ending, Outlet } from "../messages/outcome";
+import type { Ending, MessageNode } from "../messages/outcome";
 import { isIgnored } from "../messages/retained";
 import { rowIn } from "../messages/row";
 import type { Message, Red } from "../runtime/red";
@@ -35,13 +35,13 @@ export class Step {
   constructor(
     red: Red,
     private readonly registry: Registry,
-    private readonly outlet: Outlet,
+    private readonly messageNode: MessageNode,
     private readonly settings: StepSettings,
   ) {
     this.#commander = new Commander(registry.lists);
     this.#evaluator = new Evaluator(
       red,
-      outlet.node,
+      messageNode.node,
       settings.axes.map(({ sources }) => sources),
     );
   }
@@ -86,7 +86,7 @@ export class Step {
 
   #deviceAt(id: string): Device | MotionError {
     const message = `One of its axes (node ${id}) has been deleted or disabled. Open the step and choose its axes again.`;
-    return this.registry.deviceFor(this.outlet.node, id) ?? new MotionError("INVALID_CONFIG", message);
+    return this.registry.deviceFor(this.messageNode.node, id) ?? new MotionError("INVALID_CONFIG", message);
   }
 
   /** A missing axis is no reason to leave the others running. */
@@ -102,7 +102,7 @@ export class Step {
     );
     if (this.settings.allAxes) {
       const time = stops.stopAll(targets, sequence);
-      for (const machine of machines) machine.lock({ kind: "stop", name: this.outlet.name }, kind, time);
+      for (const machine of machines) machine.lock({ kind: "stop", name: this.messageNode.name }, kind, time);
     }
     const result = await resultOf(sent.sort((a, b) => targets.indexOf(a.target) - targets.indexOf(b.target)));
     if (missing) throw missing;

@@ -69,7 +69,7 @@ describe("a parameter backup", () => {
   it("differs only where the drive does, and marks the address and the baud rate", () => {
     const rows = differences(BACKUP, PARAMETERS, { bdr: 9600, cid: 1, crn: 0.800000012 });
     assert.deepEqual(
-      rows.map(({ parameter, held, isConnection }) => [parameter.name, held, isConnection]),
+      rows.map(({ parameter, actual, isConnection }) => [parameter.name, actual, isConnection]),
       [
         ["bdr", 9600, true],
         ["cid", 1, true],

@@ -130,7 +130,7 @@ class Rig {
     this.bus = isSerial
       ? new SerialBus({ ...common, transport: this.wire, characterMs, echo: false, gapMs: null, ...options })
       : new CanBus({ ...common, adapter, bitrate: null, ...options });
-    this.registry.setPort(this.busNode, { bus: this.bus, place: "port", simulated: this.network.devices });
+    this.registry.setPort(this.busNode, { bus: this.bus, portName: "port", simulated: this.network.devices });
   }
 
   add(settings = {}, type = this.vendor.type) {

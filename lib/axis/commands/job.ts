@@ -61,9 +61,9 @@ const HALTS: Handlers<"stop", undefined, HaltKind> = {
   disable: () => "disable",
 };
 
-function haltIn(command: Command, { isEndless, isHeld }: CommandSpec): Job["halt"] {
+function haltIn(command: Command, { isEndless, isJog }: CommandSpec): Job["halt"] {
   const { name, values } = command;
-  if (isEndless && values.speed === 0) return isHeld ? "release" : "stop";
+  if (isEndless && values.speed === 0) return isJog ? "release" : "stop";
   return name === "enable" && values.on === false ? "disable" : handle(HALTS, command, undefined);
 }
 
@@ -105,7 +105,7 @@ export class Job {
     this.halt = haltIn(command, spec);
     this.role = this.halt ? "stop" : (spec.role ?? "action");
     this.mayMove = this.role === "motion";
-    this.waitsInPause = this.mayMove && !spec.isHeld;
+    this.waitsInPause = this.mayMove && !spec.isJog;
     this.isQueued = this.mayMove && asksToQueue(command.values);
     this.outcome = new Promise((resolve, reject) => {
       this.#resolve = resolve;

@@ -18,7 +18,7 @@ import type { Job } from "./job";
 import type { CommandQueue } from "./queue";
 import { commandsOf, handle, type Handlers, type OperationRole } from "./table";
 
-interface Parts {
+interface OperatedAxis {
   readonly name: string;
   readonly points: TaughtPoints | undefined;
   readonly drive: Drive;
@@ -68,7 +68,7 @@ export class Operations {
     info: () => finishing(({ call }) => this.#info(call)),
   };
 
-  constructor(private readonly axis: Parts) {}
+  constructor(private readonly axis: OperatedAxis) {}
 
   operationFor(job: Job): Operation {
     const { queue, gate, onChange } = this.axis;
@@ -194,7 +194,7 @@ export class Operations {
   /** Does what may change the count or the drive's state with no poll in between, and reads the result. */
   #change(work: () => Promise<void> | undefined, call: Call): Promise<Reading> {
     const { monitor } = this.axis;
-    return monitor.holding(async () => {
+    return monitor.withoutPolls(async () => {
       await work();
       return monitor.read(call);
     });

@@ -1,5 +1,5 @@
 import { checkBacklog, isAway, type MotionError } from "../../common/errors";
-import { Gap } from "./gap";
+import { DroppedMove } from "./dropped-move";
 import { type AbortReason, type Job, nextOrder } from "./job";
 import { LinkedSet } from "./linked-set";
 
@@ -8,7 +8,7 @@ export const SKIP_NOTICE = "A move before it has dropped out, and a queue never 
 /** A command's turn lasts until the drive has taken it. With `again` it keeps its place, and gets another. It never rejects. */
 export type Turn = () => Promise<"again" | undefined>;
 
-export interface Place {
+export interface QueueSlot {
   readonly queue: CommandQueue;
   readonly job: Job;
 }
@@ -16,7 +16,7 @@ export interface Place {
 /** A command for several axes has a place in the queue of each, and its turn comes in all of them at once. A broadcast has one job for all its places, its own first. */
 interface Task {
   readonly order: number;
-  readonly places: readonly Place[];
+  readonly slots: readonly QueueSlot[];
   readonly turn: Turn;
 }
 
@@ -32,12 +32,12 @@ export class CommandQueue {
   readonly #motions = new LinkedSet<Job>();
   /** All but the queued motions. */
   readonly #immediate = new LinkedSet<Job>();
-  readonly #gap = new Gap();
+  readonly #dropped = new DroppedMove();
   /** The last motion that is not queued, if it came after the gap. It closes that by starting. */
   #leader: Job | undefined;
   #current: Job | undefined;
   /** Whether the current turn only waits for a motor, and the turn of a command that has gone ahead of it. */
-  #isLent = false;
+  #letsPass = false;
   #passing: Promise<void> | undefined;
   #isAdvancing = false;
   #lastStopOrder = 0;
@@ -45,14 +45,14 @@ export class CommandQueue {
 
   constructor(
     private readonly isAtRest: () => boolean,
-    private readonly isHeld: () => boolean,
+    private readonly isPaused: () => boolean,
     private readonly onChange?: () => void,
   ) {}
 
   /** `checkRoom` must have passed for each place. */
-  static add(places: readonly Place[], turn: Turn): void {
-    const task = { order: nextOrder(), places, turn };
-    for (const { queue, job } of places) queue.#add(job, task);
+  static add(slots: readonly QueueSlot[], turn: Turn): void {
+    const task = { order: nextOrder(), slots, turn };
+    for (const { queue, job } of slots) queue.#add(job, task);
   }
 
   /** How many commands wait for their turn. */
@@ -98,15 +98,15 @@ export class CommandQueue {
   }
 
   /** Whether a queued motion that arrives now would skip one that has dropped out. */
-  get hasGap(): boolean {
+  get hasDroppedMove(): boolean {
     this.#noteDrained();
-    return this.#gap.isOpen && !(this.#leader && this.#motions.has(this.#leader));
+    return this.#dropped.isOpen && !(this.#leader && this.#motions.has(this.#leader));
   }
 
   /** A motion has been refused before it got a place. */
   refuse(wasQueued: boolean): void {
     this.#leader = undefined;
-    this.#gap.open(wasQueued);
+    this.#dropped.open(wasQueued);
   }
 
   /** A motion starts. It replaces those that wait before it, and those behind it now follow it. */
@@ -121,7 +121,7 @@ export class CommandQueue {
       replaced.push(other);
     for (const other of replaced) this.remove(other);
     for (const other of replaced) other.abort("replaced");
-    if (job === this.#leader) this.#gap.close();
+    if (job === this.#leader) this.#dropped.close();
     this.#motions.delete(job);
   }
 
@@ -133,7 +133,7 @@ export class CommandQueue {
   /** A stop overtakes all that waits. After a plain one, the commands that energise the drive are still carried out. */
   overtake(reason: AbortReason, order: number): void {
     this.#lastStopOrder = Math.max(this.#lastStopOrder, order);
-    this.#gap.close();
+    this.#dropped.close();
     // A lock comes here for each of its axes, and most have nothing waiting.
     if (this.#tasks.size === 0) return;
     this.abortAll(reason, (job) => job.mayMove || job.role === "wait" || this.#waitsForResume(job));
@@ -145,7 +145,7 @@ export class CommandQueue {
 
   /** An operator's stop also ends what would start anything else. A reset that has begun is seen through. */
   interrupt(reason: AbortReason = "stopped"): void {
-    this.#gap.close();
+    this.#dropped.close();
     if (this.#tasks.size === 0) return;
     const isResetting = (job: Job): boolean => job === this.#current && job.role === "power";
     this.abortAll(reason, (job) => !job.startsNothing && !isResetting(job));
@@ -175,7 +175,7 @@ export class CommandQueue {
 
   /** The drive is away. What waits for a resume or for another axis fails, and the rest finds out in its turn. */
   failWaiting(error: MotionError): void {
-    const isBlocked = this.#isLent || (!this.#current && !this.#readyTask);
+    const isBlocked = this.#letsPass || (!this.#current && !this.#readyTask);
     const waits = (job: Job): boolean => isBlocked || this.#waitsForResume(job);
     if (this.#select(waits).length > 0) this.#failOwn(error, waits);
   }
@@ -199,17 +199,17 @@ export class CommandQueue {
   }
 
   /** For a turn that waits for a ramp. Reads, and turning an output off, may go ahead of it meanwhile. */
-  async lend(wait: Promise<void>): Promise<void> {
-    this.#isLent = true;
+  async letPassDuring(wait: Promise<void>): Promise<void> {
+    this.#letsPass = true;
     this.advance();
     await wait;
-    this.#isLent = false;
+    this.#letsPass = false;
     await this.#passing;
   }
 
   /** The axis has been held or let go, which also concerns the queues that it shares a command with. */
-  syncHold(): void {
-    for (const { places } of this.#tasks.values()) for (const { queue } of places) queue.advance();
+  syncPause(): void {
+    for (const { slots } of this.#tasks.values()) for (const { queue } of slots) queue.advance();
   }
 
   /** Takes a job out without ending it. */
@@ -228,7 +228,7 @@ export class CommandQueue {
     this.#isAdvancing = true;
     queueMicrotask(() => {
       this.#isAdvancing = false;
-      if (this.#isLent) this.#letPass();
+      if (this.#letsPass) this.#letPass();
       const task = this.#readyTask;
       if (task) void this.#take(task);
     });
@@ -272,7 +272,7 @@ export class CommandQueue {
 
   /** False for a broadcast, which is for other drives too. */
   #isOwn(job: Job): boolean {
-    return this.#taskOf(job)?.places.find((place) => place.job === job)?.queue === this;
+    return this.#taskOf(job)?.slots.find((slot) => slot.job === job)?.queue === this;
   }
 
   #select(which: (job: Job) => boolean): Job[] {
@@ -282,27 +282,27 @@ export class CommandQueue {
   #clear(which: (job: Job) => boolean): Job[] {
     const jobs = this.#select(which);
     for (const job of jobs) this.remove(job);
-    this.#gap.close();
+    this.#dropped.close();
     return jobs;
   }
 
   #noteDrained(): void {
-    if (!this.hasMotions && this.isAtRest()) this.#gap.drain();
+    if (!this.hasMotions && this.isAtRest()) this.#dropped.drain();
   }
 
   /** The task that is next in all of its queues. */
   get #readyTask(): Task | undefined {
     const task = this.#nextTask();
-    return task?.places.every(({ queue }) => queue.#nextTask() === task) ? task : undefined;
+    return task?.slots.every(({ queue }) => queue.#nextTask() === task) ? task : undefined;
   }
 
   #nextTask(): Task | undefined {
     if (this.#current) return undefined;
     const queued = this.#taskOf(this.#motions.first);
-    const isDue = queued?.places.every(({ queue, job }) => queue.#isDue(job, queued));
+    const isDue = queued?.slots.every(({ queue, job }) => queue.#isDue(job, queued));
     const task = isDue ? queued : this.#taskOf(this.#firstImmediate);
     // One that has lost a place is about to lose the others.
-    return task?.places.every(({ queue, job }) => queue.#tasks.has(job)) ? task : undefined;
+    return task?.slots.every(({ queue, job }) => queue.#tasks.has(job)) ? task : undefined;
   }
 
   /** What waits for a resume holds up nothing, so that reads and outputs still work in a pause. */
@@ -313,13 +313,13 @@ export class CommandQueue {
   }
 
   #waitsForResume(job: Job): boolean {
-    return job.waitsInPause && this.#taskOf(job)?.places.some(({ queue }) => queue.isHeld()) === true;
+    return job.waitsInPause && this.#taskOf(job)?.slots.some(({ queue }) => queue.isPaused()) === true;
   }
 
   #isDue(job: Job, { order }: Task): boolean {
     const isFirst =
       this.#motions.first === job && order < (this.#taskOf(this.#immediate.first)?.order ?? Infinity);
-    return job.isQueued && isFirst && this.isAtRest() && !this.isHeld();
+    return job.isQueued && isFirst && this.isAtRest() && !this.isPaused();
   }
 
   #taskOf(job: Job | undefined): Task | undefined {
@@ -330,7 +330,7 @@ export class CommandQueue {
     let job = this.#immediate.first;
     while (job?.role === "motion") job = this.#immediate.after(job);
     const task = this.#taskOf(job);
-    if (this.#passing || !job?.startsNothing || job.role === "setting" || task?.places.length !== 1) return;
+    if (this.#passing || !job?.startsNothing || job.role === "setting" || task?.slots.length !== 1) return;
     const passed = job;
     this.#passing = task.turn().then(() => {
       this.#passing = undefined;
@@ -339,13 +339,13 @@ export class CommandQueue {
     });
   }
 
-  async #take({ places, turn }: Task): Promise<void> {
-    for (const { queue, job } of places) {
+  async #take({ slots, turn }: Task): Promise<void> {
+    for (const { queue, job } of slots) {
       queue.#current = job;
       queue.turns++;
     }
     const result = await turn();
-    for (const { queue, job } of places) {
+    for (const { queue, job } of slots) {
       queue.#current = undefined;
       if (result !== "again") queue.remove(job);
       queue.advance();

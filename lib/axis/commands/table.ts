@@ -61,7 +61,7 @@ export const COMMON_COMMANDS = {
   jog: {
     role: "motion",
     isEndless: true,
-    isHeld: true,
+    isJog: true,
     main: "speed",
     arguments: {
       speed: number({ measure: "speed" }),

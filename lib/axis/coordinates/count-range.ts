@@ -8,7 +8,7 @@ const WARNING_SHARE = 0.75;
 const ENDLESS_ADVICE =
   'Check the value. An axis that is to go on for ever needs "modulo", or a setPosition now and then.';
 
-type Place = Pick<Reading, "count" | "moving">;
+type CountState = Pick<Reading, "count" | "moving">;
 
 /** The 32 bits of a drive's count, and what becomes of a move that leads past their end. */
 export class CountRange {
@@ -21,7 +21,7 @@ export class CountRange {
     private readonly goesRound: boolean,
   ) {}
 
-  #holds(count: number): boolean {
+  #contains(count: number): boolean {
     const [lowest, highest] = this.drive.countRange;
     return count >= lowest && count <= highest;
   }
@@ -33,25 +33,25 @@ export class CountRange {
   }
 
   /** Whether the drive can be sent a target as it is. */
-  isDirect(target: number, { count, moving }: Place): boolean {
-    const mayPassEnd = moving && count !== null && !this.#holds(count + Math.sign(count) * MARGIN_STEPS);
-    const isInDoubt = mayPassEnd && this.drive.capabilities.countEndAdvice === undefined;
-    return this.reference.bias === 0 && this.#holds(target) && !isInDoubt;
+  isDirect(target: number, { count, moving }: CountState): boolean {
+    const mayPassEnd = moving && count !== null && !this.#contains(count + Math.sign(count) * MARGIN_STEPS);
+    const mayWrap = mayPassEnd && this.drive.capabilities.countEndAdvice === undefined;
+    return this.reference.bias === 0 && this.#contains(target) && !mayWrap;
   }
 
   /** Throws unless the axis can get from there to the target, if need be by the distance. */
-  reach(target: number, from: Place): number {
+  reach(target: number, from: CountState): number {
     if (from.count === null || this.isDirect(target, from)) return this.check(target);
     checkRange("The distance", target - from.count, ...this.drive.countRange, "steps");
     const isPositionKept =
-      this.goesRound || this.#holds(target) || this.#holds(target + this.reference.offset);
+      this.goesRound || this.#contains(target) || this.#contains(target + this.reference.offset);
     const advice = this.drive.capabilities.countEndAdvice ?? (isPositionKept ? undefined : ENDLESS_ADVICE);
     if (advice === undefined) return target;
     throw new MotionError("OUT_OF_RANGE", `The move would pass the end of the drive's count. ${advice}`);
   }
 
   /** The motion as the drive can take it. */
-  adapt(motion: Motion, from: Place): Motion {
+  adapt(motion: Motion, from: CountState): Motion {
     if (!("target" in motion) || motion.target === null || from.count === null) return motion;
     const target = this.reach(motion.target, from);
     if (this.isDirect(target, from)) return motion;
@@ -59,7 +59,7 @@ export class CountRange {
   }
 
   /** Gives a warning once, when a drive that cannot pass the end of its count is most of the way there. */
-  warningAt({ count }: Place): string | undefined {
+  warningAt({ count }: CountState): string | undefined {
     const advice = this.drive.capabilities.countEndAdvice;
     if (advice === undefined || count === null) return undefined;
     const share = Math.abs(count) / this.drive.countRange[1];

@@ -18,7 +18,7 @@ type Kept = Readonly<Record<(typeof NAMES)[number], number | undefined>>;
 
 const NOTHING = Object.fromEntries(NAMES.map((name) => [name, undefined]));
 
-interface Parts {
+interface KeptAxis {
   readonly drive: Drive;
   readonly coordinates: Coordinates;
   readonly notes: Notes;
@@ -33,7 +33,7 @@ export class KeptReference {
 
   /** `isWanted` is false where the reference has never left the process. */
   constructor(
-    private readonly axis: Parts,
+    private readonly axis: KeptAxis,
     private readonly isWanted: boolean,
   ) {
     this.#isNoted = axis.notes.get("homedMark") !== undefined;
@@ -67,15 +67,15 @@ export class KeptReference {
     const { drive, notes } = this.axis;
     const kept = Object.fromEntries(NAMES.map((name) => [name, notes.get(name)])) as Kept;
     const reading = await drive.read(call);
-    const doubt = this.isWanted ? await this.#doubtAbout(kept, reading, call) : undefined;
-    await (this.#taking ??= this.#take(kept, doubt));
+    const objection = this.isWanted ? await this.#objectionTo(kept, reading, call) : undefined;
+    await (this.#taking ??= this.#take(kept, objection));
     return drive.read(call);
   }
 
-  async #take(kept: Kept, doubt: string | undefined): Promise<void> {
+  async #take(kept: Kept, objection: string | undefined): Promise<void> {
     const { coordinates, notes, log } = this.axis;
     // A note that stays could pass for a later one.
-    const cause = (await notes.set(NOTHING)) === undefined ? doubt : "its note cannot be removed";
+    const cause = (await notes.set(NOTHING)) === undefined ? objection : "its note cannot be removed";
     this.#isNoted = false;
     if (!this.isWanted) return;
     if (cause !== undefined) {
@@ -90,7 +90,7 @@ export class KeptReference {
     );
   }
 
-  async #doubtAbout(kept: Kept, reading: Reading, call: Call): Promise<string | undefined> {
+  async #objectionTo(kept: Kept, reading: Reading, call: Call): Promise<string | undefined> {
     const { drive, coordinates } = this.axis;
     const { homedMark = NaN, homedCount = NaN, homedOffset, homedScale } = kept;
     if (

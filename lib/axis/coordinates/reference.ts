@@ -15,7 +15,7 @@ export interface Target {
 }
 
 /** Why it is not known where on the machine the soft limits are. */
-export interface Doubt {
+export interface ReferenceLoss {
   /** A sentence. */
   readonly cause: string;
   /** Whether every position now names another place than it did when the axis was homed. */
@@ -32,7 +32,7 @@ export class Reference {
   #offset = 0;
   #bias = 0;
   #shift = 0;
-  #doubt: Doubt | undefined;
+  #referenceLoss: ReferenceLoss | undefined;
   #target: Target | undefined;
   #revision = 0;
   #scale: string | undefined;
@@ -80,8 +80,8 @@ export class Reference {
     return this.#state === "lost" && (this.#willJump || this.#shift !== 0);
   }
 
-  get doubt(): Doubt | undefined {
-    return this.#doubt;
+  get referenceLoss(): ReferenceLoss | undefined {
+    return this.#referenceLoss;
   }
 
   get target(): Target | undefined {
@@ -142,7 +142,7 @@ export class Reference {
   /** The count is about to start anew where the axis stands, or has just done so. */
   expectJump(cause: string): void {
     // Nobody has counted the way since the last reading, and a motor that is let go runs on.
-    if (this.#count === null || this.#wasMoving || this.#isDriven) this.#doubtLimits(cause);
+    if (this.#count === null || this.#wasMoving || this.#isDriven) this.#loseLimits(cause);
     this.#foldBias();
     this.#willJump = true;
     this.#change();
@@ -163,7 +163,7 @@ export class Reference {
       homed: this.#homingKeepsLimits,
       untraced: false,
     };
-    if (!keepsLimits[loss]) this.#doubtLimits(cause);
+    if (!keepsLimits[loss]) this.#loseLimits(cause);
     if (this.#state !== "none") this.#shift += this.#offset;
     this.#offset = 0;
     if (loss === "inPlace") this.expectJump(cause);
@@ -184,7 +184,7 @@ export class Reference {
   /** Positions may now name other places than when the axis was homed. `cause` is a sentence. */
   disown(cause: string): void {
     this.#state = "lost";
-    this.#doubt = { cause, affectsPositions: true };
+    this.#referenceLoss = { cause, affectsPositions: true };
   }
 
   /** A motion is about to be sent. Null is one of less than a step. */
@@ -194,7 +194,7 @@ export class Reference {
     this.#isHoming = motion?.kind === "home";
     if (this.#isHoming) this.#foldBias();
     if (this.#isHoming) this.distrust();
-    if (zeroesOnTheWay && !this.#homingKeepsLimits) this.#doubtLimits(UNFINISHED_HOMING);
+    if (zeroesOnTheWay && !this.#homingKeepsLimits) this.#loseLimits(UNFINISHED_HOMING);
   }
 
   /** That motion has arrived, or has been stopped. */
@@ -209,7 +209,7 @@ export class Reference {
     if (this.#willJump && this.#state === "lost") this.#shift += last - count;
     // The drive may have ended a homing that the host has given up.
     if (this.#isHoming && count === 0 && last !== 0 && !this.#homingKeepsLimits)
-      this.#doubtLimits(UNFINISHED_HOMING);
+      this.#loseLimits(UNFINISHED_HOMING);
     this.#count = count;
     this.#wasMoving = moving;
     this.#willJump = false;
@@ -231,8 +231,8 @@ export class Reference {
     this.#revision++;
   }
 
-  #doubtLimits(cause: string): void {
-    if (this.#state !== "none") this.#doubt ??= { cause, affectsPositions: false };
+  #loseLimits(cause: string): void {
+    if (this.#state !== "none") this.#referenceLoss ??= { cause, affectsPositions: false };
   }
 
   #change(): void {
@@ -245,7 +245,7 @@ export class Reference {
     this.#change();
     this.#state = state;
     this.#shift = 0;
-    this.#doubt = this.#expected = undefined;
+    this.#referenceLoss = this.#expected = undefined;
     this.#willJump = this.#isHoming = this.#isFromHoming = false;
   }
 }

@@ -1,8 +1,8 @@
 import { CANCELLED, Canceller, type CancelSignal } from "../../common/cancellation";
 import { hasCode, type MotionError, toMotionError } from "../../common/errors";
-import { heldUpAt } from "../../common/lag";
+import { laggedAt } from "../../common/lag";
 import type { Log } from "../../common/log";
-import { Bell, now, Timer } from "../../common/time";
+import { now, Timer, Wakeup } from "../../common/time";
 import type { Drive, ReadCall, Reading } from "../drive";
 import type { AxisMemory } from "../memory";
 import { Samples } from "./samples";
@@ -16,9 +16,9 @@ const UNWATCHED_MS = 30_000;
 const FRESH_MS = 20;
 
 /** A reading that needs no exchange must not make the host spin. */
-const HURRIED_MS = 1;
+const FAST_POLL_MS = 1;
 /** A caller that takes its own readings leaves no longer gaps, unless it waits for something. Then the polls go on. */
-const HELD_POLL_MS = 150;
+const SUSPENDED_POLL_MS = 150;
 const NO_INPUTS: Reading["inputs"] = {};
 
 export interface MonitorOwner {
@@ -49,17 +49,17 @@ export class Monitor {
   readonly samples = new Samples();
 
   readonly #timer = new Timer();
-  readonly #news = new Bell();
+  readonly #news = new Wakeup();
   /** For the poll that is under way. */
   #polling: Canceller | undefined;
   #pollAgain = false;
   #freshUntil = -Infinity;
-  #excusedUntil = -Infinity;
-  #holds = 0;
+  #silenceAllowedUntil = -Infinity;
+  #suspensions = 0;
   /** How many readings are under way, and when the last has ended. */
   #reads = 0;
   #readAt = now();
-  #hurries = 0;
+  #fastPolls = 0;
   #sampledRevision = 0;
   /** The holds that may change the count on purpose, and whether there has been one since the last reading. */
   #changers = 0;
@@ -83,8 +83,8 @@ export class Monitor {
   }
 
   /** Whether a motion waits for one of its inputs. */
-  get isHurried(): boolean {
-    return this.#hurries > 0;
+  get isPolledFast(): boolean {
+    return this.#fastPolls > 0;
   }
 
   /** Takes a new reading. A failure puts the axis offline. */
@@ -96,7 +96,7 @@ export class Monitor {
       // A bus keeps the exchanges of one call together, so each reading is a call of its own.
       raw = await this.owner.read({ ...call });
     } catch (error) {
-      if (hasCode(error, "NO_REPLY") && askedAt < this.#excusedUntil) {
+      if (hasCode(error, "NO_REPLY") && askedAt < this.#silenceAllowedUntil) {
         this.inputs = NO_INPUTS;
         this.owner.onSilence();
         return await this.read(call);
@@ -114,35 +114,35 @@ export class Monitor {
 
   /** Waits between two readings, but no longer than until the drive has news. */
   async pause(readAt: number, intervalMs: number, signal: CancelSignal | undefined): Promise<void> {
-    const ms = readAt + (this.isHurried ? HURRIED_MS : intervalMs) - now();
+    const ms = readAt + (this.isPolledFast ? FAST_POLL_MS : intervalMs) - now();
     if (ms > 0) await this.#news.wait(ms, signal);
   }
 
   /** Reads as often as the line allows, because a motion waits for an input. Gives the function that ends that. */
-  hurry(): () => void {
-    this.#hurries++;
+  pollFast(): () => void {
+    this.#fastPolls++;
     this.wake();
-    return () => this.#hurries--;
+    return () => this.#fastPolls--;
   }
 
   /** For a caller that takes its own readings: the drive is polled only when those stay away. Gives the release. */
-  hold({ changesCount }: { readonly changesCount: boolean }): () => void {
-    this.#holds++;
+  suspendPolls({ changesCount }: { readonly changesCount: boolean }): () => void {
+    this.#suspensions++;
     this.#changers += Number(changesCount);
     this.#mayHaveChanged ||= changesCount;
     this.#polling?.cancel();
-    this.#pollIn(HELD_POLL_MS);
+    this.#pollIn(SUSPENDED_POLL_MS);
     let released = false;
     return () => {
       if (released) return;
       released = true;
       this.#changers -= Number(changesCount);
-      if (--this.#holds === 0) this.#pollIn(this.error || this.isHurried ? 0 : this.pollMs);
+      if (--this.#suspensions === 0) this.#pollIn(this.error || this.isPolledFast ? 0 : this.pollMs);
     };
   }
 
-  async holding<Result>(work: () => Promise<Result>): Promise<Result> {
-    const release = this.hold({ changesCount: true });
+  async withoutPolls<Result>(work: () => Promise<Result>): Promise<Result> {
+    const release = this.suspendPolls({ changesCount: true });
     try {
       return await work();
     } finally {
@@ -151,14 +151,14 @@ export class Monitor {
   }
 
   /** For that long from now, a drive that does not answer is asked again. */
-  excuse(ms: number): void {
-    this.#excusedUntil = ms > 0 ? now() + ms : -Infinity;
+  allowSilence(ms: number): void {
+    this.#silenceAllowedUntil = ms > 0 ? now() + ms : -Infinity;
   }
 
   /** Something has happened that is worth a reading now. */
   wake(): void {
     this.#freshUntil = -Infinity;
-    this.#news.ring();
+    this.#news.notify();
     if (this.#polling) this.#pollAgain = true;
     else this.#pollIn(0);
   }
@@ -183,7 +183,7 @@ export class Monitor {
   }
 
   #accept(raw: Reading, askedAt: number): Reading {
-    const ageMs = heldUpAt() > askedAt ? now() - askedAt : 0;
+    const ageMs = laggedAt() > askedAt ? now() - askedAt : 0;
     if (this.error && this.error.code !== "BUS_DOWN") this.log.info("The drive answers again.");
     const hasRestarted = !this.#mayHaveChanged && this.#hasJumpedToZero(raw);
     const reading = hasRestarted ? raw : this.memory.reference.unwrap(raw, this.owner.isInMotion());
@@ -223,7 +223,7 @@ export class Monitor {
 
   #onTimer(): void {
     const quietMs = this.#reads > 0 ? 0 : now() - this.#readAt;
-    const waitMs = this.#holds > 0 ? Math.max(this.pollMs, HELD_POLL_MS) - quietMs : 0;
+    const waitMs = this.#suspensions > 0 ? Math.max(this.pollMs, SUSPENDED_POLL_MS) - quietMs : 0;
     if (waitMs > 0) this.#pollIn(waitMs);
     else void this.#poll();
   }
@@ -236,11 +236,11 @@ export class Monitor {
     const signal = (this.#polling = new Canceller());
     this.#pollAgain = false;
     const startedAt = now();
-    const isHurried = this.isHurried && !this.error;
+    const isPolledFast = this.isPolledFast && !this.error;
     // A failure has been dealt with by `read`.
-    await this.read({ priority: isHurried ? "follow" : "poll", signal }).catch(() => undefined);
+    await this.read({ priority: isPolledFast ? "follow" : "poll", signal }).catch(() => undefined);
     this.#polling = undefined;
-    const periodMs = this.error ? PROBE_MS : this.isHurried ? HURRIED_MS : this.pollMs;
+    const periodMs = this.error ? PROBE_MS : this.isPolledFast ? FAST_POLL_MS : this.pollMs;
     this.#pollIn((this.#pollAgain as boolean) ? 0 : startedAt + periodMs - now());
   }
 }

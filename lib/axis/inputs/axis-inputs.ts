@@ -68,7 +68,7 @@ export class AxisInputs {
       value: () => level.value,
       edgeTo: (value) => level.edgeTo(value),
       listeners: this.#listeners,
-      hurry: () => this.monitor.hurry(),
+      pollFast: () => this.monitor.pollFast(),
     };
   }
 }

@@ -47,9 +47,9 @@ export class InputWatch {
   }
 
   /** A part that a paused conveyor does not bring is not late. */
-  hold(isHeld: boolean): void {
-    this.#isHeld = isHeld;
-    for (const timer of this.#jobs.values()) timer.hold(isHeld);
+  hold(isPaused: boolean): void {
+    this.#isHeld = isPaused;
+    for (const timer of this.#jobs.values()) timer.hold(isPaused);
   }
 
   abort(reason: AbortReason, which: (job: Job) => boolean = () => true): void {

@@ -63,12 +63,12 @@ export class Latch {
       if (error) onFault(error);
     };
     const note = (sample: Sample): void => this.#note(sample);
-    const endHurry = this.input.hurry();
+    const endFastPolls = this.input.pollFast();
     this.#samples = monitor.samples.list();
     this.input.listeners.add(look);
     monitor.samples.listeners.add(note);
     life.onCancel(() => {
-      endHurry();
+      endFastPolls();
       this.input.listeners.delete(look);
       monitor.samples.listeners.delete(note);
     });

@@ -19,7 +19,7 @@ export interface Signal {
   /** Each is called whenever it may have changed. */
   readonly listeners: Set<() => void>;
   /** Has it read as fast as its line allows, if it is polled. Gives the function that ends that. */
-  readonly hurry: () => () => void;
+  readonly pollFast: () => () => void;
   /** Only for one that something else polls. Resolves when it has been read afresh, or is unknown. */
   readonly refresh?: (signal: CancelSignal | undefined) => Promise<void>;
 }

@@ -11,9 +11,9 @@ export interface Partners {
   /** False for a command with one axis. */
   readonly exist: boolean;
   /** Whether any is held, so that all must be. */
-  readonly isHeld: boolean;
+  readonly isPaused: boolean;
   /** This axis has been held or let go. */
-  syncHold(): void;
+  syncPause(): void;
   /** This axis only lacks its start. Resolves when all do, or have left the start out. */
   awaitStart(job: Job): Promise<void>;
   /** This axis has done its part. `release` is called when all have. */
@@ -57,7 +57,7 @@ export class ActiveMotion {
     readonly job?: Job,
     public partners?: Pick<Partners, "leave"> & Partial<Partners>,
   ) {
-    this.#releaseMonitor = monitor.hold({ changesCount: true });
+    this.#releaseMonitor = monitor.suspendPolls({ changesCount: true });
   }
 
   /** For what is sent for it. A pause cancels this too. */
@@ -87,7 +87,7 @@ export class ActiveMotion {
     this.#stretch = new Canceller();
     this.#call = { priority: "command", signal: this.#stretch };
     this.timeout.hold(false);
-    this.#releaseMonitor = this.monitor.hold({ changesCount: true });
+    this.#releaseMonitor = this.monitor.suspendPolls({ changesCount: true });
   }
 
   /** Nothing more is sent for it. */

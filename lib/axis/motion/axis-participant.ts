@@ -13,9 +13,9 @@ import type { Monitor } from "../feedback/monitor";
 import type { AxisInputs } from "../inputs/axis-inputs";
 import type { Trigger } from "../inputs/trigger";
 import { plan } from "../procedures/plan";
-import type { Hold, Leg, Procedure, Situation } from "../procedures/procedure";
+import type { HeldJog, Leg, PlanContext, Procedure } from "../procedures/procedure";
 import type { AxisSettings } from "../settings";
-import type { Place, TaughtPoints } from "../taught-points";
+import type { Destination, TaughtPoints } from "../taught-points";
 import type { ActiveMotion, Partners, PreparedLeg } from "./active-motion";
 import type { Executor } from "./executor";
 import type { Feed } from "./feed";
@@ -26,7 +26,7 @@ const STAY: PreparedMotion = {
   start: () => Promise.resolve({ arrived: ({ moving }) => !moving }),
 };
 
-interface Parts extends Commandable {
+interface ParticipatingAxis extends Commandable {
   readonly drive: Drive;
   readonly coordinates: Coordinates;
   readonly monitor: Monitor;
@@ -49,11 +49,11 @@ export class AxisParticipant implements Participant {
   #revision: number | undefined;
   #plan: { readonly first: PreparedLeg; readonly procedure: Procedure } | undefined;
   #motion: ActiveMotion | undefined;
-  #place: Place | undefined;
+  #destination: Destination | undefined;
 
   constructor(
     readonly job: Job,
-    readonly target: Parts,
+    readonly target: ParticipatingAxis,
   ) {
     this.queues = [target.queue];
     this.jog = target.executor.jog;
@@ -65,16 +65,16 @@ export class AxisParticipant implements Participant {
 
   get isReady(): boolean {
     const { coordinates, monitor, executor, feed } = this.target;
-    if (feed.isHeld && this.job.waitsInPause) return false;
+    if (feed.isPaused && this.job.waitsInPause) return false;
     const isCurrent = monitor.reading !== undefined && coordinates.reference.revision === this.#revision;
     return isCurrent && !executor.isStopping && (executor.isAtRest || !this.job.isQueued);
   }
 
-  get isHeld(): boolean {
-    return this.#isActive && this.#motion?.partners !== undefined && this.target.feed.isHeld;
+  get isPaused(): boolean {
+    return this.#isActive && this.#motion?.partners !== undefined && this.target.feed.isPaused;
   }
 
-  get #sharedSwitch(): Situation["sharedSwitch"] {
+  get #sharedSwitch(): PlanContext["sharedSwitch"] {
     const { spec, onlyReleases } = this.job;
     return spec.isHoming && this.target.switchMates.length > 0 ? { onlyReleases } : undefined;
   }
@@ -125,12 +125,12 @@ export class AxisParticipant implements Participant {
     const from = reached(this.#from);
     this.admit();
     const { first, procedure } = plan(command, this.target, from, {
-      hold: this.job.spec.isHeld ? await this.#hold() : undefined,
+      hold: this.job.spec.isJog ? await this.#hold() : undefined,
       sharedSwitch: this.#sharedSwitch,
       onTrigger: (trigger) => this.#report(trigger),
-      onPlace: (place) => {
-        this.#place = place;
-        this.job.cell = place.cell;
+      onDestination: (destination) => {
+        this.#destination = destination;
+        this.job.cell = destination.cell;
       },
     });
     this.#plan = { first: await this.#prepareLeg(first, from, this.job.call), procedure };
@@ -145,20 +145,20 @@ export class AxisParticipant implements Participant {
     const { first } = reached(this.#plan);
     this.#motion = this.target.executor.takeOver(this.job, partners);
     if (spec.isHoming) this.target.coordinates.reference.distrust();
-    this.#motion.isResumable = !spec.isHeld && !spec.isHoming && !first.prepared.cannotResume;
+    this.#motion.isResumable = !spec.isJog && !spec.isHoming && !first.prepared.cannotResume;
     // The input may come on while the axis still brakes for it.
     if (first.latch) this.target.executor.arm(this.#motion, first.latch);
   }
 
-  syncHold(): void {
-    if (this.#isActive) this.target.executor.syncHold();
+  syncPause(): void {
+    if (this.#isActive) this.target.executor.syncPause();
   }
 
   async comeToRest(): Promise<void> {
     if (!this.#from?.moving) return;
     this.#from = await this.target.executor.comeToRest(reached(this.#motion));
     // Its target was to lie just ahead, and the motor may have passed that meanwhile.
-    if (this.job.spec.isHeld) await this.prepare(this.job.command);
+    if (this.job.spec.isJog) await this.prepare(this.job.command);
   }
 
   start(): Promise<void> {
@@ -169,7 +169,7 @@ export class AxisParticipant implements Participant {
       prepare: async (leg, from, call) => {
         gate.admitMotion(this.job, from);
         const prepared = await this.#prepareLeg(leg, from, call);
-        if (this.job.spec.isHeld && from.moving && prepared.prepared.needsRest)
+        if (this.job.spec.isJog && from.moving && prepared.prepared.needsRest)
           throw new MotionError("BUSY", "A raw command, a new parameter or another master has changed it.");
         return prepared;
       },
@@ -179,7 +179,7 @@ export class AxisParticipant implements Participant {
   /** A cell counts as taken only if the move to it is done, so a stop skips none. */
   record(): Promise<void> | undefined {
     const { job } = this;
-    const setTaken = this.#place?.setTaken;
+    const setTaken = this.#destination?.setTaken;
     if (!setTaken) return undefined;
     const taken = setTaken(true).catch((error: unknown) => this.fail(error));
     // If this fails, the disk has a cell too many, which does no harm.
@@ -199,7 +199,7 @@ export class AxisParticipant implements Participant {
     if (!this.#motion) this.job.abort(reason);
     if (!this.#isActive) return;
     // No message is left to tell of it.
-    if (ending === "done" && !spec.isHeld)
+    if (ending === "done" && !spec.isJog)
       this.target.log.warn("Stopped, because another axis of the same step has dropped out.");
     executor.end(reason);
   }
@@ -212,7 +212,7 @@ export class AxisParticipant implements Participant {
     };
   }
 
-  async #hold(): Promise<Hold | undefined> {
+  async #hold(): Promise<HeldJog | undefined> {
     const { job, jog } = this;
     const { drive, coordinates } = this.target;
     const reach = await drive.readReach?.(job.call, coordinates.ramps(job.command.values));

@@ -1,7 +1,7 @@
 import type { Call } from "../../common/call";
 import { hasCode, isAway, MotionError } from "../../common/errors";
 import type { Log } from "../../common/log";
-import { Bell, Timer, until } from "../../common/time";
+import { Timer, until, Wakeup } from "../../common/time";
 import { type AbortReason, type Job, nextOrder } from "../commands/job";
 import type { CommandQueue } from "../commands/queue";
 import type { CompletionCheck, HaltKind, Reading } from "../drive";
@@ -41,7 +41,7 @@ export class Executor {
   #motion: ActiveMotion | undefined;
   readonly #stops: StopController;
   /** Rings when a paused motion may be able to go on. */
-  readonly #bell = new Bell();
+  readonly #wakeup = new Wakeup();
   readonly #makingSure = new Timer();
   /** How many turns the queue had given when the last motion arrived. Missing if the axis has been stopped since. */
   #arrivalTurn: number | undefined;
@@ -61,17 +61,17 @@ export class Executor {
   }
 
   get activity(): Activity {
-    if (!this.#motion || this.#state === "waiting" || this.isPaused) return undefined;
+    if (!this.#motion || this.#state === "waiting" || this.isPausedAtRest) return undefined;
     return this.#motion.job?.spec.isHoming ? "homing" : "moving";
   }
 
   /** Whether it keeps a motion at rest, for its own hold or for that of another axis. */
-  get isPaused(): boolean {
-    return this.#state === "paused" && this.#mustHold;
+  get isPausedAtRest(): boolean {
+    return this.#state === "paused" && this.#mustPause;
   }
 
-  get #mustHold(): boolean {
-    return this.axis.feed.isHeld || this.#motion?.partners?.isHeld === true;
+  get #mustPause(): boolean {
+    return this.axis.feed.isPaused || this.#motion?.partners?.isPaused === true;
   }
 
   /** Whether a queued motion may have its turn. With a stop pending it does, and finds the drive away. */
@@ -160,10 +160,10 @@ export class Executor {
   }
 
   /** Brings the axis to rest if it is held, or another axis of its command is. If not, lets its motion go on. */
-  syncHold(): void {
+  syncPause(): void {
     const motion = this.#motion;
     this.wake();
-    if (!this.#mustHold || ["waiting", "pausing", "paused"].includes(this.#state)) return;
+    if (!this.#mustPause || ["waiting", "pausing", "paused"].includes(this.#state)) return;
     this.jog.latch();
     if (motion?.isResumable) {
       this.#apply("pause");
@@ -176,7 +176,7 @@ export class Executor {
 
   /** Something has changed that a paused motion may be waiting for. */
   wake(): void {
-    this.#bell.ring();
+    this.#wakeup.notify();
   }
 
   /** Someone else moves the axis. Gives the function to call when the drive has that motion. `onLeave` hears if it is cut short. */
@@ -320,7 +320,7 @@ export class Executor {
     this.axis.onChange();
     const hasEnd = !job.isEndless && (check.arrived !== undefined || motion.leg?.latch !== undefined);
     if (job.ending || hasEnd) return;
-    if (job.spec.isHeld) this.jog.renew(job);
+    if (job.spec.isJog) this.jog.renew(job);
     job.finish();
     motion.partners?.arrive?.();
   }
@@ -330,9 +330,9 @@ export class Executor {
     const { monitor, queue } = this.axis;
     const { signal } = motion;
     const mayGoOn = (): boolean =>
-      this.#state === "paused" && !this.#mustHold && !this.isStopping && !queue.hasReplacement;
+      this.#state === "paused" && !this.#mustPause && !this.isStopping && !queue.hasReplacement;
     for (;;) {
-      while (!mayGoOn()) await this.#bell.wait(Infinity, signal);
+      while (!mayGoOn()) await this.#wakeup.wait(Infinity, signal);
       const reading = await monitor.read({ priority: "command", signal });
       signal.throwIfCancelled();
       if (!mayGoOn()) continue;

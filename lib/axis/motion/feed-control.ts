@@ -9,7 +9,7 @@ import type { AxisMemory } from "../memory";
 import type { Executor } from "./executor";
 import type { Feed } from "./feed";
 
-interface Parts {
+interface FedAxis {
   readonly name: string;
   readonly memory: Pick<AxisMemory, "isPaused" | "overridePercent">;
   readonly feed: Feed;
@@ -23,7 +23,7 @@ interface Parts {
 
 /** Carries out pause, resume and override, and tells the parts of an axis when it is held or let go. */
 export class FeedControl {
-  #wasHeld: boolean;
+  #wasPaused: boolean;
 
   readonly #handlers: Handlers<"feed", Job, void> = {
     pause: (_, job) => {
@@ -34,7 +34,7 @@ export class FeedControl {
     resume: (_, job) => {
       this.endPause();
       const notice = `"${this.axis.name}" stays paused, because its machine is, or an override is 0.`;
-      job.finish(this.axis.feed.isHeld ? { notice } : {});
+      job.finish(this.axis.feed.isPaused ? { notice } : {});
     },
     override: ({ percent }, job) => {
       this.axis.memory.overridePercent = percent;
@@ -43,9 +43,9 @@ export class FeedControl {
     },
   };
 
-  constructor(private readonly axis: Parts) {
-    this.#wasHeld = axis.feed.isHeld;
-    axis.waits.hold(this.#wasHeld);
+  constructor(private readonly axis: FedAxis) {
+    this.#wasPaused = axis.feed.isPaused;
+    axis.waits.hold(this.#wasPaused);
   }
 
   execute(job: Job): void {
@@ -60,20 +60,20 @@ export class FeedControl {
   /** Only that of the axis itself. */
   endPause(): void {
     this.axis.memory.isPaused = false;
-    if (this.#wasHeld) this.sync();
+    if (this.#wasPaused) this.sync();
   }
 
   /** A pause or an override may have changed, here or in the machine. */
   sync(): void {
     const { executor, feed, queue, monitor, waits, onChange } = this.axis;
     const { partners, job } = executor.motion ?? {};
-    if (feed.isHeld !== this.#wasHeld) {
-      this.#wasHeld = feed.isHeld;
-      if (feed.isHeld) queue.abortUnpausable(job);
-      executor.syncHold();
-      partners?.syncHold?.();
-      queue.syncHold();
-      waits.hold(feed.isHeld);
+    if (feed.isPaused !== this.#wasPaused) {
+      this.#wasPaused = feed.isPaused;
+      if (feed.isPaused) queue.abortUnpausable(job);
+      executor.syncPause();
+      partners?.syncPause?.();
+      queue.syncPause();
+      waits.hold(feed.isPaused);
     }
     // A motion under way takes a new override with its next reading.
     if (executor.state === "running") monitor.wake();
@@ -82,8 +82,8 @@ export class FeedControl {
 
   #finishAtRest(job: Job): void {
     const { executor, feed, queue } = this.axis;
-    const wasEndedByStop = (): boolean => !feed.isHeld && queue.wasStoppedAfter(job.origin.order);
-    (feed.isHeld ? executor.awaitStop(job.call) : Promise.resolve()).then(
+    const wasEndedByStop = (): boolean => !feed.isPaused && queue.wasStoppedAfter(job.origin.order);
+    (feed.isPaused ? executor.awaitStop(job.call) : Promise.resolve()).then(
       () => (wasEndedByStop() ? job.abort("stopped") : job.finish()),
       (error: unknown) => (error === CANCELLED ? job.abort("closed") : job.fail(error)),
     );

@@ -29,7 +29,7 @@ export class Feed {
     return job?.spec.isHoming ? 1 : this.factor;
   }
 
-  get isHeld(): boolean {
+  get isPaused(): boolean {
     return this.memory.isPaused || this.supervisor.isPaused || this.factor === 0;
   }
 

@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from "node:util";
-import { heldUpAt, lastLagMs } from "../../common/lag";
+import { laggedAt, lastLagMs } from "../../common/lag";
 import { now, Timer } from "../../common/time";
 import type { Job } from "../commands/job";
 
@@ -45,7 +45,7 @@ export class JogHold {
     const holdMs = holdMsOf(jog);
     this.#latched &&= now() < this.#heldUntil;
     // It may have waited in a socket since long before the button came up.
-    this.#latched ||= now() - heldUpAt() < BACKLOG_MS && lastLagMs() > holdMs + LATEST_START_MS;
+    this.#latched ||= now() - laggedAt() < BACKLOG_MS && lastLagMs() > holdMs + LATEST_START_MS;
     this.#heldUntil = now() + holdMs;
     return !this.#latched;
   }

@@ -61,7 +61,7 @@ export class StopController {
     before?.canceller.cancel();
 
     const canceller = new Canceller();
-    const release = this.monitor.hold({ changesCount: false });
+    const release = this.monitor.suspendPolls({ changesCount: false });
     const sent = this.drive.halt(kind, { priority: "stop", signal: canceller });
     const running: Running = {
       kind,

@@ -1,21 +1,21 @@
 import { MotionError } from "../../common/errors";
 import type { MotionOf, Travel } from "../drive";
 import { restingTarget } from "./move";
-import type { Leg, Planner, Procedure, Situation } from "./procedure";
+import type { Leg, MotorState, PlanContext, Planner, Procedure } from "./procedure";
 
 /** Gives the axis's `backlash` to a procedure of one move. One that ends at an input has no end to approach. */
 export function approaching<Asked extends { readonly until?: string }>(
   plain: Planner<Asked>,
 ): Planner<Asked> {
-  return function* (asked, situation) {
-    if (asked.until !== undefined) return yield* plain(asked, situation);
-    yield* approach(plain(asked, situation).next().value ?? { motion: null }, situation);
+  return function* (asked, context) {
+    if (asked.until !== undefined) return yield* plain(asked, context);
+    yield* approach(plain(asked, context).next().value ?? { motion: null }, context);
   };
 }
 
 /** The move itself if it takes up the backlash, and otherwise a detour to the place from which the rest of it does. */
-export function* approach(leg: Leg, situation: Situation): Procedure {
-  const { coordinates, settings, from } = situation;
+export function* approach(leg: Leg, context: PlanContext): Procedure {
+  const { coordinates, settings, from } = context;
   const { motion, target } = leg;
   const signed = coordinates.scale.toSteps(settings.backlash);
   const [direction, steps] = [Math.sign(signed), Math.sign(signed) * Math.ceil(Math.abs(signed))];
@@ -23,7 +23,7 @@ export function* approach(leg: Leg, situation: Situation): Procedure {
     yield leg;
     return;
   }
-  const resting = restingTarget(situation);
+  const resting = restingTarget(context);
   const isThere = resting?.isApproached === true && resting.count === target?.count;
   const last = { ...leg, target: target && { ...target, isApproached: isThere || motion !== null } };
   if (isThere || !motion || !("target" in motion) || distanceOf(motion, from) / steps >= 1) {
@@ -32,7 +32,7 @@ export function* approach(leg: Leg, situation: Situation): Procedure {
   }
 
   const via =
-    motion.target === null ? null : checkVia(motion.target - steps, motion.target, direction, situation);
+    motion.target === null ? null : checkVia(motion.target - steps, motion.target, direction, context);
   const detour: Travel =
     motion.kind === "moveTo"
       ? { ...motion, target: via ?? NaN }
@@ -42,13 +42,13 @@ export function* approach(leg: Leg, situation: Situation): Procedure {
 }
 
 /** No number where it is not known, as for a motor that may brake past the target. */
-function distanceOf(motion: MotionOf<"moveTo" | "moveBy">, { count, moving }: Situation["from"]): number {
+function distanceOf(motion: MotionOf<"moveTo" | "moveBy">, { count, moving }: MotorState): number {
   if (moving) return NaN;
   if (motion.target !== null && count !== null) return motion.target - count;
   return motion.kind === "moveBy" ? motion.distance : NaN;
 }
 
-function checkVia(via: number, end: number, direction: number, { coordinates, from }: Situation): number {
+function checkVia(via: number, end: number, direction: number, { coordinates, from }: PlanContext): number {
   const { limits, range } = coordinates;
   const isInside =
     direction * (via - limits.end(-direction)) >= 0 && direction * (limits.end(direction) - end) >= 0;

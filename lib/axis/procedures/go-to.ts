@@ -5,16 +5,16 @@ import type { Planner } from "./procedure";
 
 /** A `moveTo` whose position is looked up in its turn, so that it finds what the commands before it have taught or taken. */
 export function goingTo(moveTo: Planner<CommonValues<"moveTo">>): Planner<CommonValues<"goTo">> {
-  return (asked, situation) => {
-    const { name, points, settings } = situation;
+  return (asked, context) => {
+    const { name, points, settings } = context;
     if (!points) throw unsupported(name, "Points are kept by a machine.");
     if (asked.cell === "next" && asked.until !== undefined)
       throw new MotionError(
         "INVALID_ARGUMENT",
         'A move with "until" does not get to its cell. Go to "next" first, and then to "same".',
       );
-    const place = points.find(asked.point, asked.cell, settings);
-    situation.onPlace?.(place);
-    return moveTo({ ...asked, position: tidy(place.position + (asked.offset ?? 0)) }, situation);
+    const destination = points.find(asked.point, asked.cell, settings);
+    context.onDestination?.(destination);
+    return moveTo({ ...asked, position: tidy(destination.position + (asked.offset ?? 0)) }, context);
   };
 }

@@ -4,19 +4,17 @@ import type { Reading } from "../drive";
 import { inverted } from "../inputs/signal";
 import type { Trigger } from "../inputs/trigger";
 import type { HostHoming } from "../settings";
-import type { Leg, Procedure, Situation } from "./procedure";
+import type { Leg, MotorState, PlanContext, Procedure } from "./procedure";
 import { findInput, moveFrom, seek } from "./seek";
 
 /** The slow approach begins this long before the edge. */
 const RUN_UP_S = 0.25;
 
-type Place = Situation["from"];
-
 /** Leaves the switch if it is on it, searches, backs off, takes the edge slowly, and goes to it. A shared input is left off. */
-export function* homeByHost(homing: HostHoming, situation: Situation): Procedure {
-  const { coordinates, drive, settings, sharedSwitch } = situation;
+export function* homeByHost(homing: HostHoming, context: PlanContext): Procedure {
+  const { coordinates, drive, settings, sharedSwitch } = context;
   const { scale } = coordinates;
-  const input = findInput(homing.input, true, situation);
+  const input = findInput(homing.input, true, context);
   const signedSpeed = coordinates.speed(homing.searchSpeed);
   const [direction, fast] = [Math.sign(signedSpeed), Math.abs(signedSpeed)];
   const slow =
@@ -29,16 +27,16 @@ export function* homeByHost(homing: HostHoming, situation: Situation): Procedure
 
   const runUpFor = ({ uncertainty }: Trigger): number =>
     uncertainty + 2 * (drive.toleranceSteps ?? 0) + Math.ceil(RUN_UP_S * slow);
-  const backOff = (from: Place, trigger: Trigger): Leg => ({
-    motion: moveFrom(from, trigger.count - direction * runUpFor(trigger), fast, situation),
+  const backOff = (from: MotorState, trigger: Trigger): Leg => ({
+    motion: moveFrom(from, trigger.count - direction * runUpFor(trigger), fast, context),
   });
 
-  function* leave(from: Place, mayStayOn = false): Generator<Leg, Place, Reading> {
+  function* leave(from: MotorState, mayStayOn = false): Generator<Leg, MotorState, Reading> {
     if (input.value() !== true) return from;
     const steps = Math.abs(scale.toSteps(homing.releaseDistance));
     const off = { ...inverted(input), name: input.name };
-    const motion = moveFrom(from, (from.count ?? 0) - direction * steps, fast, situation);
-    const { at, trigger } = yield* seek({ input: off, motion, then: "move" }, from, situation);
+    const motion = moveFrom(from, (from.count ?? 0) - direction * steps, fast, context);
+    const { at, trigger } = yield* seek({ input: off, motion, then: "move" }, from, context);
     // A switch may chatter at its edge.
     if (trigger) return yield backOff(at, trigger);
     if (mayStayOn) return at;
@@ -51,19 +49,23 @@ export function* homeByHost(homing: HostHoming, situation: Situation): Procedure
     );
   }
 
-  function* find(from: Place, steps: number, speed: number): Generator<Leg, [Reading, Trigger], Reading> {
-    const motion = moveFrom(from, (from.count ?? 0) + direction * steps, speed, situation);
-    const { at, trigger } = yield* seek({ input, motion, then: "move" }, from, situation);
+  function* find(
+    from: MotorState,
+    steps: number,
+    speed: number,
+  ): Generator<Leg, [Reading, Trigger], Reading> {
+    const motion = moveFrom(from, (from.count ?? 0) + direction * steps, speed, context);
+    const { at, trigger } = yield* seek({ input, motion, then: "move" }, from, context);
     if (trigger) return [at, trigger];
     const message = `The home switch "${input.name}" was not found ${within(steps)}. Check it, the sign of searchSpeed, and searchDistance.`;
     throw new MotionError("NOT_REACHED", message);
   }
 
   if (sharedSwitch?.onlyReleases) {
-    yield* leave(situation.from, true);
+    yield* leave(context.from, true);
     return;
   }
-  const [overrun, rough] = yield* find(yield* leave(situation.from), searchSteps, fast);
+  const [overrun, rough] = yield* find(yield* leave(context.from), searchSteps, fast);
   const start = yield* leave(yield backOff(overrun, rough));
   const [past, edge] = yield* find(
     start,
@@ -72,6 +74,6 @@ export function* homeByHost(homing: HostHoming, situation: Situation): Procedure
   );
   const { count } = sharedSwitch
     ? yield* leave(yield backOff(past, edge))
-    : yield { motion: moveFrom(past, edge.count, slow, situation) };
+    : yield { motion: moveFrom(past, edge.count, slow, context) };
   coordinates.reference.set(tidy(scale.toSteps(settings.homePosition) - edge.count), count);
 }

@@ -1,11 +1,11 @@
 import { MotionError } from "../../common/errors";
 import type { CommonValues } from "../commands/table";
 import { homeByHost } from "./home-by-host";
-import type { Procedure, Situation } from "./procedure";
+import type { PlanContext, Procedure } from "./procedure";
 
 /** Without a `homeInput` the drive finds its switch by itself, and counts from there. */
-export function* home(_: CommonValues<"home">, situation: Situation): Procedure {
-  const { coordinates, settings, values } = situation;
+export function* home(_: CommonValues<"home">, context: PlanContext): Procedure {
+  const { coordinates, settings, values } = context;
   if (settings.homing) {
     const [own] = Object.keys(values).filter((name) => values[name] !== undefined);
     if (own)
@@ -13,7 +13,7 @@ export function* home(_: CommonValues<"home">, situation: Situation): Procedure 
         "INVALID_ARGUMENT",
         `"${own}" of home is for the drive's own homing, and this axis has a homeInput.`,
       );
-    return yield* homeByHost(settings.homing, situation);
+    return yield* homeByHost(settings.homing, context);
   }
   const { count } = yield { motion: { kind: "home", values } };
   coordinates.reference.setHome(coordinates.scale.toSteps(settings.homePosition), count);

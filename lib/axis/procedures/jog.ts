@@ -1,7 +1,7 @@
-import { heldUpAt } from "../../common/lag";
+import { laggedAt } from "../../common/lag";
 import { now } from "../../common/time";
 import type { CommonValues } from "../commands/table";
-import type { Hold, Procedure, Situation } from "./procedure";
+import type { HeldJog, MotorState, PlanContext, Procedure } from "./procedure";
 import { run } from "./run";
 
 /** The drive begins to brake this long after the hold has run out, give or take the slack. */
@@ -12,41 +12,39 @@ const BLIND_MS = 200;
 /** The shortest time over which counts tell a speed. */
 const SPAN_MS = 50;
 
-type Place = Situation["from"];
-
 /**
  * A move to a target just ahead, which is moved on for as long as the jog is repeated. So the drive stops by itself
  * when the host is gone. Where that cannot be done, it is a run.
  */
-export function* jog(asked: CommonValues<"jog">, situation: Situation): Procedure {
-  const { coordinates, drive, hold, values } = situation;
+export function* jog(asked: CommonValues<"jog">, context: PlanContext): Procedure {
+  const { coordinates, drive, hold, values } = context;
   const takesTargets =
     !drive.refusal?.("moveTo") && (!drive.capabilities.moveToNeedsHome || coordinates.reference.isHomed);
-  if (!hold || !takesTargets) return yield* run(asked, situation);
+  if (!hold || !takesTargets) return yield* run(asked, context);
 
   const signedSpeed = coordinates.speed(asked.speed);
   const [direction, speed] = [Math.sign(signedSpeed), Math.abs(signedSpeed)];
-  const speedAt = speedometer(situation.from, direction, hold);
-  const ahead = (place: Place, slackMs = 0): number => {
+  const speedAt = speedometer(context.from, direction, hold);
+  const ahead = (state: MotorState, slackMs = 0): number => {
     const toSpeed = hold.scale(speed);
-    const fromSpeed = speedAt(place, toSpeed);
+    const fromSpeed = speedAt(state, toSpeed);
     const blind = (Math.max(0, fromSpeed - toSpeed) * BLIND_MS) / 1000;
     const seconds = (hold.remainingMs() + LEAD_MS + slackMs) / 1000;
-    return (place.count ?? NaN) + direction * Math.ceil(blind + hold.reach(fromSpeed, toSpeed, seconds));
+    return (state.count ?? NaN) + direction * Math.ceil(blind + hold.reach(fromSpeed, toSpeed, seconds));
   };
   const { limits, range } = coordinates;
 
-  for (let { from } = situation; ;) {
+  for (let { from } = context; ;) {
     const target = ahead(from);
     const isInside =
       range.isDirect(target, { ...from, moving: true }) && direction * (limits.end(direction) - target) > 0;
-    if (!isInside) return yield* run(asked, { ...situation, from });
+    if (!isInside) return yield* run(asked, { ...context, from });
     from = yield {
       motion: { kind: "moveTo", target, speed, values, isProvisional: true },
       until(reading) {
         const beyond = (slackMs: number): number => direction * (ahead(reading, slackMs) - target);
         // A count that has waited for a busy host could put the target behind the motor.
-        return beyond(-SLACK_MS) > 0 || (beyond(SLACK_MS) < 0 && heldUpAt() < now() - LEAD_MS);
+        return beyond(-SLACK_MS) > 0 || (beyond(SLACK_MS) < 0 && laggedAt() < now() - LEAD_MS);
       },
     };
   }
@@ -54,14 +52,14 @@ export function* jog(asked: CommonValues<"jog">, situation: Situation): Procedur
 
 /** Gives the speed in the jog's direction. Where the drive reports none, counts tell only whether it is much too fast. */
 function speedometer(
-  start: Place,
+  start: MotorState,
   direction: number,
-  { speedBefore }: Hold,
-): (place: Place, speed: number) => number {
+  { speedBefore }: HeldJog,
+): (state: MotorState, speed: number) => number {
   let last = { count: start.count ?? 0, at: now(), speed: start.moving ? speedBefore : 0 };
-  return (place, speed) => {
-    if (place.speed !== null) return Math.max(0, direction * place.speed);
-    const [count, at] = [place.count ?? 0, now()];
+  return (state, speed) => {
+    if (state.speed !== null) return Math.max(0, direction * state.speed);
+    const [count, at] = [state.count ?? 0, now()];
     if (at - last.at < SPAN_MS) return last.speed;
     const measured = (1000 * direction * (count - last.count)) / (at - last.at);
     last = { count, at, speed: measured > 1.5 * speed ? measured : speed };

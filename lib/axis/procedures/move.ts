@@ -3,13 +3,13 @@ import { round, tidy } from "../../common/numbers";
 import type { CommonValues } from "../commands/table";
 import type { Target } from "../coordinates/reference";
 import { STEP_NOISE } from "../coordinates/scale";
-import { type Procedure, refuseWithoutCount, type Situation } from "./procedure";
+import { type PlanContext, type Procedure, refuseWithoutCount } from "./procedure";
 import { wayRound } from "./way-round";
 
-export function* moveTo(asked: CommonValues<"moveTo">, situation: Situation): Procedure {
-  const { coordinates, from, values } = situation;
+export function* moveTo(asked: CommonValues<"moveTo">, context: PlanContext): Procedure {
+  const { coordinates, from, values } = context;
   const { turn } = coordinates.scale;
-  const target = turn === undefined ? onLine(asked, situation) : onCircle(asked, turn, situation);
+  const target = turn === undefined ? onLine(asked, context) : onCircle(asked, turn, context);
   const count = coordinates.range.reach(target.count, from);
   yield {
     motion: { kind: "moveTo", target: count, speed: coordinates.moveSpeed(asked.speed), values },
@@ -17,17 +17,17 @@ export function* moveTo(asked: CommonValues<"moveTo">, situation: Situation): Pr
   };
 }
 
-export function* moveBy(asked: CommonValues<"moveBy">, situation: Situation): Procedure {
-  const { coordinates, drive, from, values } = situation;
+export function* moveBy(asked: CommonValues<"moveBy">, context: PlanContext): Procedure {
+  const { coordinates, drive, from, values } = context;
   const { limits, range, scale } = coordinates;
   const speed = coordinates.moveSpeed(asked.speed);
   const steps = scale.toSteps(asked.distance);
-  const start = startOf(situation);
+  const start = startOf(context);
   const way = start.fraction + steps;
   // Moves of less than a step add up until they make a whole one.
   let count =
     Math.abs(steps) < 1 ? start.count + Math.trunc(way + Math.sign(way) * STEP_NOISE) : nearest(start, way);
-  if (from.count === null) refuseWithoutCount(situation);
+  if (from.count === null) refuseWithoutCount(context);
   else count = range.reach(limits.countAfter(start.count, start.count + way, count, from.moving), from);
 
   const distance = count - start.count;
@@ -44,7 +44,7 @@ export function restingTarget({
   coordinates,
   drive,
   from: { count, moving },
-}: Situation): Target | undefined {
+}: PlanContext): Target | undefined {
   const { target } = coordinates.reference;
   const isThere =
     target && !moving && (count === null || Math.abs(count - target.count) <= (drive.toleranceSteps ?? 0));
@@ -52,15 +52,15 @@ export function restingTarget({
 }
 
 /** Counting from the last target, rounding never adds up. */
-function startOf(situation: Situation): Target {
-  return restingTarget(situation) ?? { count: situation.from.count ?? 0, fraction: 0 };
+function startOf(context: PlanContext): Target {
+  return restingTarget(context) ?? { count: context.from.count ?? 0, fraction: 0 };
 }
 
 function nearest(start: Target, way: number): number {
   return round(tidy(start.count + way));
 }
 
-function onLine({ position, direction }: CommonValues<"moveTo">, { name, coordinates }: Situation): Target {
+function onLine({ position, direction }: CommonValues<"moveTo">, { name, coordinates }: PlanContext): Target {
   if (direction !== undefined)
     throw new MotionError(
       "INVALID_ARGUMENT",
@@ -70,9 +70,9 @@ function onLine({ position, direction }: CommonValues<"moveTo">, { name, coordin
   return { count, fraction: coordinates.scale.toCount(position) - count };
 }
 
-function onCircle(asked: CommonValues<"moveTo">, turn: number, situation: Situation): Target {
-  const start = startOf(situation);
-  const way = start.fraction + wayRound(start, asked, turn, situation);
+function onCircle(asked: CommonValues<"moveTo">, turn: number, context: PlanContext): Target {
+  const start = startOf(context);
+  const way = start.fraction + wayRound(start, asked, turn, context);
   const count = nearest(start, way);
   return { count, fraction: way - (count - start.count) };
 }

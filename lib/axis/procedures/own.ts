@@ -1,9 +1,9 @@
 import { unsupported } from "../../common/errors";
 import { takesPosition } from "../commands/table";
-import type { Procedure, Situation } from "./procedure";
+import type { PlanContext, Procedure } from "./procedure";
 
 /** A motion that only one family of drives has. */
-export function* own({ name, coordinates, drive, settings, values }: Situation): Procedure {
+export function* own({ name, coordinates, drive, settings, values }: PlanContext): Procedure {
   const spec = drive.capabilities.commands[name];
   if (coordinates.limits.exist && !(spec && takesPosition(spec))) {
     throw unsupported(name, "It has no position to end at, so it could not keep the axis's soft limits.");

@@ -6,14 +6,14 @@ import { home } from "./home";
 import { jog } from "./jog";
 import { moveBy, moveTo } from "./move";
 import { own } from "./own";
-import type { Leg, Procedure, Situation } from "./procedure";
+import type { Leg, MotorState, PlanContext, Procedure } from "./procedure";
 import { run } from "./run";
 import { guarded } from "./seek";
 import { keepingDirection } from "./way-round";
 
 const MOVE_TO = keepingDirection(approaching(guarded(moveTo)));
 
-const PROCEDURES: Handlers<"motion", Situation, Procedure> = {
+const PROCEDURES: Handlers<"motion", PlanContext, Procedure> = {
   moveTo: MOVE_TO,
   moveBy: approaching(guarded(moveBy)),
   goTo: goingTo(MOVE_TO),
@@ -31,12 +31,12 @@ export interface Plan {
 /** Throws why a motion cannot start from there. It changes nothing. */
 export function plan(
   command: Command,
-  axis: Pick<Situation, "coordinates" | "drive" | "settings" | "inputs" | "points">,
-  from: Situation["from"],
-  more: Pick<Situation, "hold" | "sharedSwitch" | "onTrigger" | "onPlace"> = {},
+  axis: Pick<PlanContext, "coordinates" | "drive" | "settings" | "inputs" | "points">,
+  from: MotorState,
+  more: Pick<PlanContext, "hold" | "sharedSwitch" | "onTrigger" | "onDestination"> = {},
 ): Plan {
   const { coordinates, drive, settings, inputs, points } = axis;
-  const situation = {
+  const context = {
     name: command.name,
     coordinates,
     drive,
@@ -47,6 +47,6 @@ export function plan(
     ...more,
     values: coordinates.ownValues(command),
   };
-  const procedure = handle(PROCEDURES, command, situation) ?? own(situation);
+  const procedure = handle(PROCEDURES, command, context) ?? own(context);
   return { first: procedure.next().value ?? { motion: null }, procedure };
 }

@@ -7,7 +7,7 @@ import type { AxisInputs } from "../inputs/axis-inputs";
 import type { Latch } from "../inputs/latch";
 import type { Trigger } from "../inputs/trigger";
 import type { AxisSettings } from "../settings";
-import type { Place, TaughtPoints } from "../taught-points";
+import type { Destination, TaughtPoints } from "../taught-points";
 
 /** One motion of the drive. */
 export interface Leg {
@@ -26,10 +26,10 @@ export interface Leg {
  */
 export type Procedure = Generator<Leg, void, Reading>;
 
-export type Planner<Asked> = (asked: Asked, situation: Situation) => Procedure;
+export type Planner<Asked> = (asked: Asked, context: PlanContext) => Procedure;
 
 /** What lets a held motion go to the drive as a move that ends soon after the hold does. */
-export interface Hold {
+export interface HeldJog {
   readonly remainingMs: () => number;
   readonly reach: Reach;
   /** Gives the speed that the override makes of one. */
@@ -38,7 +38,9 @@ export interface Hold {
   readonly speedBefore: number;
 }
 
-export interface Situation {
+export type MotorState = Pick<Reading, "count" | "speed" | "moving">;
+
+export interface PlanContext {
   /** The name of the command. */
   readonly name: string;
   readonly coordinates: Coordinates;
@@ -48,17 +50,17 @@ export interface Situation {
   readonly inputs?: AxisInputs;
   readonly points?: TaughtPoints;
   /** Where the motion starts. */
-  readonly from: Pick<Reading, "count" | "speed" | "moving">;
-  readonly hold?: Hold;
+  readonly from: MotorState;
+  readonly hold?: HeldJog;
   /** For a homing whose input has the switches of other axes on it too. */
   readonly sharedSwitch?: { readonly onlyReleases: boolean };
   readonly onTrigger?: (trigger: Trigger) => void;
-  readonly onPlace?: (place: Place) => void;
+  readonly onDestination?: (destination: Destination) => void;
   /** The arguments that the drive's capabilities add, in the drive's terms. */
   readonly values: Values;
 }
 
-export function refuseWithoutCount({ name, coordinates }: Situation): void {
+export function refuseWithoutCount({ name, coordinates }: PlanContext): void {
   if (!coordinates.limits.exist) return;
   throw unsupported(name, "The drive does not report its position, so only moveTo can keep the soft limits.");
 }

@@ -1,16 +1,16 @@
 import { unsupported } from "../../common/errors";
 import type { CommonValues } from "../commands/table";
-import { type Procedure, refuseWithoutCount, type Situation } from "./procedure";
+import { type PlanContext, type Procedure, refuseWithoutCount } from "./procedure";
 import { needsUntil } from "./seek";
 
 /** Towards a soft limit the drive is sent a move, so that it stops there even if the host does not. */
 export function* run(
   asked: Pick<CommonValues<"run">, "speed"> & Partial<CommonValues<"run">>,
-  situation: Situation,
+  context: PlanContext,
 ): Procedure {
-  const { name, coordinates, drive, from, values } = situation;
+  const { name, coordinates, drive, from, values } = context;
   const { limits } = coordinates;
-  if (asked.timeoutMs !== undefined && asked.until === undefined) throw needsUntil("timeoutMs", situation);
+  if (asked.timeoutMs !== undefined && asked.until === undefined) throw needsUntil("timeoutMs", context);
   const speed = coordinates.speed(asked.speed);
   const direction = Math.sign(speed);
   const refusal = limits.exist ? drive.refusal?.("moveTo") : undefined;
@@ -21,7 +21,7 @@ export function* run(
     yield { motion: { kind: "run", speed, values } };
     return;
   }
-  if (from.count === null) refuseWithoutCount(situation);
+  if (from.count === null) refuseWithoutCount(context);
   else if (direction * (end - from.count) <= 0) throw limits.atEnd(from.count);
   yield {
     motion: { kind: "moveTo", target: coordinates.range.reach(end, from), speed: Math.abs(speed), values },

@@ -6,12 +6,10 @@ import type { Input } from "../inputs/axis-inputs";
 import { Latch } from "../inputs/latch";
 import type { Trigger } from "../inputs/trigger";
 import { approach } from "./backlash";
-import type { Leg, Planner, Procedure, Situation } from "./procedure";
+import type { Leg, MotorState, PlanContext, Planner, Procedure } from "./procedure";
 
 /** How much faster than it is told a drive may go, for its clock, its rounding and its control loop. */
 const SPEED_MARGIN = 1.05;
-
-type Place = Situation["from"];
 
 interface Guard {
   readonly until?: string;
@@ -28,8 +26,8 @@ export interface Seek {
 /** Moves until an input comes on. Gives the last reading, and the trigger unless the motion has ended without one. */
 export function* seek(
   { input, motion, then }: Seek,
-  from: Place,
-  { drive }: Situation,
+  from: MotorState,
+  { drive }: PlanContext,
 ): Generator<Leg, { readonly at: Reading; readonly trigger: Trigger | undefined }, Reading> {
   const isKnown = motion.speed !== null && !from.moving;
   const topSpeed = isKnown ? SPEED_MARGIN * Math.abs(motion.speed) + drive.speedRange[0] : Infinity;
@@ -44,15 +42,15 @@ export function* seek(
 
 /** Gives `until` and `beyond` to a procedure of one leg. */
 export function guarded<Asked>(plain: Planner<Asked>): Planner<Asked & Guard> {
-  return (asked, situation) => {
+  return (asked, context) => {
     const { until, beyond } = asked;
-    if (until !== undefined) return untilInput(plain(asked, situation), until, beyond, situation);
-    if (beyond !== undefined) throw needsUntil("beyond", situation);
-    return plain(asked, situation);
+    if (until !== undefined) return untilInput(plain(asked, context), until, beyond, context);
+    if (beyond !== undefined) throw needsUntil("beyond", context);
+    return plain(asked, context);
   };
 }
 
-export function needsUntil(argument: string, { name }: Situation): MotionError {
+export function needsUntil(argument: string, { name }: PlanContext): MotionError {
   return new MotionError("INVALID_ARGUMENT", `"${argument}" of ${name} goes only with "until".`);
 }
 
@@ -60,24 +58,24 @@ function* untilInput(
   plain: Procedure,
   until: string,
   beyond: number | undefined,
-  situation: Situation,
+  context: PlanContext,
 ): Procedure {
-  const { coordinates, drive, from } = situation;
+  const { coordinates, drive, from } = context;
   const leg = plain.next().value ?? { motion: null };
   const sensor = findName(drive.capabilities.sensors ?? [], until);
-  if (sensor) return yield* untilSensor(leg, sensor, beyond, situation);
+  if (sensor) return yield* untilSensor(leg, sensor, beyond, context);
 
-  const input = findInput(until, beyond !== undefined, situation);
+  const input = findInput(until, beyond !== undefined, context);
   const { motion } = leg;
   if (!motion || !("speed" in motion)) throw noTrigger(input);
   const movesOn = drive.readReach ? "moveOn" : "move";
   const { at, trigger } = yield* seek(
     { input, motion, then: beyond === undefined ? "rest" : movesOn },
     from,
-    situation,
+    context,
   );
   if (!trigger) throw noTrigger(input);
-  situation.onTrigger?.(trigger);
+  context.onTrigger?.(trigger);
   if (beyond === undefined) return;
 
   const { scale } = coordinates;
@@ -85,13 +83,13 @@ function* untilInput(
     motion.kind === "run" ? motion.speed : (motion.target ?? 0) - (from.count ?? 0),
   );
   const exact = trigger.count + direction * scale.sign * scale.toSteps(beyond);
-  const count = countBeyond(exact, at, situation);
+  const count = countBeyond(exact, at, context);
   const speed = motion.speed === null ? null : Math.abs(motion.speed);
-  const last = { motion: moveFrom(at, count, speed, situation), target: { count, fraction: exact - count } };
-  yield* approach(last, { ...situation, from: at });
+  const last = { motion: moveFrom(at, count, speed, context), target: { count, fraction: exact - count } };
+  yield* approach(last, { ...context, from: at });
 }
 
-function countBeyond(exact: number, from: Place, { coordinates }: Situation): number {
+function countBeyond(exact: number, from: MotorState, { coordinates }: PlanContext): number {
   const { limits, range, scale } = coordinates;
   try {
     return range.reach(limits.exist ? limits.countAt(scale.toPosition(exact)) : round(exact), from);
@@ -104,7 +102,12 @@ function countBeyond(exact: number, from: Place, { coordinates }: Situation): nu
 }
 
 /** The drive ends the move by itself, and does not tell where the edge was. */
-function* untilSensor(leg: Leg, sensor: string, beyond: number | undefined, { name }: Situation): Procedure {
+function* untilSensor(
+  leg: Leg,
+  sensor: string,
+  beyond: number | undefined,
+  { name }: PlanContext,
+): Procedure {
   const { motion } = leg;
   if (name === "run" || beyond !== undefined)
     throw unsupported(
@@ -118,7 +121,7 @@ function* untilSensor(leg: Leg, sensor: string, beyond: number | undefined, { na
 export function findInput(
   input: string,
   needsMoves: boolean,
-  { name, drive, from, inputs }: Situation,
+  { name, drive, from, inputs }: PlanContext,
 ): Input {
   if (!inputs)
     throw unsupported(name, "A broadcast cannot watch an input. Send it to the node of each drive.");
@@ -131,10 +134,10 @@ export function findInput(
 
 /** A drive that takes no target on the way is at rest, and goes by the distance: its count need not be its own position. */
 export function moveFrom(
-  from: Place,
+  from: MotorState,
   count: number,
   speed: number | null,
-  { coordinates, drive, values }: Situation,
+  { coordinates, drive, values }: PlanContext,
 ): Travel {
   const target = coordinates.range.reach(round(count), from);
   if (drive.readReach) return { kind: "moveTo", target, speed, values };

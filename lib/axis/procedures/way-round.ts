@@ -5,7 +5,7 @@ import { mod } from "../../common/numbers";
 import type { CommonValues } from "../commands/table";
 import type { Target } from "../coordinates/reference";
 import { STEP_NOISE } from "../coordinates/scale";
-import type { Planner, Situation } from "./procedure";
+import type { PlanContext, Planner } from "./procedure";
 
 type Asked = Pick<CommonValues<"moveTo">, "position" | "direction">;
 
@@ -14,9 +14,9 @@ export function wayRound(
   start: Target,
   { position, direction }: Asked,
   turn: number,
-  situation: Situation,
+  context: PlanContext,
 ): number {
-  const { name, coordinates, drive, from } = situation;
+  const { name, coordinates, drive, from } = context;
   const { scale } = coordinates;
   if (from.count === null)
     throw unsupported(
@@ -36,11 +36,11 @@ export function wayRound(
 
 /** A motor could brake past a target that is just ahead, and would then come back the wrong way. So it stops first. */
 export function keepingDirection<Values extends Asked>(plain: Planner<Values>): Planner<Values> {
-  return function* (asked, situation) {
+  return function* (asked, context) {
     const isOneWay = asked.direction === "positive" || asked.direction === "negative";
-    if (!isOneWay || !situation.from.moving) return yield* plain(asked, situation);
+    if (!isOneWay || !context.from.moving) return yield* plain(asked, context);
     // What is wrong with the command must not stop the motion under way.
-    plain(asked, situation).next();
-    yield* plain(asked, { ...situation, from: yield { motion: null } });
+    plain(asked, context).next();
+    yield* plain(asked, { ...context, from: yield { motion: null } });
   };
 }

@@ -172,8 +172,8 @@ export class CanBus extends Bus<CanFrame, CanMember> {
   }
 
   #noteBitrates(): void {
-    const { residents } = this;
-    const members = residents.length > 0 ? residents : [...this.members];
+    const { devices } = this;
+    const members = devices.length > 0 ? devices : [...this.members];
     this.#factoryBitrate = Math.min(...members.map((member) => member.factoryBitrate));
   }
 

@@ -2,7 +2,7 @@ import type { Call } from "../../common/call";
 import { Deadline } from "../../common/deadline";
 import type { MotionError } from "../../common/errors";
 import type { CanFrame } from "../../common/frames";
-import { Bell, now } from "../../common/time";
+import { now, Wakeup } from "../../common/time";
 import { SCAN_TIMEOUT_SHARE, type Wire } from "../bus";
 import { Pending } from "../request-queue";
 
@@ -31,7 +31,7 @@ export interface InquiryOptions {
  * waits until every reply to the last has come, or is so late that it never will.
  */
 export class Inquiries {
-  readonly #bell = new Bell();
+  readonly #wakeup = new Wakeup();
   #request: CanRequest<unknown> | undefined;
   /** The try that is waited for. */
   #pending: Pending<unknown> | undefined;
@@ -44,10 +44,11 @@ export class Inquiries {
   /** Undefined when no try was answered. */
   async ask<Reply>(request: CanRequest<Reply>, call: Call): Promise<Reply | undefined> {
     const { retries, wire } = this.options;
-    while (this.#isBusy) await this.#bell.wait(Infinity, call.signal);
+    while (this.#isBusy) await this.#wakeup.wait(Infinity, call.signal);
     this.#isBusy = true;
     try {
-      if (this.#repliesOwed > 0) await this.#bell.wait(this.#owedUntil - now(), call.signal, new Deadline());
+      if (this.#repliesOwed > 0)
+        await this.#wakeup.wait(this.#owedUntil - now(), call.signal, new Deadline());
       this.#request = request;
       this.#repliesOwed = 0;
       if (call.priority === "scan") return (await this.#try(request, call)) as Reply | undefined;
@@ -60,7 +61,7 @@ export class Inquiries {
       return undefined;
     } finally {
       this.#isBusy = false;
-      this.#bell.ring();
+      this.#wakeup.notify();
     }
   }
 
@@ -68,13 +69,13 @@ export class Inquiries {
     const reply = this.#repliesOwed > 0 ? this.#request?.match(frame) : undefined;
     if (reply === undefined) return;
     this.#pending?.resolve(reply);
-    if (--this.#repliesOwed === 0) this.#bell.ring();
+    if (--this.#repliesOwed === 0) this.#wakeup.notify();
   }
 
   fail(error: MotionError): void {
     this.#pending?.reject(error);
     this.#repliesOwed = 0;
-    this.#bell.ring();
+    this.#wakeup.notify();
   }
 
   async #try({ frame, prelude, workMs = 0 }: CanRequest<unknown>, call: Call): Promise<unknown> {

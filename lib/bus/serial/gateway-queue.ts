@@ -61,16 +61,16 @@ export class GatewayQueue {
   }
 
   /** Whether a request must fail unsent, because it would most likely block the gateway again. `tries` have been made. */
-  holdsBack(peer: Peer, priority: Priority, tries: number): boolean {
+  defers(peer: Peer, priority: Priority, tries: number): boolean {
     const { timeoutMs, retries } = this.options;
     const block = this.#block;
     if (!block || (priority === "stop" && tries === 0)) return false;
     const idleMs = priority === "poll" ? PROBE_SPACING * block.ms : 0;
     const pauseMs = now() - this.#followedAt < IN_USE_MS ? IN_USE_PROBE_MS : idleMs;
     const hasHadItsTime = peer === block.peer && tries * block.ms >= (retries + 1) * timeoutMs;
-    const isHeld = hasHadItsTime || (peer.silent && now() < block.at + pauseMs);
-    if (isHeld) this.#warn(peer, block.ms);
-    return isHeld;
+    const isDeferred = hasHadItsTime || (peer.silent && now() < block.at + pauseMs);
+    if (isDeferred) this.#warn(peer, block.ms);
+    return isDeferred;
   }
 
   #warn({ label }: Peer, ms: number): void {

@@ -7,7 +7,7 @@ const TURNAROUND_MS = 3;
 /** What an exchange may take beyond its time on the wire. */
 const SLACK_MS = 1;
 
-interface Request {
+interface WaitingExchange {
   readonly peer: Peer;
   readonly exchange: Exchange<unknown>;
   readonly call: Call;
@@ -21,7 +21,7 @@ interface Request {
  */
 export class Reservation {
   /** The waiting reading whose time comes next, and when it must be sent. */
-  #next: { readonly request: Request; readonly sendAt: number } | undefined;
+  #next: { readonly request: WaitingExchange; readonly sendAt: number } | undefined;
   /** The kinds of request that make way for the next end. */
   #yielding = new Set<Priority>();
   /** The last end that has been asked for, and who makes way until when for what follows it. */
@@ -30,7 +30,7 @@ export class Reservation {
   constructor(private readonly characterMs: number) {}
 
   /** To be called before `readyAt`, with the readings of the axes in motion. */
-  plan(requests: readonly Request[], time: number): void {
+  plan(requests: readonly WaitingExchange[], time: number): void {
     this.#next = undefined;
     for (const request of requests) {
       const { call, exchange, peer, pending } = request;
@@ -41,7 +41,7 @@ export class Reservation {
   }
 
   /** The earliest time for a request, if the line is free from `freeAt`. */
-  readyAt(request: Request, freeAt: number): number {
+  readyAt(request: WaitingExchange, freeAt: number): number {
     const { call, exchange, peer } = request;
     const turnaroundAt = this.#last.yielding.has(call.priority) ? this.#last.until : 0;
     if (!this.#next) return turnaroundAt;
@@ -52,7 +52,7 @@ export class Reservation {
     return this.#yielding.has(call.priority) ? Math.max(sendAt, freeAt) + busyMs : turnaroundAt;
   }
 
-  answered({ call: { priority, endsAt = Infinity }, peer }: Request, time: number): void {
+  answered({ call: { priority, endsAt = Infinity }, peer }: WaitingExchange, time: number): void {
     if (priority === "poll" || priority === "scan") this.#yielding.add(priority);
     if (time <= endsAt) return;
     if (endsAt !== this.#last.endsAt) {

@@ -2,7 +2,7 @@ import type { Call } from "../../common/call";
 import { CANCELLED } from "../../common/cancellation";
 import { Deadline } from "../../common/deadline";
 import type { MotionError } from "../../common/errors";
-import { heldUpAt } from "../../common/lag";
+import { laggedAt } from "../../common/lag";
 import { now, Timer } from "../../common/time";
 import { blockUntil } from "../block";
 import { type BusOptions, SCAN_TIMEOUT_SHARE, type Wire } from "../bus";
@@ -23,7 +23,7 @@ export interface SchedulerOptions extends BusOptions {
   readonly echo: boolean;
 }
 
-interface Request {
+interface QueuedExchange {
   readonly peer: Peer;
   exchange: Exchange<unknown>;
   readonly pending: Pending<unknown>;
@@ -36,7 +36,7 @@ interface Request {
 }
 
 interface Attempt {
-  readonly request: Request;
+  readonly request: QueuedExchange;
   readonly reception: Reception<unknown>;
   /** When the reply would have begun, had the drive answered at once. */
   readonly sentAt: number;
@@ -54,7 +54,7 @@ const MAX_BLOCK_MS = 1;
 
 /** Puts one exchange at a time on a serial line, the most urgent first. */
 export class SerialScheduler implements LinkListener<Buffer> {
-  readonly #queue = new RequestQueue<Request>();
+  readonly #queue = new RequestQueue<QueuedExchange>();
   readonly #timing: ReplyTiming;
   readonly #reservation: Reservation;
   readonly #diagnosis: Diagnosis;
@@ -67,7 +67,7 @@ export class SerialScheduler implements LinkListener<Buffer> {
   #readUntil = 0;
   #attempt: Attempt | undefined;
   /** The request that has just ended, while its caller may ask for the next. */
-  #handover: Request | undefined;
+  #handover: QueuedExchange | undefined;
   /** The earliest time for the next request. */
   #freeAt = 0;
   #straySince: number | undefined;
@@ -143,7 +143,7 @@ export class SerialScheduler implements LinkListener<Buffer> {
     const { peer } = request;
     this.#diagnosis.hasAnswered = true;
     if (reception.heardBytes > request.exchange.replyBytes) this.#timing.heardNoise();
-    const delayMs = heldUpAt() > attempt.sentAt ? 0 : time - attempt.dueAt;
+    const delayMs = laggedAt() > attempt.sentAt ? 0 : time - attempt.dueAt;
     const hasWaited = this.#gateway?.answered(peer, request.pending.priority, delayMs);
     this.#timing.answered(peer, hasWaited ? 0 : delayMs, request.sent);
     this.#reservation.answered(request, time);
@@ -172,7 +172,7 @@ export class SerialScheduler implements LinkListener<Buffer> {
 
   #sendNext(time: number): void {
     const freeAt = Math.max(this.#freeAt, time);
-    const readyAt = (request: Request): number =>
+    const readyAt = (request: QueuedExchange): number =>
       Math.max(this.#readyAt(request), this.#reservation.readyAt(request, freeAt));
     this.#reservation.plan(this.#queue.waiting("follow"), time);
     let next = this.#queue.next(time, readyAt);
@@ -184,9 +184,9 @@ export class SerialScheduler implements LinkListener<Buffer> {
   }
 
   /** Ends a request whose turn has come, if it would be in the way of the others. */
-  #refuse({ peer, exchange, pending, sent }: Request): boolean {
+  #refuse({ peer, exchange, pending, sent }: QueuedExchange): boolean {
     if (exchange.needsIdleLine && !this.isIdle()) pending.reject(CANCELLED);
-    else if (this.#gateway?.holdsBack(peer, pending.priority, sent)) {
+    else if (this.#gateway?.defers(peer, pending.priority, sent)) {
       peer.silent = true;
       pending.reject(this.#diagnosis.noReply(peer, { echoed: false, heardBytes: 0 }));
     }
@@ -194,7 +194,7 @@ export class SerialScheduler implements LinkListener<Buffer> {
   }
 
   /** Timers would stretch Modbus's silence of 1.75 ms by half, so on a local port its last fraction is slept. */
-  #sendAt(at: number, request: Request, time: number): void {
+  #sendAt(at: number, request: QueuedExchange, time: number): void {
     const blockMs = this.options.transport.isPunctual ? MAX_BLOCK_MS : 0;
     if (at - time > blockMs) {
       this.#advanceAt(at - blockMs, time);
@@ -225,10 +225,10 @@ export class SerialScheduler implements LinkListener<Buffer> {
     this.#deadline.cancel();
   }
 
-  readonly #readyAt = ({ peer, pending, sent, retryAt }: Request): number =>
+  readonly #readyAt = ({ peer, pending, sent, retryAt }: QueuedExchange): number =>
     pending.priority === "stop" || sent > 0 ? retryAt : this.#timing.readyAt(peer);
 
-  #send(request: Request, time: number): void {
+  #send(request: QueuedExchange, time: number): void {
     const { characterMs, echo } = this.options;
     const { bytes, replyBytes, workMs = 0 } = request.exchange;
     const sentAt = time + bytes.length * characterMs + workMs;
@@ -250,7 +250,10 @@ export class SerialScheduler implements LinkListener<Buffer> {
   }
 
   /** An overdue reply is not waited out while a stop waits, nor that of a silent device or a scan while anything does. */
-  #giveUpAt({ request, reception, sentAt, dueAt, overdueAt }: Attempt, next: Request | undefined): number {
+  #giveUpAt(
+    { request, reception, sentAt, dueAt, overdueAt }: Attempt,
+    next: QueuedExchange | undefined,
+  ): number {
     const { timeoutMs } = this.options;
     if (request.exchange.replyBytes === 0) return dueAt;
     const isScan = request.pending.priority === "scan";
@@ -309,7 +312,7 @@ export class SerialScheduler implements LinkListener<Buffer> {
   }
 
   /** Lets the caller ask for its next exchange first, so that a poll does not slip into every gap. */
-  #release(request: Request, time: number): void {
+  #release(request: QueuedExchange, time: number): void {
     this.#attempt = undefined;
     this.#cancelTimers();
     this.#freeAt = time + request.peer.gapMs;

@@ -29,7 +29,7 @@ export class Broadcast implements Commandable {
   readonly coordinates: Coordinates;
   readonly queue = new CommandQueue(
     () => true,
-    () => this.feed.isHeld,
+    () => this.feed.isPaused,
   );
   /** It has that of its machine only. */
   readonly feed: Feed;
@@ -55,7 +55,7 @@ export class Broadcast implements Commandable {
     private readonly supervisor: Supervisor,
     reached: () => readonly Axis[],
     /** Why an axis of a machine that it may reach has not started, if there is one. */
-    private readonly absentee: () => MotionError | undefined = () => undefined,
+    private readonly invalidAxis: () => MotionError | undefined = () => undefined,
   ) {
     this.feed = new Feed({ isPaused: false, overridePercent: 100 }, supervisor, drive);
     this.commands = commandsOf(drive.capabilities);
@@ -115,16 +115,20 @@ export class Broadcast implements Commandable {
   }
 
   syncFeed(): void {
-    if (this.feed.isHeld) this.executor.pause();
-    this.queue.syncHold();
+    if (this.feed.isPaused) this.executor.pause();
+    this.queue.syncPause();
   }
 
   admitArrival(job: Job, demands: Demands = {}): void {
     checkFree(job, this.supervisor, this.feed);
     for (const { gate } of this.executor.reached()) gate.admitArrival(job, demands);
-    const absentee = job.mayMove || job.turnsOn || demands.turnsOn?.length ? this.absentee() : undefined;
-    if (absentee)
-      throw new MotionError(absentee.code, `It may reach an axis that no lock guards. ${absentee.message}`);
+    const invalidAxis =
+      job.mayMove || job.turnsOn || demands.turnsOn?.length ? this.invalidAxis() : undefined;
+    if (invalidAxis)
+      throw new MotionError(
+        invalidAxis.code,
+        `It may reach an axis that no lock guards. ${invalidAxis.message}`,
+      );
   }
 
   participate(job: Job): Participant {
@@ -173,7 +177,7 @@ export class Broadcast implements Commandable {
     if (this.executor.motion?.job.origin.owner === owner) this.executor.end(reason);
   }
 
-  untie(owner: object): void {
+  releasePartners(owner: object): void {
     const { motion } = this.executor;
     if (motion?.job.origin.owner === owner) motion.partners = undefined;
   }
@@ -203,8 +207,8 @@ export class Broadcast implements Commandable {
   async #releaseJog({ order }: Origin): Promise<void> {
     const { executor, queue } = this;
     executor.jog.release();
-    queue.abort("stopped", ({ spec }) => spec.isHeld === true);
-    if (executor.motion?.job.spec.isHeld) await executor.halt("stop", "stopped", order);
+    queue.abort("stopped", ({ spec }) => spec.isJog === true);
+    if (executor.motion?.job.spec.isJog) await executor.halt("stop", "stopped", order);
   }
 
   #setPosition(count: number): Action {

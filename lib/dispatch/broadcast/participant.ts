@@ -25,7 +25,7 @@ const NOWHERE: Reading = {
   vendor: {},
 };
 
-interface Parts extends Commandable {
+interface ParticipatingBroadcast extends Commandable {
   readonly settings: AxisSettings;
   readonly drive: Broadcaster;
   readonly coordinates: Coordinates;
@@ -40,7 +40,7 @@ export class BroadcastParticipant implements Participant {
   readonly jog: JogHold;
   readonly needsRest = false;
   /** A pause ends a broadcast motion, and so does not hold the others. */
-  readonly isHeld = false;
+  readonly isPaused = false;
   /** Null for less than a step. */
   #motion: Motion | null = null;
   #send: ((call: Call) => Promise<void>) | undefined;
@@ -51,7 +51,7 @@ export class BroadcastParticipant implements Participant {
 
   constructor(
     readonly job: Job,
-    readonly target: Parts,
+    readonly target: ParticipatingBroadcast,
   ) {
     this.queues = target.executor.queues;
     this.jog = target.executor.jog;
@@ -62,7 +62,7 @@ export class BroadcastParticipant implements Participant {
   }
 
   get isReady(): boolean {
-    return !this.isStopping && !(this.job.waitsInPause && this.#feeds.some(({ isHeld }) => isHeld));
+    return !this.isStopping && !(this.job.waitsInPause && this.#feeds.some(({ isPaused }) => isPaused));
   }
 
   /** Those of the axes that it reaches, and that of its own machine for the drives without nodes. */
@@ -113,7 +113,7 @@ export class BroadcastParticipant implements Participant {
     checkSupported(job.command.name, drive);
     for (const { gate } of executor.reached()) gate.admitBroadcast(job);
     executor.checkTurns(job, this.queues);
-    if (jog.isRunning && !job.spec.isHeld) throw busyJogging();
+    if (jog.isRunning && !job.spec.isJog) throw busyJogging();
   }
 
   takeOver(partners: Partners): void {
@@ -139,8 +139,8 @@ export class BroadcastParticipant implements Participant {
   }
 
   /** Another axis of the step is held, and this cannot be. */
-  syncHold(): void {
-    if (this.#partners?.isHeld && this.#active?.partners) this.withdraw("stopped");
+  syncPause(): void {
+    if (this.#partners?.isPaused && this.#active?.partners) this.withdraw("stopped");
   }
 
   comeToRest(): Promise<void> {
@@ -153,7 +153,7 @@ export class BroadcastParticipant implements Participant {
     job.call.signal?.throwIfCancelled();
     await this.#send?.(job.call);
     job.call.signal?.throwIfCancelled();
-    if (job.spec.isHeld) this.jog.renew(job);
+    if (job.spec.isJog) this.jog.renew(job);
     for (const follow of this.#follows.splice(0)) follow();
     job.finish();
     // Nobody knows when a move has ended, so it is tied only until the others' have.

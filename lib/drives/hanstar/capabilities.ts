@@ -2,13 +2,13 @@ import type { Capabilities } from "../../axis/drive";
 import { type CommandTable, object, positive } from "../../common/arguments";
 import { isRecord } from "../../common/names";
 import { parseNumber } from "../../common/numbers";
-import type { Request } from "../../protocols/hanstar/frames";
+import type { HanstarRequest } from "../../protocols/hanstar/frames";
 import { PARAMETERS } from "../../protocols/hanstar/parameters";
 import { PARAMETER_COMMANDS } from "../kit/capabilities";
 import type { VendorMotion } from "../kit/commands";
 
 /** `{code, integer?, float?, option?}`: the fields of a request. */
-function parseRequest(value: unknown): Request | undefined {
+function parseRequest(value: unknown): HanstarRequest | undefined {
   if (!isRecord(value)) return undefined;
   const { code: givenCode, integer, float, option: givenOption = 0, ...others } = value;
   if (Object.keys(others).length > 0 || (integer !== undefined && float !== undefined)) return undefined;

@@ -4,8 +4,8 @@ import { MotionError } from "../../common/errors";
 import { CODE, OPTION, periodUsOf } from "../../protocols/hanstar/frames";
 import { PARAMETERS, SLOT, type SlotParameter } from "../../protocols/hanstar/parameters";
 import { BorrowedSetting, type BorrowingContext } from "../kit/borrowed-setting";
-import type { Held, ParameterStore, SaveResult } from "../kit/parameters";
-import type { Station } from "./station";
+import type { ParameterStore, ParameterValues, SaveResult } from "../kit/parameters";
+import type { HanstarChannel } from "./channel";
 
 const RAMP_SLOTS: readonly number[] = [SLOT.rampSteps, SLOT.rampFactor, SLOT.runPeriodUs, SLOT.startPeriodUs];
 
@@ -18,7 +18,7 @@ export class HanstarConfig implements ParameterStore<SlotParameter> {
   #reach: Reach | undefined;
 
   constructor(
-    private readonly station: Station,
+    private readonly channel: HanstarChannel,
     context: BorrowingContext,
   ) {
     this.speed = new BorrowedSetting("speed", context, {
@@ -49,17 +49,17 @@ export class HanstarConfig implements ParameterStore<SlotParameter> {
     return (this.#reach = (from, speed, seconds) => speed * seconds + rampFrom(Math.max(from, speed)));
   }
 
-  async read(parameters: readonly SlotParameter[], call: Call): Promise<Held> {
-    const held: Held = {};
+  async read(parameters: readonly SlotParameter[], call: Call): Promise<ParameterValues> {
+    const actual: ParameterValues = {};
     for (const slot of new Set(parameters.map((parameter) => parameter.slot))) {
       const { integer, float } = await this.#readSlot(slot, call);
       for (const { name, bit, isFloat } of parameters.filter((parameter) => parameter.slot === slot)) {
-        if (isFloat) held[name] = Number(float.toPrecision(7));
-        else if (bit !== undefined) held[name] = (integer >> bit) & 1;
-        else held[name] = slot === SLOT.runPeriodUs ? this.speed.see(integer) : integer;
+        if (isFloat) actual[name] = Number(float.toPrecision(7));
+        else if (bit !== undefined) actual[name] = (integer >> bit) & 1;
+        else actual[name] = slot === SLOT.runPeriodUs ? this.speed.see(integer) : integer;
       }
     }
-    return held;
+    return actual;
   }
 
   async write(values: ReadonlyMap<SlotParameter, number>, call: Call): Promise<void> {
@@ -71,7 +71,7 @@ export class HanstarConfig implements ParameterStore<SlotParameter> {
         hardware = (hardware & ~(1 << bit)) | (value << bit);
         continue;
       }
-      await this.station.ask({ code: CODE.parameter, option: slot, value, isFloat }, call);
+      await this.channel.ask({ code: CODE.parameter, option: slot, value, isFloat }, call);
       if (slot !== SLOT.runPeriodUs) continue;
       // Whether the parameter replaces a command's speed is not known, so both are set.
       if (this.speed.isOverridden) await this.#setPeriod(value, call);
@@ -79,18 +79,18 @@ export class HanstarConfig implements ParameterStore<SlotParameter> {
       this.speed.set(value);
     }
     if (hardware !== undefined)
-      await this.station.ask({ code: CODE.parameter, option: SLOT.hardware, value: hardware }, call);
+      await this.channel.ask({ code: CODE.parameter, option: SLOT.hardware, value: hardware }, call);
   }
 
   /** The manual's condition for an S-curve that reaches the running speed. */
   async review(written: readonly SlotParameter[], call: Call): Promise<string | undefined> {
     if (!written.some(({ slot }) => RAMP_SLOTS.includes(slot))) return undefined;
-    const held = await this.read(
+    const actual = await this.read(
       PARAMETERS.filter(({ slot }) => RAMP_SLOTS.includes(slot)),
       call,
     );
-    const spanUs = Number(held.startPeriodUs) - Number(held.runPeriodUs);
-    if (spanUs < 0.95 * (Math.exp((Number(held.rampSteps) * Number(held.rampFactor)) / 2) + 1))
+    const spanUs = Number(actual.startPeriodUs) - Number(actual.runPeriodUs);
+    if (spanUs < 0.95 * (Math.exp((Number(actual.rampSteps) * Number(actual.rampFactor)) / 2) + 1))
       return undefined;
     const least = (2 * Math.log(spanUs / 0.95 - 1)).toFixed(1);
     return (
@@ -101,7 +101,7 @@ export class HanstarConfig implements ParameterStore<SlotParameter> {
 
   async save(call: Call): Promise<SaveResult> {
     await this.speed.restore(call);
-    await this.station.ask({ code: CODE.save }, call);
+    await this.channel.ask({ code: CODE.save }, call);
     return "confirmed";
   }
 
@@ -112,7 +112,7 @@ export class HanstarConfig implements ParameterStore<SlotParameter> {
 
   async #setPeriod(periodUs: number, call: Call): Promise<void> {
     this.#periodUs = undefined;
-    const { integer } = await this.station.ask(
+    const { integer } = await this.channel.ask(
       { code: CODE.setSpeed, value: periodUs, option: OPTION.speedAsPeriod },
       call,
     );
@@ -126,6 +126,6 @@ export class HanstarConfig implements ParameterStore<SlotParameter> {
   }
 
   #readSlot(slot: number, call: Call): Promise<{ integer: number; float: number }> {
-    return this.station.ask({ code: CODE.parameter, option: slot + 1 }, call);
+    return this.channel.ask({ code: CODE.parameter, option: slot + 1 }, call);
   }
 }

@@ -15,12 +15,12 @@ import { MotionError } from "../../common/errors";
 import { INT32_MAX, INT32_MIN, tidy } from "../../common/numbers";
 import {
   CODE,
+  type HanstarRequest,
   MAX_PERIOD_US,
   type Message,
   MIN_PERIOD_US,
   OPTION,
   periodUsOf,
-  type Request,
 } from "../../protocols/hanstar/frames";
 import { SLOT } from "../../protocols/hanstar/parameters";
 import { decodeState } from "../../protocols/hanstar/state";
@@ -30,9 +30,9 @@ import { type DriveContext, RAW_CHANGE } from "../kit/context";
 import type { Departure } from "../kit/departure";
 import { driveParameters, type ParameterActions, saveParams } from "../kit/parameters";
 import { COMMANDS, HANSTAR } from "./capabilities";
+import { HanstarChannel, type HanstarSettings } from "./channel";
 import { HanstarConfig } from "./config";
 import { HanstarMotions } from "./motions";
-import { type HanstarSettings, Station } from "./station";
 
 export interface HanstarMemory extends BorrowedMemory {
   /** Whether the drive has left its power-up state, to which only a restart brings it back. */
@@ -47,7 +47,7 @@ export class HanstarDrive implements Drive {
   readonly countRange = [INT32_MIN, INT32_MAX] as const;
   readonly speedRange = [1_000_000 / MAX_PERIOD_US, 1_000_000 / MIN_PERIOD_US] as const;
   readonly toleranceSteps = 0;
-  readonly #station: Station;
+  readonly #channel: HanstarChannel;
   readonly #config: HanstarConfig;
   readonly #parameters: ParameterActions;
   readonly #motions: HanstarMotions;
@@ -58,16 +58,16 @@ export class HanstarDrive implements Drive {
     const { name, bus, settings, memory, events } = context;
     this.#memory = memory;
     this.#events = events;
-    this.#station = new Station(bus, name, settings, events);
-    this.#config = new HanstarConfig(this.#station, context);
+    this.#channel = new HanstarChannel(bus, name, settings, events);
+    this.#config = new HanstarConfig(this.#channel, context);
     this.#parameters = driveParameters(this.#config, events);
-    this.#motions = new HanstarMotions(this.#station, this.#config, (report, departure) =>
+    this.#motions = new HanstarMotions(this.#channel, this.#config, (report, departure) =>
       this.#readingOf(report, departure),
     );
   }
 
   async read(call: Call): Promise<Reading> {
-    return this.#readingOf(await this.#station.ping(call));
+    return this.#readingOf(await this.#channel.ping(call));
   }
 
   prepare(motion: Motion, reading: Reading): PreparedMotion {
@@ -97,14 +97,14 @@ export class HanstarDrive implements Drive {
 
   async halt(kind: HaltKind, call: Call): Promise<void> {
     this.#motions.forget();
-    await this.#station.tell(
+    await this.#channel.tell(
       { code: CODE.stop, option: kind === "quickStop" ? OPTION.quickStop : OPTION.rampedStop },
       call,
     );
   }
 
   haltAtExit(): void {
-    this.#station.stopAtExit({ code: CODE.stop, option: OPTION.rampedStop });
+    this.#channel.stopAtExit({ code: CODE.stop, option: OPTION.rampedStop });
   }
 
   act(given: Command): Action {
@@ -138,7 +138,7 @@ export class HanstarDrive implements Drive {
 
   close(): Promise<void> {
     this.#config.speed.close();
-    return this.#station.close();
+    return this.#channel.close();
   }
 
   async #setSpeed(speed: number, call: Call): Promise<void> {
@@ -152,7 +152,7 @@ export class HanstarDrive implements Drive {
     await this.#config.usePeriod(periodUsOf(speed), call);
   }
 
-  #raw(request: Request): Action {
+  #raw(request: HanstarRequest): Action {
     const mayMove = request.code >= CODE.home && request.code <= CODE.backwards;
     const saves = request.code === CODE.save;
     const setsSpeed =
@@ -171,8 +171,8 @@ export class HanstarDrive implements Drive {
         if (request.code === CODE.parameter && GEOMETRY.includes(request.option))
           this.#events.countLost(RAW_CHANGE, "rescaled");
         if (!mayMove && request.code !== CODE.stop)
-          return { data: await this.#station.ask(request, call, false) };
-        await this.#station.tell(request, call);
+          return { data: await this.#channel.ask(request, call, false) };
+        await this.#channel.tell(request, call);
         return {};
       },
     };

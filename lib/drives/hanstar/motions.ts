@@ -6,17 +6,17 @@ import { INT32_MAX } from "../../common/numbers";
 import { now, sleep } from "../../common/time";
 import {
   CODE,
+  type HanstarRequest,
   type Message,
   MIN_PERIOD_US,
   OPTION,
   periodUsOf,
-  type Request,
 } from "../../protocols/hanstar/frames";
 import { Departure } from "../kit/departure";
 import { type HanstarMotion, SENSORS } from "./capabilities";
+import type { HanstarChannel } from "./channel";
 import { explainAlarm, homingArrival, moveArrival, noEdge, sensorArrival } from "./completion";
 import type { HanstarConfig } from "./config";
-import type { Station } from "./station";
 
 const START_MS = 300;
 const START_POLL_MS = 10;
@@ -29,7 +29,7 @@ export class HanstarMotions {
   #changeable: number | undefined;
 
   constructor(
-    private readonly station: Station,
+    private readonly channel: HanstarChannel,
     private readonly config: HanstarConfig,
     private readonly readingOf: (report: Message, departure?: Departure) => Reading,
   ) {}
@@ -114,7 +114,7 @@ export class HanstarMotions {
   }
 
   async #start(
-    request: Request,
+    request: HanstarRequest,
     speed: number | null,
     arrived: CompletionCheck["arrived"],
     call: Call,
@@ -130,9 +130,9 @@ export class HanstarMotions {
       // A raw command may have ended it, or started another.
       arrived: (reading, seen) => {
         // A short motion may fall between two readings, but the drive also reports its end.
-        const wasUnseen = this.station.isAnswered && seen.restMs >= START_MS;
+        const wasUnseen = this.channel.isAnswered && seen.restMs >= START_MS;
         const hasMoved = seen.hasMoved || first.moving || wasUnseen;
-        return this.station.toldCode === request.code && arrived(reading, { ...seen, hasMoved });
+        return this.channel.toldCode === request.code && arrived(reading, { ...seen, hasMoved });
       },
       explain,
       changeSpeed: this.#changeSpeed,
@@ -151,14 +151,14 @@ export class HanstarMotions {
   }
 
   /** A motion takes the drive out of the state that shows a restart, so that is looked at just before. */
-  async #send(request: Request, speed: number | null, call: Call): Promise<Reading> {
+  async #send(request: HanstarRequest, speed: number | null, call: Call): Promise<Reading> {
     await this.config.usePeriod(speed === null ? null : periodUsOf(speed), call);
-    const { count, moving } = this.readingOf(await this.station.ping(call));
+    const { count, moving } = this.readingOf(await this.channel.ping(call));
     // After a restart the drive would go at its own speed. A homing sets the count to 0 itself.
     const topSpeed = 1_000_000 / MIN_PERIOD_US;
     const isTold = !moving && request.code !== CODE.home;
     const departure = isTold ? new Departure(count ?? 0, topSpeed) : undefined;
-    return this.readingOf(await this.station.tell(request, call), departure);
+    return this.readingOf(await this.channel.tell(request, call), departure);
   }
 
   /** For a motion whose reply is not waited for, so that only the drive's state shows that it was taken. */
@@ -173,7 +173,7 @@ export class HanstarMotions {
       }
       await sleep(START_POLL_MS, call.signal);
       askedAt = now();
-      reading = this.readingOf(await this.station.ping(call));
+      reading = this.readingOf(await this.channel.ping(call));
     }
   }
 
@@ -181,7 +181,7 @@ export class HanstarMotions {
     this.config.usePeriod(periodUsOf(speed), call);
 
   #explain(reading: Reading): MotionError | undefined {
-    return this.station.refusal ?? explainAlarm(reading);
+    return this.channel.refusal ?? explainAlarm(reading);
   }
 }
 

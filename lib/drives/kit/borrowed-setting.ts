@@ -70,15 +70,15 @@ export class BorrowedSetting {
   }
 
   /** Takes note of what the drive holds, and gives the drive's own value. */
-  see(held: number): number {
-    if (this.#memory.overrides?.length === 0) this.#recover(held);
+  see(actual: number): number {
+    if (this.#memory.overrides?.length === 0) this.#recover(actual);
     const { own, overrides, written = [] } = this.#memory;
     this.#isChecked = true;
-    if (own !== undefined && overrides && [...overrides, ...written].some((value) => isSame(value, held)))
+    if (own !== undefined && overrides && [...overrides, ...written].some((value) => isSame(value, actual)))
       return own;
     // An override that the drive does not show may be in force all the same, unless the drive has been changed.
-    if (held !== own) this.set(held);
-    return held;
+    if (actual !== own) this.set(actual);
+    return actual;
   }
 
   /** To be called after `ownBefore`, and before the value is sent. */
@@ -104,7 +104,7 @@ export class BorrowedSetting {
   }
 
   /** The drive has confirmed this value. */
-  noteHeld(value: number): void {
+  noteActual(value: number): void {
     if (value === this.#memory.own) this.set(value);
   }
 
@@ -142,17 +142,17 @@ export class BorrowedSetting {
     return this.context.notes.set({ [NOTES[this.name]]: own });
   }
 
-  #recover(held: number): void {
-    const { own = held } = this.#memory;
-    this.#memory.overrides = [held];
-    if (held === own) return;
+  #recover(actual: number): void {
+    const { own = actual } = this.#memory;
+    this.#memory.overrides = [actual];
+    if (actual === own) return;
     this.context.events.warn(
-      `Node-RED ended before it had given the drive its own ${this.name} setting back. The drive holds ${held}, and gets ${own} again.`,
+      `Node-RED ended before it had given the drive its own ${this.name} setting back. The drive holds ${actual}, and gets ${own} again.`,
     );
   }
 }
 
 /** A drive may keep a value as a 32-bit float. */
-export function isSame(value: number, held: number): boolean {
-  return Math.abs(value - held) < Math.max(0.02, Math.abs(value) * 2 ** -23);
+export function isSame(value: number, actual: number): boolean {
+  return Math.abs(value - actual) < Math.max(0.02, Math.abs(value) * 2 ** -23);
 }

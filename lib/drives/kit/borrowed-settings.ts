@@ -51,7 +51,7 @@ export class BorrowedSettings {
     );
     for (const [setting, value] of given) setting.override(value);
     await write();
-    for (const [setting, value] of given) setting.noteHeld(value);
+    for (const [setting, value] of given) setting.noteActual(value);
   }
 
   async restore(call: Call): Promise<void> {

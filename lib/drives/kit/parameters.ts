@@ -14,7 +14,7 @@ import {
 import { NO_ANSWER } from "./capabilities";
 
 /** Parameters by name. Null is one that this model of the drive does not have. */
-export type Held = Record<string, number | string | null>;
+export type ParameterValues = Record<string, number | string | null>;
 
 /** For how long a drive may be busy with its flash memory. */
 export const LONGEST_SAVE_MS = 10_000;
@@ -29,7 +29,7 @@ export interface ParameterStore<P extends Parameter> {
   /** Names that the drive reports although its manual lacks them. They can only be read. */
   readonly extras?: Iterable<string>;
   /** Gives at least these, and may give more. */
-  read(parameters: readonly P[], call: Call): Promise<Held>;
+  read(parameters: readonly P[], call: Call): Promise<ParameterValues>;
   write(values: ReadonlyMap<P, number>, call: Call): Promise<void>;
   /** A warning about the values that the drive now has, if they call for one. */
   review?(written: readonly P[], call: Call): Promise<string | undefined>;
@@ -95,11 +95,11 @@ function getParams<P extends Parameter>(
   const names = asked?.map((text) => findName(known, text) ?? refuseUnknown(text, store.table));
   return {
     async run(call) {
-      const held = await store.read(
+      const actual = await store.read(
         names ? store.table.filter(({ name }) => names.includes(name)) : store.table,
         call,
       );
-      return { data: names ? pick(held, names) : held };
+      return { data: names ? pick(actual, names) : actual };
     },
   };
 }
@@ -112,8 +112,8 @@ function setParams<P extends Parameter>(
   const values = checkParams(store.table, given);
   const written = [...values.keys()];
   const geometry = written.filter(({ role }) => role === "geometry");
-  const differing = (held: Held, parameters: P[]): P[] =>
-    parameters.filter((p) => !holds(held, p, values.get(p)));
+  const differing = (actual: ParameterValues, parameters: P[]): P[] =>
+    parameters.filter((p) => !hasValue(actual, p, values.get(p)));
   return {
     ...demandsOf(written),
     async run(call) {
@@ -121,10 +121,10 @@ function setParams<P extends Parameter>(
         events.countLost(RESCALED, "rescaled");
       }
       await store.write(values, call);
-      const held = await store.read(written, call);
-      const lost = differing(held, written).map(
+      const actual = await store.read(written, call);
+      const lost = differing(actual, written).map(
         (parameter) =>
-          `${parameter.name} = ${values.get(parameter) ?? ""} (it has ${held[parameter.name] ?? "none"})`,
+          `${parameter.name} = ${values.get(parameter) ?? ""} (it has ${actual[parameter.name] ?? "none"})`,
       );
       if (lost.length > 0) {
         throw new MotionError(
@@ -134,7 +134,7 @@ function setParams<P extends Parameter>(
       }
       const notice = [restartNotice(written), await store.review?.(written, call)].filter(Boolean).join(" ");
       const names = written.map(({ name }) => name);
-      return { data: pick(held, names), notice };
+      return { data: pick(actual, names), notice };
     },
   };
 }
@@ -225,14 +225,14 @@ function refuseUnknown(text: string, table: readonly Parameter[]): never {
 }
 
 /** Drives keep fractions as 32-bit floats, so large ones come back a little off. */
-function holds(held: Held, { name, values }: Parameter, wanted = NaN): boolean {
-  const value = held[name];
+function hasValue(actual: ParameterValues, { name, values }: Parameter, wanted = NaN): boolean {
+  const value = actual[name];
   if (typeof value !== "number") return false;
   const decimals = "choices" in values ? undefined : values.decimals;
   if (!decimals) return value === wanted;
   return Math.abs(value - wanted) <= Math.max(0.5 * 10 ** -decimals, Math.abs(wanted) * 2 ** -23);
 }
 
-function pick(held: Held, names: readonly string[]): Held {
-  return Object.fromEntries(names.map((name) => [name, held[name] ?? null]));
+function pick(actual: ParameterValues, names: readonly string[]): ParameterValues {
+  return Object.fromEntries(names.map((name) => [name, actual[name] ?? null]));
 }

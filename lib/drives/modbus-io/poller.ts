@@ -30,7 +30,7 @@ export class IoPoller {
   readonly #values: Map<string, IoValue>;
   readonly #refused = new Set<Block>();
   /** The names of the values that a motion waits for. */
-  readonly #hurried = new Set<string>();
+  readonly #polledFast = new Set<string>();
   readonly #timer = new Timer();
   readonly #life = new Canceller();
   #error: MotionError | undefined;
@@ -76,10 +76,10 @@ export class IoPoller {
   }
 
   /** Reads a value as often as the line allows. Gives the function that ends that. */
-  hurry(name: string): () => void {
-    this.#hurried.add(name);
+  pollFast(name: string): () => void {
+    this.#polledFast.add(name);
     this.#pollIn(0);
-    return () => this.#hurried.delete(name);
+    return () => this.#polledFast.delete(name);
   }
 
   /** A round is worth taking now. */
@@ -102,7 +102,7 @@ export class IoPoller {
   }
 
   get #urgent(): Block[] {
-    const isAwaited = (spec: ValueSpec): boolean => this.#hurried.has(spec.name);
+    const isAwaited = (spec: ValueSpec): boolean => this.#polledFast.has(spec.name);
     return this.#error ? [] : this.#blocks.filter(({ values }) => values.some(isAwaited));
   }
 

@@ -45,9 +45,9 @@ export function moveCheck(
     wasMoving ||= reading.moving;
     hasCounted ||= counter.value !== start;
     // The done bit is read before the count, and until motion has been seen it may be that of the last move.
-    const isBitDoubtful = !wasMoving && counter.value !== lastCount;
+    const mayBeOldBit = !wasMoving && counter.value !== lastCount;
     lastCount = counter.value;
-    if (reading.moving || isBitDoubtful) return false;
+    if (reading.moving || mayBeOldBit) return false;
     if (counter.value === target && (counter.isProven || target !== start))
       return counter.review(start, target, hasCounted);
     if (limit(reading)) return false;

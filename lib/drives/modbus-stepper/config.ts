@@ -7,7 +7,7 @@ import { PARAMETERS, type RegisterParameter } from "../../protocols/modbus-stepp
 import { fromPair, fromSignedPair, toPair } from "../../protocols/modbus-stepper/registers";
 import type { BorrowedSetting, BorrowingContext } from "../kit/borrowed-setting";
 import { BorrowedSettings } from "../kit/borrowed-settings";
-import { type Held, LONGEST_SAVE_MS, type ParameterStore } from "../kit/parameters";
+import { LONGEST_SAVE_MS, type ParameterStore, type ParameterValues } from "../kit/parameters";
 import type { Master } from "../modbus/master";
 import type { MotionRegisters } from "./motion-registers";
 import { BORROWED } from "./program";
@@ -57,8 +57,8 @@ export class ModbusConfig implements ParameterStore<RegisterParameter> {
   }
 
   /** Neighbours are read in one request, but never across a register that the manual does not list. */
-  async read(parameters: readonly RegisterParameter[], call: Call): Promise<Held> {
-    const held: Held = {};
+  async read(parameters: readonly RegisterParameter[], call: Call): Promise<ParameterValues> {
+    const actual: ParameterValues = {};
     for (const run of neighbours(parameters)) {
       const first = run[0]?.register ?? 0;
       const words = await this.master.read(
@@ -67,9 +67,9 @@ export class ModbusConfig implements ParameterStore<RegisterParameter> {
         call,
       );
       for (const parameter of run)
-        held[parameter.name] = this.#valueOf(parameter, words.slice(parameter.register - first));
+        actual[parameter.name] = this.#valueOf(parameter, words.slice(parameter.register - first));
     }
-    return held;
+    return actual;
   }
 
   write(values: ReadonlyMap<RegisterParameter, number>, call: Call): Promise<void> {

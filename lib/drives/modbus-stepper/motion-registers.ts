@@ -15,7 +15,7 @@ const WRITE_ROUNDS = 3;
  */
 export class MotionRegisters {
   /** NaN is a register that is not known. */
-  #held: number[] | undefined;
+  #actual: number[] | undefined;
   #isCurrent = false;
 
   constructor(private readonly master: Master) {}
@@ -27,8 +27,8 @@ export class MotionRegisters {
       for (const [register, { length }] of writes) this.noteWrite(register, length);
       for (const [register, values] of writes) await this.master.write(register, values, call);
       const words = await this.master.read(FIRST, COUNT, call);
-      const isKept = round === 0 && this.#held !== undefined && !this.see(FIRST, words);
-      this.#held = words;
+      const isKept = round === 0 && this.#actual !== undefined && !this.see(FIRST, words);
+      this.#actual = words;
       this.#isCurrent = true;
       if (this.#differing(registers).length === 0) return isKept;
     }
@@ -41,23 +41,23 @@ export class MotionRegisters {
 
   /** Whether the drive was last seen in absolute positioning, which it leaves by itself only at a restart. */
   get isAbsolute(): boolean {
-    return this.#held?.[REGISTER.positioning - FIRST] === POSITIONING.absolute;
+    return this.#actual?.[REGISTER.positioning - FIRST] === POSITIONING.absolute;
   }
 
   /** Whether the drive has lost what was last read back. */
   async haveChanged(call: Call): Promise<boolean> {
-    const held = this.#held;
-    if (!held) return false;
+    const actual = this.#actual;
+    if (!actual) return false;
     const words = await this.master.read(FIRST, COUNT, call);
-    return held === this.#held && this.see(FIRST, words);
+    return actual === this.#actual && this.see(FIRST, words);
   }
 
   /** The same for registers that have just been read, from `first` on. */
   see(first: number, words: readonly number[]): boolean {
-    const held = this.#held;
-    if (!held) return false;
-    if (words.some((word, index) => !keeps(first + index, held[first + index - FIRST], word))) return true;
-    if (words[REGISTER.motion - first] === MOTION.taken) held[REGISTER.motion - FIRST] = MOTION.taken;
+    const actual = this.#actual;
+    if (!actual) return false;
+    if (words.some((word, index) => !keeps(first + index, actual[first + index - FIRST], word))) return true;
+    if (words[REGISTER.motion - first] === MOTION.taken) actual[REGISTER.motion - FIRST] = MOTION.taken;
     return false;
   }
 
@@ -74,7 +74,7 @@ export class MotionRegisters {
    * Infinite if the drive has been changed since the values were read back.
    */
   overrunMs(distance: number, returnSpeed: number): number {
-    if (!this.#held) return Infinity;
+    if (!this.#actual) return Infinity;
     const perSpeed = rampSeconds(this.#pair(REGISTER.accelerationPair)) / 2;
     const peak = Math.min(this.speed, Math.sqrt(Math.abs(distance) / perSpeed));
     const brakingS = peak * rampSeconds(this.#pair(REGISTER.decelerationPair));
@@ -83,16 +83,16 @@ export class MotionRegisters {
 
   /** So many registers are about to be written, and what was read back there no longer holds. */
   noteWrite(register: number, count: number): void {
-    this.#held?.fill(NaN, register - FIRST, register - FIRST + count);
+    this.#actual?.fill(NaN, register - FIRST, register - FIRST + count);
     this.#isCurrent = false;
   }
 
   forget(): void {
-    this.#held = undefined;
+    this.#actual = undefined;
   }
 
   #pair(register: number): number {
-    return fromPair(this.#held?.slice(register - FIRST) ?? []);
+    return fromPair(this.#actual?.slice(register - FIRST) ?? []);
   }
 
   get speed(): number {
@@ -105,7 +105,7 @@ export class MotionRegisters {
     for (const [register, values] of this.#differing(registers).sort(([a], [b]) => a - b)) {
       const [first, words] = writes.at(-1) ?? [FIRST, undefined];
       const end = first + (words?.length ?? 0);
-      const known = this.#isCurrent ? this.#held : undefined;
+      const known = this.#isCurrent ? this.#actual : undefined;
       const gap = end === register ? [] : known?.slice(end - FIRST, register - FIRST);
       if (words && gap && register < REGISTER.motion) words.push(...gap, ...values);
       else writes.push([register, [...values]]);
@@ -115,13 +115,13 @@ export class MotionRegisters {
 
   #differing(registers: Program["registers"]): [number, readonly number[]][] {
     return [...registers].filter(([register, values]) =>
-      values.some((value, index) => this.#held?.[register - FIRST + index] !== value),
+      values.some((value, index) => this.#actual?.[register - FIRST + index] !== value),
     );
   }
 }
 
 /** The two command registers change as they are written. But one that has taken a command says so until a restart. */
-function keeps(register: number, held: number | undefined, word: number): boolean {
-  if (held === undefined || Number.isNaN(held) || register === REGISTER.homing) return true;
-  return word === held || (register === REGISTER.motion && held !== MOTION.taken);
+function keeps(register: number, actual: number | undefined, word: number): boolean {
+  if (actual === undefined || Number.isNaN(actual) || register === REGISTER.homing) return true;
+  return word === actual || (register === REGISTER.motion && actual !== MOTION.taken);
 }

@@ -13,7 +13,7 @@ const NEAR_END_MS = 60;
 /** A drive that still rests at its old count so long after a command is not going to move. */
 const START_MS = 1000;
 
-interface Parts {
+interface ReadDrive {
   readonly master: Master;
   readonly registers: MotionRegisters;
   readonly counter: Counter;
@@ -47,7 +47,7 @@ export class Reader {
   /** Whether it was last moved by a broadcast or by raw, and not to the count 0. No register then shows a restart. */
   #leadsElsewhere = false;
 
-  constructor(private readonly drive: Parts) {}
+  constructor(private readonly drive: ReadDrive) {}
 
   /** Whether the drive has had no time to restart since its count was read. */
   get isCountCurrent(): boolean {

@@ -15,9 +15,9 @@ import {
   exceptionIn,
   type Frame,
   isBusy,
+  type ModbusRequest,
   registersIn,
   replyBytes,
-  type Request,
   RtuDecoder,
   silentIntervalMs,
   type Table,
@@ -95,7 +95,7 @@ export class Master {
   /** With `once` it is not tried again. */
   async write(register: number, values: readonly number[], call: Call, once = false): Promise<void> {
     const [value = 0] = values;
-    const request: Request =
+    const request: ModbusRequest =
       values.length === 1 ? { code: WRITE_ONE, register, value } : { code: WRITE_MANY, register, values };
     if (this.address === BROADCAST)
       await this.#channel.broadcast(encodeRequest(BROADCAST, request), BROADCAST_WORK_MS, call);
@@ -143,7 +143,7 @@ export class Master {
     return this.#channel.close();
   }
 
-  async #request(request: Request, repeatable: boolean, call: Call): Promise<Frame> {
+  async #request(request: ModbusRequest, repeatable: boolean, call: Call): Promise<Frame> {
     const exchange = {
       bytes: encodeRequest(this.address, request),
       replyBytes: replyBytes(request),
@@ -174,7 +174,7 @@ export class Master {
   }
 }
 
-function describe(request: Request): string {
+function describe(request: ModbusRequest): string {
   if (!("count" in request)) return `to write register ${request.register}`;
   const { register, count } = request;
   return count > 1

@@ -159,7 +159,7 @@ export class RoboBroadcaster extends RoboSender<GroupMemory> implements Broadcas
         // Its own node may have disabled it meanwhile.
         if (!drive.session.isLatest(restart)) return drive.session.restart(undefined, call);
         await drive.session.confirm(mode, call);
-        await drive.hold(call);
+        await drive.standStill(call);
       });
     } finally {
       for (const { drive, restart } of restarts) drive.session.endRestart(restart);

@@ -32,7 +32,7 @@ import { checkRaw, drivesOn, limitIn, rpmOf, setpointOf, speedAt } from "./setpo
 import type { RoboSettings } from "./settings";
 
 /** The speed at which a position mode returns to the place that it holds, unless a move has set another. */
-const HOLD_RPM = 100;
+const STANDSTILL_RPM = 100;
 
 const RUN_ENDED =
   "The run has ended. In a position mode it cannot pass the end of the drive's count, and a broadcast one lasts for 2³⁰ counts. " +
@@ -158,13 +158,13 @@ export class RoboModuleDrive extends RoboSender<RoboMemory> implements Drive {
       await session.refresh(call);
     }
     const wasMoving = this.#isMoving(session.feedback.position);
-    await this.hold(call);
+    await this.standStill(call);
     if (wasMoving) await this.#skipOldFeedback(call);
   }
 
   haltAtExit(): void {
     const { mode, isCurrent, channel } = this.session;
-    const stop = mode && (isCurrent ? this.#holding(mode) : this.#blindStop(mode));
+    const stop = mode && (isCurrent ? this.#standstill(mode) : this.#blindStop(mode));
     if (stop) channel.stopAtExit([encodeSetpoint(this.settings, mode, stop)]);
   }
 
@@ -172,10 +172,10 @@ export class RoboModuleDrive extends RoboSender<RoboMemory> implements Drive {
     this.session.channel.stopAtExit([encodeOutput(this.settings, output, false)]);
   }
 
-  async hold(call: Call): Promise<void> {
+  async standStill(call: Call): Promise<void> {
     const { mode, channel } = this.session;
     if (mode === undefined) return;
-    const setpoint = this.#holding(mode);
+    const setpoint = this.#standstill(mode);
     await channel.send(encodeSetpoint(this.settings, mode, setpoint), call);
     this.memory.setpoint = setpoint;
     this.#isUnderWay = false;
@@ -211,7 +211,7 @@ export class RoboModuleDrive extends RoboSender<RoboMemory> implements Drive {
     this.#isUnderWay = false;
     await this.session.restart(mode, call);
     // In a new mode nothing holds until the first data frame.
-    await this.hold(call);
+    await this.standStill(call);
   }
 
   protected async send(frame: CanFrame, copies: number, call: Call): Promise<void> {
@@ -241,7 +241,7 @@ export class RoboModuleDrive extends RoboSender<RoboMemory> implements Drive {
           isReported: true,
           // From rest, a lost frame shows as a move that makes no progress.
           ...(MODES[mode].hasSpeed && this.#keep(mode, 1, "end", from.moving ? setpoint : undefined)),
-          finish: hasOwnLimit ? (_, call) => this.hold(call).then(() => undefined) : undefined,
+          finish: hasOwnLimit ? (_, call) => this.standStill(call).then(() => undefined) : undefined,
         };
       }
       case "run":
@@ -333,7 +333,7 @@ export class RoboModuleDrive extends RoboSender<RoboMemory> implements Drive {
   }
 
   /** Makes the drive hold the motor where it is, or let it run out in the modes that cannot hold. */
-  #holding(mode: Mode): Setpoint {
+  #standstill(mode: Mode): Setpoint {
     const { feedback } = this.session;
     const last = this.memory.setpoint;
     const limit = this.#usualLimit(mode);
@@ -343,14 +343,14 @@ export class RoboModuleDrive extends RoboSender<RoboMemory> implements Drive {
     // An axis that rests near its goal keeps that, so that stops do not make it creep.
     const isThere = feedback.stillness.isStill && Math.abs(goal - seen) <= this.toleranceSteps;
     const position = isThere ? goal : clamp(feedback.position, Math.min(seen, goal), Math.max(seen, goal));
-    return { limit, drive: last && last.drive > 0 ? last.drive : HOLD_RPM, position };
+    return { limit, drive: last && last.drive > 0 ? last.drive : STANDSTILL_RPM, position };
   }
 
   /** For when the feedback is old, so that a hold at the last known position would be a move. */
   #blindStop(mode: Mode): Setpoint | undefined {
     const { controls, hasSpeed } = MODES[mode];
     const { setpoint } = this.memory;
-    if (controls !== "position") return setpoint?.drive === 0 ? undefined : this.#holding(mode);
+    if (controls !== "position") return setpoint?.drive === 0 ? undefined : this.#standstill(mode);
     return setpoint && hasSpeed && this.#isUnderWay ? { ...setpoint, drive: 0 } : undefined;
   }
 }

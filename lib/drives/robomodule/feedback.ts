@@ -1,6 +1,6 @@
 import type { CancelSignal } from "../../common/cancellation";
 import { Deadline } from "../../common/deadline";
-import { Bell, now } from "../../common/time";
+import { now, Wakeup } from "../../common/time";
 import type { IoFeedback, MotionFeedback, Report } from "../../protocols/robomodule/frames";
 import { speedAt } from "./setpoints";
 import type { RoboSettings } from "./settings";
@@ -22,7 +22,7 @@ export class Feedback {
   /** In counts per ms. */
   #velocity = 0;
   readonly stillness: Stillness;
-  readonly #bell = new Bell();
+  readonly #wakeup = new Wakeup();
 
   constructor(
     private readonly settings: RoboSettings,
@@ -69,13 +69,13 @@ export class Feedback {
     if (this.stillness.isStill && !wasStill) this.onNews();
     this.heardAt = time;
     this.#firstHeardAt = Math.min(this.#firstHeardAt, time);
-    this.#bell.ring();
+    this.#wakeup.notify();
   }
 
   /** Waits until it is settled and has a frame from after `since`. False if it is silent for `silenceMs`. */
   async after(since: number, silenceMs: number, signal: CancelSignal | undefined): Promise<boolean> {
     while (this.heardAt <= since || !this.isSettled) {
-      if (!(await this.#bell.wait(silenceMs, signal, new Deadline()))) return false;
+      if (!(await this.#wakeup.wait(silenceMs, signal, new Deadline()))) return false;
     }
     return true;
   }

@@ -10,7 +10,7 @@ import {
   FUNCTION,
   idOf,
   MAX_ADDRESS,
-  type Station,
+  type RoboAddress,
 } from "../../protocols/robomodule/frames";
 import { ROBOMODULE_INTERPRETER } from "../../protocols/robomodule/interpreter";
 import { busEvents, SCAN_NAME } from "../kit/context";
@@ -29,7 +29,7 @@ interface Listener {
   readonly onFrame: (frame: CanFrame) => void;
 }
 
-function memberOf(name: string, station: Station, listener?: Listener): CanMember {
+function memberOf(name: string, station: RoboAddress, listener?: Listener): CanMember {
   const { group, address } = station;
   const isGroup = address === BROADCAST;
   const addresses = isGroup ? range(1, MAX_ADDRESS) : [address];
@@ -46,13 +46,13 @@ function memberOf(name: string, station: Station, listener?: Listener): CanMembe
   };
 }
 
-export function attach(bus: CanAccess, name: string, station: Station, listener?: Listener): CanChannel {
+export function attach(bus: CanAccess, name: string, station: RoboAddress, listener?: Listener): CanChannel {
   return bus.attach(memberOf(name, station, listener));
 }
 
 export async function ping(
   channel: CanChannel,
-  station: Station,
+  station: RoboAddress,
   call: Call,
   prelude?: CanFrame,
 ): Promise<undefined> {
@@ -64,7 +64,7 @@ export async function ping(
 }
 
 /** It takes only the ping's id, so that it can find a drive whose other ids are in use. */
-export function probe(bus: CanAccess, station: Station, call: Call): Promise<undefined> {
+export function probe(bus: CanAccess, station: RoboAddress, call: Call): Promise<undefined> {
   const owns = [idOf(station, FUNCTION.ping)];
   return ping(bus.attach({ ...memberOf(SCAN_NAME, station), owns, shares: [] }), station, call);
 }

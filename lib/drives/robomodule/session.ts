@@ -3,8 +3,8 @@ import type { CanBus, CanChannel } from "../../bus/can/can-bus";
 import type { Call } from "../../common/call";
 import { MotionError } from "../../common/errors";
 import type { CanFrame } from "../../common/frames";
-import { heldUpAt } from "../../common/lag";
-import { Bell, now, sleep } from "../../common/time";
+import { laggedAt } from "../../common/lag";
+import { now, sleep, Wakeup } from "../../common/time";
 import {
   decodeReport,
   encodeFeedbackPeriods,
@@ -53,7 +53,7 @@ export class Session {
   #caughtUpAt = -Infinity;
   /** Stands for the restart that is under way. The drive is deaf for part of it, and is not asked meanwhile. */
   #restart: object | undefined;
-  readonly #restartEnded = new Bell();
+  readonly #restartEnded = new Wakeup();
   #isWarned = false;
 
   constructor({ name, bus, settings, memory, events }: DriveContext<CanBus, RoboSettings, RoboMemory>) {
@@ -81,7 +81,7 @@ export class Session {
 
   /** Feedback is dated as it is read, so what has waited for a busy host seems newer than it is. */
   get #mayLag(): boolean {
-    return heldUpAt() > this.#flushedAt;
+    return laggedAt() > this.#flushedAt;
   }
 
   get #isHeard(): boolean {
@@ -151,7 +151,7 @@ export class Session {
 
   endRestart(restart: object): void {
     if (this.isLatest(restart)) this.#restart = undefined;
-    this.#restartEnded.ring();
+    this.#restartEnded.notify();
   }
 
   /** Waits until no restart is under way, whatever has come of it. */

@@ -1,7 +1,7 @@
-import type { Station } from "../../protocols/robomodule/frames";
+import type { RoboAddress } from "../../protocols/robomodule/frames";
 import type { Mode } from "../../protocols/robomodule/modes";
 
-export interface RoboSettings extends Station {
+export interface RoboSettings extends RoboAddress {
   readonly mode: Mode;
   readonly countsPerRev: number;
   readonly pwmLimit: number;

@@ -2,7 +2,7 @@ import type { CompletionCheck, MotionProgress, Reading } from "../../axis/drive"
 import { MotionError } from "../../common/errors";
 import type { StatusReply } from "../../protocols/vsmd/reply";
 import { FAULTS, type Flag, INPUTS, isSet, STATUS_BITS } from "../../protocols/vsmd/status";
-import type { Held } from "../kit/parameters";
+import type { ParameterValues } from "../kit/parameters";
 import type { ValuesFor, VsmdMotion } from "./capabilities";
 import type { VsmdConfig } from "./config";
 
@@ -35,7 +35,7 @@ export function directionOf(motion: VsmdMotion, { count }: Reading): number {
 export function limitAhead(
   direction: number,
   { count, inputs, faults }: Reading,
-  config: Held,
+  config: ParameterValues,
 ): MotionError | undefined {
   if (!direction || faults.length > 0) return undefined;
   const [terminal, level, travel] = direction > 0 ? ["psr", "psv", "spl"] : ["msr", "msv", "sml"];
@@ -96,14 +96,14 @@ function endsWith(
 }
 
 /** The count at which a homing ends. */
-export function parkingOf({ zmd, zsp }: Held): number {
+export function parkingOf({ zmd, zsp }: ParameterValues): number {
   return zmd === 2 || zmd === 4 ? Number(zsp) : 0;
 }
 
 /** With a stale flag the homing must have begun away from its parking place, so that getting there shows its end. */
 export function homingCheck(
   replies: readonly StatusReply[],
-  config: Held,
+  config: ParameterValues,
   deadBandSteps: number,
 ): CompletionCheck {
   const isParked = ({ count }: Reading): boolean =>

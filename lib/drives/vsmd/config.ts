@@ -10,7 +10,7 @@ import { parseConfig } from "../../protocols/vsmd/reply";
 import type { Instruction } from "../../protocols/vsmd/request";
 import { type BorrowedSetting, type BorrowingContext, isSame } from "../kit/borrowed-setting";
 import { BorrowedSettings } from "../kit/borrowed-settings";
-import type { Held, ParameterStore, SaveResult } from "../kit/parameters";
+import type { ParameterStore, ParameterValues, SaveResult } from "../kit/parameters";
 import { edgeActionsIn } from "./edge-actions";
 import { settingInstructions } from "./instructions";
 import type { VsmdLine } from "./line";
@@ -37,7 +37,7 @@ export class VsmdConfig implements ParameterStore<Parameter> {
   readonly extras = new Set(["dmd", "sds"]);
   readonly borrowed: BorrowedSettings;
   /** What was last read, unless the drive may have changed since. */
-  known: Held | undefined;
+  known: ParameterValues | undefined;
   /** How far from its target a closed-loop drive may rest, as last read. */
   deadBandSteps = 0;
   /** Whether they are still to be read ahead, as they are once after the drive has connected. */
@@ -70,8 +70,8 @@ export class VsmdConfig implements ParameterStore<Parameter> {
   useRamps(ramps: Ramps, order: (instruction: Instruction) => Promise<unknown>): Promise<void> {
     const fields: Record<string, number> = {};
     for (const name of RAMP_NAMES) {
-      const [value, held] = [ramps[name], this.known?.[BORROWED[name]]];
-      if (value !== undefined && !(typeof held === "number" && isSame(value, held)))
+      const [value, actual] = [ramps[name], this.known?.[BORROWED[name]]];
+      if (value !== undefined && !(typeof actual === "number" && isSame(value, actual)))
         fields[BORROWED[name]] = value;
     }
     return this.borrowed.useRamps(
@@ -81,12 +81,14 @@ export class VsmdConfig implements ParameterStore<Parameter> {
   }
 
   brakesLater({ deceleration }: Ramps): boolean {
-    const held = this.known?.dec;
+    const actual = this.known?.dec;
     if (deceleration === undefined || deceleration === 0) return false;
-    return typeof held !== "number" || held === 0 || (deceleration < held && !isSame(deceleration, held));
+    return (
+      typeof actual !== "number" || actual === 0 || (deceleration < actual && !isSame(deceleration, actual))
+    );
   }
 
-  async get(call: Call): Promise<Held> {
+  async get(call: Call): Promise<ParameterValues> {
     return this.known ?? this.read([], call);
   }
 
@@ -111,16 +113,16 @@ export class VsmdConfig implements ParameterStore<Parameter> {
 
   /** A new target would undo what an edge action has just done, such as a stop at a sensor. */
   async readReach(call: Call, asked?: Ramps): Promise<Reach | undefined> {
-    const held = await this.get(call);
-    if (edgeActionsIn(held).length > 0) return undefined;
+    const actual = await this.get(call);
+    if (edgeActionsIn(actual).length > 0) return undefined;
     const ramps = await this.borrowed.rampsFor(asked, call);
     return (from, speed, seconds) => {
-      const { acc, dec } = this.known ?? held;
+      const { acc, dec } = this.known ?? actual;
       return reach(from, speed, seconds, { acceleration: Number(acc), deceleration: Number(dec), ...ramps });
     };
   }
 
-  async read(_: readonly Parameter[], call: Call): Promise<Held> {
+  async read(_: readonly Parameter[], call: Call): Promise<ParameterValues> {
     return this.#see(await this.#fetch(call));
   }
 
@@ -163,12 +165,12 @@ export class VsmdConfig implements ParameterStore<Parameter> {
   }
 
   /** Gives the drive's own values in place of those that motions have left. */
-  #see(held: Held): Held {
-    const own = ([name, value]: [string, Held[string]]): [string, Held[string]] => [
+  #see(actual: ParameterValues): ParameterValues {
+    const own = ([name, value]: [string, ParameterValues[string]]): [string, ParameterValues[string]] => [
       name,
       typeof value === "number" ? (this.settingOf(name)?.see(value) ?? value) : value,
     ];
-    return Object.fromEntries(Object.entries(held).map(own));
+    return Object.fromEntries(Object.entries(actual).map(own));
   }
 
   /** Until the drive has confirmed the line, it is not known what it holds. */
@@ -182,11 +184,11 @@ export class VsmdConfig implements ParameterStore<Parameter> {
     Object.assign(this.known ?? {}, fields);
   }
 
-  async #fetch(call: Call): Promise<Held> {
+  async #fetch(call: Call): Promise<ParameterValues> {
     return this.#take(await this.line.askText("cfg", call));
   }
 
-  #take(text: string): Held {
+  #take(text: string): ParameterValues {
     this.wantsPreload = false;
     this.known = Object.fromEntries(parseConfig(text));
     this.deadBandSteps = this.known.emod ? Number(this.known.ez) || 0 : 0;

@@ -1,6 +1,6 @@
 /** What a drive does by itself at an edge of a terminal, by its parameters `s1f` to `s6r`. */
 
-import type { Held } from "../kit/parameters";
+import type { ParameterValues } from "../kit/parameters";
 
 const ZEROING = [1, 3, 5];
 const STOPPING = [2, 3, 4, 5];
@@ -18,8 +18,8 @@ export interface EdgeAction {
 }
 
 /** Those that are set, without "nothing". */
-export function edgeActionsIn(held: Held): EdgeAction[] {
-  return Object.entries(held)
+export function edgeActionsIn(actual: ParameterValues): EdgeAction[] {
+  return Object.entries(actual)
     .filter(([name, action]) => /^s\d[fr]$/.test(name) && action)
     .map(([parameter, action]) => ({
       parameter,

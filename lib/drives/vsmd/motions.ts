@@ -12,7 +12,7 @@ import { endOf, motionInstructions, sequenceOf, speedOf, START_HOMING, type Susp
 import type { VsmdLine } from "./line";
 import { directionCheck, SpeedCheck } from "./speed-check";
 
-interface Parts {
+interface MovedDrive {
   sequences: Suspected;
   readonly config: VsmdConfig;
   readonly events: DriveEvents;
@@ -25,7 +25,7 @@ export class VsmdMotions {
 
   constructor(
     private readonly line: VsmdLine,
-    private readonly drive: Parts,
+    private readonly drive: MovedDrive,
   ) {
     this.#speedCheck = new SpeedCheck(drive.events);
   }
@@ -124,16 +124,17 @@ export class VsmdMotions {
    */
   async #home(call: Call): Promise<CompletionCheck> {
     const { config } = this.drive;
-    const held = await config.get(call);
+    const actual = await config.get(call);
     const band = config.deadBandSteps;
     const cleared = await this.#order(endOf("zero"), call);
     const start = async (startCall: Call): Promise<CompletionCheck> => {
       const replies = [cleared, await this.#order(START_HOMING, startCall)];
-      return { ...homingCheck(replies, held, band), finish: this.#endSequence };
+      return { ...homingCheck(replies, actual, band), finish: this.#endSequence };
     };
-    const isBlind = isSet(cleared.bits, "homingDone") && Math.abs(cleared.position - parkingOf(held)) <= band;
+    const isBlind =
+      isSet(cleared.bits, "homingDone") && Math.abs(cleared.position - parkingOf(actual)) <= band;
     if (!isBlind) return start(call);
-    const aside = parkingOf(held) + (Number(held.zsd) > 0 ? -1 : 1) * (2 * band + 1);
+    const aside = parkingOf(actual) + (Number(actual.zsd) > 0 ? -1 : 1) * (2 * band + 1);
     await this.#order({ verb: "pos", value: aside }, call);
     return { ...moveCheck(aside, config), finish: (_, finishCall) => start(finishCall) };
   }
@@ -163,14 +164,14 @@ export class VsmdMotions {
         return config.speed.write(motion.kind === "run" ? Math.sign(motion.speed) * rounded : rounded, call);
       },
       edgeStop: (reading) => {
-        const held = config.known ?? {};
-        const [only, other] = edgeActionsIn(held).filter(({ stops }) => stops);
+        const actual = config.known ?? {};
+        const [only, other] = edgeActionsIn(actual).filter(({ stops }) => stops);
         // Another master could have stopped it too, so no further move may hang on this.
         const isCertain =
           motion.watch === "stop" &&
           only &&
           !other &&
-          !limitAhead(directionOf(motion, reading), reading, held);
+          !limitAhead(directionOf(motion, reading), reading, actual);
         return isCertain ? { name: only.terminal, level: only.level } : undefined;
       },
       investigate: async (reading, call) =>

@@ -1,7 +1,7 @@
 import type { DriveEvents, Reading } from "../../axis/drive";
 import { MotionError } from "../../common/errors";
 import { now } from "../../common/time";
-import type { Held } from "../kit/parameters";
+import type { ParameterValues } from "../kit/parameters";
 import { edgeActionsIn } from "./edge-actions";
 
 /** The drive may go on as before for a moment after it has taken a motion. */
@@ -46,7 +46,7 @@ export class SpeedCheck {
 export function directionCheck(
   speed: number,
   from: Reading,
-  config: Held,
+  config: ParameterValues,
 ): (reading: Reading, askedAt: number) => void {
   const mayBeTurned = edgeActionsIn(config).some(({ mayStart }) => mayStart);
   const startedAt = now();

@@ -2,8 +2,8 @@ import { type Edge, Level, type Signal } from "../../axis/inputs/signal";
 import type { CancelSignal } from "../../common/cancellation";
 import { Deadline } from "../../common/deadline";
 import type { InputName } from "../../common/input-name";
-import { heldUpAt, lastLagMs } from "../../common/lag";
-import { Bell, now, Timer } from "../../common/time";
+import { laggedAt, lastLagMs } from "../../common/lag";
+import { now, Timer, Wakeup } from "../../common/time";
 
 /** How long a message is taken to have been on its way, through a driver and the nodes before the input. */
 const MESSAGE_MS = 5;
@@ -22,7 +22,7 @@ export interface SourceOptions {
   readonly invert?: boolean;
   readonly staleMs?: number | null;
   /** For one that is polled. The source counts who waits, and never has two of these under way. */
-  readonly hurry?: Signal["hurry"];
+  readonly pollFast?: Signal["pollFast"];
 }
 
 /** What gives an input its value. Null is unknown. */
@@ -35,10 +35,10 @@ export class InputSource {
   /** Runs while it is parked, and keeps its value. */
   readonly #lapse = new Timer();
   #lapsesAt = Infinity;
-  readonly #sampled = new Bell();
+  readonly #sampled = new Wakeup();
   /** How many wait for it. They go on waiting over a deploy of its node. */
-  #hurries = 0;
-  #endHurry: (() => void) | undefined;
+  #fastPolls = 0;
+  #endFastPolls: (() => void) | undefined;
 
   constructor(
     public options: SourceOptions,
@@ -60,23 +60,23 @@ export class InputSource {
       since === undefined ? this.#level.announce(level, sentAt()) : this.#level.sample(level, since);
     this.#setAt = now();
     this.#watch();
-    this.#sampled.ring();
+    this.#sampled.notify();
     if (hasChanged) this.onChange();
   }
 
-  hurry(): () => void {
-    this.#hurries++;
-    this.#syncHurry();
+  pollFast(): () => void {
+    this.#fastPolls++;
+    this.#syncFastPolls();
     return () => {
-      this.#hurries--;
-      this.#syncHurry();
+      this.#fastPolls--;
+      this.#syncFastPolls();
     };
   }
 
   /** One whose node does not answer for so long, as in a deploy, is taken as it is. */
   async refresh(signal: CancelSignal | undefined): Promise<void> {
     const askedAt = now();
-    const endHurry = this.hurry();
+    const endFastPolls = this.pollFast();
     try {
       while (
         this.value !== null &&
@@ -84,7 +84,7 @@ export class InputSource {
         (await this.#sampled.wait(REFRESH_MS, signal))
       );
     } finally {
-      endHurry();
+      endFastPolls();
     }
   }
 
@@ -103,12 +103,12 @@ export class InputSource {
     this.isParked = false;
     this.options = options;
     this.#watch();
-    this.#syncHurry();
+    this.#syncFastPolls();
   }
 
-  #syncHurry(): void {
-    this.#endHurry?.();
-    this.#endHurry = this.#hurries > 0 ? this.options.hurry?.() : undefined;
+  #syncFastPolls(): void {
+    this.#endFastPolls?.();
+    this.#endFastPolls = this.#fastPolls > 0 ? this.options.pollFast?.() : undefined;
   }
 
   #watch(): void {
@@ -120,7 +120,7 @@ export class InputSource {
 
 /** The earliest time at which a message that arrives now has set out. */
 function sentAt(): number {
-  return (heldUpAt() > now() - BACKLOG_MS ? heldUpAt() - lastLagMs() : now()) - MESSAGE_MS;
+  return (laggedAt() > now() - BACKLOG_MS ? laggedAt() - lastLagMs() : now()) - MESSAGE_MS;
 }
 
 /** The inputs of a machine, by name in any letter case. Each change is told at once, so that none is missed. */
@@ -157,8 +157,8 @@ export class Inputs {
       value: () => this.read({ name, isInverted: false }),
       edgeTo: (value) => this.sourcesOf(name)[0]?.edgeTo(value),
       listeners: this.listeners,
-      hurry: () => source?.hurry() ?? (() => undefined),
-      refresh: source?.options.hurry && ((signal) => source.refresh(signal)),
+      pollFast: () => source?.pollFast() ?? (() => undefined),
+      refresh: source?.options.pollFast && ((signal) => source.refresh(signal)),
     };
   }
 

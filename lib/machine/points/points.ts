@@ -1,9 +1,8 @@
 import { Declined } from "../../axis/commands/job";
-import type { GridCell, Place, TaughtPoints } from "../../axis/taught-points";
+import type { Destination, GridCell, TaughtPoints } from "../../axis/taught-points";
 import type { Cell } from "../../common/arguments";
 import { MotionError } from "../../common/errors";
 import { quote } from "../../common/names";
-
 import { keyOf } from "../../common/point-name";
 import type { CellCounts } from "./cell-counts";
 import { cellOf, inOneTurn, positionAt } from "./grid";
@@ -28,7 +27,7 @@ export class Points implements TaughtPoints {
     return store.flaw ?? [store.stamp, ...store.table.grids.map((grid) => this.takenFrom(grid))].join();
   }
 
-  find(name: string, asked: Cell | undefined, axis: Parameters<TaughtPoints["find"]>[2]): Place {
+  find(name: string, asked: Cell | undefined, axis: Parameters<TaughtPoints["find"]>[2]): Destination {
     const grid = this.store.table.grid(name);
     const positions = this.#pointsBehind(name).map(
       (point) => positionOf(point, axis.name) ?? refuseAxis(point, axis.name),

@@ -44,7 +44,7 @@ export const OPTION = {
 export const MIN_PERIOD_US = 20;
 export const MAX_PERIOD_US = 5000;
 
-export interface Request {
+export interface HanstarRequest {
   readonly code: number;
   readonly value?: number;
   readonly isFloat?: boolean;
@@ -63,7 +63,12 @@ export interface Message {
   readonly option: number;
 }
 
-export function encodeMessage(receiver: number, sender: number, type: number, request: Request): CanFrame {
+export function encodeMessage(
+  receiver: number,
+  sender: number,
+  type: number,
+  request: HanstarRequest,
+): CanFrame {
   const data = Buffer.alloc(8);
   // The low five bits number the parts of a longer message, which none of the codes needs.
   data.writeUInt16BE(sender << 5, 0);
@@ -74,7 +79,7 @@ export function encodeMessage(receiver: number, sender: number, type: number, re
   return { id: receiver, data };
 }
 
-export function encodeRequest(address: number, hostId: number, request: Request): CanFrame {
+export function encodeRequest(address: number, hostId: number, request: HanstarRequest): CanFrame {
   return encodeMessage(address, hostId, TYPE.request, request);
 }
 

@@ -16,7 +16,7 @@ export const COIL_ON = 0xff00;
 export const BROADCAST = 0;
 export const MAX_ADDRESS = 247;
 
-export type Request =
+export type ModbusRequest =
   | { readonly code: (typeof TABLES)[Table]; readonly register: number; readonly count: number }
   | { readonly code: typeof WRITE_ONE | typeof WRITE_COIL; readonly register: number; readonly value: number }
   | { readonly code: typeof WRITE_MANY; readonly register: number; readonly values: readonly number[] };
@@ -63,17 +63,17 @@ export function decodeWords(bytes: Buffer): number[] {
 }
 
 /** The register, and the count or the value: how every request starts, and all that a write's reply holds. */
-function head(request: Request): Buffer {
+function head(request: ModbusRequest): Buffer {
   if ("count" in request) return encodeWords([request.register, request.count]);
   return encodeWords([request.register, "value" in request ? request.value : request.values.length]);
 }
 
-export function encodeRequest(address: number, request: Request): Buffer {
+export function encodeRequest(address: number, request: ModbusRequest): Buffer {
   const tail = request.code === WRITE_MANY ? [request.values.length * 2, ...encodeWords(request.values)] : [];
   return encodeFrame({ address, code: request.code, body: Buffer.from([...head(request), ...tail]) });
 }
 
-export function replyBytes(request: Request): number {
+export function replyBytes(request: ModbusRequest): number {
   return "count" in request ? 5 + dataBytes(request.code, request.count) : 8;
 }
 
@@ -85,7 +85,7 @@ function dataBytes(code: number, count: number): number {
   return isOfBits(code) ? Math.ceil(count / 8) : 2 * count;
 }
 
-export function answers(reply: Frame, request: Request): boolean {
+export function answers(reply: Frame, request: ModbusRequest): boolean {
   if (reply.code === (request.code | EXCEPTION_FLAG)) return true;
   if (reply.code !== request.code) return false;
   return "count" in request

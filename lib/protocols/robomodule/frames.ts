@@ -24,7 +24,7 @@ export const FUNCTION = {
 
 export const PADDING = 0x55;
 
-export interface Station {
+export interface RoboAddress {
   readonly group: number;
   readonly address: number;
 }
@@ -62,45 +62,49 @@ export type Report =
   | { readonly type: "error"; readonly fault: string }
   | { readonly type: "ping" };
 
-export function idOf({ group, address }: Station, func: number): number {
+export function idOf({ group, address }: RoboAddress, func: number): number {
   return (group << 8) | (address << 4) | func;
 }
 
 /** All sixteen ids of a drive, or of a group when the address is 0. */
-export function idsOf(station: Station): number[] {
+export function idsOf(station: RoboAddress): number[] {
   return Array.from({ length: 16 }, (_, func) => idOf(station, func));
 }
 
-export function encodeFrame(station: Station, func: number, bytes: readonly number[] = []): CanFrame {
+export function encodeFrame(station: RoboAddress, func: number, bytes: readonly number[] = []): CanFrame {
   const data = Buffer.alloc(8, PADDING);
   data.set(bytes);
   return { id: idOf(station, func), data };
 }
 
-export function encodeReset(station: Station): CanFrame {
+export function encodeReset(station: RoboAddress): CanFrame {
   return encodeFrame(station, FUNCTION.reset);
 }
 
-export function encodePing(station: Station): CanFrame {
+export function encodePing(station: RoboAddress): CanFrame {
   return encodeFrame(station, FUNCTION.ping);
 }
 
-export function encodeMode(station: Station, mode: Mode): CanFrame {
+export function encodeMode(station: RoboAddress, mode: Mode): CanFrame {
   return encodeFrame(station, FUNCTION.selectMode, [MODES[mode].number]);
 }
 
 /** A period of 0 turns that feedback off. */
-export function encodeFeedbackPeriods(station: Station, motionMs: number, ioMs: number): CanFrame {
+export function encodeFeedbackPeriods(station: RoboAddress, motionMs: number, ioMs: number): CanFrame {
   return encodeFrame(station, FUNCTION.configure, [motionMs, ioMs]);
 }
 
 /** 0 makes an output conduct. The drive ignores the padding byte, which leaves the other output as it is. */
-export function encodeOutput(station: Station, output: "out1" | "out2", conducting: boolean): CanFrame {
+export function encodeOutput(station: RoboAddress, output: "out1" | "out2", conducting: boolean): CanFrame {
   const level = conducting ? 0 : 1;
   return encodeFrame(station, FUNCTION.outputs, output === "out1" ? [level] : [PADDING, level]);
 }
 
-export function encodeSetpoint(station: Station, mode: Mode, { limit, drive, position }: Setpoint): CanFrame {
+export function encodeSetpoint(
+  station: RoboAddress,
+  mode: Mode,
+  { limit, drive, position }: Setpoint,
+): CanFrame {
   const { number, controls, hasSpeed } = MODES[mode];
   const frame = encodeFrame(station, number + 1);
   frame.data.writeInt16BE(controls === "pwm" ? drive : limit, 0);

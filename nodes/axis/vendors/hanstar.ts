@@ -1,7 +1,7 @@
 import { hex, range } from "../../../lib/common/numbers";
 import { HANSTAR } from "../../../lib/drives/hanstar/capabilities";
+import { probe } from "../../../lib/drives/hanstar/channel";
 import { HanstarDrive } from "../../../lib/drives/hanstar/drive";
-import { probe } from "../../../lib/drives/hanstar/station";
 import { BROADCAST_ID, MAX_ADDRESS, MIN_ADDRESS } from "../../../lib/protocols/hanstar/frames";
 import { SimulatedHanstar } from "../../../lib/simulator/hanstar";
 import { whole } from "../../settings/field";
@@ -26,6 +26,6 @@ export const HANSTAR_NODE = defineDevice({
   createDrive: (context) => new HanstarDrive(context),
   simulate: ({ address }, before) =>
     before instanceof SimulatedHanstar ? before : new SimulatedHanstar(address),
-  places: (neighbour) => range(MIN_ADDRESS, MAX_ADDRESS).map((address) => ({ ...neighbour, address })),
+  scanAddresses: (neighbour) => range(MIN_ADDRESS, MAX_ADDRESS).map((address) => ({ ...neighbour, address })),
   probe: (bus, settings, lease) => probe(lease.to(bus), settings, lease.call),
 });

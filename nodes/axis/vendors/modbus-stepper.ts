@@ -31,6 +31,6 @@ export const MODBUS_STEPPER_NODE = defineDevice({
     return drive;
   },
   refuser: IO_TYPE,
-  places: () => range(1, MAX_ADDRESS).map((address) => ({ address })),
+  scanAddresses: () => range(1, MAX_ADDRESS).map((address) => ({ address })),
   probe: (bus, { address }, lease) => probe(lease.to(bus), address, lease.call),
 });

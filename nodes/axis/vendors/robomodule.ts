@@ -48,7 +48,7 @@ export const ROBOMODULE_NODE = defineDevice({
     drive.countsPerRev = settings.countsPerRev;
     return drive;
   },
-  places: () =>
+  scanAddresses: () =>
     range(0, MAX_GROUP).flatMap((group) => range(1, MAX_ADDRESS).map((address) => ({ group, address }))),
   probe: (bus, settings, lease) => probe(lease.to(bus), settings, lease.call),
 });

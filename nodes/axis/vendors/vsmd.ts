@@ -20,7 +20,7 @@ export const VSMD_NODE = defineDevice({
   createDrive: (context) => new VsmdDrive(context),
   createBroadcaster: (context) => new VsmdBroadcaster(context),
   simulate: ({ address }, before) => (before instanceof SimulatedVsmd ? before : new SimulatedVsmd(address)),
-  places: () => range(1, MAX_ADDRESS).map((address) => ({ address })),
+  scanAddresses: () => range(1, MAX_ADDRESS).map((address) => ({ address })),
   lastResort: { link: "rs232" },
   probe: (bus, { address }, lease) => probe(lease.to(bus), address, lease.call),
 });

@@ -2,10 +2,10 @@ import type { Values } from "../../../lib/common/arguments";
 import {
   type AxisCommand,
   type Frame,
+  type PageRequest,
   type PanelCommand,
   PASS_ROUTE,
   type Picture,
-  type Request,
   WATCH_MS,
 } from "../../panel/api";
 import { OpenStops } from "./open-stops";
@@ -19,7 +19,7 @@ const PASS_RETRY_MS = 3000;
 export interface Socket {
   /** That of the panel's node. */
   readonly id: string;
-  send(request: Request): void;
+  send(request: PageRequest): void;
   /** Gives the function that ends that. */
   listen(onFrame: (frame: Frame) => void): () => void;
 }
@@ -68,7 +68,7 @@ export class Link {
 
   /** `axis` is the id of one, for a command that is not for the whole panel. */
   send(command: AxisCommand | PanelCommand, values: Values = {}, axis?: string): void {
-    const request: Request = {
+    const request: PageRequest = {
       kind: "command",
       page: this.#page,
       run: this.#last?.run ?? "",

@@ -13,10 +13,10 @@ const LABEL_LENGTH = 14;
 /** What the view shows at least, to either side of the first position. */
 const MARGIN_STEPS = 500;
 
-type Place = readonly [x: number, y: number];
+type MapPoint = readonly [x: number, y: number];
 
 interface Mark {
-  readonly place: Place;
+  readonly place: MapPoint;
   readonly name: string;
   readonly cell?: number;
   readonly isTaken?: boolean;
@@ -28,11 +28,11 @@ export class PointMap {
   readonly #still = svg("g");
   readonly #trail = svg("path", { class: "trail" });
   readonly #tool = svg("path", { class: "tool", d: "M-9 0h5M4 0h5M0-9v5M0 4v5M4 0A4 4 0 1 1 4-.01" });
-  readonly #places: { time: number; place: Place }[] = [];
+  readonly #places: { time: number; place: MapPoint }[] = [];
   #marks: Mark[] = [];
   #chosen: Pick<Mark, "name" | "cell"> = { name: "" };
   /** The lowest and the highest that are in view. */
-  #bounds: readonly [Place, Place] | undefined;
+  #bounds: readonly [MapPoint, MapPoint] | undefined;
 
   constructor(
     private readonly axes: readonly [AxisLayout, AxisLayout],
@@ -49,7 +49,7 @@ export class PointMap {
   }
 
   showPoints({ points, grids }: PointList, name: string, cell: number | undefined): void {
-    const placeOf = (point: Point | undefined): Place => [
+    const placeOf = (point: Point | undefined): MapPoint => [
       (point && positionOf(point, this.axes[0].name)) ?? NaN,
       (point && positionOf(point, this.axes[1].name)) ?? NaN,
     ];
@@ -114,7 +114,7 @@ export class PointMap {
   }
 
   /** Axes with one unit have one scale, so that a square looks square. */
-  #project([x, y]: Place): Place {
+  #project([x, y]: MapPoint): MapPoint {
     const [[left, bottom], [right, top]] = this.#bounds ?? [
       [0, 0],
       [0, 0],

@@ -1,10 +1,10 @@
-import type { Request } from "../../panel/api";
+import type { PageRequest } from "../../panel/api";
 import { choose, chosen } from "./choices";
 
 /** A stop that has not been acknowledged by then is sent again, and shown as not confirmed. */
 const REPEAT_MS = 400;
 
-type Stop = Extract<Request, { kind: "command" }>;
+type Stop = Extract<PageRequest, { kind: "command" }>;
 
 /**
  * The stops that the server has not acknowledged. A socket loses what is sent into a connection that it does not yet

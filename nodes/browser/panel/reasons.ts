@@ -34,7 +34,7 @@ export function axisReason(
     ["notHomed", !homed && [...needHome, "goTo", "teach"].includes(command)],
     ["moving", needsRest && (state === "moving" || state === "homing")],
   ];
-  return command === "stop" ? undefined : reasons.find(([, holds]) => holds)?.[0];
+  return command === "stop" ? undefined : reasons.find(([, applies]) => applies)?.[0];
 }
 
 /** `axis` names the one that is in the way. `only` narrows down the axes that the command concerns. */

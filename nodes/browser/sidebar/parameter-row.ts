@@ -12,12 +12,12 @@ export class ParameterRow {
 
   constructor(
     readonly parameter: Parameter,
-    private readonly held: number | undefined,
+    private readonly actual: number | undefined,
   ) {
     const { name, meaning, readOnly } = parameter;
-    this.#input = fieldFor(parameter, held);
-    guarded(this.#input, !readOnly && held !== undefined)
-      .val(held ?? "")
+    this.#input = fieldFor(parameter, actual);
+    guarded(this.#input, !readOnly && actual !== undefined)
+      .val(actual ?? "")
       .on("input change", () => this.#mark());
     this.root = $('<label class="motion-parameter">').append(
       $("<code>").text(name),
@@ -25,7 +25,7 @@ export class ParameterRow {
       box(
         "meaning",
         label(translated(meaning)),
-        label(held === undefined ? text("sidebar.lacks") : rangeOf(parameter)),
+        label(actual === undefined ? text("sidebar.lacks") : rangeOf(parameter)),
         this.#was,
       ),
     );
@@ -34,18 +34,18 @@ export class ParameterRow {
   /** What has been entered, if it differs from what the drive holds. It may be no number. */
   get change(): string | undefined {
     const entered = String(this.#input.val() ?? "");
-    return this.held === undefined || parseNumber(entered) === this.held ? undefined : entered;
+    return this.actual === undefined || parseNumber(entered) === this.actual ? undefined : entered;
   }
 
   #mark(): void {
-    const { change, held, parameter } = this;
+    const { change, actual, parameter } = this;
     const isBad = change !== undefined && !allows(parameter, parseNumber(change) ?? NaN);
     this.root.toggleClass("motion-changed", change !== undefined);
     this.#input.toggleClass("input-error", isBad);
     this.#was.text(
-      change === undefined || held === undefined
+      change === undefined || actual === undefined
         ? ""
-        : text("sidebar.was", { value: inWords(parameter, held) }),
+        : text("sidebar.was", { value: inWords(parameter, actual) }),
     );
   }
 }

@@ -2,12 +2,12 @@ import type { Values } from "../../../lib/common/arguments";
 import type { Parameter } from "../../../lib/common/parameter";
 import type { AxisSummary } from "../../commissioning/api";
 import {
+  actualValue,
   type Backup,
   BackupError,
   differences,
-  type Held,
-  heldValue,
   makeBackup,
+  type ParameterValues,
   readBackup,
 } from "../../commissioning/backup";
 import { text, translated, typeOf } from "../editor/red";
@@ -85,13 +85,15 @@ export class ParameterView implements View {
     this.root.prop("disabled", false);
   }
 
-  #fetch(): Promise<Held> {
+  #fetch(): Promise<ParameterValues> {
     return get(`${pathOf("axes", this.axis.id)}/parameters`);
   }
 
   async #read(): Promise<undefined> {
-    const held = await this.#fetch();
-    this.#showRows(this.#table.map((parameter) => new ParameterRow(parameter, heldValue(parameter, held))));
+    const actual = await this.#fetch();
+    this.#showRows(
+      this.#table.map((parameter) => new ParameterRow(parameter, actualValue(parameter, actual))),
+    );
   }
 
   #showRows(rows: ParameterRow[]): void {

@@ -11,10 +11,10 @@ export interface RestoreActions {
 
 /** Shows how a backup differs from the drive, and lets the user choose what is written. */
 export function restoreList(differences: readonly Difference[], actions: RestoreActions): JQuery {
-  const rows = differences.map(({ parameter, held, wanted, isConnection }) => {
+  const rows = differences.map(({ parameter, actual, wanted, isConnection }) => {
     const { root, input } = tick(parameter.name, parameter.name);
-    input.prop({ checked: held !== undefined && !isConnection, disabled: held === undefined });
-    const change = `${held === undefined ? text("sidebar.lacks") : inWords(parameter, held)} → ${inWords(parameter, wanted)}`;
+    input.prop({ checked: actual !== undefined && !isConnection, disabled: actual === undefined });
+    const change = `${actual === undefined ? text("sidebar.lacks") : inWords(parameter, actual)} → ${inWords(parameter, wanted)}`;
     const notes = [translated(parameter.meaning), ...(isConnection ? [text("sidebar.connection")] : [])];
     const row = box(
       "difference",

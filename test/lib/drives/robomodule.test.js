@@ -45,7 +45,7 @@ describe("the RoboModule drive", () => {
     return { rig, axis, clock: rig.clock, sends };
   }
 
-  for (const [mode, [number, serves, hold, first]] of Object.entries(MODES)) {
+  for (const [mode, [number, serves, standStill, first]] of Object.entries(MODES)) {
     it(`serves ${serves} in the mode ${mode}, stops it, and refuses the rest`, async () => {
       const rig = makeRig();
       const axis = rig.add({
@@ -57,7 +57,7 @@ describe("the RoboModule drive", () => {
       assert.deepEqual(await rig.writesOf(() => axis.do("enable")), [
         RESET,
         `011#0${number} 55 55 55 55 55 55 55`,
-        hold,
+        standStill,
       ]);
       assert.deepEqual(
         (await axis.do("info")).commands.filter((name) => name in MOTIONS),

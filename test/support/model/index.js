@@ -76,8 +76,9 @@ class Model {
     for (const [index, wire] of machine.wires.entries()) {
       const { type, show, isRead } = machine.vendorOf("ac"[index]);
       wire.isModbus = type === "modbus-stepper";
+      const isPoll = (text) => isRead(text) || (wire.isModbus && /^.. 0[12]/.test(text));
       wire.sent = {
-        push: ({ data }) => isRead(show(data)) || this.journal.note(`  bus ${index + 1}:`, show(data)),
+        push: ({ data }) => isPoll(show(data)) || this.journal.note(`  bus ${index + 1}:`, show(data)),
       };
     }
   }

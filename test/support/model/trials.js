@@ -213,7 +213,8 @@ const TRIALS = {
     const { id, node, vendor, drive } = witness;
     await machine.clock.pass(3000);
     const isClear =
-      Math.abs(drive.motor.position) < 900_000 && drive.motor.position > drive.track.negativeLimit + 3300;
+      drive.motor.position < drive.track.positiveLimit - 3300 &&
+      drive.motor.position > drive.track.negativeLimit + 3300;
     if (!isClear || (await ask(toAxis(id, "setPosition", { position: 0 }))) !== "done") return false;
     const zero = witness.motor.position;
     await ask(toAxis("control", "setPoints", { points: { first: { [id]: 500 }, last: { [id]: 900 } } }));
@@ -223,7 +224,7 @@ const TRIALS = {
     );
     await ask(toAxis("control", "resetGrid", { point: "tray" }));
     const places = [];
-    for (let sent, tries = 0; sent?.end !== "full" && tries < 40; tries++) {
+    for (let sent, tries = 0; !["full", "LOCKED"].includes(sent?.end) && tries < 40; tries++) {
       machine.clock.disk.isFull = random.chance(0.15);
       sent = traffic.send(toAxis(id, "goTo", { point: "tray", cell: "next", speed: 3000 }));
       await machine.clock.pass(random.pick([0, 5, 50, 200, random.between(100, 700)]));

@@ -5,7 +5,7 @@ const PERIOD_MS = 250;
 const SHOWN_AT_ONCE = 10;
 
 /** Says how many commands wait, but not so often that a short wait makes it flicker. */
-export class BacklogFeed {
+export class BacklogThrottle {
   readonly #timer = new Timer();
   #sent = 0;
 

@@ -1,7 +1,7 @@
 import { Timer } from "../../common/time";
 
 /** The place of a move that has dropped out at the end of a queue. What is queued behind it would skip it. */
-export class Gap {
+export class DroppedMove {
   /** The rest of a list that is sent all at once arrives in this turn of the event loop. */
   readonly #burst = new Timer();
   #lastsUntilDrained = false;

@@ -6,7 +6,7 @@ import { type Knowledge, stateOf } from "./status";
  * Says when a status is to be sent: a new state at once, and any other change at most once per period. It runs for
  * every reading, so it compares what a status is made from, and makes none.
  */
-export class StatusFeed {
+export class StatusThrottle {
   readonly #timer = new Timer();
   #sent: Knowledge | undefined;
   #sentAt = -Infinity;

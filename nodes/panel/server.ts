@@ -23,7 +23,7 @@ const MAX_AGE_MS = 1000;
 const STOPS_KEPT = 20;
 const MAX_ID_LENGTH = 40;
 
-export interface StationOptions {
+export interface PanelServerOptions {
   /** Stands for the cause of its stops. */
   readonly name: string;
   readonly title: string;
@@ -39,7 +39,7 @@ export interface StationOptions {
 type Asked = Readonly<Record<string, unknown>>;
 
 /** The server's side of a panel. Whatever a page sends, this alone decides what is done. */
-export class Station {
+export class PanelServer {
   readonly #commander: Commander;
   readonly #control: MachineControl | undefined;
   readonly #frames: Frames;
@@ -48,7 +48,7 @@ export class Station {
   #stops: string[] = [];
   #isClosed = false;
 
-  constructor(private readonly options: StationOptions) {
+  constructor(private readonly options: PanelServerOptions) {
     const { name, title, readOnly, pass, machine, members, registry, send } = options;
     const has = (axis: Axis): boolean => this.#axes.includes(axis);
     this.#commander = new Commander(registry.lists);

@@ -9,10 +9,10 @@ import {
   decodeMessage,
   encodeRequest,
   FACTORY_BITRATE,
+  type HanstarRequest,
   isReport,
   type Message,
   refusalIn,
-  type Request,
   TYPE,
 } from "../../protocols/hanstar/frames";
 import { HANSTAR_INTERPRETER } from "../../protocols/hanstar/interpreter";
@@ -35,7 +35,7 @@ interface Told {
 }
 
 /** Talks to one Hanstar drive. All drives answer to the host's id, so replies are told apart by their sender. */
-export class Station {
+export class HanstarChannel {
   readonly #channel: CanChannel;
   /** Whether a ping waits for its reply. Any other report is an arrival or an alarm. */
   #isPinged = false;
@@ -81,7 +81,7 @@ export class Station {
   }
 
   /** For a request that is answered at once. */
-  async ask(request: Request, call: Call, repeatable = true): Promise<Message> {
+  async ask(request: HanstarRequest, call: Call, repeatable = true): Promise<Message> {
     const match = (frame: CanFrame): Message | undefined => {
       const message = this.#own(frame);
       return message?.code === request.code ? message : undefined;
@@ -97,7 +97,7 @@ export class Station {
   }
 
   /** For a motion or a stop, whose reply may come only when it has ended. It is sent once, and a ping follows it. */
-  async tell(request: Request, call: Call): Promise<Message> {
+  async tell(request: HanstarRequest, call: Call): Promise<Message> {
     const told: Told = { code: request.code };
     this.#told = told;
     await this.#channel.send(this.#frame(request), call);
@@ -106,7 +106,7 @@ export class Station {
     return report;
   }
 
-  stopAtExit(request: Request): void {
+  stopAtExit(request: HanstarRequest): void {
     this.#channel.stopAtExit([this.#frame(request)]);
   }
 
@@ -114,7 +114,7 @@ export class Station {
     return this.#channel.close();
   }
 
-  #frame(request: Request): CanFrame {
+  #frame(request: HanstarRequest): CanFrame {
     return encodeRequest(this.settings.address, this.settings.hostId, request);
   }
 
@@ -136,7 +136,7 @@ export class Station {
 }
 
 export async function probe(bus: CanAccess, settings: HanstarSettings, call: Call): Promise<undefined> {
-  await new Station(bus, SCAN_NAME, settings).ping(call);
+  await new HanstarChannel(bus, SCAN_NAME, settings).ping(call);
 }
 
 function refusalOf(message: Message): MotionError | undefined {
