@@ -1,7 +1,5 @@
 // What it costs to take a command in, with a short and with a long queue on the axis. No frame is sent meanwhile.
 
-const { BrokenLists } = require("../dist/lib/dispatch/broken-lists");
-const { Commander } = require("../dist/lib/dispatch/commander");
 const { DEVICES, BUSES } = require("../dist/nodes/runtime/catalog");
 const { Registry } = require("../dist/nodes/runtime/registry");
 const { scaled } = require("./options");
@@ -21,8 +19,12 @@ const KINDS = {
   "A refused move": { name: "moveTo", values: { position: "1,5", queue: true } },
 };
 
+const registry = new Registry();
+const SOURCE = { kind: "node", name: "bench" };
+const dispatch = (target, request) =>
+  registry.dispatcher.dispatch({ target, request }, registry.dispatcher.originOf(SOURCE));
+
 function openAxis() {
-  const registry = new Registry();
   const log = { info() {}, warn() {} };
   const bus = { type: "motion-serial-bus" };
   const port = BUSES.find(({ type }) => type === bus.type).open(
@@ -30,14 +32,13 @@ function openAxis() {
     { portsInUse: registry.portsInUse, log },
   );
   registry.setPort(bus, port);
-  const surroundings = { registry, log, busNode: bus, onStatus() {}, onBacklog() {} };
+  const surroundings = { registry, busNode: bus, onEvent() {} };
   return DEVICES.find(({ type }) => type === "vsmd").open({ id: "axis", bus: "bus" }, surroundings);
 }
 
 /** In µs for each of the last commands that fill the queue to this depth, with all that they cause at once. */
 async function timeBatch(target, request, depth) {
-  const commander = new Commander(new BrokenLists());
-  const send = (each) => commander.execute(target, each).catch(() => undefined);
+  const send = (each) => dispatch(target, each).catch(() => undefined);
   await send({ name: "run", values: { speed: 100 } });
   for (let count = 0; count < depth - BATCH - 1; count++) void send(QUEUED);
   // The first gets its turn at once, and that is no part of admitting it.
@@ -55,7 +56,7 @@ async function timeBatch(target, request, depth) {
 
 async function measureAdmission() {
   const device = openAxis();
-  await new Commander(new BrokenLists()).execute(device.target, { name: "enable", values: {} });
+  await dispatch(device.target, { name: "enable", values: {} });
   const rows = [];
   for (const [kind, request] of Object.entries(KINDS)) {
     const samples = DEPTHS.map(() => []);

@@ -30,9 +30,8 @@ const types = [
 
 // Node-RED looks for these beside the node's own file.
 cpSync("icons", "dist/nodes/icons", { recursive: true });
-/** Both are for each language but English, and by the English. */
-const phrases = {};
-const parameterTexts = {};
+/** By language, and then by reader. */
+const catalogues = {};
 const panelTexts = {};
 for (const language of readdirSync("nodes/locales")) {
   const [from, to] = [`nodes/locales/${language}`, `dist/nodes/locales/${language}`];
@@ -44,21 +43,18 @@ for (const language of readdirSync("nodes/locales")) {
   mkdirSync(to, { recursive: true });
   cpSync(`${from}/motion.json`, `${to}/index.json`);
   writeFileSync(`${to}/index.html`, pages.join(""));
-  const { panel, state } = JSON.parse(read(`${from}/motion.json`)).motion;
+  const json = (name) => JSON.parse(read(`${from}/${name}.json`));
+  const { panel, state, setting, argument, command } = json("motion").motion;
   panelTexts[language] = Object.fromEntries(flatten({ ...panel, state }));
-  if (language === "en-US") continue;
-  const texts = (parameterTexts[language] = JSON.parse(read(`${from}/parameters.json`)));
-  // An error lists a parameter's choices as "0 (off), 1 (on)".
-  const choices = DEVICES.flatMap(({ capabilities }) => capabilities.parameters ?? [])
-    .flatMap(({ values }) => Object.values(values.choices ?? {}))
-    .filter((meaning) => meaning in texts)
-    .flatMap((meaning) => [
-      [`{} (${meaning})`, `{0} (${texts[meaning]})`],
-      [`{} (${meaning}), {}`, `{0} (${texts[meaning]}), {1}`],
-    ]);
-  phrases[language] = { ...JSON.parse(read(`${from}/messages.json`)), ...Object.fromEntries(choices) };
+  const labels = [
+    ...Object.entries(setting).map(([name, { label }]) => [name, label]),
+    ...Object.entries({ ...argument, ...command }),
+  ].flatMap(([name, label]) => (label ? [[`<${name}>`, `“${label}”`]] : []));
+  const flow = language === "en-US" ? {} : { ...json("parameters"), ...json("messages") };
+  catalogues[language] = { flow, screen: { ...flow, ...Object.fromEntries(labels), ...json("screens") } };
 }
-writeFileSync("dist/nodes/locales/phrases.json", JSON.stringify(phrases));
+writeFileSync("dist/nodes/locales/catalogues.json", JSON.stringify(catalogues));
+const forScreens = Object.fromEntries(Object.entries(catalogues).map(([name, { screen }]) => [name, screen]));
 
 buildSync({
   entryPoints: ["nodes/browser/panel/index.ts"],
@@ -66,7 +62,7 @@ buildSync({
   ...{ bundle: true, minify: true, target: "es2020", globalName: "page", charset: "utf8" },
   define: {
     TEXTS: JSON.stringify(panelTexts),
-    PHRASES: JSON.stringify(phrases),
+    CATALOGUES: JSON.stringify(forScreens),
     STYLE: JSON.stringify(
       transformSync(read("nodes/browser/panel/style.css"), { loader: "css", minify: true }).code,
     ),
@@ -84,7 +80,7 @@ const [script] = buildSync({
   // The flow library parses this script too, with a parser of unknown age.
   target: "es2018",
   mainFields: ["module", "main"],
-  define: { MOTION: JSON.stringify({ catalogue, version: VERSION, types, phrases, parameterTexts }) },
+  define: { MOTION: JSON.stringify({ catalogue, version: VERSION, types, catalogues: forScreens }) },
 }).outputFiles;
 const strings = JSON.parse(read("nodes/locales/en-US/motion.json")).motion;
 const page = [

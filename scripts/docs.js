@@ -19,8 +19,8 @@ function table(head, rows) {
 
 /** A long list of choices is written out only once. */
 function valuesOf(parameter, all) {
-  const text = describeValues(parameter);
-  const first = all.find((each) => describeValues(each) === text);
+  const text = String(describeValues(parameter));
+  const first = all.find((each) => String(describeValues(each)) === text);
   return first !== parameter && text.length > LONG_VALUES ? `As ${code(first.name)}` : text;
 }
 

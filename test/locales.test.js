@@ -3,8 +3,9 @@ const { readdirSync, readFileSync } = require("node:fs");
 const { join } = require("node:path");
 const { commandsOf } = require("../dist/lib/axis/commands/table");
 const { BUSES, DEVICES, MACHINE_NODES } = require("../dist/nodes/runtime/catalog");
-const { translator } = require("../dist/nodes/runtime/translation");
-const { englishPhrases } = require("../scripts/messages");
+const catalogues = require("../dist/nodes/locales/catalogues.json");
+const { inWords, t } = require("../dist/lib/common/text");
+const { messageKeys } = require("../scripts/messages");
 
 const LOCALES = join(__dirname, "../nodes/locales");
 const read = (...path) => readFileSync(join(LOCALES, ...path), "utf8");
@@ -18,6 +19,8 @@ function catalogueOf(language) {
     );
   return Object.fromEntries(flatten(JSON.parse(read(language, "motion.json")).motion, ""));
 }
+
+const KEYS = messageKeys();
 
 describe("the English catalogue", () => {
   it("has a text for every setting, choice, command and argument", () => {
@@ -65,31 +68,15 @@ for (const language of readdirSync(LOCALES).filter((name) => name !== "en-US")) 
 
     const messages = JSON.parse(read(language, "messages.json"));
 
-    it("has each phrase of the source's messages, and none that the source has lost", () => {
-      const phrases = englishPhrases();
-      assert.deepEqual(
-        phrases.filter((phrase) => !(phrase in messages)),
-        [],
-      );
-      // The others join two values, or spell out a value that is a single word.
-      const shapes = phrases.map(
-        (phrase) =>
-          new RegExp(`^${phrase.replace(/[\\^$.*+?()[\]|]/g, "\\$&").replaceAll("{}", "(\\{\\}|[a-z]+)")}$`),
-      );
-      const isUsed = (key) => /^"?\{\}.{0,7}(\{\})?$/.test(key) || shapes.some((shape) => shape.test(key));
-      assert.deepEqual(
-        Object.keys(messages).filter((key) => !isUsed(key)),
-        [],
-      );
+    it("has each key of the source's messages, and none that the source has lost", () => {
+      assert.deepEqual(Object.keys(messages).sort(), KEYS.toSorted());
     });
 
-    it("takes no phrase for another, and keeps all of its values", () => {
-      const translate = translator(messages);
-      for (const [english, translation] of Object.entries(messages).filter(([key]) => /[a-z]/.test(key))) {
-        let count = 0;
-        const translated = translate(english.replaceAll("{}", () => `V${count++}`));
-        assert.equal(translated, translation.replace(/\{(\d)\}/g, "V$1").trimEnd(), english);
-        assert.equal(new Set(translated.match(/V\d/g)).size, count, english);
+    it("keeps all values of each message, and the names that it marks", () => {
+      for (const [key, wording] of Object.entries(messages)) {
+        const numbers = Array.from(key.matchAll(/\{\}/g), (_, index) => `{${index}}`);
+        assert.deepEqual([...new Set(found(wording, /\{\d\}/g))], numbers, key);
+        assert.deepEqual(new Set(found(wording, /<\w+>/g)), new Set(found(key, /<\w+>/g)), key);
       }
     });
 
@@ -105,35 +92,54 @@ for (const language of readdirSync(LOCALES).filter((name) => name !== "en-US")) 
   });
 }
 
-describe("a message in Chinese", () => {
-  const translate = translator(require("../dist/nodes/locales/phrases.json")["zh-CN"]);
+for (const language of readdirSync(LOCALES)) {
+  describe(`a screen in ${language}`, () => {
+    const wordings = JSON.parse(read(language, "screens.json"));
 
-  for (const [what, english, chinese] of [
+    it("has its own words for each message that tells a flow what to send, and for no key that is gone", () => {
+      assert.deepEqual(
+        KEYS.filter((key) => /[Ss]end </.test(key) && !(key in wordings)),
+        [],
+      );
+      assert.deepEqual(
+        Object.keys(wordings).filter((key) => !KEYS.includes(key)),
+        [],
+      );
+    });
+
+    it("shows no setting, command or argument by the name that a flow uses", () => {
+      const catalogue = catalogues[language].screen;
+      const names = Object.keys(catalogue).flatMap((key) => /^<([a-z]+[A-Z]\w*)>$/.exec(key)?.[1] ?? []);
+      const named = new RegExp(`\\b(${names.join("|")})\\b`);
+      assert.ok(names.includes("maxSpeed"));
+      assert.deepEqual(
+        KEYS.map((key) => inWords({ key, values: [] }, catalogue)).filter((words) => named.test(words)),
+        [],
+      );
+    });
+  });
+}
+
+describe("a message", () => {
+  const tooFast = t`The speed ${50} ${"mm"}/s is above the axis's <maxSpeed> of ${40}. Give a lower one.`;
+  const released = t`${t`The motor is not enabled.`} Send <enable> first.`;
+  const foreign = t`Cannot write ${"/a <speed> {}"}: ${"Send enable first."}.`;
+
+  for (const [text, language, reader, expected] of [
+    [tooFast, "en-US", "flow", "The speed 50 mm/s is above the axis's maxSpeed of 40. Give a lower one."],
     [
-      "is put together from its phrases",
-      'Go to pick: X: The machine "Cell. One" is locked: the interlock "door" is open; "Stop or go" has stopped it. Close every interlock, then send unlock to its motion-control node.',
-      "Go to pick：X：机器“Cell. One”已锁定：联锁“door”已断开；“Stop or go”使其停止。请闭合所有联锁，然后发送 unlock（发给它的 motion-control 节点）。",
+      tooFast,
+      "en-US",
+      "screen",
+      "The speed 50 mm/s is above the axis's “Top speed” of 40. Give a lower one.",
     ],
-    [
-      "has its values in their places",
-      'X: "position" of moveTo must be a number, not "a list".',
-      'X：moveTo 的“position” 必须是 数字，而不是 "a list"。',
-    ],
-    [
-      "leaves the names of commands alone",
-      "The commands are run, stop, home.",
-      "可用的命令有 run、stop、home。",
-    ],
-    [
-      "leaves other people's words alone",
-      "Cannot write /a: ENOENT: no such file or directory. Check the disk and the folder's rights.",
-      "无法写入 /a：ENOENT: no such file or directory。请检查磁盘和文件夹的权限。",
-    ],
-    [
-      "stays as it is if it is none of ours",
-      "Unable to cast the value. Why?",
-      "Unable to cast the value. Why?",
-    ],
+    [released, "en-US", "flow", "The motor is not enabled. Send enable first."],
+    [released, "en-US", "screen", "The motor is not enabled. Press Enable first."],
+    [released, "zh-CN", "flow", "电机未使能。请先发送 enable。"],
+    [released, "zh-CN", "screen", "电机未使能。请先按“使能”。"],
+    [foreign, "zh-CN", "screen", "无法写入 /a <speed> {}：Send enable first.。"],
   ])
-    it(what, () => assert.equal(translate(english), chinese));
+    it(`reads "${expected}" for a ${reader}, also after its way to a browser`, () => {
+      assert.equal(inWords(JSON.parse(JSON.stringify(text)), catalogues[language][reader]), expected);
+    });
 });

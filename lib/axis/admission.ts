@@ -1,8 +1,9 @@
-import { MotionError, unsupported } from "../common/errors";
+import { MotionError, notEnabled, unsupported } from "../common/errors";
+import { t, type Text } from "../common/text";
 import type { Job } from "./commands/job";
 import type { CommandQueue } from "./commands/queue";
 import { takesPosition } from "./commands/table";
-import type { Reference } from "./coordinates/reference";
+import type { Coordinates } from "./coordinates/coordinates";
 import type { Action, Drive, Reading, Sender } from "./drive";
 import type { Monitor } from "./feedback/monitor";
 import type { Executor } from "./motion/executor";
@@ -14,16 +15,16 @@ import type { Supervisor } from "./supervisor";
 /** What an operation asks of the axis. */
 export type Demands = Pick<Action, "needsRest" | "changesBraking" | "turnsOn">;
 
-interface GateOptions {
+interface GatedAxis {
   readonly settings: AxisSettings;
   readonly drive: Drive;
-  readonly reference: Reference;
+  readonly coordinates: Coordinates;
   readonly monitor: Monitor;
   readonly executor: Executor;
   readonly queue: CommandQueue;
   readonly feed: Feed;
   readonly supervisor: Supervisor;
-  readonly switchMates: () => ReturnType<Supervisor["switchMatesOf"]>;
+  readonly switchMates: ReturnType<Supervisor["switchMatesOf"]>;
 }
 
 /**
@@ -31,7 +32,7 @@ interface GateOptions {
  * sent: its own motions, each of their legs, broadcasts that reach it, and `raw`. Only stops do not.
  */
 export class Gate {
-  constructor(private readonly axis: GateOptions) {}
+  constructor(private readonly axis: GatedAxis) {}
 
   /** For any command as it arrives. One that a lock bars must not wait its turn, and find the lock gone. */
   admitArrival(job: Job, { turnsOn = [] }: Demands = {}): void {
@@ -50,26 +51,26 @@ export class Gate {
     const { drive } = this.axis;
     this.#admit(job);
     if (isBarred(reading, drive)) throw driveFault(reading, drive);
-    if (!reading.enabled)
-      throw new MotionError("NOT_ENABLED", "The motor is not enabled. Send enable first.");
+    if (!reading.enabled) throw notEnabled(t`The motor is not enabled.`);
     if (job.spec.isHoming) this.#checkSwitch();
     else this.#checkReference(job);
   }
 
   /** For a motion that reaches the drive as it is, so that the axis can neither limit nor convert it. */
   admitBroadcast(job: Job): void {
-    const { settings, reference, executor } = this.axis;
+    const { settings, coordinates, executor } = this.axis;
+    const { reference } = coordinates;
     const { name } = job.command;
     this.#admit(job);
     checkBroadcastable(name, settings);
     if (takesPosition(job.spec) && Math.abs(reference.offset + reference.bias) >= 1) {
       throw unsupported(
         name,
-        `"${settings.name}" counts from a zero that its drive does not know. Move it by its own node.`,
+        t`"${settings.name}" counts from a zero that its drive does not know. Move it by its own node.`,
       );
     }
     if (job.spec.isHoming && settings.homing)
-      throw unsupported(name, `"${settings.name}" is homed by the host. Home it by its own node.`);
+      throw unsupported(name, t`"${settings.name}" is homed by the host. Home it by its own node.`);
     if (executor.jog.isRunning) throw busyJogging();
   }
 
@@ -80,11 +81,11 @@ export class Gate {
     if (job.mayMove && feed.isPaused) throw busyPaused(job);
     if (job.spec.needsHomed) this.#checkReference(job);
     if (job.spec.needsHomed && monitor.reading?.count === null)
-      throw unsupported(job.command.name, "The drive does not report its position.");
+      throw unsupported(job.command.name, t`The drive does not report its position.`);
     const hasMotion = executor.motion !== undefined || (feed.isPaused && queue.hasMotions);
     if (!this.needsRest(demands) || !(monitor.reading?.moving === true || hasMotion)) return;
-    const cure = feed.isPaused ? "Resume it and wait for its end" : "Wait until the axis is at rest";
-    throw new MotionError("BUSY", `${job.command.name} would disturb a motion. ${cure}, or stop it.`);
+    const cure = feed.isPaused ? t`Resume it and wait for its end` : t`Wait until the axis is at rest`;
+    throw new MotionError("BUSY", t`<${job.command.name}> would disturb a motion. ${cure}, or stop it.`);
   }
 
   /** A drive that brakes later than it has counted on passes its target, which may be a soft limit. */
@@ -102,28 +103,29 @@ export class Gate {
 
   /** The edge of another axis's switch would pass for its own. */
   #checkSwitch(): void {
-    const mate = this.axis.switchMates().find(({ isHoming }) => isHoming);
+    const mate = this.axis.switchMates.find(({ isHoming }) => isHoming);
     if (mate)
       throw new MotionError(
         "BUSY",
-        `"${mate.name}" is homing, and its switch is on the same input. Home one after the other.`,
+        t`"${mate.name}" is homing, and its switch is on the same input. Home one after the other.`,
       );
   }
 
   #checkReference({ command: { name }, spec }: Job): void {
-    const { settings, drive, reference } = this.axis;
+    const { settings, drive, coordinates } = this.axis;
     const { moveToNeedsHome, lacks } = drive.capabilities;
-    const { isHomed, referenceLoss } = reference;
-    const refuse = (cause: string): never => {
-      const cure = "home" in lacks && !settings.homing ? "setPosition" : "home or setPosition";
-      throw new MotionError("NOT_HOMED", `${cause} Send ${cure} first.`);
+    const { isHomed, referenceLoss } = coordinates.reference;
+    const refuse = (cause: Text): never => {
+      const canHome = !("home" in lacks) || settings.homing;
+      const cure = canHome ? t`Send <home> or <setPosition> first.` : t`Send <setPosition> first.`;
+      throw new MotionError("NOT_HOMED", t`${cause} ${cure}`);
     };
     if (referenceLoss && hasLimits(settings))
-      refuse(`${referenceLoss.cause} It is not known where the soft limits are.`);
+      refuse(t`${referenceLoss.cause} It is not known where the soft limits are.`);
     if (referenceLoss?.affectsPositions && takesPosition(spec))
-      refuse(`${referenceLoss.cause} Positions no longer mean what they did.`);
+      refuse(t`${referenceLoss.cause} Positions no longer mean what they did.`);
     if (!isHomed && (settings.requireHomed || spec.needsHomed || (moveToNeedsHome && takesPosition(spec))))
-      refuse(`${name} needs a homed axis.`);
+      refuse(t`<${name}> needs a homed axis.`);
   }
 }
 
@@ -140,7 +142,7 @@ export function checkFree(job: Job, supervisor: Supervisor, feed: Feed, isGuarde
 function busyPaused({ command }: Job): MotionError {
   return new MotionError(
     "BUSY",
-    `${command.name} cannot wait, and the axis is paused. Send resume, or raise an override of 0.`,
+    t`<${command.name}> cannot wait, and the axis is paused. Send <resume>, or raise an override of 0.`,
   );
 }
 
@@ -155,20 +157,20 @@ export function checkBroadcastable(command: string, settings: AxisSettings): voi
   if (rule === undefined) return;
   throw unsupported(
     command,
-    `"${settings.name}" ${rule}, which a broadcast cannot ensure. Move the axes one by one.`,
+    t`"${settings.name}" ${rule}, which a broadcast cannot ensure. Move the axes one by one.`,
   );
 }
 
-function ruleOf(settings: AxisSettings): string | undefined {
-  if (hasLimits(settings)) return "has soft limits";
-  if (settings.requireHomed) return "must be homed to move";
+function ruleOf(settings: AxisSettings): Text | undefined {
+  if (hasLimits(settings)) return t`has soft limits`;
+  if (settings.requireHomed) return t`must be homed to move`;
   const name = (["maxSpeed", "acceleration", "deceleration", "backlash", "modulo"] as const).find(
     (each) => settings[each],
   );
-  return name && `has the setting "${name}"`;
+  return name && t`has the setting "<${name}>"`;
 }
 
 /** Replacing a jog ends its time limit, and nobody would notice if the broadcast were lost. */
 export function busyJogging(): MotionError {
-  return new MotionError("BUSY", "A broadcast cannot replace a jog. Release the jog first.");
+  return new MotionError("BUSY", t`A broadcast cannot replace a jog. Release the jog first.`);
 }

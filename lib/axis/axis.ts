@@ -1,25 +1,26 @@
 import type { CommandTable } from "../common/arguments";
 import { CANCELLED } from "../common/cancellation";
 import { MotionError, unsupported } from "../common/errors";
-import type { Log } from "../common/log";
+import type { Source } from "../common/events";
 import type { Notes } from "../common/notes";
+import { t, type Text } from "../common/text";
 import { Gate } from "./admission";
 import { settleForClose } from "./closing";
 import type { Commandable, Operation, Participant } from "./commandable";
-import { jobFor } from "./commands/accept";
-import { type AbortReason, type Job, nextOrder, type Origin, reasonFor } from "./commands/job";
+import { type AbortReason, type Job, jobFor, reasonFor } from "./commands/job";
 import { Operations } from "./commands/operations";
+import { nextOrder, type Origin } from "./commands/origin";
 import type { Request } from "./commands/parse";
 import { CommandQueue } from "./commands/queue";
 import { commandsOf, lacksOf } from "./commands/table";
 import { Coordinates } from "./coordinates/coordinates";
 import { KeptReference } from "./coordinates/kept-reference";
-import type { Capabilities, CountLoss, Drive, DriveEvents, HaltKind, ReadCall, Reading } from "./drive";
+import type { Capabilities, CountLoss, Drive, DriveEvents, HaltKind, Reading, StopKind } from "./drive";
+import type { AxisEvents } from "./events";
 import { BacklogThrottle } from "./feedback/backlog-throttle";
 import { FirstContact } from "./feedback/first-contact";
-import { LastError } from "./feedback/last-error";
 import { Monitor } from "./feedback/monitor";
-import { type Knowledge, type State, stateOf, type Status, statusOf } from "./feedback/status";
+import { type State, stateOf, type Status, statusOf } from "./feedback/status";
 import { StatusThrottle } from "./feedback/status-throttle";
 import { AxisInputs } from "./inputs/axis-inputs";
 import { InputWatch } from "./inputs/input-watch";
@@ -32,165 +33,93 @@ import { Forecast } from "./motion/forecast";
 import type { Halt } from "./motion/stop-controller";
 import { Outputs } from "./outputs";
 import type { AxisSettings } from "./settings";
-import { reportEnd, type Supervisor, UNSUPERVISED } from "./supervisor";
+import { type Supervisor, UNSUPERVISED } from "./supervisor";
 import type { TaughtPoints } from "./taught-points";
 
 export interface AxisOptions {
   readonly settings: AxisSettings;
   readonly memory: AxisMemory;
   readonly supervisor: Supervisor;
-  readonly log: Log;
+  readonly events: AxisEvents;
   readonly notes: Notes;
   readonly connect: (events: DriveEvents) => Drive;
-  readonly onStatus: (status: Status) => void;
-  /** Is told how many commands wait. */
-  readonly onBacklog: (backlog: number) => void;
 }
 
 /** One motor, in the user's units and under the rules of motion. It joins its parts, and gives each its commands. */
 export class Axis implements Commandable {
   readonly settings: AxisSettings;
+  readonly memory: AxisMemory;
+  readonly supervisor: Supervisor;
+  readonly events: AxisEvents;
+  readonly drive: Drive;
   readonly commands: CommandTable;
   /** Those of its drive, and what the host adds. */
   readonly capabilities: Capabilities;
-  readonly inputs: AxisInputs;
-  readonly drive: Drive;
   readonly coordinates: Coordinates;
+  readonly kept: KeptReference;
   readonly monitor: Monitor;
+  readonly inputs: AxisInputs;
+  readonly outputs: Outputs;
+  readonly feed: Feed;
   readonly queue: CommandQueue;
   readonly executor: Executor;
-  readonly gate: Gate;
-  readonly feed: Feed;
-  readonly log: Log;
-  readonly lastError = new LastError();
-  readonly #memory: AxisMemory;
-  readonly #supervisor: Supervisor;
-  readonly #kept: KeptReference;
-  readonly #outputs: Outputs;
-  readonly #waits = new InputWatch();
-  readonly #firstContact: FirstContact;
+  readonly gate: Gate = new Gate(this);
+  readonly waits = new InputWatch();
+  readonly forecast = new Forecast();
+  readonly #firstContact = new FirstContact(() => this.#onFoundMoving());
+  readonly #operations: Operations = new Operations(this);
   readonly #feedControl: FeedControl;
-  readonly #operations: Operations;
   readonly #statusThrottle: StatusThrottle;
   #closing: Promise<void> | undefined;
 
-  constructor({ settings, memory, supervisor, log, notes, connect, onStatus, onBacklog }: AxisOptions) {
-    const { reference, isStopPending } = memory;
-    const { pollMs } = settings;
+  constructor({ settings, memory, supervisor, events, notes, connect }: AxisOptions) {
+    const { reference } = memory;
     const drive = connect({
-      changed: () => monitor.wake(),
-      lost: (error) => monitor.lose(error),
-      countLost: (cause, loss = "inPlace") => this.#loseCount(cause, loss, queue.turnOrder),
+      changed: () => this.monitor.wake(),
+      lost: (error) => this.monitor.lose(error),
+      countLost: (cause, loss = "inPlace") => this.#loseCount(cause, loss, this.queue.turnOrder),
       restarted: (cause, loss) => this.#onRestart(cause, loss),
       countLowered: (steps) => reference.lowerCount(steps),
-      mayFallSilent: (ms) => monitor.allowSilence(ms),
-      warn: (message) => log.warn(message),
+      mayFallSilent: (ms) => this.monitor.allowSilence(ms),
+      warn: (text) => events.warn(text),
       isIdle: () => this.#isIdle,
     });
-    const coordinates = new Coordinates(settings, drive, reference);
-    const isFirstNode = memory.seenAt === undefined;
-    this.#kept = new KeptReference({ drive, coordinates, notes, log }, settings.keepHomed && isFirstNode);
-    const owner = {
-      read: (call: ReadCall) => this.#kept.read(call),
-      isInMotion: () => executor.state !== "idle",
-      onReading: (reading: Reading) => this.#onReading(reading),
-      onOffline: (error: MotionError) => this.#onOffline(error),
+    const has = { homeInput: settings.homing !== null, machine: supervisor !== UNSUPERVISED };
+    const isKept = settings.keepHomed && memory.seenAt === undefined;
+    const backlog = new BacklogThrottle(() => this.queue.backlog, events);
+    this.settings = settings;
+    this.memory = memory;
+    this.supervisor = supervisor;
+    this.events = events;
+    this.drive = drive;
+    this.commands = commandsOf(drive.capabilities);
+    this.capabilities = { ...drive.capabilities, lacks: lacksOf(drive.capabilities, has) };
+    this.coordinates = new Coordinates(settings, drive, reference);
+    this.kept = new KeptReference({ drive, coordinates: this.coordinates, notes, log: events }, isKept);
+    this.monitor = new Monitor(drive, memory, settings.pollMs, events, {
+      read: (call) => this.kept.read(call),
+      isInMotion: () => this.executor.state !== "idle",
+      onReading: (reading) => this.#onReading(reading),
+      onOffline: (error) => this.#onOffline(error),
       onRestart: () => this.#onRestart(),
       onSilence: () => this.#showInputs(),
-    };
-    const onChange = (): void => this.#onChange();
-    const monitor = new Monitor(drive, memory, pollMs, owner, log);
-    const feed = new Feed(memory, supervisor, drive, coordinates.maxSpeed);
-    const outputs = new Outputs(drive, monitor, memory.outputsPendingOff, log);
-    const backlog = new BacklogThrottle(() => queue.backlog, onBacklog);
-    const queue: CommandQueue = new CommandQueue(
-      () => executor.isAtRest,
-      () => feed.isPaused,
+    });
+    this.inputs = new AxisInputs(settings.name, drive.capabilities.terminals ?? [], this.monitor, supervisor);
+    this.outputs = new Outputs(drive, this.monitor, memory.outputsPendingOff, events);
+    this.feed = new Feed(memory, supervisor, drive, this.coordinates.maxSpeed);
+    this.executor = new Executor(this);
+    this.queue = new CommandQueue(
+      () => this.executor.isAtRest,
+      () => this.feed.isPaused,
       () => {
         backlog.update();
-        executor.wake();
+        this.executor.wake();
       },
     );
-    const executor: Executor = new Executor({
-      drive,
-      monitor,
-      coordinates,
-      feed,
-      queue,
-      forecast: new Forecast(),
-      pollMs,
-      isStopPending,
-      log,
-      onChange,
-      onFailure: (error) => {
-        this.lastError.note(error);
-        reportEnd(supervisor, settings.name, error);
-      },
-    });
-    const switchMates = (): Axis["switchMates"] => this.switchMates;
-    const gate = new Gate({
-      settings,
-      drive,
-      reference,
-      monitor,
-      executor,
-      queue,
-      feed,
-      supervisor,
-      switchMates,
-    });
-
-    this.settings = settings;
-    this.commands = commandsOf(drive.capabilities);
-    const has = { homeInput: settings.homing !== null, machine: supervisor !== UNSUPERVISED };
-    this.capabilities = { ...drive.capabilities, lacks: lacksOf(drive.capabilities, has) };
-    this.inputs = new AxisInputs(settings.name, drive.capabilities.terminals ?? [], monitor, supervisor);
-    this.drive = drive;
-    this.coordinates = coordinates;
-    this.monitor = monitor;
-    this.queue = queue;
-    this.executor = executor;
-    this.gate = gate;
-    this.feed = feed;
-    this.#memory = memory;
-    this.#supervisor = supervisor;
-    this.#outputs = outputs;
-    this.#feedControl = new FeedControl({
-      name: settings.name,
-      memory,
-      feed,
-      gate,
-      executor,
-      queue,
-      monitor,
-      waits: this.#waits,
-      onChange,
-    });
-    this.log = log;
-    this.#firstContact = new FirstContact(() => this.#onFoundMoving());
-    this.#operations = new Operations({
-      name: settings.name,
-      points: supervisor.points,
-      drive,
-      coordinates,
-      monitor,
-      capabilities: this.capabilities,
-      inputs: this.inputs,
-      waits: this.#waits,
-      queue,
-      gate,
-      executor,
-      feed,
-      outputs,
-      onChange,
-    });
-    this.#statusThrottle = new StatusThrottle(
-      () => this.#knowledge,
-      pollMs,
-      () => onStatus(this.status),
-    );
-    if (reference.useScale(coordinates.scale.toSteps(1), settings.modulo))
-      log.warn("Its scale or direction has changed, so the axis must be homed again.");
+    this.#feedControl = new FeedControl(this);
+    this.#statusThrottle = new StatusThrottle(this, settings.pollMs, events);
+    if (reference.useScale(this.coordinates.scale.toSteps(1), settings.modulo))
+      events.warn(t`Its scale or direction has changed, so the axis must be homed again.`);
   }
 
   get name(): string {
@@ -198,19 +127,19 @@ export class Axis implements Commandable {
   }
 
   get points(): TaughtPoints | undefined {
-    return this.#supervisor.points;
+    return this.supervisor.points;
   }
 
   get status(): Status {
-    return statusOf(this.#knowledge, this.settings, this.coordinates.scale);
+    return statusOf(this);
   }
 
   get operatorStopAt(): number {
-    return Math.max(this.#memory.operatorStopAt, this.#supervisor.operatorStopAt);
+    return Math.max(this.memory.operatorStopAt, this.supervisor.operatorStopAt);
   }
 
   get state(): State {
-    return stateOf(this.#knowledge);
+    return stateOf(this);
   }
 
   get mayBeMoving(): boolean {
@@ -225,7 +154,7 @@ export class Axis implements Commandable {
 
   /** The other axes of its machine whose home switches are on the same input. */
   get switchMates(): ReturnType<Supervisor["switchMatesOf"]> {
-    return this.#supervisor.switchMatesOf(this);
+    return this.supervisor.switchMatesOf(this);
   }
 
   get isClosing(): boolean {
@@ -236,29 +165,13 @@ export class Axis implements Commandable {
     const { monitor, executor, queue } = this;
     const isKnown = (monitor.reading ?? monitor.error) !== undefined;
     const isBusy = executor.state !== "idle" || !queue.isEmpty || monitor.isPolledFast;
-    return isKnown && !isBusy && !this.mayBeMoving && !this.#supervisor.mayBeMoving;
-  }
-
-  get #knowledge(): Knowledge {
-    const { reading, time } = this.monitor;
-    const { isHomed, offset, bias } = this.#memory.reference;
-    const { activity, isPausedAtRest } = this.executor;
-    return {
-      reading,
-      time,
-      activity,
-      isPaused: isPausedAtRest || this.feed.isPaused,
-      homed: isHomed,
-      offset,
-      bias,
-    };
+    return isKnown && !isBusy && !this.mayBeMoving && !this.supervisor.mayBeMoving;
   }
 
   accept(request: Request, origin: Origin): Job {
-    const job = jobFor(request, origin, this.commands, this.capabilities, () => this.status);
+    const job = jobFor(request, origin, this, () => this.status);
     if (this.#closing) job.abort("closed");
-    if (job.role === "motion") job.onEnd(() => reportEnd(this.#supervisor, this.name, job.error));
-    this.lastError.watch(job);
+    this.events.watch(job);
     return job;
   }
 
@@ -276,14 +189,15 @@ export class Axis implements Commandable {
   /** The same for a stop that no message of its own waits for. A drive that cannot disable still stops. */
   halt(kind: HaltKind, order: number, reason = reasonFor(kind)): Halt {
     const halt = this.executor.stop(kind in this.drive.capabilities.lacks ? "stop" : kind, reason, order);
-    this.#waits.abort(reason);
+    this.waits.abort(reason);
+    this.events.tell({ kind: "stop" });
     return halt;
   }
 
   /** What a stop command does besides stopping the motor. */
   endPauseAndPulses(reason: AbortReason): void {
     this.queue.abort(reason, ({ isPulse }) => isPulse);
-    this.#outputs.abortPulses(reason);
+    this.outputs.abortPulses(reason);
     this.#feedControl.endPause();
   }
 
@@ -291,18 +205,18 @@ export class Axis implements Commandable {
     this.#feedControl.execute(job);
   }
 
-  lock(kind: "stop" | "quickStop", reason: AbortReason, order: number): void {
+  lock(kind: StopKind, reason: AbortReason, order: number): void {
     if (this.#closing) return;
     if (this.executor.state === "idle" && !this.mayBeMoving) this.executor.stopSoon(kind, reason, order);
     else this.executor.stop(kind, reason, order);
-    this.#waits.abort(reason);
+    this.waits.abort(reason);
     this.queue.interrupt(reason);
     this.#feedControl.endPause();
   }
 
   secure(reason: AbortReason): void {
-    this.#outputs.abortPulses(reason);
-    this.#outputs.turnOff(this.settings.offOnLock);
+    this.outputs.abortPulses(reason);
+    this.outputs.turnOff(this.settings.offOnLock);
   }
 
   syncFeed(): void {
@@ -318,26 +232,26 @@ export class Axis implements Commandable {
   }
 
   interrupt(time: number): void {
-    this.#memory.operatorStopAt = time;
+    this.memory.operatorStopAt = time;
     this.queue.interrupt();
   }
 
-  withdraw(owner: object, reason: AbortReason): void {
-    const isOwn = (job: Job | undefined): boolean => job?.origin.owner === owner;
+  withdraw(source: Source, reason: AbortReason): void {
+    const isOwn = (job: Job | undefined): boolean => job?.origin.source === source;
     if (isOwn(this.executor.motion?.job)) this.executor.end(reason);
     this.queue.abort(reason, (job) => isOwn(job) && (job.mayMove || job.role === "wait" || job.waitsInPause));
-    this.#waits.abort(reason, isOwn);
-    this.#outputs.abortPulses(reason, isOwn);
+    this.waits.abort(reason, isOwn);
+    this.outputs.abortPulses(reason, isOwn);
   }
 
-  releasePartners(owner: object): void {
+  releasePartners(source: Source): void {
     const { motion } = this.executor;
-    if (motion?.job?.origin.owner === owner) motion.partners = undefined;
+    if (motion?.job?.origin.source === source) motion.partners = undefined;
   }
 
   haltAtExit(): void {
     if (this.executor.needsLastStop) this.drive.haltAtExit();
-    this.#outputs.turnOffAtExit(this.settings.offOnLock);
+    this.outputs.turnOffAtExit(this.settings.offOnLock);
   }
 
   /** Stops the motion that it started, and leaves the bus. */
@@ -359,59 +273,61 @@ export class Axis implements Commandable {
   }
 
   #onFoundMoving(): void {
-    const isBarred = this.#supervisor.isLocked || this.feed.isPaused;
-    const cure = isBarred ? "It is stopped, because the axis is locked or paused." : "Send stop to end that.";
-    this.log.warn(
-      `The motor is moving, and this node has not started it: it may have run on since Node-RED last ended. ${cure}`,
+    const isBarred = this.supervisor.isLocked || this.feed.isPaused;
+    const cure = isBarred
+      ? t`It is stopped, because the axis is locked or paused.`
+      : t`Send <stop> to end that.`;
+    this.events.warn(
+      t`The motor is moving, and this node has not started it: it may have run on since Node-RED last ended. ${cure}`,
     );
     if (isBarred) this.halt("stop", nextOrder());
   }
 
-  #onRestart(cause = "The drive restarted.", loss: CountLoss = "inPlace"): void {
+  #onRestart(cause = t`The drive restarted.`, loss: CountLoss = "inPlace"): void {
     this.#loseCount(cause, loss, nextOrder());
   }
 
   /** The motions that came before `order` were meant for the old count. */
-  #loseCount(cause: string, loss: CountLoss, order: number): void {
-    this.#memory.reference.loseCount(cause, loss);
-    const message = `${cause} The position is lost. Check the drive and its supply, then home the axis again.`;
+  #loseCount(cause: Text, loss: CountLoss, order: number): void {
+    this.memory.reference.loseCount(cause, loss);
+    const message = t`${cause} The position is lost. Check the drive and its supply, then home the axis again.`;
     const error = new MotionError("DRIVE_FAULT", message);
     this.executor.fail(error);
     this.queue.failMotionsBefore(order, error);
   }
 
-  #onChange(): void {
-    const { reading, error, inputs, inputsSince } = this.monitor;
+  readonly onChange = (): void => {
+    const { reading, error, inputs, inputsSince: since } = this.monitor;
     if (reading ?? error) {
       this.#statusThrottle.update();
-      this.#supervisor.onNews(this.name, inputs, inputsSince);
+      this.events.tell({ kind: "update", inputs, since });
     }
     this.queue.advance();
-  }
+  };
 
   #showInputs(): void {
     this.inputs.update();
-    this.#onChange();
+    this.onChange();
   }
 
   #onReading(reading: Reading): void {
     if (this.executor.state !== "idle" || this.executor.isResponsible) this.#firstContact.end();
     this.#firstContact.see(reading, this.drive.toleranceSteps);
-    const hasNewFault = reading.faults.some((fault) => !this.#memory.faults.includes(fault));
-    this.#memory.faults = reading.faults;
+    const hasNewFault = reading.faults.some((fault) => !this.memory.faults.includes(fault));
+    this.memory.faults = reading.faults;
     if (!this.#closing) this.executor.see(reading, hasNewFault);
-    if (hasNewFault) this.#supervisor.onFault(this.name);
+    if (hasNewFault) this.events.tell({ kind: "fault", faults: reading.faults });
     const warning = this.coordinates.range.warningAt(reading);
-    if (warning) this.log.warn(warning);
-    this.#outputs.flush();
+    if (warning) this.events.warn(warning);
+    this.outputs.flush();
     this.#showInputs();
   }
 
   #onOffline(error: MotionError): void {
     this.executor.fail(error);
     this.queue.failWaiting(error);
-    this.#waits.fail(error);
-    this.#outputs.failPulses(error);
+    this.waits.fail(error);
+    this.outputs.failPulses(error);
     this.#showInputs();
   }
 
@@ -421,12 +337,11 @@ export class Axis implements Commandable {
     monitor.close();
     const halt = executor.shutDown();
     this.queue.abortAll("closed", () => true);
-    this.#waits.abort("closed");
+    this.waits.abort("closed");
     // No lock can reach them from now on.
     this.secure("closed");
-    const { drive, settings, log } = this;
-    await settleForClose({ drive, monitor, settings, log, outputs: this.#outputs, kept: this.#kept }, halt);
-    this.#memory.isStopPending = executor.close();
-    await drive.close();
+    await settleForClose(this, halt);
+    this.memory.isStopPending = executor.close();
+    await this.drive.close();
   }
 }

@@ -2,6 +2,7 @@ import type { Call } from "../common/call";
 import { Canceller } from "../common/cancellation";
 import { ASK_MS, Deadline } from "../common/deadline";
 import type { Log } from "../common/log";
+import { t } from "../common/text";
 import { until } from "../common/time";
 import type { KeptReference } from "./coordinates/kept-reference";
 import type { Drive } from "./drive";
@@ -19,28 +20,31 @@ interface ClosingAxis {
   readonly outputs: Outputs;
   readonly kept: KeptReference;
   readonly settings: AxisSettings;
-  readonly log: Log;
+  readonly events: Log;
 }
 
 /** Waits for the last stop of an axis and for its outputs, and leaves the drive in order. It logs what it has had to give up on. */
 export async function settleForClose(axis: ClosingAxis, halt: Halt | undefined): Promise<void> {
-  const { monitor, outputs, log } = axis;
+  const { monitor, outputs, events } = axis;
   const deadline = new Canceller();
   const timer = new Deadline();
   timer.start(CLOSE_MS, () => deadline.cancel(), ASK_MS);
   const reading = await until(halt?.rested ?? Promise.resolve(monitor.reading), deadline).catch(() => {
-    log.warn("The drive has not confirmed its last stop. Make sure that the motor is at rest.");
+    events.warn(t`The drive has not confirmed its last stop. Make sure that the motor is at rest.`);
   });
   if (!(await until(outputs.settle(), deadline).catch(() => false)))
-    log.warn("The drive has not confirmed that its outputs are off. Make sure that they are.");
+    events.warn(t`The drive has not confirmed that its outputs are off. Make sure that they are.`);
   if (reading && !reading.moving) await leaveAtRest(axis, { priority: "command", signal: deadline });
   timer.cancel();
 }
 
-async function leaveAtRest({ drive, monitor, kept, settings, log }: ClosingAxis, call: Call): Promise<void> {
+async function leaveAtRest(
+  { drive, monitor, kept, settings, events }: ClosingAxis,
+  call: Call,
+): Promise<void> {
   await drive.tidyUp?.(call).catch(() => {
-    log.warn(
-      "The drive may still hold the speed or ramps of the last command. Do not save its parameters now.",
+    events.warn(
+      t`The drive may still hold the speed or ramps of the last command. Do not save its parameters now.`,
     );
   });
   if (!settings.keepHomed) return;
@@ -48,5 +52,5 @@ async function leaveAtRest({ drive, monitor, kept, settings, log }: ClosingAxis,
   await monitor
     .read(call)
     .then((reading) => (reading.moving ? undefined : kept.keep(reading, call)))
-    .catch(() => log.warn("The drive did not answer, so a restart of Node-RED would end keepHomed."));
+    .catch(() => events.warn(t`The drive did not answer, so a restart of Node-RED would end <keepHomed>.`));
 }

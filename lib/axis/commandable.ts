@@ -1,16 +1,20 @@
 import type { Command, CommandTable } from "../common/arguments";
-import type { AbortReason, Job, Origin } from "./commands/job";
+import type { Source } from "../common/events";
+import type { AbortReason, Job } from "./commands/job";
+import type { Origin } from "./commands/origin";
 import type { Request } from "./commands/parse";
 import type { CommandQueue } from "./commands/queue";
+import type { AxisEvents } from "./events";
 import type { Partners } from "./motion/active-motion";
 import type { JogHold } from "./motion/jog-hold";
 import type { Supervised } from "./supervisor";
 
-/** What takes commands: one axis, or all those behind a broadcast address. A `Commander` sends them. */
+/** What takes commands: one axis, or all those behind a broadcast address. The `Dispatcher` sends them. */
 export interface Commandable extends Supervised {
   readonly name: string;
   readonly commands: CommandTable;
   readonly queue: CommandQueue;
+  readonly events: AxisEvents;
   /** When an operator last stopped it, or an axis that it reaches. */
   readonly operatorStopAt: number;
   /** Makes a job of a request, and does nothing about it yet. It has ended already if it cannot be done at all. */
@@ -26,9 +30,9 @@ export interface Commandable extends Supervised {
   /** An operator has stopped it at that time. The stop itself is sent apart from this. */
   interrupt(time: number): void;
   /** Ends the motions and waits of one sender, and leaves those of others alone. */
-  withdraw(owner: object, reason: AbortReason): void;
+  withdraw(source: Source, reason: AbortReason): void;
   /** Lets a motion of that sender end without stopping its partners. */
-  releasePartners(owner: object): void;
+  releasePartners(source: Source): void;
   /** The process is exiting with no time to close it. Stops what it has set moving. */
   haltAtExit(): void;
   /** Never rejects. */

@@ -1,13 +1,14 @@
+import { MAX_DELAY_MS } from "../common/arguments";
 import { ASK_MS, Deadline } from "../common/deadline";
 import { now } from "../common/time";
 
-/** The `timeoutMs` of a command. It stands still during a pause. */
+/** The `timeoutMs` of a command. It stands still in a pause, and runs as much slower as an override makes the motion. */
 export class Countdown {
   readonly #deadline = new Deadline();
   #callback: (() => void) | undefined;
   #remainingMs = 0;
-  #endsAt = 0;
-  #isHeld = false;
+  #since = 0;
+  #rate = 1;
 
   start(ms: number, callback: () => void): void {
     this.#callback = callback;
@@ -15,10 +16,10 @@ export class Countdown {
     this.#run();
   }
 
-  hold(isPaused: boolean): void {
-    if (isPaused === this.#isHeld) return;
-    this.#isHeld = isPaused;
-    if (isPaused) this.#remainingMs = this.#endsAt - now();
+  setRate(rate: number): void {
+    if (rate === this.#rate) return;
+    this.#remainingMs -= (now() - this.#since) * this.#rate;
+    this.#rate = rate;
     this.#run();
   }
 
@@ -29,8 +30,8 @@ export class Countdown {
 
   #run(): void {
     this.#deadline.cancel();
-    if (this.#isHeld || !this.#callback) return;
-    this.#endsAt = now() + this.#remainingMs;
-    this.#deadline.start(this.#remainingMs, this.#callback, ASK_MS);
+    this.#since = now();
+    if (this.#rate > 0 && this.#callback)
+      this.#deadline.start(Math.min(this.#remainingMs / this.#rate, MAX_DELAY_MS), this.#callback, ASK_MS);
   }
 }

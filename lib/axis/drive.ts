@@ -2,6 +2,7 @@ import type { Command, CommandTable, Values } from "../common/arguments";
 import type { Call } from "../common/call";
 import type { MotionError } from "../common/errors";
 import type { Parameter } from "../common/parameter";
+import type { Text } from "../common/text";
 
 /** What a drive reports, in steps. What it cannot tell is null. */
 export interface Reading {
@@ -142,7 +143,7 @@ export interface ActionResult {
   /** The payload, where that is not the status. */
   readonly data?: unknown;
   /** What the user has to know or do next. */
-  readonly notice?: string;
+  readonly notice?: Text;
 }
 
 /** What a drive says about itself. */
@@ -154,6 +155,7 @@ export interface Identity {
 /** Ways to end motion, the weakest first. */
 export const HALTS = ["stop", "quickStop", "disable"] as const;
 export type HaltKind = (typeof HALTS)[number];
+export type StopKind = Exclude<HaltKind, "disable">;
 
 /** What a family of drives can do. Plain data, which the editor uses too. */
 export interface Capabilities {
@@ -167,11 +169,11 @@ export interface Capabilities {
   /** What `getParams` and `setParams` reach. */
   readonly parameters?: readonly Parameter[];
   /** The commands that it cannot do, each with the reason. */
-  readonly lacks: Readonly<Record<string, string>>;
+  readonly lacks: Readonly<Record<string, Text>>;
   /** In steps per second squared, for a drive whose ramps a motion can set. */
   readonly rampRange?: readonly [min: number, max: number];
   /** What to do at the end of its count, for a drive whose moves cannot pass that. */
-  readonly countEndAdvice?: string;
+  readonly countEndAdvice?: Text;
   /** Whether a stop overruns the place at which it was sent, and then goes back there. */
   readonly stopPullsBack?: boolean;
   /** Whether `moveTo` needs a homed axis. */
@@ -179,7 +181,7 @@ export interface Capabilities {
   /** Whether its faults only tell how the last motion ended, so that they do not bar the next. */
   readonly movesDespiteFaults?: boolean;
   /** How to get rid of a fault. */
-  readonly faultAdvice: string;
+  readonly faultAdvice: Text;
 }
 
 /** What single drives and broadcasts have in common. */
@@ -192,7 +194,7 @@ export interface Sender {
   /** The highest of its speeds that is not above this one, for a drive that has only some. */
   speedUpTo?(speed: number): number;
   /** Why it cannot do a command at present, if it cannot. */
-  refusal?(command: string): string | undefined;
+  refusal?(command: string): Text | undefined;
   /** Checks one of its own commands, and sends nothing yet. */
   act(command: Command): Action;
   /** Ends any motion, homing included. `disable` comes only if the capabilities do not lack it. */
@@ -221,7 +223,7 @@ export interface Drive extends Sender {
   /** That of a move that names none, in steps per second. Only for a drive that has one. */
   readOwnSpeed?(call: Call): Promise<number>;
   /** Tells every drive of its serial line to stop, in one frame that none confirms. Only where the line can carry that. */
-  haltLine?(kind: "stop" | "quickStop"): Promise<void>;
+  haltLine?(kind: StopKind): Promise<void>;
   /** As `haltAtExit`, for a drive with outputs. */
   turnOffAtExit?(output: string): void;
   /** Only for a drive that takes a new target on the way. Undefined if that is not safe as it is set up. */
@@ -270,14 +272,14 @@ export interface DriveEvents {
    * The count no longer means what it did. `cause` is a sentence, such as "The drive was reset." The usual loss is
    * `inPlace`. It may be told early, but must also be told before the first reading with the new count.
    */
-  countLost(cause: string, loss?: CountLoss): void;
+  countLost(cause: Text, loss?: CountLoss): void;
   /** The same where no command has asked for it, so that nothing that waits can have expected it. */
-  restarted(cause?: string, loss?: CountLoss): void;
+  restarted(cause?: Text, loss?: CountLoss): void;
   /** The count has been lowered by so many steps on purpose, with the motor at rest. */
   countLowered(steps: number): void;
   /** For that long from now, silence is no sign that the drive is away. */
   mayFallSilent(ms: number): void;
-  warn(message: string): void;
+  warn(message: Text): void;
   /** Whether the axis is known to have nothing to do, and nothing that moves depends on its readings. */
   isIdle(): boolean;
 }

@@ -7,7 +7,8 @@ export class AxisMemory {
   isStopPending = false;
   /** The outputs that are to be off, and that the drive has not confirmed. */
   readonly outputsPendingOff = new Set<string>();
-  isPaused = false;
+  /** When its own pause began, from `nextOrder`. */
+  pausedAt: number | undefined;
   overridePercent = 100;
   /** Those of the last reading, against which a new one shows. */
   faults: readonly string[] = [];

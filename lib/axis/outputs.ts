@@ -1,6 +1,7 @@
 import type { Call } from "../common/call";
-import { isAway, messageOf, MotionError } from "../common/errors";
+import { isAway, MotionError, textOf } from "../common/errors";
 import type { Log } from "../common/log";
+import { t } from "../common/text";
 import { Timer, until } from "../common/time";
 import type { AbortReason, Job } from "./commands/job";
 import type { Drive } from "./drive";
@@ -23,7 +24,7 @@ export function pulseMsOf(job: Job): number | undefined {
   if (job.turnsOn) return forMs;
   throw new MotionError(
     "INVALID_ARGUMENT",
-    'A pulse turns an output on, and then off. Give it such a "value", or leave "forMs" out.',
+    t`A pulse turns an output on, and then off. Give it such a "<value>", or leave "<forMs>" out.`,
   );
 }
 
@@ -128,7 +129,7 @@ export class Outputs {
     } catch (error) {
       if (isAway(error)) return error;
       if (triesLeft > 1) return this.#tryOff(output, call, triesLeft - 1);
-      this.log.warn(`Output ${output} could not be turned off. ${messageOf(error)}`);
+      this.log.warn(t`Output ${output} could not be turned off. ${textOf(error)}`);
       this.pendingOff.delete(output);
       return error;
     }

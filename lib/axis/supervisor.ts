@@ -1,6 +1,7 @@
-import { hasCode, type MotionError } from "../common/errors";
-import type { AbortReason, Origin } from "./commands/job";
-import type { Reading } from "./drive";
+import type { MotionError } from "../common/errors";
+import type { AbortReason } from "./commands/job";
+import type { Origin } from "./commands/origin";
+import type { StopKind } from "./drive";
 import type { SwitchUser } from "./home-switch";
 import type { Signal } from "./inputs/signal";
 import type { TaughtPoints } from "./taught-points";
@@ -14,6 +15,8 @@ export interface Supervisor {
   readonly points?: TaughtPoints;
   readonly isLocked: boolean;
   readonly isPaused: boolean;
+  /** When a resume or a lock has last ended all pauses, from `nextOrder`. */
+  readonly resumedAt: number;
   /** Whether any of its axes may be in motion. */
   readonly mayBeMoving: boolean;
   readonly overridePercent: number;
@@ -21,10 +24,6 @@ export interface Supervisor {
   readonly operatorStopAt: number;
   /** What to say to a command that could move something, if the machine is locked or was when it arrived. */
   refusalOf(origin: Origin): MotionError | undefined;
-  /** An axis has a fault, or its motion has ended badly. */
-  onFault(axis: string): void;
-  /** Something about an axis has changed. It has no inputs while it is away. */
-  onNews(axis: string, inputs: Reading["inputs"], inputsSince: number): void;
   /** Missing for a name that the machine has never had. */
   signalOf(name: string): Signal | undefined;
   inputNames(): string[];
@@ -36,12 +35,12 @@ export interface Supervisor {
 export const UNSUPERVISED: Supervisor = {
   isLocked: false,
   isPaused: false,
+  resumedAt: 0,
   mayBeMoving: false,
   overridePercent: 100,
   operatorStopAt: -Infinity,
   refusalOf: () => undefined,
-  onFault: () => undefined,
-  onNews: () => undefined,
+
   signalOf: () => undefined,
   inputNames: () => [],
   switchMatesOf: () => [],
@@ -52,15 +51,9 @@ export interface Supervised {
   /** Whether it may be in motion, so that its stop goes before those of the others. */
   readonly mayBeMoving: boolean;
   /** Stops it, and ends all that would start anything. */
-  lock(kind: "stop" | "quickStop", reason: AbortReason, order: number): void;
+  lock(kind: StopKind, reason: AbortReason, order: number): void;
   /** Turns off the outputs that a lock does. */
   secure(reason: AbortReason): void;
   /** The machine has been paused or resumed, or its override has changed. */
   syncFeed(): void;
-}
-
-/** Tells the machine if the end of a motion shows that something is wrong with the axis, and not with the command. */
-export function reportEnd(supervisor: Supervisor, axis: string, error: unknown): void {
-  if (hasCode(error, "DRIVE_FAULT", "LIMIT_SWITCH", "TIMEOUT", "NO_REPLY", "BUS_DOWN"))
-    supervisor.onFault(axis);
 }

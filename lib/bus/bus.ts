@@ -1,6 +1,7 @@
 import { MotionError } from "../common/errors";
 import type { Interpreter } from "../common/frames";
 import type { Log } from "../common/log";
+import { t, type Text } from "../common/text";
 import { type LastFrame, paced, type PacedSending } from "./last-stops";
 import { Link, type LinkListener } from "./link";
 import type { Member } from "./member";
@@ -88,7 +89,7 @@ export abstract class Bus<Data, M extends Member> implements PortOwner {
   abstract interpreterOf(data: Data, lastSent: Data | undefined): Interpreter<Data> | undefined;
 
   /** Why two members cannot share this kind of bus, if they cannot. */
-  protected abstract clash(member: M, other: M): string | undefined;
+  protected abstract clash(member: M, other: M): Text | undefined;
 
   protected join(
     member: M,
@@ -101,7 +102,7 @@ export abstract class Bus<Data, M extends Member> implements PortOwner {
     if (owner !== this && !vacated) {
       throw new MotionError(
         "INVALID_CONFIG",
-        `Buses "${name}" and "${owner.name}" both use ${portId}. Put all of its drives on one of them.`,
+        t`Buses "${name}" and "${owner.name}" both use ${portId}. Put all of its drives on one of them.`,
       );
     }
     for (const other of this.devices) {
@@ -109,9 +110,9 @@ export abstract class Bus<Data, M extends Member> implements PortOwner {
       if (clash) {
         const both =
           member.name === other.name
-            ? `Two nodes named "${member.name}"`
-            : `"${member.name}" and "${other.name}"`;
-        throw new MotionError("INVALID_CONFIG", `${both} on bus "${name}" ${clash}`);
+            ? t`Two nodes named "${member.name}"`
+            : t`"${member.name}" and "${other.name}"`;
+        throw new MotionError("INVALID_CONFIG", t`${both} on bus "${name}" ${clash}`);
       }
     }
     this.members.add(member);
@@ -139,7 +140,7 @@ export abstract class Bus<Data, M extends Member> implements PortOwner {
   protected readonly wire: Wire<Data> = {
     isUp: () => this.#link?.isUp ?? false,
     error: () =>
-      this.#link ? this.#link.error : new MotionError("BUS_DOWN", `Bus "${this.name}" is closed.`),
+      this.#link ? this.#link.error : new MotionError("BUS_DOWN", t`Bus "${this.name}" is closed.`),
     send: (data) => {
       if (!this.#link?.send(data)) return false;
       this.counters.requests++;

@@ -1,5 +1,6 @@
-import { messageOf, MotionError } from "../common/errors";
+import { MotionError, textOf } from "../common/errors";
 import type { Log } from "../common/log";
+import { t, type Text } from "../common/text";
 import { now, Timer } from "../common/time";
 import { type Connection, sendAtExit, type Transport, type TransportEvents } from "./transport";
 
@@ -73,7 +74,7 @@ export class Link<Data> {
 
   close(): Promise<void> {
     this.#retry.cancel();
-    const error = new MotionError("BUS_DOWN", `Bus "${this.name}" is closed.`);
+    const error = new MotionError("BUS_DOWN", t`Bus "${this.name}" is closed.`);
     this.#enter({ name: "closed", error });
     this.listener.onDown(error);
     return this.#work;
@@ -93,7 +94,7 @@ export class Link<Data> {
   async #open(): Promise<void> {
     if (this.#isClosed()) return;
     let connection: Connection<Data> | undefined;
-    let lostEarly: string | undefined;
+    let lostEarly: Text | undefined;
     const isCurrent = (): boolean => this.#state.name === "up" && this.#state.connection === connection;
     try {
       connection = await this.transport.open({
@@ -112,23 +113,23 @@ export class Link<Data> {
         },
       });
     } catch (error) {
-      this.#fail(messageOf(error));
+      this.#fail(textOf(error));
       return;
     }
     if (this.#isClosed() || lostEarly !== undefined) {
       await connection.close();
-      this.#fail(lostEarly ?? "");
+      if (lostEarly) this.#fail(lostEarly);
       return;
     }
     this.#enter({ name: "up", connection });
-    if (!this.#isReopening) this.log.info("Connected.");
+    if (!this.#isReopening) this.log.info(t`Connected.`);
     this.#trust();
     this.listener.onUp();
   }
 
-  #fail(cause: string): void {
+  #fail(cause: Text): void {
     if (this.#isClosed()) return;
-    const error = new MotionError("BUS_DOWN", `Bus "${this.name}" is down. ${cause}`);
+    const error = new MotionError("BUS_DOWN", t`Bus "${this.name}" is down. ${cause}`);
     const isNews = error.message !== this.error?.message;
     this.#isReopening = false;
     this.#enter({ name: "down", error });

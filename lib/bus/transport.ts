@@ -1,3 +1,5 @@
+import type { Text } from "../common/text";
+
 /** A way to a bus: a serial port, a socket, a simulation. `Data` is bytes on serial, and frames on CAN. */
 export interface Transport<Data> {
   /** For one that can die without a sign: when no drive has answered for this long, it is quietly opened anew. */
@@ -8,8 +10,8 @@ export interface Transport<Data> {
   readonly isQueueing?: boolean;
   /** Whether the far end may close a connection for being idle, and then takes a new one. */
   readonly closesWhenIdle?: boolean;
-  /** What else to check while nothing has ever answered, as a sentence. It may be empty. */
-  readonly advice?: () => string;
+  /** What else to check while nothing has ever answered, as a sentence. */
+  readonly advice?: () => Text | undefined;
   /** Makes a new connection. When it fails, the error's message says what to do about it. */
   open(events: TransportEvents<Data>): Promise<Connection<Data>>;
 }
@@ -23,7 +25,7 @@ export interface TransportEvents<Data> {
   /** A gateway has given up on a request: on the latest, or on an earlier one. */
   onGiveUp?(isLatest: boolean): void;
   /** The connection is of no more use. May be called more than once; `close` is still called. */
-  onLost(cause: string): void;
+  onLost(cause: Text): void;
 }
 
 export interface Connection<Data> {

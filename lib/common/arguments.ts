@@ -3,6 +3,7 @@ import { findName, quote } from "./names";
 import { parseBoolean, parseNumber } from "./numbers";
 import { withUnit } from "./parameter";
 import { parsePointName, POINT_NAME_RULE } from "./point-name";
+import { t, type Text } from "./text";
 
 /** The longest delay that a Node.js timer keeps; a longer one would fire at once. */
 export const MAX_DELAY_MS = 2 ** 31 - 1;
@@ -17,7 +18,7 @@ export type Measure = "position" | "distance" | "speed" | "ramp" | "direction" |
 export interface Argument<Value = unknown> {
   readonly type: "number" | "boolean" | "choice" | "input" | "point" | "cell" | "data";
   /** Completes "must be …". */
-  readonly expects: string;
+  readonly expects: Text;
   /** Undefined for a value that is not understood. */
   readonly parse: (value: unknown) => Value | undefined;
   readonly optional?: boolean;
@@ -55,6 +56,8 @@ export interface CommandSpec {
   readonly isHoming?: boolean;
   /** Whether it lets motion happen again, although it is no motion. */
   readonly releases?: boolean;
+  /** For a command whose arguments decide whether it may still be carried out after an operator's stop. */
+  readonly startsNothing?: (values: Values) => boolean;
   /** Whether it means nothing on an axis that is not homed. */
   readonly needsHomed?: boolean;
   /** How many values its arguments may have, where that is more than usual. */
@@ -84,7 +87,7 @@ export type CommandOf<Table extends CommandTable> = {
 type Details = Pick<Argument, "measure" | "unit" | "range">;
 
 export function number(details: Details = {}): Argument<number> {
-  return { type: "number", expects: "a number", parse: parseNumber, ...details };
+  return { type: "number", expects: t`a number`, parse: parseNumber, ...details };
 }
 
 export function whole(min: number, max: number, details: Details = {}): Argument<number> {
@@ -92,7 +95,7 @@ export function whole(min: number, max: number, details: Details = {}): Argument
     const parsed = parseNumber(value);
     return Number.isInteger(parsed) ? parsed : undefined;
   };
-  return { type: "number", expects: "a whole number", parse, range: [min, max], ...details };
+  return { type: "number", expects: t`a whole number`, parse, range: [min, max], ...details };
 }
 
 export function positive(details: Details = {}): Argument<number> {
@@ -100,18 +103,18 @@ export function positive(details: Details = {}): Argument<number> {
     const parsed = parseNumber(value);
     return parsed !== undefined && parsed > 0 ? parsed : undefined;
   };
-  return { type: "number", expects: "a number above 0", parse, ...details };
+  return { type: "number", expects: t`a number above 0`, parse, ...details };
 }
 
 export function boolean(): Argument<boolean> {
-  return { type: "boolean", expects: "true or false", parse: parseBoolean };
+  return { type: "boolean", expects: t`true or false`, parse: parseBoolean };
 }
 
 export function choice<const Name extends string>(
   choices: readonly Name[],
   details: Details = {},
 ): Argument<Name> {
-  const expects = `one of ${choices.join(", ")}`;
+  const expects = t`one of ${choices.join(", ")}`;
   return { type: "choice", expects, parse: (value) => findName(choices, value), choices, ...details };
 }
 
@@ -119,7 +122,7 @@ export function choice<const Name extends string>(
 export function input(): Argument<string> {
   const parse = (value: unknown): string | undefined =>
     typeof value === "string" && value.trim() !== "" ? value.trim() : undefined;
-  return { type: "input", expects: "the name of an input", parse };
+  return { type: "input", expects: t`the name of an input`, parse };
 }
 
 export function point(): Argument<string> {
@@ -135,17 +138,14 @@ export function cell(): Argument<Cell> {
     const parsed = parseNumber(value);
     return Number.isInteger(parsed) ? parsed : findName(CELL_WORDS, value);
   };
-  return { type: "cell", expects: 'a whole number, "next" or "same"', parse };
+  return { type: "cell", expects: t`a whole number, "next" or "same"`, parse };
 }
 
-export function data<Value>(expects: string, parse: (value: unknown) => Value | undefined): Argument<Value> {
+export function data<Value>(expects: Text, parse: (value: unknown) => Value | undefined): Argument<Value> {
   return { type: "data", expects, parse };
 }
 
-export function object<Value>(
-  expects: string,
-  parse: (value: unknown) => Value | undefined,
-): Argument<Value> {
+export function object<Value>(expects: Text, parse: (value: unknown) => Value | undefined): Argument<Value> {
   return { ...data(expects, parse), isObject: true };
 }
 
@@ -154,17 +154,13 @@ export function optional<Value>(argument: Argument<Value>): Argument<Value> & { 
 }
 
 /** Throws for a value that it does not take. `what` names it in that error. */
-export function readArgument(
-  what: string,
-  { parse, expects, range, unit }: Argument,
-  given: unknown,
-): unknown {
+export function readArgument(what: Text, { parse, expects, range, unit }: Argument, given: unknown): unknown {
   const value = parse(given);
   if (value === undefined)
-    throw new MotionError("INVALID_ARGUMENT", `${what} must be ${expects}, not ${quote(given)}.`);
+    throw new MotionError("INVALID_ARGUMENT", t`${what} must be ${expects}, not ${quote(given)}.`);
   if (range && typeof value === "number" && (value < range[0] || value > range[1])) {
-    const allowed = `${range[0]} to ${withUnit(range[1], unit)}`;
-    throw new MotionError("OUT_OF_RANGE", `${what} must be ${allowed}, not ${value}.`);
+    const allowed = t`${range[0]} to ${withUnit(range[1], unit)}`;
+    throw new MotionError("OUT_OF_RANGE", t`${what} must be ${allowed}, not ${value}.`);
   }
   return value;
 }

@@ -1,3 +1,5 @@
+import { type Phrase, t, type Text } from "./text";
+
 export type ErrorCode =
   | "INVALID_CONFIG"
   | "UNKNOWN_COMMAND"
@@ -17,23 +19,32 @@ export type ErrorCode =
   | "INPUT_FAULT"
   | "TIMEOUT"
   | "NOT_SAVED"
-  | "QUEUE_FULL";
+  | "QUEUE_FULL"
+  | "INTERNAL";
 
 /** Every failure that a user sees. The message gives the cause and what to try. */
 export class MotionError extends Error {
   constructor(
     readonly code: ErrorCode,
-    message: string,
+    readonly text: Text,
     options?: ErrorOptions,
   ) {
-    super(message, options);
+    super(String(text), options);
     // Node-RED shows the name before the message.
     this.name = code;
   }
 }
 
-export function messageOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error);
+/** The words of other software stay as they are. */
+export function textOf(error: unknown): Text {
+  if (error instanceof MotionError) return error.text;
+  return t`${error instanceof Error ? error.message : String(error)}`;
+}
+
+/** The same error, with the name of what it concerns before its text. */
+export function named(name: string, error: unknown): MotionError {
+  const { code, text, cause } = toMotionError(error);
+  return new MotionError(code, t`${name}: ${text}`, cause === undefined ? undefined : { cause });
 }
 
 export function hasCode(error: unknown, ...codes: ErrorCode[]): error is MotionError {
@@ -43,21 +54,25 @@ export function hasCode(error: unknown, ...codes: ErrorCode[]): error is MotionE
 /** Gives a code to an error that has none, so that even a bug of ours ends its message properly. */
 export function toMotionError(error: unknown): MotionError {
   if (error instanceof MotionError) return error;
-  const message = `Unexpected failure: ${messageOf(error)}. Please report it as a bug.`;
-  return new MotionError("DRIVE_FAULT", message, { cause: error });
+  const message = t`Unexpected failure: ${textOf(error)}. Please report it as a bug.`;
+  return new MotionError("INTERNAL", message, { cause: error });
 }
 
-export function unsupported(command: string, reason: string): MotionError {
-  return new MotionError("UNSUPPORTED", `Cannot do ${command}. ${reason}`);
+export function unsupported(command: Phrase, reason: Text): MotionError {
+  return new MotionError("UNSUPPORTED", t`Cannot do <${command}>. ${reason}`);
+}
+
+export function notEnabled(cause: Text): MotionError {
+  return new MotionError("NOT_ENABLED", t`${cause} Send <enable> first.`);
 }
 
 /** Refuses a value that the drive cannot take. Values are never wrapped or clamped. */
-export function checkRange(what: string, value: number, min: number, max: number, unit: string): void {
+export function checkRange(what: Text, value: number, min: number, max: number, unit: Phrase): void {
   if (value >= min && value <= max) return;
   const shown = Number(value.toPrecision(12));
   throw new MotionError(
     "OUT_OF_RANGE",
-    `${what} comes to ${shown} ${unit}, but the drive takes ${min} to ${max}. Check the value and the node's scale.`,
+    t`${what} comes to ${shown} ${unit}, but the drive takes ${min} to ${max}. Check the value and the node's scale.`,
   );
 }
 
@@ -71,6 +86,6 @@ const MAX_WAITING = 1000;
 /** Refuses one more command where that many wait for their turn. */
 export function checkBacklog(backlog: number): void {
   if (backlog < MAX_WAITING) return;
-  const message = `${MAX_WAITING} commands are waiting already. Send the next one when the last is done.`;
+  const message = t`${MAX_WAITING} commands are waiting already. Send the next one when the last is done.`;
   throw new MotionError("QUEUE_FULL", message);
 }

@@ -1,4 +1,6 @@
+import type { Text } from "./text";
+
 export interface Log {
-  info(message: string): void;
-  warn(message: string): void;
+  info(message: Text): void;
+  warn(message: Text): void;
 }

@@ -1,3 +1,5 @@
+import { type Phrase, t } from "./text";
+
 /** Finds a name as users write it: in any letter case, and with spaces around it. */
 export function findName<Name extends string>(names: Iterable<Name>, text: unknown): Name | undefined {
   if (typeof text !== "string") return undefined;
@@ -13,15 +15,15 @@ export function isRecord(value: unknown): value is Record<string, unknown> {
 const MAX_QUOTED_LENGTH = 40;
 
 /** Shows any value in an error message, briefly and without calling into it. */
-export function quote(value: unknown): string {
+export function quote(value: unknown): Phrase {
   if (typeof value === "string") {
     return JSON.stringify(value.length > MAX_QUOTED_LENGTH ? `${value.slice(0, MAX_QUOTED_LENGTH)}…` : value);
   }
   if (typeof value === "number" || typeof value === "boolean" || value === null || value === undefined) {
     return String(value);
   }
-  if (Array.isArray(value)) return "a list";
-  return typeof value === "object" ? "an object" : `a ${typeof value}`;
+  if (Array.isArray(value)) return t`a list`;
+  return typeof value === "object" ? t`an object` : `a ${typeof value}`;
 }
 
 /** The name under which a table has a value. */

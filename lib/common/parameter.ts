@@ -1,5 +1,6 @@
 import { findName } from "./names";
 import { parseBoolean, parseNumber } from "./numbers";
+import { listOf, type Phrase, t, Text } from "./text";
 
 export interface Range {
   readonly min: number;
@@ -55,17 +56,17 @@ export function needsRest({ role }: Parameter): boolean {
 }
 
 /** What a parameter allows, in words. */
-export function describeValues({ values, unit }: Parameter): string {
+export function describeValues({ values, unit }: Parameter): Phrase {
   if ("choices" in values) {
-    return Object.entries(values.choices)
-      .map(([value, meaning]) => `${value} (${meaning})`)
-      .join(", ");
+    return listOf(
+      Object.entries(values.choices).map(([value, meaning]) => t`${value} (${new Text(meaning)})`),
+    );
   }
-  const range = `${values.min} to ${withUnit(values.max, unit)}`;
+  const range = t`${values.min} to ${withUnit(values.max, unit)}`;
   const stepped = values.decimals
-    ? `${range}, in steps of ${(10 ** -values.decimals).toFixed(values.decimals)}`
+    ? t`${range}, in steps of ${(10 ** -values.decimals).toFixed(values.decimals)}`
     : range;
-  return values.zeroIsOff ? `${stepped}, or 0 for off` : stepped;
+  return values.zeroIsOff ? t`${stepped}, or 0 for off` : stepped;
 }
 
 /** A unit may begin with a number of its own, such as "100 bit/s". */

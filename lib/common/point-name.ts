@@ -1,6 +1,8 @@
+import { t } from "./text";
+
 const MAX_LENGTH = 100;
 
-export const POINT_NAME_RULE = `a name of up to ${MAX_LENGTH} characters on one line`;
+export const POINT_NAME_RULE = t`a name of up to ${MAX_LENGTH} characters on one line`;
 
 /** A number is a name too, as that of a station. The replacement character shows text that was read in the wrong encoding. */
 export function parsePointName(value: unknown): string | undefined {

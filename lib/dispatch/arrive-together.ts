@@ -4,6 +4,7 @@ import type { Ramps, Reading } from "../axis/drive";
 import { plan } from "../axis/procedures/plan";
 import type { Command } from "../common/arguments";
 import { MotionError } from "../common/errors";
+import { t } from "../common/text";
 import { travelMs } from "../common/trapezoid";
 
 /** Halvings that find a speed to the last digit that matters. */
@@ -24,7 +25,7 @@ export async function journeyOf(participant: Participant): Promise<Journey> {
   const { target: axis, job } = participant;
   const { command } = job;
   if (!(axis instanceof Axis)) {
-    const message = `"${axis.name}" cannot arrive together with others, because it is a broadcast.`;
+    const message = t`"${axis.name}" cannot arrive together with others, because it is a broadcast.`;
     throw new MotionError("UNSUPPORTED", message);
   }
   const { coordinates, drive, monitor } = axis;
@@ -34,7 +35,7 @@ export async function journeyOf(participant: Participant): Promise<Journey> {
   if (speed === null)
     throw new MotionError(
       "INVALID_ARGUMENT",
-      `To arrive together, "${axis.name}" needs a speed. Give it one.`,
+      t`To arrive together, "${axis.name}" needs a speed. Give it one.`,
     );
   participant.admit();
   const distances = monitor.reading ? distancesOf(command, axis, monitor.reading) : [];
@@ -72,7 +73,7 @@ function distancesOf({ name, values }: Command, axis: Axis, start: Reading): num
     if (count !== null && from.count !== null) distances.push(Math.abs(count - from.count));
     else if (motion?.kind === "moveBy") distances.push(Math.abs(motion.distance));
     else if (motion)
-      throw new MotionError("UNSUPPORTED", `To arrive together, "${axis.name}" must report its position.`);
+      throw new MotionError("UNSUPPORTED", t`To arrive together, "${axis.name}" must report its position.`);
     from = { ...from, count: from.count === null ? null : count, moving: false };
   }
   return distances;

@@ -1,13 +1,8 @@
 import type { Job } from "../axis/commands/job";
+import type { Row } from "../axis/commands/origin";
 import { RecentMap } from "../common/recent-map";
 
 const MAX_LISTS = 1000;
-
-/** A message's place in a list that was split into messages. */
-export interface Row {
-  readonly list: string;
-  readonly index: number;
-}
 
 /** The latest lists of which a move has dropped out. Their later rows would skip it, however late they come. */
 export class BrokenLists {

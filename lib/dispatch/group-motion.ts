@@ -2,6 +2,7 @@ import type { Participant } from "../axis/commandable";
 import type { AbortReason } from "../axis/commands/job";
 import { CommandQueue, SKIP_NOTICE } from "../axis/commands/queue";
 import { hasCode, unsupported } from "../common/errors";
+import { t, type Text } from "../common/text";
 import { arriveTogether, type Journey, journeyOf } from "./arrive-together";
 import { Partnership } from "./partnership";
 
@@ -56,7 +57,7 @@ export class GroupMotion {
       return;
     }
     CommandQueue.add(slots, () => this.#takeTurn());
-    if (!isQueued && participants.every((participant) => participant.fits())) this.#supersede();
+    if (!isQueued) this.#supersede();
   }
 
   #check(participant: Participant): void {
@@ -68,7 +69,7 @@ export class GroupMotion {
     if (other)
       throw unsupported(
         job.command.name,
-        `"${other.target.name}" moves the same drive. Leave one of them out.`,
+        t`"${other.target.name}" moves the same drive. Leave one of them out.`,
       );
   }
 
@@ -100,17 +101,25 @@ export class GroupMotion {
     return true;
   }
 
-  /** It is pointless to start a motion that this one would replace at once. */
+  /** In a burst of targets, it is pointless to start a motion that this one would replace at once. */
   #supersede(): void {
     const earlier = this.latest.get(this.#shape);
+    if (earlier && earlier.#isWaiting && !this.#fits) return;
     this.latest.set(this.#shape, this);
-    if (earlier && !earlier.#hasHadTurn) earlier.#abort("replaced");
+    if (earlier && earlier.#isWaiting) earlier.#abort("replaced");
+  }
+
+  get #isWaiting(): boolean {
+    return !this.#hasHadTurn && !this.#partnership.isBroken;
+  }
+
+  get #fits(): boolean {
+    return this.participants.every((participant) => participant.fits());
   }
 
   get #isSuperseded(): boolean {
     const later = this.latest.get(this.#shape);
-    if (!later || later.#hasHadTurn || later.#partnership.isBroken) return false;
-    return later.participants.every((participant) => participant.fits());
+    return later !== undefined && later.#isWaiting && later.#fits;
   }
 
   async #takeTurn(): Promise<"again" | undefined> {
@@ -175,7 +184,7 @@ export class GroupMotion {
     );
   }
 
-  #abort(reason: AbortReason, notice?: string): void {
+  #abort(reason: AbortReason, notice?: Text): void {
     for (const { job } of this.participants) job.abort(reason, notice);
   }
 

@@ -1,56 +1,62 @@
-import { Axis } from "../axis/axis";
-import { nextOrder } from "../axis/commands/job";
-import { MotionError } from "../common/errors";
-import type { Commander, Order, SendOptions } from "./commander";
-import { type Result, resultOf } from "./result";
+/** Homing in turn: by `homeOrder`, and one at a time where switches share an input. */
 
-/** The orders that home these axes, with those of one `homeOrder` together, and the lowest first. */
-export function byHomeOrder(axes: readonly Axis[]): Order[][] {
-  const numbers = [...new Set(axes.map(({ settings }) => settings.homeOrder))].sort((a, b) => a - b);
-  return numbers.map((number) =>
-    axes
-      .filter(({ settings }) => settings.homeOrder === number)
-      .map((target) => ({ target, request: { name: "home", values: {} } })),
+import { Axis } from "../axis/axis";
+import type { Origin } from "../axis/commands/origin";
+import type { AxisEvent } from "../axis/events";
+import { MotionError } from "../common/errors";
+import { t } from "../common/text";
+import type { Group, Order } from "./orders";
+import type { Result } from "./result";
+
+type Send = (orders: readonly Order[]) => Promise<Result>;
+
+export function needsTurns({ orders, inHomeOrder }: Group): boolean {
+  return (
+    inHomeOrder === true ||
+    orders.some((order) => order.request.name === "home" && matesIn(orders, order).length > 0)
   );
 }
 
-/**
- * Homes one group after the other, until one does not end in done. Axes whose switches share an input go one at a time,
- * and if that input is on at the start, they first back off in turn until it clears.
- */
-export async function homeInTurn(
-  commander: Commander,
-  groups: readonly (readonly Order[])[],
-  given: SendOptions,
-  isClosed: () => boolean,
-): Promise<Result> {
-  const options = { ...given, order: given.order ?? nextOrder() };
-  const all = groups.flat();
-  const sharing = all.filter((order) => matesIn(all, order).length > 0);
-  if (groups.length === 1 && sharing.length === 0) return resultOf(commander.send(all, options));
-
-  const ended = ({ reason, notice }: Partial<Result>): Result => {
-    const statuses = all.flatMap(({ target }) =>
+/** The axes act as one: the first that does not end in done ends it, and so does a stop of an axis that only waits. */
+export async function homeInTurn(group: Group, { source, order }: Origin, send: Send): Promise<Result> {
+  const targets = group.orders.map(({ target }) => target);
+  const onEvent = ({ kind }: AxisEvent): void => {
+    if (kind === "stop") for (const target of targets) target.withdraw(source, "stopped");
+  };
+  const ends = targets.map(({ events }) => events.listen(onEvent));
+  try {
+    let result: Partial<Result> = {};
+    for (const turn of turnsOf(group)) {
+      const wasStopped = targets.some(({ queue }) => queue.wasStoppedAfter(order));
+      result = wasStopped ? { reason: "stopped" } : await send(turn);
+      if (result.reason) break;
+    }
+    const statuses = targets.flatMap((target) =>
       target instanceof Axis ? [[target.name, target.status]] : [],
     );
-    return { payload: Object.fromEntries(statuses), reason, notice };
-  };
-  const send = async (orders: readonly Order[], onlyReleases = false): Promise<Partial<Result>> => {
-    if (isClosed()) return { reason: "closed" };
-    if (all.some(({ target }) => target.queue.wasStoppedAfter(options.order))) return { reason: "stopped" };
-    return resultOf(commander.send(orders, { ...options, onlyReleases }));
-  };
-  for (const order of sharing) {
-    const result = isOnSwitch(order) ? await send([order], true) : {};
-    if (result.reason) return ended(result);
+    return { payload: Object.fromEntries(statuses), reason: result.reason, notice: result.notice };
+  } finally {
+    for (const end of ends) end();
   }
+}
+
+/** If a shared input is on at the start, its axes first back off in turn until it clears. Those that know where they are go last. */
+function* turnsOf({ orders, inHomeOrder }: Group): Generator<Order[]> {
+  const numberOf = ({ target }: Order): number =>
+    inHomeOrder && target instanceof Axis ? target.settings.homeOrder : 1;
+  const sorted = orders.toSorted((a, b) => numberOf(a) - numberOf(b));
+  const sharing = sorted.filter((order) => matesIn(orders, order).length > 0);
+  for (const order of sharing.toSorted((a, b) => Number(isClearOfSwitch(a)) - Number(isClearOfSwitch(b))))
+    if (isOnSwitch(order)) yield [{ ...order, request: { ...order.request, onlyReleases: true } }];
   const stuck = sharing.find(isOnSwitch);
-  if (stuck) throw notCleared([stuck, ...matesIn(all, stuck)]);
-  for (const turn of groups.flatMap(oneAtATime)) {
-    const result = await send(turn);
-    if (result.reason) return ended(result);
+  if (stuck) throw notCleared([stuck, ...matesIn(orders, stuck)]);
+  for (const number of new Set(sorted.map(numberOf))) {
+    const alike = sorted.filter((order) => numberOf(order) === number);
+    const turns: Order[][] = [];
+    for (const [index, order] of alike.entries())
+      (turns[matesIn(alike.slice(0, index), order).length] ??= []).push(order);
+    yield* turns;
   }
-  return ended({});
 }
 
 function matesIn(orders: readonly Order[], { target }: Order): Order[] {
@@ -58,23 +64,23 @@ function matesIn(orders: readonly Order[], { target }: Order): Order[] {
   return orders.filter((other) => mates.includes(other.target));
 }
 
-/** Splits a group, so that no turn has two axes on one input. */
-function oneAtATime(group: readonly Order[]): Order[][] {
-  const turns: Order[][] = [];
-  for (const [index, order] of group.entries())
-    (turns[matesIn(group.slice(0, index), order).length] ??= []).push(order);
-  return turns;
-}
-
 function isOnSwitch({ target }: Order): boolean {
   const input = target instanceof Axis ? target.settings.homing?.input : undefined;
   return input !== undefined && (target as Axis).inputs.find(input).value() === true;
+}
+
+function isClearOfSwitch({ target }: Order): boolean {
+  const { status, settings } = target as Axis;
+  return (
+    status.homed &&
+    (settings.homePosition - (status.position ?? NaN)) * (settings.homing?.searchSpeed ?? 0) > 0
+  );
 }
 
 function notCleared(orders: readonly Order[]): MotionError {
   const names = orders.map(({ target }) => target.name).join(", ");
   return new MotionError(
     "INPUT_FAULT",
-    `The input of the home switches is still on, although ${names} have backed off. Check its wiring, releaseDistance, and whether its name needs a "!".`,
+    t`The input of the home switches is still on, although ${names} have backed off. Check its wiring, <releaseDistance>, and whether its name needs a "!".`,
   );
 }

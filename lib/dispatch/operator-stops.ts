@@ -1,14 +1,7 @@
 import type { Commandable } from "../axis/commandable";
+import type { Sequence } from "../axis/commands/origin";
 
-/** What a message knows of the sequence that it is part of. */
-export interface Sequence {
-  /** When it set out, on the clock of `OperatorStops`. */
-  since: number;
-  /** False for a message that has come to its first node. */
-  readonly isUnderWay: boolean;
-}
-
-type Stoppable = Pick<Commandable, "operatorStopAt">;
+export type Stoppable = Pick<Commandable, "operatorStopAt">;
 
 /** Knows when an operator has stopped what, and so which sequences have been ended. */
 export class OperatorStops {

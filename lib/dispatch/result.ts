@@ -1,5 +1,6 @@
 import type { AbortReason, Outcome } from "../axis/commands/job";
-import { MotionError, toMotionError } from "../common/errors";
+import { type MotionError, named } from "../common/errors";
+import { sentences } from "../common/text";
 import type { Sent } from "./group-operation";
 
 /** What several axes have made of one command. */
@@ -21,8 +22,7 @@ export async function resultOf(sent: readonly Sent[]): Promise<Result> {
       reason ??= outcome.reason;
       return outcome;
     } catch (error) {
-      const { code, message } = toMotionError(error);
-      failure ??= new MotionError(code, `${target.name}: ${message}`);
+      failure ??= named(target.name, error);
       return undefined;
     }
   };
@@ -43,6 +43,6 @@ export async function resultOf(sent: readonly Sent[]): Promise<Result> {
     trigger: outcomes.some((outcome) => outcome?.trigger) ? gather("trigger") : undefined,
     cell: outcomes.find((outcome) => outcome?.cell)?.cell,
     reason,
-    notice: [...new Set(outcomes.flatMap((outcome) => outcome?.notice ?? []))].join(" "),
+    notice: sentences(...new Map(outcomes.map((each) => [String(each?.notice), each?.notice])).values()),
   };
 }

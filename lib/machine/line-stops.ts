@@ -1,6 +1,5 @@
 import type { Axis } from "../axis/axis";
-
-export type StopKind = "stop" | "quickStop";
+import type { StopKind } from "../axis/drive";
 
 /** The bus that an axis is on. */
 export interface Line {

@@ -1,4 +1,5 @@
 import type { InputName } from "../common/input-name";
+import { listOf, type Phrase, t, type Text } from "../common/text";
 import type { Inputs } from "./io/inputs";
 
 export interface Cause {
@@ -40,24 +41,28 @@ export class Lock {
     if (this.open.length === 0) this.#causes = [];
   }
 
-  describe(): string {
-    return this.#causes.map((cause) => this.#describe(cause)).join("; ");
+  describe(): Phrase {
+    return listOf(
+      this.#causes.map((cause) => this.#describe(cause)),
+      (a, b) => t`${a}; ${b}`,
+    );
   }
 
   /** What is wrong with an interlock's name, if anything is. */
-  flaw({ name }: InputName): string | undefined {
+  flaw({ name }: InputName): Text | undefined {
     const { length } = this.inputs.sourcesOf(name);
     if (length === 1) return undefined;
-    return `the interlock "${name}" ${length === 0 ? "names no input that is running" : "has more than one source"}`;
+    return t`the interlock "${name}" ${length === 0 ? t`names no input that is running` : t`has more than one source`}`;
   }
 
-  #describe({ kind, name }: Cause): string {
-    if (kind === "stop") return `"${name}" has stopped it`;
-    if (kind === "fault") return `axis "${name}" has had a fault`;
+  #describe({ kind, name }: Cause): Text {
+    if (kind === "stop") return t`"${name}" has stopped it`;
+    if (kind === "fault") return t`axis "${name}" has had a fault`;
     const open = this.open.find((interlock) => interlock.name === name);
-    if (!open) return `the interlock "${name}" has been open`;
+    if (!open) return t`the interlock "${name}" has been open`;
     return (
-      this.flaw(open) ?? `the interlock "${name}" is ${this.inputs.read(open) === null ? "unknown" : "open"}`
+      this.flaw(open) ??
+      t`the interlock "${name}" is ${this.inputs.read(open) === null ? t`unknown` : t`open`}`
     );
   }
 }

@@ -1,18 +1,24 @@
 import { Axis } from "../axis/axis";
 import type { Commandable } from "../axis/commandable";
-import { nextOrder, type Origin } from "../axis/commands/job";
-import type { Reading } from "../axis/drive";
+import { nextOrder, type Origin } from "../axis/commands/origin";
+import type { StopKind } from "../axis/drive";
 import { homeSwitchOf, type SwitchUser } from "../axis/home-switch";
 import type { Signal } from "../axis/inputs/signal";
 import type { Supervisor } from "../axis/supervisor";
 import { MotionError } from "../common/errors";
+import { EventStream, type Source } from "../common/events";
 import { parseInputName } from "../common/input-name";
 import { findName } from "../common/names";
+import { t, type Text } from "../common/text";
 import type { OperatorStops } from "../dispatch/operator-stops";
+import type { Lockable } from "../dispatch/orders";
+import type { MachineEvents, MachineFact } from "./events";
 import { Inputs, type InputSource } from "./io/inputs";
-import { type Line, LineStops, type StopKind } from "./line-stops";
+import { type Line, LineStops } from "./line-stops";
 import { type Cause, Lock } from "./lock";
 import type { Points } from "./points/points";
+
+export const DEPLOY: Source = { kind: "deploy", name: "a deploy" };
 
 export interface MachineSettings {
   readonly name: string;
@@ -33,21 +39,15 @@ export interface MachineStatus {
   readonly override: number;
 }
 
-interface Member {
-  readonly target: Commandable;
-  /** By the names that its drive has for them. */
-  readonly terminals: ReadonlyMap<string, InputSource>;
-}
-
 /** Axes that stop, pause and lock together. It outlasts its node, so a deploy changes neither the lock nor the override. */
-export class Machine implements Supervisor {
-  readonly inputs = new Inputs();
-  /** Each is called whenever the status may have changed. */
-  readonly listeners = new Set<() => void>();
+export class Machine implements Supervisor, Lockable {
+  readonly inputs: Inputs = new Inputs((name) => this.#onInput(name));
+  readonly events: MachineEvents = new EventStream();
 
   operatorStopAt = -Infinity;
+  resumedAt = 0;
   readonly #lock = new Lock(this.inputs);
-  readonly #members = new Map<string, Member>();
+  readonly #members = new Set<Commandable>();
   readonly #lines = new Map<Axis, Line>();
   readonly #lineStops = new LineStops();
   #settings: MachineSettings;
@@ -64,7 +64,6 @@ export class Machine implements Supervisor {
     readonly invalidAxes: ReadonlySet<MotionError>,
   ) {
     this.#settings = settings;
-    this.inputs.listeners.add(() => this.#checkInterlocks());
     this.configure(settings);
   }
 
@@ -77,16 +76,19 @@ export class Machine implements Supervisor {
   }
 
   /** Why it is locked, as a sentence. */
-  get lockText(): string | undefined {
-    return this.isLocked ? `The machine "${this.name}" is locked: ${this.#lock.describe()}.` : undefined;
+  get lockText(): Text | undefined {
+    return this.isLocked ? t`The machine "${this.name}" is locked: ${this.#lock.describe()}.` : undefined;
   }
 
   get #refusal(): MotionError | undefined {
     const { lockText } = this;
     if (lockText === undefined) return undefined;
-    const first = this.flaws.length > 0 ? "Give every interlock one source" : "Close every interlock";
-    const cure = this.#lock.open.length > 0 ? `${first}, then send unlock` : "Send unlock";
-    return new MotionError("LOCKED", [lockText, `${cure} to its motion-control node.`].join(" "));
+    const first = this.flaws.length > 0 ? t`Give every interlock one source` : t`Close every interlock`;
+    const cure =
+      this.#lock.open.length > 0
+        ? t`${first}, then send <unlock> to its motion-control node.`
+        : t`Send <unlock> to its motion-control node.`;
+    return new MotionError("LOCKED", t`${lockText} ${cure}`);
   }
 
   get isPaused(): boolean {
@@ -94,20 +96,15 @@ export class Machine implements Supervisor {
   }
 
   get mayBeMoving(): boolean {
-    return [...this.#members.values()].some(({ target }) => target.mayBeMoving);
+    return [...this.#members].some(({ mayBeMoving }) => mayBeMoving);
   }
 
   get overridePercent(): number {
     return this.#overridePercent;
   }
 
-  /** Its axes and broadcasts, with those first that may be moving. */
-  get targets(): Commandable[] {
-    return movingFirst([...this.#members.values()].map(({ target }) => target));
-  }
-
   get axes(): Axis[] {
-    return this.targets.filter((target) => target instanceof Axis);
+    return [...this.#lines.keys()];
   }
 
   /** In the order of the alphabet. */
@@ -121,7 +118,7 @@ export class Machine implements Supervisor {
   }
 
   /** What is wrong with the names of its interlocks. */
-  get flaws(): string[] {
+  get flaws(): Text[] {
     return this.#lock.interlocks.flatMap((interlock) => this.#lock.flaw(interlock) ?? []);
   }
 
@@ -149,14 +146,15 @@ export class Machine implements Supervisor {
     this.#settings = settings;
     this.#lock.interlocks = settings.interlocks.map(parseInputName);
     this.#checkInterlocks();
+    this.events.emit({ kind: "deploy" }, DEPLOY);
   }
 
   /** Throws unless an axis may have this name. */
   checkName(name: string): void {
-    if (!findName(this.#members.keys(), name)) return;
+    if (![...this.#members].some((member) => findName([member.name], name))) return;
     throw new MotionError(
       "INVALID_CONFIG",
-      `The machine "${this.name}" has another axis named "${name}". Rename one of them.`,
+      t`The machine "${this.name}" has another axis named "${name}". Rename one of them.`,
     );
   }
 
@@ -172,15 +170,23 @@ export class Machine implements Supervisor {
         this.inputs.claim({ name: `${name}.${each}`, owner, isTerminal: true, pollFast }),
       ]),
     );
-    this.#members.set(name, { target, terminals });
+    const endListening = target.events.listen((event) => {
+      if (event.kind === "update")
+        for (const [each, source] of terminals) source.set(event.inputs[each] ?? null, event.since);
+      const isFault = event.kind === "fault" || (event.kind === "error" && event.isFault);
+      if (isFault && this.#settings.stopOnFault) this.#trip({ kind: "axis", name }, "stop");
+      this.events.pass(event);
+    });
+    this.#members.add(target);
     if (axis) this.#lines.set(axis, line);
     if (this.isLocked) target.secure("locked");
-    this.#tell();
+    this.events.emit({ kind: "deploy" }, DEPLOY);
     return () => {
-      this.#members.delete(name);
+      endListening();
+      this.#members.delete(target);
       if (axis) this.#lines.delete(axis);
       for (const source of terminals.values()) source.park();
-      this.#tell();
+      this.events.emit({ kind: "deploy" }, DEPLOY);
     };
   }
 
@@ -190,7 +196,8 @@ export class Machine implements Supervisor {
   }
 
   /** `time` is from `OperatorStops`. Outputs go off after the stops that matter, and before those that only make sure. */
-  lock(cause: Cause, kind: StopKind, time: number): void {
+  lock(source: Source, kind: StopKind, time: number): void {
+    const cause = causeOf(source);
     const reason = cause.kind === "stop" ? "stopped" : "locked";
     const order = nextOrder();
     const resting: Commandable[] = [];
@@ -198,22 +205,24 @@ export class Machine implements Supervisor {
     this.#lock.set(cause);
     this.operatorStopAt = time;
     this.#isPaused = false;
-    for (const { target } of this.#members.values()) {
+    this.resumedAt = order;
+    for (const target of this.#members) {
       if (target.mayBeMoving) target.lock(kind, reason, order);
       else resting.push(target);
     }
-    for (const { target } of this.#members.values()) target.secure(reason);
+    for (const target of this.#members) target.secure(reason);
     for (const target of resting) target.lock(kind, reason, order);
-    this.#tell();
+    this.events.emit({ kind: "lock", cause }, source);
   }
 
   /** Throws `LOCKED` if an interlock is open. */
-  unlock(): void {
+  unlock(source: Source): void {
     const error = this.#refusal;
     this.#lock.reset();
     this.checkUnlocked();
-    if (error) this.#lastLock = { error, endOrder: nextOrder() };
-    this.#tell();
+    if (!error) return;
+    this.#lastLock = { error, endOrder: nextOrder() };
+    this.events.emit({ kind: "unlock" }, source);
   }
 
   checkUnlocked(): void {
@@ -226,24 +235,15 @@ export class Machine implements Supervisor {
     return this.#refusal ?? (last && order < last.endOrder ? last.error : undefined);
   }
 
-  setPaused(isPaused: boolean): void {
+  setPaused(isPaused: boolean, source: Source): void {
     this.#isPaused = isPaused;
-    this.#syncFeed();
+    if (!isPaused) this.resumedAt = nextOrder();
+    this.#syncFeed({ kind: isPaused ? "pause" : "resume" }, source);
   }
 
-  setOverride(percent: number): void {
+  setOverride(percent: number, source: Source): void {
     this.#overridePercent = percent;
-    this.#syncFeed();
-  }
-
-  onFault(axis: string): void {
-    if (this.#settings.stopOnFault) this.#trip({ kind: "fault", name: axis }, "stop");
-  }
-
-  onNews(axis: string, inputs: Reading["inputs"], since: number): void {
-    for (const [name, source] of this.#members.get(axis)?.terminals ?? [])
-      source.set(inputs[name] ?? null, since);
-    this.#tell();
+    this.#syncFeed({ kind: "override", percent }, source);
   }
 
   signalOf(name: string): Signal | undefined {
@@ -267,38 +267,39 @@ export class Machine implements Supervisor {
     if (this.inputs.sourcesOf(name)[0] === source) return undefined;
     return new MotionError(
       "INVALID_CONFIG",
-      `The machine "${this.name}" has another input named "${name}". Rename one of them.`,
+      t`The machine "${this.name}" has another input named "${name}". Rename one of them.`,
     );
   }
 
+  #onInput(name: string): void {
+    this.#checkInterlocks();
+    const value = this.inputs.read({ name, isInverted: false });
+    this.events.emit({ kind: "input", name, value }, { kind: "input", name });
+  }
+
   #checkInterlocks(): void {
-    for (const { name } of this.#lock.open)
-      this.#trip({ kind: "interlock", name }, this.#settings.interlockStop);
-    this.#tell();
+    for (const { name } of this.#lock.open) this.#trip({ kind: "input", name }, this.#settings.interlockStop);
   }
 
   /** Another cause on top of a lock stops nothing anew, but an open door may call for a harder stop than that under way. */
-  #trip(cause: Cause, kind: StopKind): void {
-    const isUrgent =
-      !this.#lock.has(cause) && kind === "quickStop" && this.targets.some(({ mayBeMoving }) => mayBeMoving);
-    if (!this.isLocked || isUrgent) this.lock(cause, kind, this.stops.mark());
-    else this.#lock.set(cause);
+  #trip(source: Source, kind: StopKind): void {
+    const cause = causeOf(source);
+    if (this.#lock.has(cause)) return;
+    if (!this.isLocked || (kind === "quickStop" && this.mayBeMoving)) {
+      this.lock(source, kind, this.stops.mark());
+    } else {
+      this.#lock.set(cause);
+      this.events.emit({ kind: "lock", cause }, source);
+    }
   }
 
-  #syncFeed(): void {
-    for (const target of this.targets) target.syncFeed();
-    this.#tell();
-  }
-
-  #tell(): void {
-    for (const listener of this.listeners) listener();
+  #syncFeed(fact: MachineFact, source: Source): void {
+    const moving = [...this.#members].filter(({ mayBeMoving }) => mayBeMoving);
+    for (const target of new Set([...moving, ...this.#members])) target.syncFeed();
+    this.events.emit(fact, source);
   }
 }
 
-/** So that their stops are first on a line that they share. */
-export function movingFirst(targets: readonly Commandable[]): Commandable[] {
-  return [
-    ...targets.filter(({ mayBeMoving }) => mayBeMoving),
-    ...targets.filter(({ mayBeMoving }) => !mayBeMoving),
-  ];
+function causeOf({ kind, name }: Source): Cause {
+  return { kind: kind === "input" ? "interlock" : kind === "axis" ? "fault" : "stop", name };
 }

@@ -12,7 +12,7 @@ export interface Track {
 export const TRACK: Track = { home: -2000, negativeLimit: -1_000_000, positiveLimit: 1_000_000 };
 
 /** Work of the firmware that takes time. It yields whenever it has to wait for the next tick. */
-export type Sequence = Generator<undefined, void>;
+export type Routine = Generator<undefined, void>;
 
 /** A drive with a motor on a track. Time passes for it only when it is looked at, so one at rest costs nothing. */
 export abstract class SimulatedDrive {
@@ -86,11 +86,11 @@ export abstract class SimulatedDrive {
       : direction < 0 && position <= this.track.negativeLimit;
   }
 
-  protected *wait(ms: number): Sequence {
+  protected *wait(ms: number): Routine {
     for (const end = this.time + ms; this.time < end;) yield;
   }
 
-  protected *after(ms: number, start: () => void): Sequence {
+  protected *after(ms: number, start: () => void): Routine {
     yield* this.wait(ms);
     start();
   }

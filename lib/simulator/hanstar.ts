@@ -3,7 +3,7 @@ import { allows } from "../common/parameter";
 import { CODE, MAX_PERIOD_US, MIN_PERIOD_US, OPTION, TYPE } from "../protocols/hanstar/frames";
 import { PARAMETERS, SLOT } from "../protocols/hanstar/parameters";
 import { ALARMS, FRESH_STATE, HOMING_FLAG } from "../protocols/hanstar/state";
-import { type CanDevice, type Sequence, SimulatedDrive } from "./drive";
+import { type CanDevice, type Routine, SimulatedDrive } from "./drive";
 
 /** The points on which real drives are not known. */
 export interface HanstarQuirks {
@@ -40,7 +40,7 @@ export class SimulatedHanstar extends SimulatedDrive implements CanDevice {
   #isFresh = true;
   #alarm = 0;
   /** The code of the motion under way, and its steps. */
-  #motion: { readonly code: number; readonly steps: Sequence } | undefined;
+  #motion: { readonly code: number; readonly steps: Routine } | undefined;
   #outbox: CanFrame[] = [];
 
   constructor(address: number) {
@@ -130,7 +130,7 @@ export class SimulatedHanstar extends SimulatedDrive implements CanDevice {
     return this.#start(code, this.#travel(sensor));
   }
 
-  #start(code: number, steps: Sequence): number {
+  #start(code: number, steps: Routine): number {
     this.#motion = { code, steps };
     this.#isFresh = false;
     this.#alarm = 0;
@@ -138,7 +138,7 @@ export class SimulatedHanstar extends SimulatedDrive implements CanDevice {
   }
 
   /** With a sensor, the limit inputs are no limits: the move ends at that one's edge. */
-  *#travel(sensor: number): Sequence {
+  *#travel(sensor: number): Routine {
     const { motor } = this;
     for (let wasOn = this.isOnLimit(sensor); motor.isMoving; yield) {
       if (sensor === 0 && this.isOnLimit(motor.direction)) {
@@ -150,7 +150,7 @@ export class SimulatedHanstar extends SimulatedDrive implements CanDevice {
     }
   }
 
-  *#home(): Sequence {
+  *#home(): Routine {
     const { motor } = this;
     const speed = 1_000_000 / this.#slot(SLOT.startPeriodUs);
     motor.ramps = { acceleration: 0, deceleration: 0 };

@@ -10,7 +10,7 @@ import {
   STATUS_BITS,
 } from "../protocols/modbus-stepper/registers";
 import { decodeWords, encodeWords, type Frame } from "../protocols/modbus/rtu";
-import { type Sequence, type SerialDevice, SimulatedDrive, type Track } from "./drive";
+import { type Routine, type SerialDevice, SimulatedDrive, type Track } from "./drive";
 import { ILLEGAL_ADDRESS, ILLEGAL_FUNCTION, ILLEGAL_VALUE, ModbusServer } from "./modbus-server";
 
 /** The points on which real drives are not known. */
@@ -75,7 +75,7 @@ export class SimulatedModbusStepper extends SimulatedDrive implements SerialDevi
   readonly #faults = new Set<Flag>();
   #registers = new Map<number, number>();
   #saved: ReadonlyMap<number, number> = factoryRegisters();
-  #sequence: Sequence | undefined;
+  #sequence: Routine | undefined;
   #isHoming = false;
   #flashedAt = 0;
   #deafUntil = 0;
@@ -214,7 +214,7 @@ export class SimulatedModbusStepper extends SimulatedDrive implements SerialDevi
     }
   }
 
-  *#home(direction: number): Sequence {
+  *#home(direction: number): Routine {
     const { motor } = this;
     yield* this.wait(this.quirks.startLagMs);
     for (; !this.isOnLimit(direction); yield) motor.run(direction * this.#pair(REGISTER.speedPair));

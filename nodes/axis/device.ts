@@ -1,11 +1,10 @@
 import { Axis } from "../../lib/axis/axis";
 import type { Commandable } from "../../lib/axis/commandable";
 import type { Capabilities, Drive } from "../../lib/axis/drive";
-import type { Status } from "../../lib/axis/feedback/status";
-import type { AxisSettings } from "../../lib/axis/settings";
+import { type AxisEvent, AxisEvents } from "../../lib/axis/events";
 import { UNSUPERVISED } from "../../lib/axis/supervisor";
 import type { MotionError } from "../../lib/common/errors";
-import type { Log } from "../../lib/common/log";
+import { t } from "../../lib/common/text";
 import { Broadcast } from "../../lib/dispatch/broadcast/broadcast";
 import type { BusType } from "../bus/port";
 import { retainedRule } from "../messages/retained";
@@ -17,18 +16,18 @@ import type { Fields, SettingsOf } from "../settings/field";
 import { given, invalidSetting, readSettings } from "../settings/read";
 import { type Candidate, candidatesOf } from "./candidates";
 import type { Description } from "./description";
+import { LastError } from "./last-error";
 import { AXIS_FIELDS, axisSettingsOf } from "./settings";
 import { placeSwitches, SWITCH_FIELDS, switchesOf } from "./switches";
 
 export interface Surroundings {
   readonly registry: Registry;
-  readonly log: Log;
+
   /** The node that its setting `bus` names, if there is one. */
   readonly busNode: Node | undefined;
   /** The same for `machine`. */
   readonly machineNode?: Node;
-  readonly onStatus: (status: Status, settings: AxisSettings) => void;
-  readonly onBacklog: (backlog: number) => void;
+  readonly onEvent: (event: AxisEvent) => void;
 }
 
 /** A description with its vendor's types put away. */
@@ -56,16 +55,15 @@ export function defineDevice<Type extends BusType, const Table extends Fields, S
   const outputs = capabilities.commands.setOutput?.arguments.output?.choices ?? [];
   const axisFields = { ...AXIS_FIELDS, offOnLock: { ...AXIS_FIELDS.offOnLock, choices: outputs } };
 
-  function open(
-    config: Config,
-    { registry, log, busNode, machineNode, onStatus, onBacklog }: Surroundings,
-  ): Device {
+  function open(config: Config, { registry, busNode, machineNode, onEvent }: Surroundings): Device {
     const stored = readSettings({ ...head, ...axisFields }, config);
     const own = readSettings(description.fields, config);
     const settings = description.configure(own, stored);
     const { address, group = 0 } = description.locate(settings);
     const name = stored.name ?? `${capabilities.vendor} ${address ?? "broadcast"}`;
     const axisSettings = axisSettingsOf(name, stored);
+    const events = new AxisEvents(name);
+    events.listen(onEvent);
     const { bus, portName, simulated } = registry.portOf(busNode, busType);
     const machine = stored.machine === null ? undefined : registry.machineOf(machineNode);
     const supervisor = machine ?? UNSUPERVISED;
@@ -74,7 +72,7 @@ export function defineDevice<Type extends BusType, const Table extends Fields, S
     const switches = switchesOf(rows, capabilities.terminals ?? [], axisSettings, machine !== undefined);
     const reach = `${portName}/${capabilities.vendor}/${group}`;
     const location = { portName, drive: `${capabilities.vendor}/${group}/${address ?? "all"}` };
-    const record = registry.drives.recordFor(config.id, location, log);
+    const record = registry.drives.recordFor(config.id, location, events);
     const busId = given(stored.bus);
     const isAlike = ({ device }: BusUser): boolean =>
       device?.type === capabilities.vendor && device.machine === machine;
@@ -87,7 +85,7 @@ export function defineDevice<Type extends BusType, const Table extends Fields, S
     const deviceOf = (target: Commandable, onClosed?: () => void): Device => {
       let closing: Promise<void> | undefined;
       const leaveMachine = machine?.add(target, config.id, line);
-      registry.host.add(target, log);
+      registry.host.add(target, events);
       return {
         name,
         type: capabilities.vendor,
@@ -95,8 +93,10 @@ export function defineDevice<Type extends BusType, const Table extends Fields, S
         address,
         own,
         target,
+        settings: axisSettings,
+        lastError: new LastError(events),
         machine,
-        ignoresRetained: retainedRule(stored.ignoreRetained, log),
+        ignoresRetained: retainedRule(stored.ignoreRetained, events),
         close: () =>
           (closing ??= target.close().then(() => {
             leaveMachine?.();
@@ -110,7 +110,7 @@ export function defineDevice<Type extends BusType, const Table extends Fields, S
       if (stored.offOnLock.length > 0)
         throw invalidSetting(
           "offOnLock",
-          "must be empty for a broadcast. Give it to the node of each drive.",
+          t`must be empty for a broadcast. Give it to the node of each drive.`,
         );
       const axes = (): Axis[] => [...registry.axes].filter(([, at]) => at === reach).map(([axis]) => axis);
       const reached = (): D[] => axes().map(({ drive }) => drive as D);
@@ -123,27 +123,25 @@ export function defineDevice<Type extends BusType, const Table extends Fields, S
       });
       const invalidAxis = (): MotionError | undefined =>
         [...registry.invalidAxes].find(([, id]) => id === busId)?.[0];
-      return deviceOf(new Broadcast(axisSettings, broadcaster, supervisor, axes, invalidAxis));
+      return deviceOf(new Broadcast(axisSettings, broadcaster, supervisor, events, axes, invalidAxis));
     }
 
     // A simulated drive does not outlast the process.
-    const notes = (simulated ? new DriveNotes(undefined) : registry.notes).of(keyOf(location), log);
+    const notes = (simulated ? new DriveNotes(undefined) : registry.notes).of(keyOf(location), events);
     const axis = new Axis({
       settings: axisSettings,
       memory: record.axis,
       supervisor,
-      log,
+      events,
       notes,
-      connect: (events) =>
-        description.createDrive({ name, bus, settings, memory: record.drive, notes, events }),
-      onStatus: (status) => onStatus(status, axisSettings),
-      onBacklog,
+      connect: (driveEvents) =>
+        description.createDrive({ name, bus, settings, memory: record.drive, notes, events: driveEvents }),
     });
     registry.axes.set(axis, reach);
     const drive = simulated && description.simulate(settings, record.simulated);
     record.simulated = drive;
     if (drive) simulated.add(drive);
-    const removeSwitches = drive && placeSwitches(switches, drive, machine, config.id);
+    const removeSwitches = drive && placeSwitches(switches, drive, machine);
     return deviceOf(axis, () => {
       removeSwitches?.();
       registry.axes.delete(axis);

@@ -1,16 +1,15 @@
 import { Axis } from "../../lib/axis/axis";
-import type { Job } from "../../lib/axis/commands/job";
+import type { Origin } from "../../lib/axis/commands/origin";
 import type { Request } from "../../lib/axis/commands/parse";
-import { MotionError, toMotionError } from "../../lib/common/errors";
-import { Commander } from "../../lib/dispatch/commander";
-import type { Sequence } from "../../lib/dispatch/operator-stops";
+import type { AxisEvent } from "../../lib/axis/events";
+import { MotionError, named, toMotionError } from "../../lib/common/errors";
+import { t } from "../../lib/common/text";
 import { type NodeOnBus, serveOnBus } from "../bus/user";
 import { type Ending, showInvalid } from "../messages/outcome";
 import { mentionsQueue, requestIn } from "../messages/request";
 import { isIgnored } from "../messages/retained";
-import { rowIn } from "../messages/row";
 import { plainBadge, statusBadge, withBacklog } from "../runtime/badge";
-import { logOf } from "../runtime/log";
+import { logOf } from "../runtime/language";
 import type { Config, Message, Node, Red } from "../runtime/red";
 import type { Device, Registry } from "../runtime/registry";
 import { idIn, nameIn } from "../settings/read";
@@ -25,13 +24,14 @@ export function registerDevice(red: Red, registry: Registry, type: DeviceType): 
 
 /** A device node has a new device each time that its bus is deployed. */
 class DeviceNode implements NodeOnBus {
+  readonly kind = "node";
   readonly marks: Registry["marks"];
   name: string;
-  readonly #commander: Commander;
+
   /** Takes it off the lists of the axes that have not started. */
   #unlist: (() => void) | undefined;
   /** Or why there is none. */
-  #device = new MotionError("INVALID_CONFIG", "It has not started.") as Device | MotionError;
+  #device = new MotionError("INVALID_CONFIG", t`It has not started.`) as Device | MotionError;
 
   constructor(
     private readonly red: Red,
@@ -42,7 +42,6 @@ class DeviceNode implements NodeOnBus {
   ) {
     this.marks = registry.marks;
     this.name = nameIn(config) ?? type.type;
-    this.#commander = new Commander(registry.lists);
   }
 
   get hasStarted(): boolean {
@@ -59,17 +58,18 @@ class DeviceNode implements NodeOnBus {
     const machineNode = red.nodes.getNode(machineId) ?? undefined;
     this.#unlist?.();
     try {
-      const device = (this.#device = this.#open(bus, machineNode));
+      const surroundings = { registry, busNode: bus, machineNode, onEvent: this.#showEvents() };
+      const device = (this.#device = this.type.open(this.config, surroundings));
       this.name = device.name;
       registry.devices.set(node.id, device);
       node.status(plainBadge(red, device.target instanceof Axis ? "connecting" : "broadcast"));
     } catch (cause) {
       const error = (this.#device = toMotionError(cause));
-      const named = new MotionError(error.code, `${this.name}: ${error.message}`);
-      const invalidAxes = machineId ? registry.invalidAxesOf(machineId).add(named) : undefined;
-      if (machineId) registry.invalidAxes.set(named, idIn(this.config.bus));
-      this.#unlist = () => [invalidAxes, registry.invalidAxes].forEach((each) => each?.delete(named));
-      registry.devices.set(node.id, named);
+      const invalid = named(this.name, error);
+      const invalidAxes = machineId ? registry.invalidAxesOf(machineId).add(invalid) : undefined;
+      if (machineId) registry.invalidAxes.set(invalid, idIn(this.config.bus));
+      this.#unlist = () => [invalidAxes, registry.invalidAxes].forEach((each) => each?.delete(invalid));
+      registry.devices.set(node.id, invalid);
       showInvalid(red, node, error);
     }
   }
@@ -79,54 +79,47 @@ class DeviceNode implements NodeOnBus {
     if (!(this.#device instanceof MotionError)) await this.#device.close();
   }
 
-  async execute(message: Message, sequence: Sequence): Promise<Ending> {
+  async execute(message: Message, origin: Origin): Promise<Ending> {
     const device = this.#device;
     if (device instanceof MotionError) throw device;
-    const { target, name } = device;
-    const request = this.#requestFor(device, message);
-    const outcome = await this.#commander.execute(target, request, {
-      row: rowIn(message),
-      onlyIf: this.registry.stops.hasEnded(sequence, [target]) ? (job: Job) => job.startsNothing : undefined,
-      isIgnored: isIgnored(message, [device]),
-    });
-    return { axis: name, ...outcome };
+    const { target, name, machine } = device;
+    const { dispatcher } = this.registry;
+    let request: Request;
+    try {
+      request = requestIn(message, target.commands, machine !== undefined);
+    } catch (error) {
+      dispatcher.dropMove([target], origin, mentionsQueue(message));
+      target.events.fail(error, this);
+      throw error;
+    }
+    const result = await dispatcher.dispatch(
+      { target, request },
+      { ...origin, isRetained: isIgnored(message, [device]) },
+    );
+    return { ...result, command: request.name, axis: name };
   }
 
-  #open(bus: Node | undefined, machineNode: Node | undefined): Device {
-    const { red, registry, node } = this;
+  /** Gives the listener that shows the events of an axis: under the node, on its third output, and in the log. */
+  #showEvents(): (event: AxisEvent) => void {
+    const { red, node } = this;
+    const log = logOf(node);
     let state = plainBadge(red, "connecting");
     let backlog = 0;
     let shown: string | undefined;
-    const show = (): void => {
+    return (event) => {
+      const { kind } = event;
+      if (kind === "info" || kind === "warn") log[kind](event.text);
+      // A bus logs its own troubles.
+      if (kind === "offline" && event.error.code !== "BUS_DOWN") log.warn(event.error.text);
+      if (kind === "online" && event.error.code !== "BUS_DOWN") log.info(t`The drive answers again.`);
+      if (kind === "backlog") backlog = event.count;
+      else if (kind === "status")
+        state = statusBadge(red, event.status, this.device?.settings.stepsPerUnit ?? 1);
+      else return;
       const badge = withBacklog(red, state, backlog);
       if (badge.text !== shown) node.status(badge);
       shown = badge.text;
+      if (kind === "status") node.send([null, null, { topic: event.axis, payload: event.status }]);
     };
-    return this.type.open(this.config, {
-      registry,
-      log: logOf(node),
-      busNode: bus,
-      machineNode,
-      onStatus(status, settings) {
-        state = statusBadge(red, status, settings);
-        show();
-        node.send([null, null, { topic: status.axis, payload: status }]);
-      },
-      onBacklog(count) {
-        backlog = count;
-        show();
-      },
-    });
-  }
-
-  /** A message that is not understood may have been a move of a list. */
-  #requestFor({ target, machine }: Device, message: Message): Request {
-    try {
-      return requestIn(message, target.commands, machine !== undefined);
-    } catch (error) {
-      this.#commander.refuse([target], mentionsQueue(message), rowIn(message));
-      if (target instanceof Axis) target.lastError.note(error);
-      throw error;
-    }
   }
 }

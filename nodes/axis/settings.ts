@@ -1,5 +1,6 @@
 import type { AxisSettings, HostHoming } from "../../lib/axis/settings";
 import { extended } from "../../lib/common/extended";
+import { t } from "../../lib/common/text";
 import { MACHINE_TYPE } from "../machine/settings";
 import { type Fields, type SettingsOf, whole } from "../settings/field";
 import { given, invalidSetting } from "../settings/read";
@@ -43,14 +44,14 @@ export const AXIS_FIELDS = {
 export function axisSettingsOf(name: string, settings: SettingsOf<typeof AXIS_FIELDS>): AxisSettings {
   const { min, max, modulo, maxSpeed } = settings;
   if (modulo !== null && (min !== null || max !== null))
-    throw invalidSetting("modulo", 'does not go with soft limits. Empty it, or "min" and "max".');
+    throw invalidSetting("modulo", t`does not go with soft limits. Empty it, or "<min>" and "<max>".`);
   if (Math.abs(settings.backlash) >= (modulo ?? Infinity))
-    throw invalidSetting("backlash", 'must be less than "modulo".');
+    throw invalidSetting("backlash", t`must be less than "<modulo>".`);
   for (const name of ["searchSpeed", "latchSpeed"] as const)
     if (Math.abs(settings[name] ?? 0) > (maxSpeed ?? Infinity))
-      throw invalidSetting(name, 'must not be above "maxSpeed".');
+      throw invalidSetting(name, t`must not be above "<maxSpeed>".`);
   if (min !== null && max !== null && min >= max)
-    throw invalidSetting("min", `must be below "max", but ${min} is not below ${max}.`);
+    throw invalidSetting("min", t`must be below "<max>", but ${min} is not below ${max}.`);
   return extended(settings, { name, homing: homingOf(settings) });
 }
 
@@ -60,7 +61,7 @@ function homingOf(settings: SettingsOf<typeof AXIS_FIELDS>): HostHoming | null {
   const span = min === null || max === null ? modulo : max - min;
   const searchDistance = settings.searchDistance ?? (span === null ? null : SEARCH_SHARE * span);
   if (searchDistance === null)
-    throw invalidSetting("searchDistance", "is missing. Fill it in, or give the axis both soft limits.");
+    throw invalidSetting("searchDistance", t`is missing. Fill it in, or give the axis both soft limits.`);
   const releaseDistance = settings.releaseDistance ?? modulo ?? RELEASE_SHARE * searchDistance;
   return { input, searchSpeed: given(searchSpeed), latchSpeed, searchDistance, releaseDistance };
 }

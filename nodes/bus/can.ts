@@ -16,6 +16,7 @@ import {
   USB_CAN_A_FRAME_BYTES,
   usbCanACodec,
 } from "../../lib/bus/transports/usb-can-a";
+import { t } from "../../lib/common/text";
 import { SimulatedCan } from "../../lib/simulator/networks";
 import { type Fields, type SettingsOf, whole } from "../settings/field";
 import { given, invalidSetting, readSettings } from "../settings/read";
@@ -78,7 +79,7 @@ function onSerial({ path, baudRate, bitrate }: Settings, adapter: SerialAdapter)
   if (bitrate !== null && !adapter.bitrates.includes(bitrate)) {
     throw invalidSetting(
       "bitrate",
-      `must be one of ${adapter.bitrates.join(", ")} for this adapter, not ${bitrate}.`,
+      t`must be one of ${adapter.bitrates.join(", ")} for this adapter, not ${bitrate}.`,
     );
   }
   const format = { baudRate: baudRate ?? adapter.baudRate, parity: "none", stopBits: 1 } as const;
@@ -100,7 +101,7 @@ function adapterOf(settings: Settings, simulation: SimulatedCan, id: string): [s
     case "socketcan": {
       const name = settings.interface;
       if (!/^[\w.-]{1,15}$/.test(name))
-        throw invalidSetting("interface", "must be the name of an interface, such as can0.");
+        throw invalidSetting("interface", t`must be the name of an interface, such as can0.`);
       return [name, setUpElsewhere((bitrate) => socketCanTransport(name, bitrate))];
     }
     case "slcan":

@@ -1,7 +1,7 @@
 import { MotionError, toMotionError } from "../../lib/common/errors";
+import { t } from "../../lib/common/text";
 import { BusTools, type ToolsByBus } from "../commissioning/bus-tools";
-import { inLanguage } from "../runtime/language";
-import { logOf } from "../runtime/log";
+import { inLanguage, logOf } from "../runtime/language";
 import type { Red } from "../runtime/red";
 import type { Registry } from "../runtime/registry";
 import { nameIn } from "../settings/read";
@@ -21,10 +21,10 @@ export function registerBus(
       registry.setPort(this, port);
       busTools.set(this.id, new BusTools(description.type, port));
     } catch (error) {
-      const { code, message } = toMotionError(error);
+      const { code, text: message } = toMotionError(error);
       const name = nameIn(config);
-      const cause = name ? `Its bus "${name}" cannot start.` : "Its bus cannot start.";
-      registry.setPort(this, new MotionError(code, `${cause} ${message}`));
+      const cause = name ? t`Its bus "${name}" cannot start.` : t`Its bus cannot start.`;
+      registry.setPort(this, new MotionError(code, t`${cause} ${message}`));
       this.error(inLanguage(message));
     }
     for (const user of registry.usersOf(this.id)) user.join(this);

@@ -2,6 +2,7 @@ import { SerialBus } from "../../lib/bus/serial/serial-bus";
 import type { Transport } from "../../lib/bus/transport";
 import { characterMs, type LineFormat, serialPortTransport } from "../../lib/bus/transports/serial-port";
 import { tcpTransport } from "../../lib/bus/transports/tcp";
+import { t } from "../../lib/common/text";
 import { MODBUS } from "../../lib/drives/modbus/claim";
 import { modbusOverTcp } from "../../lib/drives/modbus/over-tcp";
 import { SimulatedLine } from "../../lib/simulator/networks";
@@ -36,8 +37,7 @@ const FIELDS = {
 } as const satisfies Fields;
 
 const MODBUS_PORT = 502;
-const IF_MODBUS_TCP =
-  'If the converter is in its Modbus TCP mode, set it to transparent, or give the bus the transport "modbus-tcp".';
+const IF_MODBUS_TCP = t`If the converter is in its Modbus TCP mode, set it to transparent, or give the bus the transport "modbus-tcp".`;
 
 type Settings = SettingsOf<typeof FIELDS>;
 

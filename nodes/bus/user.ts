@@ -1,4 +1,4 @@
-import type { Sequence } from "../../lib/dispatch/operator-stops";
+import type { Origin } from "../../lib/axis/commands/origin";
 import { type Ending, type MessageNode, serveMessages } from "../messages/outcome";
 import type { Config, Message, Red } from "../runtime/red";
 import type { BusUser, Registry } from "../runtime/registry";
@@ -6,7 +6,7 @@ import { idIn } from "../settings/read";
 
 export interface NodeOnBus extends BusUser, MessageNode {
   readonly hasStarted: boolean;
-  execute(message: Message, sequence: Sequence): Promise<Ending>;
+  execute(message: Message, origin: Origin): Promise<Ending>;
 }
 
 /** Keeps a node on the bus that its setting `bus` names, until it is closed, and gives it its messages. */
@@ -16,7 +16,7 @@ export function serveOnBus(red: Red, registry: Registry, config: Config, user: N
   join();
   registry.retryWithMachine(user.node, config, () => user.hasStarted || join());
   registry.busUsers.set(user, busId);
-  serveMessages(user, (message, sequence) => user.execute(message, sequence));
+  serveMessages(user, (message, origin) => user.execute(message, origin));
   user.node.on("close", (_, done) => {
     registry.busUsers.delete(user);
     void user.leave().finally(() => {

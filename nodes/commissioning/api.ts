@@ -2,6 +2,9 @@
 
 import type { Status } from "../../lib/axis/feedback/status";
 import type { Values } from "../../lib/common/arguments";
+import type { Phrase } from "../../lib/common/text";
+
+export const LANGUAGE_HEADER = "motion-language";
 
 export interface BusSummary {
   readonly id: string;
@@ -22,6 +25,7 @@ export interface AxisSummary {
   readonly speed: number | null;
   readonly min: number | null;
   readonly max: number | null;
+  readonly modulo: number | null;
   /** The commands that it cannot do. */
   readonly lacks: readonly string[];
 }
@@ -42,15 +46,15 @@ export interface Overview {
 export interface AxisState {
   readonly status: Status;
   /** Why it is offline, or why the sidebar's last motion failed after it had been answered. */
-  readonly problem: string | null;
+  readonly problem: Phrase | null;
   /** Why its machine is locked. */
-  readonly lock: string | null;
+  readonly lock: Phrase | null;
 }
 
 export interface MachineState extends Pick<AxisState, "lock"> {
   readonly statuses: readonly Status[];
   /** Why its points cannot be read, or why the sidebar's last motion failed after it had been answered. */
-  readonly problem: string | null;
+  readonly problem: Phrase | null;
   /** Changes with its `PointList`. Null while there is none. */
   readonly stamp: string | null;
 }
@@ -59,7 +63,7 @@ export interface CommandResult {
   /** A motion that takes longer is answered while it is still `pending`. */
   readonly end: "done" | "aborted" | "pending";
   readonly payload?: unknown;
-  readonly notice?: string;
+  readonly notice?: Phrase;
 }
 
 export interface FoundDrive {
@@ -84,10 +88,10 @@ export interface ScanReport {
   /** The addresses that could not be asked, or where something else answers. */
   readonly skipped: string[];
   /** Why it failed, or else why the first address was skipped. */
-  cause: string | null;
+  cause: Phrase | null;
 }
 
 export interface Failure {
   readonly code: string;
-  readonly message: string;
+  readonly message: Phrase;
 }

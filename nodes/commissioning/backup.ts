@@ -10,6 +10,7 @@ import {
   type Parameter,
   parseValue,
 } from "../../lib/common/parameter";
+import type { Phrase } from "../../lib/common/text";
 import { entriesOf, flawIn } from "./json-lines";
 
 const FORMAT = 1;
@@ -29,7 +30,7 @@ export class BackupError extends Error {
   constructor(
     readonly problem:
       "size" | "json" | "comma" | "shape" | "format" | "vendor" | "twice" | "name" | "value" | "thousands",
-    readonly details: Readonly<Record<string, string | number>> = {},
+    readonly details: Readonly<Record<string, Phrase>> = {},
   ) {
     super([problem, ...Object.values(details)].join(", "));
   }

@@ -1,5 +1,6 @@
 import type { Values } from "../../lib/common/arguments";
 import { MotionError } from "../../lib/common/errors";
+import { listOf, t } from "../../lib/common/text";
 import type { DeviceType } from "../axis/device";
 import { BAUD_RATES, type BusType, type Port } from "../bus/port";
 import { DEVICES } from "../runtime/catalog";
@@ -37,14 +38,17 @@ export class BusTools {
     const { vendors, canTryBaudRates } = this.describe(devices);
     const type = this.#vendors(devices).find((each) => each.type === vendor);
     if (!type)
-      throw new MotionError("INVALID_ARGUMENT", `This bus can be scanned for ${vendors.join(" or ")}.`);
+      throw new MotionError(
+        "INVALID_ARGUMENT",
+        t`This bus can be scanned for ${listOf(vendors, (a, b) => t`${a} or ${b}`)}.`,
+      );
     if (tryBaudRates === true && !canTryBaudRates)
       throw new MotionError(
         "UNSUPPORTED",
-        "Baud rates can be tried only on a local port with no device nodes.",
+        t`Baud rates can be tried only on a local port with no device nodes.`,
       );
     if (this.scan?.report.state === "running")
-      throw new MotionError("BUSY", "This bus is being scanned. Wait for the end, or cancel it.");
+      throw new MotionError("BUSY", t`This bus is being scanned. Wait for the end, or cancel it.`);
 
     const { port } = this;
     const others = tryBaudRates === true ? BAUD_RATES.filter((rate) => rate !== port.baudRate) : [];

@@ -1,7 +1,9 @@
 import { toMotionError } from "../../lib/common/errors";
 import { isRecord } from "../../lib/common/names";
+import { inWords, t, Text } from "../../lib/common/text";
+import { catalogueOf } from "../runtime/language";
 import type { Handler, HttpRequest, Red } from "../runtime/red";
-import type { Failure } from "./api";
+import { type Failure, LANGUAGE_HEADER } from "./api";
 
 export interface Asked {
   /** The `:id` of the path. */
@@ -36,9 +38,9 @@ export class Router {
 
 /** A page of another site can make a browser post a form, but not JSON. */
 const needsJson: Handler = (request, response, next) => {
-  const failure: Failure = { code: "INVALID_ARGUMENT", message: "The body must be a JSON object." };
+  const failure: Failure = { code: "INVALID_ARGUMENT", message: t`The body must be a JSON object.` };
   if (request.is("application/json") && isRecord(request.body)) next();
-  else response.status(415).json(failure);
+  else response.status(415).json(worded(failure, request));
 };
 
 function handlerOf(answer: Answer, valuesOf: (request: HttpRequest) => Asked["values"]): Handler {
@@ -46,11 +48,19 @@ function handlerOf(answer: Answer, valuesOf: (request: HttpRequest) => Asked["va
     new Promise((resolve) =>
       resolve(answer({ id: request.params.id ?? "", values: valuesOf(request) })),
     ).then(
-      (result) => response.json(result ?? null),
+      (result) => response.json(worded(result ?? null, request)),
       (error: unknown) => {
-        const { code, message } = toMotionError(error);
-        response.status(400).json({ code, message } satisfies Failure);
+        const { code, text: message } = toMotionError(error);
+        response.status(400).json(worded({ code, message } satisfies Failure, request));
       },
     );
   };
+}
+
+/** The editor names its language, and gets each text as a screen words it. Any other caller gets the English of a flow. */
+function worded(answer: unknown, { headers }: HttpRequest): unknown {
+  const catalogue = catalogueOf(String(headers[LANGUAGE_HEADER]), "screen");
+  const word = (_: string, value: unknown): unknown =>
+    value instanceof Text ? inWords(value, catalogue) : value;
+  return JSON.parse(JSON.stringify(answer, word));
 }

@@ -1,62 +1,57 @@
-import type { Axis } from "../../lib/axis/axis";
 import type { Values } from "../../lib/common/arguments";
-import { MotionError } from "../../lib/common/errors";
+import { MotionError, textOf } from "../../lib/common/errors";
+import type { Source } from "../../lib/common/events";
 import { findName, quote } from "../../lib/common/names";
-import { Commander } from "../../lib/dispatch/commander";
+import { t, type Text } from "../../lib/common/text";
+import { Timer } from "../../lib/common/time";
+import type { Dispatcher } from "../../lib/dispatch/dispatcher";
+import { MachineControl } from "../../lib/machine/control";
 import type { Machine } from "../../lib/machine/machine";
-import type { Registry } from "../runtime/registry";
-import type { AxisState, CommandResult } from "./api";
-import { PromptAnswers } from "./prompt-answers";
+import type { CommandResult } from "./api";
 
-const MOTIONS = ["enable", "disable", "home", "clearFault", "moveTo", "moveBy", "jog", "stop", "setPosition"];
-const WRITES = ["setParams", "saveParams"];
+/** A browser has few connections, and a stop must not wait for one behind long moves. */
+const ANSWER_MS = 300;
 
-/** The sidebar's hold on one axis. Its commands take the same way as those of messages. */
-export class Pendant {
-  readonly #commander: Commander;
-  readonly #answers = new PromptAnswers();
+/** What the sidebar's pages for an axis and for a machine share. Their commands take the same way as those of messages. */
+export abstract class Pendant {
+  /** Why the last motion has failed after it had been answered. */
+  protected lateProblem: Text | null = null;
+  readonly #source: Source = { kind: "sidebar", name: "sidebar" };
 
-  constructor(
-    private readonly axis: Axis,
-    private readonly machine: Machine | undefined,
-    private readonly registry: Registry,
-  ) {
-    this.#commander = new Commander(registry.lists);
-  }
+  constructor(protected readonly dispatcher: Dispatcher) {}
 
-  get state(): AxisState {
-    const { axis, machine } = this;
-    return {
-      status: axis.status,
-      problem: axis.monitor.error?.message ?? this.#answers.lateProblem,
-      lock: machine?.lockText ?? null,
-    };
-  }
-
-  async readParameters(): Promise<unknown> {
-    const { end, payload } = await this.#run("getParams", {});
-    if (end === "done") return payload;
-    throw new MotionError("BUSY", "The axis was closed while it was read. Try again after the deploy.");
-  }
-
-  command({ command, ...values }: Values): Promise<CommandResult> {
-    const name = findName([...MOTIONS, ...WRITES, "unlock"], command);
-    if (!name) throw new MotionError("UNKNOWN_COMMAND", `The sidebar has no command ${quote(command)}.`);
-    if (name === "unlock") {
-      this.machine?.unlock();
-      return Promise.resolve({ end: "done" });
-    }
-    if (name === "stop") this.registry.stops.stopOne(this.axis);
-    const result = this.#run(name, values);
-    return WRITES.includes(name) ? result : this.#answers.answer(result);
-  }
-
-  async #run(name: string, values: Values): Promise<CommandResult> {
-    const { payload, reason, notice } = await this.#commander.execute(
-      this.axis,
-      { name, values },
-      { waitsInPause: false },
+  protected async send(asked: Parameters<Dispatcher["dispatch"]>[0]): Promise<CommandResult> {
+    const { payload, reason, notice } = await this.dispatcher.dispatch(
+      asked,
+      this.dispatcher.originOf(this.#source),
     );
     return { end: reason ? "aborted" : "done", payload, notice };
   }
+
+  protected async sendToMachine(machine: Machine, name: string, values: Values): Promise<CommandResult> {
+    const { end } = await this.send({
+      target: new MachineControl(machine, this.dispatcher),
+      request: { name, values },
+    });
+    return { end };
+  }
+
+  /** Answers a motion that takes long while it is still under way. */
+  protected promptly(result: Promise<CommandResult>): Promise<CommandResult> {
+    this.lateProblem = null;
+    return new Promise((resolve, reject) => {
+      const timer = new Timer();
+      timer.start(ANSWER_MS, () => {
+        result.catch((error: unknown) => (this.lateProblem = textOf(error)));
+        resolve({ end: "pending" });
+      });
+      void result.then(resolve, reject).finally(() => timer.cancel());
+    });
+  }
+}
+
+export function commandAmong(names: readonly string[], command: unknown): string {
+  const name = findName(names, command);
+  if (!name) throw new MotionError("UNKNOWN_COMMAND", t`The sidebar has no command ${quote(command)}.`);
+  return name;
 }

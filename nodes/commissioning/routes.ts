@@ -1,40 +1,42 @@
 import { Axis } from "../../lib/axis/axis";
 import { listSerialPorts } from "../../lib/bus/transports/serial-port";
 import { MotionError } from "../../lib/common/errors";
+import { t, type Text } from "../../lib/common/text";
 import type { Machine } from "../../lib/machine/machine";
 import type { Red } from "../runtime/red";
 import type { BusDevice, Device, Registry } from "../runtime/registry";
 import type { AxisSummary, Overview } from "./api";
+import { AxisPendant } from "./axis-pendant";
 import type { BusTools, ToolsByBus } from "./bus-tools";
 import { Router } from "./http";
-import { Pendant } from "./pendant";
 import { TeachPendant } from "./teach-pendant";
 
 /** These serve the package's own editor, and nothing else. */
 export function registerRoutes(red: Red, registry: Registry, busTools: ToolsByBus): void {
   const router = new Router(red);
-  const pendants = new WeakMap<Axis, Pendant>();
+  const pendants = new WeakMap<Axis, AxisPendant>();
   const teachPendants = new WeakMap<Machine, TeachPendant>();
 
-  const pendantOf = (id: string): Pendant => {
+  const pendantOf = (id: string): AxisPendant => {
     const device = registry.devices.get(id);
     if (device instanceof MotionError) throw device;
-    if (!(device?.target instanceof Axis)) throw notDeployed("axis");
-    const pendant = pendants.get(device.target) ?? new Pendant(device.target, device.machine, registry);
+    if (!(device?.target instanceof Axis)) throw notDeployed(t`axis`);
+    const pendant =
+      pendants.get(device.target) ?? new AxisPendant(device.target, device.machine, registry.dispatcher);
     pendants.set(device.target, pendant);
     return pendant;
   };
   const teachPendantOf = (id: string): TeachPendant => {
     const node = red.nodes.getNode(id);
-    if (!node) throw notDeployed("machine");
+    if (!node) throw notDeployed(t`machine`);
     const machine = registry.machineOf(node);
-    const pendant = teachPendants.get(machine) ?? new TeachPendant(machine, registry);
+    const pendant = teachPendants.get(machine) ?? new TeachPendant(machine, registry.dispatcher);
     teachPendants.set(machine, pendant);
     return pendant;
   };
   const toolsOf = (id: string): BusTools => {
     const tools = busTools.get(id);
-    if (!tools) throw notDeployed("bus");
+    if (!tools) throw notDeployed(t`bus`);
     return tools;
   };
 
@@ -55,8 +57,8 @@ export function registerRoutes(red: Red, registry: Registry, busTools: ToolsByBu
   router.write("buses/:id/scan/cancel", ({ id }) => toolsOf(id).scan?.cancel());
 }
 
-function notDeployed(what: string): MotionError {
-  return new MotionError("INVALID_CONFIG", `This ${what} is not running. Deploy it first.`);
+function notDeployed(what: Text): MotionError {
+  return new MotionError("INVALID_CONFIG", t`This ${what} is not running. Deploy it first.`);
 }
 
 function devicesOn({ devices, modules }: Registry, busId: string): BusDevice[] {
@@ -68,21 +70,10 @@ function devicesOn({ devices, modules }: Registry, busId: string): BusDevice[] {
 function overviewOf(red: Red, registry: Registry, busTools: ToolsByBus): Overview {
   const axes = [...registry.devices].flatMap(([id, device]): AxisSummary[] => {
     if (device instanceof MotionError || !(device.target instanceof Axis)) return [];
-    const { name, unit, stepsPerUnit, speed, min, max } = device.target.settings;
-    return [
-      {
-        id,
-        name,
-        type: device.type,
-        address: device.address,
-        unit,
-        stepsPerUnit,
-        speed,
-        min,
-        max,
-        lacks: Object.keys(device.target.capabilities.lacks),
-      },
-    ];
+    const { type, address, target } = device;
+    const { name, unit, stepsPerUnit, speed, min, max, modulo } = target.settings;
+    const lacks = Object.keys(target.capabilities.lacks);
+    return [{ id, name, type, address, unit, stepsPerUnit, speed, min, max, modulo, lacks }];
   });
   const buses = [...busTools].map(([id, tools]) => ({ id, ...tools.describe(devicesOn(registry, id)) }));
   const byName = (a: { name: string }, b: { name: string }): number => a.name.localeCompare(b.name);

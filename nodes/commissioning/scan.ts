@@ -1,6 +1,6 @@
 import { ScanLease } from "../../lib/bus/scan-lease";
 import { CANCELLED } from "../../lib/common/cancellation";
-import { hasCode, messageOf } from "../../lib/common/errors";
+import { hasCode, textOf } from "../../lib/common/errors";
 import type { Candidate } from "../axis/candidates";
 import type { DeviceType } from "../axis/device";
 import type { BusType, Port } from "../bus/port";
@@ -57,7 +57,7 @@ export class Scan {
     } catch (error) {
       await this.#lease.leave();
       report.state = error === CANCELLED ? "cancelled" : "failed";
-      if (error !== CANCELLED) report.cause = messageOf(error);
+      if (error !== CANCELLED) report.cause = textOf(error);
     }
   }
 
@@ -86,7 +86,7 @@ export class Scan {
       if (type) found.push({ address, model: null, settings, baudRate, type });
       else {
         skipped.push(address);
-        this.report.cause ??= error.message;
+        this.report.cause ??= error.text;
       }
     }
   }

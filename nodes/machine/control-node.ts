@@ -1,9 +1,8 @@
 import { isDeepStrictEqual } from "node:util";
 import { MACHINE_COMMANDS, MachineControl } from "../../lib/machine/control";
 import type { Machine, MachineStatus } from "../../lib/machine/machine";
-import { serveMessages, startOrRefuse } from "../messages/outcome";
+import { messageNodeOf, serveMessages, startOrRefuse } from "../messages/outcome";
 import { requestIn } from "../messages/request";
-import { rowIn } from "../messages/row";
 import { machineBadge } from "../runtime/badge";
 import type { Node, Red } from "../runtime/red";
 import type { Registry } from "../runtime/registry";
@@ -14,24 +13,26 @@ import { CONTROL_FIELDS, CONTROL_TYPE } from "./settings";
 export function registerControl(red: Red, registry: Registry): void {
   red.nodes.registerType(CONTROL_TYPE, function (config) {
     red.nodes.createNode(this, config);
-    const messageNode = { node: this, name: nameIn(config) ?? CONTROL_TYPE, marks: registry.marks };
+    const { dispatcher } = registry;
+    const messageNode = messageNodeOf(this, nameIn(config) ?? CONTROL_TYPE, registry);
     const retry = startOrRefuse(red, messageNode, () => {
       const machine = registry.machineOf(
         red.nodes.getNode(given(readSettings(CONTROL_FIELDS, config).machine)),
       );
-      const control = new MachineControl(machine, messageNode.name, registry.stops, registry.lists);
+      const target = new MachineControl(machine, dispatcher);
       const endShowing = showStatus(red, this, machine);
-      serveMessages({ ...messageNode, name: nameIn(config) ?? machine.name }, async (message, sequence) => {
-        const outcome = await control.execute(requestIn(message, MACHINE_COMMANDS, true), {
-          sequence,
-          isRetained: message.retain === true,
-          row: rowIn(message),
-        });
-        return { ...outcome, axis: machine.name };
+      serveMessages({ ...messageNode, name: nameIn(config) ?? machine.name }, async (message, origin) => {
+        const request = requestIn(message, MACHINE_COMMANDS, true);
+        const isRetained = message.retain === true;
+        const result = await dispatcher.dispatch(
+          { target, request },
+          { ...origin, source: messageNode, isRetained },
+        );
+        return { ...result, command: request.name, axis: machine.name };
       });
       this.on("close", (_, done) => {
         endShowing();
-        control.close();
+        dispatcher.close(messageNode, machine.axes);
         done();
       });
     });

@@ -8,10 +8,10 @@ export function followMachine(machine: Machine, show: () => void): () => void {
   const listener = (): void => {
     if (!timer.pending) timer.start(machine.isLocked ? STOPS_FIRST_MS : 0, show);
   };
-  machine.listeners.add(listener);
+  const endListening = machine.events.listen(listener);
   listener();
   return () => {
-    machine.listeners.delete(listener);
+    endListening();
     timer.cancel();
   };
 }

@@ -2,7 +2,8 @@ import { MotionError } from "../../lib/common/errors";
 import { isPlainName, PLAIN_NAME_RULE } from "../../lib/common/input-name";
 import { quote } from "../../lib/common/names";
 import { parseBoolean } from "../../lib/common/numbers";
-import { endWith, type MessageNode, showInvalid, startOrRefuse } from "../messages/outcome";
+import { t } from "../../lib/common/text";
+import { endWith, type MessageNode, messageNodeOf, showInvalid, startOrRefuse } from "../messages/outcome";
 import { plainBadge } from "../runtime/badge";
 import type { Config, Message, Red } from "../runtime/red";
 import type { Registry } from "../runtime/registry";
@@ -17,11 +18,11 @@ const MAX_LEVEL_BYTES = 64;
 export function registerInput(red: Red, registry: Registry, wires: InputWires): void {
   red.nodes.registerType(INPUT_TYPE, function (config) {
     red.nodes.createNode(this, config);
-    const messageNode = {
-      node: this,
-      name: nameIn({ ...config, name: config.input }) ?? INPUT_TYPE,
-      marks: registry.marks,
-    };
+    const messageNode = messageNodeOf(
+      this,
+      nameIn({ ...config, name: config.input }) ?? INPUT_TYPE,
+      registry,
+    );
     registry.retryWithMachine(
       this,
       config,
@@ -80,6 +81,6 @@ function start(
 }
 
 function noLevel(payload: unknown): MotionError {
-  const message = `The payload must be true or false, 1 or 0, or on or off, not ${quote(payload)}. The input is unknown now.`;
+  const message = t`The payload must be true or false, 1 or 0, or on or off, not ${quote(payload)}. The input is unknown now.`;
   return new MotionError("INVALID_ARGUMENT", message);
 }

@@ -1,8 +1,8 @@
 import { MotionError, toMotionError } from "../../lib/common/errors";
-import { Machine } from "../../lib/machine/machine";
+import { t } from "../../lib/common/text";
+import { DEPLOY, Machine } from "../../lib/machine/machine";
 import type { Points } from "../../lib/machine/points/points";
-import { inLanguage } from "../runtime/language";
-import { logOf } from "../runtime/log";
+import { inLanguage, logOf } from "../runtime/language";
 import type { Node, Red, RuntimeEvent } from "../runtime/red";
 import type { Registry } from "../runtime/registry";
 import { foldersOf, openPoints } from "../runtime/stored-points";
@@ -22,7 +22,7 @@ export function registerMachine(red: Red, registry: Registry, wires: InputWires)
     wires.trace();
     for (const [machine, { node }] of running) {
       machine.inputs.drop();
-      for (const flaw of machine.flaws) logOf(node).warn(`The machine stays locked, because ${flaw}.`);
+      for (const flaw of machine.flaws) logOf(node).warn(t`The machine stays locked, because ${flaw}.`);
     }
   };
   // A deploy that cannot start its flows leaves the others running.
@@ -37,7 +37,8 @@ export function registerMachine(red: Red, registry: Registry, wires: InputWires)
 
   red.nodes.registerType(MACHINE_TYPE, function (config) {
     red.nodes.createNode(this, config);
-    const { machines, stops } = registry;
+    const { machines } = registry;
+    const { stops } = registry.dispatcher;
     const name = nameIn(config) ?? MACHINE_TYPE;
     const folders = foldersOf(red);
     // Another project may have a machine with the same id.
@@ -51,8 +52,7 @@ export function registerMachine(red: Red, registry: Registry, wires: InputWires)
         logOf(this),
       );
     // An axis that names it by a variable runs on when this node is gone or wrong, with nothing to guard it.
-    const abandon = (): void =>
-      machines.get(this.id)?.lock({ kind: "stop", name: "a deploy" }, "stop", stops.mark());
+    const abandon = (): void => machines.get(this.id)?.lock(DEPLOY, "stop", stops.mark());
     try {
       const settings = { ...readSettings(MACHINE_FIELDS, config), name };
       const machine =
@@ -70,9 +70,9 @@ export function registerMachine(red: Red, registry: Registry, wires: InputWires)
         done();
       });
     } catch (error) {
-      const { code, message } = toMotionError(error);
+      const { code, text: message } = toMotionError(error);
       abandon();
-      registry.setMachine(this, new MotionError(code, `Its machine "${name}" cannot start. ${message}`));
+      registry.setMachine(this, new MotionError(code, t`Its machine "${name}" cannot start. ${message}`));
       this.error(inLanguage(message));
     }
   });

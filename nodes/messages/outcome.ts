@@ -1,27 +1,40 @@
-import type { Outcome } from "../../lib/axis/commands/job";
-import { messageOf, MotionError, toMotionError } from "../../lib/common/errors";
+import { nextOrder, type Origin } from "../../lib/axis/commands/origin";
+import { type MotionError, named, textOf, toMotionError } from "../../lib/common/errors";
+import type { Source } from "../../lib/common/events";
 import { isRecord, quote } from "../../lib/common/names";
 import { exceeds } from "../../lib/common/nesting";
-import type { Sequence } from "../../lib/dispatch/operator-stops";
+import { t } from "../../lib/common/text";
+import { now } from "../../lib/common/time";
 import type { Result } from "../../lib/dispatch/result";
 import { plainBadge } from "../runtime/badge";
-import { inLanguage } from "../runtime/language";
-import { logOf } from "../runtime/log";
+import { inLanguage, logOf } from "../runtime/language";
 import type { Done, Message, Node, Red, Send } from "../runtime/red";
+import { rowIn } from "./row";
 import type { SequenceMarks } from "./sequence-marks";
 
 const MAX_COPIED_DEPTH = 500;
 
-export type Ending = Omit<Outcome, "trigger"> & Result & { readonly axis: string };
+export interface Ending extends Result {
+  readonly command: string;
+  readonly axis: string;
+}
 
-/** A node that ends messages. `name` stands before its errors. */
-export interface MessageNode {
+/** A node that takes commands in messages. Its name stands before its errors. */
+export interface MessageNode extends Source {
   readonly node: Node;
-  readonly name: string;
   readonly marks: SequenceMarks;
 }
 
-type Execute = (message: Message, sequence: Sequence) => Promise<Ending>;
+export type Execute = (message: Message, origin: Origin) => Promise<Ending>;
+
+export function messageNodeOf(
+  node: Node,
+  name: string,
+  { marks }: { readonly marks: SequenceMarks },
+  kind: Source["kind"] = "node",
+): MessageNode {
+  return { kind, name, node, marks };
+}
 
 /** Ends each message exactly once: on the output for done, on the one for aborted, or with an error. Gives the function that ends that. */
 export function serveMessages(messageNode: MessageNode, execute: Execute): () => void {
@@ -51,7 +64,7 @@ export function startOrRefuse(red: Red, messageNode: MessageNode, start: () => v
 
 export function showInvalid(red: Red, node: Node, error: MotionError): void {
   node.status(plainBadge(red, "invalid"));
-  node.error(inLanguage(error.message));
+  node.error(inLanguage(error.text));
 }
 
 /** Never rejects, because that would end Node-RED. */
@@ -65,11 +78,11 @@ async function endMessage(
   const { node, marks } = messageNode;
   let failure: MotionError | undefined;
   try {
+    const startedAt = now();
     const sequence = marks.sequenceOf(message);
-    const { payload, command, axis, elapsedMs, reason, notice, trigger, cell } = await execute(
-      message,
-      sequence,
-    );
+    const origin = { source: messageNode, order: nextOrder(), sequence, row: rowIn(message) };
+    const { payload, command, axis, reason, notice, trigger, cell } = await execute(message, origin);
+    const elapsedMs = Math.round(now() - startedAt);
     const since = reason ? marks.startAnew(message) : marks.goOn(message, sequence);
     const motion = {
       command,
@@ -103,20 +116,14 @@ export function endWith(
   error: MotionError | undefined,
 ): void {
   const { node, name } = messageNode;
-  const cause = error?.cause;
   const failure =
-    error &&
-    new MotionError(
-      error.code,
-      `${name}: ${inLanguage(error.message)}`,
-      cause === undefined ? undefined : { cause },
-    );
+    error && Object.assign(named(name, error), { message: `${name}: ${inLanguage(error.text)}` });
   try {
     if (failure) startAnew(messageNode, message);
     done(failure);
   } catch (thrown) {
-    const end = error ? `${name}: ${error.message}` : "It was done.";
-    node.error(inLanguage(`${end} Node-RED could not pass that on: ${messageOf(thrown)}`));
+    const end = failure?.text ?? t`It was done.`;
+    node.error(inLanguage(t`${end} Node-RED could not pass that on: ${textOf(thrown)}`));
   }
 }
 
@@ -134,7 +141,7 @@ function makeCopyable(message: Message, node: Node): void {
     if (name === "req" || name === "res" || !exceeds(message[name], MAX_COPIED_DEPTH)) continue;
     Reflect.set(message, name, null);
     logOf(node).warn(
-      `The property ${quote(name)} of a message was set to null: it cannot be read, or is over ${MAX_COPIED_DEPTH} levels deep.`,
+      t`The property ${quote(name)} of a message was set to null: it cannot be read, or is over ${MAX_COPIED_DEPTH} levels deep.`,
     );
   }
 }

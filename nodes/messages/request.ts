@@ -1,8 +1,9 @@
-import { asksToQueue, type Request } from "../../lib/axis/commands/parse";
+import { asksToQueue, isStop, type Request } from "../../lib/axis/commands/parse";
 import type { CommandSpec, CommandTable, Values } from "../../lib/common/arguments";
 import { MotionError } from "../../lib/common/errors";
 import { findName, isRecord, quote } from "../../lib/common/names";
 import { parseBoolean } from "../../lib/common/numbers";
+import { listOf, t, type Text } from "../../lib/common/text";
 import { COMMAND_NAMES } from "../runtime/catalog";
 import type { Message } from "../runtime/red";
 
@@ -15,7 +16,7 @@ export function requestIn({ payload, topic }: Message, commands: CommandTable, h
   try {
     return read(decode(payload), inTopic, commands, hasPoints && takesPoint(commands[inTopic ?? ""]));
   } catch (error) {
-    if (inTopic === "stop" || inTopic === "quickStop") return { name: inTopic, values: {} };
+    if (isStop(inTopic)) return { name: inTopic, values: {} };
     throw error;
   }
 }
@@ -37,9 +38,9 @@ function read(
   isPointMeant: boolean,
 ): Request {
   const named = findName(COMMAND_NAMES, payload);
-  const isStop = findName(["stop", "quickStop", "disable", "pause"], named) !== undefined;
+  const staysCommand = findName(["stop", "quickStop", "disable", "pause"], named) !== undefined;
   // "home" is the first name that anyone gives a point.
-  if (named && (isStop || !isPointMeant)) return { name: named, values: {} };
+  if (named && (staysCommand || !isPointMeant)) return { name: named, values: {} };
 
   if (isRecord(payload)) {
     const key = Object.keys(payload).find((each) => findName(["command"], each));
@@ -48,19 +49,19 @@ function read(
       return {
         name:
           findName(COMMAND_NAMES, command) ??
-          refuseUnknown(`There is no command ${quote(command)}.`, commands),
+          refuseUnknown(t`There is no command ${quote(command)}.`, commands),
         values,
       };
     }
     if ("axis" in payload && "state" in payload) {
       throw new MotionError(
         "INVALID_ARGUMENT",
-        `The payload is the status of axis ${quote(payload.axis)}, not a command. Put a node that sets one in between.`,
+        t`The payload is the status of axis ${quote(payload.axis)}, not a command. Put a node that sets one in between.`,
       );
     }
   }
   if (inTopic === undefined)
-    refuseUnknown(`Neither the payload (${quote(payload)}) nor the topic names a command.`, commands);
+    refuseUnknown(t`Neither the payload (${quote(payload)}) nor the topic names a command.`, commands);
   return { name: inTopic, values: valuesIn(payload, inTopic, commands[inTopic]) };
 }
 
@@ -89,14 +90,14 @@ function valuesIn(payload: unknown, command: string, spec: CommandSpec | undefin
   ) {
     throw new MotionError(
       "INVALID_ARGUMENT",
-      `The payload of ${command} is ${quote(payload)}, as from a button that is let go. Send true, or nothing.`,
+      t`The payload of ${command} is ${quote(payload)}, as from a button that is let go. Send true, or nothing.`,
     );
   }
   if (main === undefined || !argument) {
     if (!spec || !Array.isArray(payload)) return {};
     throw new MotionError(
       "INVALID_ARGUMENT",
-      `The payload of ${command} is a list. Send an object of arguments.`,
+      t`The payload of ${command} is a list. Send an object of arguments.`,
     );
   }
   if (!argument.optional) return { [main]: payload };
@@ -111,7 +112,7 @@ function valuesIn(payload: unknown, command: string, spec: CommandSpec | undefin
 function decode(payload: unknown): unknown {
   if (typeof payload !== "string" && !Buffer.isBuffer(payload)) return payload;
   if (Buffer.byteLength(payload) > MAX_TEXT_BYTES) {
-    throw new MotionError("INVALID_ARGUMENT", "The payload is longer than 64 KiB, so it is no command.");
+    throw new MotionError("INVALID_ARGUMENT", t`The payload is longer than 64 KiB, so it is no command.`);
   }
   const text = payload.toString().trim();
   if (Buffer.isBuffer(payload) && /[^\P{Cc}\t\r\n]|\ufffd/u.test(text)) return payload;
@@ -121,11 +122,11 @@ function decode(payload: unknown): unknown {
   } catch {
     throw new MotionError(
       "INVALID_ARGUMENT",
-      `The payload ${quote(text)} starts like JSON, but is not valid JSON.`,
+      t`The payload ${quote(text)} starts like JSON, but is not valid JSON.`,
     );
   }
 }
 
-function refuseUnknown(cause: string, commands: CommandTable): never {
-  throw new MotionError("UNKNOWN_COMMAND", `${cause} The commands are ${Object.keys(commands).join(", ")}.`);
+function refuseUnknown(cause: Text, commands: CommandTable): never {
+  throw new MotionError("UNKNOWN_COMMAND", t`${cause} The commands are ${listOf(Object.keys(commands))}.`);
 }

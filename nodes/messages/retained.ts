@@ -1,6 +1,7 @@
 /** An MQTT broker sends a retained message again at each subscription, and so at each deploy. */
 
 import type { Log } from "../../lib/common/log";
+import { t } from "../../lib/common/text";
 import type { Message } from "../runtime/red";
 
 export interface RetainedRule {
@@ -8,9 +9,7 @@ export interface RetainedRule {
   ignoresRetained(): boolean;
 }
 
-const WARNING =
-  "A retained message has come, and will come again at each deploy. " +
-  'Tick "Ignore retained messages" in this node, so that it starts nothing.';
+const WARNING = t`A retained message has come, and will come again at each deploy. Tick "Ignore retained messages" in this node, so that it starts nothing.`;
 
 export function retainedRule(ignoreRetained: boolean, log: Log): RetainedRule["ignoresRetained"] {
   let isSaid = ignoreRetained;

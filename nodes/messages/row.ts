@@ -1,5 +1,5 @@
+import type { Row } from "../../lib/axis/commands/origin";
 import { isRecord } from "../../lib/common/names";
-import type { Row } from "../../lib/dispatch/broken-lists";
 import type { Message } from "../runtime/red";
 
 /** The place of a message among those that a split or CSV node has made of a list. */

@@ -1,7 +1,8 @@
 import { isDate } from "node:util/types";
+import type { Sequence } from "../../lib/axis/commands/origin";
 import { isRecord } from "../../lib/common/names";
 import { RecentMap } from "../../lib/common/recent-map";
-import type { OperatorStops, Sequence } from "../../lib/dispatch/operator-stops";
+import type { OperatorStops } from "../../lib/dispatch/operator-stops";
 import type { Message } from "../runtime/red";
 import { rowIn } from "./row";
 

@@ -1,14 +1,12 @@
 import { isDeepStrictEqual } from "node:util";
-import { parseCommand } from "../../lib/axis/commands/parse";
-import { CANCELLED } from "../../lib/common/cancellation";
-import { MotionError, toMotionError, unsupported } from "../../lib/common/errors";
-import { now } from "../../lib/common/time";
-import { STALE_NOTICE } from "../../lib/dispatch/commander";
-import type { Sequence } from "../../lib/dispatch/operator-stops";
-import { IO_COMMANDS, IoModule, startsNothing } from "../../lib/drives/modbus-io/module";
+import { jobFor } from "../../lib/axis/commands/job";
+import type { Origin } from "../../lib/axis/commands/origin";
+import { MotionError, toMotionError } from "../../lib/common/errors";
+import { t } from "../../lib/common/text";
+import type { Performer } from "../../lib/dispatch/orders";
+import { IO_COMMANDS, IoModule } from "../../lib/drives/modbus-io/module";
 import type { IoStatus } from "../../lib/drives/modbus-io/poller";
 import type { InputSource } from "../../lib/machine/io/inputs";
-import type { Machine } from "../../lib/machine/machine";
 import { isBoolean } from "../../lib/protocols/modbus/values";
 import { SimulatedModbusIo } from "../../lib/simulator/modbus-io";
 import { type NodeOnBus, serveOnBus } from "../bus/user";
@@ -16,7 +14,7 @@ import { type Ending, showInvalid } from "../messages/outcome";
 import { requestIn } from "../messages/request";
 import { isIgnored, type RetainedRule, retainedRule } from "../messages/retained";
 import { plainBadge } from "../runtime/badge";
-import { logOf } from "../runtime/log";
+import { logOf } from "../runtime/language";
 import type { Config, Message, Node, Red } from "../runtime/red";
 import type { Registry } from "../runtime/registry";
 import { given, nameIn, readSettings } from "../settings/read";
@@ -30,19 +28,20 @@ export function registerIo(red: Red, registry: Registry): void {
   });
 }
 
-interface Running extends RetainedRule {
-  readonly module: IoModule;
-  readonly machine: Machine | undefined;
+const COMMAND_SET = { commands: IO_COMMANDS, capabilities: { vendor: IO_TYPE, lacks: {} } };
+
+interface Running extends RetainedRule, Performer {
   /** Missing unless another node has the name of one of its inputs. */
   clash(): MotionError | undefined;
   close(): Promise<void>;
 }
 
 class IoNode implements NodeOnBus {
+  readonly kind = "node";
   readonly marks: Registry["marks"];
   name: string;
   /** Or why it is not. */
-  #running = new MotionError("INVALID_CONFIG", "It has not started.") as Running | MotionError;
+  #running = new MotionError("INVALID_CONFIG", t`It has not started.`) as Running | MotionError;
   #shown: Omit<IoStatus, "time"> | undefined;
 
   constructor(
@@ -76,34 +75,13 @@ class IoNode implements NodeOnBus {
     if (!(this.#running instanceof MotionError)) await this.#running.close();
   }
 
-  async execute(message: Message, sequence: Sequence): Promise<Ending> {
-    const running = this.#running;
-    if (running instanceof MotionError) throw running;
-    const { module, machine } = running;
-    const startedAt = now();
-    const command = parseCommand(requestIn(message, IO_COMMANDS), IO_COMMANDS, {
-      vendor: IO_TYPE,
-      lacks: {},
-    });
-    // The parser lets any stop through.
-    if (!(command.name in IO_COMMANDS))
-      throw unsupported(command.name, `It is not a command of the ${IO_TYPE} node.`);
-    const clash = running.clash();
-    if (clash) throw clash;
-    const end = (more: Partial<Ending>): Ending => ({
-      ...{ command: command.name, axis: this.name, elapsedMs: Math.round(now() - startedAt) },
-      ...{ payload: module.poller.status, ...more },
-    });
-    const isStale = (): boolean =>
-      !startsNothing(command) && this.registry.stops.hasEnded(sequence, machine ? [machine] : []);
-
-    if (isIgnored(message, [running])) return end({ reason: "retained" });
-    try {
-      return end({ payload: await module.execute(command, () => !isStale()) });
-    } catch (error) {
-      if (error !== CANCELLED) throw error;
-      return end(isStale() ? { reason: "stopped", notice: STALE_NOTICE } : { reason: "closed" });
-    }
+  async execute(message: Message, origin: Origin): Promise<Ending> {
+    const target = this.#running;
+    if (target instanceof MotionError) throw target;
+    const request = requestIn(message, IO_COMMANDS);
+    const isRetained = isIgnored(message, [target]);
+    const result = await this.registry.dispatcher.dispatch({ target, request }, { ...origin, isRetained });
+    return { ...result, command: request.name, axis: this.name };
   }
 
   #open(busNode: Node | undefined): Running {
@@ -150,11 +128,19 @@ class IoNode implements NodeOnBus {
       own: {},
     });
 
+    const clash = (): MotionError | undefined =>
+      [...sources.values()].map((source) => machine?.clashOf(source)).find(Boolean);
     return {
-      module,
-      machine,
+      clash,
       ignoresRetained: retainedRule(settings.ignoreRetained, log),
-      clash: () => [...sources.values()].map((source) => machine?.clashOf(source)).find(Boolean),
+      accept(request, origin) {
+        const job = jobFor(request, origin, COMMAND_SET, () => module.poller.status);
+        const error = clash();
+        if (error) job.fail(error);
+        return job;
+      },
+      concerns: () => (machine ? [machine] : []),
+      perform: async ({ command }, isStale) => ({ payload: await module.execute(command, () => !isStale()) }),
       async close() {
         for (const source of sources.values()) source.park();
         sources.clear();

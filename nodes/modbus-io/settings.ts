@@ -1,5 +1,6 @@
 import { isPlainName, PLAIN_NAME_RULE } from "../../lib/common/input-name";
 import { findName } from "../../lib/common/names";
+import { t, type Text } from "../../lib/common/text";
 import { isBoolean, NUMBER_TYPES, registersOf, type ValueSpec } from "../../lib/protocols/modbus/values";
 import { MACHINE_TYPE } from "../machine/settings";
 import { type Fields, type SettingsOf, whole } from "../settings/field";
@@ -39,8 +40,8 @@ export function specsOf(rows: readonly SettingsOf<typeof COLUMNS>[], isInMachine
   const specs: ValueSpec[] = [];
   for (const [index, row] of rows.entries()) {
     const spec = { ...row, name: given(row.name), register: given(row.register), bit: row.bit ?? 0 };
-    const refuse = (fault: string): never => {
-      throw invalidRow("values", index + 1, `"${spec.name}" ${fault}`);
+    const refuse = (fault: Text): never => {
+      throw invalidRow("values", index + 1, t`"${spec.name}" ${fault}`);
     };
     if (
       findName(
@@ -48,11 +49,11 @@ export function specsOf(rows: readonly SettingsOf<typeof COLUMNS>[], isInMachine
         spec.name,
       )
     )
-      refuse("is the name of another value too.");
+      refuse(t`is the name of another value too.`);
     if (registersOf(spec).some((register) => register > LAST_REGISTER))
-      refuse(`would end past register ${LAST_REGISTER}.`);
+      refuse(t`would end past register ${LAST_REGISTER}.`);
     if (isInMachine && isBoolean(spec) && !isPlainName(spec.name))
-      refuse(`is an input of the machine, and ${PLAIN_NAME_RULE}`);
+      refuse(t`is an input of the machine, and ${PLAIN_NAME_RULE}`);
     specs.push(spec);
   }
   return specs;

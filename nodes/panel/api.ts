@@ -2,6 +2,7 @@
 
 import type { State } from "../../lib/axis/feedback/status";
 import type { Values } from "../../lib/common/arguments";
+import type { Text } from "../../lib/common/text";
 import type { Cause } from "../../lib/machine/lock";
 import type { MachineStatus } from "../../lib/machine/machine";
 import type { PointList } from "../../lib/machine/points/table";
@@ -65,11 +66,11 @@ export interface Layout {
   readonly needsPass: boolean;
   readonly axes: readonly AxisLayout[];
   /** Why each of the other axes has not started. */
-  readonly missing: readonly string[];
+  readonly missing: readonly Text[];
 }
 
 export interface Problem {
-  readonly message: string;
+  readonly message: Text;
   /** By the wall clock. */
   readonly time: number;
 }
@@ -99,7 +100,7 @@ export interface Picture {
   readonly states: readonly AxisState[];
   readonly positions: readonly (number | null)[];
   /** `more` counts those that are left out. */
-  readonly points: (PointList & { readonly more: number; readonly flaw: string | null }) | null;
+  readonly points: (PointList & { readonly more: number; readonly flaw: Text | null }) | null;
 }
 
 export interface Frame {

@@ -10,7 +10,7 @@ const SLOW_PERIOD_MS = 200;
 const UNWATCHED_MS = 3 * WATCH_MS;
 const WHOLE_AT_MOST_EVERY_MS = 500;
 
-export interface Source {
+export interface PictureSource {
   /** All but the points. */
   picture(): Omit<Picture, "points">;
   /** They may be many, so they are made only when this has changed. */
@@ -29,7 +29,7 @@ export class Frames {
   #needsAll = false;
 
   constructor(
-    private readonly source: Source,
+    private readonly source: PictureSource,
     private readonly send: (frame: Frame) => void,
   ) {}
 

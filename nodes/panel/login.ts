@@ -1,5 +1,6 @@
 import { randomUUID } from "node:crypto";
 import type { Log } from "../../lib/common/log";
+import { t } from "../../lib/common/text";
 import type { DashboardSettings, Red } from "../runtime/red";
 import { PASS_ROUTE } from "./api";
 
@@ -31,8 +32,7 @@ export class Logins {
     const isMeantToBeClosed = guards.length > 0 || Boolean(adminAuth);
     if (isMeantToBeClosed && !httpNodeAuth && !ioMiddleware)
       log.warn(
-        "Anyone who can reach the dashboard's socket may be able to move the machine. " +
-          "Set httpNodeAuth, or the dashboard's ioMiddleware, in Node-RED's settings file.",
+        t`Anyone who can reach the dashboard's socket may be able to move the machine. Set httpNodeAuth, or the dashboard's ioMiddleware, in Node-RED's settings file.`,
       );
     if (!httpNodeAuth && guards.length === 0) return undefined;
     const pass = randomUUID();

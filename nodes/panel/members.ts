@@ -1,5 +1,6 @@
 import { Axis } from "../../lib/axis/axis";
 import { MotionError } from "../../lib/common/errors";
+import { t } from "../../lib/common/text";
 import type { Machine } from "../../lib/machine/machine";
 import type { Node } from "../runtime/red";
 import type { Device, Registry } from "../runtime/registry";
@@ -8,7 +9,7 @@ export interface Member {
   /** That of its node, as the panel names it. */
   readonly id: string;
   readonly axis: Axis;
-  readonly machine: Machine | undefined;
+  readonly device: Device;
 }
 
 export interface Members {
@@ -25,12 +26,12 @@ export function membersOf(
 ): Members {
   const memberOf = (id: string, device: Device | MotionError | undefined): Member[] =>
     device && !(device instanceof MotionError) && device.target instanceof Axis
-      ? [{ id, axis: device.target, machine: device.machine }]
+      ? [{ id, axis: device.target, device }]
       : [];
   if (ids.length === 0) {
     const running = [...registry.devices]
       .flatMap(([id, device]) => memberOf(id, device))
-      .filter((each) => each.machine === machine);
+      .filter((each) => each.device.machine === machine);
     return {
       running: running.sort((a, b) => compareAxes(a.axis.name, b.axis.name)),
       missing: [...(machine?.invalidAxes ?? [])],
@@ -39,7 +40,7 @@ export function membersOf(
   const found = ids.map((id) => [id, registry.deviceFor(node, id)] as const);
   const missing = found.flatMap(([id, device]) => {
     if (memberOf(id, device).length > 0) return [];
-    const message = `One of the panel's axes (node ${id}) is deleted, disabled or a broadcast. Open the panel and choose them again.`;
+    const message = t`One of the panel's axes (node ${id}) is deleted, disabled or a broadcast. Open the panel and choose them again.`;
     return [device instanceof MotionError ? device : new MotionError("INVALID_CONFIG", message)];
   });
   return { running: found.flatMap(([id, device]) => memberOf(id, device)), missing };

@@ -1,7 +1,8 @@
 import { MotionError } from "../../lib/common/errors";
 import { parseNumber } from "../../lib/common/numbers";
-import { startOrRefuse } from "../messages/outcome";
-import { logOf } from "../runtime/log";
+import { t } from "../../lib/common/text";
+import { messageNodeOf, startOrRefuse } from "../messages/outcome";
+import { logOf } from "../runtime/language";
 import type { Config, Node, Red } from "../runtime/red";
 import type { Registry } from "../runtime/registry";
 import { given, idsIn, invalidSetting, nameIn, readSettings } from "../settings/read";
@@ -24,7 +25,7 @@ export function registerPanels(red: Red, registry: Registry): void {
   for (const type of Object.keys(HOSTS) as PanelType[]) {
     red.nodes.registerType(type, function (config) {
       red.nodes.createNode(this, config);
-      const messageNode = { node: this, name: nameIn(config) ?? type, marks: registry.marks };
+      const messageNode = messageNodeOf(this, nameIn(config) ?? type, registry);
       const retry = startOrRefuse(red, messageNode, () => {
         start(red, registry, logins, type, this, config);
         this.status({});
@@ -47,13 +48,13 @@ function start(
   if (group?.type !== PANEL_GROUPS[type])
     throw new MotionError(
       "INVALID_CONFIG",
-      "Its group is missing or disabled. Open the node and choose one.",
+      t`Its group is missing or disabled. Open the node and choose one.`,
     );
   const machine =
     settings.machine === null ? undefined : registry.machineOf(red.nodes.getNode(settings.machine));
   const ids = idsIn(config.axes);
   if (!ids || (ids.length === 0 && !machine))
-    throw invalidSetting("axes", "is empty. Open the panel, and choose a machine or tick its axes.");
+    throw invalidSetting("axes", t`is empty. Open the panel, and choose a machine or tick its axes.`);
 
   const server: PanelServer = new PanelServer({
     name: nameIn(config) ?? "panel",
@@ -62,7 +63,7 @@ function start(
     pass: logins.passFor(HOSTS[type].dashboardOf(red, group), logOf(node)),
     machine,
     members: () => membersOf(registry, node, [...new Set(ids)], machine),
-    registry,
+    dispatcher: registry.dispatcher,
     send: (frame) => send(frame),
   });
   node.on("close", (_, done) => {

@@ -1,7 +1,6 @@
 /** Makes the parts of what a page shows. */
 
 import type { Axis } from "../../lib/axis/axis";
-import type { LastError } from "../../lib/axis/feedback/last-error";
 import { clamp } from "../../lib/common/numbers";
 import type { Machine } from "../../lib/machine/machine";
 import type { Points } from "../../lib/machine/points/points";
@@ -12,7 +11,6 @@ import {
   type AxisState,
   type MachineState,
   type Picture,
-  type Problem,
 } from "./api";
 import type { Member } from "./members";
 
@@ -36,20 +34,16 @@ export function axisLayoutOf({ id, axis }: Member): AxisLayout {
   };
 }
 
-export function axisStateOf({ axis, machine }: Member): AxisState {
+export function axisStateOf({ axis, device }: Member): AxisState {
   const { state, enabled, homed, faults } = axis.status;
   return {
     state,
     enabled,
     homed,
     faults,
-    isLocked: machine?.isLocked ?? false,
-    problem: problemOf(axis.lastError),
+    isLocked: axis.supervisor.isLocked,
+    problem: device.lastError.problem,
   };
-}
-
-export function problemOf({ error, time }: LastError): Problem | null {
-  return error ? { message: error.message, time } : null;
 }
 
 /** No finer than a page shows it. */

@@ -1,22 +1,21 @@
 import type { Axis } from "../../lib/axis/axis";
-import { LastError } from "../../lib/axis/feedback/last-error";
 import type { Values } from "../../lib/common/arguments";
-import { MotionError } from "../../lib/common/errors";
-import { findName, isRecord, quote } from "../../lib/common/names";
+import { MotionError, textOf } from "../../lib/common/errors";
+import type { Source } from "../../lib/common/events";
+import { findName, isRecord } from "../../lib/common/names";
 import { parseNumber } from "../../lib/common/numbers";
-import { keyOf, parsePointName } from "../../lib/common/point-name";
+import { t } from "../../lib/common/text";
 import { now } from "../../lib/common/time";
-import { Commander } from "../../lib/dispatch/commander";
-import { byHomeOrder, homeInTurn } from "../../lib/dispatch/homing";
-import { resultOf } from "../../lib/dispatch/result";
+import type { Dispatcher } from "../../lib/dispatch/dispatcher";
+import { ordersFor } from "../../lib/dispatch/orders";
+import type { Result } from "../../lib/dispatch/result";
 import { MachineControl } from "../../lib/machine/control";
-import { type Machine, movingFirst } from "../../lib/machine/machine";
-import type { Registry } from "../runtime/registry";
-import { AXIS_COMMANDS, type Frame, PANEL_COMMANDS } from "./api";
+import type { Machine } from "../../lib/machine/machine";
+import { AXIS_COMMANDS, type Frame, PANEL_COMMANDS, type Problem } from "./api";
 import { Frames } from "./frames";
 import { claimJog } from "./jogs";
 import type { Member, Members } from "./members";
-import { axisLayoutOf, axisStateOf, machineStateOf, pointsOf, positionOf, problemOf } from "./picture";
+import { axisLayoutOf, axisStateOf, machineStateOf, pointsOf, positionOf } from "./picture";
 
 /** A browser keeps what it could not send, and sends it when the network is back. */
 const MAX_AGE_MS = 1000;
@@ -32,7 +31,7 @@ export interface PanelServerOptions {
   readonly pass: string | undefined;
   readonly machine: Machine | undefined;
   readonly members: () => Members;
-  readonly registry: Registry;
+  readonly dispatcher: Dispatcher;
   readonly send: (frame: Frame) => void;
 }
 
@@ -40,19 +39,17 @@ type Asked = Readonly<Record<string, unknown>>;
 
 /** The server's side of a panel. Whatever a page sends, this alone decides what is done. */
 export class PanelServer {
-  readonly #commander: Commander;
-  readonly #control: MachineControl | undefined;
+  readonly #source: Source;
   readonly #frames: Frames;
-  readonly #lastError = new LastError();
+  /** Of the last command to the whole panel. */
+  #problem: Problem | null = null;
   /** The ids of the last stops. */
   #stops: string[] = [];
   #isClosed = false;
 
   constructor(private readonly options: PanelServerOptions) {
-    const { name, title, readOnly, pass, machine, members, registry, send } = options;
-    const has = (axis: Axis): boolean => this.#axes.includes(axis);
-    this.#commander = new Commander(registry.lists);
-    this.#control = machine && new MachineControl(machine, name, registry.stops, registry.lists, { has });
+    const { name, title, readOnly, pass, machine, members, send } = options;
+    this.#source = { kind: "panel", name };
     this.#frames = new Frames(
       {
         picture: () => {
@@ -63,10 +60,10 @@ export class PanelServer {
               readOnly,
               needsPass: pass !== undefined,
               axes: running.map(axisLayoutOf),
-              missing: missing.map(({ message }) => message),
+              missing: missing.map(({ text }) => text),
             },
             machine: machine ? machineStateOf(machine) : null,
-            problem: problemOf(this.#lastError),
+            problem: this.#problem,
             stops: this.#stops,
             states: running.map(axisStateOf),
             positions: running.map(({ axis }) => positionOf(axis)),
@@ -77,10 +74,6 @@ export class PanelServer {
       },
       send,
     );
-  }
-
-  get #axes(): Axis[] {
-    return this.options.members().running.map(({ axis }) => axis);
   }
 
   /** Never throws. What is no request of a page is dropped. */
@@ -97,8 +90,10 @@ export class PanelServer {
   close(): void {
     this.#isClosed = true;
     this.#frames.close();
-    this.#control?.close();
-    this.#commander.withdraw(this.#axes);
+    this.options.dispatcher.close(
+      this.#source,
+      this.options.members().running.map(({ axis }) => axis),
+    );
   }
 
   /** Acknowledges a stop. A repeat of one that has been carried out must not stop what has been started since. */
@@ -111,90 +106,59 @@ export class PanelServer {
   }
 
   /** A stop is never dropped, however late it comes. Nor is the release of a jog. */
-  #mayAct({ command, run, time, pass }: Asked, values: Values, errors: LastError): boolean {
+  #mayAct({ command, run, time, pass }: Asked, values: Values, tell: (error: MotionError) => void): boolean {
     if (command === "stop") return true;
     if (this.options.readOnly || (this.options.pass !== undefined && pass !== this.options.pass))
       return false;
     const isFresh =
       run === this.#frames.run && typeof time === "number" && Math.abs(now() - time) <= MAX_AGE_MS;
     if (isFresh || isRelease(command, values)) return true;
-    errors.note(new MotionError("TIMEOUT", "A button's command came late, and was dropped. Press it again."));
+    tell(new MotionError("TIMEOUT", t`A button's command came late, and was dropped. Press it again.`));
     return false;
   }
 
+  /** The axis tells of each error, and its card shows the last. */
   #commandAxis({ axis }: Member, asked: Asked): void {
     const name = commandIn(AXIS_COMMANDS, asked);
     const values = name ? valuesIn(AXIS_COMMANDS[name], asked) : {};
-    if (!name || !this.#mayAct(asked, values, axis.lastError)) return;
-    if (name === "stop") this.options.registry.stops.stopOne(axis);
-    if (name === "jog" && !claimJog(axis, asked.page, isRelease(name, values))) {
-      axis.lastError.note(new MotionError("BUSY", "Another page has been jogging this axis. Press again."));
-      return;
-    }
-    if (name === "moveBy" && axis.mayBeMoving) {
-      axis.lastError.note(
-        new MotionError("BUSY", "A jog by a step counts from rest. Wait until the axis stands."),
-      );
-      return;
-    }
-    // The axis keeps the error.
-    this.#commander.execute(axis, { name, values }, { waitsInPause: false }).catch(() => undefined);
+    const tell = (error: MotionError): void => axis.events.fail(error, this.#source);
+    if (!name || !this.#mayAct(asked, values, tell)) return;
+    if (name === "jog" && !claimJog(axis, asked.page, isRelease(name, values)))
+      tell(new MotionError("BUSY", t`Another page has been jogging this axis. Press again.`));
+    else if (name === "moveBy" && axis.mayBeMoving)
+      tell(new MotionError("BUSY", t`A jog by a step counts from rest. Wait until the axis stands.`));
+    else this.#dispatch({ target: axis, request: { name, values } }).catch(() => undefined);
   }
 
   #commandAll(asked: Asked): void {
     const name = commandIn(PANEL_COMMANDS, asked);
-    const values = name ? valuesIn(PANEL_COMMANDS[name], asked) : {};
-    if (!name || !this.#mayAct(asked, values, this.#lastError)) return;
-    const { machine, members } = this.options;
-    const outside = members().running.filter((member) => !machine || member.machine !== machine);
-    this.#lastError.error = undefined;
-    Promise.all([this.#sendToMachine(name, values), this.#sendTo(outside, name)]).catch((error: unknown) =>
-      this.#lastError.note(error),
-    );
-  }
-
-  /** A point is taught again only on purpose, and for just the axes that it has. */
-  async #sendToMachine(name: string, { overwrite, speeds, ...values }: Values): Promise<void> {
-    const { machine, members, registry } = this.options;
-    const point = name === "teach" ? parsePointName(values.point) : undefined;
-    if (point === undefined || !machine?.points.store.table.has(point)) {
-      const sequence = { since: registry.stops.now(), isUnderWay: false };
-      const speedOf = (axis: Axis): unknown =>
-        isRecord(speeds) ? speeds[members().running.find((each) => each.axis === axis)?.id ?? ""] : undefined;
-      await this.#control?.execute({ name, values }, { sequence, isRetained: false, speedOf });
-      return;
+    const { overwrite, speeds, ...values } = name ? valuesIn(PANEL_COMMANDS[name], asked) : ({} as Values);
+    const tell = (error: unknown): void =>
+      void (this.#problem = { message: textOf(error), time: Date.now() });
+    if (!name || !this.#mayAct(asked, values, tell)) return;
+    const { machine, members, dispatcher } = this.options;
+    const { running } = members();
+    this.#problem = null;
+    if (machine) {
+      const speedOf = (id: string): Values => (isRecord(speeds) && id in speeds ? { speed: speeds[id] } : {});
+      const choice = {
+        axes: new Map(running.map(({ id, axis }) => [axis, speedOf(id)])),
+        overwrites: overwrite === true,
+      };
+      this.#dispatch({
+        target: new MachineControl(machine, dispatcher, choice),
+        request: { name, values },
+      }).catch(tell);
     }
-    if (overwrite !== true)
-      throw new MotionError(
-        "INVALID_ARGUMENT",
-        `There is a point ${quote(point)} already. Choose it from the list.`,
-      );
-    const keys = machine.points.axesOf(point).map(keyOf);
-    const axes = machine.axes.filter((axis) => this.#axes.includes(axis) && keys.includes(keyOf(axis.name)));
-    if (axes.length < keys.length)
-      throw new MotionError(
-        "INVALID_ARGUMENT",
-        `The point ${quote(point)} has an axis that this panel lacks.`,
-      );
-    const orders = axes.map((target) => ({ target, request: { name, values } }));
-    await resultOf(this.#commander.send(orders, { waitsInPause: false }));
+    if (name !== "stop" && name !== "enable" && name !== "home") return;
+    const outside = running.flatMap(({ axis }) => (axis.supervisor === machine ? [] : axis));
+    const orders = ordersFor(name === "home" ? outside.filter(isHomedWithAll) : outside, name);
+    this.#dispatch({ orders, inHomeOrder: name === "home" }).catch(tell);
   }
 
-  /** For the axes that no machine of the panel commands. */
-  async #sendTo(members: readonly Member[], name: string): Promise<void> {
-    const axes = members.map(({ axis }) => axis);
-    const options = { waitsInPause: false };
-    if (name === "home")
-      await homeInTurn(
-        this.#commander,
-        byHomeOrder(axes.filter(isHomedWithAll)),
-        options,
-        () => this.#isClosed,
-      );
-    if (name !== "stop" && name !== "enable") return;
-    if (name === "stop") for (const axis of axes) this.options.registry.stops.stopOne(axis);
-    const orders = movingFirst(axes).map((target) => ({ target, request: { name, values: {} } }));
-    await resultOf(this.#commander.send(orders, options));
+  #dispatch(asked: Parameters<Dispatcher["dispatch"]>[0]): Promise<Result> {
+    const { dispatcher } = this.options;
+    return dispatcher.dispatch(asked, dispatcher.originOf(this.#source));
   }
 }
 

@@ -1,5 +1,4 @@
 import type { State, Status } from "../../lib/axis/feedback/status";
-import type { AxisSettings } from "../../lib/axis/settings";
 import { clamp } from "../../lib/common/numbers";
 import type { MachineStatus } from "../../lib/machine/machine";
 import type { Badge, Red } from "./red";
@@ -57,7 +56,7 @@ export function plainBadge(red: Red, condition: Condition): Badge {
 export function statusBadge(
   red: Red,
   { state, position, unit, faults }: Status,
-  { stepsPerUnit }: AxisSettings,
+  stepsPerUnit: number,
 ): Badge {
   const badge = plainBadge(red, state);
   const condition = faults.length > 0 ? `${badge.text}: ${faults.join(", ")}` : badge.text;

@@ -1,10 +1,11 @@
 import { mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { isMissing, writeDurably } from "../../lib/common/durable-file";
-import { messageOf } from "../../lib/common/errors";
+import { MotionError, textOf } from "../../lib/common/errors";
 import type { Log } from "../../lib/common/log";
 import { isRecord } from "../../lib/common/names";
 import type { Notes } from "../../lib/common/notes";
+import { t, type Text } from "../../lib/common/text";
 
 const FORMAT = 1;
 
@@ -19,7 +20,7 @@ export class DriveNotes {
   #isNewer = false;
   #hasWarned = false;
   /** The write that will have the latest change. Changes that come before it begins share it. */
-  #write: Promise<string | undefined> = Promise.resolve(undefined);
+  #write: Promise<Text | undefined> = Promise.resolve(undefined);
   #hasWriteBegun = true;
 
   constructor(userDir: string | undefined) {
@@ -62,21 +63,24 @@ export class DriveNotes {
       this.#isNewer = typeof format === "number" && format > FORMAT;
       this.#hasLostNotes = hasLostNotes === true;
       if (format === FORMAT && isEntries(drives)) return drives;
-      throw new Error(this.#isNewer ? "a newer version has written it" : "it is damaged");
+      throw new MotionError(
+        "NOT_SAVED",
+        this.#isNewer ? t`a newer version has written it` : t`it is damaged`,
+      );
     } catch (error) {
       this.#hasLostNotes = !isMissing(error);
       if (this.#hasLostNotes)
         log.warn(
-          `Cannot read ${this.#path}: ${messageOf(error)}. It is not known which cells of a grid have been taken, until resetGrid.`,
+          t`Cannot read ${this.#path}: ${textOf(error)}. It is not known which cells of a grid have been taken, until <resetGrid>.`,
         );
       return {};
     }
   }
 
-  #save(log: Log): Promise<string | undefined> {
+  #save(log: Log): Promise<Text | undefined> {
     const path = this.#path;
-    if (!path) return Promise.resolve("Node-RED has no user folder.");
-    if (this.#isNewer) return Promise.resolve(`Cannot write ${path}: a newer version has written it.`);
+    if (!path) return Promise.resolve(t`Node-RED has no user folder.`);
+    if (this.#isNewer) return Promise.resolve(t`Cannot write ${path}: a newer version has written it.`);
     if (!this.#hasWriteBegun) return this.#write;
     this.#hasWriteBegun = false;
     const atExit = (): void => this.#writeAtExit(path);
@@ -86,16 +90,16 @@ export class DriveNotes {
       .finally(() => process.off("exit", atExit)));
   }
 
-  async #writeNow(path: string, log: Log): Promise<string | undefined> {
+  async #writeNow(path: string, log: Log): Promise<Text | undefined> {
     this.#hasWriteBegun = true;
     try {
       await writeDurably(path, this.#text);
       return undefined;
     } catch (error) {
-      const cause = `Cannot write ${path}: ${messageOf(error)}.`;
+      const cause = t`Cannot write ${path}: ${textOf(error)}.`;
       if (!this.#hasWarned)
         log.warn(
-          `${cause} After a crash, a drive may keep the speed of its last command. A restart ends keepHomed.`,
+          t`${cause} No cell of a grid can be taken. After a crash, a drive may keep the speed of its last command. A restart ends <keepHomed>.`,
         );
       this.#hasWarned = true;
       return cause;

@@ -1,5 +1,6 @@
 import { AxisMemory } from "../../lib/axis/memory";
 import type { Log } from "../../lib/common/log";
+import { t } from "../../lib/common/text";
 import { isSimulated, resolved } from "../bus/port";
 import type { DriveNotes } from "./drive-notes";
 
@@ -55,8 +56,8 @@ export class DriveRecords {
     if (!hasMoved || isSimulated(before.portName) || isSimulated(location.portName)) return record;
     record.axis.isStopPending ||= before.record.axis.isStopPending;
     if (before.record.axis.reference.hasBeenHomed) {
-      record.axis.reference.disown("Its bus leads to another port now.");
-      log.warn("Its bus leads to another port now, so the axis must be homed again.");
+      record.axis.reference.disown(t`Its bus leads to another port now.`);
+      log.warn(t`Its bus leads to another port now, so the axis must be homed again.`);
     }
     return record;
   }

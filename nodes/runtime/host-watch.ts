@@ -3,6 +3,7 @@ import type { BusOptions } from "../../lib/bus/bus";
 import { sendLastStops } from "../../lib/bus/last-stops";
 import { watchLag } from "../../lib/common/lag";
 import type { Log } from "../../lib/common/log";
+import { t } from "../../lib/common/text";
 import { now } from "../../lib/common/time";
 
 /** Less than this does a machine no harm. */
@@ -43,8 +44,7 @@ export class HostWatch {
     const [log] = now() - this.#laggedAt > QUIET_MS ? this.#logs.values() : [];
     this.#laggedAt = now();
     log?.warn(
-      `Node-RED was held up for at least ${Math.round(lagMs)} ms. No stop can be sent, and no sensor read, during such a lag. ` +
-        "Look for a node that works for long without a break, or use a faster host.",
+      t`Node-RED was held up for at least ${Math.round(lagMs)} ms. No stop can be sent, and no sensor read, during such a lag. Look for a node that works for long without a break, or use a faster host.`,
     );
   }
 }

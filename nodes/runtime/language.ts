@@ -1,30 +1,32 @@
-/** The runtime's language, which is `lang` in Node-RED's settings. */
-
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import type { Red } from "./red";
-import { type Phrases, type Translate, translator } from "./translation";
+import type { Log } from "../../lib/common/log";
+import { type Catalogue, inWords, type Text } from "../../lib/common/text";
+import type { Node, Red } from "./red";
 
-let translate: Translate = (english) => english;
+/** By language. The build makes them from the files of nodes/locales/. */
+type Catalogues = Readonly<Record<string, Record<"flow" | "screen", Catalogue> | undefined>>;
 
-/** Node-RED has not read the package's catalogues yet when it loads the package, so they are asked at the first message. */
+let catalogues: Catalogues | undefined;
+let runtimeLanguage = (): string => "en-US";
+
+/** The runtime's language is `lang` in Node-RED's settings. It is not known yet while Node-RED loads the package. */
 export function useLanguageOf(red: Red): void {
-  translate = (english) => {
-    translate = translator(phrasesOf(red._("motion.language")));
-    return translate(english);
-  };
+  runtimeLanguage = () => red._("motion.language");
+}
+
+export function catalogueOf(language: string, reader: "flow" | "screen"): Catalogue | undefined {
+  catalogues ??= JSON.parse(
+    readFileSync(join(__dirname, "../locales/catalogues.json"), "utf8"),
+  ) as Catalogues;
+  return catalogues[language]?.[reader];
 }
 
 /** For each error, warning and notice that goes to Node-RED. */
-export function inLanguage(english: string): string {
-  return translate(english);
+export function inLanguage(text: Text): string {
+  return inWords(text, catalogueOf(runtimeLanguage(), "flow"));
 }
 
-/** English has none. */
-function phrasesOf(language: string): Phrases | undefined {
-  const all = JSON.parse(readFileSync(join(__dirname, "locales/phrases.json"), "utf8")) as Record<
-    string,
-    Phrases
-  >;
-  return all[language];
+export function logOf(node: Node): Log {
+  return { info: (text) => node.log(inLanguage(text)), warn: (text) => node.warn(inLanguage(text)) };
 }

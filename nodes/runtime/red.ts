@@ -36,6 +36,7 @@ export interface Node {
 export interface HttpRequest {
   readonly params: Readonly<Record<string, string | undefined>>;
   readonly query: Readonly<Record<string, unknown>>;
+  readonly headers: Readonly<Record<string, unknown>>;
   readonly body?: unknown;
   /** Something true if the body has this content type. */
   is(type: string): unknown;

@@ -1,11 +1,13 @@
 import type { Axis } from "../../lib/axis/axis";
 import type { Commandable } from "../../lib/axis/commandable";
+import type { AxisSettings } from "../../lib/axis/settings";
 import type { BusOptions } from "../../lib/bus/bus";
 import type { Values } from "../../lib/common/arguments";
 import { MotionError } from "../../lib/common/errors";
-import { BrokenLists } from "../../lib/dispatch/broken-lists";
-import { OperatorStops } from "../../lib/dispatch/operator-stops";
+import { t } from "../../lib/common/text";
+import { Dispatcher } from "../../lib/dispatch/dispatcher";
 import type { Machine } from "../../lib/machine/machine";
+import type { LastError } from "../axis/last-error";
 import type { BusType, Port } from "../bus/port";
 import type { RetainedRule } from "../messages/retained";
 import { SequenceMarks } from "../messages/sequence-marks";
@@ -29,6 +31,8 @@ export interface BusDevice {
 /** A running device node. */
 export interface Device extends BusDevice, RetainedRule {
   readonly target: Commandable;
+  readonly settings: AxisSettings;
+  readonly lastError: LastError;
   readonly machine: Machine | undefined;
   close(): Promise<void>;
 }
@@ -61,9 +65,8 @@ export class Registry {
   readonly drives: DriveRecords;
   /** Whether nodes may be closed that are about to come back. */
   isDeploying = false;
-  readonly lists = new BrokenLists();
-  readonly stops = new OperatorStops();
-  readonly marks = new SequenceMarks(this.stops);
+  readonly dispatcher = new Dispatcher();
+  readonly marks = new SequenceMarks(this.dispatcher.stops);
   /** By the id of their node, be that running or not. */
   readonly machines = new Map<string, Machine>();
   readonly #machinesByNode = new WeakMap<Node, Machine | MotionError>();
@@ -98,7 +101,7 @@ export class Registry {
     if (port) return port as Port<Type>;
     throw new MotionError(
       "INVALID_CONFIG",
-      `Its bus is missing, disabled, or no ${type}. Open the node and choose one.`,
+      t`Its bus is missing, disabled, or no ${type}. Open the node and choose one.`,
     );
   }
 
@@ -112,7 +115,7 @@ export class Registry {
     if (machine && !(machine instanceof MotionError)) return machine;
     throw (
       machine ??
-      new MotionError("INVALID_CONFIG", "Its machine is missing or disabled. Open the node and choose one.")
+      new MotionError("INVALID_CONFIG", t`Its machine is missing or disabled. Open the node and choose one.`)
     );
   }
 

@@ -1,8 +1,9 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { messageOf } from "../../lib/common/errors";
+import { textOf } from "../../lib/common/errors";
 import type { Log } from "../../lib/common/log";
 import { isRecord } from "../../lib/common/names";
+import { t } from "../../lib/common/text";
 import { CellCounts } from "../../lib/machine/points/cell-counts";
 import { Points } from "../../lib/machine/points/points";
 import { PointStore } from "../../lib/machine/points/store";
@@ -48,10 +49,10 @@ export function openPoints(
       .edit(() => undefined)
       .then(
         () => {
-          log.info(`The points in ${commonPath} have been copied into the project.`);
+          log.info(t`The points in ${commonPath} have been copied into the project.`);
           return ownNotes.set({ hasOwnPoints: 1 });
         },
-        (error: unknown) => log.warn(messageOf(error)),
+        (error: unknown) => log.warn(textOf(error)),
       );
   return new Points(store, new CellCounts(ownNotes, commonNotes));
 }

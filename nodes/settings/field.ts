@@ -70,9 +70,9 @@ type ValueOf<F extends Field> = F extends { type: "list" }
 /** A required setting is null only while it does not count. */
 export type SettingsOf<Table extends Fields> = { readonly [Name in keyof Table]: ValueOf<Table[Name]> };
 
-export type Value = string | number | boolean | readonly string[] | readonly Row[] | null;
+export type Value = string | number | boolean | readonly string[] | readonly TableRow[] | null;
 
-export interface Row {
+export interface TableRow {
   readonly [name: string]: Value;
 }
 
@@ -132,7 +132,7 @@ export function counts({ when = {} }: Field, others: Others): boolean {
 export function readFields(
   fields: Fields,
   stored: Others,
-): { values: Row } | { name: string; problem: Problem } {
+): { values: TableRow } | { name: string; problem: Problem } {
   const values: Record<string, Value> = {};
   for (const [name, field] of Object.entries(fields)) {
     const value = counts(field, values) ? readField(field, stored[name], values) : field.default;
@@ -200,10 +200,10 @@ export function rowsIn(given: unknown): Others[] | undefined {
   }
 }
 
-function readTable(columns: Fields, given: unknown): readonly Row[] | Problem {
+function readTable(columns: Fields, given: unknown): readonly TableRow[] | Problem {
   const stored = rowsIn(given);
   if (!stored) return { problem: isVariable(given) ? "variable" : "table" };
-  const rows: Row[] = [];
+  const rows: TableRow[] = [];
   for (const [index, row] of stored.entries()) {
     const read = readFields(columns, row);
     if ("problem" in read)

@@ -1,19 +1,20 @@
 import { MotionError } from "../../lib/common/errors";
 import { quote } from "../../lib/common/names";
 import { parseNumber } from "../../lib/common/numbers";
+import { t, type Text } from "../../lib/common/text";
 import type { Config } from "../runtime/red";
 import { type Fields, type Problem, readFields, type SettingsOf } from "./field";
 
 /** The layout of the stored settings. The editor writes it into every node. */
 export const VERSION = 1;
 
-export function invalidSetting(name: string, fault: string): MotionError {
-  return new MotionError("INVALID_CONFIG", `The setting "${name}" ${fault}`);
+export function invalidSetting(name: string, fault: Text): MotionError {
+  return new MotionError("INVALID_CONFIG", t`The setting "<${name}>" ${fault}`);
 }
 
 /** Rows count from 1. */
-export function invalidRow(name: string, row: number, fault: string): MotionError {
-  return invalidSetting(name, `is wrong in row ${row}: ${fault}`);
+export function invalidRow(name: string, row: number, fault: Text): MotionError {
+  return invalidSetting(name, t`is wrong in row ${row}: ${fault}`);
 }
 
 /** Throws `INVALID_CONFIG` for the first setting that makes no sense. */
@@ -21,14 +22,14 @@ export function readSettings<Table extends Fields>(fields: Table, config: Config
   if (config.version !== undefined && config.version !== "" && parseNumber(config.version) !== VERSION) {
     throw invalidSetting(
       "version",
-      `is ${quote(config.version)}. Update this package to the one that saved the flow.`,
+      t`is ${quote(config.version)}. Update this package to the one that saved the flow.`,
     );
   }
   const read = readFields(fields, config);
   if ("values" in read) return read.values as SettingsOf<Table>;
   const { name, problem } = read;
   const { cell } = problem;
-  if (cell) throw invalidRow(name, cell.row, `"${cell.column}" ${describe(problem, cell.given)}`);
+  if (cell) throw invalidRow(name, cell.row, t`"${cell.column}" ${describe(problem, cell.given)}`);
   throw invalidSetting(name, describe(problem, config[name]));
 }
 
@@ -54,22 +55,22 @@ export function given<Type>(value: Type | null): Type {
   return value;
 }
 
-function describe({ problem, choices = "", min = "", max = "" }: Problem, value: unknown): string {
-  if (problem === "required") return "is missing. Open the node and fill it in.";
+function describe({ problem, choices = "", min = "", max = "" }: Problem, value: unknown): Text {
+  if (problem === "required") return t`is missing. Open the node and fill it in.`;
   if (problem === "variable")
-    return `is ${quote(value)}, but that variable is not set. Set it, or enter a value.`;
+    return t`is ${quote(value)}, but that variable is not set. Set it, or enter a value.`;
   const wanted = {
-    text: "text",
-    boolean: "true or false",
-    list: "a list of names",
-    table: "a list of objects",
-    nonZero: "a number other than 0",
-    choice: choices ? `one of ${choices}` : "empty for this drive",
-    number: "a number",
-    positive: "a number above 0",
-    product: "a number above 0, or a product or quotient such as 200*16/5",
-    range: `a number from ${min} to ${max}`,
-    whole: `a whole number from ${min} to ${max}`,
+    text: t`text`,
+    boolean: t`true or false`,
+    list: t`a list of names`,
+    table: t`a list of objects`,
+    nonZero: t`a number other than 0`,
+    choice: choices ? t`one of ${choices}` : t`empty for this drive`,
+    number: t`a number`,
+    positive: t`a number above 0`,
+    product: t`a number above 0, or a product or quotient such as 200*16/5`,
+    range: t`a number from ${min} to ${max}`,
+    whole: t`a whole number from ${min} to ${max}`,
   };
-  return `must be ${wanted[problem]}, not ${quote(Array.isArray(value) && problem === "choice" ? value.join() : value)}.`;
+  return t`must be ${wanted[problem]}, not ${quote(Array.isArray(value) && problem === "choice" ? value.join() : value)}.`;
 }

@@ -1,8 +1,9 @@
 import type { Values } from "../../lib/common/arguments";
-import { messageOf, MotionError } from "../../lib/common/errors";
+import { MotionError, textOf } from "../../lib/common/errors";
 import { isRecord, quote } from "../../lib/common/names";
+import { t } from "../../lib/common/text";
 import type { Message, Node, Red } from "../runtime/red";
-import type { Source } from "./source";
+import type { ValueSource } from "./source";
 
 /** The arguments of each axis, or why one could not be fetched. */
 export type Evaluated = readonly Values[] | MotionError;
@@ -21,7 +22,7 @@ export class Evaluator {
   constructor(
     private readonly red: Red,
     private readonly node: Node,
-    private readonly sources: readonly Readonly<Record<string, Source>>[],
+    private readonly sources: readonly Readonly<Record<string, ValueSource>>[],
   ) {}
 
   /** An argument that comes to nothing stays in, so that it is refused by name. */
@@ -47,7 +48,7 @@ export class Evaluator {
   }
 
   #fetch(
-    { type, value }: Source,
+    { type, value }: ValueSource,
     message: Message,
     callback: (error: unknown, value?: unknown) => void,
   ): void {
@@ -74,10 +75,10 @@ export class Evaluator {
   }
 }
 
-function refusal(name: string, { type, value }: Source, error: unknown): MotionError {
-  const cause = messageOf(isRecord(error) ? error.message : error);
+function refusal(name: string, { type, value }: ValueSource, error: unknown): MotionError {
+  const cause = textOf(isRecord(error) ? error.message : error);
   return new MotionError(
     "INVALID_ARGUMENT",
-    `"${name}" cannot be taken from ${type} ${quote(value)}: ${cause}`,
+    t`"<${name}>" cannot be taken from ${type} ${quote(value)}: ${cause}`,
   );
 }

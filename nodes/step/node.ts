@@ -1,5 +1,5 @@
 import { toMotionError } from "../../lib/common/errors";
-import { type MessageNode, serveMessages, startOrRefuse } from "../messages/outcome";
+import { type MessageNode, messageNodeOf, serveMessages, startOrRefuse } from "../messages/outcome";
 import { plainBadge } from "../runtime/badge";
 import type { Badge, Red } from "../runtime/red";
 import type { Registry } from "../runtime/registry";
@@ -11,7 +11,7 @@ import { Step } from "./step";
 export function registerStep(red: Red, registry: Registry): void {
   red.nodes.registerType(STEP_TYPE, function (config) {
     red.nodes.createNode(this, config);
-    const messageNode = { node: this, name: nameIn(config) ?? STEP_TYPE, marks: registry.marks };
+    const messageNode = messageNodeOf(this, nameIn(config) ?? STEP_TYPE, registry, "step");
     startOrRefuse(red, messageNode, () =>
       serve(red, messageNode, new Step(red, registry, messageNode, readStep(config))),
     );
@@ -23,8 +23,8 @@ function serve(red: Red, messageNode: MessageNode, step: Step): void {
   const show = (badge: Badge | Record<string, never>): void =>
     node.status(step.isRunning ? plainBadge(red, "running") : badge);
   node.status({});
-  serveMessages(messageNode, (message, sequence) => {
-    const ending = step.execute(message, sequence);
+  serveMessages(messageNode, (message, origin) => {
+    const ending = step.execute(message, origin);
     show({});
     ending.then(
       ({ reason }) => show(reason ? plainBadge(red, reason === "full" ? reason : "aborted") : {}),

@@ -1,10 +1,11 @@
 import { MotionError } from "../../lib/common/errors";
 import { findName, isRecord, quote } from "../../lib/common/names";
+import { t } from "../../lib/common/text";
 import { COMMAND_NAMES } from "../runtime/catalog";
 import type { Config } from "../runtime/red";
 import type { Fields } from "../settings/field";
 import { given, idsIn, invalidSetting, readSettings } from "../settings/read";
-import { isBlank, type Source, SOURCE_TYPES, STOPS, TOGETHER } from "./source";
+import { isBlank, SOURCE_TYPES, STOPS, TOGETHER, type ValueSource } from "./source";
 
 const FIELDS = {
   name: { type: "text", default: null },
@@ -17,7 +18,7 @@ export interface StepSettings {
   readonly command: string;
   readonly allAxes: boolean;
   readonly together: boolean;
-  readonly axes: readonly { readonly id: string; readonly sources: Readonly<Record<string, Source>> }[];
+  readonly axes: readonly { readonly id: string; readonly sources: Readonly<Record<string, ValueSource>> }[];
 }
 
 /** `values` goes with `axes` by position, because the ids change when a flow is copied or imported. */
@@ -25,15 +26,16 @@ export function readStep(config: Config): StepSettings {
   const { command: text, allAxes, together } = readSettings(FIELDS, config);
   const command = findName(COMMAND_NAMES, given(text));
   if (!command)
-    throw invalidSetting("command", `must be one of ${COMMAND_NAMES.join(", ")}, not ${quote(text)}.`);
+    throw invalidSetting("command", t`must be one of ${COMMAND_NAMES.join(", ")}, not ${quote(text)}.`);
   if (allAxes) return { command, allAxes, together, axes: [] };
 
   const ids = idsIn(config.axes) ?? [];
-  if (ids.length === 0) throw invalidSetting("axes", "is empty. Open the step and tick its axes.");
+  if (ids.length === 0) throw invalidSetting("axes", t`is empty. Open the step and tick its axes.`);
   if (new Set(ids).size < ids.length)
-    throw invalidSetting("axes", "has one axis twice. Open the step and save it.");
+    throw invalidSetting("axes", t`has one axis twice. Open the step and save it.`);
   const values: unknown = config.values ?? [];
-  if (!Array.isArray(values)) throw invalidSetting("values", "must be a list, with one entry for each axis.");
+  if (!Array.isArray(values))
+    throw invalidSetting("values", t`must be a list, with one entry for each axis.`);
   return {
     command,
     allAxes,
@@ -42,16 +44,16 @@ export function readStep(config: Config): StepSettings {
   };
 }
 
-function sourcesIn(entry: unknown): Record<string, Source> {
-  if (!isRecord(entry)) throw invalidSetting("values", "must have an object of arguments for each axis.");
-  const sources = Object.entries(entry).map(([name, source]): [string, Source] => {
+function sourcesIn(entry: unknown): Record<string, ValueSource> {
+  if (!isRecord(entry)) throw invalidSetting("values", t`must have an object of arguments for each axis.`);
+  const sources = Object.entries(entry).map(([name, source]): [string, ValueSource] => {
     const type = isRecord(source) ? findName(SOURCE_TYPES, source.type) : undefined;
     const value = isRecord(source) ? source.value : undefined;
     if (type && ["string", "number", "boolean"].includes(typeof value))
       return [name, { type, value: String(value) }];
     throw new MotionError(
       "INVALID_CONFIG",
-      `The argument ${quote(name)} needs a type and a value. Open the step and enter it.`,
+      t`The argument ${quote(name)} needs a type and a value. Open the step and enter it.`,
     );
   });
   return Object.fromEntries(sources.filter(([, source]) => !isBlank(source)));

@@ -11,17 +11,17 @@ export const DYNAMIC_TYPES = ["msg", "flow", "global", "env", "jsonata"] as cons
 export const SOURCE_TYPES = ["num", "str", "json", ...DYNAMIC_TYPES] as const;
 
 /** Where the value of an argument comes from, in the terms of Node-RED's typed inputs. */
-export interface Source {
+export interface ValueSource {
   readonly type: (typeof SOURCE_TYPES)[number];
   readonly value: string;
 }
 
 /** Whether the value itself has been entered. */
-export function isFixed({ type }: Source): boolean {
+export function isFixed({ type }: ValueSource): boolean {
   return !DYNAMIC_TYPES.some((each) => each === type);
 }
 
 /** A field that was left empty: the argument is not given. */
-export function isBlank(source: Source): boolean {
+export function isBlank(source: ValueSource): boolean {
   return source.value.trim() === "" && isFixed(source);
 }

@@ -127,7 +127,7 @@ describe("on SocketCAN", () => {
     hear({ ...canFrame("001#18 20 40 00 00 00 00 00"), err: true });
     assert.deepEqual([frames, causes], [[], []]);
     hear({ ...canFrame("040#00 00 00 00 00 00 00 00"), err: true });
-    assert.match(causes[0], /bus-off.*restart-ms/);
+    assert.match(String(causes[0]), /bus-off.*restart-ms/);
     await connection.close();
     attributes.operstate = "down\n";
     await assert.rejects(transport.open({}), /bus-off/);
@@ -212,12 +212,10 @@ describe("a RoboModule is disabled just as a step gives it a new zero", () => {
     await slow.do("run", { speed: 4000 });
     slow.send("stop");
     const request = { name: "setPosition", values: { position: 50 } };
-    const [{ job }] = axis.commander.send(
-      [axis, slow].map(({ device: { target } }) => ({ target, request })),
-    );
-    const ended = job.outcome.catch(({ code }) => code);
+    const orders = [axis, slow].map(({ device: { target } }) => ({ target, request }));
+    const ended = axis.dispatch({ orders }).catch(({ code }) => code);
     await rig.clock.pass(50);
     await axis.do("disable");
-    assert.deepEqual([await ended, axis.status.homed], ["NOT_ENABLED", false]);
+    assert.deepEqual([await rig.clock.run(ended), axis.status.homed], ["NOT_ENABLED", false]);
   });
 });

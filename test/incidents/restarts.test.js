@@ -99,7 +99,7 @@ describe("an axis whose bus gets another path", () => {
     const usePath = (path) =>
       rig.registry.setPort(rig.busNode, {
         bus: rig.bus,
-        place: join(folder, path),
+        portName: join(folder, path),
         simulated: rig.network.devices,
       });
     for (const port of ["port", "other"]) writeFileSync(join(folder, port), "");

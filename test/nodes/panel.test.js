@@ -145,7 +145,7 @@ describe("a panel's server", () => {
     const { page, flow, look } = await open({ axes: ["x"] });
     await flow.do("control", "setPoints", { points: { far: { X: 500, Y: 500 } } });
     page.press("teach", { point: "far", overwrite: true });
-    assert.match((await look()).problem.message, /axis that this panel lacks/);
+    assert.match((await look()).problem.message, /"Y", which is no axis of the panel/);
     assert.deepEqual(await flow.do("control", "getPoints"), { far: { X: 500, Y: 500 } });
   });
 
@@ -158,7 +158,7 @@ describe("a panel's server", () => {
     );
     await look();
     page.press("goTo", { point: "far" });
-    assert.match((await look()).problem.message, /speed/);
+    assert.match((await look()).problem.message, /“Speed” must be/);
   });
 
   it("says which interlock is open, and when it only has been", async () => {

@@ -128,7 +128,7 @@ describe("a scan of a CAN bus with two vendors", () => {
       [addresses(report), report.skipped, rig.frames(from).some((text) => text.startsWith("0CF#55"))],
       [["0.1"], ["0.12"], false],
     );
-    assert.match(report.cause, /hanstar 0xCF.*0x0CF/);
+    assert.match(String(report.cause), /hanstar 0xCF.*0x0CF/);
   });
 
   it("asks no Hanstar drive whose reply RoboModule group 0 would take for a mode frame", async () => {

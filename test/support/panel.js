@@ -1,5 +1,14 @@
 // A panel's pages without a browser. The tests in test/system/ have the real dashboards.
 
+const { inWords } = require("../../dist/lib/common/text");
+const catalogues = require("../../dist/nodes/locales/catalogues.json");
+
+/** A frame as a page shows it, with each text in words. */
+const worded = (frame) =>
+  JSON.parse(JSON.stringify(frame), (name, value) =>
+    ["message", "flaw"].includes(name) && value ? inWords(value, catalogues["en-US"].screen) : value,
+  );
+
 const hooksById = new Map();
 const listeners = new Map();
 
@@ -9,7 +18,7 @@ function dashboardGroup(RED) {
     RED.nodes.createNode(this, config);
     this.register = ({ id }, _, hooks) => hooksById.set(id, hooks);
     this.getBase = () => ({
-      emit: (_, { payload }, { id }) => listeners.get(id)?.(structuredClone(payload)),
+      emit: (_, { payload }, { id }) => listeners.get(id)?.(worded(payload)),
     });
   });
 }

@@ -1,7 +1,7 @@
 const assert = require("node:assert/strict");
 const { CanBus } = require("../../dist/lib/bus/can/can-bus");
 const { SerialBus } = require("../../dist/lib/bus/serial/serial-bus");
-const { Commander } = require("../../dist/lib/dispatch/commander");
+
 const { SimulatedCan, SimulatedLine } = require("../../dist/lib/simulator/networks");
 const { DEVICES } = require("../../dist/nodes/runtime/catalog");
 const { Registry } = require("../../dist/nodes/runtime/registry");
@@ -17,9 +17,15 @@ class Sent {
 
   constructor(clock, promise) {
     this.clock = clock;
+    const sentAt = performance.now();
     this.promise = promise.then(
       (outcome) =>
-        Object.assign(this, outcome, { end: outcome.reason ?? "done", endedAt: performance.now() }),
+        Object.assign(this, outcome, {
+          notice: outcome.notice?.toString(),
+          elapsedMs: performance.now() - sentAt,
+          end: outcome.reason ?? "done",
+          endedAt: performance.now(),
+        }),
       (error) => Object.assign(this, { error, end: error.code, endedAt: performance.now() }),
     );
   }
@@ -35,11 +41,12 @@ class Sent {
 /** One device with its simulated drive. */
 class RigAxis {
   statuses = [];
+  source = { kind: "node", name: "test" };
 
   constructor(rig, type, settings) {
     this.rig = rig;
     this.type = type;
-    this.commander = new Commander(rig.registry.lists);
+
     this.open(settings);
   }
 
@@ -51,10 +58,13 @@ class RigAxis {
       { id: "axis", bus: "bus", ...VENDORS[type].settings, ...settings },
       {
         registry: rig.registry,
-        log: rig.log,
         busNode: rig.busNode,
-        onStatus: (status) => this.statuses.push(status),
-        onBacklog: () => {},
+        onEvent: ({ kind, status, text, error }) => {
+          if (kind === "status") this.statuses.push(status);
+          if (kind === "info" || kind === "warn") rig.log[kind](text);
+          if (kind === "offline" && error.code !== "BUS_DOWN") rig.log.warn(error.text);
+          if (kind === "online" && error.code !== "BUS_DOWN") rig.log.info("The drive answers again.");
+        },
       },
     );
     this.drive = [...rig.network.devices].find((device) => !before.has(device));
@@ -71,7 +81,16 @@ class RigAxis {
   }
 
   send(name, values = {}) {
-    return new Sent(this.rig.clock, this.commander.execute(this.device.target, { name, values }));
+    const sent = new Sent(
+      this.rig.clock,
+      this.dispatch({ target: this.device.target, request: { name, values } }),
+    );
+    return Object.assign(sent, { command: name });
+  }
+
+  dispatch(asked) {
+    const { dispatcher } = this.rig.registry;
+    return dispatcher.dispatch(asked, dispatcher.originOf(this.source));
   }
 
   /** Runs a command that must end in done, and gives its payload. */
@@ -109,7 +128,7 @@ class Rig {
   axes = [];
   warnings = [];
   infos = [];
-  log = { info: (line) => this.infos.push(line), warn: (line) => this.warnings.push(line) };
+  log = { info: (line) => this.infos.push(String(line)), warn: (line) => this.warnings.push(String(line)) };
 
   constructor(type, { baudRate = 115_200, ...options } = {}) {
     this.vendor = VENDORS[type];

@@ -3,52 +3,36 @@ import type { Call } from "../../common/call";
 import { Canceller } from "../../common/cancellation";
 import { type MotionError, toMotionError } from "../../common/errors";
 import { parseBoolean } from "../../common/numbers";
-import { now } from "../../common/time";
+import type { Text } from "../../common/text";
 import type { ActionResult, HaltKind } from "../drive";
 import type { GridCell } from "../taught-points";
-import { asksToQueue } from "./parse";
+import type { Origin } from "./origin";
+import { asksToQueue, type CommandSet, parseCommand, type Request } from "./parse";
 import { handle, type Handlers } from "./table";
 
 export type AbortReason = "replaced" | "stopped" | "locked" | "disabled" | "closed" | "retained" | "full";
 
-/** Thrown for a command that is not to be done, although nothing is wrong. The message is its notice. */
+/** Thrown for a command that is not to be done, although nothing is wrong. */
 export class Declined extends Error {
   constructor(
     readonly reason: AbortReason,
-    notice: string,
+    readonly notice: Text,
   ) {
-    super(notice);
+    super(String(notice));
   }
 }
 
 /** How a command ended, unless that was with an error. */
 export interface Outcome {
-  readonly command: string;
-  readonly elapsedMs: number;
   /** The status, or the data that was asked for. */
   readonly payload: unknown;
   /** Why it was aborted. A command without one is done. */
   readonly reason?: AbortReason;
-  readonly notice?: string;
+  readonly notice?: Text;
   /** Where the input of its `until` came on, in units. */
   readonly trigger?: { readonly position: number; readonly uncertainty: number };
   /** The cell of a grid that it has gone to. */
   readonly cell?: GridCell;
-}
-
-/** Where a command comes from. */
-export interface Origin {
-  /** Who sent it, and may withdraw it. */
-  readonly owner: object;
-  /** From `nextOrder`, as it arrived. */
-  readonly order: number;
-}
-
-let lastOrder = 0;
-
-/** Numbers what happens on any axis, so that it can be told which of two things came first. */
-export function nextOrder(): number {
-  return ++lastOrder;
 }
 
 export function reasonFor(kind: HaltKind): AbortReason {
@@ -80,16 +64,18 @@ export class Job {
   mayMove: boolean;
   /** Whether it waits while its axis is paused. Any other that could move the axis is refused then. */
   waitsInPause: boolean;
-  /** For a homing that only backs off, in case its switch is what keeps a shared input on. */
+  /** As in its request. */
   onlyReleases = false;
   /** For one that is still carried out, although no sequence may go on from it: it is aborted instead of done. */
   abortsAs: AbortReason | undefined;
+  /** Whether it has failed before it has changed anything. */
+  isRefused = false;
   /** Missing while it is open. */
   ending: "done" | "failed" | AbortReason | undefined;
   error: MotionError | undefined;
   trigger: Outcome["trigger"];
   cell: Outcome["cell"];
-  readonly #startedAt = now();
+
   readonly #listeners: (() => void)[] = [];
   /** Most jobs of a burst never need one. */
   #call: Call | undefined;
@@ -125,8 +111,7 @@ export class Job {
   /** Whether it may still be carried out after an operator's stop. */
   get startsNothing(): boolean {
     if (this.output !== undefined) return !this.turnsOn;
-    // Any but 0 may end a hold.
-    if (this.command.name === "override") return this.command.values.percent === 0;
+    if (this.spec.startsNothing) return this.spec.startsNothing(this.command.values);
     return !this.spec.releases && ["stop", "feed", "read", "setting"].includes(this.role);
   }
 
@@ -160,23 +145,28 @@ export class Job {
     else this.#end("done", () => this.#resolve(this.#outcome(data, notice)));
   }
 
-  abort(reason: AbortReason, notice?: string): void {
+  abort(reason: AbortReason, notice?: Text): void {
     this.#end(reason, () => this.#resolve({ ...this.#outcome(undefined, notice), reason }));
   }
 
+  /** Ends it as the commands that it was made into have ended. */
+  conclude({ payload: data, reason, notice, cell }: Partial<Outcome>): void {
+    this.cell = cell;
+    if (reason) this.abort(reason, notice);
+    else this.finish({ data, notice });
+  }
+
   fail(error: unknown): void {
-    if (error instanceof Declined) this.abort(error.reason, error.message);
+    if (error instanceof Declined) this.abort(error.reason, error.notice);
     else this.#end("failed", () => this.#reject((this.error = toMotionError(error))));
   }
 
-  #outcome(data: unknown, notice: string | undefined): Outcome {
+  #outcome(data: unknown, notice: Text | undefined): Outcome {
     return {
-      command: this.command.name,
-      elapsedMs: Math.round(now() - this.#startedAt),
       payload: data === undefined ? this.status() : data,
-      ...(notice ? { notice } : {}),
-      ...(this.trigger && { trigger: this.trigger }),
-      ...(this.cell && { cell: this.cell }),
+      notice,
+      trigger: this.trigger,
+      cell: this.cell,
     };
   }
 
@@ -185,5 +175,19 @@ export class Job {
     this.ending = ending;
     settle();
     for (const listener of this.#listeners.splice(0)) listener();
+  }
+}
+
+/** The job for a request. The job has failed already if the request makes no sense. */
+export function jobFor(request: Request, origin: Origin, kind: CommandSet, status: () => unknown): Job {
+  const spec = kind.commands[request.name] ?? { arguments: {} };
+  try {
+    const job = new Job(parseCommand(request, kind), spec, origin, status);
+    job.onlyReleases = request.onlyReleases === true;
+    return job;
+  } catch (error) {
+    const job = new Job(request, spec, origin, status);
+    job.fail(error);
+    return job;
   }
 }

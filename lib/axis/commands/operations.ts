@@ -1,7 +1,8 @@
 import { isDeepStrictEqual } from "node:util";
 import type { Call } from "../../common/call";
-import { MotionError } from "../../common/errors";
+import { MotionError, notEnabled } from "../../common/errors";
 import { tidy } from "../../common/numbers";
+import { t } from "../../common/text";
 import type { Demands, Gate } from "../admission";
 import type { Operation } from "../commandable";
 import type { Coordinates } from "../coordinates/coordinates";
@@ -142,7 +143,7 @@ export class Operations {
       reading = await this.#change(() => drive.enable?.(call), call);
     if (isBarred(reading, drive)) throw driveFault(reading, drive);
     if (!reading.enabled)
-      throw new MotionError("REJECTED", "The drive did not energise the motor. Check its supply.");
+      throw new MotionError("REJECTED", t`The drive did not energise the motor. Check its supply.`);
   }
 
   async #clearFault(call: Call): Promise<undefined> {
@@ -156,13 +157,10 @@ export class Operations {
     const { drive, coordinates, monitor } = this.axis;
     const { reference, scale } = coordinates;
     await this.#change(async () => {
-      if (drive.setCount) reference.expectJump("The drive did not confirm its new count.");
+      if (drive.setCount) reference.expectJump(t`The drive did not confirm its new count.`);
       const count = drive.setCount ? await drive.setCount(wanted, call) : (await monitor.read(call)).count;
       if (count === null) {
-        throw new MotionError(
-          "NOT_ENABLED",
-          "The drive has no position while it is disabled. Send enable first.",
-        );
+        throw notEnabled(t`The drive has no position while it is disabled.`);
       }
       reference.set(tidy(scale.toSteps(position) - count), monitor.reading?.count === null ? null : count);
     }, call);

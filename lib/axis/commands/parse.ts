@@ -9,7 +9,8 @@ import { MotionError, unsupported } from "../../common/errors";
 import { findName, quote } from "../../common/names";
 import { exceeds } from "../../common/nesting";
 import { parseBoolean } from "../../common/numbers";
-import type { Capabilities } from "../drive";
+import { t } from "../../common/text";
+import type { Capabilities, StopKind } from "../drive";
 
 const MAX_DEPTH = 16;
 const MAX_ENTRIES = 10_000;
@@ -18,25 +19,33 @@ const MAX_ENTRIES = 10_000;
 export interface Request {
   readonly name: string;
   readonly values: Values;
+  /** For a homing that only backs off, in case its switch is what keeps a shared input on. */
+  readonly onlyReleases?: boolean;
 }
 
-export function parseCommand(
-  { name, values }: Request,
-  table: CommandTable,
-  capabilities: Pick<Capabilities, "vendor" | "lacks">,
-): Command {
-  if (name === "stop" || name === "quickStop") return { name, values: {} };
-  const spec = table[name];
+/** What a node can be sent. */
+export interface CommandSet {
+  readonly commands: CommandTable;
+  readonly capabilities: Pick<Capabilities, "vendor" | "lacks">;
+}
+
+export function parseCommand({ name, values }: Request, { commands, capabilities }: CommandSet): Command {
+  const spec = commands[name];
+  if (spec && isStop(name)) return { name, values: {} };
   // A drive that cannot disable still stops first.
   const reason = spec?.role === "stop" ? undefined : capabilities.lacks[name];
   if (reason !== undefined) throw unsupported(name, reason);
-  if (!spec) throw unsupported(name, `It is not a command of the ${capabilities.vendor} node.`);
+  if (!spec) throw unsupported(name, t`It is not a command of the ${capabilities.vendor} node.`);
   const { maxEntries = MAX_ENTRIES } = spec;
   if (exceeds(values, MAX_DEPTH, maxEntries)) {
-    const message = `The arguments of ${name} are more than ${MAX_DEPTH} levels deep, or have more than ${maxEntries} values.`;
+    const message = t`The arguments of <${name}> are more than ${MAX_DEPTH} levels deep, or have more than ${maxEntries} values.`;
     throw new MotionError("INVALID_ARGUMENT", message);
   }
   return { name, values: parseValues(name, spec, values) };
+}
+
+export function isStop(name: string | undefined): name is StopKind {
+  return name === "stop" || name === "quickStop";
 }
 
 /** Whether arguments that may make no sense were meant for a queued motion. */
@@ -51,15 +60,16 @@ function parseValues(command: string, spec: CommandSpec, given: Values): Values 
     const name = findName(names, key);
     const argument = name === undefined ? undefined : spec.arguments[name];
     if (name === undefined || !argument) {
-      const known = names.length > 0 ? `It takes ${names.join(", ")}.` : "It takes none.";
-      throw new MotionError("INVALID_ARGUMENT", `${command} has no argument ${quote(key)}. ${known}`);
+      const known = names.length > 0 ? t`It takes ${names.join(", ")}.` : t`It takes none.`;
+      throw new MotionError("INVALID_ARGUMENT", t`<${command}> has no argument ${quote(key)}. ${known}`);
     }
-    if (name in values) throw new MotionError("INVALID_ARGUMENT", `${command} was given "${name}" twice.`);
-    values[name] = readArgument(`"${name}" of ${command}`, argument, value);
+    if (name in values)
+      throw new MotionError("INVALID_ARGUMENT", t`<${command}> was given "<${name}>" twice.`);
+    values[name] = readArgument(t`"<${name}>" of <${command}>`, argument, value);
   }
   for (const [name, argument] of Object.entries(spec.arguments)) {
     if (argument.optional || name in values) continue;
-    throw new MotionError("INVALID_ARGUMENT", `${command} needs "${name}": ${argument.expects}.`);
+    throw new MotionError("INVALID_ARGUMENT", t`<${command}> needs "<${name}>": ${argument.expects}.`);
   }
   return values;
 }

@@ -1,9 +1,11 @@
-import { checkBacklog, isAway, type MotionError } from "../../common/errors";
+import { checkBacklog, hasCode, isAway, type MotionError } from "../../common/errors";
+import { t, type Text } from "../../common/text";
 import { DroppedMove } from "./dropped-move";
-import { type AbortReason, type Job, nextOrder } from "./job";
+import type { AbortReason, Job } from "./job";
 import { LinkedSet } from "./linked-set";
+import { nextOrder } from "./origin";
 
-export const SKIP_NOTICE = "A move before it has dropped out, and a queue never skips a move.";
+export const SKIP_NOTICE = t`A move before it has dropped out, and a queue never skips a move.`;
 
 /** A command's turn lasts until the drive has taken it. With `again` it keeps its place, and gets another. It never rejects. */
 export type Turn = () => Promise<"again" | undefined>;
@@ -162,7 +164,7 @@ export class CommandQueue {
   }
 
   /** Aborts jobs that leave no queue behind to go on with. */
-  abortAll(reason: AbortReason, which: (job: Job) => boolean, notice?: string): void {
+  abortAll(reason: AbortReason, which: (job: Job) => boolean, notice?: Text): void {
     for (const job of this.#clear(which)) job.abort(reason, notice);
   }
 
@@ -170,6 +172,7 @@ export class CommandQueue {
   fail(job: Job, error: unknown): void {
     if (job.ending) return;
     if (isAway(error)) this.#failOwn(error, () => true);
+    job.isRefused = hasCode(error, "LIMIT_SWITCH", "DRIVE_FAULT");
     job.fail(error);
   }
 
@@ -257,7 +260,7 @@ export class CommandQueue {
   }
 
   /** Aborts a row of queued motions, and gives the motion that comes after them. */
-  #abortQueuedFrom(first: Job | undefined, reason: AbortReason, notice?: string): Job | undefined {
+  #abortQueuedFrom(first: Job | undefined, reason: AbortReason, notice?: Text): Job | undefined {
     const jobs: Job[] = [];
     let next = first;
     for (; next?.isQueued; next = this.#motions.after(next)) jobs.push(next);

@@ -13,14 +13,17 @@ import {
   point,
   positive,
   type Role,
+  type Values,
   type ValuesOf,
 } from "../../common/arguments";
+import { t } from "../../common/text";
 import type { Capabilities } from "../drive";
 
 const UNTIL = { until: optional(input()), beyond: optional(number({ measure: "distance" })) };
 const MOVE = { speed: optional(positive({ measure: "speed" })), ...UNTIL, ...ENDING_MOTION };
 export const PLACE = { point: point(), cell: optional(cell()) };
-export const MOVE_TO = { ...MOVE, direction: optional(choice(["shortest", "positive", "negative"])) };
+export const WAYS_ROUND = ["shortest", "positive", "negative"] as const;
+export const MOVE_TO = { ...MOVE, direction: optional(choice(WAYS_ROUND)) };
 
 /** Every motion takes these, a drive's own too. */
 export const RAMPS = {
@@ -72,7 +75,12 @@ export const COMMON_COMMANDS = {
   quickStop: { role: "stop", arguments: {} },
   pause: { role: "feed", arguments: {} },
   resume: { role: "feed", releases: true, arguments: {} },
-  override: { role: "feed", main: "percent", arguments: { percent: number({ unit: "%", range: [0, 100] }) } },
+  override: {
+    role: "feed",
+    main: "percent",
+    startsNothing: ({ percent }: Values) => percent === 0,
+    arguments: { percent: number({ unit: "%", range: [0, 100] }) },
+  },
   home: { role: "motion", isHoming: true, arguments: ENDING_MOTION },
   setPosition: { role: "action", main: "position", arguments: { position: number({ measure: "position" }) } },
   teach: { role: "setting", needsHomed: true, main: "point", arguments: { point: point() } },
@@ -130,7 +138,7 @@ function withCommon(commands: Capabilities["commands"]): CommandTable {
   return table;
 }
 
-const NO_MACHINE = "Points are kept by a machine. Open the node and choose one.";
+const NO_MACHINE = t`Points are kept by a machine. Open the node and choose one.`;
 
 /** What an axis cannot do: that which its drive lacks, unless the host makes up for it. */
 export function lacksOf(

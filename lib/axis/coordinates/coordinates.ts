@@ -1,6 +1,7 @@
 import type { Argument, Command, CommandSpec, Values } from "../../common/arguments";
 import { checkRange, MotionError } from "../../common/errors";
 import { round } from "../../common/numbers";
+import { t } from "../../common/text";
 import { RAMP_NAMES, type RampName, type Ramps, type Sender } from "../drive";
 import type { AxisSettings } from "../settings";
 import { CountRange } from "./count-range";
@@ -52,11 +53,11 @@ export class Coordinates {
   speed(units: number): number {
     const { maxSpeed, unit } = this.settings;
     if (Math.abs(units) > (maxSpeed ?? Infinity)) {
-      const message = `The speed ${Math.abs(units)} ${unit}/s is above the axis's maxSpeed of ${maxSpeed ?? ""}. Give a lower one.`;
+      const message = t`The speed ${Math.abs(units)} ${unit}/s is above the axis's <maxSpeed> of ${maxSpeed ?? ""}. Give a lower one.`;
       throw new MotionError("OUT_OF_RANGE", message);
     }
     const speed = this.scale.toSteps(units);
-    checkRange("The speed", Math.abs(speed), ...this.drive.speedRange, "steps/s");
+    checkRange(t`The speed`, Math.abs(speed), ...this.drive.speedRange, "steps/s");
     return speed;
   }
 
@@ -91,11 +92,16 @@ export class Coordinates {
   #ramp(name: RampName, units: number): number {
     const { rampRange } = this.drive.capabilities;
     if (!rampRange) {
-      const message = `No motion can set the ${name} of this drive, or of a broadcast. Leave it out of the command and the node.`;
+      const message = t`No motion can set the <${name}> of this drive, or of a broadcast. Leave it out of the command and the node.`;
       throw new MotionError("UNSUPPORTED", message);
     }
     const rate = Math.abs(this.scale.toSteps(units));
-    checkRange(`The ${name}`, rate, ...rampRange, "steps/s²");
+    checkRange(
+      name === "acceleration" ? t`The acceleration` : t`The deceleration`,
+      rate,
+      ...rampRange,
+      "steps/s²",
+    );
     return Math.round(rate);
   }
 

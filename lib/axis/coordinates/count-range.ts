@@ -1,12 +1,12 @@
 import { checkRange, MotionError } from "../../common/errors";
+import { t, type Text } from "../../common/text";
 import type { Motion, Reading, Sender } from "../drive";
 import type { Reference } from "./reference";
 
 /** A motor that is this near to the end of its count could pass that before the drive has a new target. */
 const MARGIN_STEPS = 2 ** 24;
 const WARNING_SHARE = 0.75;
-const ENDLESS_ADVICE =
-  'Check the value. An axis that is to go on for ever needs "modulo", or a setPosition now and then.';
+const ENDLESS_ADVICE = t`Check the value. An axis that is to go on for ever needs "<modulo>", or a <setPosition> now and then.`;
 
 type CountState = Pick<Reading, "count" | "moving">;
 
@@ -28,7 +28,7 @@ export class CountRange {
 
   /** For a count that goes to the drive as it is. */
   check(count: number): number {
-    checkRange("The position", count, ...this.drive.countRange, "steps");
+    checkRange(t`The position`, count, ...this.drive.countRange, "steps");
     return count;
   }
 
@@ -42,12 +42,12 @@ export class CountRange {
   /** Throws unless the axis can get from there to the target, if need be by the distance. */
   reach(target: number, from: CountState): number {
     if (from.count === null || this.isDirect(target, from)) return this.check(target);
-    checkRange("The distance", target - from.count, ...this.drive.countRange, "steps");
+    checkRange(t`The distance`, target - from.count, ...this.drive.countRange, "steps");
     const isPositionKept =
       this.goesRound || this.#contains(target) || this.#contains(target + this.reference.offset);
     const advice = this.drive.capabilities.countEndAdvice ?? (isPositionKept ? undefined : ENDLESS_ADVICE);
     if (advice === undefined) return target;
-    throw new MotionError("OUT_OF_RANGE", `The move would pass the end of the drive's count. ${advice}`);
+    throw new MotionError("OUT_OF_RANGE", t`The move would pass the end of the drive's count. ${advice}`);
   }
 
   /** The motion as the drive can take it. */
@@ -59,13 +59,13 @@ export class CountRange {
   }
 
   /** Gives a warning once, when a drive that cannot pass the end of its count is most of the way there. */
-  warningAt({ count }: CountState): string | undefined {
+  warningAt({ count }: CountState): Text | undefined {
     const advice = this.drive.capabilities.countEndAdvice;
     if (advice === undefined || count === null) return undefined;
     const share = Math.abs(count) / this.drive.countRange[1];
     if (share < WARNING_SHARE / 2) this.#hasWarned = false;
     if (this.#hasWarned || share < WARNING_SHARE || this.drive.refusal?.("moveTo")) return undefined;
     this.#hasWarned = true;
-    return `The drive has used ${Math.floor(100 * share)}% of its count, and no move can pass the end. ${advice}`;
+    return t`The drive has used ${Math.floor(100 * share)}% of its count, and no move can pass the end. ${advice}`;
   }
 }

@@ -1,6 +1,7 @@
 import type { Call } from "../../common/call";
 import type { Log } from "../../common/log";
 import type { Notes } from "../../common/notes";
+import { t, type Text } from "../../common/text";
 import type { Drive, ReadCall, Reading } from "../drive";
 import type { Coordinates } from "./coordinates";
 
@@ -72,14 +73,14 @@ export class KeptReference {
     return drive.read(call);
   }
 
-  async #take(kept: Kept, objection: string | undefined): Promise<void> {
+  async #take(kept: Kept, objection: Text | undefined): Promise<void> {
     const { coordinates, notes, log } = this.axis;
     // A note that stays could pass for a later one.
-    const cause = (await notes.set(NOTHING)) === undefined ? objection : "its note cannot be removed";
+    const cause = (await notes.set(NOTHING)) === undefined ? objection : t`its note cannot be removed`;
     this.#isNoted = false;
     if (!this.isWanted) return;
     if (cause !== undefined) {
-      log.warn(`The axis has not stayed homed, because ${cause}. Home it again.`);
+      log.warn(t`The axis has not stayed homed, because ${cause}. Home it again.`);
       return;
     }
     const { homedOffset = 0, homedCount = 0, homedTarget: count, homedFraction: fraction = 0 } = kept;
@@ -90,7 +91,7 @@ export class KeptReference {
     );
   }
 
-  async #objectionTo(kept: Kept, reading: Reading, call: Call): Promise<string | undefined> {
+  async #objectionTo(kept: Kept, reading: Reading, call: Call): Promise<Text | undefined> {
     const { drive, coordinates } = this.axis;
     const { homedMark = NaN, homedCount = NaN, homedOffset, homedScale } = kept;
     if (
@@ -98,10 +99,10 @@ export class KeptReference {
       homedScale !== coordinates.scale.toSteps(1) ||
       kept.homedTurn !== coordinates.scale.turn
     )
-      return "its scale has changed";
+      return t`its scale has changed`;
     // A servo may have been at one end of its tolerance, and now be at the other.
     const isThere = Math.abs((reading.count ?? NaN) - homedCount) <= 2 * drive.toleranceSteps;
-    if (!isThere) return "its drive has moved or restarted";
-    return (await drive.recognises(homedMark, reading, call)) ? undefined : "its drive has restarted";
+    if (!isThere) return t`its drive has moved or restarted`;
+    return (await drive.recognises(homedMark, reading, call)) ? undefined : t`its drive has restarted`;
   }
 }

@@ -1,6 +1,7 @@
+import { t, type Text } from "../../common/text";
 import type { CountLoss, Motion, Reading } from "../drive";
 
-const UNFINISHED_HOMING = "A homing has not ended.";
+const UNFINISHED_HOMING = t`A homing has not ended.`;
 
 /** Between two readings a count can get this far only by passing its end, and coming in at the other. */
 const WRAP_JUMP = 3 * 2 ** 30;
@@ -17,7 +18,7 @@ export interface Target {
 /** Why it is not known where on the machine the soft limits are. */
 export interface ReferenceLoss {
   /** A sentence. */
-  readonly cause: string;
+  readonly cause: Text;
   /** Whether every position now names another place than it did when the axis was homed. */
   readonly affectsPositions: boolean;
 }
@@ -140,7 +141,7 @@ export class Reference {
   }
 
   /** The count is about to start anew where the axis stands, or has just done so. */
-  expectJump(cause: string): void {
+  expectJump(cause: Text): void {
     // Nobody has counted the way since the last reading, and a motor that is let go runs on.
     if (this.#count === null || this.#wasMoving || this.#isDriven) this.#loseLimits(cause);
     this.#foldBias();
@@ -149,12 +150,12 @@ export class Reference {
   }
 
   /** A broadcast sets the count. If the next reading shows that it has, the soft limits count from there. */
-  expectCount(count: number, cause: string): void {
+  expectCount(count: number, cause: Text): void {
     this.loseCount(cause, "inPlace");
     this.#expected = count;
   }
 
-  loseCount(cause: string, loss: CountLoss): void {
+  loseCount(cause: Text, loss: CountLoss): void {
     this.#foldBias();
     const isAtZero = !this.isShifted && this.#count !== null && Math.abs(this.#count + this.#offset) < 1;
     const keepsLimits = {
@@ -177,12 +178,12 @@ export class Reference {
     this.#scale = scale;
     if (hasChanged) this.#target = undefined;
     if (!hasChanged || this.#state === "none") return false;
-    this.disown('The setting "stepsPerUnit", "invert" or "modulo" has changed.');
+    this.disown(t`The setting "<stepsPerUnit>", "<invert>" or "<modulo>" has changed.`);
     return true;
   }
 
   /** Positions may now name other places than when the axis was homed. `cause` is a sentence. */
-  disown(cause: string): void {
+  disown(cause: Text): void {
     this.#state = "lost";
     this.#referenceLoss = { cause, affectsPositions: true };
   }
@@ -231,7 +232,7 @@ export class Reference {
     this.#revision++;
   }
 
-  #loseLimits(cause: string): void {
+  #loseLimits(cause: Text): void {
     if (this.#state !== "none") this.#referenceLoss ??= { cause, affectsPositions: false };
   }
 

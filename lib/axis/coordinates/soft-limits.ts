@@ -1,5 +1,6 @@
 import { MotionError } from "../../common/errors";
 import { clamp, round, tidy } from "../../common/numbers";
+import { listOf, t, type Text } from "../../common/text";
 import { type AxisSettings, hasLimits } from "../settings";
 import type { Reference } from "./reference";
 import type { Scale } from "./scale";
@@ -50,7 +51,7 @@ export class SoftLimits {
     const position = `${this.scale.toPosition(count)} ${this.settings.unit}`;
     return new MotionError(
       "OUT_OF_RANGE",
-      `At ${position}, ${this.#text()} leave no room that way. Go the other way.`,
+      t`At ${position}, ${this.#text()} leave no room that way. Go the other way.`,
     );
   }
 
@@ -67,15 +68,15 @@ export class SoftLimits {
     const target = `${position} ${this.settings.unit}`;
     return new MotionError(
       "OUT_OF_RANGE",
-      `The target ${target} is outside ${this.#text()}. Give one inside them.`,
+      t`The target ${target} is outside ${this.#text()}. Give one inside them.`,
     );
   }
 
-  #text(): string {
+  #text(): Text {
     const { min, max } = this.#positions;
-    const limits = [...(min === null ? [] : [`min ${min}`]), ...(max === null ? [] : [`max ${max}`])];
+    const limits = [...(min === null ? [] : [t`min ${min}`]), ...(max === null ? [] : [t`max ${max}`])];
     return this.reference.isShifted
-      ? `the soft limits (${limits.join(", ")} until the next homing, because the drive has lost its count)`
-      : `the soft limits (${limits.join(", ")})`;
+      ? t`the soft limits (${listOf(limits)} until the next homing, because the drive has lost its count)`
+      : t`the soft limits (${listOf(limits)})`;
   }
 }

@@ -1,4 +1,5 @@
 import { Timer } from "../../common/time";
+import type { AxisEvents } from "../events";
 
 const PERIOD_MS = 250;
 /** Fewer commands than this are worth showing only when they stay. */
@@ -11,7 +12,7 @@ export class BacklogThrottle {
 
   constructor(
     private readonly current: () => number,
-    private readonly send: (backlog: number) => void,
+    private readonly events: AxisEvents,
   ) {}
 
   update(): void {
@@ -23,7 +24,7 @@ export class BacklogThrottle {
   #send(): void {
     const backlog = this.current();
     this.#timer.cancel();
-    if (backlog !== this.#sent) this.send(backlog);
+    if (backlog !== this.#sent) this.events.tell({ kind: "backlog", count: backlog });
     this.#sent = backlog;
   }
 }

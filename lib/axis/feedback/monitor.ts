@@ -1,9 +1,9 @@
 import { CANCELLED, Canceller, type CancelSignal } from "../../common/cancellation";
 import { hasCode, type MotionError, toMotionError } from "../../common/errors";
 import { laggedAt } from "../../common/lag";
-import type { Log } from "../../common/log";
 import { now, Timer, Wakeup } from "../../common/time";
 import type { Drive, ReadCall, Reading } from "../drive";
+import type { AxisEvents } from "../events";
 import type { AxisMemory } from "../memory";
 import { Samples } from "./samples";
 
@@ -70,8 +70,8 @@ export class Monitor {
     private readonly drive: Drive,
     private readonly memory: AxisMemory,
     private readonly pollMs: number,
+    private readonly events: AxisEvents,
     private readonly owner: MonitorOwner,
-    private readonly log: Log,
   ) {
     if (now() - (memory.seenAt ?? now()) > UNWATCHED_MS) memory.reference.distrust();
     this.#pollIn(0);
@@ -164,8 +164,7 @@ export class Monitor {
   }
 
   lose(error: MotionError): void {
-    // A bus logs its own troubles.
-    if (error.code !== "BUS_DOWN" && error.code !== this.error?.code) this.log.warn(error.message);
+    if (error.code !== this.error?.code) this.events.tell({ kind: "offline", error });
     this.error = error;
     this.reading = undefined;
     this.inputs = NO_INPUTS;
@@ -184,7 +183,7 @@ export class Monitor {
 
   #accept(raw: Reading, askedAt: number): Reading {
     const ageMs = laggedAt() > askedAt ? now() - askedAt : 0;
-    if (this.error && this.error.code !== "BUS_DOWN") this.log.info("The drive answers again.");
+    if (this.error) this.events.tell({ kind: "online", error: this.error });
     const hasRestarted = !this.#mayHaveChanged && this.#hasJumpedToZero(raw);
     const reading = hasRestarted ? raw : this.memory.reference.unwrap(raw, this.owner.isInMotion());
     this.#mayHaveChanged = this.#changers > 0;

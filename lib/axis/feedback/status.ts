@@ -1,4 +1,4 @@
-import type { Scale } from "../coordinates/scale";
+import type { Coordinates } from "../coordinates/coordinates";
 import type { Reading } from "../drive";
 import type { AxisSettings } from "../settings";
 
@@ -15,54 +15,50 @@ export interface Status {
   readonly unit: string;
   readonly enabled: boolean | null;
   readonly homed: boolean;
+  /** Its own, in percent. */
+  readonly override: number;
   readonly faults: readonly string[];
   readonly inputs: Readonly<Record<string, boolean>>;
   readonly vendor: Readonly<Record<string, unknown>>;
   readonly time: number;
 }
 
-export interface Knowledge {
-  readonly reading: Reading | undefined;
-  readonly time: number | undefined;
-  readonly activity: Activity;
-  readonly isPaused: boolean;
-  readonly homed: boolean;
-  /** As in the axis's reference. */
-  readonly offset: number;
-  readonly bias: number;
+/** What a status is made from. */
+export interface ReportedAxis {
+  readonly settings: AxisSettings;
+  readonly coordinates: Coordinates;
+  readonly monitor: { readonly reading: Reading | undefined; readonly time: number | undefined };
+  readonly executor: { readonly activity: Activity; readonly isPausedAtRest: boolean };
+  readonly feed: { readonly isPaused: boolean; readonly ownPercent: number };
 }
 
 /** A new object each time, down to its lists, because a flow may change what it is sent. */
-export function statusOf(
-  { reading, time, activity, isPaused, homed, bias }: Knowledge,
-  settings: AxisSettings,
-  scale: Scale,
-): Status {
+export function statusOf(axis: ReportedAxis): Status {
+  const { settings, coordinates, monitor, feed } = axis;
+  const { scale, reference } = coordinates;
+  const { reading, time } = monitor;
   const { count = null, speed = null, enabled = null } = reading ?? {};
   return {
     axis: settings.name,
-    state: stateOf({ reading, activity, isPaused }),
+    state: stateOf(axis),
     position: count === null ? null : scale.toPosition(count),
     speed: speed === null ? null : scale.toUnits(speed),
     unit: settings.unit,
     enabled,
-    homed,
+    homed: reference.isHomed,
+    override: feed.ownPercent,
     faults: [...(reading?.faults ?? [])],
     inputs: { ...reading?.inputs },
-    vendor: reading ? { steps: count === null ? null : count - bias, ...reading.vendor } : {},
+    vendor: reading ? { steps: count === null ? null : count - reference.bias, ...reading.vendor } : {},
     time: (reading && time) ?? Date.now(),
   };
 }
 
-export function stateOf({
-  reading,
-  activity,
-  isPaused,
-}: Pick<Knowledge, "reading" | "activity" | "isPaused">): State {
+export function stateOf({ monitor: { reading }, executor, feed }: ReportedAxis): State {
   if (!reading) return "offline";
   if (reading.faults.length > 0) return "fault";
-  if (reading.homing || activity === "homing") return "homing";
-  if (reading.moving || activity) return "moving";
-  if (isPaused) return "paused";
+  if (reading.homing || executor.activity === "homing") return "homing";
+  if (reading.moving || executor.activity) return "moving";
+  if (executor.isPausedAtRest || feed.isPaused) return "paused";
   return reading.enabled ? "idle" : "disabled";
 }

@@ -2,6 +2,7 @@ import type { CancelSignal } from "../../common/cancellation";
 import { MotionError } from "../../common/errors";
 import { parseInputName } from "../../common/input-name";
 import { findName, quote } from "../../common/names";
+import { t } from "../../common/text";
 import type { Monitor } from "../feedback/monitor";
 import type { Supervisor } from "../supervisor";
 import { inverted, Level, type Signal } from "./signal";
@@ -42,9 +43,9 @@ export class AxisInputs {
     if (!signal) {
       const known = [...this.#terminals.keys(), ...this.supervisor.inputNames()].join(", ");
       const cure = known
-        ? `Name one of ${known}, or put the axis into a machine that has it.`
-        : "Put the axis into a machine that has it.";
-      throw new MotionError("INVALID_ARGUMENT", `There is no input ${quote(name)}. ${cure}`);
+        ? t`Name one of ${known}, or put the axis into a machine that has it.`
+        : t`Put the axis into a machine that has it.`;
+      throw new MotionError("INVALID_ARGUMENT", t`There is no input ${quote(name)}. ${cure}`);
     }
     return {
       ...(isInverted ? inverted(signal) : signal),

@@ -1,4 +1,5 @@
-import { MotionError } from "../../common/errors";
+import { MotionError, notEnabled } from "../../common/errors";
+import { t } from "../../common/text";
 import type { AbortReason, Job } from "../commands/job";
 import { Countdown } from "../countdown";
 import type { Reading } from "../drive";
@@ -9,7 +10,7 @@ const MAX_WAITS = 1000;
 /** The `waitForInput` commands that have had their turn, and wait for their level. */
 export class InputWatch {
   readonly #jobs = new Map<Job, Countdown>();
-  #isHeld = false;
+  #rate = 1;
 
   add(job: Job, input: Input, reading: Reading): void {
     const { value, timeoutMs } = job.command.values;
@@ -20,9 +21,9 @@ export class InputWatch {
       return;
     }
     const timer = new Countdown();
-    timer.hold(this.#isHeld);
+    timer.setRate(this.#rate);
     if (typeof timeoutMs === "number") {
-      const message = `Input ${input.name} did not turn ${wanted ? "on" : "off"} within ${timeoutMs} ms. Check the sensor.`;
+      const message = t`Input ${input.name} did not turn ${wanted ? t`on` : t`off`} within ${timeoutMs} ms. Check the sensor.`;
       timer.start(timeoutMs, () => job.fail(new MotionError("TIMEOUT", message)));
     }
     const look = (): void => {
@@ -47,9 +48,9 @@ export class InputWatch {
   }
 
   /** A part that a paused conveyor does not bring is not late. */
-  hold(isPaused: boolean): void {
-    this.#isHeld = isPaused;
-    for (const timer of this.#jobs.values()) timer.hold(isPaused);
+  setPaused(isPaused: boolean): void {
+    this.#rate = isPaused ? 0 : 1;
+    for (const timer of this.#jobs.values()) timer.setRate(this.#rate);
   }
 
   abort(reason: AbortReason, which: (job: Job) => boolean = () => true): void {
@@ -64,12 +65,9 @@ export class InputWatch {
     if (this.#jobs.size >= MAX_WAITS)
       return new MotionError(
         "QUEUE_FULL",
-        `${MAX_WAITS} commands wait for an input already. Give them a timeoutMs.`,
+        t`${MAX_WAITS} commands wait for an input already. Give them a <timeoutMs>.`,
       );
     if (enabled || !terminal || value() !== null) return undefined;
-    return new MotionError(
-      "NOT_ENABLED",
-      "The drive reports its inputs only while it is enabled. Send enable first.",
-    );
+    return notEnabled(t`The drive reports its inputs only while it is enabled.`);
   }
 }

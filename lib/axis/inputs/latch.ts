@@ -1,6 +1,7 @@
 import { Canceller, type CancelSignal } from "../../common/cancellation";
 import { MotionError } from "../../common/errors";
-import { nextOrder } from "../commands/job";
+import { t, type Text } from "../../common/text";
+import { nextOrder } from "../commands/origin";
 import type { Monitor } from "../feedback/monitor";
 import type { Sample } from "../feedback/samples";
 import type { Input } from "./axis-inputs";
@@ -34,7 +35,7 @@ export class Latch {
     readonly input: Input,
     readonly options: LatchOptions,
   ) {
-    const error = faultOf(input, "is on already. Move off it first.");
+    const error = faultOf(input, t`is on already. Move off it first.`);
     if (error) throw error;
   }
 
@@ -59,7 +60,7 @@ export class Latch {
     this.#isArmed = true;
     const look = (): void => {
       if (this.signal.isCancelled || this.#catch(monitor)) return;
-      const error = faultOf(this.input, "is on, but has not been seen to come on. Was its node changed?");
+      const error = faultOf(this.input, t`is on, but has not been seen to come on. Was its node changed?`);
       if (error) onFault(error);
     };
     const note = (sample: Sample): void => this.#note(sample);
@@ -106,10 +107,10 @@ export class Latch {
 }
 
 /** Missing while the input is off. */
-function faultOf({ name, value }: Input, ifOn: string): MotionError | undefined {
+function faultOf({ name, value }: Input, ifOn: Text): MotionError | undefined {
   if (value() === false) return undefined;
   const fault = value()
     ? ifOn
-    : "is unknown. Check that its node runs and has been sent a level, or that its device answers.";
-  return new MotionError("INPUT_FAULT", `The input "${name}" ${fault}`);
+    : t`is unknown. Check that its node runs and has been sent a level, or that its device answers.`;
+  return new MotionError("INPUT_FAULT", t`The input "${name}" ${fault}`);
 }

@@ -1,6 +1,6 @@
 import type { CancelSignal } from "../../common/cancellation";
 import { now } from "../../common/time";
-import { nextOrder } from "../commands/job";
+import { nextOrder } from "../commands/origin";
 
 /** A change between on and off. It has happened at some time from `after` to `by`. */
 export interface Edge {

@@ -2,7 +2,7 @@ import type { Call } from "../../common/call";
 import { Canceller, type CancelSignal } from "../../common/cancellation";
 import type { AbortReason, Job } from "../commands/job";
 import { Countdown } from "../countdown";
-import type { CompletionCheck, Motion, PreparedMotion, Reading } from "../drive";
+import type { CompletionCheck, Motion, PreparedMotion } from "../drive";
 import type { Monitor } from "../feedback/monitor";
 import type { Leg } from "../procedures/procedure";
 
@@ -27,14 +27,6 @@ export interface PreparedLeg extends Leg {
   /** Its motion as the drive gets it, and the override that that was made with. */
   readonly sent: Motion | null;
   readonly factor: number;
-}
-
-/** The legs of a motion. */
-export interface Legs {
-  /** The one after that which has ended with this reading, if there is one. */
-  next(from: Reading): Leg | undefined;
-  /** Passes the gate, and has the drive check it. */
-  prepare(leg: Leg, from: Reading, call: Call): Promise<PreparedLeg>;
 }
 
 /** The motion that an axis is in. It outlasts its job when that is done as soon as the drive has taken it. */
@@ -70,6 +62,12 @@ export class ActiveMotion {
     return this.#life;
   }
 
+  /** The drive is given this leg, or the same with another speed. */
+  setLeg(leg: PreparedLeg): void {
+    this.leg = leg;
+    this.timeout.setRate(leg.factor);
+  }
+
   /** It takes no more readings of its own, so the axis is polled again. */
   rest(): void {
     this.#releaseMonitor();
@@ -78,7 +76,7 @@ export class ActiveMotion {
   suspend(): void {
     this.isSuspended = true;
     this.#stretch.cancel();
-    this.timeout.hold(true);
+    this.timeout.setRate(0);
     this.rest();
   }
 
@@ -86,7 +84,7 @@ export class ActiveMotion {
     this.isSuspended = false;
     this.#stretch = new Canceller();
     this.#call = { priority: "command", signal: this.#stretch };
-    this.timeout.hold(false);
+    this.timeout.setRate(this.leg?.factor ?? 1);
     this.#releaseMonitor = this.monitor.suspendPolls({ changesCount: true });
   }
 

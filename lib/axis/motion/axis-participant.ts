@@ -1,46 +1,27 @@
 import type { Command } from "../../common/arguments";
-import type { Call } from "../../common/call";
-import { MotionError } from "../../common/errors";
-import { extended } from "../../common/extended";
-import type { Log } from "../../common/log";
-import type { Gate } from "../admission";
+import { t } from "../../common/text";
 import type { Commandable, Participant } from "../commandable";
 import type { AbortReason, Job } from "../commands/job";
 import type { CommandQueue } from "../commands/queue";
-import type { Coordinates } from "../coordinates/coordinates";
-import type { Drive, PreparedMotion, Reading } from "../drive";
-import type { Monitor } from "../feedback/monitor";
+import type { Reading } from "../drive";
 import type { AxisInputs } from "../inputs/axis-inputs";
 import type { Trigger } from "../inputs/trigger";
 import { plan } from "../procedures/plan";
-import type { HeldJog, Leg, PlanContext, Procedure } from "../procedures/procedure";
+import type { HeldJog, PlanContext, Procedure } from "../procedures/procedure";
 import type { AxisSettings } from "../settings";
 import type { Destination, TaughtPoints } from "../taught-points";
 import type { ActiveMotion, Partners, PreparedLeg } from "./active-motion";
-import type { Executor } from "./executor";
-import type { Feed } from "./feed";
 import { holdMsOf, type JogHold } from "./jog-hold";
+import { LegRunner, type MovedAxis, prepareLeg } from "./leg-runner";
 
-const STAY: PreparedMotion = {
-  needsRest: true,
-  start: () => Promise.resolve({ arrived: ({ moving }) => !moving }),
-};
-
-interface ParticipatingAxis extends Commandable {
-  readonly drive: Drive;
-  readonly coordinates: Coordinates;
-  readonly monitor: Monitor;
+interface ParticipatingAxis extends Commandable, MovedAxis {
   readonly settings: AxisSettings;
   readonly inputs: AxisInputs;
   readonly points: TaughtPoints | undefined;
-  readonly gate: Gate;
-  readonly executor: Executor;
-  readonly feed: Feed;
-  readonly log: Log;
   readonly switchMates: readonly unknown[];
 }
 
-/** Takes a motion command of one axis from its arrival to the executor. */
+/** Takes a motion command of one axis from its arrival to its first leg. */
 export class AxisParticipant implements Participant {
   readonly queues: readonly CommandQueue[];
   readonly jog: JogHold;
@@ -133,7 +114,7 @@ export class AxisParticipant implements Participant {
         this.job.cell = destination.cell;
       },
     });
-    this.#plan = { first: await this.#prepareLeg(first, from, this.job.call), procedure };
+    this.#plan = { first: await prepareLeg(this.target, this.job, first, from, this.job.call), procedure };
   }
 
   admit(): void {
@@ -162,18 +143,11 @@ export class AxisParticipant implements Participant {
   }
 
   start(): Promise<void> {
-    const { gate, executor } = this.target;
     const { first, procedure } = reached(this.#plan);
-    return executor.start(reached(this.#motion), this.job, first, reached(this.#from), {
-      next: (from) => procedure.next(from).value ?? undefined,
-      prepare: async (leg, from, call) => {
-        gate.admitMotion(this.job, from);
-        const prepared = await this.#prepareLeg(leg, from, call);
-        if (this.job.spec.isJog && from.moving && prepared.prepared.needsRest)
-          throw new MotionError("BUSY", "A raw command, a new parameter or another master has changed it.");
-        return prepared;
-      },
-    });
+    return new LegRunner(this.target, this.job, reached(this.#motion), procedure).start(
+      first,
+      reached(this.#from),
+    );
   }
 
   /** A cell counts as taken only if the move to it is done, so a stop skips none. */
@@ -200,7 +174,7 @@ export class AxisParticipant implements Participant {
     if (!this.#isActive) return;
     // No message is left to tell of it.
     if (ending === "done" && !spec.isJog)
-      this.target.log.warn("Stopped, because another axis of the same step has dropped out.");
+      this.target.events.warn(t`Stopped, because another axis of the same step has dropped out.`);
     executor.end(reason);
   }
 
@@ -220,20 +194,6 @@ export class AxisParticipant implements Participant {
     const speedBefore = Math.abs((before && "speed" in before ? before.speed : null) ?? 0);
     const remainingMs = (): number => (this.#motion && jog.isRunning ? jog.remainingMs : holdMsOf(job));
     return reach && { reach, speedBefore, remainingMs, scale: (speed) => this.target.feed.scale(speed) };
-  }
-
-  async #prepareLeg(leg: Leg, from: Reading, call: Call): Promise<PreparedLeg> {
-    const { drive, feed, coordinates } = this.target;
-    const factor = feed.factorFor(this.job);
-    const ramps = coordinates.ramps(this.job.command.values);
-    if (!leg.motion) return extended(leg, { sent: null, factor, prepared: STAY });
-    const motion = extended(await feed.apply(leg.motion, call, factor), { ramps });
-    const sent = coordinates.range.adapt(motion, from);
-    const offered = await drive.prepare(sent, from, call);
-    // With a gentler ramp the motor would overrun a target, or a soft limit, that it is near to.
-    const mayOverrun = offered.brakesLater && (coordinates.limits.exist || "target" in sent);
-    const prepared = mayOverrun ? { ...offered, needsRest: true } : offered;
-    return extended(leg, { sent, factor, prepared });
   }
 }
 

@@ -1,31 +1,31 @@
 import type { Call } from "../../common/call";
-import { hasCode, isAway, MotionError } from "../../common/errors";
-import type { Log } from "../../common/log";
+import { hasCode, isAway } from "../../common/errors";
+import { t } from "../../common/text";
 import { Timer, until, Wakeup } from "../../common/time";
-import { type AbortReason, type Job, nextOrder } from "../commands/job";
+import type { AbortReason, Job } from "../commands/job";
+import { nextOrder } from "../commands/origin";
 import type { CommandQueue } from "../commands/queue";
 import type { CompletionCheck, HaltKind, Reading } from "../drive";
+import type { AxisEvents } from "../events";
 import type { Activity } from "../feedback/status";
 import type { Latch } from "../inputs/latch";
+import type { AxisMemory } from "../memory";
 import { type MotionEvent, type MotionState, nextState } from "../state";
 import { STOPS_FIRST_MS } from "../supervisor";
-import { ActiveMotion, type Legs, type Partners, type PreparedLeg } from "./active-motion";
+import { ActiveMotion, type Partners, type PreparedLeg } from "./active-motion";
 import { FAILURE_NOTICE, reportFailure } from "./failure";
-import { driveFault } from "./follow";
+import { driveFault, follow, type FollowedAxis } from "./follow";
 import { JogHold } from "./jog-hold";
-import { LegRunner, type RunnerParts } from "./leg-runner";
 import { type Halt, StopController } from "./stop-controller";
 
 /** Someone else's motion counts as over after this much rest. */
 const EXTERNAL_END: CompletionCheck = { arrived: (_, { restMs }) => restMs >= 100 };
 
-export interface ExecutorOptions extends RunnerParts {
+export interface ExecutingAxis extends FollowedAxis {
+  readonly memory: Pick<AxisMemory, "isStopPending">;
   readonly queue: CommandQueue;
-  readonly isStopPending: boolean;
-  readonly log: Log;
+  readonly events: AxisEvents;
   readonly onChange: () => void;
-  /** Is told of a motion that has failed when its stop has been sent, and before anything else is done about it. */
-  readonly onFailure: (error: unknown) => void;
 }
 
 /** Owns the motion state of an axis. It starts, pauses, resumes and ends motions, and stops the axis. */
@@ -47,8 +47,8 @@ export class Executor {
   #arrivalTurn: number | undefined;
   #wasStopRefused = false;
 
-  constructor(private readonly axis: ExecutorOptions) {
-    this.#state = axis.isStopPending ? "stopPending" : "idle";
+  constructor(private readonly axis: ExecutingAxis) {
+    this.#state = axis.memory.isStopPending ? "stopPending" : "idle";
     this.#stops = new StopController(axis.drive, axis.monitor, (failure) => this.#onStopEnded(failure));
   }
 
@@ -128,35 +128,64 @@ export class Executor {
     return until(this.#stops.halt("stop").rested, signal);
   }
 
-  /** Resolves when the drive has taken the first leg, or the motion has paused or ended before that. */
-  start(motion: ActiveMotion, job: Job, first: PreparedLeg, from: Reading, legs: Legs): Promise<void> {
-    const { name, values } = job.command;
-    if (typeof values.timeoutMs === "number" && motion === this.#motion) {
-      const message = `${name} did not end within ${values.timeoutMs} ms. Raise timeoutMs or the speed, or look for a jam.`;
-      motion.timeout.start(values.timeoutMs, () => this.fail(new MotionError("TIMEOUT", message)));
+  /** The leg is about to go to the drive. */
+  noteSending(motion: ActiveMotion, leg: PreparedLeg): void {
+    motion.setLeg(leg);
+    this.isResponsible = true;
+    this.#stops.expect(leg.sent);
+    this.axis.coordinates.reference.expectMotion(leg.sent, leg.target, leg.prepared.zeroesOnTheWay);
+  }
+
+  noteLegEnded(): void {
+    this.#apply("legEnded");
+  }
+
+  noteTaken(motion: ActiveMotion, job: Job, check: CompletionCheck): void {
+    this.#apply("taken");
+    this.axis.onChange();
+    const hasEnd = !job.isEndless && (check.arrived !== undefined || motion.leg?.latch !== undefined);
+    if (job.ending || hasEnd) return;
+    if (job.spec.isJog) this.jog.renew(job);
+    job.finish();
+    motion.partners?.arrive?.();
+  }
+
+  /** A motion that has come during the pause, and is to replace this one, goes first. */
+  async awaitResume(motion: ActiveMotion): Promise<Reading> {
+    const { monitor, queue } = this.axis;
+    const { signal } = motion;
+    const mayGoOn = (): boolean =>
+      this.#state === "paused" && !this.#mustPause && !this.isStopping && !queue.hasReplacement;
+    for (;;) {
+      while (!mayGoOn()) await this.#wakeup.wait(Infinity, signal);
+      const reading = await monitor.read({ priority: "command", signal });
+      signal.throwIfCancelled();
+      if (!mayGoOn()) continue;
+      this.#apply("resume");
+      motion.resume();
+      return reading;
     }
-    return new Promise((started) => {
-      const work = new LegRunner(this.axis, motion).run(first, from, legs, {
-        onSending: () => {
-          this.isResponsible = true;
-          this.#stops.expect(motion.leg?.sent);
-        },
-        onLoaded: (at, call) => this.#awaitPartners(motion, job, at, call),
-        onTaken: (check) => {
-          this.#onTaken(motion, job, check);
-          started();
-        },
-        onLegEnded: () => this.#apply("legEnded"),
-        onArrived: (reading) => this.#arrive(motion, reading),
-        arm: (latch) => this.arm(motion, latch),
-        comeToRest: (call) => this.comeToRest(call),
-        onSuspended: () => {
-          started();
-          return this.#resume(motion);
-        },
-      });
-      void this.#supervise(motion, work).then(started);
+  }
+
+  supervise(motion: ActiveMotion, work: Promise<void>): Promise<void> {
+    return work.catch((error: unknown) => {
+      if (this.#motion === motion) this.fail(error);
     });
+  }
+
+  noteArrived(motion: ActiveMotion, reading: Reading): void {
+    const { job, partners } = motion;
+    this.#apply("arrived");
+    // A command that has its turn now may yet change the drive.
+    this.#arrivalTurn = reading.moving || this.axis.queue.isInTurn ? undefined : this.axis.queue.turns;
+    this.isResponsible = false;
+    motion.timeout.cancel();
+    motion.rest();
+    // A run that has reached its soft limit has not arrived where the others are going.
+    if (job?.ending) partners?.leave();
+    if (job?.ending || !partners?.arrive) this.#finish(motion);
+    else partners.arrive(() => this.#finish(motion));
+    this.axis.onChange();
   }
 
   /** Brings the axis to rest if it is held, or another axis of its command is. If not, lets its motion go on. */
@@ -184,8 +213,8 @@ export class Executor {
     const motion = this.#replace("externalMotion", undefined, onLeave && { leave: onLeave });
     return (from) => {
       if (this.#motion !== motion) return;
-      const followed = new LegRunner(this.axis, motion).follow(EXTERNAL_END, from, motion.call);
-      void this.#supervise(
+      const followed = follow(this.axis, motion, EXTERNAL_END, from, motion.call);
+      void this.supervise(
         motion,
         followed.then(() => this.#finish(motion)),
       );
@@ -231,7 +260,7 @@ export class Executor {
     this.jog.latch();
     // It ends with its error, whatever a lock does to the others.
     if (job) this.axis.queue.remove(job);
-    this.axis.onFailure(error);
+    this.axis.events.fail(error, job?.origin.source, true);
     partners?.leave();
     // What is not queued finds out for itself that the drive is away.
     const mustEnd = (other: Job): boolean => other.mayMove && (other.isQueued || !isAway(error));
@@ -298,68 +327,12 @@ export class Executor {
     const isPending = failure !== undefined && !hasCode(failure, "TIMEOUT");
     const isRefused = hasCode(failure, "REJECTED");
     if (isRefused && !this.#wasStopRefused)
-      this.axis.log.warn(`The stop is sent again until the drive takes it. ${failure.message}`);
+      this.axis.events.warn(t`The stop is sent again until the drive takes it. ${failure.text}`);
     this.#wasStopRefused = isRefused;
     if (this.#state === "pausing" && failure !== undefined) this.fail(failure);
     else if (this.#state === "stopping" || this.#state === "pausing")
       this.#apply(isPending ? "unreachable" : "stopEnded");
     this.wake();
-    this.axis.onChange();
-  }
-
-  /** An axis that is still in its last motion cannot wait, because nothing would watch that meanwhile. */
-  async #awaitPartners({ partners }: ActiveMotion, job: Job, from: Reading, call: Call): Promise<Call> {
-    if (!partners?.exist || !partners.awaitStart) return call;
-    const together = partners.awaitStart(job);
-    if (!from.moving) await until(together, call.signal);
-    return { ...call, priority: "start" };
-  }
-
-  #onTaken(motion: ActiveMotion, job: Job, check: CompletionCheck): void {
-    this.#apply("taken");
-    this.axis.onChange();
-    const hasEnd = !job.isEndless && (check.arrived !== undefined || motion.leg?.latch !== undefined);
-    if (job.ending || hasEnd) return;
-    if (job.spec.isJog) this.jog.renew(job);
-    job.finish();
-    motion.partners?.arrive?.();
-  }
-
-  /** A motion that has come during the pause, and is to replace this one, goes first. */
-  async #resume(motion: ActiveMotion): Promise<Reading> {
-    const { monitor, queue } = this.axis;
-    const { signal } = motion;
-    const mayGoOn = (): boolean =>
-      this.#state === "paused" && !this.#mustPause && !this.isStopping && !queue.hasReplacement;
-    for (;;) {
-      while (!mayGoOn()) await this.#wakeup.wait(Infinity, signal);
-      const reading = await monitor.read({ priority: "command", signal });
-      signal.throwIfCancelled();
-      if (!mayGoOn()) continue;
-      this.#apply("resume");
-      motion.resume();
-      return reading;
-    }
-  }
-
-  #supervise(motion: ActiveMotion, work: Promise<void>): Promise<void> {
-    return work.catch((error: unknown) => {
-      if (this.#motion === motion) this.fail(error);
-    });
-  }
-
-  #arrive(motion: ActiveMotion, reading: Reading): void {
-    const { job, partners } = motion;
-    this.#apply("arrived");
-    // A command that has its turn now may yet change the drive.
-    this.#arrivalTurn = reading.moving || this.axis.queue.isInTurn ? undefined : this.axis.queue.turns;
-    this.isResponsible = false;
-    motion.timeout.cancel();
-    motion.rest();
-    // A run that has reached its soft limit has not arrived where the others are going.
-    if (job?.ending) partners?.leave();
-    if (job?.ending || !partners?.arrive) this.#finish(motion);
-    else partners.arrive(() => this.#finish(motion));
     this.axis.onChange();
   }
 

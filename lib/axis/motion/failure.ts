@@ -1,24 +1,19 @@
-import { hasCode, isAway, messageOf } from "../../common/errors";
-import type { Log } from "../../common/log";
+import { hasCode, isAway, textOf } from "../../common/errors";
+import { t } from "../../common/text";
+import type { AxisEvents } from "../events";
 import type { Monitor } from "../feedback/monitor";
 import type { ActiveMotion } from "./active-motion";
 import type { Halt } from "./stop-controller";
 
 /** For the commands that wait when a motion fails. */
-export const FAILURE_NOTICE = "The motion before it has failed, so the axis was stopped.";
-
-interface Listeners {
-  readonly monitor: Monitor;
-  readonly log: Log;
-  readonly onFailure: (error: unknown) => void;
-}
+export const FAILURE_NOTICE = t`The motion before it has failed, so the axis was stopped.`;
 
 /** Tells why a motion has failed: to its message, or to the log if that has ended. Never rejects. */
 export async function reportFailure(
   { job, check }: ActiveMotion,
   failure: unknown,
   halt: Halt,
-  { monitor: { reading }, log, onFailure }: Listeners,
+  { monitor: { reading }, events }: { readonly monitor: Monitor; readonly events: AxisEvents },
 ): Promise<void> {
   if (isAway(failure)) {
     job?.fail(failure);
@@ -30,8 +25,8 @@ export async function reportFailure(
   const isShort = hasCode(failure, "NOT_REACHED") && reading !== undefined;
   const cause = isShort ? check?.investigate?.(reading, { priority: "command" }) : undefined;
   const error = (await cause?.catch(() => undefined)) ?? failure;
-  if (error !== failure) onFailure(error);
+  if (error !== failure) events.fail(error, job?.origin.source, true);
   if (isAwaited) job.fail(error);
   // A drive may be set up to end a run at a sensor.
-  else if (!hasCode(error, "NOT_REACHED")) log.warn(`The motion has ended. ${messageOf(error)}`);
+  else if (!hasCode(error, "NOT_REACHED")) events.warn(t`The motion has ended. ${textOf(error)}`);
 }

@@ -1,4 +1,5 @@
 import { CANCELLED } from "../../common/cancellation";
+import { t } from "../../common/text";
 import type { Gate } from "../admission";
 import type { Job } from "../commands/job";
 import type { CommandQueue } from "../commands/queue";
@@ -6,12 +7,14 @@ import { handle, type Handlers } from "../commands/table";
 import type { Monitor } from "../feedback/monitor";
 import type { InputWatch } from "../inputs/input-watch";
 import type { AxisMemory } from "../memory";
+import type { Supervisor } from "../supervisor";
 import type { Executor } from "./executor";
 import type { Feed } from "./feed";
 
 interface FedAxis {
   readonly name: string;
-  readonly memory: Pick<AxisMemory, "isPaused" | "overridePercent">;
+  readonly memory: Pick<AxisMemory, "pausedAt" | "overridePercent">;
+  readonly supervisor: Supervisor;
   readonly feed: Feed;
   readonly gate: Gate;
   readonly executor: Executor;
@@ -27,13 +30,13 @@ export class FeedControl {
 
   readonly #handlers: Handlers<"feed", Job, void> = {
     pause: (_, job) => {
-      this.axis.memory.isPaused = true;
+      if (!this.axis.supervisor.isPaused) this.axis.memory.pausedAt = job.origin.order;
       this.sync();
       this.#finishAtRest(job);
     },
     resume: (_, job) => {
       this.endPause();
-      const notice = `"${this.axis.name}" stays paused, because its machine is, or an override is 0.`;
+      const notice = t`"${this.axis.name}" stays paused, because its machine is, or an override is 0.`;
       job.finish(this.axis.feed.isPaused ? { notice } : {});
     },
     override: ({ percent }, job) => {
@@ -44,8 +47,11 @@ export class FeedControl {
   };
 
   constructor(private readonly axis: FedAxis) {
+    const { memory, supervisor } = axis;
+    // The machine may have ended the pause while the axis had no node.
+    if ((memory.pausedAt ?? Infinity) < supervisor.resumedAt) memory.pausedAt = undefined;
     this.#wasPaused = axis.feed.isPaused;
-    axis.waits.hold(this.#wasPaused);
+    axis.waits.setPaused(this.#wasPaused);
   }
 
   execute(job: Job): void {
@@ -59,7 +65,7 @@ export class FeedControl {
 
   /** Only that of the axis itself. */
   endPause(): void {
-    this.axis.memory.isPaused = false;
+    this.axis.memory.pausedAt = undefined;
     if (this.#wasPaused) this.sync();
   }
 
@@ -73,7 +79,7 @@ export class FeedControl {
       executor.syncPause();
       partners?.syncPause?.();
       queue.syncPause();
-      waits.hold(feed.isPaused);
+      waits.setPaused(feed.isPaused);
     }
     // A motion under way takes a new override with its next reading.
     if (executor.state === "running") monitor.wake();

@@ -1,5 +1,6 @@
 import type { Call } from "../../common/call";
 import { checkRange, MotionError } from "../../common/errors";
+import { t } from "../../common/text";
 import type { Job } from "../commands/job";
 import type { Drive, Motion, Sender, Travel } from "../drive";
 import type { AxisMemory } from "../memory";
@@ -8,7 +9,7 @@ import type { Supervisor } from "../supervisor";
 /** The feed hold and the feed override of an axis: its own and its machine's together. */
 export class Feed {
   constructor(
-    private readonly memory: Pick<AxisMemory, "isPaused" | "overridePercent">,
+    private readonly memory: Pick<AxisMemory, "pausedAt" | "overridePercent">,
     private readonly supervisor: Supervisor,
     private readonly drive: Sender & Pick<Drive, "readOwnSpeed">,
     /** In steps per second. A faster command has been refused, but for rounding. */
@@ -30,7 +31,7 @@ export class Feed {
   }
 
   get isPaused(): boolean {
-    return this.memory.isPaused || this.supervisor.isPaused || this.factor === 0;
+    return this.memory.pausedAt !== undefined || this.supervisor.isPaused || this.factor === 0;
   }
 
   /** In steps per second, signed. It is never slower than the drive can go. */
@@ -52,12 +53,12 @@ export class Feed {
     const own = await this.drive.readOwnSpeed?.(call);
     if (own !== undefined && own <= this.maxSpeed) return own;
     if (this.maxSpeed < Infinity) {
-      checkRange("The maxSpeed", this.maxSpeed, ...this.drive.speedRange, "steps/s");
+      checkRange(t`The <maxSpeed>`, this.maxSpeed, ...this.drive.speedRange, "steps/s");
       return this.maxSpeed;
     }
     throw new MotionError(
       "UNSUPPORTED",
-      "The override cannot slow this move down, because it has no speed. Give it one, or set the override to 100.",
+      t`The override cannot slow this move down, because it has no speed. Give it one, or set the override to 100.`,
     );
   }
 }

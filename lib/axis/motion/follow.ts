@@ -1,9 +1,15 @@
 import type { Call } from "../../common/call";
 import { MotionError } from "../../common/errors";
+import { allOf, t } from "../../common/text";
 import { now } from "../../common/time";
-import type { CompletionCheck, Drive, Motion, Reading } from "../drive";
+import type { Coordinates } from "../coordinates/coordinates";
+import type { CompletionCheck, Drive, Reading } from "../drive";
 import type { Monitor } from "../feedback/monitor";
-import type { Pace } from "./pace";
+import type { AxisSettings } from "../settings";
+import type { ActiveMotion } from "./active-motion";
+import type { Feed } from "./feed";
+import type { Forecast } from "./forecast";
+import { Pace } from "./pace";
 import { Progress } from "./progress";
 
 /** A drive may still say "stopped" just after it has taken a motion, and again where it reverses. */
@@ -13,61 +19,95 @@ export const STALL_TIMEOUT_MS = 3000;
 /** For a drive whose count tells nothing. */
 const BLIND_STALL_TIMEOUT_MS = 120_000;
 
-export interface FollowedLeg {
-  /** As the drive has it now. An override changes its speed on the way. */
-  readonly sent: () => Motion | null;
-  readonly check: CompletionCheck;
-  /** Ends the following while the axis still moves. */
-  readonly until?: (reading: Reading) => boolean;
-  /** The last reading before the drive took the motion. */
-  readonly from: Reading;
-  readonly pace: Pace;
-  /** Is called for each reading on the way. */
-  readonly adjust: () => Promise<void> | undefined;
-  /** Names a count as the user knows it. */
-  readonly describe: (count: number) => string;
+export interface FollowedAxis {
+  readonly settings: Pick<AxisSettings, "pollMs">;
+  readonly drive: Drive;
+  readonly monitor: Monitor;
+  readonly coordinates: Coordinates;
+  readonly feed: Feed;
+  readonly forecast: Forecast;
 }
 
-/** Reads a drive until its motion has come to a good end, and gives the last reading. Or throws why it never will. */
-export async function follow(leg: FollowedLeg, drive: Drive, monitor: Monitor, call: Call): Promise<Reading> {
-  const { check, from, pace } = leg;
-  const motion = leg.sent();
+/**
+ * Reads a drive until the leg that it has taken has come to a good end, and gives the last reading. Or throws why the leg
+ * never will. `from` is the last reading before the drive took the leg.
+ */
+export async function follow(
+  axis: FollowedAxis,
+  motion: ActiveMotion,
+  check: CompletionCheck,
+  from: Reading,
+  call: Call,
+): Promise<Reading> {
+  motion.check = check;
+  const reading = await awaitEnd(axis, motion, check, from, call);
+  if (!check.finish || reading.moving) return reading;
+  const further = await check.finish(reading, call);
+  return further ? follow(axis, motion, further, reading, call) : axis.monitor.read(call);
+}
+
+async function awaitEnd(
+  axis: FollowedAxis,
+  motion: ActiveMotion,
+  check: CompletionCheck,
+  from: Reading,
+  call: Call,
+): Promise<Reading> {
+  const { drive, monitor, coordinates, forecast, settings } = axis;
+  const { sent, latch, until } = motion.leg ?? {};
+  const { endsAt, isReported }: CompletionCheck = latch || until ? {} : check;
+  const pace = new Pace({
+    pollMs: settings.pollMs,
+    forecast,
+    endsAt,
+    isAwaited: !motion.job?.ending && !isReported,
+  });
   const progress = new Progress(
     from.count,
     drive.toleranceSteps,
-    motion && "target" in motion ? motion.target : null,
+    sent && "target" in sent ? sent.target : null,
   );
   for (;;) {
     const readAt = now();
     const reading = await monitor.read(pace.next(call));
     progress.see(reading, readAt);
     pace.see(reading);
-
     if (!reading.enabled) {
       throw new MotionError(
         "DRIVE_FAULT",
-        "The drive let go of the motor on the way. Check its supply, then enable it.",
+        t`The drive let go of the motor on the way. Check its supply, then enable it.`,
       );
     }
     if (check.supervise) await check.supervise(reading, progress, { ...call, priority: "follow" });
-    if (check.arrived?.(reading, progress) || (reading.moving && leg.until?.(reading))) return reading;
-    if (progress.restMs > Math.max(check.pauseMs ?? PAUSE_MS, progress.hasMoved ? 0 : START_GRACE_MS)) {
-      throw check.explain?.(reading) ?? notReached(reading, leg);
+    if (check.arrived?.(reading, progress) || (reading.moving && until?.(reading))) {
+      pace.arrive();
+      return reading;
     }
-    if (
-      check.arrived &&
-      reading.moving &&
-      progress.stuckMs > stallTimeoutMs(leg, reading, drive) + (drive.settleMs ?? 0)
-    ) {
+    if (progress.restMs > Math.max(check.pauseMs ?? PAUSE_MS, progress.hasMoved ? 0 : START_GRACE_MS)) {
+      throw check.explain?.(reading) ?? notReached(reading, coordinates);
+    }
+    if (check.arrived && reading.moving && progress.stuckMs > stallTimeoutMs(motion, reading, drive)) {
       const seconds = Math.round(progress.stuckMs / 1000);
       throw new MotionError(
         "TIMEOUT",
-        `The axis made no progress for ${seconds} s. Check for a jam, and the tuning.`,
+        t`The axis made no progress for ${seconds} s. Check for a jam, and the tuning.`,
       );
     }
-    if (reading.moving) await leg.adjust();
+    if (reading.moving && (await followOverride(axis.feed, motion, call))) pace.forget();
     await monitor.pause(readAt, pace.intervalMs, call.signal);
   }
+}
+
+/** Gives the drive the speed of a new override, if it can take one on the way. True if the speed has changed. */
+async function followOverride(feed: Feed, motion: ActiveMotion, call: Call): Promise<boolean> {
+  const { leg, check, job } = motion;
+  const factor = feed.factorFor(job);
+  if (!check?.changeSpeed || !leg?.motion || !("speed" in leg.motion) || factor === leg.factor) return false;
+  const speed = feed.scale(await feed.speedOf(leg.motion, call), factor);
+  call.signal?.throwIfCancelled();
+  motion.setLeg({ ...leg, sent: { ...leg.motion, speed }, factor });
+  await check.changeSpeed(Math.abs(speed), call);
+  return true;
 }
 
 /** Whether the drive has a fault with which it does not move. */
@@ -76,28 +116,27 @@ export function isBarred({ faults }: Reading, { capabilities }: Drive): boolean 
 }
 
 export function driveFault({ faults }: Reading, { capabilities }: Drive): MotionError {
-  return new MotionError(
-    "DRIVE_FAULT",
-    `The drive reports ${faults.join(" and ")}. ${capabilities.faultAdvice}`,
-  );
+  return new MotionError("DRIVE_FAULT", t`The drive reports ${allOf(faults)}. ${capabilities.faultAdvice}`);
 }
 
-function notReached({ count }: Reading, { describe }: FollowedLeg): MotionError {
-  const cause = count === null ? "The axis came to rest" : `The axis came to rest at ${describe(count)}`;
+function notReached({ count }: Reading, coordinates: Coordinates): MotionError {
+  const cause =
+    count === null ? t`The axis came to rest` : t`The axis came to rest at ${coordinates.describe(count)}`;
   return new MotionError(
     "NOT_REACHED",
-    `${cause}, short of its goal. Check for a jam, a sensor that stops the drive, or another master.`,
+    t`${cause}, short of its goal. Check for a jam, a sensor that stops the drive, or another master.`,
   );
 }
 
 /** At a crawl, the time to pass the tolerance a few times over. */
-function stallTimeoutMs({ sent, check }: FollowedLeg, reading: Reading, { toleranceSteps }: Drive): number {
-  const { count } = reading;
-  const motion = sent();
+function stallTimeoutMs(
+  { leg, check }: ActiveMotion,
+  reading: Reading,
+  { toleranceSteps, settleMs = 0 }: Drive,
+): number {
+  const motion = leg?.sent;
   const speed = (motion && "speed" in motion ? motion.speed : null) ?? reading.speed;
   const crawlMs = speed ? (3000 * (toleranceSteps + 1)) / Math.abs(speed) : 0;
-  return Math.max(
-    crawlMs,
-    check.stallTimeoutMs ?? (count === null ? BLIND_STALL_TIMEOUT_MS : STALL_TIMEOUT_MS),
-  );
+  const usualMs = reading.count === null ? BLIND_STALL_TIMEOUT_MS : STALL_TIMEOUT_MS;
+  return Math.max(crawlMs, check?.stallTimeoutMs ?? usualMs) + settleMs;
 }

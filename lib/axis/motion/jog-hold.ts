@@ -53,7 +53,7 @@ export class JogHold {
   /** Whether the drive does this jog already, for the same sender, so that nothing has to be sent. */
   repeats({ command, origin }: Job): boolean {
     const running = this.#running;
-    if (running?.origin.owner !== origin.owner || running.command.name !== command.name) return false;
+    if (running?.origin.source !== origin.source || running.command.name !== command.name) return false;
     return isDeepStrictEqual({ ...command.values, holdMs: 0 }, { ...running.command.values, holdMs: 0 });
   }
 

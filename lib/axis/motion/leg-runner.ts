@@ -1,118 +1,142 @@
 import { isDeepStrictEqual } from "node:util";
 import type { Call } from "../../common/call";
 import { CANCELLED, Canceller } from "../../common/cancellation";
-import { hasCode } from "../../common/errors";
-import type { Coordinates } from "../coordinates/coordinates";
-import type { CompletionCheck, Drive, Reading } from "../drive";
-import type { Monitor } from "../feedback/monitor";
+import { hasCode, MotionError } from "../../common/errors";
+import { t } from "../../common/text";
+import { until } from "../../common/time";
+import type { Gate } from "../admission";
+import type { Job } from "../commands/job";
+import type { CompletionCheck, PreparedMotion, Reading } from "../drive";
 import type { Latch } from "../inputs/latch";
-import type { Leg } from "../procedures/procedure";
-import type { ActiveMotion, Legs, PreparedLeg } from "./active-motion";
-import type { Feed } from "./feed";
-import { follow, type FollowedLeg } from "./follow";
-import type { Forecast } from "./forecast";
-import { Pace } from "./pace";
+import type { Leg, Procedure } from "../procedures/procedure";
+import type { ActiveMotion, PreparedLeg } from "./active-motion";
+import type { Executor } from "./executor";
+import { follow, type FollowedAxis } from "./follow";
 
-/** For a leg whose input has come on before it could be sent. */
+/** For a leg whose input has come on before the leg could be sent. */
 const NOT_SENT: CompletionCheck = { arrived: () => true };
+/** For a leg of less than a step. */
+const STAY: PreparedMotion = {
+  needsRest: true,
+  start: () => Promise.resolve({ arrived: ({ moving }) => !moving }),
+};
 
-export interface RunnerParts {
-  readonly drive: Drive;
-  readonly monitor: Monitor;
-  readonly coordinates: Coordinates;
-  readonly feed: Feed;
-  readonly forecast: Forecast;
-  readonly pollMs: number;
+export interface MovedAxis extends FollowedAxis {
+  readonly gate: Gate;
+  readonly executor: Executor;
 }
 
-/** What becomes of a motion. Each is told at the moment that it happens. */
-export interface RunListener {
-  onSending(): void;
-  /** The drive only lacks the start. Resolves with the call for that when the other axes of the command do too. */
-  onLoaded(from: Reading, call: Call): Promise<Call>;
-  onTaken(check: CompletionCheck): void;
-  onLegEnded(): void;
-  onArrived(reading: Reading): void;
-  arm(latch: Latch): void;
-  /** Brakes without ending the motion, and resolves at rest. */
-  comeToRest(call: Call): Promise<Reading>;
-  /** Resolves with a fresh reading when the motion has been resumed. */
-  onSuspended(): Promise<Reading>;
+/** Has a drive check a leg, with the override and the ramps that hold now. Nothing is sent. */
+export async function prepareLeg(
+  axis: MovedAxis,
+  job: Job,
+  leg: Leg,
+  from: Reading,
+  call: Call,
+): Promise<PreparedLeg> {
+  const { drive, feed, coordinates } = axis;
+  const ramps = coordinates.ramps(job.command.values);
+  if (!leg.motion) return { ...leg, sent: null, factor: 1, prepared: STAY };
+  const factor = "speed" in leg.motion ? feed.factorFor(job) : 1;
+  const sent = coordinates.range.adapt({ ...(await feed.apply(leg.motion, call, factor)), ramps }, from);
+  const offered = await drive.prepare(sent, from, call);
+  // With a gentler ramp the motor would overrun a target, or a soft limit, that it is near to.
+  const mayOverrun = offered.brakesLater && (coordinates.limits.exist || "target" in sent);
+  return { ...leg, sent, factor, prepared: mayOverrun ? { ...offered, needsRest: true } : offered };
 }
 
-/** Sends the legs of one motion, and follows each. After a pause it sends the same leg again, from where the axis is. */
+/** The loop of a motion: it sends each leg, and follows it. After a pause it sends the same leg again, from where the axis is. */
 export class LegRunner {
   constructor(
-    private readonly axis: RunnerParts,
+    private readonly axis: MovedAxis,
+    private readonly job: Job,
     private readonly motion: ActiveMotion,
+    private readonly procedure: Procedure,
   ) {}
 
-  async run(first: PreparedLeg, start: Reading, legs: Legs, listener: RunListener): Promise<void> {
-    const { motion } = this;
+  /** Resolves when the drive has taken the first leg, or the motion has paused or ended before that. */
+  start(first: PreparedLeg, from: Reading): Promise<void> {
+    const {
+      axis: { executor },
+      job,
+      motion,
+    } = this;
+    const {
+      name,
+      values: { timeoutMs },
+    } = job.command;
+    if (typeof timeoutMs === "number" && motion === executor.motion) {
+      const text = t`<${name}> did not end within ${timeoutMs} ms. Raise <timeoutMs> or the speed, or look for a jam.`;
+      motion.timeout.start(timeoutMs, () => executor.fail(new MotionError("TIMEOUT", text)));
+    }
+    return new Promise(
+      (started) => void executor.supervise(motion, this.#run(first, from, started)).then(started),
+    );
+  }
+
+  async #run(first: PreparedLeg, start: Reading, onStarted: () => void): Promise<void> {
+    const { axis, job, motion } = this;
+    const { executor } = axis;
     let prepared = motion.isSuspended ? undefined : first;
     let from = start;
     for (let leg: Leg | undefined = first; leg; prepared = undefined) {
-      if (motion.isSuspended) from = await listener.onSuspended();
+      if (motion.isSuspended) {
+        onStarted();
+        from = await executor.awaitResume(motion);
+      }
       const { call } = motion;
       try {
         const { latch } = leg;
-        if (latch) listener.arm(latch);
-        if (!latch?.signal.isCancelled) prepared ??= await legs.prepare(leg, from, call);
-        if (from.moving && prepared?.prepared.needsRest) from = await listener.comeToRest(call);
+        if (latch) executor.arm(motion, latch);
+        if (!latch?.signal.isCancelled) prepared ??= await this.#prepareNext(leg, from, call);
+        if (from.moving && prepared?.prepared.needsRest) from = await executor.comeToRest(call);
         const check =
-          prepared && !latch?.signal.isCancelled
-            ? await this.#send(prepared, from, call, listener)
-            : NOT_SENT;
+          prepared && !latch?.signal.isCancelled ? await this.#send(prepared, from, call) : NOT_SENT;
         call.signal?.throwIfCancelled();
-        listener.onTaken(check);
+        executor.noteTaken(motion, job, check);
+        onStarted();
         from = await (latch
-          ? this.#followToInput(latch, check, from, call, listener)
-          : this.follow(check, from, call));
+          ? this.#followToInput(latch, check, from, call)
+          : follow(axis, motion, check, from, call));
         call.signal?.throwIfCancelled();
-        leg = legs.next(from);
-        if (leg) listener.onLegEnded();
-        else listener.onArrived(from);
+        leg = this.procedure.next(from).value ?? undefined;
+        if (leg) executor.noteLegEnded();
+        else executor.noteArrived(motion, from);
       } catch (error) {
         if (error !== CANCELLED || motion.signal.isCancelled) throw error;
       }
     }
   }
 
-  async follow(check: CompletionCheck, from: Reading, call: Call): Promise<Reading> {
-    const { drive, monitor, coordinates, forecast, pollMs } = this.axis;
-    const { motion } = this;
-    const isEndedByHost = (motion.leg?.latch ?? motion.leg?.until) !== undefined;
-    const { endsAt, isReported }: CompletionCheck = isEndedByHost ? {} : check;
-    const pace = new Pace({ pollMs, forecast, endsAt, isAwaited: !motion.job?.ending && !isReported });
-    const followed: FollowedLeg = {
-      sent: () => motion.leg?.sent ?? null,
-      check,
-      until: motion.leg?.until,
-      from,
-      pace,
-      describe: (count) => coordinates.describe(count),
-      adjust: () => this.#followOverride(check, call)?.then(() => pace.forget()),
-    };
-    motion.check = check;
-    const reading = await follow(followed, drive, monitor, call);
-    pace.arrive();
-    if (!check.finish || reading.moving) return reading;
-    const further = await check.finish(reading, call);
-    return further ? this.follow(further, reading, call) : monitor.read(call);
+  async #prepareNext(leg: Leg, from: Reading, call: Call): Promise<PreparedLeg> {
+    const { axis, job } = this;
+    axis.gate.admitMotion(job, from);
+    const next = await prepareLeg(axis, job, leg, from, call);
+    if (job.spec.isJog && from.moving && next.prepared.needsRest)
+      throw new MotionError("BUSY", t`A raw command, a new parameter or another master has changed it.`);
+    return next;
   }
 
-  /** Gives a reading from after the input has come on, or that at the leg's own end. */
-  async #followToInput(
-    latch: Latch,
-    check: CompletionCheck,
-    from: Reading,
-    call: Call,
-    listener: RunListener,
-  ): Promise<Reading> {
-    const { monitor } = this.axis;
+  /** The drives of one command are all loaded first, so that their starts go back to back. */
+  async #send(leg: PreparedLeg, from: Reading, call: Call): Promise<CompletionCheck> {
+    const { axis, job, motion } = this;
+    call.signal?.throwIfCancelled();
+    axis.executor.noteSending(motion, leg);
+    await leg.prepared.load?.(from, call);
+    const allLoaded = motion.partners?.exist ? motion.partners.awaitStart?.(job) : undefined;
+    // An axis that is still in its last motion cannot wait, because nothing would watch that motion meanwhile.
+    if (allLoaded && !from.moving) await until(allLoaded, call.signal);
+    call.signal?.throwIfCancelled();
+    if (leg.latch?.signal.isCancelled) return NOT_SENT;
+    return leg.prepared.start(from, allLoaded ? { ...call, priority: "start" } : call);
+  }
+
+  /** Gives a reading from after the input has come on, or the reading at the leg's own end. */
+  async #followToInput(latch: Latch, check: CompletionCheck, from: Reading, call: Call): Promise<Reading> {
+    const { monitor, executor } = this.axis;
     const signal = new Canceller(latch.signal, call.signal);
     try {
-      return await this.follow(check, from, { ...call, signal });
+      return await follow(this.axis, this.motion, check, from, { ...call, signal });
     } catch (error) {
       const { reading } = monitor;
       const edge = reading && hasCode(error, "NOT_REACHED") ? check.edgeStop?.(reading) : undefined;
@@ -120,35 +144,9 @@ export class LegRunner {
         latch.catchUnseen(from.count ?? 0, reading?.count ?? 0);
       else if (error !== CANCELLED || call.signal?.isCancelled) throw error;
     }
-    let last = await (latch.options.brakes ? listener.comeToRest(call) : monitor.read(call));
+    let last = await (latch.options.brakes ? executor.comeToRest(call) : monitor.read(call));
     // A drive that reports by itself may have given a count from before the edge.
     while (latch.needsSample && last.count !== null) last = await monitor.read(call);
     return last;
-  }
-
-  async #send(leg: PreparedLeg, from: Reading, call: Call, listener: RunListener): Promise<CompletionCheck> {
-    call.signal?.throwIfCancelled();
-    this.motion.leg = leg;
-    listener.onSending();
-    this.axis.coordinates.reference.expectMotion(leg.sent, leg.target, leg.prepared.zeroesOnTheWay);
-    if (leg.prepared.load) await leg.prepared.load(from, call);
-    const startCall = await listener.onLoaded(from, call);
-    call.signal?.throwIfCancelled();
-    return leg.latch?.signal.isCancelled ? NOT_SENT : leg.prepared.start(from, startCall);
-  }
-
-  /** Undefined when there is nothing to do, as there is for almost every reading. */
-  #followOverride({ changeSpeed }: CompletionCheck, call: Call): Promise<void> | undefined {
-    const { feed } = this.axis;
-    const { leg } = this.motion;
-    const factor = feed.factorFor(this.motion.job);
-    const motion = leg?.motion;
-    if (!changeSpeed || !motion || !("speed" in motion) || factor === leg.factor) return undefined;
-    return feed.speedOf(motion, call).then((asked) => {
-      const speed = feed.scale(asked, factor);
-      this.motion.leg = { ...leg, sent: { ...motion, speed }, factor };
-      call.signal?.throwIfCancelled();
-      return changeSpeed(Math.abs(speed), call);
-    });
   }
 }

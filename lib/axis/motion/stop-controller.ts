@@ -1,5 +1,6 @@
 import { Canceller, type CancelSignal } from "../../common/cancellation";
 import { MotionError } from "../../common/errors";
+import { t } from "../../common/text";
 import { now } from "../../common/time";
 import { type Drive, type HaltKind, HALTS, type Motion, type Reading } from "../drive";
 import type { Monitor } from "../feedback/monitor";
@@ -119,7 +120,7 @@ export class StopController {
       ) {
         throw new MotionError(
           "TIMEOUT",
-          "The drive was told to stop, but still reports motion. Cut its power if need be.",
+          t`The drive was told to stop, but still reports motion. Cut its power if need be.`,
         );
       }
       if (now() - sentAt >= RESEND_MS + settleMs) {

@@ -1,4 +1,5 @@
 import { MotionError } from "../../common/errors";
+import { t } from "../../common/text";
 import type { MotionOf, Travel } from "../drive";
 import { restingTarget } from "./move";
 import type { Leg, MotorState, PlanContext, Planner, Procedure } from "./procedure";
@@ -53,6 +54,6 @@ function checkVia(via: number, end: number, direction: number, { coordinates, fr
   const isInside =
     direction * (via - limits.end(-direction)) >= 0 && direction * (limits.end(direction) - end) >= 0;
   if (isInside) return range.reach(via, from);
-  const message = `To take up the backlash the move must go by ${coordinates.describe(via)}, which is outside the soft limits. Give a target further from them.`;
+  const message = t`To take up the backlash the move must go by ${coordinates.describe(via)}, which is outside the soft limits. Give a target further from them.`;
   throw new MotionError("OUT_OF_RANGE", message);
 }

@@ -1,5 +1,6 @@
 import { MotionError, unsupported } from "../../common/errors";
 import { tidy } from "../../common/numbers";
+import { t } from "../../common/text";
 import type { CommonValues } from "../commands/table";
 import type { Planner } from "./procedure";
 
@@ -7,11 +8,11 @@ import type { Planner } from "./procedure";
 export function goingTo(moveTo: Planner<CommonValues<"moveTo">>): Planner<CommonValues<"goTo">> {
   return (asked, context) => {
     const { name, points, settings } = context;
-    if (!points) throw unsupported(name, "Points are kept by a machine.");
+    if (!points) throw unsupported(name, t`Points are kept by a machine.`);
     if (asked.cell === "next" && asked.until !== undefined)
       throw new MotionError(
         "INVALID_ARGUMENT",
-        'A move with "until" does not get to its cell. Go to "next" first, and then to "same".',
+        t`A move with "<until>" does not get to its cell. Go to "next" first, and then to "same".`,
       );
     const destination = points.find(asked.point, asked.cell, settings);
     context.onDestination?.(destination);

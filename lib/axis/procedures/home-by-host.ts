@@ -1,5 +1,6 @@
 import { MotionError } from "../../common/errors";
 import { tidy } from "../../common/numbers";
+import { t, type Text } from "../../common/text";
 import type { Reading } from "../drive";
 import { inverted } from "../inputs/signal";
 import type { Trigger } from "../inputs/trigger";
@@ -22,8 +23,8 @@ export function* homeByHost(homing: HostHoming, context: PlanContext): Procedure
       ? Math.max(fast / 10, drive.speedRange[0])
       : Math.abs(coordinates.speed(homing.latchSpeed));
   const searchSteps = Math.abs(scale.toSteps(homing.searchDistance));
-  const within = (steps: number): string =>
-    `within ${Math.abs(scale.toUnits(Math.round(steps)))} ${settings.unit}`;
+  const within = (steps: number): Text =>
+    t`within ${Math.abs(scale.toUnits(Math.round(steps)))} ${settings.unit}`;
 
   const runUpFor = ({ uncertainty }: Trigger): number =>
     uncertainty + 2 * (drive.toleranceSteps ?? 0) + Math.ceil(RUN_UP_S * slow);
@@ -41,11 +42,11 @@ export function* homeByHost(homing: HostHoming, context: PlanContext): Procedure
     if (trigger) return yield backOff(at, trigger);
     if (mayStayOn) return at;
     const cure = sharedSwitch
-      ? "Another axis may be on its own switch: home the whole machine."
-      : 'Check its wiring, releaseDistance, and whether its name needs a "!".';
+      ? t`Another axis may be on its own switch. Home the whole machine, and move none of its axes meanwhile.`
+      : t`Check its wiring, <releaseDistance>, and whether its name needs a "!".`;
     throw new MotionError(
       "INPUT_FAULT",
-      `The home switch "${input.name}" has not let go ${within(steps)}. ${cure}`,
+      t`The home switch "${input.name}" has not let go ${within(steps)}. ${cure}`,
     );
   }
 
@@ -57,7 +58,7 @@ export function* homeByHost(homing: HostHoming, context: PlanContext): Procedure
     const motion = moveFrom(from, (from.count ?? 0) + direction * steps, speed, context);
     const { at, trigger } = yield* seek({ input, motion, then: "move" }, from, context);
     if (trigger) return [at, trigger];
-    const message = `The home switch "${input.name}" was not found ${within(steps)}. Check it, the sign of searchSpeed, and searchDistance.`;
+    const message = t`The home switch "${input.name}" was not found ${within(steps)}. Check it, the sign of <searchSpeed>, and <searchDistance>.`;
     throw new MotionError("NOT_REACHED", message);
   }
 

@@ -1,4 +1,5 @@
 import { MotionError } from "../../common/errors";
+import { t } from "../../common/text";
 import type { CommonValues } from "../commands/table";
 import { homeByHost } from "./home-by-host";
 import type { PlanContext, Procedure } from "./procedure";
@@ -11,7 +12,7 @@ export function* home(_: CommonValues<"home">, context: PlanContext): Procedure 
     if (own)
       throw new MotionError(
         "INVALID_ARGUMENT",
-        `"${own}" of home is for the drive's own homing, and this axis has a homeInput.`,
+        t`"${own}" of home is for the drive's own homing, and this axis has a <homeInput>.`,
       );
     return yield* homeByHost(settings.homing, context);
   }

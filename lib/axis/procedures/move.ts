@@ -1,5 +1,6 @@
 import { checkRange, MotionError } from "../../common/errors";
 import { round, tidy } from "../../common/numbers";
+import { t } from "../../common/text";
 import type { CommonValues } from "../commands/table";
 import type { Target } from "../coordinates/reference";
 import { STEP_NOISE } from "../coordinates/scale";
@@ -31,7 +32,7 @@ export function* moveBy(asked: CommonValues<"moveBy">, context: PlanContext): Pr
   else count = range.reach(limits.countAfter(start.count, start.count + way, count, from.moving), from);
 
   const distance = count - start.count;
-  checkRange("The distance", distance, ...drive.countRange, "steps");
+  checkRange(t`The distance`, distance, ...drive.countRange, "steps");
   const target = from.count === null ? null : count;
   yield {
     motion: distance === 0 ? null : { kind: "moveBy", distance, target, speed, values },
@@ -64,7 +65,7 @@ function onLine({ position, direction }: CommonValues<"moveTo">, { name, coordin
   if (direction !== undefined)
     throw new MotionError(
       "INVALID_ARGUMENT",
-      `"direction" of ${name} is for an axis with the setting "modulo".`,
+      t`"<direction>" of <${name}> is for an axis with the setting "<modulo>".`,
     );
   const count = coordinates.limits.countAt(position);
   return { count, fraction: coordinates.scale.toCount(position) - count };

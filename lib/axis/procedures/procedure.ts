@@ -1,5 +1,6 @@
 import type { Values } from "../../common/arguments";
 import { unsupported } from "../../common/errors";
+import { t } from "../../common/text";
 import type { Coordinates } from "../coordinates/coordinates";
 import type { Target } from "../coordinates/reference";
 import type { Drive, Motion, Reach, Reading, Sender } from "../drive";
@@ -62,5 +63,8 @@ export interface PlanContext {
 
 export function refuseWithoutCount({ name, coordinates }: PlanContext): void {
   if (!coordinates.limits.exist) return;
-  throw unsupported(name, "The drive does not report its position, so only moveTo can keep the soft limits.");
+  throw unsupported(
+    name,
+    t`The drive does not report its position, so only <moveTo> can keep the soft limits.`,
+  );
 }

@@ -1,4 +1,5 @@
 import { unsupported } from "../../common/errors";
+import { t } from "../../common/text";
 import type { CommonValues } from "../commands/table";
 import { type PlanContext, type Procedure, refuseWithoutCount } from "./procedure";
 import { needsUntil } from "./seek";
@@ -14,7 +15,7 @@ export function* run(
   const speed = coordinates.speed(asked.speed);
   const direction = Math.sign(speed);
   const refusal = limits.exist ? drive.refusal?.("moveTo") : undefined;
-  if (refusal) throw unsupported(name, `It could not keep the axis's soft limits. ${refusal}`);
+  if (refusal) throw unsupported(name, t`It could not keep the axis's soft limits. ${refusal}`);
 
   const end = limits.end(direction);
   if (!Number.isFinite(end)) {

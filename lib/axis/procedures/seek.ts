@@ -1,6 +1,7 @@
-import { messageOf, MotionError, unsupported } from "../../common/errors";
+import { MotionError, textOf, unsupported } from "../../common/errors";
 import { findName } from "../../common/names";
 import { round } from "../../common/numbers";
+import { t } from "../../common/text";
 import type { Reading, Travel } from "../drive";
 import type { Input } from "../inputs/axis-inputs";
 import { Latch } from "../inputs/latch";
@@ -51,7 +52,7 @@ export function guarded<Asked>(plain: Planner<Asked>): Planner<Asked & Guard> {
 }
 
 export function needsUntil(argument: string, { name }: PlanContext): MotionError {
-  return new MotionError("INVALID_ARGUMENT", `"${argument}" of ${name} goes only with "until".`);
+  return new MotionError("INVALID_ARGUMENT", t`"<${argument}>" of <${name}> goes only with "<until>".`);
 }
 
 function* untilInput(
@@ -96,7 +97,7 @@ function countBeyond(exact: number, from: MotorState, { coordinates }: PlanConte
   } catch (error) {
     throw new MotionError(
       "OUT_OF_RANGE",
-      `The input has come on, but "beyond" leads too far. ${messageOf(error)}`,
+      t`The input has come on, but "<beyond>" leads too far. ${textOf(error)}`,
     );
   }
 }
@@ -112,7 +113,7 @@ function* untilSensor(
   if (name === "run" || beyond !== undefined)
     throw unsupported(
       name,
-      `Only the drive sees "${sensor}", so that ends a moveTo or moveBy, without beyond.`,
+      t`Only the drive sees "${sensor}", so that ends a <moveTo> or <moveBy>, without beyond.`,
     );
   yield motion && "speed" in motion ? { ...leg, motion: { ...motion, sensor } } : leg;
 }
@@ -124,11 +125,11 @@ export function findInput(
   { name, drive, from, inputs }: PlanContext,
 ): Input {
   if (!inputs)
-    throw unsupported(name, "A broadcast cannot watch an input. Send it to the node of each drive.");
+    throw unsupported(name, t`A broadcast cannot watch an input. Send it to the node of each drive.`);
   const refusal = needsMoves ? drive.refusal?.("moveTo") : undefined;
-  if (refusal) throw unsupported(name, `It could not go to a place after the input. ${refusal}`);
+  if (refusal) throw unsupported(name, t`It could not go to a place after the input. ${refusal}`);
   if (from.count === null)
-    throw unsupported(name, "The drive does not report its position, so it has none for the input.");
+    throw unsupported(name, t`The drive does not report its position, so it has none for the input.`);
   return inputs.find(input);
 }
 
@@ -147,6 +148,6 @@ export function moveFrom(
 function noTrigger({ name }: Input): MotionError {
   return new MotionError(
     "NOT_REACHED",
-    `The move has ended, and the input "${name}" has not come on. Check the sensor, or move further.`,
+    t`The move has ended, and the input "${name}" has not come on. Check the sensor, or move further.`,
   );
 }

@@ -2,6 +2,7 @@
 
 import { unsupported } from "../../common/errors";
 import { mod } from "../../common/numbers";
+import { t } from "../../common/text";
 import type { CommonValues } from "../commands/table";
 import type { Target } from "../coordinates/reference";
 import { STEP_NOISE } from "../coordinates/scale";
@@ -21,7 +22,7 @@ export function wayRound(
   if (from.count === null)
     throw unsupported(
       name,
-      "The drive does not report its position, so the way round is not known. Use moveBy.",
+      t`The drive does not report its position, so the way round is not known. Use <moveBy>.`,
     );
   coordinates.wholeSteps(position);
   const here = scale.withinTurn(start.count, turn) + scale.sign * start.fraction;

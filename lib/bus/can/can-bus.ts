@@ -2,6 +2,7 @@ import type { Call } from "../../common/call";
 import { MotionError } from "../../common/errors";
 import type { CanFrame, Interpreter } from "../../common/frames";
 import { hex } from "../../common/numbers";
+import { t, type Text } from "../../common/text";
 import { now, until } from "../../common/time";
 import { Bus, type BusOptions } from "../bus";
 import { type Member, overlap } from "../member";
@@ -29,7 +30,7 @@ export interface CanBusOptions extends BusOptions {
 
 export interface CanMember extends Member {
   /** For messages, such as "address 0xC1". */
-  readonly label: string;
+  readonly label: Text;
   readonly factoryBitrate: number;
   readonly interpreter: Interpreter<CanFrame>;
   readonly spacing?: Spacing;
@@ -157,16 +158,16 @@ export class CanBus extends Bus<CanFrame, CanMember> {
     };
   }
 
-  protected clash(member: CanMember, other: CanMember): string | undefined {
+  protected clash(member: CanMember, other: CanMember): Text | undefined {
     const id = overlap(member, other);
     if (id !== undefined) {
-      return member.protocol === other.protocol && member.label === other.label
-        ? `are both ${member.label}. Keep one node for each drive.`
-        : `both use CAN id ${hex(id, 3)}. Give one of them another address, group or host id.`;
+      return member.protocol === other.protocol && String(member.label) === String(other.label)
+        ? t`are both ${member.label}. Keep one node for each drive.`
+        : t`both use CAN id ${hex(id, 3)}. Give one of them another address, group or host id.`;
     }
     const { bitrate, adapter } = this.options;
     if (bitrate === null && adapter.setsBitrate && member.factoryBitrate !== other.factoryBitrate) {
-      return "leave the factory with different bitrates. Set the drives to the same, and enter it in the bus.";
+      return t`leave the factory with different bitrates. Set the drives to the same, and enter it in the bus.`;
     }
     return undefined;
   }
@@ -198,7 +199,7 @@ export class CanBus extends Bus<CanFrame, CanMember> {
 
   #noReply({ label }: CanMember, askedAt: number): never {
     if (this.#receipts.hasRefusedSince(askedAt)) throw this.#receipts.refusal();
-    const advice = "Check the drive's power, wiring, address and bitrate.";
-    throw new MotionError("NO_REPLY", `No reply from ${label} on bus "${this.name}". ${advice}`);
+    const advice = t`Check the drive's power, wiring, address and bitrate.`;
+    throw new MotionError("NO_REPLY", t`No reply from ${label} on bus "${this.name}". ${advice}`);
   }
 }

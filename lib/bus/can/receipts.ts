@@ -1,6 +1,7 @@
 import { Deadline } from "../../common/deadline";
 import { MotionError } from "../../common/errors";
 import type { Log } from "../../common/log";
+import { t } from "../../common/text";
 import { now } from "../../common/time";
 
 /** An adapter that has said nothing of a frame by then is not going to. */
@@ -34,7 +35,7 @@ export class Receipts {
 
   hear(wasSent: boolean): void {
     this.isConfirming ||= wasSent;
-    if (!wasSent && now() - this.#refusedAt > QUIET_MS) this.options.log.warn(this.refusal().message);
+    if (!wasSent && now() - this.#refusedAt > QUIET_MS) this.options.log.warn(this.refusal().text);
     if (!wasSent) this.#refusedAt = now();
     // Without confirmations, a refusal may be that of any frame.
     for (const slip of [...this.#open].slice(0, this.isConfirming ? 1 : undefined))
@@ -48,8 +49,7 @@ export class Receipts {
   refusal(): MotionError {
     return new MotionError(
       "BUS_DOWN",
-      `The adapter of bus "${this.options.name}" refuses to send frames. Its queue is full, or its channel is closed. ` +
-        "Check the drives' power and the bitrate, and plug the adapter in again.",
+      t`The adapter of bus "${this.options.name}" refuses to send frames. Its queue is full, or its channel is closed. Check the drives' power and the bitrate, and plug the adapter in again.`,
     );
   }
 

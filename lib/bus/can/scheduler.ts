@@ -1,6 +1,7 @@
 import type { Call } from "../../common/call";
 import { MotionError } from "../../common/errors";
 import type { CanFrame } from "../../common/frames";
+import { t } from "../../common/text";
 import { now, Timer } from "../../common/time";
 import type { BusOptions, Wire } from "../bus";
 import { Pending, RequestQueue } from "../request-queue";
@@ -96,9 +97,7 @@ export class CanScheduler {
       this.#advanceIn(FULL_RETRY_MS);
       return;
     }
-    const message =
-      `Bus "${this.options.name}" takes no more frames, because no drive acknowledges them. ` +
-      "Check the drives' power, the wiring, the termination and the bitrate.";
+    const message = t`Bus "${this.options.name}" takes no more frames, because no drive acknowledges them. Check the drives' power, the wiring, the termination and the bitrate.`;
     this.fail(new MotionError("BUS_DOWN", message));
   }
 

@@ -1,4 +1,5 @@
 import { MotionError } from "../../common/errors";
+import { t } from "../../common/text";
 import type { BusOptions } from "../bus";
 import type { Transport } from "../transport";
 import type { Reception } from "./exchange";
@@ -23,7 +24,7 @@ export class Diagnosis {
   echoError(peer: Peer, { echoed }: Heard): MotionError | undefined {
     const { name, echo, log } = this.options;
     if (!echoed || echo) return undefined;
-    const message = `The adapter of bus "${name}" echoes what it sends. Turn on the bus's echo setting.`;
+    const message = t`The adapter of bus "${name}" echoes what it sends. Turn on the bus's echo setting.`;
     if (peer.echoLooksLikeReply) return new MotionError("INVALID_CONFIG", message);
     if (!this.#isEchoReported) log.warn(message);
     this.#isEchoReported = true;
@@ -33,20 +34,20 @@ export class Diagnosis {
   noRoom(): MotionError {
     return new MotionError(
       "BUS_DOWN",
-      `Bus "${this.options.name}" takes no more bytes. Check its adapter or server.`,
+      t`Bus "${this.options.name}" takes no more bytes. Check its adapter or server.`,
     );
   }
 
   noReply(peer: Peer, { echoed, heardBytes }: Heard): MotionError {
     const { name, echo, transport } = this.options;
-    let advice = "Check the drive's power, wiring, address and baud rate.";
+    let advice = t`Check the drive's power, wiring, address and baud rate.`;
     if (echo && !echoed) {
-      advice = `The bus's echo setting is on, but no echo came: turn it off if the adapter has none. ${advice}`;
+      advice = t`The bus's echo setting is on, but no echo came: turn it off if the adapter has none. ${advice}`;
     } else if (heardBytes > 0) {
-      advice =
-        "Bytes came, but no valid reply. Check the baud rate, the termination, and for twin addresses.";
+      advice = t`Bytes came, but no valid reply. Check the baud rate, the termination, and for twin addresses.`;
     }
-    if (!this.hasAnswered) advice = `${advice} ${transport.advice?.() ?? ""}`.trim();
-    return new MotionError("NO_REPLY", `No reply from ${peer.label} on bus "${name}". ${advice}`);
+    const more = this.hasAnswered ? undefined : transport.advice?.();
+    if (more) advice = t`${advice} ${more}`;
+    return new MotionError("NO_REPLY", t`No reply from ${peer.label} on bus "${name}". ${advice}`);
   }
 }

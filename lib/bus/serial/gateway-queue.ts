@@ -1,4 +1,5 @@
 import type { Priority } from "../../common/call";
+import { t } from "../../common/text";
 import { now } from "../../common/time";
 import type { BusOptions } from "../bus";
 import type { Peer } from "./reply-timing";
@@ -77,9 +78,7 @@ export class GatewayQueue {
     if (this.#hasWarned) return;
     this.#hasWarned = true;
     this.options.log.warn(
-      `The gateway waits about ${100 * Math.round(ms / 100)} ms for ${label}, which is silent, and passes no stop on meanwhile. ` +
-        "Set the gateway's response timeout to 100 ms, and its retries to 0. " +
-        "Until then, a silent device is asked only once a minute while axes move.",
+      t`The gateway waits about ${100 * Math.round(ms / 100)} ms for ${label}, which is silent, and passes no stop on meanwhile. Set the gateway's response timeout to 100 ms, and its retries to 0. Until then, a silent device is asked only once a minute while axes move.`,
     );
   }
 }

@@ -1,10 +1,11 @@
 import type { Priority } from "../../common/call";
+import type { Text } from "../../common/text";
 import { now } from "../../common/time";
 
 /** A drive on a serial line, as the scheduler knows it. */
 export interface Peer {
   /** For messages, such as "address 3". */
-  readonly label: string;
+  readonly label: Text;
   /** The silence that it needs before a request. */
   readonly gapMs: number;
   /** Whether the echo of a request can be taken for its reply. */

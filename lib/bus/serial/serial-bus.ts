@@ -1,6 +1,7 @@
 import type { Call } from "../../common/call";
 import { MotionError } from "../../common/errors";
 import type { Interpreter } from "../../common/frames";
+import { t, type Text } from "../../common/text";
 import { Bus } from "../bus";
 import { type Member, overlap } from "../member";
 import { Recorder } from "../recorder";
@@ -17,7 +18,7 @@ export interface SerialBusOptions extends SchedulerOptions {
 
 export interface SerialMember extends Member {
   /** For messages, such as "address 3". */
-  readonly label: string;
+  readonly label: Text;
   readonly interpreter: Interpreter<Buffer>;
   readonly echoLooksLikeReply: boolean;
   readonly givesWay?: boolean;
@@ -59,11 +60,11 @@ export class SerialBus extends Bus<Buffer, SerialMember> {
   attach(member: SerialMember): SerialChannel {
     const { transport, gapMs, characterMs, onlyProtocol = member.protocol } = this.options;
     if (member.protocol !== onlyProtocol) {
-      const message = `Bus "${this.name}" carries only ${onlyProtocol}. For a ${member.protocol}, put its converter into the transparent mode, and choose the transport "tcp".`;
+      const message = t`Bus "${this.name}" carries only ${onlyProtocol}. For a ${member.protocol}, put its converter into the transparent mode, and choose the transport "tcp".`;
       throw new MotionError("INVALID_CONFIG", message);
     }
     this.join(member, () => ({ transport, listener: this.#scheduler }));
-    const key = `${member.protocol} ${member.label}`;
+    const key = `${member.protocol} ${String(member.label)}`;
     const peer: Peer = this.#peers.get(key) ?? {
       label: member.label,
       gapMs: gapMs ?? member.leastGapMs(characterMs),
@@ -108,14 +109,14 @@ export class SerialBus extends Bus<Buffer, SerialMember> {
       ?.interpreter;
   }
 
-  protected clash(member: SerialMember, other: SerialMember): string | undefined {
+  protected clash(member: SerialMember, other: SerialMember): Text | undefined {
     if (member.protocol !== other.protocol) {
-      return `speak different protocols (${member.protocol} and ${other.protocol}). Give each its own serial line.`;
+      return t`speak different protocols (${member.protocol} and ${other.protocol}). Give each its own serial line.`;
     }
     if (overlap(member, other) === undefined) return undefined;
-    return member.label === other.label
-      ? `are both ${member.label}. Keep one node for each drive.`
-      : `cannot share a line (${member.label} and ${other.label}). Give each its own.`;
+    return String(member.label) === String(other.label)
+      ? t`are both ${member.label}. Keep one node for each drive.`
+      : t`cannot share a line (${member.label} and ${other.label}). Give each its own.`;
   }
 }
 

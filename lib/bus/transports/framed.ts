@@ -1,5 +1,6 @@
 import { Deadline } from "../../common/deadline";
 import type { CanFrame, StreamDecoder } from "../../common/frames";
+import type { Text } from "../../common/text";
 import { now, sleep, Timer } from "../../common/time";
 import { sendAtExit, type Transport, type TransportEvents } from "../transport";
 
@@ -34,7 +35,7 @@ export function framedTransport(stream: Transport<Buffer>, codec: AdapterCodec):
       let isSettled = false;
       let greetedAt = -Infinity;
       let sentAt = -Infinity;
-      const onLost = (cause: string): void => events.onLost(cause);
+      const onLost = (cause: Text): void => events.onLost(cause);
       const decoder = codec.createDecoder({
         onLost,
         onDamage: () => events.onDamage?.(),

@@ -1,4 +1,5 @@
 import type { CanFrame, StreamDecoder } from "../../common/frames";
+import { t, type Text } from "../../common/text";
 import type { AdapterCodec } from "./framed";
 
 const FRAME_BYTES = 13;
@@ -26,7 +27,7 @@ export class GatewayDecoder implements StreamDecoder<CanFrame> {
   /** Missing once the stream is out of step. */
   #rest: Buffer | undefined = Buffer.alloc(0);
 
-  constructor(private readonly lose: (cause: string) => void) {}
+  constructor(private readonly lose: (cause: Text) => void) {}
 
   push(chunk: Buffer): CanFrame[] {
     if (!this.#rest) return [];
@@ -40,7 +41,7 @@ export class GatewayDecoder implements StreamDecoder<CanFrame> {
       if (header & RESERVED || length > 8 || id > (header & EXTENDED ? 0x1fff_ffff : 0x7ff)) {
         this.#rest = undefined;
         this.lose(
-          "The gateway sent something other than 13-byte CAN frames. Check its port and its conversion mode.",
+          t`The gateway sent something other than 13-byte CAN frames. Check its port and its conversion mode.`,
         );
         return frames;
       }

@@ -2,7 +2,8 @@ import { readdir, realpath, stat } from "node:fs/promises";
 import { createRequire } from "node:module";
 import { join } from "node:path";
 import type { SerialPort } from "serialport";
-import { messageOf } from "../../common/errors";
+import { MotionError, textOf } from "../../common/errors";
+import { t, type Text } from "../../common/text";
 import type { Connection, Transport, TransportEvents } from "../transport";
 import { descriptorIo, type PortIoFactory } from "./port-io";
 
@@ -34,9 +35,9 @@ function loadSerialPort(): typeof SerialPort {
   try {
     return (createRequire(__filename)("serialport") as { SerialPort: typeof SerialPort }).SerialPort;
   } catch (cause) {
-    throw new Error(
-      `The serialport package does not load (${messageOf(cause).trim().split("\n")[0] ?? ""}). Run "npm rebuild" in ` +
-        "Node-RED's user folder, and restart. Buses over TCP and SocketCAN work without it.",
+    throw new MotionError(
+      "BUS_DOWN",
+      t`The serialport package does not load (${String(textOf(cause)).trim().split("\n")[0] ?? ""}). Run "npm rebuild" in Node-RED's user folder, and restart. Buses over TCP and SocketCAN work without it.`,
       { cause },
     );
   }
@@ -51,12 +52,12 @@ async function open(
   // A new object each time, because a closed one keeps what is written to it for its next opening.
   const port = new (loadSerialPort())({ path, ...format, autoOpen: false });
   const lose = (): void => {
-    events.onLost(`Serial port ${path} was lost. Check the adapter and its cable.`);
+    events.onLost(t`Serial port ${path} was lost. Check the adapter and its cable.`);
   };
   port.on("error", lose).on("close", lose);
   await new Promise<void>((resolve, reject) => {
     port.open((error) => {
-      if (error) reject(new Error(explainOpenFailure(path, error)));
+      if (error) reject(new MotionError("BUS_DOWN", explainOpenFailure(path, error)));
       else resolve();
     });
   });
@@ -92,21 +93,18 @@ async function deviceAt(path: string): Promise<string> {
   );
 }
 
-export function explainOpenFailure(path: string, error: unknown): string {
-  const cause = messageOf(error);
+export function explainOpenFailure(path: string, error: unknown): Text {
+  const cause = String(textOf(error));
   if (/no such file|file not found/i.test(cause)) {
-    return `Serial port ${path} does not exist. Plug the adapter in, or pick another port in the bus's settings.`;
+    return t`Serial port ${path} does not exist. Plug the adapter in, or pick another port in the bus's settings.`;
   }
   if (/permission denied|not permitted/i.test(cause)) {
-    return (
-      `No permission to open ${path}. Add the user that runs Node-RED to the port's group ` +
-      "(sudo usermod -aG dialout USER), then log in again."
-    );
+    return t`No permission to open ${path}. Add the user that runs Node-RED to the port's group (sudo usermod -aG dialout USER), then log in again.`;
   }
   if (/lock|busy|access denied/i.test(cause)) {
-    return `Serial port ${path} is in use. Close the program or the other node that has it open.`;
+    return t`Serial port ${path} is in use. Close the program or the other node that has it open.`;
   }
-  return `Cannot open ${path} as a serial port (${cause}). Check the port and the baud rate in the bus's settings.`;
+  return t`Cannot open ${path} as a serial port (${cause}). Check the port and the baud rate in the bus's settings.`;
 }
 
 export interface PortInfo {

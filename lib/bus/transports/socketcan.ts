@@ -1,7 +1,8 @@
 import { readFile } from "node:fs/promises";
 import { createRequire } from "node:module";
-import { messageOf } from "../../common/errors";
+import { MotionError, textOf } from "../../common/errors";
 import type { CanFrame } from "../../common/frames";
+import { t, type Text } from "../../common/text";
 import type { Connection, Transport, TransportEvents } from "../transport";
 import { Channel, type ChannelListener, type SocketCanPackage } from "./socketcan-channel";
 
@@ -23,10 +24,8 @@ const ERROR_BUS_OFF = 0x40;
 
 export function socketCanTransport(name: string, bitrate: number, host = LINUX): Transport<CanFrame> {
   const bringUp = `sudo ip link set ${name} up type can bitrate ${bitrate}`;
-  const down = `CAN interface ${name} is down. Bring it up: ${bringUp}`;
-  const busOff =
-    `CAN interface ${name} went bus-off. Check the wiring, the termination and the bitrate, ` +
-    `and let it recover by itself: sudo ip link set ${name} down; ${bringUp} restart-ms 100`;
+  const down = t`CAN interface ${name} is down. Bring it up: ${bringUp}`;
+  const busOff = t`CAN interface ${name} went bus-off. Check the wiring, the termination and the bitrate, and let it recover by itself: sudo ip link set ${name} down; ${bringUp} restart-ms 100`;
 
   /** Gives the kernel's number for the interface, which changes when an adapter is plugged in again. */
   async function inspect(): Promise<string> {
@@ -36,13 +35,13 @@ export function socketCanTransport(name: string, bitrate: number, host = LINUX):
       read("flags"),
       read("operstate"),
     ]).catch(() => {
-      throw new Error(
-        `CAN interface ${name} does not exist. Plug the adapter in, see its name with "ip link", ` +
-          `and bring it up: ${bringUp}`,
+      throw new MotionError(
+        "BUS_DOWN",
+        t`CAN interface ${name} does not exist. Plug the adapter in, see its name with "ip link", and bring it up: ${bringUp}`,
       );
     });
-    if (!(Number(flags) & FLAG_UP)) throw new Error(down);
-    if (state.trim() === "down") throw new Error(busOff);
+    if (!(Number(flags) & FLAG_UP)) throw new MotionError("BUS_DOWN", down);
+    if (state.trim() === "down") throw new MotionError("BUS_DOWN", busOff);
     return index;
   }
 
@@ -50,7 +49,7 @@ export function socketCanTransport(name: string, bitrate: number, host = LINUX):
     const socketcan = load(host);
     const index = await inspect();
     let isSound = true;
-    const lose = (cause: string): void => {
+    const lose = (cause: Text): void => {
       isSound = false;
       events.onLost(cause);
     };
@@ -67,10 +66,10 @@ export function socketCanTransport(name: string, bitrate: number, host = LINUX):
     const watch = setInterval(() => {
       inspect().then(
         (current) => {
-          if (current !== index) lose(`CAN interface ${name} was replaced.`);
+          if (current !== index) lose(t`CAN interface ${name} was replaced.`);
         },
         (error: unknown) => {
-          lose(messageOf(error));
+          lose(textOf(error));
         },
       );
     }, INTERFACE_CHECK_MS);
@@ -92,10 +91,9 @@ function load(host: SocketCanHost): SocketCanPackage {
   try {
     return host.loadPackage();
   } catch (cause) {
-    throw new Error(
-      "The socketcan package is missing or did not build. It needs Linux and a compiler: install " +
-        'build-essential and python3, run "npm install socketcan" in Node-RED\'s user folder, and restart. ' +
-        "The other CAN transports work without it.",
+    throw new MotionError(
+      "BUS_DOWN",
+      t`The socketcan package is missing or did not build. It needs Linux and a compiler: install build-essential and python3, run "npm install socketcan" in Node-RED's user folder, and restart. The other CAN transports work without it.`,
       { cause },
     );
   }
@@ -110,8 +108,12 @@ function openChannel(
   try {
     return Channel.open(socketcan, name, index, listener);
   } catch (cause) {
-    throw new Error(`Cannot open ${name} as a CAN interface. Check that "ip link" shows it as link/can.`, {
-      cause,
-    });
+    throw new MotionError(
+      "BUS_DOWN",
+      t`Cannot open ${name} as a CAN interface. Check that "ip link" shows it as link/can.`,
+      {
+        cause,
+      },
+    );
   }
 }

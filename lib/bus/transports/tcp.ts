@@ -1,5 +1,7 @@
 import { connect } from "node:net";
 import { Deadline } from "../../common/deadline";
+import { MotionError } from "../../common/errors";
+import { t, type Text } from "../../common/text";
 import type { Connection, Transport, TransportEvents } from "../transport";
 
 const CONNECT_MS = 2000;
@@ -10,7 +12,11 @@ const KEEP_ALIVE_MS = 5000;
 const MAX_BACKLOG_BYTES = 1024;
 const DRAIN_MS = 250;
 
-export function tcpTransport(host: string, port: number, advice = (): string => ""): Transport<Buffer> {
+export function tcpTransport(
+  host: string,
+  port: number,
+  advice?: Transport<Buffer>["advice"],
+): Transport<Buffer> {
   return {
     silenceMs: SILENCE_MS,
     closesWhenIdle: true,
@@ -22,7 +28,7 @@ export function tcpTransport(host: string, port: number, advice = (): string => 
 async function open(
   host: string,
   port: number,
-  advice: () => string,
+  advice: Transport<Buffer>["advice"],
   events: TransportEvents<Buffer>,
 ): Promise<Connection<Buffer>> {
   const socket = connect({
@@ -38,7 +44,7 @@ async function open(
     const fail = (error: NodeJS.ErrnoException): void => {
       deadline.cancel();
       socket.destroy();
-      reject(new Error(explainFailure(host, port, error.code)));
+      reject(new MotionError("BUS_DOWN", explainFailure(host, port, error.code)));
     };
     deadline.start(CONNECT_MS, () => fail(new Error("timed out")));
     socket.on("error", fail).once("connect", () => {
@@ -48,9 +54,10 @@ async function open(
   });
   socket.on("data", (chunk) => events.onData(chunk));
   socket.on("close", () => {
-    const cause = `The connection to ${host}:${port} was closed. Check the server and the network.`;
+    const cause = t`The connection to ${host}:${port} was closed. Check the server and the network.`;
     // A server may hang up on what it does not understand.
-    events.onLost(socket.bytesRead > 0 ? cause : `${cause} ${advice()}`.trim());
+    const more = socket.bytesRead > 0 ? undefined : advice?.();
+    events.onLost(more ? t`${cause} ${more}` : cause);
   });
 
   return {
@@ -69,11 +76,11 @@ async function open(
   };
 }
 
-function explainFailure(host: string, port: number, code: string | undefined): string {
+function explainFailure(host: string, port: number, code: string | undefined): Text {
   if (code === "ENOTFOUND" || code === "EAI_AGAIN")
-    return `The host ${host} is not known. Check its name in the bus's settings.`;
+    return t`The host ${host} is not known. Check its name in the bus's settings.`;
   if (code === "ECONNREFUSED") {
-    return `${host} refuses connections on port ${port}. Check the port, and that the server is in its TCP server mode.`;
+    return t`${host} refuses connections on port ${port}. Check the port, and that the server is in its TCP server mode.`;
   }
-  return `${host}:${port} cannot be reached. Check the server's power, its address and the network.`;
+  return t`${host}:${port} cannot be reached. Check the server's power, its address and the network.`;
 }

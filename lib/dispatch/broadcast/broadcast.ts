@@ -1,22 +1,25 @@
 import { checkFree, type Demands } from "../../axis/admission";
 import type { Axis } from "../../axis/axis";
 import type { Commandable, Operation, Participant } from "../../axis/commandable";
-import { jobFor } from "../../axis/commands/accept";
-import { type AbortReason, type Job, type Origin, reasonFor } from "../../axis/commands/job";
+import { type AbortReason, type Job, jobFor, reasonFor } from "../../axis/commands/job";
 import { describeSender } from "../../axis/commands/operations";
+import type { Origin } from "../../axis/commands/origin";
 import type { Request } from "../../axis/commands/parse";
 import { CommandQueue } from "../../axis/commands/queue";
 import { commandsOf, handle, type Handlers, type OperationRole } from "../../axis/commands/table";
 import { Coordinates } from "../../axis/coordinates/coordinates";
 import { Reference } from "../../axis/coordinates/reference";
-import type { Action, Broadcaster, HaltKind } from "../../axis/drive";
+import type { Action, Broadcaster, Capabilities, HaltKind } from "../../axis/drive";
+import type { AxisEvents } from "../../axis/events";
 import { Feed } from "../../axis/motion/feed";
 import { pulseMsOf } from "../../axis/outputs";
 import type { AxisSettings } from "../../axis/settings";
-import { reportEnd, type Supervisor } from "../../axis/supervisor";
+import type { Supervisor } from "../../axis/supervisor";
 import type { CommandTable } from "../../common/arguments";
 import type { Call } from "../../common/call";
 import { MotionError, unsupported } from "../../common/errors";
+import type { Source } from "../../common/events";
+import { t } from "../../common/text";
 import { BroadcastExecutor } from "./executor";
 import { BroadcastParticipant, NEW_ZERO } from "./participant";
 
@@ -26,6 +29,7 @@ import { BroadcastParticipant, NEW_ZERO } from "./participant";
  */
 export class Broadcast implements Commandable {
   readonly commands: CommandTable;
+  readonly capabilities: Capabilities;
   readonly coordinates: Coordinates;
   readonly queue = new CommandQueue(
     () => true,
@@ -42,7 +46,7 @@ export class Broadcast implements Commandable {
     clearFault: () => sending((call) => this.drive.clearFault?.(call)),
     setPosition: ({ position }) => this.#setPosition(this.coordinates.wholeSteps(position)),
     info: () => ({
-      run: () => Promise.resolve({ data: describeSender(this.drive, this.drive.capabilities) }),
+      run: () => Promise.resolve({ data: describeSender(this.drive, this.capabilities) }),
     }),
     status: () => undefined,
     teach: () => undefined,
@@ -53,11 +57,13 @@ export class Broadcast implements Commandable {
     readonly settings: AxisSettings,
     readonly drive: Broadcaster,
     private readonly supervisor: Supervisor,
+    readonly events: AxisEvents,
     reached: () => readonly Axis[],
     /** Why an axis of a machine that it may reach has not started, if there is one. */
     private readonly invalidAxis: () => MotionError | undefined = () => undefined,
   ) {
-    this.feed = new Feed({ isPaused: false, overridePercent: 100 }, supervisor, drive);
+    this.feed = new Feed({ pausedAt: undefined, overridePercent: 100 }, supervisor, drive);
+    this.capabilities = drive.capabilities;
     this.commands = commandsOf(drive.capabilities);
     this.coordinates = new Coordinates(settings, drive, new Reference());
     this.executor = new BroadcastExecutor(drive, this.queue, reached);
@@ -78,18 +84,18 @@ export class Broadcast implements Commandable {
   }
 
   accept(request: Request, origin: Origin): Job {
-    const job = jobFor(request, origin, this.commands, this.drive.capabilities, () => ({
+    const job = jobFor(request, origin, this, () => ({
       axis: this.name,
       sent: true,
     }));
     if (this.#closing) job.abort("closed");
-    if (job.role === "motion") job.onEnd(() => reportEnd(this.supervisor, this.name, job.error));
+    this.events.watch(job);
     return job;
   }
 
   stop(job: Job): void {
     const { halt: kind = "stop", origin } = job;
-    const lack = kind === "disable" ? this.drive.capabilities.lacks.disable : undefined;
+    const lack = kind === "disable" ? this.capabilities.lacks.disable : undefined;
     (kind === "release" ? this.#releaseJog(origin) : this.#halt(kind, origin)).then(
       () => (lack === undefined ? job.finish() : job.fail(unsupported("disable", lack))),
       (error: unknown) => job.fail(error),
@@ -98,7 +104,7 @@ export class Broadcast implements Commandable {
 
   /** Its capabilities lack these commands, so none gets here. */
   control(job: Job): void {
-    job.fail(unsupported(job.command.name, "It is no command of a broadcast."));
+    job.fail(unsupported(job.command.name, t`It is no command of a broadcast.`));
   }
 
   /** A broadcast stop would also reach the drives outside the machine, so it is sent only for a broadcast motion. */
@@ -127,7 +133,7 @@ export class Broadcast implements Commandable {
     if (invalidAxis)
       throw new MotionError(
         invalidAxis.code,
-        `It may reach an axis that no lock guards. ${invalidAxis.message}`,
+        t`It may reach an axis that no lock guards. ${invalidAxis.text}`,
       );
   }
 
@@ -143,7 +149,7 @@ export class Broadcast implements Commandable {
       this.drive.act({ ...command, values: this.coordinates.ownValues(command) });
     job.mayMove = action.mayMove === true;
     if (pulseMsOf(job) !== undefined)
-      throw unsupported("a pulse", "No drive would confirm its end. Send it to the node of each drive.");
+      throw unsupported(t`a pulse`, t`No drive would confirm its end. Send it to the node of each drive.`);
     this.admitArrival(job, action);
     // A reset takes a second, in which each axis must still be able to answer, and to disable its drive.
     const queues = role === "power" || role === "read" ? ([this.queue] as const) : executor.queues;
@@ -169,17 +175,17 @@ export class Broadcast implements Commandable {
     this.queue.interrupt();
   }
 
-  withdraw(owner: object, reason: AbortReason): void {
+  withdraw(source: Source, reason: AbortReason): void {
     this.queue.abort(
       reason,
-      ({ mayMove, waitsInPause, origin }) => (mayMove || waitsInPause) && origin.owner === owner,
+      ({ mayMove, waitsInPause, origin }) => (mayMove || waitsInPause) && origin.source === source,
     );
-    if (this.executor.motion?.job.origin.owner === owner) this.executor.end(reason);
+    if (this.executor.motion?.job.origin.source === source) this.executor.end(reason);
   }
 
-  releasePartners(owner: object): void {
+  releasePartners(source: Source): void {
     const { motion } = this.executor;
-    if (motion?.job.origin.owner === owner) motion.partners = undefined;
+    if (motion?.job.origin.source === source) motion.partners = undefined;
   }
 
   haltAtExit(): void {
@@ -199,7 +205,7 @@ export class Broadcast implements Commandable {
     const reason = reasonFor(kind);
     this.executor.jog.latch();
     this.queue.overtake(reason, order);
-    const sent = this.executor.halt(kind in this.drive.capabilities.lacks ? "stop" : kind, reason, order);
+    const sent = this.executor.halt(kind in this.capabilities.lacks ? "stop" : kind, reason, order);
     for (const axis of this.executor.reached()) axis.endPauseAndPulses(reason);
     return sent;
   }
@@ -213,7 +219,7 @@ export class Broadcast implements Commandable {
 
   #setPosition(count: number): Action {
     const send = async (call: Call): Promise<void> => {
-      if (!this.drive.setCount) throw unsupported("setPosition", "Send it to the node of each drive.");
+      if (!this.drive.setCount) throw unsupported("setPosition", t`Send it to the node of each drive.`);
       const tell = (): void => {
         for (const { coordinates } of this.executor.reached())
           coordinates.reference.expectCount(count, NEW_ZERO);

@@ -1,5 +1,6 @@
 import type { Axis } from "../../axis/axis";
-import { type AbortReason, type Job, nextOrder } from "../../axis/commands/job";
+import type { AbortReason, Job } from "../../axis/commands/job";
+import { nextOrder } from "../../axis/commands/origin";
 import type { CommandQueue } from "../../axis/commands/queue";
 import type { Broadcaster, HaltKind } from "../../axis/drive";
 import type { Partners } from "../../axis/motion/active-motion";

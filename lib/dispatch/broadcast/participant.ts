@@ -11,9 +11,10 @@ import { plan } from "../../axis/procedures/plan";
 import type { AxisSettings } from "../../axis/settings";
 import type { Call } from "../../common/call";
 import { unsupported } from "../../common/errors";
+import { t } from "../../common/text";
 import type { BroadcastExecutor, BroadcastMotion } from "./executor";
 
-export const NEW_ZERO = "A broadcast gave the drive a new zero.";
+export const NEW_ZERO = t`A broadcast gave the drive a new zero.`;
 
 const NOWHERE: Reading = {
   count: null,
@@ -74,12 +75,12 @@ export class BroadcastParticipant implements Participant {
     const { job, target } = this;
     target.admitArrival(job);
     if (job.isQueued)
-      throw unsupported("a queued motion", "A broadcast cannot tell when its drives are at rest.");
+      throw unsupported(t`a queued motion`, t`A broadcast cannot tell when its drives are at rest.`);
     checkBroadcastable(job.command.name, target.settings);
     target.coordinates.ramps(job.command.values);
     const { first, procedure } = plan(job.command, target, NOWHERE);
     if (!procedure.next(NOWHERE).done)
-      throw unsupported(job.command.name, "A broadcast cannot tell when a leg has ended.");
+      throw unsupported(job.command.name, t`A broadcast cannot tell when a leg has ended.`);
     this.#motion = first.motion;
     target.executor.noticeStops();
   }

@@ -2,6 +2,7 @@ import type { Capabilities } from "../../axis/drive";
 import { type CommandTable, object, positive } from "../../common/arguments";
 import { isRecord } from "../../common/names";
 import { parseNumber } from "../../common/numbers";
+import { t } from "../../common/text";
 import type { HanstarRequest } from "../../protocols/hanstar/frames";
 import { PARAMETERS } from "../../protocols/hanstar/parameters";
 import { PARAMETER_COMMANDS } from "../kit/capabilities";
@@ -30,7 +31,7 @@ export const COMMANDS = {
   setSpeed: { main: "speed", arguments: { speed: positive({ measure: "speed" }) } },
   raw: {
     main: "data",
-    arguments: { data: object("an object with code, integer or float, and option", parseRequest) },
+    arguments: { data: object(t`an object with code, integer or float, and option`, parseRequest) },
   },
 } as const satisfies CommandTable;
 
@@ -42,13 +43,11 @@ export const HANSTAR: Capabilities = {
   sensors: SENSORS,
   parameters: PARAMETERS,
   lacks: {
-    disable:
-      "The axis was stopped, but this drive cannot release its motor by command. See the parameter releaseWhenIdle.",
-    waitForInput: "This drive does not report its inputs. A move can end at one, with until.",
-    setOutput: "This drive has no outputs.",
+    disable: t`The axis was stopped, but this drive cannot release its motor by command. See the parameter releaseWhenIdle.`,
+    waitForInput: t`This drive does not report its inputs. A move can end at one, with until.`,
+    setOutput: t`This drive has no outputs.`,
   },
   moveToNeedsHome: true,
   movesDespiteFaults: true,
-  faultAdvice:
-    "The alarm lasts until the next motion: move off the switch with moveBy or jog, then home the axis.",
+  faultAdvice: t`The alarm lasts until the next motion: move off the switch with <moveBy> or jog, then home the axis.`,
 };

@@ -4,6 +4,7 @@ import type { Call } from "../../common/call";
 import { MotionError } from "../../common/errors";
 import type { CanFrame } from "../../common/frames";
 import { hex } from "../../common/numbers";
+import { t } from "../../common/text";
 import {
   CODE,
   decodeMessage,
@@ -51,7 +52,7 @@ export class HanstarChannel {
     this.#channel = bus.attach({
       name,
       ...claimOf(address, hostId),
-      label: `address ${hex(address)}`,
+      label: t`address ${hex(address)}`,
       hears: [hostId],
       factoryBitrate: FACTORY_BITRATE,
       interpreter: HANSTAR_INTERPRETER,
@@ -142,6 +143,6 @@ export async function probe(bus: CanAccess, settings: HanstarSettings, call: Cal
 function refusalOf(message: Message): MotionError | undefined {
   const refusal = refusalIn(message);
   if (!refusal) return undefined;
-  const text = `The drive answered command ${hex(message.code)} with ${refusal}.`;
-  return new MotionError("REJECTED", `${text} Check the value, the drive's model, and whether it is homed.`);
+  const text = t`The drive answered command ${hex(message.code)} with ${refusal}.`;
+  return new MotionError("REJECTED", t`${text} Check the value, the drive's model, and whether it is homed.`);
 }

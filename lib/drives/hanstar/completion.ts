@@ -1,5 +1,6 @@
 import type { CompletionCheck, Reading } from "../../axis/drive";
 import { MotionError } from "../../common/errors";
+import { t } from "../../common/text";
 
 /** After a sensor's edge the drive brakes, and it says nothing more than that it rests. */
 const SENSOR_REST_MS = 50;
@@ -8,12 +9,12 @@ export function explainAlarm({ faults }: Reading): MotionError | undefined {
   if (faults.includes("homingFailed")) {
     return new MotionError(
       "NOT_REACHED",
-      "Homing did not find the home switch, or could not leave it. Check the switch, homeSearchSteps and homeClearSteps.",
+      t`Homing did not find the home switch, or could not leave it. Check the switch, homeSearchSteps and homeClearSteps.`,
     );
   }
   const terminal = faults.includes("upLimit") ? "UP" : faults.includes("downLimit") && "DW";
   if (!terminal) return undefined;
-  const message = `The limit switch on ${terminal} bars the way. Move away from it with moveBy or jog, then home the axis.`;
+  const message = t`The limit switch on ${terminal} bars the way. Move away from it with <moveBy> or jog, then home the axis.`;
   return new MotionError("LIMIT_SWITCH", message);
 }
 
@@ -32,7 +33,7 @@ export function sensorArrival(target: number, sensor: string): NonNullable<Compl
 export function noEdge(sensor: string): MotionError {
   return new MotionError(
     "NOT_REACHED",
-    `The move ended without an edge of the "${sensor}" sensor. Check it, or move further.`,
+    t`The move ended without an edge of the "${sensor}" sensor. Check it, or move further.`,
   );
 }
 

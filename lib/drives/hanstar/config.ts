@@ -1,6 +1,7 @@
 import type { Reach } from "../../axis/drive";
 import type { Call } from "../../common/call";
 import { MotionError } from "../../common/errors";
+import { t, type Text } from "../../common/text";
 import { CODE, OPTION, periodUsOf } from "../../protocols/hanstar/frames";
 import { PARAMETERS, SLOT, type SlotParameter } from "../../protocols/hanstar/parameters";
 import { BorrowedSetting, type BorrowingContext } from "../kit/borrowed-setting";
@@ -83,7 +84,7 @@ export class HanstarConfig implements ParameterStore<SlotParameter> {
   }
 
   /** The manual's condition for an S-curve that reaches the running speed. */
-  async review(written: readonly SlotParameter[], call: Call): Promise<string | undefined> {
+  async review(written: readonly SlotParameter[], call: Call): Promise<Text | undefined> {
     if (!written.some(({ slot }) => RAMP_SLOTS.includes(slot))) return undefined;
     const actual = await this.read(
       PARAMETERS.filter(({ slot }) => RAMP_SLOTS.includes(slot)),
@@ -93,10 +94,7 @@ export class HanstarConfig implements ParameterStore<SlotParameter> {
     if (spanUs < 0.95 * (Math.exp((Number(actual.rampSteps) * Number(actual.rampFactor)) / 2) + 1))
       return undefined;
     const least = (2 * Math.log(spanUs / 0.95 - 1)).toFixed(1);
-    return (
-      "With these ramp parameters the S-curve does not reach the running speed. " +
-      `Raise rampSteps or rampFactor until their product is above ${least}.`
-    );
+    return t`With these ramp parameters the S-curve does not reach the running speed. Raise rampSteps or rampFactor until their product is above ${least}.`;
   }
 
   async save(call: Call): Promise<SaveResult> {
@@ -119,7 +117,7 @@ export class HanstarConfig implements ParameterStore<SlotParameter> {
     if (Math.abs(integer - periodUs) > 1) {
       throw new MotionError(
         "REJECTED",
-        `The drive took ${integer} µs between steps, not ${periodUs}. Try another speed.`,
+        t`The drive took ${integer} µs between steps, not ${periodUs}. Try another speed.`,
       );
     }
     this.#periodUs = periodUs;

@@ -13,6 +13,7 @@ import type { Command } from "../../common/arguments";
 import type { Call } from "../../common/call";
 import { MotionError } from "../../common/errors";
 import { INT32_MAX, INT32_MIN, tidy } from "../../common/numbers";
+import { t } from "../../common/text";
 import {
   CODE,
   type HanstarRequest,
@@ -146,7 +147,7 @@ export class HanstarDrive implements Drive {
     if (!moving || homing) {
       throw new MotionError(
         "UNSUPPORTED",
-        "setSpeed changes the move under way, and there is none. Give the speed with the move.",
+        t`<setSpeed> changes the move under way, and there is none. Give the speed with the move.`,
       );
     }
     await this.#config.usePeriod(periodUsOf(speed), call);

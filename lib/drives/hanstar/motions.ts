@@ -3,6 +3,7 @@ import type { Call } from "../../common/call";
 import { checkRange, MotionError } from "../../common/errors";
 import { findName } from "../../common/names";
 import { INT32_MAX } from "../../common/numbers";
+import { t } from "../../common/text";
 import { now, sleep } from "../../common/time";
 import {
   CODE,
@@ -75,7 +76,10 @@ export class HanstarMotions {
     const target = motion.target ?? 0;
     const isReady = takesTargets(reading);
     if (until && !isReady)
-      throw new MotionError("NOT_HOMED", 'The drive takes "until" only when it is homed. Send home first.');
+      throw new MotionError(
+        "NOT_HOMED",
+        t`The drive takes "<until>" only when it is homed. Send <home> first.`,
+      );
     const arrived = until ? sensorArrival(target, until) : moveArrival(target);
     // The sensor's edge may pass while it brakes for a pause.
     const cannotResume = until !== undefined;
@@ -94,7 +98,7 @@ export class HanstarMotions {
         },
       };
     }
-    checkRange("The distance", target - (reading.count ?? 0), -INT32_MAX, INT32_MAX, "steps");
+    checkRange(t`The distance`, target - (reading.count ?? 0), -INT32_MAX, INT32_MAX, "steps");
     return {
       cannotResume,
       needsRest: true,
@@ -168,7 +172,7 @@ export class HanstarMotions {
       if (askedAt > deadline) {
         throw (
           this.#explain(reading) ??
-          new MotionError("REJECTED", "The drive did not start. Check the bus, and send it again.")
+          new MotionError("REJECTED", t`The drive did not start. Check the bus, and send it again.`)
         );
       }
       await sleep(START_POLL_MS, call.signal);

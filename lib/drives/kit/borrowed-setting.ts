@@ -1,4 +1,5 @@
 import type { Call } from "../../common/call";
+import { t } from "../../common/text";
 import { until } from "../../common/time";
 import type { DriveContext } from "./context";
 
@@ -147,7 +148,7 @@ export class BorrowedSetting {
     this.#memory.overrides = [actual];
     if (actual === own) return;
     this.context.events.warn(
-      `Node-RED ended before it had given the drive its own ${this.name} setting back. The drive holds ${actual}, and gets ${own} again.`,
+      t`Node-RED ended before it had given the drive its own ${this.name} setting back. The drive holds ${actual}, and gets ${own} again.`,
     );
   }
 }

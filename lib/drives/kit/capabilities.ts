@@ -1,19 +1,20 @@
 import type { Capabilities } from "../../axis/drive";
 import { type CommandTable, data, MAX_DELAY_MS, object, optional, positive } from "../../common/arguments";
 import { isRecord } from "../../common/names";
+import { t } from "../../common/text";
 
 /** The commands of every drive that has a parameter table. */
 export const PARAMETER_COMMANDS = {
   getParams: {
     role: "read",
     main: "names",
-    arguments: { names: optional(data("a name or a list of names", parseNames)) },
+    arguments: { names: optional(data(t`a name or a list of names`, parseNames)) },
   },
   setParams: {
     role: "setting",
     main: "params",
     arguments: {
-      params: object("an object of names and values", (value) =>
+      params: object(t`an object of names and values`, (value) =>
         isRecord(value) && Object.keys(value).length > 0 ? value : undefined,
       ),
     },
@@ -40,13 +41,11 @@ export function parseBytes(value: unknown): number[] | undefined {
   return Array.isArray(value) && Array.from(value).every(isByte) ? (value as number[]) : undefined;
 }
 
-export const NO_ANSWER = "No drive answers a broadcast. Ask the node of one drive.";
+export const NO_ANSWER = t`No drive answers a broadcast. Ask the node of one drive.`;
 
-const NO_FEED =
-  "A broadcast cannot tell where its drives are. Send it to the node of each drive, or to their machine.";
+const NO_FEED = t`A broadcast cannot tell where its drives are. Send it to the node of each drive, or to their machine.`;
 
-const NO_POINTS =
-  "A point has a position for each axis. Send it to the node of each drive, or to their machine.";
+const NO_POINTS = t`A point has a position for each axis. Send it to the node of each drive, or to their machine.`;
 
 /** The argument of `setOutput` that makes it a pulse. */
 export const PULSE = { forMs: optional(positive({ unit: "ms", range: [0, MAX_DELAY_MS] })) };

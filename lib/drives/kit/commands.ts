@@ -1,6 +1,7 @@
 import type { Motion, MotionOf } from "../../axis/drive";
 import type { Command, CommandOf, CommandTable, ValuesOf } from "../../common/arguments";
 import { type MotionError, unsupported } from "../../common/errors";
+import { t } from "../../common/text";
 
 /** The common commands that a vendor's table lists only to add arguments. */
 const EXTENDED = ["moveTo", "moveBy", "goTo", "run", "jog", "home"] as const;
@@ -51,7 +52,7 @@ export function vendorMotion<Table extends CommandTable>(table: Table, motion: M
 }
 
 export function notOfThisDrive(name: string): MotionError {
-  return unsupported(name, "It is not a command of this drive.");
+  return unsupported(name, t`It is not a command of this drive.`);
 }
 
 function isOwn(table: CommandTable, name: string): boolean {

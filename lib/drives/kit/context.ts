@@ -2,11 +2,12 @@ import type { DriveEvents } from "../../axis/drive";
 import type { Member } from "../../bus/member";
 import { hasCode } from "../../common/errors";
 import type { Notes } from "../../common/notes";
+import { t } from "../../common/text";
 
 /** Stands for a node's name while a drive is looked for. */
 export const SCAN_NAME = "the scan";
 
-export const RAW_CHANGE = "A raw command changed the drive's count.";
+export const RAW_CHANGE = t`A raw command changed the drive's count.`;
 
 /** What every drive is made with. */
 export interface DriveContext<Bus, Settings, Memory> {

@@ -11,6 +11,7 @@ import {
   type Parameter,
   parseValue,
 } from "../../common/parameter";
+import { allOf, listOf, sentences, t, type Text } from "../../common/text";
 import { NO_ANSWER } from "./capabilities";
 
 /** Parameters by name. Null is one that this model of the drive does not have. */
@@ -21,7 +22,7 @@ export const LONGEST_SAVE_MS = 10_000;
 
 export type SaveResult = "confirmed" | "sent";
 
-export const RESCALED = "A parameter changed the size or direction of a step.";
+export const RESCALED = t`A parameter changed the size or direction of a step.`;
 
 /** How one vendor's parameters are read and written. */
 export interface ParameterStore<P extends Parameter> {
@@ -32,7 +33,7 @@ export interface ParameterStore<P extends Parameter> {
   read(parameters: readonly P[], call: Call): Promise<ParameterValues>;
   write(values: ReadonlyMap<P, number>, call: Call): Promise<void>;
   /** A warning about the values that the drive now has, if they call for one. */
-  review?(written: readonly P[], call: Call): Promise<string | undefined>;
+  review?(written: readonly P[], call: Call): Promise<Text | undefined>;
 }
 
 /** `getParams` and `setParams`, of one drive or of a broadcast. */
@@ -124,15 +125,15 @@ function setParams<P extends Parameter>(
       const actual = await store.read(written, call);
       const lost = differing(actual, written).map(
         (parameter) =>
-          `${parameter.name} = ${values.get(parameter) ?? ""} (it has ${actual[parameter.name] ?? "none"})`,
+          t`${parameter.name} = ${values.get(parameter) ?? ""} (it has ${actual[parameter.name] ?? t`none`})`,
       );
       if (lost.length > 0) {
         throw new MotionError(
           "REJECTED",
-          `The drive did not keep ${lost.join(", ")}. Check what this model allows.`,
+          t`The drive did not keep ${listOf(lost)}. Check what this model allows.`,
         );
       }
-      const notice = [restartNotice(written), await store.review?.(written, call)].filter(Boolean).join(" ");
+      const notice = sentences(restartNotice(written), await store.review?.(written, call));
       const names = written.map(({ name }) => name);
       return { data: pick(actual, names), notice };
     },
@@ -178,18 +179,18 @@ function demandsOf(written: readonly Parameter[]): Pick<Action, "needsRest" | "c
 export function sameAddressForAll(): MotionError {
   return new MotionError(
     "UNSUPPORTED",
-    "A broadcast would give every drive the same address. Set it on one drive.",
+    t`A broadcast would give every drive the same address. Set it on one drive.`,
   );
 }
 
 /** Says how to make the new values act, for those that do not at once. */
-function restartNotice(written: readonly Parameter[]): string | undefined {
+function restartNotice(written: readonly Parameter[]): Text | undefined {
   const later = written.filter(({ needsRestart }) => needsRestart);
   if (later.length === 0) return undefined;
-  const steps = ["Send saveParams", "switch the drive off and on"];
-  if (later.some(({ role }) => role === "address")) steps.push("enter the new address in this node");
-  if (later.some(({ role }) => role === "baudRate")) steps.push("enter the new baud rate in the bus");
-  return `The new ${later.map(({ name }) => name).join(" and ")} will act after a restart. ${steps.join(", then ")}.`;
+  const steps = [t`Send <saveParams>`, t`switch the drive off and on`];
+  if (later.some(({ role }) => role === "address")) steps.push(t`enter the new address in this node`);
+  if (later.some(({ role }) => role === "baudRate")) steps.push(t`enter the new baud rate in the bus`);
+  return t`The new ${allOf(later.map(({ name }) => name))} will act after a restart. ${listOf(steps, (a, b) => t`${a}, then ${b}`)}.`;
 }
 
 /** One bad entry refuses them all. */
@@ -199,9 +200,9 @@ export function checkParams<P extends Parameter>(table: readonly P[], given: Val
     const parameter = findParameter(table, key) ?? refuseUnknown(key, table);
     const { name, readOnly } = parameter;
     if (readOnly)
-      throw new MotionError("INVALID_ARGUMENT", `Parameter "${name}" is read-only. Leave it out.`);
+      throw new MotionError("INVALID_ARGUMENT", t`Parameter "${name}" is read-only. Leave it out.`);
     if (values.has(parameter))
-      throw new MotionError("INVALID_ARGUMENT", `Parameter "${name}" was given twice.`);
+      throw new MotionError("INVALID_ARGUMENT", t`Parameter "${name}" was given twice.`);
     values.set(parameter, checkValue(parameter, value));
   }
   return values;
@@ -214,14 +215,14 @@ function checkValue(parameter: Parameter, given: unknown): number {
 
   const isOutside = value !== undefined && ("choices" in values || value < values.min || value > values.max);
   const described = describeValues(parameter);
-  const allowed = "choices" in values || values.decimals ? described : `whole numbers from ${described}`;
-  const message = `Parameter "${name}" takes ${allowed}, not ${quote(given)}.`;
+  const allowed = "choices" in values || values.decimals ? described : t`whole numbers from ${described}`;
+  const message = t`Parameter "${name}" takes ${allowed}, not ${quote(given)}.`;
   throw new MotionError(isOutside ? "OUT_OF_RANGE" : "INVALID_ARGUMENT", message);
 }
 
 function refuseUnknown(text: string, table: readonly Parameter[]): never {
   const names = table.map(({ name }) => name).join(", ");
-  throw new MotionError("INVALID_ARGUMENT", `There is no parameter ${quote(text)}. The drive has ${names}.`);
+  throw new MotionError("INVALID_ARGUMENT", t`There is no parameter ${quote(text)}. The drive has ${names}.`);
 }
 
 /** Drives keep fractions as 32-bit floats, so large ones come back a little off. */

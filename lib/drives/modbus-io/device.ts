@@ -1,6 +1,7 @@
 import type { Call } from "../../common/call";
-import { hasCode, MotionError } from "../../common/errors";
+import { hasCode, MotionError, named } from "../../common/errors";
 import { findName, quote } from "../../common/names";
+import { t } from "../../common/text";
 import {
   type Block,
   decodeValue,
@@ -23,12 +24,12 @@ export class IoDevice {
   find(name: string): ValueSpec {
     const spec = this.specs.find((each) => findName([each.name], name));
     if (spec) return spec;
-    const known = this.specs.map((each) => each.name).join(", ") || "none";
-    throw new MotionError("INVALID_ARGUMENT", `There is no value ${quote(name)}. The node lists ${known}.`);
+    const known = this.specs.map((each) => each.name).join(", ") || t`none`;
+    throw new MotionError("INVALID_ARGUMENT", t`There is no value ${quote(name)}. The node lists ${known}.`);
   }
 
   async readBlock({ table, register, count, values }: Block, call: Call): Promise<IoValues> {
-    const words = await named(values, this.master.read(register, count, call, table));
+    const words = await concerning(values, this.master.read(register, count, call, table));
     return Object.fromEntries(values.map((spec) => [spec.name, decodeValue(spec, register, words)]));
   }
 
@@ -39,9 +40,9 @@ export class IoDevice {
       return { spec, encoded: encodeValue(spec, value) };
     });
     const twice = writes.find(({ spec }, index) => writes.findIndex((other) => other.spec === spec) < index);
-    if (twice) throw new MotionError("INVALID_ARGUMENT", `write was given "${twice.spec.name}" twice.`);
+    if (twice) throw new MotionError("INVALID_ARGUMENT", t`write was given "${twice.spec.name}" twice.`);
     return async (call) => {
-      for (const { spec, encoded } of writes) await named([spec], this.#write(spec, encoded, call));
+      for (const { spec, encoded } of writes) await concerning([spec], this.#write(spec, encoded, call));
       return Object.fromEntries(
         writes.map(({ spec, encoded }) => [
           spec.name,
@@ -61,9 +62,9 @@ export class IoDevice {
 }
 
 /** Puts the names of the values into a refusal. */
-function named<Result>(specs: readonly ValueSpec[], request: Promise<Result>): Promise<Result> {
+function concerning<Result>(specs: readonly ValueSpec[], request: Promise<Result>): Promise<Result> {
   return request.catch((error: unknown) => {
     if (!hasCode(error, "REJECTED")) throw error;
-    throw new MotionError("REJECTED", `${specs.map(({ name }) => `"${name}"`).join(", ")}: ${error.message}`);
+    throw named(specs.map(({ name }) => `"${name}"`).join(", "), error);
   });
 }

@@ -1,10 +1,11 @@
 import type { SerialAccess } from "../../bus/serial/serial-bus";
-import type { Command, CommandOf, CommandTable } from "../../common/arguments";
+import type { Command, CommandOf, CommandTable, Values } from "../../common/arguments";
 import type { Call } from "../../common/call";
 import { CANCELLED, Canceller } from "../../common/cancellation";
 import { checkBacklog, isAway, type MotionError } from "../../common/errors";
 import type { Log } from "../../common/log";
 import { parseBoolean } from "../../common/numbers";
+import { t } from "../../common/text";
 import { modbusInterpreter, vocabularyOf } from "../../protocols/modbus/interpreter";
 import type { ValueSpec } from "../../protocols/modbus/values";
 import { PARAMETER_COMMANDS } from "../kit/capabilities";
@@ -15,7 +16,12 @@ import { IoPoller, type PollListener } from "./poller";
 
 export const IO_COMMANDS = {
   read: PARAMETER_COMMANDS.getParams,
-  write: { main: "values", arguments: { values: PARAMETER_COMMANDS.setParams.arguments.params } },
+  write: {
+    main: "values",
+    startsNothing: ({ values }: Values) =>
+      Object.values(values ?? {}).every((value) => parseBoolean(value) === false),
+    arguments: { values: PARAMETER_COMMANDS.setParams.arguments.params },
+  },
   status: { role: "read", arguments: {} },
   raw: { main: "data", arguments: { data: RAW_REQUEST } },
 } as const satisfies CommandTable;
@@ -47,7 +53,7 @@ export class IoModule {
   constructor(options: IoOptions, listener: PollListener) {
     const { name, bus, address, values } = options;
     const kind = {
-      noun: "device",
+      noun: t`device`,
       interpreter: modbusInterpreter(vocabularyOf(values)),
       isDrive: false,
     };
@@ -104,12 +110,4 @@ export class IoModule {
         return (call) => this.#master.raw(values.data, call);
     }
   }
-}
-
-/** Whether a command may still be carried out after an operator's stop: it reads, or turns everything off. */
-export function startsNothing(command: Command): boolean {
-  const { name, values } = command as IoCommand;
-  return name === "write"
-    ? Object.values(values.values).every((value) => parseBoolean(value) === false)
-    : name !== "raw";
 }

@@ -2,6 +2,7 @@ import type { Call } from "../../common/call";
 import { CANCELLED, Canceller } from "../../common/cancellation";
 import { hasCode, type MotionError, toMotionError } from "../../common/errors";
 import type { Log } from "../../common/log";
+import { t } from "../../common/text";
 import { now, Timer } from "../../common/time";
 import { type Block, blocksOf, type IoValue, type ValueSpec } from "../../protocols/modbus/values";
 import type { IoDevice, IoValues } from "./device";
@@ -90,7 +91,7 @@ export class IoPoller {
 
   lose(error: MotionError): void {
     // A bus logs its own troubles.
-    if (error.code !== "BUS_DOWN" && error.code !== this.#error?.code) this.options.log.warn(error.message);
+    if (error.code !== "BUS_DOWN" && error.code !== this.#error?.code) this.options.log.warn(error.text);
     this.#error = error;
     this.#forget(this.device.specs);
     this.listener.onRound();
@@ -130,7 +131,7 @@ export class IoPoller {
       this.#refused.delete(block);
     } catch (error) {
       if (!hasCode(error, "REJECTED")) throw error;
-      if (!this.#refused.has(block)) this.options.log.warn(error.message);
+      if (!this.#refused.has(block)) this.options.log.warn(error.text);
       this.#refused.add(block);
       this.#forget(block.values);
     }
@@ -151,7 +152,7 @@ export class IoPoller {
   }
 
   #hear(): void {
-    if (this.#error && this.#error.code !== "BUS_DOWN") this.options.log.info("The device answers again.");
+    if (this.#error && this.#error.code !== "BUS_DOWN") this.options.log.info(t`The device answers again.`);
     this.#error = undefined;
     this.#time = Date.now();
   }

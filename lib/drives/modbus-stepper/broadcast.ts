@@ -2,6 +2,7 @@ import type { Broadcaster, Motion } from "../../axis/drive";
 import type { SerialBus } from "../../bus/serial/serial-bus";
 import type { Call } from "../../common/call";
 import { MotionError } from "../../common/errors";
+import { t } from "../../common/text";
 import { sleep } from "../../common/time";
 import { PARAMETERS } from "../../protocols/modbus-stepper/parameters";
 import { REGISTER } from "../../protocols/modbus-stepper/registers";
@@ -24,7 +25,7 @@ const FLASH_MS = 500;
 
 export class ModbusBroadcaster extends ModbusSender implements Broadcaster {
   readonly capabilities = broadcastOf(MODBUS_STEPPER, {
-    setPosition: "These drives cannot set their count. Send it to the node of each drive.",
+    setPosition: t`These drives cannot set their count. Send it to the node of each drive.`,
   });
   protected readonly parameters: ParameterActions;
   protected readonly reached: () => readonly ModbusStepperDrive[];
@@ -54,7 +55,7 @@ export class ModbusBroadcaster extends ModbusSender implements Broadcaster {
       if ((running === 0 || running !== this.running) && (await drive.read(call)).moving) {
         throw new MotionError(
           "BUSY",
-          "These drives take a new motion only at rest, and one still moves. Stop it first.",
+          t`These drives take a new motion only at rest, and one still moves. Stop it first.`,
         );
       }
       if (speed !== null) await drive.config.speed.ownBefore(speed, call);

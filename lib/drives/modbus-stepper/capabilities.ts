@@ -1,5 +1,6 @@
 import type { Capabilities } from "../../axis/drive";
 import { choice, type CommandTable, optional } from "../../common/arguments";
+import { t } from "../../common/text";
 import { PARAMETERS } from "../../protocols/modbus-stepper/parameters";
 import { MAX_PAIR } from "../../protocols/modbus-stepper/registers";
 import { PARAMETER_COMMANDS } from "../kit/capabilities";
@@ -31,10 +32,8 @@ export const MODBUS_STEPPER: Capabilities = {
   parameters: PARAMETERS,
   rampRange: [1, MAX_PAIR],
   lacks: {
-    disable:
-      "The axis was stopped, but this drive cannot release its motor by command. Use its enable input.",
-    setOutput: "This drive has no outputs.",
+    disable: t`The axis was stopped, but this drive cannot release its motor by command. Use its enable input.`,
+    setOutput: t`This drive has no outputs.`,
   },
-  faultAdvice:
-    "No command clears that. Check the motor's wiring and the supply, then switch the drive off and on.",
+  faultAdvice: t`No command clears that. Check the motor's wiring and the supply, then switch the drive off and on.`,
 };

@@ -1,5 +1,6 @@
 import type { CompletionCheck, Reading } from "../../axis/drive";
 import { MotionError } from "../../common/errors";
+import { t } from "../../common/text";
 import type { Counter } from "./counter";
 
 /** A motion that was never seen may still have been: the drive gets this long to show it. */
@@ -15,7 +16,7 @@ export function limitAhead(direction: number, { inputs, faults }: Reading): Moti
   if (direction === 0 || faults.length > 0 || !inputs[limitName(direction)]) return undefined;
   return new MotionError(
     "LIMIT_SWITCH",
-    `The drive's ${limitName(direction)} switch bars the way. Move away from it.`,
+    t`The drive's ${limitName(direction)} switch bars the way. Move away from it.`,
   );
 }
 

@@ -2,6 +2,7 @@ import type { Call } from "../../common/call";
 import { hasCode, MotionError } from "../../common/errors";
 import { nameOf } from "../../common/names";
 import { tidy } from "../../common/numbers";
+import { t, type Text } from "../../common/text";
 import { now, sleep } from "../../common/time";
 import { PARAMETERS, type RegisterParameter } from "../../protocols/modbus-stepper/parameters";
 import { fromPair, fromSignedPair, toPair } from "../../protocols/modbus-stepper/registers";
@@ -83,7 +84,7 @@ export class ModbusConfig implements ParameterStore<RegisterParameter> {
   }
 
   /** Starts a save or a factory reset, and waits for the drive to confirm it. It may fall silent meanwhile. */
-  async flash(register: number, what: string, call: Call): Promise<void> {
+  async flash(register: number, what: Text, call: Call): Promise<void> {
     // The confirmation of the last time must not pass for this one's.
     if ((await this.master.read(register, 1, call))[0] === 1) {
       await this.master.write(register, [0], call).catch((error: unknown) => {
@@ -101,7 +102,7 @@ export class ModbusConfig implements ParameterStore<RegisterParameter> {
     if (silence) throw silence;
     throw new MotionError(
       "REJECTED",
-      `The drive did not confirm ${what}. Check its supply and baud rate, and try again.`,
+      t`The drive did not confirm ${what}. Check its supply and baud rate, and try again.`,
     );
   }
 

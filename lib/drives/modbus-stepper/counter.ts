@@ -1,5 +1,6 @@
 import type { CompletionCheck, DriveEvents } from "../../axis/drive";
 import { MotionError } from "../../common/errors";
+import { t } from "../../common/text";
 
 /** By then a motor has made its first steps, unless it crawls. */
 const COUNTING_MS = 200;
@@ -41,7 +42,7 @@ export class Counter {
       if (this.isProven || this.value !== start || !moving || elapsedMs < patienceMs) return;
       throw new MotionError(
         "UNSUPPORTED",
-        "The drive's counter does not follow its moves, so the input has no position.",
+        t`The drive's counter does not follow its moves, so the input has no position.`,
       );
     };
   }
@@ -64,7 +65,7 @@ export class Counter {
     if (((value - start) | 0) * ((target - value) | 0) > 0 || (this.isProven && value === start))
       return false;
     this.events.warn(
-      "The drive's counter does not follow its moves, so the position is reported as unknown.",
+      t`The drive's counter does not follow its moves, so the position is reported as unknown.`,
     );
     this.memory.follows = false;
     return true;

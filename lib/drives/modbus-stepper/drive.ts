@@ -13,6 +13,7 @@ import type {
 import type { SerialBus } from "../../bus/serial/serial-bus";
 import type { Call } from "../../common/call";
 import { hasCode, MotionError } from "../../common/errors";
+import { t } from "../../common/text";
 import { fromPair, fromSignedPair, HOMING, REGISTER, toPair } from "../../protocols/modbus-stepper/registers";
 import type { BorrowedMemory } from "../kit/borrowed-setting";
 import { vendorMotion } from "../kit/commands";
@@ -93,7 +94,7 @@ export class ModbusStepperDrive extends ModbusSender implements Drive {
     if (homeSpeed === 0) {
       throw new MotionError(
         "UNSUPPORTED",
-        'Homing could not leave the switch, because "homeSpeed" is 0. Raise it.',
+        t`Homing could not leave the switch, because "homeSpeed" is 0. Raise it.`,
       );
     }
     const asked = speedOf(motion);
@@ -195,7 +196,7 @@ export class ModbusStepperDrive extends ModbusSender implements Drive {
     }
     throw new MotionError(
       "REJECTED",
-      "The drive does not clear its counter. Check that nothing sends it step pulses.",
+      t`The drive does not clear its counter. Check that nothing sends it step pulses.`,
     );
   }
 
@@ -207,7 +208,7 @@ export class ModbusStepperDrive extends ModbusSender implements Drive {
 
   expectFactoryReset(): void {
     this.expectRaw();
-    this.events.countLost("A factory reset changed the size of a step.", "rescaled");
+    this.events.countLost(t`A factory reset changed the size of a step.`, "rescaled");
   }
 
   forget(): void {
@@ -229,7 +230,7 @@ export class ModbusStepperDrive extends ModbusSender implements Drive {
 
   protected async save(call: Call): Promise<SaveResult> {
     await this.tidyUp(call);
-    await this.config.flash(REGISTER.save, "the save", call);
+    await this.config.flash(REGISTER.save, t`the save`, call);
     return "confirmed";
   }
 
@@ -237,7 +238,7 @@ export class ModbusStepperDrive extends ModbusSender implements Drive {
     await this.tidyUp(call);
     this.expectFactoryReset();
     this.events.mayFallSilent(LONGEST_SAVE_MS);
-    await this.config.flash(REGISTER.factoryReset, "the factory reset", call);
+    await this.config.flash(REGISTER.factoryReset, t`the factory reset`, call);
     this.events.mayFallSilent(0);
   }
 

@@ -1,6 +1,7 @@
 import type { CompletionCheck, Reading } from "../../axis/drive";
 import type { Call } from "../../common/call";
 import { MotionError } from "../../common/errors";
+import { t } from "../../common/text";
 import { BLIND_STALL_TIMEOUT_MS, limitAhead, limitName } from "./completion";
 import type { Counter } from "./counter";
 
@@ -63,7 +64,7 @@ function feelingCheck(homing: Homing): CompletionCheck {
 
 function common(homing: Homing): CompletionCheck {
   const { direction, counter } = homing;
-  const message = `The homing came to rest without reaching the ${limitName(direction)} switch. Check the switch, and look for another master.`;
+  const message = t`The homing came to rest without reaching the ${limitName(direction)} switch. Check the switch, and look for another master.`;
   const isShort = (reading: Reading): boolean => reading.faults.length === 0 && !isOnSwitch(homing, reading);
   return {
     explain: (reading) =>

@@ -1,5 +1,6 @@
 import type { Call } from "../../common/call";
 import { MotionError } from "../../common/errors";
+import { allOf, t } from "../../common/text";
 import { rampSeconds, travelMs } from "../../common/trapezoid";
 import { fromPair, MOTION, POSITIONING, REGISTER } from "../../protocols/modbus-stepper/registers";
 import type { Master } from "../modbus/master";
@@ -35,7 +36,7 @@ export class MotionRegisters {
     const lost = this.#differing(registers).map(([register]) => register);
     throw new MotionError(
       "REJECTED",
-      `The drive does not keep register ${lost.join(" and ")}. Try a longer gapMs in the bus.`,
+      t`The drive does not keep register ${allOf(lost)}. Try a longer <gapMs> in the bus.`,
     );
   }
 

@@ -2,6 +2,7 @@ import type { Action, Capabilities, DriveEvents, HaltKind, Sender } from "../../
 import type { Command } from "../../common/arguments";
 import type { Call } from "../../common/call";
 import { INT32_MAX, INT32_MIN } from "../../common/numbers";
+import { t } from "../../common/text";
 import { HOMING, MAX_PAIR, MOTION, REGISTER } from "../../protocols/modbus-stepper/registers";
 import { READ } from "../../protocols/modbus/rtu";
 import { vendorCommand } from "../kit/commands";
@@ -19,8 +20,7 @@ import type { ModbusConfig } from "./config";
 import { BORROWED, runDirection } from "./program";
 import { countLossIn, startsMotion, writesIn } from "./raw";
 
-const FACTORY_NOTICE =
-  "The drive has its factory settings again, with 9600 baud after its next restart. Check the bus and the node's scale.";
+const FACTORY_NOTICE = t`The drive has its factory settings again, with 9600 baud after its next restart. Check the bus and the node's scale.`;
 
 /** Whether the drive may be homing. */
 type Homing = "none" | "started" | "unknown";

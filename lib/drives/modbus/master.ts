@@ -4,6 +4,7 @@ import type { SerialAccess, SerialChannel } from "../../bus/serial/serial-bus";
 import type { Call } from "../../common/call";
 import { MotionError } from "../../common/errors";
 import type { Interpreter } from "../../common/frames";
+import { t, type Text } from "../../common/text";
 import { now, sleep } from "../../common/time";
 import {
   answers,
@@ -42,7 +43,7 @@ const COPIED: readonly number[] = [WRITE_COIL, WRITE_ONE, 0x08, 0x15, 0x16];
 /** What kind of device a master talks to. */
 export interface DeviceKind {
   /** For messages, such as "drive". */
-  readonly noun: string;
+  readonly noun: Text;
   readonly interpreter: Interpreter<Buffer>;
   /** Only drives are meant by this package's broadcasts, and waited for at the cost of the others. */
   readonly isDrive: boolean;
@@ -67,7 +68,7 @@ export class Master {
     this.#channel = bus.attach({
       name,
       ...claimOf(address, kind.isDrive),
-      label: `address ${address}`,
+      label: t`address ${address}`,
       interpreter: kind.interpreter,
       echoLooksLikeReply: true,
       givesWay: !kind.isDrive,
@@ -127,7 +128,7 @@ export class Master {
       replyIsCopy: COPIED.includes(code),
       listen,
     };
-    const reply = accepted(await this.#exchange(exchange, call), `function ${code}`, this.kind);
+    const reply = accepted(await this.#exchange(exchange, call), t`function ${code}`, this.kind);
     return [reply.code, ...reply.body];
   }
 
@@ -174,19 +175,19 @@ export class Master {
   }
 }
 
-function describe(request: ModbusRequest): string {
-  if (!("count" in request)) return `to write register ${request.register}`;
+function describe(request: ModbusRequest): Text {
+  if (!("count" in request)) return t`to write register ${request.register}`;
   const { register, count } = request;
   return count > 1
-    ? `to read register ${register} and the ${count - 1} after it`
-    : `to read register ${register}`;
+    ? t`to read register ${register} and the ${count - 1} after it`
+    : t`to read register ${register}`;
 }
 
-function accepted(reply: Frame, what: string, { noun }: DeviceKind): Frame {
+function accepted(reply: Frame, what: Text, { noun }: DeviceKind): Frame {
   const exception = exceptionIn(reply);
   if (!exception) return reply;
   throw new MotionError(
     "REJECTED",
-    `The ${noun} refused ${what} with ${exception}. Check the value and the ${noun}'s model.`,
+    t`The ${noun} refused ${what} with ${exception}. Check the value and the ${noun}'s model.`,
   );
 }

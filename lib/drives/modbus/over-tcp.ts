@@ -1,18 +1,20 @@
 import type { Transport } from "../../bus/transport";
+import { t, type Text } from "../../common/text";
 import { BROADCAST, encodeFrame } from "../../protocols/modbus/rtu";
 import { encodeTcpFrame, isFromGateway, TcpDecoder } from "../../protocols/modbus/tcp";
 
-const WRONG_MODE =
-  'If the converter is in its transparent mode, set it to Modbus TCP, or give the bus the transport "tcp".';
+const WRONG_MODE = t`If the converter is in its transparent mode, set it to Modbus TCP, or give the bus the transport "tcp".`;
 
 /**
  * Carries the RTU frames of a serial bus as Modbus TCP. Only the reply to the latest request is passed on, so a late one
  * can never be taken for it. A gateway that says that its device is silent is as silent.
  */
-export function modbusOverTcp(connect: (advice: () => string) => Transport<Buffer>): Transport<Buffer> {
+export function modbusOverTcp(
+  connect: (advice: () => Text | undefined) => Transport<Buffer>,
+): Transport<Buffer> {
   let hasAnswered = false;
   let transaction = 0;
-  const advice = (): string => (hasAnswered ? "" : WRONG_MODE);
+  const advice = (): Text | undefined => (hasAnswered ? undefined : WRONG_MODE);
   const socket = connect(advice);
   return {
     ...socket,
@@ -28,7 +30,7 @@ export function modbusOverTcp(connect: (advice: () => string) => Transport<Buffe
             if (isFromGateway(frame)) events.onGiveUp?.(frame.transaction === transaction);
             else if (isReply) events.onData(encodeFrame(frame));
           }
-          if (decoder.isLost) events.onLost(`The server sends what is not Modbus TCP. ${WRONG_MODE}`);
+          if (decoder.isLost) events.onLost(t`The server sends what is not Modbus TCP. ${WRONG_MODE}`);
         },
       });
       return {

@@ -1,9 +1,10 @@
 import type { ActionResult, Broadcaster, HaltKind, Motion } from "../../axis/drive";
 import type { CanBus, CanChannel } from "../../bus/can/can-bus";
 import type { Call } from "../../common/call";
-import { MotionError } from "../../common/errors";
+import { MotionError, notEnabled } from "../../common/errors";
 import type { CanFrame } from "../../common/frames";
 import { range } from "../../common/numbers";
+import { t } from "../../common/text";
 import { sleep } from "../../common/time";
 import {
   encodeFrame,
@@ -34,9 +35,8 @@ export interface GroupMemory extends ModeMemory {
 /** All the drives of one group. */
 export class RoboBroadcaster extends RoboSender<GroupMemory> implements Broadcaster {
   readonly capabilities = broadcastOf(ROBOMODULE, {
-    moveBy:
-      "These drives have no relative move, and each stands somewhere else. Send it to the node of each drive.",
-    setPosition: "These drives cannot set their count. Send it to the node of each drive.",
+    moveBy: t`These drives have no relative move, and each stands somewhere else. Send it to the node of each drive.`,
+    setPosition: t`These drives cannot set their count. Send it to the node of each drive.`,
   });
   protected readonly reached: () => readonly RoboModuleDrive[];
   readonly #channel: CanChannel;
@@ -143,7 +143,7 @@ export class RoboBroadcaster extends RoboSender<GroupMemory> implements Broadcas
     if (this.reached().some(({ session }) => session.isRestarting)) {
       throw new MotionError(
         "BUSY",
-        "A drive of the group is being reset by its own node. Wait until that is done.",
+        t`A drive of the group is being reset by its own node. Wait until that is done.`,
       );
     }
     const restarts = this.reached().map((drive) => ({ drive, restart: drive.session.beginRestart() }));
@@ -186,10 +186,13 @@ export class RoboBroadcaster extends RoboSender<GroupMemory> implements Broadcas
     this.#refuseOtherModes();
     const readings = await Promise.all(drives.map((drive) => drive.read(call)));
     if (readings.some(({ faults }) => faults.length > 0)) {
-      throw new MotionError("DRIVE_FAULT", `A drive of the group reports a fault. ${ROBOMODULE.faultAdvice}`);
+      throw new MotionError(
+        "DRIVE_FAULT",
+        t`A drive of the group reports a fault. ${ROBOMODULE.faultAdvice}`,
+      );
     }
     if (!this.isEnabled || readings.some(({ enabled }) => !enabled)) {
-      throw new MotionError("NOT_ENABLED", "Not every drive of the group is enabled. Send enable first.");
+      throw notEnabled(t`Not every drive of the group is enabled.`);
     }
     return readings.map(({ count }) => count ?? 0);
   }
@@ -197,10 +200,10 @@ export class RoboBroadcaster extends RoboSender<GroupMemory> implements Broadcas
   #refuseOtherModes(): void {
     const other = this.reached().find(({ wantedMode }) => wantedMode !== this.wantedMode);
     if (!other) return;
-    const message = `The drive at address ${other.settings.address} uses the mode ${other.wantedMode}, not ${this.wantedMode}.`;
+    const message = t`The drive at address ${other.settings.address} uses the mode ${other.wantedMode}, not ${this.wantedMode}.`;
     throw new MotionError(
       "UNSUPPORTED",
-      `${message} Give the whole group one mode, or command its drives one by one.`,
+      t`${message} Give the whole group one mode, or command its drives one by one.`,
     );
   }
 

@@ -10,6 +10,7 @@ import {
 } from "../../common/arguments";
 import { isRecord } from "../../common/names";
 import { parseNumber } from "../../common/numbers";
+import { t, type Text } from "../../common/text";
 import { MAX_CURRENT_MA, MAX_PWM } from "../../protocols/robomodule/frames";
 import { type Mode, MODE_NAMES, MODES } from "../../protocols/robomodule/modes";
 import { parseBytes, PULSE } from "../kit/capabilities";
@@ -60,7 +61,7 @@ export const COMMANDS = {
   setOutput: { arguments: { output: choice(OUTPUTS), value: boolean(), ...PULSE } },
   raw: {
     main: "data",
-    arguments: { data: object("an object with function (0 to 15) and up to 8 bytes", parseFrame) },
+    arguments: { data: object(t`an object with function (0 to 15) and up to 8 bytes`, parseFrame) },
   },
 } as const satisfies CommandTable;
 
@@ -73,23 +74,21 @@ export function roboMotion(given: Motion): RoboMotion {
   return motion;
 }
 
-const NO_PARAMETERS = "This drive is set up over RS232 with its vendor's tool, and has no parameters on CAN.";
+const NO_PARAMETERS = t`This drive is set up over RS232 with its vendor's tool, and has no parameters on CAN.`;
 
 export const ROBOMODULE: Capabilities = {
   vendor: "robomodule",
   commands: COMMANDS,
   terminals: ["ctl1", "ctl2", "dsin", "chz"],
   lacks: {
-    home: "This drive has no homing. Give its node a homeInput, or move it to a known place and send setPosition.",
+    home: t`This drive has no homing. Give its node a <homeInput>, or move it to a known place and send <setPosition>.`,
     getParams: NO_PARAMETERS,
     setParams: NO_PARAMETERS,
     saveParams: NO_PARAMETERS,
   },
-  countEndAdvice:
-    "Send reset, which lets go of the load for a second and starts the count at 0. Then home the axis again.",
+  countEndAdvice: t`Send <reset>, which lets go of the load for a second and starts the count at 0. Then home the axis again.`,
   stopPullsBack: true,
-  faultAdvice:
-    "Remove the cause, then send clearFault. That lets go of the load for a second, and loses the position.",
+  faultAdvice: t`Remove the cause, then send <clearFault>. That lets go of the load for a second, and loses the position.`,
 };
 
 type ModeTest = (mode: (typeof MODES)[Mode]) => boolean;
@@ -107,9 +106,9 @@ const SERVES: Readonly<Record<string, ModeTest>> = {
 
 export const MOTION_COMMANDS = Object.keys(SERVES);
 
-export function refusalIn(mode: Mode, command: string): string | undefined {
+export function refusalIn(mode: Mode, command: string): Text | undefined {
   const serves = SERVES[command];
   if (!serves || serves(MODES[mode])) return undefined;
   const others = MODE_NAMES.filter((name) => serves(MODES[name])).join(", ");
-  return `The mode ${mode} cannot serve ${command}. Choose one that can: ${others}.`;
+  return t`The mode ${mode} cannot serve <${command}>. Choose one that can: ${others}.`;
 }

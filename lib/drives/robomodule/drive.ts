@@ -11,9 +11,10 @@ import type {
 } from "../../axis/drive";
 import type { CanBus } from "../../bus/can/can-bus";
 import type { Call } from "../../common/call";
-import { isAway, MotionError } from "../../common/errors";
+import { isAway, MotionError, notEnabled } from "../../common/errors";
 import type { CanFrame } from "../../common/frames";
 import { clamp } from "../../common/numbers";
+import { t } from "../../common/text";
 import {
   encodeFrame,
   encodeOutput,
@@ -28,15 +29,13 @@ import type { Feedback } from "./feedback";
 import { RoboSender } from "./sender";
 import { type RoboMemory, Session } from "./session";
 import { type Kept, SetpointKeeper } from "./setpoint-keeper";
-import { checkRaw, drivesOn, limitIn, rpmOf, setpointOf, speedAt } from "./setpoints";
+import { AT_COUNT_END, checkRaw, drivesOn, limitIn, rpmOf, setpointOf, speedAt } from "./setpoints";
 import type { RoboSettings } from "./settings";
 
 /** The speed at which a position mode returns to the place that it holds, unless a move has set another. */
 const STANDSTILL_RPM = 100;
 
-const RUN_ENDED =
-  "The run has ended. In a position mode it cannot pass the end of the drive's count, and a broadcast one lasts for 2³⁰ counts. " +
-  "Send reset, or use a mode with speed control.";
+const RUN_ENDED = t`The run has ended. In a position mode it cannot pass the end of the drive's count, and a broadcast one lasts for 2³⁰ counts. ${AT_COUNT_END}`;
 
 export class RoboModuleDrive extends RoboSender<RoboMemory> implements Drive {
   readonly capabilities = ROBOMODULE;
@@ -100,8 +99,7 @@ export class RoboModuleDrive extends RoboSender<RoboMemory> implements Drive {
       // A raw frame is driving it.
       needsRest: motion.kind === "moveTo" && motion.isProvisional && !this.memory.setpoint,
       start: async (from, call) => {
-        if (!this.isEnabled)
-          throw new MotionError("NOT_ENABLED", "The drive has left its mode. Send enable first.");
+        if (!this.isEnabled) throw notEnabled(t`The drive has left its mode.`);
         this.expect(setpoint, motion.kind === "run");
         await this.session.channel.send(encodeSetpoint(this.settings, mode, setpoint), call);
         if (isMove && (from.moving || this.#restsAt(setpoint, from))) await this.#skipOldFeedback(call);
@@ -207,7 +205,7 @@ export class RoboModuleDrive extends RoboSender<RoboMemory> implements Drive {
 
   protected async restart(mode: Mode | undefined, call: Call): Promise<void> {
     if (this.session.isRestarting)
-      throw new MotionError("BUSY", "A broadcast is resetting the drive. Wait until it is done.");
+      throw new MotionError("BUSY", t`A broadcast is resetting the drive. Wait until it is done.`);
     this.#isUnderWay = false;
     await this.session.restart(mode, call);
     // In a new mode nothing holds until the first data frame.

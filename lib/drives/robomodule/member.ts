@@ -3,6 +3,7 @@ import type { CanAccess, CanChannel, CanMember } from "../../bus/can/can-bus";
 import type { Call } from "../../common/call";
 import type { CanFrame } from "../../common/frames";
 import { range } from "../../common/numbers";
+import { t } from "../../common/text";
 import {
   BROADCAST,
   encodePing,
@@ -36,7 +37,7 @@ function memberOf(name: string, station: RoboAddress, listener?: Listener): CanM
   return {
     name,
     ...claimOf(station),
-    label: `group ${group}, address ${address}`,
+    label: t`group ${group}, address ${address}`,
     hears: isGroup ? [] : REPORTS.map((func) => idOf(station, func)),
     factoryBitrate: FACTORY_BITRATE,
     interpreter: ROBOMODULE_INTERPRETER,

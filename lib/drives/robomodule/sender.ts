@@ -3,6 +3,7 @@ import type { Command } from "../../common/arguments";
 import type { Call } from "../../common/call";
 import type { CanFrame } from "../../common/frames";
 import { INT32_MAX, INT32_MIN, tidy } from "../../common/numbers";
+import type { Text } from "../../common/text";
 import { encodeOutput, FUNCTION, MAX_RPM } from "../../protocols/robomodule/frames";
 import type { Mode } from "../../protocols/robomodule/modes";
 import { vendorCommand } from "../kit/commands";
@@ -60,7 +61,7 @@ export abstract class RoboSender<Memory extends ModeMemory = ModeMemory> impleme
     return Math.floor(tidy(speed / oneRpm)) * oneRpm;
   }
 
-  refusal(command: string): string | undefined {
+  refusal(command: string): Text | undefined {
     return refusalIn(this.wantedMode, command);
   }
 

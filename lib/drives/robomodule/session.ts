@@ -4,6 +4,7 @@ import type { Call } from "../../common/call";
 import { MotionError } from "../../common/errors";
 import type { CanFrame } from "../../common/frames";
 import { laggedAt } from "../../common/lag";
+import { t } from "../../common/text";
 import { now, sleep, Wakeup } from "../../common/time";
 import {
   decodeReport,
@@ -33,7 +34,7 @@ const PING_MS = 500;
 /** Feedback that is still on its way when a reset is sent. */
 const LAST_FEEDBACK_MS = 200;
 const TRIES = 3;
-const LEFT_MODE = "The drive has left its mode: it restarted or was reset.";
+const LEFT_MODE = t`The drive has left its mode: it restarted or was reset.`;
 
 /** Knows which mode a drive is in, and takes it from one to another. */
 export class Session {
@@ -140,7 +141,7 @@ export class Session {
   beginRestart(): object {
     this.#memory.mode = this.#memory.setpoint = this.#periods = undefined;
     this.#restart = {};
-    this.#events.countLost("The drive was reset.");
+    this.#events.countLost(t`The drive was reset.`);
     return this.#restart;
   }
 
@@ -171,7 +172,7 @@ export class Session {
     await this.ping(call);
     throw new MotionError(
       "REJECTED",
-      `The drive did not enter the mode ${mode}. Check its supply, and send enable again.`,
+      t`The drive did not enter the mode ${mode}. Check its supply, and send <enable> again.`,
     );
   }
 
@@ -193,7 +194,7 @@ export class Session {
       this.#periods = this.#choosePeriods();
       return;
     }
-    throw new MotionError("REJECTED", "The drive does not take a reset. Switch it off and on.");
+    throw new MotionError("REJECTED", t`The drive does not take a reset. Switch it off and on.`);
   }
 
   /** A drive that answers the ping but sends no feedback when asked to is in no mode. */
@@ -224,7 +225,7 @@ export class Session {
       this.#isWarned = true;
       const percent = Math.round(100 * periods.load);
       this.#events.warn(
-        `Such feedback from all drives takes ${percent}% of the bus. Raise feedbackMs or the bitrate.`,
+        t`Such feedback from all drives takes ${percent}% of the bus. Raise <feedbackMs> or the bitrate.`,
       );
     }
     await this.channel.send(encodeFeedbackPeriods(this.#settings, periods.motionMs, periods.ioMs), call);

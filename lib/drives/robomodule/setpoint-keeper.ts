@@ -1,5 +1,6 @@
 import type { Reading } from "../../axis/drive";
 import type { Call } from "../../common/call";
+import { t, type Text } from "../../common/text";
 import { now } from "../../common/time";
 import type { Setpoint } from "../../protocols/robomodule/frames";
 import { farAhead, RUN_COUNTS } from "./setpoints";
@@ -16,7 +17,7 @@ export interface Kept {
   /** What the setpoint's position is: where a move ends, a far place that stands for a run, or unused. */
   readonly target: "end" | "far" | "none";
   readonly send: (setpoint: Setpoint, call: Call) => Promise<void>;
-  readonly warn: (message: string) => void;
+  readonly warn: (message: Text) => void;
 }
 
 /** Sees to it that the drive does what it was told. No data frame is acknowledged, so only the speed shows that one has come. */
@@ -62,7 +63,7 @@ export class SetpointKeeper {
     this.#isJudged = true;
     if (covered <= 1)
       warn(
-        "The motor does not follow its motion. Check the bus, its load, and the node's limit for PWM or current.",
+        t`The motor does not follow its motion. Check the bus, its load, and the node's limit for PWM or current.`,
       );
     return false;
   }

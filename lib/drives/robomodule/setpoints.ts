@@ -1,5 +1,6 @@
 import { MotionError } from "../../common/errors";
 import { clamp, INT32_MAX, INT32_MIN, round } from "../../common/numbers";
+import { t } from "../../common/text";
 import { FUNCTION, type Setpoint } from "../../protocols/robomodule/frames";
 import { type Mode, MODES } from "../../protocols/robomodule/modes";
 import type { RawFrame, RoboMotion, ValuesFor } from "./capabilities";
@@ -7,6 +8,8 @@ import type { RoboSettings } from "./settings";
 
 /** A position mode runs by heading for a place this far away. Twice as far would overflow the drive's error term. */
 export const RUN_COUNTS = 2 ** 30;
+
+export const AT_COUNT_END = t`Send <reset>, or use a mode with speed control.`;
 
 export type Limits = Pick<RoboSettings, "pwmLimit" | "currentLimitMa">;
 
@@ -16,7 +19,7 @@ export function limitIn(mode: Mode, { pwmLimit, currentLimitMa }: Limits): numbe
   if (currentLimitMa !== null) return currentLimitMa;
   throw new MotionError(
     "INVALID_CONFIG",
-    `The mode ${mode} needs a current limit. Enter currentLimitMa in the node.`,
+    t`The mode ${mode} needs a current limit. Enter <currentLimitMa> in the node.`,
   );
 }
 
@@ -60,13 +63,13 @@ export function checkRaw({ function: func }: RawFrame, mode: Mode | undefined): 
   if (func === FUNCTION.reset || func === FUNCTION.selectMode || func === FUNCTION.configure) {
     throw new MotionError(
       "UNSUPPORTED",
-      `Function ${func} is not sent raw. Use reset, setMode or the node's feedback periods.`,
+      t`Function ${func} is not sent raw. Use <reset>, <setMode> or the node's feedback periods.`,
     );
   }
   if (func >= FUNCTION.configure || (mode && func === MODES[mode].number + 1)) return;
   throw new MotionError(
     "UNSUPPORTED",
-    `Function ${func} is a data frame of a mode that the drive is not in. Use setMode first.`,
+    t`Function ${func} is a data frame of a mode that the drive is not in. Use <setMode> first.`,
   );
 }
 
@@ -76,7 +79,7 @@ function limitOf({ pwmLimit, currentLimitMa }: ValuesFor<"run">, mode: Mode, lim
       ? [currentLimitMa, pwmLimit, "pwmLimit"]
       : [pwmLimit, currentLimitMa, "currentLimitMa"];
   if (other !== undefined)
-    throw new MotionError("UNSUPPORTED", `The mode ${mode} cannot keep a ${name}. Leave it out.`);
+    throw new MotionError("UNSUPPORTED", t`The mode ${mode} cannot keep a <${name}>. Leave it out.`);
   return own ?? limitIn(mode, limits);
 }
 
@@ -87,17 +90,14 @@ export function farAhead(speed: number, from: number): number {
 function runTarget(speed: number, from: number, { countsPerRev }: RoboSettings): number {
   const position = farAhead(speed, from);
   if (Math.abs(position - from) >= countsPerRev) return position;
-  throw new MotionError(
-    "OUT_OF_RANGE",
-    "The drive's count is at its end. Send reset, or use a mode with speed control.",
-  );
+  throw new MotionError("OUT_OF_RANGE", t`The drive's count is at its end. ${AT_COUNT_END}`);
 }
 
 function checkPwm(pwm: number, limit: number): void {
   if (Math.abs(pwm) <= limit) return;
   throw new MotionError(
     "OUT_OF_RANGE",
-    `A PWM of ${pwm} is above the pwmLimit of ${limit}, which protects the motor.`,
+    t`A PWM of ${pwm} is above the <pwmLimit> of ${limit}, which protects the motor.`,
   );
 }
 
@@ -105,11 +105,11 @@ function checkSpeed(speed: number | null, mode: Mode): void {
   if (MODES[mode].hasSpeed && speed === null) {
     throw new MotionError(
       "INVALID_ARGUMENT",
-      'This drive has no speed of its own. Give "speed", or enter one in the node.',
+      t`This drive has no speed of its own. Give "<speed>", or enter one in the node.`,
     );
   }
   if (!MODES[mode].hasSpeed && speed !== null) {
-    const message = `The mode ${mode} cannot keep a speed. Leave it out of the command and the node, or choose another mode.`;
+    const message = t`The mode ${mode} cannot keep a speed. Leave it out of the command and the node, or choose another mode.`;
     throw new MotionError("UNSUPPORTED", message);
   }
 }

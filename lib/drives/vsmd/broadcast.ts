@@ -2,6 +2,7 @@ import type { ActionResult, Broadcaster, Motion } from "../../axis/drive";
 import type { SerialBus, SerialChannel } from "../../bus/serial/serial-bus";
 import type { Call } from "../../common/call";
 import { MotionError } from "../../common/errors";
+import { t, type Text } from "../../common/text";
 import { PARAMETERS } from "../../protocols/vsmd/parameters";
 import { BROADCAST, encodeInstruction, encodeLine, type Instruction } from "../../protocols/vsmd/request";
 import { restoreRamps } from "../kit/borrowed-settings";
@@ -61,11 +62,11 @@ export class VsmdBroadcaster extends VsmdSender implements Broadcaster {
     ) {
       throw new MotionError(
         "BUSY",
-        "An axis moves at a speed of its own. Stop it first, or give the broadcast a speed.",
+        t`An axis moves at a speed of its own. Stop it first, or give the broadcast a speed.`,
       );
     }
     if (this.reached().some(({ isMoving, config }) => isMoving && config.borrowed.hasOtherRamps))
-      throw new MotionError("BUSY", "An axis moves with ramps of its own. Stop it first.");
+      throw new MotionError("BUSY", t`An axis moves with ramps of its own. Stop it first.`);
     return async (sendCall) => {
       this.#hasSentMotion = true;
       await (speed === null ? this.tidyUp(sendCall) : restoreRamps(this.reached(), sendCall));
@@ -80,7 +81,7 @@ export class VsmdBroadcaster extends VsmdSender implements Broadcaster {
     if (this.reached().some((drive) => drive.isMoving)) {
       throw new MotionError(
         "BUSY",
-        "A broadcast enable would stop the axes that move. Enable the others one by one.",
+        t`A broadcast enable would stop the axes that move. Enable the others one by one.`,
       );
     }
     await super.enable(call);
@@ -105,7 +106,7 @@ export class VsmdBroadcaster extends VsmdSender implements Broadcaster {
     );
   }
 
-  protected order(instruction: Instruction, _advice: string, call: Call): Promise<undefined> {
+  protected order(instruction: Instruction, _advice: Text, call: Call): Promise<undefined> {
     return this.send(instruction, call);
   }
 

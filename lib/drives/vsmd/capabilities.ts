@@ -10,6 +10,7 @@ import {
   whole,
 } from "../../common/arguments";
 import { INT32_MAX, parseBoolean, parseNumber } from "../../common/numbers";
+import { t } from "../../common/text";
 import { MAX_RAMP, PARAMETERS } from "../../protocols/vsmd/parameters";
 import { isSingleLine } from "../../protocols/vsmd/request";
 import { INPUTS } from "../../protocols/vsmd/status";
@@ -28,7 +29,7 @@ export const COMMANDS = {
   setOutput: {
     arguments: {
       output: choice([...INPUTS, "sv1", "sv2", "sv3", "nmos1", "nmos2", "nmos3"]),
-      value: data("true, false or a number", (value) => parseNumber(value) ?? parseBoolean(value)),
+      value: data(t`true, false or a number`, (value) => parseNumber(value) ?? parseBoolean(value)),
       ...PULSE,
     },
   },
@@ -43,7 +44,7 @@ export const COMMANDS = {
       ...ENDING_MOTION,
     },
   },
-  raw: { main: "data", arguments: { data: data("one line of ASCII text, without the address", parseLine) } },
+  raw: { main: "data", arguments: { data: data(t`one line of ASCII text, without the address`, parseLine) } },
 } as const satisfies CommandTable;
 
 export type VsmdMotion = VendorMotion<typeof COMMANDS>;
@@ -56,6 +57,5 @@ export const VSMD: Capabilities = {
   parameters: PARAMETERS,
   lacks: {},
   rampRange: [1, MAX_RAMP],
-  faultAdvice:
-    "Remove the cause, then send clearFault. A fault other than the encoder's may need a power cycle.",
+  faultAdvice: t`Remove the cause, then send <clearFault>. A fault other than the encoder's may need a power cycle.`,
 };

@@ -1,5 +1,6 @@
 import type { CompletionCheck, MotionProgress, Reading } from "../../axis/drive";
 import { MotionError } from "../../common/errors";
+import { t } from "../../common/text";
 import type { StatusReply } from "../../protocols/vsmd/reply";
 import { FAULTS, type Flag, INPUTS, isSet, STATUS_BITS } from "../../protocols/vsmd/status";
 import type { ParameterValues } from "../kit/parameters";
@@ -43,7 +44,7 @@ export function limitAhead(
   if (inputs[input] === (config[level] === 1)) {
     return new MotionError(
       "LIMIT_SWITCH",
-      `The limit switch on ${input.toUpperCase()} bars the way. Move away from it.`,
+      t`The limit switch on ${input.toUpperCase()} bars the way. Move away from it.`,
     );
   }
   const limit = config[travel];
@@ -51,7 +52,7 @@ export function limitAhead(
     return undefined;
   return new MotionError(
     "LIMIT_SWITCH",
-    `The drive's own travel limit "${travel}" bars the way. Move away from it, or set it to 0.`,
+    t`The drive's own travel limit "${travel}" bars the way. Move away from it, or set it to 0.`,
   );
 }
 

@@ -4,6 +4,7 @@ import { CANCELLED, Canceller } from "../../common/cancellation";
 import { MotionError } from "../../common/errors";
 import { nameOf } from "../../common/names";
 import type { Parameter } from "../../common/parameter";
+import { t } from "../../common/text";
 import { travelMs } from "../../common/trapezoid";
 import { PARAMETERS } from "../../protocols/vsmd/parameters";
 import { parseConfig } from "../../protocols/vsmd/reply";
@@ -54,7 +55,7 @@ export class VsmdConfig implements ParameterStore<Parameter> {
       read: async (call) => {
         const value = (await this.#fetch(call))[BORROWED[name]];
         if (typeof value === "number") return value;
-        const message = `The drive does not report its ${name} setting "${BORROWED[name]}". Is it a VSMD?`;
+        const message = t`The drive does not report its ${name} setting "${BORROWED[name]}". Is it a VSMD?`;
         throw new MotionError("REJECTED", message);
       },
       write: (value, call) =>
@@ -149,7 +150,7 @@ export class VsmdConfig implements ParameterStore<Parameter> {
     if (reply.type === "config") return "confirmed";
     throw new MotionError(
       "REJECTED",
-      "The drive could not write its flash memory. Check its supply, and try again.",
+      t`The drive could not write its flash memory. Check its supply, and try again.`,
     );
   }
 

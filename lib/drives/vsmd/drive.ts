@@ -13,6 +13,7 @@ import type {
 import type { SerialBus } from "../../bus/serial/serial-bus";
 import type { Call } from "../../common/call";
 import { hasCode, MotionError } from "../../common/errors";
+import { allOf, t, type Text } from "../../common/text";
 import { parseDevice, type StatusReply } from "../../protocols/vsmd/reply";
 import type { Address, Instruction } from "../../protocols/vsmd/request";
 import { FAULTS, isSet } from "../../protocols/vsmd/status";
@@ -39,7 +40,7 @@ export interface VsmdMemory extends BorrowedMemory {
   wasGreeted?: boolean;
 }
 
-const RELEASED = "The motor was released.";
+const RELEASED = t`The motor was released.`;
 
 export class VsmdDrive extends VsmdSender implements Drive {
   readonly capabilities = VSMD;
@@ -167,7 +168,7 @@ export class VsmdDrive extends VsmdSender implements Drive {
     this.#line.stopAtExit(instructions);
   }
 
-  protected order(instruction: Instruction, advice: string, call: Call): Promise<StatusReply> {
+  protected order(instruction: Instruction, advice: Text, call: Call): Promise<StatusReply> {
     return this.#line.order(instruction, advice, call);
   }
 
@@ -175,8 +176,8 @@ export class VsmdDrive extends VsmdSender implements Drive {
     const { verb: output, value } = instruction;
     const isTerminal = typeof value === "string";
     const advice = isTerminal
-      ? `Make the terminal an output first, with the parameter ${output} = 1.`
-      : "Only the VSMD1X3E models have this output.";
+      ? t`Make the terminal an output first, with the parameter ${output} = 1.`
+      : t`Only the VSMD1X3E models have this output.`;
     // With no wait in the usual case, so that a lock's frames keep their order.
     const refreshing = this.#line.refresh(call);
     if (refreshing) await refreshing;
@@ -185,7 +186,7 @@ export class VsmdDrive extends VsmdSender implements Drive {
     if (isTerminal && isSet(bits, "commandError")) {
       const { inputs } = await this.read(call);
       const isKept = inputs[output] === (value === "on");
-      if (!isKept) throw new MotionError("REJECTED", `The drive did not switch ${output}. ${advice}`);
+      if (!isKept) throw new MotionError("REJECTED", t`The drive did not switch ${output}. ${advice}`);
     }
   }
 
@@ -214,9 +215,9 @@ export class VsmdDrive extends VsmdSender implements Drive {
       this.forget();
       this.events.restarted();
     } else if (isSet(dropped, "enabled")) {
-      const faults = FAULTS.filter((fault) => isSet(bits, fault)).join(" and ");
+      const faults = allOf(FAULTS.filter((fault) => isSet(bits, fault)));
       this.events.countLost(
-        faults ? `The drive released the motor and reports ${faults}.` : "The drive released the motor.",
+        faults ? t`The drive released the motor and reports ${faults}.` : t`The drive released the motor.`,
       );
     }
   }

@@ -2,6 +2,7 @@ import type { HaltKind } from "../../axis/drive";
 import { checkRange, MotionError } from "../../common/errors";
 import { parseBoolean } from "../../common/numbers";
 import type { Parameter } from "../../common/parameter";
+import { t } from "../../common/text";
 import { encodeInstruction, type Instruction } from "../../protocols/vsmd/request";
 import type { ValuesFor, VsmdMotion } from "./capabilities";
 
@@ -59,10 +60,10 @@ export function motionInstructions(motion: VsmdMotion, speed: number | null): In
 
 function shakeInstruction({ from, to, frequencyHz, cycles, seconds }: ValuesFor<"shake">): Instruction {
   if (cycles !== undefined && seconds !== undefined) {
-    throw new MotionError("INVALID_ARGUMENT", 'shake takes "cycles" or "seconds", not both.');
+    throw new MotionError("INVALID_ARGUMENT", t`shake takes "<cycles>" or "<seconds>", not both.`);
   }
   if (from === to)
-    throw new MotionError("INVALID_ARGUMENT", '"from" and "to" of shake must be at least a step apart.');
+    throw new MotionError("INVALID_ARGUMENT", t`"<from>" and "<to>" of shake must be at least a step apart.`);
   const length: Record<string, number> = seconds === undefined ? { cycles: cycles ?? 0 } : { time: seconds };
   return { verb: "shake", value: "start", fields: { spos: from, epos: to, freq: frequencyHz, ...length } };
 }
@@ -99,13 +100,13 @@ export function outputInstruction({
   if (/^s\d$/.test(output)) {
     const isHigh = parseBoolean(value);
     if (isHigh === undefined)
-      throw new MotionError("INVALID_ARGUMENT", `Output ${output} takes true or false.`);
+      throw new MotionError("INVALID_ARGUMENT", t`Output ${output} takes true or false.`);
     return { verb: output, value: isHigh ? "on" : "off" };
   }
   if (typeof value !== "number" || !Number.isInteger(value)) {
-    throw new MotionError("INVALID_ARGUMENT", `Output ${output} takes a whole number from 0 to 255.`);
+    throw new MotionError("INVALID_ARGUMENT", t`Output ${output} takes a whole number from 0 to 255.`);
   }
-  checkRange(`Output ${output}`, value, 0, 255, "of 255");
+  checkRange(t`Output ${output}`, value, 0, 255, t`of 255`);
   return { verb: output, value };
 }
 

@@ -3,6 +3,7 @@ import type { Exchange } from "../../bus/serial/exchange";
 import type { SerialAccess, SerialChannel } from "../../bus/serial/serial-bus";
 import type { Call } from "../../common/call";
 import { MotionError } from "../../common/errors";
+import { t, type Text } from "../../common/text";
 import { VSMD_INTERPRETER } from "../../protocols/vsmd/interpreter";
 import {
   parseDevice,
@@ -39,7 +40,7 @@ export function attach(
   return bus.attach({
     name,
     ...claimOf(address),
-    label: address === null ? "the RS232 drive" : `address ${address}`,
+    label: address === null ? t`the RS232 drive` : t`address ${address}`,
     interpreter: VSMD_INTERPRETER,
     echoLooksLikeReply: false,
     leastGapMs: () => 0,
@@ -96,12 +97,12 @@ export class VsmdLine {
   }
 
   /** The same, and fails if the drive refuses it. The error bit may stay set, so only its rise counts. */
-  async order(instruction: Instruction, advice: string, call: Call): Promise<StatusReply> {
+  async order(instruction: Instruction, advice: Text, call: Call): Promise<StatusReply> {
     const wasSet = isSet(this.#bits, "commandError");
     const reply = await this.send(instruction, call);
     if (wasSet || !isSet(reply.bits, "commandError")) return reply;
     const line = encodeInstruction(null, instruction).toString().trim();
-    throw new MotionError("REJECTED", `The drive refused "${line}". ${advice}`);
+    throw new MotionError("REJECTED", t`The drive refused "${line}". ${advice}`);
   }
 
   /** Lets the error bit of an earlier command clear, on a drive where it does. */

@@ -1,6 +1,7 @@
 import type { CompletionCheck, DriveEvents, PreparedMotion, Reading } from "../../axis/drive";
 import type { Call } from "../../common/call";
 import { MotionError } from "../../common/errors";
+import { t } from "../../common/text";
 import type { StatusReply } from "../../protocols/vsmd/reply";
 import type { Instruction } from "../../protocols/vsmd/request";
 import { isSet } from "../../protocols/vsmd/status";
@@ -46,13 +47,13 @@ export class VsmdMotions {
       isPastEnd &&
       Object.entries(await config.get(call)).find(([name, value]) => /^(spl|sml)$/.test(name) && value);
     if (travelLimit) {
-      const message = `The move would pass the end of the drive's count, and so shift its travel limit "${travelLimit[0]}". Set that to 0.`;
+      const message = t`The move would pass the end of the drive's count, and so shift its travel limit "${travelLimit[0]}". Set that to 0.`;
       throw new MotionError("OUT_OF_RANGE", message);
     }
     if (motion.kind === "home" && (await config.get(call)).zmd === 0) {
       throw new MotionError(
         "UNSUPPORTED",
-        'Homing is turned off in the drive. Set "zmd" and the other homing parameters.',
+        t`Homing is turned off in the drive. Set "zmd" and the other homing parameters.`,
       );
     }
     const actions = "watch" in motion ? edgeActionsIn(await config.get(call)) : [];
@@ -60,7 +61,7 @@ export class VsmdMotions {
     if (zeroing) {
       throw new MotionError(
         "UNSUPPORTED",
-        `The edge action "${zeroing.parameter}" could set the count to 0 on the way. Choose one that leaves the count alone.`,
+        t`The edge action "${zeroing.parameter}" could set the count to 0 on the way. Choose one that leaves the count alone.`,
       );
     }
     const limit = config.known && limitAhead(directionOf(motion, reading), reading, config.known);
@@ -111,7 +112,7 @@ export class VsmdMotions {
       // A stop must not leave it open whether the count has changed.
       await this.#order({ verb: "org", value: 0 }, { priority: "stop" });
     } catch (error) {
-      events.countLost("The drive did not confirm its new count.", "untraced");
+      events.countLost(t`The drive did not confirm its new count.`, "untraced");
       throw error;
     }
     events.countLowered(position);
@@ -186,7 +187,7 @@ export class VsmdMotions {
 
   /** The end of a sequence is sent in case there is one, so its refusal means nothing. */
   #order(instruction: Instruction, call: Call): Promise<StatusReply> {
-    const advice = "Check that this model can do it, and the drive's parameters.";
+    const advice = t`Check that this model can do it, and the drive's parameters.`;
     return instruction.value === "stop"
       ? this.line.send(instruction, call)
       : this.line.order(instruction, advice, call);

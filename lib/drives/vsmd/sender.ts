@@ -1,6 +1,7 @@
 import type { Action, ActionResult, Capabilities, DriveEvents, HaltKind, Sender } from "../../axis/drive";
 import type { Command } from "../../common/arguments";
 import type { Call } from "../../common/call";
+import { t, type Text } from "../../common/text";
 import type { StatusReply } from "../../protocols/vsmd/reply";
 import { type Instruction, MAX_POSITION, MAX_SPEED, MIN_SPEED } from "../../protocols/vsmd/request";
 import { isSet } from "../../protocols/vsmd/status";
@@ -43,7 +44,7 @@ export abstract class VsmdSender implements Sender {
   /** The same, and fails with the advice if the drive is seen to refuse it. */
   protected abstract order(
     instruction: Instruction,
-    advice: string,
+    advice: Text,
     call: Call,
   ): Promise<StatusReply | undefined>;
   protected abstract setOutput(instruction: Instruction, call: Call): Promise<unknown>;
@@ -77,7 +78,7 @@ export abstract class VsmdSender implements Sender {
   }
 
   async setCount(count: number, call: Call): Promise<number> {
-    const reply = await this.order({ verb: "org", value: count }, "Check the position.", call);
+    const reply = await this.order({ verb: "org", value: count }, t`Check the position.`, call);
     return reply?.position ?? count;
   }
 

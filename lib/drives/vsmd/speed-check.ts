@@ -1,5 +1,6 @@
 import type { DriveEvents, Reading } from "../../axis/drive";
 import { MotionError } from "../../common/errors";
+import { t } from "../../common/text";
 import { now } from "../../common/time";
 import type { ParameterValues } from "../kit/parameters";
 import { edgeActionsIn } from "./edge-actions";
@@ -10,8 +11,7 @@ const LAG_MS = 200;
 const STEADY_MS = 300;
 const TOLERANCE = 0.05;
 
-const CAUSE =
-  'Its firmware may ignore "spd=" in a motion, and use the parameter "spd" with its sign instead.';
+const CAUSE = t`Its firmware may ignore "spd=" in a motion, and use the parameter "spd" with its sign instead.`;
 
 /** It is not known that all firmware obeys the speed in a motion's line, so the status is held against that. */
 export class SpeedCheck {
@@ -38,7 +38,7 @@ export class SpeedCheck {
     const isSteady = speed === before.speed && askedAt - before.since >= STEADY_MS;
     this.#hasWarned = isSteady || speed > Math.max(asked.speed, before.speed);
     if (this.#hasWarned)
-      this.events.warn(`The drive moves at ${speed} steps/s, not at ${asked.speed}. ${CAUSE}`);
+      this.events.warn(t`The drive moves at ${speed} steps/s, not at ${asked.speed}. ${CAUSE}`);
   }
 }
 
@@ -64,6 +64,6 @@ export function directionCheck(
     if (isBraking) brakedAt = now();
     isOver = way > 0 && !isBraking && askedAt - startedAt > LAG_MS;
     if (way < 0 && speed * (reading.speed ?? 0) < 0 && askedAt - brakedAt > STEADY_MS)
-      throw new MotionError("DRIVE_FAULT", `The drive runs the wrong way, so it was stopped. ${CAUSE}`);
+      throw new MotionError("DRIVE_FAULT", t`The drive runs the wrong way, so it was stopped. ${CAUSE}`);
   };
 }

@@ -128,8 +128,10 @@ export class Inputs {
   /** A name with more than one source is unknown, because either could be the wrong one. */
   readonly #sources = new Map<string, InputSource[]>();
 
-  /** Each is called at every change, in the order in which they were added. */
-  readonly listeners = new Set<() => void>();
+  /** The commands that wait for an input. */
+  readonly #listeners = new Set<() => void>();
+
+  constructor(private readonly onChange: (name: string) => void) {}
 
   /** Those that are no terminals. */
   get names(): string[] {
@@ -156,7 +158,7 @@ export class Inputs {
     return {
       value: () => this.read({ name, isInverted: false }),
       edgeTo: (value) => this.sourcesOf(name)[0]?.edgeTo(value),
-      listeners: this.listeners,
+      listeners: this.#listeners,
       pollFast: () => source?.pollFast() ?? (() => undefined),
       refresh: source?.options.pollFast && ((signal) => source.refresh(signal)),
     };
@@ -166,28 +168,31 @@ export class Inputs {
   claim(options: SourceOptions): InputSource {
     const others = this.sourcesOf(options.name);
     const own = others.find((each) => each.isParked && each.options.owner === options.owner);
-    const source = own ?? new InputSource(options, () => this.#tell());
+    const source = own ?? new InputSource(options, () => this.#tell(options.name));
     source.revive(options);
     this.#sources.set(
       options.name.toLowerCase(),
       own ? [...others] : [...others.filter(({ isParked }) => !isParked), source],
     );
-    this.#tell();
+    this.#tell(options.name);
     return source;
   }
 
   /** Drops that source, or else all whose nodes have not come back. */
   drop(source?: InputSource): void {
     source?.park();
-    for (const [name, sources] of this.#sources)
+    for (const [key, sources] of this.#sources) {
+      const gone = sources.filter((each) => (source ? each === source : each.isParked));
       this.#sources.set(
-        name,
-        sources.filter((each) => (source ? each !== source : !each.isParked)),
+        key,
+        sources.filter((each) => !gone.includes(each)),
       );
-    this.#tell();
+      if (gone[0]) this.#tell(gone[0].options.name);
+    }
   }
 
-  #tell(): void {
-    for (const listener of this.listeners) listener();
+  #tell(name: string): void {
+    this.onChange(name);
+    for (const listener of this.#listeners) listener();
   }
 }

@@ -1,9 +1,11 @@
 /** The commands of a machine that concern only its table of points. */
 
+import { MOVE_TO } from "../../axis/commands/table";
 import { type CommandTable, data, optional, point, type ValuesOf, whole } from "../../common/arguments";
 import { isRecord, quote } from "../../common/names";
 import { parseNumber } from "../../common/numbers";
 import { keyOf, parsePointName, POINT_NAME_RULE } from "../../common/point-name";
+import { t } from "../../common/text";
 import { parseCorners } from "./format";
 import type { Points } from "./points";
 import { invalid, MAX_POINTS, type Point, type PointTable } from "./table";
@@ -18,7 +20,7 @@ export const POINT_COMMANDS = {
     main: "points",
     maxEntries: MAX_ENTRIES,
     arguments: {
-      points: data("an object of points, each with positions by axis", (value) =>
+      points: data(t`an object of points, each with positions by axis`, (value) =>
         isRecord(value) ? value : undefined,
       ),
     },
@@ -30,9 +32,10 @@ export const POINT_COMMANDS = {
     main: "point",
     arguments: {
       point: point(),
-      corners: data("the names of three points", parseCorners),
+      corners: data(t`the names of three points`, parseCorners),
       columns: whole(1, MAX_POINTS),
       rows: whole(1, MAX_POINTS),
+      direction: MOVE_TO.direction,
     },
   },
   resetGrid: { main: "point", arguments: { point: point(), cell: optional(whole(1, MAX_POINTS ** 2)) } },
@@ -65,19 +68,13 @@ export function pointHandlers(
     deletePoint: (values) => points.delete(values.point).then(saved),
     getGrids: async () => ({
       payload: Object.fromEntries(
-        (await settled()).grids.map((grid) => [
-          grid.name,
-          {
-            corners: [...grid.corners],
-            columns: grid.columns,
-            rows: grid.rows,
-            taken: points.takenFrom(grid),
-          },
-        ]),
+        await settled().then(() =>
+          points.list.grids.map(({ name, ...grid }) => [name, structuredClone(grid)] as const),
+        ),
       ),
     }),
-    setGrid: ({ point: name, corners, columns, rows }) =>
-      points.setGrid({ name, corners, columns, rows }).then(saved),
+    setGrid: ({ point: name, corners, columns, rows, direction }) =>
+      points.setGrid({ name, corners, columns, rows, ...(direction && { direction }) }).then(saved),
     resetGrid: (values) => points.reset(values.point, values.cell ?? 1).then(saved),
   };
 }
@@ -86,29 +83,29 @@ function readPoints(given: Readonly<Record<string, unknown>>, axes: readonly str
   const points = new Map<string, Point>();
   for (const [text, positions] of Object.entries(given)) {
     const name = parsePointName(text);
-    if (name === undefined) throw invalid(`A point must have ${POINT_NAME_RULE}, not ${quote(text)}.`);
-    if (points.has(keyOf(name))) throw invalid(`The point ${quote(name)} was given twice.`);
+    if (name === undefined) throw invalid(t`A point must have ${POINT_NAME_RULE}, not ${quote(text)}.`);
+    if (points.has(keyOf(name))) throw invalid(t`The point ${quote(name)} was given twice.`);
     points.set(keyOf(name), { name, positions: readPositions(name, positions, axes) });
   }
   return [...points.values()];
 }
 
 function readPositions(name: string, given: unknown, axes: readonly string[]): Point["positions"] {
-  const what = `The point ${quote(name)}`;
+  const what = t`The point ${quote(name)}`;
   const positions = new Map<string, number>();
   for (const [text, value] of Object.entries(isRecord(given) ? given : {})) {
     const axis = axes.find((each) => keyOf(each) === keyOf(text.trim()));
     const position = parseNumber(value);
     if (axis === undefined)
       throw invalid(
-        `${what} names the axis ${quote(text)}, but the machine has ${axes.join(", ") || "none"}.`,
+        t`${what} names the axis ${quote(text)}, but the machine has ${axes.join(", ") || t`none`}.`,
       );
     if (position === undefined)
-      throw invalid(`${what} must have a number for "${axis}", not ${quote(value)}.`);
-    if (positions.has(axis)) throw invalid(`${what} has "${axis}" twice.`);
+      throw invalid(t`${what} must have a number for "${axis}", not ${quote(value)}.`);
+    if (positions.has(axis)) throw invalid(t`${what} has "${axis}" twice.`);
     positions.set(axis, position);
   }
   if (positions.size === 0)
-    throw invalid(`${what} needs a position for at least one axis, by the name of the axis.`);
+    throw invalid(t`${what} needs a position for at least one axis, by the name of the axis.`);
   return Object.fromEntries(positions);
 }

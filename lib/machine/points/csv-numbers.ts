@@ -1,6 +1,7 @@
 /** Numbers as spreadsheets write them. Which mark is the decimal one is decided for a whole file, and never guessed. */
 
 import { parseNumber } from "../../common/numbers";
+import { t, type Text } from "../../common/text";
 
 type Mark = "." | ",";
 
@@ -17,16 +18,16 @@ function lastMark(text: string): Mark | undefined {
 }
 
 /** Gives the function that reads one of these cells. That gives a number, or else what is wrong with it. */
-export function numberReader(cells: readonly string[], delimiter: string): (text: string) => number | string {
+export function numberReader(cells: readonly string[], delimiter: string): (text: string) => number | Text {
   const telling = cells.find((text) => lastMark(text) && !EITHER.test(text) && plain(text) !== undefined);
   const decimalMark = telling === undefined ? USUAL_MARKS[delimiter] : lastMark(telling);
   return (text) => {
     const [mark, value] = [lastMark(text), plain(text)];
-    if (value === undefined) return "is no number. Leave out units and formulas";
+    if (value === undefined) return t`is no number. Leave out units and formulas`;
     if (mark === undefined || mark === decimalMark) return value;
     if (EITHER.test(text))
-      return `could mean ${value} or ${text.replace(mark, "")}. Write it without the mark for thousands, or with a fourth decimal`;
-    return `has another decimal mark than ${telling ?? ""}. Use one for all`;
+      return t`could mean ${value} or ${text.replace(mark, "")}. Write it without the mark for thousands, or with a fourth decimal`;
+    return t`has another decimal mark than ${telling ?? ""}. Use one for all`;
   };
 }
 

@@ -5,6 +5,7 @@ import { encodingOf } from "../../common/encoding";
 import type { MotionError } from "../../common/errors";
 import { quote } from "../../common/names";
 import { keyOf, parsePointName, POINT_NAME_RULE } from "../../common/point-name";
+import { t, type Text } from "../../common/text";
 import { numberReader } from "./csv-numbers";
 import { invalid, MAX_POINTS, type Point, positionOf } from "./table";
 
@@ -52,7 +53,7 @@ export function pointsToCsv(points: readonly Point[], axes: readonly string[]): 
 /** Throws `INVALID_ARGUMENT`, with the row and the cause, unless every row can be read in only one way. */
 export function pointsFromCsv(bytes: Uint8Array, axes: readonly Column[]): Point[] {
   const { delimiter, rows, header, brokenRow } = sheetIn(bytes, axes);
-  if (brokenRow !== undefined) throw refusal({ number: brokenRow }, "A quotation mark is not closed.");
+  if (brokenRow !== undefined) throw refusal({ number: brokenRow }, t`A quotation mark is not closed.`);
   const { nameColumn, axisColumns } = columnsOf(header, axes);
   const positionsIn = ({ cells }: Row): [string, string][] =>
     [...axisColumns].flatMap(([axis, column]): [string, string][] =>
@@ -71,43 +72,43 @@ export function pointsFromCsv(bytes: Uint8Array, axes: readonly Column[]): Point
       row.number < header.number && texts.length > 0 && texts.every((text) => /^[+\-−]?\d[\d.,]*$/.test(text))
     );
   });
-  if (stray) throw refusal(stray, `It has positions, but stands above the header in row ${header.number}.`);
-  if (body.length === 0) throw refusal(header, "There are no points below this header.");
+  if (stray) throw refusal(stray, t`It has positions, but stands above the header in row ${header.number}.`);
+  if (body.length === 0) throw refusal(header, t`There are no points below this header.`);
 
   const isNumbered = body.every(({ cells }) => typeof readNumber(cells[nameColumn] ?? "") === "number");
   if (isNumbered && !NAMES.test(header.cells[nameColumn] ?? ""))
     throw refusal(
       header,
-      `The column ${quote(header.cells[nameColumn])} has numbers, and is no axis. If they are the names, call it "point".`,
+      t`The column ${quote(header.cells[nameColumn])} has numbers, and is no axis. If they are the names, call it "point".`,
     );
 
   const seen = new Map<string, number>();
   return body.map((row, index) => {
-    if (index >= MAX_POINTS) throw refusal(row, `A machine keeps at most ${MAX_POINTS} points.`);
+    if (index >= MAX_POINTS) throw refusal(row, t`A machine keeps at most ${MAX_POINTS} points.`);
     checkWidth(row, header);
     const given = unescape(row.cells[nameColumn] ?? "");
     const name = parsePointName(given);
-    if (name === undefined) throw refusal(row, `A point must have ${POINT_NAME_RULE}, not ${quote(given)}.`);
+    if (name === undefined) throw refusal(row, t`A point must have ${POINT_NAME_RULE}, not ${quote(given)}.`);
     if (TOTALS.test(row.cells[nameColumn] ?? ""))
       throw refusal(
         row,
-        `${quote(name)} looks like a sum of the rows. Remove it, or put an apostrophe before its name.`,
+        t`${quote(name)} looks like a sum of the rows. Remove it, or put an apostrophe before its name.`,
       );
     const twin = seen.get(keyOf(name));
-    if (twin) throw refusal(row, `The point ${quote(name)} is in row ${twin} already.`);
+    if (twin) throw refusal(row, t`The point ${quote(name)} is in row ${twin} already.`);
     seen.set(keyOf(name), row.number);
     const positions = positionsIn(row).map(([axis, text]): [string, number] => {
       const position = readNumber(text);
-      if (typeof position === "string") throw refusal(row, `${quote(text)} for "${axis}" ${position}.`);
+      if (typeof position !== "number") throw refusal(row, t`${quote(text)} for "${axis}" ${position}.`);
       return [axis, position];
     });
-    if (positions.length === 0) throw refusal(row, `The point ${quote(name)} has no position.`);
+    if (positions.length === 0) throw refusal(row, t`The point ${quote(name)} has no position.`);
     return { name, positions: Object.fromEntries(positions) };
   });
 }
 
-function refusal({ number }: Pick<Row, "number">, cause: string): MotionError {
-  return invalid(`Row ${number}: ${cause} Nothing was imported.`);
+function refusal({ number }: Pick<Row, "number">, cause: Text): MotionError {
+  return invalid(t`Row ${number}: ${cause} Nothing was imported.`);
 }
 
 /** An apostrophe at the start marks a cell as text. */
@@ -121,7 +122,7 @@ function sheetIn(bytes: Uint8Array, axes: readonly Column[]): Sheet {
   // Old Windows programs end a file with Ctrl-Z.
   const lines = text.endsWith("\x1a") ? text.slice(0, -1) : text;
   if (/^(PK\p{Cc}|\ufffd+\p{Cc})/u.test(lines))
-    throw invalid("This is a workbook, and no CSV file. Save it as CSV UTF-8.");
+    throw invalid(t`This is a workbook, and no CSV file. Save it as CSV UTF-8.`);
   const sheets = DELIMITERS.flatMap((delimiter): Sheet[] => {
     const { data, errors } = parse<string[]>(lines, { delimiter, newline: "\n" });
     const rows = data
@@ -137,13 +138,13 @@ function sheetIn(bytes: Uint8Array, axes: readonly Column[]): Sheet {
   const names = axes.map(({ name }) => name);
   if (!sheet)
     throw invalid(
-      `No row names an axis. Begin with a header such as "${["point", ...names].join()}", and save as CSV UTF-8. Nothing was imported.`,
+      t`No row names an axis. Begin with a header such as "${["point", ...names].join()}", and save as CSV UTF-8. Nothing was imported.`,
     );
   const garbled = sheet.rows.find(
     (row) => row.number >= sheet.header.number && row.cells.join().includes("\ufffd"),
   );
   if (garbled)
-    throw refusal(garbled, "Its letters are neither UTF-8 nor UTF-16. Save the file as CSV UTF-8.");
+    throw refusal(garbled, t`Its letters are neither UTF-8 nor UTF-16. Save the file as CSV UTF-8.`);
   return sheet;
 }
 
@@ -169,21 +170,21 @@ function columnsOf(
     const { axis, unit } = axisIn(cell, axes) ?? {};
     if (!axis && cell && !REMARKS.test(cell)) others.push(column);
     if (!axis) continue;
-    if (axisColumns.has(axis.name)) throw refusal(header, `The axis "${axis.name}" has two columns.`);
+    if (axisColumns.has(axis.name)) throw refusal(header, t`The axis "${axis.name}" has two columns.`);
     if (unit !== undefined && unit !== axis.unit)
-      throw refusal(header, `The column ${quote(cell)} is not in the axis's unit, ${quote(axis.unit)}.`);
+      throw refusal(header, t`The column ${quote(cell)} is not in the axis's unit, ${quote(axis.unit)}.`);
     axisColumns.set(axis.name, column);
   }
   const isNamed = (column: number): boolean => NAMES.test(header.cells[column] ?? "");
   const nameColumn =
     others.find(isNamed) ?? (others[0] === header.cells.findIndex(Boolean) ? others[0] : undefined);
-  if (nameColumn === undefined) throw refusal(header, 'There is no column "point", for the names.');
+  if (nameColumn === undefined) throw refusal(header, t`There is no column "point", for the names.`);
   const unknown = others.find((column) => column !== nameColumn);
   if (unknown === undefined) return { nameColumn, axisColumns };
   const known = axes.map(({ name }) => name).join(", ");
   throw refusal(
     header,
-    `The column ${quote(header.cells[unknown])} is none of the axes ${known}. Remove it, or call it "comment".`,
+    t`The column ${quote(header.cells[unknown])} is none of the axes ${known}. Remove it, or call it "comment".`,
   );
 }
 
@@ -191,8 +192,8 @@ function checkWidth(row: Row, header: Row): void {
   if (row.cells.some((cell, column) => cell && !header.cells[column]))
     throw refusal(
       row,
-      "It has a value in a column without a header. A decimal comma needs semicolons between the cells.",
+      t`It has a value in a column without a header. A decimal comma needs semicolons between the cells.`,
     );
   if (row.cells.length <= header.cells.findLastIndex((cell) => cell && !REMARKS.test(cell)))
-    throw refusal(row, "It has fewer cells than the header. Is the file cut off?");
+    throw refusal(row, t`It has fewer cells than the header. Is the file cut off?`);
 }

@@ -1,7 +1,10 @@
 /** The file of a machine's points. docs/points.md describes it. */
 
-import { isRecord } from "../../common/names";
+import { WAYS_ROUND } from "../../axis/commands/table";
+import { MotionError } from "../../common/errors";
+import { findName, isRecord } from "../../common/names";
 import { keyOf, parsePointName } from "../../common/point-name";
+import { t, type Text } from "../../common/text";
 import { type Grid, type Point, PointTable } from "./table";
 
 const FORMAT = 1;
@@ -25,14 +28,17 @@ export function encodePoints({ points, grids }: PointTable, machine: string): st
 export function decodePoints(bytes: Uint8Array): PointTable {
   const { format, points, grids } = parse(bytes);
   if (typeof format === "number" && format > FORMAT)
-    throw new Error(`a newer version of this package has written it, in format ${format}`);
+    throw new MotionError(
+      "INVALID_CONFIG",
+      t`a newer version of this package has written it, in format ${format}`,
+    );
   if (format !== FORMAT || !Array.isArray(points) || !Array.isArray(grids))
-    throw new Error("it is no file of points");
+    throw new MotionError("INVALID_CONFIG", t`it is no file of points`);
   const table = new PointTable();
-  table.setPoints(points.map((entry, index) => pointIn(entry) ?? refuse("point", index)));
-  for (const [index, entry] of grids.entries()) table.setGrid(gridIn(entry) ?? refuse("grid", index));
+  table.setPoints(points.map((entry, index) => pointIn(entry) ?? refuse(t`point`, index)));
+  for (const [index, entry] of grids.entries()) table.setGrid(gridIn(entry) ?? refuse(t`grid`, index));
   if (table.points.length < points.length || table.grids.length < grids.length)
-    throw new Error("it has a name twice");
+    throw new MotionError("INVALID_CONFIG", t`it has a name twice`);
   return table;
 }
 
@@ -41,12 +47,12 @@ function parse(bytes: Uint8Array): Record<string, unknown> {
     const file: unknown = JSON.parse(new TextDecoder("utf-8", { fatal: true }).decode(bytes));
     return isRecord(file) ? file : {};
   } catch {
-    throw new Error("it is damaged, and no JSON");
+    throw new MotionError("INVALID_CONFIG", t`it is damaged, and no JSON`);
   }
 }
 
-function refuse(what: string, index: number): never {
-  throw new Error(`its ${what} number ${index + 1} is damaged`);
+function refuse(what: Text, index: number): never {
+  throw new MotionError("INVALID_CONFIG", t`its ${what} number ${index + 1} is damaged`);
 }
 
 function pointIn(entry: unknown): Point | undefined {
@@ -61,11 +67,12 @@ function pointIn(entry: unknown): Point | undefined {
 }
 
 function gridIn(entry: unknown): Grid | undefined {
-  const { name: given, corners: list, columns, rows } = isRecord(entry) ? entry : {};
+  const { name: given, corners: list, columns, rows, direction: way } = isRecord(entry) ? entry : {};
+  const direction = findName(WAYS_ROUND, way);
   const [name, corners] = [parsePointName(given), parseCorners(list)];
   const isCount = (value: unknown): value is number => Number.isInteger(value) && Number(value) >= 1;
-  return name !== undefined && corners && isCount(columns) && isCount(rows)
-    ? { name, corners, columns, rows }
+  return name !== undefined && corners && isCount(columns) && isCount(rows) && direction === way
+    ? { name, corners, columns, rows, ...(direction && { direction }) }
     : undefined;
 }
 

@@ -1,7 +1,8 @@
 import type { GridCell } from "../../axis/taught-points";
 import { MotionError } from "../../common/errors";
 import { quote } from "../../common/names";
-import { tidy } from "../../common/numbers";
+import { mod, tidy } from "../../common/numbers";
+import { t } from "../../common/text";
 import type { Grid } from "./table";
 
 /** Cells count from 1, row by row. */
@@ -10,7 +11,7 @@ export function cellOf({ name, columns, rows }: Grid, number: number): GridCell 
   if (number < 1 || number > count)
     throw new MotionError(
       "OUT_OF_RANGE",
-      `The grid ${quote(name)} has the cells 1 to ${count}, and no ${number}.`,
+      t`The grid ${quote(name)} has the cells 1 to ${count}, and no ${number}.`,
     );
   return {
     number,
@@ -32,17 +33,35 @@ export function positionAt(
   return tidy(first + along(rowEnd, column, columns) + along(columnEnd, row, rows));
 }
 
-/** Corners that are this near to each other across the zero, in turns, are meant to be the same angle. */
+/** How exactly an angle is taken to have been taught, in turns. */
 const SAME_ANGLE = 0.01;
 
-/** For an axis with `modulo`. From 340° to 20° a row could go either way round, and is refused. */
-export function inOneTurn(corners: readonly number[], modulo: number, { name }: Grid): number[] {
+/** The corners as an axis with `modulo` goes along them. Throws if it is not known which way round that is. */
+export function inOneTurn(corners: readonly number[], modulo: number, grid: Grid): number[] {
   const [first = NaN] = corners;
-  return corners.map((corner) => {
-    const turns = Math.round((corner - first) / modulo);
-    if (Math.abs(corner - first) <= modulo / 2) return corner;
-    if (Math.abs(corner - first - turns * modulo) <= SAME_ANGLE * modulo) return corner - turns * modulo;
-    const message = `The corners of the grid ${quote(name)} are at ${first} and ${corner}, which does not say which way round it goes. Edit one to be within half a turn of the other, if need be below 0 or past ${modulo}.`;
-    throw new MotionError("OUT_OF_RANGE", message);
+  const counts = [1, grid.columns, grid.rows];
+  return corners.map((corner, index) => {
+    const span = spanOf(corner - first, modulo, counts[index] ?? 1, grid.direction);
+    if (span !== undefined) return first + span;
+    const text = t`The corners of the grid ${quote(grid.name)} are at ${first} and ${corner}, which does not say which way round it goes. Give the grid a <direction>.`;
+    throw new MotionError("OUT_OF_RANGE", text);
   });
+}
+
+/** From the first to the last of so many cells, whose angles differ by `apart`. */
+function spanOf(
+  apart: number,
+  turn: number,
+  count: number,
+  direction: Grid["direction"],
+): number | undefined {
+  const shortest = apart - Math.round(apart / turn) * turn;
+  const pitch = turn / count;
+  const slack = Math.min(SAME_ANGLE * turn, pitch / 4);
+  if (count === 1 || direction === "shortest") return shortest;
+  if (direction)
+    return Math.abs(shortest) <= slack ? shortest : mod(apart, turn) - (direction === "negative" ? turn : 0);
+  // The last pocket of a full ring is one pitch short of a turn.
+  if (Math.abs(apart) <= turn / 2 || Math.abs(Math.abs(apart) + pitch - turn) <= slack) return apart;
+  return Math.abs(shortest) <= SAME_ANGLE * turn ? shortest : undefined;
 }

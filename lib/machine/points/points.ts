@@ -4,6 +4,7 @@ import type { Cell } from "../../common/arguments";
 import { MotionError } from "../../common/errors";
 import { quote } from "../../common/names";
 import { keyOf } from "../../common/point-name";
+import { t } from "../../common/text";
 import type { CellCounts } from "./cell-counts";
 import { cellOf, inOneTurn, positionAt } from "./grid";
 import type { PointStore } from "./store";
@@ -11,6 +12,9 @@ import { type Grid, invalid, type Point, type PointList, positionOf } from "./ta
 
 /** The points of a machine, and how far each of its grids has been worked off. */
 export class Points implements TaughtPoints {
+  /** The commands that change points, while any is under way. It never rejects. */
+  changing: Promise<void> | undefined;
+
   constructor(
     readonly store: PointStore,
     private readonly counts: CellCounts,
@@ -24,7 +28,9 @@ export class Points implements TaughtPoints {
   /** Differs whenever the list may. */
   get stamp(): string {
     const { store } = this;
-    return store.flaw ?? [store.stamp, ...store.table.grids.map((grid) => this.takenFrom(grid))].join();
+    return (
+      store.flaw?.toString() ?? [store.stamp, ...store.table.grids.map((grid) => this.takenFrom(grid))].join()
+    );
   }
 
   find(name: string, asked: Cell | undefined, axis: Parameters<TaughtPoints["find"]>[2]): Destination {
@@ -33,7 +39,7 @@ export class Points implements TaughtPoints {
       (point) => positionOf(point, axis.name) ?? refuseAxis(point, axis.name),
     );
     if (!grid && asked === undefined) return { position: positions[0] ?? NaN };
-    if (!grid) throw invalid(`${quote(name)} is a point, and only a grid has cells. Leave "cell" out.`);
+    if (!grid) throw invalid(t`${quote(name)} is a point, and only a grid has cells. Leave "<cell>" out.`);
     const cell = this.#cellOf(grid, asked);
     const corners = axis.modulo === null ? positions : inOneTurn(positions, axis.modulo, grid);
     const position = positionAt(cell, grid, corners);
@@ -45,6 +51,15 @@ export class Points implements TaughtPoints {
   async settled(): Promise<void> {
     await this.store.settled();
     await this.counts.settled();
+  }
+
+  /** A move that comes after this change must wait for it. */
+  expect<Result>(change: Promise<Result>): Promise<Result> {
+    const changing: Promise<void> = Promise.allSettled([this.changing, change]).then(() => {
+      if (this.changing === changing) this.changing = undefined;
+    });
+    this.changing = changing;
+    return change;
   }
 
   /** Those of a point, or of any corner of a grid. */
@@ -63,11 +78,12 @@ export class Points implements TaughtPoints {
 
   /** In another shape, the cells that have been taken are other places. So the grid counts as full until it is reset. */
   setGrid(grid: Grid): Promise<void> {
-    const { name, columns, rows } = grid;
+    const { name, columns, rows, direction } = grid;
     return this.store.edit(async (table) => {
       const before = table.grid(name);
       const taken = this.counts.takenFrom(name);
-      const isReshaped = before && (before.columns !== columns || before.rows !== rows);
+      const isReshaped =
+        before && (before.columns !== columns || before.rows !== rows || before.direction !== direction);
       table.checkGrid(grid);
       // The count goes first, and fits neither shape, so that no crash in between leaves a false one.
       if (isReshaped && taken)
@@ -88,7 +104,7 @@ export class Points implements TaughtPoints {
     await this.store.settled();
     const { table } = this.store;
     const grid = table.grid(name);
-    if (!grid) throw invalid(`${quote(table.point(name).name)} is a point, and no grid.`);
+    if (!grid) throw invalid(t`${quote(table.point(name).name)} is a point, and no grid.`);
     await this.counts.reset(name, cellOf(grid, cell).number - 1);
   }
 
@@ -99,19 +115,19 @@ export class Points implements TaughtPoints {
 
   #cellOf(grid: Grid, asked: Cell | undefined): GridCell {
     const [name, taken] = [quote(grid.name), this.takenFrom(grid)];
-    if (asked === undefined) throw invalid(`${name} is a grid. Give "cell": a number, "next" or "same".`);
+    if (asked === undefined) throw invalid(t`${name} is a grid. Give "<cell>": a number, "next" or "same".`);
     if (typeof asked === "number") return cellOf(grid, asked);
     if (taken === null)
       throw new MotionError(
         "NOT_SAVED",
-        `It is not known which cells of the grid ${name} have been taken. Look at the tray, then send resetGrid with the next cell.`,
+        t`It is not known which cells of the grid ${name} have been taken. Look at the tray, then send <resetGrid> with the next cell.`,
       );
     if (asked === "same" && taken === 0)
-      throw invalid(`No cell of the grid ${name} has been taken yet. Go to "next" first.`);
+      throw invalid(t`No cell of the grid ${name} has been taken yet. Go to "next" first.`);
     if (asked === "next" && taken >= grid.columns * grid.rows)
       throw new Declined(
         "full",
-        `Every cell of the grid ${name} has been taken. Send resetGrid to its motion-control node.`,
+        t`Every cell of the grid ${name} has been taken. Send <resetGrid> to its motion-control node.`,
       );
     return cellOf(grid, taken + Number(asked === "next"));
   }
@@ -120,6 +136,6 @@ export class Points implements TaughtPoints {
 function refuseAxis({ name, positions }: Point, axis: string): never {
   const known = Object.keys(positions).join(", ");
   throw invalid(
-    `The point ${quote(name)} has no position for "${axis}", only for ${known}. Teach it on this axis.`,
+    t`The point ${quote(name)} has no position for "${axis}", only for ${known}. Teach it on this axis.`,
   );
 }

@@ -1,6 +1,7 @@
 import { readFileSync, statSync } from "node:fs";
 import { isMissing, writeDurably } from "../../common/durable-file";
-import { type ErrorCode, messageOf, MotionError } from "../../common/errors";
+import { type ErrorCode, hasCode, MotionError, textOf } from "../../common/errors";
+import { t, type Text } from "../../common/text";
 import { sleep } from "../../common/time";
 import { decodePoints, encodePoints } from "./format";
 import { PointTable } from "./table";
@@ -16,14 +17,14 @@ interface Edit {
 }
 
 /** `cause` is a sentence. */
-export function notSaved(cause: string): MotionError {
-  return new MotionError("NOT_SAVED", `${cause} Check the disk and the folder's rights.`);
+export function notSaved(cause: Text): MotionError {
+  return new MotionError("NOT_SAVED", t`${cause} Check the disk and the folder's rights.`);
 }
 
 /** Keeps a table the same as its file. What is in use is always what is on disk, whoever has written that. */
 export class PointStore {
   /** The table, or why the file cannot be read, and the state of the file at the time. */
-  #loaded: { readonly stamp: string; readonly content: PointTable | string } | undefined;
+  #loaded: { readonly stamp: string; readonly content: PointTable | Text } | undefined;
   #edits: Edit[] = [];
   #writing: Promise<void> | undefined;
 
@@ -41,12 +42,12 @@ export class PointStore {
   }
 
   /** Why its file cannot be read. */
-  get flaw(): string | undefined {
+  get flaw(): Text | undefined {
     try {
       this.#read("INVALID_CONFIG");
       return undefined;
     } catch (error) {
-      return messageOf(error);
+      return textOf(error);
     }
   }
 
@@ -58,7 +59,7 @@ export class PointStore {
       const { ino, size, mtimeNs, ctimeNs } = statSync(path, { bigint: true });
       return [ino, size, mtimeNs, ctimeNs].join();
     } catch (error) {
-      return isMissing(error) ? "none" : messageOf(error);
+      return isMissing(error) ? "none" : String(error);
     }
   }
 
@@ -84,7 +85,7 @@ export class PointStore {
     if (content instanceof PointTable) return content;
     // Its permissions, or those of a folder, may be mended without a change of the stamp.
     this.#loaded = undefined;
-    const message = `The points in ${path ?? ""} cannot be used, because ${content}. The file is left as it is: mend it, put a backup in its place, or move it away to start anew.`;
+    const message = t`The points in ${path ?? ""} cannot be used, because ${content}. The file is left as it is: mend it, put a backup in its place, or move it away to start anew.`;
     throw new MotionError(code, message);
   }
 
@@ -107,13 +108,13 @@ export class PointStore {
   async #write(table: PointTable): Promise<void> {
     const { path } = this;
     if (!path)
-      throw new MotionError("NOT_SAVED", "Points are kept in Node-RED's user folder, and it has none.");
+      throw new MotionError("NOT_SAVED", t`Points are kept in Node-RED's user folder, and it has none.`);
     try {
       await writeDurably(path, encodePoints(table, this.machineName()));
       this.formerPath = undefined;
       this.#loaded = { stamp: this.stamp, content: table };
     } catch (error) {
-      throw notSaved(`Cannot write ${path}: ${messageOf(error)}.`);
+      throw notSaved(t`Cannot write ${path}: ${textOf(error)}.`);
     }
   }
 }
@@ -128,11 +129,13 @@ async function attempt({ change, reject }: Edit, table: PointTable): Promise<boo
   }
 }
 
-function load(path: string): PointTable | string {
+function load(path: string): PointTable | Text {
   try {
     return decodePoints(readFileSync(path));
   } catch (error) {
     if (isMissing(error)) return new PointTable();
-    return error instanceof MotionError ? `it contradicts itself (${error.message})` : messageOf(error);
+    return hasCode(error, "INVALID_ARGUMENT", "OUT_OF_RANGE")
+      ? t`it contradicts itself (${error.text})`
+      : textOf(error);
   }
 }

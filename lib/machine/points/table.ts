@@ -1,6 +1,8 @@
+import type { WAYS_ROUND } from "../../axis/commands/table";
 import { MotionError } from "../../common/errors";
 import { quote } from "../../common/names";
 import { keyOf } from "../../common/point-name";
+import { t, type Text } from "../../common/text";
 
 export const MAX_POINTS = 10_000;
 
@@ -18,6 +20,8 @@ export interface Grid {
   readonly corners: readonly [string, string, string];
   readonly columns: number;
   readonly rows: number;
+  /** The way from the first cell to the last, for an axis with `modulo`. */
+  readonly direction?: (typeof WAYS_ROUND)[number];
 }
 
 export interface PointList {
@@ -29,7 +33,7 @@ export interface PointList {
 /** So many names are shown to someone who has asked for one that is not there. */
 const NAMES_SHOWN = 10;
 
-export function invalid(message: string): MotionError {
+export function invalid(message: Text): MotionError {
   return new MotionError("INVALID_ARGUMENT", message);
 }
 
@@ -88,14 +92,14 @@ export class PointTable {
       for (const each of entries.values()) if (names.push(each.name) > NAMES_SHOWN) break;
     const shown = names.slice(0, NAMES_SHOWN).join(", ") + (names.length > NAMES_SHOWN ? ", …" : "");
     throw invalid(
-      `There is no point ${quote(name)}. ${shown ? `The machine has ${shown}.` : "Teach it first."}`,
+      t`There is no point ${quote(name)}. ${shown ? t`The machine has ${shown}.` : t`Teach it first.`}`,
     );
   }
 
   /** Adds them, or replaces those of the same names. */
   setPoints(points: readonly Point[]): void {
     const taken = points.find(({ name }) => this.grid(name));
-    if (taken) throw invalid(`${quote(taken.name)} is a grid. Teach its corners, or delete it first.`);
+    if (taken) throw invalid(t`${quote(taken.name)} is a grid. Teach its corners, or delete it first.`);
     this.#checkRoom(points.filter(({ name }) => !this.#points.has(keyOf(name))).length);
     this.#checkCorners(new Map(points.map((point) => [keyOf(point.name), point])));
     for (const point of points) {
@@ -115,7 +119,7 @@ export class PointTable {
   /** Throws unless `setGrid` would take it. */
   checkGrid({ name, corners, columns, rows }: Grid): void {
     if (this.#points.has(keyOf(name)))
-      throw invalid(`${quote(name)} is a point. Give the grid another name, or delete the point first.`);
+      throw invalid(t`${quote(name)} is a point. Give the grid another name, or delete the point first.`);
     const [first, rowEnd, columnEnd] = corners.map((corner) => this.point(corner));
     if (
       (columns > 1 && first === rowEnd) ||
@@ -123,7 +127,7 @@ export class PointTable {
       (columns > 1 && rows > 1 && rowEnd === columnEnd)
     )
       throw invalid(
-        `Two corners of the grid ${quote(name)} are the same point, so its cells would be in the same places.`,
+        t`Two corners of the grid ${quote(name)} are the same point, so its cells would be in the same places.`,
       );
     this.#checkRoom(this.grid(name) ? 0 : 1);
   }
@@ -144,7 +148,7 @@ export class PointTable {
     const point = this.point(name);
     const [grid] = this.#gridsAt.get(keyOf(name)) ?? [];
     if (grid)
-      throw invalid(`${quote(point.name)} is a corner of the grid ${quote(grid.name)}. Delete that first.`);
+      throw invalid(t`${quote(point.name)} is a corner of the grid ${quote(grid.name)}. Delete that first.`);
     this.#countAxes(point, -1);
     this.#points.delete(keyOf(name));
   }
@@ -173,7 +177,7 @@ export class PointTable {
         const lacking = before.every(has) && after.some(has) ? after.find((point) => !has(point)) : undefined;
         if (lacking)
           throw invalid(
-            `${quote(lacking.name)} is a corner of the grid ${quote(name)}, and so needs a position for "${axis}".`,
+            t`${quote(lacking.name)} is a corner of the grid ${quote(name)}, and so needs a position for "${axis}".`,
           );
       }
     }
@@ -183,7 +187,7 @@ export class PointTable {
     if (this.#points.size + this.#grids.size + more <= MAX_POINTS) return;
     throw new MotionError(
       "OUT_OF_RANGE",
-      `A machine keeps at most ${MAX_POINTS} points. Delete some, or use a grid.`,
+      t`A machine keeps at most ${MAX_POINTS} points. Delete some, or use a grid.`,
     );
   }
 }

@@ -1,4 +1,5 @@
 import type { CanFrame } from "../../common/frames";
+import { t, type Text } from "../../common/text";
 
 export const MIN_ADDRESS = 0xc1;
 export const MAX_ADDRESS = 0xff;
@@ -95,16 +96,16 @@ export function decodeMessage({ data }: CanFrame): Message | undefined {
   };
 }
 
-const REFUSALS: Readonly<Record<number, string>> = {
-  [TYPE.failed]: "request failed",
-  [TYPE.unknownCode]: "unknown command code",
-  [TYPE.badArgument]: "bad argument",
+const REFUSALS: Readonly<Record<number, Text>> = {
+  [TYPE.failed]: t`request failed`,
+  [TYPE.unknownCode]: t`unknown command code`,
+  [TYPE.badArgument]: t`bad argument`,
 };
 
 /** The name of the refusal in a reply, if it is one. */
-export function refusalIn({ type }: Message): string | undefined {
+export function refusalIn({ type }: Message): Text | undefined {
   const name = REFUSALS[type];
-  return name && `reply type ${type} (${name})`;
+  return name && t`reply type ${type} (${name})`;
 }
 
 /** Whether a message carries the position and the motor state. Alarms may come under any of these codes. */

@@ -41,7 +41,7 @@ function received(frame: CanFrame): Meaning {
   const reply = decodeMessage(frame);
   if (!reply) return NO_MESSAGE;
   if (reply.type < TYPE.reply) return sent(frame);
-  const refusal = refusalIn(reply);
+  const refusal = refusalIn(reply)?.toString();
   const text = `${hex(reply.sender)}: ${refusal ?? describeReply(reply)}`;
   return { text, isRoutine: !refusal && reply.code === CODE.ping };
 }

@@ -65,7 +65,7 @@ export function modbusInterpreter(words: Vocabulary): Interpreter<Buffer> {
     received(bytes, request): Meaning {
       const reply = new RtuDecoder().push(bytes).at(-1);
       if (!reply) return { text: request?.equals(bytes) ? "echo" : "no valid reply" };
-      const exception = exceptionIn(reply);
+      const exception = exceptionIn(reply)?.toString();
       return {
         text: `${reply.address}: ${exception ?? describeReply(reply, request)}`,
         isRoutine: !exception && (!request || isPoll(request)),

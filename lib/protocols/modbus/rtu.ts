@@ -1,5 +1,6 @@
 import type { StreamDecoder } from "../../common/frames";
 import { range } from "../../common/numbers";
+import { t, type Text } from "../../common/text";
 
 /** The tables of a device, each with the function that reads it. */
 export const TABLES = { coil: 0x01, discrete: 0x02, holding: 0x03, input: 0x04 } as const;
@@ -29,12 +30,12 @@ export interface Frame {
 }
 
 const BUSY = 6;
-const EXCEPTIONS: Readonly<Record<number, string>> = {
-  1: "illegal function",
-  2: "illegal register address",
-  3: "illegal data value",
-  4: "device failure",
-  [BUSY]: "device busy",
+const EXCEPTIONS: Readonly<Record<number, Text>> = {
+  1: t`illegal function`,
+  2: t`illegal register address`,
+  3: t`illegal data value`,
+  4: t`device failure`,
+  [BUSY]: t`device busy`,
 };
 
 export function crc16(bytes: Iterable<number>): number {
@@ -94,10 +95,10 @@ export function answers(reply: Frame, request: ModbusRequest): boolean {
 }
 
 /** The name of the exception in a reply, if it is one. */
-export function exceptionIn({ code, body }: Frame): string | undefined {
+export function exceptionIn({ code, body }: Frame): Text | undefined {
   if (!(code & EXCEPTION_FLAG)) return undefined;
   const number = body.readUInt8(0);
-  return `exception ${number} (${EXCEPTIONS[number] ?? "not in the manual"})`;
+  return t`exception ${number} (${EXCEPTIONS[number] ?? t`not in the manual`})`;
 }
 
 /** Whether a reply asks for the request again. Gateways give it for a request that they drop. */

@@ -3,6 +3,7 @@
 import { MotionError } from "../../common/errors";
 import { quote } from "../../common/names";
 import { INT32_MAX, INT32_MIN, parseBoolean, parseNumber, range, round, tidy } from "../../common/numbers";
+import { t, type Text } from "../../common/text";
 import { decodeWords, encodeWords, isOfBits, type Table, TABLES } from "./rtu";
 
 interface NumberType {
@@ -118,25 +119,25 @@ export function decodeValue(spec: ValueSpec, first: number, words: readonly numb
 /** Gives the level of a true-or-false value, or the registers of a number. Throws for what the value cannot hold. */
 export function encodeValue(spec: ValueSpec, given: unknown): boolean | number[] {
   const { name, table, scale } = spec;
-  const refuse = (wanted: string): never => {
-    throw new MotionError("INVALID_ARGUMENT", `"${name}" must be ${wanted}, not ${quote(given)}.`);
+  const refuse = (wanted: Text): never => {
+    throw new MotionError("INVALID_ARGUMENT", t`"${name}" must be ${wanted}, not ${quote(given)}.`);
   };
   if (table === "discrete" || table === "input")
     throw new MotionError(
       "INVALID_ARGUMENT",
-      `"${name}" is in the table "${table}", which can only be read.`,
+      t`"${name}" is in the table "${table}", which can only be read.`,
     );
   const type = numberTypeOf(spec);
-  if (!type) return parseBoolean(given) ?? refuse("true or false");
+  if (!type) return parseBoolean(given) ?? refuse(t`true or false`);
 
-  const value = parseNumber(given) ?? refuse("a number");
+  const value = parseNumber(given) ?? refuse(t`a number`);
   const isFloat = spec.type === "float32";
-  if (!isFloat && scale === 1 && !Number.isInteger(value)) refuse("a whole number");
+  if (!isFloat && scale === 1 && !Number.isInteger(value)) refuse(t`a whole number`);
   const exact = tidy(value / scale);
   const [min, max] = type.range;
   if (!(exact >= min && exact <= max)) {
     const ends = type.range.map((end) => tidy(end * scale)).sort((a, b) => a - b);
-    throw new MotionError("OUT_OF_RANGE", `"${name}" must be ${ends.join(" to ")}, not ${value}.`);
+    throw new MotionError("OUT_OF_RANGE", t`"${name}" must be ${ends.join(" to ")}, not ${value}.`);
   }
   const bytes = Buffer.alloc(2 * type.words);
   type.write(bytes, isFloat ? exact : round(exact));

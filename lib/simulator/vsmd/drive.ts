@@ -1,6 +1,6 @@
 import { MAX_POSITION, MAX_SPEED } from "../../protocols/vsmd/request";
 import { FAULTS, type Flag, INPUTS, STATUS_BITS } from "../../protocols/vsmd/status";
-import { type Sequence, type SerialDevice, SimulatedDrive } from "../drive";
+import { type Routine, type SerialDevice, SimulatedDrive } from "../drive";
 import { EDGE_ACTIONS, EdgeDetector } from "./edges";
 import { VsmdSettings } from "./settings";
 import { decimal, frame, type Line, parseLine, statusData } from "./wire";
@@ -48,7 +48,7 @@ export class SimulatedVsmd extends SimulatedDrive implements SerialDevice {
   readonly #isRs232: boolean;
   #address = 0;
   #received = "";
-  #sequence: { readonly verb: string; readonly steps: Sequence } | undefined;
+  #sequence: { readonly verb: string; readonly steps: Routine } | undefined;
 
   /** A null address is a drive on RS232. */
   constructor(address: number | null) {
@@ -120,7 +120,7 @@ export class SimulatedVsmd extends SimulatedDrive implements SerialDevice {
     if (run && this.#canMove) this.motor.run(run * Math.abs(this.settings.get("spd")));
   }
 
-  *#zeroAtRest(): Sequence {
+  *#zeroAtRest(): Routine {
     while (this.motor.isMoving) yield;
     this.#setCount(0);
   }
@@ -221,7 +221,7 @@ export class SimulatedVsmd extends SimulatedDrive implements SerialDevice {
     return true;
   }
 
-  *#home(): Sequence {
+  *#home(): Routine {
     const { motor, settings } = this;
     const speed = settings.get("zsd");
     const isOnSwitch = (): boolean =>
@@ -240,7 +240,7 @@ export class SimulatedVsmd extends SimulatedDrive implements SerialDevice {
     this.#flags.add("homingDone");
   }
 
-  *#shake(from: number, to: number, hertz: number, cycles: number): Sequence {
+  *#shake(from: number, to: number, hertz: number, cycles: number): Routine {
     const strokeMs = 500 / hertz;
     yield* this.wait(this.quirks.startLagMs);
     yield* this.#travel(from, this.settings.get("spd"));
@@ -252,7 +252,7 @@ export class SimulatedVsmd extends SimulatedDrive implements SerialDevice {
     this.#flags.add("actionDone");
   }
 
-  *#travel(count: number, speed: number): Sequence {
+  *#travel(count: number, speed: number): Routine {
     this.motor.moveTo(this.placeOf(count), speed);
     while (this.motor.isMoving) yield;
   }

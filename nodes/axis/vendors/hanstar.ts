@@ -1,4 +1,5 @@
 import { hex, range } from "../../../lib/common/numbers";
+import { t } from "../../../lib/common/text";
 import { HANSTAR } from "../../../lib/drives/hanstar/capabilities";
 import { probe } from "../../../lib/drives/hanstar/channel";
 import { HanstarDrive } from "../../../lib/drives/hanstar/drive";
@@ -19,7 +20,7 @@ export const HANSTAR_NODE = defineDevice({
     if (stored.hostId < BROADCAST_ID || stored.hostId > MAX_ADDRESS) return stored;
     throw invalidSetting(
       "hostId",
-      `must be outside the drives' own ids, ${hex(BROADCAST_ID)} to ${hex(MAX_ADDRESS)}.`,
+      t`must be outside the drives' own ids, ${hex(BROADCAST_ID)} to ${hex(MAX_ADDRESS)}.`,
     );
   },
   locate: ({ address }) => ({ address: hex(address) }),

@@ -1,12 +1,13 @@
 /** What the sidebar and the step show of a drive's parameter. */
 
 import { type Parameter, withUnit } from "../../../lib/common/parameter";
-import { text, translated } from "./red";
+import { Text } from "../../../lib/common/text";
+import { text, worded } from "./red";
 
 /** A value with its meaning or its unit. */
-export function inWords({ values, unit }: Parameter, value: number): string {
+export function valueInWords({ values, unit }: Parameter, value: number): string {
   const meaning = "choices" in values ? values.choices[value] : undefined;
-  if (meaning !== undefined) return `${value}: ${translated(meaning)}`;
+  if (meaning !== undefined) return `${value}: ${worded(new Text(meaning))}`;
   return withUnit(value, unit);
 }
 
@@ -30,6 +31,6 @@ export function fieldFor(parameter: Parameter, present: number | undefined): JQu
     ...Object.keys(values.choices).map(Number),
     ...(present === undefined ? [] : [present]),
   ]);
-  const options = [...offered].map((value) => $("<option>").val(value).text(inWords(parameter, value)));
+  const options = [...offered].map((value) => $("<option>").val(value).text(valueInWords(parameter, value)));
   return $("<select>").attr("name", name).append(options);
 }

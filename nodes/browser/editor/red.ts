@@ -3,7 +3,7 @@
 import { commandsOf } from "../../../lib/axis/commands/table";
 import type { Capabilities } from "../../../lib/axis/drive";
 import type { CommandTable } from "../../../lib/common/arguments";
-import { type Phrases, type Translate, translator } from "../../runtime/translation";
+import { type Catalogue, inWords, type Phrase } from "../../../lib/common/text";
 import type { Fields } from "../../settings/field";
 import { CAPABILITIES } from "./drives";
 
@@ -62,9 +62,8 @@ declare global {
     readonly catalogue: string;
     readonly version: number;
     readonly types: readonly Pick<NodeType, "type" | "isConfig" | "fields">[];
-    /** Both are for each language but English. */
-    readonly phrases: Readonly<Record<string, Phrases>>;
-    readonly parameterTexts: Readonly<Record<string, Readonly<Record<string, string>>>>;
+    /** By language. */
+    readonly catalogues: Readonly<Record<string, Catalogue>>;
   };
 
   const RED: {
@@ -132,11 +131,7 @@ export function text(key: string, values?: object): string {
   return RED._(`${MOTION.catalogue}:motion.${key}`, { ...values, interpolation });
 }
 
-let translate: Translate | undefined;
-
 /** A message of the runtime or a text of the parameter tables, in the editor's language. */
-export function translated(english: string): string {
-  const language = text("language");
-  translate ??= translator(MOTION.phrases[language]);
-  return MOTION.parameterTexts[language]?.[english] ?? translate(english);
+export function worded(phrase: Phrase): string {
+  return inWords(phrase, MOTION.catalogues[text("language")]);
 }

@@ -3,7 +3,7 @@ import { Action, Prompt } from "./controls";
 import { box, html, say, setAll } from "./dom";
 import type { Link } from "./link";
 import { panelReason } from "./reasons";
-import { problemText, text, translate } from "./texts";
+import { problemText, text, worded } from "./texts";
 
 /** Why a command to the whole panel cannot be done now, in words. */
 export function whyNotAll(
@@ -94,7 +94,7 @@ export class MachineBar {
       this.#slider.value = String(override);
       say(this.#percent, `${override}%`);
     }
-    say(this.#problem, [...layout.missing.map(translate), problemText(problem)].filter(Boolean).join("\n"));
+    say(this.#problem, [...layout.missing.map(worded), problemText(problem)].filter(Boolean).join("\n"));
     this.#showLamps(
       Object.entries(inputs).map(([name, level]) => [
         name,

@@ -9,7 +9,7 @@ import { box, html, numberField, say } from "./dom";
 import { whyNotAll } from "./header";
 import type { Link } from "./link";
 import { PointMap } from "./map";
-import { text, translate } from "./texts";
+import { text, worded } from "./texts";
 
 const NONE = { points: [], grids: [], more: 0, flaw: null };
 
@@ -95,10 +95,11 @@ export class PointsCard {
       this.#choice.value = names.find((name) => keyOf(name) === keyOf(wanted)) ?? "";
       if (this.#choice.value) this.#name.value = "";
     }
-    say(
-      this.#note,
-      (list.flaw && translate(list.flaw)) ?? (list.more > 0 ? text("more", { count: list.more }) : ""),
+    const notes = list.grids.flatMap(({ name, taken }) =>
+      taken === null ? text("unknownCells", { name }) : [],
     );
+    if (list.more > 0) notes.push(text("more", { count: list.more }));
+    say(this.#note, list.flaw ? worded(list.flaw) : notes.join(" "));
     this.#showChoice(isSame);
   }
 

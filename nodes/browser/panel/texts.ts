@@ -1,14 +1,14 @@
+import { type Catalogue, inWords, type Phrase } from "../../../lib/common/text";
 import type { Problem } from "../../panel/api";
-import { type Phrases, translator } from "../../runtime/translation";
 
 /** Put in by the build: for each language, the texts by their keys. */
 declare const TEXTS: Readonly<Record<string, Readonly<Record<string, string>>>>;
-declare const PHRASES: Readonly<Record<string, Phrases>>;
+declare const CATALOGUES: Readonly<Record<string, Catalogue>>;
 
 export const LANGUAGE = navigator.language.toLowerCase().startsWith("zh") ? "zh-CN" : "en-US";
 
 /** For the messages that come from the runtime. */
-export const translate = translator(PHRASES[LANGUAGE]);
+export const worded = (phrase: Phrase): string => inWords(phrase, CATALOGUES[LANGUAGE]);
 
 export function text(key: string, values: Readonly<Record<string, string | number>> = {}): string {
   return (TEXTS[LANGUAGE]?.[key] ?? key).replace(/__(\w+?)__/g, (_, name: string) => String(values[name]));
@@ -16,6 +16,6 @@ export function text(key: string, values: Readonly<Record<string, string | numbe
 
 export function problemText(problem: Problem | null): string {
   return problem
-    ? `${new Date(problem.time).toLocaleTimeString(LANGUAGE, { hour12: false })} ${translate(problem.message)}`
+    ? `${new Date(problem.time).toLocaleTimeString(LANGUAGE, { hour12: false })} ${worded(problem.message)}`
     : "";
 }

@@ -1,5 +1,6 @@
 import type { Status } from "../../../lib/axis/feedback/status";
 import type { Values } from "../../../lib/common/arguments";
+import type { Phrase } from "../../../lib/common/text";
 import type { AxisState, AxisSummary } from "../../commissioning/api";
 import { text } from "../editor/red";
 import { jogButtons } from "./jog";
@@ -20,7 +21,7 @@ export class AxisView implements View {
   readonly #plot: Plot;
   readonly #speed: JQuery;
   readonly #note = new Note();
-  #problem: string | null = null;
+  #problem: Phrase | null = null;
 
   constructor(private readonly axis: AxisSummary) {
     const { unit, speed, min, max } = axis;

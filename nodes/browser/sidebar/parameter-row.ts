@@ -1,7 +1,8 @@
 import { parseNumber } from "../../../lib/common/numbers";
 import { allows, type Parameter } from "../../../lib/common/parameter";
-import { fieldFor, inWords, rangeOf } from "../editor/parameter-field";
-import { text, translated } from "../editor/red";
+import { Text } from "../../../lib/common/text";
+import { fieldFor, rangeOf, valueInWords } from "../editor/parameter-field";
+import { text, worded } from "../editor/red";
 import { box, guarded, label } from "./parts";
 
 /** One parameter in the form: what the drive holds, and what has been entered in its place. */
@@ -24,7 +25,7 @@ export class ParameterRow {
       this.#input,
       box(
         "meaning",
-        label(translated(meaning)),
+        label(worded(new Text(meaning))),
         label(actual === undefined ? text("sidebar.lacks") : rangeOf(parameter)),
         this.#was,
       ),
@@ -45,7 +46,7 @@ export class ParameterRow {
     this.#was.text(
       change === undefined || actual === undefined
         ? ""
-        : text("sidebar.was", { value: inWords(parameter, actual) }),
+        : text("sidebar.was", { value: valueInWords(parameter, actual) }),
     );
   }
 }

@@ -10,7 +10,7 @@ import {
   type ParameterValues,
   readBackup,
 } from "../../commissioning/backup";
-import { text, translated, typeOf } from "../editor/red";
+import { text, typeOf, worded } from "../editor/red";
 import { ParameterRow } from "./parameter-row";
 import { box, button, download, filePicker, guarded, Note, type View } from "./parts";
 import { shown } from "./plot";
@@ -121,7 +121,7 @@ export class ParameterView implements View {
   async #run(name: string, values?: Values): Promise<string> {
     const { end, notice = "" } = await command(this.axis.id, name, values);
     if (end !== "done") throw new Error(text("sidebar.interrupted"));
-    return translated(notice);
+    return worded(notice);
   }
 
   async #writeAll(params: Values): Promise<string> {
@@ -165,7 +165,9 @@ export class ParameterView implements View {
       return readBackup(new Uint8Array(await file.arrayBuffer()), this.axis.type, this.#table);
     } catch (error) {
       if (!(error instanceof BackupError)) throw error;
-      const details = { ...error.details, allowed: translated(String(error.details.allowed ?? "")) };
+      const details = Object.fromEntries(
+        Object.entries(error.details).map(([name, each]) => [name, worded(each)]),
+      );
       throw new Error(`${text(`backup.${error.problem}`, details)} ${text("backup.untouched")}`, {
         cause: error,
       });

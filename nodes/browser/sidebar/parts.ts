@@ -1,7 +1,8 @@
 /** What the sidebar's views are built from. Text goes in as text only, never as HTML. */
 
-import { messageOf } from "../../../lib/common/errors";
-import { translated } from "../editor/red";
+import { textOf } from "../../../lib/common/errors";
+import type { Phrase } from "../../../lib/common/text";
+import { worded } from "../editor/red";
 import { mayWrite } from "./server";
 
 /** One page of the sidebar, for one axis or one bus. */
@@ -77,9 +78,9 @@ export class LockNote {
     this.root = box("lock", this.#text, unlock).attr("role", "alert").hide();
   }
 
-  show(lock: string | null): void {
+  show(lock: Phrase | null): void {
     this.root.toggle(lock !== null);
-    const why = translated(lock ?? "");
+    const why = worded(lock ?? "");
     if (this.#text.text() !== why) this.#text.text(why);
   }
 }
@@ -92,16 +93,16 @@ export function option(value: string, caption: string): JQuery {
 export class Note {
   readonly root = box("note").attr("role", "status");
 
-  say(message: string): void {
-    this.root.removeClass("motion-failed").text(translated(message));
+  say(message: Phrase): void {
+    this.root.removeClass("motion-failed").text(worded(message));
   }
 
   fail(error: unknown): void {
-    this.root.addClass("motion-failed").text(translated(messageOf(error)));
+    this.root.addClass("motion-failed").text(worded(textOf(error)));
   }
 
   /** Runs an action, and shows the text that it gives or the error that it throws. */
-  async report(action: () => Promise<string | undefined> | string): Promise<void> {
+  async report(action: () => Promise<Phrase | undefined> | string): Promise<void> {
     try {
       this.say((await action()) ?? "");
     } catch (error) {

@@ -1,7 +1,8 @@
 import type { Values } from "../../../lib/common/arguments";
+import { Text } from "../../../lib/common/text";
 import type { Difference } from "../../commissioning/backup";
-import { inWords } from "../editor/parameter-field";
-import { text, translated } from "../editor/red";
+import { valueInWords } from "../editor/parameter-field";
+import { text, worded } from "../editor/red";
 import { box, button, guarded, label, tick } from "./parts";
 
 export interface RestoreActions {
@@ -14,8 +15,11 @@ export function restoreList(differences: readonly Difference[], actions: Restore
   const rows = differences.map(({ parameter, actual, wanted, isConnection }) => {
     const { root, input } = tick(parameter.name, parameter.name);
     input.prop({ checked: actual !== undefined && !isConnection, disabled: actual === undefined });
-    const change = `${actual === undefined ? text("sidebar.lacks") : inWords(parameter, actual)} → ${inWords(parameter, wanted)}`;
-    const notes = [translated(parameter.meaning), ...(isConnection ? [text("sidebar.connection")] : [])];
+    const change = `${actual === undefined ? text("sidebar.lacks") : valueInWords(parameter, actual)} → ${valueInWords(parameter, wanted)}`;
+    const notes = [
+      worded(new Text(parameter.meaning)),
+      ...(isConnection ? [text("sidebar.connection")] : []),
+    ];
     const row = box(
       "difference",
       root,

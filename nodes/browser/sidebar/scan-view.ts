@@ -1,5 +1,5 @@
 import type { BusSummary, FoundDrive, ScanReport } from "../../commissioning/api";
-import { text, translated } from "../editor/red";
+import { text, worded } from "../editor/red";
 import { addNode, hasNode } from "./add-node";
 import { box, button, guarded, label, Note, option, tick, type View } from "./parts";
 import { get, pathOf, post } from "./server";
@@ -95,5 +95,5 @@ function summaryOf({ state, tried, total, found, skipped, cause }: ScanReport): 
   if (skipped.length === 0) return summary;
   const addresses =
     skipped.slice(0, MAX_LISTED_SKIPS).join(", ") + (skipped.length > MAX_LISTED_SKIPS ? ", …" : "");
-  return `${summary} ${text("sidebar.scan.skipped", { addresses })} ${translated(cause ?? "")}`;
+  return `${summary} ${text("sidebar.scan.skipped", { addresses })} ${worded(cause ?? "")}`;
 }

@@ -1,6 +1,6 @@
 import type { Values } from "../../../lib/common/arguments";
-import type { CommandResult, Failure, Overview } from "../../commissioning/api";
-import { text } from "../editor/red";
+import { type CommandResult, type Failure, LANGUAGE_HEADER, type Overview } from "../../commissioning/api";
+import { text, worded } from "../editor/red";
 
 /** Long enough for all parameters over a slow line. */
 const TIMEOUT_MS = 30_000;
@@ -8,11 +8,21 @@ const TIMEOUT_MS = 30_000;
 /** Through jQuery, to which Node-RED adds the login. It rejects with an `Error` whose message is for the user. */
 function request<Result>(path: string, settings: JQuery.AjaxSettings): Promise<Result> {
   return new Promise((resolve, reject) => {
-    void $.ajax({ url: `motion/${path}`, dataType: "json", timeout: TIMEOUT_MS, cache: false, ...settings })
+    const headers = { [LANGUAGE_HEADER]: text("language") };
+    void $.ajax({
+      url: `motion/${path}`,
+      headers,
+      dataType: "json",
+      timeout: TIMEOUT_MS,
+      cache: false,
+      ...settings,
+    })
       .done((result: Result) => resolve(result))
       .fail(({ responseJSON, status }) => {
         const message = status === 400 ? (responseJSON as Failure | undefined)?.message : undefined;
-        reject(new Error(message ?? text(status === 401 ? "sidebar.forbidden" : "sidebar.unreachable")));
+        reject(
+          new Error(worded(message ?? text(status === 401 ? "sidebar.forbidden" : "sidebar.unreachable"))),
+        );
       });
   });
 }

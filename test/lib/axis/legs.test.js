@@ -1,33 +1,22 @@
 const assert = require("node:assert/strict");
+const { LegRunner, prepareLeg } = require("../../../dist/lib/axis/motion/leg-runner");
 const { eachVendor } = require("../../support/rig");
 
 eachVendor("a motion of several legs", ({ start }) => {
-  /** Has the executor go to each count in turn, as for a procedure that yields them. */
-  async function travel({ axis, clock }, counts, values = {}) {
+  /** Runs a procedure that goes to each count in turn. */
+  async function travel({ rig, axis, clock }, counts, values = {}) {
     const { target } = axis.device;
-    const { executor, drive, monitor } = target;
-    const job = target.accept(
-      { name: "moveTo", values: { position: 0, ...values } },
-      { owner: {}, order: 0 },
-    );
-    const reached = [];
-    const legs = {
-      next(from) {
-        const count = counts[reached.push(from.count) - 1];
-        return count === undefined
-          ? undefined
-          : { motion: { kind: "moveTo", target: count, speed: 3000, values: {} } };
-      },
-      prepare: async ({ motion }, from, call) => ({
-        motion,
-        sent: motion,
-        factor: 1,
-        prepared: await drive.prepare(motion, from, call),
-      }),
-    };
-    const first = await clock.run(legs.prepare(legs.next(monitor.reading), monitor.reading, job.call));
+    const from = target.monitor.reading;
+    const origin = rig.registry.dispatcher.originOf(axis.source);
+    const job = target.accept({ name: "moveTo", values: { position: 0, ...values } }, origin);
+    const reached = [from.count];
+    const procedure = (function* () {
+      for (const count of counts)
+        reached.push((yield { motion: { kind: "moveTo", target: count, speed: 3000, values: {} } }).count);
+    })();
+    const first = await clock.run(prepareLeg(target, job, procedure.next().value, from, job.call));
     const outcome = job.outcome.catch((error) => error);
-    await clock.run(executor.start(executor.takeOver(job), job, first, monitor.reading, legs));
+    await clock.run(new LegRunner(target, job, target.executor.takeOver(job), procedure).start(first, from));
     return { outcome, reached };
   }
 

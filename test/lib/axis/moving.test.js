@@ -42,6 +42,7 @@ eachVendor("moving", ({ vendor, makeRig, start }) => {
       unit: "mm",
       enabled: true,
       homed: true,
+      override: 100,
       faults: [],
     });
     assert.ok(speed === 0 || speed === null);

@@ -63,7 +63,7 @@ const ENTER = {
       target: device.target,
       request: { name: "moveTo", values: { position } },
     }));
-    for (const { job } of axis.commander.send(orders)) job.outcome.catch(() => {});
+    axis.dispatch({ orders }).catch(() => {});
   },
   pausing: async ({ axis, clock }) => {
     const move = axis.send("moveTo", { position: FAR });
@@ -116,7 +116,7 @@ const EVENTS = {
   setPosition: [({ axis }) => axis.send("setPosition", { position: 0 }), BUSY],
   "a broadcast move": [({ all }) => all.send("moveTo", { position: FAR, speed: 300 })],
   "a broadcast stop": [({ all }) => all.send("stop"), []],
-  "its sender's deletion": [({ axis }) => axis.commander.withdraw([axis.device.target]), ["external"]],
+  "its sender's deletion": [({ axis }) => axis.device.target.withdraw(axis.source, "closed"), ["external"]],
   "a deploy": [({ axis }) => axis.redeploy(), ["external"]],
   "a restart of the drive": [({ axis }) => axis.drive.powerOn()],
   "a lost bus": [({ rig }) => (rig.wire.unplug(), rig.wire.plug()), []],

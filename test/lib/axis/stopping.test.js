@@ -90,7 +90,7 @@ eachVendor("stopping", ({ vendor, makeRig, start }) => {
       ["closed", "closed"],
     );
     assert.equal(
-      (await axis.commander.execute(target, { name: "moveBy", values: { distance: 1 } })).reason,
+      (await axis.dispatch({ target, request: { name: "moveBy", values: { distance: 1 } } })).reason,
       "closed",
     );
     const status = await axis.do("status");

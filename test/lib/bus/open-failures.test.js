@@ -15,7 +15,7 @@ describe("why a port cannot be opened", () => {
   };
   it("says what to do for a serial port", () => {
     for (const [cause, words] of Object.entries(CAUSES))
-      assert.match(explainOpenFailure("/dev/ttyUSB0", new Error(cause)), words);
+      assert.match(String(explainOpenFailure("/dev/ttyUSB0", new Error(cause))), words);
   });
 
   const open = (host) => socketCanTransport("can0", 125_000, { loadPackage: () => ({}), ...host }).open({});

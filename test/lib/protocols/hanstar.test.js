@@ -31,7 +31,7 @@ describe("the Hanstar protocol", () => {
 
   it("names the reply types that refuse", () => {
     const names = ["43", "63", "A3", "C3"].map((byte) =>
-      refusalIn(decodeMessage(canFrame(`001#18 20 ${byte} 00 00 00 00 00`))),
+      refusalIn(decodeMessage(canFrame(`001#18 20 ${byte} 00 00 00 00 00`)))?.toString(),
     );
     assert.deepEqual(names, [
       undefined,

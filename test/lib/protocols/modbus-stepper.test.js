@@ -55,7 +55,7 @@ describe("the Modbus stepper protocol", () => {
 
   it("names the exceptions", () => {
     for (const [frame, name] of Object.entries(EXCEPTIONS))
-      assert.equal(rtu.exceptionIn(decode(frame)[0]), name);
+      assert.equal(String(rtu.exceptionIn(decode(frame)[0])), name);
   });
 
   it("finds a reply whatever its data looks like", () => {

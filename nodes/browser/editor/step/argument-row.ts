@@ -1,5 +1,5 @@
 import type { Argument } from "../../../../lib/common/arguments";
-import { DYNAMIC_TYPES, isFixed, type Source } from "../../../step/source";
+import { DYNAMIC_TYPES, isFixed, type ValueSource } from "../../../step/source";
 import { inputsFor } from "../machine";
 import { type EditorNode, text, typeOf } from "../red";
 import { isNumber, unitOf } from "./draft";
@@ -33,7 +33,7 @@ function fixedTypes({ type, choices, optional, isObject }: Argument, ifBlank: st
 }
 
 /** One that is stored stays on offer: quietly taking another could move the axis. */
-function inputChoices(axis: EditorNode, argument: string, stored: Source | undefined): string[] {
+function inputChoices(axis: EditorNode, argument: string, stored: ValueSource | undefined): string[] {
   const sensors = argument === "until" ? (typeOf(axis.type)?.sensors ?? []) : [];
   const kept = stored?.type === "str" && stored.value ? [stored.value] : [];
   return [...new Set([...sensors, ...inputsFor(axis), ...kept])];
@@ -51,8 +51,8 @@ export function addArgumentRow(
   axis: EditorNode,
   name: string,
   argument: Argument,
-  source: Source | undefined,
-): () => Source {
+  source: ValueSource | undefined,
+): () => ValueSource {
   const ifBlank = argument.optional
     ? text(`step.ifBlank.${argument.measure === "direction" ? "homeDirection" : name}`)
     : "";
@@ -86,7 +86,7 @@ export function addArgumentRow(
   picker?.root.insertAfter(row).toggle(isPicked());
   input.on("change", () => picker?.root.toggle(isPicked()));
   return () => ({
-    type: input.typedInput("type") as Source["type"],
+    type: input.typedInput("type") as ValueSource["type"],
     value: picker && isPicked() ? picker.value : input.typedInput("value"),
   });
 }

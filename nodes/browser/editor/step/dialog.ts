@@ -1,4 +1,4 @@
-import { isBlank, type Source, STOPS, TOGETHER } from "../../../step/source";
+import { isBlank, STOPS, TOGETHER, type ValueSource } from "../../../step/source";
 import { listAxes } from "../axis-list";
 import { axisName } from "../labels";
 import { type EditorNode, text } from "../red";
@@ -14,7 +14,7 @@ export class StepDialog {
   #axes: string[];
   /** What has been entered for each axis, also for arguments that the present command lacks. */
   readonly #entered: Map<string, Sources>;
-  #readers = new Map<string, Record<string, () => Source>>();
+  #readers = new Map<string, Record<string, () => ValueSource>>();
 
   constructor(node: EditorNode) {
     const { command, axes, values } = draftOf(node);

@@ -2,10 +2,10 @@ import { lacksOf } from "../../../../lib/axis/commands/table";
 import type { Argument, CommandTable } from "../../../../lib/common/arguments";
 import { parseBoolean, parseNumber } from "../../../../lib/common/numbers";
 import { isVariable } from "../../../settings/field";
-import { type Source, STOPS } from "../../../step/source";
+import { STOPS, type ValueSource } from "../../../step/source";
 import { type EditorNode, typeOf } from "../red";
 
-export type Sources = Record<string, Source>;
+export type Sources = Record<string, ValueSource>;
 
 /** The settings of a step, as they are stored or as its dialog has them. */
 export interface Draft {

@@ -1,5 +1,5 @@
 import { isRecord } from "../../../../lib/common/names";
-import { isFixed, type Source, STEP_TYPE } from "../../../step/source";
+import { isFixed, STEP_TYPE, type ValueSource } from "../../../step/source";
 import { axisName } from "../labels";
 import { text } from "../red";
 import { commandsOf, type Draft, isForAll, type Sources, unitOf } from "./draft";
@@ -33,7 +33,7 @@ function targetOf(command: string, id: string, sources: Sources): string {
   return given.join(" ");
 }
 
-function describe(source: Source): string {
+function describe(source: ValueSource): string {
   const value = [source.value].join();
   if (!isFixed(source)) return source.type === "jsonata" ? value : `${source.type}.${value}`;
   const parsed = source.type === "json" ? parseJson(value) : undefined;

@@ -2,9 +2,10 @@ import type { Values } from "../../../../lib/common/arguments";
 import { isRecord } from "../../../../lib/common/names";
 import { parseNumber } from "../../../../lib/common/numbers";
 import { findParameter, type Parameter, parseValue } from "../../../../lib/common/parameter";
-import { isFixed, type Source } from "../../../step/source";
+import { Text } from "../../../../lib/common/text";
+import { isFixed, type ValueSource } from "../../../step/source";
 import { fieldFor, rangeOf } from "../parameter-field";
-import { text, translated } from "../red";
+import { text, worded } from "../red";
 import { parseJson } from "./problem";
 
 /** The parameters that a step writes: a row for each, and a list of the others to add. */
@@ -31,7 +32,7 @@ export class ParameterPicker {
   }
 
   /** Missing for stored text of which it could not show everything, so that saving the step loses nothing. */
-  static for(table: readonly Parameter[], source: Source | undefined): ParameterPicker | undefined {
+  static for(table: readonly Parameter[], source: ValueSource | undefined): ParameterPicker | undefined {
     const given = source && isFixed(source) && source.value ? parseJson(source.value) : {};
     if (!isRecord(given)) return undefined;
     const shown = Object.entries(given).map(([name, value]) => {
@@ -59,7 +60,7 @@ export class ParameterPicker {
     const remove = $(
       '<button type="button" class="red-ui-button red-ui-button-small"><i class="fa fa-remove"></i></button>',
     );
-    const about = [translated(parameter.meaning), rangeOf(parameter)].filter(Boolean).join(" · ");
+    const about = [worded(new Text(parameter.meaning)), rangeOf(parameter)].filter(Boolean).join(" · ");
     const row = $('<div class="motion-picked-row">')
       .append(
         $("<code>").text(parameter.name),
@@ -85,7 +86,7 @@ export class ParameterPicker {
       others.map(({ name, meaning }) =>
         $("<option>")
           .val(name)
-          .text(`${name}: ${translated(meaning)}`),
+          .text(`${name}: ${worded(new Text(meaning))}`),
       ),
     );
   }

@@ -1,10 +1,11 @@
 import { type Argument, readArgument, type Values } from "../../../../lib/common/arguments";
-import { messageOf } from "../../../../lib/common/errors";
+import { textOf } from "../../../../lib/common/errors";
+import { t } from "../../../../lib/common/text";
 import { checkParams } from "../../../../lib/drives/kit/parameters";
 import { isVariable } from "../../../settings/field";
-import { isBlank, isFixed, type Source } from "../../../step/source";
+import { isBlank, isFixed, type ValueSource } from "../../../step/source";
 import { axisName } from "../labels";
-import { text, translated, typeOf } from "../red";
+import { text, typeOf, worded } from "../red";
 import { commandsFor, commandsOf, type Draft, isForAll } from "./draft";
 
 /** The first thing for which a step would be refused, as far as that can be told before it runs. */
@@ -46,7 +47,7 @@ function problemWithValue(
   id: string,
   name: string,
   argument: Argument,
-  source: Source | undefined,
+  source: ValueSource | undefined,
 ): string | undefined {
   const words = { argument: text(`argument.${name}`), axis: axisName(id) };
   if (!source || isBlank(source)) return argument.optional ? undefined : text("step.problem.missing", words);
@@ -54,10 +55,10 @@ function problemWithValue(
   const given = source.type === "json" ? parseJson(source.value) : source.value;
   if (given === undefined) return text("step.problem.json", words);
   try {
-    const value = readArgument(`"${words.argument}"`, argument, given);
+    const value = readArgument(t`"<${name}>"`, argument, given);
     if (name === "params") checkParams(typeOf(RED.nodes.node(id)?.type)?.parameters ?? [], value as Values);
     return undefined;
   } catch (error) {
-    return `${words.axis}: ${translated(messageOf(error))}`;
+    return `${words.axis}: ${worded(textOf(error))}`;
   }
 }

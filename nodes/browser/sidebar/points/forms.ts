@@ -1,5 +1,6 @@
 /** What the Points page asks before it changes anything. */
 
+import { WAYS_ROUND } from "../../../../lib/axis/commands/table";
 import type { Values } from "../../../../lib/common/arguments";
 import { keyOf } from "../../../../lib/common/point-name";
 import type { Grid, Point } from "../../../../lib/machine/points/table";
@@ -41,7 +42,12 @@ export function pointForm(name: string, point: Point | undefined, axes: readonly
   };
 }
 
-export function gridForm(name: string, grid: Grid | undefined, points: readonly Point[]): Question {
+export function gridForm(
+  name: string,
+  grid: Grid | undefined,
+  points: readonly Point[],
+  goesRound: boolean,
+): Question {
   const corners = ["first", "rowEnd", "columnEnd"].map((corner, index) => {
     const chosen = points.find((point) => keyOf(point.name) === keyOf(grid?.corners[index] ?? ""));
     const options = points.map((point) => option(point.name, point.name));
@@ -51,9 +57,13 @@ export function gridForm(name: string, grid: Grid | undefined, points: readonly 
       .val(chosen?.name ?? "");
   });
   const [columns, rows] = [field("columns").val(grid?.columns ?? ""), field("rows").val(grid?.rows ?? "")];
+  const ways = ["", ...WAYS_ROUND].map((way) => option(way, text(`points.way.${way || "none"}`)));
+  const direction = $('<select name="direction">')
+    .append(ways)
+    .val(grid?.direction ?? "");
   return {
     title: text("points.editGrid", { name }),
-    rows: [...corners, columns, rows].map((input) =>
+    rows: [...corners, columns, rows, ...(goesRound ? [direction] : [])].map((input) =>
       box("wide", row(text(`points.${input.attr("name") ?? ""}`), input)),
     ),
     values: () => ({
@@ -62,6 +72,7 @@ export function gridForm(name: string, grid: Grid | undefined, points: readonly 
       corners: corners.map(valueOf),
       columns: valueOf(columns),
       rows: valueOf(rows),
+      direction: valueOf(direction) || undefined,
     }),
   };
 }

@@ -14,7 +14,10 @@ export function entriesOf(
   onChoose: (name: string) => void,
 ): JQuery[] {
   const all = [
-    ...grids.map((grid) => ({ name: grid.name, describe: () => text("points.gridSize", grid) })),
+    ...grids.map((grid) => ({
+      name: grid.name,
+      describe: () => text(grid.taken === null ? "points.gridUnknown" : "points.gridSize", grid),
+    })),
     ...points.map(({ name, positions }) => ({
       name,
       describe: () =>

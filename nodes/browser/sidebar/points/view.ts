@@ -167,7 +167,8 @@ export class PointsView implements View {
   }
 
   #gridForm(): Question {
-    return gridForm(this.#grid?.name ?? this.#typed, this.#grid, this.#list.points);
+    const goesRound = this.machine.axes.some(({ modulo }) => modulo !== null);
+    return gridForm(this.#grid?.name ?? this.#typed, this.#grid, this.#list.points, goesRound);
   }
 
   #confirm(what: string, values: Values): void {

@@ -1,0 +1,28 @@
+/** Who or what has caused something. A source of commands is one object, by which its commands are known again. */
+export interface Source {
+  readonly kind: "node" | "step" | "panel" | "sidebar" | "axis" | "input" | "deploy";
+  readonly name: string;
+}
+
+/** `time` is by the wall clock. */
+export type EventOf<Fact> = Fact & { readonly time: number; readonly source: Source };
+
+/** Tells its listeners what happens, at once and in the order in which they came. */
+export class EventStream<Fact extends { readonly kind: string }> {
+  readonly #listeners = new Set<(event: EventOf<Fact>) => void>();
+
+  /** Gives the function that ends the listening. */
+  listen(listener: (event: EventOf<Fact>) => void): () => void {
+    this.#listeners.add(listener);
+    return () => this.#listeners.delete(listener);
+  }
+
+  emit(fact: Fact, source: Source): void {
+    this.pass({ time: Date.now(), source, ...fact });
+  }
+
+  /** Passes an event of another stream on. */
+  pass(event: EventOf<Fact>): void {
+    for (const listener of this.#listeners) listener(event);
+  }
+}

@@ -1,0 +1,183 @@
+import type { Commandable } from "../axis/commandable";
+import type { Job } from "../axis/commands/job";
+import { nextOrder, type Origin } from "../axis/commands/origin";
+import { isStop } from "../axis/commands/parse";
+import { CANCELLED } from "../common/cancellation";
+import { hasCode } from "../common/errors";
+import type { Source } from "../common/events";
+import { t } from "../common/text";
+import { BrokenLists } from "./broken-lists";
+import { GroupMotion, type LatestMotions } from "./group-motion";
+import { type Sent, submitOperation } from "./group-operation";
+import { homeInTurn, needsTurns } from "./homing";
+import { OperatorStops, type Stoppable } from "./operator-stops";
+import type { Group, Order, Performer } from "./orders";
+import { type Result, resultOf } from "./result";
+
+const STALE_NOTICE = t`An operator's stop has come since this message set out, so it starts nothing. For a new start, set msg.motion.since to a timestamp.`;
+
+/** The one way in. Each source of commands calls `dispatch`, and whether a command may act is decided here. */
+export class Dispatcher {
+  readonly stops = new OperatorStops();
+  readonly #lists = new BrokenLists();
+  readonly #closed = new WeakSet<Source>();
+  readonly #latest = new WeakMap<Source, LatestMotions>();
+
+  /** For a command that comes in no message, such as that of a button. */
+  originOf(source: Source): Origin {
+    return { source, order: nextOrder(), sequence: { since: this.stops.now(), isUnderWay: false } };
+  }
+
+  /** Resolves when the command is done or aborted, and rejects with a `MotionError`. */
+  async dispatch(asked: Order<Commandable | Performer> | Group, origin: Origin): Promise<Result> {
+    if ("orders" in asked) return this.#toGroup(asked, origin);
+    const { target, request } = asked;
+    if ("perform" in target) return this.#toPerformer(target, target.accept(request, origin));
+    const orders = [{ target, request }];
+    return (this.#toAxes(orders, { orders }, origin) as [Sent])[0].job.outcome;
+  }
+
+  /** Ends a message that has not become a command, and that may have been meant as a move. */
+  refuse(error: unknown, targets: readonly Commandable[], origin: Origin, isQueued: boolean): Result {
+    this.dropMove(targets, origin, isQueued);
+    return this.#endBadly(error, targets, origin);
+  }
+
+  /** A move has not got to its axes, and neither their queues nor its list may skip it. */
+  dropMove(targets: readonly Commandable[], { row }: Origin, isQueued: boolean): void {
+    for (const { queue } of targets) queue.refuse(isQueued);
+    if (row) this.#lists.add(row);
+  }
+
+  /** The node of a source is being closed. Its motions and waits on these axes end, and it starts no more. */
+  close(source: Source, targets: readonly Commandable[]): void {
+    this.#closed.add(source);
+    for (const target of targets) target.withdraw(source, "closed");
+  }
+
+  /** Ends the jobs that may not act, and says whether the others may. A stop is always carried out. */
+  #admit(
+    jobs: readonly Job[],
+    concerned: readonly Stoppable[],
+    { source, sequence, isRetained }: Origin,
+  ): boolean {
+    const others = jobs.filter((job) => job.role !== "stop" || job.ending);
+    const mayGoOn = source.kind !== "step" && others.every((job) => job.ending ?? job.startsNothing);
+    if (isRetained) {
+      for (const job of jobs) job.abortsAs = "retained";
+      // Releasing a motor may drop its load, so that counts as starting something.
+      for (const job of jobs) if (others.includes(job) || job.halt === "disable") job.finish();
+      return false;
+    }
+    if (!mayGoOn && this.stops.hasEnded(sequence, concerned)) {
+      for (const job of others) job.abort("stopped", STALE_NOTICE);
+      return false;
+    }
+    if (this.#closed.has(source)) for (const job of others) job.abort("closed");
+    if (others.some(({ ending }) => ending)) for (const job of others) job.abort("stopped");
+    // A pause holds a step up. A button must act now or never.
+    for (const job of others)
+      if (source.kind !== "node" && !job.ending)
+        job.waitsInPause = source.kind === "step" && !job.startsNothing && !job.spec.isJog;
+    return true;
+  }
+
+  #toPerformer(target: Performer, job: Job): Promise<Result> {
+    const concerned = target.concerns(job);
+    const isStale = (): boolean => !job.startsNothing && this.stops.hasEnded(job.origin.sequence, concerned);
+    this.#admit([job], concerned, job.origin);
+    if (!job.ending)
+      target.perform(job, isStale).then(
+        (outcome) => job.conclude(outcome),
+        (error: unknown) => {
+          if (error !== CANCELLED) job.fail(error);
+          else job.conclude(isStale() ? { reason: "stopped", notice: STALE_NOTICE } : { reason: "closed" });
+        },
+      );
+    return job.outcome;
+  }
+
+  async #toGroup(group: Group, origin: Origin): Promise<Result> {
+    const { source, sequence, order } = origin;
+    const { orders, locks } = group;
+    const targets = orders.map(({ target }) => target);
+    const send = (some: readonly Order[]): Promise<Result> => resultOf(this.#toAxes(some, group, origin));
+    if (locks) for (const machine of locks.machines) machine.stopLines(locks.kind);
+    const ending = needsTurns(group) ? homeInTurn(group, origin, send) : send(orders);
+    if (locks) {
+      const time = this.stops.stopAll(targets, sequence);
+      for (const machine of locks.machines) machine.lock(source, locks.kind, time);
+    }
+    const result = await ending.catch((error: unknown) => this.#endBadly(error, targets, origin));
+    if (source.kind !== "step" || result.reason) return result;
+    // No sequence goes on from a step that a stop has overtaken. But an operator who presses twice has stopped twice.
+    const isOvertaken = orders.every(({ request }) => isStop(request.name))
+      ? sequence.isUnderWay && this.stops.hasEnded(sequence, targets)
+      : this.stops.hasEnded(sequence, targets) || targets.some(({ queue }) => queue.wasStoppedAfter(order));
+    return isOvertaken ? { ...result, reason: "stopped" } : result;
+  }
+
+  /** The arguments of a step whose sequence has ended no longer matter, and an error would be a new start. */
+  #endBadly(error: unknown, targets: readonly Commandable[], { source, sequence }: Origin): Result {
+    const isMoot =
+      source.kind === "step" && hasCode(error, "INVALID_ARGUMENT", "OUT_OF_RANGE", "UNSUPPORTED");
+    if (isMoot && this.stops.hasEnded(sequence, targets)) return { payload: null, reason: "stopped" };
+    throw error;
+  }
+
+  /** `orders` are those of the group, or one turn of them. */
+  #toAxes(orders: readonly Order[], group: Group, origin: Origin): Sent[] {
+    const { source, row } = origin;
+    const all = orders.map(({ target, request }) => ({ target, job: target.accept(request, origin) }));
+    const mayAct = this.#admit(
+      all.map(({ job }) => job),
+      group.orders.map(({ target }) => target),
+      origin,
+    );
+    const stops = all.filter(({ job }) => job.role === "stop" && !job.ending);
+    const others = all.filter((sent) => !stops.includes(sent));
+    const motions = origin.isRetained ? [] : others.filter(({ job }) => job.role === "motion");
+    if (row) for (const { job } of motions) this.#lists.watch(row, job);
+    if (motions.length > 0 && stops.length > 0) regroup(stops, motions, source);
+    for (const { target, job } of movingFirst(stops)) {
+      if (job.command.name === "stop" && (source.kind === "panel" || source.kind === "sidebar"))
+        this.stops.stopOne(target);
+      target.stop(job);
+    }
+    if (!mayAct) return all;
+    if (motions.length > 0) this.#move(motions, group, origin);
+    else if (!others.some(({ job }) => job.role === "feed")) submitOperation(others);
+    else for (const { target, job } of others) if (!job.ending) target.control(job);
+    return all;
+  }
+
+  #move(motions: readonly Sent[], { together, checkTurn }: Group, { source, row }: Origin): void {
+    const latest = this.#latest.get(source) ?? new Map<string, GroupMotion>();
+    this.#latest.set(source, latest);
+    new GroupMotion(
+      motions.map(({ target, job }) => target.participate(job)),
+      latest,
+      {
+        together: together === true && motions.length > 1,
+        checkTurn,
+        isAfterMissingRow: () => row !== undefined && this.#lists.bars(row),
+      },
+    ).submit();
+  }
+}
+
+/** Speed 0 for some axes, as from a joystick, is no reason to stop the rest, unless their new motion fails. */
+function regroup(stops: readonly Sent[], motions: readonly Sent[], source: Source): void {
+  for (const { target } of stops) target.releasePartners(source);
+  for (const { target, job } of motions) {
+    job.onEnd(() => {
+      if (job.ending !== "done" && job.ending !== "replaced")
+        queueMicrotask(() => target.withdraw(source, "stopped"));
+    });
+  }
+}
+
+/** The stops of the axes that move go first on a line that they share with others. */
+function movingFirst(stops: readonly Sent[]): Sent[] {
+  return stops.toSorted((a, b) => Number(b.target.mayBeMoving) - Number(a.target.mayBeMoving));
+}

@@ -1,0 +1,14 @@
+import type { AxisFact } from "../axis/events";
+import type { EventStream } from "../common/events";
+import type { Cause } from "./lock";
+
+export type MachineFact =
+  | { readonly kind: "lock"; readonly cause: Cause }
+  | { readonly kind: "unlock" | "pause" | "resume" }
+  | { readonly kind: "override"; readonly percent: number }
+  | { readonly kind: "input"; readonly name: string; readonly value: boolean | null }
+  /** Its settings have changed, or an axis has come or gone. */
+  | { readonly kind: "deploy" };
+
+/** All that happens in a machine, with the events of its axes. */
+export type MachineEvents = EventStream<MachineFact | (AxisFact & { readonly axis: string })>;

@@ -1,0 +1,43 @@
+import type { Axis } from "../../lib/axis/axis";
+import type { Values } from "../../lib/common/arguments";
+import { MotionError } from "../../lib/common/errors";
+import { t } from "../../lib/common/text";
+import type { Dispatcher } from "../../lib/dispatch/dispatcher";
+import type { Machine } from "../../lib/machine/machine";
+import type { AxisState, CommandResult } from "./api";
+import { commandAmong, Pendant } from "./pendant";
+
+const MOTIONS = ["enable", "disable", "home", "clearFault", "moveTo", "moveBy", "jog", "stop", "setPosition"];
+const WRITES = ["setParams", "saveParams"];
+
+/** Serves the sidebar's pages for one axis. */
+export class AxisPendant extends Pendant {
+  constructor(
+    private readonly axis: Axis,
+    private readonly machine: Machine | undefined,
+    dispatcher: Dispatcher,
+  ) {
+    super(dispatcher);
+  }
+
+  get state(): AxisState {
+    const { status, monitor } = this.axis;
+    return { status, problem: monitor.error?.text ?? this.lateProblem, lock: this.machine?.lockText ?? null };
+  }
+
+  async readParameters(): Promise<unknown> {
+    const { end, payload } = await this.send({
+      target: this.axis,
+      request: { name: "getParams", values: {} },
+    });
+    if (end === "done") return payload;
+    throw new MotionError("BUSY", t`The axis was closed while it was read. Try again after the deploy.`);
+  }
+
+  async command({ command, ...values }: Values): Promise<CommandResult> {
+    const name = commandAmong([...MOTIONS, ...WRITES, "unlock"], command);
+    if (name === "unlock") return this.machine ? this.sendToMachine(this.machine, name, {}) : { end: "done" };
+    const result = this.send({ target: this.axis, request: { name, values } });
+    return WRITES.includes(name) ? result : this.promptly(result);
+  }
+}
