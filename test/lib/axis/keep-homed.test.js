@@ -13,7 +13,7 @@ eachVendor("over a restart of the host", ({ vendor, makeRig }) => {
   /** The drive stays on the line, and the host knows only what is in its folder. */
   function forget(rig, from = folder) {
     rig.registry = new Registry(from);
-    rig.registry.setPort(rig.busNode, { bus: rig.bus, place: "port" });
+    rig.registry.setPort(rig.busNode, { bus: rig.bus, portName: "port" });
   }
 
   async function start(settings) {
