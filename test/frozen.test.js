@@ -1,7 +1,9 @@
 const assert = require("node:assert/strict");
 const { BUSES, DEVICES, MACHINE_NODES } = require("../dist/nodes/runtime/catalog");
 const { differences, readBackup } = require("../dist/nodes/commissioning/backup");
-const { RELEASES } = require("./support/frozen");
+const { SimulatedCan, SimulatedLine } = require("../dist/lib/simulator/networks");
+const { playFrozenFlows, RELEASES } = require("./support/frozen");
+const { useNodeRed } = require("./support/node-red");
 const { useRig } = require("./support/rig");
 
 describe("the frozen flows", () => {
@@ -18,6 +20,36 @@ describe("the frozen flows", () => {
       [...unused, ...transports.filter((name) => !nodes.some(({ transport }) => transport === name))],
       [],
     );
+  });
+});
+
+// test/system/ plays the same flows through real ports and adapters.
+describe("a frozen flow, with a simulated wire in place of each port", () => {
+  const undo = [];
+  const load = useNodeRed();
+  afterEach(() => undo.splice(0).forEach((each) => each()));
+
+  function replace(file, name, value) {
+    const module = require(`../dist/lib/${file}`);
+    const original = module[name];
+    module[name] = value;
+    undo.push(() => (module[name] = original));
+  }
+
+  playFrozenFlows(load, (drives) => {
+    const names = Object.keys(drives);
+    const wireAt = (port) => {
+      const name = names[port - 1];
+      const network = /SLCAN|SEEED|GATEWAY/.test(name) ? new SimulatedCan() : new SimulatedLine(0.1);
+      network.devices.add(drives[name]);
+      return { open: (events) => network.open(events) };
+    };
+    replace("bus/transports/serial-port", "serialPortTransport", wireAt);
+    replace("bus/transports/tcp", "tcpTransport", (_, port) => wireAt(port));
+    replace("bus/transports/framed", "framedTransport", (wire) => wire);
+    replace("drives/modbus/over-tcp", "modbusOverTcp", (connect) => connect());
+    undo.push(() => names.forEach((name) => delete process.env[name]));
+    return Object.fromEntries(names.map((name, index) => [name, index + 1]));
   });
 });
 

@@ -213,7 +213,7 @@ export class MachineControl implements Performer {
   }
 
   #checkComplete(): void {
-    for (const error of this.machine.invalidAxes) throw error;
+    for (const error of this.machine.invalidAxes()) throw error;
   }
 }
 

@@ -61,7 +61,7 @@ export class Machine implements Supervisor, Lockable {
     private readonly stops: OperatorStops,
     readonly points: Points,
     /** Why each device node that names it has not started. */
-    readonly invalidAxes: ReadonlySet<MotionError>,
+    readonly invalidAxes: () => readonly MotionError[],
   ) {
     this.#settings = settings;
     this.configure(settings);
@@ -136,7 +136,7 @@ export class Machine implements Supervisor, Lockable {
       ),
       moving: axes.some(({ state }) => state === "moving" || state === "homing"),
       homed:
-        this.invalidAxes.size === 0 &&
+        this.invalidAxes().length === 0 &&
         axes.every(({ settings, coordinates }) => settings.homeOrder === 0 || coordinates.reference.isHomed),
       override: this.#overridePercent,
     };

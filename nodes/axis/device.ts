@@ -89,7 +89,6 @@ export function defineDevice<Type extends BusType, const Table extends Fields, S
       return {
         name,
         type: capabilities.vendor,
-        busId,
         address,
         own,
         target,
@@ -122,7 +121,7 @@ export function defineDevice<Type extends BusType, const Table extends Fields, S
         reached,
       });
       const invalidAxis = (): MotionError | undefined =>
-        [...registry.invalidAxes].find(([, id]) => id === busId)?.[0];
+        registry.usersOf(busId).find(({ invalid }) => invalid)?.invalid?.error;
       return deviceOf(new Broadcast(axisSettings, broadcaster, supervisor, events, axes, invalidAxis));
     }
 

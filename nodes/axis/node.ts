@@ -11,7 +11,7 @@ import { isIgnored } from "../messages/retained";
 import { plainBadge, statusBadge, withBacklog } from "../runtime/badge";
 import { logOf } from "../runtime/language";
 import type { Config, Message, Node, Red } from "../runtime/red";
-import type { Device, Registry } from "../runtime/registry";
+import type { BusUser, Device, Registry } from "../runtime/registry";
 import { idIn, nameIn } from "../settings/read";
 import type { DeviceType } from "./device";
 
@@ -28,8 +28,8 @@ class DeviceNode implements NodeOnBus {
   readonly marks: Registry["marks"];
   name: string;
 
-  /** Takes it off the lists of the axes that have not started. */
-  #unlist: (() => void) | undefined;
+  readonly busId: string;
+  invalid: BusUser["invalid"];
   /** Or why there is none. */
   #device = new MotionError("INVALID_CONFIG", t`It has not started.`) as Device | MotionError;
 
@@ -41,11 +41,8 @@ class DeviceNode implements NodeOnBus {
     private readonly config: Config,
   ) {
     this.marks = registry.marks;
+    this.busId = idIn(config.bus);
     this.name = nameIn(config) ?? type.type;
-  }
-
-  get hasStarted(): boolean {
-    return !(this.#device instanceof MotionError);
   }
 
   get device(): Device | undefined {
@@ -56,7 +53,7 @@ class DeviceNode implements NodeOnBus {
     const { red, registry, node } = this;
     const machineId = idIn(this.config.machine);
     const machineNode = red.nodes.getNode(machineId) ?? undefined;
-    this.#unlist?.();
+    this.invalid = undefined;
     try {
       const surroundings = { registry, busNode: bus, machineNode, onEvent: this.#showEvents() };
       const device = (this.#device = this.type.open(this.config, surroundings));
@@ -66,17 +63,15 @@ class DeviceNode implements NodeOnBus {
     } catch (cause) {
       const error = (this.#device = toMotionError(cause));
       const invalid = named(this.name, error);
-      const invalidAxes = machineId ? registry.invalidAxesOf(machineId).add(invalid) : undefined;
-      if (machineId) registry.invalidAxes.set(invalid, idIn(this.config.bus));
-      this.#unlist = () => [invalidAxes, registry.invalidAxes].forEach((each) => each?.delete(invalid));
+      if (machineId) this.invalid = { machineId, error: invalid };
       registry.devices.set(node.id, invalid);
       showInvalid(red, node, error);
     }
   }
 
   async leave(): Promise<void> {
-    this.#unlist?.();
-    if (!(this.#device instanceof MotionError)) await this.#device.close();
+    this.invalid = undefined;
+    await this.device?.close();
   }
 
   async execute(message: Message, origin: Origin): Promise<Ending> {

@@ -1,5 +1,4 @@
 import type { AxisSettings, HostHoming } from "../../lib/axis/settings";
-import { extended } from "../../lib/common/extended";
 import { t } from "../../lib/common/text";
 import { MACHINE_TYPE } from "../machine/settings";
 import { type Fields, type SettingsOf, whole } from "../settings/field";
@@ -52,7 +51,7 @@ export function axisSettingsOf(name: string, settings: SettingsOf<typeof AXIS_FI
       throw invalidSetting(name, t`must not be above "<maxSpeed>".`);
   if (min !== null && max !== null && min >= max)
     throw invalidSetting("min", t`must be below "<max>", but ${min} is not below ${max}.`);
-  return extended(settings, { name, homing: homingOf(settings) });
+  return { ...settings, name, homing: homingOf(settings) };
 }
 
 function homingOf(settings: SettingsOf<typeof AXIS_FIELDS>): HostHoming | null {

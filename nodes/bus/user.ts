@@ -2,20 +2,17 @@ import type { Origin } from "../../lib/axis/commands/origin";
 import { type Ending, type MessageNode, serveMessages } from "../messages/outcome";
 import type { Config, Message, Red } from "../runtime/red";
 import type { BusUser, Registry } from "../runtime/registry";
-import { idIn } from "../settings/read";
 
 export interface NodeOnBus extends BusUser, MessageNode {
-  readonly hasStarted: boolean;
   execute(message: Message, origin: Origin): Promise<Ending>;
 }
 
 /** Keeps a node on the bus that its setting `bus` names, until it is closed, and gives it its messages. */
 export function serveOnBus(red: Red, registry: Registry, config: Config, user: NodeOnBus): void {
-  const busId = idIn(config.bus);
-  const join = (): void => user.join(red.nodes.getNode(busId) ?? undefined);
+  const join = (): void => user.join(red.nodes.getNode(user.busId) ?? undefined);
   join();
-  registry.retryWithMachine(user.node, config, () => user.hasStarted || join());
-  registry.busUsers.set(user, busId);
+  registry.retryWithMachine(user.node, config, () => user.device ?? join());
+  registry.busUsers.add(user);
   serveMessages(user, (message, origin) => user.execute(message, origin));
   user.node.on("close", (_, done) => {
     registry.busUsers.delete(user);

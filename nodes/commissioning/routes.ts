@@ -61,10 +61,8 @@ function notDeployed(what: Text): MotionError {
   return new MotionError("INVALID_CONFIG", t`This ${what} is not running. Deploy it first.`);
 }
 
-function devicesOn({ devices, modules }: Registry, busId: string): BusDevice[] {
-  return [...devices.values(), ...modules.values()].filter(
-    (each): each is BusDevice => !(each instanceof MotionError) && each.busId === busId,
-  );
+function devicesOn(registry: Registry, busId: string): BusDevice[] {
+  return registry.usersOf(busId).flatMap(({ device }) => device ?? []);
 }
 
 function overviewOf(red: Red, registry: Registry, busTools: ToolsByBus): Overview {

@@ -56,7 +56,8 @@ export function registerMachine(red: Red, registry: Registry, wires: InputWires)
     try {
       const settings = { ...readSettings(MACHINE_FIELDS, config), name };
       const machine =
-        machines.get(this.id) ?? new Machine(settings, stops, points(), registry.invalidAxesOf(this.id));
+        machines.get(this.id) ??
+        new Machine(settings, stops, points(), () => registry.invalidAxesOf(this.id));
       machine.configure(settings);
       machines.set(this.id, machine);
       registry.setMachine(this, machine);

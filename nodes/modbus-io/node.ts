@@ -16,8 +16,8 @@ import { isIgnored, type RetainedRule, retainedRule } from "../messages/retained
 import { plainBadge } from "../runtime/badge";
 import { logOf } from "../runtime/language";
 import type { Config, Message, Node, Red } from "../runtime/red";
-import type { Registry } from "../runtime/registry";
-import { given, nameIn, readSettings } from "../settings/read";
+import type { BusDevice, Registry } from "../runtime/registry";
+import { idIn, nameIn, readSettings } from "../settings/read";
 import { IO_FIELDS, specsOf } from "./settings";
 import { IO_TYPE } from "./type";
 
@@ -30,7 +30,7 @@ export function registerIo(red: Red, registry: Registry): void {
 
 const COMMAND_SET = { commands: IO_COMMANDS, capabilities: { vendor: IO_TYPE, lacks: {} } };
 
-interface Running extends RetainedRule, Performer {
+interface Running extends BusDevice, RetainedRule, Performer {
   /** Missing unless another node has the name of one of its inputs. */
   clash(): MotionError | undefined;
   close(): Promise<void>;
@@ -40,6 +40,7 @@ class IoNode implements NodeOnBus {
   readonly kind = "node";
   readonly marks: Registry["marks"];
   name: string;
+  readonly busId: string;
   /** Or why it is not. */
   #running = new MotionError("INVALID_CONFIG", t`It has not started.`) as Running | MotionError;
   #shown: Omit<IoStatus, "time"> | undefined;
@@ -51,11 +52,12 @@ class IoNode implements NodeOnBus {
     private readonly config: Config,
   ) {
     this.marks = registry.marks;
+    this.busId = idIn(config.bus);
     this.name = nameIn(config) ?? IO_TYPE;
   }
 
-  get hasStarted(): boolean {
-    return !(this.#running instanceof MotionError);
+  get device(): Running | undefined {
+    return this.#running instanceof MotionError ? undefined : this.#running;
   }
 
   join(bus: Node | undefined): void {
@@ -72,7 +74,7 @@ class IoNode implements NodeOnBus {
   }
 
   async leave(): Promise<void> {
-    if (!(this.#running instanceof MotionError)) await this.#running.close();
+    await this.device?.close();
   }
 
   async execute(message: Message, origin: Origin): Promise<Ending> {
@@ -120,17 +122,11 @@ class IoNode implements NodeOnBus {
         : new SimulatedModbusIo(address, values);
     record.simulated = Object.assign(device, { values });
     simulated?.add(device);
-    registry.modules.set(node.id, {
-      name,
-      type: IO_TYPE,
-      busId: given(settings.bus),
-      address: String(address),
-      own: {},
-    });
 
     const clash = (): MotionError | undefined =>
       [...sources.values()].map((source) => machine?.clashOf(source)).find(Boolean);
     return {
+      ...{ name, type: IO_TYPE, address: String(address), own: {} },
       clash,
       ignoresRetained: retainedRule(settings.ignoreRetained, log),
       accept(request, origin) {
@@ -144,7 +140,7 @@ class IoNode implements NodeOnBus {
       async close() {
         for (const source of sources.values()) source.park();
         sources.clear();
-        registry.modules.delete(node.id);
+
         simulated?.delete(device);
         await module.close();
       },

@@ -34,7 +34,7 @@ export function membersOf(
       .filter((each) => each.device.machine === machine);
     return {
       running: running.sort((a, b) => compareAxes(a.axis.name, b.axis.name)),
-      missing: [...(machine?.invalidAxes ?? [])],
+      missing: machine?.invalidAxes() ?? [],
     };
   }
   const found = ids.map((id) => [id, registry.deviceFor(node, id)] as const);

@@ -21,7 +21,6 @@ import type { Config, Node } from "./red";
 export interface BusDevice {
   readonly name: string;
   readonly type: string;
-  readonly busId: string;
   /** Where its drive is on the bus. Null for a broadcast. */
   readonly address: string | null;
   /** The settings that only its type has. */
@@ -39,8 +38,11 @@ export interface Device extends BusDevice, RetainedRule {
 
 /** A node, as its bus knows it. A partial deploy restarts the two apart where a variable names the bus. */
 export interface BusUser {
-  /** For a device node that is running. */
-  readonly device?: Device;
+  readonly busId: string;
+  /** Missing unless it is running. */
+  readonly device: (BusDevice & { readonly machine?: Machine }) | undefined;
+  /** For a device node that names a machine and has not started. */
+  readonly invalid?: { readonly machineId: string; readonly error: MotionError };
   /** Resolves when it has left the bus. */
   leave(): Promise<void>;
   /** The bus has been deployed anew, or is gone. */
@@ -54,12 +56,8 @@ export class Registry {
   readonly axes = new Map<Axis, string>();
   /** The device nodes by id, each running or with the reason why not. */
   readonly devices = new Map<string, Device | MotionError>();
-  /** The running `motion-modbus-io` nodes, by id. */
-  readonly modules = new Map<string, BusDevice>();
-  /** The nodes on buses, running or not, each with the id of its bus. */
-  readonly busUsers = new Map<BusUser, string>();
-  /** Why each device node that names a machine has not started, with the id of its bus. */
-  readonly invalidAxes = new Map<MotionError, string>();
+  /** The nodes on buses, running or not. */
+  readonly busUsers = new Set<BusUser>();
   readonly host = new HostWatch(this.portsInUse);
   readonly notes: DriveNotes;
   readonly drives: DriveRecords;
@@ -71,7 +69,7 @@ export class Registry {
   readonly machines = new Map<string, Machine>();
   readonly #machinesByNode = new WeakMap<Node, Machine | MotionError>();
   readonly #ports = new WeakMap<Node, Port<BusType> | MotionError>();
-  readonly #invalidAxesByMachine = new Map<string, Set<MotionError>>();
+
   /** The nodes that name a machine, each with its id. */
   readonly #machineUsers = new Map<() => void, string>();
 
@@ -87,7 +85,7 @@ export class Registry {
   }
 
   usersOf(busId: string): BusUser[] {
-    return [...this.busUsers].flatMap(([user, id]) => (id === busId ? user : []));
+    return [...this.busUsers].filter((user) => user.busId === busId);
   }
 
   setPort(node: Node, port: Port<BusType> | MotionError): void {
@@ -120,10 +118,10 @@ export class Registry {
   }
 
   /** Why each device node that names it has not started, even if that is because the machine has not. */
-  invalidAxesOf(machineId: string): Set<MotionError> {
-    const invalidAxes = this.#invalidAxesByMachine.get(machineId) ?? new Set();
-    this.#invalidAxesByMachine.set(machineId, invalidAxes);
-    return invalidAxes;
+  invalidAxesOf(machineId: string): MotionError[] {
+    return [...this.busUsers].flatMap(({ invalid }) =>
+      invalid?.machineId === machineId ? invalid.error : [],
+    );
   }
 
   /** Where a variable names a node's machine, a partial deploy mends the machine and leaves the node invalid. */

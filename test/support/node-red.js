@@ -33,7 +33,7 @@ class Flow {
   /** `prepare` is given Node-RED's user folder before that starts. */
   async load(nodes, modules, prepare) {
     this.userDir = mkdtempSync(join(tmpdir(), "motion-user-"));
-    prepare?.(this.userDir);
+    await prepare?.(this.userDir);
     helper.settings({ ...SETTINGS, userDir: this.userDir });
     await this.clock.hold(helper.load([withHooks, catchNode, ...modules], complete(nodes)));
     this.listen();
