@@ -1,0 +1,54 @@
+const assert = require("node:assert/strict");
+const { axisNode } = require("../support/drive-suite");
+const { effort } = require("../support/effort");
+const { useNodeRed } = require("../support/node-red");
+const { simulatedBus, watchSimulations } = require("../support/simulated");
+const { VENDORS } = require("../support/vendors");
+
+for (const vendor of Object.values(VENDORS)) {
+  describe(`a device node under a flood: ${vendor.type}`, () => {
+    const load = useNodeRed();
+    const seen = watchSimulations();
+    const nodes = (changes) => [simulatedBus(vendor), axisNode(vendor, changes)];
+    async function start() {
+      const flow = await load(nodes());
+      await flow.do("x", "enable");
+      await flow.do("x", "setPosition", { position: 0 });
+      return flow;
+    }
+
+    it("follows a slider that sends 200 targets in a second, and is soon at the last", async () => {
+      const flow = await start();
+      const tickets = [];
+      for (let step = 1; step <= 200; step++) {
+        tickets.push(flow.send("x", { topic: "moveTo", payload: step / 10 }));
+        await flow.clock.pass(5);
+      }
+      const last = await flow.ends(tickets.at(-1));
+      assert.deepEqual([seen.motor().position, seen.motor().isMoving], [2000, false]);
+      assert.ok(last.motion.elapsedMs < 2500, `the last target took ${last.motion.elapsedMs} ms`);
+      assert.ok(tickets.every((ticket) => ["done", "aborted"].includes(flow.endsOf(ticket)[0]?.end)));
+    });
+
+    const targets = effort({ quick: 1500, thorough: 5000 });
+    it(`ends each of ${targets} targets that come in one tick, and goes to the last`, async () => {
+      const flow = await start();
+      const tickets = Array.from({ length: targets }, (_, index) =>
+        flow.send("x", { topic: "moveTo", payload: (index + 1) / 1000 }),
+      );
+      assert.equal((await flow.ends(tickets.at(-1))).payload.position, targets / 1000);
+      assert.equal(flow.ended.filter(({ message }) => message.motion?.command === "moveTo").length, targets);
+    });
+
+    it("refuses a payload of over 64 KiB at once", async () => {
+      const flow = await start();
+      const startedAt = Date.now();
+      const text = JSON.stringify({ command: "moveTo", position: 1 }).padEnd(64 * 1024 + 1);
+      for (const payload of [text, Buffer.from(text), "１".repeat(30_000)]) {
+        assert.match(await flow.fails("x", payload, "INVALID_ARGUMENT"), /64 KiB/);
+      }
+      assert.ok(Date.now() - startedAt < 10);
+      await flow.ends(flow.send("x", { payload: text.slice(0, -1) }));
+    });
+  });
+}
