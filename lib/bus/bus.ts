@@ -8,25 +8,23 @@ import type { Member } from "./member";
 import type { Counters } from "./recording";
 import type { Transport } from "./transport";
 
-/** Most addresses of a scan are empty, so each gets one try, and this much of the timeout. */
+/** Most addresses of a scan are empty, so each gets one try with this share of the timeout. */
 export const SCAN_TIMEOUT_SHARE = 1 / 3;
 
 /** The bus that has opened a port. */
 export interface PortOwner {
   readonly name: string;
-  /** Makes its scans leave. */
   endLeases(): void;
   /** Resolves when the port is free. Undefined while the bus has members. */
   readonly vacated: Promise<void> | undefined;
-  /** Sends what its members have left with `stopAtExit`. */
   sendLastStops(): PacedSending;
 }
 
 export interface BusOptions {
   readonly name: string;
-  /** The same for any two buses that would open the same port. */
+  /** An id that is equal for any two buses that would open the same port. */
   readonly portId: string;
-  /** The ports in use, shared by all buses, with the bus that holds each. */
+  /** The owner of each port in use. All buses share this map. */
   readonly portsInUse: Map<string, PortOwner>;
   /** How long a reply may take, on top of its time on the wire. */
   readonly timeoutMs: number;
@@ -35,7 +33,6 @@ export interface BusOptions {
   readonly log: Log;
 }
 
-/** Is shown all that passes over a bus. */
 export type Tap<Data> = (data: Data, isSent: boolean) => void;
 
 /**
@@ -56,7 +53,7 @@ export abstract class Bus<Data, M extends Member> implements PortOwner {
     return this.options.name;
   }
 
-  /** Its members, without the scans. */
+  /** The members that are not scans. */
   get devices(): M[] {
     return [...this.members].filter(({ lease }) => !lease);
   }
@@ -65,7 +62,6 @@ export abstract class Bus<Data, M extends Member> implements PortOwner {
     return this.members.size === 0 ? this.#closing : undefined;
   }
 
-  /** How many drives of a protocol are on the bus. */
   countDrives(protocol: string): number {
     return this.devices.filter((member) => member.protocol === protocol && member.owns.length > 0).length;
   }
@@ -79,13 +75,12 @@ export abstract class Bus<Data, M extends Member> implements PortOwner {
     return paced(link?.isUp ? this.lastStops.splice(0) : [], this.freeAt, (data) => link?.sendAtExit(data));
   }
 
-  /** When what has been sent, and any reply to it, will be over. */
+  /** When the data sent so far, and any reply, will be off the wire. */
   protected abstract get freeAt(): number;
 
-  /** For how long this keeps the bus busy. */
   abstract wireMs(data: Data): number;
 
-  /** That of the members that this is for, or from. */
+  /** The interpreter of the member that sends or receives `data`. */
   abstract interpreterOf(data: Data, lastSent: Data | undefined): Interpreter<Data> | undefined;
 
   /** Why two members cannot share this kind of bus, if they cannot. */
@@ -136,7 +131,7 @@ export abstract class Bus<Data, M extends Member> implements PortOwner {
     if (this.members.size === 0 && portsInUse.get(portId) === this) portsInUse.delete(portId);
   }
 
-  /** What a scheduler needs of the link, which is replaced each time that the port is opened anew. */
+  /** A scheduler's view of the link, which is replaced each time that the port is opened. */
   protected readonly wire: Wire<Data> = {
     isUp: () => this.#link?.isUp ?? false,
     error: () =>
@@ -181,7 +176,7 @@ export abstract class Bus<Data, M extends Member> implements PortOwner {
 
 export interface Wire<Data> {
   isUp(): boolean;
-  /** Why nothing can be sent. There is none while the first attempt to connect is under way. */
+  /** Why nothing can be sent. Undefined during the first attempt to connect. */
   error(): MotionError | undefined;
   send(data: Data): boolean;
   /** A request has gone unanswered. */

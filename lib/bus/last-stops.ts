@@ -3,10 +3,10 @@ import { blockUntil } from "./block";
 
 /** No reply can be read any more, so each stop is sent again in case the first was lost. */
 const ROUNDS = 2;
-/** After a round, for an adapter or a network to pass it on. What still waits in a port is dropped as that closes. */
+/** The time after a round for an adapter or a network to pass the frames on. A closing port drops what is left. */
 const DRAIN_MS = 50;
 
-/** A frame of a stop, and for how long it and its reply keep the bus busy. */
+/** A frame of a stop, and for how long the frame and its reply keep the bus busy. */
 export interface LastFrame<Data> {
   readonly data: Data;
   readonly busyMs: number;

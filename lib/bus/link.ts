@@ -20,7 +20,7 @@ type State<Data> =
   | { readonly name: "down"; readonly error: MotionError }
   | { readonly name: "closed"; readonly error: MotionError };
 
-/** Keeps a transport connected until it is closed. It logs each change, and not each retry. */
+/** Keeps a transport connected until `close`. Logs each change of state, but not each retry. */
 export class Link<Data> {
   #state: State<Data> = { name: "connecting" };
   /** Opening and closing, one after the other: a port that is closed while it opens keeps its lock. */
@@ -44,7 +44,7 @@ export class Link<Data> {
     return this.#state.name === "up";
   }
 
-  /** Why nothing can be sent. There is none during the first attempt, which is worth waiting for. */
+  /** Why nothing can be sent. Undefined during the first attempt to connect, which is worth waiting for. */
   get error(): MotionError | undefined {
     return "error" in this.#state ? this.#state.error : undefined;
   }
@@ -58,8 +58,8 @@ export class Link<Data> {
   }
 
   /**
-   * A request has gone unanswered. If all has been quiet, the other drives are asked too, and if that brings
-   * nothing either, the connection is made anew. Requests wait meanwhile.
+   * A request has gone unanswered. If the bus has been silent, the other drives are asked too. If none answers, the
+   * connection is reopened. Requests wait meanwhile.
    */
   missed(): void {
     const halfMs = (this.transport.silenceMs ?? Infinity) / 2;
@@ -80,7 +80,7 @@ export class Link<Data> {
     return this.#work;
   }
 
-  /** Nobody is told, unless it fails. */
+  /** The listener is told only if the reopening fails. */
   #reopen(): void {
     this.#isReopening = true;
     this.#enter({ name: "connecting" });

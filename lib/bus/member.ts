@@ -5,17 +5,16 @@ export interface Claim {
   readonly protocol: string;
   /** The addresses or CAN ids that are this drive's alone. */
   readonly owns: readonly number[];
-  /** Those that it shares with drives of the same protocol, such as a broadcast address. */
+  /** The addresses or ids that drives of one protocol share, such as a broadcast address. */
   readonly shares: readonly number[];
 }
 
-/** A device on a bus. */
 export interface Member extends Claim {
   readonly name: string;
-  /** Asks it to poll its drive now: the bus has come up, or may be dead. */
+  /** Asks the member to poll its drive now: the bus has come up, or may be dead. */
   wake(): void;
   onBusDown(error: MotionError): void;
-  /** For one that only looks for a drive. It must leave at once when the lease is ended. */
+  /** Only a scan has a lease. A scan must leave at once when its lease is ended. */
   readonly lease?: { end(): void };
 }
 

@@ -6,10 +6,9 @@ import type { Counters, RecordedFrame, Recording } from "./recording";
 const MAX_ENTRIES = 200;
 /** A line that babbles must not make one entry grow without end. */
 const MAX_ENTRY_BYTES = 1024;
-/** It stops by itself when nobody has looked for this long, since a browser may go without a word. */
+/** Recording stops when nobody has looked for this long, since a browser may leave without notice. */
 const LEASE_MS = 3000;
 
-/** What a recorder needs of a bus. */
 export interface Tappable<Data> {
   readonly counters: Counters;
   tap: Tap<Data> | undefined;
@@ -28,7 +27,7 @@ interface Entry<Data> {
 export class Recorder<Data extends Buffer | CanFrame> {
   readonly #lease = new Timer();
   #all: Entry<Data>[] = [];
-  /** Kept apart, because polls would push the rest out within a second. */
+  /** The entries that are not routine. In `#all`, polls would push them out within a second. */
   #notable: Entry<Data>[] = [];
   #request: Entry<Data> | undefined;
   #busyMs = 0;
@@ -61,7 +60,7 @@ export class Recorder<Data extends Buffer | CanFrame> {
     entry.meaning = isSent ? interpreter?.sent(data) : interpreter?.received(entry.data, this.#request?.data);
     if (isSent) this.#request = entry;
 
-    // A reply in pieces makes no sense until its last, so it may turn out to be routine after all.
+    // A reply in pieces has no meaning until its last piece, and may then turn out to be routine.
     if (this.#notable.at(-1) === entry) this.#notable.pop();
     if (!entry.meaning?.isRoutine) this.#notable.push(entry);
     if (this.#notable.length > MAX_ENTRIES) this.#notable.shift();

@@ -1,4 +1,4 @@
-/** What has happened on a bus since it was made. */
+/** The totals since the bus was made. */
 export interface Counters {
   requests: number;
   timeouts: number;
@@ -7,10 +7,10 @@ export interface Counters {
 }
 
 export interface RecordedFrame {
-  /** By the wall clock. */
+  /** The time by the wall clock. */
   readonly time: number;
   readonly isSent: boolean;
-  /** Null on a serial line. */
+  /** The CAN id, or null on a serial line. */
   readonly id: number | null;
   readonly hex: string;
   readonly meaning: string;

@@ -47,9 +47,9 @@ interface Queued {
   readonly pending: Pick<Pending<never>, "priority" | "ended" | "reject">;
 }
 
-/** So that a full line starves nobody: after this many other requests, one of these goes ahead of `follow`. */
+/** After this many other requests, a poll or a scan goes ahead of `follow`, so that a full line starves neither. */
 const MAX_PASSES: Partial<Record<Priority, number>> = { poll: 3, scan: 4 };
-/** After this many, any goes ahead of the commands. Only stops, and starts that belong together, never wait. */
+/** After this many, any request goes ahead of the commands. Only stops, and starts that belong together, never wait. */
 const MAX_PASSES_OF_ALL = 8;
 
 interface Lane<Request> {
@@ -58,7 +58,7 @@ interface Lane<Request> {
   passes: number;
 }
 
-/** Orders what waits for a bus: by priority, then by arrival. What has been aborted drops out. */
+/** Orders the requests for a bus by priority, then by arrival. Aborted requests are removed. */
 export class RequestQueue<Request extends Queued> {
   readonly #lanes = PRIORITIES.map((priority): Lane<Request> => ({
     requests: [],
@@ -94,10 +94,7 @@ export class RequestQueue<Request extends Queued> {
       .toSpliced(PRIORITIES.indexOf("command"), 0, ...starved);
   }
 
-  /**
-   * The first request that is ready by `time`. When there is none, the one that is ready soonest, so that
-   * the caller knows how long to wait.
-   */
+  /** The first request that is ready by `time`, or else the soonest, so that the caller knows how long to wait. */
   next(time: number, readyAt: (request: Request) => number): Request | undefined {
     let soonest: Request | undefined;
     for (const { requests } of this.#order) {
@@ -110,7 +107,7 @@ export class RequestQueue<Request extends Queued> {
     return soonest;
   }
 
-  /** Those of one priority, in their order. Some may have ended. */
+  /** The requests of one priority, in order. Some may have ended. */
   waiting(priority: Priority): readonly Request[] {
     return this.#lanes[PRIORITIES.indexOf(priority)]?.requests ?? [];
   }

@@ -20,7 +20,7 @@ export class ScanLease {
   #channel: Closable | undefined;
   #left = Promise.resolve();
 
-  /** Stands in for the bus. Each member that is attached takes the place of the last, so the port stays open. */
+  /** Wraps the bus. Each attached member replaces the one before, so the port stays open. */
   to<M extends Member, Channel extends Closable>(bus: Access<M, Channel>): Access<M, Channel> {
     return {
       attach: (member) => {

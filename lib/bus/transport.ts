@@ -2,7 +2,7 @@ import type { Text } from "../common/text";
 
 /** A way to a bus: a serial port, a socket, a simulation. `Data` is bytes on serial, and frames on CAN. */
 export interface Transport<Data> {
-  /** For one that can die without a sign: when no drive has answered for this long, it is quietly opened anew. */
+  /** A connection that can die without a sign is quietly reopened when no drive has answered for this long. */
   readonly silenceMs?: number;
   /** Whether what is sent goes on the wire at once, so that fractions of a millisecond count. */
   readonly isPunctual?: boolean;
@@ -12,7 +12,7 @@ export interface Transport<Data> {
   readonly closesWhenIdle?: boolean;
   /** What else to check while nothing has ever answered, as a sentence. */
   readonly advice?: () => Text | undefined;
-  /** Makes a new connection. When it fails, the error's message says what to do about it. */
+  /** Makes a new connection. The message of a failure says what to do. */
   open(events: TransportEvents<Data>): Promise<Connection<Data>>;
 }
 
@@ -20,18 +20,18 @@ export interface TransportEvents<Data> {
   onData(data: Data): void;
   /** Something has come that is no valid frame. */
   onDamage?(): void;
-  /** An adapter has said whether it sent a frame. It does not say which. */
+  /** An adapter has said whether it sent a frame, but not which frame. */
   onReceipt?(wasSent: boolean): void;
-  /** A gateway has given up on a request: on the latest, or on an earlier one. */
+  /** A gateway has given up on the latest request, or on an earlier one. */
   onGiveUp?(isLatest: boolean): void;
   /** The connection is of no more use. May be called more than once; `close` is still called. */
   onLost(cause: Text): void;
 }
 
 export interface Connection<Data> {
-  /** False when there is no room for it now. Nothing is ever kept for a later connection. */
+  /** False when there is no room for the data now. Nothing is ever kept for a later connection. */
   send(data: Data): boolean;
-  /** For one whose `send` needs the event loop. It must not. */
+  /** Sends without the event loop. Only a connection whose `send` needs the loop has this. */
   sendAtExit?(data: Data): void;
   /** Never rejects. */
   close(): Promise<void>;

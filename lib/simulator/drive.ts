@@ -14,14 +14,14 @@ export const TRACK: Track = { home: -2000, negativeLimit: -1_000_000, positiveLi
 /** Work of the firmware that takes time. It yields whenever it has to wait for the next tick. */
 export type Routine = Generator<undefined, void>;
 
-/** A drive with a motor on a track. Time passes for it only when it is looked at, so one at rest costs nothing. */
+/** A drive with a motor on a track. Its time passes only when it is looked at, so a drive at rest costs nothing. */
 export abstract class SimulatedDrive {
   readonly motor = new Motor();
   /** The terminals that a user has put a switch on. Each tells its level at a position of the motor. */
   switches: ReadonlyMap<string, (position: number) => boolean> = new Map();
   /** The physical position at which the drive's count is zero. */
   protected origin = 0;
-  /** The time up to which it has been simulated. */
+  /** The time up to which the drive has been simulated. */
   protected time = now();
   #isPowered = true;
 
@@ -35,7 +35,7 @@ export abstract class SimulatedDrive {
     return Math.round(this.motor.position - this.origin) | 0;
   }
 
-  /** Brings it up to the present. */
+  /** Simulates the drive up to the present. */
   advance(): void {
     const end = now();
     while (this.time + TICK_MS <= end) {
@@ -55,7 +55,7 @@ export abstract class SimulatedDrive {
     this.#isPowered = false;
   }
 
-  /** It comes up with its saved settings, and counts from where it stands. */
+  /** The drive starts with its saved settings, and counts from where the motor stands. */
   powerOn(): void {
     this.powerOff();
     this.#isPowered = true;
@@ -63,7 +63,7 @@ export abstract class SimulatedDrive {
     this.boot();
   }
 
-  /** The physical position of a count. It moves on by the count's whole range each time that has wrapped. */
+  /** The physical position of a count, which shifts by the count's whole range at each wrap. */
   protected placeOf(count: number): number {
     return this.origin + Math.round(this.motor.position - this.origin) - this.count + count;
   }
@@ -95,22 +95,20 @@ export abstract class SimulatedDrive {
     start();
   }
 
-  /** Whether it has work to do although its motor rests. */
+  /** Whether the firmware has work to do although the motor rests. */
   protected abstract get isBusy(): boolean;
   protected abstract boot(): void;
   /** What the firmware does in each millisecond. */
   protected abstract tick(): void;
 }
 
-/** A drive on a serial line. */
 export interface SerialDevice {
-  /** Takes the next bytes from the line, and gives its replies. */
+  /** Takes the next bytes from the line, and gives the device's replies. */
   receive(chunk: Buffer): Buffer[];
 }
 
-/** A drive on a CAN bus. */
 export interface CanDevice {
   receive(frame: CanFrame): void;
-  /** Gives what it has to send by now. */
+  /** Gives the frames that are due by now. */
   collect(): CanFrame[];
 }

@@ -9,7 +9,7 @@ import { type CanDevice, type Routine, SimulatedDrive } from "./drive";
 export interface HanstarQuirks {
   /** A motion is answered at once, as well as on arrival. */
   answersAtOnce: boolean;
-  /** The code of an alarm frame. Null for that of the motion. */
+  /** The code of an alarm frame. Null means the motion's code. */
   alarmCode: number | null;
   /** A change of speed also changes the parameter `runPeriodUs`. */
   speedSticks: boolean;
@@ -88,7 +88,7 @@ export class SimulatedHanstar extends SimulatedDrive implements CanDevice {
     this.#report(this.#alarm ? (this.quirks.alarmCode ?? motion.code) : motion.code);
   }
 
-  /** Gives the type of the reply. Any but a refusal has been seen to. */
+  /** Gives the type of the reply. The caller has to send only a refusal. */
   #obey(code: number, option: number, value: Buffer): number {
     switch (code) {
       case CODE.ping:
@@ -137,7 +137,7 @@ export class SimulatedHanstar extends SimulatedDrive implements CanDevice {
     return this.quirks.answersAtOnce ? this.#report(code) : TYPE.reply;
   }
 
-  /** With a sensor, the limit inputs are no limits: the move ends at that one's edge. */
+  /** With a sensor, the limit inputs are no limits: the move ends at the sensor's edge. */
   *#travel(sensor: number): Routine {
     const { motor } = this;
     for (let wasOn = this.isOnLimit(sensor); motor.isMoving; yield) {

@@ -55,7 +55,7 @@ export class SimulatedModbusIo implements SerialDevice {
     return Buffer.from([data.length, ...data]);
   }
 
-  /** Gives an exception, or nothing. */
+  /** Gives an exception's number, or nothing. */
   #write(table: Table, first: number, words: readonly number[]): number | undefined {
     if (!words.every((_, index) => this.#has(table, first + index))) return ILLEGAL_ADDRESS;
     for (const [index, word] of words.entries()) this.#memoryOf(table).set(first + index, word);

@@ -14,7 +14,7 @@ export const ILLEGAL_VALUE = 3;
 /** The body of a reply, the number of an exception, or nothing for silence. */
 export type Answer = Buffer | number | undefined;
 
-/** The end of a line that a simulated Modbus device has. */
+/** A simulated Modbus device's end of the line. */
 export class ModbusServer {
   readonly #decoder = new RtuDecoder(requestLengthAt);
 

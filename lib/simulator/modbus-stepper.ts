@@ -22,9 +22,9 @@ export interface ModbusQuirks {
   startLagMs: number;
   /** For how long a homing rests on the switch before it backs off. */
   switchPauseMs: number;
-  /** For how long it hears nothing after it has begun a save. */
+  /** For how long the drive is deaf after it has begun a save. */
   saveSilenceMs: number;
-  /** It acknowledges this many writes without acting on them. */
+  /** How many writes the drive acknowledges without acting on them. */
   writesToIgnore: number;
   /** What the command register reads after a restart. The manual gives both 0 and 6. */
   firstCommand: number;
@@ -38,7 +38,7 @@ export function trackFor(homeDirection: "negative" | "positive"): Track {
 
 const MAX_READ = 100;
 const FLASH_MS = 80;
-/** They can be read, and mean nothing. */
+/** These registers can be read, and mean nothing. */
 const RESERVED = range(92, 150);
 
 /** The highest value of each register that is written to make the drive act. */

@@ -28,7 +28,7 @@ export class Motor {
     return this.velocity !== 0 || this.#goal.kind !== "rest";
   }
 
-  /** The way that it goes, or is about to go. */
+  /** The way that the motor goes, or is about to go. */
   get direction(): number {
     const goal = this.#goal;
     if (this.velocity !== 0 || goal.kind === "rest") return Math.sign(this.velocity);

@@ -13,7 +13,7 @@ class Wire {
     if (this.#travelling.length === 1) this.#wait();
   }
 
-  /** What has been sent arrives, but nothing is waited for. */
+  /** Delivers all that is on the wire at once. */
   flush(): Promise<void> {
     for (let next; (next = this.#travelling.shift());) next.deliver();
     this.#timer.cancel();
@@ -31,7 +31,7 @@ class Wire {
   }
 }
 
-/** An adapter passes a long reply on as it comes, so the host can tell it from silence. */
+/** An adapter passes a long reply on in pieces, so the host can tell a long reply from silence. */
 const PIECE_BYTES = 16;
 const LONG_REPLY_MS = 100;
 
@@ -43,7 +43,6 @@ function piecesOf(reply: Buffer, characterMs: number): Buffer[] {
   );
 }
 
-/** A serial line with simulated drives on it. */
 export class SimulatedLine implements Transport<Buffer> {
   readonly devices = new Set<SerialDevice>();
 
@@ -73,7 +72,6 @@ const FRAME_MS = 1;
 /** How often drives get to send what nobody has asked for. */
 const COLLECT_MS = 5;
 
-/** A CAN bus with simulated drives on it. */
 export class SimulatedCan implements Transport<CanFrame> {
   readonly devices = new Set<CanDevice>();
 

@@ -27,10 +27,10 @@ export class SimulatedRoboModule extends SimulatedDrive implements CanDevice {
   readonly inputs = { ctl1: false, ctl2: false, dsin: false, asinMv: 0 };
   /** Whether OUT1 and OUT2 conduct. */
   outputs = [false, false];
-  /** The frames that the manual forbids and the drive has been sent. */
+  /** The frames that the drive has been sent although the manual forbids them. */
   readonly misuses: string[] = [];
   resets = 0;
-  /** Whether the motor is driven or held. */
+  /** Whether the motor is driven or keeps its position. */
   isEnergised = false;
   #mode: ModeInfo | undefined;
   #error = 0;
@@ -140,7 +140,7 @@ export class SimulatedRoboModule extends SimulatedDrive implements CanDevice {
     }[mode.controls];
     const speed = (rpm * this.countsPerRev) / 60;
     this.isEnergised = mode.controls === "current" ? speed !== 0 : first !== 0;
-    // A motor that is not driven only runs out.
+    // A motor that is not driven only coasts.
     const acceleration = (RPM_PER_S * this.countsPerRev) / 60;
     this.motor.ramps = { acceleration, deceleration: this.isEnergised ? acceleration : acceleration / 5 };
     if (mode.controls === "position" && speed > 0)
@@ -150,7 +150,7 @@ export class SimulatedRoboModule extends SimulatedDrive implements CanDevice {
 
   #misuse(what: string): void {
     if (this.misuses.length < 100) this.misuses.push(what);
-    // The manual says that this is an error, and not how the drive reports it.
+    // The manual calls a misuse an error, but does not say how the drive reports it.
     this.#fail(2);
   }
 

@@ -1,12 +1,12 @@
-/** Well within the 500 ms after which an axis stops by itself. */
+/** The period is well within the 500 ms after which an axis stops by itself. */
 const REPEAT_MS = 150;
-/** By then a finger that means to scroll has been taken over by the browser. */
+/** Within this time the browser takes over a finger that means to scroll. */
 const TOUCH_DELAY_MS = 150;
 
 export interface HeldButton {
   /** False if the press is not to be a hold. */
   begin(): boolean;
-  /** Is called again and again. False ends the hold. */
+  /** Runs repeatedly during the hold. False ends the hold. */
   repeat(): boolean;
   release(): void;
 }
@@ -33,7 +33,7 @@ export function whileHeld(button: HTMLElement, held: HeldButton): void {
     window.addEventListener("blur", end, { signal });
   };
   button.addEventListener("pointerdown", (event) => {
-    // A finger keeps its element unless it is made to let go, and then leaving that is noticed.
+    // A touch is captured by its element, and `pointerleave` fires only once the capture is released.
     if (button.hasPointerCapture(event.pointerId)) button.releasePointerCapture(event.pointerId);
     if (event.button === 0) press(event.pointerType === "touch" ? TOUCH_DELAY_MS : 0);
   });

@@ -13,11 +13,11 @@ import { Receipts } from "./receipts";
 import { CanScheduler, type Spacing } from "./scheduler";
 
 export interface CanAdapter {
-  /** Whether we give it the bitrate. Others are set up outside Node-RED. */
+  /** Whether the bus sets the adapter's bitrate. Other adapters are set up outside Node-RED. */
   readonly setsBitrate: boolean;
-  /** The time of a frame on the way to the adapter, where that is a serial line. */
+  /** The time of a frame on the serial line to the adapter, if there is such a line. */
   readonly frameMs: number;
-  /** Whether it may say that it has not sent a frame. */
+  /** Whether the adapter may report that it has not sent a frame. */
   readonly mayRefuse?: boolean;
   transport(bitrate: number): Transport<CanFrame>;
 }
@@ -29,7 +29,7 @@ export interface CanBusOptions extends BusOptions {
 }
 
 export interface CanMember extends Member {
-  /** For messages, such as "address 0xC1". */
+  /** The name in messages, such as "address 0xC1". */
   readonly label: Text;
   readonly factoryBitrate: number;
   readonly interpreter: Interpreter<CanFrame>;
@@ -39,11 +39,10 @@ export interface CanMember extends Member {
   onFrame(frame: CanFrame): void;
 }
 
-/** A member's use of the bus. */
 export interface CanChannel {
   send(frame: CanFrame, call: Call): Promise<void>;
   request<Reply>(request: CanRequest<Reply>, call: Call): Promise<Reply>;
-  /** Leaves the frame of a stop with the bus as the process exits. */
+  /** Leaves the frames of a stop with the bus as the process exits. */
   stopAtExit(frames: readonly CanFrame[]): void;
   close(): Promise<void>;
 }
@@ -66,7 +65,7 @@ export class CanBus extends Bus<CanFrame, CanMember> {
   readonly #scheduler: CanScheduler;
   readonly #receipts: Receipts;
   readonly #routes = new Map<number, Set<Route>>();
-  /** The lowest of its drives. */
+  /** The lowest factory bitrate of the drives. */
   #factoryBitrate = Infinity;
 
   constructor(protected override readonly options: CanBusOptions) {
@@ -134,7 +133,7 @@ export class CanBus extends Bus<CanFrame, CanMember> {
     const route: Route = { member, inquiries };
     for (const id of member.hears) this.#routes.set(id, (this.#routes.get(id) ?? new Set()).add(route));
     return {
-      // A drive with a node shows soon enough what it has not got, but no drive answers a broadcast.
+      // A drive with a node soon shows that it has missed a frame, but no drive answers a broadcast.
       send: (frame, call) => this.#send(member, frame, call, this.#receipts.isConfirming || isBroadcast),
       request: async (request, call) => {
         const askedAt = now();

@@ -8,13 +8,13 @@ import { Pending } from "../request-queue";
 
 export interface CanRequest<Reply> {
   readonly frame: CanFrame;
-  /** One that has no reply, and is sent before each try: the reply then shows that the cable has carried it too. */
+  /** A frame with no reply that precedes each try. The request's reply shows that the cable has carried both. */
   readonly prelude?: CanFrame;
-  /** Whether it does no harm if the drive gets it twice. Only then is it tried again. */
+  /** Whether the drive may safely get the request twice. Only then is the request retried. */
   readonly repeatable: boolean;
   /** Time that the drive needs for the work itself, such as writing its flash memory. */
   readonly workMs?: number;
-  /** Is shown each frame that the member hears, and gives the reply when it sees it. */
+  /** Sees each frame that the member hears, and gives the reply if the frame is the reply. */
   match(frame: CanFrame): Reply | undefined;
 }
 

@@ -4,7 +4,7 @@ import type { Log } from "../../common/log";
 import { t } from "../../common/text";
 import { now } from "../../common/time";
 
-/** An adapter that has said nothing of a frame by then is not going to. */
+/** An adapter that has given no receipt for a frame within this time will give none. */
 const RECEIPT_MS = 50;
 /** Refusals that are closer together than this are logged as one. */
 const QUIET_MS = 60_000;
@@ -14,12 +14,12 @@ interface Slip {
   readonly settle: (wasSent: boolean) => void;
 }
 
-/** What an adapter says of the frames that it is handed. Some confirm each, some only refuse, and some say nothing. */
+/** Tracks an adapter's receipts. Some adapters confirm each frame, some only refuse, and some say nothing. */
 export class Receipts {
-  /** Whether it confirms frames, so that waiting for its word costs little. */
+  /** Whether the adapter confirms frames, so that waiting for a receipt costs little. */
   isConfirming = false;
   #refusedAt = -Infinity;
-  /** In the order of their frames. */
+  /** The awaited receipts, in the order of their frames. */
   readonly #open = new Set<Slip>();
 
   constructor(private readonly options: { readonly name: string; readonly log: Log }) {}
@@ -37,7 +37,7 @@ export class Receipts {
     this.isConfirming ||= wasSent;
     if (!wasSent && now() - this.#refusedAt > QUIET_MS) this.options.log.warn(this.refusal().text);
     if (!wasSent) this.#refusedAt = now();
-    // Without confirmations, a refusal may be that of any frame.
+    // Without confirmations, a refusal may be for any frame.
     for (const slip of [...this.#open].slice(0, this.isConfirming ? 1 : undefined))
       this.#close(slip, wasSent);
   }
@@ -53,7 +53,6 @@ export class Receipts {
     );
   }
 
-  /** The connection has ended, and nothing more will be heard. */
   clear(): void {
     this.isConfirming = false;
     for (const slip of this.#open) this.#close(slip, true);

@@ -14,7 +14,7 @@ interface Line extends Pick<BusOptions, "name" | "log"> {
 
 /** Tells from what was heard in a try what is wrong with the line. */
 export class Diagnosis {
-  /** Whether any valid reply has come, which shows that the transport is the right one. */
+  /** Whether any valid reply has come, which shows that the transport is right. */
   hasAnswered = false;
   #isEchoReported = false;
 

@@ -5,15 +5,15 @@ export interface Exchange<Reply> {
   readonly replyBytes: number;
   /** Time that the drive needs for the work itself, such as writing its flash memory. */
   readonly workMs?: number;
-  /** Whether it does no harm if the drive gets it twice. Only then is it tried again. */
+  /** Whether the drive may safely get the request twice. Only then is the request retried. */
   readonly repeatable: boolean;
-  /** What the further tries send in its place, for a request that a drive must not get after a restart. */
+  /** The exchange that further tries send instead, if a drive must not get this request after a restart. */
   readonly retry?: Exchange<Reply>;
   /** Whether the reply is a copy of the request, so that a copy is no sign of an echo. */
   readonly replyIsCopy?: boolean;
-  /** For a long one that nobody waits for. It is cancelled if any drive has something to do when its turn comes. */
+  /** Marks a long exchange that nobody waits for. It is cancelled if any drive is busy when its turn comes. */
   readonly needsIdleLine?: boolean;
-  /** Makes a reader for one try. It is fed what arrives, and gives the reply once that is whole. */
+  /** Makes a reader for one try. The reader takes each chunk, and gives the reply once the reply is whole. */
   listen(): (chunk: Buffer) => Reply | undefined;
 }
 

@@ -4,32 +4,32 @@ import { now } from "../../common/time";
 import type { BusOptions } from "../bus";
 import type { Peer } from "./reply-timing";
 
-/** How long a gateway is given for a device that has just fallen silent, and for one that is known to be away. */
+/** How long a gateway may wait for a device that has just fallen silent, and for a device known to be away. */
 const PATIENCE_MS = { first: 1500, silent: 5000 };
 /** A gateway that waits no longer than this does little harm. */
 const HARMLESS_MS = 200;
 /** After a reading of a moving axis, the line counts as in use for this long. */
 const IN_USE_MS = 500;
-/** Between two requests to a silent device: while axes move, and otherwise as a multiple of the gateway's wait. */
+/** The time between requests to a silent device: fixed while axes move, else a multiple of the gateway's wait. */
 const IN_USE_PROBE_MS = 60_000;
 const PROBE_SPACING = 10;
 
 /**
- * A Modbus TCP gateway serves its requests in turn, and waits out its own timeout for each that has no reply. Giving up
- * on a reply does not free its line. This knows when a request only waits in there, and keeps silent devices out of the way.
+ * A Modbus TCP gateway serves requests in turn, and waits its own timeout for each missing reply, even if the host gives
+ * up. This class knows when a request is only queued in the gateway, and keeps silent devices out of the way.
  */
 export class GatewayQueue {
-  /** The first request with no reply since the last one with, and until when the gateway may be busy with it. */
+  /** The first unanswered request since the last reply, and until when the gateway may be busy with that request. */
   #unanswered:
     { readonly peer: Peer; readonly sentAt: number; until: number; hasFollower: boolean } | undefined;
-  /** For how long that device has held the others up, as last seen. */
+  /** The silent device that last blocked the gateway, and for how long. */
   #block: { readonly peer: Peer; readonly ms: number; readonly at: number } | undefined;
   #followedAt = -Infinity;
   #hasWarned = false;
 
   constructor(private readonly options: BusOptions) {}
 
-  /** Until then, a request to this device may only be waiting behind one to another. */
+  /** Until when a request to `peer` may only be queued behind a request to another device. */
   busyUntil(peer: Peer): number {
     return this.#unanswered && this.#unanswered.peer !== peer ? this.#unanswered.until : 0;
   }
@@ -43,12 +43,12 @@ export class GatewayQueue {
     if (!first.hasFollower) first.until = sentAt + tries * PATIENCE_MS[peer.silent ? "silent" : "first"];
   }
 
-  /** The gateway has said that it gives up on a request. Unless that was the latest, the next may take as long. */
+  /** The gateway has given up on a request. Unless that request was the latest, the next may take as long. */
   gaveUp(isLatest: boolean): void {
     if (this.#unanswered) this.#unanswered.until = isLatest ? 0 : now() + PATIENCE_MS.first;
   }
 
-  /** True if the reply has waited in the gateway, so that its delay says nothing of its device. */
+  /** True if the request was queued in the gateway, so that `delayMs` says nothing about the device. */
   answered(peer: Peer, priority: Priority, delayMs: number): boolean {
     const first = this.#unanswered;
     const at = now();

@@ -2,7 +2,7 @@ import type { Call, Priority } from "../../common/call";
 import type { Exchange } from "./exchange";
 import type { Peer } from "./reply-timing";
 
-/** For a flow to answer the end of a move with the next command. */
+/** The time for a flow to answer the end of a move with the next command. */
 const TURNAROUND_MS = 3;
 /** What an exchange may take beyond its time on the wire. */
 const SLACK_MS = 1;
@@ -15,21 +15,21 @@ interface WaitingExchange {
 }
 
 /**
- * Keeps a line free for the reading at the expected end of a move, and then for the command that follows it. Only
- * idle polls and scans make way for that, and only if they have had a turn since the last such end. So a series of
- * short moves starves nobody, and no other axis in motion is watched any less.
+ * Keeps a line free for the reading at the expected end of a move, and then for the next command. Only idle polls and
+ * scans make way, and only if they have had a turn since the last such end. So a series of short moves starves nobody,
+ * and no other moving axis is read less often.
  */
 export class Reservation {
   /** The waiting reading whose time comes next, and when it must be sent. */
   #next: { readonly request: WaitingExchange; readonly sendAt: number } | undefined;
   /** The kinds of request that make way for the next end. */
   #yielding = new Set<Priority>();
-  /** The last end that has been asked for, and who makes way until when for what follows it. */
+  /** The last end that was read, and which priorities make way for the next command until when. */
   #last = { endsAt: NaN, yielding: new Set<Priority>(), until: 0 };
 
   constructor(private readonly characterMs: number) {}
 
-  /** To be called before `readyAt`, with the readings of the axes in motion. */
+  /** Must be called before `readyAt`, with the readings of the axes in motion. */
   plan(requests: readonly WaitingExchange[], time: number): void {
     this.#next = undefined;
     for (const request of requests) {

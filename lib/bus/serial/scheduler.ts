@@ -28,10 +28,10 @@ interface QueuedExchange {
   exchange: Exchange<unknown>;
   readonly pending: Pending<unknown>;
   readonly call: Call;
-  /** How often it has been on the wire. */
+  /** How often the request has been sent. */
   sent: number;
   triesLeft: number;
-  /** A try that has given way still has its time, while the line serves others. */
+  /** The earliest time for a retry. A try that has given way keeps its timeout while the line serves others. */
   retryAt: number;
 }
 
@@ -48,7 +48,7 @@ interface Attempt {
 
 /** Stray bytes may be a late reply that is still arriving, so a request waits for this much silence. */
 const STRAY_SILENCE_CHARACTERS = 4;
-/** A line that never falls silent must not hold up a stop for longer. */
+/** The longest that a line which never falls silent may delay a stop. */
 const MAX_STRAY_WAIT_MS = 50;
 const MAX_BLOCK_MS = 1;
 
@@ -63,7 +63,7 @@ export class SerialScheduler implements LinkListener<Buffer> {
   #timerAt = 0;
   readonly #deadline = new Deadline();
   #deadlineAt = 0;
-  /** All that came before this time has been read. On a busy host that may be long ago. */
+  /** All bytes from before this time have been read. On a lagging host, the time may be long ago. */
   #readUntil = 0;
   #attempt: Attempt | undefined;
   /** The request that has just ended, while its caller may ask for the next. */
@@ -75,7 +75,6 @@ export class SerialScheduler implements LinkListener<Buffer> {
   constructor(
     private readonly wire: Wire<Buffer>,
     private readonly options: SchedulerOptions,
-    /** Whether no drive on the line has anything to do. */
     private readonly isIdle: () => boolean,
   ) {
     this.#timing = new ReplyTiming(options.timeoutMs);
@@ -183,7 +182,7 @@ export class SerialScheduler implements LinkListener<Buffer> {
     else this.#sendAt(Math.max(this.#freeAt, readyAt(next)), next, time);
   }
 
-  /** Ends a request whose turn has come, if it would be in the way of the others. */
+  /** Ends a request whose turn has come, if it would be in the way of other requests. */
   #refuse({ peer, exchange, pending, sent }: QueuedExchange): boolean {
     if (exchange.needsIdleLine && !this.isIdle()) pending.reject(CANCELLED);
     else if (this.#gateway?.defers(peer, pending.priority, sent)) {
@@ -209,7 +208,7 @@ export class SerialScheduler implements LinkListener<Buffer> {
     this.#timerAt = at;
   }
 
-  /** A stop waits for one look at the port, and no longer, however busy the host is. */
+  /** A stop waits for only one look at the port, however much the host lags. */
   #listenUntil(at: number, time: number, isStopWaiting = false): void {
     if (at === this.#deadlineAt && this.#deadline.pending && !isStopWaiting) return;
     const expire = (): void => {
@@ -244,12 +243,12 @@ export class SerialScheduler implements LinkListener<Buffer> {
       dueAt: sentAt + replyBytes * characterMs,
       overdueAt: sentAt + characterMs + this.#timing.usualDelayOf(request.peer),
     };
-    // Any other request finds out when no reply comes, and is tried again.
+    // A request with a reply needs no check: it times out, and is tried again.
     if (!this.wire.send(bytes) && replyBytes === 0) request.pending.reject(this.#diagnosis.noRoom());
     this.#advance();
   }
 
-  /** An overdue reply is not waited out while a stop waits, nor that of a silent device or a scan while anything does. */
+  /** An overdue reply makes way for a waiting stop. For a silent device or a scan, it makes way for any request. */
   #giveUpAt(
     { request, reception, sentAt, dueAt, overdueAt }: Attempt,
     next: QueuedExchange | undefined,
@@ -261,14 +260,14 @@ export class SerialScheduler implements LinkListener<Buffer> {
     const busyUntil = isScan ? 0 : (this.#gateway?.busyUntil(request.peer) ?? 0);
     if (!request.exchange.repeatable || reception.heardBytes > 0)
       return Math.max(dueAt, busyUntil) + timeoutMs;
-    // Behind a blocked gateway, nothing is gained by making way, except for a stop that is not in its queue yet.
+    // Behind a blocked gateway, making way helps only a stop that is not in the gateway's queue yet.
     if (busyUntil > dueAt && !(isStop && next.sent === 0)) return busyUntil + timeoutMs;
     const timeoutAt = isScan
       ? Math.max(sentAt + SCAN_TIMEOUT_SHARE * timeoutMs, dueAt + DELAY_MARGIN_MS)
       : dueAt + timeoutMs;
     const yields = next && this.#timing.yields(request.peer, request.pending.priority, next.pending.priority);
     if (!next || !(isStop || isScan || yields)) return timeoutAt;
-    // A device server may hold a reply back until it is whole, and a scan has no second try.
+    // A device server may buffer a reply until it is whole, and a scan has no second try.
     const yieldAt = (isScan || request.peer.givesWay) && !isStop ? overdueAt + dueAt - sentAt : overdueAt;
     return Math.min(timeoutAt, Math.max(yieldAt, this.#readyAt(next)));
   }
@@ -311,7 +310,7 @@ export class SerialScheduler implements LinkListener<Buffer> {
     if (!madeWay) this.wire.missed();
   }
 
-  /** Lets the caller ask for its next exchange first, so that a poll does not slip into every gap. */
+  /** Lets the caller ask for its next exchange first, so that no poll slips in between. */
   #release(request: QueuedExchange, time: number): void {
     this.#attempt = undefined;
     this.#cancelTimers();

@@ -12,32 +12,31 @@ import { type SchedulerOptions, SerialScheduler } from "./scheduler";
 export interface SerialBusOptions extends SchedulerOptions {
   /** The silence before a request, or null for the least that the protocol needs. */
   readonly gapMs: number | null;
-  /** For a transport that carries no other. */
+  /** The protocol of a transport that carries only one. */
   readonly onlyProtocol?: string;
 }
 
 export interface SerialMember extends Member {
-  /** For messages, such as "address 3". */
+  /** The name in messages, such as "address 3". */
   readonly label: Text;
   readonly interpreter: Interpreter<Buffer>;
   readonly echoLooksLikeReply: boolean;
   readonly givesWay?: boolean;
   leastGapMs(characterMs: number): number;
-  /** Whether it has nothing to do, so that it can spare the line for a while. */
+  /** Whether the member has nothing to do, and can spare the line for a while. */
   isIdle?(): boolean;
 }
 
-/** A member's use of the line. */
 export interface SerialChannel {
   readonly isBehindGateway: boolean;
   request<Reply>(exchange: Exchange<Reply>, call: Call): Promise<Reply>;
-  /** When the drive had the last request whole. */
+  /** When the last request had fully reached the drive. */
   askedAt(): number;
   /** Whether no drive on the line has anything to do. */
   isLineIdle(): boolean;
-  /** Sends what no drive answers, and then leaves the drives `workMs` to act on it. */
+  /** Sends bytes that no drive answers, and then leaves the drives `workMs` to act. */
   broadcast(bytes: Buffer, workMs: number, call: Call): Promise<void>;
-  /** Leaves the frames of a stop with the bus as the process exits. Each has a reply of that length. */
+  /** Leaves the frames of a stop with the bus as the process exits. Each frame has a reply of `replyBytes`. */
   stopAtExit(frames: readonly Buffer[], replyBytes: number): void;
   close(): Promise<void>;
 }
@@ -46,7 +45,7 @@ export type SerialAccess = Pick<SerialBus, "attach">;
 
 export class SerialBus extends Bus<Buffer, SerialMember> {
   readonly recorder: Recorder<Buffer> = new Recorder(this);
-  /** They outlast their nodes, because a late reply to a node may come after a deploy has replaced it. */
+  /** Peers outlast their nodes, because a late reply may come after a deploy has replaced the node. */
   readonly #peers = new Map<string, Peer>();
   readonly #scheduler: SerialScheduler;
   readonly #isIdle = (): boolean => [...this.members].every((member) => member.isIdle?.() ?? true);
@@ -102,7 +101,7 @@ export class SerialBus extends Bus<Buffer, SerialMember> {
     return bytes.length * this.options.characterMs;
   }
 
-  /** The members of a line differ only where a request begins with their address. */
+  /** The members' interpreters differ only on lines whose requests begin with the address. */
   interpreterOf(_: Buffer, [address = NaN]: Iterable<number> = []): Interpreter<Buffer> | undefined {
     const members = [...this.members];
     return (members.find(({ owns, shares }) => [...owns, ...shares].includes(address)) ?? members[0])

@@ -4,17 +4,16 @@ import type { Text } from "../../common/text";
 import { now, sleep, Timer } from "../../common/time";
 import { sendAtExit, type Transport, type TransportEvents } from "../transport";
 
-/** What a decoder tells, besides the frames. */
 export type DecoderEvents = Required<Omit<TransportEvents<CanFrame>, "onData" | "onGiveUp">>;
 
 /** How a CAN adapter puts frames into a byte stream. */
 export interface AdapterCodec {
-  /** Sent after connecting, and before closing. */
+  /** The bytes to send after connecting, and before closing. */
   readonly greeting?: Buffer;
   readonly farewell?: Buffer;
-  /** For this long after connecting nothing is sent, and what comes is dropped: it is old, or answers the greeting. */
+  /** For this long after connecting nothing is sent, and input is dropped as old or as the greeting's answer. */
   readonly settleMs?: number;
-  /** For this long it may be deaf, so the greeting is repeated until it has passed a frame. */
+  /** For this long the adapter may be deaf, so the greeting is repeated until a frame has got through. */
   readonly startUpMs?: number;
   encode(frame: CanFrame): Buffer;
   /** The decoder gives standard data frames only: others may carry our ids without being for us. */
@@ -22,7 +21,7 @@ export interface AdapterCodec {
 }
 
 const GREETING_PERIOD_MS = 500;
-/** A farewell may reset the adapter with what still waits in it, so the last frames get this long to leave. */
+/** A farewell may reset the adapter and drop its queue, so the last frames get this long to leave. */
 const DRAIN_MS = 100;
 
 export function framedTransport(stream: Transport<Buffer>, codec: AdapterCodec): Transport<CanFrame> {

@@ -2,7 +2,6 @@ import { readSync, writeSync } from "node:fs";
 import type { SerialPort } from "serialport";
 import { sleep, Timer } from "../../common/time";
 
-/** Moves the bytes of an open serial port. */
 export interface PortIo {
   /** False when the port has no room. */
   send(bytes: Buffer): boolean;
@@ -13,11 +12,11 @@ export interface PortIo {
 
 export type PortIoFactory = (port: SerialPort, onData: (chunk: Buffer) => void, onLost: () => void) => PortIo;
 
-/** Bytes that the port may hold back before it counts as stuck. */
+/** The bytes that may wait in the port before it counts as stuck. */
 const MAX_BACKLOG_BYTES = 1024;
 const DRAIN_MS = 250;
 
-/** Through the library's stream, which works everywhere. */
+/** Uses the library's stream, which works everywhere. */
 export const streamIo: PortIoFactory = (port, onData) => {
   port.on("data", onData);
   return {
@@ -26,7 +25,7 @@ export const streamIo: PortIoFactory = (port, onData) => {
       port.write(bytes);
       return true;
     },
-    // The stream would hold all but the first back. The binding hands each to a thread at once.
+    // The stream would delay every write but the first. The binding hands each to a thread at once.
     sendAtExit: (bytes) => void port.port?.write(bytes).catch(() => undefined),
     end: () =>
       new Promise((resolve) => {
@@ -75,7 +74,7 @@ export const descriptorIo: PortIoFactory = (port, onData, onLost) => {
     poller.once("readable", read);
     if (count === "later") return;
     onData(Buffer.from(READ_BUFFER.subarray(0, count)));
-    // From Node 26.4 on, promises that this callback has resolved wait for the loop's next turn, so there must be one.
+    // From Node 26.4 on, promises resolved in this callback wait for the loop's next turn, so a turn is forced.
     setImmediate(() => undefined);
   };
   poller.once("readable", read);
@@ -84,7 +83,7 @@ export const descriptorIo: PortIoFactory = (port, onData, onLost) => {
     const count = attempt(() => writeSync(fd, unsent));
     if (count !== "later") unsent = unsent.subarray(count === "lost" ? unsent.length : count);
     if (unsent.length > 0) retry.start(RETRY_MS, flush);
-    // Not from inside `send`, whose caller is in the middle of its work.
+    // The loss is not reported from inside `send`, whose caller is in the middle of its work.
     if (count === "lost") queueMicrotask(onLost);
   };
 

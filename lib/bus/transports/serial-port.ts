@@ -14,7 +14,7 @@ export interface LineFormat {
 }
 
 const PATH_CHECK_MS = 1000;
-/** Long, because opening a port resets some adapters, and silence mostly means that the drives are off. */
+/** The time is long, because opening a port resets some adapters, and silence mostly means that the drives are off. */
 const SILENCE_MS = 15_000;
 const STABLE_NAMES = "/dev/serial/by-id";
 
@@ -30,7 +30,7 @@ export function serialPortTransport(
   return { silenceMs: SILENCE_MS, isPunctual: true, open: (events) => open(path, format, createIo, events) };
 }
 
-/** Only when it is needed, so that an add-on that does not fit this machine takes no other bus down. */
+/** The add-on loads only when needed, so that a build that does not fit this host takes no other bus down. */
 function loadSerialPort(): typeof SerialPort {
   try {
     return (createRequire(__filename)("serialport") as { SerialPort: typeof SerialPort }).SerialPort;
@@ -49,7 +49,7 @@ async function open(
   createIo: PortIoFactory,
   events: TransportEvents<Buffer>,
 ): Promise<Connection<Buffer>> {
-  // A new object each time, because a closed one keeps what is written to it for its next opening.
+  // Each opening gets a new object, because a closed port keeps what is written to it for its next opening.
   const port = new (loadSerialPort())({ path, ...format, autoOpen: false });
   const lose = (): void => {
     events.onLost(t`Serial port ${path} was lost. Check the adapter and its cable.`);
@@ -84,7 +84,7 @@ async function open(
   };
 }
 
-/** Changes when the path goes away or leads to another device. Windows port names always give the same. */
+/** The result changes when the path goes away or leads to another device. On Windows it never changes. */
 async function deviceAt(path: string): Promise<string> {
   if (process.platform === "win32") return "";
   return stat(path).then(

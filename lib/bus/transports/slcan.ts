@@ -14,7 +14,7 @@ export function slcanCodec(bitrate: number): AdapterCodec {
     greeting: Buffer.from(`C\rS${SLCAN_BITRATES.indexOf(bitrate)}\rO\r`),
     farewell: Buffer.from("C\r"),
     settleMs: 50,
-    // Those built on an Arduino restart when the port opens.
+    // Adapters built on an Arduino restart when the port opens.
     startUpMs: 4000,
     encode: encodeSlcan,
     createDecoder: (events) => new SlcanDecoder(events),
@@ -31,7 +31,7 @@ const MAX_DIGITS = 3 + 1 + 16 + TIMESTAMP_DIGITS;
 
 const BEL = "\x07";
 
-/** A `t` is never part of anything else, so each one starts a frame. CR or `z` CR confirms one of ours, and BEL refuses it. */
+/** Each `t` starts a frame, as it occurs nowhere else. CR or `z` CR confirms a sent frame, and BEL refuses one. */
 export class SlcanDecoder implements StreamDecoder<CanFrame> {
   #digits: string | undefined;
   /** Whether all that has come since the last line could be a confirmation. */

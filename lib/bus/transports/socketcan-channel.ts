@@ -26,15 +26,15 @@ export interface ChannelListener {
   onStopped(): void;
 }
 
-/** Long enough for a deploy to come back for it. A started channel keeps the process alive meanwhile. */
+/** The time for a deploy to reuse a parked channel. A started channel keeps the process alive meanwhile. */
 const PARK_MS = 2000;
 
 /**
- * A started channel of the socketcan package. The package leaves a stopped channel's socket to the garbage
- * collector, so a sound one is parked for the next deploy instead of piling up descriptors.
+ * A started channel of the socketcan package. The package leaves a stopped channel's socket to the garbage collector, so
+ * a sound channel is parked for the next deploy, and descriptors do not pile up.
  */
 export class Channel {
-  /** By the kernel's number for the interface. */
+  /** The parked channels, by the kernel's number for the interface. */
   static readonly #parked = new Map<string, Channel>();
   readonly #raw: RawChannel;
   readonly #timer = new Timer();
@@ -68,7 +68,7 @@ export class Channel {
     return this.#raw.send({ id, data, ext: false, rtr: false }) >= 0;
   }
 
-  /** The stop comes from a timer: one from inside the package's own callbacks, even by a promise, aborts the process. */
+  /** A timer stops the channel: a stop from the package's own callbacks, even by a promise, aborts the process. */
   close(isSound: boolean): void {
     this.#listener = undefined;
     if (isSound) Channel.#parked.set(this.index, this);

@@ -6,7 +6,6 @@ import { t, type Text } from "../../common/text";
 import type { Connection, Transport, TransportEvents } from "../transport";
 import { Channel, type ChannelListener, type SocketCanPackage } from "./socketcan-channel";
 
-/** What the transport needs of the machine. */
 export interface SocketCanHost {
   loadPackage(): SocketCanPackage;
   /** An attribute of a network interface. Rejects when there is no such interface. */

@@ -8,7 +8,7 @@ const CONNECT_MS = 2000;
 /** A server that reboots or hangs may leave the connection open. */
 const SILENCE_MS = 1000;
 const KEEP_ALIVE_MS = 5000;
-/** Bytes that the socket may hold back before it counts as stuck. */
+/** The bytes that may wait in the socket before it counts as stuck. */
 const MAX_BACKLOG_BYTES = 1024;
 const DRAIN_MS = 250;
 

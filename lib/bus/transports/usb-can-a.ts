@@ -34,7 +34,7 @@ export function encodeUsbCanA({ id, data }: CanFrame): Buffer {
   return Buffer.from([START, DATA_TYPE | data.length, id & 0xff, id >> 8, ...data, END]);
 }
 
-/** Nothing is escaped, so frames are found by their length, and one that does not end in the mark was none. */
+/** Nothing is escaped, so frames are found by their length. Bytes that do not end in the end mark are no frame. */
 export class UsbCanADecoder implements StreamDecoder<CanFrame> {
   #rest: Buffer = Buffer.alloc(0);
 

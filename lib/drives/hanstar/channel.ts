@@ -61,17 +61,16 @@ export class HanstarChannel {
     });
   }
 
-  /** Why the drive refused what it was last told, if it did. */
+  /** Why the drive refused the last `tell`, if it did. */
   get refusal(): MotionError | undefined {
     return this.#told?.refusal;
   }
 
-  /** Whether the drive has taken what it was last told, and has said so. */
+  /** Whether the drive has confirmed the last `tell`. */
   get isAnswered(): boolean {
     return this.#told?.isAnswered === true && !this.#told.refusal;
   }
 
-  /** The code of what it was last told. */
   get toldCode(): number | undefined {
     return this.#told?.code;
   }
@@ -81,7 +80,7 @@ export class HanstarChannel {
     return this.ask({ code: CODE.ping }, call);
   }
 
-  /** For a request that is answered at once. */
+  /** Sends a request that is answered at once. */
   async ask(request: HanstarRequest, call: Call, repeatable = true): Promise<Message> {
     const match = (frame: CanFrame): Message | undefined => {
       const message = this.#own(frame);
@@ -97,7 +96,7 @@ export class HanstarChannel {
     return reply;
   }
 
-  /** For a motion or a stop, whose reply may come only when it has ended. It is sent once, and a ping follows it. */
+  /** Sends a motion or a stop once, and then a ping. The drive may reply only when the motion has ended. */
   async tell(request: HanstarRequest, call: Call): Promise<Message> {
     const told: Told = { code: request.code };
     this.#told = told;

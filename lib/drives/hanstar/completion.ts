@@ -2,7 +2,7 @@ import type { CompletionCheck, Reading } from "../../axis/drive";
 import { MotionError } from "../../common/errors";
 import { t } from "../../common/text";
 
-/** After a sensor's edge the drive brakes, and it says nothing more than that it rests. */
+/** After a sensor's edge the drive brakes, and reports only that it rests. */
 const SENSOR_REST_MS = 50;
 
 export function explainAlarm({ faults }: Reading): MotionError | undefined {
@@ -22,7 +22,7 @@ export function moveArrival(target: number): NonNullable<CompletionCheck["arrive
   return ({ moving, count }) => !moving && count === target;
 }
 
-/** The move ends at the sensor's edge, or at its target if there is none. */
+/** The move arrives at the sensor's edge, and fails if it reaches its target without an edge. */
 export function sensorArrival(target: number, sensor: string): NonNullable<CompletionCheck["arrived"]> {
   return ({ moving, count }, { hasMoved, restMs }) => {
     if (!moving && count === target) throw noEdge(sensor);

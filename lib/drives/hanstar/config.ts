@@ -14,7 +14,7 @@ const RAMP_SLOTS: readonly number[] = [SLOT.rampSteps, SLOT.rampFactor, SLOT.run
 export class HanstarConfig implements ParameterStore<SlotParameter> {
   readonly table = PARAMETERS;
   readonly speed: BorrowedSetting;
-  /** The period of the next move, when that is known. */
+  /** The step period of the next move, if known. */
   #periodUs: number | undefined;
   #reach: Reach | undefined;
 
@@ -28,12 +28,12 @@ export class HanstarConfig implements ParameterStore<SlotParameter> {
     });
   }
 
-  /** Its ramp is an S-curve of a fixed length, which no motion sets. */
+  /** Only the speed is borrowed: the ramp is an S-curve of a fixed length, which no motion sets. */
   get borrowed(): BorrowedSetting {
     return this.speed;
   }
 
-  /** Sets the speed of the move under way and the next. Null is the drive's own. */
+  /** Sets the speed of the move under way and the next. Null is the drive's own speed. */
   async usePeriod(periodUs: number | null, call: Call): Promise<void> {
     if (periodUs === null) return this.speed.restore(call);
     await this.speed.ownBefore(periodUs, call);
@@ -41,7 +41,7 @@ export class HanstarConfig implements ParameterStore<SlotParameter> {
     if (periodUs !== this.#periodUs) await this.#setPeriod(periodUs, call);
   }
 
-  /** The ramp has a length in steps, and begins at the speed at its foot. */
+  /** The ramp has a length in steps, and begins at the speed of `startPeriodUs`. */
   async readReach(call: Call): Promise<Reach> {
     if (this.#reach) return this.#reach;
     const { integer: rampSteps } = await this.#readSlot(SLOT.rampSteps, call);
@@ -83,7 +83,7 @@ export class HanstarConfig implements ParameterStore<SlotParameter> {
       await this.channel.ask({ code: CODE.parameter, option: SLOT.hardware, value: hardware }, call);
   }
 
-  /** The manual's condition for an S-curve that reaches the running speed. */
+  /** Checks the manual's condition for an S-curve that reaches the running speed. */
   async review(written: readonly SlotParameter[], call: Call): Promise<Text | undefined> {
     if (!written.some(({ slot }) => RAMP_SLOTS.includes(slot))) return undefined;
     const actual = await this.read(

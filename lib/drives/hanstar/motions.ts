@@ -24,9 +24,8 @@ const START_POLL_MS = 10;
 
 type Move = Extract<HanstarMotion, { kind: "moveTo" | "moveBy" }>;
 
-/** Starts the motions of one Hanstar drive. */
 export class HanstarMotions {
-  /** The last motion, if the drive can change it on the way: an absolute move, or a run in one direction. */
+  /** The last motion's code, if the drive can change it on the way: an absolute move, or a run in one direction. */
   #changeable: number | undefined;
 
   constructor(
@@ -81,7 +80,7 @@ export class HanstarMotions {
         t`The drive takes "<until>" only when it is homed. Send <home> first.`,
       );
     const arrived = until ? sensorArrival(target, until) : moveArrival(target);
-    // The sensor's edge may pass while it brakes for a pause.
+    // The sensor's edge may pass while the drive brakes for a pause.
     const cannotResume = until !== undefined;
     const sensor = until && OPTION.until[until];
 
@@ -131,7 +130,7 @@ export class HanstarMotions {
       return { explain, changeSpeed: this.#changeSpeed };
     }
     return {
-      // A raw command may have ended it, or started another.
+      // A raw command may have ended this motion, or started another.
       arrived: (reading, seen) => {
         // A short motion may fall between two readings, but the drive also reports its end.
         const wasUnseen = this.channel.isAnswered && seen.restMs >= START_MS;
@@ -154,7 +153,7 @@ export class HanstarMotions {
     await this.#await(first, (reading) => takesTargets(reading) && !reading.moving, call);
   }
 
-  /** A motion takes the drive out of the state that shows a restart, so that is looked at just before. */
+  /** A motion ends the power-up state that shows a restart, so the state is read just before. */
   async #send(request: HanstarRequest, speed: number | null, call: Call): Promise<Reading> {
     await this.config.usePeriod(speed === null ? null : periodUsOf(speed), call);
     const { count, moving } = this.readingOf(await this.channel.ping(call));
@@ -165,7 +164,7 @@ export class HanstarMotions {
     return this.readingOf(await this.channel.tell(request, call), departure);
   }
 
-  /** For a motion whose reply is not waited for, so that only the drive's state shows that it was taken. */
+  /** Polls until the drive's state shows that it has taken a motion whose reply is not waited for. */
   async #await(first: Reading, isTaken: (reading: Reading) => boolean, call: Call): Promise<void> {
     const deadline = now() + START_MS;
     for (let reading = first, askedAt = 0; !isTaken(reading);) {
@@ -189,7 +188,7 @@ export class HanstarMotions {
   }
 }
 
-/** The drive ignores absolute moves until it has run once, and after an alarm. Relative ones it takes. */
+/** The drive ignores absolute moves until it has run once, and after an alarm. It still takes relative moves. */
 function takesTargets({ vendor, faults }: Reading): boolean {
   return vendor.fresh === false && faults.length === 0;
 }

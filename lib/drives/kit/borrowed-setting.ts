@@ -3,22 +3,21 @@ import { t } from "../../common/text";
 import { until } from "../../common/time";
 import type { DriveContext } from "./context";
 
-/** The name of each setting's note. */
 const NOTES = { speed: "ownSpeed", acceleration: "ownAcceleration", deceleration: "ownDeceleration" };
 
 type Name = keyof typeof NOTES;
 
-/** Outlasts a deploy, in case the drive's own values could not be put back. */
+/** This memory outlasts a deploy, in case the drive's own values could not be put back. */
 export type BorrowedMemory = Partial<Record<Name, Loan>>;
 
 interface Loan {
   own?: number;
   /**
-   * What commands have put in its place: the last, and the one before in case the last did not arrive. Empty after
-   * a crash, when it could be anything.
+   * The last two values that commands have put in place of `own`: the last may not have arrived. Empty after a crash,
+   * when the drive could have any value.
    */
   overrides?: readonly number[];
-  /** The last two that were written as the parameter itself, which later commands may have left there. */
+  /** The last two values written as the parameter itself, which later commands may have left there. */
   written?: readonly number[];
 }
 
@@ -33,8 +32,8 @@ export interface Register {
 }
 
 /**
- * A drive has one setting for its speed or for a ramp, and a command's value has to go there. This keeps the drive's own value,
- * and puts it back only when something needs it, so that a series of moves pays nothing for it. From the first
+ * A drive has one setting for its speed or for a ramp, and a command's value has to go there. This class keeps the
+ * drive's own value, and restores it only when needed, so that a series of moves costs no extra writes. From the first
  * such move until the node closes, the own value is also in the drive's notes.
  */
 export class BorrowedSetting {
@@ -56,21 +55,20 @@ export class BorrowedSetting {
     return this.#memory.overrides !== undefined;
   }
 
-  /** The drive's own value. */
   async own(call: Call): Promise<number> {
     return this.#isChecked && this.#memory.own !== undefined
       ? this.#memory.own
       : this.see(await this.register.read(call));
   }
 
-  /** The same for a motion that is to put this value in its place. It resolves when a crash would not lose the own. */
+  /** Gives the own value before a motion replaces it with `value`. Resolves when a crash would not lose the own value. */
   async ownBefore(value: number | null, call: Call): Promise<number> {
     const own = await this.own(call);
     if (value !== null && value !== own) await until(this.#note(own), call.signal);
     return own;
   }
 
-  /** Takes note of what the drive holds, and gives the drive's own value. */
+  /** Notes the value that the drive reports, and gives the drive's own value. */
   see(actual: number): number {
     if (this.#memory.overrides?.length === 0) this.#recover(actual);
     const { own, overrides, written = [] } = this.#memory;
@@ -82,7 +80,7 @@ export class BorrowedSetting {
     return actual;
   }
 
-  /** To be called after `ownBefore`, and before the value is sent. */
+  /** Must be called after `ownBefore`, and before the value is sent. */
   override(value: number): void {
     const { own, overrides } = this.#memory;
     const last = overrides?.at(-1);
@@ -91,7 +89,7 @@ export class BorrowedSetting {
     this.#memory.overrides = last === undefined ? [value] : [last, value];
   }
 
-  /** Changes it for the motion under way. */
+  /** Changes the setting for the motion under way. */
   async write(value: number, call: Call): Promise<void> {
     await this.ownBefore(value, call);
     this.override(value);
@@ -109,7 +107,7 @@ export class BorrowedSetting {
     if (value === this.#memory.own) this.set(value);
   }
 
-  /** The drive holds this as its own value now. */
+  /** The drive now has this value as its own. */
   set(own: number): void {
     if (this.context.notes.get(NOTES[this.name]) !== undefined) void this.#note(own);
     this.#memory.own = own;
@@ -123,12 +121,12 @@ export class BorrowedSetting {
     this.set(own);
   }
 
-  /** The drive may have restarted, or been changed behind our back. */
+  /** The drive may have restarted, or been changed by someone else. */
   forget(): void {
     this.#isChecked = false;
   }
 
-  /** A raw command sets it, so whatever the drive holds from now on is its own. */
+  /** A raw command writes the setting, so whatever value the drive has from now on is its own. */
   disown(): void {
     this.#memory.overrides = this.#memory.written = undefined;
     this.forget();

@@ -5,7 +5,6 @@ import { eachPresent } from "./context";
 
 type Name = "speed" | RampName;
 
-/** The speed and the two ramps of a drive that has all three. */
 export class BorrowedSettings {
   readonly speed: BorrowedSetting;
   readonly acceleration: BorrowedSetting;
@@ -33,7 +32,7 @@ export class BorrowedSettings {
     };
   }
 
-  /** What must be in the drive for a motion: the ramps that it asks for, and the drive's own where another has left its. */
+  /** The ramps to write for a motion: those it asks for, else the drive's own where an earlier motion has changed them. */
   async rampsFor(asked: Ramps | undefined, call: Call): Promise<Ramps> {
     const ramps: { [Name in RampName]?: number } = {};
     for (const name of RAMP_NAMES) {
@@ -76,7 +75,7 @@ export class BorrowedSettings {
   }
 }
 
-/** For a motion that is sent as it is, to one drive or to several. */
+/** Restores the ramps before a raw or broadcast motion, which sets none. */
 export function restoreRamps(
   drives: readonly { readonly config: { readonly borrowed: BorrowedSettings } }[],
   call: Call,

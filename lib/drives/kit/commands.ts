@@ -12,7 +12,7 @@ type OwnMotionName<Table> = {
 }[OwnName<Table>];
 type CommonKind = Exclude<Motion["kind"], "own">;
 
-/** A vendor's own commands that are no motion. A `switch` that leaves one out does not compile. */
+/** A vendor's own commands that are no motion. A `switch` that omits a command does not compile. */
 export type VendorCommand<Table extends CommandTable> = Extract<
   CommandOf<Table>,
   { name: Exclude<OwnName<Table>, OwnMotionName<Table>> }
@@ -31,7 +31,7 @@ type OwnMotion<Table extends CommandTable> = {
   >;
 }[OwnMotionName<Table>];
 
-/** A vendor's motions. Each of its own is a kind by itself, so that a `switch` has to name it. */
+/** A vendor's motions. Each vendor-specific motion is a kind of its own, so that a `switch` has to name it. */
 export type VendorMotion<Table extends CommandTable> = CommonMotion<Table> | OwnMotion<Table>;
 
 /** The axis has checked the values against the same table. */

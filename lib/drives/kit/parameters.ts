@@ -14,7 +14,7 @@ import {
 import { allOf, listOf, sentences, t, type Text } from "../../common/text";
 import { NO_ANSWER } from "./capabilities";
 
-/** Parameters by name. Null is one that this model of the drive does not have. */
+/** Parameter values by name. Null means that this model of the drive lacks the parameter. */
 export type ParameterValues = Record<string, number | string | null>;
 
 /** For how long a drive may be busy with its flash memory. */
@@ -24,12 +24,11 @@ export type SaveResult = "confirmed" | "sent";
 
 export const RESCALED = t`A parameter changed the size or direction of a step.`;
 
-/** How one vendor's parameters are read and written. */
 export interface ParameterStore<P extends Parameter> {
   readonly table: readonly P[];
-  /** Names that the drive reports although its manual lacks them. They can only be read. */
+  /** Read-only parameters that the drive reports although its manual lacks them. */
   readonly extras?: Iterable<string>;
-  /** Gives at least these, and may give more. */
+  /** Gives at least these parameters, and may give more. */
   read(parameters: readonly P[], call: Call): Promise<ParameterValues>;
   write(values: ReadonlyMap<P, number>, call: Call): Promise<void>;
   /** A warning about the values that the drive now has, if they call for one. */
@@ -62,18 +61,17 @@ export function broadcastParameters<P extends Parameter>(
   };
 }
 
-/** A drive that is to save its parameters. */
 interface Saving {
   readonly config: { readonly borrowed: { readonly isOverridden: boolean } };
   readonly events: DriveEvents;
 }
 
-/** A drive gets its own speed and ramps back before it saves, which would change a motion that has others. */
+/** A drive gets its own speed and ramps back before it saves, which would change a motion that uses other values. */
 export function barsSaving(drives: readonly Saving[]): boolean {
   return drives.some(({ config }) => config.borrowed.isOverridden);
 }
 
-/** `save` gives whether the drive has confirmed it. Until then it may be silent. */
+/** `save` gives whether the drive has confirmed the save. Until then the drive may be silent. */
 export function saveParams(
   reached: () => readonly Saving[],
   save: (call: Call) => Promise<SaveResult>,
@@ -146,7 +144,7 @@ export interface Configured<P extends Parameter> {
   readonly config: { expectChange(values: ReadonlyMap<P, number>): void };
 }
 
-/** No drive confirms it, so nothing is read back. */
+/** No drive confirms a broadcast, so nothing is read back. */
 function broadcastParams<P extends Parameter>(
   table: readonly P[],
   write: ParameterStore<P>["write"],
@@ -183,7 +181,7 @@ export function sameAddressForAll(): MotionError {
   );
 }
 
-/** Says how to make the new values act, for those that do not at once. */
+/** Says how to activate the new values that need a restart. */
 function restartNotice(written: readonly Parameter[]): Text | undefined {
   const later = written.filter(({ needsRestart }) => needsRestart);
   if (later.length === 0) return undefined;
@@ -193,7 +191,7 @@ function restartNotice(written: readonly Parameter[]): Text | undefined {
   return t`The new ${allOf(later.map(({ name }) => name))} will act after a restart. ${listOf(steps, (a, b) => t`${a}, then ${b}`)}.`;
 }
 
-/** One bad entry refuses them all. */
+/** One bad entry refuses all entries. */
 export function checkParams<P extends Parameter>(table: readonly P[], given: Values): Map<P, number> {
   const values = new Map<P, number>();
   for (const [key, value] of Object.entries(given)) {
@@ -225,7 +223,7 @@ function refuseUnknown(text: string, table: readonly Parameter[]): never {
   throw new MotionError("INVALID_ARGUMENT", t`There is no parameter ${quote(text)}. The drive has ${names}.`);
 }
 
-/** Drives keep fractions as 32-bit floats, so large ones come back a little off. */
+/** Drives keep fractions as 32-bit floats, so large values come back a little off. */
 function hasValue(actual: ParameterValues, { name, values }: Parameter, wanted = NaN): boolean {
   const value = actual[name];
   if (typeof value !== "number") return false;

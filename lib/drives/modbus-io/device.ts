@@ -33,7 +33,7 @@ export class IoDevice {
     return Object.fromEntries(values.map((spec) => [spec.name, decodeValue(spec, register, words)]));
   }
 
-  /** Checks all values, and gives the function that writes them in their order. That gives what it has written. */
+  /** Checks all values, and gives a function that writes them in order and returns what it wrote. */
   prepareWrite(given: Readonly<Record<string, unknown>>): (call: Call) => Promise<IoValues> {
     const writes = Object.entries(given).map(([name, value]) => {
       const spec = this.find(name);

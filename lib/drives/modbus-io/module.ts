@@ -37,19 +37,19 @@ export interface IoOptions {
   readonly log: Log;
 }
 
-/** Any Modbus device that is no drive. It takes its commands one at a time, in the order they came. */
+/** Any Modbus device that is no drive. Its commands run one at a time, in order of arrival. */
 export class IoModule {
   readonly poller: IoPoller;
   readonly #master: Master;
   readonly #device: IoDevice;
   readonly #life = new Canceller();
-  /** Never rejects. */
+  /** The end of the last command. This promise never rejects. */
   #last: Promise<unknown> = Promise.resolve();
   #waiting = 0;
-  /** A new one for each command that has found the device away. */
+  /** A new object for each command that has found the device away. */
   #silence: { readonly error: MotionError } | undefined;
 
-  /** Throws `INVALID_CONFIG` if it clashes with another device of its bus. */
+  /** Throws `INVALID_CONFIG` if the module clashes with another device of its bus. */
   constructor(options: IoOptions, listener: PollListener) {
     const { name, bus, address, values } = options;
     const kind = {
@@ -65,7 +65,7 @@ export class IoModule {
     this.poller = new IoPoller(this.#device, options, listener);
   }
 
-  /** Resolves with the payload. Rejects with `CANCELLED` if it is closed first, or if `isWanted` says no in its turn. */
+  /** Resolves with the payload. Rejects with `CANCELLED` if the module closes first, or `isWanted` is false in its turn. */
   async execute(command: Command, isWanted: () => boolean): Promise<unknown> {
     const work = this.#workFor(command as IoCommand);
     const silenceBefore = this.#silence;

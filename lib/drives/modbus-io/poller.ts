@@ -7,7 +7,7 @@ import { now, Timer } from "../../common/time";
 import { type Block, blocksOf, type IoValue, type ValueSpec } from "../../protocols/modbus/values";
 import type { IoDevice, IoValues } from "./device";
 
-/** How often a device that is away is asked, at most. */
+/** The least time between two polls of a device that is away. */
 const PROBE_MS = 1000;
 
 export interface IoStatus {
@@ -19,7 +19,7 @@ export interface IoStatus {
 }
 
 export interface PollListener {
-  /** It has had that value no earlier than `since`. */
+  /** The value was sampled no earlier than `since`. */
   onValue(spec: ValueSpec, value: IoValue, since: number): void;
   /** A round has ended, or the device is away. */
   onRound(): void;
@@ -70,13 +70,13 @@ export class IoPoller {
     this.#roundAt = now();
     for (const block of this.#blocks) {
       await this.#tryBlock(block, call);
-      // An input that a motion waits for is not kept waiting by a long list.
+      // A long list must not delay an input that a motion waits for.
       for (const urgent of this.#urgent.filter((each) => each !== block)) await this.#tryBlock(urgent, call);
     }
     this.listener.onRound();
   }
 
-  /** Reads a value as often as the line allows. Gives the function that ends that. */
+  /** Reads a value as often as the line allows, until the returned function is called. */
   pollFast(name: string): () => void {
     this.#polledFast.add(name);
     this.#pollIn(0);
@@ -119,7 +119,7 @@ export class IoPoller {
       if (dueInMs() <= 0) await this.round(call);
       else for (const block of this.#urgent) await this.#tryBlock(block, call);
     } catch {
-      // The device is away, which has been dealt with, or its node is closed.
+      // The device is away, which `lose` has handled, or its node is closed.
     }
     this.#isPolling = false;
     this.#pollIn(this.#urgent.length > 0 ? 0 : dueInMs());

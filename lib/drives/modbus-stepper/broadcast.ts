@@ -20,7 +20,7 @@ import { STEPPER } from "./member";
 import { programOf, runDirection, speedOf } from "./program";
 import { ModbusSender } from "./sender";
 
-/** No drive can confirm that it has written its flash memory, so they all get this long. */
+/** No drive confirms a broadcast write to its flash memory, so all drives get this long. */
 const FLASH_MS = 500;
 
 export class ModbusBroadcaster extends ModbusSender implements Broadcaster {

@@ -3,9 +3,9 @@ import { MotionError } from "../../common/errors";
 import { t } from "../../common/text";
 import type { Counter } from "./counter";
 
-/** A motion that was never seen may still have been: the drive gets this long to show it. */
+/** A move may have run unseen, so the drive gets this long to show any motion. */
 const UNSEEN_REST_MS = 300;
-/** For a way of unknown length, on a drive whose counter tells nothing. */
+/** The stall timeout for an unknown distance, on a drive whose counter tells nothing. */
 export const BLIND_STALL_TIMEOUT_MS = 120_000;
 
 export function limitName(direction: number): "positiveLimit" | "negativeLimit" {
@@ -29,7 +29,7 @@ export interface Move {
   readonly isAbsolute: boolean;
 }
 
-/** The end of a move rests on the done bit. The counter can only confirm it, or show that it came early. */
+/** The done bit decides when a move has ended. The counter can only confirm the end, or show that it came early. */
 export function moveCheck(
   { target, distance, durationMs, isAbsolute }: Move,
   counter: Counter,
@@ -45,7 +45,7 @@ export function moveCheck(
   const hasEnded: CompletionCheck["arrived"] = (reading, { restMs, unseenMs }) => {
     wasMoving ||= reading.moving;
     hasCounted ||= counter.value !== start;
-    // The done bit is read before the count, and until motion has been seen it may be that of the last move.
+    // The done bit is read before the count, and until motion has been seen the bit may be the last move's.
     const mayBeOldBit = !wasMoving && counter.value !== lastCount;
     lastCount = counter.value;
     if (reading.moving || mayBeOldBit) return false;

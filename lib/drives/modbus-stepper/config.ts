@@ -28,7 +28,6 @@ export async function writeAll(
     await master.write(register, pair ? toPair(value) : [value], call);
 }
 
-/** The parameters of one Modbus stepper drive. */
 export class ModbusConfig implements ParameterStore<RegisterParameter> {
   readonly table = PARAMETERS;
   readonly borrowed: BorrowedSettings;
@@ -51,7 +50,7 @@ export class ModbusConfig implements ParameterStore<RegisterParameter> {
     return this.borrowed.speed;
   }
 
-  /** Missing unless a pair that motions borrow begins at that register. */
+  /** The setting whose register pair begins at `register`, if motions borrow that pair. */
   settingAt(register: number): BorrowedSetting | undefined {
     const name = nameOf(BORROWED, register);
     return name && this.borrowed[name];
@@ -83,9 +82,9 @@ export class ModbusConfig implements ParameterStore<RegisterParameter> {
     for (const [{ register }, value] of values) this.settingAt(register)?.set(value);
   }
 
-  /** Starts a save or a factory reset, and waits for the drive to confirm it. It may fall silent meanwhile. */
+  /** Starts a save or a factory reset, and waits for the confirmation. The drive may fall silent meanwhile. */
   async flash(register: number, what: Text, call: Call): Promise<void> {
-    // The confirmation of the last time must not pass for this one's.
+    // An old confirmation must not pass for the new one.
     if ((await this.master.read(register, 1, call))[0] === 1) {
       await this.master.write(register, [0], call).catch((error: unknown) => {
         if (!hasCode(error, "REJECTED")) throw error;

@@ -2,12 +2,12 @@ import type { CompletionCheck, DriveEvents } from "../../axis/drive";
 import { MotionError } from "../../common/errors";
 import { t } from "../../common/text";
 
-/** By then a motor has made its first steps, unless it crawls. */
+/** A motor makes its first steps within this time, unless it crawls. */
 const COUNTING_MS = 200;
 
-/** Outlasts a deploy. */
+/** This memory outlasts a deploy. */
 export interface CounterMemory {
-  /** Whether the counter has followed a move. Missing until a move has shown it. */
+  /** Whether the counter follows moves. Missing until a move has shown the answer. */
   follows?: boolean;
 }
 
@@ -16,9 +16,9 @@ export interface CounterMemory {
  * position. So they are believed until a move shows otherwise.
  */
 export class Counter {
-  /** As last read. */
+  /** The count as last read. */
   value = 0;
-  /** Where the last move that ended well has left the axis, unless it has moved since. */
+  /** Where the last successful move has left the axis, unless the axis has moved since. */
   lastTarget: number | undefined;
 
   constructor(
@@ -34,7 +34,7 @@ export class Counter {
     return this.memory.follows === true;
   }
 
-  /** For a motion that needs the count on its way. It is shown each reading, and throws if that stands still. */
+  /** Gives a check for a motion that needs the count on its way. The check throws if the count stands still. */
   insistOnCounting(speed: number | null): CompletionCheck["supervise"] {
     const start = this.value;
     const patienceMs = Math.max(COUNTING_MS, 3000 / (speed ?? Infinity));

@@ -33,7 +33,7 @@ import { ModbusSender, stopOf } from "./sender";
 
 export interface ModbusSettings {
   readonly address: number;
-  /** As the drive sees it, whatever the axis's `invert`. */
+  /** The direction as the drive sees it, whatever the axis's `invert`. */
   readonly homeDirection: Direction;
   readonly doneBitInverted: boolean;
 }
@@ -41,9 +41,9 @@ export interface ModbusSettings {
 export type ModbusMemory = BorrowedMemory & CounterMemory;
 
 const TRIES = 3;
-/** Small, because a raw move could take one for its length, and none of them round, as a saved length would be. */
+/** Marks are small, because a raw move could take one for its length, and are no round hundreds, unlike a saved length. */
 const MARKS = [101, 200] as const;
-/** How far a homing feels for its switch, in turns of the motor. As far as it overruns it with the factory's ramps. */
+/** How far a homing feels for its switch, in motor turns. This is the overrun with the factory's ramps. */
 const FEELING_TURNS = 0.25;
 
 export class ModbusStepperDrive extends ModbusSender implements Drive {
@@ -106,7 +106,7 @@ export class ModbusStepperDrive extends ModbusSender implements Drive {
     let distance: number | undefined;
     let program: Program | undefined;
     return {
-      // Without a count it is not known how much of it is left.
+      // Without a count, the remaining distance is not known.
       cannotResume: motion.kind === "moveBy" && motion.target === null,
       // The manual does not say what a drive makes of a new motion while it moves.
       needsRest: motion.kind !== "run" || direction !== this.running,
@@ -157,7 +157,7 @@ export class ModbusStepperDrive extends ModbusSender implements Drive {
     return this.config.borrowed.ownRamps(call);
   }
 
-  /** A restart shows as a count of 0. For an axis that rests there, a number is left in a register that every move sets. */
+  /** A restart shows as a count of 0. For an axis that rests at 0, a number is left in a register that every move sets. */
   async mark({ count }: Reading, call: Call): Promise<number> {
     if (count !== 0) return 0;
     const mark = randomInt(...MARKS);
@@ -242,7 +242,7 @@ export class ModbusStepperDrive extends ModbusSender implements Drive {
     this.events.mayFallSilent(0);
   }
 
-  /** A restart may have come since the last reading, and the motion would then start from another zero. */
+  /** The drive may have restarted since the last reading, and the motion would then start from another zero. */
   async #load(program: Program, from: Reading, call: Call): Promise<void> {
     const wasAbsolute = this.#registers.isAbsolute;
     const isKept = await this.#registers.load(program, call);
@@ -250,7 +250,7 @@ export class ModbusStepperDrive extends ModbusSender implements Drive {
     if (!isSure) await this.#reader.checkCount(from, call);
   }
 
-  /** Without a reply it is not simply sent again: the drive may have taken it, or restarted with other registers. */
+  /** An unanswered trigger is not simply resent: the drive may have taken it, or restarted with other registers. */
   async #trigger(program: Program, from: Reading, call: Call): Promise<void> {
     const { register, value, once } = program.trigger;
     const isPlain = !from.moving && register === REGISTER.motion;
@@ -275,7 +275,6 @@ export class ModbusStepperDrive extends ModbusSender implements Drive {
     if (speed !== null) this.config.speed.override(speed);
   }
 
-  /** How far a move has to go, if that is known. */
   #distance(motion: ModbusMotion, { count }: Reading): number | undefined {
     if (motion.kind === "moveBy")
       return motion.target === null || count === null ? motion.distance : motion.target - count;

@@ -5,15 +5,14 @@ import { t } from "../../common/text";
 import { BLIND_STALL_TIMEOUT_MS, limitAhead, limitName } from "./completion";
 import type { Counter } from "./counter";
 
-/** How long a homing must rest to count as ended. It also stops at the switch, before it backs off. */
+/** How long the motor must rest before a homing counts as ended. It also rests at the switch, before backing off. */
 const HOMED_REST_MS = 300;
 const HOMED_ON_SWITCH_REST_MS = 1500;
 
-/** A homing that the drive has taken, and what can be done with the drive meanwhile. */
 export interface Homing {
   readonly direction: number;
   readonly counter: Counter;
-  /** For how long the switch is operated, when the drive comes from that many steps away. */
+  /** For how long the switch is operated, when the drive comes from `distance` steps away. */
   onSwitchMs(distance: number): number;
   /** Ends the homing, and starts a short move towards the switch. */
   feel(from: Reading, call: Call): Promise<void>;
@@ -23,8 +22,8 @@ export interface Homing {
 }
 
 /**
- * Homing has no signal of its own: it has ended when the switch has been seen, and the axis has then stayed at rest.
- * If the switch could have come and gone between two readings, the axis feels for it, and homes again from there.
+ * Homing has no signal of its own: it has ended when the switch has been seen, and the axis has then stayed at rest. If
+ * the switch could have come and gone between two readings, the axis feels for the switch, and homes again.
  */
 export function homingCheck(homing: Homing, from: Reading): CompletionCheck {
   const { direction, counter } = homing;
@@ -38,7 +37,7 @@ export function homingCheck(homing: Homing, from: Reading): CompletionCheck {
       if (restMs < (isOn ? HOMED_ON_SWITCH_REST_MS : HOMED_REST_MS) || reading.inputs[limitName(-direction)])
         return false;
       if (hasSeenSwitch) return hasMoved || !isOn;
-      // Twice, because the drive's ramps need not be just what its registers say.
+      // The time is doubled, because the drive's real ramps may differ from its registers.
       return (
         2 * unseenMs >= homing.onSwitchMs(counter.position === null ? 0 : Math.abs(counter.value - start))
       );

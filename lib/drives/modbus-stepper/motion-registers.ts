@@ -11,8 +11,8 @@ const COUNT = REGISTER.positioning - FIRST + 1;
 const WRITE_ROUNDS = 3;
 
 /**
- * The registers that shape a motion. Only those that seem to differ are written, but all are read back before
- * the motion starts, because a drive may have restarted, or may acknowledge a write and ignore it.
+ * The registers that shape a motion. Only registers that seem to differ are written, but all are read back before the
+ * motion starts, because a drive may have restarted, or may acknowledge a write and ignore it.
  */
 export class MotionRegisters {
   /** NaN is a register that is not known. */
@@ -21,7 +21,7 @@ export class MotionRegisters {
 
   constructor(private readonly master: Master) {}
 
-  /** True if the drive has kept all that it was known to hold, so that the registers show no restart. */
+  /** True if the drive has kept all known register values, so that they show no restart. */
   async load({ registers }: Program, call: Call): Promise<boolean> {
     for (let round = 0; round < WRITE_ROUNDS; round++) {
       const writes = this.#writesFor(registers);
@@ -53,7 +53,7 @@ export class MotionRegisters {
     return actual === this.#actual && this.see(FIRST, words);
   }
 
-  /** The same for registers that have just been read, from `first` on. */
+  /** Whether `words`, just read from register `first` on, differ from what was last read back. */
   see(first: number, words: readonly number[]): boolean {
     const actual = this.#actual;
     if (!actual) return false;
@@ -71,8 +71,8 @@ export class MotionRegisters {
   }
 
   /**
-   * How long it takes to brake after running up over a distance, and to come back from there at another speed.
-   * Infinite if the drive has been changed since the values were read back.
+   * How long the motor takes to brake after accelerating over `distance`, and to come back at `returnSpeed`. Infinite if
+   * the drive has been changed since the values were read back.
    */
   overrunMs(distance: number, returnSpeed: number): number {
     if (!this.#actual) return Infinity;
@@ -82,7 +82,7 @@ export class MotionRegisters {
     return distance === 0 ? 0 : 1000 * (brakingS + (peak * brakingS) / 2 / returnSpeed);
   }
 
-  /** So many registers are about to be written, and what was read back there no longer holds. */
+  /** These registers are about to be written, so their values are no longer known. */
   noteWrite(register: number, count: number): void {
     this.#actual?.fill(NaN, register - FIRST, register - FIRST + count);
     this.#isCurrent = false;
@@ -100,7 +100,7 @@ export class MotionRegisters {
     return Math.max(this.#pair(REGISTER.speedPair), 1);
   }
 
-  /** The pairs before the command register go in one frame, with what was last read back in the gaps between them. */
+  /** The pairs before the command register go in one frame. Registers between them get the values last read back. */
   #writesFor(registers: Program["registers"]): [number, readonly number[]][] {
     const writes: [number, number[]][] = [];
     for (const [register, values] of this.#differing(registers).sort(([a], [b]) => a - b)) {
@@ -121,7 +121,7 @@ export class MotionRegisters {
   }
 }
 
-/** The two command registers change as they are written. But one that has taken a command says so until a restart. */
+/** The two command registers change as they are written. But the motion register stays at `taken` until a restart. */
 function keeps(register: number, actual: number | undefined, word: number): boolean {
   if (actual === undefined || Number.isNaN(actual) || register === REGISTER.homing) return true;
   return word === actual || (register === REGISTER.motion && actual !== MOTION.taken);

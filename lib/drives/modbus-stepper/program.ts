@@ -12,16 +12,15 @@ export const BORROWED = {
 /** The registers to set for a motion, and the write that starts it. */
 export interface Program {
   readonly registers: ReadonlyMap<number, readonly number[]>;
-  /** `once` is for one that would move the axis twice if it arrived twice. */
+  /** `once` marks a write that would move the axis twice if it arrived twice. */
   readonly trigger: { readonly register: number; readonly value: number; readonly once: boolean };
 }
 
-/** The speed that a motion asks for, as a register can hold it. */
+/** The speed that a motion asks for, rounded for a register. */
 export function speedOf(motion: ModbusMotion): number | null {
   return "speed" in motion && motion.speed !== null ? Math.round(Math.abs(motion.speed)) : null;
 }
 
-/** The direction of a `run`, and 0 for any other motion. */
 export function runDirection(motion: ModbusMotion): number {
   return motion.kind === "run" ? Math.sign(motion.speed) : 0;
 }
@@ -58,7 +57,7 @@ export function programOf(
     case "run":
       return start(motion.speed > 0 ? MOTION.runForwards : MOTION.runBackwards, false);
     case "home":
-      // Homing has no use for it, but a restart on the way then shows in this register.
+      // Homing ignores the positioning register, but a restart on the way then shows there.
       registers.set(REGISTER.positioning, [POSITIONING.absolute]);
       return {
         registers,
@@ -71,7 +70,7 @@ export function programOf(
   }
 }
 
-/** A move at the speed that the drive holds. */
+/** A move at the drive's present speed setting. */
 export function relativeProgram(distance: number): Program {
   return programOf(
     { kind: "moveBy", distance, target: null, speed: null, values: {} },

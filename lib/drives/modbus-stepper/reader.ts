@@ -8,7 +8,7 @@ import { limitName } from "./completion";
 import type { Counter } from "./counter";
 import type { MotionRegisters } from "./motion-registers";
 
-/** This near to the expected end of a move, a request for the count would be in the way of that for the end. */
+/** This near to the expected end of a move, a request for the count would delay the request that sees the end. */
 const NEAR_END_MS = 60;
 /** A drive that still rests at its old count so long after a command is not going to move. */
 const START_MS = 1000;
@@ -18,7 +18,7 @@ interface ReadDrive {
   readonly registers: MotionRegisters;
   readonly counter: Counter;
   readonly doneBitInverted: boolean;
-  /** That of the `run` under way, or 0. */
+  /** The direction of the `run` under way, or 0. */
   runDirection(): number;
   onRestart(loss: CountLoss): void;
 }
@@ -26,25 +26,25 @@ interface ReadDrive {
 interface State {
   readonly status: number;
   readonly moving: boolean;
-  /** Whether the registers that came with the status are no longer those that were read back. */
+  /** Whether the registers that came with the status differ from those last read back. */
   readonly isChanged: boolean;
 }
 
 /**
- * Takes the readings of one Modbus stepper drive, whose status and count are too far apart for one request. The drive
- * has no flag for a restart. But that sets its count to 0, ends a run, and brings the saved registers back.
+ * Takes the readings of one Modbus stepper drive, whose status and count are too far apart for one request. The drive has
+ * no flag for a restart, but a restart sets the count to 0, ends a run, and restores the saved registers.
  */
 export class Reader {
   #countAskedAt = -Infinity;
   #countReadAt = -Infinity;
   /** Whether the motor may have moved since the count was last read. */
   #isUnderWay = false;
-  /** When it was last sent what may change its count, until that has shown. */
+  /** When the drive was last sent a command that may change its count, until the change has shown. */
   #commandedAt = -Infinity;
   /** Whether a start or a stop has been sent since the last reading. Either hides a restart just before it. */
   #lastCommand: "start" | "stop" | undefined;
   #departure: Departure | undefined;
-  /** Whether it was last moved by a broadcast or by raw, and not to the count 0. No register then shows a restart. */
+  /** Whether the last motion was broadcast or raw, and not to the count 0. No register then shows a restart. */
   #leadsElsewhere = false;
 
   constructor(private readonly drive: ReadDrive) {}
@@ -81,7 +81,7 @@ export class Reader {
     };
   }
 
-  /** For a motion that has not started yet. A restart cancels its call. */
+  /** Looks for a restart before a motion starts. A restart cancels the motion's call. */
   async checkCount({ vendor }: Reading, call: Call): Promise<void> {
     if (vendor.pulseCount !== 0 && (await this.#fetchCount(call)) === 0) this.drive.onRestart("inPlace");
   }
@@ -93,7 +93,7 @@ export class Reader {
     this.#departure = topSpeed === undefined ? undefined : new Departure(this.drive.counter.value, topSpeed);
   }
 
-  /** Anything else is about to be sent that may change the count. */
+  /** A command that may change the count is about to be sent. */
   expectChange(leadsElsewhere = false): void {
     this.#leadsElsewhere = leadsElsewhere;
     this.#isUnderWay = true;
@@ -113,7 +113,7 @@ export class Reader {
     return { status, moving, isChanged: registers.see(first, words) };
   }
 
-  /** The first reading of a motion shows whether the drive has started it with the registers that it was given. */
+  /** The first reading of a motion shows whether the drive has started with the registers that it was given. */
   #firstRegister({ countSince }: ReadCall): number {
     if (this.#lastCommand !== "start")
       return countSince === undefined ? REGISTER.positioning : REGISTER.status;
@@ -140,7 +140,7 @@ export class Reader {
     this.#countAskedAt = askedAt;
     this.#countReadAt = now();
     if (hasRestarted) this.drive.onRestart(hasLeftZero ? "untraced" : "inPlace");
-    // Another master has written them.
+    // Another master has written the registers.
     else if (state.isChanged) this.drive.registers.forget();
   }
 
@@ -148,7 +148,7 @@ export class Reader {
     return fromSignedPair(await this.drive.master.read(REGISTER.positionPair, 2, call));
   }
 
-  /** For a count of 0. */
+  /** Whether a count of 0 comes from a restart. */
   async #hasRestarted({ status, moving, isChanged }: State, call: Call): Promise<boolean> {
     const { counter, registers } = this.drive;
     if (isChanged || (this.#leadsElsewhere && counter.value !== 0 && !this.isCountCurrent)) return true;
@@ -156,7 +156,7 @@ export class Reader {
     if (moving || this.#lastCommand === "start" || registers.isAbsolute) return registers.haveChanged(call);
     const direction = this.drive.runDirection();
     const hasLeftRun = direction !== 0 && !isSet(status, limitName(direction));
-    // A relative move may leave the registers as a restart does, and a stop hardly ever ends it just there.
+    // A relative move may leave the registers as a restart does, and a stop hardly ever ends a move exactly at 0.
     const isStoppedThere = this.#lastCommand === "stop" && counter.value !== 0;
     const isUnexplained = counter.value !== 0 && !this.#isUnderWay;
     return isUnexplained || hasLeftRun || isStoppedThere || registers.haveChanged(call);

@@ -42,12 +42,12 @@ export abstract class ModbusSender implements Sender {
   abstract readonly capabilities: Capabilities;
   readonly countRange = [INT32_MIN, INT32_MAX] as const;
   readonly speedRange = [1, MAX_PAIR] as const;
-  /** A stop does not change this, because the drive may have ignored it. */
+  /** A stop does not change `homing`, because the drive may have ignored the stop. */
   homing: Homing = "unknown";
   /** The direction of the `run` under way, or 0. */
   protected running = 0;
   protected abstract readonly parameters: ParameterActions;
-  /** The drive itself, or those with nodes of their own that hear the broadcast. */
+  /** The drive itself, or the drives with nodes of their own that hear the broadcast. */
   protected abstract readonly reached: () => readonly Reached[];
 
   constructor(protected readonly master: Master) {}
@@ -93,7 +93,7 @@ export abstract class ModbusSender implements Sender {
     return this.master.close();
   }
 
-  /** A homing pauses at its switch, where the drive passes for being at rest but ignores any other motion. */
+  /** A homing rests at its switch, where the drive seems to be idle but ignores any other motion. */
   protected async endHoming(call: Call): Promise<void> {
     if (this.reached().some(({ homing }) => homing === "started"))
       await this.master.write(REGISTER.homing, [HOMING.end], call);
@@ -121,7 +121,7 @@ export abstract class ModbusSender implements Sender {
       needsRest: () => saves && barsSaving(this.reached()),
       run: async (call) => {
         if (saves || startsMotion(written)) await this.tidyUp(call);
-        // It may write only one register of a pair.
+        // The request may write only one register of a pair.
         for (const pair of Object.values(BORROWED).filter(
           (first) => written.has(first) || written.has(first + 1),
         ))

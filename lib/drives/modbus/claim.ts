@@ -3,7 +3,7 @@ import { BROADCAST } from "../../protocols/modbus/rtu";
 
 export const MODBUS = "Modbus";
 
-/** Only drives are meant by this package's broadcasts. */
+/** This package's broadcasts are meant only for drives. */
 export function claimOf(address: number, isDrive: boolean): Claim {
   return {
     protocol: MODBUS,

@@ -35,17 +35,16 @@ const BROADCAST_WORK_MS = 20;
 const LONGEST_REPLY_BYTES = 256;
 /** No device loses its power and comes back in less time. */
 const SHORTEST_RESTART_MS = 100;
-/** A busy device is asked again after the first of these, and after twice as long each further time. */
+/** The first and the last pause before a busy device is asked again. Each pause is twice the one before. */
 const [FIRST_BUSY_MS, LAST_BUSY_MS] = [5, 640];
 /** The functions whose reply is a copy of the request. */
 const COPIED: readonly number[] = [WRITE_COIL, WRITE_ONE, 0x08, 0x15, 0x16];
 
-/** What kind of device a master talks to. */
 export interface DeviceKind {
-  /** For messages, such as "drive". */
+  /** The word in messages, such as "drive". */
   readonly noun: Text;
   readonly interpreter: Interpreter<Buffer>;
-  /** Only drives are meant by this package's broadcasts, and waited for at the cost of the others. */
+  /** Only drives are meant by this package's broadcasts, and only drives are waited for at the cost of other devices. */
   readonly isDrive: boolean;
 }
 
@@ -53,7 +52,7 @@ export type Write = readonly [register: number, value: number];
 
 /** Reads and writes the registers at one Modbus address. At the broadcast address it can only write. */
 export class Master {
-  /** Since then the device has answered with no gap that is long enough for a restart. */
+  /** Since when the device has answered with no silence long enough for a restart. */
   heardSince = Infinity;
   readonly #channel: SerialChannel;
   #answeredAt = -Infinity;
@@ -77,7 +76,7 @@ export class Master {
     });
   }
 
-  /** When the device had the last request whole. */
+  /** When the last request had fully reached the device. */
   get askedAt(): number {
     return this.#channel.askedAt();
   }
@@ -93,7 +92,7 @@ export class Master {
     await this.#request({ code: WRITE_COIL, register, value: isOn ? COIL_ON : 0 }, true, call);
   }
 
-  /** With `once` it is not tried again. */
+  /** With `once` the write is not retried. */
   async write(register: number, values: readonly number[], call: Call, once = false): Promise<void> {
     const [value = 0] = values;
     const request: ModbusRequest =
@@ -103,7 +102,7 @@ export class Master {
     else await this.#request(request, !once, call);
   }
 
-  /** Writes a register of every device on the line. Not through a gateway, which may wait for a reply to it. */
+  /** Writes a register of every device on the line. Does nothing behind a gateway, which may wait for a reply. */
   async writeAll([register, value]: Write, call: Call): Promise<void> {
     if (this.#channel.isBehindGateway) return;
     await this.#channel.broadcast(
@@ -113,7 +112,7 @@ export class Master {
     );
   }
 
-  /** Sends a function code and its bytes once, and gives those of the reply. */
+  /** Sends a function code and its bytes once, and gives the reply's code and bytes. */
   async raw([code = 0, ...body]: readonly number[], call: Call): Promise<number[] | undefined> {
     const bytes = encodeFrame({ address: this.address, code, body: Buffer.from(body) });
     if (this.address === BROADCAST) {
@@ -155,7 +154,7 @@ export class Master {
     return accepted(await this.#exchange(exchange, call), describe(request), this.kind);
   }
 
-  /** A device that is busy has not carried the request out, so any may be sent again. */
+  /** A busy device has not executed the request, so any request may be sent again. */
   async #exchange(exchange: Exchange<Frame>, call: Call): Promise<Frame> {
     for (let pauseMs = FIRST_BUSY_MS; ; pauseMs *= 2) {
       const reply = await this.#channel.request(exchange, call);

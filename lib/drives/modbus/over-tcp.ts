@@ -6,8 +6,8 @@ import { encodeTcpFrame, isFromGateway, TcpDecoder } from "../../protocols/modbu
 const WRONG_MODE = t`If the converter is in its transparent mode, set it to Modbus TCP, or give the bus the transport "tcp".`;
 
 /**
- * Carries the RTU frames of a serial bus as Modbus TCP. Only the reply to the latest request is passed on, so a late one
- * can never be taken for it. A gateway that says that its device is silent is as silent.
+ * Carries the RTU frames of a serial bus as Modbus TCP. Only the reply to the latest request is passed on, so a late
+ * reply is never mistaken for it. A gateway's report that its device is silent counts as silence.
  */
 export function modbusOverTcp(
   connect: (advice: () => Text | undefined) => Transport<Buffer>,

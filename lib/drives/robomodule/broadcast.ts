@@ -24,11 +24,11 @@ import { type ModeMemory, RoboSender } from "./sender";
 import { checkRaw, limitIn, setpointOf } from "./setpoints";
 import type { RoboSettings } from "./settings";
 
-/** Outlasts a deploy. */
+/** This memory outlasts a deploy. */
 export interface GroupMemory extends ModeMemory {
   /** The mode that this node has put the group in. */
   mode?: Mode;
-  /** The last data frame, until it has been stopped. */
+  /** The last data frame, until its motion has been stopped. */
   last?: { readonly mode: Mode; readonly setpoint: Setpoint };
 }
 
@@ -53,7 +53,7 @@ export class RoboBroadcaster extends RoboSender<GroupMemory> implements Broadcas
     return controls === "position" && !hasSpeed;
   }
 
-  /** As far as can be told: drives without nodes do not report. */
+  /** The answer is a best guess, because drives without nodes do not report. */
   get isEnabled(): boolean {
     const drives = this.reached();
     return drives.length > 0
@@ -65,7 +65,7 @@ export class RoboBroadcaster extends RoboSender<GroupMemory> implements Broadcas
     const motion = roboMotion(given);
     const mode = this.wantedMode;
     const counts = await this.#checkGroup(call);
-    // A run heads for a place beyond the drive that is furthest on.
+    // A run heads for a place beyond the drive that is furthest ahead.
     const ahead = motion.kind === "run" && motion.speed < 0 ? Math.min(0, ...counts) : Math.max(0, ...counts);
     const setpoint = setpointOf(motion, mode, ahead, this.#gentlestSettings());
     return (sendCall) => {
@@ -75,7 +75,7 @@ export class RoboBroadcaster extends RoboSender<GroupMemory> implements Broadcas
     };
   }
 
-  /** No one frame can hold every drive where it stands, so the axes that are reached do that for themselves. */
+  /** No single frame can keep every drive at its position, so each reached axis stops its own drive. */
   async halt(kind: HaltKind, call: Call): Promise<void> {
     const { last, mode } = this.memory;
     const drives = this.reached();
@@ -92,7 +92,7 @@ export class RoboBroadcaster extends RoboSender<GroupMemory> implements Broadcas
     this.#channel.stopAtExit(this.#stopFrames());
   }
 
-  /** A group reset would make the drives that are on let go, so the others are then enabled one by one. */
+  /** A group reset would release the enabled drives, so if there are any, the others are enabled one by one. */
   async enable(call: Call): Promise<void> {
     const drives = this.reached();
     this.#refuseOtherModes();
@@ -156,7 +156,7 @@ export class RoboBroadcaster extends RoboSender<GroupMemory> implements Broadcas
       await sleep(START_MS, call.signal);
       this.memory.mode = mode;
       await eachPresent(restarts, async ({ drive, restart }) => {
-        // Its own node may have disabled it meanwhile.
+        // The drive's own node may have disabled it meanwhile.
         if (!drive.session.isLatest(restart)) return drive.session.restart(undefined, call);
         await drive.session.confirm(mode, call);
         await drive.standStill(call);
@@ -171,7 +171,7 @@ export class RoboBroadcaster extends RoboSender<GroupMemory> implements Broadcas
     if (!last) return [];
     const drives = this.reached();
     const stop = this.stopLetsGo ? { ...last.setpoint, limit: 0 } : { ...last.setpoint, drive: 0 };
-    // The frame is not for an axis that has gone its own way since, nor for one that it would make let go.
+    // The group frame must not reach an axis that has had another command since, nor release an axis's load.
     const isForAll = drives.every((drive) => drive.setpoint === last.setpoint && !this.stopLetsGo);
     const others = range(1, MAX_ADDRESS).filter((address) =>
       drives.every(({ settings }) => settings.address !== address),
@@ -180,7 +180,7 @@ export class RoboBroadcaster extends RoboSender<GroupMemory> implements Broadcas
     return stations.map((station) => encodeSetpoint(station, last.mode, stop));
   }
 
-  /** A data frame is an error on a drive in no mode or another, and would wait in the adapter for a silent one. Gives their counts. */
+  /** Gives the counts. A data frame is an error in no mode or another, and would wait in the adapter for a silent drive. */
   async #checkGroup(call: Call): Promise<number[]> {
     const drives = this.reached();
     this.#refuseOtherModes();
@@ -207,7 +207,7 @@ export class RoboBroadcaster extends RoboSender<GroupMemory> implements Broadcas
     );
   }
 
-  /** One frame sets the limits of all, so it takes the lowest. */
+  /** One frame sets the limits of all drives, so the lowest limits apply. */
   #gentlestSettings(): RoboSettings {
     const all = [this.settings, ...this.reached().map(({ settings }) => settings)];
     const currents = all.flatMap(({ currentLimitMa }) => currentLimitMa ?? []);

@@ -32,7 +32,7 @@ import { type Kept, SetpointKeeper } from "./setpoint-keeper";
 import { AT_COUNT_END, checkRaw, drivesOn, limitIn, rpmOf, setpointOf, speedAt } from "./setpoints";
 import type { RoboSettings } from "./settings";
 
-/** The speed at which a position mode returns to the place that it holds, unless a move has set another. */
+/** The speed at which a position mode returns to the position that it keeps, unless a move has set another speed. */
 const STANDSTILL_RPM = 100;
 
 const RUN_ENDED = t`The run has ended. In a position mode it cannot pass the end of the drive's count, and a broadcast one lasts for 2³⁰ counts. ${AT_COUNT_END}`;
@@ -45,7 +45,7 @@ export class RoboModuleDrive extends RoboSender<RoboMemory> implements Drive {
   protected readonly reached = (): this[] => [this];
   /** Whether the setpoint is a target that has not been reached yet. */
   #isUnderWay = false;
-  /** Whether that target only stands for a run. */
+  /** Whether the setpoint's target only stands for a run. */
   #isRun = false;
   readonly #events: DriveEvents;
 
@@ -57,7 +57,7 @@ export class RoboModuleDrive extends RoboSender<RoboMemory> implements Drive {
     this.session = new Session(context);
   }
 
-  /** The last data frame, unless that was a raw one. */
+  /** The last data frame, unless that frame was raw. */
   get setpoint(): Setpoint | undefined {
     return this.memory.setpoint;
   }
@@ -76,7 +76,7 @@ export class RoboModuleDrive extends RoboSender<RoboMemory> implements Drive {
       speed: motion ? speedAt(motion.rpm, this.settings) : null,
       moving: motion !== undefined && this.#isMoving(motion.position),
       enabled: this.isEnabled,
-      // Outside a mode an error bars nothing, because `enable` starts with a reset.
+      // Outside a mode an error blocks nothing, because `enable` starts with a reset.
       faults: fault === undefined || this.memory.mode === "none" ? [] : [fault],
       inputs,
       takenSince: session.takenSince,
@@ -96,7 +96,7 @@ export class RoboModuleDrive extends RoboSender<RoboMemory> implements Drive {
     const setpoint = setpointOf(motion, mode, reading.count ?? 0, this.settings);
     const isMove = motion.kind === "moveTo" || motion.kind === "moveBy";
     return {
-      // A raw frame is driving it.
+      // Without a setpoint, a raw frame is driving the motor.
       needsRest: motion.kind === "moveTo" && motion.isProvisional && !this.memory.setpoint,
       start: async (from, call) => {
         if (!this.isEnabled) throw notEnabled(t`The drive has left its mode.`);
@@ -108,7 +108,7 @@ export class RoboModuleDrive extends RoboSender<RoboMemory> implements Drive {
     };
   }
 
-  /** Its ramp is not known, and is short beside the lead of a jog. */
+  /** The drive's ramp is not known, and is short beside the lead of a jog. */
   readReach(): Promise<Reach> {
     return Promise.resolve((_, speed, seconds) => speed * seconds);
   }
@@ -136,7 +136,7 @@ export class RoboModuleDrive extends RoboSender<RoboMemory> implements Drive {
     stillness.restart();
   }
 
-  /** The same for one whose meaning is not known. */
+  /** Takes note of a raw data frame, whose setpoint is not known. */
   expectRaw(): void {
     this.memory.setpoint = undefined;
   }
@@ -145,13 +145,13 @@ export class RoboModuleDrive extends RoboSender<RoboMemory> implements Drive {
     const { session } = this;
     if (kind === "disable")
       return this.memory.mode === "none" ? session.ping(call) : session.restart(undefined, call);
-    // A reset stops the motor only if it arrives, and nothing shows that until the restart is over.
+    // A reset stops the motor only if the frame arrives, and that shows only when the restart is over.
     if (session.isRestarting) await session.awaitRestart(call);
     if (session.mode === undefined) return this.#haltUnknown(call);
     if (!session.isCurrent) {
       const stop = this.#blindStop(session.mode);
       if (stop) await session.channel.send(encodeSetpoint(this.settings, session.mode, stop), call);
-      // A hold at a position from feedback that was held up would take the motor back there.
+      // A standstill at a position from delayed feedback would take the motor back there.
       await this.#skipOldFeedback(call);
       await session.refresh(call);
     }
@@ -208,7 +208,7 @@ export class RoboModuleDrive extends RoboSender<RoboMemory> implements Drive {
       throw new MotionError("BUSY", t`A broadcast is resetting the drive. Wait until it is done.`);
     this.#isUnderWay = false;
     await this.session.restart(mode, call);
-    // In a new mode nothing holds until the first data frame.
+    // In a new mode the drive does not keep its position until the first data frame.
     await this.standStill(call);
   }
 
@@ -251,7 +251,7 @@ export class RoboModuleDrive extends RoboSender<RoboMemory> implements Drive {
         );
       case "setPwm":
       case "setCurrent":
-        // A PWM or current of 0 lets the motor run out, which is all there is to wait for.
+        // A PWM or current of 0 lets the motor coast, so the command ends when the motor rests.
         return setpoint.drive === 0 ? { arrived: ({ moving }) => !moving } : {};
     }
   }
@@ -293,13 +293,13 @@ export class RoboModuleDrive extends RoboSender<RoboMemory> implements Drive {
     return !moving && Math.abs((count ?? Infinity) - position) <= this.toleranceSteps;
   }
 
-  /** Feedback may lag and then pass for rest, but none from before the last frame comes after a ping's reply. */
+  /** Delayed feedback may look like rest, but no feedback from before the last frame comes after a ping's reply. */
   async #skipOldFeedback(call: Call): Promise<void> {
     await this.session.ping(call);
     this.session.feedback.stillness.restart();
   }
 
-  /** A deploy may have taken the current limit of the mode that the drive is still in out of the node. */
+  /** A deploy may have removed the node's current limit while the drive is still in a mode that needs it. */
   #usualLimit(mode: Mode): number {
     const { pwmLimit, currentLimitMa } = this.settings;
     return MODES[mode].limit === "current" ? (currentLimitMa ?? this.memory.setpoint?.limit ?? 0) : pwmLimit;
@@ -318,7 +318,7 @@ export class RoboModuleDrive extends RoboSender<RoboMemory> implements Drive {
     return this.#isUnderWay || drivesOn(mode, setpoint);
   }
 
-  /** Any data frame could be one for the wrong mode, so only a reset can stop it. */
+  /** In an unknown mode any data frame could be wrong, so only a reset can stop the motor. */
   async #haltUnknown(call: Call): Promise<void> {
     const { session } = this;
     try {
@@ -330,7 +330,7 @@ export class RoboModuleDrive extends RoboSender<RoboMemory> implements Drive {
     await session.restart(undefined, call);
   }
 
-  /** Makes the drive hold the motor where it is, or let it run out in the modes that cannot hold. */
+  /** The setpoint that keeps the motor at its position, or lets it coast in the modes that cannot do so. */
   #standstill(mode: Mode): Setpoint {
     const { feedback } = this.session;
     const last = this.memory.setpoint;
@@ -338,13 +338,13 @@ export class RoboModuleDrive extends RoboSender<RoboMemory> implements Drive {
     if (MODES[mode].controls !== "position") return { limit, drive: 0, position: 0 };
     const seen = feedback.motion?.position ?? 0;
     const goal = last?.position ?? seen;
-    // An axis that rests near its goal keeps that, so that stops do not make it creep.
+    // An axis that rests near its goal keeps that goal, so that stops do not make the axis creep.
     const isThere = feedback.stillness.isStill && Math.abs(goal - seen) <= this.toleranceSteps;
     const position = isThere ? goal : clamp(feedback.position, Math.min(seen, goal), Math.max(seen, goal));
     return { limit, drive: last && last.drive > 0 ? last.drive : STANDSTILL_RPM, position };
   }
 
-  /** For when the feedback is old, so that a hold at the last known position would be a move. */
+  /** The stop for old feedback, when a standstill at the last known position would be a move. */
   #blindStop(mode: Mode): Setpoint | undefined {
     const { controls, hasSpeed } = MODES[mode];
     const { setpoint } = this.memory;

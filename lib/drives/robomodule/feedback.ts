@@ -12,12 +12,12 @@ export class Feedback {
   io: IoFeedback | undefined;
   /** The levels in `io` that this model reports. */
   inputs: Readonly<Record<string, boolean>> = {};
-  /** It lasts until the drive is reset. */
+  /** A fault lasts until the drive is reset. */
   fault: string | undefined;
   /** When the last motion or error frame came, and the first of an unbroken series. */
   heardAt = -Infinity;
   #firstHeardAt = Infinity;
-  /** The same for the frame with the inputs. */
+  /** When the last frame with the inputs came. */
   ioHeardAt = -Infinity;
   /** In counts per ms. */
   #velocity = 0;
@@ -31,7 +31,7 @@ export class Feedback {
     this.stillness = new Stillness(settings);
   }
 
-  /** Whether it has been heard for long enough to tell rest from motion. */
+  /** Whether feedback has come for long enough to tell rest from motion. */
   get isSettled(): boolean {
     return this.heardAt - this.#firstHeardAt >= this.stillness.firstLookMs;
   }
@@ -72,7 +72,7 @@ export class Feedback {
     this.#wakeup.notify();
   }
 
-  /** Waits until it is settled and has a frame from after `since`. False if it is silent for `silenceMs`. */
+  /** Waits for settled feedback with a frame from after `since`. False if the drive is silent for `silenceMs`. */
   async after(since: number, silenceMs: number, signal: CancelSignal | undefined): Promise<boolean> {
     while (this.heardAt <= since || !this.isSettled) {
       if (!(await this.#wakeup.wait(silenceMs, signal, new Deadline()))) return false;
@@ -80,7 +80,7 @@ export class Feedback {
     return true;
   }
 
-  /** The series has been broken. */
+  /** The series of feedback frames has been broken. */
   interrupt(): void {
     this.#firstHeardAt = Infinity;
     this.stillness.forget();

@@ -64,7 +64,7 @@ export async function ping(
   );
 }
 
-/** It takes only the ping's id, so that it can find a drive whose other ids are in use. */
+/** A probe claims only the ping's id, so that it can find a drive whose other ids are in use. */
 export function probe(bus: CanAccess, station: RoboAddress, call: Call): Promise<undefined> {
   const owns = [idOf(station, FUNCTION.ping)];
   return ping(bus.attach({ ...memberOf(SCAN_NAME, station), owns, shares: [] }), station, call);

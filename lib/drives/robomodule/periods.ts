@@ -5,11 +5,11 @@ import type { RoboSettings } from "./settings";
 export interface Periods {
   readonly motionMs: number;
   readonly ioMs: number;
-  /** The share of the bus that this takes, if every drive on it reports as often. */
+  /** The share of the bus that feedback takes, if every drive reports at these periods. */
   readonly load: number;
 }
 
-/** Above this the bus or its adapter drops frames, and commands wait. */
+/** Above this load the bus or its adapter drops frames, and commands wait. */
 export const MAX_LOAD = 0.95;
 const USUAL_LOAD = 0.5;
 const FASTEST_MOTION_MS = 10;

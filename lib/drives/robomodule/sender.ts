@@ -11,12 +11,12 @@ import { COMMANDS, OUTPUTS, type RawFrame, refusalIn } from "./capabilities";
 import { limitIn, speedAt } from "./setpoints";
 import type { RoboSettings } from "./settings";
 
-/** Nothing tells of the outputs, so the loss of a frame that turns one off could not be found out. */
+/** The drive does not report its outputs, so a lost frame that turns an output off would go unnoticed. */
 const OFF_COPIES = 4;
 
-/** Outlasts a deploy. */
+/** This memory outlasts a deploy. */
 export interface ModeMemory {
-  /** A choice of `setMode`, which holds for as long as the node's own setting stays the same. */
+  /** A choice of `setMode`, which lasts for as long as the node's own setting stays the same. */
   choice?: { readonly mode: Mode; readonly insteadOf: Mode };
 }
 
@@ -25,7 +25,7 @@ export abstract class RoboSender<Memory extends ModeMemory = ModeMemory> impleme
   abstract readonly capabilities: Capabilities;
   readonly countRange = [INT32_MIN, INT32_MAX] as const;
   readonly speedRange: readonly [number, number];
-  /** The drive itself, or those of the group that have nodes of their own. */
+  /** The drive itself, or the group's drives that have nodes of their own. */
   protected abstract readonly reached: () => readonly RoboSender[];
 
   constructor(
@@ -36,13 +36,13 @@ export abstract class RoboSender<Memory extends ModeMemory = ModeMemory> impleme
     if (memory.choice?.insteadOf !== settings.mode) memory.choice = undefined;
   }
 
-  /** Whether it is in the wanted mode. */
+  /** Whether the drive or the group is in the wanted mode. */
   abstract get isEnabled(): boolean;
   abstract halt(kind: HaltKind, call: Call): Promise<void>;
   abstract haltAtExit(): void;
   /** Resets, and then enters a mode if one is given. */
   protected abstract restart(mode: Mode | undefined, call: Call): Promise<void>;
-  /** Resets, and brings what was enabled back in its mode. */
+  /** Resets, and puts the drives that were enabled back in their mode. */
   protected abstract reset(call: Call): Promise<void>;
   /** Sends a frame that is not a data frame, and has no reply. */
   protected abstract send(frame: CanFrame, copies: number, call: Call): Promise<void>;
@@ -55,7 +55,7 @@ export abstract class RoboSender<Memory extends ModeMemory = ModeMemory> impleme
     return this.memory.choice?.mode ?? this.settings.mode;
   }
 
-  /** It takes whole turns a minute. */
+  /** The drive takes only whole rpm. */
   speedUpTo(speed: number): number {
     const [oneRpm] = this.speedRange;
     return Math.floor(tidy(speed / oneRpm)) * oneRpm;

@@ -23,20 +23,20 @@ import type { ModeMemory } from "./sender";
 import type { RoboSettings } from "./settings";
 
 export interface RoboMemory extends ModeMemory {
-  /** The drive cannot be asked for its mode. Missing when that is not known. */
+  /** The mode, if known. The drive cannot be asked for it. */
   mode?: Mode | "none";
-  /** The last data frame of that mode. */
+  /** The last data frame in the present mode. */
   setpoint?: Setpoint;
 }
 
 /** How often a poll asks a drive that sends no feedback. */
 const PING_MS = 500;
-/** Feedback that is still on its way when a reset is sent. */
+/** For how long feedback may still arrive after a reset is sent. */
 const LAST_FEEDBACK_MS = 200;
 const TRIES = 3;
 const LEFT_MODE = t`The drive has left its mode: it restarted or was reset.`;
 
-/** Knows which mode a drive is in, and takes it from one to another. */
+/** Knows which mode a drive is in, and changes that mode. */
 export class Session {
   readonly feedback: Feedback;
   readonly channel: CanChannel;
@@ -44,7 +44,7 @@ export class Session {
   readonly #settings: RoboSettings;
   readonly #memory: RoboMemory;
   readonly #events: DriveEvents;
-  /** What the drive has been asked to report. Missing until it has been probed, and after it was away. */
+  /** The feedback periods that the drive was given. Missing until it has been probed, and after it was away. */
   #periods: Periods | undefined;
   #pingedAt = -Infinity;
   #readAt = -Infinity;
@@ -52,7 +52,7 @@ export class Session {
   #flushedAt = -Infinity;
   /** When the last lag was made up for. A full buffer may have lost the newest feedback, so only later feedback counts. */
   #caughtUpAt = -Infinity;
-  /** Stands for the restart that is under way. The drive is deaf for part of it, and is not asked meanwhile. */
+  /** The token of the restart under way. The drive is deaf for part of a restart, and is not asked meanwhile. */
   #restart: object | undefined;
   readonly #restartEnded = new Wakeup();
   #isWarned = false;
@@ -80,7 +80,7 @@ export class Session {
     return this.#isHeard && !this.#mayLag && this.feedback.heardAt > this.#caughtUpAt;
   }
 
-  /** Feedback is dated as it is read, so what has waited for a busy host seems newer than it is. */
+  /** Feedback is dated as it is read, so on a lagging host it seems newer than it is. */
   get #mayLag(): boolean {
     return laggedAt() > this.#flushedAt;
   }
@@ -90,7 +90,7 @@ export class Session {
     return now() - this.feedback.heardAt < 3 * periodMs + 50 && this.feedback.motion !== undefined;
   }
 
-  /** A frame may have been on its way for a period, and one that was read late may be older than it seems. */
+  /** A frame may have been on its way for a period, and a frame that was read late may be older than it seems. */
   get takenSince(): Reading["takenSince"] {
     const { motionMs = 0, ioMs = 0 } = this.#periods ?? {};
     const { heardAt, ioHeardAt } = this.feedback;
@@ -104,7 +104,7 @@ export class Session {
       const isRoutine = call.priority === "poll" || call.priority === "follow";
       if (!isRoutine || now() - this.#pingedAt >= PING_MS) await this.ping(call);
       if (!this.#isHeard) return;
-      // Another master has put it in a mode.
+      // Another master has put the drive in a mode.
       this.#memory.mode = undefined;
     }
     if (this.#periods && this.#mayLag) await this.ping(call);
@@ -123,7 +123,6 @@ export class Session {
     this.#pingedAt = now();
   }
 
-  /** Resets the drive, and then puts it in a mode if one is given. */
   async restart(mode: Mode | undefined, call: Call): Promise<void> {
     const restart = this.beginRestart();
     try {
@@ -145,7 +144,6 @@ export class Session {
     return this.#restart;
   }
 
-  /** False if a later restart has taken its place. */
   isLatest(restart: object): boolean {
     return this.#restart === restart;
   }
@@ -155,7 +153,6 @@ export class Session {
     this.#restartEnded.notify();
   }
 
-  /** Waits until no restart is under way, whatever has come of it. */
   async awaitRestart({ signal }: Call): Promise<void> {
     while (this.#restart) await this.#restartEnded.wait(START_MS, signal);
   }
@@ -197,7 +194,7 @@ export class Session {
     throw new MotionError("REJECTED", t`The drive does not take a reset. Switch it off and on.`);
   }
 
-  /** A drive that answers the ping but sends no feedback when asked to is in no mode. */
+  /** A drive that answers the ping but sends no feedback on request is in no mode. */
   async #probe(call: Call): Promise<void> {
     if (this.isRestarting) return;
     this.feedback.interrupt();

@@ -5,7 +5,7 @@ import { now } from "../../common/time";
 import type { Setpoint } from "../../protocols/robomodule/frames";
 import { farAhead, RUN_COUNTS } from "./setpoints";
 
-/** The speed is measured over such spans, after the usual ramp. */
+/** The speed is measured over spans of `SPAN_MS`, after the usual ramp. */
 const RAMP_MS = 200;
 const SPAN_MS = 300;
 const TOLERANCE = 0.07;
@@ -20,7 +20,7 @@ export interface Kept {
   readonly warn: (message: Text) => void;
 }
 
-/** Sees to it that the drive does what it was told. No data frame is acknowledged, so only the speed shows that one has come. */
+/** Checks that the drive follows its setpoint. No data frame is acknowledged, so only the speed shows that it arrived. */
 export class SetpointKeeper {
   #spanStart: { readonly count: number; readonly askedAt: number } | undefined;
   #rampEndsAt = now() + RAMP_MS;
@@ -37,7 +37,7 @@ export class SetpointKeeper {
       await this.kept.send(this.setpoint, call);
   }
 
-  /** Keeps the far place far. A frame that is lost now is made up for by the next, long before the drive gets there. */
+  /** Moves a run's target further ahead. The next frame replaces a lost one long before the drive gets there. */
   #movesOn(count: number): boolean {
     const position = farAhead(this.kept.speed, count);
     const gain = Math.abs(position - this.setpoint.position);
@@ -59,7 +59,7 @@ export class SetpointKeeper {
     this.#rampEndsAt = askedAt + RAMP_MS;
     this.#isJudged = Math.abs(covered - expected) <= TOLERANCE * expected + 2;
     if (this.#isJudged || this.#resends++ < RESENDS) return !this.#isJudged;
-    // It may be slow for its load, or be meant to pull against one.
+    // The motor may be slowed by its load, or be meant to pull against a load.
     this.#isJudged = true;
     if (covered <= 1)
       warn(

@@ -13,7 +13,6 @@ export const AT_COUNT_END = t`Send <reset>, or use a mode with speed control.`;
 
 export type Limits = Pick<RoboSettings, "pwmLimit" | "currentLimitMa">;
 
-/** The node's limit for a mode. */
 export function limitIn(mode: Mode, { pwmLimit, currentLimitMa }: Limits): number {
   if (MODES[mode].limit !== "current") return pwmLimit;
   if (currentLimitMa !== null) return currentLimitMa;
@@ -53,7 +52,7 @@ export function speedAt(rpm: number, { countsPerRev }: RoboSettings): number {
   return (rpm * countsPerRev) / 60;
 }
 
-/** Whether the motor is driven on, and not just held, for as long as this setpoint stands. */
+/** Whether this setpoint keeps the motor turning, rather than standing still. */
 export function drivesOn(mode: Mode, { drive }: Setpoint): boolean {
   return MODES[mode].controls !== "position" && drive !== 0;
 }

@@ -8,7 +8,7 @@ export interface RoboSettings extends RoboAddress {
   readonly currentLimitMa: number | null;
   readonly toleranceSteps: number;
   readonly settleMs: number;
-  /** Null for what the bus can carry. */
+  /** Null chooses a period that the bus can carry. */
   readonly feedbackMs: number | null;
   readonly ioFeedbackMs: number | null;
 }

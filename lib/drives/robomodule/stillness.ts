@@ -18,7 +18,7 @@ class Band {
   }
 }
 
-/** This is enough to tell that a motor rests, if it has not been seen to move. */
+/** The time that shows rest, if the motor has not been seen to move. */
 const FIRST_LOOK_MS = 100;
 const HUNTING_MS = 500;
 /** A motor that has gone so far has surely left the tight band. */
@@ -35,9 +35,9 @@ export class Stillness {
   readonly #tight = new Band(1);
   readonly #loose: Band;
   readonly #settleMs: number;
-  /** How long the last speed takes to show. A shorter `settleMs` would take a slow motion for rest. */
+  /** How long the last speed takes to show in the count. A shorter `settleMs` would take a slow motion for rest. */
   #crawlMs = 0;
-  /** Missing once it has been seen to move, or has been told to. */
+  /** Missing once the motor has been seen to move, or has been told to. */
   #firstLook: { position?: number } | undefined = {};
 
   constructor({ toleranceSteps, settleMs }: Pick<RoboSettings, "toleranceSteps" | "settleMs">) {
@@ -60,7 +60,7 @@ export class Stillness {
     this.#crawlMs = Math.min((1000 * TELLING_COUNTS) / speed, FIRST_LOOK_MS);
   }
 
-  /** It has been told to move or to stop, so only what comes from now on counts. */
+  /** The motor has been told to move or to stop, so only later positions count. */
   restart(): void {
     this.isStill = false;
     this.#firstLook = undefined;

@@ -35,7 +35,7 @@ export class VsmdBroadcaster extends VsmdSender implements Broadcaster {
   protected readonly parameters: ParameterActions;
   protected readonly reached: () => readonly VsmdDrive[];
   readonly #channel: SerialChannel;
-  /** Drives without nodes may be moving ever since. */
+  /** Once a motion has been sent, drives without nodes may be moving at any time. */
   #hasSentMotion = false;
 
   constructor({ name, bus, reached }: BroadcastContext<SerialBus, unknown, VsmdDrive>) {
@@ -55,7 +55,7 @@ export class VsmdBroadcaster extends VsmdSender implements Broadcaster {
     const instructions = motionInstructions(motion, speed);
     if (speed !== null)
       await eachPresent(this.reached(), ({ config }) => config.speed.ownBefore(speed, call));
-    // Giving a drive its own speed back would change the motion that it is in.
+    // Giving a drive its own speed back would change its motion under way.
     if (
       speed === null &&
       this.reached().some(({ isMoving, config }) => isMoving && config.speed.isOverridden)

@@ -32,7 +32,7 @@ export function directionOf(motion: VsmdMotion, { count }: Reading): number {
     : 0;
 }
 
-/** What bars the way in a direction: a limit switch, or the drive's own travel limit. */
+/** What blocks a direction: a limit switch, or the drive's own travel limit. */
 export function limitAhead(
   direction: number,
   { count, inputs, faults }: Reading,
@@ -59,7 +59,7 @@ export function limitAhead(
 /** The most that the parameter `ez` can be. */
 const WIDEST_DEAD_BAND = 100;
 
-/** A closed-loop drive may rest beside its target. Before it has been seen to move, it may not have begun. */
+/** A closed-loop drive may rest beside its target. Until motion has been seen, the move may not have begun. */
 export function moveCheck(
   target: number,
   config: VsmdConfig,
@@ -80,8 +80,8 @@ const STALE_FLAG_REST_MS = 500;
 const SEQUENCE_PAUSE_MS = 2000;
 
 /**
- * A sequence ends with a flag, which may still be set from the last time. So the flag counts once it has
- * been seen clear, or else when the axis has come to rest, and `looksEnded`.
+ * A sequence ends with a flag, which may still be set from the last time. So the flag counts once it has been seen clear,
+ * or else when the axis has come to rest and `looksEnded` is true.
  */
 function endsWith(
   flag: Flag,

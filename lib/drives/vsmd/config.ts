@@ -32,7 +32,7 @@ function reach(
   return ((from + top) / 2) * rampS + top * (seconds - rampS) + braking;
 }
 
-/** The parameters of one VSMD drive. They come all at once, which is slow, so they are read ahead of need, or else only when needed. */
+/** The parameters of one VSMD drive. All come in one slow reply, so they are preloaded, or else read only when needed. */
 export class VsmdConfig implements ParameterStore<Parameter> {
   readonly table = PARAMETERS;
   readonly extras = new Set(["dmd", "sds"]);
@@ -41,9 +41,9 @@ export class VsmdConfig implements ParameterStore<Parameter> {
   known: ParameterValues | undefined;
   /** How far from its target a closed-loop drive may rest, as last read. */
   deadBandSteps = 0;
-  /** Whether they are still to be read ahead, as they are once after the drive has connected. */
+  /** Whether the parameters are still to be preloaded, which happens once after the drive connects. */
   wantsPreload = true;
-  /** Counts the times that they may have changed. */
+  /** How often the parameters may have changed. */
   #revision = 0;
   readonly #life = new Canceller();
 
@@ -67,7 +67,7 @@ export class VsmdConfig implements ParameterStore<Parameter> {
     return this.borrowed.speed;
   }
 
-  /** Writes those that the drive does not hold already. */
+  /** Writes the ramps that the drive does not have already. */
   useRamps(ramps: Ramps, order: (instruction: Instruction) => Promise<unknown>): Promise<void> {
     const fields: Record<string, number> = {};
     for (const name of RAMP_NAMES) {
@@ -93,7 +93,7 @@ export class VsmdConfig implements ParameterStore<Parameter> {
     return this.known ?? this.read([], call);
   }
 
-  /** Reads them while no stop could have to wait behind the long reply. If that fails, they are read when needed. */
+  /** Reads the parameters while no stop could wait behind the long reply. If that fails, they are read when needed. */
   preload(): void {
     if (!this.wantsPreload || !this.line.isIdle) return;
     this.wantsPreload = false;
@@ -104,7 +104,7 @@ export class VsmdConfig implements ParameterStore<Parameter> {
     );
   }
 
-  /** How long a move from rest takes, at that speed or else at the drive's own. Missing unless the parameters are known. */
+  /** How long a move from rest takes, at `speed` or else at the drive's own. Missing unless the parameters are known. */
   travelMs(distance: number, speed: number | null): number | undefined {
     const { spd, acc, dec } = this.known ?? {};
     const rate = speed ?? spd;
@@ -138,7 +138,6 @@ export class VsmdConfig implements ParameterStore<Parameter> {
     for (const [{ name }, value] of values) this.settingOf(name)?.set(value);
   }
 
-  /** Missing for a parameter that no motion borrows. */
   settingOf(parameter: string): BorrowedSetting | undefined {
     const name = nameOf(BORROWED, parameter);
     return name && this.borrowed[name];
@@ -174,7 +173,7 @@ export class VsmdConfig implements ParameterStore<Parameter> {
     return Object.fromEntries(Object.entries(actual).map(own));
   }
 
-  /** Until the drive has confirmed the line, it is not known what it holds. */
+  /** Until the drive has confirmed the line, the values of these fields are not known. */
   async #put(
     fields: Record<string, number>,
     send: (instruction: Instruction) => Promise<unknown>,
@@ -194,7 +193,7 @@ export class VsmdConfig implements ParameterStore<Parameter> {
     this.known = Object.fromEntries(parseConfig(text));
     this.deadBandSteps = this.known.emod ? Number(this.known.ez) || 0 : 0;
     for (const name of Object.keys(this.known)) this.extras.add(name);
-    // One reply serves them all.
+    // One reply serves all borrowed settings.
     this.#see(this.known);
     return this.known;
   }

@@ -36,7 +36,7 @@ export interface VsmdSettings {
 export interface VsmdMemory extends BorrowedMemory {
   /** The last status bits, against which a restart shows. */
   bits?: number;
-  /** Whether it had been greeted already when this process first heard of it. */
+  /** Whether the drive had been greeted already when this process first heard from it. */
   wasGreeted?: boolean;
 }
 
@@ -198,7 +198,7 @@ export class VsmdDrive extends VsmdSender implements Drive {
     return { data: await this.#line.exchange(text, call) };
   }
 
-  /** A drive at rest says the same each time. */
+  /** A drive at rest gives the same reply each time, so the reading is reused. */
   #readingOf(reply: StatusReply): Reading {
     const { position, speed, bits } = this.#last?.reply ?? {};
     if (!this.#last || reply.position !== position || reply.speed !== speed || reply.bits !== bits)

@@ -4,20 +4,20 @@ import type { ParameterValues } from "../kit/parameters";
 
 const ZEROING = [1, 3, 5];
 const STOPPING = [2, 3, 4, 5];
-/** From this one on they start a run, or concern the stored program. */
+/** Actions from this number on start a run, or concern the stored program. */
 const FIRST_STARTING = 6;
 
 export interface EdgeAction {
   readonly parameter: string;
   readonly terminal: string;
-  /** That of the terminal after the edge. */
+  /** The terminal's level after the edge. */
   readonly level: boolean;
   readonly zeroes: boolean;
   readonly stops: boolean;
   readonly mayStart: boolean;
 }
 
-/** Those that are set, without "nothing". */
+/** The edge actions that are set to anything but "nothing". */
 export function edgeActionsIn(actual: ParameterValues): EdgeAction[] {
   return Object.entries(actual)
     .filter(([name, action]) => /^s\d[fr]$/.test(name) && action)

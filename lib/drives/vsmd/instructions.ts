@@ -10,7 +10,7 @@ import type { ValuesFor, VsmdMotion } from "./capabilities";
 export const SEQUENCES = ["zero", "shake"] as const;
 export type Sequence = (typeof SEQUENCES)[number];
 
-/** What a drive may be running. A stop does not change this, because it may not have been understood. */
+/** What a drive may be running. A stop does not change this, because the drive may not have understood the stop. */
 export type Suspected = Sequence | "none" | "any";
 
 export const START_HOMING: Instruction = { verb: "zero", value: "start" };
@@ -37,7 +37,7 @@ export function speedOf(motion: VsmdMotion): number | null {
   return "speed" in motion && motion.speed !== null ? Number(motion.speed.toFixed(2)) : null;
 }
 
-/** A relative move with a known target goes as an absolute one, which is safe to send again. */
+/** A relative move with a known target goes as an absolute move, which is safe to send again. */
 export function motionInstructions(motion: VsmdMotion, speed: number | null): Instruction[] {
   const fields: Record<string, number> = speed === null ? {} : { spd: speed };
   switch (motion.kind) {
@@ -85,7 +85,7 @@ export function isRepeatable({ verb, value }: Instruction): boolean {
   return verb !== "rmv" && value !== "start";
 }
 
-/** A drive that has restarted would carry these out from another zero. */
+/** A drive that has restarted would execute these instructions from another zero. */
 export function needsCount({ verb }: Instruction): boolean {
   return verb === "pos" || verb === "mov";
 }
@@ -110,14 +110,14 @@ export function outputInstruction({
   return { verb: output, value };
 }
 
-/** Any other spelling may mean something else to the drive. */
+/** Only these exact spellings are safe, because any other may mean something else to the drive. */
 const STARTS_NOTHING = /^(sts|dev|cfg|sav|eclr|stp( [01])?|s[1-6] (on|off)|(sv|nmos)[1-3] \d+)$/;
 
 export function mayMove(rawLine: string): boolean {
   return !STARTS_NOTHING.test(rawLine);
 }
 
-/** Any other line that names an output counts as one that may move. */
+/** Only exact spellings count here. `mayMove` is true for any other line that names an output. */
 export function outputsTurnedOn(rawLine: string): string[] {
   return /^(s\d(?= on$)|(sv|nmos)\d(?= 0*[1-9]))/.exec(rawLine)?.slice(0, 1) ?? [];
 }
@@ -130,7 +130,6 @@ export function usesOwnRamps(rawLine: string): boolean {
   return /^(mov|pos|rmv)\b/i.test(rawLine);
 }
 
-/** The parameters that a raw line writes. */
 export function parametersSetBy(rawLine: string): string[] {
   return /^cfg\b/.test(rawLine) ? (rawLine.match(/\w+(?==)/g) ?? []) : [];
 }

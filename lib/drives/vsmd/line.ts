@@ -61,7 +61,6 @@ export async function probe(bus: SerialAccess, address: Address, call: Call): Pr
 
 /** Asks one VSMD drive, and picks its replies out of what comes back. */
 export class VsmdLine {
-  /** The status bits of the latest reply. */
   #bits = 0;
 
   constructor(
@@ -70,7 +69,7 @@ export class VsmdLine {
     private readonly onStatus: (reply: StatusReply) => void,
   ) {}
 
-  /** When the drive had the last line whole. */
+  /** When the last line had fully reached the drive. */
   get askedAt(): number {
     return this.channel.askedAt();
   }
@@ -84,7 +83,7 @@ export class VsmdLine {
   async send(instruction: Instruction, call: Call): Promise<StatusReply> {
     const exchange = this.#exchangeOf(instruction, (reply) => reply);
     if (!needsCount(instruction)) return this.#note(await this.channel.request(exchange, call));
-    // A lost reply may be a restart. The status shows that, and cancels the call before the motion is sent again.
+    // A lost reply may mean a restart. The status shows a restart, and cancels the call before the motion is resent.
     for (let tries = 1; ; tries++) {
       let check: StatusReply | undefined;
       const status = this.#exchangeOf({ verb: "sts" }, (reply) => (check = reply));
@@ -96,7 +95,7 @@ export class VsmdLine {
     }
   }
 
-  /** The same, and fails if the drive refuses it. The error bit may stay set, so only its rise counts. */
+  /** Sends an instruction, and fails if the drive refuses it. The error bit may stay set, so only its rise counts. */
   async order(instruction: Instruction, advice: Text, call: Call): Promise<StatusReply> {
     const wasSet = isSet(this.#bits, "commandError");
     const reply = await this.send(instruction, call);
@@ -105,7 +104,7 @@ export class VsmdLine {
     throw new MotionError("REJECTED", t`The drive refused "${line}". ${advice}`);
   }
 
-  /** Lets the error bit of an earlier command clear, on a drive where it does. */
+  /** Lets the error bit of an earlier command clear, on a drive whose bit does clear. */
   refresh(call: Call): Promise<unknown> | undefined {
     return isSet(this.#bits, "commandError") ? this.send({ verb: "sts" }, call) : undefined;
   }
@@ -133,7 +132,7 @@ export class VsmdLine {
     return reply.type === "status" ? this.#note(reply) : reply;
   }
 
-  /** A drive on RS232 has no others beside it. */
+  /** A drive on RS232 is alone on its line. */
   async tellAll(instruction: Instruction, call: Call): Promise<void> {
     if (this.address !== null) await broadcast(this.channel, encodeInstruction(BROADCAST, instruction), call);
   }

@@ -20,7 +20,6 @@ interface MovedDrive {
   expect(motion: VsmdMotion, speed: number | null): void;
 }
 
-/** Starts the motions of one VSMD drive. */
 export class VsmdMotions {
   readonly #speedCheck: SpeedCheck;
 
@@ -78,7 +77,7 @@ export class VsmdMotions {
       brakesLater: config.brakesLater(ramps),
       load: async (from, loadCall) => {
         if (sequence) await config.speed.restore(loadCall);
-        // A sequence that pauses passes for being at rest.
+        // A sequence that rests on its way looks like one that has ended.
         if (drive.sequences !== "none" && drive.sequences !== "any")
           await this.#order(endOf(drive.sequences), loadCall);
         await config.useRamps(ramps, (instruction) => this.#order(instruction, loadCall));
@@ -109,7 +108,7 @@ export class VsmdMotions {
     const { position } = await this.line.send({ verb: "sts" }, call);
     call.signal?.throwIfCancelled();
     try {
-      // A stop must not leave it open whether the count has changed.
+      // The priority is that of a stop, so that no stop leaves it unknown whether the count has changed.
       await this.#order({ verb: "org", value: 0 }, { priority: "stop" });
     } catch (error) {
       events.countLost(t`The drive did not confirm its new count.`, "untraced");
@@ -140,7 +139,7 @@ export class VsmdMotions {
     return { ...moveCheck(aside, config), finish: (_, finishCall) => start(finishCall) };
   }
 
-  /** For a motion that the drive has just been sent. */
+  /** When a motion that has just been sent should end. */
   #endOf(motion: VsmdMotion, { moving, count }: Reading, speed: number | null): number | undefined {
     if (moving || count === null || !("target" in motion) || motion.target === null) return undefined;
     const ms = this.drive.config.travelMs(motion.target - count, speed);
@@ -167,7 +166,7 @@ export class VsmdMotions {
       edgeStop: (reading) => {
         const actual = config.known ?? {};
         const [only, other] = edgeActionsIn(actual).filter(({ stops }) => stops);
-        // Another master could have stopped it too, so no further move may hang on this.
+        // Another master could have stopped the motor too, so no further move may depend on this guess.
         const isCertain =
           motion.watch === "stop" &&
           only &&

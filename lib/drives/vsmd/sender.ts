@@ -37,11 +37,11 @@ export abstract class VsmdSender implements Sender {
   sequences: Suspected = "any";
   protected abstract readonly parameters: ParameterActions;
 
-  /** The drive itself, or those with nodes of their own that hear the broadcast. */
+  /** The drive itself, or the drives with nodes of their own that hear the broadcast. */
   protected abstract readonly reached: () => readonly Reached[];
   /** Gives the reply. A broadcast has none. */
   protected abstract send(instruction: Instruction, call: Call): Promise<StatusReply | undefined>;
-  /** The same, and fails with the advice if the drive is seen to refuse it. */
+  /** Sends an instruction, and fails with the advice if the drive is seen to refuse it. */
   protected abstract order(
     instruction: Instruction,
     advice: Text,
@@ -53,13 +53,12 @@ export abstract class VsmdSender implements Sender {
   protected abstract save(call: Call): Promise<SaveResult>;
   protected abstract sendRaw(text: string, call: Call): Promise<ActionResult>;
   protected abstract stopAtExit(instructions: readonly Instruction[]): void;
-  /** Throws for a raw line that must not be sent. */
   protected checkRaw?(text: string): void;
 
   async halt(kind: HaltKind, call: Call): Promise<void> {
     for (const instruction of haltInstructions(kind, this.sequences)) {
       const reply = await this.send(instruction, call);
-      // Lines have no checksum, and a shake that pauses between two strokes would pass for stopped.
+      // Lines have no checksum, and a shake that rests between two strokes would pass for stopped.
       if (reply && instruction.verb === this.sequences && isSet(reply.bits, "commandError"))
         await this.send(instruction, call);
     }
@@ -106,7 +105,7 @@ export abstract class VsmdSender implements Sender {
     }
   }
 
-  /** The line may change anything. */
+  /** A raw line may change anything. */
   async #raw(text: string, call: Call): Promise<ActionResult> {
     this.checkRaw?.(text);
     const setsCount = /^org\b/i.test(text);

@@ -13,16 +13,16 @@ const TOLERANCE = 0.05;
 
 const CAUSE = t`Its firmware may ignore "spd=" in a motion, and use the parameter "spd" with its sign instead.`;
 
-/** It is not known that all firmware obeys the speed in a motion's line, so the status is held against that. */
+/** Some firmware may ignore the speed in a motion's line, so the reported speed is compared with the speed asked for. */
 export class SpeedCheck {
-  /** Without sign. */
+  /** The speed asked for, without sign. */
   #asked: { readonly speed: number; readonly since: number } | undefined;
   #seen: { readonly speed: number; readonly since: number } | undefined;
   #hasWarned = false;
 
   constructor(private readonly events: DriveEvents) {}
 
-  /** The moves of a jog count as one. */
+  /** The moves of a jog count as one motion. */
   expect(signed: number | null): void {
     const speed = signed === null ? undefined : Math.abs(signed);
     if (speed === this.#asked?.speed) return;

@@ -3,7 +3,7 @@ import { t, type Text } from "../../common/text";
 
 export const MIN_ADDRESS = 0xc1;
 export const MAX_ADDRESS = 0xff;
-/** Probably heard by every drive. Nothing is sent to it, but nothing else may use it either. */
+/** Every drive probably hears this id. Nothing is sent to it, but nothing else may use it either. */
 export const BROADCAST_ID = 0xc0;
 export const FACTORY_BITRATE = 125_000;
 
@@ -12,7 +12,7 @@ export const CODE = {
   home: 0x01,
   moveTo: 0x02,
   forwards: 0x03,
-  /** The manual's heading calls this one forwards too. */
+  /** The manual's heading calls this code forwards too. */
   backwards: 0x04,
   stop: 0x05,
   setSpeed: 0x06,
@@ -102,7 +102,6 @@ const REFUSALS: Readonly<Record<number, Text>> = {
   [TYPE.badArgument]: t`bad argument`,
 };
 
-/** The name of the refusal in a reply, if it is one. */
 export function refusalIn({ type }: Message): Text | undefined {
   const name = REFUSALS[type];
   return name && t`reply type ${type} (${name})`;

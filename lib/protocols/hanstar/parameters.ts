@@ -1,9 +1,9 @@
 import type { Choices, Parameter, Range } from "../../common/parameter";
 
 export interface SlotParameter extends Parameter {
-  /** The option byte that writes it. The next number reads it. */
+  /** The option byte that writes the parameter. The next number reads it. */
   readonly slot: number;
-  /** For a parameter that is one bit of its slot. */
+  /** The bit, for a parameter that is one bit of its slot. */
   readonly bit?: number;
   readonly isFloat?: boolean;
 }

@@ -15,7 +15,7 @@ export interface MotorState {
   readonly fresh: boolean;
   readonly running: boolean;
   readonly homing: boolean;
-  /** A name from `ALARMS`, or `alarm` and the number for one that the manual lacks. */
+  /** A name from `ALARMS`, or `alarm` and the number if the manual lacks the alarm. */
   readonly alarm: string | null;
 }
 

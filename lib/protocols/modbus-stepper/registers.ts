@@ -1,4 +1,4 @@
-/** The registers that make a motion. Those named as pairs hold 32 bits, low word first. */
+/** The registers that make a motion. A pair has 32 bits, low word first. */
 export const REGISTER = {
   microsteps: 1,
   positionPair: 39,

@@ -23,7 +23,7 @@ export interface Vocabulary {
   isPoll(table: Table, first: number): boolean;
 }
 
-/** The fields with which most requests begin. `table` is missing unless it is a read. */
+/** The fields with which most requests begin. Only a read has a `table`. */
 function headOf(request: Buffer): { code: number; table: Table | undefined; first: number; operand: number } {
   const [, code = 0] = request;
   const [first = 0, operand = 0] = decodeWords(request.subarray(2, -2));
@@ -74,7 +74,7 @@ export function modbusInterpreter(words: Vocabulary): Interpreter<Buffer> {
   };
 }
 
-/** That of a device whose values the user has listed. */
+/** The vocabulary of a device whose values the user has listed. */
 export function vocabularyOf(specs: readonly ValueSpec[]): Vocabulary {
   const within = (table: Table, first: number, count: number): ValueSpec[] =>
     specs.filter(

@@ -63,7 +63,7 @@ export function decodeWords(bytes: Buffer): number[] {
   return Array.from({ length: bytes.length >> 1 }, (_, index) => bytes.readUInt16BE(index * 2));
 }
 
-/** The register, and the count or the value: how every request starts, and all that a write's reply holds. */
+/** The register, and the count or the value: the start of every request, and the whole of a write's reply. */
 function head(request: ModbusRequest): Buffer {
   if ("count" in request) return encodeWords([request.register, request.count]);
   return encodeWords([request.register, "value" in request ? request.value : request.values.length]);
@@ -94,14 +94,13 @@ export function answers(reply: Frame, request: ModbusRequest): boolean {
     : reply.body.equals(head(request));
 }
 
-/** The name of the exception in a reply, if it is one. */
 export function exceptionIn({ code, body }: Frame): Text | undefined {
   if (!(code & EXCEPTION_FLAG)) return undefined;
   const number = body.readUInt8(0);
   return t`exception ${number} (${EXCEPTIONS[number] ?? t`not in the manual`})`;
 }
 
-/** Whether a reply asks for the request again. Gateways give it for a request that they drop. */
+/** Whether a reply asks for the request again. Gateways give this reply for a request that they drop. */
 export function isBusy({ code, body }: Frame): boolean {
   return (code & EXCEPTION_FLAG) !== 0 && body[0] === BUSY;
 }
@@ -142,8 +141,8 @@ const REPLIES: Lengths = new Map<number, readonly [number, number?]>([
 export type FrameLength = (bytes: readonly number[], start: number) => number | undefined;
 
 /**
- * Frames by length and CRC, because USB adapters and TCP do not keep the silences that RTU frames by. It
- * gives a frame as soon as that ends, so garbage that looks like the start of a long frame hides nothing.
+ * Finds frames by length and CRC, because USB adapters and TCP do not keep RTU's silences. A frame is given as soon as it
+ * ends, so garbage that looks like the start of a long frame hides nothing.
  */
 export class RtuDecoder implements StreamDecoder<Frame> {
   readonly #lengthAt: FrameLength;
@@ -160,7 +159,7 @@ export class RtuDecoder implements StreamDecoder<Frame> {
       const frame = this.#frameEndingHere();
       if (!frame) continue;
       frames.push(frame);
-      // It may be a chance pattern that overlaps a real frame, so the start of any that is not whole yet is kept.
+      // The frame may be a chance pattern that overlaps a real frame, so the start of any unfinished frame is kept.
       const bytes = this.#bytes;
       const open = bytes.findIndex((_, start) => start + (this.#lengthAt(bytes, start) ?? 0) > bytes.length);
       this.#bytes = bytes.slice(open < 0 ? -1 : open);

@@ -24,7 +24,7 @@ export function isFromGateway({ code, body }: Frame): boolean {
   return (code & EXCEPTION_FLAG) !== 0 && GATEWAY_EXCEPTIONS.includes(body[0] ?? 0);
 }
 
-/** Decodes replies. Nothing marks the start of one, so after an impossible header nothing more can be trusted. */
+/** Decodes replies. Nothing marks the start of a reply, so after an impossible header nothing can be trusted. */
 export class TcpDecoder implements StreamDecoder<TcpFrame> {
   isLost = false;
   #bytes = Buffer.alloc(0);

@@ -1,5 +1,3 @@
-/** Named values in the tables of any Modbus device. */
-
 import { MotionError } from "../../common/errors";
 import { quote } from "../../common/names";
 import { INT32_MAX, INT32_MIN, parseBoolean, parseNumber, range, round, tidy } from "../../common/numbers";
@@ -53,9 +51,9 @@ export const NUMBER_TYPES = Object.keys(NUMBERS) as (keyof typeof NUMBERS)[];
 export interface ValueSpec {
   readonly name: string;
   readonly table: Table;
-  /** From 0, as on the wire. */
+  /** The number from 0, as on the wire. */
   readonly register: number;
-  /** It counts only for registers. */
+  /** The type counts only for registers. */
   readonly type: keyof typeof NUMBERS | "bit";
   readonly bit: number;
   readonly wordOrder: "highFirst" | "lowFirst";
@@ -107,7 +105,7 @@ export function blocksOf(specs: readonly ValueSpec[]): Block[] {
   return blocks;
 }
 
-/** `words` are those from the register `first` on. A float that is no finite number is unknown. */
+/** `words` begin at the register `first`. A float that is no finite number is unknown. */
 export function decodeValue(spec: ValueSpec, first: number, words: readonly number[]): IoValue {
   const own = registersOf(spec).map((register) => words[register - first] ?? 0);
   const type = numberTypeOf(spec);
@@ -116,7 +114,7 @@ export function decodeValue(spec: ValueSpec, first: number, words: readonly numb
   return Number.isFinite(value) ? tidy(value) : null;
 }
 
-/** Gives the level of a true-or-false value, or the registers of a number. Throws for what the value cannot hold. */
+/** Gives the level of a true-or-false value, or the registers of a number. Throws if `given` does not fit the value. */
 export function encodeValue(spec: ValueSpec, given: unknown): boolean | number[] {
   const { name, table, scale } = spec;
   const refuse = (wanted: Text): never => {

@@ -52,7 +52,7 @@ function describeSetpoint(mode: Mode, data: Buffer): string {
     .join(", ");
 }
 
-/** What is no report comes from another master. */
+/** A frame that is no report comes from another master. */
 function received(frame: CanFrame): Meaning {
   const report = decodeReport(frame);
   if (!report) return sent(frame);

@@ -1,9 +1,8 @@
 export interface ModeInfo {
-  /** Selects the mode. Its data frames have the next number as their function. */
+  /** The number that selects the mode. The mode's data frames have the next number as their function. */
   readonly number: number;
   /** What the first two bytes of a data frame limit. In open loop they are the output itself. */
   readonly limit: "pwm" | "current" | null;
-  /** What the drive's loop holds. */
   readonly controls: "pwm" | "current" | "velocity" | "position";
   /** Whether data frames carry a speed: the goal, or the limit on the way to a position. */
   readonly hasSpeed: boolean;

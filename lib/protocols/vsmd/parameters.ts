@@ -6,7 +6,7 @@ const SPEED: Range = { min: -192_000, max: 192_000, decimals: 2 };
 export const MAX_RAMP = 192_000_000;
 const RAMP: Range = { min: 0, max: MAX_RAMP, decimals: 2 };
 const POSITION: Range = { min: -2_147_483_647, max: 2_147_483_647 };
-/** The top is that of the largest model. A smaller one refuses more than its own peak. */
+/** The maximum is the largest model's. A smaller model refuses more than its own peak. */
 const CURRENT: Range = { min: 0, max: 8, decimals: 2 };
 
 function numbered(...meanings: string[]): Choices {

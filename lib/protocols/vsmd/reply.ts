@@ -23,7 +23,7 @@ const WORD_BYTES = 5;
 const STATUS_DATA_BYTES = 3 * WORD_BYTES;
 const MAX_BODY_BYTES = 2048;
 
-/** The length on the wire of each kind of reply. Those of the text replies are generous guesses. */
+/** The length on the wire of each kind of reply. The lengths of the text replies are generous guesses. */
 export const REPLY_BYTES = { status: 21, device: 48, config: 800 } as const;
 
 /** Every byte inside a frame is below 0x80, so each FF starts a new frame and each FE ends one. */
@@ -88,7 +88,7 @@ function decodeStatus(address: number, data: Buffer): StatusReply {
   };
 }
 
-/** Splits `VSMD113_025T-1.0.008.170428`. The model name itself may hold a `-`. */
+/** Splits `VSMD113_025T-1.0.008.170428`. The model name itself may contain a `-`. */
 export function parseDevice(text: string): { model: string; firmware: string | null } {
   const [, model = text.trim(), firmware = null] = /^(.+)-(\d+(?:\.\d+)+)$/.exec(text.trim()) ?? [];
   return { model, firmware };

@@ -27,7 +27,7 @@ export function encodeInstruction(address: Address, { verb, value, fields = {} }
   return encodeLine(address, words.join(" "));
 }
 
-/** Lines have no checksum and no escaping, so a line break in one would start a second command. */
+/** Lines have no checksum and no escaping, so a line break inside a line would start a second command. */
 export function isSingleLine(text: string): boolean {
   return /^[\x20-\x7e]+$/.test(text);
 }

@@ -9,7 +9,7 @@ import { decimal, frame, type Line, parseLine, statusData } from "./wire";
 export interface VsmdQuirks {
   /** The error bit stays set after a good command. */
   stickyError: boolean;
-  /** The flags that end a homing or a shake stay set once they have been. */
+  /** The flags that end a homing or a shake never clear. */
   staleFlags: boolean;
   /** The speed of one move becomes the parameter `spd`. */
   speedSticks: boolean;
@@ -17,7 +17,7 @@ export interface VsmdQuirks {
   startLagMs: number;
   /** The speed in a motion's line is ignored. */
   ignoresSpeed: boolean;
-  /** How far beside its target it rests, with an encoder. */
+  /** How far beside its target a motor with an encoder rests. */
   restingError: number;
   longestLine: number;
 }

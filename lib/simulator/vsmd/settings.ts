@@ -27,7 +27,7 @@ const UNLISTED = "dmd=1 sds=0";
 export class VsmdSettings {
   /** The most that this model takes for a current. */
   peakCurrentA = 8;
-  /** False until one has been set, which spares most drives the look-out for edges. */
+  /** False until an edge action has been set, which spares most drives the search for edges. */
   hasEdgeActions = false;
   #values: Map<string, number>;
   #saved: ReadonlyMap<string, number>;
@@ -43,7 +43,7 @@ export class VsmdSettings {
     return this.#values.get(name) ?? 0;
   }
 
-  /** False if the drive refuses it. */
+  /** False if the drive refuses the value. */
   set(name: string, value: number): boolean {
     const parameter = PARAMETERS.find((each) => each.name === name);
     if (!parameter || !allows(parameter, value) || (parameter.unit === "A" && value > this.peakCurrentA))

@@ -2,7 +2,7 @@ import { axisName, deviceName, flowName } from "./labels";
 import { allNodes, type EditorNode, text } from "./red";
 import { commandsOf } from "./step/draft";
 
-/** Fills a list with the device nodes that a node can name, to tick. `onChange` gets the ids in the order in which they were ticked. */
+/** Fills a list with the device nodes that a node can name. `onChange` gets the ids in the order they were ticked. */
 export function listAxes(
   list: JQuery,
   owner: EditorNode,

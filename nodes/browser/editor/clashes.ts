@@ -11,7 +11,6 @@ import { type Form, shownSetting } from "./form";
 import { deviceName, flowName, placeOf } from "./labels";
 import { allNodes, type EditorNode, text, typeOf } from "./red";
 
-/** What is wrong with a setting because of another node, if anything is. */
 export function clashOf(form: Form, name: string): string | undefined {
   const placeSetting = form.value("link") === "rs232" ? "link" : "address";
   if (name === placeSetting) return busClash(form.draft);
@@ -19,7 +18,7 @@ export function clashOf(form: Form, name: string): string | undefined {
   return name === "input" ? twinIn(form.draft, "inputName", inputNameOf) : undefined;
 }
 
-/** Another axis of its machine whose home switch is on the same input, if there is one. */
+/** Another axis of the node's machine whose home switch is on the same input, if any. */
 export function switchMateOf(node: EditorNode): string | undefined {
   const switchOf = (each: EditorNode): string | undefined => {
     const { homeInput: input } = each;
@@ -36,7 +35,7 @@ export function switchMateOf(node: EditorNode): string | undefined {
   return mate ? deviceName(mate) : undefined;
 }
 
-/** The first from the usual one on that no other node on its bus has. Missing if that cannot be told. */
+/** The first address from the default on that is free on the node's bus. Missing if that cannot be told. */
 export function freeAddress(node: EditorNode): string | undefined {
   const field = typeOf(node.type)?.fields.address;
   if (field?.type !== "number" || !RED.nodes.node(String(node.bus))) return undefined;
@@ -48,7 +47,7 @@ export function freeAddress(node: EditorNode): string | undefined {
   return address === undefined ? undefined : String(shownSetting(field, address));
 }
 
-/** A change to one node may mend or break any other. */
+/** A change to one node may cause or remove a clash of any other. */
 export function watchClashes(): void {
   let timer: ReturnType<typeof setTimeout> | undefined;
   const validateAll = (): void => {
@@ -66,7 +65,7 @@ export function watchClashes(): void {
   }
 }
 
-/** The nodes that run together with it. Those of a subflow are set up anew by each instance. */
+/** The nodes that run together with `node`. Each instance of a subflow has its own nodes. */
 function rivalsOf(node: EditorNode): EditorNode[] {
   const tabOf = ({ z = "" }: EditorNode): ReturnType<typeof RED.nodes.workspace> => RED.nodes.workspace(z);
   const isOn = (each: EditorNode): boolean => each.d !== true && tabOf(each)?.disabled !== true;
@@ -76,7 +75,7 @@ function rivalsOf(node: EditorNode): EditorNode[] {
     : [];
 }
 
-/** Missing where it hangs on a variable, or on a setting that is wrong. */
+/** Missing if the claim depends on a variable, or on a wrong setting. */
 function claimOf(node: EditorNode): Claim | undefined {
   const unknown: string[] = [];
   const claim = CLAIMS[node.type]?.((name) => {

@@ -14,7 +14,7 @@ import { TableEditor } from "./table-editor";
 import { problemWith } from "./validate";
 import { addVariableSwitch } from "./variable-switch";
 
-/** Brings a generated form to life. Gives the function that reads the settings which Node-RED cannot read itself. */
+/** Wires up a generated form. Gives the function that reads the settings which Node-RED cannot read itself. */
 export function prepareDialog(node: EditorNode, type: NodeType): () => Record<string, unknown> {
   const form = new Form(node, type);
   const pickers = new Map<string, { readonly value: unknown }>();
@@ -44,7 +44,7 @@ function pickedValues(pickers: ReadonlyMap<string, { readonly value: unknown }>)
   return Object.fromEntries([...pickers].map(([name, { value }]) => [name, value]));
 }
 
-/** For a node that has had no bus yet, until the user enters an address. A copy or an import keeps the one that it has. */
+/** Offers a node with no bus yet a free address, until the user enters one. A copy or an import keeps its address. */
 function offerFreeAddress(form: Form, field: Field): void {
   const input = form.input("address");
   let offered: string | undefined = String(shownSetting(field));
@@ -68,7 +68,7 @@ function suggestInputs(input: JQuery, form: Form): void {
   });
 }
 
-/** An axis has many settings, and needs few. A group is open if any of its own is set, or wrong. */
+/** An axis has many settings, and needs few. A group is open if any of its settings is set or wrong. */
 function foldUnused(node: EditorNode, { root, type }: Form): void {
   const isSet = ([name, field]: [string, Field]): boolean => {
     const value = readField(field, node[name]);
@@ -83,7 +83,7 @@ function foldUnused(node: EditorNode, { root, type }: Form): void {
   });
 }
 
-/** Shows the settings that count, each with what is wrong with it. */
+/** Shows the settings that apply, each with its problem. */
 function refresh(form: Form, pickers: ReadonlyMap<string, { readonly value: unknown }>): void {
   for (const [name, field] of Object.entries(form.type.fields)) {
     const row = form.root.find(`[data-setting="${name}"]`);
@@ -106,7 +106,7 @@ function refresh(form: Form, pickers: ReadonlyMap<string, { readonly value: unkn
   });
 }
 
-/** Empty for a plain number. */
+/** The value of a product, as text. Empty for a plain number. */
 function resultOf(product: unknown): string {
   const value = parseNumber(product) === undefined ? parseProduct(product) : undefined;
   return value === undefined ? "" : `= ${Number(value.toPrecision(8))}`;

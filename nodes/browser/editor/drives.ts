@@ -14,7 +14,7 @@ import { IO_TYPE } from "../../modbus-io/type";
 
 export const CAPABILITIES: readonly Capabilities[] = [VSMD, MODBUS_STEPPER, HANSTAR, ROBOMODULE];
 
-/** For each type of node on a bus. `setting` gives the value of one of its settings. */
+/** The claim of each type of node on a bus. `setting` gives the value of one of the node's settings. */
 export const CLAIMS: Readonly<Record<string, (setting: (name: string) => unknown) => Claim>> = {
   [VSMD.vendor]: (setting) => vsmdClaim(setting("link") === "rs232" ? null : Number(setting("address"))),
   [MODBUS_STEPPER.vendor]: (setting) => modbusClaim(Number(setting("address")), true),

@@ -2,7 +2,7 @@ import { hex } from "../../../lib/common/numbers";
 import { counts, type Field, isVariable, type Value } from "../../settings/field";
 import type { EditorNode, NodeType } from "./red";
 
-/** A setting as the dialog shows it. Without a value, that is its default. */
+/** A setting as the dialog shows it. Without a value, the default is shown. */
 export function shownSetting(field: Field, value: Value = field.default): string | boolean | string[] {
   if (typeof value === "object" && value !== null) return [];
   if (typeof value === "boolean") return value;
@@ -15,7 +15,7 @@ export function initialSetting(field: Field, value?: Value): ReturnType<typeof s
   return shownSetting(field, value ?? (field.type === "boolean" ? field.initial : undefined));
 }
 
-/** The settings of one node: from its dialog while that is open, and otherwise as they are stored. */
+/** The settings of one node: from its dialog while the dialog is open, and otherwise as they are stored. */
 export class Form {
   constructor(
     private readonly node: EditorNode,
@@ -43,14 +43,14 @@ export class Form {
     return this.node[name] ?? this.type.fields[name]?.default;
   }
 
-  /** The settings that one hangs on. */
+  /** The settings that a field depends on. */
   othersOf({ when, optionalWhen }: Field): Record<string, unknown> {
     return Object.fromEntries(
       Object.keys({ ...when, ...optionalWhen }).map((name) => [name, this.value(name)]),
     );
   }
 
-  /** Null when that hangs on an environment variable. */
+  /** Whether a field applies. Null if that depends on an environment variable. */
   counts(field: Field): boolean | null {
     const others = this.othersOf(field);
     return Object.values(others).some(isVariable) ? null : counts(field, others);

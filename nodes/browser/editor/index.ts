@@ -72,7 +72,7 @@ function definitionOf(type: NodeType): NodeDefinition {
   };
 }
 
-/** The build writes a call of `registerType` for each. */
+/** The build writes a call of `registerType` for each definition. */
 export const DEFINITIONS: Readonly<Record<string, NodeDefinition>> = {
   ...Object.fromEntries(
     TYPES.map((each) => [
@@ -83,7 +83,7 @@ export const DEFINITIONS: Readonly<Record<string, NodeDefinition>> = {
   [STEP_TYPE]: stepDefinition(),
 };
 
-/** All that needs the editor itself, which the build does not have. */
+/** Starts all that needs the editor itself, which the build does not have. */
 export function start(): void {
   for (const { type } of TYPES) if (isPanel(type)) hideWithoutDashboard(type);
   watchAxesOfSteps();

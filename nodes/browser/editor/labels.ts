@@ -3,7 +3,7 @@
 import { Form } from "./form";
 import { type EditorNode, type NodeType, text, typeOf } from "./red";
 
-/** Without a name it is known by its address, as in the runtime. */
+/** A device without a name is known by its address, as in the runtime. */
 export function deviceName({ name, type, group, address, link }: Omit<EditorNode, "id" | "_">): string {
   if (typeof name === "string" && name.trim()) return name.trim();
   const place =
@@ -16,7 +16,7 @@ export function axisName(id: string): string {
   return node ? deviceName(node) : text("step.deleted");
 }
 
-/** That of its tab or subflow. Empty for a config node of all flows. */
+/** The name of a node's tab or subflow. Empty for a config node of all flows. */
 export function flowName({ z = "" }: Pick<EditorNode, "z">): string {
   return RED.nodes.workspace(z)?.label ?? RED.nodes.subflow(z)?.name ?? "";
 }
@@ -30,7 +30,7 @@ export function placeOf(bus: EditorNode): string {
   );
 }
 
-/** Of several that would read the same, the later ones are numbered. */
+/** If several nodes would have the same label, the later nodes are numbered. */
 export function configLabel(node: EditorNode, type: NodeType): string {
   const plain = (each: EditorNode): string =>
     settingOf(each, type, "name") || placeOf(each) || settingOf(each, type, "transport") || type.type;

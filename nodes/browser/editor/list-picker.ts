@@ -2,7 +2,6 @@ import { parseInputName } from "../../../lib/common/input-name";
 import { splitList } from "../../settings/field";
 import { text } from "./red";
 
-/** A name that can be ticked, and where it comes from. */
 export interface Offer {
   readonly name: string;
   readonly origin: string;
@@ -14,13 +13,13 @@ interface Row {
   readonly level: JQuery;
 }
 
-/** A list setting, as rows to tick. What is stored and no longer on offer stays ticked: dropping it could drop an interlock. */
+/** A list setting, as rows to tick. A stored entry no longer on offer stays ticked, because it could be an interlock. */
 export class ListPicker {
   readonly #list = $('<div class="motion-axes">');
   readonly #rows: Row[] = [];
   readonly #other = $('<input type="text" class="motion-other" autocomplete="off">');
 
-  /** Of inputs, the level is chosen too, and one that has no node yet may be typed. */
+  /** For inputs, the level is chosen too, and an input that has no node yet may be typed. */
   constructor(
     root: JQuery,
     stored: unknown,

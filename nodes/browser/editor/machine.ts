@@ -12,7 +12,7 @@ import { commandsOf } from "./step/draft";
 
 let unsaved: EditorNode | undefined;
 
-/** A machine is made or edited from the dialog of one of its nodes, whose inputs count although it has not been saved yet. */
+/** A machine is edited from the dialog of one of its nodes. That node's inputs count although it is not saved yet. */
 export function noteUnsaved(draft: EditorNode | undefined): void {
   unsaved = draft;
 }
@@ -21,7 +21,7 @@ function axesOf(machineId: string): EditorNode[] {
   return allNodes().filter((node) => node.machine === machineId && commandsOf(node));
 }
 
-/** Its own inputs, and the terminals of its axes. A terminal can be named only by an axis that has a name. */
+/** A machine's own inputs, and the terminals of those of its axes that have a name. */
 export function inputsOf(machineId: string): Offer[] {
   const saved = allNodes().filter(({ id, machine }) => machine === machineId && id !== unsaved?.id);
   const own = [...saved, ...(unsaved ? [unsaved] : [])].flatMap((node) =>

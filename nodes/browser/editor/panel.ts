@@ -8,7 +8,7 @@ export function isPanel(type: string): type is PanelType {
 }
 
 export function hideWithoutDashboard(type: PanelType): void {
-  // Unlike `RED.palette.hide`, a style holds when the palette is filled or filtered afterwards.
+  // Unlike `RED.palette.hide`, a style lasts when the palette is filled or filtered afterwards.
   const hider = $("<style>")
     .text(`.red-ui-palette-node[data-palette-type="${type}"] { display: none !important; }`)
     .appendTo("head");
@@ -26,7 +26,7 @@ export function hideWithoutDashboard(type: PanelType): void {
     RED.events.on(event, () => setTimeout(showIfUsable));
 }
 
-/** Adds to the generated dialog what a panel has besides: its axes, and its place in the dashboard. */
+/** Adds a panel's axes, and its place in the dashboard, to the generated dialog. */
 export function asPanel(type: PanelType, plain: NodeDefinition): NodeDefinition {
   let axes: readonly string[] = [];
   return {

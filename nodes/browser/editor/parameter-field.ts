@@ -1,10 +1,7 @@
-/** What the sidebar and the step show of a drive's parameter. */
-
 import { type Parameter, withUnit } from "../../../lib/common/parameter";
 import { Text } from "../../../lib/common/text";
 import { text, worded } from "./red";
 
-/** A value with its meaning or its unit. */
 export function valueInWords({ values, unit }: Parameter, value: number): string {
   const meaning = "choices" in values ? values.choices[value] : undefined;
   if (meaning !== undefined) return `${value}: ${worded(new Text(meaning))}`;
@@ -22,7 +19,7 @@ export function rangeOf({ values, unit = "", readOnly, needsRestart }: Parameter
   return notes.filter(Boolean).join(", ");
 }
 
-/** A list of its choices, with `present` among them, or else a field for a number. */
+/** A list of the parameter's choices, with `present` among them, or else a field for a number. */
 export function fieldFor(parameter: Parameter, present: number | undefined): JQuery {
   const { name, values } = parameter;
   if (!("choices" in values))

@@ -3,7 +3,7 @@ import { text } from "./red";
 
 const FULL_PWM = 5000;
 
-/** Works a RoboModule's PWM limit out from the two voltages, which are not stored. */
+/** Calculates a RoboModule's PWM limit from the two voltages, which are not stored. */
 export function addPwmCalculator(limit: JQuery): void {
   const box = (name: string): JQuery =>
     $('<input type="text" inputmode="decimal">')

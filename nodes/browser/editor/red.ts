@@ -11,7 +11,7 @@ export interface EditorNode {
   readonly id: string;
   readonly type: string;
   readonly name?: string;
-  /** Its flow or subflow. */
+  /** The node's flow or subflow. */
   readonly z?: string;
   /** Looks a string up in the package's catalogue. */
   _(key: string, values?: object): string;
@@ -52,17 +52,17 @@ export interface NodeType extends Partial<
   readonly type: string;
   readonly isConfig: boolean;
   readonly fields: Fields;
-  /** The commands of a device type, with those that it `lacks`. */
+  /** The commands of a device type, including those in `lacks`. */
   readonly commands?: CommandTable;
 }
 
 declare global {
-  /** Put in by the build. */
+  /** The build defines this constant. */
   const MOTION: {
     readonly catalogue: string;
     readonly version: number;
     readonly types: readonly Pick<NodeType, "type" | "isConfig" | "fields">[];
-    /** By language. */
+    /** The catalogues by language. */
     readonly catalogues: Readonly<Record<string, Catalogue>>;
   };
 
@@ -100,7 +100,7 @@ declare global {
   };
 
   interface JQuery {
-    /** Either dashboard adds this. */
+    /** Either dashboard adds this method. */
     elementSizer?(fields: Readonly<Record<"width" | "height" | "group", string>>): void;
     typedInput(options: { readonly types: readonly (string | object)[]; readonly default?: string }): JQuery;
     typedInput(property: "type" | "value", value: string): void;
@@ -125,7 +125,7 @@ export function typeOf(name: string | undefined): NodeType | undefined {
   return TYPES.find(({ type }) => type === name);
 }
 
-/** A string of the package's catalogue. The values are not escaped, because it is only ever shown as text. */
+/** A string of the package's catalogue. The values are not escaped, because the string is only ever shown as text. */
 export function text(key: string, values?: object): string {
   const interpolation = { escapeValue: false, skipOnVariables: true };
   return RED._(`${MOTION.catalogue}:motion.${key}`, { ...values, interpolation });

@@ -16,7 +16,7 @@ type Mechanism = (typeof MECHANISMS)[keyof typeof MECHANISMS];
 const COMMON = ["steps", "gear"];
 const LENGTHS = ["lead", "pitch", "module"];
 
-/** Writes `stepsPerUnit` as a product of the mechanism's own figures, so that they can still be read there. */
+/** Writes `stepsPerUnit` as a product of the mechanism's own figures, so that the figures stay readable. */
 export function addScaleCalculator(scale: JQuery, form: Form): void {
   const kind = $('<select id="motion-scale-kind">').append(
     ["none", ...Object.keys(MECHANISMS)].map((name) =>

@@ -8,7 +8,7 @@ type Cells = Record<string, JQuery>;
 export class TableEditor {
   readonly #body = $("<tbody>");
   readonly #rows = new Set<Cells>();
-  /** What is stored if that is no table, such as a variable. It is kept until a row is added. */
+  /** A stored value that is no table, such as a variable. It is kept until a row is added. */
   readonly #other: unknown;
 
   constructor(

@@ -14,7 +14,7 @@ function describe(problem: Problem): string | undefined {
   return cell ? text("problem.cell", { row: cell.row, column: text(`column.${cell.column}`), fault }) : fault;
 }
 
-/** The same check as the runtime's, except that a variable can be set by the time that the flow runs. */
+/** Checks a setting as the runtime does, but accepts a variable, which can be set by the time that the flow runs. */
 export function problemWith(form: Form, name: string, field: Field, given: unknown): string | undefined {
   if (form.counts(field) !== true || [given].flat().some(isVariable)) return undefined;
   const value = readField(field, given, form.othersOf(field));

@@ -2,7 +2,7 @@ import { type Field, isProblem, readField } from "../../settings/field";
 import { text } from "./red";
 
 /**
- * A list or a checkbox cannot hold `${VARIABLE}`, and saving would quietly replace it. So each gets a button
+ * A list or a checkbox cannot show `${VARIABLE}`, and saving would quietly replace the variable. So each gets a button
  * that swaps it for a text box. The id goes with the swap, because Node-RED saves whatever has that id.
  */
 export function addVariableSwitch(control: JQuery, field: Field, stored: unknown): void {

@@ -61,7 +61,7 @@ export class AxisCard {
     );
   }
 
-  /** 0 if the field has none, and missing for a drive that keeps none. */
+  /** 0 if the field has no speed, and missing for a drive that cannot jog. */
   get speed(): number | undefined {
     return this.#can("jog") ? (parseNumber(this.#speed.value) ?? 0) : undefined;
   }
@@ -88,7 +88,7 @@ export class AxisCard {
     for (const action of this.#actions) action.update();
   }
 
-  /** A number means something else in another unit. */
+  /** The key includes the scale, because a number means something else in another unit. */
   #keyOf(choice: string): string {
     return [this.axis.id, this.axis.unit, this.axis.stepsPerUnit, choice].join(" ");
   }

@@ -2,7 +2,7 @@ import { stopButton } from "./controls";
 import { box } from "./dom";
 import { text } from "./texts";
 
-/** Goes to all panels of a page, each of which has its own copy of this script. */
+/** This event goes to all panels of a page, each of which has its own copy of this script. */
 const STOP_EVENT = "motion-panel-stop";
 
 /** The large stop. It floats while its own place is out of view, and then stands for every panel of the page. */
@@ -29,7 +29,7 @@ export class BigStop {
     window.removeEventListener(STOP_EVENT, this.stop);
   }
 
-  /** As a popover it is above all of the dashboard, in the browsers that have them. */
+  /** As a popover the button is above all of the dashboard, in the browsers that have popovers. */
   #float(floats: boolean): void {
     if (floats === this.#floats) return;
     this.#floats = floats;

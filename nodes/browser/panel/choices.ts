@@ -1,4 +1,4 @@
-/** What an operator has chosen in this tab. It outlasts a deploy and a lost network, which build the page anew. */
+/** What an operator has chosen in this tab. A choice outlasts a deploy and a lost network, which rebuild the page. */
 
 export function chosen(key: string): string | undefined {
   try {

@@ -3,7 +3,7 @@ import { text } from "./texts";
 
 const HINT_MS = 4000;
 
-/** The line of a card that answers a press, or asks before one is carried out. */
+/** The line of a card that answers a press, or asks for confirmation. */
 export class Prompt {
   readonly root = html("div", { class: "prompt", role: "status" });
   #timer: ReturnType<typeof setTimeout> | undefined;
@@ -14,7 +14,7 @@ export class Prompt {
     this.#timer = setTimeout(() => this.clear(), HINT_MS);
   }
 
-  /** It is no dialog, because that would cover the stop. The focus goes to the answer that does nothing. */
+  /** A dialog would cover the stop, so the question is inline. The focus goes to the answer that does nothing. */
   ask(question: string, onYes: () => void): void {
     const [yes, no] = [
       html("button", { type: "button", class: "primary" }, text("yes")),
@@ -46,7 +46,7 @@ export class Action {
     caption: string,
     name: string,
     private readonly prompt: Prompt,
-    /** Undefined when it can act. */
+    /** Undefined when the button can act. */
     private readonly whyNot: () => string | undefined,
     act?: () => void,
   ) {
@@ -54,7 +54,7 @@ export class Action {
     if (act) this.root.addEventListener("click", () => this.allows() && act());
   }
 
-  /** Says why, if not. */
+  /** Shows the reason if the button cannot act. */
   allows(): boolean {
     const reason = this.whyNot();
     if (reason === undefined) this.prompt.clear();
@@ -69,7 +69,7 @@ export class Action {
   }
 }
 
-/** It acts as it goes down, since a finger that slides off would make no click. The click is for keys. */
+/** The button acts on the press, since a finger that slides off would make no click. The click is for keys. */
 export function stopButton(caption: string, name: string, stop: () => void): HTMLButtonElement {
   const button = html("button", { type: "button", class: "stop", "aria-label": name }, caption);
   button.addEventListener("pointerdown", stop);

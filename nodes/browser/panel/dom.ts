@@ -29,7 +29,7 @@ export function box(name: string, ...children: Child[]): HTMLDivElement {
   return html("div", { class: name }, ...children);
 }
 
-/** These two leave alone what is right already, because they run for each frame, and a screen reader speaks each change. */
+/** `setAll` and `say` skip what is right already: they run for each frame, and a screen reader speaks each change. */
 export function setAll(element: Element, attributes: Attributes): void {
   for (const [name, value] of Object.entries(attributes))
     if (element.getAttribute(name) !== String(value)) element.setAttribute(name, String(value));

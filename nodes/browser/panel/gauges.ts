@@ -1,5 +1,3 @@
-/** The pictures of one axis: where it is in its travel, and where it has been. */
-
 import { clamp } from "../../../lib/common/numbers";
 import type { AxisLayout } from "../../panel/api";
 import { box, html, setAll, svg } from "./dom";
@@ -12,7 +10,7 @@ export interface Gauge {
   show(position: number | null): void;
 }
 
-/** With as many decimals as it takes to show a step. */
+/** The number of decimals that it takes to show a step. */
 export function decimalsOf({ stepsPerUnit }: AxisLayout): number {
   return clamp(Math.ceil(Math.log10(stepsPerUnit)), 0, 4);
 }
@@ -35,7 +33,7 @@ export function barOf(min: number, max: number): Gauge {
   };
 }
 
-/** With few stations, each has its tick. */
+/** A dial with few stations has a tick for each. */
 export function dialOf(modulo: number): Gauge {
   const count = Number.isInteger(modulo) && modulo >= 3 && modulo <= 24 ? modulo : 12;
   const ticks = Array.from({ length: count }, (_, index) =>

@@ -16,7 +16,7 @@ export function whyNotAll(
   return reason && [axis, text(`why.${reason}`)].filter(Boolean).join(": ");
 }
 
-/** The controls of the whole machine, and the lamps of its inputs. No button takes the place of another, so a double click is harmless. */
+/** The machine's controls and input lamps. No button takes the place of another, so a double click is harmless. */
 export class MachineBar {
   readonly root: HTMLElement;
   readonly #prompt = new Prompt();
@@ -32,7 +32,7 @@ export class MachineBar {
   readonly #lamps = html("ul", { class: "lamps", "aria-label": text("inputs") });
   readonly #problem = html("p", { class: "problem" });
   #shownInputs = "";
-  /** The slider is left to the operator's hand until then. */
+  /** Until this time, updates leave the slider to the operator. */
   #heldUntil = 0;
 
   constructor({ layout, machine }: Picture, link: Link) {
@@ -59,7 +59,7 @@ export class MachineBar {
     });
     for (const event of ["change", "pointerup", "pointercancel", "blur"])
       this.#slider.addEventListener(event, () => (this.#heldUntil = performance.now() + 500));
-    // A finger that scrolls the page sets the slider too, if it has begun there.
+    // A finger that scrolls the page also moves the slider, if the touch began there.
     let isScroll = false;
     for (const event of ["pointercancel", "pointerdown", "keydown"])
       this.#slider.addEventListener(event, () => (isScroll = event === "pointercancel"));

@@ -11,11 +11,11 @@ import { PointsCard } from "./points-card";
 import { type Summary, summaryOf } from "./summary";
 import { LANGUAGE, text } from "./texts";
 
-/** Put in by the build. */
+/** The build defines this constant. */
 declare const STYLE: string;
 
 const THEME_MS = 1000;
-/** With its gap. */
+/** The width includes the space between cards. */
 const CARD_WIDTH = 290;
 
 class Panel {
@@ -58,7 +58,7 @@ class Panel {
     this.#link.close();
   }
 
-  /** Six cards where four fit go three and three. */
+  /** Evens out the rows: six cards where four fit go three and three. */
   #balance(): void {
     const count = this.#cards.childElementCount;
     const rows = Math.ceil(count / Math.max(1, Math.floor(this.root.clientWidth / CARD_WIDTH)));
@@ -106,7 +106,7 @@ class Panel {
   }
 }
 
-/** Goes by the colour behind an element, which is all that the dashboards' themes have in common. */
+/** Judges by the colour behind an element, which is all that the dashboards' themes have in common. */
 function isOnDark(element: Element | null): boolean {
   if (!element) return false;
   const [red = 0, green = 0, blue = 0, alpha = 1] = getComputedStyle(element)
@@ -115,7 +115,7 @@ function isOnDark(element: Element | null): boolean {
   return alpha < 0.5 ? isOnDark(element.parentElement) : 0.3 * red + 0.59 * green + 0.11 * blue < 128;
 }
 
-/** Shows a panel in an element, out of reach of the dashboard's styles. Gives the function that takes it away. */
+/** Shows a panel in an element, out of reach of the dashboard's styles. Gives the function that removes the panel. */
 export function mount(element: HTMLElement, socket: Socket): () => void {
   const panel = new Panel(socket);
   const host = element.appendChild(html("div"));

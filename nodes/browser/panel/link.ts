@@ -10,23 +10,23 @@ import {
 } from "../../panel/api";
 import { OpenStops } from "./open-stops";
 
-/** A page that has heard nothing for this long shows that, and sends nothing but stops. */
+/** A page that has heard nothing for this long shows itself as stale, and sends nothing but stops. */
 const STALE_MS = 1500;
 const CHECK_MS = 250;
 const PASS_RETRY_MS = 3000;
 
 /** What a dashboard gives the page. */
 export interface Socket {
-  /** That of the panel's node. */
+  /** The id of the panel's node. */
   readonly id: string;
   send(request: PageRequest): void;
-  /** Gives the function that ends that. */
+  /** Gives the function that ends the listening. */
   listen(onFrame: (frame: Frame) => void): () => void;
 }
 
 /** Keeps the picture of a panel from its frames. Nothing that it receives makes it send a command. */
 export class Link {
-  /** Missing until the first whole one. It is kept while the page is stale. */
+  /** Missing until the first whole picture. The picture is kept while the page is stale. */
   picture: Picture | undefined;
   readonly #page = Math.random().toString(36).slice(2);
   readonly #timer = setInterval(() => this.#check(), CHECK_MS);
@@ -34,14 +34,14 @@ export class Link {
   #last: Frame | undefined;
   #heardAt = -Infinity;
   #askedAt = -Infinity;
-  /** The server's clock less the page's, by the frame that came fastest. So one that has been held up is seen to be old. */
+  /** The server's clock less the page's, by the fastest frame. So a delayed frame is seen to be old. */
   #offset = -Infinity;
   #isWhole = false;
   readonly #stops: OpenStops;
-  /** It holds until Node-RED restarts, which a page cannot tell from a deploy. */
+  /** A pass is valid until Node-RED restarts, which a page cannot tell from a deploy. */
   #pass: { readonly run: string; readonly text: string } | undefined;
   #passAskedAt = -Infinity;
-  /** Whether the dashboard's login has refused it the pass. */
+  /** Whether the dashboard's login has refused this page the pass. */
   isShutOut = false;
 
   constructor(
@@ -66,7 +66,7 @@ export class Link {
     return this.picture?.layout.needsPass === true && this.#pass?.run !== this.#last?.run;
   }
 
-  /** `axis` is the id of one, for a command that is not for the whole panel. */
+  /** `axis` is the id of an axis, for a command that is not for the whole panel. */
   send(command: AxisCommand | PanelCommand, values: Values = {}, axis?: string): void {
     const request: PageRequest = {
       kind: "command",
@@ -94,7 +94,7 @@ export class Link {
     const isComplete = ["layout", "machine", "problem", "stops", "states", "positions", "points"].every(
       (name) => name in parts,
     );
-    // The two clocks drift, and that of a page stands still while its device sleeps.
+    // The two clocks drift, and a page's clock stands still while its device sleeps.
     this.#offset = Math.max(time - performance.now(), isSameRun ? this.#offset - 1 : -Infinity);
     this.#heardAt = time - this.#offset;
     this.#isWhole = isComplete || (this.#isWhole && isSameRun && number === (this.#last?.number ?? NaN) + 1);
@@ -116,7 +116,7 @@ export class Link {
   async #fetchPass(run: string): Promise<void> {
     if (performance.now() - this.#passAskedAt < PASS_RETRY_MS) return;
     this.#passAskedAt = performance.now();
-    // The page's own address may have a password in it, which a fetch must not.
+    // The page's own address may contain a password, which a fetch's address must not.
     const address = new URL(PASS_ROUTE, location.origin + location.pathname);
     const text: unknown = await fetch(address, { method: "POST" })
       .then((response) => (response.ok ? response.json() : undefined))

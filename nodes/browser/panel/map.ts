@@ -31,7 +31,7 @@ export class PointMap {
   readonly #places: { time: number; place: MapPoint }[] = [];
   #marks: Mark[] = [];
   #chosen: Pick<Mark, "name" | "cell"> = { name: "" };
-  /** The lowest and the highest that are in view. */
+  /** The lowest and the highest coordinates in view. */
   #bounds: readonly [MapPoint, MapPoint] | undefined;
 
   constructor(
@@ -94,7 +94,7 @@ export class PointMap {
     setAll(this.#tool, { transform: `translate(${this.#project([x, y]).join(" ")})` });
   }
 
-  /** True if the view has changed. It shows the soft limits, and along an axis without them it only ever grows. */
+  /** True if the view has changed. The view shows the soft limits, and along an axis without them it only grows. */
   #fit(): boolean {
     const before = this.#bounds;
     const places = [...this.#marks, ...this.#places].map(({ place }) => place);

@@ -1,14 +1,14 @@
 import type { PageRequest } from "../../panel/api";
 import { choose, chosen } from "./choices";
 
-/** A stop that has not been acknowledged by then is sent again, and shown as not confirmed. */
+/** A stop that has not been acknowledged within this time is sent again, and shown as not confirmed. */
 const REPEAT_MS = 400;
 
 type Stop = Extract<PageRequest, { kind: "command" }>;
 
 /**
- * The stops that the server has not acknowledged. A socket loses what is sent into a connection that it does not yet
- * know to be dead, and a dashboard then builds its page anew, so they are kept with the tab.
+ * The stops that the server has not acknowledged. A socket loses what is sent before it knows that its connection is
+ * dead, and a dashboard then rebuilds its page, so the stops are stored with the browser tab.
  */
 export class OpenStops {
   readonly #key: string;
@@ -28,7 +28,7 @@ export class OpenStops {
     return this.#stops.length > 0 && performance.now() - this.#pressedAt >= REPEAT_MS;
   }
 
-  /** It takes the place of an earlier one for the same axes. */
+  /** A stop replaces an earlier stop for the same axes. */
   press(stop: Stop): void {
     const request = { ...stop, id: Math.random().toString(36).slice(2) };
     this.send(request);

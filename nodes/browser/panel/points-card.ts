@@ -71,7 +71,6 @@ export class PointsCard {
     for (const action of this.#actions) action.update();
   }
 
-  /** The chosen name, or else the typed one. */
   get #target(): string {
     return this.#choice.value || (parsePointName(this.#name.value) ?? "");
   }
@@ -140,7 +139,7 @@ export class PointsCard {
     });
   }
 
-  /** The server overwrites a point only when told so, because another page may have made it meanwhile. */
+  /** The server overwrites a point only when told to, because another page may have made the point meanwhile. */
   #teach(): void {
     const name = this.#target;
     const teach = (overwrite: boolean): void => {

@@ -37,7 +37,7 @@ export function axisReason(
   return command === "stop" ? undefined : reasons.find(([, applies]) => applies)?.[0];
 }
 
-/** `axis` names the one that is in the way. `only` narrows down the axes that the command concerns. */
+/** `axis` names the axis that is in the way. `only` narrows down the axes that the command concerns. */
 export function panelReason(
   command: PanelCommand,
   { machine, layout, states }: Picture,

@@ -2,14 +2,13 @@ import type { MachineState, Picture } from "../../panel/api";
 import { text } from "./texts";
 
 export interface Summary {
-  /** Gives it its colour. */
+  /** The state sets the summary's colour. */
   readonly state: string;
   readonly headline: string;
-  /** What to do about it. */
   readonly advice: string;
 }
 
-/** The state of the whole in plain words, the most pressing first. */
+/** The most pressing state of the whole panel, in plain words. */
 export function summaryOf({ machine, layout, states }: Picture): Summary {
   const named = (test: (state: Picture["states"][number], index: number) => boolean): string =>
     layout.axes

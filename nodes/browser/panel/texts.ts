@@ -1,13 +1,13 @@
 import { type Catalogue, inWords, type Phrase } from "../../../lib/common/text";
 import type { Problem } from "../../panel/api";
 
-/** Put in by the build: for each language, the texts by their keys. */
+/** The build defines these constants. `TEXTS` has each language's texts by their keys. */
 declare const TEXTS: Readonly<Record<string, Readonly<Record<string, string>>>>;
 declare const CATALOGUES: Readonly<Record<string, Catalogue>>;
 
 export const LANGUAGE = navigator.language.toLowerCase().startsWith("zh") ? "zh-CN" : "en-US";
 
-/** For the messages that come from the runtime. */
+/** Translates a message from the runtime. */
 export const worded = (phrase: Phrase): string => inWords(phrase, CATALOGUES[LANGUAGE]);
 
 export function text(key: string, values: Readonly<Record<string, string | number>> = {}): string {

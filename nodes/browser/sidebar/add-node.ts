@@ -6,7 +6,7 @@ import { allNodes, text, typeOf } from "../editor/red";
 const LEFT = 180;
 const ROW = 80;
 
-/** Whether the flows in the editor have a node for it, deployed or not. */
+/** Whether the flows in the editor have a node for a found drive, deployed or not. */
 export function hasNode(type: string, busId: string, { settings }: FoundDrive): boolean {
   const fields = Object.entries(typeOf(type)?.fields ?? {}).filter(([name]) => name in settings);
   return allNodes().some(

@@ -33,7 +33,7 @@ class Sidebar {
   readonly #trouble = new Note();
   readonly #body = box("page");
   #overview: Overview = { axes: [], buses: [], machines: [] };
-  /** The same with the names of the tabs, as text. */
+  /** The overview and the captions of its axes, as JSON. */
   #shown = "";
   #page: Page = "axis";
   readonly #chosen: Choice = {};
@@ -73,7 +73,7 @@ class Sidebar {
     this.#show(this.#page);
   }
 
-  /** It ends when the package is removed. */
+  /** The loop ends when the package is removed. */
   #repeat(work: () => Promise<void> | undefined, periodMs: () => number): void {
     const turn = async (): Promise<void> => {
       if (sidebar !== this) return;
@@ -101,7 +101,7 @@ class Sidebar {
     if (of === "buses") this.#chosen.buses ??= subjects[0]?.id;
     const chosen = this.#chosen[of];
     const captions = captionsOf(subjects);
-    // An axis that is away for a deploy is waited for: showing another would hand it the buttons.
+    // The sidebar waits for an axis that is away for a deploy: the buttons must not pass to another axis.
     const subject = subjects.find(({ id }) => id === chosen);
     this.#page = page;
     this.#tabs.children().removeClass("selected").filter(`[data-action="${page}"]`).addClass("selected");
@@ -139,7 +139,7 @@ let sidebar: Sidebar | undefined;
 
 const followSelection = (): void => sidebar?.followSelection();
 
-/** For the palette's hooks of one node type, so that the sidebar comes and goes with the package. */
+/** The palette hooks for one node type, so that the sidebar comes and goes with the package. */
 export const SIDEBAR_HOOKS = {
   onpaletteadd(): void {
     sidebar = new Sidebar();

@@ -3,17 +3,17 @@ import { text } from "../editor/red";
 import { button as buttonFor, guarded, type Note } from "./parts";
 import { command } from "./server";
 
-/** Well within the 500 ms after which the axis stops by itself. */
+/** The period is well within the 500 ms after which the axis stops by itself. */
 const RENEW_MS = 150;
 
 interface Jogging {
   readonly axisId: string;
-  /** Asked when the button goes down. Undefined refuses the jog. */
+  /** The speed when the button goes down. Undefined refuses the jog. */
   speed(): number | undefined;
   onError(error: unknown): void;
 }
 
-/** The buttons for both directions, at the speed that the field has when one goes down. */
+/** The buttons for both directions, at the speed that the field has when a button goes down. */
 export function jogButtons(axisId: string, speedField: JQuery, note: Note): JQuery[] {
   return Object.entries({ jogDown: -1, jogUp: 1 }).map(([name, sign]) => {
     const control = guarded(buttonFor(name, text(`sidebar.do.${name}`)));
@@ -53,7 +53,7 @@ function holdToJog(button: JQuery, jogging: Jogging): void {
   });
 }
 
-/** One request at a time, so that no jog is left to arrive after the release. */
+/** Sends one request at a time, so that no jog is left to arrive after the release. */
 async function jog(axisId: string, speed: number, signal: AbortSignal, isSeen: () => boolean): Promise<void> {
   const send = (value: number): Promise<unknown> => command(axisId, "jog", { speed: value });
   const released = new Promise((resolve) => signal.addEventListener("abort", resolve));
@@ -66,7 +66,7 @@ async function jog(axisId: string, speed: number, signal: AbortSignal, isSeen: (
       await Promise.race([released, Promise.all([sent, pause])]);
     }
   } finally {
-    // The release does not wait for a jog that is on its way, so it is repeated in case it has overtaken that.
+    // The release may overtake a jog that is on its way, so the release is repeated after that jog.
     await Promise.all([send(0), ...[...onItsWay].map((sent) => sent.then(() => send(0)))]);
   }
 }

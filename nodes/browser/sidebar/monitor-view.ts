@@ -13,7 +13,6 @@ const TIME = new Intl.DateTimeFormat(undefined, {
   fractionalSecondDigits: 3,
 });
 
-/** The latest frames of a bus, and its counts. */
 export class MonitorView implements View {
   readonly periodMs = 500;
   readonly root: JQuery;

@@ -5,7 +5,7 @@ import { fieldFor, rangeOf, valueInWords } from "../editor/parameter-field";
 import { text, worded } from "../editor/red";
 import { box, guarded, label } from "./parts";
 
-/** One parameter in the form: what the drive holds, and what has been entered in its place. */
+/** One parameter in the form: the drive's value, and what has been entered in its place. */
 export class ParameterRow {
   readonly root: JQuery;
   readonly #input: JQuery;
@@ -32,7 +32,7 @@ export class ParameterRow {
     );
   }
 
-  /** What has been entered, if it differs from what the drive holds. It may be no number. */
+  /** The entered text, if it differs from the drive's value. The text may be no number. */
   get change(): string | undefined {
     const entered = String(this.#input.val() ?? "");
     return this.actual === undefined || parseNumber(entered) === this.actual ? undefined : entered;

@@ -17,7 +17,6 @@ import { shown } from "./plot";
 import { restoreList } from "./restore-list";
 import { command, get, pathOf } from "./server";
 
-/** Reads, writes, saves, backs up and restores the parameters of one drive. */
 export class ParameterView implements View {
   readonly periodMs = 1000;
   readonly root = $('<fieldset class="motion-parameters">');
@@ -65,7 +64,7 @@ export class ParameterView implements View {
     this.#countChanges();
   }
 
-  /** Reading them all takes up the line, so it happens only once by itself. */
+  /** Reading all parameters takes up the line, so only the first refresh reads them. */
   async refresh(): Promise<void> {
     if (!this.#isFresh || this.#table.length === 0) return;
     this.#isFresh = false;
@@ -108,7 +107,7 @@ export class ParameterView implements View {
     if (this.#rows.length > 0) this.#warnOfScale(Object.keys(this.#changes));
   }
 
-  /** For parameters that are about to be changed, or just have been. */
+  /** `names` are parameters that are about to be changed, or just have been. */
   #warnOfScale(names: readonly string[]): void {
     const { stepsPerUnit, unit } = this.axis;
     const name = this.#table.find((each) => each.isMicrostep && names.includes(each.name))?.name;
@@ -137,7 +136,7 @@ export class ParameterView implements View {
     return text("sidebar.saved");
   }
 
-  /** Of what the drive holds, and not of what has only been entered. */
+  /** Backs up the drive's values, and not what has only been entered. */
   async #backUp(): Promise<string> {
     const { backup, leftOut } = makeBackup(this.axis.type, this.#table, await this.#fetch());
     const name = download(this.axis.name, "json", "application/json", `${JSON.stringify(backup, null, 2)}\n`);

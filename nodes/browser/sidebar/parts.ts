@@ -28,7 +28,7 @@ export function button(action: string, caption: string, onClick?: () => void): J
     .on("click", () => onClick?.());
 }
 
-/** For what moves or writes. */
+/** Disables a control that moves or writes, unless the user may write. */
 export function guarded(control: JQuery, isPossible = true): JQuery {
   return control.prop("disabled", !isPossible || !mayWrite());
 }
@@ -38,7 +38,7 @@ export function tick(name: string, caption: string): { root: JQuery; input: JQue
   return { input, root: $('<label class="motion-tick">').append(input, label(caption, "caption")) };
 }
 
-/** For a number, unless the caller says otherwise. */
+/** A field for a number, unless the caller changes its `inputmode`. */
 export function field(name: string): JQuery {
   return guarded($('<input type="text" inputmode="decimal" autocomplete="off">').attr("name", name));
 }
@@ -47,7 +47,7 @@ export function row(caption: string, input: JQuery, unit = ""): JQuery {
   return $('<label class="motion-field">').append(label(caption, "caption"), input, label(unit));
 }
 
-/** A hidden field that `open` lets the user choose a file for. */
+/** A hidden file field, and the function that opens its dialog. */
 export function filePicker(
   accept: string,
   onFile: (file: File) => Promise<void>,

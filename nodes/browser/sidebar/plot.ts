@@ -5,7 +5,7 @@ import { box, label } from "./parts";
 const WINDOW_MS = 20_000;
 /** A longer time between two samples breaks the line. */
 const GAP_MS = 1500;
-/** For a drive that reports no speed, it is worked out over this long. */
+/** If a drive reports no speed, the speed is calculated over this time. */
 const SLOPE_MS = 500;
 
 type Quantity = "position" | "speed";
@@ -48,7 +48,6 @@ class Trace {
   }
 }
 
-/** Position and speed over the last 20 seconds. */
 export class Plot {
   readonly root: JQuery;
   readonly #traces: readonly Trace[];

@@ -6,7 +6,6 @@ import { get, pathOf, post } from "./server";
 
 const MAX_LISTED_SKIPS = 8;
 
-/** Looks for drives on a bus, and adds nodes for them. */
 export class ScanView implements View {
   readonly periodMs = 250;
   readonly root: JQuery;

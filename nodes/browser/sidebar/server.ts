@@ -2,10 +2,10 @@ import type { Values } from "../../../lib/common/arguments";
 import { type CommandResult, type Failure, LANGUAGE_HEADER, type Overview } from "../../commissioning/api";
 import { text, worded } from "../editor/red";
 
-/** Long enough for all parameters over a slow line. */
+/** The timeout allows for all parameters over a slow line. */
 const TIMEOUT_MS = 30_000;
 
-/** Through jQuery, to which Node-RED adds the login. It rejects with an `Error` whose message is for the user. */
+/** Uses jQuery, to which Node-RED adds the login. Rejects with an `Error` whose message is for the user. */
 function request<Result>(path: string, settings: JQuery.AjaxSettings): Promise<Result> {
   return new Promise((resolve, reject) => {
     const headers = { [LANGUAGE_HEADER]: text("language") };

@@ -1,5 +1,3 @@
-/** What the sidebar can show: how it is named, and what a selection in the flow means. */
-
 import type { AxisSummary, BusSummary, MachineSummary, Overview } from "../../commissioning/api";
 import { STEP_TYPE } from "../../step/source";
 import { configLabel, flowName } from "../editor/labels";
@@ -8,10 +6,10 @@ import { draftOf } from "../editor/step/draft";
 
 export type Subject = AxisSummary | BusSummary | MachineSummary;
 
-/** The id of the one of each kind that is shown. */
+/** The id of the shown subject of each kind. */
 export type Choice = Partial<Record<keyof Overview, string | undefined>>;
 
-/** Such as "X (vsmd 1), Packing". Those that would still read the same get their ids too. */
+/** Captions such as "X (vsmd 1), Packing". Captions that would still be equal get their ids too. */
 export function captionsOf(subjects: readonly Subject[]): string[] {
   const captions = subjects.map((subject) => {
     const node = RED.nodes.node(subject.id);
@@ -29,7 +27,7 @@ export function captionsOf(subjects: readonly Subject[]): string[] {
   );
 }
 
-/** A selection with several axes leaves the sidebar on none, unless it shows one of them already. */
+/** If several axes are selected, the sidebar shows none, unless it shows one of them already. */
 export function choiceFor(selected: readonly EditorNode[], overview: Overview, before: Choice): Choice {
   const axes = selected.flatMap((node) => axesOf(node, overview));
   const nodes = [...selected, ...axes.flatMap((id) => RED.nodes.node(id) ?? [])].filter(({ type }) =>

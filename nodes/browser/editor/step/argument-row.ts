@@ -32,7 +32,7 @@ function fixedTypes({ type, choices, optional, isObject }: Argument, ifBlank: st
   ];
 }
 
-/** One that is stored stays on offer: quietly taking another could move the axis. */
+/** A stored input stays on offer: quietly taking another could move the axis. */
 function inputChoices(axis: EditorNode, argument: string, stored: ValueSource | undefined): string[] {
   const sensors = argument === "until" ? (typeOf(axis.type)?.sensors ?? []) : [];
   const kept = stored?.type === "str" && stored.value ? [stored.value] : [];

@@ -6,7 +6,7 @@ import { commandsOf, draftOf } from "./draft";
 import { labelOf } from "./label";
 import { problemWith } from "./problem";
 
-/** A step's label and its mark follow its axes. */
+/** A step's label and its error mark follow its axes. */
 function refreshSteps(changed: EditorNode): void {
   if (!commandsOf(changed)) return;
   RED.nodes.eachNode((node) => {

@@ -6,11 +6,10 @@ import { addArgumentRow, isOfUse } from "./argument-row";
 import { commandsFor, commandsOf, type Draft, draftOf, isForAll, type Sources } from "./draft";
 import { problemWith } from "./problem";
 
-/** The open dialog of a step. */
 export class StepDialog {
   readonly #command = $("#node-input-command");
   readonly #allAxes = $("#node-input-allAxes");
-  /** In the order in which they were ticked. */
+  /** The ids of the axes, in the order in which they were ticked. */
   #axes: string[];
   /** What has been entered for each axis, also for arguments that the present command lacks. */
   readonly #entered: Map<string, Sources>;

@@ -35,7 +35,6 @@ export function isForAll({ command, allAxes }: Draft): boolean {
   return allAxes && STOPS.includes(command);
 }
 
-/** The commands that all of these axes have. */
 export function commandsFor(axes: readonly string[]): string[] {
   const tables = axes.map((id) => commandsOf(RED.nodes.node(id))).filter((table) => table !== undefined);
   const [first] = tables;

@@ -19,7 +19,7 @@ export function labelOf(draft: Draft): string {
   return `${command} ${axes.map((id, index) => `${axisName(id)} ${targets[index] ?? ""}`.trim()).join(", ")}`;
 }
 
-/** What the command cannot do without, the cell of a grid, and the input that ends it. */
+/** The label's text for one axis: the required arguments, the cell of a grid, and the `until` input. */
 function targetOf(command: string, id: string, sources: Sources): string {
   const axis = RED.nodes.node(id);
   const given = Object.entries(commandsOf(axis)?.[command]?.arguments ?? {}).flatMap(([name, argument]) => {

@@ -3,7 +3,7 @@ import type { PointList } from "../../../../lib/machine/points/table";
 import { get, pathOf } from "../../sidebar/server";
 import { type EditorNode, text } from "../red";
 
-/** A list beside a field that can also be typed in, since a point may be taught only later. A choice holds for every axis of the machine. */
+/** A list beside a text field, since a point may be taught only later. A choice applies to all axes of the machine. */
 export function offersFor(type: "point" | "cell", axis: EditorNode, input: JQuery): JQuery {
   const machine = typeof axis.machine === "string" ? axis.machine : "";
   const option = (value: string, caption = value): JQuery => $("<option>").val(value).text(caption);
@@ -27,7 +27,7 @@ export function offersFor(type: "point" | "cell", axis: EditorNode, input: JQuer
         : option("", text("step.noPoints")).prop("disabled", true),
     );
   };
-  // A machine that has not been deployed has none.
+  // A machine that has not been deployed has no points.
   get<PointList>(`${pathOf("machines", machine)}/points`).then(
     ({ points, grids }) => show([...grids, ...points].map(({ name }) => name)),
     () => show([]),
@@ -49,7 +49,7 @@ export function shareTyping(row: JQuery, input: JQuery): void {
   });
 }
 
-/** Those for the same argument, of all axes of its machine. */
+/** The fields for the same argument, of all axes of the machine. */
 function fieldsLike(input: JQuery): JQuery[] {
   const fields = $(`[data-offers="${input.attr("data-offers") ?? ""}"]`)
     .toArray()

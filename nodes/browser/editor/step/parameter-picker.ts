@@ -31,7 +31,7 @@ export class ParameterPicker {
     this.#offer();
   }
 
-  /** Missing for stored text of which it could not show everything, so that saving the step loses nothing. */
+  /** Missing if the picker could not show all of the stored text, so that saving the step loses nothing. */
   static for(table: readonly Parameter[], source: ValueSource | undefined): ParameterPicker | undefined {
     const given = source && isFixed(source) && source.value ? parseJson(source.value) : {};
     if (!isRecord(given)) return undefined;
@@ -46,7 +46,7 @@ export class ParameterPicker {
       : new ParameterPicker(table, given);
   }
 
-  /** As JSON. Empty while none has been added. */
+  /** The parameters as JSON. Empty while none has been added. */
   get value(): string {
     const entries = [...this.#fields].map(([{ name }, field]) => [
       name,

@@ -41,7 +41,7 @@ export class AxisRow {
     this.#tick.prop("checked", isTicked);
   }
 
-  /** What a move of it takes from this row. */
+  /** The options that this row gives a move of its axis. */
   get options(): Values {
     const speed = String(this.#speed.val()).trim();
     return speed ? { speed } : {};

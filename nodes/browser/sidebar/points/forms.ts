@@ -11,7 +11,7 @@ import { box, field, option, row } from "../parts";
 export interface Question {
   readonly title: string;
   readonly rows?: readonly JQuery[];
-  /** Is asked when the user has said yes. */
+  /** Gives the values once the user has said yes. */
   readonly values: () => Values;
 }
 

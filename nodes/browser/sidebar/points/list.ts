@@ -4,10 +4,10 @@ import { text } from "../../editor/red";
 import { box, label } from "../parts";
 import { shown } from "../plot";
 
-/** More would make each key that is typed wait for the browser. */
+/** More entries would make typing slow. */
 const MAX_SHOWN = 200;
 
-/** The entries of the list. A long one is narrowed down to those that have the typed name in theirs. */
+/** The entries of the list. A long list is narrowed down to the names that contain the typed text. */
 export function entriesOf(
   { points, grids }: PointList,
   typed: string,

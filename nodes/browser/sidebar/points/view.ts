@@ -21,10 +21,10 @@ import { AxisRow } from "./axis-row";
 import { gridForm, importQuestion, pointForm, type Question } from "./forms";
 import { entriesOf } from "./list";
 
-/** In Base64 it must fit into the 5 MB that Node-RED takes by default. */
+/** In Base64 the file must fit into the 5 MB that Node-RED takes by default. */
 const MAX_FILE_BYTES = 3_500_000;
 
-/** Jogs the axes of a machine, and teaches, tries and edits its points. All of that concerns the name that is typed. */
+/** Jogs the axes of a machine, and teaches, tries and edits the point whose name is typed. */
 export class PointsView implements View {
   readonly periodMs = 200;
   readonly root: JQuery;
@@ -122,7 +122,7 @@ export class PointsView implements View {
     return entries.find((entry) => keyOf(entry.name) === keyOf(name));
   }
 
-  /** A point that exists brings its own axes. */
+  /** Choosing an existing point ticks its axes. */
   #choose(name: string): void {
     this.#name.val(name);
     const { positions } = this.#find(this.#list.points, this.#grid?.corners[0] ?? this.#typed) ?? {};
@@ -178,7 +178,7 @@ export class PointsView implements View {
     });
   }
 
-  /** It stays open if the answer is refused, so that nothing has to be typed again. */
+  /** The question stays open if the server refuses the answer, so that nothing has to be typed again. */
   #ask({ title, rows = [], values }: Question): void {
     const close = (): void => void this.#question.empty();
     const yes = button(
