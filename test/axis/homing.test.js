@@ -1,6 +1,7 @@
 const assert = require("node:assert/strict");
 const { bus, input, machine, useCell } = require("../support/cell");
-const { effort, SHARED_SUITE_VENDORS } = require("../support/effort");
+const { effort } = require("../support/effort");
+const { VENDORS } = require("../support/vendors");
 const { randomFrom } = require("../support/model/random");
 const { useNodeRed } = require("../support/node-red");
 
@@ -8,7 +9,7 @@ const { useNodeRed } = require("../support/node-red");
 const EDGE = 2000;
 const HOMING = { machine: "cell", homeInput: "ref", searchSpeed: 4000, searchDistance: 30_000 };
 
-for (const vendor of SHARED_SUITE_VENDORS) {
+for (const vendor of Object.values(VENDORS)) {
   const { type, tolerance, terminal } = vendor;
 
   describe(`homing by the host: ${type}`, () => {

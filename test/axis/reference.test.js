@@ -3,7 +3,7 @@ const { mkdtempSync, rmSync, symlinkSync, writeFileSync } = require("node:fs");
 const { tmpdir } = require("node:os");
 const { join } = require("node:path");
 const { bus, useCell } = require("../support/cell");
-const { SHARED_SUITE_VENDORS } = require("../support/effort");
+const { VENDORS } = require("../support/vendors");
 const { useRig } = require("../support/rig");
 
 const BRAKING = {
@@ -13,7 +13,7 @@ const BRAKING = {
 };
 const STEP_SIZE = { vsmd: { mcs: 3 }, "modbus-stepper": { microsteps: 800 }, hanstar: { microsteps: 8 } };
 
-for (const { type, lacksHome } of SHARED_SUITE_VENDORS) {
+for (const { type, lacksHome } of Object.values(VENDORS)) {
   describe(`the reference of a ${type}`, () => {
     const start = useCell();
     const nodes = (settings) => bus(type, { x: { speed: 3000, ...settings } });

@@ -1,5 +1,6 @@
 const assert = require("node:assert/strict");
-const { effort, SHARED_SUITE_VENDORS } = require("../support/effort");
+const { effort } = require("../support/effort");
+const { VENDORS } = require("../support/vendors");
 const { bus, input, machine, step, useCell } = require("../support/cell");
 const { randomFrom } = require("../support/model/random");
 const { stall } = require("../support/stall");
@@ -15,7 +16,7 @@ function placeOn(drive, terminal, motor, place) {
 
 const RUNS = effort({ quick: 10, thorough: 100 });
 
-for (const vendor of SHARED_SUITE_VENDORS) {
+for (const vendor of Object.values(VENDORS)) {
   const { type, tolerance, terminal } = vendor;
   const nodesWith = (settings, line) => [
     ...bus(type, { x: { ...IN_CELL, ...settings } }, line),

@@ -1,9 +1,8 @@
 const assert = require("node:assert/strict");
 const { bus, fromMsg, machine, step, useCell } = require("../support/cell");
-const { SHARED_SUITE_VENDORS } = require("../support/effort");
 const { VENDORS } = require("../support/vendors");
 
-for (const { type } of SHARED_SUITE_VENDORS) {
+for (const { type } of Object.values(VENDORS)) {
   describe(`the axes of one step: a vsmd and a ${type}`, () => {
     const start = useCell();
     const axes = (x, y, baudRate = 115_200) => [

@@ -1,10 +1,10 @@
 const assert = require("node:assert/strict");
 const { bus, fromMsg, step, useCell } = require("../support/cell");
-const { SHARED_SUITE_VENDORS } = require("../support/effort");
+const { VENDORS } = require("../support/vendors");
 
 const queued = (position) => ({ payload: { command: "moveTo", position, queue: true } });
 
-for (const { type } of SHARED_SUITE_VENDORS) {
+for (const { type } of Object.values(VENDORS)) {
   describe(`a queue on a ${type}`, () => {
     const start = useCell();
     const nodes = bus(type, { x: { max: 50_000 } });

@@ -1,6 +1,5 @@
 const assert = require("node:assert/strict");
 const { bus, delay, input, machine, step, then, useCell } = require("../support/cell");
-const { SHARED_SUITE_VENDORS } = require("../support/effort");
 const { VENDORS } = require("../support/vendors");
 
 const IN_CELL = { machine: "cell" };
@@ -17,7 +16,7 @@ function unlocked(start) {
   };
 }
 
-for (const vendor of SHARED_SUITE_VENDORS) {
+for (const vendor of Object.values(VENDORS)) {
   const { type, hasBroadcast, isStop } = vendor;
   const DOOR_TAB = { id: "sensors", type: "tab" };
   const NODES = [

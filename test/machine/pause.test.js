@@ -1,5 +1,5 @@
 const assert = require("node:assert/strict");
-const { effort, SHARED_SUITE_VENDORS } = require("../support/effort");
+const { effort } = require("../support/effort");
 const { bus, machine, step, then, useCell } = require("../support/cell");
 const { randomFrom } = require("../support/model/random");
 const { VENDORS } = require("../support/vendors");
@@ -14,7 +14,7 @@ const HOLDS = [
   ["control", ["override", { percent: 0 }], ["override", { percent: 100 }]],
 ];
 
-for (const vendor of SHARED_SUITE_VENDORS) {
+for (const vendor of Object.values(VENDORS)) {
   const { type, tolerance } = vendor;
   const NODES = [...bus(type, { x: IN_CELL, y: IN_CELL }), ...machine()];
   const assertNear = (actual, expected, slack = tolerance) =>

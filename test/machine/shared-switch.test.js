@@ -1,6 +1,6 @@
 const assert = require("node:assert/strict");
 const { bus, input, machine, step, useCell } = require("../support/cell");
-const { SHARED_SUITE_VENDORS } = require("../support/effort");
+const { VENDORS } = require("../support/vendors");
 
 const EDGES = { x: -2000, y: -5000 };
 const HOMING = {
@@ -11,7 +11,7 @@ const HOMING = {
   releaseDistance: 600,
 };
 
-for (const { type, tolerance } of SHARED_SUITE_VENDORS) {
+for (const { type, tolerance } of Object.values(VENDORS)) {
   describe(`two ${type} axes whose home switches share an input`, () => {
     const start = useCell();
     let sensor;

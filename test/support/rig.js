@@ -6,7 +6,6 @@ const { SimulatedCan, SimulatedLine } = require("../../dist/lib/simulator/networ
 const { DEVICES } = require("../../dist/nodes/runtime/catalog");
 const { Registry } = require("../../dist/nodes/runtime/registry");
 const { FakeClock } = require("./clock");
-const { SHARED_SUITE_VENDORS } = require("./effort");
 const { stall } = require("./stall");
 const { VENDORS } = require("./vendors");
 const { FaultyWire } = require("./wire");
@@ -204,7 +203,7 @@ function useRig(type) {
 
 /** Runs the same tests for each vendor. `start` gives the rig and an axis that is ready to move. */
 function eachVendor(title, define) {
-  for (const vendor of SHARED_SUITE_VENDORS) {
+  for (const vendor of Object.values(VENDORS)) {
     describe(`${title}: ${vendor.type}`, () => {
       const makeRig = useRig(vendor.type);
       const start = async (settings, busOptions) => {
