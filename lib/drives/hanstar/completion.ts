@@ -14,7 +14,7 @@ export function explainAlarm({ faults }: Reading): MotionError | undefined {
   }
   const terminal = faults.includes("upLimit") ? "UP" : faults.includes("downLimit") && "DW";
   if (!terminal) return undefined;
-  const message = t`The limit switch on ${terminal} bars the way. Move away from it with <moveBy> or jog, then home the axis.`;
+  const message = t`The limit switch on ${terminal} is in the way. Move away from it with <moveBy> or jog, then home the axis.`;
   return new MotionError("LIMIT_SWITCH", message);
 }
 

@@ -67,7 +67,7 @@ interface Saving {
 }
 
 /** A drive gets its own speed and ramps back before it saves, which would change a motion that uses other values. */
-export function barsSaving(drives: readonly Saving[]): boolean {
+export function preventsSaving(drives: readonly Saving[]): boolean {
   return drives.some(({ config }) => config.borrowed.isOverridden);
 }
 
@@ -77,7 +77,7 @@ export function saveParams(
   save: (call: Call) => Promise<SaveResult>,
 ): Action {
   return {
-    needsRest: () => barsSaving(reached()),
+    needsRest: () => preventsSaving(reached()),
     async run(call) {
       for (const { events } of reached()) events.mayFallSilent(LONGEST_SAVE_MS);
       if ((await save(call)) === "confirmed") for (const { events } of reached()) events.mayFallSilent(0);

@@ -8,7 +8,7 @@ import { READ } from "../../protocols/modbus/rtu";
 import { vendorCommand } from "../kit/commands";
 import { eachPresent, RAW_CHANGE } from "../kit/context";
 import {
-  barsSaving,
+  preventsSaving,
   LONGEST_SAVE_MS,
   type ParameterActions,
   saveParams,
@@ -118,7 +118,7 @@ export abstract class ModbusSender implements Sender {
     return {
       mayMove,
       seesSettings: true,
-      needsRest: () => saves && barsSaving(this.reached()),
+      needsRest: () => saves && preventsSaving(this.reached()),
       run: async (call) => {
         if (saves || startsMotion(written)) await this.tidyUp(call);
         // The request may write only one register of a pair.

@@ -44,7 +44,7 @@ export function limitAhead(
   if (inputs[input] === (config[level] === 1)) {
     return new MotionError(
       "LIMIT_SWITCH",
-      t`The limit switch on ${input.toUpperCase()} bars the way. Move away from it.`,
+      t`The limit switch on ${input.toUpperCase()} is in the way. Move away from it.`,
     );
   }
   const limit = config[travel];
@@ -52,7 +52,7 @@ export function limitAhead(
     return undefined;
   return new MotionError(
     "LIMIT_SWITCH",
-    t`The drive's own travel limit "${travel}" bars the way. Move away from it, or set it to 0.`,
+    t`The drive's own travel limit "${travel}" is in the way. Move away from it, or set it to 0.`,
   );
 }
 

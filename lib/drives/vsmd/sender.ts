@@ -8,7 +8,7 @@ import { isSet } from "../../protocols/vsmd/status";
 import { restoreRamps } from "../kit/borrowed-settings";
 import { vendorCommand } from "../kit/commands";
 import { RAW_CHANGE } from "../kit/context";
-import { barsSaving, type ParameterActions, saveParams, type SaveResult } from "../kit/parameters";
+import { preventsSaving, type ParameterActions, saveParams, type SaveResult } from "../kit/parameters";
 import { COMMANDS } from "./capabilities";
 import type { VsmdConfig } from "./config";
 import {
@@ -99,7 +99,7 @@ export abstract class VsmdSender implements Sender {
           mayMove: mayMove(values.data),
           seesSettings: true,
           turnsOn: outputsTurnedOn(values.data),
-          needsRest: () => values.data === "sav" && barsSaving(this.reached()),
+          needsRest: () => values.data === "sav" && preventsSaving(this.reached()),
           run: (call) => this.#raw(values.data, call),
         };
     }
