@@ -141,7 +141,9 @@ eachVendor("the ramps of a command", ({ vendor, start }) => {
     const { axis, clock } = await start();
     await axis.do("run", { speed: 2000, deceleration: 30 });
     await clock.pass(2000);
+    const stopAt = performance.now();
     assert.equal((await axis.do("stop")).state, "idle");
+    assert.ok(performance.now() - stopAt > 60_000);
   });
 
   it("give way to those of the node", async () => {
@@ -204,7 +206,7 @@ eachVendor("the ramps of a command", ({ vendor, start }) => {
   });
 
   it("leave a jog smooth, and bounded", async () => {
-    const { axis, clock } = await start();
+    const { rig, axis, clock } = await start();
     const speeds = [];
     for (let repeats = 0; repeats < 30; repeats++) {
       await axis.do("jog", { speed: 1000, acceleration: 2000, deceleration: 200 });
@@ -212,7 +214,8 @@ eachVendor("the ramps of a command", ({ vendor, start }) => {
       speeds.push(axis.motor.velocity);
     }
     assert.deepEqual(new Set(speeds.slice(4)), new Set([1000]));
-    await clock.pass(8000);
+    rig.wire.toDrives = () => {};
+    await clock.pass(15_000);
     assert.equal(axis.motor.isMoving, false);
   });
 

@@ -143,8 +143,11 @@ for (const type of ["vsmd", "modbus-stepper"]) {
       await axis.do("run", { speed: 1000 });
       const babble = setInterval(() => rig.wire.inject(bytes("55 55 55 55 55 55 55 55")), 1);
       await rig.clock.pass(200);
-      await axis.do("quickStop");
+      const stop = axis.send("quickStop");
+      await rig.clock.pass(450);
+      assert.equal(axis.motor.isMoving, false);
       clearInterval(babble);
+      await stop.ends();
     });
 
     for (const baudRate of [9600, 115_200]) {

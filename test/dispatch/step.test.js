@@ -111,12 +111,12 @@ describe("motion-step", () => {
     });
   }
 
-  it("stops an axis that runs already when another refuses to", async () => {
+  it("starts no axis when another refuses to run", async () => {
     const flow = await start(step("s", "run", ["y", "x"], [{ speed: num(10) }, { speed: num(10) }]));
     await flow.do("x", "disable");
     await flow.ends(flow.send("s", {}), "NOT_ENABLED");
     await flow.clock.pass(1000);
-    assert.equal(drive(1).motor.isMoving, false);
+    assert.equal(drive(1).motor.position, 0);
   });
 
   it("follows the last of several messages with all its axes", async () => {
@@ -151,11 +151,11 @@ describe("motion-step", () => {
 
   it("lets an axis arrive early when its drive cannot go slowly enough", async () => {
     const flow = await start(moveBoth(num(300), num(1), { together: true }));
-    await flow.ends(flow.send("s", {}));
-    assert.deepEqual(
-      motors().map(({ position }) => position),
-      [30_000, 100],
-    );
+    const ticket = flow.send("s", {});
+    await flow.clock.until(() => motors()[1].position === 100);
+    assert.ok(motors()[0].position < 20_000);
+    await flow.ends(ticket);
+    assert.equal(motors()[0].position, 30_000);
   });
 
   it("stops every axis at once, although one of them cannot be reached", async () => {

@@ -131,7 +131,7 @@ describe("a machine that is set up wrongly", () => {
       [...bus("vsmd", { x: { ...IN_CELL, offOnLock: ["out9"] } }), ...machine()],
     ],
   ]) {
-    it(`moves nothing with ${what}`, async () => {
+    it(`refuses a run with ${what}`, async () => {
       await (await load(nodes)).fails("x", run, "INVALID_CONFIG");
     });
   }

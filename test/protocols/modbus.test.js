@@ -133,7 +133,7 @@ describe("the values of a Modbus device", () => {
       fc.property(
         garbage,
         garbage,
-        (one, other) => typeof (sent(one).text + received(other, one).text) === "string",
+        (one, other) => [sent(one), received(other, one)].every(({ text }) => typeof text === "string"),
       ),
     );
   });
