@@ -34,7 +34,7 @@ interface GatedAxis {
 export class Gate {
   constructor(private readonly axis: GatedAxis) {}
 
-  /** For any command as it arrives. One that a lock bars must not wait its turn, and find the lock gone. */
+  /** Checks a command as it arrives. A command that the lock refuses must not wait in the queue until the unlock. */
   admitArrival(job: Job, { turnsOn = [] }: Demands = {}): void {
     const { settings, supervisor, feed } = this.axis;
     const outputs = job.turnsOn ? [job.output] : turnsOn;
@@ -46,7 +46,7 @@ export class Gate {
     );
   }
 
-  /** For a motion that the axis plans and follows itself. */
+  /** Checks a motion that the axis plans and follows itself. */
   admitMotion(job: Job, reading: Reading): void {
     const { drive } = this.axis;
     this.#admit(job);
@@ -56,7 +56,7 @@ export class Gate {
     else this.#checkReference(job);
   }
 
-  /** For a motion that reaches the drive as it is, so that the axis can neither limit nor convert it. */
+  /** Checks a broadcast motion, which reaches the drive unchanged: the axis can neither limit nor convert it. */
   admitBroadcast(job: Job): void {
     const { settings, coordinates, executor } = this.axis;
     const { reference } = coordinates;
@@ -74,7 +74,7 @@ export class Gate {
     if (executor.jog.isRunning) throw busyJogging();
   }
 
-  /** For any other command. If `needsRest` says so, the last reading should be a fresh one. */
+  /** Checks a command that is no motion. If `needsRest` is true, the caller should take a fresh reading first. */
   admitOperation(job: Job, demands: Demands): void {
     const { monitor, executor, feed, queue } = this.axis;
     this.#admit(job, demands);
@@ -88,20 +88,20 @@ export class Gate {
     throw new MotionError("BUSY", t`<${job.command.name}> would disturb a motion. ${cure}, or stop it.`);
   }
 
-  /** A drive that brakes later than it has counted on passes its target, which may be a soft limit. */
+  /** A drive that brakes more gently than it had planned overruns its target, which may be a soft limit. */
   needsRest({ needsRest, changesBraking = false }: Demands): boolean {
     const { settings, executor } = this.axis;
     const mustStopInTime = hasLimits(settings) || executor.motion?.leg?.target !== undefined;
     return needsRest?.() === true || (changesBraking && mustStopInTime);
   }
 
-  /** What holds for every way in. */
+  /** Makes the checks that apply to every kind of command. */
   #admit(job: Job, demands?: Demands): void {
     this.admitArrival(job, demands);
     checkSupported(job.command.name, this.axis.drive);
   }
 
-  /** The edge of another axis's switch would pass for its own. */
+  /** Axes that share a switch input cannot home at once: the edge of one switch would be taken for the other's. */
   #checkSwitch(): void {
     const mate = this.axis.switchMates.find(({ isHoming }) => isHoming);
     if (mate)
@@ -129,7 +129,7 @@ export class Gate {
   }
 }
 
-/** The lock and the pause. A broadcast that is in a machine has them too, for the drives without nodes. */
+/** Checks the lock and the pause. A broadcast in a machine is checked too, for the drives that have no node. */
 export function checkFree(job: Job, supervisor: Supervisor, feed: Feed, isGuardedOutput = false): void {
   const refusal =
     job.mayMove || job.spec.releases === true || isGuardedOutput
@@ -151,7 +151,7 @@ export function checkSupported(command: string, sender: Sender): void {
   if (refusal) throw unsupported(command, refusal);
 }
 
-/** For the settings of an axis that a broadcast reaches, and for those of the broadcast itself. */
+/** Checks the settings of an axis that a broadcast reaches, or those of the broadcast itself. */
 export function checkBroadcastable(command: string, settings: AxisSettings): void {
   const rule = ruleOf(settings);
   if (rule === undefined) return;

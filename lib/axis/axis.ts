@@ -45,7 +45,7 @@ export interface AxisOptions {
   readonly connect: (events: DriveEvents) => Drive;
 }
 
-/** One motor, in the user's units and under the rules of motion. It joins its parts, and gives each its commands. */
+/** One motor, in the user's units and under the rules of motion. This class joins the parts and routes the commands. */
 export class Axis implements Commandable {
   readonly settings: AxisSettings;
   readonly memory: AxisMemory;
@@ -53,7 +53,7 @@ export class Axis implements Commandable {
   readonly events: AxisEvents;
   readonly drive: Drive;
   readonly commands: CommandTable;
-  /** Those of its drive, and what the host adds. */
+  /** The capabilities of the drive, and what the host adds. */
   readonly capabilities: Capabilities;
   readonly coordinates: Coordinates;
   readonly kept: KeptReference;
@@ -186,7 +186,7 @@ export class Axis implements Commandable {
     );
   }
 
-  /** The same for a stop that no message of its own waits for. A drive that cannot disable still stops. */
+  /** Stops the axis, also where no message waits for the stop. A drive that cannot disable is still stopped. */
   halt(kind: HaltKind, order: number, reason = reasonFor(kind)): Halt {
     const halt = this.executor.stop(kind in this.drive.capabilities.lacks ? "stop" : kind, reason, order);
     this.waits.abort(reason);
@@ -194,7 +194,7 @@ export class Axis implements Commandable {
     return halt;
   }
 
-  /** What a stop command does besides stopping the motor. */
+  /** Does what a stop command does besides stopping the motor. */
   endPauseAndPulses(reason: AbortReason): void {
     this.queue.abort(reason, ({ isPulse }) => isPulse);
     this.outputs.abortPulses(reason);
@@ -254,17 +254,17 @@ export class Axis implements Commandable {
     this.outputs.turnOffAtExit(this.settings.offOnLock);
   }
 
-  /** Stops the motion that it started, and leaves the bus. */
+  /** Stops any motion that this axis has started, and leaves the bus. */
   close(): Promise<void> {
     this.#closing ??= this.#close();
     return this.#closing;
   }
 
-  /** A jog of speed 0. It leaves any other motion alone. */
+  /** Carries out a jog of speed 0, which ends a jog and leaves any other motion alone. */
   #releaseJog(): Halt | undefined {
     const { motion, jog, state, isResponsible } = this.executor;
     jog.release();
-    // A joystick at rest sends these all the time, and stops without end would keep any motion from starting.
+    // A joystick at rest sends speed 0 all the time, and endless stops would keep any motion from starting.
     const rests = state === "idle" && !isResponsible && this.monitor.reading?.moving === false;
     const mayJog = motion ? motion.job?.spec.isJog : !rests;
     const halt = mayJog ? this.executor.end("stopped") : undefined;
@@ -338,7 +338,7 @@ export class Axis implements Commandable {
     const halt = executor.shutDown();
     this.queue.abortAll("closed", () => true);
     this.waits.abort("closed");
-    // No lock can reach them from now on.
+    // After the close, no lock can reach the outputs.
     this.secure("closed");
     await settleForClose(this, halt);
     this.memory.isStopPending = executor.close();

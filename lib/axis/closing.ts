@@ -23,7 +23,7 @@ interface ClosingAxis {
   readonly events: Log;
 }
 
-/** Waits for the last stop of an axis and for its outputs, and leaves the drive in order. It logs what it has had to give up on. */
+/** Waits for the last stop and the outputs of an axis, and tidies the drive up. Logs what stays unconfirmed. */
 export async function settleForClose(axis: ClosingAxis, halt: Halt | undefined): Promise<void> {
   const { monitor, outputs, events } = axis;
   const deadline = new Canceller();

@@ -9,68 +9,68 @@ import type { Partners } from "./motion/active-motion";
 import type { JogHold } from "./motion/jog-hold";
 import type { Supervised } from "./supervisor";
 
-/** What takes commands: one axis, or all those behind a broadcast address. The `Dispatcher` sends them. */
+/** The target of a command from the `Dispatcher`: one axis, or all the drives behind a broadcast address. */
 export interface Commandable extends Supervised {
   readonly name: string;
   readonly commands: CommandTable;
   readonly queue: CommandQueue;
   readonly events: AxisEvents;
-  /** When an operator last stopped it, or an axis that it reaches. */
+  /** When an operator last stopped this target, or an axis that it reaches. */
   readonly operatorStopAt: number;
-  /** Makes a job of a request, and does nothing about it yet. It has ended already if it cannot be done at all. */
+  /** Makes a job of a request, and does not start it. A job that cannot be done at all has ended already. */
   accept(request: Request, origin: Origin): Job;
   /** Carries out a job that ends motion. */
   stop(job: Job): void;
   /** Carries out a pause, a resume or an override. */
   control(job: Job): void;
-  /** Its part in a motion. */
+  /** Gives this target's part in a motion. */
   participate(job: Job): Participant;
-  /** Its part in any other job. Throws what is wrong with the command itself. */
+  /** Gives this target's part in any other job. Throws if the command itself is wrong. */
   operate(job: Job): Operation;
-  /** An operator has stopped it at that time. The stop itself is sent apart from this. */
+  /** Notes that an operator has stopped this target at that time. The stop itself is sent separately. */
   interrupt(time: number): void;
   /** Ends the motions and waits of one sender, and leaves those of others alone. */
   withdraw(source: Source, reason: AbortReason): void;
   /** Lets a motion of that sender end without stopping its partners. */
   releasePartners(source: Source): void;
-  /** The process is exiting with no time to close it. Stops what it has set moving. */
+  /** Stops the motion that this target has started, when the process exits with no time for `close`. */
   haltAtExit(): void;
-  /** Never rejects. */
+  /** The promise never rejects. */
   close(): Promise<void>;
 }
 
 /** The part of one axis or broadcast in a command that is no motion. Until `run` nothing is changed. */
 export interface Operation {
   readonly job: Job;
-  /** The queues in which it needs a turn, its own first. */
+  /** The queues in which the operation needs a turn. The target's own queue is the first. */
   readonly queues: readonly [CommandQueue, ...CommandQueue[]];
   /** Waits for the stops, and takes the readings, that the gate needs. */
   prepare(): Promise<void>;
   admit(): void;
-  /** Ends the job, or hands it on to what will. */
+  /** Ends the job, or hands it to the part of the axis that will end it. */
   run(): Promise<void>;
 }
 
 /**
- * The part of one axis or broadcast in a motion, in the steps that all take together. Until `takeOver` nothing is
- * changed, so that a refusal of one leaves all as they were.
+ * The part of one axis or broadcast in a motion, as steps that all participants take together. Nothing is changed
+ * before `takeOver`, so a refusal by one participant leaves all the axes as they were.
  */
 export interface Participant {
   readonly target: Commandable;
   readonly job: Job;
-  /** The queues in which it needs a turn. */
+  /** The queues in which the motion needs a turn. */
   readonly queues: readonly CommandQueue[];
   readonly jog: JogHold;
   readonly isStopping: boolean;
-  /** False while a stop, or news since `read`, calls for another turn. */
+  /** False if the motion needs another turn, because of a stop, a pause, or a change since `read`. */
   readonly isReady: boolean;
-  /** Whether its axis is held while it does this motion. */
+  /** Whether the axis is paused while this motion is active. */
   readonly isPaused: boolean;
   /** Whether the drive takes the prepared motion only after a stop. */
   readonly needsRest: boolean;
-  /** Throws what is wrong wherever the axis stands. */
+  /** Throws for an error that does not depend on where the axis is. */
   check(): void;
-  /** Whether it could start, by the last reading. */
+  /** Whether the motion could start, judged by the last reading. */
   fits(): boolean;
   awaitStop(): Promise<void>;
   read(): Promise<void>;
@@ -80,14 +80,14 @@ export interface Participant {
   admit(): void;
   /** Replaces the active motion. */
   takeOver(partners: Partners): void;
-  /** Another axis of the motion has been held or let go. */
+  /** Is called when an axis of the motion has been paused or resumed. */
   syncPause(): void;
   comeToRest(): Promise<void>;
-  /** Resolves when the drive has taken it. */
+  /** Resolves when the drive has taken the motion. */
   start(): Promise<void>;
-  /** All axes have arrived. Gives a promise, which never rejects, if that must be stored before the motion is done. */
+  /** Is called when all axes have arrived. The motion is done only after the promise, if any, which never rejects. */
   record?(): Promise<void> | undefined;
-  /** Ends its part, at whichever step it is. */
+  /** Ends this participant's part, whichever step it has reached. */
   fail(error: unknown): void;
   withdraw(reason: AbortReason): void;
 }

@@ -2,7 +2,7 @@ import { MAX_DELAY_MS } from "../common/arguments";
 import { ASK_MS, Deadline } from "../common/deadline";
 import { now } from "../common/time";
 
-/** The `timeoutMs` of a command. It stands still in a pause, and runs as much slower as an override makes the motion. */
+/** Times a command's `timeoutMs`. The countdown stops during a pause, and an override slows it as much as the motion. */
 export class Countdown {
   readonly #deadline = new Deadline();
   #callback: (() => void) | undefined;

@@ -17,7 +17,7 @@ export type AxisFact =
   /** `isFault` says that something is wrong with the axis, and not with the command. */
   | { readonly kind: "error"; readonly error: MotionError; readonly isFault: boolean }
   | { readonly kind: "fault"; readonly faults: readonly string[] }
-  /** The error says why the drive is away, or why it was. */
+  /** The error says why the drive is offline, or why it was. */
   | { readonly kind: "offline" | "online"; readonly error: MotionError }
   | { readonly kind: "info" | "warn"; readonly text: Text };
 
@@ -25,7 +25,7 @@ export type AxisEvent = EventOf<AxisFact & { readonly axis: string }>;
 
 const FAULTS = ["DRIVE_FAULT", "LIMIT_SWITCH", "TIMEOUT", "NO_REPLY", "BUS_DOWN", "INTERNAL"] as const;
 
-/** All that one axis or broadcast tells others. Its machine passes each event on. */
+/** The events of one axis or broadcast. Its machine passes each event on. */
 export class AxisEvents extends EventStream<AxisFact & { readonly axis: string }> implements Log {
   readonly #self: Source;
 
@@ -51,7 +51,7 @@ export class AxisEvents extends EventStream<AxisFact & { readonly axis: string }
     this.tell({ kind: "error", error, isFault: endsMotion && hasCode(error, ...FAULTS) }, source);
   }
 
-  /** Tells how a job ends. */
+  /** Emits an event when the job is done or has failed. */
   watch(job: Job): void {
     job.onEnd(() => {
       if (job.error) this.fail(job.error, job.origin.source, job.role === "motion" && !job.isRefused);

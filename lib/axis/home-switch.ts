@@ -8,7 +8,7 @@ export interface SwitchUser {
   readonly settings: { readonly homing: { readonly input: string } | null };
 }
 
-/** The same for two axes of a machine whose home switches are on one input. Missing where the drive homes itself. */
+/** Gives a key that is equal for axes whose home switches share an input. Undefined if the drive homes itself. */
 export function homeSwitchOf({
   name: axis,
   capabilities,

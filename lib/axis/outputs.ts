@@ -7,13 +7,13 @@ import type { AbortReason, Job } from "./commands/job";
 import type { Drive } from "./drive";
 import type { Monitor } from "./feedback/monitor";
 
-/** A VSMD's lines have no checksum, so one that it refuses may only have been damaged. */
+/** A VSMD's command lines have no checksum, so a line that the drive refuses may only have been damaged. */
 const TRIES = 3;
 
 interface Pulse {
   readonly job: Job;
   readonly timer: Timer;
-  /** Whether its time is up, so that it is being turned off already. */
+  /** Whether the pulse's time is up, so that the output is being turned off already. */
   isOver: boolean;
 }
 
@@ -28,10 +28,10 @@ export function pulseMsOf(job: Job): number | undefined {
   );
 }
 
-/** Sees to it that the outputs of one drive go off: at the end of a pulse, and for a lock. Like a stop, that is never given up. */
+/** Turns a drive's outputs off after a pulse and for a lock. An offline drive is told when it answers again. */
 export class Outputs {
   readonly #pulses = new Map<string, Pulse>();
-  /** The frames on their way. These promises never reject: they give the error. */
+  /** The off commands that are on their way. These promises never reject: they resolve with the error. */
   readonly #turningOff = new Map<string, Promise<unknown>>();
 
   constructor(
@@ -41,7 +41,7 @@ export class Outputs {
     private readonly log: Log,
   ) {}
 
-  /** Sends a `setOutput`, which replaces a pulse of that output. A pulse's job is ended from here. */
+  /** Sends a `setOutput`, which replaces a pulse of that output. This class ends the job of a pulse. */
   async set(job: Job, output: string, send: () => Promise<unknown>): Promise<void> {
     const { signal } = job.call;
     for (let off; (off = this.#turningOff.get(output));) await until(off, signal);
@@ -67,7 +67,7 @@ export class Outputs {
     this.flush();
   }
 
-  /** Sends what is pending, if the drive is there. */
+  /** Sends the pending off commands, if the drive is online. */
   flush(): void {
     if (this.pendingOff.size === 0 || !this.monitor.reading) return;
     for (const output of this.pendingOff) void this.#sendOff(output);
@@ -82,7 +82,7 @@ export class Outputs {
     for (const { job } of [...this.#pulses.values()]) job.fail(error);
   }
 
-  /** Resolves when no frame is on its way any more, with whether all are off that should be. */
+  /** Resolves when no off command is on its way any more. The result is true if no output is still pending. */
   async settle(): Promise<boolean> {
     await Promise.all(this.#turningOff.values());
     return this.pendingOff.size === 0;

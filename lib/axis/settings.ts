@@ -1,12 +1,12 @@
-/** In units. */
+/** The settings of a homing by the host, in the user's units. */
 export interface HostHoming {
   readonly input: string;
-  /** Its sign is the direction of the search. */
+  /** The sign is the direction of the search. */
   readonly searchSpeed: number;
-  /** Null for a tenth of that. */
+  /** Null means a tenth of `searchSpeed`. */
   readonly latchSpeed: number | null;
   readonly searchDistance: number;
-  /** How far it may go to leave the switch. */
+  /** How far the axis may move to leave the switch. */
   readonly releaseDistance: number;
 }
 
@@ -15,15 +15,15 @@ export interface AxisSettings {
   readonly unit: string;
   readonly stepsPerUnit: number;
   readonly invert: boolean;
-  /** For moves that name none, in units per second. Null for the drive's own. */
+  /** The speed of moves that name none, in units per second. Null means the drive's own. */
   readonly speed: number | null;
   readonly maxSpeed: number | null;
-  /** For motions that name none, in units per second squared. Null for the drive's own. */
+  /** The ramps of motions that name none, in units per second squared. Null means the drive's own. */
   readonly acceleration: number | null;
   readonly deceleration: number | null;
-  /** Each move ends in this direction, over at least this distance. */
+  /** Each move ends in the direction of this value's sign, over at least this distance. */
   readonly backlash: number;
-  /** The length of a turn, for an axis that goes round. */
+  /** The length of a turn, for a rotary axis. */
   readonly modulo: number | null;
   /** The soft limits, in units. */
   readonly min: number | null;
@@ -32,12 +32,12 @@ export interface AxisSettings {
   readonly keepHomed: boolean;
   /** Null where the drive homes itself. */
   readonly homing: HostHoming | null;
-  /** That of the home switch. */
+  /** The position of the home switch. */
   readonly homePosition: number;
   readonly pollMs: number;
-  /** Its turn in the homing of its machine, or 0 for none. */
+  /** The axis's turn in the homing of its machine, or 0 for none. */
   readonly homeOrder: number;
-  /** The outputs that a lock of its machine turns off. */
+  /** The outputs that are turned off when the machine locks. */
   readonly offOnLock: readonly string[];
 }
 

@@ -5,15 +5,15 @@ export type MotionState =
   /** A leg is on its way to the drive. If the drive takes it only at rest, the axis is stopped first. */
   | "starting"
   | "running"
-  /** It has arrived, but other axes of the same command have not. */
+  /** The axis has arrived, but other axes of the same command have not. */
   | "waiting"
-  /** It brakes, and keeps its motion for later. */
+  /** The axis brakes, and keeps its motion for the resume. */
   | "pausing"
   | "paused"
-  /** It follows a motion that a broadcast or another master has started. */
+  /** The axis follows a motion that a broadcast or another master has started. */
   | "external"
   | "stopping"
-  /** The drive could not be told to stop, or has refused. It is told again after its next reading. */
+  /** The stop did not reach the drive, or was refused. The stop is sent again after the next reading. */
   | "stopPending";
 
 export type MotionEvent =
@@ -25,16 +25,16 @@ export type MotionEvent =
   | "legEnded"
   /** The last leg has ended. */
   | "arrived"
-  /** All that the motion waited for is at rest. */
+  /** Every axis that the motion waited for is at rest. */
   | "finished"
   | "externalMotion"
-  /** It is held, or another axis of the same command is. */
+  /** This axis, or another axis of the same command, has been paused. */
   | "pause"
-  /** The hold has ended, and the leg is to be sent again. */
+  /** The pause has ended, and the leg is to be sent again. */
   | "resume"
   /** A stop, a failure, or the end of a jog. */
   | "stop"
-  /** The drive rests, or it has the stop and does not obey. */
+  /** The motor is at rest, or the drive has received the stop and does not obey. */
   | "stopEnded"
   | "unreachable"
   | "reachable";
@@ -54,7 +54,7 @@ export const TRANSITIONS: Readonly<Record<MotionState, Partial<Record<MotionEven
   stopPending: { stop: "stopping", reachable: "stopping" },
 };
 
-/** Throws for an event that cannot come in that state, before anything has been done about it. */
+/** Throws for an event that cannot come in that state, before the event has had any effect. */
 export function nextState(state: MotionState, event: MotionEvent): MotionState {
   const next = TRANSITIONS[state][event];
   if (!next) throw new Error(`the event "${event}" came to an axis that is ${state}`);

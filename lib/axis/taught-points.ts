@@ -1,7 +1,7 @@
 import type { Cell } from "../common/arguments";
 import type { AxisSettings } from "./settings";
 
-/** Each counts from 1. */
+/** A cell of a grid. The number, the column and the row each count from 1. */
 export interface GridCell {
   readonly number: number;
   readonly column: number;
@@ -12,7 +12,7 @@ export interface GridCell {
 export interface Destination {
   readonly position: number;
   readonly cell?: GridCell;
-  /** For the next cell of a grid: counts it as taken, or as free again. It rejects unless that is on disk. */
+  /** Counts the next cell of a grid as taken, or as free again. Rejects if the count cannot be written to disk. */
   readonly setTaken?: (isTaken: boolean) => Promise<void>;
 }
 
@@ -20,8 +20,8 @@ export interface Destination {
 export interface TaughtPoints {
   /** Where an axis is at a point, or at a cell of a grid. */
   find(point: string, cell: Cell | undefined, axis: Pick<AxisSettings, "name" | "modulo">): Destination;
-  /** Resolves when the changes that have been asked for can be found. */
+  /** Resolves when `find` sees all the changes that have been requested. */
   settled(): Promise<unknown>;
-  /** Resolves when it is on disk. */
+  /** Resolves when the position is on disk. */
   teach(point: string, axis: string, position: number): Promise<void>;
 }

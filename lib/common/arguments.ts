@@ -14,30 +14,29 @@ export const MAX_DELAY_MS = 2 ** 31 - 1;
  */
 export type Measure = "position" | "distance" | "speed" | "ramp" | "direction" | "signed";
 
-/** One argument of a command. */
 export interface Argument<Value = unknown> {
   readonly type: "number" | "boolean" | "choice" | "input" | "point" | "cell" | "data";
   /** Completes "must be …". */
   readonly expects: Text;
-  /** Undefined for a value that is not understood. */
+  /** Gives undefined for a value that is not understood. */
   readonly parse: (value: unknown) => Value | undefined;
   readonly optional?: boolean;
   readonly measure?: Measure;
   readonly unit?: string;
-  /** A number outside this is `OUT_OF_RANGE`. */
+  /** A number outside this range is `OUT_OF_RANGE`. */
   readonly range?: readonly [min: number, max: number];
   readonly choices?: readonly string[];
-  /** For data that no text can stand for. */
+  /** Whether the value is data that no text can stand for. */
   readonly isObject?: boolean;
 }
 
 /**
  * What a command does, which decides the way that it takes through an axis:
- * - `motion` moves the axis, and `stop` ends that.
- * - `feed` holds motion, lets it go on, or changes its pace. Like a stop, it waits for no turn.
+ * - `motion` moves the axis, and `stop` ends the motion.
+ * - `feed` pauses or resumes motion, or changes the override. Like a stop, it waits for no turn.
  * - `power` energises or resets the drive.
  * - `read` only asks, and `wait` asks until it gets the answer that it waits for.
- * - `setting` writes what the drive does nothing about by itself.
+ * - `setting` writes a value that makes the drive do nothing by itself.
  * - `action` is anything else.
  */
 export type Role = "motion" | "stop" | "feed" | "power" | "read" | "wait" | "setting" | "action";
@@ -46,21 +45,21 @@ export interface CommandSpec {
   /** The argument that a bare payload stands for, when the topic names the command. */
   readonly main?: string;
   readonly arguments: Readonly<Record<string, Argument>>;
-  /** `action` if it is missing, and the common command's where a drive only adds arguments to one. */
+  /** The default is `action`. Where a drive only adds arguments to a common command, that command's role applies. */
   readonly role?: Role;
-  /** A motion with no end of its own, which is done when the drive has taken it. Its speed 0 ends it. */
+  /** A motion with no end of its own, which is done when the drive has taken it. Speed 0 ends the motion. */
   readonly isEndless?: boolean;
   /** A motion that goes on only while it is repeated. */
   readonly isJog?: boolean;
   /** A motion that finds the reference, and so needs none. */
   readonly isHoming?: boolean;
-  /** Whether it lets motion happen again, although it is no motion. */
+  /** Whether the command allows motion again, although it is no motion itself. */
   readonly releases?: boolean;
   /** For a command whose arguments decide whether it may still be carried out after an operator's stop. */
   readonly startsNothing?: (values: Values) => boolean;
-  /** Whether it means nothing on an axis that is not homed. */
+  /** Whether the command is meaningless on an axis that is not homed. */
   readonly needsHomed?: boolean;
-  /** How many values its arguments may have, where that is more than usual. */
+  /** How many values the arguments may have, if that is more than the usual limit. */
   readonly maxEntries?: number;
 }
 
@@ -132,7 +131,7 @@ export function point(): Argument<string> {
 export const CELL_WORDS = ["next", "same"] as const;
 export type Cell = number | (typeof CELL_WORDS)[number];
 
-/** Only its grid can tell whether there is such a cell. */
+/** Only the grid can tell whether there is such a cell. */
 export function cell(): Argument<Cell> {
   const parse = (value: unknown): Cell | undefined => {
     const parsed = parseNumber(value);
@@ -153,7 +152,7 @@ export function optional<Value>(argument: Argument<Value>): Argument<Value> & { 
   return { ...argument, optional: true };
 }
 
-/** Throws for a value that it does not take. `what` names it in that error. */
+/** Throws for a value that the argument does not accept. `what` names the argument in the error. */
 export function readArgument(what: Text, { parse, expects, range, unit }: Argument, given: unknown): unknown {
   const value = parse(given);
   if (value === undefined)

@@ -1,15 +1,15 @@
 import { laggedAt, lastLagMs } from "./lag";
 import { now, Timer } from "./time";
 
-/** After the host was held up: time to read what has arrived, and time to ask a drive anew and see it at rest. */
+/** The grace after a lag of the host: time to read what has arrived, and time to ask a drive anew and see it at rest. */
 const READ_MS = 20;
 export const ASK_MS = 500;
-/** So that a host that is always busy still finds out. */
+/** The extensions are limited, so that an overloaded host still detects the silence. */
 const MAX_EXTENSIONS = 4;
 
 /**
- * A timer for concluding something from silence. Node.js runs timers before it reads, so this one lets it read first.
- * If the host has just been held up, it also waits until that has caught up, for `graceMs` at most.
+ * A timer for concluding something from silence. Node.js runs timers before it reads, so a deadline lets Node.js read
+ * first. After a lag, the deadline also waits until the host has caught up, for `graceMs` at most.
  */
 export class Deadline {
   readonly #timer = new Timer();

@@ -10,7 +10,7 @@ export function isMissing(error: unknown): boolean {
   return ["ENOENT", "ENOTDIR"].includes(codeOf(error));
 }
 
-/** Replaces a file so that a kill or a power cut leaves the old one or the new one, and after this the new. */
+/** Replaces a file so that a kill or a power cut leaves the old or the new file, and after the return the new file. */
 export async function writeDurably(path: string, text: string): Promise<void> {
   const firstMade = await mkdir(dirname(path), { recursive: true });
   const draft = `${path}.new`;
@@ -22,14 +22,14 @@ export async function writeDurably(path: string, text: string): Promise<void> {
     await file.close();
   }
   await renamePatiently(draft, path);
-  // A name is on disk only when its folder is, and that goes for a new folder too.
+  // A name is on disk only when its folder has been synced. The same is true of a new folder's name.
   for (let entry = path; ; entry = dirname(entry)) {
     await syncFolder(dirname(entry));
     if (firstMade === undefined || entry.length <= firstMade.length) return;
   }
 }
 
-/** Windows refuses it while a virus scanner, an indexer or a backup has either file open. */
+/** Windows refuses a rename while a virus scanner, an indexer or a backup has either file open. */
 async function renamePatiently(from: string, to: string): Promise<void> {
   for (let pauseMs = FIRST_PAUSE_MS; ; pauseMs *= 2) {
     try {
@@ -42,7 +42,7 @@ async function renamePatiently(from: string, to: string): Promise<void> {
   }
 }
 
-/** Windows cannot do this, and some network file systems refuse it. */
+/** Windows cannot sync a folder, and some network file systems refuse to. */
 async function syncFolder(path: string): Promise<void> {
   try {
     const folder = await open(path, "r");

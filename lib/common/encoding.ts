@@ -1,4 +1,4 @@
-/** Tells UTF-16 from UTF-8, by its mark or by the zero bytes of its ASCII characters. A `TextDecoder` drops the mark. */
+/** Tells UTF-16 from UTF-8, by the byte order mark or the zero bytes of ASCII text. A `TextDecoder` drops the mark. */
 export function encodingOf(bytes: Uint8Array): string {
   const [first] = bytes;
   if (first === 0xff || first === 0xfe) return first === 0xff ? "utf-16le" : "utf-16be";

@@ -41,7 +41,7 @@ export function textOf(error: unknown): Text {
   return t`${error instanceof Error ? error.message : String(error)}`;
 }
 
-/** The same error, with the name of what it concerns before its text. */
+/** Gives the same error, with `name` before its text. */
 export function named(name: string, error: unknown): MotionError {
   const { code, text, cause } = toMotionError(error);
   return new MotionError(code, t`${name}: ${text}`, cause === undefined ? undefined : { cause });
@@ -83,7 +83,7 @@ export function isAway(error: unknown): error is MotionError {
 
 const MAX_WAITING = 1000;
 
-/** Refuses one more command where that many wait for their turn. */
+/** Refuses a further command if too many are waiting for their turn. */
 export function checkBacklog(backlog: number): void {
   if (backlog < MAX_WAITING) return;
   const message = t`${MAX_WAITING} commands are waiting already. Send the next one when the last is done.`;

@@ -1,4 +1,4 @@
-/** Who or what has caused something. A source of commands is one object, by which its commands are known again. */
+/** Who or what has caused something. Each source of commands is one object, whose identity marks its commands. */
 export interface Source {
   readonly kind: "node" | "step" | "panel" | "sidebar" | "axis" | "input" | "deploy";
   readonly name: string;
@@ -7,7 +7,7 @@ export interface Source {
 /** `time` is by the wall clock. */
 export type EventOf<Fact> = Fact & { readonly time: number; readonly source: Source };
 
-/** Tells its listeners what happens, at once and in the order in which they came. */
+/** Tells its listeners of each event at once, in the order in which the listeners were added. */
 export class EventStream<Fact extends { readonly kind: string }> {
   readonly #listeners = new Set<(event: EventOf<Fact>) => void>();
 

@@ -12,7 +12,7 @@ export interface StreamDecoder<Frame> {
 /** What a frame means, for people who watch a bus. */
 export interface Meaning {
   readonly text: string;
-  /** Whether it is part of the regular polling or feedback. */
+  /** Whether the frame is part of the regular polling or feedback. */
   readonly isRoutine?: boolean;
 }
 

@@ -4,7 +4,7 @@ const BEAT_MS = 50;
 /** Timers are never quite punctual. */
 const SLACK_MS = 50;
 
-/** Is told for how long the event loop was held up, to within a beat. */
+/** A listener is told how long the event loop was blocked, to within a beat. */
 export type LagListener = (lagMs: number) => void;
 
 const listeners = new Set<LagListener>();
@@ -13,7 +13,7 @@ let nextBeatAt = Infinity;
 let lastLaggedAt = -Infinity;
 let lastLag = 0;
 
-/** Notices when other work holds the event loop up, until the function that it gives is called. */
+/** Notices when other work blocks the event loop. Gives the function that ends the watch. */
 export function watchLag(listener: LagListener): () => void {
   if (listeners.size === 0) {
     heartbeat = setInterval(beat, BEAT_MS).unref();
@@ -28,13 +28,13 @@ export function watchLag(listener: LagListener): () => void {
   };
 }
 
-/** The last time at which the host was too busy to read. What it reads after that may have come long before. */
+/** The last time at which the host was too busy to read. Data that is read after that may have arrived long before. */
 export function laggedAt(): number {
   const time = now();
   return time > nextBeatAt + SLACK_MS ? time : lastLaggedAt;
 }
 
-/** For how long it was held up then, at most. */
+/** How long the last lag lasted, at most. */
 export function lastLagMs(): number {
   return laggedAt() > lastLaggedAt ? now() - nextBeatAt + BEAT_MS : lastLag + BEAT_MS;
 }

@@ -14,7 +14,7 @@ export function isRecord(value: unknown): value is Record<string, unknown> {
 
 const MAX_QUOTED_LENGTH = 40;
 
-/** Shows any value in an error message, briefly and without calling into it. */
+/** Shows any value in an error message, briefly and without calling any of the value's methods. */
 export function quote(value: unknown): Phrase {
   if (typeof value === "string") {
     return JSON.stringify(value.length > MAX_QUOTED_LENGTH ? `${value.slice(0, MAX_QUOTED_LENGTH)}…` : value);

@@ -1,8 +1,8 @@
 import { isMap, isSet } from "node:util/types";
 
 /**
- * Whether a value has more levels or more entries than this. It goes the way that a deep copy would, but only as
- * far as the limits. A Buffer counts as one entry, and a value that cannot be read as too much.
+ * Whether a value has more levels or entries than the limits. The check walks the value as a deep copy would, but stops
+ * at the limits. A Buffer counts as one entry, and a value that cannot be read counts as too large.
  */
 export function exceeds(value: unknown, maxDepth: number, maxEntries = Infinity): boolean {
   const seen = new Set<object>();

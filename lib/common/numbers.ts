@@ -13,7 +13,7 @@ const FULL_WIDTH_SHIFT = 0xfee0;
 export function parseNumber(value: unknown): number | undefined {
   if (typeof value === "number") return Number.isFinite(value) ? value : undefined;
   if (typeof value !== "string") return undefined;
-  // Not `normalize("NFKC")`, which would also read "10²" as 102.
+  // `normalize("NFKC")` is not used, because it would also read "10²" as 102.
   const text = value
     .trim()
     .replace(FULL_WIDTH, (wide) => String.fromCharCode(wide.charCodeAt(0) - FULL_WIDTH_SHIFT))

@@ -16,20 +16,20 @@ export interface Choices {
   readonly choices: Readonly<Record<number, string>>;
 }
 
-/** One row of a vendor's parameter table. The checks and the reference pages are made from these. */
+/** One row of a vendor's parameter table. The checks and the reference pages are made from these rows. */
 export interface Parameter {
   readonly name: string;
   readonly meaning: string;
   readonly unit?: string;
   readonly values: Range | Choices;
   readonly readOnly?: boolean;
-  /** Commands overwrite it, so it is not worth a backup. */
+  /** Commands overwrite this parameter, so it is not worth a backup. */
   readonly isScratch?: boolean;
   /** A new value acts only after a save and a power cycle. */
   readonly needsRestart?: boolean;
-  /** It sets how many steps make a turn, which an axis's scale has to match. */
+  /** This parameter sets how many steps make a turn, which an axis's scale has to match. */
   readonly isMicrostep?: boolean;
-  /** What a change affects: how the drive is reached, how it brakes, its motion, or that and what a step means. */
+  /** What a change affects: how the drive is reached, its braking, its motion, or its motion and what a step means. */
   readonly role?: "address" | "baudRate" | "braking" | "motion" | "geometry";
 }
 
@@ -44,7 +44,7 @@ export function findParameter<P extends Parameter>(table: readonly P[], text: st
   return table.find(({ name }) => findName([name], text));
 }
 
-/** Reads a value as users write it: one that is either 0 or 1 may also be true or false. It may not be allowed. */
+/** Reads a value as users write it, but does not check its range. A flag of 0 or 1 may also be true or false. */
 export function parseValue({ values }: Parameter, given: unknown): number | undefined {
   const isFlag = "choices" in values && Object.keys(values.choices).join() === "0,1";
   const flag = isFlag ? parseBoolean(given) : undefined;

@@ -4,7 +4,7 @@ const MAX_LENGTH = 100;
 
 export const POINT_NAME_RULE = t`a name of up to ${MAX_LENGTH} characters on one line`;
 
-/** A number is a name too, as that of a station. The replacement character shows text that was read in the wrong encoding. */
+/** A number is a valid name too, such as a station's. The replacement character is a sign of a wrong encoding. */
 export function parsePointName(value: unknown): string | undefined {
   const isText = typeof value === "string" || (typeof value === "number" && Number.isFinite(value));
   const name = isText ? String(value).trim().normalize("NFC") : "";

@@ -4,7 +4,7 @@ interface Ramps {
   readonly deceleration?: number;
 }
 
-/** The seconds that a ramp takes for each step per second. One that is 0 or not known takes none. */
+/** The seconds that a ramp takes for each step per second of speed. A ramp that is 0 or unknown takes no time. */
 export function rampSeconds(rate: number | undefined): number {
   return rate ? 1 / rate : 0;
 }

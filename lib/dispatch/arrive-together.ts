@@ -7,7 +7,7 @@ import { MotionError } from "../common/errors";
 import { t } from "../common/text";
 import { travelMs } from "../common/trapezoid";
 
-/** Halvings that find a speed to the last digit that matters. */
+/** This many halvings find a speed to the last digit that matters. */
 const BISECTIONS = 50;
 
 /** A move of one axis, in steps. */
@@ -20,7 +20,7 @@ export interface Journey {
   readonly ramps: Ramps;
 }
 
-/** For an axis that has just been read. */
+/** The participant's axis must just have been read. */
 export async function journeyOf(participant: Participant): Promise<Journey> {
   const { target: axis, job } = participant;
   const { command } = job;
@@ -43,7 +43,7 @@ export async function journeyOf(participant: Participant): Promise<Journey> {
   return { axis, command, distances, speed, ramps };
 }
 
-/** Slows a move so that it takes as long as the longest of all, as far as its drive can go that slowly. */
+/** Slows a move so that it takes as long as the longest move, but not below the drive's lowest speed. */
 export function arriveTogether(journey: Journey, all: readonly Journey[]): Command {
   const { axis, command, speed } = journey;
   const longest = Math.max(...all.map((each) => msAt(each.speed, each)));

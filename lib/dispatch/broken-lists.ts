@@ -4,16 +4,16 @@ import { RecentMap } from "../common/recent-map";
 
 const MAX_LISTS = 1000;
 
-/** The latest lists of which a move has dropped out. Their later rows would skip it, however late they come. */
+/** The latest lists that have a dropped move. Their later rows would skip that move, however late they come. */
 export class BrokenLists {
-  /** For each, the index of the first row that is missing. */
+  /** For each list, the index of the first row that is missing. */
   readonly #missing = new RecentMap<string, number>(MAX_LISTS);
 
   add(row: Row): void {
     if (!this.bars(row)) this.#missing.set(row.list, row.index);
   }
 
-  /** A burst of targets replaces its own moves, but any other motion that is not done breaks its list. */
+  /** A motion that does not end in done breaks its list, except that a burst of targets may replace its own moves. */
   watch(row: Row, job: Job): void {
     job.onEnd(() => {
       if (job.ending !== "done" && (job.isQueued || job.ending !== "replaced")) this.add(row);

@@ -23,7 +23,7 @@ export class Dispatcher {
   readonly #closed = new WeakSet<Source>();
   readonly #latest = new WeakMap<Source, LatestMotions>();
 
-  /** For a command that comes in no message, such as that of a button. */
+  /** Makes the origin of a command that comes in no message, such as a button's command. */
   originOf(source: Source): Origin {
     return { source, order: nextOrder(), sequence: { since: this.stops.now(), isUnderWay: false } };
   }
@@ -43,13 +43,13 @@ export class Dispatcher {
     return this.#endBadly(error, targets, origin);
   }
 
-  /** A move has not got to its axes, and neither their queues nor its list may skip it. */
+  /** Notes that a move has not reached its axes. Neither their queues nor the move's list may skip it. */
   dropMove(targets: readonly Commandable[], { row }: Origin, isQueued: boolean): void {
     for (const { queue } of targets) queue.refuse(isQueued);
     if (row) this.#lists.add(row);
   }
 
-  /** The node of a source is being closed. Its motions and waits on these axes end, and it starts no more. */
+  /** Is called when a source's node closes. Its motions and waits on these axes end, and it can start no more. */
   close(source: Source, targets: readonly Commandable[]): void {
     this.#closed.add(source);
     for (const target of targets) target.withdraw(source, "closed");
@@ -75,7 +75,7 @@ export class Dispatcher {
     }
     if (this.#closed.has(source)) for (const job of others) job.abort("closed");
     if (others.some(({ ending }) => ending)) for (const job of others) job.abort("stopped");
-    // A pause holds a step up. A button must act now or never.
+    // A step waits during a pause. A button must act now or never.
     for (const job of others)
       if (source.kind !== "node" && !job.ending)
         job.waitsInPause = source.kind === "step" && !job.startsNothing && !job.spec.isJog;
@@ -110,14 +110,14 @@ export class Dispatcher {
     }
     const result = await ending.catch((error: unknown) => this.#endBadly(error, targets, origin));
     if (source.kind !== "step" || result.reason) return result;
-    // No sequence goes on from a step that a stop has overtaken. But an operator who presses twice has stopped twice.
+    // No sequence goes on from a step that a stop has overtaken. But an operator's second press is a valid stop too.
     const isOvertaken = orders.every(({ request }) => isStop(request.name))
       ? sequence.isUnderWay && this.stops.hasEnded(sequence, targets)
       : this.stops.hasEnded(sequence, targets) || targets.some(({ queue }) => queue.wasStoppedAfter(order));
     return isOvertaken ? { ...result, reason: "stopped" } : result;
   }
 
-  /** The arguments of a step whose sequence has ended no longer matter, and an error would be a new start. */
+  /** Wrong arguments do not matter in a step whose sequence has ended, and an error would start a new sequence. */
   #endBadly(error: unknown, targets: readonly Commandable[], { source, sequence }: Origin): Result {
     const isMoot =
       source.kind === "step" && hasCode(error, "INVALID_ARGUMENT", "OUT_OF_RANGE", "UNSUPPORTED");
@@ -125,7 +125,7 @@ export class Dispatcher {
     throw error;
   }
 
-  /** `orders` are those of the group, or one turn of them. */
+  /** `orders` are all the orders of the group, or those of one turn of a homing. */
   #toAxes(orders: readonly Order[], group: Group, origin: Origin): Sent[] {
     const { source, row } = origin;
     const all = orders.map(({ target, request }) => ({ target, job: target.accept(request, origin) }));

@@ -10,7 +10,7 @@ export interface MotionOptions {
   /** Whether the moves are to arrive together. */
   readonly together: boolean;
   readonly checkTurn?: () => void;
-  /** Whether an earlier row of its list has dropped out. */
+  /** Whether an earlier row of the same list has been dropped. */
   readonly isAfterMissingRow: () => boolean;
 }
 
@@ -20,7 +20,7 @@ export type LatestMotions = Map<string, GroupMotion>;
 /** One motion command for one or more axes. All are checked against their present state before any starts. */
 export class GroupMotion {
   readonly #partnership: Partnership;
-  /** Of two motions with one shape, what refuses the one refuses the other too, apart from their values. */
+  /** Two motions with the same shape pass or fail the same checks, apart from the checks of their values. */
   readonly #shape: string;
   #hasHadTurn = false;
 
@@ -73,13 +73,13 @@ export class GroupMotion {
       );
   }
 
-  /** Ends a motion that needs no turn, because it comes too late or only holds a jog. */
+  /** Ends a motion that needs no turn, because it comes too late or only repeats a jog. */
   #settleAtOnce(): boolean {
     const { participants } = this;
     const anyQueue = (test: (queue: CommandQueue, order: number) => boolean): boolean =>
       participants.some(({ job, queues }) => queues.some((queue) => test(queue, job.origin.order)));
     const latched = participants.filter(({ job, jog }) => job.spec.isJog && !jog.press(job));
-    // The arguments of a step can take their time, and other commands have come meanwhile.
+    // A step may be slow to evaluate its arguments, so other commands may have come meanwhile.
     if (latched.length > 0 || anyQueue((queue, order) => queue.wasStoppedAfter(order)))
       this.#abort("stopped");
     else if (anyQueue((queue, order) => queue.wasReplacedAfter(order))) this.#abort("replaced");
@@ -101,7 +101,7 @@ export class GroupMotion {
     return true;
   }
 
-  /** In a burst of targets, it is pointless to start a motion that this one would replace at once. */
+  /** In a burst of targets, it is pointless to start an earlier motion that this motion would replace at once. */
   #supersede(): void {
     const earlier = this.latest.get(this.#shape);
     if (earlier && earlier.#isWaiting && !this.#fits) return;
@@ -158,7 +158,7 @@ export class GroupMotion {
     return true;
   }
 
-  /** False if a hold or a stop has come meanwhile. */
+  /** Returns false if a pause or a stop has come meanwhile. */
   async #measure(journeys: Map<Participant, Journey>): Promise<boolean> {
     await this.#all(async (participant) => void journeys.set(participant, await journeyOf(participant)));
     return this.#isReady;
@@ -188,7 +188,7 @@ export class GroupMotion {
     for (const { job } of this.participants) job.abort(reason, notice);
   }
 
-  /** Takes one step with each in turn, for as long as none has dropped out. */
+  /** Takes one step with each participant in turn, until any participant has failed or been aborted. */
   #forEach(step: (participant: Participant) => void): void {
     for (const participant of this.participants) {
       try {
@@ -199,7 +199,7 @@ export class GroupMotion {
     }
   }
 
-  /** The same for a step that all take side by side. */
+  /** Like `#forEach`, for a step that all participants take at the same time. */
   async #all(step: (participant: Participant) => Promise<void>): Promise<void> {
     const take = async (participant: Participant): Promise<void> => {
       try {

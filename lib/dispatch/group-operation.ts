@@ -8,7 +8,7 @@ export interface Sent {
   readonly job: Job;
 }
 
-/** Submits a command that is no motion to one or more axes. One that is wrong for any is done on none. */
+/** Submits a command that is no motion to one or more axes. If the command is wrong for any axis, no axis does it. */
 export function submitOperation(sent: readonly Sent[]): void {
   const operations = sent.flatMap(operationOf);
   const jobs = sent.map(({ job }) => job);
@@ -24,13 +24,13 @@ export function submitOperation(sent: readonly Sent[]): void {
       hasHadTurn = true;
       return takeTurn(group);
     });
-    // Their turn would never come without it.
+    // If one job ends before the shared turn, that turn would never come for the other jobs.
     for (const { job } of group)
       job.onEnd(
         () => hasHadTurn || queueMicrotask(() => group.forEach((other) => other.job.abort("stopped"))),
       );
   }
-  // A wait is pointless alone.
+  // If the wait of one axis fails or is aborted, the other waits are pointless.
   for (const job of jobs) if (job.role === "wait") job.onEnd(() => job.ending === "done" || abortAll());
 }
 
@@ -47,7 +47,7 @@ function operationOf({ target, job }: Sent): Operation[] {
   }
 }
 
-/** What writes to the drives does. Reading, energising and turning an output off must not depend on another axis. */
+/** Commands that write to drives act as one. Reading, enabling and turning an output off must not need another axis. */
 function actAsOne(operations: readonly Operation[]): boolean {
   const queues = operations.flatMap((operation) => operation.queues);
   const writes = ({ job }: Operation): boolean =>

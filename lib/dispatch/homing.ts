@@ -17,7 +17,7 @@ export function needsTurns({ orders, inHomeOrder }: Group): boolean {
   );
 }
 
-/** The axes act as one: the first that does not end in done ends it, and so does a stop of an axis that only waits. */
+/** The axes act as one: the homing ends when any axis fails or is aborted, or when a waiting axis is stopped. */
 export async function homeInTurn(group: Group, { source, order }: Origin, send: Send): Promise<Result> {
   const targets = group.orders.map(({ target }) => target);
   const onEvent = ({ kind }: AxisEvent): void => {
@@ -40,7 +40,7 @@ export async function homeInTurn(group: Group, { source, order }: Origin, send: 
   }
 }
 
-/** If a shared input is on at the start, its axes first back off in turn until it clears. Those that know where they are go last. */
+/** If a shared input is on, its axes first back off in turn until it clears. Axes known to be clear go last. */
 function* turnsOf({ orders, inHomeOrder }: Group): Generator<Order[]> {
   const numberOf = ({ target }: Order): number =>
     inHomeOrder && target instanceof Axis ? target.settings.homeOrder : 1;

@@ -8,7 +8,7 @@ export class OperatorStops {
   #time = 0;
   #allStoppedAt = -Infinity;
 
-  /** The wall clock, so that a time outlasts a restart. It never goes back, and each stop puts it forward. */
+  /** Gives the wall clock, so that a time outlasts a restart. This clock never goes back, and each stop advances it. */
   now(): number {
     this.#time = Math.max(this.#time, Date.now());
     return this.#time;
@@ -19,14 +19,14 @@ export class OperatorStops {
     target.interrupt(this.#tick());
   }
 
-  /** The same for every axis, also those that are deployed later. The sequence that asks for it goes on. Gives the time. */
+  /** Like `stopOne` for every axis, even one deployed later. The sequence `own` goes on. Gives the time of the stop. */
   stopAll(targets: readonly Commandable[], own: Sequence): number {
     this.#allStoppedAt = this.mark(targets, own);
     for (const target of targets) target.interrupt(this.#allStoppedAt);
     return this.#allStoppedAt;
   }
 
-  /** The time for a stop of these, which the caller keeps. It ends all sequences under way but its own. */
+  /** Gives the time for a stop of these targets, which the caller stores. The stop ends every sequence except `own`. */
   mark(targets: readonly Stoppable[] = [], own?: Sequence): number {
     const goesOn = own && !this.hasEnded(own, targets);
     const time = this.#tick();

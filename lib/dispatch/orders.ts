@@ -21,18 +21,18 @@ export interface Group {
   readonly together?: boolean;
   /** For a homing: the lowest `homeOrder` goes first. */
   readonly inHomeOrder?: boolean;
-  /** Throws why a motion must not start after all, when its turn has come. */
+  /** Is called when the motion's turn has come, and throws if the motion must not start after all. */
   readonly checkTurn?: () => void;
-  /** For a stop of every axis, which also locks every machine. */
+  /** Is set for a stop of every axis, which also locks every machine. */
   readonly locks?: { readonly kind: StopKind; readonly machines: readonly Lockable[] };
 }
 
-/** What carries out its commands by itself, and is no axis: a machine, or another Modbus device. */
+/** A target that is no axis, and carries out its commands by itself: a machine, or a Modbus I/O device. */
 export interface Performer {
   accept(request: Request, origin: Origin): Job;
-  /** An operator's stop of any of these ends a message that asks for the job. */
+  /** An operator's stop of any of the returned targets ends a message that asks for the job. */
   concerns(job: Job): readonly Stoppable[];
-  /** `isStale` is for a job that has to wait for its turn. */
+  /** A job that has had to wait for its turn calls `isStale` to learn whether an operator's stop has come. */
   perform(job: Job, isStale: () => boolean): Promise<Partial<Outcome>>;
 }
 

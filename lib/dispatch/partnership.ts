@@ -3,13 +3,13 @@ import type { Job } from "../axis/commands/job";
 import type { Partners } from "../axis/motion/active-motion";
 import { Wakeup } from "../common/time";
 
-/** Holds the axes of one command together for as long as its motion lasts: all start, arrive, pause or stop. */
+/** Keeps the axes of one command together for as long as its motion lasts: all start, arrive, pause or stop. */
 export class Partnership implements Partners {
   readonly exist: boolean;
   #isBroken = false;
   #missing: number;
   readonly #releases: (() => void)[] = [];
-  /** The jobs that the start of the others waits for. */
+  /** The jobs that are still loading their drives. The other jobs wait for them before they start. */
   readonly #loading: Set<Job>;
   readonly #loaded = new Wakeup();
 
@@ -35,11 +35,11 @@ export class Partnership implements Partners {
   async awaitStart(job: Job): Promise<void> {
     this.startWithout(job);
     if (this.#loading.size > 0 && !this.#isBroken) await this.#loaded.wait(Infinity);
-    // An axis that has dropped out a moment ago must not leave the others to start.
+    // If an axis has failed or been aborted a moment ago, the others must not start.
     if (this.#isBroken) this.withdraw();
   }
 
-  /** The others no longer wait for this one. */
+  /** The other axes no longer wait for this job. */
   startWithout(job: Job): void {
     if (this.#loading.delete(job) && this.#loading.size === 0) this.#loaded.notify();
   }
@@ -56,13 +56,13 @@ export class Partnership implements Partners {
     for (const release of this.#releases) release();
   }
 
-  /** What has broken it may be about to reach the other axes too, and a new motion must not be preceded by a stop. */
+  /** The stop is deferred: the cause may be a new motion for the other axes too, and no stop must precede that. */
   leave(): void {
     if (!this.#isBroken) queueMicrotask(() => this.withdraw());
     this.#isBroken = true;
   }
 
-  /** Ends the part of each that has not been given something else to do. */
+  /** Stops each participant that has not been given something else to do. */
   withdraw(): void {
     for (const participant of this.participants) participant.withdraw("stopped");
     this.#loaded.notify();

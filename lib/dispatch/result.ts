@@ -3,15 +3,15 @@ import { type MotionError, named } from "../common/errors";
 import { sentences } from "../common/text";
 import type { Sent } from "./group-operation";
 
-/** What several axes have made of one command. */
+/** The combined outcome of one command on several axes. */
 export interface Result extends Pick<Outcome, "payload" | "reason" | "notice" | "cell"> {
-  /** Like the payload, that of the one axis, or those of several by name. */
+  /** Like the payload, this is the trigger of a single axis, or the triggers of several axes by name. */
   readonly trigger?: unknown;
 }
 
 /**
- * Waits for all axes. The first error is thrown with the name of its axis; without one, the first axis that was
- * aborted gives the reason. The others have only followed it.
+ * Waits for all axes, and throws the first error with the name of its axis. If there is no error, the first axis that
+ * was aborted gives the reason, because the other axes have only followed it.
  */
 export async function resultOf(sent: readonly Sent[]): Promise<Result> {
   let failure: MotionError | undefined;

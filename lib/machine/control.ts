@@ -34,9 +34,9 @@ const COMMAND_SET = { commands: MACHINE_COMMANDS, capabilities: { vendor: "motio
 
 type Ending = Partial<Outcome>;
 
-/** What a panel adds to a command. It enables, homes, teaches and moves only its own axes. */
+/** What a panel adds to a command. A panel enables, homes, teaches and moves only its own axes. */
 export interface PanelChoice {
-  /** Each with the arguments that a `goTo` has for that axis alone. */
+  /** The panel's axes, each with the arguments that a `goTo` has for that axis alone. */
   readonly axes: ReadonlyMap<Axis, Values>;
   /** Whether a point may be taught again. */
   readonly overwrites: boolean;
@@ -67,7 +67,7 @@ export class MachineControl implements Performer {
     },
     override: ({ percent }, { origin: { source } }) => {
       this.machine.setOverride(percent, source);
-      // Each axis is given the override that it has, and so says when it has come to rest.
+      // Each axis is sent its present override again, so that it reports when it has come to rest.
       const orders = this.machine.axes.flatMap((axis) =>
         ordersFor([axis], "override", { percent: axis.feed.ownPercent }),
       );
@@ -104,7 +104,7 @@ export class MachineControl implements Performer {
     return job;
   }
 
-  /** Letting motion go on concerns every axis. Any other command meets the stops of just the axes that it goes to. */
+  /** A stop of any axis concerns a `feed` command. Any other command is checked only against the axes it goes to. */
   concerns({ role }: Job): Stoppable[] {
     return role === "feed" ? [this.machine, ...this.machine.axes] : [this.machine];
   }
@@ -123,7 +123,7 @@ export class MachineControl implements Performer {
     return this.machine.axes.filter((axis) => this.panel?.axes.has(axis) ?? true);
   }
 
-  /** It ends in done even if its message is a retained one. */
+  /** A stop ends in done even if its message is retained. */
   #stop(kind: StopKind, job: Job): Promise<Ending> {
     const { machine, dispatcher } = this;
     const { source, sequence } = job.origin;
@@ -157,7 +157,7 @@ export class MachineControl implements Performer {
     return axes;
   }
 
-  /** Which axes it moves is known only when the commands before it have changed the points. */
+  /** The axes of a `goTo` are known only when the commands before it have finished changing the points. */
   async #goTo(values: ValuesOf<typeof MACHINE_COMMANDS.goTo>, origin: Origin): Promise<Ending> {
     const { machine, dispatcher, panel } = this;
     const { direction, ...forAll } = values;
@@ -174,7 +174,7 @@ export class MachineControl implements Performer {
       throw error;
     }
     const goesRound = ({ settings }: Axis): boolean => settings.modulo !== null;
-    // With no axis for the direction, each refuses it.
+    // If no axis has `modulo`, every axis is given the direction, and refuses it.
     const takesAll = (axis: Axis): boolean =>
       direction !== undefined && (goesRound(axis) || !axes.some(goesRound));
     const orders = axes.flatMap((axis) =>
@@ -200,7 +200,7 @@ export class MachineControl implements Performer {
     });
   }
 
-  /** An axis that has not started is no reason to leave the others out, but the command is not done without it. */
+  /** Sends the orders even if an axis's node has not started, but then fails, because that axis was left out. */
   async #toAll(orders: readonly Order[], origin: Origin): Promise<Ending> {
     const ending = await this.#send({ orders }, origin);
     this.#checkComplete();
@@ -217,7 +217,7 @@ export class MachineControl implements Performer {
   }
 }
 
-/** Throws for an axis that is not homed and cannot be, before any other has moved. */
+/** Throws for an axis that is not homed and cannot home, before any other axis has moved. */
 function needsHoming({ name, capabilities, coordinates }: Axis): boolean {
   const lack = capabilities.lacks.home;
   if (lack === undefined || coordinates.reference.isHomed) return lack === undefined;

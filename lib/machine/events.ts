@@ -7,7 +7,7 @@ export type MachineFact =
   | { readonly kind: "unlock" | "pause" | "resume" }
   | { readonly kind: "override"; readonly percent: number }
   | { readonly kind: "input"; readonly name: string; readonly value: boolean | null }
-  /** Its settings have changed, or an axis has come or gone. */
+  /** The machine's settings have changed, or an axis has been added or removed. */
   | { readonly kind: "deploy" };
 
 /** All that happens in a machine, with the events of its axes. */

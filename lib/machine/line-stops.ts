@@ -4,11 +4,11 @@ import type { StopKind } from "../axis/drive";
 /** The bus that an axis is on. */
 export interface Line {
   readonly id: string;
-  /** Whether each node on it is a drive of the axis's kind and machine. */
+  /** Whether every node on the bus is a drive of the same kind, and in the same machine, as the axis. */
   isUnmixed(): boolean;
 }
 
-/** Stops all drives of a line with one frame. That only gains time: each is then stopped and confirmed by its own axis. */
+/** Stops all drives of a line with one frame. That only saves time: each axis then stops and checks its own drive. */
 export class LineStops {
   /** By the id of the line: the stop that is on its way there. */
   readonly #sending = new Map<string, StopKind>();

@@ -4,11 +4,11 @@ import type { Inputs } from "./io/inputs";
 
 export interface Cause {
   readonly kind: "interlock" | "stop" | "fault";
-  /** That of the input, of the node that has sent the stop, or of the axis. */
+  /** The name of the input, of the node that has sent the stop, or of the axis. */
   readonly name: string;
 }
 
-/** A latch: it is set by any cause, and reset only on request, with every interlock closed. */
+/** The lock is a latch: any cause sets it, and it is reset only on request, with every interlock closed. */
 export class Lock {
   interlocks: readonly InputName[] = [];
   #causes: Cause[] = [];
@@ -36,7 +36,7 @@ export class Lock {
     if (!this.has(cause)) this.#causes.push(cause);
   }
 
-  /** It does nothing while an interlock is open. */
+  /** A reset does nothing while an interlock is open. */
   reset(): void {
     if (this.open.length === 0) this.#causes = [];
   }

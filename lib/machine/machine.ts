@@ -39,7 +39,7 @@ export interface MachineStatus {
   readonly override: number;
 }
 
-/** Axes that stop, pause and lock together. It outlasts its node, so a deploy changes neither the lock nor the override. */
+/** Axes that stop, pause and lock together. A machine outlasts its node, so a deploy keeps the lock and the override. */
 export class Machine implements Supervisor, Lockable {
   readonly inputs: Inputs = new Inputs((name) => this.#onInput(name));
   readonly events: MachineEvents = new EventStream();
@@ -51,7 +51,7 @@ export class Machine implements Supervisor, Lockable {
   readonly #lines = new Map<Axis, Line>();
   readonly #lineStops = new LineStops();
   #settings: MachineSettings;
-  /** An unlock may overtake a step that is still working its values out. */
+  /** The last lock is remembered, because an unlock may overtake a step that is still evaluating its arguments. */
   #lastLock: { readonly error: MotionError; readonly endOrder: number } | undefined;
   #isPaused = false;
   #overridePercent = 100;
@@ -60,7 +60,7 @@ export class Machine implements Supervisor, Lockable {
     settings: MachineSettings,
     private readonly stops: OperatorStops,
     readonly points: Points,
-    /** Why each device node that names it has not started. */
+    /** Gives the error of each device node that names this machine and has not started. */
     readonly invalidAxes: () => readonly MotionError[],
   ) {
     this.#settings = settings;
@@ -75,7 +75,7 @@ export class Machine implements Supervisor, Lockable {
     return this.#lock.isSet;
   }
 
-  /** Why it is locked, as a sentence. */
+  /** Why the machine is locked, as a sentence. */
   get lockText(): Text | undefined {
     return this.isLocked ? t`The machine "${this.name}" is locked: ${this.#lock.describe()}.` : undefined;
   }
@@ -107,7 +107,7 @@ export class Machine implements Supervisor, Lockable {
     return [...this.#lines.keys()];
   }
 
-  /** In the order of the alphabet. */
+  /** The names are sorted alphabetically. */
   get axisNames(): string[] {
     return this.axes.map(({ name }) => name).sort((a, b) => a.localeCompare(b));
   }
@@ -117,7 +117,7 @@ export class Machine implements Supervisor, Lockable {
     return this.#lock.open.map(({ name }) => name);
   }
 
-  /** What is wrong with the names of its interlocks. */
+  /** What is wrong with the names of the interlocks. */
   get flaws(): Text[] {
     return this.#lock.interlocks.flatMap((interlock) => this.#lock.flaw(interlock) ?? []);
   }
@@ -158,7 +158,7 @@ export class Machine implements Supervisor, Lockable {
     );
   }
 
-  /** `owner` is the id of its node. Gives the function that takes it out again. */
+  /** `owner` is the id of the target's node. Gives the function that removes the target again. */
   add(target: Commandable, owner: string, line: Line): () => void {
     const { name } = target;
     const axis = target instanceof Axis ? target : undefined;
@@ -190,12 +190,12 @@ export class Machine implements Supervisor, Lockable {
     };
   }
 
-  /** The first thing that a lock sends. It is for a caller that stops the axes itself before it locks. */
+  /** Sends the line stops, which come first in a lock. A caller that stops the axes before it locks calls this first. */
   stopLines(kind: StopKind): void {
     if (this.#settings.broadcastStop) this.#lineStops.send(this.#lines, kind);
   }
 
-  /** `time` is from `OperatorStops`. Outputs go off after the stops that matter, and before those that only make sure. */
+  /** `time` is from `OperatorStops`. Outputs go off after moving axes stop, and before resting axes' precautionary stops. */
   lock(source: Source, kind: StopKind, time: number): void {
     const cause = causeOf(source);
     const reason = cause.kind === "stop" ? "stopped" : "locked";
@@ -261,7 +261,7 @@ export class Machine implements Supervisor, Lockable {
     return this.inputs.names;
   }
 
-  /** Why a source does not count, if another had its name first. */
+  /** Gives the error for a source whose name another source had first. */
   clashOf(source: InputSource): MotionError | undefined {
     const { name } = source.options;
     if (this.inputs.sourcesOf(name)[0] === source) return undefined;
@@ -281,7 +281,7 @@ export class Machine implements Supervisor, Lockable {
     for (const { name } of this.#lock.open) this.#trip({ kind: "input", name }, this.#settings.interlockStop);
   }
 
-  /** Another cause on top of a lock stops nothing anew, but an open door may call for a harder stop than that under way. */
+  /** A further cause stops nothing again on a locked machine, unless it calls for a quick stop of a moving axis. */
   #trip(source: Source, kind: StopKind): void {
     const cause = causeOf(source);
     if (this.#lock.has(cause)) return;

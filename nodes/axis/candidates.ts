@@ -7,10 +7,10 @@ import { given, readSettings } from "../settings/read";
 import type { Description } from "./description";
 import { AXIS_FIELDS } from "./settings";
 
-/** A place on a bus where a scan looks for a drive. */
+/** An address on a bus where a scan looks for a drive. */
 export interface Candidate {
   readonly address: string;
-  /** What a node for it has to store. */
+  /** The settings that a node for this drive has to store. */
   readonly settings: Values;
   readonly isLastResort: boolean;
   /** With `isOccupied`, a simulated bus has a drive there. */

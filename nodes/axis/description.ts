@@ -12,17 +12,17 @@ export interface Description<Type extends BusType, Table extends Fields, Setting
   readonly busType: Type;
   /** The drive's own stored settings. */
   readonly fields: Table;
-  /** Turns them into what the drive needs. Throws `INVALID_CONFIG` for those that do not go together. */
+  /** Turns the stored settings into what the drive needs. Throws `INVALID_CONFIG` if they do not go together. */
   configure(stored: SettingsOf<Table>, axis: SettingsOf<typeof AXIS_FIELDS>): Settings;
   /** Where the drive is on its bus. Null for a broadcast, which reaches all drives of its group. */
   locate(settings: Settings): { readonly address: string | null; readonly group?: number };
   createDrive(context: DriveContext<BusKinds[Type]["bus"], Settings, object>): D;
   createBroadcaster?(context: BroadcastContext<BusKinds[Type]["bus"], Settings, D>): Broadcaster;
-  /** Makes its simulated drive, or adapts the one from before a deploy. */
+  /** Makes the simulated drive, or adapts the simulated drive from before a deploy. */
   simulate(settings: Settings, before: object | undefined): BusKinds[Type]["device"] & SimulatedDrive;
   /** Where a scan looks, in the terms of `fields`. `neighbour` is a node of this type on the bus. */
   scanAddresses(neighbour: SettingsOf<Table> | undefined): Partial<SettingsOf<Table>>[];
-  /** A place that is tried only if all others are empty. */
+  /** An address that is tried only if the scan finds no drive at any other. */
   readonly lastResort?: Partial<SettingsOf<Table>>;
   /** The type of node for a device that answers the probe with a refusal. */
   readonly refuser?: string;

@@ -23,19 +23,19 @@ import { placeSwitches, SWITCH_FIELDS, switchesOf } from "./switches";
 export interface Surroundings {
   readonly registry: Registry;
 
-  /** The node that its setting `bus` names, if there is one. */
+  /** The node that the setting `bus` names, if there is one. */
   readonly busNode: Node | undefined;
-  /** The same for `machine`. */
+  /** The node that the setting `machine` names, if there is one. */
   readonly machineNode?: Node;
   readonly onEvent: (event: AxisEvent) => void;
 }
 
-/** A description with its vendor's types put away. */
+/** A `Description` without the vendor's own types. */
 export interface DeviceType {
   readonly type: string;
   readonly capabilities: Capabilities;
   readonly busType: BusType;
-  /** All of its stored settings, in the order of the dialog. */
+  /** All the stored settings, in the order of the dialog. */
   readonly fields: Fields;
   readonly refuser?: string;
   /** Throws `INVALID_CONFIG`. */
@@ -76,7 +76,7 @@ export function defineDevice<Type extends BusType, const Table extends Fields, S
     const busId = given(stored.bus);
     const isAlike = ({ device }: BusUser): boolean =>
       device?.type === capabilities.vendor && device.machine === machine;
-    // A node of another kind may be closed for the moment.
+    // During a deploy, a node of another kind may be closed for the moment.
     const line = {
       id: busId,
       isUnmixed: () => !registry.isDeploying && registry.usersOf(busId).every(isAlike),

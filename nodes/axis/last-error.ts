@@ -2,7 +2,7 @@ import { nextOrder } from "../../lib/axis/commands/origin";
 import type { AxisEvents } from "../../lib/axis/events";
 import type { Text } from "../../lib/common/text";
 
-/** What has last gone wrong on an axis, whoever sent the command. It stands until a later command has moved or reset the axis. */
+/** The last error of an axis, whoever sent the command. The error stays until a later command moves or resets the axis. */
 export class LastError {
   /** `time` is by the wall clock. */
   problem: { readonly message: Text; readonly time: number } | null = null;

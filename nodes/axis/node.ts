@@ -30,7 +30,7 @@ class DeviceNode implements NodeOnBus {
 
   readonly busId: string;
   invalid: BusUser["invalid"];
-  /** Or why there is none. */
+  /** The device, or the reason why there is none. */
   #device = new MotionError("INVALID_CONFIG", t`It has not started.`) as Device | MotionError;
 
   constructor(

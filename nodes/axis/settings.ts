@@ -7,9 +7,9 @@ import { given, invalidSetting } from "../settings/read";
 const ABOVE_ZERO = { type: "number", default: null, isPositive: true } as const;
 const BY_HOST = { when: { homeInput: true }, section: "homing" } as const;
 
-/** Of the span between the soft limits, or of a turn. */
+/** The default search distance, as a share of the span between the soft limits, or of a turn. */
 const SEARCH_SHARE = 1.5;
-/** Of the search distance. By default that is half of the travel, so a stuck switch does not send the axis to the far end. */
+/** A share of the search distance: by default half the travel, so a stuck switch cannot send the axis to the far end. */
 const RELEASE_SHARE = 1 / 3;
 
 /** The settings that every device node has, after its name, its bus and its drive's own. */

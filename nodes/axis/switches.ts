@@ -22,14 +22,14 @@ export const SWITCH_FIELDS = {
   switches: { type: "table", default: [], columns: COLUMNS, section: "simulation" },
 } as const satisfies Fields;
 
-/** How often one that is no terminal is looked at: usually, and while a motion waits for it. */
+/** How often a switch that is not a terminal is read: normally, and while a motion waits for it. */
 const [LOOK_MS, FAST_POLL_MS] = [10, 1];
 
 export interface Switch {
   readonly name: string;
   readonly isTerminal: boolean;
   readonly isInverted: boolean;
-  /** At a position of the motor, in steps. */
+  /** Gives the level at a position of the motor, in steps. */
   readonly levelAt: (position: number) => boolean;
 }
 
@@ -63,7 +63,7 @@ export function switchesOf(
   });
 }
 
-/** Gives the function that takes them away. */
+/** Gives the function that removes the switches again. */
 export function placeSwitches(
   switches: readonly Switch[],
   drive: SimulatedDrive,
@@ -78,7 +78,7 @@ export function placeSwitches(
   return () => removals.forEach((remove) => remove());
 }
 
-/** By machine, and by the name of the input. */
+/** The simulated inputs, by machine and then by the name of the input. */
 const INPUTS = new WeakMap<Machine, Map<string, SwitchInput>>();
 
 function addInput(added: Switch, drive: SimulatedDrive, machine: Machine): () => void {
@@ -94,7 +94,7 @@ function addInput(added: Switch, drive: SimulatedDrive, machine: Machine): () =>
   };
 }
 
-/** An input of a machine. Any of the switches that are wired to it operates it. */
+/** An input of a machine, which any of the switches that are wired to it can operate. */
 class SwitchInput {
   readonly switches = new Map<Switch, SimulatedDrive>();
   readonly #timer = new Timer();

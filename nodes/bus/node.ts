@@ -7,7 +7,7 @@ import type { Registry } from "../runtime/registry";
 import { nameIn } from "../settings/read";
 import type { BusDescription } from "./port";
 
-/** A config node does not close its port: the last device node to leave the bus does. None outlasts it. */
+/** The last device node to leave a bus closes the port. All device nodes leave when the bus's config node closes. */
 export function registerBus(
   red: Red,
   registry: Registry,

@@ -17,11 +17,11 @@ export type BusType = keyof BusKinds;
 export interface Port<Type extends BusType> {
   readonly bus: BusKinds[Type]["bus"];
   readonly baudRate?: number;
-  /** Names the place that its drives are at, the same from one deploy to the next. */
+  /** The name of the port, which stays the same from one deploy to the next. */
   readonly portName: string;
   /** The drives of a simulated bus. */
   readonly simulated?: Set<BusKinds[Type]["device"]>;
-  /** The same port at another baud rate, where the host sets that. */
+  /** Gives the same port at another baud rate, where the host sets the baud rate. */
   readonly atBaudRate?: (baudRate: number) => Port<Type>;
 }
 

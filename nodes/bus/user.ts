@@ -7,7 +7,7 @@ export interface NodeOnBus extends BusUser, MessageNode {
   execute(message: Message, origin: Origin): Promise<Ending>;
 }
 
-/** Keeps a node on the bus that its setting `bus` names, until it is closed, and gives it its messages. */
+/** Keeps a node on the bus that its setting `bus` names until the node closes, and serves the node's messages. */
 export function serveOnBus(red: Red, registry: Registry, config: Config, user: NodeOnBus): void {
   const join = (): void => user.join(red.nodes.getNode(user.busId) ?? undefined);
   join();

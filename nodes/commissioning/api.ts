@@ -1,4 +1,4 @@
-/** What the routes answer, for both of their ends. */
+/** The answers of the routes. The server and the sidebar share these types. */
 
 import type { Status } from "../../lib/axis/feedback/status";
 import type { Values } from "../../lib/common/arguments";
@@ -26,7 +26,7 @@ export interface AxisSummary {
   readonly min: number | null;
   readonly max: number | null;
   readonly modulo: number | null;
-  /** The commands that it cannot do. */
+  /** The commands that the axis cannot do. */
   readonly lacks: readonly string[];
 }
 
@@ -45,22 +45,22 @@ export interface Overview {
 
 export interface AxisState {
   readonly status: Status;
-  /** Why it is offline, or why the sidebar's last motion failed after it had been answered. */
+  /** Why the axis is offline, or why the sidebar's last motion failed after it had been answered. */
   readonly problem: Phrase | null;
-  /** Why its machine is locked. */
+  /** Why the axis's machine is locked. */
   readonly lock: Phrase | null;
 }
 
 export interface MachineState extends Pick<AxisState, "lock"> {
   readonly statuses: readonly Status[];
-  /** Why its points cannot be read, or why the sidebar's last motion failed after it had been answered. */
+  /** Why the points cannot be read, or why the sidebar's last motion failed after it had been answered. */
   readonly problem: Phrase | null;
-  /** Changes with its `PointList`. Null while there is none. */
+  /** The stamp changes with the machine's `PointList`, and is null while the points cannot be read. */
   readonly stamp: string | null;
 }
 
 export interface CommandResult {
-  /** A motion that takes longer is answered while it is still `pending`. */
+  /** A long motion is answered while it is still `pending`. */
   readonly end: "done" | "aborted" | "pending";
   readonly payload?: unknown;
   readonly notice?: Phrase;
@@ -69,13 +69,13 @@ export interface CommandResult {
 export interface FoundDrive {
   readonly address: string;
   readonly model: string | null;
-  /** What a node for it has to store. */
+  /** The settings that a node for this drive has to store. */
   readonly settings: Values;
   /** The type of that node, for a device of another kind than was looked for. */
   readonly type?: string;
-  /** The node that it has already. Such a drive is not asked. */
+  /** The name of the node that the drive has already. The scan does not probe such a drive. */
   readonly node?: string;
-  /** Where that is not the bus's own. */
+  /** The drive's baud rate, if it differs from the bus's. */
   readonly baudRate?: number;
 }
 
@@ -87,7 +87,7 @@ export interface ScanReport {
   readonly found: FoundDrive[];
   /** The addresses that could not be asked, or where something else answers. */
   readonly skipped: string[];
-  /** Why it failed, or else why the first address was skipped. */
+  /** Why the scan failed, or else why the first address was skipped. */
   cause: Phrase | null;
 }
 

@@ -1,4 +1,4 @@
-/** The file that a drive's parameters are kept in. The editor reads and writes it. */
+/** The file that a drive's parameters are kept in. The editor reads and writes this file. */
 
 import { encodingOf } from "../../lib/common/encoding";
 import { findName, isRecord, quote } from "../../lib/common/names";
@@ -38,10 +38,10 @@ export class BackupError extends Error {
 
 export interface Difference {
   readonly parameter: Parameter;
-  /** Undefined where the drive lacks it. */
+  /** Undefined if the drive lacks the parameter. */
   readonly actual: number | undefined;
   readonly wanted: number;
-  /** Whether it decides how the drive is reached, so that it is restored only when the user says so. */
+  /** Whether the parameter decides how the drive is reached. Such a parameter is restored only if the user says so. */
   readonly isConnection: boolean;
 }
 
@@ -112,7 +112,7 @@ export function differences(
   });
 }
 
-/** What a value such as 2.000 means if its point marks thousands, and the parameter could be that. No backup is written so. */
+/** What 2.000 means if its point marks thousands, and the parameter allows that value. No backup is written so. */
 function thousandsIn(literal: string, parameter: Parameter): number | undefined {
   const isTyped = /^(-?[1-9]\d{0,2}\.\d\d0|"\s*-?[1-9]\d{0,2}\.\d{3}\s*")$/.test(literal);
   const large = Number(literal.replace(/[".]/g, ""));

@@ -8,12 +8,12 @@ import type { BusDevice } from "../runtime/registry";
 import type { BusSummary, ScanReport } from "./api";
 import { Scan } from "./scan";
 
-/** Those of each bus that has started, by its id. */
+/** The tools of each bus that has started, by the bus's id. */
 export type ToolsByBus = Map<string, BusTools>;
 
-/** What the sidebar can do with one deployed bus. `devices` are those that are on it. */
+/** What the sidebar can do with one deployed bus. `devices` are the devices on that bus. */
 export class BusTools {
-  /** The one that runs, or the last. */
+  /** The running scan, or else the last scan. */
   scan: Scan | undefined;
 
   constructor(

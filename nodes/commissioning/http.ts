@@ -14,17 +14,17 @@ export interface Asked {
 
 type Answer = (asked: Asked) => unknown;
 
-/** The only way to add a route, so that none can lack its permission. */
+/** The only way to add a route, so that no route can lack its permission. */
 export class Router {
   constructor(private readonly red: Red) {}
 
-  /** For what only looks. */
+  /** Adds a route that only reads. */
   read(path: string, answer: Answer): void {
     const handler = handlerOf(answer, ({ query }) => query);
     this.red.httpAdmin.get(`/motion/${path}`, this.red.auth.needsPermission("motion.read"), handler);
   }
 
-  /** For what moves or writes. */
+  /** Adds a route that moves or writes. */
   write(path: string, answer: Answer): void {
     const handler = handlerOf(answer, ({ body }) => body as Asked["values"]);
     this.red.httpAdmin.post(

@@ -6,12 +6,12 @@ const STRICT = { disallowComments: true, allowTrailingComma: false };
 
 export interface Entry {
   readonly key: string;
-  /** Its value, as it stands in the file. */
+  /** The value, as it is written in the file. */
   readonly literal: string;
   readonly line: number;
 }
 
-/** Those of the object under that name, in a text that is valid JSON. */
+/** Gives the entries of the object under `name`, in a text that is valid JSON. */
 export function entriesOf(text: string, name: string): Entry[] {
   const pairsOf = (object: Node | undefined): Node[][] =>
     (object?.children ?? []).map(({ children = [] }) => children);
@@ -28,7 +28,7 @@ export function entriesOf(text: string, name: string): Entry[] {
     );
 }
 
-/** Where a text stops being JSON, and whether that is for a comma after the last entry. */
+/** Where a text stops being JSON, and whether the cause is a comma after the last entry. */
 export function flawIn(text: string): { line: number; isComma: boolean } {
   const errors: ParseError[] = [];
   parseTree(text, errors, STRICT);

@@ -9,10 +9,10 @@ import { MachineControl } from "../../lib/machine/control";
 import type { Machine } from "../../lib/machine/machine";
 import type { CommandResult } from "./api";
 
-/** A browser has few connections, and a stop must not wait for one behind long moves. */
+/** A browser has few connections, and a stop must not wait for a free connection behind long moves. */
 const ANSWER_MS = 300;
 
-/** What the sidebar's pages for an axis and for a machine share. Their commands take the same way as those of messages. */
+/** The base of the sidebar's pages for an axis and for a machine. Their commands go through the dispatcher. */
 export abstract class Pendant {
   /** Why the last motion has failed after it had been answered. */
   protected lateProblem: Text | null = null;
@@ -36,7 +36,7 @@ export abstract class Pendant {
     return { end };
   }
 
-  /** Answers a motion that takes long while it is still under way. */
+  /** Answers `pending` if the motion is still under way after `ANSWER_MS`. */
   protected promptly(result: Promise<CommandResult>): Promise<CommandResult> {
     this.lateProblem = null;
     return new Promise((resolve, reject) => {

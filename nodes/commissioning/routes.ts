@@ -11,7 +11,7 @@ import type { BusTools, ToolsByBus } from "./bus-tools";
 import { Router } from "./http";
 import { TeachPendant } from "./teach-pendant";
 
-/** These serve the package's own editor, and nothing else. */
+/** These routes serve the package's own editor, and nothing else. */
 export function registerRoutes(red: Red, registry: Registry, busTools: ToolsByBus): void {
   const router = new Router(red);
   const pendants = new WeakMap<Axis, AxisPendant>();

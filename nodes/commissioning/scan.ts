@@ -17,7 +17,7 @@ export class Scan {
   readonly #candidates: readonly Candidate[];
   readonly #ended: Promise<void>;
 
-  /** `ports` are the bus itself, and then the same at other baud rates. `nodes` are its device nodes of that kind. */
+  /** `ports` are the bus's port, and then that port at other baud rates. `nodes` are the bus's nodes of this type. */
   constructor(
     private readonly type: DeviceType,
     private readonly ports: readonly Port<BusType>[],
@@ -37,7 +37,7 @@ export class Scan {
     this.#ended = this.#run();
   }
 
-  /** Resolves when it has left the bus. */
+  /** Resolves when the scan has left the bus. */
   cancel(): Promise<void> {
     this.#lease.end();
     return this.#ended;

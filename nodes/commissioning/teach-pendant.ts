@@ -44,7 +44,7 @@ export class TeachPendant extends Pendant {
     return this.machine.points.store.table.axesWith(this.machine.axisNames);
   }
 
-  /** Stores nothing. The file is in Base64, because its encoding is not known yet. */
+  /** Parses a file, and stores nothing. The file is in Base64, because its encoding is not known yet. */
   readCsv({ file }: Values): Point[] {
     const { axes } = this.machine;
     const columns = this.#columnNames.map((name) => ({

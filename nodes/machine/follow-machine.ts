@@ -2,7 +2,7 @@ import { STOPS_FIRST_MS } from "../../lib/axis/supervisor";
 import { Timer } from "../../lib/common/time";
 import type { Machine } from "../../lib/machine/machine";
 
-/** Calls `show` after each change of a machine, but never before the stops that it causes. Gives the function that ends that. */
+/** Calls `show` after each change of a machine, but after the stops that it causes. Gives the function to end this. */
 export function followMachine(machine: Machine, show: () => void): () => void {
   const timer = new Timer();
   const listener = (): void => {

@@ -12,7 +12,7 @@ import { followMachine } from "./follow-machine";
 import type { InputWires } from "./input-wires";
 import { INPUT_FIELDS, INPUT_TYPE } from "./settings";
 
-/** No level is longer than this, so nothing more of a Buffer is looked at. */
+/** No valid level is longer than this, so the rest of a Buffer is ignored. */
 const MAX_LEVEL_BYTES = 64;
 
 export function registerInput(red: Red, registry: Registry, wires: InputWires): void {

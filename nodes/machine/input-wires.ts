@@ -10,16 +10,16 @@ interface WiredInput {
   readonly source: InputSource;
   /** Takes the level out of a message. */
   readonly hear: (message: Message) => void;
-  /** The running nodes whose messages can get to it. */
+  /** The running nodes whose messages can reach this input. */
   upstream: ReadonlySet<string>;
 }
 
 /**
- * Node-RED drops a message to a node that a deploy has closed. For as long as a deploy lasts, this hands such a message
- * to its `motion-input`, and makes an input unknown whose message is dropped or cannot be sent further up its wires.
+ * Node-RED drops a message to a node that a deploy has closed. During a deploy, this class hands such a message to its
+ * `motion-input`. If a node further up the wires loses a message or stays closed, the input becomes unknown.
  */
 export class InputWires {
-  /** By the id of the node. One that is closed stays until the deploy has ended. */
+  /** The inputs by node id. An input whose node is closed stays here until the deploy has ended. */
   readonly #inputs = new Map<string, WiredInput>();
   readonly #timer = new Timer();
   readonly #label = `motion-${randomUUID()}`;
@@ -54,7 +54,7 @@ export class InputWires {
     });
   }
 
-  /** A deploy has ended, and may have changed any wire. */
+  /** Traces the wires again, because a deploy has ended and may have changed any wire. */
   trace(): void {
     const senders = new Map<string, string[]>();
     this.red.nodes.eachNode(({ id, type, wires, links }) => {
@@ -64,7 +64,7 @@ export class InputWires {
     });
     for (const [id, input] of this.#inputs) {
       if (!this.#runs(id)) this.#inputs.delete(id);
-      // In a subflow, its messages come through the instance.
+      // In a subflow, the input's messages come through the subflow's instance.
       const found = new Set([id, input.node.z].filter((each) => this.#runs(each)));
       for (const each of found)
         for (const sender of senders.get(each) ?? []) if (this.#runs(sender)) found.add(sender);
@@ -81,11 +81,11 @@ export class InputWires {
     const input = this.#inputs.get(destination.id);
     this.#forget((id) => id === destination.id);
     input?.hear(msg);
-    // The last word of a source that is being closed holds no longer than any other.
+    // The last value from a sender that is being closed lapses like any other unwatched value.
     if (source && !this.#runs(source.id)) input?.source.park();
   }
 
-  /** Makes each input unknown that has such a feeder. */
+  /** Makes an input unknown if `isCut` is true of any node upstream of it. */
   #forget(isCut: (id: string) => boolean): void {
     for (const { source, upstream } of this.#inputs.values()) if ([...upstream].some(isCut)) source.set(null);
   }

@@ -12,11 +12,11 @@ import { MACHINE_FIELDS, MACHINE_TYPE } from "./settings";
 
 export function registerMachine(red: Red, registry: Registry, wires: InputWires): void {
   const running = new Map<Machine, { readonly node: Node; readonly retryUsers: () => void }>();
-  /** The Node-RED project that the machines are of. */
+  /** The Node-RED project that the machines belong to. */
   let project: string | undefined;
 
   const beginDeploy = (): void => wires.beginDeploy();
-  /** Only then is it known which inputs have lost their nodes. */
+  /** Only at the end of a deploy is it known which inputs have lost their nodes. */
   const endDeploy = (): void => {
     for (const { retryUsers } of running.values()) retryUsers();
     wires.trace();
@@ -25,7 +25,7 @@ export function registerMachine(red: Red, registry: Registry, wires: InputWires)
       for (const flaw of machine.flaws) logOf(node).warn(t`The machine stays locked, because ${flaw}.`);
     }
   };
-  // A deploy that cannot start its flows leaves the others running.
+  // A deploy that cannot start its flows leaves the other flows running.
   const onRuntimeEvent = ({ id, payload }: RuntimeEvent): void => {
     if (id === "runtime-state" && payload?.error) endDeploy();
   };
@@ -51,7 +51,7 @@ export function registerMachine(red: Red, registry: Registry, wires: InputWires)
         registry.notes,
         logOf(this),
       );
-    // An axis that names it by a variable runs on when this node is gone or wrong, with nothing to guard it.
+    // An axis that names its machine by a variable keeps running, unguarded, when this node is gone or invalid.
     const abandon = (): void => machines.get(this.id)?.lock(DEPLOY, "stop", stops.mark());
     try {
       const settings = { ...readSettings(MACHINE_FIELDS, config), name };

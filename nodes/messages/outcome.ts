@@ -19,7 +19,7 @@ export interface Ending extends Result {
   readonly axis: string;
 }
 
-/** A node that takes commands in messages. Its name stands before its errors. */
+/** A node that takes commands in messages. The node's name is put before each of its errors. */
 export interface MessageNode extends Source {
   readonly node: Node;
   readonly marks: SequenceMarks;
@@ -36,7 +36,7 @@ export function messageNodeOf(
   return { kind, name, node, marks };
 }
 
-/** Ends each message exactly once: on the output for done, on the one for aborted, or with an error. Gives the function that ends that. */
+/** Ends each message exactly once: as done, as aborted, or with an error. Gives the function that stops listening. */
 export function serveMessages(messageNode: MessageNode, execute: Execute): () => void {
   const listener = (message: Message, send: Send, done: Done): void =>
     void endMessage(messageNode, execute, message, send, done);
@@ -44,7 +44,7 @@ export function serveMessages(messageNode: MessageNode, execute: Execute): () =>
   return () => messageNode.node.removeListener("input", listener);
 }
 
-/** A node that cannot start still ends every message, with the reason. Gives the function that tries again, if it has not started. */
+/** A node that cannot start still ends every message, with the reason. Gives the function that retries such a node. */
 export function startOrRefuse(red: Red, messageNode: MessageNode, start: () => void): () => void {
   let endRefusing: (() => void) | undefined;
   const attempt = (): void => {
@@ -67,7 +67,7 @@ export function showInvalid(red: Red, node: Node, error: MotionError): void {
   node.error(inLanguage(error.text));
 }
 
-/** Never rejects, because that would end Node-RED. */
+/** This never rejects, because an unhandled rejection would end Node-RED. */
 async function endMessage(
   messageNode: MessageNode,
   execute: Execute,
@@ -134,10 +134,10 @@ function startAnew({ node, marks }: MessageNode, message: Message): void {
   if (isRecord(motion)) Reflect.set(message, "motion", { ...motion, since });
 }
 
-/** Node-RED copies a message for each Catch node and each further wire, and throws if its stack is too short for that. */
+/** Node-RED copies a message for each Catch node and each further wire, and a deep message overflows the stack. */
 function makeCopyable(message: Message, node: Node): void {
   for (const name of Object.keys(message)) {
-    // It does not copy these two.
+    // Node-RED does not copy `req` and `res`.
     if (name === "req" || name === "res" || !exceeds(message[name], MAX_COPIED_DEPTH)) continue;
     Reflect.set(message, name, null);
     logOf(node).warn(

@@ -9,7 +9,7 @@ import type { Message } from "../runtime/red";
 
 const MAX_TEXT_BYTES = 64 * 1024;
 
-/** Finds the command in a message, in whichever form it comes. Its arguments are not checked here. */
+/** Finds the command in a message, in whichever form it comes. The arguments are not checked here. */
 export function requestIn({ payload, topic }: Message, commands: CommandTable, hasPoints = false): Request {
   const inTopic =
     typeof topic === "string" ? findName(COMMAND_NAMES, topic.slice(topic.lastIndexOf("/") + 1)) : undefined;
@@ -21,7 +21,7 @@ export function requestIn({ payload, topic }: Message, commands: CommandTable, h
   }
 }
 
-/** Whether a message that names no command that can be found was meant to be a queued motion. */
+/** Whether a message whose command could not be read was meant to be a queued motion. */
 export function mentionsQueue({ payload }: Message): boolean {
   if (isRecord(payload)) return asksToQueue(payload);
   const text =
@@ -101,7 +101,7 @@ function valuesIn(payload: unknown, command: string, spec: CommandSpec | undefin
     );
   }
   if (!argument.optional) return { [main]: payload };
-  // An inject node or a button has to send something, and that is not meant as the argument.
+  // An inject node or a button has to send some payload, which is not meant as the argument.
   if (payload === undefined || payload === null || payload === "") return {};
   if (argument.type === "boolean")
     return { [main]: typeof payload === "number" && payload > 1 ? true : payload };

@@ -5,7 +5,7 @@ import { t } from "../../lib/common/text";
 import type { Message } from "../runtime/red";
 
 export interface RetainedRule {
-  /** Is asked for each retained message that is meant for it. */
+  /** Is called for each retained message that is meant for this device. */
   ignoresRetained(): boolean;
 }
 
@@ -20,7 +20,7 @@ export function retainedRule(ignoreRetained: boolean, log: Log): RetainedRule["i
   };
 }
 
-/** The axes of one command act as one, so one that ignores a message is enough. */
+/** The axes of one command act as one, so the message is ignored if any axis ignores it. */
 export function isIgnored({ retain }: Message, devices: readonly RetainedRule[]): boolean {
   return retain === true && devices.map((device) => device.ignoresRetained()).includes(true);
 }

@@ -9,13 +9,13 @@ import { rowIn } from "./row";
 const MAX_REMEMBERED = 10_000;
 
 /**
- * Reads and writes `msg.motion.since`, by which a message knows whether an operator has stopped it on its way. Two
- * kinds of message cannot carry that mark, so the latest marks are also kept for them.
+ * Reads and writes `msg.motion.since`, which shows whether an operator's stop has come since the sequence began. Two
+ * kinds of message cannot carry that mark, so this class also remembers the latest marks for them.
  */
 export class SequenceMarks {
   /** A function node that returns a new object keeps only the message's id. */
   readonly #byId = new RecentMap<unknown, number>(MAX_REMEMBERED);
-  /** The rows of a list that are still held back have set out with its first. */
+  /** The rows of a list that are still delayed belong to the sequence that the first row began. */
   readonly #byList = new RecentMap<string, number>(MAX_REMEMBERED);
 
   constructor(private readonly stops: OperatorStops) {}
@@ -37,14 +37,14 @@ export class SequenceMarks {
     return since;
   }
 
-  /** What is wired to an aborted output or a Catch node is a new start. */
+  /** A message on the aborted output, or to a Catch node, begins a new sequence. */
   startAnew({ _msgid }: Message): number {
     this.#byId.delete(_msgid);
     return this.stops.now();
   }
 }
 
-/** In any of the forms that a change node gives a timestamp. */
+/** Reads a time in any of the forms that a change node can give a timestamp. */
 function timeIn(value: unknown): number | undefined {
   const time = typeof value === "string" || isDate(value) ? new Date(value).getTime() : value;
   return typeof time === "number" && Number.isFinite(time) ? time : undefined;

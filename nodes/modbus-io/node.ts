@@ -31,7 +31,7 @@ export function registerIo(red: Red, registry: Registry): void {
 const COMMAND_SET = { commands: IO_COMMANDS, capabilities: { vendor: IO_TYPE, lacks: {} } };
 
 interface Running extends BusDevice, RetainedRule, Performer {
-  /** Missing unless another node has the name of one of its inputs. */
+  /** Gives an error if another node has the name of one of this device's inputs. */
   clash(): MotionError | undefined;
   close(): Promise<void>;
 }
@@ -41,7 +41,7 @@ class IoNode implements NodeOnBus {
   readonly marks: Registry["marks"];
   name: string;
   readonly busId: string;
-  /** Or why it is not. */
+  /** The running device, or the reason why it is not running. */
   #running = new MotionError("INVALID_CONFIG", t`It has not started.`) as Running | MotionError;
   #shown: Omit<IoStatus, "time"> | undefined;
 

@@ -1,4 +1,4 @@
-/** What goes between a panel node and its pages, for both ends. */
+/** What passes between a panel node and its pages. Both ends share this file. */
 
 import type { State } from "../../lib/axis/feedback/status";
 import type { Values } from "../../lib/common/arguments";
@@ -49,12 +49,12 @@ export interface AxisLayout {
   readonly min: number | null;
   readonly max: number | null;
   readonly modulo: number | null;
-  /** What the page offers at first. */
+  /** The speed that the page offers at first. */
   readonly speed: number;
   readonly commands: readonly AxisCommand[];
-  /** The motions that it does only when homed. */
+  /** The motions that the axis does only when homed. */
   readonly needHome: readonly AxisCommand[];
-  /** Whether a fault bars its motions. */
+  /** Whether a fault prevents the axis's motions. */
   readonly stopsAtFault: boolean;
 }
 
@@ -85,7 +85,7 @@ export interface AxisState {
 }
 
 export interface MachineState extends Pick<MachineStatus, "state" | "inputs" | "override" | "moving"> {
-  /** An interlock has `isOpen` while it still bars the unlock. */
+  /** An interlock has `isOpen` while it still prevents the unlock. */
   readonly causes: readonly (Cause & { readonly isOpen: boolean })[];
 }
 
@@ -93,22 +93,22 @@ export interface MachineState extends Pick<MachineStatus, "state" | "inputs" | "
 export interface Picture {
   readonly layout: Layout;
   readonly machine: MachineState | null;
-  /** Of the last command to the whole panel. */
+  /** The problem of the last command to the whole panel. */
   readonly problem: Problem | null;
   /** The ids of the last stops that have arrived. */
   readonly stops: readonly string[];
   readonly states: readonly AxisState[];
   readonly positions: readonly (number | null)[];
-  /** `more` counts those that are left out. */
+  /** `more` counts the points that are left out. */
   readonly points: (PointList & { readonly more: number; readonly flaw: Text | null }) | null;
 }
 
 export interface Frame {
-  /** Stands for the node since its deploy. */
+  /** Identifies the node from one deploy to the next. */
   readonly run: string;
   /** Counts the frames, so that a page knows when it has missed one. */
   readonly number: number;
-  /** On the server's own clock. */
+  /** The time on the server's own clock. */
   readonly time: number;
   /** What has changed since the frame before, or everything. */
   readonly parts: Partial<Picture>;
@@ -118,14 +118,14 @@ export type PageRequest =
   | { readonly kind: "watch"; readonly needsAll: boolean }
   | {
       readonly kind: "command";
-      /** Stands for the page. */
+      /** Identifies the page. */
       readonly page: string;
-      /** That of the last frame, and the server's time at which the button was pressed. */
+      /** The `run` of the last frame, and the server's time at which the button was pressed. */
       readonly run: string;
       readonly time: number;
       /** Shows that the page has passed the dashboard's login. */
       readonly pass?: string;
-      /** For a stop, which is sent again until the picture has this. */
+      /** The id of a stop. The page repeats the stop until the picture has this id. */
       readonly id?: string;
       /** Missing for a command to the whole panel. */
       readonly axis?: string;

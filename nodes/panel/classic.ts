@@ -1,4 +1,4 @@
-/** node-red-dashboard, which has a way in for widgets. */
+/** The host for node-red-dashboard, which has an API for widgets. */
 
 import { createHash } from "node:crypto";
 import type { Message, Red } from "../runtime/red";
@@ -6,9 +6,9 @@ import { type Host, mountExpression, type Widget } from "./host";
 
 type Dashboard = (red: Red) => { addWidget(options: object): (() => void) | undefined };
 
-/** Its themes leave the cards of other packages white. */
+/** The dashboard's themes leave the cards of other packages white. */
 const GROUND = ".nr-dashboard-ui_motion_panel { background: none !important; }";
-/** Its groups have fixed sizes. One that holds only a panel takes its height from that, and fits a narrow screen. */
+/** The dashboard's groups have fixed sizes. A group with only a panel takes the panel's height, and fits a narrow screen. */
 const STYLE = `
 ui-card-panel:has(.nr-dashboard-ui_motion_panel:only-child) { max-width: calc(100vw - 12px); }
 .nr-dashboard-cardcontainer:has(> .nr-dashboard-ui_motion_panel:only-child) { height: auto !important; max-width: 100%; }
@@ -25,7 +25,7 @@ export const classicHost: Host = {
 function show({ red, node, group, layout, onRequest }: Widget): ReturnType<Host["show"]> {
   // A page that stays open over an upgrade gets the new script under a new tag.
   const tag = `motion-panel-${createHash("sha256").update(mountExpression()).digest("hex").slice(0, 8)}`;
-  // After a deploy this runs before its markup is in the page. An element of our own mounts itself when it gets there.
+  // After a deploy this runs before the markup is in the page. So a custom element mounts itself when it is added.
   const initController = `function (scope, events) {
     if (customElements.get("${tag}")) return;
     const mount = ${mountExpression()};
@@ -46,7 +46,7 @@ function show({ red, node, group, layout, onRequest }: Widget): ReturnType<Host[
   const remove = (red.require("node-red-dashboard") as Dashboard)(red).addWidget({
     ...{ node, group: group.id, ...layout, initController, templateScope: "local" },
     format: `<style>${GROUND}${layout.height === 0 ? STYLE : ""}</style><${tag} data-id="${encodeURIComponent(node.id)}" style="display: block"></${tag}>`,
-    // With these on, what is sent to a page would come back as if from it, or be shown again much later.
+    // With these options on, what is sent to a page would come back as if from the page, or be shown again much later.
     ...{ forwardInputMessages: false, storeFrontEndInputAsState: false, persistantFrontEndValue: false },
     emitOnlyNewValues: false,
     beforeEmit: ({ payload }: Message) => ({ frame: payload }),

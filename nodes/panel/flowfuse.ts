@@ -1,4 +1,4 @@
-/** FlowFuse Dashboard finds widgets only in packages with a certain name, so the panel goes in as one of its templates. */
+/** FlowFuse Dashboard finds widgets only in packages with a certain name, so the panel is added as a template. */
 
 import type { Message, Node } from "../runtime/red";
 import { type Host, mountExpression, type Widget } from "./host";

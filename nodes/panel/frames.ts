@@ -2,7 +2,7 @@ import { randomUUID } from "node:crypto";
 import { now, Timer } from "../../lib/common/time";
 import { type Frame, type Picture, WATCH_MS } from "./api";
 
-/** The more axes, the fewer frames, so that the traffic has a bound. */
+/** A panel with many axes sends fewer frames, so that the traffic has a bound. */
 const PERIOD_MS = 100;
 const AXES_AT_FULL_RATE = 8;
 const SLOW_PERIOD_MS = 200;
@@ -11,14 +11,13 @@ const UNWATCHED_MS = 3 * WATCH_MS;
 const WHOLE_AT_MOST_EVERY_MS = 500;
 
 export interface PictureSource {
-  /** All but the points. */
   picture(): Omit<Picture, "points">;
-  /** They may be many, so they are made only when this has changed. */
+  /** There may be many points, so their list is made only when this stamp has changed. */
   pointsStamp(): string;
   points(): Picture["points"];
 }
 
-/** Sends what has changed to all pages of one panel, for as long as any is watching. No page can make it send more often. */
+/** Sends what has changed to all pages of one panel, while any page is watching. No page can raise the rate. */
 export class Frames {
   readonly run = randomUUID().slice(0, 8);
   readonly #timer = new Timer();

@@ -23,8 +23,8 @@ export interface Host {
 let script: string | undefined;
 
 /**
- * An expression for the `mount` of page/index.ts. The script is in a string, because the dashboards parse and rewrite
- * what they are given, as HTML and as JavaScript.
+ * An expression for the `mount` of nodes/browser/panel/index.ts. The script is in a string, because the dashboards
+ * parse and rewrite what they are given, as HTML and as JavaScript.
  */
 export function mountExpression(): string {
   script ??= JSON.stringify(

@@ -5,17 +5,17 @@ import type { DashboardSettings, Red } from "../runtime/red";
 import { PASS_ROUTE } from "./api";
 
 export interface Dashboard {
-  /** Where its pages are, below `httpNodeRoot`. */
+  /** Where the dashboard's pages are, below `httpNodeRoot`. */
   readonly path: string;
   readonly settings: DashboardSettings;
 }
 
 /**
- * A dashboard's login guards its pages, but not its socket. So a page fetches a pass from behind that login, and sends it
- * through the socket with each command.
+ * A dashboard's login guards its pages, but not its socket. So a page fetches a pass from behind that login, and sends
+ * the pass through the socket with each command.
  */
 export class Logins {
-  /** By the path of the dashboard. */
+  /** The passes, by the path of the dashboard. */
   readonly #passes = new Map<string, string | undefined>();
 
   constructor(private readonly red: Red) {}

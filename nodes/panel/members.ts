@@ -6,7 +6,7 @@ import type { Node } from "../runtime/red";
 import type { Device, Registry } from "../runtime/registry";
 
 export interface Member {
-  /** That of its node, as the panel names it. */
+  /** The id of the axis's node, as the panel names it. */
   readonly id: string;
   readonly axis: Axis;
   readonly device: Device;
@@ -17,7 +17,7 @@ export interface Members {
   readonly missing: readonly MotionError[];
 }
 
-/** The axes that a panel has ticked, or else those of its machine. They are looked up each time, because a deploy replaces them. */
+/** Looks up the axes that a panel has ticked, or else its machine's. Nothing is cached, since a deploy replaces them. */
 export function membersOf(
   registry: Registry,
   node: Node,
@@ -46,7 +46,7 @@ export function membersOf(
   return { running: found.flatMap(([id, device]) => memberOf(id, device)), missing };
 }
 
-/** Made when a panel needs it, because it brings 2 MB of tables into memory. */
+/** The collator is made only when a panel needs it, because it brings 2 MB of tables into memory. */
 let collator: Intl.Collator | undefined;
 
 /** X, Y and Z come first, as on any machine tool, so that the map shows the first two of them. */

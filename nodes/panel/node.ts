@@ -19,7 +19,7 @@ const HOSTS: Readonly<Record<PanelType, Host>> = {
   ui_motion_panel: classicHost,
 };
 
-/** Both types are always there. Nothing of a dashboard is touched before a node starts, so one that is absent harms nothing. */
+/** Registers both types. No dashboard is touched before a node starts, so a missing dashboard does no harm. */
 export function registerPanels(red: Red, registry: Registry): void {
   const logins = new Logins(red);
   for (const type of Object.keys(HOSTS) as PanelType[]) {

@@ -14,7 +14,7 @@ import {
 } from "./api";
 import type { Member } from "./members";
 
-/** For an axis without a speed, in steps per second: slow for any motor. */
+/** The speed for an axis that has no speed setting, in steps per second. It is slow for any motor. */
 const CAUTIOUS_SPEED = 1000;
 const MAX_POINTS_SHOWN = 500;
 
@@ -46,7 +46,7 @@ export function axisStateOf({ axis, device }: Member): AxisState {
   };
 }
 
-/** No finer than a page shows it. */
+/** The position is rounded to the digits that a page can show. */
 export function positionOf({ monitor, coordinates }: Axis): number | null {
   const count = monitor.reading?.count ?? null;
   return count === null ? null : Number(coordinates.scale.toPosition(count).toFixed(4));

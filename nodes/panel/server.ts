@@ -23,7 +23,7 @@ const STOPS_KEPT = 20;
 const MAX_ID_LENGTH = 40;
 
 export interface PanelServerOptions {
-  /** Stands for the cause of its stops. */
+  /** The name that is shown as the cause of the panel's stops. */
   readonly name: string;
   readonly title: string;
   readonly readOnly: boolean;
@@ -37,11 +37,11 @@ export interface PanelServerOptions {
 
 type Asked = Readonly<Record<string, unknown>>;
 
-/** The server's side of a panel. Whatever a page sends, this alone decides what is done. */
+/** The server's side of a panel. Whatever a page sends, this class alone decides what is done. */
 export class PanelServer {
   readonly #source: Source;
   readonly #frames: Frames;
-  /** Of the last command to the whole panel. */
+  /** The problem of the last command to the whole panel. */
   #problem: Problem | null = null;
   /** The ids of the last stops. */
   #stops: string[] = [];
@@ -76,7 +76,7 @@ export class PanelServer {
     );
   }
 
-  /** Never throws. What is no request of a page is dropped. */
+  /** Never throws, and drops anything that is not a page's request. */
   receive(request: unknown): void {
     if (this.#isClosed || !isRecord(request)) return;
     if (request.kind === "watch") this.#frames.watch(request.needsAll === true);
@@ -86,7 +86,7 @@ export class PanelServer {
     if (member) this.#commandAxis(member, request);
   }
 
-  /** Ends the motions that it has started. */
+  /** Ends the motions that this panel has started. */
   close(): void {
     this.#isClosed = true;
     this.#frames.close();
@@ -96,7 +96,7 @@ export class PanelServer {
     );
   }
 
-  /** Acknowledges a stop. A repeat of one that has been carried out must not stop what has been started since. */
+  /** Acknowledges a stop. The repeat of a stop that has been carried out must not stop a motion started since. */
   #isRepeat({ command, id }: Asked): boolean {
     if (command !== "stop" || typeof id !== "string" || id.length > MAX_ID_LENGTH) return false;
     this.#frames.watch(false);
@@ -117,7 +117,7 @@ export class PanelServer {
     return false;
   }
 
-  /** The axis tells of each error, and its card shows the last. */
+  /** The axis emits each error, and the axis's card shows the last error. */
   #commandAxis({ axis }: Member, asked: Asked): void {
     const name = commandIn(AXIS_COMMANDS, asked);
     const values = name ? valuesIn(AXIS_COMMANDS[name], asked) : {};

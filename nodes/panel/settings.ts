@@ -1,12 +1,12 @@
 import { MACHINE_TYPE } from "../machine/settings";
 import type { Fields } from "../settings/field";
 
-/** Each type of panel, with the type of its dashboard's groups. Each dashboard's layout editor goes by how a type begins. */
+/** Each type of panel, with its dashboard's group type. A dashboard's layout editor goes by the prefix of a type. */
 export const PANEL_GROUPS = { "ui-motion-panel": "ui-group", ui_motion_panel: "ui_group" } as const;
 
 export type PanelType = keyof typeof PANEL_GROUPS;
 
-/** Without `axes`, and without `order`, `width` and `height`, which the dashboards' own editors write. */
+/** The fields leave out `axes`, and also `order`, `width` and `height`, which the dashboards' own editors write. */
 export const panelFields = (groupType: string) =>
   ({
     name: { type: "text", default: null },

@@ -38,7 +38,7 @@ export const MACHINE_NODES = [
   })),
 ];
 
-/** Every command that any node has. That of another is `UNSUPPORTED`, and not unknown. */
+/** Every command that any node has. A command of another kind of node is `UNSUPPORTED`, and not unknown. */
 export const COMMAND_NAMES: readonly string[] = [
   ...new Set(
     [...DEVICES.map(({ capabilities }) => commandsOf(capabilities)), MACHINE_COMMANDS, IO_COMMANDS].flatMap(

@@ -11,15 +11,15 @@ const FORMAT = 1;
 
 type Entries = Record<string, Record<string, number | undefined> | undefined>;
 
-/** What must be known of the drives and grids after a restart or a crash, in `motion/drives.json` of the user folder. Nothing here throws. */
+/** What drives and grids need after a restart or crash, in the user folder's `motion/drives.json`. Nothing here throws. */
 export class DriveNotes {
   readonly #path: string | undefined;
   #entries: Entries | undefined;
-  /** Whether the file could not be read, now or ever before. It stays in the file. */
+  /** Whether the file could not be read, now or ever before. This flag is stored in the file. */
   #hasLostNotes = false;
   #isNewer = false;
   #hasWarned = false;
-  /** The write that will have the latest change. Changes that come before it begins share it. */
+  /** The write that will contain the latest change. All changes that come before the write begins share it. */
   #write: Promise<Text | undefined> = Promise.resolve(undefined);
   #hasWriteBegun = true;
 
@@ -42,7 +42,7 @@ export class DriveNotes {
     };
   }
 
-  /** A drive has got another name. */
+  /** Moves the notes of a drive whose key has changed. */
   rename(from: string, to: string, log: Log): void {
     const entries = (this.#entries ??= this.#read(log));
     if (!entries[from] && !entries[to]) return;
@@ -106,7 +106,7 @@ export class DriveNotes {
     }
   }
 
-  /** An exiting process has no event loop to end a write with. Its last stops have been sent by now. */
+  /** An exiting process has no event loop to finish a write with. The last stops have been sent by now. */
   #writeAtExit(path: string): void {
     try {
       mkdirSync(dirname(path), { recursive: true });

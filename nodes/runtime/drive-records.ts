@@ -4,7 +4,7 @@ import { t } from "../../lib/common/text";
 import { isSimulated, resolved } from "../bus/port";
 import type { DriveNotes } from "./drive-notes";
 
-/** What is known of one drive. Its vendor's description gives the last two their types. */
+/** What is known of one drive. The vendor's description gives `drive` and `simulated` their types. */
 export interface DriveRecord {
   readonly axis: AxisMemory;
   readonly drive: object;
@@ -12,9 +12,9 @@ export interface DriveRecord {
 }
 
 export interface DriveLocation {
-  /** The port, as its bus spells it. */
+  /** The port, as the bus spells it. */
   readonly portName: string;
-  /** Its kind and its address there. */
+  /** The drive's kind, and its address on that port. */
   readonly drive: string;
 }
 
@@ -23,9 +23,9 @@ export function keyOf({ portName, drive }: DriveLocation): string {
   return `${portName}/${drive}`;
 }
 
-/** The records of the drives, which outlast a deploy. Each stays with its drive, however the way to that is spelt. */
+/** The records of the drives, which outlast a deploy. A record stays with its drive, however the port's path is spelt. */
 export class DriveRecords {
-  /** By the drive, and then by its place. */
+  /** The records by the drive, and then by the port's name. */
   readonly #records = new Map<string, Map<string, DriveRecord>>();
   /** Where each device node has last found its drive. */
   readonly #locations = new Map<string, DriveLocation & { readonly record: DriveRecord }>();
@@ -47,7 +47,7 @@ export class DriveRecords {
     return record;
   }
 
-  /** The same for a device node. On another port it may have the same drive as before, or another: nothing tells which. */
+  /** Like `recordOf`, for a device node. After a change of port, nothing tells whether the node has the same drive. */
   recordFor(nodeId: string, location: DriveLocation, log: Log): DriveRecord {
     const record = this.recordOf(location, log);
     const before = this.#locations.get(nodeId);

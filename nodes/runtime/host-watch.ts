@@ -6,12 +6,12 @@ import type { Log } from "../../lib/common/log";
 import { t } from "../../lib/common/text";
 import { now } from "../../lib/common/time";
 
-/** Less than this does a machine no harm. */
+/** A shorter lag than this does a machine no harm. */
 const WORTH_SAYING_MS = 250;
-/** A host that has kept up for this long is reported anew. */
+/** A lag is reported again only after this long without a lag. */
 const QUIET_MS = 600_000;
 
-/** Watches the process for as long as any device node runs: for being held up, and for an exit that closes no node. */
+/** Watches the process while any device node runs: for lags, and for an exit that closes no node. */
 export class HostWatch {
   readonly #logs = new Map<Commandable, Log>();
   #endLagWatch: (() => void) | undefined;

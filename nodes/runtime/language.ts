@@ -4,7 +4,7 @@ import type { Log } from "../../lib/common/log";
 import { type Catalogue, inWords, type Text } from "../../lib/common/text";
 import type { Node, Red } from "./red";
 
-/** By language. The build makes them from the files of nodes/locales/. */
+/** The catalogues by language. The build makes them from the files of nodes/locales/. */
 type Catalogues = Readonly<Record<string, Record<"flow" | "screen", Catalogue> | undefined>>;
 
 let catalogues: Catalogues | undefined;
@@ -22,7 +22,7 @@ export function catalogueOf(language: string, reader: "flow" | "screen"): Catalo
   return catalogues[language]?.[reader];
 }
 
-/** For each error, warning and notice that goes to Node-RED. */
+/** Words an error, a warning or a notice that goes to Node-RED. */
 export function inLanguage(text: Text): string {
   return inWords(text, catalogueOf(runtimeLanguage(), "flow"));
 }

@@ -20,7 +20,7 @@ export interface Badge {
 export interface Node {
   readonly id: string;
   readonly type: string;
-  /** Its flow, or the instance of the subflow that it is in. */
+  /** The node's flow, or the instance of the subflow that the node is in. */
   readonly z: string;
   on(event: "input", listener: (message: Message, send: Send, done: Done) => void): void;
   on(event: "close", listener: (isRemoved: boolean, done: () => void) => void): void;
@@ -38,7 +38,7 @@ export interface HttpRequest {
   readonly query: Readonly<Record<string, unknown>>;
   readonly headers: Readonly<Record<string, unknown>>;
   readonly body?: unknown;
-  /** Something true if the body has this content type. */
+  /** Gives a truthy value if the body has this content type. */
   is(type: string): unknown;
 }
 
@@ -56,7 +56,7 @@ export interface Delivery {
   readonly destination: { readonly id: string; readonly node?: Node };
 }
 
-/** Those of a dashboard that guard its pages and its socket. */
+/** The settings of a dashboard that guard its pages and its socket. */
 export interface DashboardSettings {
   readonly path?: unknown;
   readonly middleware?: Handler | Handler[];
@@ -73,7 +73,7 @@ export interface Red {
     createNode(node: Node, config: Config): void;
     registerType(type: string, constructor: (this: Node, config: Config) => void): void;
     getNode(id: string): Node | null | undefined;
-    /** Goes through the stored settings of all nodes. Those in a subflow come once, whatever its instances. */
+    /** Goes through the stored settings of all nodes. A node in a subflow comes once, however many instances there are. */
     eachNode(callback: (config: Config) => void): void;
   };
   readonly httpAdmin: Record<"get" | "post", (path: string, ...handlers: Handler[]) => void>;

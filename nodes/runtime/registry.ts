@@ -21,9 +21,9 @@ import type { Config, Node } from "./red";
 export interface BusDevice {
   readonly name: string;
   readonly type: string;
-  /** Where its drive is on the bus. Null for a broadcast. */
+  /** Where the drive is on the bus. Null for a broadcast. */
   readonly address: string | null;
-  /** The settings that only its type has. */
+  /** The settings that only this type of node has. */
   readonly own: Values;
 }
 
@@ -36,23 +36,23 @@ export interface Device extends BusDevice, RetainedRule {
   close(): Promise<void>;
 }
 
-/** A node, as its bus knows it. A partial deploy restarts the two apart where a variable names the bus. */
+/** A node, as its bus knows it. If a variable names the bus, a partial deploy restarts node and bus separately. */
 export interface BusUser {
   readonly busId: string;
-  /** Missing unless it is running. */
+  /** Missing unless the node is running. */
   readonly device: (BusDevice & { readonly machine?: Machine }) | undefined;
-  /** For a device node that names a machine and has not started. */
+  /** Is set for a device node that names a machine and has not started. */
   readonly invalid?: { readonly machineId: string; readonly error: MotionError };
-  /** Resolves when it has left the bus. */
+  /** Resolves when the node has left the bus. */
   leave(): Promise<void>;
   /** The bus has been deployed anew, or is gone. */
   join(bus: Node | undefined): void;
 }
 
-/** The state that the nodes share. It lives as long as Node-RED does, so it outlasts a deploy. */
+/** The state that the nodes share. The registry lives as long as Node-RED does, so it outlasts a deploy. */
 export class Registry {
   readonly portsInUse: BusOptions["portsInUse"] = new Map();
-  /** The running axes, each with the place that a broadcast reaches it at. */
+  /** The running axes, each with the port, vendor and group by which a broadcast reaches it. */
   readonly axes = new Map<Axis, string>();
   /** The device nodes by id, each running or with the reason why not. */
   readonly devices = new Map<string, Device | MotionError>();
@@ -65,12 +65,12 @@ export class Registry {
   isDeploying = false;
   readonly dispatcher = new Dispatcher();
   readonly marks = new SequenceMarks(this.dispatcher.stops);
-  /** By the id of their node, be that running or not. */
+  /** The machines by the id of their node, whether or not that node is running. */
   readonly machines = new Map<string, Machine>();
   readonly #machinesByNode = new WeakMap<Node, Machine | MotionError>();
   readonly #ports = new WeakMap<Node, Port<BusType> | MotionError>();
 
-  /** The nodes that name a machine, each with its id. */
+  /** The retry function of each node that names a machine, with that machine's id. */
   readonly #machineUsers = new Map<() => void, string>();
 
   /** Without a user folder, nothing outlasts the process. */
@@ -79,7 +79,7 @@ export class Registry {
     this.drives = new DriveRecords(this.notes);
   }
 
-  /** The device node that another node names. Inside a subflow, ids have that of its instance before them. */
+  /** The device node that another node names. Inside a subflow, ids are prefixed with the id of the instance. */
   deviceFor(node: Node, id: string): Device | MotionError | undefined {
     return this.devices.get(`${node.z}-${id}`) ?? this.devices.get(id);
   }
@@ -117,14 +117,14 @@ export class Registry {
     );
   }
 
-  /** Why each device node that names it has not started, even if that is because the machine has not. */
+  /** The error of each device node that names this machine and has not started, even if the machine is the cause. */
   invalidAxesOf(machineId: string): MotionError[] {
     return [...this.busUsers].flatMap(({ invalid }) =>
       invalid?.machineId === machineId ? invalid.error : [],
     );
   }
 
-  /** Where a variable names a node's machine, a partial deploy mends the machine and leaves the node invalid. */
+  /** If a variable names a node's machine, a partial deploy can fix the machine and leave the node invalid. */
   retryWithMachine(node: Node, { machine }: Config, retry: () => void): void {
     this.#machineUsers.set(retry, idIn(machine));
     node.on("close", (_, done) => {
@@ -133,7 +133,7 @@ export class Registry {
     });
   }
 
-  /** For a machine that is starting. Gives the function that has the nodes that were there before it try again. */
+  /** For a machine that is starting, gives the function that retries the nodes that started before the machine. */
   retriesOf(machineId: string): () => void {
     const retries = [...this.#machineUsers].flatMap(([retry, id]) => (id === machineId ? retry : []));
     return () => retries.splice(0).forEach((retry) => this.#machineUsers.has(retry) && retry());

@@ -16,7 +16,7 @@ export interface Folders {
   readonly project?: { readonly name: string; readonly folder: string };
 }
 
-/** Those of the flows that are running now. */
+/** Gives the folders of the flows that are running now. */
 export function foldersOf({ settings }: Red): Folders {
   const { userDir, editorTheme } = settings;
   const { enabled, path } = editorTheme?.projects ?? {};
@@ -26,7 +26,7 @@ export function foldersOf({ settings }: Red): Folders {
   return { userDir, project: { name, folder: join(path ?? join(userDir, "projects"), name) } };
 }
 
-/** The points go by the id of the machine's node, so that they outlast a new name. */
+/** The points are stored by the id of the machine's node, so that they outlast a change of name. */
 export function openPoints(
   { userDir, project }: Folders,
   machine: { readonly id: string; readonly name: () => string },

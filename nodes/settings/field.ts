@@ -2,16 +2,16 @@ import { findName, isRecord } from "../../lib/common/names";
 import { hex, parseBoolean, parseNumber } from "../../lib/common/numbers";
 import { parseProduct } from "./arithmetic";
 
-/** Holds while each of these settings has one of the values listed, or with `true` any value. */
+/** A condition is met while each of these settings has one of the listed values, or with `true` any value. */
 export type Condition = Readonly<Record<string, readonly string[] | true>>;
 
-/** One stored setting. It is plain data: the runtime, the dialog and the dialog's checks are all made from it. */
+/** One stored setting, as plain data from which the runtime, the dialog and the dialog's checks are all made. */
 export type Field = {
-  /** It counts only then. */
+  /** The setting applies only while this condition is met. */
   readonly when?: Condition;
-  /** Then it may be blank although it is `required`. */
+  /** While this condition is met, the setting may be blank although it is `required`. */
   readonly optionalWhen?: Condition;
-  /** The heading that it stands under in the dialog. */
+  /** The heading under which the dialog shows the setting. */
   readonly section?: string;
 } & (
   | { readonly type: "text" | "port"; readonly default: string | null; readonly required?: boolean }
@@ -38,7 +38,7 @@ export type Field = {
 
 export interface NumberField {
   readonly type: "number";
-  /** Null where blank has a meaning of its own, or where it is `required`. */
+  /** Null where blank has a meaning of its own, or where the setting is `required`. */
   readonly default: number | null;
   readonly required?: boolean;
   readonly min?: number;
@@ -47,7 +47,7 @@ export interface NumberField {
   readonly isNonZero?: boolean;
   readonly isWhole?: boolean;
   readonly isHex?: boolean;
-  /** Whether it may be written as a product or a quotient. */
+  /** Whether the number may be written as a product or a quotient. */
   readonly isProduct?: boolean;
   /** A key of the catalogue's `unit` section. */
   readonly unit?: string;
@@ -67,7 +67,7 @@ type ValueOf<F extends Field> = F extends { type: "list" }
         ? boolean
         : (F extends { type: "number" } ? number : string) | (F["default"] extends null ? null : never);
 
-/** A required setting is null only while it does not count. */
+/** A required setting is null only while its `when` is not met. */
 export type SettingsOf<Table extends Fields> = { readonly [Name in keyof Table]: ValueOf<Table[Name]> };
 
 export type Value = string | number | boolean | readonly string[] | readonly TableRow[] | null;
@@ -95,7 +95,7 @@ export interface Problem {
   readonly choices?: string;
   readonly min?: string;
   readonly max?: string;
-  /** Where it is in a table. Rows count from 1. */
+  /** Where the value is in a table. Rows count from 1. */
   readonly cell?: { readonly row: number; readonly column: string; readonly given: unknown };
 }
 
@@ -128,7 +128,7 @@ export function counts({ when = {} }: Field, others: Others): boolean {
   return isMet(when, others);
 }
 
-/** Reads settings in their order, because one may hang on those before it. Stops at the first that makes no sense. */
+/** Reads settings in order, because a setting may depend on earlier ones. Stops at the first invalid setting. */
 export function readFields(
   fields: Fields,
   stored: Others,
@@ -146,7 +146,7 @@ export function isProblem(result: Value | Problem): result is Problem {
   return typeof result === "object" && result !== null && "problem" in result;
 }
 
-/** A missing setting takes its default. A blank one does so only where that is blank too: it is never guessed. */
+/** A missing setting takes its default. A blank one does so only if the default is blank, or it is optional text. */
 export function readField(field: Field, given: unknown, others: Others = {}): Value | Problem {
   if (field.type === "list") return readList(field.choices, given);
   if (field.type === "table") return readTable(field.columns, given);
@@ -190,7 +190,7 @@ function readList(choices: readonly string[] | undefined, given: unknown): reado
   return known.length === names.length ? known : { problem: "choice", choices: choices?.join(", ") ?? "" };
 }
 
-/** The rows of a table, which an environment variable holds as JSON. Missing if it is none. */
+/** The rows of a table, which an environment variable holds as JSON. Undefined if the value is not a table. */
 export function rowsIn(given: unknown): Others[] | undefined {
   try {
     const rows: unknown = isBlank(given) ? [] : typeof given === "string" ? JSON.parse(given) : given;

@@ -5,7 +5,7 @@ import { t, type Text } from "../../lib/common/text";
 import type { Config } from "../runtime/red";
 import { type Fields, type Problem, readFields, type SettingsOf } from "./field";
 
-/** The layout of the stored settings. The editor writes it into every node. */
+/** The version of the stored settings' layout. The editor writes the version into every node. */
 export const VERSION = 1;
 
 export function invalidSetting(name: string, fault: Text): MotionError {
@@ -33,7 +33,7 @@ export function readSettings<Table extends Fields>(fields: Table, config: Config
   throw invalidSetting(name, describe(problem, config[name]));
 }
 
-/** For the messages of a node whose settings may make no sense. */
+/** Gives the name for the messages of a node whose other settings may be invalid. */
 export function nameIn({ name }: Config): string | undefined {
   return typeof name === "string" && name ? name : undefined;
 }
@@ -43,13 +43,13 @@ export function idIn(setting: unknown): string {
   return typeof setting === "string" ? setting.trim() : "";
 }
 
-/** Missing for what is no list of ids. Inside a subflow Node-RED turns a list of one id into that id. */
+/** Gives undefined for anything but a list of ids. Inside a subflow, Node-RED turns a list of one id into that id. */
 export function idsIn(setting: unknown): string[] | undefined {
   const ids: unknown = typeof setting === "string" ? [setting].filter(Boolean) : (setting ?? []);
   return Array.isArray(ids) && ids.every((id) => typeof id === "string") ? ids : undefined;
 }
 
-/** For a setting that is required, and that counts where this is called. */
+/** Unwraps a required setting. The caller must know that the setting's `when` is met. */
 export function given<Type>(value: Type | null): Type {
   if (value === null) throw new TypeError("a required setting was not checked");
   return value;

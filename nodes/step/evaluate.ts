@@ -5,7 +5,7 @@ import { t } from "../../lib/common/text";
 import type { Message, Node, Red } from "../runtime/red";
 import type { ValueSource } from "./source";
 
-/** The arguments of each axis, or why one could not be fetched. */
+/** The arguments of each axis, or why an argument could not be fetched. */
 export type Evaluated = readonly Values[] | MotionError;
 
 interface Evaluation {
@@ -15,7 +15,7 @@ interface Evaluation {
   error?: MotionError;
 }
 
-/** Fetches the arguments of a step, and hands them on in the order of their messages: at once, where it can. */
+/** Fetches the arguments of a step, and hands them on in the order of their messages, at once if possible. */
 export class Evaluator {
   readonly #open: Evaluation[] = [];
 
@@ -25,7 +25,7 @@ export class Evaluator {
     private readonly sources: readonly Readonly<Record<string, ValueSource>>[],
   ) {}
 
-  /** An argument that comes to nothing stays in, so that it is refused by name. */
+  /** An argument that evaluates to nothing is kept, so that the axis refuses it by name. */
   evaluate(message: Message, onEnd: (result: Evaluated) => void): void {
     const evaluation: Evaluation = { values: [], onEnd, missing: 1 };
     const countOff = (): void => {

@@ -17,7 +17,7 @@ import type { StepSettings } from "./settings";
 interface Found {
   readonly devices: Device[];
   readonly targets: Commandable[];
-  /** Why one is not among them. */
+  /** Why an axis of the step is not among the devices. */
   readonly missing: MotionError | undefined;
 }
 
@@ -60,12 +60,12 @@ export class Step {
     }
   }
 
-  /** Stops the motion that it started. */
+  /** Stops the motion that this step has started. */
   close(): void {
     this.registry.dispatcher.close(this.messageNode, this.#find().targets);
   }
 
-  /** Looked up for each message, because a partial deploy replaces the node behind an id. */
+  /** The axes are looked up for each message, because a partial deploy replaces the node behind an id. */
   #find(): Found {
     const { allAxes, axes } = this.settings;
     const nodes = allAxes ? [...this.registry.devices.values()] : axes.map(({ id }) => this.#deviceAt(id));

@@ -1,6 +1,6 @@
 import { Timer } from "../../common/time";
 
-/** The place of a move that has dropped out at the end of a queue. What is queued behind it would skip it. */
+/** Marks a move that was refused, failed or aborted at the end of a queue. A move queued behind it would skip it. */
 export class DroppedMove {
   /** The rest of a list that is sent all at once arrives in this turn of the event loop. */
   readonly #burst = new Timer();
@@ -10,13 +10,13 @@ export class DroppedMove {
     return this.#burst.pending || this.#lastsUntilDrained;
   }
 
-  /** A refused motion that was not queued is no part of what the axis works off, so it ends only its own burst. */
+  /** A refused motion that was not queued is no part of the queue, so it blocks only the rest of its own burst. */
   open(wasQueued: boolean): void {
     if (!this.#burst.pending) this.#burst.start(0, () => undefined);
     this.#lastsUntilDrained ||= wasQueued;
   }
 
-  /** The axis has worked off all that came before it. */
+  /** Notes that the axis has finished every motion that came before the dropped move. */
   drain(): void {
     this.#lastsUntilDrained = false;
   }

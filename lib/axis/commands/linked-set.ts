@@ -4,7 +4,7 @@ interface Link<Item> {
   next: Link<Item> | undefined;
 }
 
-/** A set in the order of arrival that, unlike `Set`, finds the first item and the one after any other at once. */
+/** A set in order of arrival. Unlike `Set`, it finds the first item, and the item after any other, in constant time. */
 export class LinkedSet<Item> {
   readonly #links = new Map<Item, Link<Item>>();
   #first: Link<Item> | undefined;
@@ -22,7 +22,7 @@ export class LinkedSet<Item> {
     return this.#links.get(item)?.next?.item;
   }
 
-  /** The item must not be in it yet. */
+  /** The item must not be in the set yet. */
   add(item: Item): void {
     const link: Link<Item> = { item, previous: this.#last, next: undefined };
     if (this.#last) this.#last.next = link;

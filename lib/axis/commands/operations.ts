@@ -52,7 +52,7 @@ export function describeSender(sender: Sender, capabilities: Capabilities, ident
 
 /** Carries out the commands that neither start nor end a motion. */
 export class Operations {
-  /** Each throws at once for what is wrong with the command itself. */
+  /** Each handler throws at once if the command itself is wrong. */
   readonly #handlers: Handlers<OperationRole, undefined, Work> = {
     enable: () => finishing(({ call }) => this.#enable(call)),
     clearFault: () => finishing(({ call }) => this.#clearFault(call)),
@@ -103,7 +103,7 @@ export class Operations {
   #outputWork(job: Job, output: string, action: Action): Work {
     const { outputs, monitor, queue } = this.axis;
     const send = (): Promise<void> => {
-      // It has overtaken these in a pause.
+      // During a pause this command can overtake earlier ones for the same output, which must not undo it later.
       queue.abort("replaced", (other) => other.output === output && other.origin.order < job.origin.order);
       return outputs.set(job, output, () => action.run(job.call));
     };
@@ -111,13 +111,13 @@ export class Operations {
     return finishing(({ call }) => send().then(() => monitor.read(call).then(() => undefined)));
   }
 
-  /** The common commands begin with a reading of their own. */
+  /** `needsContact` is false for the common commands, because they take a reading of their own. */
   async #prepare({ call, mayMove }: Job, demands: Demands, needsContact: boolean): Promise<void> {
     const { monitor, gate, executor } = this.axis;
     if (gate.needsRest(demands)) await executor.readAfterStop(call);
-    // What is sent to a drive that is away may reach it much later.
+    // A command that is sent to an offline drive may reach the drive much later.
     else if (needsContact && !monitor.reading) await monitor.read(call);
-    // A stop that is still under way would take the new motion for one that does not obey.
+    // A stop that is still under way would mistake the new motion for a drive that does not obey.
     if (mayMove) await executor.awaitStop(call);
   }
 
@@ -166,7 +166,7 @@ export class Operations {
     }, call);
   }
 
-  /** It does not wait before it stores, so the axes of one command go into one write. */
+  /** Nothing is awaited before the position is stored, so the axes of one command share one write. */
   async #teach(point: string): Promise<undefined> {
     const { name, points, monitor, coordinates } = this.axis;
     const count = monitor.reading?.count ?? null;
@@ -189,7 +189,7 @@ export class Operations {
     return result;
   }
 
-  /** Does what may change the count or the drive's state with no poll in between, and reads the result. */
+  /** Does work that may change the count or the drive's state, with no poll in between, and then reads the drive. */
   #change(work: () => Promise<void> | undefined, call: Call): Promise<Reading> {
     const { monitor } = this.axis;
     return monitor.withoutPolls(async () => {
@@ -199,7 +199,7 @@ export class Operations {
   }
 }
 
-/** For a command that is done at the end of its turn. A flow may change what it is sent, so each job gets a copy. */
+/** Makes the work of a command that is done when its turn ends. Each job gets a copy, since a flow may change it. */
 function finishing(run: (job: Job) => Promise<ActionResult | undefined>): Work {
   return {
     async run(job) {
@@ -209,7 +209,7 @@ function finishing(run: (job: Job) => Promise<ActionResult | undefined>): Work {
   };
 }
 
-/** Any wait begins with the same reading. */
+/** All waits begin with the same reading, whichever input they wait for. */
 function asksTheSame({ command, role }: Job, other: Job): boolean {
   return role === "wait" ? other.role === "wait" : isDeepStrictEqual(command, other.command);
 }

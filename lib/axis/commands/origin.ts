@@ -1,13 +1,13 @@
 import type { Source } from "../../common/events";
 
-/** Where a command comes from. By this alone the dispatcher decides whether the command may act. */
+/** Where a command comes from. From the origin alone, the dispatcher decides whether the command may act. */
 export interface Origin {
   readonly source: Source;
-  /** From `nextOrder`, as the command arrived. */
+  /** The number that `nextOrder` gave when the command arrived. */
   readonly order: number;
   readonly sequence: Sequence;
   readonly row?: Row;
-  /** Whether it is a retained MQTT message that may start nothing. */
+  /** Whether the command came in a retained MQTT message, and must start nothing. */
   readonly isRetained?: boolean;
 }
 
@@ -27,7 +27,7 @@ export interface Row {
 
 let lastOrder = 0;
 
-/** Numbers what happens on any axis, so that it can be told which of two things came first. */
+/** Numbers what happens on any axis, so that a caller can tell which of two things came first. */
 export function nextOrder(): number {
   return ++lastOrder;
 }

@@ -19,11 +19,11 @@ const MAX_ENTRIES = 10_000;
 export interface Request {
   readonly name: string;
   readonly values: Values;
-  /** For a homing that only backs off, in case its switch is what keeps a shared input on. */
+  /** Whether a homing only backs off its switch, in case that switch is what keeps a shared input on. */
   readonly onlyReleases?: boolean;
 }
 
-/** What a node can be sent. */
+/** The commands that a node accepts. */
 export interface CommandSet {
   readonly commands: CommandTable;
   readonly capabilities: Pick<Capabilities, "vendor" | "lacks">;
@@ -48,7 +48,7 @@ export function isStop(name: string | undefined): name is StopKind {
   return name === "stop" || name === "quickStop";
 }
 
-/** Whether arguments that may make no sense were meant for a queued motion. */
+/** Whether these unchecked arguments were meant for a queued motion. */
 export function asksToQueue(values: Values): boolean {
   return Object.keys(values).some((key) => findName(["queue"], key) && parseBoolean(values[key]) !== false);
 }

@@ -7,7 +7,7 @@ import { nextOrder } from "./origin";
 
 export const SKIP_NOTICE = t`A move before it has dropped out, and a queue never skips a move.`;
 
-/** A command's turn lasts until the drive has taken it. With `again` it keeps its place, and gets another. It never rejects. */
+/** A turn lasts until the drive has taken the command, and never rejects. `again` keeps the place for another turn. */
 export type Turn = () => Promise<"again" | undefined>;
 
 export interface QueueSlot {
@@ -15,7 +15,10 @@ export interface QueueSlot {
   readonly job: Job;
 }
 
-/** A command for several axes has a place in the queue of each, and its turn comes in all of them at once. A broadcast has one job for all its places, its own first. */
+/**
+ * A command has a slot in the queue of each of its axes, and its turn comes in all those queues at once. A broadcast
+ * has one job for all its slots, and the slot in the broadcast's own queue is the first.
+ */
 interface Task {
   readonly order: number;
   readonly slots: readonly QueueSlot[];
@@ -23,22 +26,22 @@ interface Task {
 }
 
 /**
- * Gives the commands of one axis their turns, one at a time and in the order they came. A queued motion waits
- * for the axis to rest, and holds up nothing meanwhile. Adding a command costs the same however many wait.
+ * Gives the commands of one axis their turns, one at a time and in order of arrival. A queued motion waits for the axis
+ * to rest, and blocks no other command meanwhile. Adding a command takes constant time.
  */
 export class CommandQueue {
-  /** How many turns it has given. */
+  /** How many turns the queue has given. */
   turns = 0;
   readonly #tasks = new Map<Job, Task>();
   /** The motions that have not started. */
   readonly #motions = new LinkedSet<Job>();
-  /** All but the queued motions. */
+  /** All jobs except the queued motions. */
   readonly #immediate = new LinkedSet<Job>();
   readonly #dropped = new DroppedMove();
-  /** The last motion that is not queued, if it came after the gap. It closes that by starting. */
+  /** The latest motion that is not queued, if it came after the dropped move. Its start clears the dropped move. */
   #leader: Job | undefined;
   #current: Job | undefined;
-  /** Whether the current turn only waits for a motor, and the turn of a command that has gone ahead of it. */
+  /** Whether the current turn only waits for a motor, and the turn of the command that is passing it. */
   #letsPass = false;
   #passing: Promise<void> | undefined;
   #isAdvancing = false;
@@ -51,7 +54,7 @@ export class CommandQueue {
     private readonly onChange?: () => void,
   ) {}
 
-  /** `checkRoom` must have passed for each place. */
+  /** `checkRoom` must have passed for each slot's queue. */
   static add(slots: readonly QueueSlot[], turn: Turn): void {
     const task = { order: nextOrder(), slots, turn };
     for (const { queue, job } of slots) queue.#add(job, task);
@@ -66,7 +69,7 @@ export class CommandQueue {
     return this.#current !== undefined;
   }
 
-  /** When the command arrived that has its turn. 0 between two turns. */
+  /** The arrival order of the command that has its turn, or 0 between two turns. */
   get turnOrder(): number {
     return this.#current?.origin.order ?? 0;
   }
@@ -99,19 +102,19 @@ export class CommandQueue {
     return this.#lastMotionOrder > order;
   }
 
-  /** Whether a queued motion that arrives now would skip one that has dropped out. */
+  /** Whether a queued motion that arrives now would skip a dropped move. */
   get hasDroppedMove(): boolean {
     this.#noteDrained();
     return this.#dropped.isOpen && !(this.#leader && this.#motions.has(this.#leader));
   }
 
-  /** A motion has been refused before it got a place. */
+  /** Notes that a motion was refused before it entered the queue, or was dropped at the queue's end. */
   refuse(wasQueued: boolean): void {
     this.#leader = undefined;
     this.#dropped.open(wasQueued);
   }
 
-  /** A motion starts. It replaces those that wait before it, and those behind it now follow it. */
+  /** Notes that a motion starts. Unless it is a queued motion, it replaces the motions that wait before it. */
   start(job: Job): void {
     const replaced: Job[] = [];
     const replaces = !job.isQueued && this.#motions.has(job);
@@ -127,16 +130,16 @@ export class CommandQueue {
     this.#motions.delete(job);
   }
 
-  /** The motion that has started has ended badly. */
+  /** Aborts the motions that are queued behind the active motion, which has ended early. */
   abortFollowers(reason: AbortReason): void {
     this.#abortQueuedFrom(this.#motions.first, reason);
   }
 
-  /** A stop overtakes all that waits. After a plain one, the commands that energise the drive are still carried out. */
+  /** A stop overtakes all waiting commands. After a plain stop or a lock, `power` commands are still carried out. */
   overtake(reason: AbortReason, order: number): void {
     this.#lastStopOrder = Math.max(this.#lastStopOrder, order);
     this.#dropped.close();
-    // A lock comes here for each of its axes, and most have nothing waiting.
+    // A lock calls this for each axis of its machine, and most queues are empty.
     if (this.#tasks.size === 0) return;
     this.abortAll(reason, (job) => job.mayMove || job.role === "wait" || this.#waitsForResume(job));
     for (const job of this.#select(({ role }) => role === "power")) {
@@ -145,7 +148,7 @@ export class CommandQueue {
     }
   }
 
-  /** An operator's stop also ends what would start anything else. A reset that has begun is seen through. */
+  /** An operator's stop aborts every command that would start anything, except a reset that has begun. */
   interrupt(reason: AbortReason = "stopped"): void {
     this.#dropped.close();
     if (this.#tasks.size === 0) return;
@@ -163,12 +166,12 @@ export class CommandQueue {
     this.abort("stopped", (job) => job.mayMove && job !== active && !this.#motions.has(job));
   }
 
-  /** Aborts jobs that leave no queue behind to go on with. */
+  /** Aborts these jobs together, and clears any dropped move, because no queue is left to continue. */
   abortAll(reason: AbortReason, which: (job: Job) => boolean, notice?: Text): void {
     for (const job of this.#clear(which)) job.abort(reason, notice);
   }
 
-  /** Fails a job in its turn. No command is kept for a drive that is away. */
+  /** Fails a job in its turn. If the drive is offline, the waiting commands fail too. */
   fail(job: Job, error: unknown): void {
     if (job.ending) return;
     if (isAway(error)) this.#failOwn(error, () => true);
@@ -176,14 +179,14 @@ export class CommandQueue {
     job.fail(error);
   }
 
-  /** The drive is away. What waits for a resume or for another axis fails, and the rest finds out in its turn. */
+  /** The drive is offline: commands that wait for a resume or another axis fail now, and the rest in their turn. */
   failWaiting(error: MotionError): void {
     const isBlocked = this.#letsPass || (!this.#current && !this.#readyTask);
     const waits = (job: Job): boolean => isBlocked || this.#waitsForResume(job);
     if (this.#select(waits).length > 0) this.#failOwn(error, waits);
   }
 
-  /** The count is lost. A homing gives the axis a new zero, so it and the motions behind it stay. */
+  /** Fails the motions that were meant for a lost count. A homing gives a new zero, so it and later motions stay. */
   failMotionsBefore(order: number, error: MotionError): void {
     const jobs: Job[] = [];
     for (let job = this.#motions.first; job && !job.spec.isHoming; job = this.#motions.after(job))
@@ -192,7 +195,7 @@ export class CommandQueue {
     for (const job of jobs) job.fail(error);
   }
 
-  /** The reads that may share one answer with this one, which has its turn: nothing that writes lies between. */
+  /** Gives the reads that may share one answer with `job`, which has its turn. No write lies between them. */
   sharers(job: Job, isAlike: (other: Job) => boolean): Job[] {
     const sharers: Job[] = [];
     let other: Job | undefined = job;
@@ -201,7 +204,7 @@ export class CommandQueue {
     return sharers;
   }
 
-  /** For a turn that waits for a ramp. Reads, and turning an output off, may go ahead of it meanwhile. */
+  /** While the current turn waits for a ramp, lets reads, and commands that turn an output off, go ahead. */
   async letPassDuring(wait: Promise<void>): Promise<void> {
     this.#letsPass = true;
     this.advance();
@@ -210,7 +213,7 @@ export class CommandQueue {
     await this.#passing;
   }
 
-  /** The axis has been held or let go, which also concerns the queues that it shares a command with. */
+  /** A pause or a resume of the axis also concerns the queues that share a command with this queue. */
   syncPause(): void {
     for (const { slots } of this.#tasks.values()) for (const { queue } of slots) queue.advance();
   }
@@ -223,7 +226,7 @@ export class CommandQueue {
     this.advance();
   }
 
-  /** Gives the next turn if it is time for one, once the caller has finished what it is doing. */
+  /** Gives the next turn if one is due, after the caller has finished what it is doing. */
   advance(): void {
     this.#noteDrained();
     this.onChange?.();
@@ -259,7 +262,7 @@ export class CommandQueue {
     if (!this.#abortQueuedFrom(next, reason, notice)) this.refuse(job.isQueued || next !== undefined);
   }
 
-  /** Aborts a row of queued motions, and gives the motion that comes after them. */
+  /** Aborts a run of consecutive queued motions, and gives the motion that comes after them. */
   #abortQueuedFrom(first: Job | undefined, reason: AbortReason, notice?: Text): Job | undefined {
     const jobs: Job[] = [];
     let next = first;
@@ -304,11 +307,11 @@ export class CommandQueue {
     const queued = this.#taskOf(this.#motions.first);
     const isDue = queued?.slots.every(({ queue, job }) => queue.#isDue(job, queued));
     const task = isDue ? queued : this.#taskOf(this.#firstImmediate);
-    // One that has lost a place is about to lose the others.
+    // A task that has left one of its queues is about to leave the others.
     return task?.slots.every(({ queue, job }) => queue.#tasks.has(job)) ? task : undefined;
   }
 
-  /** What waits for a resume holds up nothing, so that reads and outputs still work in a pause. */
+  /** A command that waits for a resume blocks no other, so that reads and outputs still work in a pause. */
   get #firstImmediate(): Job | undefined {
     let job = this.#immediate.first;
     while (job && this.#waitsForResume(job)) job = this.#immediate.after(job);

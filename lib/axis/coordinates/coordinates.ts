@@ -25,7 +25,7 @@ export class Coordinates {
     this.range = new CountRange(drive, reference, settings.modulo !== null);
   }
 
-  /** The fastest that the drive can go within the setting, in steps per second, and infinite without one. */
+  /** The drive's highest speed within the setting `maxSpeed`, in steps per second. Infinite without that setting. */
   get maxSpeed(): number {
     const { maxSpeed } = this.settings;
     const speed = Math.abs(this.scale.toSteps(maxSpeed ?? Infinity));
@@ -35,7 +35,7 @@ export class Coordinates {
   /** Refuses a motion that is wrong wherever the axis stands. */
   check({ values }: Command, spec: CommandSpec): void {
     this.ramps(values);
-    // A command that waits before it may put the soft limits back.
+    // An earlier command that is still waiting may put the soft limits back.
     if (this.reference.isShifted) return;
     for (const [name, { measure }] of Object.entries(spec.arguments)) {
       const value = values[name];
@@ -44,12 +44,12 @@ export class Coordinates {
     }
   }
 
-  /** The count that the drive would hold at a position, had it no offset. */
+  /** The count that the drive would have at a position if there were no offset. */
   wholeSteps(position: number): number {
     return this.range.check(round(this.scale.toSteps(position)));
   }
 
-  /** In steps per second, signed. */
+  /** Checks a speed, and gives it in steps per second, signed. */
   speed(units: number): number {
     const { maxSpeed, unit } = this.settings;
     if (Math.abs(units) > (maxSpeed ?? Infinity)) {
@@ -61,14 +61,14 @@ export class Coordinates {
     return speed;
   }
 
-  /** That of a move, without sign. Null for the drive's own. */
+  /** The speed of a move in steps per second, without sign. Null means the drive's own speed. */
   moveSpeed(asked: number | undefined): number | null {
     const { speed, maxSpeed } = this.settings;
     const units = asked ?? (speed === null ? null : Math.min(speed, maxSpeed ?? Infinity));
     return units === null ? null : Math.abs(this.speed(units));
   }
 
-  /** Those of a command, or else of the node. Missing where both are the drive's own. */
+  /** The ramps of a command, or else those of the node. Undefined if both ramps are the drive's own. */
   ramps(values: Values): Ramps | undefined {
     let ramps: Ramps | undefined;
     for (const name of RAMP_NAMES) {
@@ -84,7 +84,7 @@ export class Coordinates {
     return Object.fromEntries(specs.map(([key, spec]) => [key, this.#convert(spec, values[key], override)]));
   }
 
-  /** A count as the user knows it. */
+  /** Writes a count as a position with its unit. */
   describe(count: number): string {
     return `${this.scale.toPosition(count)} ${this.settings.unit}`;
   }

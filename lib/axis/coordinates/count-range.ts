@@ -3,21 +3,21 @@ import { t, type Text } from "../../common/text";
 import type { Motion, Reading, Sender } from "../drive";
 import type { Reference } from "./reference";
 
-/** A motor that is this near to the end of its count could pass that before the drive has a new target. */
+/** A motor that is this near to the end of its count could pass the end before the drive has a new target. */
 const MARGIN_STEPS = 2 ** 24;
 const WARNING_SHARE = 0.75;
 const ENDLESS_ADVICE = t`Check the value. An axis that is to go on for ever needs "<modulo>", or a <setPosition> now and then.`;
 
 type CountState = Pick<Reading, "count" | "moving">;
 
-/** The 32 bits of a drive's count, and what becomes of a move that leads past their end. */
+/** The 32-bit range of a drive's count, and what becomes of a move that leads past the end of that range. */
 export class CountRange {
   #hasWarned = false;
 
   constructor(
     private readonly drive: Sender,
     private readonly reference: Reference,
-    /** On any other axis, the positions too must stay in the range. */
+    /** Whether the axis has `modulo`. On any other axis, the positions too must stay in the range. */
     private readonly goesRound: boolean,
   ) {}
 
@@ -26,20 +26,20 @@ export class CountRange {
     return count >= lowest && count <= highest;
   }
 
-  /** For a count that goes to the drive as it is. */
+  /** Checks a count that goes to the drive unchanged. */
   check(count: number): number {
     checkRange(t`The position`, count, ...this.drive.countRange, "steps");
     return count;
   }
 
-  /** Whether the drive can be sent a target as it is. */
+  /** Whether the target can be sent to the drive unchanged. */
   isDirect(target: number, { count, moving }: CountState): boolean {
     const mayPassEnd = moving && count !== null && !this.#contains(count + Math.sign(count) * MARGIN_STEPS);
     const mayWrap = mayPassEnd && this.drive.capabilities.countEndAdvice === undefined;
     return this.reference.bias === 0 && this.#contains(target) && !mayWrap;
   }
 
-  /** Throws unless the axis can get from there to the target, if need be by the distance. */
+  /** Throws unless the axis can get from `from` to the target, if necessary by a relative move. */
   reach(target: number, from: CountState): number {
     if (from.count === null || this.isDirect(target, from)) return this.check(target);
     checkRange(t`The distance`, target - from.count, ...this.drive.countRange, "steps");
@@ -58,7 +58,7 @@ export class CountRange {
     return { ...motion, kind: "moveBy", distance: target - from.count, target, isPastEnd: true };
   }
 
-  /** Gives a warning once, when a drive that cannot pass the end of its count is most of the way there. */
+  /** Gives one warning when a drive that cannot pass the end of its count has used most of its range. */
   warningAt({ count }: CountState): Text | undefined {
     const advice = this.drive.capabilities.countEndAdvice;
     if (advice === undefined || count === null) return undefined;

@@ -26,10 +26,10 @@ interface KeptAxis {
   readonly log: Log;
 }
 
-/** Carries the reference over a restart of the host. It is noted when the axis closes, and removed at the next reading, so a crash leaves none. */
+/** Keeps the reference over a host restart. The note lasts from a close to the next reading, so a crash leaves none. */
 export class KeptReference {
   #isNoted: boolean;
-  /** Removes the note, and takes it over if it holds. Two first readings may be under way, and share this. */
+  /** Removes the note, and restores the reference if it is valid. Two first readings at once share this promise. */
   #taking: Promise<void> | undefined;
 
   /** `isWanted` is false where the reference has never left the process. */
@@ -40,12 +40,12 @@ export class KeptReference {
     this.#isNoted = axis.notes.get("homedMark") !== undefined;
   }
 
-  /** Reads the drive. Before the first reading is given, the reference is back if it holds. */
+  /** Reads the drive. A noted reference that is still valid is restored before the first reading is returned. */
   read(call: ReadCall): Promise<Reading> {
     return this.#isNoted ? this.#recall(call) : this.axis.drive.read(call);
   }
 
-  /** For an axis that is closing, and rests. */
+  /** Notes the reference of an axis that is closing and at rest. */
   async keep(reading: Reading, call: Call): Promise<void> {
     const { drive, coordinates, notes } = this.axis;
     const { isHomed, offset, bias, target } = coordinates.reference;
@@ -75,7 +75,7 @@ export class KeptReference {
 
   async #take(kept: Kept, objection: Text | undefined): Promise<void> {
     const { coordinates, notes, log } = this.axis;
-    // A note that stays could pass for a later one.
+    // A note that cannot be removed could be mistaken for a newer note.
     const cause = (await notes.set(NOTHING)) === undefined ? objection : t`its note cannot be removed`;
     this.#isNoted = false;
     if (!this.isWanted) return;

@@ -3,32 +3,32 @@ import type { CountLoss, Motion, Reading } from "../drive";
 
 const UNFINISHED_HOMING = t`A homing has not ended.`;
 
-/** Between two readings a count can get this far only by passing its end, and coming in at the other. */
+/** A count can change this much between two readings only by wrapping around. */
 const WRAP_JUMP = 3 * 2 ** 30;
 const COUNT_SPAN = 2 ** 32;
 
-/** The last target. What rounding has left over is kept apart, because a large count has no digits to spare for it. */
+/** The last target. The rounding remainder is kept separately, because a large count has no digits to spare. */
 export interface Target {
   readonly count: number;
   readonly fraction: number;
-  /** Whether the way there has taken up the backlash. */
+  /** Whether the move to this target has taken up the backlash. */
   readonly isApproached?: boolean;
 }
 
 /** Why it is not known where on the machine the soft limits are. */
 export interface ReferenceLoss {
-  /** A sentence. */
+  /** The cause, as a whole sentence. */
   readonly cause: Text;
   /** Whether every position now names another place than it did when the axis was homed. */
   readonly affectsPositions: boolean;
 }
 
 /**
- * What a drive's count means on the machine. Positions count from the user's zero, which goes with the count when
- * that is lost. The soft limits stay with the machine.
+ * What a drive's count means on the machine. Positions count from the user's zero, which moves with the count when the
+ * count is lost. The soft limits stay in their places on the machine.
  */
 export class Reference {
-  /** `lost` is an axis that was homed, so that its soft limits have a place on the machine. */
+  /** `lost` means that the axis was homed earlier, so its soft limits have a place on the machine. */
   #state: "none" | "homed" | "lost" = "none";
   #offset = 0;
   #bias = 0;
@@ -38,16 +38,16 @@ export class Reference {
   #revision = 0;
   #scale: string | undefined;
   #count: number | null = null;
-  /** Whether the next count will not go on from the last. */
+  /** Whether the next count will not continue from the last count. */
   #willJump = false;
   /** Whether the last reading showed motion, and whether a motion has been sent that has not ended. */
   #wasMoving = false;
   #isDriven = false;
-  /** Whether the last motion was a homing that has not ended well. */
+  /** Whether the last motion was a homing that has not succeeded. */
   #isHoming = false;
-  /** Whether the zero is that of the home switch. */
+  /** Whether the zero comes from the drive's own homing. */
   #isFromHoming = false;
-  /** The count that the drive has been told to take, with no answer to say that it has. */
+  /** The count that a broadcast has told the drive to take, until a reading shows whether the drive did. */
   #expected: number | undefined;
 
   get isHomed(): boolean {
@@ -64,19 +64,19 @@ export class Reference {
   }
 
   /**
-   * What the axis's counts are ahead of the drive's. They go on past the end of those, so that nothing in a motion has to
-   * know of it. Afterwards it becomes part of the offset.
+   * How far the axis's count is ahead of the drive's count. The axis's count continues where the drive's wraps around,
+   * so a motion need not know of the wrap. At rest, the bias becomes part of the offset.
    */
   get bias(): number {
     return this.#bias;
   }
 
-  /** Steps to add to a position to get the one that its place had when the axis was homed. */
+  /** Steps to add to a position, to get the position that the same place had when the axis was homed. */
   get shift(): number {
     return this.#shift;
   }
 
-  /** Whether the soft limits are, or are about to be, at other positions than those that they were given. */
+  /** Whether the soft limits are, or are about to be, at other positions than the settings say. */
   get isShifted(): boolean {
     return this.#state === "lost" && (this.#willJump || this.#shift !== 0);
   }
@@ -94,7 +94,7 @@ export class Reference {
     return this.#revision;
   }
 
-  /** The drive's last count, unless the next is known not to go on from it. */
+  /** The drive's last count, or null if the next count is known not to continue from it. */
   get lastCount(): number | null {
     return this.#willJump || this.#count === null ? null : this.#count - this.#bias;
   }
@@ -104,18 +104,18 @@ export class Reference {
     const { count, moving } = reading;
     if (count === null) return reading;
     const jump = count - (this.lastCount ?? count);
-    // A homing ends at a count of the drive's own.
+    // A homing makes the count jump, and that jump is no wrap-around.
     if (Math.abs(jump) > WRAP_JUMP && !this.#isHoming) this.#bias -= Math.sign(jump) * COUNT_SPAN;
     if (!isInMotion && !moving) this.#foldBias();
     return this.#bias === 0 ? reading : { ...reading, count: count + this.#bias };
   }
 
-  /** The drive's count has been lowered with the motor at rest, and the axis's goes on. */
+  /** Notes that the drive's count was lowered with the motor at rest. The axis's count stays the same. */
   lowerCount(steps: number): void {
     this.#bias += steps;
   }
 
-  /** The axis is homed, and rests at that count. */
+  /** Notes that the axis is homed, and rests at that count. */
   set(offset: number, count: number | null): void {
     this.#restart("homed");
     this.#offset = offset;
@@ -123,33 +123,33 @@ export class Reference {
     this.#isDriven = false;
   }
 
-  /** The axis is as it was before a restart of the host. */
+  /** Restores the reference from before a restart of the host. */
   restore(offset: number, count: number, target: Target | undefined): void {
     this.set(offset, count);
     this.#target = target;
   }
 
-  /** The drive's own homing has ended well. */
+  /** Notes that the drive's own homing has succeeded. */
   setHome(offset: number, count: number | null): void {
     this.set(offset, count);
     this.#isFromHoming = true;
   }
 
-  /** The count may be wrong, but there is nothing better to go by. */
+  /** Ends `homed`. The count may be wrong, but stays in use because there is nothing better. */
   distrust(): void {
     if (this.isHomed) this.#state = "lost";
   }
 
   /** The count is about to start anew where the axis stands, or has just done so. */
   expectJump(cause: Text): void {
-    // Nobody has counted the way since the last reading, and a motor that is let go runs on.
+    // Any travel since the last reading is uncounted, and a de-energised motor coasts.
     if (this.#count === null || this.#wasMoving || this.#isDriven) this.#loseLimits(cause);
     this.#foldBias();
     this.#willJump = true;
     this.#change();
   }
 
-  /** A broadcast sets the count. If the next reading shows that it has, the soft limits count from there. */
+  /** A broadcast sets the count. If the next reading shows that count, the soft limits count from there. */
   expectCount(count: number, cause: Text): void {
     this.loseCount(cause, "inPlace");
     this.#expected = count;
@@ -171,7 +171,7 @@ export class Reference {
     else this.#change();
   }
 
-  /** Takes note of a node's scale, signed. True if the axis was homed with another. */
+  /** Notes the node's signed scale. Returns true if the axis was homed with another scale. */
   useScale(stepsPerUnit: number, modulo: number | null): boolean {
     const scale = [stepsPerUnit, modulo].join();
     const hasChanged = scale !== (this.#scale ?? scale);
@@ -188,7 +188,7 @@ export class Reference {
     this.#referenceLoss = { cause, affectsPositions: true };
   }
 
-  /** A motion is about to be sent. Null is one of less than a step. */
+  /** Notes that a motion is about to be sent. Null stands for a motion of less than a step. */
   expectMotion(motion: Motion | null, target?: Target, zeroesOnTheWay = false): void {
     this.#target = target;
     this.#isDriven = motion !== null;
@@ -198,7 +198,7 @@ export class Reference {
     if (zeroesOnTheWay && !this.#homingKeepsLimits) this.#loseLimits(UNFINISHED_HOMING);
   }
 
-  /** That motion has arrived, or has been stopped. */
+  /** Notes that the motion has arrived, or has been stopped. */
   expectRest(): void {
     this.#isDriven = false;
   }
@@ -208,7 +208,7 @@ export class Reference {
     const last = this.#count ?? count;
     if (count === this.#expected) this.#restart("lost");
     if (this.#willJump && this.#state === "lost") this.#shift += last - count;
-    // The drive may have ended a homing that the host has given up.
+    // The drive may have completed a homing that the host has abandoned.
     if (this.#isHoming && count === 0 && last !== 0 && !this.#homingKeepsLimits)
       this.#loseLimits(UNFINISHED_HOMING);
     this.#count = count;

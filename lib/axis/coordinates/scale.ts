@@ -2,7 +2,7 @@ import { mod, tidy } from "../../common/numbers";
 import type { AxisSettings } from "../settings";
 import type { Reference } from "./reference";
 
-/** Less of a step than this comes from binary fractions. */
+/** A fraction of a step below this is floating-point noise. */
 export const STEP_NOISE = 1e-6;
 
 /** Converts between the user's units and the drive's steps. Nothing is rounded to whole steps here. */
@@ -21,7 +21,7 @@ export class Scale {
     this.turn = modulo === null ? undefined : tidy(modulo * stepsPerUnit);
   }
 
-  /** For a distance or a speed. */
+  /** Converts a distance or a speed. A position needs `toCount`. */
   toSteps(units: number): number {
     return tidy(units * this.#stepsPerUnit);
   }

@@ -32,8 +32,8 @@ export class SoftLimits {
   }
 
   /**
-   * The same for the end of a relative move. An axis outside the limits may come nearer to them, but only from
-   * rest: otherwise it could brake past the target, and go back out to it.
+   * Checks the end of a relative move. An axis outside its limits may move towards them. If the target is also outside,
+   * the axis must be at rest first: otherwise it could brake past the target, and go back out to it.
    */
   countAfter(from: number, exact: number, target: number, moving: boolean): number {
     const direction = Math.sign(target - from);
@@ -55,7 +55,7 @@ export class SoftLimits {
     );
   }
 
-  /** Where they are now. After a lost count that is not where the settings say. */
+  /** The present positions of the limits. After a lost count, they differ from the settings. */
   get #positions(): Pick<AxisSettings, "min" | "max"> {
     const { settings, scale, reference } = this;
     if (!reference.isShifted) return settings;

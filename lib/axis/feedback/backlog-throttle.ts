@@ -2,10 +2,10 @@ import { Timer } from "../../common/time";
 import type { AxisEvents } from "../events";
 
 const PERIOD_MS = 250;
-/** Fewer commands than this are worth showing only when they stay. */
+/** A smaller backlog than this is shown only if it lasts. */
 const SHOWN_AT_ONCE = 10;
 
-/** Says how many commands wait, but not so often that a short wait makes it flicker. */
+/** Reports how many commands wait, but not so often that a short wait makes the badge flicker. */
 export class BacklogThrottle {
   readonly #timer = new Timer();
   #sent = 0;

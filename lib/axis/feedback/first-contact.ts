@@ -1,6 +1,6 @@
 import type { Reading } from "../drive";
 
-/** Notices a motor that is moving when its node first hears of it. */
+/** Notices a motor that is already moving when its node first reads the drive. */
 export class FirstContact {
   #first: Reading | undefined;
   #isOver = false;

@@ -7,50 +7,49 @@ import type { AxisEvents } from "../events";
 import type { AxisMemory } from "../memory";
 import { Samples } from "./samples";
 
-/** How often a drive that is away is asked, at most. */
+/** The shortest interval between two polls of an offline drive. */
 const PROBE_MS = 500;
 /** A drive that nobody has watched for this long may have been off meanwhile. */
 const UNWATCHED_MS = 30_000;
 
-/** A reading stands in for a new one for this long, which is less than one takes on a slow line. */
+/** A reading can replace a new reading for this long, which is less than a reading takes on a slow line. */
 const FRESH_MS = 20;
 
 /** A reading that needs no exchange must not make the host spin. */
 const FAST_POLL_MS = 1;
-/** A caller that takes its own readings leaves no longer gaps, unless it waits for something. Then the polls go on. */
+/** A caller that takes its own readings reads at least this often, unless it is waiting. Polling then resumes. */
 const SUSPENDED_POLL_MS = 150;
 const NO_INPUTS: Reading["inputs"] = {};
 
 export interface MonitorOwner {
-  /** Asks the drive. */
   read(call: ReadCall): Promise<Reading>;
   /** Whether a motion or a stop is under way. */
   isInMotion(): boolean;
   onReading(reading: Reading): void;
   onOffline(error: MotionError): void;
   onRestart(): void;
-  /** The drive is silent, which it may be for now. Its inputs are unknown all the same. */
+  /** Is called when the drive is silent at a time when silence is allowed. Its inputs are unknown all the same. */
   onSilence(): void;
 }
 
-/** Keeps the latest reading of a drive, and knows whether the drive is there and its count still holds. */
+/** Keeps the latest reading of a drive, and knows whether the drive is online and its count is still valid. */
 export class Monitor {
-  /** Missing while the drive is away, and before its first answer. */
+  /** Missing while the drive is offline, and before its first answer. */
   reading: Reading | undefined;
-  /** When that was read, by the wall clock. */
+  /** The time of the reading, by the wall clock. */
   time: number | undefined;
-  /** Why the drive is away. */
+  /** Why the drive is offline. */
   error: MotionError | undefined;
-  /** Those of the reading, unless the drive has failed to answer since. */
+  /** The inputs of the reading, unless the drive has failed to answer since. */
   inputs = NO_INPUTS;
-  /** The earliest time at which they were taken. */
+  /** The earliest time at which the inputs were taken. */
   inputsSince = 0;
   /** The last counts, since the count last changed its meaning. */
   readonly samples = new Samples();
 
   readonly #timer = new Timer();
   readonly #news = new Wakeup();
-  /** For the poll that is under way. */
+  /** Cancels the poll that is under way. */
   #polling: Canceller | undefined;
   #pollAgain = false;
   #freshUntil = -Infinity;
@@ -61,7 +60,7 @@ export class Monitor {
   #readAt = now();
   #fastPolls = 0;
   #sampledRevision = 0;
-  /** The holds that may change the count on purpose, and whether there has been one since the last reading. */
+  /** How many poll suspensions may change the count on purpose, and whether any was active since the last reading. */
   #changers = 0;
   #mayHaveChanged = false;
   #isClosed = false;
@@ -82,7 +81,7 @@ export class Monitor {
     return now() < this.#freshUntil ? this.reading : undefined;
   }
 
-  /** Whether a motion waits for one of its inputs. */
+  /** Whether a motion waits for an input of this drive. */
   get isPolledFast(): boolean {
     return this.#fastPolls > 0;
   }
@@ -118,14 +117,14 @@ export class Monitor {
     if (ms > 0) await this.#news.wait(ms, signal);
   }
 
-  /** Reads as often as the line allows, because a motion waits for an input. Gives the function that ends that. */
+  /** Polls as fast as the line allows, because a motion waits for an input. Gives the function that ends this. */
   pollFast(): () => void {
     this.#fastPolls++;
     this.wake();
     return () => this.#fastPolls--;
   }
 
-  /** For a caller that takes its own readings: the drive is polled only when those stay away. Gives the release. */
+  /** Polls only if the caller's own readings stop coming. Gives the function that ends the suspension. */
   suspendPolls({ changesCount }: { readonly changesCount: boolean }): () => void {
     this.#suspensions++;
     this.#changers += Number(changesCount);
@@ -155,7 +154,7 @@ export class Monitor {
     this.#silenceAllowedUntil = ms > 0 ? now() + ms : -Infinity;
   }
 
-  /** Something has happened that is worth a reading now. */
+  /** Asks for a reading now, because something has happened. */
   wake(): void {
     this.#freshUntil = -Infinity;
     this.#news.notify();
@@ -210,7 +209,7 @@ export class Monitor {
     samples.add({ count, speed, since: takenSince?.count ?? askedAt, by: now() });
   }
 
-  /** For some drives this is the only sign of a dip in their supply. */
+  /** For some drives, a jump of the count to 0 is the only sign of a dip in their supply. */
   #hasJumpedToZero({ count, moving }: Reading): boolean {
     const wasElsewhere = Math.abs(this.memory.reference.lastCount ?? 0) > this.drive.toleranceSteps;
     return wasElsewhere && count === 0 && !moving && !this.reading?.moving;

@@ -3,7 +3,7 @@ import { now, Timer } from "../../common/time";
 import type { AxisEvents } from "../events";
 import { type ReportedAxis, stateOf, type Status, statusOf } from "./status";
 
-/** Tells the status: a new state at once, and any other change at most once per period. */
+/** Emits the status: a new state at once, and any other change at most once per period. */
 export class StatusThrottle {
   readonly #timer = new Timer();
   #sent: Status | undefined;

@@ -4,7 +4,7 @@ import type { AxisSettings } from "../settings";
 
 export type State = "offline" | "disabled" | "idle" | "moving" | "homing" | "paused" | "fault";
 
-/** What the host has set going, which the drive may not show yet. */
+/** What the host has started, which the drive may not show yet. */
 export type Activity = "moving" | "homing" | undefined;
 
 export interface Status {
@@ -15,7 +15,7 @@ export interface Status {
   readonly unit: string;
   readonly enabled: boolean | null;
   readonly homed: boolean;
-  /** Its own, in percent. */
+  /** The axis's own override, in percent. */
   readonly override: number;
   readonly faults: readonly string[];
   readonly inputs: Readonly<Record<string, boolean>>;
@@ -32,7 +32,7 @@ export interface ReportedAxis {
   readonly feed: { readonly isPaused: boolean; readonly ownPercent: number };
 }
 
-/** A new object each time, down to its lists, because a flow may change what it is sent. */
+/** Makes a new object each time, with new lists, because a flow may change what it is sent. */
 export function statusOf(axis: ReportedAxis): Status {
   const { settings, coordinates, monitor, feed } = axis;
   const { scale, reference } = coordinates;

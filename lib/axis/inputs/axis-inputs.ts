@@ -10,7 +10,7 @@ import { inverted, Level, type Signal } from "./signal";
 /** An input as a command has named it. */
 export interface Input extends Signal {
   readonly name: string;
-  /** For one of the axis's own: its name, and its level when the input is on. */
+  /** For a terminal of the axis's own drive: the terminal's name, and its level when the input is on. */
   readonly terminal?: { readonly name: string; readonly level: boolean };
 }
 
@@ -28,14 +28,14 @@ export class AxisInputs {
     this.#terminals = new Map(terminals.map((name) => [name, new Level()]));
   }
 
-  /** The drive has been read, or is away. */
+  /** Is called when the drive has been read, or has gone offline. */
   update(): void {
     const { inputs, inputsSince } = this.monitor;
     for (const [name, level] of this.#terminals) level.sample(inputs[name] ?? null, inputsSince);
     for (const listener of this.#listeners) listener();
   }
 
-  /** Throws for a name that is none of them. */
+  /** Throws for a name that is neither a terminal nor an input of the machine. */
   find(text: string): Input {
     const { name, isInverted } = parseInputName(text);
     const own = this.#own(name);
@@ -54,7 +54,7 @@ export class AxisInputs {
     };
   }
 
-  /** The axis reads its own terminals itself. A wrong name is left for `find` to refuse. */
+  /** Refreshes an input of the machine. The axis reads its own terminals itself, and `find` refuses a wrong name. */
   async refresh(text: string, signal: CancelSignal | undefined): Promise<void> {
     const { name } = parseInputName(text);
     if (!this.#own(name)) await this.supervisor.signalOf(name)?.refresh?.(signal);

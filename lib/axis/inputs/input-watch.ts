@@ -38,7 +38,7 @@ export class InputWatch {
     const begin = (): void => {
       if (job.ending) return;
       input.listeners.add(look);
-      // A pulse may have come and gone since the command arrived. What a poll finds gone may have gone before that.
+      // A pulse may have come and gone since the command arrived. But a falling edge that a poll finds may be older.
       const levels = input.terminal ? [] : input.refresh ? [wanted] : [true, false];
       if (levels.some((level) => (input.edgeTo(level)?.order ?? 0) > job.origin.order)) job.finish();
       else look();
@@ -47,7 +47,7 @@ export class InputWatch {
     else begin();
   }
 
-  /** A part that a paused conveyor does not bring is not late. */
+  /** Timeouts stop during a pause, because a paused conveyor cannot bring the part. */
   setPaused(isPaused: boolean): void {
     this.#rate = isPaused ? 0 : 1;
     for (const timer of this.#jobs.values()) timer.setRate(this.#rate);

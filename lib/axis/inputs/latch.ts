@@ -8,23 +8,23 @@ import type { Input } from "./axis-inputs";
 import type { Edge } from "./signal";
 import { type Bounds, type Trigger, triggerAt, triggerWithin } from "./trigger";
 
-/** Past this the older half is thinned out, which leaves a very late edge less exact, and no less certain. */
+/** Above this number the older half is thinned out. A very late edge is then less exact, but its bounds stay true. */
 const MAX_SAMPLES = 256;
 
 export interface LatchOptions extends Bounds {
-  /** Whether the axis brakes at the input. If not, its next leg takes over on the way. */
+  /** Whether the axis brakes at the input. If not, the next leg takes over on the way. */
   readonly brakes: boolean;
 }
 
-/** Catches the moment at which an input comes on during a leg, and where the axis was. It does nothing until it is armed. */
+/** Catches when an input comes on during a leg, and where the axis was. A latch does nothing until it is armed. */
 export class Latch {
   readonly #order = nextOrder();
   readonly #canceller = new Canceller();
   #isArmed = false;
   #edge: Edge | undefined;
-  /** From just before it was armed to just after the edge. */
+  /** The samples from just before the latch was armed to just after the edge. */
   #samples: Sample[] = [];
-  /** Where it is known without the samples. */
+  /** The trigger, if it is known without the samples. */
   #trigger: Trigger | undefined;
   /** The last two counts at which the motor was not braking, for a drive that reports its speed. */
   #beforeBraking: readonly number[] = [];
@@ -39,22 +39,22 @@ export class Latch {
     if (error) throw error;
   }
 
-  /** Is cancelled when the input has come on. */
+  /** This signal is cancelled when the input has come on. */
   get signal(): CancelSignal {
     return this.#canceller;
   }
 
-  /** Missing until then. It takes a reading from after that moment. */
+  /** Missing until the input has come on. The trigger needs a reading from after that moment. */
   get trigger(): Trigger | undefined {
     return this.#trigger ?? (this.#edge && triggerAt(this.#edge, this.#samples, this.options));
   }
 
-  /** Whether it still lacks a count that is certainly from after the edge. */
+  /** Whether the latch still lacks a count that is certainly from after the edge. */
   get needsSample(): boolean {
     return !this.#trigger && (this.#samples.at(-1)?.since ?? -Infinity) < (this.#edge?.by ?? Infinity);
   }
 
-  /** It watches until the motion has ended, also through a pause. */
+  /** Watches the input until the motion has ended, also through a pause. */
   arm(monitor: Monitor, life: CancelSignal, onFault: (error: MotionError) => void): void {
     if (this.#isArmed) return;
     this.#isArmed = true;
@@ -106,7 +106,7 @@ export class Latch {
   }
 }
 
-/** Missing while the input is off. */
+/** Gives the error for an input that is on or unknown, and undefined while the input is off. */
 function faultOf({ name, value }: Input, ifOn: Text): MotionError | undefined {
   if (value() === false) return undefined;
   const fault = value()

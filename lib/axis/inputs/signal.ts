@@ -2,9 +2,9 @@ import type { CancelSignal } from "../../common/cancellation";
 import { now } from "../../common/time";
 import { nextOrder } from "../commands/origin";
 
-/** A change between on and off. It has happened at some time from `after` to `by`. */
+/** A change between on and off, which happened at some time from `after` to `by`. */
 export interface Edge {
-  /** From `nextOrder`, as it became known. */
+  /** The number that `nextOrder` gave when the edge became known. */
   readonly order: number;
   readonly after: number;
   readonly by: number;
@@ -12,39 +12,38 @@ export interface Edge {
 
 /** An input, for those who wait for it. */
 export interface Signal {
-  /** Null is unknown. */
+  /** Null means unknown. */
   readonly value: () => boolean | null;
   /** The last change to that value. */
   readonly edgeTo: (value: boolean) => Edge | undefined;
-  /** Each is called whenever it may have changed. */
+  /** Each listener is called whenever the value may have changed. */
   readonly listeners: Set<() => void>;
-  /** Has it read as fast as its line allows, if it is polled. Gives the function that ends that. */
+  /** Has a polled input read as fast as its line allows. Gives the function that ends the fast polling. */
   readonly pollFast: () => () => void;
-  /** Only for one that something else polls. Resolves when it has been read afresh, or is unknown. */
+  /** Resolves when the input has been read afresh, or is unknown. Only inputs that something else polls have this. */
   readonly refresh?: (signal: CancelSignal | undefined) => Promise<void>;
 }
 
 /** A value that is on, off or unknown, and when it has changed. */
 export class Level {
   value: boolean | null = null;
-  /** The earliest time at which it was last looked at. */
+  /** The earliest time at which the last sample may have been taken. */
   since = 0;
   #rising: Edge | undefined;
   #falling: Edge | undefined;
 
-  /** The last change to that value. */
   edgeTo(value: boolean): Edge | undefined {
     return value ? this.#rising : this.#falling;
   }
 
-  /** It has been looked at, no earlier than `since`. True if it has changed. */
+  /** Takes a value that was read no earlier than `since`. Returns true if the value has changed. */
   sample(value: boolean | null, since: number): boolean {
     const hasChanged = this.announce(value, this.since);
     this.since = since;
     return hasChanged;
   }
 
-  /** The same for a source that tells of its changes: if this is one, it has happened after that time. */
+  /** Like `sample`, for a source that reports its changes. A change has happened later than `after`. */
   announce(value: boolean | null, after: number): boolean {
     const before = this.value;
     this.value = value;

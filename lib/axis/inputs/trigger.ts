@@ -12,15 +12,15 @@ export interface Trigger {
 
 /** What is known of a motion besides its counts. */
 export interface Bounds {
-  /** That which the axis cannot exceed, in steps per second. Infinite where it is not known. */
+  /** The speed that the axis cannot exceed, in steps per second. Infinite if it is not known. */
   readonly topSpeed: number;
-  /** Whether a stop takes it further than where it comes to rest. */
+  /** Whether a stop carries the axis past the place where it finally rests. */
   readonly pullsBack?: boolean;
 }
 
 /**
- * The place lies between the last count that is certainly from before the edge and the first from after it.
- * A known top speed narrows that down.
+ * The trigger lies between the last count that is certainly from before the edge and the first count from after it. A
+ * known top speed narrows that range.
  */
 export function triggerAt(
   { after, by }: Edge,
@@ -36,7 +36,7 @@ export function triggerAt(
   ];
   const reach = (sample: Sample, from: number, to: number): number =>
     (topSpeed * Math.max(to - sample.since, sample.by - from)) / 1000;
-  // Another command may have made it faster on the way.
+  // Another command may have made the axis faster on the way.
   const isSpeedKept =
     topSpeed < Infinity &&
     near.every((one) =>
@@ -51,14 +51,14 @@ export function triggerAt(
   );
 }
 
-/** A count is itself rounded to a step. */
+/** The uncertainty includes one more step, because a count is itself rounded to a step. */
 export function triggerWithin(one: number, other: number, guess = (one + other) / 2): Trigger {
   const [low, high] = [Math.min(one, other), Math.max(one, other)];
   const count = Math.round(clamp(guess, low, high));
   return { count, uncertainty: Math.ceil(Math.max(count - low, high - count)) + 1 };
 }
 
-/** How far a motor that has braked between these counts can have got by that time. None for one that has not. */
+/** How far a motor that braked between these counts can have got by `time`. Empty if the motor did not brake. */
 function overrun(earlier: Sample | undefined, near: readonly Sample[], time: number): number[] {
   const [first] = near;
   if (!first) return [];

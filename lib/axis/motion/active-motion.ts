@@ -10,13 +10,13 @@ import type { Leg } from "../procedures/procedure";
 export interface Partners {
   /** False for a command with one axis. */
   readonly exist: boolean;
-  /** Whether any is held, so that all must be. */
+  /** Whether any of the axes is paused, so that all must pause. */
   readonly isPaused: boolean;
-  /** This axis has been held or let go. */
+  /** Tells the partners that this axis has been paused or resumed. */
   syncPause(): void;
-  /** This axis only lacks its start. Resolves when all do, or have left the start out. */
+  /** This axis is loaded and ready to start. Resolves when every axis is ready, or no longer needs a start. */
   awaitStart(job: Job): Promise<void>;
-  /** This axis has done its part. `release` is called when all have. */
+  /** This axis has arrived. `release` is called when all axes have arrived. */
   arrive(release?: () => void): void;
   /** This axis no longer takes part, so the others must stop. */
   leave(): void;
@@ -24,21 +24,21 @@ export interface Partners {
 
 export interface PreparedLeg extends Leg {
   readonly prepared: PreparedMotion;
-  /** Its motion as the drive gets it, and the override that that was made with. */
+  /** The motion as the drive gets it, and the override factor that was applied. */
   readonly sent: Motion | null;
   readonly factor: number;
 }
 
-/** The motion that an axis is in. It outlasts its job when that is done as soon as the drive has taken it. */
+/** The present motion of an axis. The motion outlasts a job that is done at the start, such as a `run`. */
 export class ActiveMotion {
   readonly timeout = new Countdown();
-  /** Whether it is kept over a pause. Any other is aborted. */
+  /** Whether the motion is kept during a pause. A pause aborts any other motion. */
   isResumable = false;
   isSuspended = false;
   leg: PreparedLeg | undefined;
   check: CompletionCheck | undefined;
   readonly #life = new Canceller();
-  /** Serves from the start, or from a resume, to the next pause. */
+  /** Covers the time from the start, or from a resume, to the next pause. */
   #stretch = new Canceller();
   #call: Call = { priority: "command", signal: this.#stretch };
   #releaseMonitor: () => void;
@@ -52,23 +52,23 @@ export class ActiveMotion {
     this.#releaseMonitor = monitor.suspendPolls({ changesCount: true });
   }
 
-  /** For what is sent for it. A pause cancels this too. */
+  /** The call for all that is sent for this motion. A pause cancels the call too. */
   get call(): Call {
     return this.#call;
   }
 
-  /** For waits that outlast a pause. */
+  /** The signal for waits that outlast a pause. */
   get signal(): CancelSignal {
     return this.#life;
   }
 
-  /** The drive is given this leg, or the same with another speed. */
+  /** Notes the leg that the drive is given, which may be the same leg with another speed. */
   setLeg(leg: PreparedLeg): void {
     this.leg = leg;
     this.timeout.setRate(leg.factor);
   }
 
-  /** It takes no more readings of its own, so the axis is polled again. */
+  /** The motion takes no more readings of its own, so the axis is polled again. */
   rest(): void {
     this.#releaseMonitor();
   }
@@ -88,7 +88,7 @@ export class ActiveMotion {
     this.#releaseMonitor = this.monitor.suspendPolls({ changesCount: true });
   }
 
-  /** Nothing more is sent for it. */
+  /** Nothing more is sent for the motion after this. */
   cancel(): void {
     this.#life.cancel();
     this.#stretch.cancel();

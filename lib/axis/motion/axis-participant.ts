@@ -26,7 +26,7 @@ export class AxisParticipant implements Participant {
   readonly queues: readonly CommandQueue[];
   readonly jog: JogHold;
   #from: Reading | undefined;
-  /** That of the reference, when the axis was read. */
+  /** The revision of the reference when the axis was read. */
   #revision: number | undefined;
   #plan: { readonly first: PreparedLeg; readonly procedure: Procedure } | undefined;
   #motion: ActiveMotion | undefined;
@@ -71,7 +71,7 @@ export class AxisParticipant implements Participant {
   check(): void {
     const { command, spec, isQueued } = this.job;
     this.target.gate.admitArrival(this.job);
-    // The moves before a queued one may change what it means, and its error belongs after them.
+    // The moves before a queued move may change what it means, and its error must come after their results.
     if (!isQueued) this.target.coordinates.check(command, spec);
   }
 
@@ -94,7 +94,7 @@ export class AxisParticipant implements Participant {
     const input = this.job.spec.isHoming ? settings.homing?.input : this.job.command.values.until;
     if (typeof input === "string") await inputs.refresh(input, this.job.call.signal);
     if ("point" in this.job.command.values) await this.target.points?.settled();
-    // An input must be known to be off at the start, so it needs a reading from after the message.
+    // An input must be known to be off at the start, so the reading must be newer than the message.
     const last = executor.hasJustArrived && input === undefined ? monitor.freshReading : undefined;
     const reading = last ?? (await monitor.read(this.job.call));
     this.#revision = coordinates.reference.revision;
@@ -127,7 +127,7 @@ export class AxisParticipant implements Participant {
     this.#motion = this.target.executor.takeOver(this.job, partners);
     if (spec.isHoming) this.target.coordinates.reference.distrust();
     this.#motion.isResumable = !spec.isJog && !spec.isHoming && !first.prepared.cannotResume;
-    // The input may come on while the axis still brakes for it.
+    // The input may come on while the axis is still braking before the new motion.
     if (first.latch) this.target.executor.arm(this.#motion, first.latch);
   }
 
@@ -138,7 +138,7 @@ export class AxisParticipant implements Participant {
   async comeToRest(): Promise<void> {
     if (!this.#from?.moving) return;
     this.#from = await this.target.executor.comeToRest(reached(this.#motion));
-    // Its target was to lie just ahead, and the motor may have passed that meanwhile.
+    // The jog's target was to lie just ahead, and the motor may have passed that target while it braked.
     if (this.job.spec.isJog) await this.prepare(this.job.command);
   }
 
@@ -156,7 +156,7 @@ export class AxisParticipant implements Participant {
     const setTaken = this.#destination?.setTaken;
     if (!setTaken) return undefined;
     const taken = setTaken(true).catch((error: unknown) => this.fail(error));
-    // If this fails, the disk has a cell too many, which does no harm.
+    // If the undo fails, the disk counts one cell too many as taken, which does no harm.
     job.onEnd(() => job.ending === "done" || void setTaken(false).catch(() => undefined));
     return taken;
   }
@@ -172,7 +172,7 @@ export class AxisParticipant implements Participant {
     const { ending, spec } = this.job;
     if (!this.#motion) this.job.abort(reason);
     if (!this.#isActive) return;
-    // No message is left to tell of it.
+    // The message has ended already, so only the log can report the stop.
     if (ending === "done" && !spec.isJog)
       this.target.events.warn(t`Stopped, because another axis of the same step has dropped out.`);
     executor.end(reason);
@@ -197,7 +197,7 @@ export class AxisParticipant implements Participant {
   }
 }
 
-/** For what an earlier step has made. */
+/** Gives a value that an earlier step must have made. */
 function reached<Value>(value: Value | undefined): Value {
   if (value === undefined) throw new Error("a step of a motion was taken before its time");
   return value;

@@ -37,10 +37,10 @@ export class Executor {
   /** Whether the axis may be in a motion that this node started, seen or not. */
   isResponsible = false;
   #state: MotionState;
-  /** There is one unless the axis is idle, stopping, or has a stop pending. */
+  /** The axis has a motion unless it is idle, is stopping, or has a stop pending. */
   #motion: ActiveMotion | undefined;
   readonly #stops: StopController;
-  /** Rings when a paused motion may be able to go on. */
+  /** Is notified when a paused motion may be able to resume. */
   readonly #wakeup = new Wakeup();
   readonly #makingSure = new Timer();
   /** How many turns the queue had given when the last motion arrived. Missing if the axis has been stopped since. */
@@ -65,7 +65,7 @@ export class Executor {
     return this.#motion.job?.spec.isHoming ? "homing" : "moving";
   }
 
-  /** Whether it keeps a motion at rest, for its own hold or for that of another axis. */
+  /** Whether the axis keeps a motion at rest, because this axis or a partner is paused. */
   get isPausedAtRest(): boolean {
     return this.#state === "paused" && this.#mustPause;
   }
@@ -74,7 +74,7 @@ export class Executor {
     return this.axis.feed.isPaused || this.#motion?.partners?.isPaused === true;
   }
 
-  /** Whether a queued motion may have its turn. With a stop pending it does, and finds the drive away. */
+  /** Whether a queued motion may have its turn. With a stop pending it may, and then finds the drive offline. */
   get isAtRest(): boolean {
     return this.#state === "idle" || this.#state === "stopPending";
   }
@@ -84,21 +84,21 @@ export class Executor {
     return this.#stops.current !== undefined || this.#state === "stopPending";
   }
 
-  /** For a command in its turn: whether nothing has been done with the drive since a motion arrived. */
+  /** Whether nothing has been done with the drive between the last motion's arrival and the current turn. */
   get hasJustArrived(): boolean {
     return this.#state === "idle" && this.#arrivalTurn === this.axis.queue.turns - 1;
   }
 
-  /** False if it rests, or if someone else moves it. */
+  /** False if the axis rests, or if someone else moves it. */
   get needsLastStop(): boolean {
     return this.isResponsible || (this.#state !== "idle" && this.#state !== "external");
   }
 
-  /** Waits until no stop is under way or pending. Rejects when one fails. */
+  /** Waits until no stop is under way or pending. Rejects if a stop fails. */
   async awaitStop(call: Call): Promise<void> {
     while (this.isStopping) {
       const halt = this.#stops.current;
-      // A reading has a pending stop sent again.
+      // After a reading, `see` sends a pending stop again.
       await (halt ? until(halt.rested, call.signal) : this.axis.monitor.read(call));
     }
   }
@@ -111,7 +111,7 @@ export class Executor {
     }
   }
 
-  /** Makes a motion that has passed the gate the active one. Nothing is sent for it yet. */
+  /** Makes a motion that has passed the gate the active motion. Nothing is sent yet. */
   takeOver(job: Job, partners: Partners): ActiveMotion {
     const motion = this.#replace("admitted", job, partners);
     this.axis.queue.start(job);
@@ -122,13 +122,12 @@ export class Executor {
     if (motion === this.#motion) latch.arm(this.axis.monitor, motion.signal, (error) => this.fail(error));
   }
 
-  /** For a motion that the drive takes only at rest. */
+  /** Stops the axis before a motion that the drive takes only at rest. */
   comeToRest({ signal }: Pick<Call, "signal">): Promise<Reading> {
     signal?.throwIfCancelled();
     return until(this.#stops.halt("stop").rested, signal);
   }
 
-  /** The leg is about to go to the drive. */
   noteSending(motion: ActiveMotion, leg: PreparedLeg): void {
     motion.setLeg(leg);
     this.isResponsible = true;
@@ -150,7 +149,7 @@ export class Executor {
     motion.partners?.arrive?.();
   }
 
-  /** A motion that has come during the pause, and is to replace this one, goes first. */
+  /** Waits for the resume. A new motion that arrived during the pause, and replaces this motion, goes first. */
   async awaitResume(motion: ActiveMotion): Promise<Reading> {
     const { monitor, queue } = this.axis;
     const { signal } = motion;
@@ -188,7 +187,7 @@ export class Executor {
     this.axis.onChange();
   }
 
-  /** Brings the axis to rest if it is held, or another axis of its command is. If not, lets its motion go on. */
+  /** Brings the axis to rest if this axis or a partner is paused. Otherwise lets the motion resume. */
   syncPause(): void {
     const motion = this.#motion;
     this.wake();
@@ -208,7 +207,7 @@ export class Executor {
     this.#wakeup.notify();
   }
 
-  /** Someone else moves the axis. Gives the function to call when the drive has that motion. `onLeave` hears if it is cut short. */
+  /** Yields to an external motion. Call the result when the drive has the motion. `onLeave` reports an early end. */
   yieldToExternal(onLeave?: () => void): (from: Reading) => void {
     const motion = this.#replace("externalMotion", undefined, onLeave && { leave: onLeave });
     return (from) => {
@@ -222,7 +221,7 @@ export class Executor {
     };
   }
 
-  /** Ends the active motion and all that wait, and brings the axis to rest. */
+  /** Ends the active motion and all waiting motions, and brings the axis to rest. */
   stop(kind: HaltKind, reason: AbortReason, order: number): Halt {
     const { motion, halt } = this.#halt(kind);
     this.jog.latch();
@@ -232,7 +231,7 @@ export class Executor {
     return halt;
   }
 
-  /** The same for an idle axis. Its stop only makes sure, so the work for that is put off. */
+  /** Like `stop`, for an idle axis. That stop is only a precaution, so it is sent a little later. */
   stopSoon(kind: HaltKind, reason: AbortReason, order: number): void {
     this.jog.latch();
     this.axis.queue.overtake(reason, order);
@@ -242,7 +241,7 @@ export class Executor {
     );
   }
 
-  /** Ends the active motion and those that are queued behind it. Later ones go on. */
+  /** Ends the active motion and the motions that are queued behind it. Later motions go on. */
   end(reason: AbortReason): Halt {
     const { motion, halt } = this.#halt("stop");
     motion?.abort(reason);
@@ -258,25 +257,25 @@ export class Executor {
     const { job, partners } = motion;
     const { halt } = this.#halt("stop");
     this.jog.latch();
-    // It ends with its error, whatever a lock does to the others.
+    // The job must end with its own error, even if a lock aborts the other jobs.
     if (job) this.axis.queue.remove(job);
     this.axis.events.fail(error, job?.origin.source, true);
     partners?.leave();
-    // What is not queued finds out for itself that the drive is away.
+    // A motion that is not queued finds out in its own turn that the drive is offline.
     const mustEnd = (other: Job): boolean => other.mayMove && (other.isQueued || !isAway(error));
     this.axis.queue.abortAll("stopped", mustEnd, FAILURE_NOTICE);
     this.axis.onChange();
     void reportFailure(motion, error, halt, this.axis);
   }
 
-  /** Is shown every reading. */
+  /** The axis calls this with every reading. */
   see(reading: Reading, hasNewFault: boolean): void {
     if (this.#state === "stopPending") this.#halt("stop", "reachable");
     if (hasNewFault)
       this.fail(this.#motion?.check?.explain?.(reading) ?? driveFault(reading, this.axis.drive));
   }
 
-  /** Its node is being closed. */
+  /** Ends the motion when the node closes, and gives the last stop if one is needed. */
   shutDown(): Halt | undefined {
     this.#makingSure.cancel();
     if (this.needsLastStop) return this.stop("stop", "closed", nextOrder());
@@ -284,7 +283,7 @@ export class Executor {
     return undefined;
   }
 
-  /** Gives up waiting for a stop. True if the drive has not confirmed one. */
+  /** Stops waiting for a stop. Returns true if the drive has not confirmed the stop. */
   close(): boolean {
     this.#stops.close();
     if (this.#state === "stopping") this.#apply("unreachable");
@@ -296,7 +295,7 @@ export class Executor {
     if (["idle", "waiting", "paused"].includes(this.#state)) this.axis.coordinates.reference.expectRest();
   }
 
-  /** Applies an event that ends the active motion, and gives that. */
+  /** Applies an event that ends the active motion, and gives the ended motion. */
   #leave(event: MotionEvent): ActiveMotion | undefined {
     this.#apply(event);
     const motion = this.#motion;
@@ -323,7 +322,7 @@ export class Executor {
   }
 
   #onStopEnded(failure: unknown): void {
-    // A drive that got the stop and did not obey gains nothing from getting it for ever.
+    // A drive that got the stop and did not obey is not sent the stop for ever.
     const isPending = failure !== undefined && !hasCode(failure, "TIMEOUT");
     const isRefused = hasCode(failure, "REJECTED");
     if (isRefused && !this.#wasStopRefused)

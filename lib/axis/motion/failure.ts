@@ -5,10 +5,10 @@ import type { Monitor } from "../feedback/monitor";
 import type { ActiveMotion } from "./active-motion";
 import type { Halt } from "./stop-controller";
 
-/** For the commands that wait when a motion fails. */
+/** The notice for the commands that are waiting when a motion fails. */
 export const FAILURE_NOTICE = t`The motion before it has failed, so the axis was stopped.`;
 
-/** Tells why a motion has failed: to its message, or to the log if that has ended. Never rejects. */
+/** Reports why a motion has failed: in its message, or in the log if the message has ended. Never rejects. */
 export async function reportFailure(
   { job, check }: ActiveMotion,
   failure: unknown,

@@ -24,7 +24,7 @@ interface FedAxis {
   readonly onChange: () => void;
 }
 
-/** Carries out pause, resume and override, and tells the parts of an axis when it is held or let go. */
+/** Carries out pause, resume and override, and tells the parts of an axis when the axis is paused or resumed. */
 export class FeedControl {
   #wasPaused: boolean;
 
@@ -63,13 +63,13 @@ export class FeedControl {
     }
   }
 
-  /** Only that of the axis itself. */
+  /** Ends the axis's own pause, but not a pause of its machine. */
   endPause(): void {
     this.axis.memory.pausedAt = undefined;
     if (this.#wasPaused) this.sync();
   }
 
-  /** A pause or an override may have changed, here or in the machine. */
+  /** Is called when a pause or an override may have changed, on the axis or in its machine. */
   sync(): void {
     const { executor, feed, queue, monitor, waits, onChange } = this.axis;
     const { partners, job } = executor.motion ?? {};

@@ -12,7 +12,7 @@ export class Feed {
     private readonly memory: Pick<AxisMemory, "pausedAt" | "overridePercent">,
     private readonly supervisor: Supervisor,
     private readonly drive: Sender & Pick<Drive, "readOwnSpeed">,
-    /** In steps per second. A faster command has been refused, but for rounding. */
+    /** The top speed in steps per second. A faster command has been refused already, except for rounding errors. */
     private readonly maxSpeed = Infinity,
   ) {}
 
@@ -34,20 +34,20 @@ export class Feed {
     return this.memory.pausedAt !== undefined || this.supervisor.isPaused || this.factor === 0;
   }
 
-  /** In steps per second, signed. It is never slower than the drive can go. */
+  /** Applies the override to a signed speed in steps per second. The result is never below the drive's lowest speed. */
   scale(speed: number, factor = this.factor): number {
     const scaled = Math.min(factor * Math.abs(speed), this.maxSpeed);
     return scaled === Math.abs(speed) ? speed : Math.sign(speed) * Math.max(scaled, this.drive.speedRange[0]);
   }
 
-  /** The motion as the drive is to get it. One without a speed stays as it is. */
+  /** Applies the override to a motion. A motion without a speed stays unchanged. */
   async apply(motion: Motion, call: Call, factor = this.factor): Promise<Motion> {
     if (!("speed" in motion)) return motion;
     if (factor === 1 && this.maxSpeed === Infinity) return motion;
     return { ...motion, speed: this.scale(await this.speedOf(motion, call), factor) };
   }
 
-  /** Before the override. */
+  /** The speed of a motion before the override is applied. */
   async speedOf({ speed }: Travel, call: Call): Promise<number> {
     if (speed !== null) return speed;
     const own = await this.drive.readOwnSpeed?.(call);

@@ -16,7 +16,7 @@ import { Progress } from "./progress";
 const START_GRACE_MS = 500;
 const PAUSE_MS = 150;
 export const STALL_TIMEOUT_MS = 3000;
-/** For a drive whose count tells nothing. */
+/** The stall timeout for a drive that reports no count. */
 const BLIND_STALL_TIMEOUT_MS = 120_000;
 
 export interface FollowedAxis {
@@ -29,8 +29,8 @@ export interface FollowedAxis {
 }
 
 /**
- * Reads a drive until the leg that it has taken has come to a good end, and gives the last reading. Or throws why the leg
- * never will. `from` is the last reading before the drive took the leg.
+ * Reads a drive until its leg has ended as planned, and gives the last reading. Throws if the leg never will end so.
+ * `from` is the last reading before the drive took the leg.
  */
 export async function follow(
   axis: FollowedAxis,
@@ -98,7 +98,7 @@ async function awaitEnd(
   }
 }
 
-/** Gives the drive the speed of a new override, if it can take one on the way. True if the speed has changed. */
+/** Sends the speed of a new override, if the drive can change speed on the way. True if the speed has changed. */
 async function followOverride(feed: Feed, motion: ActiveMotion, call: Call): Promise<boolean> {
   const { leg, check, job } = motion;
   const factor = feed.factorFor(job);
@@ -110,7 +110,7 @@ async function followOverride(feed: Feed, motion: ActiveMotion, call: Call): Pro
   return true;
 }
 
-/** Whether the drive has a fault with which it does not move. */
+/** Whether the drive has a fault that prevents motion. */
 export function isBarred({ faults }: Reading, { capabilities }: Drive): boolean {
   return faults.length > 0 && !capabilities.movesDespiteFaults;
 }
@@ -128,7 +128,7 @@ function notReached({ count }: Reading, coordinates: Coordinates): MotionError {
   );
 }
 
-/** At a crawl, the time to pass the tolerance a few times over. */
+/** At a very low speed, the timeout is the time that the motor needs to cover its tolerance three times. */
 function stallTimeoutMs(
   { leg, check }: ActiveMotion,
   reading: Reading,

@@ -1,15 +1,15 @@
-/** After a reading that came too early the delay grows by this, and by twice as much for each further move in a row. */
+/** After a reading that came too early, the delay grows by this step. The step doubles for each such move in a row. */
 const STEP_MS = 1;
 const FIRST_DELAY_MS = 3;
 const LONGEST_DELAY_MS = 100;
-/** What is left of the delay after a move that had ended by the timed reading, or even by one before it. */
+/** The share of the delay that is kept if a move had ended by the timed reading, or even by an earlier reading. */
 const KEPT = { inTime: 0.99, tooLate: 0.5 };
 
 export type Verdict = "tooEarly" | keyof typeof KEPT;
 
 /**
- * Learns by how much the moves of a drive end later than their speed and ramps say. A reading that is too early costs
- * a whole exchange, and a late one only its lateness, so the delay settles where few are too early.
+ * Learns how much later a drive's moves end than their speed and ramps predict. An early reading costs a whole
+ * exchange, and a late reading costs only its lateness, so the delay settles where few readings are early.
  */
 export class Forecast {
   delayMs = FIRST_DELAY_MS;

@@ -4,16 +4,16 @@ import { now, Timer } from "../../common/time";
 import type { Job } from "../commands/job";
 
 const DEFAULT_HOLD_MS = 500;
-/** On a slow line, the reads before a first jog can take longer than its hold. */
+/** On a slow line, the reads before a first jog can take longer than the jog's `holdMs`. */
 const LATEST_START_MS = 1000;
-/** What has piled up during a lag has been read by this long after it. */
+/** Messages that have piled up during a lag are read within this time after the lag. */
 const BACKLOG_MS = 250;
 
 export function holdMsOf({ command: { values } }: Job): number {
   return typeof values.holdMs === "number" ? values.holdMs : DEFAULT_HOLD_MS;
 }
 
-/** The button behind a stream of jogs: it counts as held for `holdMs` after each. */
+/** The button behind a stream of jogs. The button counts as pressed for `holdMs` after each jog. */
 export class JogHold {
   readonly #timer = new Timer();
   #heldUntil = -Infinity;
@@ -30,21 +30,21 @@ export class JogHold {
     return this.#running !== undefined;
   }
 
-  /** For how long the jog that is running goes on unless it is repeated. */
+  /** How long the running jog goes on unless it is repeated. */
   get remainingMs(): number {
     return Math.max(0, this.#expiresAt - now());
   }
 
-  /** Whether the button came up so long ago that a jog which has had to wait must not start any more. */
+  /** Whether the button was released so long ago that a jog that had to wait must not start any more. */
   get isStale(): boolean {
     return now() > this.#heldUntil + LATEST_START_MS;
   }
 
-  /** Notes a jog as it comes. False while the button has stayed down since a stop. */
+  /** Notes a jog as it arrives. Returns false if the button has stayed pressed since a stop. */
   press(jog: Job): boolean {
     const holdMs = holdMsOf(jog);
     this.#latched &&= now() < this.#heldUntil;
-    // It may have waited in a socket since long before the button came up.
+    // After a lag, the jog may have waited in a socket since long before the button was released.
     this.#latched ||= now() - laggedAt() < BACKLOG_MS && lastLagMs() > holdMs + LATEST_START_MS;
     this.#heldUntil = now() + holdMs;
     return !this.#latched;
@@ -57,7 +57,7 @@ export class JogHold {
     return isDeepStrictEqual({ ...command.values, holdMs: 0 }, { ...running.command.values, holdMs: 0 });
   }
 
-  /** The drive is jogging. Unless this is called again in time, the hold expires. */
+  /** Notes that the drive is jogging. The jog expires unless this is called again within `holdMs`. */
   renew(jog: Job): void {
     if (this.#running && holdMsOf(jog) < holdMsOf(this.#running)) this.onShortened?.();
     this.#heldUntil = this.#expiresAt = now() + holdMsOf(jog);
@@ -71,12 +71,12 @@ export class JogHold {
     this.#timer.cancel();
   }
 
-  /** A button that is down now must come up before it moves the axis again. */
+  /** A button that is pressed now must be released before it moves the axis again. */
   latch(): void {
     this.#latched = true;
   }
 
-  /** A jog has been refused for a lock or a pause. When that ends, its button must not start the axis. */
+  /** Notes a jog that a lock or a pause has refused. Its button must not start the axis when the lock or pause ends. */
   refuse(jog: Job): void {
     this.press(jog);
     this.latch();

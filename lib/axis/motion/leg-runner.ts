@@ -13,9 +13,9 @@ import type { ActiveMotion, PreparedLeg } from "./active-motion";
 import type { Executor } from "./executor";
 import { follow, type FollowedAxis } from "./follow";
 
-/** For a leg whose input has come on before the leg could be sent. */
+/** The check for a leg whose input came on before the leg could be sent. */
 const NOT_SENT: CompletionCheck = { arrived: () => true };
-/** For a leg of less than a step. */
+/** Stands in for a leg of less than a step. */
 const STAY: PreparedMotion = {
   needsRest: true,
   start: () => Promise.resolve({ arrived: ({ moving }) => !moving }),
@@ -26,7 +26,7 @@ export interface MovedAxis extends FollowedAxis {
   readonly executor: Executor;
 }
 
-/** Has a drive check a leg, with the override and the ramps that hold now. Nothing is sent. */
+/** Has the drive check a leg, with the present override and ramps. Nothing is sent. */
 export async function prepareLeg(
   axis: MovedAxis,
   job: Job,
@@ -40,12 +40,12 @@ export async function prepareLeg(
   const factor = "speed" in leg.motion ? feed.factorFor(job) : 1;
   const sent = coordinates.range.adapt({ ...(await feed.apply(leg.motion, call, factor)), ramps }, from);
   const offered = await drive.prepare(sent, from, call);
-  // With a gentler ramp the motor would overrun a target, or a soft limit, that it is near to.
+  // With a gentler ramp the motor would overrun a nearby target or soft limit.
   const mayOverrun = offered.brakesLater && (coordinates.limits.exist || "target" in sent);
   return { ...leg, sent, factor, prepared: mayOverrun ? { ...offered, needsRest: true } : offered };
 }
 
-/** The loop of a motion: it sends each leg, and follows it. After a pause it sends the same leg again, from where the axis is. */
+/** Sends each leg of a motion, and follows it. After a pause, the same leg is sent again from where the axis is. */
 export class LegRunner {
   constructor(
     private readonly axis: MovedAxis,

@@ -3,13 +3,13 @@ import { now } from "../../common/time";
 import type { ReadCall, Reading } from "../drive";
 import type { Forecast } from "./forecast";
 
-/** How often an axis is read while a message waits for it to rest. */
+/** How often an axis is read while a message waits for the axis to come to rest. */
 export const FOLLOW_MS = 10;
-/** Any other motion is watched at least this often, and so is the count of one that is followed by its status. */
+/** The longest interval for any other motion, and for the count of a motion that is followed by its status. */
 const WATCH_MS = 100;
-/** This near to the expected end a reading is always waiting, so that the line knows of it. */
+/** This near to the expected end, a reading is always pending, so that the serial line knows of the end. */
 const CLOSE_MS = 2 * FOLLOW_MS;
-/** A move that has not ended so long after it is followed like any other. */
+/** A move that is overdue by this long is followed like any other move. */
 const OVERDUE_MS = 60;
 
 export interface PaceOptions {
@@ -17,7 +17,7 @@ export interface PaceOptions {
   readonly forecast: Forecast;
   /** Whether a message waits for an end that only readings show. */
   readonly isAwaited: boolean;
-  /** By the drive's own reckoning. Missing where it has none, or where the host ends the leg. */
+  /** The end that the drive predicts. Missing if the drive predicts none, or if the host ends the leg. */
   readonly endsAt: number | undefined;
 }
 
@@ -31,7 +31,7 @@ export class Pace {
     this.#endsAt = endsAt !== undefined && Number.isFinite(endsAt) ? endsAt + forecast.delayMs : undefined;
   }
 
-  /** From the last reading to the next. */
+  /** The time from the last reading to the next. */
   get intervalMs(): number {
     const { isAwaited, pollMs } = this.options;
     if (Math.abs(now() - (this.#endsAt ?? Infinity)) < CLOSE_MS) return 1;
@@ -54,7 +54,7 @@ export class Pace {
     this.#wasTooEarly ||= moving && now() > (this.#endsAt ?? Infinity);
   }
 
-  /** The speed has been changed on the way. */
+  /** Forgets the expected end, because the speed has been changed on the way. */
   forget(): void {
     this.#endsAt = undefined;
   }

@@ -2,8 +2,8 @@ import { now } from "../../common/time";
 import type { MotionProgress, Reading } from "../drive";
 
 /**
- * Tells from successive readings for how long an axis has rested, or has got nowhere. A reading was taken at some time
- * between the asking and the answer, so a span counts from the answer that began it to the asking of the last.
+ * Works out from successive readings how long an axis has rested, or has made no progress. A reading is taken at some
+ * time between request and reply, so a span counts from its first reply to its last request.
  */
 export class Progress implements MotionProgress {
   hasMoved = false;
@@ -16,7 +16,7 @@ export class Progress implements MotionProgress {
   #count: number | null;
   #restingSince: number | undefined;
   #progressAt = this.#startedAt;
-  /** The farthest that the axis has been from its target, and the nearest since then. */
+  /** The farthest that the axis has been from its target, and the nearest that it has come since then. */
   #farthest = 0;
   #nearest = Infinity;
 

@@ -8,15 +8,15 @@ import { STALL_TIMEOUT_MS } from "./follow";
 import { FOLLOW_MS } from "./pace";
 import { Progress } from "./progress";
 
-/** A stop is harmless, and a drive may have acknowledged one without acting on it. */
+/** A stop is repeated this often. Repeating is harmless, and a drive may acknowledge a stop without acting on it. */
 const RESEND_MS = 1000;
-/** For the ramps that the drive has of its own. */
+/** The longest time that a stop may take with the drive's own ramp. */
 const LONGEST_RAMP_MS = 60_000;
 /** In steps per second: more than any drive is likely to have as its own speed. */
 const UNKNOWN_SPEED = 50_000;
 
 export interface Halt {
-  /** Resolves once the first try to tell the drive is over, whatever came of it. */
+  /** Resolves when the first attempt to send the stop is over, whether or not it succeeded. */
   readonly tried: Promise<void>;
   /** Resolves when the axis is at rest. */
   readonly rested: Promise<Reading>;
@@ -27,26 +27,25 @@ interface Running extends Halt {
   readonly canceller: Canceller;
 }
 
-/** Tells a drive to stop, and reads it until it rests. */
+/** Tells a drive to stop, and reads the drive until the motor is at rest. */
 export class StopController {
   #running: Running | undefined;
   #askedRampMs = 0;
-  /** The same, but kept when it has ended: a halt that it has replaced may find that out only later. */
+  /** Like `#running`, but kept after the end, because a replaced halt may notice its replacement only later. */
   #latest: Running | undefined;
 
   constructor(
     private readonly drive: Drive,
     private readonly monitor: Monitor,
-    /** With the reason if the axis has not been seen at rest. */
+    /** Is called when a halt ends. `failure` is the reason if the axis has not been seen at rest. */
     private readonly onEnd: (failure: unknown) => void,
   ) {}
 
-  /** The halt that is under way. */
   get current(): Halt | undefined {
     return this.#running;
   }
 
-  /** A motion is about to be sent, whose deceleration holds for a stop of it. */
+  /** Notes a motion that is about to be sent, because its deceleration also applies to a stop. */
   expect(motion: Motion | null | undefined): void {
     if (!motion) return;
     const asked =
@@ -55,7 +54,7 @@ export class StopController {
     this.#askedRampMs = (1000 * speed) / (motion.ramps?.deceleration ?? Infinity);
   }
 
-  /** Joins a halt that is under way, unless this one is stronger. */
+  /** Joins a halt that is under way, unless the new halt is stronger. */
   halt(kind: HaltKind): Halt {
     const before = this.#running;
     if (before && HALTS.indexOf(before.kind) >= HALTS.indexOf(kind)) return before;
@@ -76,7 +75,7 @@ export class StopController {
     return running;
   }
 
-  /** Gives up waiting. */
+  /** Stops waiting for the halt that is under way. */
   close(): void {
     this.#running?.canceller.cancel();
     this.#running = this.#latest = undefined;

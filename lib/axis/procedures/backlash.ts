@@ -4,7 +4,7 @@ import type { MotionOf, Travel } from "../drive";
 import { restingTarget } from "./move";
 import type { Leg, MotorState, PlanContext, Planner, Procedure } from "./procedure";
 
-/** Gives the axis's `backlash` to a procedure of one move. One that ends at an input has no end to approach. */
+/** Adds backlash compensation to a procedure of one move. A move that ends at an input has no end to approach. */
 export function approaching<Asked extends { readonly until?: string }>(
   plain: Planner<Asked>,
 ): Planner<Asked> {
@@ -14,7 +14,7 @@ export function approaching<Asked extends { readonly until?: string }>(
   };
 }
 
-/** The move itself if it takes up the backlash, and otherwise a detour to the place from which the rest of it does. */
+/** Yields the move itself if it takes up the backlash. Otherwise a detour comes first, so that the last leg does. */
 export function* approach(leg: Leg, context: PlanContext): Procedure {
   const { coordinates, settings, from } = context;
   const { motion, target } = leg;
@@ -42,7 +42,7 @@ export function* approach(leg: Leg, context: PlanContext): Procedure {
   yield { ...last, motion: motion.kind === "moveBy" ? { ...motion, distance: steps } : motion };
 }
 
-/** No number where it is not known, as for a motor that may brake past the target. */
+/** Gives NaN if the distance is not known, as for a moving motor that may brake past the target. */
 function distanceOf(motion: MotionOf<"moveTo" | "moveBy">, { count, moving }: MotorState): number {
   if (moving) return NaN;
   if (motion.target !== null && count !== null) return motion.target - count;

@@ -4,7 +4,7 @@ import { t } from "../../common/text";
 import type { CommonValues } from "../commands/table";
 import type { Planner } from "./procedure";
 
-/** A `moveTo` whose position is looked up in its turn, so that it finds what the commands before it have taught or taken. */
+/** Makes a `moveTo` that looks its position up in its turn, and so sees what earlier commands have taught or taken. */
 export function goingTo(moveTo: Planner<CommonValues<"moveTo">>): Planner<CommonValues<"goTo">> {
   return (asked, context) => {
     const { name, points, settings } = context;

@@ -11,7 +11,7 @@ import { findInput, moveFrom, seek } from "./seek";
 /** The slow approach begins this long before the edge. */
 const RUN_UP_S = 0.25;
 
-/** Leaves the switch if it is on it, searches, backs off, takes the edge slowly, and goes to it. A shared input is left off. */
+/** Leaves the switch, searches, backs off, finds the edge slowly, and moves to the edge. A shared input is left off. */
 export function* homeByHost(homing: HostHoming, context: PlanContext): Procedure {
   const { coordinates, drive, settings, sharedSwitch } = context;
   const { scale } = coordinates;

@@ -4,17 +4,17 @@ import type { CommonValues } from "../commands/table";
 import type { HeldJog, MotorState, PlanContext, Procedure } from "./procedure";
 import { run } from "./run";
 
-/** The drive begins to brake this long after the hold has run out, give or take the slack. */
+/** The drive begins to brake this long after `holdMs` has run out, plus or minus the slack. */
 const LEAD_MS = 750;
 const SLACK_MS = 150;
-/** A motor that is faster than the jog keeps that up for so long, unseen. It must not pass the target, and come back. */
+/** A motor that is faster than the jog may keep its speed this long, unseen. It must not overrun and come back. */
 const BLIND_MS = 200;
-/** The shortest time over which counts tell a speed. */
+/** The shortest time over which two counts give a usable speed. */
 const SPAN_MS = 50;
 
 /**
- * A move to a target just ahead, which is moved on for as long as the jog is repeated. So the drive stops by itself
- * when the host is gone. Where that cannot be done, it is a run.
+ * A jog is a move to a target just ahead, and the target moves on while the jog is repeated. So the drive stops by
+ * itself if the host fails. Where such a move is not possible, the jog is a run.
  */
 export function* jog(asked: CommonValues<"jog">, context: PlanContext): Procedure {
   const { coordinates, drive, hold, values } = context;
@@ -50,7 +50,7 @@ export function* jog(asked: CommonValues<"jog">, context: PlanContext): Procedur
   }
 }
 
-/** Gives the speed in the jog's direction. Where the drive reports none, counts tell only whether it is much too fast. */
+/** Gives the speed in the jog's direction. If the drive reports none, counts show only a speed that is much too high. */
 function speedometer(
   start: MotorState,
   direction: number,

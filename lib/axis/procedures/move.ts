@@ -25,7 +25,7 @@ export function* moveBy(asked: CommonValues<"moveBy">, context: PlanContext): Pr
   const steps = scale.toSteps(asked.distance);
   const start = startOf(context);
   const way = start.fraction + steps;
-  // Moves of less than a step add up until they make a whole one.
+  // Moves of less than a step add up until they make a whole step.
   let count =
     Math.abs(steps) < 1 ? start.count + Math.trunc(way + Math.sign(way) * STEP_NOISE) : nearest(start, way);
   if (from.count === null) refuseWithoutCount(context);
@@ -52,7 +52,7 @@ export function restingTarget({
   return isThere ? target : undefined;
 }
 
-/** Counting from the last target, rounding never adds up. */
+/** A relative move counts from the last target, so rounding errors never add up. */
 function startOf(context: PlanContext): Target {
   return restingTarget(context) ?? { count: context.from.count ?? 0, fraction: 0 };
 }

@@ -28,7 +28,7 @@ export interface Plan {
   readonly procedure: Procedure;
 }
 
-/** Throws why a motion cannot start from there. It changes nothing. */
+/** Throws if the motion cannot start from `from`. Planning changes nothing. */
 export function plan(
   command: Command,
   axis: Pick<PlanContext, "coordinates" | "drive" | "settings" | "inputs" | "points">,

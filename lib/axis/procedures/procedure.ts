@@ -15,27 +15,27 @@ export interface Leg {
   /** Null when there is less than a step to go. */
   readonly motion: Motion | null;
   readonly target?: Target;
-  /** Ends the leg on its way, so that the next takes over without a stop. */
+  /** Ends the leg on its way, so that the next leg takes over without a stop. */
   readonly until?: (reading: Reading) => boolean;
-  /** Ends it when an input comes on. */
+  /** Ends the leg when an input comes on. */
   readonly latch?: Latch;
 }
 
 /**
- * What a motion command means. It yields its legs, and is given the reading at the end of each. It sends nothing,
- * and changes nothing before its first leg, so it can also be asked whether a command would be refused.
+ * What a motion command means. A procedure yields its legs, and is given the reading at the end of each. It sends
+ * nothing, and changes nothing before its first leg, so it can also test whether a command would be refused.
  */
 export type Procedure = Generator<Leg, void, Reading>;
 
 export type Planner<Asked> = (asked: Asked, context: PlanContext) => Procedure;
 
-/** What lets a held motion go to the drive as a move that ends soon after the hold does. */
+/** What a jog needs in order to be sent as a move that ends soon after `holdMs` has run out. */
 export interface HeldJog {
   readonly remainingMs: () => number;
   readonly reach: Reach;
-  /** Gives the speed that the override makes of one. */
+  /** Applies the override to a speed. */
   readonly scale: (speed: number) => number;
-  /** That of the motion that it replaces, without sign, for a drive that does not report its speed. */
+  /** The speed of the motion that the jog replaces, without sign, for a drive that does not report its speed. */
   readonly speedBefore: number;
 }
 
@@ -47,13 +47,13 @@ export interface PlanContext {
   readonly coordinates: Coordinates;
   readonly drive: Sender & Partial<Pick<Drive, "toleranceSteps" | "readReach">>;
   readonly settings: AxisSettings;
-  /** A broadcast has none. */
+  /** A broadcast has no inputs. */
   readonly inputs?: AxisInputs;
   readonly points?: TaughtPoints;
   /** Where the motion starts. */
   readonly from: MotorState;
   readonly hold?: HeldJog;
-  /** For a homing whose input has the switches of other axes on it too. */
+  /** Is set for a homing whose input also has the switches of other axes on it. */
   readonly sharedSwitch?: { readonly onlyReleases: boolean };
   readonly onTrigger?: (trigger: Trigger) => void;
   readonly onDestination?: (destination: Destination) => void;

@@ -4,7 +4,7 @@ import type { CommonValues } from "../commands/table";
 import { type PlanContext, type Procedure, refuseWithoutCount } from "./procedure";
 import { needsUntil } from "./seek";
 
-/** Towards a soft limit the drive is sent a move, so that it stops there even if the host does not. */
+/** A run towards a soft limit is sent as a move, so that the drive stops at the limit even if the host fails. */
 export function* run(
   asked: Pick<CommonValues<"run">, "speed"> & Partial<CommonValues<"run">>,
   context: PlanContext,

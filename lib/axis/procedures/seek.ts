@@ -9,7 +9,7 @@ import type { Trigger } from "../inputs/trigger";
 import { approach } from "./backlash";
 import type { Leg, MotorState, PlanContext, Planner, Procedure } from "./procedure";
 
-/** How much faster than it is told a drive may go, for its clock, its rounding and its control loop. */
+/** How much faster than commanded a drive may go, because of its clock, its rounding and its control loop. */
 const SPEED_MARGIN = 1.05;
 
 interface Guard {
@@ -20,7 +20,7 @@ interface Guard {
 export interface Seek {
   readonly input: Input;
   readonly motion: Travel;
-  /** Whether a leg follows that is counted from the trigger, and whether that may take over on the way. */
+  /** What follows the trigger: rest, a move from rest, or a move that takes over on the way. */
   readonly then: "rest" | "move" | "moveOn";
 }
 
@@ -133,7 +133,7 @@ export function findInput(
   return inputs.find(input);
 }
 
-/** A drive that takes no target on the way is at rest, and goes by the distance: its count need not be its own position. */
+/** A drive that takes no new target on the way is at rest, and gets a distance: its count need not be its position. */
 export function moveFrom(
   from: MotorState,
   count: number,

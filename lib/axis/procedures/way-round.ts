@@ -10,7 +10,7 @@ import type { PlanContext, Planner } from "./procedure";
 
 type Asked = Pick<CommonValues<"moveTo">, "position" | "direction">;
 
-/** In the drive's steps, signed, from the exact start. */
+/** Gives the signed distance from the exact start, in the drive's steps. */
 export function wayRound(
   start: Target,
   { position, direction }: Asked,
@@ -35,12 +35,12 @@ export function wayRound(
   return scale.sign * ways[isThere ? "shortest" : (direction ?? "shortest")];
 }
 
-/** A motor could brake past a target that is just ahead, and would then come back the wrong way. So it stops first. */
+/** A motor could brake past a target that is just ahead, and come back the wrong way. So the motor stops first. */
 export function keepingDirection<Values extends Asked>(plain: Planner<Values>): Planner<Values> {
   return function* (asked, context) {
     const isOneWay = asked.direction === "positive" || asked.direction === "negative";
     if (!isOneWay || !context.from.moving) return yield* plain(asked, context);
-    // What is wrong with the command must not stop the motion under way.
+    // A command that is wrong must throw here, before it stops the motion under way.
     plain(asked, context).next();
     yield* plain(asked, { ...context, from: yield { motion: null } });
   };

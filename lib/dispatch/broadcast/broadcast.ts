@@ -24,8 +24,8 @@ import { BroadcastExecutor } from "./executor";
 import { BroadcastParticipant, NEW_ZERO } from "./participant";
 
 /**
- * Sends commands to every drive that hears a broadcast address. Done means sent. It passes the gate of each axis
- * that it reaches, so that their own rules keep holding.
+ * Sends commands to every drive that hears a broadcast address. Done means sent. A command passes the gate of each axis
+ * that it reaches, so that the rules of those axes still apply.
  */
 export class Broadcast implements Commandable {
   readonly commands: CommandTable;
@@ -35,12 +35,12 @@ export class Broadcast implements Commandable {
     () => true,
     () => this.feed.isPaused,
   );
-  /** It has that of its machine only. */
+  /** A broadcast has only the pause and the override of its machine. */
   readonly feed: Feed;
   readonly executor: BroadcastExecutor;
   #closing: Promise<void> | undefined;
 
-  /** Undefined for those that need an answer. The capabilities lack them, so they never get here. */
+  /** Commands that need an answer give undefined. The capabilities lack those commands, so they never get here. */
   readonly #handlers: Handlers<OperationRole, undefined, Action | undefined> = {
     enable: () => sending((call) => this.drive.enable?.(call)),
     clearFault: () => sending((call) => this.drive.clearFault?.(call)),
@@ -59,7 +59,7 @@ export class Broadcast implements Commandable {
     private readonly supervisor: Supervisor,
     readonly events: AxisEvents,
     reached: () => readonly Axis[],
-    /** Why an axis of a machine that it may reach has not started, if there is one. */
+    /** Gives the reason if an axis of a machine has not started, and the broadcast may reach that axis's drive. */
     private readonly invalidAxis: () => MotionError | undefined = () => undefined,
   ) {
     this.feed = new Feed({ pausedAt: undefined, overridePercent: 100 }, supervisor, drive);
@@ -102,7 +102,7 @@ export class Broadcast implements Commandable {
     );
   }
 
-  /** Its capabilities lack these commands, so none gets here. */
+  /** The capabilities of a broadcast lack pause, resume and override, so no job gets here. */
   control(job: Job): void {
     job.fail(unsupported(job.command.name, t`It is no command of a broadcast.`));
   }
@@ -115,7 +115,7 @@ export class Broadcast implements Commandable {
     this.executor.end(reason, kind);
   }
 
-  /** It has no pulses, and each drive's outputs are seen to by its own node. */
+  /** A broadcast has no pulses, and each drive's own node turns that drive's outputs off. */
   secure(): void {
     return undefined;
   }

@@ -14,16 +14,16 @@ const RESEND_MS = 250;
 /** The last thing that a broadcast has set moving. */
 export interface BroadcastMotion {
   readonly job: Job;
-  /** Whether it may go on with no axis to see it. */
+  /** Whether the motion may go on with no axis to watch it. */
   readonly isUnwatched: boolean;
   partners?: Partners;
 }
 
-/** Knows what a broadcast has started, and stops it. The axes that it reaches follow their own drives. */
+/** Knows what a broadcast has started, and stops that motion. The axes that it reaches follow their own drives. */
 export class BroadcastExecutor {
   readonly jog = new JogHold(() => this.#haltUnasked("stopped"));
   #motion: BroadcastMotion | undefined;
-  /** Ends when its last stop has been sent, or has failed. */
+  /** Resolves when the last stop has been sent, or has failed. */
   #sending: Promise<void> | undefined;
   /** Runs while a stop could not be sent. */
   readonly #resend = new Timer();
@@ -45,12 +45,12 @@ export class BroadcastExecutor {
     return [this.queue, ...this.reached().flatMap(({ queue, isClosing }) => (isClosing ? [] : queue))];
   }
 
-  /** The axes whose stops it waits for. One that is away is no reason to hold up the rest. */
+  /** The axes whose stops a broadcast waits for. An offline axis must not delay the rest. */
   get #present(): Axis[] {
     return this.reached().filter(({ monitor, isClosing }) => !monitor.error && !isClosing);
   }
 
-  /** An axis that is stopping would take a new motion for a drive that does not obey, and stop it again. */
+  /** An axis that is stopping would mistake a new motion for a drive that does not obey, and stop the drive again. */
   get isStopping(): boolean {
     return this.#sending !== undefined || this.#present.some(({ executor }) => executor.isStopping);
   }
@@ -69,13 +69,13 @@ export class BroadcastExecutor {
     await Promise.all(stops);
   }
 
-  /** The stop of one axis holds against a held broadcast jog too. */
+  /** After a stop of any one axis, the button of a broadcast jog must be released too. */
   noticeStops(): void {
     if (this.reached().some(({ queue }) => queue.wasStoppedAfter(this.#seenOrder))) this.jog.latch();
     this.#seenOrder = nextOrder();
   }
 
-  /** Aborts a job that has no turn on an axis, because that was deployed while it waited. */
+  /** Aborts a job that has no turn on some axis, because that axis was deployed while the job waited. */
   checkTurns(job: Job, queues: readonly CommandQueue[]): void {
     if (!this.queues.every((queue) => queues.includes(queue))) job.abort("closed");
   }
@@ -88,7 +88,7 @@ export class BroadcastExecutor {
     for (const { executor } of this.reached()) executor.isResponsible = true;
   }
 
-  /** The broadcast goes first, and then each axis makes sure of its own drive. */
+  /** The broadcast stop goes first, and then each axis stops and checks its own drive. */
   halt(kind: HaltKind, reason: AbortReason, order: number): Promise<void> {
     const motion = this.#motion;
     this.#motion = undefined;
@@ -102,13 +102,13 @@ export class BroadcastExecutor {
     return sent;
   }
 
-  /** Nobody knows where its drives have got to, so a broadcast motion cannot be resumed. */
+  /** The positions of the drives are not known, so a broadcast motion cannot be resumed. */
   pause(): void {
     this.jog.latch();
     this.end("stopped");
   }
 
-  /** Stops its motion, unless that is over. */
+  /** Stops the broadcast motion, unless it has ended. */
   end(reason: AbortReason, kind: HaltKind = "stop"): void {
     if (this.#mayMove) this.#haltUnasked(reason, kind);
   }
@@ -128,12 +128,12 @@ export class BroadcastExecutor {
     );
   }
 
-  /** No message waits for it. If it fails it is sent again, and the axes log why. */
+  /** Sends a stop that no message waits for. A stop that fails is sent again, and the axes log why. */
   #haltUnasked(reason: AbortReason, kind: HaltKind = "stop"): void {
     this.halt(kind, reason, nextOrder()).catch(() => undefined);
   }
 
-  /** A drive without a node has nobody else to remember its stop. */
+  /** The stop is repeated while the bus is down, because a drive without a node has no axis to remember the stop. */
   #send(kind: HaltKind): Promise<void> {
     this.#resend.cancel();
     const sent = this.sender.halt(kind, { priority: "stop" });

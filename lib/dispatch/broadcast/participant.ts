@@ -35,19 +35,19 @@ interface ParticipatingBroadcast extends Commandable {
   admitArrival(job: Job): void;
 }
 
-/** Takes a broadcast motion from its arrival to the wire. It waits its turn on each axis that it reaches. */
+/** Takes a broadcast motion from its arrival to the wire. The motion waits for its turn on each axis that it reaches. */
 export class BroadcastParticipant implements Participant {
   readonly queues: readonly CommandQueue[];
   readonly jog: JogHold;
   readonly needsRest = false;
-  /** A pause ends a broadcast motion, and so does not hold the others. */
+  /** A pause ends a broadcast motion, so the broadcast never keeps its partners paused. */
   readonly isPaused = false;
   /** Null for less than a step. */
   #motion: Motion | null = null;
   #send: ((call: Call) => Promise<void>) | undefined;
   #active: BroadcastMotion | undefined;
   #partners: Partners | undefined;
-  /** Each makes an axis follow its drive. */
+  /** Each function makes one axis follow its drive. */
   #follows: (() => void)[] = [];
 
   constructor(
@@ -66,7 +66,7 @@ export class BroadcastParticipant implements Participant {
     return !this.isStopping && !(this.job.waitsInPause && this.#feeds.some(({ isPaused }) => isPaused));
   }
 
-  /** Those of the axes that it reaches, and that of its own machine for the drives without nodes. */
+  /** The pause and override of each reached axis, and those of the broadcast's machine for drives without nodes. */
   get #feeds(): Feed[] {
     return [this.target, ...this.target.executor.reached()].map(({ feed }) => feed);
   }
@@ -93,7 +93,7 @@ export class BroadcastParticipant implements Participant {
     return this.target.executor.awaitStop(this.job.call);
   }
 
-  /** No drive answers. */
+  /** No drive answers a broadcast, so there is nothing to read. */
   read(): Promise<void> {
     return Promise.resolve();
   }
@@ -139,7 +139,7 @@ export class BroadcastParticipant implements Participant {
     }
   }
 
-  /** Another axis of the step is held, and this cannot be. */
+  /** A broadcast motion cannot be paused, so it is stopped when another axis of the step is paused. */
   syncPause(): void {
     if (this.#partners?.isPaused && this.#active?.partners) this.withdraw("stopped");
   }
@@ -157,7 +157,7 @@ export class BroadcastParticipant implements Participant {
     if (job.spec.isJog) this.jog.renew(job);
     for (const follow of this.#follows.splice(0)) follow();
     job.finish();
-    // Nobody knows when a move has ended, so it is tied only until the others' have.
+    // The end of a broadcast move is not known, so it keeps its partners only until their moves have ended.
     this.#partners?.arrive(() => {
       if (this.#active && !job.spec.isEndless) this.#active.partners = undefined;
     });

@@ -5,9 +5,9 @@ import type { InputName } from "../../common/input-name";
 import { laggedAt, lastLagMs } from "../../common/lag";
 import { now, Timer, Wakeup } from "../../common/time";
 
-/** How long a message is taken to have been on its way, through a driver and the nodes before the input. */
+/** The assumed travel time of a message, through a driver and the nodes before the input. */
 const MESSAGE_MS = 5;
-/** What has waited for a busy host is passed on within this time. */
+/** Messages that have waited for a busy host are passed on within this time. */
 const BACKLOG_MS = 50;
 const REFRESH_MS = 5000;
 /** An input that nothing has watched for this long may have changed. */
@@ -15,28 +15,28 @@ export const UNWATCHED_MS = 250;
 
 export interface SourceOptions {
   readonly name: string;
-  /** The id of the node that gives it, by which it is known again after a deploy. */
+  /** The id of the node that provides the input. The id identifies the source after a deploy. */
   readonly owner: string;
-  /** Whether it is a drive's terminal, which its axis's status shows already. */
+  /** Whether the input is a drive's terminal, which the axis's status shows already. */
   readonly isTerminal?: boolean;
   readonly invert?: boolean;
   readonly staleMs?: number | null;
-  /** For one that is polled. The source counts who waits, and never has two of these under way. */
+  /** Only a polled input has this. The source counts who waits, and never has two fast polls active at once. */
   readonly pollFast?: Signal["pollFast"];
 }
 
-/** What gives an input its value. Null is unknown. */
+/** What gives an input its value. Null means unknown. */
 export class InputSource {
-  /** Its node has been closed, and may come back when the deploy is over. */
+  /** Whether the source's node has been closed, and may come back when the deploy is over. */
   isParked = false;
   readonly #level = new Level();
   #setAt = 0;
   readonly #stale = new Deadline();
-  /** Runs while it is parked, and keeps its value. */
+  /** Runs while the source is parked and still keeps its value. */
   readonly #lapse = new Timer();
   #lapsesAt = Infinity;
   readonly #sampled = new Wakeup();
-  /** How many wait for it. They go on waiting over a deploy of its node. */
+  /** How many callers want fast polls. They go on waiting through a deploy of the source's node. */
   #fastPolls = 0;
   #endFastPolls: (() => void) | undefined;
 
@@ -54,7 +54,7 @@ export class InputSource {
     return this.#level.edgeTo(value !== (this.options.invert ?? false));
   }
 
-  /** `since` is for one that is polled: the earliest time at which it was looked at. */
+  /** A polled source gives `since`, the earliest time at which the level may have been read. */
   set(level: boolean | null, since?: number): void {
     const hasChanged =
       since === undefined ? this.#level.announce(level, sentAt()) : this.#level.sample(level, since);
@@ -73,7 +73,7 @@ export class InputSource {
     };
   }
 
-  /** One whose node does not answer for so long, as in a deploy, is taken as it is. */
+  /** Waits for a fresh value. If the node gives none for `REFRESH_MS`, as in a deploy, the old value is used. */
   async refresh(signal: CancelSignal | undefined): Promise<void> {
     const askedAt = now();
     const endFastPolls = this.pollFast();
@@ -88,7 +88,7 @@ export class InputSource {
     }
   }
 
-  /** Its node is closed. Unless that is back soon, the input is unknown until it is set again. */
+  /** Notes that the node is closed. Unless the node is back soon, the input is unknown until it is set again. */
   park(): void {
     this.isParked = true;
     if (this.#lapse.pending) return;
@@ -118,14 +118,14 @@ export class InputSource {
   }
 }
 
-/** The earliest time at which a message that arrives now has set out. */
+/** The earliest time at which a message that arrives now may have been sent. */
 function sentAt(): number {
   return (laggedAt() > now() - BACKLOG_MS ? laggedAt() - lastLagMs() : now()) - MESSAGE_MS;
 }
 
-/** The inputs of a machine, by name in any letter case. Each change is told at once, so that none is missed. */
+/** The inputs of a machine, by name in any letter case. Each change is reported at once, so that none is missed. */
 export class Inputs {
-  /** A name with more than one source is unknown, because either could be the wrong one. */
+  /** An input with more than one source is unknown, because either source could be the wrong one. */
   readonly #sources = new Map<string, InputSource[]>();
 
   /** The commands that wait for an input. */
@@ -133,14 +133,14 @@ export class Inputs {
 
   constructor(private readonly onChange: (name: string) => void) {}
 
-  /** Those that are no terminals. */
+  /** The names of the inputs that are not terminals. */
   get names(): string[] {
     return [...this.#sources.values()].flatMap(([first]) =>
       first && !first.options.isTerminal ? first.options.name : [],
     );
   }
 
-  /** The first is the rightful one. */
+  /** The first source in the list had the name first, and so owns it. */
   sourcesOf(name: string): readonly InputSource[] {
     return this.#sources.get(name.toLowerCase()) ?? [];
   }
@@ -151,7 +151,7 @@ export class Inputs {
     return value === null ? null : value !== isInverted;
   }
 
-  /** It follows the name, whichever source has that. Missing for a name that has never had one. */
+  /** The signal follows the name, whichever source has that name. Undefined if the name has never had a source. */
   signalOf(name: string): Signal | undefined {
     if (!this.#sources.has(name.toLowerCase())) return undefined;
     const [source] = this.sourcesOf(name);
@@ -178,7 +178,7 @@ export class Inputs {
     return source;
   }
 
-  /** Drops that source, or else all whose nodes have not come back. */
+  /** Drops the given source, or else every source whose node has not come back. */
   drop(source?: InputSource): void {
     source?.park();
     for (const [key, sources] of this.#sources) {

@@ -2,16 +2,16 @@ import type { Notes } from "../../common/notes";
 import { keyOf } from "../../common/point-name";
 import { notSaved } from "./store";
 
-/** The last cell that has been taken from each grid. It changes with every part, so it is kept apart from what was taught. */
+/** The last cell taken from each grid. The count changes with every part, so it is stored apart from the points. */
 export class CellCounts {
   /** How often each count has been set, other than by a move. */
   readonly #resets = new Map<string, number>();
-  /** Never rejects. */
+  /** This promise never rejects. */
   #writing: Promise<unknown> = Promise.resolve();
 
   constructor(
     private readonly notes: Notes,
-    /** Those that count where it has none of its own yet. */
+    /** The notes that apply to a grid for which `notes` has no count yet. */
     private readonly formerNotes?: Notes,
   ) {}
 
@@ -26,13 +26,13 @@ export class CellCounts {
     for (let writing; writing !== this.#writing;) await (writing = this.#writing);
   }
 
-  /** Rejects with `NOT_SAVED`, and has then changed nothing. */
+  /** If the count cannot be saved, this rejects with `NOT_SAVED` and changes nothing. */
   reset(grid: string, taken: number): Promise<void> {
     this.#resets.set(keyOf(grid), this.#resetsOf(grid) + 1);
     return this.#write(grid, taken, () => true);
   }
 
-  /** For a move to the next cell: gives the function that sets the count. A reset on the way has come later, and so holds. */
+  /** Gives the function with which a move to the next cell sets the count. A reset during the move takes precedence. */
   counterFor(grid: string): (taken: number) => Promise<void> {
     const resets = this.#resetsOf(grid);
     return (taken) => this.#write(grid, taken, () => resets === this.#resetsOf(grid));
@@ -42,7 +42,7 @@ export class CellCounts {
     return this.#resets.get(keyOf(grid)) ?? 0;
   }
 
-  /** One at a time, so that a count that cannot be written can be put back. */
+  /** Counts are written one at a time, so that a count that cannot be written can be put back. */
   #write(grid: string, taken: number, isWanted: () => boolean): Promise<void> {
     const note = noteOf(grid);
     const written = this.#writing.then(async () => {

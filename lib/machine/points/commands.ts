@@ -10,7 +10,7 @@ import { parseCorners } from "./format";
 import type { Points } from "./points";
 import { invalid, MAX_POINTS, type Point, type PointTable } from "./table";
 
-/** Room for the axes of any machine. */
+/** This leaves room for the axes of any machine. */
 const MAX_ENTRIES = 100 * MAX_POINTS;
 
 export const POINT_COMMANDS = {
@@ -47,7 +47,7 @@ interface Answer {
   readonly payload?: unknown;
 }
 
-/** `axisNames` gives those of the machine. */
+/** `axisNames` gives the names of the machine's axes. */
 export function pointHandlers(
   points: Points,
   axisNames: () => readonly string[],

@@ -13,7 +13,7 @@ const DELIMITERS = [",", ";", "\t", "|"];
 const NAMES = /^(points?|names?|点位?|名称)$/i;
 const REMARKS = /^(comments?|notes?|remarks?|description|备注|说明)$/i;
 const TOTALS = /^((grand |sub)?totals?|sum|summe|gesamt|ergebnis|合计|总计|小计|汇总):?$/i;
-/** Such as "X (mm)". */
+/** Matches a header such as "X (mm)". */
 const WITH_UNIT = /^(.+?)\s*[([（]\s*(.*?)\s*[)\]）]$/;
 
 /** What a spreadsheet would run as a formula, or turn into a number, a date or a truth value. */
@@ -26,7 +26,7 @@ export interface Column {
   readonly unit?: string;
 }
 
-/** Its cells are trimmed, and it counts from 1, as in the spreadsheet. */
+/** A row with trimmed cells. Its number counts from 1, as in the spreadsheet. */
 interface Row {
   readonly number: number;
   readonly cells: readonly string[];
@@ -40,7 +40,7 @@ interface Sheet {
   readonly brokenRow: number | undefined;
 }
 
-/** With a byte order mark, without which Excel does not take it for UTF-8. */
+/** The text begins with a byte order mark, without which Excel does not read it as UTF-8. */
 export function pointsToCsv(points: readonly Point[], axes: readonly string[]): string {
   const asText = (name: string): string => (NO_TEXT.test(name) || TOTALS.test(name) ? `'${name}` : name);
   const rows = points.map((point) => [
@@ -116,7 +116,7 @@ function unescape(cell: string): string {
   return cell.replace(/^'/, "");
 }
 
-/** The delimiter is the one with which a row names an axis. A title above that row could mislead a count of them. */
+/** The right delimiter is the one with which a row names an axis. Counting delimiters could be misled by a title. */
 function sheetIn(bytes: Uint8Array, axes: readonly Column[]): Sheet {
   const text = new TextDecoder(encodingOf(bytes)).decode(bytes).replace(/\r\n?/g, "\n");
   // Old Windows programs end a file with Ctrl-Z.
@@ -159,7 +159,7 @@ function axisIn(
   return axis && { axis, unit };
 }
 
-/** A column that is not understood is refused, because it could be that of an axis. */
+/** A column that is not understood is refused, because it could be meant for an axis. */
 function columnsOf(
   header: Row,
   axes: readonly Column[],

@@ -21,7 +21,7 @@ export function cellOf({ name, columns, rows }: Grid, number: number): GridCell 
   };
 }
 
-/** Where one axis is at a cell, from where it is at the three corners. So a tray may be askew, or tilted. */
+/** Interpolates an axis's position at a cell from its positions at three corners. So a tray may be askew or tilted. */
 export function positionAt(
   { column, row }: GridCell,
   { columns, rows }: Grid,
@@ -33,10 +33,10 @@ export function positionAt(
   return tidy(first + along(rowEnd, column, columns) + along(columnEnd, row, rows));
 }
 
-/** How exactly an angle is taken to have been taught, in turns. */
+/** The assumed accuracy of a taught angle, in turns. */
 const SAME_ANGLE = 0.01;
 
-/** The corners as an axis with `modulo` goes along them. Throws if it is not known which way round that is. */
+/** Unwraps the corners for an axis with `modulo`. Throws if it is not known which way round the grid goes. */
 export function inOneTurn(corners: readonly number[], modulo: number, grid: Grid): number[] {
   const [first = NaN] = corners;
   const counts = [1, grid.columns, grid.rows];
@@ -48,7 +48,7 @@ export function inOneTurn(corners: readonly number[], modulo: number, grid: Grid
   });
 }
 
-/** From the first to the last of so many cells, whose angles differ by `apart`. */
+/** The signed distance from the first to the last of `count` cells, whose angles differ by `apart`. */
 function spanOf(
   apart: number,
   turn: number,

@@ -10,9 +10,9 @@ import { cellOf, inOneTurn, positionAt } from "./grid";
 import type { PointStore } from "./store";
 import { type Grid, invalid, type Point, type PointList, positionOf } from "./table";
 
-/** The points of a machine, and how far each of its grids has been worked off. */
+/** The points of a machine, and how many cells have been taken from each of its grids. */
 export class Points implements TaughtPoints {
-  /** The commands that change points, while any is under way. It never rejects. */
+  /** Resolves when the commands that change points have ended, and never rejects. Missing if none is under way. */
   changing: Promise<void> | undefined;
 
   constructor(
@@ -25,7 +25,7 @@ export class Points implements TaughtPoints {
     return { points, grids: grids.map((grid) => ({ ...grid, taken: this.takenFrom(grid) })) };
   }
 
-  /** Differs whenever the list may. */
+  /** The stamp changes whenever the list may have changed. */
   get stamp(): string {
     const { store } = this;
     return (
@@ -62,7 +62,7 @@ export class Points implements TaughtPoints {
     return change;
   }
 
-  /** Those of a point, or of any corner of a grid. */
+  /** The axes of a point, or of any corner of a grid. */
   axesOf(name: string): string[] {
     const axes = this.#pointsBehind(name).flatMap(({ positions }) => Object.keys(positions));
     return [...new Map(axes.map((axis) => [keyOf(axis), axis])).values()];
@@ -76,7 +76,7 @@ export class Points implements TaughtPoints {
     return this.store.edit((table) => table.delete(name));
   }
 
-  /** In another shape, the cells that have been taken are other places. So the grid counts as full until it is reset. */
+  /** After a change of shape, the taken cells are in other places. So a grid in use counts as full until it is reset. */
   setGrid(grid: Grid): Promise<void> {
     const { name, columns, rows, direction } = grid;
     return this.store.edit(async (table) => {
@@ -85,7 +85,7 @@ export class Points implements TaughtPoints {
       const isReshaped =
         before && (before.columns !== columns || before.rows !== rows || before.direction !== direction);
       table.checkGrid(grid);
-      // The count goes first, and fits neither shape, so that no crash in between leaves a false one.
+      // The count is written first, and is full in both shapes, so that a crash in between leaves no false count.
       if (isReshaped && taken)
         await this.counts.reset(name, Math.max(columns * rows, before.columns * before.rows));
       else if (!before || (isReshaped && taken === 0)) await this.counts.reset(name, 0);
@@ -93,13 +93,13 @@ export class Points implements TaughtPoints {
     });
   }
 
-  /** Null if that is not known. */
+  /** Gives null if the count is not known. */
   takenFrom({ name, columns, rows }: Grid): number | null {
     const taken = this.counts.takenFrom(name);
     return taken && Math.min(taken, columns * rows);
   }
 
-  /** Makes that cell the next. */
+  /** Makes `cell` the next cell of the grid. */
   async reset(name: string, cell: number): Promise<void> {
     await this.store.settled();
     const { table } = this.store;

@@ -6,11 +6,11 @@ import { sleep } from "../../common/time";
 import { decodePoints, encodePoints } from "./format";
 import { PointTable } from "./table";
 
-/** So many edits share a write at most. Between two writes the host is free for stops. */
+/** At most this many edits share a write. Between two writes the host is free for stops. */
 const MAX_EDITS_AT_ONCE = 250;
 
 interface Edit {
-  /** One that has to store something else first gives a promise, and the next edit waits for that. */
+  /** A change that has to store something else first gives a promise, and the next edit waits for that promise. */
   readonly change: (table: PointTable) => Promise<void> | void;
   readonly resolve: () => void;
   readonly reject: (error: unknown) => void;
@@ -21,7 +21,7 @@ export function notSaved(cause: Text): MotionError {
   return new MotionError("NOT_SAVED", t`${cause} Check the disk and the folder's rights.`);
 }
 
-/** Keeps a table the same as its file. What is in use is always what is on disk, whoever has written that. */
+/** Keeps a table the same as its file. The table in use is always what is on disk, whoever has written the file. */
 export class PointStore {
   /** The table, or why the file cannot be read, and the state of the file at the time. */
   #loaded: { readonly stamp: string; readonly content: PointTable | Text } | undefined;
@@ -32,16 +32,16 @@ export class PointStore {
     /** Missing where Node-RED has no user folder. */
     private readonly path: string | undefined,
     private readonly machineName: () => string,
-    /** A file that is read in place of its own, until that has been written. */
+    /** A file that is read in place of `path`, until `path` has been written. */
     private formerPath?: string,
   ) {}
 
-  /** Not to be changed. Throws for a file that cannot be read. */
+  /** The caller must not change the table. Throws if the file cannot be read. */
   get table(): PointTable {
     return this.#read("INVALID_CONFIG");
   }
 
-  /** Why its file cannot be read. */
+  /** Why the file cannot be read. */
   get flaw(): Text | undefined {
     try {
       this.#read("INVALID_CONFIG");
@@ -51,7 +51,7 @@ export class PointStore {
     }
   }
 
-  /** Differs whenever the table may. */
+  /** The stamp changes whenever the table may have changed. */
   get stamp(): string {
     const path = this.formerPath ?? this.path;
     if (!path) return "none";
@@ -63,7 +63,7 @@ export class PointStore {
     }
   }
 
-  /** Resolves when the change is on disk. Those that come at once, or during a write, share the next. */
+  /** Resolves when the change is on disk. Changes that come together, or during a write, share the next write. */
   edit(change: Edit["change"]): Promise<void> {
     return new Promise((resolve, reject) => {
       this.#edits.push({ change, resolve, reject });
@@ -83,7 +83,7 @@ export class PointStore {
       this.#loaded = { stamp, content: path ? load(path) : new PointTable() };
     const { content } = this.#loaded;
     if (content instanceof PointTable) return content;
-    // Its permissions, or those of a folder, may be mended without a change of the stamp.
+    // The permissions of the file or of a folder may be fixed without a change of the stamp.
     this.#loaded = undefined;
     const message = t`The points in ${path ?? ""} cannot be used, because ${content}. The file is left as it is: mend it, put a backup in its place, or move it away to start anew.`;
     throw new MotionError(code, message);

@@ -6,7 +6,7 @@ import { t, type Text } from "../../common/text";
 
 export const MAX_POINTS = 10_000;
 
-/** By the name of the axis, in its units. */
+/** Positions by the name of the axis, in that axis's units. */
 export type Positions = Readonly<Record<string, number>>;
 
 export interface Point {
@@ -16,7 +16,7 @@ export interface Point {
 
 export interface Grid {
   readonly name: string;
-  /** The points at its first cell, at the last of that row, and at the last of that column. */
+  /** The points at the first cell, at the last cell of the first row, and at the last cell of the first column. */
   readonly corners: readonly [string, string, string];
   readonly columns: number;
   readonly rows: number;
@@ -26,11 +26,11 @@ export interface Grid {
 
 export interface PointList {
   readonly points: readonly Point[];
-  /** Each with the last cell that has been taken from it, or null if that is not known. */
+  /** The grids, each with the last cell that has been taken from it, or null if that cell is not known. */
   readonly grids: readonly (Grid & { readonly taken: number | null })[];
 }
 
-/** So many names are shown to someone who has asked for one that is not there. */
+/** The error for an unknown point lists this many names. */
 const NAMES_SHOWN = 10;
 
 export function invalid(message: Text): MotionError {
@@ -42,15 +42,15 @@ export function positionOf({ positions }: Point, axis: string): number | undefin
 }
 
 /**
- * The points and grids of one machine, which share their names. A change that throws has changed nothing, and none costs
- * more in a larger table.
+ * The points and grids of one machine, which share one set of names. A change that throws has changed nothing, and no
+ * change costs more in a larger table.
  */
 export class PointTable {
   readonly #points: Map<string, Point>;
   readonly #grids: Map<string, Grid>;
-  /** By the key of a point: the grids that have it for a corner. */
+  /** By the key of a point: the grids that have that point as a corner. */
   readonly #gridsAt: Map<string, readonly Grid[]>;
-  /** By the name of an axis, as the points spell it: how many have it. */
+  /** By the name of an axis, as the points spell it: how many points have that axis. */
   readonly #axisUses: Map<string, number>;
 
   constructor(original?: PointTable) {
@@ -83,7 +83,7 @@ export class PointTable {
     return this.#grids.get(keyOf(name));
   }
 
-  /** Throws if there is none. */
+  /** Throws if there is no such point. */
   point(name: string): Point {
     const point = this.#points.get(keyOf(name));
     if (point) return point;
@@ -96,7 +96,7 @@ export class PointTable {
     );
   }
 
-  /** Adds them, or replaces those of the same names. */
+  /** Adds the points, or replaces points of the same names. */
   setPoints(points: readonly Point[]): void {
     const taken = points.find(({ name }) => this.grid(name));
     if (taken) throw invalid(t`${quote(taken.name)} is a grid. Teach its corners, or delete it first.`);
@@ -116,7 +116,7 @@ export class PointTable {
     this.setPoints([{ name, positions: { ...positions, [stored ?? axis]: position } }]);
   }
 
-  /** Throws unless `setGrid` would take it. */
+  /** Throws unless `setGrid` would accept the grid. */
   checkGrid({ name, corners, columns, rows }: Grid): void {
     if (this.#points.has(keyOf(name)))
       throw invalid(t`${quote(name)} is a point. Give the grid another name, or delete the point first.`);
@@ -141,7 +141,7 @@ export class PointTable {
       this.#gridsAt.set(key, [...(this.#gridsAt.get(key) ?? []), grid]);
   }
 
-  /** A point or a grid. */
+  /** Deletes a point or a grid. */
   delete(name: string): void {
     this.#releaseCorners(name);
     if (this.#grids.delete(keyOf(name))) return;
