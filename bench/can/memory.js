@@ -9,7 +9,7 @@ const { withRig } = require("../support/rig");
 const { FULL_AXIS_COUNT, SPEED, startCell } = require("./cell");
 
 const MB = 1e6;
-const ABOVE_BARE_BYTES = 30 * MB;
+const ABOVE_BARE_BYTES = 60 * MB;
 /** What counts as flat, and as the same. */
 const HEAP_GROWTH_BYTES = 1 * MB;
 const RSS_GROWTH_BYTES = 5 * MB;

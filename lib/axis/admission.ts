@@ -8,7 +8,7 @@ import type { Action, Drive, Reading, Sender } from "./drive";
 import type { Monitor } from "./feedback/monitor";
 import type { Executor } from "./motion/executor";
 import type { Feed } from "./motion/feed";
-import { driveFault, isBarred } from "./motion/follow";
+import { driveFault, isBlockedByFault } from "./motion/follow";
 import { type AxisSettings, hasLimits } from "./settings";
 import type { Supervisor } from "./supervisor";
 
@@ -50,7 +50,7 @@ export class Gate {
   admitMotion(job: Job, reading: Reading): void {
     const { drive } = this.axis;
     this.#admit(job);
-    if (isBarred(reading, drive)) throw driveFault(reading, drive);
+    if (isBlockedByFault(reading, drive)) throw driveFault(reading, drive);
     if (!reading.enabled) throw notEnabled(t`The motor is not enabled.`);
     if (job.spec.isHoming) this.#checkSwitch();
     else this.#checkReference(job);

@@ -273,14 +273,14 @@ export class Axis implements Commandable {
   }
 
   #onFoundMoving(): void {
-    const isBarred = this.supervisor.isLocked || this.feed.isPaused;
-    const cure = isBarred
+    const mustRest = this.supervisor.isLocked || this.feed.isPaused;
+    const cure = mustRest
       ? t`It is stopped, because the axis is locked or paused.`
       : t`Send <stop> to end that.`;
     this.events.warn(
       t`The motor is moving, and this node has not started it: it may have run on since Node-RED last ended. ${cure}`,
     );
-    if (isBarred) this.halt("stop", nextOrder());
+    if (mustRest) this.halt("stop", nextOrder());
   }
 
   #onRestart(cause = t`The drive restarted.`, loss: CountLoss = "inPlace"): void {

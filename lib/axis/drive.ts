@@ -244,7 +244,7 @@ export interface Drive extends Sender {
 /** All the drives that hear a broadcast address. None of them answers. */
 export interface Broadcaster extends Sender {
   /** Whether a broadcast stop would release a load, so that a closing node must not send one. */
-  readonly stopLetsGo?: boolean;
+  readonly stopReleasesMotor?: boolean;
   /** Checks a motion, and gives the function that sends it. */
   prepare(
     motion: Motion,

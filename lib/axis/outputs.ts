@@ -69,12 +69,10 @@ export class Outputs {
 
   /** Sends the pending off commands, if the drive is online. */
   flush(): void {
-    if (this.pendingOff.size === 0 || !this.monitor.reading) return;
-    for (const output of this.pendingOff) void this.#sendOff(output);
+    if (this.monitor.reading) for (const output of this.pendingOff) void this.#sendOff(output);
   }
 
   abortPulses(reason: AbortReason, which: (job: Job) => boolean = () => true): void {
-    if (this.#pulses.size === 0) return;
     for (const { job } of [...this.#pulses.values()]) if (which(job)) job.abort(reason);
   }
 

@@ -59,10 +59,9 @@ export function until<Result>(promise: Promise<Result>, signal?: CancelSignal): 
 
 /** Lets waits be cut short when something has happened. */
 export class Wakeup {
-  /** No `Set`: one that has lived for a while leaves a table in V8's old generation each time that it is emptied. */
-  #waits: readonly (() => void)[] = [];
+  readonly #waits = new Set<() => void>();
 
-  /** True when the bell has rung, false when the time is up by `timer`. */
+  /** Resolves with true after `notify`, and with false when the time is up by `timer`. */
   wait(
     ms: number,
     signal?: CancelSignal,
@@ -72,24 +71,24 @@ export class Wakeup {
       signal?.throwIfCancelled();
       const end = (): void => {
         timer.cancel();
-        this.#waits = this.#waits.filter((other) => other !== wake);
+        this.#waits.delete(wake);
         signal?.offCancel(cancel);
       };
-      const wake = (rang = true): void => {
+      const wake = (wasNotified = true): void => {
         end();
-        resolve(rang);
+        resolve(wasNotified);
       };
       const cancel = (): void => {
         end();
         reject(CANCELLED);
       };
       if (ms < Infinity) timer.start(ms, () => wake(false));
-      this.#waits = [...this.#waits, wake];
+      this.#waits.add(wake);
       signal?.onCancel(cancel);
     });
   }
 
   notify(): void {
-    for (const wake of this.#waits) wake();
+    for (const wake of [...this.#waits]) wake();
   }
 }

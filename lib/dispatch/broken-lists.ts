@@ -10,7 +10,7 @@ export class BrokenLists {
   readonly #missing = new RecentMap<string, number>(MAX_LISTS);
 
   add(row: Row): void {
-    if (!this.bars(row)) this.#missing.set(row.list, row.index);
+    if (!this.isAfterMissing(row)) this.#missing.set(row.list, row.index);
   }
 
   /** A motion that does not end in done breaks its list, except that a burst of targets may replace its own moves. */
@@ -20,7 +20,7 @@ export class BrokenLists {
     });
   }
 
-  bars({ list, index }: Row): boolean {
+  isAfterMissing({ list, index }: Row): boolean {
     return index > (this.#missing.get(list) ?? Infinity);
   }
 }

@@ -14,7 +14,7 @@ import { OperatorStops, type Stoppable } from "./operator-stops";
 import type { Group, Order, Performer } from "./orders";
 import { type Result, resultOf } from "./result";
 
-const STALE_NOTICE = t`An operator's stop has come since this message set out, so it starts nothing. For a new start, set msg.motion.since to a timestamp.`;
+const STALE_NOTICE = t`An operator's stop has come since this message's sequence began, so it starts nothing. For a new start, set msg.motion.since to a timestamp.`;
 
 /** The one way in. Each source of commands calls `dispatch`, and whether a command may act is decided here. */
 export class Dispatcher {
@@ -160,7 +160,7 @@ export class Dispatcher {
       {
         together: together === true && motions.length > 1,
         checkTurn,
-        isAfterMissingRow: () => row !== undefined && this.#lists.bars(row),
+        isAfterMissingRow: () => row !== undefined && this.#lists.isAfterMissing(row),
       },
     ).submit();
   }

@@ -2,81 +2,63 @@ import { Axis } from "../../lib/axis/axis";
 import type { Origin } from "../../lib/axis/commands/origin";
 import type { Request } from "../../lib/axis/commands/parse";
 import type { AxisEvent } from "../../lib/axis/events";
-import { MotionError, named, toMotionError } from "../../lib/common/errors";
+import { MotionError, named } from "../../lib/common/errors";
 import { t } from "../../lib/common/text";
-import { type NodeOnBus, serveOnBus } from "../bus/user";
-import { type Ending, showInvalid } from "../messages/outcome";
+import { NodeOnBus } from "../bus/user";
+import type { Ending } from "../messages/outcome";
 import { mentionsQueue, requestIn } from "../messages/request";
 import { isIgnored } from "../messages/retained";
 import { plainBadge, statusBadge, withBacklog } from "../runtime/badge";
 import { logOf } from "../runtime/language";
 import type { Config, Message, Node, Red } from "../runtime/red";
 import type { BusUser, Device, Registry } from "../runtime/registry";
-import { idIn, nameIn } from "../settings/read";
+import { idIn } from "../settings/read";
 import type { DeviceType } from "./device";
 
 export function registerDevice(red: Red, registry: Registry, type: DeviceType): void {
   red.nodes.registerType(type.type, function (config) {
     red.nodes.createNode(this, config);
-    serveOnBus(red, registry, config, new DeviceNode(red, registry, type, this, config));
+    new DeviceNode(red, registry, this, config, type).serve();
   });
 }
 
-/** A device node has a new device each time that its bus is deployed. */
-class DeviceNode implements NodeOnBus {
-  readonly kind = "node";
-  readonly marks: Registry["marks"];
-  name: string;
-
-  readonly busId: string;
+class DeviceNode extends NodeOnBus<Device> {
   invalid: BusUser["invalid"];
-  /** The device, or the reason why there is none. */
-  #device = new MotionError("INVALID_CONFIG", t`It has not started.`) as Device | MotionError;
 
   constructor(
-    private readonly red: Red,
-    private readonly registry: Registry,
+    red: Red,
+    registry: Registry,
+    node: Node,
+    config: Config,
     private readonly type: DeviceType,
-    readonly node: Node,
-    private readonly config: Config,
   ) {
-    this.marks = registry.marks;
-    this.busId = idIn(config.bus);
-    this.name = nameIn(config) ?? type.type;
+    super(red, registry, node, config);
   }
 
-  get device(): Device | undefined {
-    return this.#device instanceof MotionError ? undefined : this.#device;
-  }
-
-  join(bus: Node | undefined): void {
-    const { red, registry, node } = this;
+  override join(bus: Node | undefined): void {
+    this.invalid = undefined;
+    super.join(bus);
     const machineId = idIn(this.config.machine);
-    const machineNode = red.nodes.getNode(machineId) ?? undefined;
-    this.invalid = undefined;
-    try {
-      const surroundings = { registry, busNode: bus, machineNode, onEvent: this.#showEvents() };
-      const device = (this.#device = this.type.open(this.config, surroundings));
-      this.name = device.name;
-      registry.devices.set(node.id, device);
-      node.status(plainBadge(red, device.target instanceof Axis ? "connecting" : "broadcast"));
-    } catch (cause) {
-      const error = (this.#device = toMotionError(cause));
-      const invalid = named(this.name, error);
-      if (machineId) this.invalid = { machineId, error: invalid };
-      registry.devices.set(node.id, invalid);
-      showInvalid(red, node, error);
-    }
+    const entry = this.state instanceof MotionError ? named(this.name, this.state) : this.state;
+    if (machineId && entry instanceof MotionError) this.invalid = { machineId, error: entry };
+    this.registry.devices.set(this.node.id, entry);
   }
 
-  async leave(): Promise<void> {
+  override leave(): Promise<void> {
     this.invalid = undefined;
-    await this.device?.close();
+    return super.leave();
   }
 
-  async execute(message: Message, origin: Origin): Promise<Ending> {
-    const device = this.#device;
-    if (device instanceof MotionError) throw device;
+  protected open(busNode: Node | undefined): Device {
+    const { red, registry, config } = this;
+    const machineNode = red.nodes.getNode(idIn(config.machine)) ?? undefined;
+    const device = this.type.open(config, { registry, busNode, machineNode, onEvent: this.#showEvents() });
+    this.name = device.name;
+    this.node.status(plainBadge(red, device.target instanceof Axis ? "connecting" : "broadcast"));
+    return device;
+  }
+
+  protected async execute(device: Device, message: Message, origin: Origin): Promise<Ending> {
     const { target, name, machine } = device;
     const { dispatcher } = this.registry;
     let request: Request;

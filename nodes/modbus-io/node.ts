@@ -1,93 +1,51 @@
 import { isDeepStrictEqual } from "node:util";
 import { jobFor } from "../../lib/axis/commands/job";
 import type { Origin } from "../../lib/axis/commands/origin";
-import { MotionError, toMotionError } from "../../lib/common/errors";
-import { t } from "../../lib/common/text";
+import type { MotionError } from "../../lib/common/errors";
 import type { Performer } from "../../lib/dispatch/orders";
 import { IO_COMMANDS, IoModule } from "../../lib/drives/modbus-io/module";
 import type { IoStatus } from "../../lib/drives/modbus-io/poller";
 import type { InputSource } from "../../lib/machine/io/inputs";
 import { isBoolean } from "../../lib/protocols/modbus/values";
 import { SimulatedModbusIo } from "../../lib/simulator/modbus-io";
-import { type NodeOnBus, serveOnBus } from "../bus/user";
+import { NodeOnBus } from "../bus/user";
 import { type Ending, showInvalid } from "../messages/outcome";
 import { requestIn } from "../messages/request";
 import { isIgnored, type RetainedRule, retainedRule } from "../messages/retained";
 import { plainBadge } from "../runtime/badge";
 import { logOf } from "../runtime/language";
-import type { Config, Message, Node, Red } from "../runtime/red";
+import type { Message, Node, Red } from "../runtime/red";
 import type { BusDevice, Registry } from "../runtime/registry";
-import { idIn, nameIn, readSettings } from "../settings/read";
+import { readSettings } from "../settings/read";
 import { IO_FIELDS, specsOf } from "./settings";
 import { IO_TYPE } from "./type";
 
 export function registerIo(red: Red, registry: Registry): void {
   red.nodes.registerType(IO_TYPE, function (config) {
     red.nodes.createNode(this, config);
-    serveOnBus(red, registry, config, new IoNode(red, registry, this, config));
+    new IoNode(red, registry, this, config).serve();
   });
 }
 
 const COMMAND_SET = { commands: IO_COMMANDS, capabilities: { vendor: IO_TYPE, lacks: {} } };
 
 interface Running extends BusDevice, RetainedRule, Performer {
-  /** Gives an error if another node has the name of one of this device's inputs. */
-  clash(): MotionError | undefined;
   close(): Promise<void>;
 }
 
-class IoNode implements NodeOnBus {
-  readonly kind = "node";
-  readonly marks: Registry["marks"];
-  name: string;
-  readonly busId: string;
-  /** The running device, or the reason why it is not running. */
-  #running = new MotionError("INVALID_CONFIG", t`It has not started.`) as Running | MotionError;
+class IoNode extends NodeOnBus<Running> {
   #shown: Omit<IoStatus, "time"> | undefined;
 
-  constructor(
-    private readonly red: Red,
-    private readonly registry: Registry,
-    readonly node: Node,
-    private readonly config: Config,
-  ) {
-    this.marks = registry.marks;
-    this.busId = idIn(config.bus);
-    this.name = nameIn(config) ?? IO_TYPE;
-  }
-
-  get device(): Running | undefined {
-    return this.#running instanceof MotionError ? undefined : this.#running;
-  }
-
-  join(bus: Node | undefined): void {
-    this.#shown = undefined;
-    try {
-      this.#running = this.#open(bus);
-      const clash = this.#running.clash();
-      if (clash) showInvalid(this.red, this.node, clash);
-      else this.node.status(plainBadge(this.red, "connecting"));
-    } catch (cause) {
-      this.#running = toMotionError(cause);
-      showInvalid(this.red, this.node, this.#running);
-    }
-  }
-
-  async leave(): Promise<void> {
-    await this.device?.close();
-  }
-
-  async execute(message: Message, origin: Origin): Promise<Ending> {
-    const target = this.#running;
-    if (target instanceof MotionError) throw target;
+  protected async execute(target: Running, message: Message, origin: Origin): Promise<Ending> {
     const request = requestIn(message, IO_COMMANDS);
     const isRetained = isIgnored(message, [target]);
     const result = await this.registry.dispatcher.dispatch({ target, request }, { ...origin, isRetained });
     return { ...result, command: request.name, axis: this.name };
   }
 
-  #open(busNode: Node | undefined): Running {
+  protected open(busNode: Node | undefined): Running {
     const { red, registry, node } = this;
+    this.#shown = undefined;
     const settings = readSettings(IO_FIELDS, this.config);
     const { address, pollMs } = settings;
     const name = (this.name = settings.name ?? `modbus-io ${address}`);
@@ -123,11 +81,14 @@ class IoNode implements NodeOnBus {
     record.simulated = Object.assign(device, { values });
     simulated?.add(device);
 
+    // Another node may have the name of one of these inputs.
     const clash = (): MotionError | undefined =>
       [...sources.values()].map((source) => machine?.clashOf(source)).find(Boolean);
+    const flaw = clash();
+    if (flaw) showInvalid(red, node, flaw);
+    else node.status(plainBadge(red, "connecting"));
     return {
       ...{ name, type: IO_TYPE, address: String(address), own: {} },
-      clash,
       ignoresRetained: retainedRule(settings.ignoreRetained, log),
       accept(request, origin) {
         const job = jobFor(request, origin, COMMAND_SET, () => module.poller.status);

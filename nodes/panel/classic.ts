@@ -22,7 +22,7 @@ export const classicHost: Host = {
   show,
 };
 
-function show({ red, node, group, layout, onRequest }: Widget): ReturnType<Host["show"]> {
+function show({ red, node, group, layout, onMessage }: Widget): ReturnType<Host["show"]> {
   // A page that stays open over an upgrade gets the new script under a new tag.
   const tag = `motion-panel-${createHash("sha256").update(mountExpression()).digest("hex").slice(0, 8)}`;
   // After a deploy this runs before the markup is in the page. So a custom element mounts itself when it is added.
@@ -50,7 +50,7 @@ function show({ red, node, group, layout, onRequest }: Widget): ReturnType<Host[
     ...{ forwardInputMessages: false, storeFrontEndInputAsState: false, persistantFrontEndValue: false },
     emitOnlyNewValues: false,
     beforeEmit: ({ payload }: Message) => ({ frame: payload }),
-    beforeSend: ({ payload }: Message) => onRequest(payload),
+    beforeSend: ({ payload }: Message) => onMessage(payload),
   });
   node.on("close", (_, done) => {
     remove?.();

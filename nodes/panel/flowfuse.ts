@@ -22,7 +22,7 @@ export const flowFuseHost: Host = {
   show,
 };
 
-function show({ node, group: given, layout, onRequest }: Widget): ReturnType<Host["show"]> {
+function show({ node, group: given, layout, onMessage }: Widget): ReturnType<Host["show"]> {
   const group = given as Group;
   // Only the dashboard's own events reach the server from a page that has stayed open over a deploy.
   const format = `<template><div ref="root"></div></template>
@@ -47,7 +47,7 @@ export default {
 };
 </script>`;
   const config = { id: node.id, type: "ui-template", z: node.z, group: group.id, ...layout };
-  const hooks = { onSend: ({ payload }: Message) => onRequest(payload), onChange: () => undefined };
+  const hooks = { onSend: ({ payload }: Message) => onMessage(payload), onChange: () => undefined };
   group.register(node, { ...config, format, templateScope: "local", passthru: false }, hooks);
   const base = group.getBase();
   return (payload) => base.emit(`${EVENT}${node.id}`, { payload }, node);

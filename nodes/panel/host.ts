@@ -10,7 +10,7 @@ export interface Widget {
   readonly group: Node;
   /** A width or height of 0 is automatic. */
   readonly layout: Readonly<Record<"order" | "width" | "height", number>>;
-  readonly onRequest: (request: unknown) => void;
+  readonly onMessage: (request: unknown) => void;
 }
 
 /** One kind of dashboard. */

@@ -77,6 +77,6 @@ function start(
     node,
     group,
     layout,
-    onRequest: (request) => server.receive(request),
+    onMessage: (request) => server.receive(request),
   });
 }

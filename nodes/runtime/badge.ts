@@ -39,13 +39,8 @@ const LOOKS: Readonly<Record<Condition, Omit<Badge, "text">>> = {
   fault: { fill: "red", shape: "dot" },
 };
 
-const words = new Map<string, string>();
-
-/** A look-up costs as much as the rest of a status, and the runtime's language never changes. */
 function wordFor(red: Red, key: Condition | "separator" | "backlog"): string {
-  const word = words.get(key) ?? red._(`motion.state.${key}`);
-  words.set(key, word);
-  return word;
+  return red._(`motion.state.${key}`);
 }
 
 export function plainBadge(red: Red, condition: Condition): Badge {

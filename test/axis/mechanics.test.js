@@ -205,7 +205,7 @@ eachVendor("the ramps of a command", ({ vendor, start }) => {
     assert.ok(Math.max(...stops) <= 4000, String(stops));
   });
 
-  it("leave a jog smooth, and bounded", async () => {
+  it("leave a jog smooth, and bounded where the drive takes targets", async () => {
     const { rig, axis, clock } = await start();
     const speeds = [];
     for (let repeats = 0; repeats < 30; repeats++) {
@@ -214,7 +214,7 @@ eachVendor("the ramps of a command", ({ vendor, start }) => {
       speeds.push(axis.motor.velocity);
     }
     assert.deepEqual(new Set(speeds.slice(4)), new Set([1000]));
-    rig.wire.toDrives = () => {};
+    if (vendor.takesTargets) rig.wire.toDrives = () => {};
     await clock.pass(15_000);
     assert.equal(axis.motor.isMoving, false);
   });

@@ -147,7 +147,7 @@ for (const type of ["vsmd", "modbus-stepper"]) {
       await rig.clock.pass(450);
       assert.equal(axis.motor.isMoving, false);
       clearInterval(babble);
-      await stop.ends();
+      await stop.ends("done");
     });
 
     for (const baudRate of [9600, 115_200]) {

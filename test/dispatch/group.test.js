@@ -167,7 +167,7 @@ describe("a step", () => {
     await flow.ends(flow.send("s", {}));
     await flow.do("x", "stop");
     assert.deepEqual(flow.logged("warn"), [
-      "Stopped, because another axis of the same step has dropped out.",
+      "Stopped, because another axis of the same step has failed or was stopped.",
     ]);
   });
 

@@ -231,7 +231,7 @@ describe("the lock of a machine", () => {
     );
   });
 
-  it("is not undone by an unlock that set out before it", async () => {
+  it("is not undone by an unlock whose sequence began before it", async () => {
     const { flow, clock, endings } = await start(PAIR, DOOR);
     const earlier = await flow.ends(flow.send("x", { payload: "status" }));
     await flow.do("control", "stop");

@@ -77,8 +77,9 @@ export class Job {
   cell: Outcome["cell"];
 
   readonly #listeners: (() => void)[] = [];
-  /** Most jobs of a burst never need one. */
-  #call: Call | undefined;
+  readonly #canceller = new Canceller();
+  /** The job's requests carry this, so that none is sent after its end. */
+  readonly call: Call = { priority: "command", signal: this.#canceller };
   #resolve!: (outcome: Outcome) => void;
   #reject!: (error: Error) => void;
 
@@ -97,15 +98,6 @@ export class Job {
       this.#resolve = resolve;
       this.#reject = reject;
     });
-  }
-
-  get call(): Call {
-    if (!this.#call) {
-      const canceller = new Canceller();
-      this.#call = { priority: "command", signal: canceller };
-      this.onEnd(() => canceller.cancel());
-    }
-    return this.#call;
   }
 
   /** Whether it may still be carried out after an operator's stop. */
@@ -174,6 +166,7 @@ export class Job {
     if (this.ending) return;
     this.ending = ending;
     settle();
+    this.#canceller.cancel();
     for (const listener of this.#listeners.splice(0)) listener();
   }
 }

@@ -12,7 +12,7 @@ import type { AxisInputs } from "../inputs/axis-inputs";
 import type { InputWatch } from "../inputs/input-watch";
 import type { Executor } from "../motion/executor";
 import type { Feed } from "../motion/feed";
-import { driveFault, isBarred } from "../motion/follow";
+import { driveFault, isBlockedByFault } from "../motion/follow";
 import { type Outputs, pulseMsOf } from "../outputs";
 import type { TaughtPoints } from "../taught-points";
 import type { Job } from "./job";
@@ -141,7 +141,7 @@ export class Operations {
     let reading = await executor.readAfterStop(call);
     if (!reading.enabled && reading.faults.length === 0)
       reading = await this.#change(() => drive.enable?.(call), call);
-    if (isBarred(reading, drive)) throw driveFault(reading, drive);
+    if (isBlockedByFault(reading, drive)) throw driveFault(reading, drive);
     if (!reading.enabled)
       throw new MotionError("REJECTED", t`The drive did not energise the motor. Check its supply.`);
   }

@@ -5,7 +5,7 @@ import type { AbortReason, Job } from "./job";
 import { LinkedSet } from "./linked-set";
 import { nextOrder } from "./origin";
 
-export const SKIP_NOTICE = t`A move before it has dropped out, and a queue never skips a move.`;
+export const SKIP_NOTICE = t`A move before it was refused or aborted, and a queue never skips a move.`;
 
 /** A turn lasts until the drive has taken the command, and never rejects. `again` keeps the place for another turn. */
 export type Turn = () => Promise<"again" | undefined>;
@@ -138,9 +138,6 @@ export class CommandQueue {
   /** A stop overtakes all waiting commands. After a plain stop or a lock, `power` commands are still carried out. */
   overtake(reason: AbortReason, order: number): void {
     this.#lastStopOrder = Math.max(this.#lastStopOrder, order);
-    this.#dropped.close();
-    // A lock calls this for each axis of its machine, and most queues are empty.
-    if (this.#tasks.size === 0) return;
     this.abortAll(reason, (job) => job.mayMove || job.role === "wait" || this.#waitsForResume(job));
     for (const job of this.#select(({ role }) => role === "power")) {
       if (reason !== "stopped" && reason !== "locked") job.abort(reason);
@@ -150,8 +147,6 @@ export class CommandQueue {
 
   /** An operator's stop aborts every command that would start anything, except a reset that has begun. */
   interrupt(reason: AbortReason = "stopped"): void {
-    this.#dropped.close();
-    if (this.#tasks.size === 0) return;
     const isResetting = (job: Job): boolean => job === this.#current && job.role === "power";
     this.abortAll(reason, (job) => !job.startsNothing && !isResetting(job));
   }
@@ -254,10 +249,10 @@ export class CommandQueue {
 
   #onEnd(job: Job): void {
     const { ending = "done" } = job;
-    const dropsOut = ending !== "done" && this.#motions.has(job);
+    const isDropped = ending !== "done" && this.#motions.has(job);
     const next = this.#motions.after(job);
     this.remove(job);
-    if (!dropsOut) return;
+    if (!isDropped) return;
     const [reason, notice] = ending === "failed" ? (["stopped", SKIP_NOTICE] as const) : [ending];
     if (!this.#abortQueuedFrom(next, reason, notice)) this.refuse(job.isQueued || next !== undefined);
   }

@@ -106,7 +106,7 @@ export class AxisParticipant implements Participant {
     const from = reached(this.#from);
     this.admit();
     const { first, procedure } = plan(command, this.target, from, {
-      hold: this.job.spec.isJog ? await this.#hold() : undefined,
+      jog: this.job.spec.isJog ? await this.#heldJog() : undefined,
       sharedSwitch: this.#sharedSwitch,
       onTrigger: (trigger) => this.#report(trigger),
       onDestination: (destination) => {
@@ -174,7 +174,7 @@ export class AxisParticipant implements Participant {
     if (!this.#isActive) return;
     // The message has ended already, so only the log can report the stop.
     if (ending === "done" && !spec.isJog)
-      this.target.events.warn(t`Stopped, because another axis of the same step has dropped out.`);
+      this.target.events.warn(t`Stopped, because another axis of the same step has failed or was stopped.`);
     executor.end(reason);
   }
 
@@ -186,7 +186,7 @@ export class AxisParticipant implements Participant {
     };
   }
 
-  async #hold(): Promise<HeldJog | undefined> {
+  async #heldJog(): Promise<HeldJog | undefined> {
     const { job, jog } = this;
     const { drive, coordinates } = this.target;
     const reach = await drive.readReach?.(job.call, coordinates.ramps(job.command.values));

@@ -11,7 +11,7 @@ import type { Supervisor } from "../supervisor";
 import type { Executor } from "./executor";
 import type { Feed } from "./feed";
 
-interface FedAxis {
+interface ControlledAxis {
   readonly name: string;
   readonly memory: Pick<AxisMemory, "pausedAt" | "overridePercent">;
   readonly supervisor: Supervisor;
@@ -46,7 +46,7 @@ export class FeedControl {
     },
   };
 
-  constructor(private readonly axis: FedAxis) {
+  constructor(private readonly axis: ControlledAxis) {
     const { memory, supervisor } = axis;
     // The machine may have ended the pause while the axis had no node.
     if ((memory.pausedAt ?? Infinity) < supervisor.resumedAt) memory.pausedAt = undefined;

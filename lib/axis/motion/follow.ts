@@ -40,19 +40,6 @@ export async function follow(
   call: Call,
 ): Promise<Reading> {
   motion.check = check;
-  const reading = await awaitEnd(axis, motion, check, from, call);
-  if (!check.finish || reading.moving) return reading;
-  const further = await check.finish(reading, call);
-  return further ? follow(axis, motion, further, reading, call) : axis.monitor.read(call);
-}
-
-async function awaitEnd(
-  axis: FollowedAxis,
-  motion: ActiveMotion,
-  check: CompletionCheck,
-  from: Reading,
-  call: Call,
-): Promise<Reading> {
   const { drive, monitor, coordinates, forecast, settings } = axis;
   const { sent, latch, until } = motion.leg ?? {};
   const { endsAt, isReported }: CompletionCheck = latch || until ? {} : check;
@@ -81,7 +68,9 @@ async function awaitEnd(
     if (check.supervise) await check.supervise(reading, progress, { ...call, priority: "follow" });
     if (check.arrived?.(reading, progress) || (reading.moving && until?.(reading))) {
       pace.arrive();
-      return reading;
+      if (!check.finish || reading.moving) return reading;
+      const further = await check.finish(reading, call);
+      return further ? follow(axis, motion, further, reading, call) : monitor.read(call);
     }
     if (progress.restMs > Math.max(check.pauseMs ?? PAUSE_MS, progress.hasMoved ? 0 : START_GRACE_MS)) {
       throw check.explain?.(reading) ?? notReached(reading, coordinates);
@@ -111,7 +100,7 @@ async function followOverride(feed: Feed, motion: ActiveMotion, call: Call): Pro
 }
 
 /** Whether the drive has a fault that prevents motion. */
-export function isBarred({ faults }: Reading, { capabilities }: Drive): boolean {
+export function isBlockedByFault({ faults }: Reading, { capabilities }: Drive): boolean {
   return faults.length > 0 && !capabilities.movesDespiteFaults;
 }
 

@@ -3,7 +3,7 @@ import { laggedAt, lastLagMs } from "../../common/lag";
 import { now, Timer } from "../../common/time";
 import type { Job } from "../commands/job";
 
-const DEFAULT_HOLD_MS = 500;
+export const DEFAULT_HOLD_MS = 500;
 /** On a slow line, the reads before a first jog can take longer than the jog's `holdMs`. */
 const LATEST_START_MS = 1000;
 /** Messages that have piled up during a lag are read within this time after the lag. */

@@ -17,20 +17,20 @@ const SPAN_MS = 50;
  * itself if the host fails. Where such a move is not possible, the jog is a run.
  */
 export function* jog(asked: CommonValues<"jog">, context: PlanContext): Procedure {
-  const { coordinates, drive, hold, values } = context;
+  const { coordinates, drive, jog: held, values } = context;
   const takesTargets =
     !drive.refusal?.("moveTo") && (!drive.capabilities.moveToNeedsHome || coordinates.reference.isHomed);
-  if (!hold || !takesTargets) return yield* run(asked, context);
+  if (!held || !takesTargets) return yield* run(asked, context);
 
   const signedSpeed = coordinates.speed(asked.speed);
   const [direction, speed] = [Math.sign(signedSpeed), Math.abs(signedSpeed)];
-  const speedAt = speedometer(context.from, direction, hold);
+  const speedAt = speedometer(context.from, direction, held);
   const ahead = (state: MotorState, slackMs = 0): number => {
-    const toSpeed = hold.scale(speed);
+    const toSpeed = held.scale(speed);
     const fromSpeed = speedAt(state, toSpeed);
     const blind = (Math.max(0, fromSpeed - toSpeed) * BLIND_MS) / 1000;
-    const seconds = (hold.remainingMs() + LEAD_MS + slackMs) / 1000;
-    return (state.count ?? NaN) + direction * Math.ceil(blind + hold.reach(fromSpeed, toSpeed, seconds));
+    const seconds = (held.remainingMs() + LEAD_MS + slackMs) / 1000;
+    return (state.count ?? NaN) + direction * Math.ceil(blind + held.reach(fromSpeed, toSpeed, seconds));
   };
   const { limits, range } = coordinates;
 

@@ -52,7 +52,7 @@ export interface PlanContext {
   readonly points?: TaughtPoints;
   /** Where the motion starts. */
   readonly from: MotorState;
-  readonly hold?: HeldJog;
+  readonly jog?: HeldJog;
   /** Is set for a homing whose input also has the switches of other axes on it. */
   readonly sharedSwitch?: { readonly onlyReleases: boolean };
   readonly onTrigger?: (trigger: Trigger) => void;

@@ -122,7 +122,7 @@ export class BroadcastExecutor {
 
   get #mayMove(): boolean {
     if (!this.#motion) return false;
-    if (this.#motion.isUnwatched) return !this.sender.stopLetsGo;
+    if (this.#motion.isUnwatched) return !this.sender.stopReleasesMotor;
     return this.reached().some(({ monitor, executor }) =>
       executor.motion ? !executor.motion.job : monitor.reading?.moving,
     );

@@ -8,9 +8,9 @@ import { READ } from "../../protocols/modbus/rtu";
 import { vendorCommand } from "../kit/commands";
 import { eachPresent, RAW_CHANGE } from "../kit/context";
 import {
-  preventsSaving,
   LONGEST_SAVE_MS,
   type ParameterActions,
+  preventsSaving,
   saveParams,
   type SaveResult,
 } from "../kit/parameters";

@@ -48,7 +48,7 @@ export class RoboBroadcaster extends RoboSender<GroupMemory> implements Broadcas
     this.reached = reached;
   }
 
-  get stopLetsGo(): boolean {
+  get stopReleasesMotor(): boolean {
     const { controls, hasSpeed } = MODES[this.memory.last?.mode ?? this.wantedMode];
     return controls === "position" && !hasSpeed;
   }
@@ -170,9 +170,9 @@ export class RoboBroadcaster extends RoboSender<GroupMemory> implements Broadcas
     const { last } = this.memory;
     if (!last) return [];
     const drives = this.reached();
-    const stop = this.stopLetsGo ? { ...last.setpoint, limit: 0 } : { ...last.setpoint, drive: 0 };
+    const stop = this.stopReleasesMotor ? { ...last.setpoint, limit: 0 } : { ...last.setpoint, drive: 0 };
     // The group frame must not reach an axis that has had another command since, nor release an axis's load.
-    const isForAll = drives.every((drive) => drive.setpoint === last.setpoint && !this.stopLetsGo);
+    const isForAll = drives.every((drive) => drive.setpoint === last.setpoint && !this.stopReleasesMotor);
     const others = range(1, MAX_ADDRESS).filter((address) =>
       drives.every(({ settings }) => settings.address !== address),
     );

@@ -52,7 +52,6 @@ export class VsmdDrive extends VsmdSender implements Drive {
   readonly #motions: VsmdMotions;
   readonly #memory: VsmdMemory;
   #isGreeted = false;
-  #last: { readonly reply: StatusReply; readonly reading: Reading } | undefined;
 
   constructor(context: DriveContext<SerialBus, VsmdSettings, VsmdMemory>) {
     super();
@@ -79,7 +78,7 @@ export class VsmdDrive extends VsmdSender implements Drive {
     const reply = await this.#line.send({ verb: "sts" }, call);
     if (this.#isGreeted || isSet(reply.bits, "handshake")) {
       if (call.priority === "poll" && !this.isMoving) this.config.preload();
-      return this.#readingOf(reply);
+      return readingOf(reply);
     }
     // The greeting sets a bit that only a restart clears, and keeps the drive's stored program from starting.
     this.#isGreeted = true;
@@ -87,7 +86,7 @@ export class VsmdDrive extends VsmdSender implements Drive {
       this.#isGreeted = hasCode(error, "NO_REPLY");
       if (!this.#isGreeted) throw error;
     });
-    return this.#readingOf(await this.#line.send({ verb: "sts" }, call));
+    return readingOf(await this.#line.send({ verb: "sts" }, call));
   }
 
   async identify(call: Call): Promise<Identity> {
@@ -196,14 +195,6 @@ export class VsmdDrive extends VsmdSender implements Drive {
 
   protected async sendRaw(text: string, call: Call): Promise<ActionResult> {
     return { data: await this.#line.exchange(text, call) };
-  }
-
-  /** A drive at rest gives the same reply each time, so the reading is reused. */
-  #readingOf(reply: StatusReply): Reading {
-    const { position, speed, bits } = this.#last?.reply ?? {};
-    if (!this.#last || reply.position !== position || reply.speed !== speed || reply.bits !== bits)
-      this.#last = { reply, reading: readingOf(reply) };
-    return this.#last.reading;
   }
 
   /** Releasing the motor zeroes the count, and so does a restart. */

@@ -8,7 +8,7 @@ import { isSet } from "../../protocols/vsmd/status";
 import { restoreRamps } from "../kit/borrowed-settings";
 import { vendorCommand } from "../kit/commands";
 import { RAW_CHANGE } from "../kit/context";
-import { preventsSaving, type ParameterActions, saveParams, type SaveResult } from "../kit/parameters";
+import { type ParameterActions, preventsSaving, saveParams, type SaveResult } from "../kit/parameters";
 import { COMMANDS } from "./capabilities";
 import type { VsmdConfig } from "./config";
 import {

@@ -9,18 +9,10 @@ import { type Grid, type Point, PointTable } from "./table";
 
 const FORMAT = 1;
 
-/** Points and grids never change, so each is put into text only once. */
-const lines = new WeakMap<object, string>();
-
-function lineOf(item: object): string {
-  const line = lines.get(item) ?? `\n  ${JSON.stringify(item)}`;
-  lines.set(item, line);
-  return line;
-}
-
 /** One line for each point, so that a person or a version control can read it. `machine` is only for them. */
 export function encodePoints({ points, grids }: PointTable, machine: string): string {
-  const list = (items: readonly object[]): string => `[${items.map(lineOf).join()}\n]`;
+  const list = (items: readonly object[]): string =>
+    `[${items.map((item) => `\n  ${JSON.stringify(item)}`).join()}\n]`;
   return `{"format": ${FORMAT}, "machine": ${JSON.stringify(machine)},\n"points": ${list(points)},\n"grids": ${list(grids)}}\n`;
 }
 

@@ -85,7 +85,7 @@ export class PointStore {
     if (content instanceof PointTable) return content;
     // The permissions of the file or of a folder may be fixed without a change of the stamp.
     this.#loaded = undefined;
-    const message = t`The points in ${path ?? ""} cannot be used, because ${content}. The file is left as it is: mend it, put a backup in its place, or move it away to start anew.`;
+    const message = t`The points in ${path ?? ""} cannot be used, because ${content}. The file is left as it is: repair it, put a backup in its place, or move it away to start anew.`;
     throw new MotionError(code, message);
   }
 

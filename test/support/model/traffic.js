@@ -40,9 +40,9 @@ class Traffic {
     // A retained stop is carried out.
     if (!retain || STOPS.includes(command) || (command === "run" && !reached.every(moves)))
       this.holds.seeSent(sent, reached);
-    sent.isBarred = reached.some((witness) => moves(witness) && this.holds.bars(witness));
+    sent.isHeldBack = reached.some((witness) => moves(witness) && this.holds.bars(witness));
     for (const witness of reached) {
-      if (moves(witness) && !isStale && !retain && !sent.isBarred) witness.license();
+      if (moves(witness) && !isStale && !retain && !sent.isHeldBack) witness.license();
       if (!retain && (command === "home" || command === "setPosition")) witness.beginReferencing(sent);
     }
     sent.before = reached.map((witness) => ({
@@ -121,7 +121,10 @@ class Traffic {
       `message ${id} has started a motion after an operator's stop`,
     );
     this.check(!(sent.retain && end === "done"), `the retained message ${id} was done`);
-    this.check(!(sent.isBarred && end === "done"), `message ${id} has started a motion in a locked machine`);
+    this.check(
+      !(sent.isHeldBack && end === "done"),
+      `message ${id} has started a motion in a locked machine`,
+    );
     if (end !== "done") sent.bornAt = ++this.#event;
 
     for (const { witness, licences, outages } of sent.retain ? [] : sent.before) {
