@@ -47,6 +47,32 @@ eachVendor("an axis whose drive goes wrong", ({ vendor, start }) => {
     await axis.send("stop").ends("TIMEOUT", /Cut its power/);
   });
 
+  it("sends a stop again that the drive has acknowledged and ignored", async () => {
+    const { axis, clock } = await start();
+    await axis.do("run", { speed: 1000 });
+    await clock.pass(100);
+    const { motor } = axis;
+    const ignored = ["stop", "halt", "moveTo", "run"];
+    for (const name of ignored) motor[name] = () => {};
+    const stop = axis.send("stop");
+    await clock.pass(900);
+    assert.equal(axis.motor.isMoving, true);
+    for (const name of ignored) delete motor[name];
+    assert.ok((await stop.ends("done")).elapsedMs < 2500);
+  });
+
+  it("closes in time for Node-RED although the drive does not obey its last stop, and warns", async () => {
+    const { rig, axis, clock } = await start();
+    await axis.do("run", { speed: 1000 });
+    await clock.pass(100);
+    const { motor } = axis;
+    motor.stop = motor.halt = motor.moveTo = motor.run = () => {};
+    const closedAt = performance.now();
+    await axis.close();
+    assert.ok(performance.now() - closedAt < 15_000);
+    assert.match(rig.warnings.join(), /has not confirmed its last stop/);
+  });
+
   if (!vendor.fault) return;
   it("fails and stops a move at a stall or a fault, is no longer homed, and refuses the next", async () => {
     const { rig, axis, clock } = await start();

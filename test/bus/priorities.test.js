@@ -25,7 +25,8 @@ describe("a full serial line", () => {
     const rig = makeRig({ baudRate: 9600 });
     const [moving, idle, ...flooded] = [1, 2, 3, 4].map((address) => rig.add({ address }));
     await moving.do("enable");
-    for (const axis of flooded) for (let count = 0; count < 100; count++) axis.send("status");
+    // Reads would share their answers, and so be no flood.
+    for (const axis of flooded) for (let count = 0; count < 300; count++) axis.send("raw", { data: "sts" });
     idle.drive.raise("overCurrent");
     const { elapsedMs } = await moving.send("moveBy", { distance: 1000 }).ends("done");
     await rig.clock.pass(1000);

@@ -138,7 +138,7 @@ for (const type of ["vsmd", "modbus-stepper"]) {
     });
 
     it("a line that never falls silent does not hold up a stop", async () => {
-      const rig = makeRig();
+      const rig = makeRig({ baudRate: 9600 });
       const axis = await rig.add().ready();
       await axis.do("run", { speed: 1000 });
       const babble = setInterval(() => rig.wire.inject(bytes("55 55 55 55 55 55 55 55")), 1);

@@ -89,7 +89,8 @@ describe("the taken cells of a tray", () => {
     await flow.ends(flow.send("x", { payload: "quickStop" }));
     assert.deepEqual(flow.endsOf(edits.at(-1)), [], "the stop has waited for the edits");
     await flow.ends(edits.at(-1));
-    assert.ok(disk.writes - writes <= 45, `${disk.writes - writes} writes`);
+    // Between two writes the host is free for stops, so one write for all would be too few.
+    assert.ok(Math.abs(disk.writes - writes - 40) <= 5, `${disk.writes - writes} writes`);
     assert.equal(Object.keys(await flow.do("control", "getPoints")).length, 10_000);
   });
 
