@@ -29,7 +29,7 @@ import { AxisParticipant } from "./motion/axis-participant";
 import { Executor } from "./motion/executor";
 import { Feed } from "./motion/feed";
 import { FeedControl } from "./motion/feed-control";
-import { Forecast } from "./motion/forecast";
+import { Forecast } from "./motion/pace";
 import type { Halt } from "./motion/stop-controller";
 import { Outputs } from "./outputs";
 import type { AxisSettings } from "./settings";

@@ -9,8 +9,7 @@ import type { Result } from "../../lib/dispatch/result";
 import { plainBadge } from "../runtime/badge";
 import { inLanguage, logOf } from "../runtime/language";
 import type { Done, Message, Node, Red, Send } from "../runtime/red";
-import { rowIn } from "./row";
-import type { SequenceMarks } from "./sequence-marks";
+import { rowIn, type SequenceMarks } from "./sequence-marks";
 
 const MAX_COPIED_DEPTH = 500;
 

@@ -1,10 +1,9 @@
 import { isDate } from "node:util/types";
-import type { Sequence } from "../../lib/axis/commands/origin";
+import type { Row, Sequence } from "../../lib/axis/commands/origin";
 import { isRecord } from "../../lib/common/names";
 import { RecentMap } from "../../lib/common/recent-map";
 import type { OperatorStops } from "../../lib/dispatch/operator-stops";
 import type { Message } from "../runtime/red";
-import { rowIn } from "./row";
 
 const MAX_REMEMBERED = 10_000;
 
@@ -48,4 +47,11 @@ export class SequenceMarks {
 function timeIn(value: unknown): number | undefined {
   const time = typeof value === "string" || isDate(value) ? new Date(value).getTime() : value;
   return typeof time === "number" && Number.isFinite(time) ? time : undefined;
+}
+
+/** The place of a message among those that a split or CSV node has made of a list. */
+export function rowIn({ parts }: Message): Row | undefined {
+  if (!isRecord(parts)) return undefined;
+  const { id, index } = parts;
+  return typeof id === "string" && typeof index === "number" ? { list: id, index } : undefined;
 }

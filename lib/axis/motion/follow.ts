@@ -8,8 +8,7 @@ import type { Monitor } from "../feedback/monitor";
 import type { AxisSettings } from "../settings";
 import type { ActiveMotion } from "./active-motion";
 import type { Feed } from "./feed";
-import type { Forecast } from "./forecast";
-import { Pace } from "./pace";
+import { type Forecast, Pace } from "./pace";
 import { Progress } from "./progress";
 
 /** A drive may still say "stopped" just after it has taken a motion, and again where it reverses. */
