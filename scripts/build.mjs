@@ -44,11 +44,12 @@ for (const language of readdirSync("nodes/locales")) {
   cpSync(`${from}/motion.json`, `${to}/index.json`);
   writeFileSync(`${to}/index.html`, pages.join(""));
   const json = (name) => JSON.parse(read(`${from}/${name}.json`));
-  const { panel, state, setting, argument, command } = json("motion").motion;
+  const { panel, state, setting, argument, command, points } = json("motion").motion;
+  const { setGrid, corners, columns, rows } = points;
   panelTexts[language] = Object.fromEntries(flatten({ ...panel, state }));
   const labels = [
     ...Object.entries(setting).map(([name, { label }]) => [name, label]),
-    ...Object.entries({ ...argument, ...command }),
+    ...Object.entries({ ...argument, ...command, setGrid, corners, columns, rows }),
   ].flatMap(([name, label]) => (label ? [[`<${name}>`, `“${label}”`]] : []));
   const flow = language === "en-US" ? {} : { ...json("parameters"), ...json("messages") };
   catalogues[language] = { flow, screen: { ...flow, ...Object.fromEntries(labels), ...json("screens") } };

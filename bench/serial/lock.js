@@ -14,9 +14,10 @@ const LOCKS = { broadcast: 40, oneByOne: 5 };
 const MARGIN_MS = 3;
 const LEAD_MS = [200, 300];
 
-/** From the door's message to the moment at which the last drive has its stop whole. */
+/** From the door's message until the last drive has its whole stop, and the longest exchange that a stop has met. */
 async function measureLocks({ drives, commandAll, control, setDoor }, driveCount, sampleCount) {
   const delaysMs = [];
+  let longestBytes = 0;
   while (delaysMs.length < sampleCount) {
     await setDoor(true);
     await control("unlock");
@@ -26,9 +27,11 @@ async function measureLocks({ drives, commandAll, control, setDoor }, driveCount
     const sentAtMs = nowMs();
     await setDoor(false);
     delaysMs.push(Math.max(...(await Promise.all(heard))) - sentAtMs);
+    const met = (await drives("takeExchanges")).findLast(({ atMs }) => atMs < sentAtMs);
+    longestBytes = Math.max(longestBytes, met.bytes);
     await control("stop");
   }
-  return { delaysMs };
+  return { delaysMs, longestBytes };
 }
 
 async function measureLock(lines) {
@@ -40,21 +43,19 @@ async function measureLock(lines) {
       const measure = async (kind) => {
         const guard = { broadcastStop: kind === "broadcast" };
         const settings = { name: `${driveCount} axes, ${kind}`, driveCount, machine: "cell", guard };
-        const { delaysMs } = await withOurs(line, settings, (ours) =>
+        return withOurs(line, settings, (ours) =>
           whenCalm(ours, () => measureLocks(ours, driveCount, scaled(LOCKS[kind]))),
         );
-        return delaysMs;
       };
       const [broadcast, oneByOne] = [await measure("broadcast"), await measure("oneByOne")];
-      const [{ request, replyBytes }] = protocol.polls(driveCount);
-      const goalMs =
-        frameMs(request.length) + frameMs(replyBytes) + frameMs(protocol.stop(0).length) + MARGIN_MS;
-      const longestMs = percentile(broadcast, 100);
+      const exchangeMs = frameMs(broadcast.longestBytes) + frameMs(0);
+      const goalMs = exchangeMs + frameMs(protocol.stop(0).length) + MARGIN_MS;
+      const longestMs = percentile(broadcast.delaysMs, 100);
       rows.push([
         titleOf(line),
         driveCount,
-        ms(median(oneByOne)),
-        ms(median(broadcast)),
+        ms(median(oneByOne.delaysMs)),
+        ms(median(broadcast.delaysMs)),
         ms(longestMs),
         ms(goalMs),
         verdict(longestMs <= goalMs),

@@ -10,6 +10,8 @@ export class AxisMemory {
   /** When the axis's own pause began, from `nextOrder`. */
   pausedAt: number | undefined;
   overridePercent = 100;
+  /** The `holdMs` of a jog whose button was pressed when the last node closed, or 0. */
+  jogHoldMs = 0;
   /** The faults of the last reading, so that a new fault can be recognised. */
   faults: readonly string[] = [];
   /** When the drive last answered. */

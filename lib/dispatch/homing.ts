@@ -65,12 +65,13 @@ function matesIn(orders: readonly Order[], { target }: Order): Order[] {
 }
 
 function isOnSwitch({ target }: Order): boolean {
-  const input = target instanceof Axis ? target.settings.homing?.input : undefined;
-  return input !== undefined && (target as Axis).inputs.find(input).value() === true;
+  if (!(target instanceof Axis) || !target.settings.homing) return false;
+  return target.inputs.find(target.settings.homing.input).value() === true;
 }
 
 function isClearOfSwitch({ target }: Order): boolean {
-  const { status, settings } = target as Axis;
+  if (!(target instanceof Axis)) return false;
+  const { status, settings } = target;
   return (
     status.homed &&
     (settings.homePosition - (status.position ?? NaN)) * (settings.homing?.searchSpeed ?? 0) > 0

@@ -122,7 +122,9 @@ export function defineDevice<Type extends BusType, const Table extends Fields, S
       });
       const invalidAxis = (): MotionError | undefined =>
         registry.usersOf(busId).find(({ invalid }) => invalid)?.invalid?.error;
-      return deviceOf(new Broadcast(axisSettings, broadcaster, supervisor, events, axes, invalidAxis));
+      return deviceOf(
+        new Broadcast(axisSettings, broadcaster, supervisor, events, record.axis, axes, invalidAxis),
+      );
     }
 
     // A simulated drive does not outlast the process.

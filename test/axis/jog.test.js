@@ -25,6 +25,16 @@ eachVendor("jogging", ({ start }) => {
     assert.equal(Math.round(axis.motor.velocity), 1000);
   });
 
+  it("does not go on after a deploy while its button stays pressed, but does on the next press", async () => {
+    const { axis, clock } = await start();
+    await hold(axis, clock, 600);
+    await axis.redeploy();
+    assert.deepEqual(new Set(await hold(axis, clock, 2000)), new Set(["stopped"]));
+    assert.equal(axis.motor.isMoving, false);
+    await axis.do("jog", { speed: 0 });
+    await axis.do("jog", { speed: 1000 });
+  });
+
   it("stops on the release", async () => {
     const { axis, clock } = await start();
     await hold(axis, clock, 600);

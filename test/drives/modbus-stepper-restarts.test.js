@@ -56,7 +56,7 @@ describe("a Modbus drive that has not restarted", () => {
     await rig.clock.pass(2000);
     assert.deepEqual([axis.status.position, axis.status.homed], [0, true]);
     assert.deepEqual(
-      rig.warnings.filter((line) => !/negativeLimit switch is in/.test(line)),
+      rig.warnings.filter((line) => !/negative limit switch is in/.test(line)),
       [],
     );
   });

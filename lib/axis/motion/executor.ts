@@ -22,7 +22,7 @@ import { type Halt, StopController } from "./stop-controller";
 const EXTERNAL_END: CompletionCheck = { arrived: (_, { restMs }) => restMs >= 100 };
 
 export interface ExecutingAxis extends FollowedAxis {
-  readonly memory: Pick<AxisMemory, "isStopPending">;
+  readonly memory: Pick<AxisMemory, "isStopPending" | "jogHoldMs">;
   readonly queue: CommandQueue;
   readonly events: AxisEvents;
   readonly onChange: () => void;
@@ -30,10 +30,7 @@ export interface ExecutingAxis extends FollowedAxis {
 
 /** Owns the motion state of an axis. It starts, pauses, resumes and ends motions, and stops the axis. */
 export class Executor {
-  readonly jog = new JogHold(
-    () => void this.end("stopped"),
-    () => this.axis.monitor.wake(),
-  );
+  readonly jog: JogHold;
   /** Whether the axis may be in a motion that this node started, seen or not. */
   isResponsible = false;
   #state: MotionState;
@@ -49,6 +46,11 @@ export class Executor {
 
   constructor(private readonly axis: ExecutingAxis) {
     this.#state = axis.memory.isStopPending ? "stopPending" : "idle";
+    this.jog = new JogHold(
+      axis.memory,
+      () => void this.end("stopped"),
+      () => axis.monitor.wake(),
+    );
     this.#stops = new StopController(axis.drive, axis.monitor, (failure) => this.#onStopEnded(failure));
   }
 
@@ -278,6 +280,7 @@ export class Executor {
   /** Ends the motion when the node closes, and gives the last stop if one is needed. */
   shutDown(): Halt | undefined {
     this.#makingSure.cancel();
+    this.jog.close();
     if (this.needsLastStop) return this.stop("stop", "closed", nextOrder());
     if (this.#motion) this.#leave("finished");
     return undefined;

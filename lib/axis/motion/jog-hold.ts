@@ -2,6 +2,7 @@ import { isDeepStrictEqual } from "node:util";
 import { laggedAt, lastLagMs } from "../../common/lag";
 import { now, Timer } from "../../common/time";
 import type { Job } from "../commands/job";
+import type { AxisMemory } from "../memory";
 
 export const DEFAULT_HOLD_MS = 500;
 /** On a slow line, the reads before a first jog can take longer than the jog's `holdMs`. */
@@ -16,15 +17,23 @@ export function holdMsOf({ command: { values } }: Job): number {
 /** The button behind a stream of jogs. The button counts as pressed for `holdMs` after each jog. */
 export class JogHold {
   readonly #timer = new Timer();
-  #heldUntil = -Infinity;
+  #heldUntil: number;
   #expiresAt = -Infinity;
-  #latched = false;
+  #latched: boolean;
   #running: Job | undefined;
 
+  /** The `holdMs` of the last jog, or 0 after a release. */
+  #holdMs: number;
+
   constructor(
+    private readonly memory: Pick<AxisMemory, "jogHoldMs">,
     private readonly onExpiry: () => void,
     private readonly onShortened?: () => void,
-  ) {}
+  ) {
+    this.#holdMs = memory.jogHoldMs;
+    this.#heldUntil = now() + this.#holdMs;
+    this.#latched = this.#holdMs > 0;
+  }
 
   get isRunning(): boolean {
     return this.#running !== undefined;
@@ -42,7 +51,7 @@ export class JogHold {
 
   /** Notes a jog as it arrives. Returns false if the button has stayed pressed since a stop. */
   press(jog: Job): boolean {
-    const holdMs = holdMsOf(jog);
+    const holdMs = (this.#holdMs = holdMsOf(jog));
     this.#latched &&= now() < this.#heldUntil;
     // After a lag, the jog may have waited in a socket since long before the button was released.
     this.#latched ||= now() - laggedAt() < BACKLOG_MS && lastLagMs() > holdMs + LATEST_START_MS;
@@ -84,5 +93,11 @@ export class JogHold {
 
   release(): void {
     this.#latched = false;
+    this.#holdMs = 0;
+  }
+
+  /** A button that is pressed as the node closes must not start the axis when the node is back. */
+  close(): void {
+    this.memory.jogHoldMs = now() < this.#heldUntil ? this.#holdMs : 0;
   }
 }

@@ -66,7 +66,7 @@ export class LegRunner {
       values: { timeoutMs },
     } = job.command;
     if (typeof timeoutMs === "number" && motion === executor.motion) {
-      const text = t`<${name}> did not end within ${timeoutMs} ms. Raise <timeoutMs> or the speed, or look for a jam.`;
+      const text = t`<${name}> did not end within ${timeoutMs} ms, counted at an override of 100%. Raise <timeoutMs> or the speed, or look for a jam.`;
       motion.timeout.start(timeoutMs, () => executor.fail(new MotionError("TIMEOUT", text)));
     }
     return new Promise(

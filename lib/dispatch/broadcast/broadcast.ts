@@ -11,6 +11,7 @@ import { Coordinates } from "../../axis/coordinates/coordinates";
 import { Reference } from "../../axis/coordinates/reference";
 import type { Action, Broadcaster, Capabilities, HaltKind } from "../../axis/drive";
 import type { AxisEvents } from "../../axis/events";
+import type { AxisMemory } from "../../axis/memory";
 import { Feed } from "../../axis/motion/feed";
 import { pulseMsOf } from "../../axis/outputs";
 import type { AxisSettings } from "../../axis/settings";
@@ -58,15 +59,16 @@ export class Broadcast implements Commandable {
     readonly drive: Broadcaster,
     private readonly supervisor: Supervisor,
     readonly events: AxisEvents,
+    memory: AxisMemory,
     reached: () => readonly Axis[],
     /** Gives the reason if an axis of a machine has not started, and the broadcast may reach that axis's drive. */
-    private readonly invalidAxis: () => MotionError | undefined = () => undefined,
+    private readonly invalidAxis: () => MotionError | undefined,
   ) {
     this.feed = new Feed({ pausedAt: undefined, overridePercent: 100 }, supervisor, drive);
     this.capabilities = drive.capabilities;
     this.commands = commandsOf(drive.capabilities);
     this.coordinates = new Coordinates(settings, drive, new Reference());
-    this.executor = new BroadcastExecutor(drive, this.queue, reached);
+    this.executor = new BroadcastExecutor(drive, this.queue, reached, memory);
   }
 
   get name(): string {

@@ -3,6 +3,7 @@ import type { AbortReason, Job } from "../../axis/commands/job";
 import { nextOrder } from "../../axis/commands/origin";
 import type { CommandQueue } from "../../axis/commands/queue";
 import type { Broadcaster, HaltKind } from "../../axis/drive";
+import type { AxisMemory } from "../../axis/memory";
 import type { Partners } from "../../axis/motion/active-motion";
 import { JogHold } from "../../axis/motion/jog-hold";
 import type { Call } from "../../common/call";
@@ -21,7 +22,7 @@ export interface BroadcastMotion {
 
 /** Knows what a broadcast has started, and stops that motion. The axes that it reaches follow their own drives. */
 export class BroadcastExecutor {
-  readonly jog = new JogHold(() => this.#haltUnasked("stopped"));
+  readonly jog: JogHold;
   #motion: BroadcastMotion | undefined;
   /** Resolves when the last stop has been sent, or has failed. */
   #sending: Promise<void> | undefined;
@@ -34,7 +35,10 @@ export class BroadcastExecutor {
     private readonly sender: Broadcaster,
     private readonly queue: CommandQueue,
     readonly reached: () => readonly Axis[],
-  ) {}
+    memory: AxisMemory,
+  ) {
+    this.jog = new JogHold(memory, () => this.#haltUnasked("stopped"));
+  }
 
   get motion(): BroadcastMotion | undefined {
     return this.#motion;
@@ -115,6 +119,7 @@ export class BroadcastExecutor {
 
   async close(): Promise<void> {
     this.#isClosed = true;
+    this.jog.close();
     if (this.#mayMove) await this.halt("stop", "closed", nextOrder()).catch(() => undefined);
     this.jog.end();
     this.#resend.cancel();

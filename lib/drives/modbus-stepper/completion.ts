@@ -16,7 +16,7 @@ export function limitAhead(direction: number, { inputs, faults }: Reading): Moti
   if (direction === 0 || faults.length > 0 || !inputs[limitName(direction)]) return undefined;
   return new MotionError(
     "LIMIT_SWITCH",
-    t`The drive's ${limitName(direction)} switch is in the way. Move away from it.`,
+    t`The drive's ${direction > 0 ? t`positive` : t`negative`} limit switch is in the way. Move away from it.`,
   );
 }
 
