@@ -46,7 +46,7 @@ for (const vendor of Object.values(VENDORS)) {
       for (const payload of [text, Buffer.from(text), "１".repeat(30_000)]) {
         assert.match(await flow.fails("x", payload, "INVALID_ARGUMENT"), /64 KiB/);
       }
-await flow.ends(flow.send("x", { payload: text.slice(0, -1) }));
+      await flow.ends(flow.send("x", { payload: text.slice(0, -1) }));
     });
   });
 }

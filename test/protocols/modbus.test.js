@@ -130,10 +130,8 @@ describe("the values of a Modbus device", () => {
       ],
     );
     fc.assert(
-      fc.property(
-        garbage,
-        garbage,
-        (one, other) => [sent(one), received(other, one)].every(({ text }) => typeof text === "string"),
+      fc.property(garbage, garbage, (one, other) =>
+        [sent(one), received(other, one)].every(({ text }) => typeof text === "string"),
       ),
     );
   });
