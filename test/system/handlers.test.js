@@ -8,7 +8,7 @@ const ROOT = join(__dirname, "../..");
 function filesThatFail(additions) {
   const { config } = ts.readConfigFile(join(ROOT, "tsconfig.json"), ts.sys.readFile);
   const { options, fileNames } = ts.parseJsonConfigFileContent(
-    { ...config, include: ["lib/axis", "lib/machine", "lib/drives"] },
+    { ...config, include: ["lib/axis", "lib/dispatch", "lib/machine", "lib/drives"] },
     ts.sys,
     ROOT,
   );
@@ -44,7 +44,7 @@ describe("a command with no handler", () => {
     const stops = ["axis/commands/job"];
     const actions = [
       "axis/commands/operations",
-      "machine/broadcast/broadcast",
+      "dispatch/broadcast/broadcast",
       "drives/hanstar/drive",
       ...vendors.slice(1).map((name) => `drives/${name}/sender`),
     ];

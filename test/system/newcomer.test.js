@@ -216,12 +216,12 @@ describe("the editor of a large flow, in Chromium", () => {
       [await label("move"), await label("back")],
       ["moveTo Screw 12.5 mm", "moveBy Screw msg.payload"],
     );
-    assert.match(await errorsOf("text"), /"Parameters" must be an object/);
-    assert.match(await errorsOf("back"), /"Speed" must be a number above 0/);
+    assert.match(await errorsOf("text"), /“Parameters” must be an object/);
+    assert.match(await errorsOf("back"), /“Speed” must be a number above 0/);
 
     await editor.edit("set");
     const problem = () => page.innerText("#motion-step-problem");
-    assert.equal(await problem(), 'Screw: "Parameters" is not filled in.');
+    assert.equal(await problem(), "Screw: “Parameters” is not filled in.");
     for (const name of ["crn", "pae"]) await page.selectOption('[data-action="add-parameter"]', name);
     await page.fill('.motion-picked [name="crn"]', "80");
     assert.match(await problem(), /"crn" takes 0 to 8 A/);
@@ -261,7 +261,7 @@ describe("the editor of a large flow, in Chromium", () => {
     await select("x");
     await bar.field("position").fill("5");
     await bar.click("moveTo");
-    await bar.says("电机未使能。请先发送 enable。");
+    await bar.says("电机未使能。请先按“使能”。");
   });
 });
 
@@ -291,7 +291,7 @@ describe("errors in Chinese", () => {
     const { code, message } = await poster(red)("x", { command: "moveTo", position: 5 });
     assert.deepEqual(
       [code, message],
-      ["NOT_ENABLED", "NOT_ENABLED: Pick and place: 电机未使能。请先发送 enable。"],
+      ["NOT_ENABLED", "NOT_ENABLED: Pick and place: 电机未使能。请先按“使能”。"],
     );
   });
 });

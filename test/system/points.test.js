@@ -133,7 +133,7 @@ describe("points and mechanics, in Chromium", () => {
     await bar.open("points", "cell");
     await bar.field("point").fill("<b>取料</b>");
     await bar.click("teach");
-    await bar.says("teach needs a homed axis");
+    await bar.says("“Teach a point” needs a homed axis. Press Home first.");
     for (const id of ["x", "y"]) {
       await bar.open("axis", id);
       await bar.click("enable");

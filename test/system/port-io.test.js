@@ -79,7 +79,7 @@ for (const [name, createIo] of Object.entries({ descriptorIo, streamIo })) {
       const { cable, seen } = await connect();
       await cable.unplug();
       await clock.until(() => seen.causes.length > 0);
-      assert.match(seen.causes[0], /was lost/);
+      assert.match(String(seen.causes[0]), /was lost/);
     });
   });
 }

@@ -105,7 +105,7 @@ describe("the Motion sidebar, in Chromium", () => {
     };
     await bar.click("enable");
     await moveTo("");
-    await bar.says('"position" of moveTo must be a number');
+    await bar.says("“Position” of “Move to a position” must be a number");
     await moveTo("51");
     await bar.says("outside the soft limits");
     await moveTo("45");
