@@ -59,7 +59,8 @@ export function until<Result>(promise: Promise<Result>, signal?: CancelSignal): 
 
 /** Lets waits be cut short when something has happened. */
 export class Wakeup {
-  readonly #waits = new Set<() => void>();
+  /** No `Set`: one that has lived for a while leaves a table in V8's old generation each time that it is emptied. */
+  #waits: readonly (() => void)[] = [];
 
   /** Resolves with true after `notify`, and with false when the time is up by `timer`. */
   wait(
@@ -71,7 +72,7 @@ export class Wakeup {
       signal?.throwIfCancelled();
       const end = (): void => {
         timer.cancel();
-        this.#waits.delete(wake);
+        this.#waits = this.#waits.filter((other) => other !== wake);
         signal?.offCancel(cancel);
       };
       const wake = (wasNotified = true): void => {
@@ -83,12 +84,12 @@ export class Wakeup {
         reject(CANCELLED);
       };
       if (ms < Infinity) timer.start(ms, () => wake(false));
-      this.#waits.add(wake);
+      this.#waits = [...this.#waits, wake];
       signal?.onCancel(cancel);
     });
   }
 
   notify(): void {
-    for (const wake of [...this.#waits]) wake();
+    for (const wake of this.#waits) wake();
   }
 }

@@ -118,8 +118,17 @@ export function handle<Context, Result>(
   return handlers[name]?.(values as never, context);
 }
 
+/** One for each drive family, which its axes share. */
+const tables = new WeakMap<Capabilities["commands"], CommandTable>();
+
 /** The common commands together with those of a drive. */
 export function commandsOf({ commands }: Capabilities): CommandTable {
+  const table = tables.get(commands) ?? withCommon(commands);
+  tables.set(commands, table);
+  return table;
+}
+
+function withCommon(commands: Capabilities["commands"]): CommandTable {
   const table: Record<string, CommandSpec> = { ...COMMON_COMMANDS };
   for (const [name, spec] of Object.entries(commands)) {
     table[name] = { ...table[name], ...spec, arguments: { ...table[name]?.arguments, ...spec.arguments } };

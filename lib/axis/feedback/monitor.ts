@@ -203,7 +203,7 @@ export class Monitor {
   #sample({ count, speed, takenSince }: Reading, askedAt: number): void {
     const { samples, memory } = this;
     this.inputsSince = takenSince?.inputs ?? askedAt;
-    if (this.#sampledRevision !== memory.reference.revision) samples.list.length = 0;
+    if (this.#sampledRevision !== memory.reference.revision) samples.clear();
     this.#sampledRevision = memory.reference.revision;
     if (count === null) return;
     samples.add({ count, speed, since: takenSince?.count ?? askedAt, by: now() });

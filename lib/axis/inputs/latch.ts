@@ -65,7 +65,7 @@ export class Latch {
     };
     const note = (sample: Sample): void => this.#note(sample);
     const endFastPolls = this.input.pollFast();
-    this.#samples = [...monitor.samples.list];
+    this.#samples = monitor.samples.list();
     this.input.listeners.add(look);
     monitor.samples.listeners.add(note);
     life.onCancel(() => {
