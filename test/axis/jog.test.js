@@ -1,8 +1,6 @@
 const assert = require("node:assert/strict");
-const { axisNode } = require("../support/drive-suite");
-const { useNodeRed } = require("../support/node-red");
+const { useOneAxis } = require("../support/one-axis");
 const { eachVendor, useRig } = require("../support/rig");
-const { simulatedBus, watchSimulations } = require("../support/simulated");
 const { VENDORS } = require("../support/vendors");
 
 eachVendor("jogging", ({ start }) => {
@@ -97,15 +95,7 @@ describe("a jog that waits behind a long ramp", () => {
 
 for (const vendor of Object.values(VENDORS)) {
   describe(`a jog in Node-RED: ${vendor.type}`, () => {
-    const load = useNodeRed();
-    const seen = watchSimulations();
-    const nodes = (changes) => [simulatedBus(vendor), axisNode(vendor, changes)];
-    async function start() {
-      const flow = await load(nodes());
-      await flow.do("x", "enable");
-      await flow.do("x", "setPosition", { position: 0 });
-      return flow;
-    }
+    const { seen, start } = useOneAxis(vendor);
 
     it("is stopped when holdMs has passed since its last message, if its release is lost", async () => {
       const flow = await start();

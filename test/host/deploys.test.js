@@ -1,21 +1,11 @@
 const assert = require("node:assert/strict");
-const { axisNode } = require("../support/drive-suite");
-const { useNodeRed } = require("../support/node-red");
+const { useOneAxis } = require("../support/one-axis");
 const { eachVendor } = require("../support/rig");
-const { simulatedBus, watchSimulations } = require("../support/simulated");
 const { VENDORS } = require("../support/vendors");
 
 for (const vendor of Object.values(VENDORS)) {
   describe(`a device node: ${vendor.type}`, () => {
-    const load = useNodeRed();
-    const seen = watchSimulations();
-    const nodes = (changes) => [simulatedBus(vendor), axisNode(vendor, changes)];
-    async function start() {
-      const flow = await load(nodes());
-      await flow.do("x", "enable");
-      await flow.do("x", "setPosition", { position: 0 });
-      return flow;
-    }
+    const { seen, nodes, start } = useOneAxis(vendor);
 
     for (const type of ["full", "flows", "nodes"]) {
       it(`stops its run in a deploy of the kind "${type}", and keeps its position and homed`, async () => {

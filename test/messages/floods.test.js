@@ -1,21 +1,11 @@
 const assert = require("node:assert/strict");
-const { axisNode } = require("../support/drive-suite");
 const { effort } = require("../support/effort");
-const { useNodeRed } = require("../support/node-red");
-const { simulatedBus, watchSimulations } = require("../support/simulated");
+const { useOneAxis } = require("../support/one-axis");
 const { VENDORS } = require("../support/vendors");
 
 for (const vendor of Object.values(VENDORS)) {
   describe(`a device node under a flood: ${vendor.type}`, () => {
-    const load = useNodeRed();
-    const seen = watchSimulations();
-    const nodes = (changes) => [simulatedBus(vendor), axisNode(vendor, changes)];
-    async function start() {
-      const flow = await load(nodes());
-      await flow.do("x", "enable");
-      await flow.do("x", "setPosition", { position: 0 });
-      return flow;
-    }
+    const { seen, start } = useOneAxis(vendor);
 
     it("follows a slider that sends 200 targets in a second, and is soon at the last", async () => {
       const flow = await start();
