@@ -205,10 +205,12 @@ export class Axis implements Commandable {
     this.#feedControl.execute(job);
   }
 
-  lock(kind: StopKind, reason: AbortReason, order: number): void {
+  lock(kind: StopKind, reason: AbortReason, order: number, lineStop?: Promise<unknown>): void {
+    const { executor } = this;
     if (this.#closing) return;
-    if (this.executor.state === "idle" && !this.mayBeMoving) this.executor.stopSoon(kind, reason, order);
-    else this.executor.stop(kind, reason, order);
+    if (executor.state === "idle" && !this.mayBeMoving) executor.stopSoon(kind, reason, order);
+    else if (lineStop && executor.state === "running") executor.stopAfter(lineStop, kind, reason, order);
+    else executor.stop(kind, reason, order);
     this.waits.abort(reason);
     this.queue.interrupt(reason);
     this.#feedControl.endPause();

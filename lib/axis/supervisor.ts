@@ -50,8 +50,8 @@ export const UNSUPERVISED: Supervisor = {
 export interface Supervised {
   /** Whether this member may be in motion, so that its stop goes before the stops of the others. */
   readonly mayBeMoving: boolean;
-  /** Stops this member, and ends every command that would start anything. */
-  lock(kind: StopKind, reason: AbortReason, order: number): void;
+  /** Stops this member, and ends every command that would start anything. `lineStop` is a broadcast on its way. */
+  lock(kind: StopKind, reason: AbortReason, order: number, lineStop?: Promise<unknown>): void;
   /** Ends the pulses, and turns off the outputs in `offOnLock`. */
   secure(reason: AbortReason): void;
   /** The machine has been paused or resumed, or its override has changed. */

@@ -207,7 +207,8 @@ export class Machine implements Supervisor, Lockable {
     this.#isPaused = false;
     this.resumedAt = order;
     for (const target of this.#members) {
-      if (target.mayBeMoving) target.lock(kind, reason, order);
+      const lineStop = this.#lineStops.endOf(target instanceof Axis ? this.#lines.get(target) : undefined);
+      if (target.mayBeMoving) target.lock(kind, reason, order, lineStop);
       else resting.push(target);
     }
     for (const target of this.#members) target.secure(reason);

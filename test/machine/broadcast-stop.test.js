@@ -59,6 +59,20 @@ for (const [type, frames] of Object.entries(BROADCASTS)) {
       );
     });
 
+    it("aborts the moves as locked, and lets a move that follows a quick unlock run to its end", async () => {
+      const { flow, clock, motor, endings } = await running();
+      const old = flow.send("a", { payload: { command: "moveBy", distance: 50_000, speed: 1000 } });
+      await clock.pass(3000);
+      openDoor(flow);
+      flow.send("door", { payload: true });
+      flow.send("control", { payload: "unlock" });
+      await clock.pass(1);
+      await flow.do("b", "moveTo", { position: 100 });
+      await clock.pass(3000);
+      assert.deepEqual(endings(old), ["locked"]);
+      assert.deepEqual([motor("b").position, IDS.filter((id) => motor(id).isMoving)], [100, []]);
+    });
+
     const module = { id: "io", type: "motion-modbus-io", bus: type, address: 20, machine: "cell" };
     for (const [what, changes] of Object.entries({
       "without the setting": { settings: { broadcastStop: undefined } },

@@ -43,6 +43,7 @@ export class Executor {
   /** How many turns the queue had given when the last motion arrived. Missing if the axis has been stopped since. */
   #arrivalTurn: number | undefined;
   #wasStopRefused = false;
+  #dueStop: (() => void) | undefined;
 
   constructor(private readonly axis: ExecutingAxis) {
     this.#state = axis.memory.isStopPending ? "stopPending" : "idle";
@@ -243,9 +244,24 @@ export class Executor {
     );
   }
 
+  /**
+   * Like `stop`, behind a broadcast stop. Ending many motions takes milliseconds, and must not delay that frame. A running
+   * motion goes on only by readings, and no other request overtakes a stop, so the motion sends nothing meanwhile.
+   */
+  stopAfter(lineStop: Promise<unknown>, kind: HaltKind, reason: AbortReason, order: number): void {
+    const motion = this.#motion;
+    this.jog.latch();
+    this.axis.queue.overtake(reason, order);
+    this.#dueStop = () => {
+      this.#dueStop = undefined;
+      if ((this.#motion ?? motion) === motion) this.end(reason, kind);
+    };
+    void lineStop.then(() => this.#dueStop?.());
+  }
+
   /** Ends the active motion and the motions that are queued behind it. Later motions go on. */
-  end(reason: AbortReason): Halt {
-    const { motion, halt } = this.#halt("stop");
+  end(reason: AbortReason, kind: HaltKind = "stop"): Halt {
+    const { motion, halt } = this.#halt(kind);
     motion?.abort(reason);
     if (motion) this.axis.queue.abortFollowers(reason);
     this.axis.onChange();
@@ -272,6 +288,7 @@ export class Executor {
 
   /** The axis calls this with every reading. */
   see(reading: Reading, hasNewFault: boolean): void {
+    this.#dueStop?.();
     if (this.#state === "stopPending") this.#halt("stop", "reachable");
     if (hasNewFault)
       this.fail(this.#motion?.check?.explain?.(reading) ?? driveFault(reading, this.axis.drive));
@@ -280,6 +297,7 @@ export class Executor {
   /** Ends the motion when the node closes, and gives the last stop if one is needed. */
   shutDown(): Halt | undefined {
     this.#makingSure.cancel();
+    this.#dueStop?.();
     this.jog.close();
     if (this.needsLastStop) return this.stop("stop", "closed", nextOrder());
     if (this.#motion) this.#leave("finished");
