@@ -15,7 +15,7 @@ import type { Supervisor } from "./supervisor";
 /** What an operation asks of the axis. */
 export type Demands = Pick<Action, "needsRest" | "changesBraking" | "turnsOn">;
 
-interface GatedAxis {
+export interface GatedAxis {
   readonly settings: AxisSettings;
   readonly drive: Drive;
   readonly coordinates: Coordinates;

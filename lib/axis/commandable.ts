@@ -21,8 +21,8 @@ export interface Commandable extends Supervised {
   accept(request: Request, origin: Origin): Job;
   /** Carries out a job that ends motion. */
   stop(job: Job): void;
-  /** Carries out a pause, a resume or an override. */
-  control(job: Job): void;
+  /** Carries out a pause, a resume or an override. A broadcast lacks these commands. */
+  control?(job: Job): void;
   /** Gives this target's part in a motion. */
   participate(job: Job): Participant;
   /** Gives this target's part in any other job. Throws if the command itself is wrong. */
@@ -65,15 +65,16 @@ export interface Participant {
   /** False if the motion needs another turn, because of a stop, a pause, or a change since `read`. */
   readonly isReady: boolean;
   /** Whether the axis is paused while this motion is active. */
-  readonly isPaused: boolean;
+  readonly isPaused?: boolean;
   /** Whether the drive takes the prepared motion only after a stop. */
-  readonly needsRest: boolean;
+  readonly needsRest?: boolean;
   /** Throws for an error that does not depend on where the axis is. */
   check(): void;
   /** Whether the motion could start, judged by the last reading. */
-  fits(): boolean;
+  fits?(): boolean;
   awaitStop(): Promise<void>;
-  read(): Promise<void>;
+  /** No drive answers a broadcast, so it has nothing to read. */
+  read?(): Promise<void>;
   /** Passes the gate, plans the command, and has the drive check it. */
   prepare(command: Command): Promise<void>;
   /** Passes the gate again, at the last moment. */
@@ -82,7 +83,7 @@ export interface Participant {
   takeOver(partners: Partners): void;
   /** Is called when an axis of the motion has been paused or resumed. */
   syncPause(): void;
-  comeToRest(): Promise<void>;
+  comeToRest?(): Promise<void>;
   /** Resolves when the drive has taken the motion. */
   start(): Promise<void>;
   /** Is called when all axes have arrived. The motion is done only after the promise, if any, which never rejects. */

@@ -3,6 +3,7 @@ import type { Call } from "../common/call";
 import type { MotionError } from "../common/errors";
 import type { Parameter } from "../common/parameter";
 import type { Text } from "../common/text";
+import type { Ramps } from "../common/trapezoid";
 
 /** What a drive reports, in steps. A value that the drive cannot report is null. */
 export interface Reading {
@@ -24,12 +25,6 @@ export interface ReadCall extends Call {
   /** While the motor moves, a count that was taken after this time is recent enough. */
   readonly countSince?: number;
 }
-
-export const RAMP_NAMES = ["acceleration", "deceleration"] as const;
-export type RampName = (typeof RAMP_NAMES)[number];
-
-/** Ramps in steps per second squared. A missing ramp is the drive's own, and 0 is no ramp. */
-export type Ramps = { readonly [Name in RampName]?: number };
 
 /**
  * A motion in steps. A `speed` of null is the drive's own. `values` has the arguments that the drive's
@@ -136,7 +131,7 @@ export interface Action {
   readonly turnsOn?: readonly string[];
   /** Whether the action could show or use what motions have left in the drive's settings. */
   readonly seesSettings?: boolean;
-  run(call: Call): Promise<ActionResult>;
+  run(call: Call): Promise<ActionResult> | Promise<void>;
 }
 
 export interface ActionResult {

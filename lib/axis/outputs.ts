@@ -1,5 +1,5 @@
 import type { Call } from "../common/call";
-import { isAway, MotionError, textOf } from "../common/errors";
+import { invalid, isAway, MotionError, textOf } from "../common/errors";
 import type { Log } from "../common/log";
 import { t } from "../common/text";
 import { Timer, until } from "../common/time";
@@ -22,8 +22,7 @@ export function pulseMsOf(job: Job): number | undefined {
   const { forMs } = job.command.values;
   if (job.output === undefined || typeof forMs !== "number") return undefined;
   if (job.turnsOn) return forMs;
-  throw new MotionError(
-    "INVALID_ARGUMENT",
+  throw invalid(
     t`A pulse turns an output on, and then off. Give it such a "<value>", or leave "<forMs>" out.`,
   );
 }

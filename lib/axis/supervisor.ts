@@ -24,9 +24,11 @@ export interface Supervisor {
   readonly operatorStopAt: number;
   /** The error for a command that could move something, if the machine is locked or was when the command arrived. */
   refusalOf(origin: Origin): MotionError | undefined;
-  /** Missing for a name that the machine has never had. */
-  signalOf(name: string): Signal | undefined;
-  inputNames(): string[];
+  readonly inputs?: {
+    readonly names: readonly string[];
+    /** Missing for a name that the machine has never had. */
+    signalOf(name: string): Signal | undefined;
+  };
   /** The machine's other axes whose home switches are on the same input. */
   switchMatesOf(axis: SwitchUser): readonly { readonly name: string; readonly isHoming: boolean }[];
 }
@@ -41,8 +43,6 @@ export const UNSUPERVISED: Supervisor = {
   operatorStopAt: -Infinity,
   refusalOf: () => undefined,
 
-  signalOf: () => undefined,
-  inputNames: () => [],
   switchMatesOf: () => [],
 };
 
@@ -53,7 +53,7 @@ export interface Supervised {
   /** Stops this member, and ends every command that would start anything. `lineStop` is a broadcast on its way. */
   lock(kind: StopKind, reason: AbortReason, order: number, lineStop?: Promise<unknown>): void;
   /** Ends the pulses, and turns off the outputs in `offOnLock`. */
-  secure(reason: AbortReason): void;
+  secure?(reason: AbortReason): void;
   /** The machine has been paused or resumed, or its override has changed. */
   syncFeed(): void;
 }

@@ -133,9 +133,7 @@ export class Link<Data> {
     const isNews = error.message !== this.error?.message;
     this.#isReopening = false;
     this.#enter({ name: "down", error });
-    this.#retry.start(RECONNECT_MS, () => {
-      this.#connect();
-    });
+    this.#retry.start(RECONNECT_MS, () => this.#connect());
     if (!isNews) return;
     this.log.warn(cause);
     this.listener.onDown(error);

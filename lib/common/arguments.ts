@@ -1,4 +1,4 @@
-import { MotionError } from "./errors";
+import { invalid, MotionError } from "./errors";
 import { findName, quote } from "./names";
 import { parseBoolean, parseNumber } from "./numbers";
 import { withUnit } from "./parameter";
@@ -155,8 +155,7 @@ export function optional<Value>(argument: Argument<Value>): Argument<Value> & { 
 /** Throws for a value that the argument does not accept. `what` names the argument in the error. */
 export function readArgument(what: Text, { parse, expects, range, unit }: Argument, given: unknown): unknown {
   const value = parse(given);
-  if (value === undefined)
-    throw new MotionError("INVALID_ARGUMENT", t`${what} must be ${expects}, not ${quote(given)}.`);
+  if (value === undefined) throw invalid(t`${what} must be ${expects}, not ${quote(given)}.`);
   if (range && typeof value === "number" && (value < range[0] || value > range[1])) {
     const allowed = t`${range[0]} to ${withUnit(range[1], unit)}`;
     throw new MotionError("OUT_OF_RANGE", t`${what} must be ${allowed}, not ${value}.`);

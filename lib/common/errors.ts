@@ -58,6 +58,10 @@ export function toMotionError(error: unknown): MotionError {
   return new MotionError("INTERNAL", message, { cause: error });
 }
 
+export function invalid(message: Text): MotionError {
+  return new MotionError("INVALID_ARGUMENT", message);
+}
+
 export function unsupported(command: Phrase, reason: Text): MotionError {
   return new MotionError("UNSUPPORTED", t`Cannot do <${command}>. ${reason}`);
 }

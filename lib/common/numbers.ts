@@ -44,6 +44,11 @@ export function hex(value: number, digits = 2): string {
   return `0x${value.toString(16).toUpperCase().padStart(digits, "0")}`;
 }
 
+/** Writes a position with as many decimals as it takes to show a step. */
+export function toFixedSteps(position: number, stepsPerUnit: number): string {
+  return position.toFixed(clamp(Math.ceil(Math.log10(stepsPerUnit)), 0, 4)).replace(/^-(?=[0.]+$)/, "");
+}
+
 /** Rounds halves away from zero, so that an inverted axis makes the same steps. */
 export function round(value: number): number {
   return Math.sign(value) * Math.round(Math.abs(value)) + 0;

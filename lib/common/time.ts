@@ -6,19 +6,8 @@ export function now(): number {
 }
 
 /** Waits, or rejects with `CANCELLED` as soon as the signal says so. */
-export function sleep(ms: number, signal?: CancelSignal): Promise<void> {
-  return new Promise((resolve, reject) => {
-    signal?.throwIfCancelled();
-    const cancel = (): void => {
-      clearTimeout(timer);
-      reject(CANCELLED);
-    };
-    const timer = setTimeout(() => {
-      signal?.offCancel(cancel);
-      resolve();
-    }, Math.ceil(ms));
-    signal?.onCancel(cancel);
-  });
+export async function sleep(ms: number, signal?: CancelSignal): Promise<void> {
+  await new Wakeup().wait(Math.max(ms, 1), signal);
 }
 
 /** A timer with at most one pending call: starting it again replaces the call before. */

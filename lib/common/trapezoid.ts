@@ -1,8 +1,8 @@
-/** In steps per second squared. */
-interface Ramps {
-  readonly acceleration?: number;
-  readonly deceleration?: number;
-}
+export const RAMP_NAMES = ["acceleration", "deceleration"] as const;
+export type RampName = (typeof RAMP_NAMES)[number];
+
+/** Ramps in steps per second squared. A missing ramp is the drive's own, and 0 is no ramp. */
+export type Ramps = { readonly [Name in RampName]?: number };
 
 /** The seconds that a ramp takes for each step per second of speed. A ramp that is 0 or unknown takes no time. */
 export function rampSeconds(rate: number | undefined): number {

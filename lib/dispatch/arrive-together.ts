@@ -1,11 +1,11 @@
 import { Axis } from "../axis/axis";
 import type { Participant } from "../axis/commandable";
-import type { Ramps, Reading } from "../axis/drive";
+import type { Reading } from "../axis/drive";
 import { plan } from "../axis/procedures/plan";
 import type { Command } from "../common/arguments";
-import { MotionError } from "../common/errors";
+import { invalid, MotionError } from "../common/errors";
 import { t } from "../common/text";
-import { travelMs } from "../common/trapezoid";
+import { type Ramps, travelMs } from "../common/trapezoid";
 
 /** This many halvings find a speed to the last digit that matters. */
 const BISECTIONS = 50;
@@ -32,11 +32,7 @@ export async function journeyOf(participant: Participant): Promise<Journey> {
   const speed = coordinates.moveSpeed(
     typeof command.values.speed === "number" ? command.values.speed : undefined,
   );
-  if (speed === null)
-    throw new MotionError(
-      "INVALID_ARGUMENT",
-      t`To arrive together, "${axis.name}" needs a speed. Give it one.`,
-    );
+  if (speed === null) throw invalid(t`To arrive together, "${axis.name}" needs a speed. Give it one.`);
   participant.admit();
   const distances = monitor.reading ? distancesOf(command, axis, monitor.reading) : [];
   const ramps = { ...(await drive.readOwnRamps?.(job.call)), ...coordinates.ramps(command.values) };

@@ -147,7 +147,7 @@ export class Dispatcher {
     if (!mayAct) return all;
     if (motions.length > 0) this.#move(motions, group, origin);
     else if (!others.some(({ job }) => job.role === "feed")) submitOperation(others);
-    else for (const { target, job } of others) if (!job.ending) target.control(job);
+    else for (const { target, job } of others) if (!job.ending) target.control?.(job);
     return all;
   }
 

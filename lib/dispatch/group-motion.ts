@@ -114,7 +114,7 @@ export class GroupMotion {
   }
 
   get #fits(): boolean {
-    return this.participants.every((participant) => participant.fits());
+    return this.participants.every((participant) => participant.fits?.() ?? true);
   }
 
   get #isSuperseded(): boolean {
@@ -144,7 +144,7 @@ export class GroupMotion {
   async #prepare(): Promise<boolean> {
     if (this.participants.some(({ isStopping }) => isStopping))
       await this.#awaitRamps((participant) => participant.awaitStop());
-    await this.#all((participant) => participant.read());
+    await this.#all((participant) => participant.read?.());
     if (!this.#isReady) return false;
     const journeys = new Map<Participant, Journey>();
     if (this.options.together && !(await this.#measure(journeys))) return false;
@@ -168,7 +168,7 @@ export class GroupMotion {
   async #start(): Promise<void> {
     const { participants } = this;
     if (participants.some(({ needsRest }) => needsRest)) {
-      await this.#awaitRamps((participant) => participant.comeToRest());
+      await this.#awaitRamps((participant) => participant.comeToRest?.());
       if (this.#isSuperseded) this.#forEach((participant) => participant.withdraw("replaced"));
     }
     if (participants.some(({ job, jog }) => job.spec.isJog && jog.isStale)) this.#partnership.withdraw();
@@ -177,7 +177,7 @@ export class GroupMotion {
     );
   }
 
-  async #awaitRamps(step: (participant: Participant) => Promise<void>): Promise<void> {
+  async #awaitRamps(step: (participant: Participant) => Promise<void> | undefined): Promise<void> {
     const wait = this.#all(step);
     await Promise.all(
       this.participants.flatMap(({ queues }) => queues.map((queue) => queue.letPassDuring(wait))),
@@ -200,7 +200,7 @@ export class GroupMotion {
   }
 
   /** Like `#forEach`, for a step that all participants take at the same time. */
-  async #all(step: (participant: Participant) => Promise<void>): Promise<void> {
+  async #all(step: (participant: Participant) => Promise<void> | undefined): Promise<void> {
     const take = async (participant: Participant): Promise<void> => {
       try {
         if (!this.#partnership.isBroken) await step(participant);

@@ -5,7 +5,7 @@ import { asksToQueue, type Request } from "../axis/commands/parse";
 import { COMMON_COMMANDS, handle, MOVE_TO, PLACE, RAMPS } from "../axis/commands/table";
 import type { StopKind } from "../axis/drive";
 import type { CommandTable, Values, ValuesOf } from "../common/arguments";
-import { MotionError } from "../common/errors";
+import { invalid, MotionError } from "../common/errors";
 import { quote } from "../common/names";
 import { keyOf } from "../common/point-name";
 import { t } from "../common/text";
@@ -14,7 +14,6 @@ import type { Stoppable } from "../dispatch/operator-stops";
 import { type Group, type Order, ordersFor, type Performer } from "../dispatch/orders";
 import type { Machine } from "./machine";
 import { POINT_COMMANDS, pointHandlers } from "./points/commands";
-import { invalid } from "./points/table";
 
 const { stop, quickStop, pause, resume, override, enable, disable, clearFault, status, teach } =
   COMMON_COMMANDS;

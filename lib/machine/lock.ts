@@ -25,7 +25,7 @@ export class Lock {
 
   /** The interlocks that are off or unknown. */
   get open(): InputName[] {
-    return this.interlocks.filter((interlock) => this.inputs.read(interlock) !== true);
+    return this.interlocks.filter(({ name, isInverted }) => this.inputs.levelOf(name) !== !isInverted);
   }
 
   has(cause: Cause): boolean {
@@ -62,7 +62,7 @@ export class Lock {
     if (!open) return t`the interlock "${name}" has been open`;
     return (
       this.flaw(open) ??
-      t`the interlock "${name}" is ${this.inputs.read(open) === null ? t`unknown` : t`open`}`
+      t`the interlock "${name}" is ${this.inputs.levelOf(name) === null ? t`unknown` : t`open`}`
     );
   }
 }

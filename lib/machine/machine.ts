@@ -3,7 +3,6 @@ import type { Commandable } from "../axis/commandable";
 import { nextOrder, type Origin } from "../axis/commands/origin";
 import type { StopKind } from "../axis/drive";
 import { homeSwitchOf, type SwitchUser } from "../axis/home-switch";
-import type { Signal } from "../axis/inputs/signal";
 import type { Supervisor } from "../axis/supervisor";
 import { MotionError } from "../common/errors";
 import { EventStream, type Source } from "../common/events";
@@ -131,9 +130,7 @@ export class Machine implements Supervisor, Lockable {
       machine: this.name,
       state: this.isLocked ? "locked" : isPaused ? "paused" : "ready",
       causes: this.#lock.causes,
-      inputs: Object.fromEntries(
-        [...names, ...others].map((name) => [name, inputs.read({ name, isInverted: false })]),
-      ),
+      inputs: Object.fromEntries([...names, ...others].map((name) => [name, inputs.levelOf(name)])),
       moving: axes.some(({ state }) => state === "moving" || state === "homing"),
       homed:
         this.invalidAxes().length === 0 &&
@@ -179,7 +176,7 @@ export class Machine implements Supervisor, Lockable {
     });
     this.#members.add(target);
     if (axis) this.#lines.set(axis, line);
-    if (this.isLocked) target.secure("locked");
+    if (this.isLocked) target.secure?.("locked");
     this.events.emit({ kind: "deploy" }, DEPLOY);
     return () => {
       endListening();
@@ -211,7 +208,7 @@ export class Machine implements Supervisor, Lockable {
       if (target.mayBeMoving) target.lock(kind, reason, order, lineStop);
       else resting.push(target);
     }
-    for (const target of this.#members) target.secure(reason);
+    for (const target of this.#members) target.secure?.(reason);
     for (const target of resting) target.lock(kind, reason, order);
     this.events.emit({ kind: "lock", cause }, source);
   }
@@ -247,19 +244,11 @@ export class Machine implements Supervisor, Lockable {
     this.#syncFeed({ kind: "override", percent }, source);
   }
 
-  signalOf(name: string): Signal | undefined {
-    return this.inputs.signalOf(name);
-  }
-
   switchMatesOf(axis: SwitchUser): Axis[] {
     const own = homeSwitchOf(axis);
     return own === undefined
       ? []
       : this.axes.filter((other) => other !== axis && homeSwitchOf(other) === own);
-  }
-
-  inputNames(): string[] {
-    return this.inputs.names;
   }
 
   /** Gives the error for a source whose name another source had first. */
@@ -274,7 +263,7 @@ export class Machine implements Supervisor, Lockable {
 
   #onInput(name: string): void {
     this.#checkInterlocks();
-    const value = this.inputs.read({ name, isInverted: false });
+    const value = this.inputs.levelOf(name);
     this.events.emit({ kind: "input", name, value }, { kind: "input", name });
   }
 

@@ -1,11 +1,7 @@
+import type { Ramps } from "../common/trapezoid";
+
 export const TICK_MS = 1;
 const TICK_S = TICK_MS / 1000;
-
-/** In steps per second squared. 0 means no ramp. */
-export interface Ramps {
-  readonly acceleration: number;
-  readonly deceleration: number;
-}
 
 const NO_RAMP = 1e12;
 
@@ -19,7 +15,7 @@ export class Motor {
   position = 0;
   /** In steps per second. */
   velocity = 0;
-  ramps: Ramps = { acceleration: 0, deceleration: 0 };
+  ramps: Required<Ramps> = { acceleration: 0, deceleration: 0 };
   /** A jammed motor gets nowhere, although it is still driven. */
   jammed = false;
   #goal: Goal = { kind: "rest" };

@@ -1,6 +1,7 @@
 /** The file that a drive's parameters are kept in. The editor reads and writes this file. */
 
 import { encodingOf } from "../../lib/common/encoding";
+import { invalid } from "../../lib/common/errors";
 import { findName, isRecord, quote } from "../../lib/common/names";
 import { parseNumber } from "../../lib/common/numbers";
 import {
@@ -10,11 +11,12 @@ import {
   type Parameter,
   parseValue,
 } from "../../lib/common/parameter";
-import type { Phrase } from "../../lib/common/text";
+import { t } from "../../lib/common/text";
 import { entriesOf, flawIn } from "./json-lines";
 
 const FORMAT = 1;
 const MAX_BYTES = 64 * 1024;
+const NO_BACKUP = t`This file is no parameter backup: it needs "format", "vendor" and "values".`;
 
 export interface Backup {
   readonly format: typeof FORMAT;
@@ -24,17 +26,6 @@ export interface Backup {
 
 /** What a drive reports. Null or missing is a parameter that its model lacks. */
 export type ParameterValues = Readonly<Record<string, unknown>>;
-
-/** A key of the catalogue's `backup` section, and what goes into its text. */
-export class BackupError extends Error {
-  constructor(
-    readonly problem:
-      "size" | "json" | "comma" | "shape" | "format" | "vendor" | "twice" | "name" | "value" | "thousands",
-    readonly details: Readonly<Record<string, Phrase>> = {},
-  ) {
-    super([problem, ...Object.values(details)].join(", "));
-  }
-}
 
 export interface Difference {
   readonly parameter: Parameter;
@@ -69,30 +60,40 @@ export function makeBackup(
   return { backup: { format: FORMAT, vendor, values }, leftOut };
 }
 
-/** Throws a `BackupError` unless the whole file is a sound backup for this vendor. */
+/** Throws unless the whole file is a sound backup for this vendor. */
 export function readBackup(bytes: Uint8Array, vendor: string, table: readonly Parameter[]): Backup {
-  if (bytes.length > MAX_BYTES) throw new BackupError("size");
+  if (bytes.length > MAX_BYTES) throw invalid(t`This file is too large to be a backup.`);
   const text = new TextDecoder(encodingOf(bytes)).decode(bytes);
   const file = parse(text);
-  if (!isRecord(file) || !("format" in file && "vendor" in file)) throw new BackupError("shape");
-  if (parseNumber(file.format) !== FORMAT) throw new BackupError("format", { format: quote(file.format) });
-  if (!isRecord(file.values) || Object.keys(file.values).length === 0) throw new BackupError("shape");
+  if (!isRecord(file) || !("format" in file && "vendor" in file)) throw invalid(NO_BACKUP);
+  if (parseNumber(file.format) !== FORMAT)
+    throw invalid(
+      t`This backup has the format ${quote(file.format)}, which this version cannot read. Update the package.`,
+    );
+  if (!isRecord(file.values) || Object.keys(file.values).length === 0) throw invalid(NO_BACKUP);
   if (!findName([vendor], file.vendor))
-    throw new BackupError("vendor", { found: quote(file.vendor), vendor });
+    throw invalid(t`This backup is for ${quote(file.vendor)}, and this drive is a ${vendor}.`);
 
   const values: Record<string, number> = {};
   for (const { key, literal, line } of entriesOf(text, "values")) {
     const parameter = findParameter(table, key);
-    if (!parameter || parameter.readOnly) throw new BackupError("name", { name: quote(key), line });
+    if (!parameter || parameter.readOnly)
+      throw invalid(
+        t`Line ${line} of this backup has ${quote(key)}, which is no writable parameter of this drive.`,
+      );
     const { name } = parameter;
-    if (name in values) throw new BackupError("twice", { name, line });
+    if (name in values) throw invalid(t`This backup has ${name} twice, the second time in line ${line}.`);
     const given = file.values[key];
     const value = parseValue(parameter, given);
     const large = thousandsIn(literal, parameter);
     if (large !== undefined)
-      throw new BackupError("thousands", { name, line, value: literal, small: value ?? NaN, large });
+      throw invalid(
+        t`Line ${line} of this backup gives ${name} the value ${literal}, which could mean ${value ?? NaN} or ${large}. Write one of those.`,
+      );
     if (value === undefined || !allows(parameter, value))
-      throw new BackupError("value", { name, line, value: quote(given), allowed: describeValues(parameter) });
+      throw invalid(
+        t`Line ${line} of this backup gives ${name} the value ${quote(given)}, but it takes ${describeValues(parameter)}.`,
+      );
     values[name] = value;
   }
   return { format: FORMAT, vendor, values };
@@ -124,6 +125,8 @@ function parse(text: string): unknown {
     return JSON.parse(text);
   } catch {
     const { line, isComma } = flawIn(text);
-    throw new BackupError(isComma ? "comma" : "json", { line });
+    if (isComma)
+      throw invalid(t`Line ${line} of this file ends in a comma, and nothing follows it. Remove the comma.`);
+    throw invalid(t`This file is not valid JSON: look at line ${line}.`);
   }
 }

@@ -1,5 +1,5 @@
 import type { Values } from "../../lib/common/arguments";
-import { MotionError } from "../../lib/common/errors";
+import { invalid, MotionError } from "../../lib/common/errors";
 import { listOf, t } from "../../lib/common/text";
 import type { DeviceType } from "../axis/device";
 import { BAUD_RATES, type BusType, type Port } from "../bus/port";
@@ -37,11 +37,7 @@ export class BusTools {
   startScan({ vendor, tryBaudRates }: Values, devices: readonly BusDevice[]): ScanReport {
     const { vendors, canTryBaudRates } = this.describe(devices);
     const type = this.#vendors(devices).find((each) => each.type === vendor);
-    if (!type)
-      throw new MotionError(
-        "INVALID_ARGUMENT",
-        t`This bus can be scanned for ${listOf(vendors, (a, b) => t`${a} or ${b}`)}.`,
-      );
+    if (!type) throw invalid(t`This bus can be scanned for ${listOf(vendors, (a, b) => t`${a} or ${b}`)}.`);
     if (tryBaudRates === true && !canTryBaudRates)
       throw new MotionError(
         "UNSUPPORTED",

@@ -1,5 +1,5 @@
 import type { Values } from "../../lib/common/arguments";
-import { MotionError } from "../../lib/common/errors";
+import { invalid, MotionError } from "../../lib/common/errors";
 import { isRecord, quote } from "../../lib/common/names";
 import { t } from "../../lib/common/text";
 import type { Dispatcher } from "../../lib/dispatch/dispatcher";
@@ -65,7 +65,7 @@ export class TeachPendant extends Pendant {
 
   #ordersOf(command: string, given: unknown): Order[] {
     const entries = Object.entries(isRecord(given) ? given : {});
-    if (entries.length === 0) throw new MotionError("INVALID_ARGUMENT", t`Tick at least one axis.`);
+    if (entries.length === 0) throw invalid(t`Tick at least one axis.`);
     return entries.map(([name, values]) => {
       const axis = this.machine.axes.find((each) => each.name === name);
       if (axis && isRecord(values)) return { target: axis, request: { name: command, values } };

@@ -1,13 +1,14 @@
-import { MotionError } from "../../lib/common/errors";
+import { invalid, MotionError } from "../../lib/common/errors";
 import { isPlainName, PLAIN_NAME_RULE } from "../../lib/common/input-name";
 import { quote } from "../../lib/common/names";
 import { parseBoolean } from "../../lib/common/numbers";
 import { t } from "../../lib/common/text";
-import { endWith, type MessageNode, messageNodeOf, showInvalid, startOrRefuse } from "../messages/outcome";
+import { endWith, showInvalid } from "../messages/outcome";
 import { plainBadge } from "../runtime/badge";
-import type { Config, Message, Red } from "../runtime/red";
+import type { Message, Red } from "../runtime/red";
+import { registerNode } from "../runtime/register";
 import type { Registry } from "../runtime/registry";
-import { given, invalidSetting, nameIn, readSettings } from "../settings/read";
+import { given, invalidSetting, readSettings } from "../settings/read";
 import { followMachine } from "./follow-machine";
 import type { InputWires } from "./input-wires";
 import { INPUT_FIELDS, INPUT_TYPE } from "./settings";
@@ -16,71 +17,51 @@ import { INPUT_FIELDS, INPUT_TYPE } from "./settings";
 const MAX_LEVEL_BYTES = 64;
 
 export function registerInput(red: Red, registry: Registry, wires: InputWires): void {
-  red.nodes.registerType(INPUT_TYPE, function (config) {
-    red.nodes.createNode(this, config);
-    const messageNode = messageNodeOf(
-      this,
-      nameIn({ ...config, name: config.input }) ?? INPUT_TYPE,
-      registry,
-    );
-    registry.retryWithMachine(
-      this,
-      config,
-      startOrRefuse(red, messageNode, () => start(red, registry, wires, messageNode, config)),
-    );
-  });
-}
+  registerNode(red, registry, INPUT_TYPE, (messageNode, config) => {
+    const { node } = messageNode;
+    const { input, machine: machineId, invert, staleMs } = readSettings(INPUT_FIELDS, config);
+    const name = given(input);
+    if (!isPlainName(name)) throw invalidSetting("input", PLAIN_NAME_RULE);
+    const machine = registry.machineOf(red.nodes.getNode(given(machineId)));
+    const { inputs } = machine;
+    const source = inputs.claim({ name, owner: node.id, invert, staleMs });
+    const clash = (): MotionError | undefined => machine.clashOf(source);
 
-function start(
-  red: Red,
-  registry: Registry,
-  wires: InputWires,
-  messageNode: MessageNode,
-  config: Config,
-): void {
-  const { node } = messageNode;
-  const { input, machine: machineId, invert, staleMs } = readSettings(INPUT_FIELDS, config);
-  const name = given(input);
-  if (!isPlainName(name)) throw invalidSetting("input", PLAIN_NAME_RULE);
-  const machine = registry.machineOf(red.nodes.getNode(given(machineId)));
-  const { inputs } = machine;
-  const source = inputs.claim({ name, owner: node.id, invert, staleMs });
-  const clash = (): MotionError | undefined => machine.clashOf(source);
+    let shown: string | undefined;
+    const show = (): void => {
+      const error = clash();
+      const value = inputs.levelOf(name);
+      const condition = error ? "invalid" : value === null ? "unknown" : value ? "on" : "off";
+      if (condition === shown) return;
+      shown = condition;
+      if (error) showInvalid(red, node, error);
+      else node.status(plainBadge(red, condition));
+    };
+    const endFollowing = followMachine(machine, show);
+    show();
 
-  let shown: string | undefined;
-  const show = (): void => {
-    const error = clash();
-    const value = inputs.read({ name, isInverted: false });
-    const condition = error ? "invalid" : value === null ? "unknown" : value ? "on" : "off";
-    if (condition === shown) return;
-    shown = condition;
-    if (error) showInvalid(red, node, error);
-    else node.status(plainBadge(red, condition));
-  };
-  const endFollowing = followMachine(machine, show);
-  show();
-
-  const hear = ({ payload }: Message): MotionError | undefined => {
-    const level = parseBoolean(
-      Buffer.isBuffer(payload) ? payload.toString("utf8", 0, MAX_LEVEL_BYTES) : payload,
-    );
-    source.set(level ?? null);
-    return level === undefined ? noLevel(payload) : undefined;
-  };
-  wires.add({ node, source, hear });
-  node.on("input", (message, _, done) => {
-    const error = hear(message);
-    endWith(messageNode, message, done, clash() ?? error);
-  });
-  node.on("close", (isRemoved, done) => {
-    endFollowing();
-    if (isRemoved) inputs.drop(source);
-    else source.park();
-    done();
+    const hear = ({ payload }: Message): MotionError | undefined => {
+      const level = parseBoolean(
+        Buffer.isBuffer(payload) ? payload.toString("utf8", 0, MAX_LEVEL_BYTES) : payload,
+      );
+      source.set(level ?? null);
+      return level === undefined ? noLevel(payload) : undefined;
+    };
+    wires.add({ node, source, hear });
+    node.on("input", (message, _, done) => {
+      const error = hear(message);
+      endWith(messageNode, message, done, clash() ?? error);
+    });
+    node.on("close", (isRemoved, done) => {
+      endFollowing();
+      if (isRemoved) inputs.drop(source);
+      else source.park();
+      done();
+    });
   });
 }
 
 function noLevel(payload: unknown): MotionError {
   const message = t`The payload must be true or false, 1 or 0, or on or off, not ${quote(payload)}. The input is unknown now.`;
-  return new MotionError("INVALID_ARGUMENT", message);
+  return invalid(message);
 }

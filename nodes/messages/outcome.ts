@@ -26,39 +26,12 @@ export interface MessageNode extends Source {
 
 export type Execute = (message: Message, origin: Origin) => Promise<Ending>;
 
-export function messageNodeOf(
-  node: Node,
-  name: string,
-  { marks }: { readonly marks: SequenceMarks },
-  kind: Source["kind"] = "node",
-): MessageNode {
-  return { kind, name, node, marks };
-}
-
 /** Ends each message exactly once: as done, as aborted, or with an error. Gives the function that stops listening. */
 export function serveMessages(messageNode: MessageNode, execute: Execute): () => void {
   const listener = (message: Message, send: Send, done: Done): void =>
     void endMessage(messageNode, execute, message, send, done);
   messageNode.node.on("input", listener);
   return () => messageNode.node.removeListener("input", listener);
-}
-
-/** A node that cannot start still ends every message, with the reason. Gives the function that retries such a node. */
-export function startOrRefuse(red: Red, messageNode: MessageNode, start: () => void): () => void {
-  let endRefusing: (() => void) | undefined;
-  const attempt = (): void => {
-    endRefusing?.();
-    endRefusing = undefined;
-    try {
-      start();
-    } catch (cause) {
-      const error = toMotionError(cause);
-      showInvalid(red, messageNode.node, error);
-      endRefusing = serveMessages(messageNode, () => Promise.reject(error));
-    }
-  };
-  attempt();
-  return () => endRefusing && attempt();
 }
 
 export function showInvalid(red: Red, node: Node, error: MotionError): void {

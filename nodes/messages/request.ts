@@ -1,6 +1,6 @@
 import { asksToQueue, isStop, type Request } from "../../lib/axis/commands/parse";
 import type { CommandSpec, CommandTable, Values } from "../../lib/common/arguments";
-import { MotionError } from "../../lib/common/errors";
+import { invalid, MotionError } from "../../lib/common/errors";
 import { findName, isRecord, quote } from "../../lib/common/names";
 import { parseBoolean } from "../../lib/common/numbers";
 import { listOf, t, type Text } from "../../lib/common/text";
@@ -54,8 +54,7 @@ function read(
       };
     }
     if ("axis" in payload && "state" in payload) {
-      throw new MotionError(
-        "INVALID_ARGUMENT",
+      throw invalid(
         t`The payload is the status of axis ${quote(payload.axis)}, not a command. Put a node that sets one in between.`,
       );
     }
@@ -88,17 +87,13 @@ function valuesIn(payload: unknown, command: string, spec: CommandSpec | undefin
     isIgnored &&
     parseBoolean(payload) === false
   ) {
-    throw new MotionError(
-      "INVALID_ARGUMENT",
+    throw invalid(
       t`The payload of ${command} is ${quote(payload)}, as from a button that is let go. Send true, or nothing.`,
     );
   }
   if (main === undefined || !argument) {
     if (!spec || !Array.isArray(payload)) return {};
-    throw new MotionError(
-      "INVALID_ARGUMENT",
-      t`The payload of ${command} is a list. Send an object of arguments.`,
-    );
+    throw invalid(t`The payload of ${command} is a list. Send an object of arguments.`);
   }
   if (!argument.optional) return { [main]: payload };
   // An inject node or a button has to send some payload, which is not meant as the argument.
@@ -112,7 +107,7 @@ function valuesIn(payload: unknown, command: string, spec: CommandSpec | undefin
 function decode(payload: unknown): unknown {
   if (typeof payload !== "string" && !Buffer.isBuffer(payload)) return payload;
   if (Buffer.byteLength(payload) > MAX_TEXT_BYTES) {
-    throw new MotionError("INVALID_ARGUMENT", t`The payload is longer than 64 KiB, so it is no command.`);
+    throw invalid(t`The payload is longer than 64 KiB, so it is no command.`);
   }
   const text = payload.toString().trim();
   if (Buffer.isBuffer(payload) && /[^\P{Cc}\t\r\n]|\ufffd/u.test(text)) return payload;
@@ -120,10 +115,7 @@ function decode(payload: unknown): unknown {
   try {
     return JSON.parse(text);
   } catch {
-    throw new MotionError(
-      "INVALID_ARGUMENT",
-      t`The payload ${quote(text)} starts like JSON, but is not valid JSON.`,
-    );
+    throw invalid(t`The payload ${quote(text)} starts like JSON, but is not valid JSON.`);
   }
 }
 

@@ -17,8 +17,7 @@ import { logOf } from "../runtime/language";
 import type { Message, Node, Red } from "../runtime/red";
 import type { BusDevice, Registry } from "../runtime/registry";
 import { readSettings } from "../settings/read";
-import { IO_FIELDS, specsOf } from "./settings";
-import { IO_TYPE } from "./type";
+import { IO_FIELDS, IO_TYPE, specsOf } from "./settings";
 
 export function registerIo(red: Red, registry: Registry): void {
   red.nodes.registerType(IO_TYPE, function (config) {

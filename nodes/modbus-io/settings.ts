@@ -6,6 +6,8 @@ import { MACHINE_TYPE } from "../machine/settings";
 import { type Fields, type SettingsOf, whole } from "../settings/field";
 import { given, invalidRow } from "../settings/read";
 
+export const IO_TYPE = "motion-modbus-io";
+
 const LAST_REGISTER = 0xffff;
 const table = ["holding", "input"] as const;
 

@@ -52,9 +52,6 @@ function show({ red, node, group, layout, onMessage }: Widget): ReturnType<Host[
     beforeEmit: ({ payload }: Message) => ({ frame: payload }),
     beforeSend: ({ payload }: Message) => onMessage(payload),
   });
-  node.on("close", (_, done) => {
-    remove?.();
-    done();
-  });
+  node.on("close", () => remove?.());
   return (payload) => node.receive({ payload });
 }

@@ -1,9 +1,9 @@
 import { MotionError } from "../../lib/common/errors";
 import { parseNumber } from "../../lib/common/numbers";
 import { t } from "../../lib/common/text";
-import { messageNodeOf, startOrRefuse } from "../messages/outcome";
 import { logOf } from "../runtime/language";
 import type { Config, Node, Red } from "../runtime/red";
+import { registerNode } from "../runtime/register";
 import type { Registry } from "../runtime/registry";
 import { given, idsIn, invalidSetting, nameIn, readSettings } from "../settings/read";
 import { classicHost } from "./classic";
@@ -22,17 +22,8 @@ const HOSTS: Readonly<Record<PanelType, Host>> = {
 /** Registers both types. No dashboard is touched before a node starts, so a missing dashboard does no harm. */
 export function registerPanels(red: Red, registry: Registry): void {
   const logins = new Logins(red);
-  for (const type of Object.keys(HOSTS) as PanelType[]) {
-    red.nodes.registerType(type, function (config) {
-      red.nodes.createNode(this, config);
-      const messageNode = messageNodeOf(this, nameIn(config) ?? type, registry);
-      const retry = startOrRefuse(red, messageNode, () => {
-        start(red, registry, logins, type, this, config);
-        this.status({});
-      });
-      registry.retryWithMachine(this, config, retry);
-    });
-  }
+  for (const type of Object.keys(HOSTS) as PanelType[])
+    registerNode(red, registry, type, ({ node }, config) => start(red, registry, logins, type, node, config));
 }
 
 function start(
@@ -66,10 +57,7 @@ function start(
     dispatcher: registry.dispatcher,
     send: (frame) => send(frame),
   });
-  node.on("close", (_, done) => {
-    server.close();
-    done();
-  });
+  node.on("close", () => server.close());
   const size = (name: string): number => parseNumber(config[name]) ?? 0;
   const layout = { order: size("order"), width: size("width"), height: size("height") };
   const send = HOSTS[type].show({
@@ -79,4 +67,5 @@ function start(
     layout,
     onMessage: (request) => server.receive(request),
   });
+  node.status({});
 }

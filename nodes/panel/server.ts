@@ -2,7 +2,7 @@ import type { Axis } from "../../lib/axis/axis";
 import type { Values } from "../../lib/common/arguments";
 import { MotionError, textOf } from "../../lib/common/errors";
 import type { Source } from "../../lib/common/events";
-import { findName, isRecord } from "../../lib/common/names";
+import { isRecord } from "../../lib/common/names";
 import { parseNumber } from "../../lib/common/numbers";
 import { t } from "../../lib/common/text";
 import { now } from "../../lib/common/time";
@@ -170,8 +170,7 @@ function commandIn<Name extends string>(
   table: Readonly<Record<Name, unknown>>,
   { command }: Asked,
 ): Name | undefined {
-  const name = findName(Object.keys(table) as Name[], command);
-  return name === command ? name : undefined;
+  return (Object.keys(table) as Name[]).find((name) => name === command);
 }
 
 function valuesIn(names: readonly string[], { values }: Asked): Values {

@@ -1,5 +1,5 @@
 import type { State, Status } from "../../lib/axis/feedback/status";
-import { clamp } from "../../lib/common/numbers";
+import { toFixedSteps } from "../../lib/common/numbers";
 import type { MachineStatus } from "../../lib/machine/machine";
 import type { Badge, Red } from "./red";
 
@@ -47,7 +47,7 @@ export function plainBadge(red: Red, condition: Condition): Badge {
   return { text: wordFor(red, condition), ...LOOKS[condition] };
 }
 
-/** Such as "12.50 mm, moving", with as many decimals as it takes to show a step. */
+/** Such as "12.50 mm, moving". */
 export function statusBadge(
   red: Red,
   { state, position, unit, faults }: Status,
@@ -56,9 +56,7 @@ export function statusBadge(
   const badge = plainBadge(red, state);
   const condition = faults.length > 0 ? `${badge.text}: ${faults.join(", ")}` : badge.text;
   if (position === null) return { ...badge, text: condition };
-  const shown = position
-    .toFixed(clamp(Math.ceil(Math.log10(stepsPerUnit)), 0, 4))
-    .replace(/^-(?=[0.]+$)/, "");
+  const shown = toFixedSteps(position, stepsPerUnit);
   return { ...badge, text: `${shown} ${unit}${wordFor(red, "separator")}${condition}` };
 }
 

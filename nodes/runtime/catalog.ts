@@ -17,8 +17,7 @@ import {
   MACHINE_FIELDS,
   MACHINE_TYPE,
 } from "../machine/settings";
-import { IO_FIELDS } from "../modbus-io/settings";
-import { IO_TYPE } from "../modbus-io/type";
+import { IO_FIELDS, IO_TYPE } from "../modbus-io/settings";
 import { PANEL_GROUPS, panelFields } from "../panel/settings";
 
 export const BUSES: readonly BusDescription[] = [SERIAL_BUS, CAN_BUS];

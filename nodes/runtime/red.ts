@@ -23,6 +23,7 @@ export interface Node {
   /** The node's flow, or the instance of the subflow that the node is in. */
   readonly z: string;
   on(event: "input", listener: (message: Message, send: Send, done: Done) => void): void;
+  /** Node-RED waits for `done` only if the listener takes it. */
   on(event: "close", listener: (isRemoved: boolean, done: () => void) => void): void;
   removeListener(event: "input", listener: (message: Message, send: Send, done: Done) => void): void;
   send: Send;

@@ -127,10 +127,7 @@ export class Registry {
   /** If a variable names a node's machine, a partial deploy can fix the machine and leave the node invalid. */
   retryWithMachine(node: Node, { machine }: Config, retry: () => void): void {
     this.#machineUsers.set(retry, idIn(machine));
-    node.on("close", (_, done) => {
-      this.#machineUsers.delete(retry);
-      done();
-    });
+    node.on("close", () => this.#machineUsers.delete(retry));
   }
 
   /** For a machine that is starting, gives the function that retries the nodes that started before the machine. */

@@ -1,5 +1,6 @@
 import { findName, isRecord } from "../../lib/common/names";
 import { hex, parseBoolean, parseNumber } from "../../lib/common/numbers";
+import { t, Text } from "../../lib/common/text";
 import { parseProduct } from "./arithmetic";
 
 /** A condition is met while each of these settings has one of the listed values, or with `true` any value. */
@@ -76,25 +77,10 @@ export interface TableRow {
   readonly [name: string]: Value;
 }
 
-/** What is wrong with a value: a key of the catalogue's `problem` section, and what goes into its text. */
+/** What is wrong with a value. */
 export interface Problem {
-  readonly problem:
-    | "required"
-    | "variable"
-    | "text"
-    | "boolean"
-    | "choice"
-    | "list"
-    | "table"
-    | "nonZero"
-    | "number"
-    | "positive"
-    | "product"
-    | "range"
-    | "whole";
-  readonly choices?: string;
-  readonly min?: string;
-  readonly max?: string;
+  /** The value is missing, or names a variable that is not set, or else this is what it must be. */
+  readonly problem: "required" | "variable" | Text;
   /** Where the value is in a table. Rows count from 1. */
   readonly cell?: { readonly row: number; readonly column: string; readonly given: unknown };
 }
@@ -161,9 +147,9 @@ export function readField(field: Field, given: unknown, others: Others = {}): Va
   if (isVariable(given)) return { problem: "variable" };
   switch (field.type) {
     case "boolean":
-      return parseBoolean(given) ?? { problem: "boolean" };
+      return parseBoolean(given) ?? { problem: t`true or false` };
     case "choice":
-      return findName(field.choices, given) ?? { problem: "choice", choices: field.choices.join(", ") };
+      return findName(field.choices, given) ?? oneOf(field.choices);
     case "number":
       return readNumber(field, given);
     case "text":
@@ -171,8 +157,12 @@ export function readField(field: Field, given: unknown, others: Others = {}): Va
     case "node":
       return typeof given === "string" || typeof given === "number"
         ? String(given).trim()
-        : { problem: "text" };
+        : { problem: t`text` };
   }
+}
+
+function oneOf(choices: readonly string[]): Problem {
+  return { problem: choices.length > 0 ? t`one of ${choices.join(", ")}` : t`empty for this drive` };
 }
 
 export function splitList(text: string): string[] {
@@ -184,10 +174,10 @@ export function splitList(text: string): string[] {
 function readList(choices: readonly string[] | undefined, given: unknown): readonly string[] | Problem {
   const items = [given ?? []].flat(2);
   if (items.some(isVariable)) return { problem: "variable" };
-  if (!items.every((item) => typeof item === "string")) return { problem: "list" };
+  if (!items.every((item) => typeof item === "string")) return { problem: t`a list of names` };
   const names = items.flatMap(splitList);
   const known = choices ? names.flatMap((name) => findName(choices, name) ?? []) : names;
-  return known.length === names.length ? known : { problem: "choice", choices: choices?.join(", ") ?? "" };
+  return known.length === names.length ? known : oneOf(choices ?? []);
 }
 
 /** The rows of a table, which an environment variable holds as JSON. Undefined if the value is not a table. */
@@ -202,7 +192,7 @@ export function rowsIn(given: unknown): Others[] | undefined {
 
 function readTable(columns: Fields, given: unknown): readonly TableRow[] | Problem {
   const stored = rowsIn(given);
-  if (!stored) return { problem: isVariable(given) ? "variable" : "table" };
+  if (!stored) return { problem: isVariable(given) ? "variable" : t`a list of objects` };
   const rows: TableRow[] = [];
   for (const [index, row] of stored.entries()) {
     const read = readFields(columns, row);
@@ -221,10 +211,19 @@ function readNumber(
   if (min !== undefined && max !== undefined) {
     const show = (end: number): string => (isHex ? hex(end) : String(end));
     const fits = value !== undefined && value >= min && value <= max && (!isWhole || Number.isInteger(value));
-    return fits ? value : { problem: isWhole ? "whole" : "range", min: show(min), max: show(max) };
+    const [from, to] = [show(min), show(max)];
+    return fits
+      ? value
+      : { problem: isWhole ? t`a whole number from ${from} to ${to}` : t`a number from ${from} to ${to}` };
   }
   if (isPositive)
-    return value !== undefined && value > 0 ? value : { problem: isProduct ? "product" : "positive" };
-  if (isNonZero) return value !== undefined && value !== 0 ? value : { problem: "nonZero" };
-  return value ?? { problem: "number" };
+    return value !== undefined && value > 0
+      ? value
+      : {
+          problem: isProduct
+            ? t`a number above 0, or a product or quotient such as 200*16/5`
+            : t`a number above 0`,
+        };
+  if (isNonZero) return value !== undefined && value !== 0 ? value : { problem: t`a number other than 0` };
+  return value ?? { problem: t`a number` };
 }

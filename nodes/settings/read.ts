@@ -55,22 +55,10 @@ export function given<Type>(value: Type | null): Type {
   return value;
 }
 
-function describe({ problem, choices = "", min = "", max = "" }: Problem, value: unknown): Text {
+function describe({ problem }: Problem, value: unknown): Text {
   if (problem === "required") return t`is missing. Open the node and fill it in.`;
   if (problem === "variable")
     return t`is ${quote(value)}, but that variable is not set. Set it, or enter a value.`;
-  const wanted = {
-    text: t`text`,
-    boolean: t`true or false`,
-    list: t`a list of names`,
-    table: t`a list of objects`,
-    nonZero: t`a number other than 0`,
-    choice: choices ? t`one of ${choices}` : t`empty for this drive`,
-    number: t`a number`,
-    positive: t`a number above 0`,
-    product: t`a number above 0, or a product or quotient such as 200*16/5`,
-    range: t`a number from ${min} to ${max}`,
-    whole: t`a whole number from ${min} to ${max}`,
-  };
-  return t`must be ${wanted[problem]}, not ${quote(Array.isArray(value) && problem === "choice" ? value.join() : value)}.`;
+  const isNames = Array.isArray(value) && value.every((each) => typeof each === "string");
+  return t`must be ${problem}, not ${quote(isNames ? value.join() : value)}.`;
 }

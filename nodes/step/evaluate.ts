@@ -1,5 +1,5 @@
 import type { Values } from "../../lib/common/arguments";
-import { MotionError, textOf } from "../../lib/common/errors";
+import { invalid, MotionError, textOf } from "../../lib/common/errors";
 import { isRecord, quote } from "../../lib/common/names";
 import { t } from "../../lib/common/text";
 import type { Message, Node, Red } from "../runtime/red";
@@ -77,8 +77,5 @@ export class Evaluator {
 
 function refusal(name: string, { type, value }: ValueSource, error: unknown): MotionError {
   const cause = textOf(isRecord(error) ? error.message : error);
-  return new MotionError(
-    "INVALID_ARGUMENT",
-    t`"<${name}>" cannot be taken from ${type} ${quote(value)}: ${cause}`,
-  );
+  return invalid(t`"<${name}>" cannot be taken from ${type} ${quote(value)}: ${cause}`);
 }

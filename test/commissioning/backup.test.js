@@ -7,6 +7,19 @@ const BACKUP = { format: 1, vendor: "vsmd", values: { bdr: 115_200, cid: 3, acc:
 const TEXT = JSON.stringify(BACKUP, null, 2);
 const read = (content) => readBackup(Buffer.from(content), "vsmd", PARAMETERS);
 
+const PROBLEMS = {
+  json: /not valid JSON/,
+  shape: /no parameter backup/,
+  format: /the format 2/,
+  vendor: /is for "hanstar"/,
+  name: /no writable parameter/,
+  twice: /twice/,
+  value: /but it takes/,
+  size: /too large/,
+  comma: /ends in a comma/,
+  thousands: /could mean/,
+};
+
 describe("a parameter backup", () => {
   it("reads the same after a Windows editor has saved it", () => {
     const crlf = TEXT.replaceAll("\n", "\r\n");
@@ -36,7 +49,7 @@ describe("a parameter backup", () => {
     ["a null", TEXT.replace("0.8", "null"), "value"],
     ["a huge file", TEXT + " ".repeat(70_000), "size"],
   ])
-    it(`refuses ${what}`, () => assert.throws(() => read(content), { problem }));
+    it(`refuses ${what}`, () => assert.throws(() => read(content), PROBLEMS[problem]));
 
   it("takes names and values as setParams does", () => {
     const values = { CRN: "0.5", "crh ": 0.25, pae: true, osv: "off" };
@@ -59,7 +72,7 @@ describe("a parameter backup", () => {
     it(`names the line of ${what}`, () =>
       assert.throws(
         () => read(content),
-        (error) => error.problem === problem && error.details.line === line,
+        ({ message }) => PROBLEMS[problem].test(message) && new RegExp(`line ${line}\\b`, "i").test(message),
       ));
 
   it("takes three decimals where a thousand times as much is impossible", () => {

@@ -3,35 +3,21 @@ import type { Call } from "../../common/call";
 import { MotionError, notEnabled } from "../../common/errors";
 import { tidy } from "../../common/numbers";
 import { t } from "../../common/text";
-import type { Demands, Gate } from "../admission";
+import type { Demands, Gate, GatedAxis } from "../admission";
 import type { Operation } from "../commandable";
-import type { Coordinates } from "../coordinates/coordinates";
-import type { Action, ActionResult, Capabilities, Drive, Identity, Reading, Sender } from "../drive";
-import type { Monitor } from "../feedback/monitor";
+import type { Action, ActionResult, Capabilities, Identity, Reading, Sender } from "../drive";
 import type { AxisInputs } from "../inputs/axis-inputs";
 import type { InputWatch } from "../inputs/input-watch";
-import type { Executor } from "../motion/executor";
-import type { Feed } from "../motion/feed";
 import { driveFault, isBlockedByFault } from "../motion/follow";
 import { type Outputs, pulseMsOf } from "../outputs";
-import type { TaughtPoints } from "../taught-points";
 import type { Job } from "./job";
-import type { CommandQueue } from "./queue";
 import { commandsOf, handle, type Handlers, type OperationRole } from "./table";
 
-interface OperatedAxis {
-  readonly name: string;
-  readonly points: TaughtPoints | undefined;
-  readonly drive: Drive;
-  readonly coordinates: Coordinates;
-  readonly monitor: Monitor;
+interface OperatedAxis extends GatedAxis {
   readonly capabilities: Capabilities;
   readonly inputs: AxisInputs;
   readonly waits: InputWatch;
-  readonly queue: CommandQueue;
   readonly gate: Gate;
-  readonly executor: Executor;
-  readonly feed: Feed;
   readonly outputs: Outputs;
   readonly onChange: () => void;
 }
@@ -168,11 +154,12 @@ export class Operations {
 
   /** Nothing is awaited before the position is stored, so the axes of one command share one write. */
   async #teach(point: string): Promise<undefined> {
-    const { name, points, monitor, coordinates } = this.axis;
+    const { settings, monitor, coordinates } = this.axis;
+    const { points } = this.axis.supervisor;
     const count = monitor.reading?.count ?? null;
     if (count === null || !points)
       throw new Error("a teach has passed the gate without a position or a machine");
-    await points.teach(point, name, coordinates.scale.toPosition(count));
+    await points.teach(point, settings.name, coordinates.scale.toPosition(count));
   }
 
   async #act(action: Action, call: Call): Promise<ActionResult> {
@@ -182,7 +169,7 @@ export class Operations {
     if (action.mayMove) executor.isResponsible = true;
     if (action.seesSettings && rests) await drive.tidyUp?.(call);
     let result: ActionResult = {};
-    const run = async (): Promise<void> => void (result = await action.run(call));
+    const run = async (): Promise<void> => void (result = (await action.run(call)) ?? {});
     if (needsRest) await this.#change(run, call);
     else await run();
     if (!needsRest && result.data === undefined) await monitor.read(call);

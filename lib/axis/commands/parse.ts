@@ -5,7 +5,7 @@ import {
   readArgument,
   type Values,
 } from "../../common/arguments";
-import { MotionError, unsupported } from "../../common/errors";
+import { invalid, unsupported } from "../../common/errors";
 import { findName, quote } from "../../common/names";
 import { exceeds } from "../../common/nesting";
 import { parseBoolean } from "../../common/numbers";
@@ -39,7 +39,7 @@ export function parseCommand({ name, values }: Request, { commands, capabilities
   const { maxEntries = MAX_ENTRIES } = spec;
   if (exceeds(values, MAX_DEPTH, maxEntries)) {
     const message = t`The arguments of <${name}> are more than ${MAX_DEPTH} levels deep, or have more than ${maxEntries} values.`;
-    throw new MotionError("INVALID_ARGUMENT", message);
+    throw invalid(message);
   }
   return { name, values: parseValues(name, spec, values) };
 }
@@ -61,15 +61,14 @@ function parseValues(command: string, spec: CommandSpec, given: Values): Values 
     const argument = name === undefined ? undefined : spec.arguments[name];
     if (name === undefined || !argument) {
       const known = names.length > 0 ? t`It takes ${names.join(", ")}.` : t`It takes none.`;
-      throw new MotionError("INVALID_ARGUMENT", t`<${command}> has no argument ${quote(key)}. ${known}`);
+      throw invalid(t`<${command}> has no argument ${quote(key)}. ${known}`);
     }
-    if (name in values)
-      throw new MotionError("INVALID_ARGUMENT", t`<${command}> was given "<${name}>" twice.`);
+    if (name in values) throw invalid(t`<${command}> was given "<${name}>" twice.`);
     values[name] = readArgument(t`"<${name}>" of <${command}>`, argument, value);
   }
   for (const [name, argument] of Object.entries(spec.arguments)) {
     if (argument.optional || name in values) continue;
-    throw new MotionError("INVALID_ARGUMENT", t`<${command}> needs "<${name}>": ${argument.expects}.`);
+    throw invalid(t`<${command}> needs "<${name}>": ${argument.expects}.`);
   }
   return values;
 }

@@ -2,7 +2,8 @@ import type { Argument, Command, CommandSpec, Values } from "../../common/argume
 import { checkRange, MotionError } from "../../common/errors";
 import { round } from "../../common/numbers";
 import { t } from "../../common/text";
-import { RAMP_NAMES, type RampName, type Ramps, type Sender } from "../drive";
+import { RAMP_NAMES, type RampName, type Ramps } from "../../common/trapezoid";
+import { type Sender } from "../drive";
 import type { AxisSettings } from "../settings";
 import { CountRange } from "./count-range";
 import type { Reference } from "./reference";

@@ -1,5 +1,5 @@
 import type { CancelSignal } from "../../common/cancellation";
-import { MotionError } from "../../common/errors";
+import { invalid } from "../../common/errors";
 import { parseInputName } from "../../common/input-name";
 import { findName, quote } from "../../common/names";
 import { t } from "../../common/text";
@@ -39,13 +39,13 @@ export class AxisInputs {
   find(text: string): Input {
     const { name, isInverted } = parseInputName(text);
     const own = this.#own(name);
-    const signal = own ? this.#signalOf(own[1]) : this.supervisor.signalOf(name);
+    const signal = own ? this.#signalOf(own[1]) : this.supervisor.inputs?.signalOf(name);
     if (!signal) {
-      const known = [...this.#terminals.keys(), ...this.supervisor.inputNames()].join(", ");
+      const known = [...this.#terminals.keys(), ...(this.supervisor.inputs?.names ?? [])].join(", ");
       const cure = known
         ? t`Name one of ${known}, or put the axis into a machine that has it.`
         : t`Put the axis into a machine that has it.`;
-      throw new MotionError("INVALID_ARGUMENT", t`There is no input ${quote(name)}. ${cure}`);
+      throw invalid(t`There is no input ${quote(name)}. ${cure}`);
     }
     return {
       ...(isInverted ? inverted(signal) : signal),
@@ -57,7 +57,7 @@ export class AxisInputs {
   /** Refreshes an input of the machine. The axis reads its own terminals itself, and `find` refuses a wrong name. */
   async refresh(text: string, signal: CancelSignal | undefined): Promise<void> {
     const { name } = parseInputName(text);
-    if (!this.#own(name)) await this.supervisor.signalOf(name)?.refresh?.(signal);
+    if (!this.#own(name)) await this.supervisor.inputs?.signalOf(name)?.refresh?.(signal);
   }
 
   #own(name: string): [string, Level] | undefined {

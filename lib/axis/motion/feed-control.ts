@@ -1,25 +1,14 @@
 import { CANCELLED } from "../../common/cancellation";
 import { t } from "../../common/text";
-import type { Gate } from "../admission";
+import type { Gate, GatedAxis } from "../admission";
 import type { Job } from "../commands/job";
-import type { CommandQueue } from "../commands/queue";
 import { handle, type Handlers } from "../commands/table";
-import type { Monitor } from "../feedback/monitor";
 import type { InputWatch } from "../inputs/input-watch";
 import type { AxisMemory } from "../memory";
-import type { Supervisor } from "../supervisor";
-import type { Executor } from "./executor";
-import type { Feed } from "./feed";
 
-interface ControlledAxis {
-  readonly name: string;
+interface ControlledAxis extends GatedAxis {
   readonly memory: Pick<AxisMemory, "pausedAt" | "overridePercent">;
-  readonly supervisor: Supervisor;
-  readonly feed: Feed;
   readonly gate: Gate;
-  readonly executor: Executor;
-  readonly queue: CommandQueue;
-  readonly monitor: Monitor;
   readonly waits: InputWatch;
   readonly onChange: () => void;
 }
@@ -36,7 +25,7 @@ export class FeedControl {
     },
     resume: (_, job) => {
       this.endPause();
-      const notice = t`"${this.axis.name}" stays paused, because its machine is, or an override is 0.`;
+      const notice = t`"${this.axis.settings.name}" stays paused, because its machine is, or an override is 0.`;
       job.finish(this.axis.feed.isPaused ? { notice } : {});
     },
     override: ({ percent }, job) => {

@@ -1,4 +1,4 @@
-import { MotionError, unsupported } from "../../common/errors";
+import { invalid, unsupported } from "../../common/errors";
 import { tidy } from "../../common/numbers";
 import { t } from "../../common/text";
 import type { CommonValues } from "../commands/table";
@@ -10,8 +10,7 @@ export function goingTo(moveTo: Planner<CommonValues<"moveTo">>): Planner<Common
     const { name, points, settings } = context;
     if (!points) throw unsupported(name, t`Points are kept by a machine.`);
     if (asked.cell === "next" && asked.until !== undefined)
-      throw new MotionError(
-        "INVALID_ARGUMENT",
+      throw invalid(
         t`A move with "<until>" does not get to its cell. Go to "next" first, and then to "same".`,
       );
     const destination = points.find(asked.point, asked.cell, settings);

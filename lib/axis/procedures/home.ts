@@ -1,4 +1,4 @@
-import { MotionError } from "../../common/errors";
+import { invalid } from "../../common/errors";
 import { t } from "../../common/text";
 import type { CommonValues } from "../commands/table";
 import { homeByHost } from "./home-by-host";
@@ -10,10 +10,7 @@ export function* home(_: CommonValues<"home">, context: PlanContext): Procedure 
   if (settings.homing) {
     const [own] = Object.keys(values).filter((name) => values[name] !== undefined);
     if (own)
-      throw new MotionError(
-        "INVALID_ARGUMENT",
-        t`"${own}" of home is for the drive's own homing, and this axis has a <homeInput>.`,
-      );
+      throw invalid(t`"${own}" of home is for the drive's own homing, and this axis has a <homeInput>.`);
     return yield* homeByHost(settings.homing, context);
   }
   const { count } = yield { motion: { kind: "home", values } };

@@ -1,4 +1,4 @@
-import { checkRange, MotionError } from "../../common/errors";
+import { checkRange, invalid } from "../../common/errors";
 import { round, tidy } from "../../common/numbers";
 import { t } from "../../common/text";
 import type { CommonValues } from "../commands/table";
@@ -63,10 +63,7 @@ function nearest(start: Target, way: number): number {
 
 function onLine({ position, direction }: CommonValues<"moveTo">, { name, coordinates }: PlanContext): Target {
   if (direction !== undefined)
-    throw new MotionError(
-      "INVALID_ARGUMENT",
-      t`"<direction>" of <${name}> is for an axis with the setting "<modulo>".`,
-    );
+    throw invalid(t`"<direction>" of <${name}> is for an axis with the setting "<modulo>".`);
   const count = coordinates.limits.countAt(position);
   return { count, fraction: coordinates.scale.toCount(position) - count };
 }

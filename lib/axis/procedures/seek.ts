@@ -1,4 +1,4 @@
-import { MotionError, textOf, unsupported } from "../../common/errors";
+import { invalid, MotionError, textOf, unsupported } from "../../common/errors";
 import { findName } from "../../common/names";
 import { round } from "../../common/numbers";
 import { t } from "../../common/text";
@@ -52,7 +52,7 @@ export function guarded<Asked>(plain: Planner<Asked>): Planner<Asked & Guard> {
 }
 
 export function needsUntil(argument: string, { name }: PlanContext): MotionError {
-  return new MotionError("INVALID_ARGUMENT", t`"<${argument}>" of <${name}> goes only with "<until>".`);
+  return invalid(t`"<${argument}>" of <${name}> goes only with "<until>".`);
 }
 
 function* untilInput(

@@ -106,18 +106,10 @@ export class CanBus extends Bus<CanFrame, CanMember> {
     this.join(member, () => ({
       transport: this.options.adapter.transport(this.options.bitrate ?? member.factoryBitrate),
       listener: {
-        onData: (frame) => {
-          this.#route(frame);
-        },
-        onReceipt: (wasSent) => {
-          this.#receipts.hear(wasSent);
-        },
-        onUp: () => {
-          this.#scheduler.advance();
-        },
-        onDown: (error) => {
-          this.#fail(error);
-        },
+        onData: (frame) => this.#route(frame),
+        onReceipt: (wasSent) => this.#receipts.hear(wasSent),
+        onUp: () => this.#scheduler.advance(),
+        onDown: (error) => this.#fail(error),
       },
     }));
     this.#noteBitrates();

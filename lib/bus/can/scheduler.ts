@@ -102,8 +102,6 @@ export class CanScheduler {
   }
 
   #advanceIn(ms: number): void {
-    this.#timer.start(ms, () => {
-      this.advance();
-    });
+    this.#timer.start(ms, () => this.advance());
   }
 }

@@ -43,8 +43,8 @@ export class Broadcast implements Commandable {
 
   /** Commands that need an answer give undefined. The capabilities lack those commands, so they never get here. */
   readonly #handlers: Handlers<OperationRole, undefined, Action | undefined> = {
-    enable: () => sending((call) => this.drive.enable?.(call)),
-    clearFault: () => sending((call) => this.drive.clearFault?.(call)),
+    enable: () => ({ run: async (call) => this.drive.enable?.(call) }),
+    clearFault: () => ({ run: async (call) => this.drive.clearFault?.(call) }),
     setPosition: ({ position }) => this.#setPosition(this.coordinates.wholeSteps(position)),
     info: () => ({
       run: () => Promise.resolve({ data: describeSender(this.drive, this.capabilities) }),
@@ -104,22 +104,12 @@ export class Broadcast implements Commandable {
     );
   }
 
-  /** The capabilities of a broadcast lack pause, resume and override, so no job gets here. */
-  control(job: Job): void {
-    job.fail(unsupported(job.command.name, t`It is no command of a broadcast.`));
-  }
-
   /** A broadcast stop would also reach the drives outside the machine, so it is sent only for a broadcast motion. */
   lock(kind: HaltKind, reason: AbortReason, order: number): void {
     this.executor.jog.latch();
     this.queue.overtake(reason, order);
     this.queue.interrupt(reason);
     this.executor.end(reason, kind);
-  }
-
-  /** A broadcast has no pulses, and each drive's own node turns that drive's outputs off. */
-  secure(): void {
-    return undefined;
   }
 
   syncFeed(): void {
@@ -168,7 +158,7 @@ export class Broadcast implements Commandable {
       },
       async run() {
         if (job.mayMove) executor.takeOver({ job, isUnwatched: true });
-        job.finish(await action.run(job.call));
+        job.finish((await action.run(job.call)) ?? {});
       },
     };
   }
@@ -230,15 +220,6 @@ export class Broadcast implements Commandable {
       // A poll may read the old count meanwhile.
       await this.drive.setCount(count, call).finally(tell);
     };
-    return { ...sending(send), needsRest: () => true };
+    return { run: send, needsRest: () => true };
   }
-}
-
-function sending(send: (call: Call) => Promise<void> | undefined): Action {
-  return {
-    async run(call) {
-      await send(call);
-      return {};
-    },
-  };
 }

@@ -39,9 +39,6 @@ interface ParticipatingBroadcast extends Commandable {
 export class BroadcastParticipant implements Participant {
   readonly queues: readonly CommandQueue[];
   readonly jog: JogHold;
-  readonly needsRest = false;
-  /** A pause ends a broadcast motion, so the broadcast never keeps its partners paused. */
-  readonly isPaused = false;
   /** Null for less than a step. */
   #motion: Motion | null = null;
   #send: ((call: Call) => Promise<void>) | undefined;
@@ -85,17 +82,8 @@ export class BroadcastParticipant implements Participant {
     target.executor.noticeStops();
   }
 
-  fits(): boolean {
-    return true;
-  }
-
   awaitStop(): Promise<void> {
     return this.target.executor.awaitStop(this.job.call);
-  }
-
-  /** No drive answers a broadcast, so there is nothing to read. */
-  read(): Promise<void> {
-    return Promise.resolve();
   }
 
   async prepare(): Promise<void> {
@@ -142,10 +130,6 @@ export class BroadcastParticipant implements Participant {
   /** A broadcast motion cannot be paused, so it is stopped when another axis of the step is paused. */
   syncPause(): void {
     if (this.#partners?.isPaused && this.#active?.partners) this.withdraw("stopped");
-  }
-
-  comeToRest(): Promise<void> {
-    return Promise.resolve();
   }
 
   async start(): Promise<void> {

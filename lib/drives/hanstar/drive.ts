@@ -122,7 +122,7 @@ export class HanstarDrive implements Drive {
           (call) => config.save(call),
         );
       case "setSpeed":
-        return { run: (call) => this.#setSpeed(values.speed, call).then(() => ({})) };
+        return { run: (call) => this.#setSpeed(values.speed, call) };
       case "raw":
         return this.#raw(values.data);
     }

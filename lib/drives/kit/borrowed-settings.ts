@@ -1,5 +1,5 @@
-import { RAMP_NAMES, type RampName, type Ramps } from "../../axis/drive";
 import type { Call } from "../../common/call";
+import { RAMP_NAMES, type RampName, type Ramps } from "../../common/trapezoid";
 import { BorrowedSetting, type BorrowingContext, type Register } from "./borrowed-setting";
 import { eachPresent } from "./context";
 

@@ -1,5 +1,5 @@
 import type { Call } from "../../common/call";
-import { hasCode, MotionError, named } from "../../common/errors";
+import { hasCode, invalid, named } from "../../common/errors";
 import { findName, quote } from "../../common/names";
 import { t } from "../../common/text";
 import {
@@ -25,7 +25,7 @@ export class IoDevice {
     const spec = this.specs.find((each) => findName([each.name], name));
     if (spec) return spec;
     const known = this.specs.map((each) => each.name).join(", ") || t`none`;
-    throw new MotionError("INVALID_ARGUMENT", t`There is no value ${quote(name)}. The node lists ${known}.`);
+    throw invalid(t`There is no value ${quote(name)}. The node lists ${known}.`);
   }
 
   async readBlock({ table, register, count, values }: Block, call: Call): Promise<IoValues> {
@@ -40,7 +40,7 @@ export class IoDevice {
       return { spec, encoded: encodeValue(spec, value) };
     });
     const twice = writes.find(({ spec }, index) => writes.findIndex((other) => other.spec === spec) < index);
-    if (twice) throw new MotionError("INVALID_ARGUMENT", t`write was given "${twice.spec.name}" twice.`);
+    if (twice) throw invalid(t`write was given "${twice.spec.name}" twice.`);
     return async (call) => {
       for (const { spec, encoded } of writes) await concerning([spec], this.#write(spec, encoded, call));
       return Object.fromEntries(

@@ -6,7 +6,6 @@ import type {
   HaltKind,
   Motion,
   PreparedMotion,
-  Ramps,
   ReadCall,
   Reading,
 } from "../../axis/drive";
@@ -14,6 +13,7 @@ import type { SerialBus } from "../../bus/serial/serial-bus";
 import type { Call } from "../../common/call";
 import { hasCode, MotionError } from "../../common/errors";
 import { t } from "../../common/text";
+import type { Ramps } from "../../common/trapezoid";
 import { fromPair, fromSignedPair, HOMING, REGISTER, toPair } from "../../protocols/modbus-stepper/registers";
 import type { BorrowedMemory } from "../kit/borrowed-setting";
 import { vendorMotion } from "../kit/commands";

@@ -1,4 +1,4 @@
-import { RAMP_NAMES } from "../../axis/drive";
+import { RAMP_NAMES } from "../../common/trapezoid";
 import { HOMING, MOTION, POSITIONING, REGISTER, toPair } from "../../protocols/modbus-stepper/registers";
 import type { Direction, ModbusMotion } from "./capabilities";
 

@@ -1,4 +1,4 @@
-import type { Action, Capabilities, DriveEvents, HaltKind, Sender } from "../../axis/drive";
+import type { Action, ActionResult, Capabilities, DriveEvents, HaltKind, Sender } from "../../axis/drive";
 import type { Command } from "../../common/arguments";
 import type { Call } from "../../common/call";
 import { INT32_MAX, INT32_MIN } from "../../common/numbers";
@@ -82,7 +82,8 @@ export abstract class ModbusSender implements Sender {
       case "factoryReset":
         return {
           needsRest: () => true,
-          run: (call) => this.factoryReset(call).then(() => ({ notice: FACTORY_NOTICE })),
+          run: (call): Promise<ActionResult> =>
+            this.factoryReset(call).then(() => ({ notice: FACTORY_NOTICE })),
         };
       case "raw":
         return this.#raw(values.data);

@@ -70,12 +70,12 @@ export abstract class RoboSender<Memory extends ModeMemory = ModeMemory> impleme
     switch (name) {
       case "setMode":
         this.checkMode?.(values.mode);
-        return { needsRest: () => true, run: (call) => this.#setMode(values.mode, call).then(() => ({})) };
+        return { needsRest: () => true, run: (call) => this.#setMode(values.mode, call) };
       case "reset":
-        return { needsRest: () => true, run: (call) => this.reset(call).then(() => ({})) };
+        return { needsRest: () => true, run: (call) => this.reset(call) };
       case "setOutput": {
         const frame = encodeOutput(this.settings, values.output, values.value);
-        return { run: (call) => this.send(frame, values.value ? 1 : OFF_COPIES, call).then(() => ({})) };
+        return { run: (call) => this.send(frame, values.value ? 1 : OFF_COPIES, call) };
       }
       case "raw": {
         const mayMove = values.data.function < FUNCTION.configure;

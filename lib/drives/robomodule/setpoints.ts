@@ -1,4 +1,4 @@
-import { MotionError } from "../../common/errors";
+import { invalid, MotionError } from "../../common/errors";
 import { clamp, INT32_MAX, INT32_MIN, round } from "../../common/numbers";
 import { t } from "../../common/text";
 import { FUNCTION, type Setpoint } from "../../protocols/robomodule/frames";
@@ -102,10 +102,7 @@ function checkPwm(pwm: number, limit: number): void {
 
 function checkSpeed(speed: number | null, mode: Mode): void {
   if (MODES[mode].hasSpeed && speed === null) {
-    throw new MotionError(
-      "INVALID_ARGUMENT",
-      t`This drive has no speed of its own. Give "<speed>", or enter one in the node.`,
-    );
+    throw invalid(t`This drive has no speed of its own. Give "<speed>", or enter one in the node.`);
   }
   if (!MODES[mode].hasSpeed && speed !== null) {
     const message = t`The mode ${mode} cannot keep a speed. Leave it out of the command and the node, or choose another mode.`;

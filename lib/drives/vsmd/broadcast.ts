@@ -2,7 +2,7 @@ import type { ActionResult, Broadcaster, Motion } from "../../axis/drive";
 import type { SerialBus, SerialChannel } from "../../bus/serial/serial-bus";
 import type { Call } from "../../common/call";
 import { MotionError } from "../../common/errors";
-import { t, type Text } from "../../common/text";
+import { t } from "../../common/text";
 import { PARAMETERS } from "../../protocols/vsmd/parameters";
 import { BROADCAST, encodeInstruction, encodeLine, type Instruction } from "../../protocols/vsmd/request";
 import { restoreRamps } from "../kit/borrowed-settings";
@@ -104,14 +104,6 @@ export class VsmdBroadcaster extends VsmdSender implements Broadcaster {
       instructions.map((instruction) => encodeInstruction(BROADCAST, instruction)),
       0,
     );
-  }
-
-  protected order(instruction: Instruction, _advice: Text, call: Call): Promise<undefined> {
-    return this.send(instruction, call);
-  }
-
-  protected setOutput(instruction: Instruction, call: Call): Promise<undefined> {
-    return this.send(instruction, call);
   }
 
   protected async save(call: Call): Promise<SaveResult> {

@@ -1,11 +1,11 @@
-import { RAMP_NAMES, type Ramps, type Reach } from "../../axis/drive";
+import { type Reach } from "../../axis/drive";
 import type { Call } from "../../common/call";
 import { CANCELLED, Canceller } from "../../common/cancellation";
 import { MotionError } from "../../common/errors";
 import { nameOf } from "../../common/names";
 import type { Parameter } from "../../common/parameter";
 import { t } from "../../common/text";
-import { travelMs } from "../../common/trapezoid";
+import { RAMP_NAMES, type Ramps, travelMs } from "../../common/trapezoid";
 import { PARAMETERS } from "../../protocols/vsmd/parameters";
 import { parseConfig } from "../../protocols/vsmd/reply";
 import type { Instruction } from "../../protocols/vsmd/request";

@@ -6,7 +6,6 @@ import type {
   Identity,
   Motion,
   PreparedMotion,
-  Ramps,
   Reach,
   Reading,
 } from "../../axis/drive";
@@ -14,6 +13,7 @@ import type { SerialBus } from "../../bus/serial/serial-bus";
 import type { Call } from "../../common/call";
 import { hasCode, MotionError } from "../../common/errors";
 import { allOf, t, type Text } from "../../common/text";
+import type { Ramps } from "../../common/trapezoid";
 import { parseDevice, type StatusReply } from "../../protocols/vsmd/reply";
 import type { Address, Instruction } from "../../protocols/vsmd/request";
 import { FAULTS, isSet } from "../../protocols/vsmd/status";
@@ -167,11 +167,11 @@ export class VsmdDrive extends VsmdSender implements Drive {
     this.#line.stopAtExit(instructions);
   }
 
-  protected order(instruction: Instruction, advice: Text, call: Call): Promise<StatusReply> {
+  protected override order(instruction: Instruction, advice: Text, call: Call): Promise<StatusReply> {
     return this.#line.order(instruction, advice, call);
   }
 
-  protected async setOutput(instruction: Instruction, call: Call): Promise<void> {
+  protected override async setOutput(instruction: Instruction, call: Call): Promise<void> {
     const { verb: output, value } = instruction;
     const isTerminal = typeof value === "string";
     const advice = isTerminal

@@ -1,5 +1,5 @@
 import type { HaltKind } from "../../axis/drive";
-import { checkRange, MotionError } from "../../common/errors";
+import { checkRange, invalid } from "../../common/errors";
 import { parseBoolean } from "../../common/numbers";
 import type { Parameter } from "../../common/parameter";
 import { t } from "../../common/text";
@@ -60,10 +60,9 @@ export function motionInstructions(motion: VsmdMotion, speed: number | null): In
 
 function shakeInstruction({ from, to, frequencyHz, cycles, seconds }: ValuesFor<"shake">): Instruction {
   if (cycles !== undefined && seconds !== undefined) {
-    throw new MotionError("INVALID_ARGUMENT", t`shake takes "<cycles>" or "<seconds>", not both.`);
+    throw invalid(t`shake takes "<cycles>" or "<seconds>", not both.`);
   }
-  if (from === to)
-    throw new MotionError("INVALID_ARGUMENT", t`"<from>" and "<to>" of shake must be at least a step apart.`);
+  if (from === to) throw invalid(t`"<from>" and "<to>" of shake must be at least a step apart.`);
   const length: Record<string, number> = seconds === undefined ? { cycles: cycles ?? 0 } : { time: seconds };
   return { verb: "shake", value: "start", fields: { spos: from, epos: to, freq: frequencyHz, ...length } };
 }
@@ -99,12 +98,11 @@ export function outputInstruction({
 }): Instruction {
   if (/^s\d$/.test(output)) {
     const isHigh = parseBoolean(value);
-    if (isHigh === undefined)
-      throw new MotionError("INVALID_ARGUMENT", t`Output ${output} takes true or false.`);
+    if (isHigh === undefined) throw invalid(t`Output ${output} takes true or false.`);
     return { verb: output, value: isHigh ? "on" : "off" };
   }
   if (typeof value !== "number" || !Number.isInteger(value)) {
-    throw new MotionError("INVALID_ARGUMENT", t`Output ${output} takes a whole number from 0 to 255.`);
+    throw invalid(t`Output ${output} takes a whole number from 0 to 255.`);
   }
   checkRange(t`Output ${output}`, value, 0, 255, t`of 255`);
   return { verb: output, value };

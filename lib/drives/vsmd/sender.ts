@@ -41,19 +41,21 @@ export abstract class VsmdSender implements Sender {
   protected abstract readonly reached: () => readonly Reached[];
   /** Gives the reply. A broadcast has none. */
   protected abstract send(instruction: Instruction, call: Call): Promise<StatusReply | undefined>;
-  /** Sends an instruction, and fails with the advice if the drive is seen to refuse it. */
-  protected abstract order(
-    instruction: Instruction,
-    advice: Text,
-    call: Call,
-  ): Promise<StatusReply | undefined>;
-  protected abstract setOutput(instruction: Instruction, call: Call): Promise<unknown>;
   /** Gives each drive its own speed and ramps back. */
   abstract tidyUp(call: Call): Promise<void>;
   protected abstract save(call: Call): Promise<SaveResult>;
   protected abstract sendRaw(text: string, call: Call): Promise<ActionResult>;
   protected abstract stopAtExit(instructions: readonly Instruction[]): void;
   protected checkRaw?(text: string): void;
+
+  /** Sends an instruction. A single drive also fails with the advice if it is seen to refuse the instruction. */
+  protected order(instruction: Instruction, _advice: Text, call: Call): Promise<StatusReply | undefined> {
+    return this.send(instruction, call);
+  }
+
+  protected async setOutput(instruction: Instruction, call: Call): Promise<void> {
+    await this.send(instruction, call);
+  }
 
   async halt(kind: HaltKind, call: Call): Promise<void> {
     for (const instruction of haltInstructions(kind, this.sequences)) {
@@ -92,7 +94,7 @@ export abstract class VsmdSender implements Sender {
         return saveParams(this.reached, (call) => this.save(call));
       case "setOutput": {
         const instruction = outputInstruction(values);
-        return { run: (call) => this.setOutput(instruction, call).then(() => ({})) };
+        return { run: (call) => this.setOutput(instruction, call) };
       }
       case "raw":
         return {

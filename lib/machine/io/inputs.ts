@@ -1,7 +1,6 @@
 import { type Edge, Level, type Signal } from "../../axis/inputs/signal";
 import type { CancelSignal } from "../../common/cancellation";
 import { Deadline } from "../../common/deadline";
-import type { InputName } from "../../common/input-name";
 import { laggedAt, lastLagMs } from "../../common/lag";
 import { now, Timer, Wakeup } from "../../common/time";
 
@@ -145,10 +144,9 @@ export class Inputs {
     return this.#sources.get(name.toLowerCase()) ?? [];
   }
 
-  read({ name, isInverted }: InputName): boolean | null {
+  levelOf(name: string): boolean | null {
     const [source, rival] = this.sourcesOf(name);
-    const value = rival ? null : (source?.value ?? null);
-    return value === null ? null : value !== isInverted;
+    return rival ? null : (source?.value ?? null);
   }
 
   /** The signal follows the name, whichever source has that name. Undefined if the name has never had a source. */
@@ -156,7 +154,7 @@ export class Inputs {
     if (!this.#sources.has(name.toLowerCase())) return undefined;
     const [source] = this.sourcesOf(name);
     return {
-      value: () => this.read({ name, isInverted: false }),
+      value: () => this.levelOf(name),
       edgeTo: (value) => this.sourcesOf(name)[0]?.edgeTo(value),
       listeners: this.#listeners,
       pollFast: () => source?.pollFast() ?? (() => undefined),

@@ -2,13 +2,14 @@
 
 import { MOVE_TO } from "../../axis/commands/table";
 import { type CommandTable, data, optional, point, type ValuesOf, whole } from "../../common/arguments";
+import { invalid } from "../../common/errors";
 import { isRecord, quote } from "../../common/names";
 import { parseNumber } from "../../common/numbers";
 import { keyOf, parsePointName, POINT_NAME_RULE } from "../../common/point-name";
 import { t } from "../../common/text";
 import { parseCorners } from "./format";
 import type { Points } from "./points";
-import { invalid, MAX_POINTS, type Point, type PointTable } from "./table";
+import { MAX_POINTS, type Point, type PointTable } from "./table";
 
 /** This leaves room for the axes of any machine. */
 const MAX_ENTRIES = 100 * MAX_POINTS;

@@ -2,12 +2,12 @@
 
 import { parse, unparse } from "papaparse";
 import { encodingOf } from "../../common/encoding";
-import type { MotionError } from "../../common/errors";
+import { invalid, type MotionError } from "../../common/errors";
 import { quote } from "../../common/names";
 import { keyOf, parsePointName, POINT_NAME_RULE } from "../../common/point-name";
 import { t, type Text } from "../../common/text";
 import { numberReader } from "./csv-numbers";
-import { invalid, MAX_POINTS, type Point, positionOf } from "./table";
+import { MAX_POINTS, type Point, positionOf } from "./table";
 
 const DELIMITERS = [",", ";", "\t", "|"];
 const NAMES = /^(points?|names?|点位?|名称)$/i;

@@ -1,14 +1,14 @@
 import { Declined } from "../../axis/commands/job";
 import type { Destination, GridCell, TaughtPoints } from "../../axis/taught-points";
 import type { Cell } from "../../common/arguments";
-import { MotionError } from "../../common/errors";
+import { invalid, MotionError } from "../../common/errors";
 import { quote } from "../../common/names";
 import { keyOf } from "../../common/point-name";
 import { t } from "../../common/text";
 import type { CellCounts } from "./cell-counts";
 import { cellOf, inOneTurn, positionAt } from "./grid";
 import type { PointStore } from "./store";
-import { type Grid, invalid, type Point, type PointList, positionOf } from "./table";
+import { type Grid, type Point, type PointList, positionOf } from "./table";
 
 /** The points of a machine, and how many cells have been taken from each of its grids. */
 export class Points implements TaughtPoints {

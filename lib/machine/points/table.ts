@@ -1,8 +1,8 @@
 import type { WAYS_ROUND } from "../../axis/commands/table";
-import { MotionError } from "../../common/errors";
+import { invalid, MotionError } from "../../common/errors";
 import { quote } from "../../common/names";
 import { keyOf } from "../../common/point-name";
-import { t, type Text } from "../../common/text";
+import { t } from "../../common/text";
 
 export const MAX_POINTS = 10_000;
 
@@ -32,10 +32,6 @@ export interface PointList {
 
 /** The error for an unknown point lists this many names. */
 const NAMES_SHOWN = 10;
-
-export function invalid(message: Text): MotionError {
-  return new MotionError("INVALID_ARGUMENT", message);
-}
 
 export function positionOf({ positions }: Point, axis: string): number | undefined {
   return Object.entries(positions).find(([name]) => keyOf(name) === keyOf(axis))?.[1];

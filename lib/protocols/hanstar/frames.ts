@@ -64,24 +64,15 @@ export interface Message {
   readonly option: number;
 }
 
-export function encodeMessage(
-  receiver: number,
-  sender: number,
-  type: number,
-  request: HanstarRequest,
-): CanFrame {
+export function encodeRequest(address: number, hostId: number, request: HanstarRequest): CanFrame {
   const data = Buffer.alloc(8);
   // The low five bits number the parts of a longer message, which none of the codes needs.
-  data.writeUInt16BE(sender << 5, 0);
-  data.writeUInt8((type << 5) | request.code, 2);
+  data.writeUInt16BE(hostId << 5, 0);
+  data.writeUInt8((TYPE.request << 5) | request.code, 2);
   if (request.isFloat) data.writeFloatLE(request.value ?? 0, 3);
   else data.writeInt32LE(request.value ?? 0, 3);
   data.writeUInt8(request.option ?? 0, 7);
-  return { id: receiver, data };
-}
-
-export function encodeRequest(address: number, hostId: number, request: HanstarRequest): CanFrame {
-  return encodeMessage(address, hostId, TYPE.request, request);
+  return { id: address, data };
 }
 
 export function decodeMessage({ data }: CanFrame): Message | undefined {

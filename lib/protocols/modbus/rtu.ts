@@ -145,12 +145,9 @@ export type FrameLength = (bytes: readonly number[], start: number) => number | 
  * ends, so garbage that looks like the start of a long frame hides nothing.
  */
 export class RtuDecoder implements StreamDecoder<Frame> {
-  readonly #lengthAt: FrameLength;
   #bytes: number[] = [];
 
-  constructor(lengthAt: FrameLength = replyLengthAt) {
-    this.#lengthAt = lengthAt;
-  }
+  constructor(private readonly lengthAt: FrameLength = replyLengthAt) {}
 
   push(chunk: Buffer): Frame[] {
     const frames: Frame[] = [];
@@ -161,7 +158,7 @@ export class RtuDecoder implements StreamDecoder<Frame> {
       frames.push(frame);
       // The frame may be a chance pattern that overlaps a real frame, so the start of any unfinished frame is kept.
       const bytes = this.#bytes;
-      const open = bytes.findIndex((_, start) => start + (this.#lengthAt(bytes, start) ?? 0) > bytes.length);
+      const open = bytes.findIndex((_, start) => start + (this.lengthAt(bytes, start) ?? 0) > bytes.length);
       this.#bytes = bytes.slice(open < 0 ? -1 : open);
     }
     return frames;
@@ -170,7 +167,7 @@ export class RtuDecoder implements StreamDecoder<Frame> {
   #frameEndingHere(): Frame | undefined {
     const bytes = this.#bytes;
     for (let start = 0; start < bytes.length; start++) {
-      if (this.#lengthAt(bytes, start) !== bytes.length - start) continue;
+      if (this.lengthAt(bytes, start) !== bytes.length - start) continue;
       const frame = Buffer.from(bytes.slice(start));
       // The CRC of a frame together with its own CRC is zero.
       if (crc16(frame) !== 0) continue;

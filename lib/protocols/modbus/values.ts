@@ -1,4 +1,4 @@
-import { MotionError } from "../../common/errors";
+import { invalid, MotionError } from "../../common/errors";
 import { quote } from "../../common/names";
 import { INT32_MAX, INT32_MIN, parseBoolean, parseNumber, range, round, tidy } from "../../common/numbers";
 import { t, type Text } from "../../common/text";
@@ -7,43 +7,18 @@ import { decodeWords, encodeWords, isOfBits, type Table, TABLES } from "./rtu";
 interface NumberType {
   readonly words: number;
   readonly range: readonly [min: number, max: number];
-  readonly read: (bytes: Buffer) => number;
-  readonly write: (bytes: Buffer, value: number) => unknown;
+  /** The name that `Buffer` has for the type. */
+  readonly kind: "UInt16" | "Int16" | "UInt32" | "Int32" | "Float";
 }
 
 const FLOAT32_MAX = 3.4028234663852886e38;
 
 const NUMBERS = {
-  uint16: {
-    words: 1,
-    range: [0, 0xffff],
-    read: (b) => b.readUInt16BE(),
-    write: (b, n) => b.writeUInt16BE(n),
-  },
-  int16: {
-    words: 1,
-    range: [-0x8000, 0x7fff],
-    read: (b) => b.readInt16BE(),
-    write: (b, n) => b.writeInt16BE(n),
-  },
-  uint32: {
-    words: 2,
-    range: [0, 2 ** 32 - 1],
-    read: (b) => b.readUInt32BE(),
-    write: (b, n) => b.writeUInt32BE(n),
-  },
-  int32: {
-    words: 2,
-    range: [INT32_MIN, INT32_MAX],
-    read: (b) => b.readInt32BE(),
-    write: (b, n) => b.writeInt32BE(n),
-  },
-  float32: {
-    words: 2,
-    range: [-FLOAT32_MAX, FLOAT32_MAX],
-    read: (b) => shortest(b.readFloatBE()),
-    write: (b, n) => b.writeFloatBE(n),
-  },
+  uint16: { words: 1, range: [0, 0xffff], kind: "UInt16" },
+  int16: { words: 1, range: [-0x8000, 0x7fff], kind: "Int16" },
+  uint32: { words: 2, range: [0, 2 ** 32 - 1], kind: "UInt32" },
+  int32: { words: 2, range: [INT32_MIN, INT32_MAX], kind: "Int32" },
+  float32: { words: 2, range: [-FLOAT32_MAX, FLOAT32_MAX], kind: "Float" },
 } as const satisfies Record<string, NumberType>;
 
 export const NUMBER_TYPES = Object.keys(NUMBERS) as (keyof typeof NUMBERS)[];
@@ -110,7 +85,8 @@ export function decodeValue(spec: ValueSpec, first: number, words: readonly numb
   const own = registersOf(spec).map((register) => words[register - first] ?? 0);
   const type = numberTypeOf(spec);
   if (!type) return (((own[0] ?? 0) >> (isOfBits(TABLES[spec.table]) ? 0 : spec.bit)) & 1) === 1;
-  const value = type.read(encodeWords(inOrder(spec, own))) * spec.scale;
+  const raw = encodeWords(inOrder(spec, own))[`read${type.kind}BE`]();
+  const value = (type.kind === "Float" ? shortest(raw) : raw) * spec.scale;
   return Number.isFinite(value) ? tidy(value) : null;
 }
 
@@ -118,13 +94,10 @@ export function decodeValue(spec: ValueSpec, first: number, words: readonly numb
 export function encodeValue(spec: ValueSpec, given: unknown): boolean | number[] {
   const { name, table, scale } = spec;
   const refuse = (wanted: Text): never => {
-    throw new MotionError("INVALID_ARGUMENT", t`"${name}" must be ${wanted}, not ${quote(given)}.`);
+    throw invalid(t`"${name}" must be ${wanted}, not ${quote(given)}.`);
   };
   if (table === "discrete" || table === "input")
-    throw new MotionError(
-      "INVALID_ARGUMENT",
-      t`"${name}" is in the table "${table}", which can only be read.`,
-    );
+    throw invalid(t`"${name}" is in the table "${table}", which can only be read.`);
   const type = numberTypeOf(spec);
   if (!type) return parseBoolean(given) ?? refuse(t`true or false`);
 
@@ -138,7 +111,7 @@ export function encodeValue(spec: ValueSpec, given: unknown): boolean | number[]
     throw new MotionError("OUT_OF_RANGE", t`"${name}" must be ${ends.join(" to ")}, not ${value}.`);
   }
   const bytes = Buffer.alloc(2 * type.words);
-  type.write(bytes, isFloat ? exact : round(exact));
+  bytes[`write${type.kind}BE`](isFloat ? exact : round(exact));
   return inOrder(spec, decodeWords(bytes));
 }
 

@@ -5,7 +5,7 @@ import { type ModbusSettings, ModbusStepperDrive } from "../../../lib/drives/mod
 import { probe } from "../../../lib/drives/modbus-stepper/member";
 import { BROADCAST, MAX_ADDRESS } from "../../../lib/protocols/modbus/rtu";
 import { SimulatedModbusStepper, trackFor } from "../../../lib/simulator/modbus-stepper";
-import { IO_TYPE } from "../../modbus-io/type";
+import { IO_TYPE } from "../../modbus-io/settings";
 import { whole } from "../../settings/field";
 import { defineDevice } from "../device";
 

@@ -1,5 +1,6 @@
 import { axisName, deviceName, flowName } from "./labels";
-import { allNodes, type EditorNode, text } from "./red";
+import { hint } from "./parts";
+import { allNodes, type EditorNode } from "./red";
 import { commandsOf } from "./step/draft";
 
 /** Fills a list with the device nodes that a node can name. `onChange` gets the ids in the order they were ticked. */
@@ -32,5 +33,5 @@ export function listAxes(
       .append(box, $("<span>").text(axisName(id)), $("<small>").text(details))
       .appendTo(list);
   }
-  if (list.is(":empty")) list.append($('<div class="motion-hint">').text(text("step.noDevices")));
+  if (list.is(":empty")) list.append(hint("step.noDevices"));
 }

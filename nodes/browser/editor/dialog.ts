@@ -6,6 +6,7 @@ import { freeAddress } from "./clashes";
 import { Form, shownSetting } from "./form";
 import { ListPicker } from "./list-picker";
 import { addAxisList, inputsFor, inputsOf, noteUnsaved } from "./machine";
+import { option } from "./parts";
 import { addPortPicker } from "./port-picker";
 import { addPwmCalculator } from "./pwm-calculator";
 import { type EditorNode, type NodeType, text } from "./red";
@@ -64,7 +65,7 @@ function suggestInputs(input: JQuery, form: Form): void {
       name: String(form.input("name").val()),
       machine: form.value("machine"),
     };
-    list.empty().append(inputsFor(axis).map((name) => $("<option>").val(name)));
+    list.empty().append(inputsFor(axis).map((name) => option(name)));
   });
 }
 

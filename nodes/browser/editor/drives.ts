@@ -10,7 +10,7 @@ import { ROBOMODULE } from "../../../lib/drives/robomodule/capabilities";
 import { claimOf as roboClaim } from "../../../lib/drives/robomodule/claim";
 import { VSMD } from "../../../lib/drives/vsmd/capabilities";
 import { claimOf as vsmdClaim } from "../../../lib/drives/vsmd/claim";
-import { IO_TYPE } from "../../modbus-io/type";
+import { IO_TYPE } from "../../modbus-io/settings";
 
 export const CAPABILITIES: readonly Capabilities[] = [VSMD, MODBUS_STEPPER, HANSTAR, ROBOMODULE];
 

@@ -1,5 +1,6 @@
 import { parseInputName } from "../../../lib/common/input-name";
 import { splitList } from "../../settings/field";
+import { option } from "./parts";
 import { text } from "./red";
 
 export interface Offer {
@@ -62,10 +63,7 @@ export class ListPicker {
     const box = $('<input type="checkbox">').val(name);
     const level = $("<select>")
       .attr("aria-label", name)
-      .append(
-        $('<option value="">').text(text("machine.on")),
-        $('<option value="!">').text(text("machine.off")),
-      )
+      .append(option("", text("machine.on")), option("!", text("machine.off")))
       .hide();
     box.on("change", () => level.toggle(this.isOfInputs && box.is(":checked")));
     $("<label>").append(box, $("<span>").text(name), $("<small>").text(origin), level).appendTo(this.#list);

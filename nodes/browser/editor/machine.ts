@@ -3,10 +3,11 @@
 import { parseInputName } from "../../../lib/common/input-name";
 import { findName } from "../../../lib/common/names";
 import { INPUT_TYPE } from "../../machine/settings";
-import { IO_TYPE } from "../../modbus-io/type";
+import { IO_TYPE } from "../../modbus-io/settings";
 import { rowsIn } from "../../settings/field";
 import { axisName, flowName } from "./labels";
 import type { Offer } from "./list-picker";
+import { hint } from "./parts";
 import { allNodes, type EditorNode, text, typeOf } from "./red";
 import { commandsOf } from "./step/draft";
 
@@ -73,7 +74,7 @@ export function addAxisList(form: JQuery, machineId: string): void {
       .append($("<span>").text(axisName(id)), $("<small>").text(details))
       .appendTo(list);
   }
-  if (list.is(":empty")) list.append($('<div class="motion-hint">').text(text("machine.noAxes")));
+  if (list.is(":empty")) list.append(hint("machine.noAxes"));
   $('<div class="form-row motion-tall">')
     .append($("<label>").text(text("step.axes")), list)
     .appendTo(form);

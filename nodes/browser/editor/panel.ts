@@ -1,5 +1,6 @@
 import { PANEL_GROUPS, type PanelType } from "../../panel/settings";
 import { listAxes } from "./axis-list";
+import { hint } from "./parts";
 import { type EditorNode, type NodeDefinition, text } from "./red";
 import { commandsOf, draftOf } from "./step/draft";
 
@@ -67,9 +68,7 @@ export function asPanel(type: PanelType, plain: NodeDefinition): NodeDefinition 
       listAxes(list, this, axes, (ids) => (axes = ids));
       $('[data-setting="group"]').after(row("panel.size", ...stored, size));
       $('[data-setting="machine"]').after(
-        row("step.axes", list, $('<div class="motion-hint">').text(text("panel.allAxes"))).addClass(
-          "motion-tall",
-        ),
+        row("step.axes", list, hint("panel.allAxes")).addClass("motion-tall"),
       );
       size.elementSizer?.({
         width: "#node-input-width",

@@ -1,5 +1,6 @@
 import { type Parameter, withUnit } from "../../../lib/common/parameter";
 import { Text } from "../../../lib/common/text";
+import { option } from "./parts";
 import { text, worded } from "./red";
 
 export function valueInWords({ values, unit }: Parameter, value: number): string {
@@ -28,6 +29,6 @@ export function fieldFor(parameter: Parameter, present: number | undefined): JQu
     ...Object.keys(values.choices).map(Number),
     ...(present === undefined ? [] : [present]),
   ]);
-  const options = [...offered].map((value) => $("<option>").val(value).text(valueInWords(parameter, value)));
+  const options = [...offered].map((value) => option(value, valueInWords(parameter, value)));
   return $("<select>").attr("name", name).append(options);
 }

@@ -1,19 +1,11 @@
-import { text } from "./red";
-
-interface PortInfo {
-  readonly path: string;
-  readonly description: string;
-}
+import type { PortInfo } from "../../../lib/bus/transports/serial-port";
+import { hint, iconButton } from "./parts";
 
 /** Offers the serial ports of Node-RED's machine. Any other path can be typed. */
 export function addPortPicker(input: JQuery): void {
   const row = input.closest(".form-row");
   const list = $('<div class="motion-ports">').hide().appendTo(row);
-  const say = (key: string): JQuery =>
-    list
-      .empty()
-      .append($('<div class="motion-hint">').text(text(key)))
-      .show();
+  const say = (key: string): JQuery => list.empty().append(hint(key)).show();
 
   const show = (ports: readonly PortInfo[]): void => {
     if (ports.length === 0) say("ports.none");
@@ -29,14 +21,9 @@ export function addPortPicker(input: JQuery): void {
     }
   };
 
-  const button = $(
-    '<button type="button" class="red-ui-button motion-find-ports"><i class="fa fa-search"></i></button>',
-  )
-    .attr("aria-label", text("ports.find"))
-    .insertAfter(input)
-    .on("click", () => {
-      say("ports.searching");
-      void $.getJSON("motion/serial-ports").then(show, () => say("ports.failed"));
-    });
-  RED.popover.tooltip(button, text("ports.find"));
+  const find = (): void => {
+    say("ports.searching");
+    void $.getJSON("motion/serial-ports").then(show, () => say("ports.failed"));
+  };
+  input.after(iconButton("search", "ports.find", find).addClass("motion-find-ports"));
 }

@@ -91,11 +91,9 @@ declare global {
       reveal(id: string): void;
       selection(): { readonly nodes?: readonly EditorNode[] };
     };
-    readonly palette: Record<"show" | "hide", (type: string) => void>;
     readonly history: { push(event: object): void };
     readonly user: { hasPermission(permission: string): boolean };
     readonly events: Record<"on" | "off", (event: string, listener: (node: EditorNode) => void) => void>;
-    readonly popover: { tooltip(target: JQuery, text: string): unknown };
     _(key: string, values?: object): string;
   };
 

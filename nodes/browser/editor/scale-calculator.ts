@@ -1,6 +1,7 @@
 import { parseNumber } from "../../../lib/common/numbers";
 import { parseProduct } from "../../settings/arithmetic";
 import type { Form } from "./form";
+import { formRow, option, unitLabel } from "./parts";
 import { text } from "./red";
 
 /** What one turn of the output moves is the product of a mechanism's `sizes` and `factors`. */
@@ -19,11 +20,7 @@ const LENGTHS = ["lead", "pitch", "module"];
 /** Writes `stepsPerUnit` as a product of the mechanism's own figures, so that the figures stay readable. */
 export function addScaleCalculator(scale: JQuery, form: Form): void {
   const kind = $('<select id="motion-scale-kind">').append(
-    ["none", ...Object.keys(MECHANISMS)].map((name) =>
-      $("<option>")
-        .val(name)
-        .text(text(`scale.kind.${name}`)),
-    ),
+    ["none", ...Object.keys(MECHANISMS)].map((name) => option(name, text(`scale.kind.${name}`))),
   );
   const inputs = new Map(
     [...COMMON, "teeth", ...LENGTHS].map((name) => [
@@ -34,8 +31,8 @@ export function addScaleCalculator(scale: JQuery, form: Form): void {
       }),
     ]),
   );
-  const rows = [...inputs].map(([name, input]) => rowOf(`scale.${name}.label`, input).hide());
-  scale.closest(".form-row").before(rowOf("scale.label", kind), ...rows);
+  const rows = [...inputs].map(([name, input]) => formRow(`scale.${name}.label`, input, unitLabel()).hide());
+  scale.closest(".form-row").before(formRow("scale.label", kind, unitLabel()), ...rows);
 
   const mechanism = (): Mechanism | undefined =>
     Object.entries(MECHANISMS).find(([name]) => name === kind.val())?.[1];
@@ -68,13 +65,4 @@ export function addScaleCalculator(scale: JQuery, form: Form): void {
     calculate();
   });
   for (const input of inputs.values()) input.on("input", calculate);
-}
-
-function rowOf(label: string, control: JQuery): JQuery {
-  return $('<div class="form-row">').append(
-    $("<label>")
-      .attr("for", control.attr("id") ?? "")
-      .text(text(label)),
-    $('<div class="motion-control">').append(control, $('<span class="motion-unit">')),
-  );
 }

@@ -1,5 +1,6 @@
 import { findName } from "../../../lib/common/names";
 import { counts, type Field, type Fields, isBlank, isVariable, rowsIn } from "../../settings/field";
+import { iconButton, option } from "./parts";
 import { text } from "./red";
 
 type Cells = Record<string, JQuery>;
@@ -49,15 +50,12 @@ export class TableEditor {
     const cells = Object.fromEntries(
       Object.entries(this.columns).map(([name, field]) => [name, cellFor(name, field, stored[name])]),
     );
-    const remove = $(
-      '<button type="button" class="red-ui-button red-ui-button-small"><i class="fa fa-remove"></i></button>',
-    );
-    const line = $("<tr>").append([...Object.values(cells), remove].map((cell) => $("<td>").append(cell)));
-    remove.attr("aria-label", text("table.remove")).on("click", () => {
+    const remove = iconButton("remove", "table.remove", () => {
       this.#rows.delete(cells);
       line.remove();
       this.root.trigger("change");
-    });
+    }).addClass("red-ui-button-small");
+    const line = $("<tr>").append([...Object.values(cells), remove].map((cell) => $("<td>").append(cell)));
     this.#rows.add(cells);
     this.#body.append(line);
     return cells;
@@ -94,8 +92,6 @@ function cellFor(name: string, field: Field, stored: unknown): JQuery {
       .attr({ ...marks, placeholder: usual })
       .val(given);
   const chosen = findName(field.choices, given) ?? (given || usual);
-  const options = [...new Set([...field.choices, chosen])].map((value) =>
-    $("<option>").val(value).text(value),
-  );
+  const options = [...new Set([...field.choices, chosen])].map((value) => option(value));
   return $("<select>").attr(marks).append(options).val(chosen);
 }

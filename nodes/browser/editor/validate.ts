@@ -5,12 +5,13 @@ import { MODE_NAMES, MODES } from "../../../lib/protocols/robomodule/modes";
 import { type Field, isBlank, isProblem, isVariable, type Problem, readField } from "../../settings/field";
 import { clashOf, switchMateOf } from "./clashes";
 import type { Form } from "./form";
-import { text } from "./red";
+import { text, worded } from "./red";
 
-function describe(problem: Problem): string | undefined {
-  const { cell } = problem;
-  if (problem.problem === "variable") return undefined;
-  const fault = text(`problem.${problem.problem}`, problem);
+function describe({ problem, cell }: Problem, given: unknown): string | undefined {
+  if (problem === "variable") return undefined;
+  const key = /\d,\d/.test(JSON.stringify(cell?.given ?? given)) ? "comma" : "wanted";
+  const fault =
+    problem === "required" ? text("problem.required") : text(`problem.${key}`, { wanted: worded(problem) });
   return cell ? text("problem.cell", { row: cell.row, column: text(`column.${cell.column}`), fault }) : fault;
 }
 
@@ -18,7 +19,7 @@ function describe(problem: Problem): string | undefined {
 export function problemWith(form: Form, name: string, field: Field, given: unknown): string | undefined {
   if (form.counts(field) !== true || [given].flat().some(isVariable)) return undefined;
   const value = readField(field, given, form.othersOf(field));
-  if (isProblem(value)) return describe(value);
+  if (isProblem(value)) return describe(value, given);
 
   const hasSpan = ["min", "max"].every((limit) => !isBlank(form.value(limit)));
   const hasLimit = ["min", "max"].some((limit) => !isBlank(form.value(limit)));

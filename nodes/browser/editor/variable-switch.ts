@@ -1,5 +1,5 @@
 import { type Field, isProblem, readField } from "../../settings/field";
-import { text } from "./red";
+import { iconButton } from "./parts";
 
 /**
  * A list or a checkbox cannot show `${VARIABLE}`, and saving would quietly replace the variable. So each gets a button
@@ -9,13 +9,11 @@ export function addVariableSwitch(control: JQuery, field: Field, stored: unknown
   const id = control.attr("id") ?? "";
   const face = control.is(":checkbox") ? control.parent() : control;
   const box = $('<input type="text" placeholder="${VARIABLE}">').hide().insertAfter(face);
-  const button = $(
-    '<button type="button" class="red-ui-button motion-variable"><i class="fa fa-dollar"></i></button>',
-  )
-    .attr("aria-label", text("variable"))
-    .insertAfter(box);
-  RED.popover.tooltip(button, text("variable"));
-
+  const button = iconButton("dollar", "variable", () => {
+    useBox(!button.hasClass("selected"));
+    $(`#${id}`).trigger("change").trigger("focus");
+  });
+  box.after(button.addClass("motion-variable"));
   const useBox = (isUsed: boolean): void => {
     (isUsed ? control : box).removeAttr("id");
     (isUsed ? box : control).attr("id", id);
@@ -23,11 +21,6 @@ export function addVariableSwitch(control: JQuery, field: Field, stored: unknown
     face.toggle(!isUsed);
     button.toggleClass("selected", isUsed);
   };
-  button.on("click", () => {
-    useBox(!button.hasClass("selected"));
-    $(`#${id}`).trigger("change").trigger("focus");
-  });
-
   const value = readField(field, stored);
   if (isProblem(value)) {
     box.val(typeof stored === "string" ? stored : JSON.stringify(stored));

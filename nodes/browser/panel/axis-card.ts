@@ -1,11 +1,11 @@
 import type { Values } from "../../../lib/common/arguments";
-import { parseNumber } from "../../../lib/common/numbers";
+import { parseNumber, toFixedSteps } from "../../../lib/common/numbers";
 import type { AxisCommand, AxisLayout, AxisState } from "../../panel/api";
 import { whileHeld } from "../hold-to-jog";
 import { choose, chosen } from "./choices";
 import { Action, Prompt, stopButton } from "./controls";
 import { box, html, numberField, say, setAll } from "./dom";
-import { barOf, decimalsOf, dialOf, type Gauge, plotOf } from "./gauges";
+import { barOf, dialOf, type Gauge, plotOf } from "./gauges";
 import type { Link } from "./link";
 import { axisReason } from "./reasons";
 import { problemText, text } from "./texts";
@@ -72,10 +72,7 @@ export class AxisCard {
     this.#known = known;
     say(
       this.#position,
-      position
-        ?.toFixed(decimalsOf(this.axis))
-        .replace(/^-(?=[0.]+$)/, "")
-        .replace("-", "−") ?? "–",
+      position === null ? "–" : toFixedSteps(position, this.axis.stepsPerUnit).replace("-", "−"),
     );
     say(this.#state, [text(`state.${known ? state : "unknown"}`), ...faults].join(": "));
     say(this.#homed, text(homed ? "homed" : "notHomed"));

@@ -10,11 +10,6 @@ export interface Gauge {
   show(position: number | null): void;
 }
 
-/** The number of decimals that it takes to show a step. */
-export function decimalsOf({ stepsPerUnit }: AxisLayout): number {
-  return clamp(Math.ceil(Math.log10(stepsPerUnit)), 0, 4);
-}
-
 export function barOf(min: number, max: number): Gauge {
   const mark = box("mark");
   const root = html(

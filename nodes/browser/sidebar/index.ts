@@ -1,9 +1,10 @@
 import type { AxisSummary, BusSummary, MachineSummary, Overview } from "../../commissioning/api";
+import { option } from "../editor/parts";
 import { text, TYPES } from "../editor/red";
 import { AxisView } from "./axis-view";
 import { MonitorView } from "./monitor-view";
 import { ParameterView } from "./parameter-view";
-import { box, button, guarded, Note, option, type View } from "./parts";
+import { box, button, guarded, Note, type View } from "./parts";
 import { PointsView } from "./points/view";
 import { ScanView } from "./scan-view";
 import { get } from "./server";
@@ -108,7 +109,7 @@ class Sidebar {
     this.#picker
       .empty()
       .append(
-        subject ? [] : [option("", "").prop("disabled", true)],
+        subject ? [] : [option("").prop("disabled", true)],
         subjects.map(({ id }, index) => option(id, captions[index] ?? "")),
       )
       .attr("aria-label", text(`sidebar.${of}`))

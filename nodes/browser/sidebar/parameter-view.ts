@@ -1,10 +1,11 @@
 import type { Values } from "../../../lib/common/arguments";
+import { invalid, textOf } from "../../../lib/common/errors";
 import type { Parameter } from "../../../lib/common/parameter";
+import { t } from "../../../lib/common/text";
 import type { AxisSummary } from "../../commissioning/api";
 import {
   actualValue,
   type Backup,
-  BackupError,
   differences,
   makeBackup,
   type ParameterValues,
@@ -163,13 +164,7 @@ export class ParameterView implements View {
     try {
       return readBackup(new Uint8Array(await file.arrayBuffer()), this.axis.type, this.#table);
     } catch (error) {
-      if (!(error instanceof BackupError)) throw error;
-      const details = Object.fromEntries(
-        Object.entries(error.details).map(([name, each]) => [name, worded(each)]),
-      );
-      throw new Error(`${text(`backup.${error.problem}`, details)} ${text("backup.untouched")}`, {
-        cause: error,
-      });
+      throw invalid(t`${textOf(error)} Nothing was written.`);
     }
   }
 }

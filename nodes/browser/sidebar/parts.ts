@@ -85,10 +85,6 @@ export class LockNote {
   }
 }
 
-export function option(value: string, caption: string): JQuery {
-  return $("<option>").val(value).text(caption);
-}
-
 /** A line that tells how the last action went. */
 export class Note {
   readonly root = box("note").attr("role", "status");

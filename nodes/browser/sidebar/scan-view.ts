@@ -1,7 +1,8 @@
 import type { BusSummary, FoundDrive, ScanReport } from "../../commissioning/api";
+import { option } from "../editor/parts";
 import { text, worded } from "../editor/red";
 import { addNode, hasNode } from "./add-node";
-import { box, button, guarded, label, Note, option, tick, type View } from "./parts";
+import { box, button, guarded, label, Note, tick, type View } from "./parts";
 import { get, pathOf, post } from "./server";
 
 const MAX_LISTED_SKIPS = 8;
@@ -27,9 +28,7 @@ export class ScanView implements View {
     this.#path = `${pathOf("buses", id)}/scan`;
     // A probe may be another vendor's command, so the vendor is never chosen for the user.
     if (vendors.length > 1) this.#vendor.append(option("", text("sidebar.vendor")));
-    this.#vendor
-      .append(vendors.map((vendor) => option(vendor, vendor)))
-      .on("change", () => void this.refresh());
+    this.#vendor.append(vendors.map((vendor) => option(vendor))).on("change", () => void this.refresh());
     this.root = box(
       "scan",
       box("buttons", this.#vendor, guarded(this.#start, false), this.#cancel.hide()),

@@ -1,6 +1,7 @@
 import type { Argument } from "../../../../lib/common/arguments";
 import { DYNAMIC_TYPES, isFixed, type ValueSource } from "../../../step/source";
 import { inputsFor } from "../machine";
+import { formRow, unitLabel } from "../parts";
 import { type EditorNode, text, typeOf } from "../red";
 import { isNumber, unitOf } from "./draft";
 import { offersFor, shareTyping } from "./offers";
@@ -57,18 +58,15 @@ export function addArgumentRow(
     ? text(`step.ifBlank.${argument.measure === "direction" ? "homeDirection" : name}`)
     : "";
   const input = $('<input type="text">').attr("placeholder", ifBlank);
-  const row = $('<div class="form-row">')
-    .attr({ "data-axis": axis.id, "data-argument": name })
-    .append(
-      $("<label>").text(text(`argument.${name}`)),
-      $('<div class="motion-control">').append(
-        input,
-        argument.type === "point" || argument.type === "cell"
-          ? offersFor(argument.type, axis, input)
-          : $('<span class="motion-unit">').text(unitOf(argument, axis)),
-      ),
-    )
-    .appendTo(parent);
+  const beside =
+    argument.type === "point" || argument.type === "cell"
+      ? offersFor(argument.type, axis, input)
+      : unitLabel(unitOf(argument, axis));
+  const row = formRow(`argument.${name}`, input, beside).attr({
+    "data-axis": axis.id,
+    "data-argument": name,
+  });
+  parent.append(row);
   const choices = argument.type === "input" ? inputChoices(axis, name, source) : argument.choices;
   const picker =
     name === "params" ? ParameterPicker.for(typeOf(axis.type)?.parameters ?? [], source) : undefined;

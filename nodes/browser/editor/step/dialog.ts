@@ -1,6 +1,7 @@
 import { isBlank, STOPS, TOGETHER, type ValueSource } from "../../../step/source";
 import { listAxes } from "../axis-list";
 import { axisName } from "../labels";
+import { option } from "../parts";
 import { type EditorNode, text } from "../red";
 import { addArgumentRow, isOfUse } from "./argument-row";
 import { commandsFor, commandsOf, type Draft, draftOf, isForAll, type Sources } from "./draft";
@@ -45,10 +46,7 @@ export class StepDialog {
   #offerCommands(chosen: string): void {
     this.#command.empty();
     for (const name of new Set([...commandsFor(this.#axes), chosen])) {
-      $("<option>")
-        .val(name)
-        .text(text(`command.${name}`, { defaultValue: name }))
-        .appendTo(this.#command);
+      option(name, text(`command.${name}`, { defaultValue: name })).appendTo(this.#command);
     }
     this.#command.val(chosen);
   }

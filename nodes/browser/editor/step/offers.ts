@@ -1,12 +1,12 @@
 import { CELL_WORDS } from "../../../../lib/common/arguments";
 import type { PointList } from "../../../../lib/machine/points/table";
 import { get, pathOf } from "../../sidebar/server";
+import { option } from "../parts";
 import { type EditorNode, text } from "../red";
 
 /** A list beside a text field, since a point may be taught only later. A choice applies to all axes of the machine. */
 export function offersFor(type: "point" | "cell", axis: EditorNode, input: JQuery): JQuery {
   const machine = typeof axis.machine === "string" ? axis.machine : "";
-  const option = (value: string, caption = value): JQuery => $("<option>").val(value).text(caption);
   const list = $('<select class="motion-offers">')
     .attr("aria-label", text("step.offers"))
     .append(option("", text("step.offers")));

@@ -5,6 +5,7 @@ import { findParameter, type Parameter, parseValue } from "../../../../lib/commo
 import { Text } from "../../../../lib/common/text";
 import { isFixed, type ValueSource } from "../../../step/source";
 import { fieldFor, rangeOf } from "../parameter-field";
+import { iconButton, option } from "../parts";
 import { text, worded } from "../red";
 import { parseJson } from "./problem";
 
@@ -57,9 +58,12 @@ export class ParameterPicker {
 
   #addRow(parameter: Parameter, value: number | undefined): JQuery {
     const field = fieldFor(parameter, value).val(value ?? "");
-    const remove = $(
-      '<button type="button" class="red-ui-button red-ui-button-small"><i class="fa fa-remove"></i></button>',
-    );
+    const remove = iconButton("remove", "table.remove", () => {
+      this.#fields.delete(parameter);
+      row.remove();
+      this.#offer();
+      this.root.trigger("change");
+    }).addClass("red-ui-button-small");
     const about = [worded(new Text(parameter.meaning)), rangeOf(parameter)].filter(Boolean).join(" · ");
     const row = $('<div class="motion-picked-row">')
       .append(
@@ -69,12 +73,6 @@ export class ParameterPicker {
         $("<small>").text(about),
       )
       .insertBefore(this.#add);
-    remove.attr("aria-label", text("table.remove")).on("click", () => {
-      this.#fields.delete(parameter);
-      row.remove();
-      this.#offer();
-      this.root.trigger("change");
-    });
     this.#fields.set(parameter, field);
     return field;
   }
@@ -82,12 +80,8 @@ export class ParameterPicker {
   #offer(): void {
     const others = this.table.filter((parameter) => !parameter.readOnly && !this.#fields.has(parameter));
     this.#add.empty().append(
-      $("<option>").val("").text(text("step.addParameter")),
-      others.map(({ name, meaning }) =>
-        $("<option>")
-          .val(name)
-          .text(`${name}: ${worded(new Text(meaning))}`),
-      ),
+      option("", text("step.addParameter")),
+      others.map(({ name, meaning }) => option(name, `${name}: ${worded(new Text(meaning))}`)),
     );
   }
 }

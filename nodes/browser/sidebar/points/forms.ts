@@ -5,8 +5,9 @@ import type { Values } from "../../../../lib/common/arguments";
 import { keyOf } from "../../../../lib/common/point-name";
 import type { Grid, Point } from "../../../../lib/machine/points/table";
 import type { AxisSummary } from "../../../commissioning/api";
+import { option } from "../../editor/parts";
 import { text } from "../../editor/red";
-import { box, field, option, row } from "../parts";
+import { box, field, row } from "../parts";
 
 export interface Question {
   readonly title: string;
@@ -50,10 +51,10 @@ export function gridForm(
 ): Question {
   const corners = ["first", "rowEnd", "columnEnd"].map((corner, index) => {
     const chosen = points.find((point) => keyOf(point.name) === keyOf(grid?.corners[index] ?? ""));
-    const options = points.map((point) => option(point.name, point.name));
+    const options = points.map((point) => option(point.name));
     return $("<select>")
       .attr("name", corner)
-      .append(option("", ""), options)
+      .append(option(""), options)
       .val(chosen?.name ?? "");
   });
   const [columns, rows] = [field("columns").val(grid?.columns ?? ""), field("rows").val(grid?.rows ?? "")];

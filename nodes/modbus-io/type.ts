@@ -1,1 +1,0 @@
-export const IO_TYPE = "motion-modbus-io";
