@@ -41,6 +41,13 @@ export interface AxisSettings {
   readonly offOnLock: readonly string[];
 }
 
+/** The settings that a screen needs to show an axis. */
+export type ShownSettings = Pick<AxisSettings, "name" | "unit" | "stepsPerUnit" | "min" | "max" | "modulo">;
+
+export function shownSettings({ name, unit, stepsPerUnit, min, max, modulo }: AxisSettings): ShownSettings {
+  return { name, unit, stepsPerUnit, min, max, modulo };
+}
+
 export function hasLimits({ min, max }: AxisSettings): boolean {
   return min !== null || max !== null;
 }

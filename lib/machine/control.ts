@@ -19,9 +19,16 @@ const { stop, quickStop, pause, resume, override, enable, disable, clearFault, s
   COMMON_COMMANDS;
 
 export const MACHINE_COMMANDS = {
-  ...{ stop, quickStop },
+  stop,
+  quickStop,
   unlock: { role: "feed", releases: true, arguments: {} },
-  ...{ pause, resume, override, enable, disable, clearFault, status },
+  pause,
+  resume,
+  override,
+  enable,
+  disable,
+  clearFault,
+  status,
   home: { role: "motion", arguments: {} },
   teach,
   // One offset would mean something else on each axis.

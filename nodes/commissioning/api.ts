@@ -1,6 +1,7 @@
 /** The answers of the routes. The server and the sidebar share these types. */
 
 import type { Status } from "../../lib/axis/feedback/status";
+import type { ShownSettings } from "../../lib/axis/settings";
 import type { Values } from "../../lib/common/arguments";
 import type { Phrase } from "../../lib/common/text";
 
@@ -15,17 +16,11 @@ export interface BusSummary {
   readonly canTryBaudRates: boolean;
 }
 
-export interface AxisSummary {
+export interface AxisSummary extends ShownSettings {
   readonly id: string;
-  readonly name: string;
   readonly type: string;
   readonly address: string | null;
-  readonly unit: string;
-  readonly stepsPerUnit: number;
   readonly speed: number | null;
-  readonly min: number | null;
-  readonly max: number | null;
-  readonly modulo: number | null;
   /** The commands that the axis cannot do. */
   readonly lacks: readonly string[];
 }

@@ -1,4 +1,5 @@
 import { Axis } from "../../lib/axis/axis";
+import { shownSettings } from "../../lib/axis/settings";
 import { listSerialPorts } from "../../lib/bus/transports/serial-port";
 import { MotionError } from "../../lib/common/errors";
 import { t, type Text } from "../../lib/common/text";
@@ -69,9 +70,9 @@ function overviewOf(red: Red, registry: Registry, busTools: ToolsByBus): Overvie
   const axes = [...registry.devices].flatMap(([id, device]): AxisSummary[] => {
     if (device instanceof MotionError || !(device.target instanceof Axis)) return [];
     const { type, address, target } = device;
-    const { name, unit, stepsPerUnit, speed, min, max, modulo } = target.settings;
+    const { settings } = target;
     const lacks = Object.keys(target.capabilities.lacks);
-    return [{ id, name, type, address, unit, stepsPerUnit, speed, min, max, modulo, lacks }];
+    return [{ ...shownSettings(settings), id, type, address, speed: settings.speed, lacks }];
   });
   const buses = [...busTools].map(([id, tools]) => ({ id, ...tools.describe(devicesOn(registry, id)) }));
   const byName = (a: { name: string }, b: { name: string }): number => a.name.localeCompare(b.name);

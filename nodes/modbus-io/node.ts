@@ -87,7 +87,10 @@ class IoNode extends NodeOnBus<Running> {
     if (flaw) showInvalid(red, node, flaw);
     else node.status(plainBadge(red, "connecting"));
     return {
-      ...{ name, type: IO_TYPE, address: String(address), own: {} },
+      name,
+      type: IO_TYPE,
+      address: String(address),
+      own: {},
       ignoresRetained: retainedRule(settings.ignoreRetained, log),
       accept(request, origin) {
         const job = jobFor(request, origin, COMMAND_SET, () => module.poller.status);

@@ -1,6 +1,7 @@
 /** What passes between a panel node and its pages. Both ends share this file. */
 
 import type { State } from "../../lib/axis/feedback/status";
+import type { ShownSettings } from "../../lib/axis/settings";
 import type { Values } from "../../lib/common/arguments";
 import type { Text } from "../../lib/common/text";
 import type { Cause } from "../../lib/machine/lock";
@@ -41,14 +42,8 @@ export const PANEL_COMMANDS = {
 export type AxisCommand = keyof typeof AXIS_COMMANDS;
 export type PanelCommand = keyof typeof PANEL_COMMANDS;
 
-export interface AxisLayout {
+export interface AxisLayout extends ShownSettings {
   readonly id: string;
-  readonly name: string;
-  readonly unit: string;
-  readonly stepsPerUnit: number;
-  readonly min: number | null;
-  readonly max: number | null;
-  readonly modulo: number | null;
   /** The speed that the page offers at first. */
   readonly speed: number;
   readonly commands: readonly AxisCommand[];

@@ -44,10 +44,16 @@ function show({ red, node, group, layout, onMessage }: Widget): ReturnType<Host[
     });
   }`;
   const remove = (red.require("node-red-dashboard") as Dashboard)(red).addWidget({
-    ...{ node, group: group.id, ...layout, initController, templateScope: "local" },
+    node,
+    group: group.id,
+    ...layout,
+    initController,
+    templateScope: "local",
     format: `<style>${GROUND}${layout.height === 0 ? STYLE : ""}</style><${tag} data-id="${encodeURIComponent(node.id)}" style="display: block"></${tag}>`,
     // With these options on, what is sent to a page would come back as if from the page, or be shown again much later.
-    ...{ forwardInputMessages: false, storeFrontEndInputAsState: false, persistantFrontEndValue: false },
+    forwardInputMessages: false,
+    storeFrontEndInputAsState: false,
+    persistantFrontEndValue: false,
     emitOnlyNewValues: false,
     beforeEmit: ({ payload }: Message) => ({ frame: payload }),
     beforeSend: ({ payload }: Message) => onMessage(payload),

@@ -1,6 +1,7 @@
 /** Makes the parts of what a page shows. */
 
 import type { Axis } from "../../lib/axis/axis";
+import { shownSettings } from "../../lib/axis/settings";
 import { clamp } from "../../lib/common/numbers";
 import type { Machine } from "../../lib/machine/machine";
 import type { Points } from "../../lib/machine/points/points";
@@ -20,13 +21,14 @@ const MAX_POINTS_SHOWN = 500;
 
 export function axisLayoutOf({ id, axis }: Member): AxisLayout {
   const { settings, capabilities, drive } = axis;
-  const { name, unit, stepsPerUnit, min, max, modulo, requireHomed } = settings;
+  const { stepsPerUnit, requireHomed } = settings;
   const cautious = Number(
     (clamp(CAUTIOUS_SPEED, 2 * drive.speedRange[0], drive.speedRange[1]) / stepsPerUnit).toPrecision(1),
   );
   const commands = Object.keys(AXIS_COMMANDS) as AxisCommand[];
   return {
-    ...{ id, name, unit, stepsPerUnit, min, max, modulo },
+    ...shownSettings(settings),
+    id,
     speed: Math.min(settings.speed ?? cautious, settings.maxSpeed ?? Infinity),
     commands: commands.filter((command) => !(command in capabilities.lacks) && !drive.refusal?.(command)),
     needHome: requireHomed ? ["jog", "moveBy", "moveTo"] : capabilities.moveToNeedsHome ? ["moveTo"] : [],

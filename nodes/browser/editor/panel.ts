@@ -32,15 +32,15 @@ export function asPanel(type: PanelType, plain: NodeDefinition): NodeDefinition 
   let axes: readonly string[] = [];
   return {
     ...plain,
-    ...{
-      icon: "motion-panel.svg",
-      inputs: 0,
-      outputs: 0,
-      paletteLabel: type === "ui-motion-panel" ? "panel" : "panel (classic)",
-    },
+    icon: "motion-panel.svg",
+    inputs: 0,
+    outputs: 0,
+    paletteLabel: type === "ui-motion-panel" ? "panel" : "panel (classic)",
     defaults: {
       ...plain.defaults,
-      ...{ order: { value: 0 }, width: { value: 0 }, height: { value: 0 } },
+      order: { value: 0 },
+      width: { value: 0 },
+      height: { value: 0 },
       // With this type Node-RED renews the ids on copy and import.
       axes: {
         value: [],
