@@ -12,6 +12,8 @@ import type { MotionRegisters } from "./motion-registers";
 const NEAR_END_MS = 60;
 /** A drive that still rests at its old count so long after a command is not going to move. */
 const START_MS = 1000;
+/** A poll reads so many registers at the most. */
+const POLL_REGISTERS = 4;
 
 interface ReadDrive {
   readonly master: Master;
@@ -110,15 +112,25 @@ export class Reader {
     const words = await master.read(first, REGISTER.status - first + 1, call);
     const status = words.at(-1) ?? 0;
     const moving = isSet(status, "done") === doneBitInverted;
-    return { status, moving, isChanged: registers.see(first, words) };
+    const isChanged = registers.see(first, words) || (await this.#hasLostRun(call));
+    return { status, moving, isChanged };
   }
 
-  /** The first reading of a motion shows whether the drive has started with the registers that it was given. */
+  /** The first reading of a move shows whether the drive has started with the registers that it was given. */
   #firstRegister({ countSince }: ReadCall): number {
     if (this.#lastCommand !== "start")
       return countSince === undefined ? REGISTER.positioning : REGISTER.status;
-    if (this.drive.runDirection() !== 0) return REGISTER.decelerationPair;
-    return this.drive.registers.isAbsolute ? REGISTER.positioning : REGISTER.travelPair;
+    const isRelative = !this.drive.registers.isAbsolute && this.drive.runDirection() === 0;
+    return isRelative ? REGISTER.travelPair : REGISTER.positioning;
+  }
+
+  /** A run has too many registers for that. They are read in parts, because a stop waits for the exchange under way. */
+  async #hasLostRun(call: Call): Promise<boolean> {
+    const { master, registers } = this.drive;
+    if (this.#lastCommand !== "start" || this.drive.runDirection() === 0) return false;
+    for (let first = REGISTER.decelerationPair; first < REGISTER.motion; first += POLL_REGISTERS)
+      if (registers.see(first, await master.read(first, POLL_REGISTERS, call))) return true;
+    return false;
   }
 
   /** The counts on the way are needed to judge the counter, and to see a restart in a relative move that began at 0. */
