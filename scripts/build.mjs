@@ -44,15 +44,22 @@ for (const language of readdirSync("nodes/locales")) {
   cpSync(`${from}/motion.json`, `${to}/index.json`);
   writeFileSync(`${to}/index.html`, pages.join(""));
   const json = (name) => JSON.parse(read(`${from}/${name}.json`));
-  const { panel, state, setting, argument, command, points } = json("motion").motion;
+  const { panel, state, setting, argument, command, points, fault } = json("motion").motion;
   const { setGrid, corners, columns, rows } = points;
   panelTexts[language] = Object.fromEntries(flatten({ ...panel, state }));
+  const faults = Object.fromEntries(Object.entries(fault).map(([name, label]) => [`<${name}>`, label]));
   const labels = [
     ...Object.entries(setting).map(([name, { label }]) => [name, label]),
     ...Object.entries({ ...argument, ...command, setGrid, corners, columns, rows }),
   ].flatMap(([name, label]) => (label ? [[`<${name}>`, `“${label}”`]] : []));
-  const flow = language === "en-US" ? {} : { ...json("parameters"), ...json("messages") };
-  catalogues[language] = { flow, screen: { ...flow, ...Object.fromEntries(labels), ...json("screens") } };
+  const flow = language === "en-US" ? {} : { ...json("parameters"), ...json("messages"), ...faults };
+  const screen = Object.entries({ ...flow, ...faults, ...Object.fromEntries(labels), ...json("screens") });
+  // Chinese has spaces around a Latin name, but none around its label.
+  const close = (words) => words.replace(/(?<=\p{Script=Han}) (?=<)|(?<=>) (?=\p{Script=Han})/gu, "");
+  catalogues[language] = {
+    flow,
+    screen: Object.fromEntries(screen.map(([key, words]) => [key, close(words)])),
+  };
 }
 writeFileSync("dist/nodes/locales/catalogues.json", JSON.stringify(catalogues));
 const forScreens = Object.fromEntries(Object.entries(catalogues).map(([name, { screen }]) => [name, screen]));

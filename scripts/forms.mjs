@@ -10,6 +10,7 @@ export function formTemplate({ type, isConfig, fields }, strings) {
     return `<div class="form-row${{ list: " motion-tall", table: " motion-wide" }[field.type] ?? ""}" data-setting="${name}">
       <label for="${id}" ${i18n(`setting.${key}.label`)}></label>
       <div class="motion-control">${control(id, key, field, strings.setting[name])}</div>
+      ${strings.setting[name].tip ? `<div class="motion-tip" ${i18n(`setting.${name}.tip`)}></div>` : ""}
       <div class="motion-problem"></div></div>`;
   };
   const entries = Object.entries(fields);

@@ -104,7 +104,7 @@ describe("the examples", () => {
     );
   });
 
-  it("Fill a tray puts a part into each of 24 cells, says that it is full, and goes on, with 12 nodes", async () => {
+  it("Fill a tray puts a part into each of 24 cells, says that it is full, and goes on, with 14 nodes", async () => {
     const { click, clock, shown, flow } = await deploy("Fill a tray", {
       "tray-control": { wires: [["done"]] },
     });
@@ -131,7 +131,7 @@ describe("the examples", () => {
     await clock.until(() => shown.full.length > 0);
     assert.deepEqual([new Set(drops.map(String)).size, shown.full[0].motion.reason], [24, "full"]);
     click("new");
-    assert.deepEqual([await nextDrop(), countNodes("Fill a tray")], [drops[0], 12]);
+    assert.deepEqual([await nextDrop(), countNodes("Fill a tray")], [drops[0], 14]);
   });
 
   describe("Pick and place", () => {
@@ -238,6 +238,29 @@ describe("the examples", () => {
       await clock.pass(2000);
     }
     assert.deepEqual([counts(), isCutting()], [stoppedAt, false]);
+  });
+
+  it("Cut to length starts again after a stop on a mark, and cuts at that mark", async () => {
+    const { click, clock, flow } = await deploy("Cut to length");
+    for (const payload of ["enable", { command: "moveTo", position: 52 }])
+      flow.node("feeder-x").receive({ payload });
+    await clock.pass(5000);
+    click("start");
+    await clock.until(() => drives()[0].duties.get("nmos1") === 255);
+    assert.ok(Math.abs(counts()[0] - 7000) < 15, `it cuts at ${counts()}`);
+  });
+
+  it("Fill a tray goes on with the next free cell after Stop and Unlock", async () => {
+    const { click, clock } = await deploy("Fill a tray");
+    const isGripping = () => drives()[2].duties.get("nmos1") === 255;
+    for (const inject of ["setup", "start", "stop", "start"]) {
+      click(inject);
+      await (inject === "start" && !isGripping() ? clock.until(isGripping) : clock.pass(10_000));
+    }
+    assert.ok(isGripping() && motors().every(({ isMoving }) => !isMoving));
+    for (const inject of ["unlock", "start"]) click(inject);
+    await clock.until(() => !isGripping());
+    assert.deepEqual(counts(), [4000, 800, 1200]);
   });
 
   it("Conveyor that a sensor stops", async () => {

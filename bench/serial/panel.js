@@ -71,7 +71,7 @@ function measurePanel() {
         }),
       );
       for (const page of pages) {
-        await page.goto(`http://127.0.0.1:${await ours.call("httpPort")}/dashboard/axes`);
+        await page.goto(`http://127.0.0.1:${await ours.call("httpPort")}/dashboard/panel`);
         await page
           .getByText("moving", { exact: true })
           .nth(DRIVE_COUNT - 1)

@@ -29,6 +29,7 @@ import { AxisParticipant } from "./motion/axis-participant";
 import { Executor } from "./motion/executor";
 import { Feed } from "./motion/feed";
 import { FeedControl } from "./motion/feed-control";
+import { driveFault } from "./motion/follow";
 import { Forecast } from "./motion/pace";
 import type { Halt } from "./motion/stop-controller";
 import { Outputs } from "./outputs";
@@ -146,6 +147,16 @@ export class Axis implements Commandable {
     return (
       (this.executor.needsLastStop && !this.executor.isPausedAtRest) || this.monitor.reading?.moving === true
     );
+  }
+
+  /** Unlike `mayBeMoving`, this is false for a silent drive that was last seen at rest, even if a stop waits for it. */
+  get isUnderWay(): boolean {
+    return this.executor.motion !== undefined || this.memory.reference.mayHaveMoved;
+  }
+
+  /** Whether the zero is from `setPosition`, and the next homing would put it somewhere else. */
+  get hasPassingZero(): boolean {
+    return this.memory.reference.isSetByHand && !("home" in this.capabilities.lacks);
   }
 
   get isHoming(): boolean {
@@ -317,6 +328,7 @@ export class Axis implements Commandable {
     this.#firstContact.see(reading, this.drive.toleranceSteps);
     const hasNewFault = reading.faults.some((fault) => !this.memory.faults.includes(fault));
     this.memory.faults = reading.faults;
+    if (hasNewFault && !this.executor.motion) this.events.fail(driveFault(reading, this.drive));
     if (!this.#closing) this.executor.see(reading, hasNewFault);
     if (hasNewFault) this.events.tell({ kind: "fault", faults: reading.faults });
     const warning = this.coordinates.range.warningAt(reading);

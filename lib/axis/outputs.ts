@@ -1,6 +1,7 @@
 import type { Call } from "../common/call";
 import { invalid, isAway, MotionError, textOf } from "../common/errors";
 import type { Log } from "../common/log";
+import { parseBoolean } from "../common/numbers";
 import { t } from "../common/text";
 import { Timer, until } from "../common/time";
 import type { AbortReason, Job } from "./commands/job";
@@ -18,10 +19,10 @@ interface Pulse {
 }
 
 /** The `forMs` of a `setOutput`. Throws for a pulse whose end would turn something on. */
-export function pulseMsOf(job: Job): number | undefined {
-  const { forMs } = job.command.values;
-  if (job.output === undefined || typeof forMs !== "number") return undefined;
-  if (job.turnsOn) return forMs;
+export function pulseMsOf({ command }: Pick<Job, "command">): number | undefined {
+  const { forMs, value } = command.values;
+  if (command.name !== "setOutput" || typeof forMs !== "number") return undefined;
+  if (parseBoolean(value) !== false) return forMs;
   throw invalid(
     t`A pulse turns an output on, and then off. Give it such a "<value>", or leave "<forMs>" out.`,
   );

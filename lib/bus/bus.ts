@@ -33,7 +33,7 @@ export interface BusOptions {
   readonly log: Log;
 }
 
-export type Tap<Data> = (data: Data, isSent: boolean) => void;
+export type Tap<Data> = (data: Data, what: "sent" | "received" | "missed") => void;
 
 /**
  * Owns a port for its members: the first to join opens it, and the last to leave closes it. So the port
@@ -46,6 +46,8 @@ export abstract class Bus<Data, M extends Member> implements PortOwner {
   protected readonly lastStops: (readonly LastFrame<Data>[])[] = [];
   #link: Link<Data> | undefined;
   #closing: Promise<void> = Promise.resolve();
+  /** Opens the port again, and is missing unless the bus is suspended. */
+  #resume: (() => void) | undefined;
 
   constructor(protected readonly options: BusOptions) {}
 
@@ -62,12 +64,25 @@ export abstract class Bus<Data, M extends Member> implements PortOwner {
     return this.members.size === 0 ? this.#closing : undefined;
   }
 
+  /** Why the port cannot be used, although the bus has members. */
+  get trouble(): Text | undefined {
+    return this.members.size > 0 ? this.wire.error()?.text : undefined;
+  }
+
   countDrives(protocol: string): number {
     return this.devices.filter((member) => member.protocol === protocol && member.owns.length > 0).length;
   }
 
   endLeases(): void {
     for (const { lease } of this.members) lease?.end();
+  }
+
+  /** Closes the port, so that a scan can open it with other settings. Gives the function that opens it again. */
+  async suspend(): Promise<() => void> {
+    const link = this.#link;
+    if (link) this.#resume = () => this.#open(link.transport, link.listener);
+    await this.#close(this.#suspended);
+    return () => this.members.size > 0 && this.#resume?.();
   }
 
   sendLastStops(): PacedSending {
@@ -83,6 +98,9 @@ export abstract class Bus<Data, M extends Member> implements PortOwner {
   /** The interpreter of the member that sends or receives `data`. */
   abstract interpreterOf(data: Data, lastSent: Data | undefined): Interpreter<Data> | undefined;
 
+  /** The name of the node that is sending `data`. */
+  abstract senderOf(data: Data): string | undefined;
+
   /** Why two members cannot share this kind of bus, if they cannot. */
   protected abstract clash(member: M, other: M): Text | undefined;
 
@@ -90,7 +108,7 @@ export abstract class Bus<Data, M extends Member> implements PortOwner {
     member: M,
     connect: () => { transport: Transport<Data>; listener: LinkListener<Data> },
   ): void {
-    const { name, portId, portsInUse, log } = this.options;
+    const { name, portId, portsInUse } = this.options;
     const owner = portsInUse.get(portId) ?? this;
     if (!member.lease) owner.endLeases();
     const vacated = owner.vacated;
@@ -113,37 +131,57 @@ export abstract class Bus<Data, M extends Member> implements PortOwner {
     this.members.add(member);
     if (this.#link) return;
 
-    portsInUse.set(portId, this);
     const { transport, listener } = connect();
     const afterClosing: Transport<Data> = {
       ...transport,
       open: (events) => Promise.resolve(vacated).then(() => transport.open(events)),
     };
-    this.#link = new Link(name, afterClosing, this.#alsoTellingMembers(listener), log);
+    this.#open(afterClosing, this.#alsoTellingMembers(listener));
   }
 
   protected async leave(member: M): Promise<void> {
-    if (!this.members.delete(member) || this.members.size > 0 || !this.#link) return;
-    this.#closing = this.#link.close();
+    if (this.members.delete(member) && this.members.size === 0) await this.#close();
+  }
+
+  #open(transport: Transport<Data>, listener: LinkListener<Data>): void {
+    const { name, portId, portsInUse, log } = this.options;
+    portsInUse.set(portId, this);
+    this.#resume = undefined;
+    this.#link = new Link(name, transport, listener, log);
+  }
+
+  async #close(error = this.#closed): Promise<void> {
+    const { portsInUse, portId } = this.options;
+    this.#closing = this.#link?.close(error) ?? this.#closing;
     this.#link = undefined;
     await this.#closing;
-    const { portsInUse, portId } = this.options;
-    if (this.members.size === 0 && portsInUse.get(portId) === this) portsInUse.delete(portId);
+    if (!(this.#link as unknown) && portsInUse.get(portId) === this) portsInUse.delete(portId);
+  }
+
+  get #closed(): MotionError {
+    return new MotionError("BUS_DOWN", t`Bus "${this.name}" is closed.`);
+  }
+
+  get #suspended(): MotionError {
+    return new MotionError(
+      "BUS_DOWN",
+      t`Bus "${this.name}" is closed while the sidebar looks for drives on its port.`,
+    );
   }
 
   /** A scheduler's view of the link, which is replaced each time that the port is opened. */
   protected readonly wire: Wire<Data> = {
     isUp: () => this.#link?.isUp ?? false,
-    error: () =>
-      this.#link ? this.#link.error : new MotionError("BUS_DOWN", t`Bus "${this.name}" is closed.`),
+    error: () => (this.#link ? this.#link.error : this.#resume ? this.#suspended : this.#closed),
     send: (data) => {
       if (!this.#link?.send(data)) return false;
       this.counters.requests++;
-      this.tap?.(data, true);
+      this.tap?.(data, "sent");
       return true;
     },
-    missed: () => {
+    missed: (data) => {
       this.counters.timeouts++;
+      this.tap?.(data, "missed");
       this.#link?.missed();
     },
     counters: this.counters,
@@ -155,7 +193,7 @@ export abstract class Bus<Data, M extends Member> implements PortOwner {
     };
     return {
       onData: (data) => {
-        this.tap?.(data, false);
+        this.tap?.(data, "received");
         listener.onData(data);
       },
       onDamage: () => this.counters.badFrames++,
@@ -180,6 +218,6 @@ export interface Wire<Data> {
   error(): MotionError | undefined;
   send(data: Data): boolean;
   /** A request has gone unanswered. */
-  missed(): void;
+  missed(request: Data): void;
   readonly counters: Counters;
 }

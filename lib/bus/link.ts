@@ -33,8 +33,8 @@ export class Link<Data> {
 
   constructor(
     private readonly name: string,
-    private readonly transport: Transport<Data>,
-    private readonly listener: LinkListener<Data>,
+    readonly transport: Transport<Data>,
+    readonly listener: LinkListener<Data>,
     private readonly log: Log,
   ) {
     this.#connect();
@@ -72,9 +72,8 @@ export class Link<Data> {
     this.#reopen();
   }
 
-  close(): Promise<void> {
+  close(error: MotionError): Promise<void> {
     this.#retry.cancel();
-    const error = new MotionError("BUS_DOWN", t`Bus "${this.name}" is closed.`);
     this.#enter({ name: "closed", error });
     this.listener.onDown(error);
     return this.#work;

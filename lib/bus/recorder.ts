@@ -1,7 +1,8 @@
-import type { CanFrame, Interpreter, Meaning } from "../common/frames";
+import type { CanFrame, Meaning } from "../common/frames";
 import { now, Timer } from "../common/time";
-import type { Tap } from "./bus";
-import type { Counters, RecordedFrame, Recording } from "./recording";
+import { Bus } from "./bus";
+import type { Member } from "./member";
+import type { RecordedFrame, Recording } from "./recording";
 
 const MAX_ENTRIES = 200;
 /** A line that babbles must not make one entry grow without end. */
@@ -9,18 +10,18 @@ const MAX_ENTRY_BYTES = 1024;
 /** Recording stops when nobody has looked for this long, since a browser may leave without notice. */
 const LEASE_MS = 3000;
 
-export interface Tappable<Data> {
-  readonly counters: Counters;
-  tap: Tap<Data> | undefined;
-  wireMs(data: Data): number;
-  interpreterOf(data: Data, lastSent: Data | undefined): Interpreter<Data> | undefined;
-}
+type Tappable<Data> = Pick<
+  Bus<Data, Member>,
+  "counters" | "tap" | "trouble" | "wireMs" | "interpreterOf" | "senderOf"
+>;
 
 interface Entry<Data> {
   readonly time: number;
   readonly isSent: boolean;
   data: Data;
-  meaning: Meaning | undefined;
+  meaning?: Meaning;
+  readonly sender: string | undefined;
+  isUnanswered?: boolean;
 }
 
 /** Keeps the latest frames of a bus, for as long as somebody keeps looking at them. */
@@ -40,10 +41,11 @@ export class Recorder<Data extends Buffer | CanFrame> {
     const load = this.#lookedAt === undefined ? null : Math.min(1, this.#busyMs / (time - this.#lookedAt));
     this.#lookedAt = time;
     this.#busyMs = 0;
-    this.bus.tap = (data, isSent) => this.#record(data, isSent);
+    this.bus.tap = (data, what) =>
+      what === "missed" ? this.#markUnanswered(data) : this.#record(data, what === "sent");
     this.#lease.start(LEASE_MS, () => this.close());
     const frames = (withRoutine ? this.#all : this.#notable).map(show);
-    return { counters: { ...this.bus.counters }, load, frames };
+    return { counters: { ...this.bus.counters }, load, frames, trouble: this.bus.trouble ?? null };
   }
 
   close(): void {
@@ -62,12 +64,23 @@ export class Recorder<Data extends Buffer | CanFrame> {
 
     // A reply in pieces has no meaning until its last piece, and may then turn out to be routine.
     if (this.#notable.at(-1) === entry) this.#notable.pop();
-    if (!entry.meaning?.isRoutine) this.#notable.push(entry);
-    if (this.#notable.length > MAX_ENTRIES) this.#notable.shift();
+    if (!entry.meaning?.isRoutine) this.#note(entry);
+  }
+
+  /** Even a routine poll is notable if it has had no answer. */
+  #markUnanswered(request: Data): void {
+    const entry = this.#all.findLast(({ data }) => data === request);
+    if (!entry) return;
+    entry.isUnanswered = true;
+    if (entry.meaning?.isRoutine) this.#note(entry);
+  }
+
+  #note(entry: Entry<Data>): void {
+    if (this.#notable.push(entry) > MAX_ENTRIES) this.#notable.shift();
   }
 
   #add(data: Data, isSent: boolean): Entry<Data> {
-    const entry = { time: Date.now(), isSent, data, meaning: undefined };
+    const entry = { time: Date.now(), isSent, data, sender: isSent ? this.bus.senderOf(data) : undefined };
     if (this.#all.push(entry) > MAX_ENTRIES) this.#all.shift();
     return entry;
   }
@@ -82,11 +95,11 @@ export class Recorder<Data extends Buffer | CanFrame> {
   }
 }
 
-function show({ time, isSent, data, meaning }: Entry<Buffer | CanFrame>): RecordedFrame {
+function show({ data, meaning, ...entry }: Entry<Buffer | CanFrame>): RecordedFrame {
   const [id, bytes] = Buffer.isBuffer(data) ? [null, data] : [data.id, data.data];
   const hex = bytes
     .toString("hex")
     .toUpperCase()
     .replace(/..(?=.)/g, "$& ");
-  return { time, isSent, id, hex, meaning: meaning?.text ?? "" };
+  return { ...entry, id, hex, meaning: meaning?.text ?? "" };
 }

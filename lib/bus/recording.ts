@@ -1,3 +1,5 @@
+import type { Phrase } from "../common/text";
+
 /** The totals since the bus was made. */
 export interface Counters {
   requests: number;
@@ -14,6 +16,9 @@ export interface RecordedFrame {
   readonly id: number | null;
   readonly hex: string;
   readonly meaning: string;
+  /** For a request: the name of its node, and whether its time for a reply has run out. */
+  readonly sender?: string;
+  readonly isUnanswered?: boolean;
 }
 
 export interface Recording {
@@ -22,4 +27,6 @@ export interface Recording {
   readonly load: number | null;
   /** The oldest first. */
   readonly frames: readonly RecordedFrame[];
+  /** Why the port is down. */
+  readonly trouble: Phrase | null;
 }

@@ -22,8 +22,14 @@ export function quote(value: unknown): Phrase {
   if (typeof value === "number" || typeof value === "boolean" || value === null || value === undefined) {
     return String(value);
   }
-  if (Array.isArray(value)) return t`a list`;
+  if (Array.isArray(value)) return t`a list of ${value.length}`;
   return typeof value === "object" ? t`an object` : `a ${typeof value}`;
+}
+
+/** Cuts the middle out of a long name, because names often differ only at their ends. */
+export function shorten(name: string, length: number): string {
+  const half = Math.floor(length / 2);
+  return name.length > length ? `${name.slice(0, length - half - 1)}…${name.slice(-half)}` : name;
 }
 
 /** The name under which a table has a value. */

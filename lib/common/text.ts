@@ -50,6 +50,11 @@ export function allOf(items: readonly Phrase[]): Phrase {
   return listOf(items, (a, b) => t`${a} and ${b}`);
 }
 
+/** Names that a screen shows by their labels, such as those of faults. */
+export function allNamed(names: readonly string[]): Phrase {
+  return allOf(names.map((name) => t`<${name}>`));
+}
+
 /** Joins whole sentences, and leaves out those that are missing. */
 export function sentences(...items: readonly (Text | undefined)[]): Text | undefined {
   return items.reduce((a, b) => (a && b ? t`${a} ${b}` : (a ?? b)), undefined);

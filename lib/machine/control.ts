@@ -117,11 +117,7 @@ export class MachineControl implements Performer {
 
   async perform(job: Job): Promise<Ending> {
     const { machine } = this;
-    const edit = handle(
-      pointHandlers(machine.points, () => machine.axisNames),
-      job.command,
-      undefined,
-    );
+    const edit = handle(pointHandlers(machine), job.command, undefined);
     return (edit ? machine.points.expect(edit) : handle(this.#handlers, job.command, job)) ?? {};
   }
 

@@ -176,6 +176,7 @@ export class Machine implements Supervisor, Lockable {
     });
     this.#members.add(target);
     if (axis) this.#lines.set(axis, line);
+    if (axis) this.points.renames.note(owner, name);
     if (this.isLocked) target.secure?.("locked");
     this.events.emit({ kind: "deploy" }, DEPLOY);
     return () => {

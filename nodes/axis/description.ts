@@ -26,6 +26,8 @@ export interface Description<Type extends BusType, Table extends Fields, Setting
   readonly lastResort?: Partial<SettingsOf<Table>>;
   /** The type of node for a device that answers the probe with a refusal. */
   readonly refuser?: string;
+  /** Whether a drive of another kind could take the probe for a command, so that the other kinds are looked for first. */
+  readonly probeMayCommand?: boolean;
   /** Asks whether a drive is there, by reading only. Rejects with `NO_REPLY` if not. */
   probe(bus: BusKinds[Type]["bus"], settings: Settings, lease: ScanLease): Promise<Identity | undefined>;
 }

@@ -38,6 +38,7 @@ export interface DeviceType {
   /** All the stored settings, in the order of the dialog. */
   readonly fields: Fields;
   readonly refuser?: string;
+  readonly probeMayCommand?: boolean;
   /** Throws `INVALID_CONFIG`. */
   open(config: Config, surroundings: Surroundings): Device;
   candidates(neighbour: BusDevice | undefined): Candidate[];
@@ -91,6 +92,11 @@ export function defineDevice<Type extends BusType, const Table extends Fields, S
         type: capabilities.vendor,
         address,
         own,
+        isAnswering: () => target instanceof Axis && target.monitor.reading !== undefined,
+        mayBeMoving: () =>
+          (target instanceof Axis ? target.isUnderWay : target.mayBeMoving) ||
+          machine?.status.moving === true,
+        busId,
         target,
         settings: axisSettings,
         lastError: new LastError(events),
@@ -156,6 +162,7 @@ export function defineDevice<Type extends BusType, const Table extends Fields, S
     busType,
     fields: { ...head, ...description.fields, ...axisFields, ...SWITCH_FIELDS },
     refuser: description.refuser,
+    probeMayCommand: description.probeMayCommand,
     open,
     candidates: (neighbour) => candidatesOf(description, neighbour?.own as SettingsOf<Table> | undefined),
   };

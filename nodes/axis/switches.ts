@@ -37,7 +37,7 @@ export interface Switch {
 export function switchesOf(
   rows: readonly SettingsOf<typeof COLUMNS>[],
   terminals: readonly string[],
-  { stepsPerUnit, invert }: AxisSettings,
+  { stepsPerUnit, invert }: Pick<AxisSettings, "stepsPerUnit" | "invert">,
   isInMachine: boolean,
 ): Switch[] {
   return rows.map(({ input, from, to, every }, index) => {

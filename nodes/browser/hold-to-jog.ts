@@ -11,13 +11,20 @@ export interface HeldButton {
   release(): void;
 }
 
+/** The hold of each axis on this page. */
+const HOLDS = new Map<string, AbortController>();
+
 /** Follows a button that is held down, by a pointer or by a key. Whatever could hide its release ends the hold. */
-export function whileHeld(button: HTMLElement, held: HeldButton): void {
+export function whileHeld(button: HTMLElement, axisId: string, held: HeldButton): void {
   let hold: AbortController | undefined;
   const end = (): void => hold?.abort();
   const press = (delayMs = 0): void => {
-    if (hold || !held.begin()) return;
+    // Two fingers on one axis do not say which way it is to go, so the second ends the jog of the first.
+    const rival = HOLDS.get(axisId);
+    rival?.abort();
+    if (rival || !held.begin()) return;
     const { signal } = (hold = new AbortController());
+    HOLDS.set(axisId, hold);
     const repeat = (): void => {
       timer = setTimeout(repeat, REPEAT_MS);
       if (button.getClientRects().length === 0 || !held.repeat()) end();
@@ -25,7 +32,7 @@ export function whileHeld(button: HTMLElement, held: HeldButton): void {
     let timer = setTimeout(repeat, delayMs);
     signal.addEventListener("abort", () => {
       clearTimeout(timer);
-      hold = undefined;
+      HOLDS.delete(axisId);
       held.release();
     });
     for (const event of ["pointerup", "pointercancel", "keyup", "visibilitychange", "pagehide"])

@@ -21,8 +21,8 @@ export interface Port<Type extends BusType> {
   readonly portName: string;
   /** The drives of a simulated bus. */
   readonly simulated?: Set<BusKinds[Type]["device"]>;
-  /** Gives the same port at another baud rate, where the host sets the baud rate. */
-  readonly atBaudRate?: (baudRate: number) => Port<Type>;
+  /** Gives the same serial line with no devices on it, at each baud rate that the host can set. Its own rate is the first. */
+  readonly twins?: () => Port<Type>[];
 }
 
 export type Shared = Pick<BusOptions, "portsInUse" | "log">;

@@ -75,10 +75,10 @@ function portOf(settings: Settings, id: string, shared: Shared): Port<"motion-se
     baudRate,
     portName,
     simulated: transport instanceof SimulatedLine ? transport.devices : undefined,
-    atBaudRate:
-      settings.transport === "local"
-        ? (other) => portOf({ ...settings, baudRate: other }, id, shared)
-        : undefined,
+    twins: () =>
+      [...new Set([baudRate, ...(settings.transport === "local" ? BAUD_RATES : [])])].map((rate) =>
+        portOf({ ...settings, baudRate: rate }, id, shared),
+      ),
   };
 }
 

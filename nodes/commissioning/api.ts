@@ -6,6 +6,8 @@ import type { Values } from "../../lib/common/arguments";
 import type { Phrase } from "../../lib/common/text";
 
 export const LANGUAGE_HEADER = "motion-language";
+/** The server's wall clock: in an answer as it is sent, and in a command as it was when the button was pressed. */
+export const TIME_HEADER = "motion-time";
 
 export interface BusSummary {
   readonly id: string;
@@ -19,6 +21,8 @@ export interface BusSummary {
 export interface AxisSummary extends ShownSettings {
   readonly id: string;
   readonly type: string;
+  readonly bus: string;
+  readonly isInMachine: boolean;
   readonly address: string | null;
   readonly speed: number | null;
   /** The commands that the axis cannot do. */
@@ -40,7 +44,7 @@ export interface Overview {
 
 export interface AxisState {
   readonly status: Status;
-  /** Why the axis is offline, or why the sidebar's last motion failed after it had been answered. */
+  /** Why the axis is offline, or else its last error. */
   readonly problem: Phrase | null;
   /** Why the axis's machine is locked. */
   readonly lock: Phrase | null;
@@ -48,6 +52,8 @@ export interface AxisState {
 
 export interface MachineState extends Pick<AxisState, "lock"> {
   readonly statuses: readonly Status[];
+  /** The names of the axes whose zero the next homing would undo. */
+  readonly passingZeros: readonly string[];
   /** Why the points cannot be read, or why the sidebar's last motion failed after it had been answered. */
   readonly problem: Phrase | null;
   /** The stamp changes with the machine's `PointList`, and is null while the points cannot be read. */
@@ -68,7 +74,7 @@ export interface FoundDrive {
   readonly settings: Values;
   /** The type of that node, for a device of another kind than was looked for. */
   readonly type?: string;
-  /** The name of the node that the drive has already. The scan does not probe such a drive. */
+  /** The name of the node that has the drive's address already. */
   readonly node?: string;
   /** The drive's baud rate, if it differs from the bus's. */
   readonly baudRate?: number;
@@ -76,10 +82,17 @@ export interface FoundDrive {
 
 export interface ScanReport {
   readonly vendor: string;
+  /** The name of the silent axis whose drive is looked for, and whether more could be tried by interrupting the line. */
+  readonly sought?: string;
+  readonly canGoOn?: boolean;
+  /** Whether any device of the bus was answering, so that the bus has to keep its baud rate. */
+  readonly isInUse: boolean;
   state: "running" | "done" | "cancelled" | "failed";
   tried: number;
   readonly total: number;
   readonly found: FoundDrive[];
+  /** The names of the nodes whose drives do not answer. */
+  readonly silent: string[];
   /** The addresses that could not be asked, or where something else answers. */
   readonly skipped: string[];
   /** Why the scan failed, or else why the first address was skipped. */

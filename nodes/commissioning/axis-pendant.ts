@@ -3,7 +3,7 @@ import type { Values } from "../../lib/common/arguments";
 import { MotionError } from "../../lib/common/errors";
 import { t } from "../../lib/common/text";
 import type { Dispatcher } from "../../lib/dispatch/dispatcher";
-import type { Machine } from "../../lib/machine/machine";
+import type { Device } from "../runtime/registry";
 import type { AxisState, CommandResult } from "./api";
 import { commandAmong, Pendant } from "./pendant";
 
@@ -14,7 +14,7 @@ const WRITES = ["setParams", "saveParams"];
 export class AxisPendant extends Pendant {
   constructor(
     private readonly axis: Axis,
-    private readonly machine: Machine | undefined,
+    private readonly device: Device,
     dispatcher: Dispatcher,
   ) {
     super(dispatcher);
@@ -22,7 +22,12 @@ export class AxisPendant extends Pendant {
 
   get state(): AxisState {
     const { status, monitor } = this.axis;
-    return { status, problem: monitor.error?.text ?? this.lateProblem, lock: this.machine?.lockText ?? null };
+    const { machine, lastError } = this.device;
+    return {
+      status,
+      problem: monitor.error?.text ?? lastError.problem?.message ?? null,
+      lock: machine?.lockText ?? null,
+    };
   }
 
   async readParameters(): Promise<unknown> {
@@ -35,8 +40,9 @@ export class AxisPendant extends Pendant {
   }
 
   async command({ command, ...values }: Values): Promise<CommandResult> {
+    const { machine } = this.device;
     const name = commandAmong([...MOTIONS, ...WRITES, "unlock"], command);
-    if (name === "unlock") return this.machine ? this.sendToMachine(this.machine, name, {}) : { end: "done" };
+    if (name === "unlock") return machine ? this.sendToMachine(machine, name, {}) : { end: "done" };
     const result = this.send({ target: this.axis, request: { name, values } });
     return WRITES.includes(name) ? result : this.promptly(result);
   }

@@ -1,9 +1,10 @@
 import { toMotionError } from "../../lib/common/errors";
 import { isRecord } from "../../lib/common/names";
 import { inWords, t, Text } from "../../lib/common/text";
+import { latePress, MAX_PRESS_AGE_MS } from "../messages/late-press";
 import { catalogueOf } from "../runtime/language";
 import type { Handler, HttpRequest, Red } from "../runtime/red";
-import { type Failure, LANGUAGE_HEADER } from "./api";
+import { type Failure, LANGUAGE_HEADER, TIME_HEADER } from "./api";
 
 export interface Asked {
   /** The `:id` of the path. */
@@ -26,7 +27,7 @@ export class Router {
 
   /** Adds a route that moves or writes. */
   write(path: string, answer: Answer): void {
-    const handler = handlerOf(answer, ({ body }) => body as Asked["values"]);
+    const handler = handlerOf(answer, bodyInTime);
     this.red.httpAdmin.post(
       `/motion/${path}`,
       this.red.auth.needsPermission("motion.write"),
@@ -43,12 +44,21 @@ const needsJson: Handler = (request, response, next) => {
   else response.status(415).json(worded(failure, request));
 };
 
+/** A request that has waited in a stalled network must not move an axis long after its button was released. */
+function bodyInTime({ headers, body }: HttpRequest): Asked["values"] {
+  if (Date.now() - Number(headers[TIME_HEADER]) > MAX_PRESS_AGE_MS) throw latePress();
+  return body as Asked["values"];
+}
+
 function handlerOf(answer: Answer, valuesOf: (request: HttpRequest) => Asked["values"]): Handler {
   return (request, response) => {
     new Promise((resolve) =>
       resolve(answer({ id: request.params.id ?? "", values: valuesOf(request) })),
     ).then(
-      (result) => response.json(worded(result ?? null, request)),
+      (result) => {
+        response.setHeader(TIME_HEADER, Date.now());
+        response.json(worded(result ?? null, request));
+      },
       (error: unknown) => {
         const { code, text: message } = toMotionError(error);
         response.status(400).json(worded({ code, message } satisfies Failure, request));

@@ -18,13 +18,16 @@ export function registerRoutes(red: Red, registry: Registry, busTools: ToolsByBu
   const pendants = new WeakMap<Axis, AxisPendant>();
   const teachPendants = new WeakMap<Machine, TeachPendant>();
 
-  const pendantOf = (id: string): AxisPendant => {
+  const axisOf = (id: string): [Axis, Device] => {
     const device = registry.devices.get(id);
     if (device instanceof MotionError) throw device;
     if (!(device?.target instanceof Axis)) throw notDeployed(t`axis`);
-    const pendant =
-      pendants.get(device.target) ?? new AxisPendant(device.target, device.machine, registry.dispatcher);
-    pendants.set(device.target, pendant);
+    return [device.target, device];
+  };
+  const pendantOf = (id: string): AxisPendant => {
+    const [axis, device] = axisOf(id);
+    const pendant = pendants.get(axis) ?? new AxisPendant(axis, device, registry.dispatcher);
+    pendants.set(axis, pendant);
     return pendant;
   };
   const teachPendantOf = (id: string): TeachPendant => {
@@ -46,6 +49,10 @@ export function registerRoutes(red: Red, registry: Registry, busTools: ToolsByBu
   router.read("axes/:id", ({ id }) => pendantOf(id).state);
   router.read("axes/:id/parameters", ({ id }) => pendantOf(id).readParameters());
   router.write("axes/:id/command", ({ id, values }) => pendantOf(id).command(values));
+  router.write("axes/:id/search", ({ id, values }) => {
+    const [, device] = axisOf(id);
+    return toolsOf(device.busId).search(device, values, devicesOn(registry, device.busId));
+  });
   router.read("machines/:id", ({ id }) => teachPendantOf(id).state);
   router.read("machines/:id/points", ({ id }) => teachPendantOf(id).list);
   router.read("machines/:id/csv", ({ id }) => teachPendantOf(id).csv);
@@ -69,10 +76,24 @@ function devicesOn(registry: Registry, busId: string): BusDevice[] {
 function overviewOf(red: Red, registry: Registry, busTools: ToolsByBus): Overview {
   const axes = [...registry.devices].flatMap(([id, device]): AxisSummary[] => {
     if (device instanceof MotionError || !(device.target instanceof Axis)) return [];
-    const { type, address, target } = device;
+    const { type, address, target, busId: bus, machine } = device;
     const { settings } = target;
-    const lacks = Object.keys(target.capabilities.lacks);
-    return [{ ...shownSettings(settings), id, type, address, speed: settings.speed, lacks }];
+    const lacks = [
+      ...Object.keys(target.capabilities.lacks),
+      ...(target.drive.clearFault ? [] : ["clearFault"]),
+    ];
+    return [
+      {
+        ...shownSettings(settings),
+        id,
+        type,
+        bus,
+        isInMachine: machine !== undefined,
+        address,
+        speed: settings.speed,
+        lacks,
+      },
+    ];
   });
   const buses = [...busTools].map(([id, tools]) => ({ id, ...tools.describe(devicesOn(registry, id)) }));
   const byName = (a: { name: string }, b: { name: string }): number => a.name.localeCompare(b.name);

@@ -1,6 +1,7 @@
 import { ScanLease } from "../../lib/bus/scan-lease";
 import { CANCELLED } from "../../lib/common/cancellation";
-import { hasCode, textOf } from "../../lib/common/errors";
+import { hasCode, MotionError, textOf } from "../../lib/common/errors";
+import { t } from "../../lib/common/text";
 import type { Candidate } from "../axis/candidates";
 import type { DeviceType } from "../axis/device";
 import type { BusType, Port } from "../bus/port";
@@ -10,27 +11,46 @@ import type { ScanReport } from "./api";
 /** A simulated bus has drives at these places in the order of a scan, so that there is something to find. */
 const SIMULATED_AT = [2, 4];
 
-/** Asks each address of a bus for one kind of drive. */
+/** Some addresses of one kind of drive, at one baud rate. */
+export interface Pass {
+  readonly type: DeviceType;
+  readonly candidates: readonly Candidate[];
+  /** The bus's own port, or one of its twins. The bus is suspended while a twin is in use. */
+  readonly port: Port<BusType>;
+}
+
+export interface ScanPlan {
+  readonly port: Port<BusType>;
+  readonly passes: readonly Pass[];
+  readonly devices: readonly BusDevice[];
+  /** The silent axis whose drive is looked for. The scan then ends with the first pass that finds a drive. */
+  readonly sought?: BusDevice;
+  /** Whether more passes are possible, which would take the other devices of the line offline. */
+  readonly canGoOn?: boolean;
+}
+
+/** Asks the addresses of a bus for drives, by reading only. */
 export class Scan {
   readonly report: ScanReport;
   readonly #lease = new ScanLease();
-  readonly #candidates: readonly Candidate[];
   readonly #ended: Promise<void>;
 
-  /** `ports` are the bus's port, and then that port at other baud rates. `nodes` are the bus's nodes of this type. */
   constructor(
-    private readonly type: DeviceType,
-    private readonly ports: readonly Port<BusType>[],
-    private readonly nodes: readonly BusDevice[],
+    vendor: string,
+    private readonly plan: ScanPlan,
   ) {
-    this.#candidates = type.candidates(nodes[0]);
-    const total = ports.length * this.#candidates.length;
+    const { passes, devices, sought, canGoOn } = plan;
+    const total = passes.reduce((sum, { candidates }) => sum + candidates.length, 0);
     this.report = {
-      vendor: type.type,
+      vendor,
+      sought: sought?.name,
+      canGoOn,
+      isInUse: devices.some((device) => device.isAnswering()),
       state: "running",
       tried: 0,
       total,
       found: [],
+      silent: [],
       skipped: [],
       cause: null,
     };
@@ -44,46 +64,70 @@ export class Scan {
   }
 
   async #run(): Promise<void> {
-    const { report } = this;
+    const { report, plan } = this;
     try {
-      for (const port of this.ports) {
-        for (const candidate of this.#candidates) {
-          await this.#try(port, candidate);
-          report.tried++;
-        }
-        await this.#lease.leave();
-      }
+      for (const pass of plan.passes) if (!plan.sought || report.found.length === 0) await this.#take(pass);
       report.state = "done";
     } catch (error) {
-      await this.#lease.leave();
       report.state = error === CANCELLED ? "cancelled" : "failed";
       if (error !== CANCELLED) report.cause = textOf(error);
     }
   }
 
-  async #try(port: Port<BusType>, candidate: Candidate): Promise<void> {
-    const { address, settings, isLastResort } = candidate;
-    const { found, skipped } = this.report;
-    const node = this.nodes.find((each) => each.address === address);
-    if (node)
-      found.push({
-        address,
-        model: null,
-        settings,
-        node: node.name,
-        ...(node.type !== this.type.type && { type: node.type }),
-      });
-    if (node || (isLastResort && found.length + this.nodes.length > 0)) return;
-    const baudRate = port === this.ports[0] ? undefined : port.baudRate;
+  async #take(pass: Pass): Promise<void> {
+    const { port, devices } = this.plan;
+    const moving = pass.port === port ? undefined : devices.find((device) => device.mayBeMoving());
+    if (moving)
+      throw new MotionError(
+        "BUSY",
+        t`"${moving.name}" or its machine may be moving. Other baud rates and kinds of drive are tried only at rest.`,
+      );
+    const resume = pass.port === port ? undefined : await port.bus.suspend();
     try {
-      const isOccupied = SIMULATED_AT.includes(this.#candidates.indexOf(candidate));
-      const identity = await candidate.probe(port, this.#lease, isOccupied);
-      found.push({ address, model: identity?.model ?? null, settings, baudRate });
+      for (const candidate of pass.candidates) {
+        await this.#try(pass, candidate);
+        this.report.tried++;
+      }
+    } finally {
+      await this.#lease.leave();
+      resume?.();
+    }
+  }
+
+  async #try({ type, candidates, port }: Pass, candidate: Candidate): Promise<void> {
+    const { address, settings, isLastResort } = candidate;
+    const { devices, sought } = this.plan;
+    const { found, silent, skipped, vendor } = this.report;
+    const baudRate = port.baudRate === this.plan.port.baudRate ? undefined : port.baudRate;
+    const node = devices.find(
+      (each) => each.address === address && [type.type, type.refuser].includes(each.type),
+    );
+    const add = (kind: string, model: string | null = null): void =>
+      void found.push({
+        address,
+        model,
+        settings,
+        baudRate,
+        node: node?.name,
+        ...(kind !== vendor && { type: kind }),
+      });
+
+    // A node asks its own drive all the time.
+    if (node && baudRate === undefined) {
+      if (sought) return;
+      if (node.isAnswering()) add(node.type);
+      else silent.push(node.name);
+      return;
+    }
+    if (isLastResort && found.length + (port === this.plan.port ? devices.length : 0) > 0) return;
+
+    try {
+      const isOccupied = SIMULATED_AT.includes(candidates.indexOf(candidate));
+      add(type.type, (await candidate.probe(port, this.#lease, isOccupied))?.model);
     } catch (error) {
       if (hasCode(error, "NO_REPLY")) return;
       if (!hasCode(error, "INVALID_CONFIG", "REJECTED")) throw error;
-      const type = error.code === "REJECTED" ? this.type.refuser : undefined;
-      if (type) found.push({ address, model: null, settings, baudRate, type });
+      if (error.code === "REJECTED" && type.refuser) add(type.refuser);
       else {
         skipped.push(address);
         this.report.cause ??= error.text;

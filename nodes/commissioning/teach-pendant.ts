@@ -10,7 +10,7 @@ import type { Point, PointList } from "../../lib/machine/points/table";
 import type { CommandResult, MachineState } from "./api";
 import { commandAmong, Pendant } from "./pendant";
 
-const EDITS = ["setPoints", "deletePoint", "setGrid", "resetGrid"];
+const EDITS = ["setPoints", "deletePoint", "renamePoint", "setGrid", "resetGrid"];
 
 /** Serves the sidebar's page for the points of one machine. */
 export class TeachPendant extends Pendant {
@@ -26,6 +26,7 @@ export class TeachPendant extends Pendant {
     const { flaw } = points.store;
     return {
       statuses: axes.map(({ status }) => status),
+      passingZeros: axes.filter((axis) => axis.hasPassingZero).map(({ name }) => name),
       lock: lockText ?? null,
       problem: flaw ?? this.lateProblem,
       stamp: flaw ? null : points.stamp,

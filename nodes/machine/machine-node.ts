@@ -22,6 +22,7 @@ export function registerMachine(red: Red, registry: Registry, wires: InputWires)
     wires.trace();
     for (const [machine, { node }] of running) {
       machine.inputs.drop();
+      machine.points.renames.endDeploy();
       for (const flaw of machine.flaws) logOf(node).warn(t`The machine stays locked, because ${flaw}.`);
     }
   };

@@ -91,6 +91,8 @@ class IoNode extends NodeOnBus<Running> {
       type: IO_TYPE,
       address: String(address),
       own: {},
+      isAnswering: () => module.poller.status.state !== "offline",
+      mayBeMoving: () => machine?.status.moving === true,
       ignoresRetained: retainedRule(settings.ignoreRetained, log),
       accept(request, origin) {
         const job = jobFor(request, origin, COMMAND_SET, () => module.poller.status);

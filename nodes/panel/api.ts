@@ -51,12 +51,17 @@ export interface AxisLayout extends ShownSettings {
   readonly needHome: readonly AxisCommand[];
   /** Whether a fault prevents the axis's motions. */
   readonly stopsAtFault: boolean;
+  readonly faultAdvice: Text;
+  /** Whether "Home all" homes this axis. */
+  readonly isHomedWithAll: boolean;
 }
 
 /** What changes only with a deploy, or with the mode of a drive. */
 export interface Layout {
   readonly title: string;
   readonly readOnly: boolean;
+  /** Whether the dashboard passes nothing on that a page sends, not even a stop. */
+  readonly isOneWay: boolean;
   /** Whether the dashboard has a login, so that a command needs the pass. */
   readonly needsPass: boolean;
   readonly axes: readonly AxisLayout[];
@@ -70,12 +75,22 @@ export interface Problem {
   readonly time: number;
 }
 
+/** How the last command to the whole panel has ended, if there is anything to say. */
+export interface Answer extends Problem {
+  readonly command: PanelCommand;
+  readonly isDone: boolean;
+}
+
 export interface AxisState {
   readonly state: State;
   readonly enabled: boolean | null;
   readonly homed: boolean;
   readonly faults: readonly string[];
   readonly isLocked: boolean;
+  /** The axis's own override, in percent. */
+  readonly override: number;
+  /** Whether the next homing would undo the axis's zero. */
+  readonly hasPassingZero: boolean;
   readonly problem: Problem | null;
 }
 
@@ -88,8 +103,7 @@ export interface MachineState extends Pick<MachineStatus, "state" | "inputs" | "
 export interface Picture {
   readonly layout: Layout;
   readonly machine: MachineState | null;
-  /** The problem of the last command to the whole panel. */
-  readonly problem: Problem | null;
+  readonly answer: Answer | null;
   /** The ids of the last stops that have arrived. */
   readonly stops: readonly string[];
   readonly states: readonly AxisState[];

@@ -30,7 +30,11 @@ export class Frames {
   constructor(
     private readonly source: PictureSource,
     private readonly send: (frame: Frame) => void,
-  ) {}
+    /** If no page can ask for frames, they are sent all the time, and now and then whole. */
+    private readonly isOneWay: boolean,
+  ) {
+    if (isOneWay) this.watch(true);
+  }
 
   watch(needsAll: boolean): void {
     this.#watchedAt = now();
@@ -44,10 +48,10 @@ export class Frames {
 
   #tick(): void {
     const time = now();
-    if (time - this.#watchedAt > UNWATCHED_MS) return;
+    if (time - this.#watchedAt > UNWATCHED_MS && !this.isOneWay) return;
     if (this.#needsAll && time - this.#wholeAt >= WHOLE_AT_MOST_EVERY_MS) {
       this.#sent.clear();
-      this.#needsAll = false;
+      this.#needsAll = this.isOneWay;
       this.#wholeAt = time;
     }
     const picture = this.source.picture();

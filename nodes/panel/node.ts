@@ -47,11 +47,14 @@ function start(
   if (!ids || (ids.length === 0 && !machine))
     throw invalidSetting("axes", t`is empty. Open the panel, and choose a machine or tick its axes.`);
 
+  const dashboard = HOSTS[type].dashboardOf(red, group);
+  const isOneWay = type === "ui_motion_panel" && dashboard.settings.readOnly === true;
   const server: PanelServer = new PanelServer({
     name: nameIn(config) ?? "panel",
     title: nameIn(config) ?? machine?.name ?? "",
-    readOnly: settings.readOnly,
-    pass: logins.passFor(HOSTS[type].dashboardOf(red, group), logOf(node)),
+    readOnly: settings.readOnly || isOneWay,
+    isOneWay,
+    pass: logins.passFor(dashboard, logOf(node)),
     machine,
     members: () => membersOf(registry, node, [...new Set(ids)], machine),
     dispatcher: registry.dispatcher,

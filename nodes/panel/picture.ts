@@ -30,19 +30,32 @@ export function axisLayoutOf({ id, axis }: Member): AxisLayout {
     ...shownSettings(settings),
     id,
     speed: Math.min(settings.speed ?? cautious, settings.maxSpeed ?? Infinity),
-    commands: commands.filter((command) => !(command in capabilities.lacks) && !drive.refusal?.(command)),
+    commands: commands.filter(
+      (command) =>
+        !(command in capabilities.lacks) &&
+        !drive.refusal?.(command) &&
+        (command !== "clearFault" || "clearFault" in drive),
+    ),
     needHome: requireHomed ? ["jog", "moveBy", "moveTo"] : capabilities.moveToNeedsHome ? ["moveTo"] : [],
     stopsAtFault: !capabilities.movesDespiteFaults,
+    faultAdvice: capabilities.faultAdvice,
+    isHomedWithAll: isHomedWithAll(axis),
   };
 }
 
+export function isHomedWithAll({ settings, capabilities }: Axis): boolean {
+  return settings.homeOrder > 0 && !("home" in capabilities.lacks);
+}
+
 export function axisStateOf({ axis, device }: Member): AxisState {
-  const { state, enabled, homed, faults } = axis.status;
+  const { state, enabled, homed, faults, override } = axis.status;
   return {
     state,
     enabled,
     homed,
     faults,
+    override,
+    hasPassingZero: axis.hasPassingZero,
     isLocked: axis.supervisor.isLocked,
     problem: device.lastError.problem,
   };

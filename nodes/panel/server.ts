@@ -1,24 +1,22 @@
-import type { Axis } from "../../lib/axis/axis";
 import type { Values } from "../../lib/common/arguments";
 import { MotionError, textOf } from "../../lib/common/errors";
 import type { Source } from "../../lib/common/events";
-import { isRecord } from "../../lib/common/names";
+import { isRecord, quote } from "../../lib/common/names";
 import { parseNumber } from "../../lib/common/numbers";
-import { t } from "../../lib/common/text";
+import { t, Text } from "../../lib/common/text";
 import { now } from "../../lib/common/time";
 import type { Dispatcher } from "../../lib/dispatch/dispatcher";
 import { ordersFor } from "../../lib/dispatch/orders";
 import type { Result } from "../../lib/dispatch/result";
 import { MachineControl } from "../../lib/machine/control";
 import type { Machine } from "../../lib/machine/machine";
-import { AXIS_COMMANDS, type Frame, PANEL_COMMANDS, type Problem } from "./api";
+import { latePress, MAX_PRESS_AGE_MS } from "../messages/late-press";
+import { type Answer, AXIS_COMMANDS, type Frame, PANEL_COMMANDS } from "./api";
 import { Frames } from "./frames";
 import { claimJog } from "./jogs";
 import type { Member, Members } from "./members";
-import { axisLayoutOf, axisStateOf, machineStateOf, pointsOf, positionOf } from "./picture";
+import { axisLayoutOf, axisStateOf, isHomedWithAll, machineStateOf, pointsOf, positionOf } from "./picture";
 
-/** A browser keeps what it could not send, and sends it when the network is back. */
-const MAX_AGE_MS = 1000;
 const STOPS_KEPT = 20;
 const MAX_ID_LENGTH = 40;
 
@@ -27,6 +25,7 @@ export interface PanelServerOptions {
   readonly name: string;
   readonly title: string;
   readonly readOnly: boolean;
+  readonly isOneWay: boolean;
   /** What a page must send with a command, if the dashboard has a login. */
   readonly pass: string | undefined;
   readonly machine: Machine | undefined;
@@ -41,14 +40,13 @@ type Asked = Readonly<Record<string, unknown>>;
 export class PanelServer {
   readonly #source: Source;
   readonly #frames: Frames;
-  /** The problem of the last command to the whole panel. */
-  #problem: Problem | null = null;
+  #answer: Answer | null = null;
   /** The ids of the last stops. */
   #stops: string[] = [];
   #isClosed = false;
 
   constructor(private readonly options: PanelServerOptions) {
-    const { name, title, readOnly, pass, machine, members, send } = options;
+    const { name, title, readOnly, isOneWay, pass, machine, members, send } = options;
     this.#source = { kind: "panel", name };
     this.#frames = new Frames(
       {
@@ -58,12 +56,13 @@ export class PanelServer {
             layout: {
               title,
               readOnly,
+              isOneWay,
               needsPass: pass !== undefined,
               axes: running.map(axisLayoutOf),
               missing: missing.map(({ text }) => text),
             },
             machine: machine ? machineStateOf(machine) : null,
-            problem: this.#problem,
+            answer: this.#answer,
             stops: this.#stops,
             states: running.map(axisStateOf),
             positions: running.map(({ axis }) => positionOf(axis)),
@@ -73,6 +72,7 @@ export class PanelServer {
         points: () => (machine ? pointsOf(machine.points) : null),
       },
       send,
+      isOneWay,
     );
   }
 
@@ -111,9 +111,9 @@ export class PanelServer {
     if (this.options.readOnly || (this.options.pass !== undefined && pass !== this.options.pass))
       return false;
     const isFresh =
-      run === this.#frames.run && typeof time === "number" && Math.abs(now() - time) <= MAX_AGE_MS;
+      run === this.#frames.run && typeof time === "number" && Math.abs(now() - time) <= MAX_PRESS_AGE_MS;
     if (isFresh || isRelease(command, values)) return true;
-    tell(new MotionError("TIMEOUT", t`A button's command came late, and was dropped. Press it again.`));
+    tell(latePress());
     return false;
   }
 
@@ -132,13 +132,20 @@ export class PanelServer {
 
   #commandAll(asked: Asked): void {
     const name = commandIn(PANEL_COMMANDS, asked);
-    const { overwrite, speeds, ...values } = name ? valuesIn(PANEL_COMMANDS[name], asked) : ({} as Values);
-    const tell = (error: unknown): void =>
-      void (this.#problem = { message: textOf(error), time: Date.now() });
-    if (!name || !this.#mayAct(asked, values, tell)) return;
+    if (!name) return;
+    const { overwrite, speeds, ...values } = valuesIn(PANEL_COMMANDS[name], asked);
+    const answer = (message: Text, isDone = false): void =>
+      void (this.#answer = { command: name, message, isDone, time: Date.now() });
+    const tell = (error: unknown): void => answer(textOf(error));
+    if (!this.#mayAct(asked, values, tell)) return;
+    // "next" would count a cell as taken, although no part has gone there.
+    if (values.cell !== undefined && parseNumber(values.cell) === undefined) {
+      answer(t`Enter the number of a cell.`);
+      return;
+    }
     const { machine, members, dispatcher } = this.options;
     const { running } = members();
-    this.#problem = null;
+    this.#answer = null;
     if (machine) {
       const speedOf = (id: string): Values => (isRecord(speeds) && id in speeds ? { speed: speeds[id] } : {});
       const choice = {
@@ -148,7 +155,15 @@ export class PanelServer {
       this.#dispatch({
         target: new MachineControl(machine, dispatcher, choice),
         request: { name, values },
-      }).catch(tell);
+      }).then(({ reason }) => {
+        if (name === "teach")
+          answer(
+            reason
+              ? t`The point was not saved, because of a stop or a deploy.`
+              : t`The point ${quote(values.point)} is saved.`,
+            !reason,
+          );
+      }, tell);
     }
     if (name !== "stop" && name !== "enable" && name !== "home") return;
     const outside = running.flatMap(({ axis }) => (axis.supervisor === machine ? [] : axis));
@@ -160,10 +175,6 @@ export class PanelServer {
     const { dispatcher } = this.options;
     return dispatcher.dispatch(asked, dispatcher.originOf(this.#source));
   }
-}
-
-function isHomedWithAll({ settings, capabilities }: Axis): boolean {
-  return settings.homeOrder > 0 && !("home" in capabilities.lacks);
 }
 
 function commandIn<Name extends string>(

@@ -1,6 +1,8 @@
 import type { State, Status } from "../../lib/axis/feedback/status";
 import { toFixedSteps } from "../../lib/common/numbers";
+import { allNamed, t } from "../../lib/common/text";
 import type { MachineStatus } from "../../lib/machine/machine";
+import { inLanguage } from "./language";
 import type { Badge, Red } from "./red";
 
 type Condition =
@@ -54,7 +56,7 @@ export function statusBadge(
   stepsPerUnit: number,
 ): Badge {
   const badge = plainBadge(red, state);
-  const condition = faults.length > 0 ? `${badge.text}: ${faults.join(", ")}` : badge.text;
+  const condition = faults.length > 0 ? `${badge.text}: ${inLanguage(t`${allNamed(faults)}`)}` : badge.text;
   if (position === null) return { ...badge, text: condition };
   const shown = toFixedSteps(position, stepsPerUnit);
   return { ...badge, text: `${shown} ${unit}${wordFor(red, "separator")}${condition}` };

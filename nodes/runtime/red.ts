@@ -45,6 +45,7 @@ export interface HttpRequest {
 
 export interface HttpResponse {
   status(code: number): HttpResponse;
+  setHeader(name: string, value: number): void;
   json(body: unknown): void;
 }
 
@@ -60,6 +61,8 @@ export interface Delivery {
 /** The settings of a dashboard that guard its pages and its socket. */
 export interface DashboardSettings {
   readonly path?: unknown;
+  /** With this, node-red-dashboard passes nothing on that its pages send. */
+  readonly readOnly?: unknown;
   readonly middleware?: Handler | Handler[];
   readonly ioMiddleware?: unknown;
 }

@@ -25,10 +25,14 @@ export interface BusDevice {
   readonly address: string | null;
   /** The settings that only this type of node has. */
   readonly own: Values;
+  isAnswering(): boolean;
+  /** Whether the device or its machine may be in motion, so that its line must stay open. */
+  mayBeMoving(): boolean;
 }
 
 /** A running device node. */
 export interface Device extends BusDevice, RetainedRule {
+  readonly busId: string;
   readonly target: Commandable;
   readonly settings: AxisSettings;
   readonly lastError: LastError;

@@ -37,7 +37,7 @@ export function openPoints(
   const commonPath = userDir && join(userDir, file);
   const commonNotes = notes.of(`machine/${machine.id}`, log);
   if (!project || !commonPath)
-    return new Points(new PointStore(commonPath, machine.name), new CellCounts(commonNotes));
+    return new Points(new PointStore(commonPath, machine.name), new CellCounts(commonNotes), log);
 
   // Version 0.2.0 kept the points of all projects in the user folder. Each project gets a copy of them, once.
   const path = join(project.folder, file);
@@ -54,5 +54,5 @@ export function openPoints(
         },
         (error: unknown) => log.warn(textOf(error)),
       );
-  return new Points(store, new CellCounts(ownNotes, commonNotes));
+  return new Points(store, new CellCounts(ownNotes, commonNotes), log);
 }

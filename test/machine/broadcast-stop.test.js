@@ -73,6 +73,20 @@ for (const [type, frames] of Object.entries(BROADCASTS)) {
       assert.deepEqual([motor("b").position, IDS.filter((id) => motor(id).isMoving)], [100, []]);
     });
 
+    for (const command of ["stop", "pause"])
+      it(`ends the run of a broadcast node at the machine's ${command}, also on a drive that has no node`, async () => {
+        const cell = await start(bus(type, { all: { machine: "cell", address: 0 } }), machine());
+        await cell.flow.do("all", "run", { speed: 1000 });
+        assert.deepEqual(
+          (
+            await cell.writesOf(vendor, () =>
+              cell.flow.do("control", command).then(() => cell.clock.pass(500)),
+            )
+          )[0],
+          frames.stop,
+        );
+      });
+
     const module = { id: "io", type: "motion-modbus-io", bus: type, address: 20, machine: "cell" };
     for (const [what, changes] of Object.entries({
       "without the setting": { settings: { broadcastStop: undefined } },

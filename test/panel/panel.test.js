@@ -61,7 +61,7 @@ describe("a panel's server", () => {
     for (const junk of [null, 5, "stop", [], { kind: "command" }]) page.send(junk);
     page.press("goTo", { point: "far" });
     assert.deepEqual(await at(), { x: 0, y: 0, z: 0 });
-    assert.match((await look()).problem.message, /"Y", which is no axis of the panel/);
+    assert.match((await look()).answer.message, /"Y", which is no axis of the panel/);
     page.press("jog", { speed: 100, holdMs: 60_000 }, { axis: "x" });
     const { x } = await at();
     assert.ok(x > 0 && x < 200, `it is at ${x}`);
@@ -145,7 +145,7 @@ describe("a panel's server", () => {
     const { page, flow, look } = await open({ axes: ["x"] });
     await flow.do("control", "setPoints", { points: { far: { X: 500, Y: 500 } } });
     page.press("teach", { point: "far", overwrite: true });
-    assert.match((await look()).problem.message, /"Y", which is no axis of the panel/);
+    assert.match((await look()).answer.message, /"Y", which is no axis of the panel/);
     assert.deepEqual(await flow.do("control", "getPoints"), { far: { X: 500, Y: 500 } });
   });
 
@@ -158,7 +158,7 @@ describe("a panel's server", () => {
     );
     await look();
     page.press("goTo", { point: "far" });
-    assert.match((await look()).problem.message, /“Speed” must be/);
+    assert.match((await look()).answer.message, /“Speed” must be/);
   });
 
   it("says which interlock is open, and when it only has been", async () => {
@@ -175,7 +175,7 @@ describe("a panel's server", () => {
     const { page, flow, look } = await open();
     await flow.do("control", "setPoints", { points: { pick: { X: 500 } } });
     page.press("teach", { point: "PICK" });
-    assert.match((await look()).problem.message, /already/);
+    assert.match((await look()).answer.message, /already/);
     assert.deepEqual(await flow.do("control", "getPoints"), { pick: { X: 500 } });
     page.press("teach", { point: "pick", overwrite: true });
     await flow.clock.until(() => (page.watch(), page.picture.points.points[0].positions.X === 0));

@@ -70,7 +70,7 @@ describe("a machine, in Chromium", () => {
     await bar.says('"door" has been open');
     await bar.click("unlock");
     await editor.shows("control", "ready");
-    await bar.button("unlock").waitFor({ state: "hidden" });
+    await bar.says("The machine is not locked.");
     assert.deepEqual(
       editor.errors.filter((error) => !/400 .*motion\/axes/.test(error)),
       [],

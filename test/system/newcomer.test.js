@@ -152,7 +152,7 @@ describe("the editor of a large flow, in Chromium", () => {
     await editor.node(copy).locator(".red-ui-flow-node-error").waitFor();
   });
 
-  it("offers a door as an interlock before its node is saved, and gives a typed point to the other axes", async () => {
+  it("offers a door as an interlock before its node is saved, and has one field for the point of all axes", async () => {
     const member = (id, y, address) =>
       axis(id, y, { name: id, address, machine: "cell", switches: [{ input: "s5", to: "-20" }] });
     const { editor, page } = await start([
@@ -181,20 +181,24 @@ describe("the editor of a large flow, in Chromium", () => {
     await editor.edit("go");
     const field = (id, name) =>
       page.locator(`[data-axis="${id}"][data-argument="${name}"] .red-ui-typedInput-input`);
-    await field("x", "point").pressSequentially("tray");
-    await field("x", "cell").pressSequentially("next");
-    await field("y", "point").pressSequentially("2");
-    await field("x", "point").pressSequentially("1");
-    await editor.press("#node-dialog-ok");
-    const values = await page.evaluate('RED.nodes.node("go").values');
-    assert.deepEqual(
-      values.map(({ cell }) => cell.value),
-      ["next", "next"],
-    );
-    assert.deepEqual(
-      values.map(({ point }) => point.value.replace("tray", "")),
-      ["1", "2"],
-    );
+    const save = async () => {
+      await editor.press("#node-dialog-ok");
+      const values = await page.evaluate('RED.nodes.node("go").values');
+      return values.map(({ point, cell }) => `${point.value} ${cell.value}`);
+    };
+    await field("x", "point").fill("tray");
+    await field("x", "cell").fill("next");
+    assert.deepEqual(await save(), ["tray next", "tray next"]);
+    await editor.edit("go");
+    await field("x", "point").fill("box");
+    await editor.shoot("step-one-point");
+    assert.deepEqual(await save(), ["box next", "box next"]);
+    await editor.edit("go");
+    await page.check("#motion-step-apart");
+    await field("y", "point").fill("lid");
+    assert.deepEqual(await save(), ["box next", "lid next"]);
+    await editor.edit("go");
+    assert.deepEqual(await save(), ["box next", "lid next"]);
     assert.deepEqual(editor.errors, []);
   });
 
@@ -214,7 +218,7 @@ describe("the editor of a large flow, in Chromium", () => {
     ]);
     assert.deepEqual(
       [await label("move"), await label("back")],
-      ["moveTo Screw 12.5 mm", "moveBy Screw msg.payload"],
+      ["Move Screw to 12.5 mm", "Move Screw by msg.payload"],
     );
     assert.match(await errorsOf("text"), /“Parameters” must be an object/);
     assert.match(await errorsOf("back"), /“Speed” must be a number above 0/);
@@ -230,7 +234,7 @@ describe("the editor of a large flow, in Chromium", () => {
     await editor.shoot("step-parameters");
     assert.equal(await problem(), "");
     await editor.press("#node-dialog-ok");
-    assert.equal(await label("set"), "setParams Screw crn=1.25 pae=1");
+    assert.equal(await label("set"), "Write parameters: Screw crn=1.25 pae=1");
 
     for (const id of ["text", "back"]) {
       await editor.node(id).locator(".red-ui-flow-node").click({ force: true });
@@ -279,7 +283,7 @@ describe("errors in Chinese", () => {
       wires: [["panel-x"]],
     };
     const red = await runNodeRed(bench(), [...nodes, send]);
-    const { page, shoot } = await openPage(bench(), `${red.url}/dashboard/axes`, { locale: "zh-CN" });
+    const { page, shoot } = await openPage(bench(), `${red.url}/dashboard/panel`, { locale: "zh-CN" });
     await fetch(`${red.url}/inject/send`, { method: "POST" });
     await page.getByText(/都没有给出命令。可用的命令有 enable/).waitFor();
     await shoot("panel-error-zh-CN");

@@ -139,12 +139,15 @@ describe("points and mechanics, in Chromium", () => {
       await bar.click("enable");
       await bar.field("position").fill("0");
       await bar.click("setPosition");
+      await bar.click("confirm");
       await bar.find(".motion-flag.motion-on").filter({ hasText: "homed" }).waitFor();
     }
     await bar.open("points");
     await bar.find('[data-axis="X"] [data-action="jogUp"]').click({ delay: 600 });
     await editor.shows("x", /[1-9].* mm, idle/);
     await bar.click("teach");
+    await bar.says("The zero of X was set by hand");
+    await confirm();
     await point("<b>取料</b>")
       .filter({ hasText: /X [1-9].*, Y 0/ })
       .waitFor();

@@ -148,7 +148,11 @@ export class Operations {
       if (count === null) {
         throw notEnabled(t`The drive has no position while it is disabled.`);
       }
-      reference.set(tidy(scale.toSteps(position) - count), monitor.reading?.count === null ? null : count);
+      reference.set(
+        tidy(scale.toSteps(position) - count),
+        monitor.reading?.count === null ? null : count,
+        "hand",
+      );
     }, call);
   }
 

@@ -45,13 +45,22 @@ export class Reference {
   #isDriven = false;
   /** Whether the last motion was a homing that has not succeeded. */
   #isHoming = false;
-  /** Whether the zero comes from the drive's own homing. */
-  #isFromHoming = false;
+  /** Where the zero comes from: the drive's own homing, or `setPosition`. */
+  #origin: "drive" | "hand" | undefined;
   /** The count that a broadcast has told the drive to take, until a reading shows whether the drive did. */
   #expected: number | undefined;
 
   get isHomed(): boolean {
     return this.#state === "homed";
+  }
+
+  get isSetByHand(): boolean {
+    return this.isHomed && this.#origin === "hand";
+  }
+
+  /** Whether the motor may have moved since the last reading. */
+  get mayHaveMoved(): boolean {
+    return this.#wasMoving || this.#isDriven;
   }
 
   get hasBeenHomed(): boolean {
@@ -116,8 +125,9 @@ export class Reference {
   }
 
   /** Notes that the axis is homed, and rests at that count. */
-  set(offset: number, count: number | null): void {
+  set(offset: number, count: number | null, origin?: "drive" | "hand"): void {
     this.#restart("homed");
+    this.#origin = origin;
     this.#offset = offset;
     this.#count = count;
     this.#isDriven = false;
@@ -129,12 +139,6 @@ export class Reference {
     this.#target = target;
   }
 
-  /** Notes that the drive's own homing has succeeded. */
-  setHome(offset: number, count: number | null): void {
-    this.set(offset, count);
-    this.#isFromHoming = true;
-  }
-
   /** Ends `homed`. The count may be wrong, but stays in use because there is nothing better. */
   distrust(): void {
     if (this.isHomed) this.#state = "lost";
@@ -143,7 +147,7 @@ export class Reference {
   /** The count is about to start anew where the axis stands, or has just done so. */
   expectJump(cause: Text): void {
     // Any travel since the last reading is uncounted, and a de-energised motor coasts.
-    if (this.#count === null || this.#wasMoving || this.#isDriven) this.#loseLimits(cause);
+    if (this.#count === null || this.mayHaveMoved) this.#loseLimits(cause);
     this.#foldBias();
     this.#willJump = true;
     this.#change();
@@ -219,7 +223,7 @@ export class Reference {
 
   /** Whether the soft limits are in the same place with or without the zero that a homing gives the drive. */
   get #homingKeepsLimits(): boolean {
-    return this.#isFromHoming && !this.isShifted;
+    return this.#origin === "drive" && !this.isShifted;
   }
 
   #foldBias(): void {
@@ -247,6 +251,7 @@ export class Reference {
     this.#state = state;
     this.#shift = 0;
     this.#referenceLoss = this.#expected = undefined;
-    this.#willJump = this.#isHoming = this.#isFromHoming = false;
+    this.#willJump = this.#isHoming = false;
+    this.#origin = undefined;
   }
 }

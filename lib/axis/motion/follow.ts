@@ -1,6 +1,6 @@
 import type { Call } from "../../common/call";
 import { MotionError } from "../../common/errors";
-import { allOf, t } from "../../common/text";
+import { allNamed, t } from "../../common/text";
 import { now } from "../../common/time";
 import type { Coordinates } from "../coordinates/coordinates";
 import type { CompletionCheck, Drive, Reading } from "../drive";
@@ -104,7 +104,10 @@ export function isBlockedByFault({ faults }: Reading, { capabilities }: Drive): 
 }
 
 export function driveFault({ faults }: Reading, { capabilities }: Drive): MotionError {
-  return new MotionError("DRIVE_FAULT", t`The drive reports ${allOf(faults)}. ${capabilities.faultAdvice}`);
+  return new MotionError(
+    "DRIVE_FAULT",
+    t`The drive reports ${allNamed(faults)}. ${capabilities.faultAdvice}`,
+  );
 }
 
 function notReached({ count }: Reading, coordinates: Coordinates): MotionError {

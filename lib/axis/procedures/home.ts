@@ -14,5 +14,5 @@ export function* home(_: CommonValues<"home">, context: PlanContext): Procedure 
     return yield* homeByHost(settings.homing, context);
   }
   const { count } = yield { motion: { kind: "home", values } };
-  coordinates.reference.setHome(coordinates.scale.toSteps(settings.homePosition), count);
+  coordinates.reference.set(coordinates.scale.toSteps(settings.homePosition), count, "drive");
 }

@@ -51,7 +51,7 @@ export function guarded<Asked>(plain: Planner<Asked>): Planner<Asked & Guard> {
   };
 }
 
-export function needsUntil(argument: string, { name }: PlanContext): MotionError {
+export function needsUntil(argument: string, { name }: Pick<PlanContext, "name">): MotionError {
   return invalid(t`"<${argument}>" of <${name}> goes only with "<until>".`);
 }
 

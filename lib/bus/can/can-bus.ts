@@ -101,6 +101,10 @@ export class CanBus extends Bus<CanFrame, CanMember> {
     return (route?.member ?? [...this.members].find(uses))?.interpreter;
   }
 
+  senderOf({ id }: CanFrame): string | undefined {
+    return [...this.members].find(({ owns }) => owns.includes(id))?.name;
+  }
+
   /** Throws `INVALID_CONFIG` when the member clashes with another. */
   attach(member: CanMember): CanChannel {
     this.join(member, () => ({

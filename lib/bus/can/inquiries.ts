@@ -56,7 +56,7 @@ export class Inquiries {
         if (tries > 0) wire.counters.retries++;
         const reply = await this.#try(request, call);
         if (reply !== undefined) return reply as Reply;
-        wire.missed();
+        wire.missed(request.frame);
       }
       return undefined;
     } finally {

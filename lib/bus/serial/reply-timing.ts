@@ -6,6 +6,8 @@ import { now } from "../../common/time";
 export interface Peer {
   /** The name in messages, such as "address 3". */
   readonly label: Text;
+  /** The name of the device's node. */
+  name: string;
   /** The silence that the device needs before a request. */
   readonly gapMs: number;
   /** Whether the echo of a request can be taken for its reply. */

@@ -88,6 +88,11 @@ export class SerialScheduler implements LinkListener<Buffer> {
     return Math.min(this.#timing.usualDelayMs, 2 * DELAY_MARGIN_MS);
   }
 
+  /** The device that is being asked. */
+  get peer(): Peer | undefined {
+    return this.#attempt?.request.peer;
+  }
+
   get freeAt(): number {
     return this.#attempt ? this.#attempt.dueAt + this.replyDelayMs : this.#freeAt;
   }
@@ -307,7 +312,7 @@ export class SerialScheduler implements LinkListener<Buffer> {
     if (echoError) pending.reject(echoError);
     else if (request.triesLeft > 0) this.#queue.add(request);
     else pending.reject(this.#diagnosis.noReply(peer, reception));
-    if (!madeWay) this.wire.missed();
+    if (!madeWay) this.wire.missed(exchange.bytes);
   }
 
   /** Lets the caller ask for its next exchange first, so that no poll slips in between. */

@@ -66,6 +66,7 @@ export class SerialBus extends Bus<Buffer, SerialMember> {
     const key = `${member.protocol} ${String(member.label)}`;
     const peer: Peer = this.#peers.get(key) ?? {
       label: member.label,
+      name: member.name,
       gapMs: gapMs ?? member.leastGapMs(characterMs),
       echoLooksLikeReply: member.echoLooksLikeReply,
       givesWay: false,
@@ -74,6 +75,7 @@ export class SerialBus extends Bus<Buffer, SerialMember> {
       probes: 0,
       lateUntil: 0,
     };
+    peer.name = member.name;
     peer.givesWay = member.givesWay ?? false;
     peer.silent = false;
     peer.probes = 0;
@@ -106,6 +108,10 @@ export class SerialBus extends Bus<Buffer, SerialMember> {
     const members = [...this.members];
     return (members.find(({ owns, shares }) => [...owns, ...shares].includes(address)) ?? members[0])
       ?.interpreter;
+  }
+
+  senderOf(): string | undefined {
+    return this.#scheduler.peer?.name;
   }
 
   protected clash(member: SerialMember, other: SerialMember): Text | undefined {

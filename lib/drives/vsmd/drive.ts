@@ -12,7 +12,7 @@ import type {
 import type { SerialBus } from "../../bus/serial/serial-bus";
 import type { Call } from "../../common/call";
 import { hasCode, MotionError } from "../../common/errors";
-import { allOf, t, type Text } from "../../common/text";
+import { allNamed, t, type Text } from "../../common/text";
 import type { Ramps } from "../../common/trapezoid";
 import { parseDevice, type StatusReply } from "../../protocols/vsmd/reply";
 import type { Address, Instruction } from "../../protocols/vsmd/request";
@@ -206,7 +206,7 @@ export class VsmdDrive extends VsmdSender implements Drive {
       this.forget();
       this.events.restarted();
     } else if (isSet(dropped, "enabled")) {
-      const faults = allOf(FAULTS.filter((fault) => isSet(bits, fault)));
+      const faults = allNamed(FAULTS.filter((fault) => isSet(bits, fault)));
       this.events.countLost(
         faults ? t`The drive released the motor and reports ${faults}.` : t`The drive released the motor.`,
       );

@@ -32,6 +32,12 @@ export class CellCounts {
     return this.#write(grid, taken, () => true);
   }
 
+  /** A count that is not known becomes `full`, so that it is never taken for a count of the other name. */
+  async copy(grid: string, to: string, full: number): Promise<void> {
+    await this.settled();
+    await this.reset(to, this.takenFrom(grid) ?? full);
+  }
+
   /** Gives the function with which a move to the next cell sets the count. A reset during the move takes precedence. */
   counterFor(grid: string): (taken: number) => Promise<void> {
     const resets = this.#resetsOf(grid);

@@ -7,8 +7,8 @@ import { isRecord, quote } from "../../common/names";
 import { parseNumber } from "../../common/numbers";
 import { keyOf, parsePointName, POINT_NAME_RULE } from "../../common/point-name";
 import { t } from "../../common/text";
+import { Machine } from "../machine";
 import { parseCorners } from "./format";
-import type { Points } from "./points";
 import { MAX_POINTS, type Point, type PointTable } from "./table";
 
 /** This leaves room for the axes of any machine. */
@@ -27,6 +27,7 @@ export const POINT_COMMANDS = {
     },
   },
   deletePoint: { role: "setting", main: "point", arguments: { point: point() } },
+  renamePoint: { role: "setting", arguments: { point: point(), to: point() } },
   getGrids: { role: "read", arguments: {} },
   setGrid: {
     role: "setting",
@@ -48,11 +49,10 @@ interface Answer {
   readonly payload?: unknown;
 }
 
-/** `axisNames` gives the names of the machine's axes. */
-export function pointHandlers(
-  points: Points,
-  axisNames: () => readonly string[],
-): { readonly [Name in keyof Table]: (values: ValuesOf<Table[Name]>) => Promise<Answer> } {
+export function pointHandlers(machine: Pick<Machine, "points" | "axisNames" | "axes">): {
+  readonly [Name in keyof Table]: (values: ValuesOf<Table[Name]>) => Promise<Answer>;
+} {
+  const { points } = machine;
   const { store } = points;
   const settled = (): Promise<PointTable> => points.settled().then(() => store.table);
   const saved = (): Answer => ({});
@@ -64,9 +64,15 @@ export function pointHandlers(
     }),
     setPoints: (values) =>
       store
-        .edit((table) => table.setPoints(readPoints(values.points, table.axesWith(axisNames()))))
+        .edit((table) => table.setPoints(readPoints(values.points, table.axesWith(machine.axisNames))))
         .then(saved),
     deletePoint: (values) => points.delete(values.point).then(saved),
+    renamePoint: (values) =>
+      points
+        .rename(values.point, values.to, () =>
+          machine.axes.some(({ isUnderWay, queue }) => isUnderWay || queue.hasMotions),
+        )
+        .then(saved),
     getGrids: async () => ({
       payload: Object.fromEntries(
         await settled().then(() =>

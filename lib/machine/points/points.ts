@@ -2,9 +2,11 @@ import { Declined } from "../../axis/commands/job";
 import type { Destination, GridCell, TaughtPoints } from "../../axis/taught-points";
 import type { Cell } from "../../common/arguments";
 import { invalid, MotionError } from "../../common/errors";
+import type { Log } from "../../common/log";
 import { quote } from "../../common/names";
 import { keyOf } from "../../common/point-name";
 import { t } from "../../common/text";
+import { AxisRenames } from "./axis-renames";
 import type { CellCounts } from "./cell-counts";
 import { cellOf, inOneTurn, positionAt } from "./grid";
 import type { PointStore } from "./store";
@@ -14,11 +16,15 @@ import { type Grid, type Point, type PointList, positionOf } from "./table";
 export class Points implements TaughtPoints {
   /** Resolves when the commands that change points have ended, and never rejects. Missing if none is under way. */
   changing: Promise<void> | undefined;
+  readonly renames: AxisRenames;
 
   constructor(
     readonly store: PointStore,
     private readonly counts: CellCounts,
-  ) {}
+    log: Log,
+  ) {
+    this.renames = new AxisRenames(store, log);
+  }
 
   get list(): PointList {
     const { points, grids } = this.store.table;
@@ -74,6 +80,18 @@ export class Points implements TaughtPoints {
 
   delete(name: string): Promise<void> {
     return this.store.edit((table) => table.delete(name));
+  }
+
+  /** A grid keeps its taken cells. A move to its next cell would count under the old name, so none may be under way. */
+  rename(name: string, to: string, isMoving: () => boolean): Promise<void> {
+    return this.store.edit(async (table) => {
+      const grid = table.grid(name);
+      table.checkNewName(name, to);
+      if (grid && isMoving())
+        throw new MotionError("BUSY", t`A grid can be renamed only while its machine is at rest.`);
+      if (grid) await this.counts.copy(name, to, grid.columns * grid.rows);
+      table.rename(name, to);
+    });
   }
 
   /** After a change of shape, the taken cells are in other places. So a grid in use counts as full until it is reset. */

@@ -98,11 +98,7 @@ export class PointTable {
     if (taken) throw invalid(t`${quote(taken.name)} is a grid. Teach its corners, or delete it first.`);
     this.#checkRoom(points.filter(({ name }) => !this.#points.has(keyOf(name))).length);
     this.#checkCorners(new Map(points.map((point) => [keyOf(point.name), point])));
-    for (const point of points) {
-      this.#countAxes(point, 1);
-      this.#countAxes(this.#points.get(keyOf(point.name)), -1);
-      this.#points.set(keyOf(point.name), point);
-    }
+    for (const point of points) this.#put(point);
   }
 
   /** Leaves the other axes of the point alone. */
@@ -147,6 +143,52 @@ export class PointTable {
       throw invalid(t`${quote(point.name)} is a corner of the grid ${quote(grid.name)}. Delete that first.`);
     this.#countAxes(point, -1);
     this.#points.delete(keyOf(name));
+  }
+
+  /** Renames a point or a grid. Grids keep a point as their corner. */
+  rename(name: string, to: string): void {
+    this.checkNewName(name, to);
+    const grid = this.grid(name);
+    if (grid) {
+      this.delete(name);
+      this.setGrid({ ...grid, name: to });
+      return;
+    }
+    const { positions } = this.point(name);
+    const grids = this.#gridsAt.get(keyOf(name)) ?? [];
+    const renamed = (corner: string): string => (keyOf(corner) === keyOf(name) ? to : corner);
+    this.#points.delete(keyOf(name));
+    this.#points.set(keyOf(to), { name: to, positions });
+    for (const each of grids) {
+      const [first, rowEnd, columnEnd] = each.corners;
+      this.setGrid({ ...each, corners: [renamed(first), renamed(rowEnd), renamed(columnEnd)] });
+    }
+  }
+
+  checkNewName(name: string, to: string): void {
+    if (keyOf(name) !== keyOf(to) && (this.has(to) || this.grid(to)))
+      throw invalid(t`There is a point or a grid ${quote(to)} already. Choose another name.`);
+  }
+
+  /** `names` has the new name of each axis, by the key of its old name. A renamed axis keeps its own positions. */
+  renameAxes(names: ReadonlyMap<string, string>): void {
+    for (const point of this.points) {
+      const entries = Object.entries(point.positions);
+      const taken = entries.flatMap(([axis]) => names.get(keyOf(axis)) ?? []).map(keyOf);
+      const kept = entries.filter(([axis]) => names.has(keyOf(axis)) || !taken.includes(keyOf(axis)));
+      this.#put({
+        ...point,
+        positions: Object.fromEntries(
+          kept.map(([axis, position]) => [names.get(keyOf(axis)) ?? axis, position]),
+        ),
+      });
+    }
+  }
+
+  #put(point: Point): void {
+    this.#countAxes(point, 1);
+    this.#countAxes(this.#points.get(keyOf(point.name)), -1);
+    this.#points.set(keyOf(point.name), point);
   }
 
   #countAxes(point: Point | undefined, change: 1 | -1): void {

@@ -28,5 +28,6 @@ export const HANSTAR_NODE = defineDevice({
   simulate: ({ address }, before) =>
     before instanceof SimulatedHanstar ? before : new SimulatedHanstar(address),
   scanAddresses: (neighbour) => range(MIN_ADDRESS, MAX_ADDRESS).map((address) => ({ ...neighbour, address })),
+  probeMayCommand: true,
   probe: (bus, settings, lease) => probe(lease.to(bus), settings, lease.call),
 });

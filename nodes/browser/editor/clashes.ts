@@ -4,18 +4,19 @@ import { homeSwitchOf } from "../../../lib/axis/home-switch";
 import { type Claim, overlap } from "../../../lib/bus/member";
 import { findName } from "../../../lib/common/names";
 import { hex, range } from "../../../lib/common/numbers";
-import { INPUT_TYPE } from "../../machine/settings";
 import { isProblem, isVariable, readField } from "../../settings/field";
 import { CLAIMS } from "./drives";
 import { type Form, shownSetting } from "./form";
 import { deviceName, flowName, placeOf } from "./labels";
-import { allNodes, type EditorNode, text, typeOf } from "./red";
+import { namesFrom } from "./machine";
+import { allNodes, type EditorNode, isOn, text, typeOf } from "./red";
 
-export function clashOf(form: Form, name: string): string | undefined {
+export function clashOf(form: Form, name: string, given: unknown): string | undefined {
   const placeSetting = form.value("link") === "rs232" ? "link" : "address";
   if (name === placeSetting) return busClash(form.draft);
-  if (name === "name" && form.type.commands) return twinIn(form.draft, "axisName", axisNameOf);
-  return name === "input" ? twinIn(form.draft, "inputName", inputNameOf) : undefined;
+  if (name === "name" && form.type.commands) return twinIn(form.draft, "axisName", axisNamesOf);
+  const node = { ...form.draft, [name]: given };
+  return ["input", "values", "switches"].includes(name) ? twinIn(node, "inputName", namesFrom) : undefined;
 }
 
 /** Another axis of the node's machine whose home switch is on the same input, if any. */
@@ -47,28 +48,9 @@ export function freeAddress(node: EditorNode): string | undefined {
   return address === undefined ? undefined : String(shownSetting(field, address));
 }
 
-/** A change to one node may cause or remove a clash of any other. */
-export function watchClashes(): void {
-  let timer: ReturnType<typeof setTimeout> | undefined;
-  const validateAll = (): void => {
-    for (const node of allNodes().filter(({ type }) => type in CLAIMS || type === INPUT_TYPE)) {
-      RED.editor.validateNode(node);
-      node.dirty = true;
-    }
-    RED.view.redraw(false);
-  };
-  for (const event of ["nodes:add", "nodes:remove", "nodes:change", "flows:change"]) {
-    RED.events.on(event, () => {
-      clearTimeout(timer);
-      timer = setTimeout(validateAll);
-    });
-  }
-}
-
 /** The nodes that run together with `node`. Each instance of a subflow has its own nodes. */
 function rivalsOf(node: EditorNode): EditorNode[] {
   const tabOf = ({ z = "" }: EditorNode): ReturnType<typeof RED.nodes.workspace> => RED.nodes.workspace(z);
-  const isOn = (each: EditorNode): boolean => each.d !== true && tabOf(each)?.disabled !== true;
   const isBeside = (other: EditorNode): boolean => other.z === node.z || Boolean(tabOf(other) && tabOf(node));
   return isOn(node)
     ? allNodes().filter((other) => other.id !== node.id && isOn(other) && isBeside(other))
@@ -112,30 +94,28 @@ function busClash(node: EditorNode): string | undefined {
   return twin && say("port", twin[1], { port });
 }
 
-function axisNameOf(node: EditorNode): string | undefined {
-  return typeOf(node.type)?.commands && deviceName(node);
+function axisNamesOf(node: EditorNode): string[] {
+  return typeOf(node.type)?.commands ? [deviceName(node)] : [];
 }
 
-function inputNameOf({ type, input }: EditorNode): string | undefined {
-  return type === INPUT_TYPE && typeof input === "string" ? input.trim() : undefined;
-}
-
-function twinIn(
-  node: EditorNode,
-  key: string,
-  nameOf: (node: EditorNode) => string | undefined,
-): string | undefined {
-  const name = nameOf(node);
-  if (!name || isVariable(name) || !RED.nodes.node(String(node.machine))) return undefined;
-  const twin = rivalsOf(node).find(
-    (other) => other.machine === node.machine && findName([name], nameOf(other)),
-  );
-  return twin && say(key, twin);
+/** The simulated switches of several axes may be on one input. */
+function twinIn(node: EditorNode, key: string, namesOf: (node: EditorNode) => string[]): string | undefined {
+  const names = RED.nodes.node(String(node.machine)) ? namesOf(node).filter((name) => !isVariable(name)) : [];
+  const mayShare = (other: EditorNode): boolean =>
+    namesOf === namesFrom && [node, other].every(({ type }) => typeOf(type)?.commands);
+  for (const other of names.length > 0 ? rivalsOf(node) : []) {
+    const name =
+      other.machine === node.machine && !mayShare(other)
+        ? namesOf(other).find((each) => findName(names, each))
+        : undefined;
+    if (name) return say(key, other, { name });
+  }
+  return undefined;
 }
 
 function say(key: string, other: EditorNode, values: object = {}): string {
   return text(`clash.${key}`, {
-    name: inputNameOf(other) ?? deviceName(other),
+    name: deviceName(other),
     flow: flowName(other),
     ...values,
   });

@@ -1,11 +1,11 @@
 import { parseNumber } from "../../../lib/common/numbers";
-import { MACHINE_TYPE } from "../../machine/settings";
+import { CONTROL_TYPE, MACHINE_TYPE } from "../../machine/settings";
 import { parseProduct } from "../../settings/arithmetic";
 import { type Field, isBlank, readField } from "../../settings/field";
 import { freeAddress } from "./clashes";
 import { Form, shownSetting } from "./form";
 import { ListPicker } from "./list-picker";
-import { addAxisList, inputsFor, inputsOf, noteUnsaved } from "./machine";
+import { addAxisList, inputsFor, inputsOf, isSimulated, noteUnsaved } from "./machine";
 import { option } from "./parts";
 import { addPortPicker } from "./port-picker";
 import { addPwmCalculator } from "./pwm-calculator";
@@ -34,6 +34,7 @@ export function prepareDialog(node: EditorNode, type: NodeType): () => Record<st
     if (name === "pwmLimit") addPwmCalculator(input);
   }
   if (type.type === MACHINE_TYPE) addAxisList(form.root, node.id);
+  if (type.type === CONTROL_TYPE) form.root.append($('<div class="form-tips">').text(text("control.tip")));
   form.root.data("node", node.id).on("change input", () => refresh(form, pickers));
   if (type.fields.address && !node.bus) offerFreeAddress(form, type.fields.address);
   refresh(form, pickers);
@@ -92,7 +93,7 @@ function refresh(form: Form, pickers: ReadonlyMap<string, { readonly value: unkn
     const isLacking =
       field.type === "number" && field.unit === "ramp" && !form.type.rampRange && isBlank(form.value(name));
     row.toggle(form.counts(field) !== false && !isEmpty && !isLacking);
-    if (field.type === "node" || field.type === "list") continue;
+    if (field.type === "node") continue;
     const problem = problemWith(form, name, field, pickers.get(name)?.value ?? form.value(name));
     form.input(name).toggleClass("input-error", problem !== undefined);
     row.find(".motion-problem").text(problem ?? "");
@@ -100,7 +101,7 @@ function refresh(form: Form, pickers: ReadonlyMap<string, { readonly value: unkn
     if (field.type === "number" && field.isProduct) row.find(".motion-unit").text(resultOf(form.value(name)));
   }
   if (!form.type.isConfig) noteUnsaved({ ...form.draft, ...pickedValues(pickers) });
-  form.root.find('[data-section="simulation"]').toggle(isSimulated(form));
+  form.root.find('[data-section="simulation"]').toggle(isSimulated({ bus: form.value("bus") }));
   const unit = String(form.input("unit").val() ?? "").trim() || "steps";
   form.root.find("[data-unit]").each((_, element) => {
     $(element).text(text(`unit.${element.dataset.unit ?? ""}`, { unit }));
@@ -111,8 +112,4 @@ function refresh(form: Form, pickers: ReadonlyMap<string, { readonly value: unkn
 function resultOf(product: unknown): string {
   const value = parseNumber(product) === undefined ? parseProduct(product) : undefined;
   return value === undefined ? "" : `= ${Number(value.toPrecision(8))}`;
-}
-
-function isSimulated(form: Form): boolean {
-  return RED.nodes.node(String(form.input("bus").val()))?.transport === "simulated";
 }

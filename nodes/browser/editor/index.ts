@@ -1,13 +1,13 @@
 import { INPUT_TYPE } from "../../machine/settings";
 import { STEP_TYPE } from "../../step/source";
-import { watchClashes } from "./clashes";
 import { prepareDialog } from "./dialog";
 import { Form, initialSetting } from "./form";
 import { configLabel, deviceName } from "./labels";
 import { noteUnsaved } from "./machine";
+import { watchMarks } from "./marks";
 import { asPanel, hideWithoutDashboard, isPanel } from "./panel";
 import { type EditorNode, LOOK, type NodeDefinition, type NodeType, type Property, text, TYPES } from "./red";
-import { stepDefinition, watchAxesOfSteps } from "./step/definition";
+import { stepDefinition } from "./step/definition";
 import { problemWith } from "./validate";
 
 const OUTPUTS = ["done", "aborted", "status"];
@@ -72,20 +72,23 @@ function definitionOf(type: NodeType): NodeDefinition {
   };
 }
 
-/** The build writes a call of `registerType` for each definition. */
-export const DEFINITIONS: Readonly<Record<string, NodeDefinition>> = {
-  ...Object.fromEntries(
-    TYPES.map((each) => [
+const definitionsOf = (types: readonly NodeType[]): Record<string, NodeDefinition> =>
+  Object.fromEntries(
+    types.map((each) => [
       each.type,
       isPanel(each.type) ? asPanel(each.type, definitionOf(each)) : definitionOf(each),
     ]),
-  ),
+  );
+
+/** The build writes a call of `registerType` for each definition. The palette has them in this order, which is that of their use. */
+export const DEFINITIONS: Readonly<Record<string, NodeDefinition>> = {
+  ...definitionsOf(TYPES.filter(({ commands }) => commands)),
   [STEP_TYPE]: stepDefinition(),
+  ...definitionsOf(TYPES.filter(({ commands }) => !commands)),
 };
 
 /** Starts all that needs the editor itself, which the build does not have. */
 export function start(): void {
   for (const { type } of TYPES) if (isPanel(type)) hideWithoutDashboard(type);
-  watchAxesOfSteps();
-  watchClashes();
+  watchMarks();
 }

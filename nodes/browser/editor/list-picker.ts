@@ -37,11 +37,12 @@ export class ListPicker {
     this.#other.on("change", () => this.#takeOther());
   }
 
+  /** A name that is still being typed counts too. */
   get value(): string[] {
-    this.#takeOther();
-    return this.#rows
+    const ticked = this.#rows
       .filter(({ box }) => box.is(":checked"))
       .map(({ name, level }) => `${String(level.val() ?? "")}${name}`);
+    return [...new Set([...ticked, ...splitList(String(this.#other.val()))])];
   }
 
   #takeOther(): void {

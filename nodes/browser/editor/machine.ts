@@ -4,11 +4,11 @@ import { parseInputName } from "../../../lib/common/input-name";
 import { findName } from "../../../lib/common/names";
 import { INPUT_TYPE } from "../../machine/settings";
 import { IO_TYPE } from "../../modbus-io/settings";
-import { rowsIn } from "../../settings/field";
-import { axisName, flowName } from "./labels";
+import { isVariable, rowsIn } from "../../settings/field";
+import { axisName, deviceName, flowName } from "./labels";
 import type { Offer } from "./list-picker";
 import { hint } from "./parts";
-import { allNodes, type EditorNode, text, typeOf } from "./red";
+import { allNodes, type EditorNode, isOn, text, typeOf } from "./red";
 import { commandsOf } from "./step/draft";
 
 let unsaved: EditorNode | undefined;
@@ -24,14 +24,21 @@ function axesOf(machineId: string): EditorNode[] {
 
 /** A machine's own inputs, and the terminals of those of its axes that have a name. */
 export function inputsOf(machineId: string): Offer[] {
-  const saved = allNodes().filter(({ id, machine }) => machine === machineId && id !== unsaved?.id);
+  const saved = allNodes().filter(
+    (node) => node.machine === machineId && node.id !== unsaved?.id && isOn(node),
+  );
   const own = [...saved, ...(unsaved ? [unsaved] : [])].flatMap((node) =>
     namesFrom(node).map((name) => ({ name, origin: node.type })),
   );
-  const terminals = axesOf(machineId).flatMap((axis) => {
-    const choices = axis.name ? typeOf(axis.type)?.terminals : undefined;
-    return (choices ?? []).map((terminal) => ({ name: `${axis.name ?? ""}.${terminal}`, origin: axis.type }));
-  });
+  const terminals = axesOf(machineId)
+    .filter(isOn)
+    .flatMap((axis) => {
+      const choices = axis.name ? typeOf(axis.type)?.terminals : undefined;
+      return (choices ?? []).map((terminal) => ({
+        name: `${axis.name ?? ""}.${terminal}`,
+        origin: axis.type,
+      }));
+    });
   return [...own.sort((a, b) => a.name.localeCompare(b.name)), ...terminals];
 }
 
@@ -49,15 +56,42 @@ export function inputsFor({
   return names.flatMap((each) => [each, `!${each}`]);
 }
 
+/** What is wrong with the name of an input that an axis or a machine uses, if that can be told before a deploy. */
+export function problemWithInput(given: string, user: Parameters<typeof inputsFor>[0]): string | undefined {
+  const { name } = parseInputName(given);
+  const isHidden = (node: EditorNode): boolean => {
+    const mayBelong = isVariable(node.machine) || (Boolean(user.machine) && node.machine === user.machine);
+    return (
+      mayBelong &&
+      [node.machine, node.name, node.input, node.bus, JSON.stringify([node.values, node.switches])].some(
+        isVariable,
+      )
+    );
+  };
+  const terminals = allNodes()
+    .filter((node) => node.machine === user.machine && isOn(node))
+    .flatMap((node) => (typeOf(node.type)?.terminals ?? []).map((each) => `${deviceName(node)}.${each}`));
+  const own = inputsFor(user).flatMap((each) => [each, `${user.name ?? ""}.${each}`]);
+  const isKnown =
+    isVariable(name) || findName([...own, ...terminals], name) !== undefined || allNodes().some(isHidden);
+  return isKnown ? undefined : text("problem.noInput", { name });
+}
+
+/** Also true if a variable names the connection. */
+export function isSimulated({ bus }: Partial<EditorNode>): boolean {
+  const transport = RED.nodes.node(String(bus))?.transport;
+  return transport === "simulated" || isVariable(transport);
+}
+
 /** The inputs that a node gives its machine, terminals apart. */
-function namesFrom(node: EditorNode): string[] {
+export function namesFrom(node: EditorNode): string[] {
   if (node.type === INPUT_TYPE) return plainNames([node.input]);
   const levels = rowsIn(node.type === IO_TYPE ? node.values : undefined)?.filter(
     ({ table, type }) => findName(["coil", "discrete"], table) ?? findName(["bit"], type),
   );
   const names = plainNames([
     ...(levels ?? []).map(({ name }) => name),
-    ...(rowsIn(node.switches) ?? []).map(({ input }) => input),
+    ...(isSimulated(node) ? (rowsIn(node.switches) ?? []) : []).map(({ input }) => input),
   ]);
   return names.filter((name) => !findName(typeOf(node.type)?.terminals ?? [], name));
 }

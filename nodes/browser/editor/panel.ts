@@ -1,8 +1,9 @@
 import { PANEL_GROUPS, type PanelType } from "../../panel/settings";
 import { listAxes } from "./axis-list";
 import { hint } from "./parts";
-import { type EditorNode, type NodeDefinition, text } from "./red";
-import { commandsOf, draftOf } from "./step/draft";
+import { type EditorNode, isOn, type NodeDefinition, text } from "./red";
+import { draftOf } from "./step/draft";
+import { problemWithAxes } from "./step/problem";
 
 export function isPanel(type: string): type is PanelType {
   return type in PANEL_GROUPS;
@@ -85,6 +86,5 @@ export function asPanel(type: PanelType, plain: NodeDefinition): NodeDefinition 
 
 function problemWith(node: EditorNode): string | undefined {
   const { axes } = draftOf(node);
-  if (axes.some((id) => !commandsOf(RED.nodes.node(id)))) return text("step.problem.deleted");
-  return axes.length === 0 && !node.machine ? text("panel.needsAxes") : undefined;
+  return axes.length === 0 && !node.machine ? text("panel.needsAxes") : problemWithAxes(axes, isOn(node));
 }

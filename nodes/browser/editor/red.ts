@@ -76,7 +76,9 @@ declare global {
       workspace(id: string): { readonly label: string; readonly disabled?: boolean } | undefined;
       subflow(id: string): { readonly name: string } | undefined;
       id(): string;
-      import(nodes: readonly object[], options: { readonly markChanged: boolean }): void;
+      import(nodes: readonly object[], options: Readonly<Record<"markChanged" | "reimport", boolean>>): void;
+      remove(id: string): { readonly links: readonly Readonly<Record<"source" | "target", EditorNode>>[] };
+      addLink(link: object): void;
       dirty(isDirty?: boolean): boolean;
     };
     readonly editor: {
@@ -84,7 +86,11 @@ declare global {
       editConfig(property: string, type: string, id: string): void;
     };
     readonly sidebar: { addTab(tab: object): void; removeTab(id: string): void; show(id: string): void };
-    readonly actions: { add(name: string, action: () => void): void; remove(name: string): void };
+    readonly actions: {
+      add(name: string, action: () => void): void;
+      remove(name: string): void;
+      invoke(name: string): void;
+    };
     readonly workspaces: { active(): string | 0; isLocked(id: string): boolean };
     readonly view: {
       redraw(hasNewNodes: boolean): void;
@@ -93,7 +99,10 @@ declare global {
     };
     readonly history: { push(event: object): void };
     readonly user: { hasPermission(permission: string): boolean };
-    readonly events: Record<"on" | "off", (event: string, listener: (node: EditorNode) => void) => void>;
+    readonly events: Record<"on" | "off", (event: string, listener: (node: EditorNode) => void) => void> & {
+      emit(event: string, node: EditorNode): void;
+    };
+    readonly utils: { validateTypedProperty(value: string, type: string): unknown };
     _(key: string, values?: object): string;
   };
 
@@ -112,6 +121,11 @@ export function allNodes(): EditorNode[] {
   const nodes: EditorNode[] = [];
   RED.nodes.eachNode((node) => nodes.push(node));
   return nodes;
+}
+
+/** False for a node that is disabled, or is in a disabled flow. */
+export function isOn({ d, z = "" }: EditorNode): boolean {
+  return d !== true && RED.nodes.workspace(z)?.disabled !== true;
 }
 
 export const TYPES = MOTION.types.map((type): NodeType => {

@@ -19,7 +19,11 @@ export class TableEditor {
   ) {
     const rows = rowsIn(stored);
     const head = $("<tr>").append(
-      Object.keys(columns).map((name) => $("<th>").text(text(`column.${name}`))),
+      Object.keys(columns).map((name) =>
+        $("<th>")
+          .attr("data-column-head", name)
+          .text(text(`column.${name}`)),
+      ),
       $("<th>"),
     );
     const add = $(
@@ -92,6 +96,8 @@ function cellFor(name: string, field: Field, stored: unknown): JQuery {
       .attr({ ...marks, placeholder: usual })
       .val(given);
   const chosen = findName(field.choices, given) ?? (given || usual);
-  const options = [...new Set([...field.choices, chosen])].map((value) => option(value));
+  const options = [...new Set([...field.choices, chosen])].map((value) =>
+    option(value, text(`cell.${name}.${value}`, { defaultValue: value })),
+  );
   return $("<select>").attr(marks).append(options).val(chosen);
 }

@@ -1,11 +1,23 @@
+import { textOf } from "../../../lib/common/errors";
 import { isPlainName } from "../../../lib/common/input-name";
 import { findName } from "../../../lib/common/names";
 import { parseNumber } from "../../../lib/common/numbers";
 import { MODE_NAMES, MODES } from "../../../lib/protocols/robomodule/modes";
-import { type Field, isBlank, isProblem, isVariable, type Problem, readField } from "../../settings/field";
+import { switchesOf } from "../../axis/switches";
+import { specsOf } from "../../modbus-io/settings";
+import {
+  type Field,
+  isBlank,
+  isProblem,
+  isVariable,
+  type Problem,
+  readField,
+  type Value,
+} from "../../settings/field";
 import { clashOf, switchMateOf } from "./clashes";
 import type { Form } from "./form";
-import { text, worded } from "./red";
+import { isSimulated, problemWithInput } from "./machine";
+import { isOn, text, worded } from "./red";
 
 function describe({ problem, cell }: Problem, given: unknown): string | undefined {
   if (problem === "variable") return undefined;
@@ -26,7 +38,7 @@ export function problemWith(form: Form, name: string, field: Field, given: unkno
   const isTooFast =
     typeof value === "number" && Math.abs(value) > (parseNumber(form.value("maxSpeed")) ?? Infinity);
   if (name === "modulo" && value !== null && hasLimit) return text("problem.modulo");
-  if ((name === "searchSpeed" || name === "latchSpeed") && isTooFast) return text("problem.maxSpeed");
+  if (["speed", "searchSpeed", "latchSpeed"].includes(name) && isTooFast) return text("problem.maxSpeed");
   if (field.type === "number" && field.unit === "ramp" && value !== null && !form.type.rampRange)
     return text("problem.ramp");
   if (name === "searchDistance" && value === null && !hasSpan && isBlank(form.value("modulo")))
@@ -39,5 +51,30 @@ export function problemWith(form: Form, name: string, field: Field, given: unkno
   }
   const mode = name === "currentLimitMa" ? findName(MODE_NAMES, form.value("mode")) : undefined;
   if (mode && value === null && MODES[mode].limit === "current") return text("problem.currentLimit");
-  return clashOf(form, name);
+  return problemWithNames(form, name, value) ?? clashOf(form, name, given);
+}
+
+/** Checks the inputs that a setting names, and asks the runtime about the rows of a table. */
+function problemWithNames(form: Form, name: string, value: Value): string | undefined {
+  const { draft, type } = form;
+  const isInMachine = !isBlank(draft.machine) && draft.machine !== "_ADD_";
+  if (name === "homeInput" && typeof value === "string")
+    return isOn(draft) ? problemWithInput(value, draft) : undefined;
+  if (name === "interlocks")
+    return (value as string[])
+      .map((each) => problemWithInput(each, { type: "", machine: draft.id }))
+      .find(Boolean);
+  try {
+    if (name === "values") specsOf(value as Parameters<typeof specsOf>[0], isInMachine);
+    if (name === "switches" && isSimulated(draft))
+      switchesOf(
+        value as Parameters<typeof switchesOf>[0],
+        type.terminals ?? [],
+        { stepsPerUnit: 1, invert: false },
+        isInMachine,
+      );
+    return undefined;
+  } catch (error) {
+    return worded(textOf(error));
+  }
 }

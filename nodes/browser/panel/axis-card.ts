@@ -1,14 +1,16 @@
 import type { Values } from "../../../lib/common/arguments";
-import { parseNumber, toFixedSteps } from "../../../lib/common/numbers";
-import type { AxisCommand, AxisLayout, AxisState } from "../../panel/api";
+import { toFixedSteps } from "../../../lib/common/numbers";
+import { allNamed } from "../../../lib/common/text";
+import type { AxisCommand, AxisLayout, AxisState, Layout } from "../../panel/api";
+import { axisKey, choose, chosen } from "../choices";
 import { whileHeld } from "../hold-to-jog";
-import { choose, chosen } from "./choices";
+import { typedNumber } from "../typed-number";
 import { Action, Prompt, stopButton } from "./controls";
-import { box, html, numberField, say, setAll } from "./dom";
+import { box, heading, html, labelled, numberField, say, setAll } from "./dom";
 import { barOf, dialOf, type Gauge, plotOf } from "./gauges";
 import type { Link } from "./link";
 import { axisReason } from "./reasons";
-import { problemText, text } from "./texts";
+import { problemText, text, worded } from "./texts";
 
 const STEP_SIZES = [0.01, 0.1, 1, 10, 100, 1000, 10_000];
 
@@ -18,19 +20,19 @@ export class AxisCard {
   readonly #position = html("output", { class: "position", "aria-live": "off" });
   readonly #state = html("span", { class: "chip" });
   readonly #homed = html("span", { class: "chip" });
-  readonly #problem = html("p", { class: "problem" });
-  readonly #prompt = new Prompt();
+  readonly #override = html("span", { class: "chip", title: text("override") });
+  readonly #prompt: Prompt;
   readonly #gauges: Gauge[];
   readonly #actions: Action[] = [];
   readonly #speed: HTMLInputElement;
-  #clearFault: Action | undefined;
+  readonly #clearFault = box("cure");
   /** 0 jogs for as long as the button is held. */
   #stepSize = 0;
   #known: AxisState | undefined;
 
   constructor(
     readonly axis: AxisLayout,
-    readOnly: boolean,
+    { readOnly, isOneWay }: Layout,
     private readonly link: Link,
   ) {
     const { name, unit, min, max, modulo } = axis;
@@ -40,54 +42,51 @@ export class AxisCard {
     ];
     const plot = plotOf(axis);
     const stop = stopButton(text("do.stop"), text("name.stop", { name }), () => this.#send("stop"));
+    this.#prompt = new Prompt(this.#clearFault);
+    if (!readOnly && this.#can("clearFault")) this.#clearFault.append(this.#plain("clearFault").root);
     this.#gauges = [plot, dial, bar].filter((gauge) => gauge !== undefined);
     this.#speed = numberField(
       text("name.speed", { name }),
-      chosen(this.#keyOf("speed")) ?? String(axis.speed),
+      chosen(axisKey(this.axis, "speed")) ?? String(axis.speed),
     );
-    this.#speed.addEventListener("input", () => choose(this.#keyOf("speed"), this.#speed.value));
+    this.#speed.addEventListener("input", () => choose(axisKey(this.axis, "speed"), this.#speed.value));
     this.#position.setAttribute("aria-label", text("name.position", { name }));
     this.root = html(
       "section",
       { class: "card", "aria-label": name },
-      box("head", html("h3", {}, name), this.#homed, this.#state),
+      box("head", heading(name), this.#override, this.#homed, this.#state),
       box("reading", dial?.root, this.#position, html("span", { class: "unit" }, unit)),
-      box("travel", bar?.root, plot.root),
+      box("travel", bar?.root, plot.root, this.#prompt.root),
       !readOnly && this.#jogRow(),
       !readOnly && this.#moveRow(),
-      box("buttons", ...(readOnly ? [] : this.#others()), stop),
-      this.#prompt.root,
-      this.#problem,
+      box("buttons", ...(readOnly ? [] : this.#others()), !isOneWay && stop),
     );
   }
 
   /** 0 if the field has no speed, and missing for a drive that cannot jog. */
   get speed(): number | undefined {
-    return this.#can("jog") ? (parseNumber(this.#speed.value) ?? 0) : undefined;
+    return this.#can("jog") ? (typedNumber(this.#speed.value) ?? 0) : undefined;
   }
 
   /** Without a state, the page is stale. */
   show(known: AxisState | undefined, position: number | null): void {
-    const { state = "offline", homed = false, faults = [], problem = null } = known ?? {};
+    const { state = "offline", homed = false, faults = [], problem = null, override = 100 } = known ?? {};
     this.#known = known;
     say(
       this.#position,
       position === null ? "–" : toFixedSteps(position, this.axis.stepsPerUnit).replace("-", "−"),
     );
-    say(this.#state, [text(`state.${known ? state : "unknown"}`), ...faults].join(": "));
+    say(this.#state, text(`state.${known ? state : "unknown"}`));
+    say(this.#override, `${override}%`);
     say(this.#homed, text(homed ? "homed" : "notHomed"));
-    say(this.#problem, problemText(problem));
+    this.#prompt.note(problemText(problem) || (faults.length > 0 ? worded(allNamed(faults)) : ""));
     setAll(this.#state, { "data-state": known ? state : "unknown" });
     setAll(this.#homed, { "data-state": homed ? "homed" : this.#can("home") ? "notHomed" : "off" });
     this.#homed.hidden = !known;
-    if (this.#clearFault) this.#clearFault.root.hidden = state !== "fault";
+    this.#override.hidden = override === 100;
+    this.#clearFault.hidden = state !== "fault";
     for (const gauge of this.#gauges) gauge.show(position);
     for (const action of this.#actions) action.update();
-  }
-
-  /** The key includes the scale, because a number means something else in another unit. */
-  #keyOf(choice: string): string {
-    return [this.axis.id, this.axis.unit, this.axis.stepsPerUnit, choice].join(" ");
   }
 
   #can(command: AxisCommand): boolean {
@@ -123,11 +122,14 @@ export class AxisCard {
       ? STEP_SIZES.filter((size) => size * this.axis.stepsPerUnit >= 5).slice(0, 3)
       : [];
     const sizes = [...(this.#can("jog") ? [0] : []), ...steps];
-    this.#stepSize = sizes.find((size) => String(size) === chosen(this.#keyOf("step"))) ?? sizes[0] ?? 0;
+    this.#stepSize =
+      sizes.find((size) => String(size) === chosen(axisKey(this.axis, "step"))) ?? sizes[0] ?? 0;
     const choices = sizes.map((size) => {
       const input = html("input", { type: "radio", name: `step ${this.axis.id}` });
       input.checked = size === this.#stepSize;
-      input.addEventListener("change", () => choose(this.#keyOf("step"), String((this.#stepSize = size))));
+      input.addEventListener("change", () =>
+        choose(axisKey(this.axis, "step"), String((this.#stepSize = size))),
+      );
       return html("label", {}, input, html("span", {}, size === 0 ? text("hold") : String(size)));
     });
     const group = html(
@@ -143,7 +145,7 @@ export class AxisCard {
   #jogButton(key: string, sign: number): HTMLElement {
     const action = this.#action(key, () => (this.#stepSize === 0 ? "jog" : "moveBy"));
     let speed = 0;
-    whileHeld(action.root, {
+    whileHeld(action.root, this.axis.id, {
       begin: () => {
         speed = this.#stepSize === 0 && action.allows() ? (this.#speedOption()?.speed ?? 0) : 0;
         return speed > 0;
@@ -168,52 +170,54 @@ export class AxisCard {
   }
 
   #moveRow(): HTMLElement {
-    const { name, unit } = this.axis;
+    const { name, unit, min } = this.axis;
     const target = numberField(text("name.target", { name }));
     const go = this.#action(
       "moveTo",
       () => "moveTo",
       () => {
-        const [position, option] = [parseNumber(target.value), this.#speedOption()];
+        const [position, option] = [typedNumber(target.value), this.#speedOption()];
         if (position === undefined) this.#prompt.hint(text("why.target"));
         else if (option) this.#send("moveTo", { position, ...option });
       },
     );
     target.addEventListener("keydown", ({ key, repeat }) => key === "Enter" && !repeat && go.root.click());
-    const field = (caption: string, input: HTMLElement): HTMLElement =>
-      html("label", { class: "field" }, html("span", {}, caption), input);
-    const takesTargets = this.#can("moveTo");
+    // A phone's keypad for numbers may have no minus sign.
+    const sign = html(
+      "button",
+      { type: "button", class: "sign", "aria-label": text("name.sign", { name }) },
+      "±",
+    );
+    sign.addEventListener("click", () => (target.value = `-${target.value.trim()}`.replace(/^-[-−]/, "")));
+    const forTarget = [labelled(text("target", { unit }), target), (min ?? -1) < 0 && sign, go.root];
     return box(
       "move",
-      this.#can("jog") && field(text("speed", { unit }), this.#speed),
-      takesTargets && field(text("target", { unit }), target),
-      takesTargets && go.root,
+      this.#can("jog") && labelled(text("speed", { unit }), this.#speed),
+      ...(this.#can("moveTo") ? forTarget : []),
+    );
+  }
+
+  #plain(command: AxisCommand): Action {
+    return this.#action(
+      command,
+      () => command,
+      () => this.#send(command),
     );
   }
 
   #others(): HTMLElement[] {
-    const plain = (command: AxisCommand): Action =>
-      this.#action(
-        command,
-        () => command,
-        () => this.#send(command),
-      );
     const setZero = (): void => {
       if (zero.allows()) this.#send("setPosition", { position: 0 });
     };
+    const question = text(this.#can("home") ? "ask.passingZero" : "ask.setPosition", {
+      name: this.axis.name,
+    });
     const zero: Action = this.#action(
       "setPosition",
       () => "setPosition",
-      () => this.#prompt.ask(text("ask.setPosition", { name: this.axis.name }), setZero),
+      () => this.#prompt.ask(question, setZero),
     );
-    this.#clearFault = plain("clearFault");
-    this.#clearFault.root.classList.add("clear");
-    const actions = {
-      enable: plain("enable"),
-      home: plain("home"),
-      setPosition: zero,
-      clearFault: this.#clearFault,
-    };
+    const actions = { enable: this.#plain("enable"), home: this.#plain("home"), setPosition: zero };
     return Object.entries(actions).flatMap(([command, { root }]) =>
       this.#can(command as AxisCommand) ? root : [],
     );

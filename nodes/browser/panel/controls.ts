@@ -3,14 +3,31 @@ import { text } from "./texts";
 
 const HINT_MS = 4000;
 
-/** The line of a card that answers a press, or asks for confirmation. */
+/**
+ * Where a card answers a press, asks for confirmation, and otherwise shows its standing note. The prompt lies over a
+ * place that has no controls, so that no control moves when it comes or goes.
+ */
 export class Prompt {
-  readonly root = html("div", { class: "prompt", role: "status" });
+  readonly #passing = box("passing");
+  readonly #note = html("p", { class: "problem" });
+  readonly #standing: HTMLElement;
+  readonly root: HTMLElement;
   #timer: ReturnType<typeof setTimeout> | undefined;
+
+  /** `cure` is a button beside the standing note. */
+  constructor(cure?: HTMLElement) {
+    this.#standing = box("standing", this.#note, cure);
+    this.root = html("div", { class: "prompt", role: "status" }, this.#passing, this.#standing);
+  }
+
+  note(message: string): void {
+    say(this.#note, message);
+    this.#standing.hidden = message === "";
+  }
 
   hint(message: string): void {
     this.clear();
-    this.root.append(message);
+    this.#passing.append(message);
     this.#timer = setTimeout(() => this.clear(), HINT_MS);
   }
 
@@ -23,18 +40,18 @@ export class Prompt {
     const asker = (this.root.getRootNode() as ShadowRoot).activeElement as HTMLElement | null;
     const close = (): void => {
       this.clear();
-      asker?.focus();
+      asker?.focus({ preventScroll: true });
     };
-    yes.addEventListener("click", onYes);
     for (const each of [yes, no]) each.addEventListener("click", close);
+    yes.addEventListener("click", onYes);
     this.clear();
-    this.root.append(box("question", html("span", {}, question), yes, no));
-    no.focus();
+    this.#passing.append(box("question", html("span", {}, question), yes, no));
+    no.focus({ preventScroll: true });
   }
 
   clear(): void {
     clearTimeout(this.#timer);
-    this.root.replaceChildren();
+    this.#passing.replaceChildren();
   }
 }
 

@@ -3,6 +3,8 @@
 type Attributes = Readonly<Record<string, string | number>>;
 type Child = Node | string | false | undefined;
 
+const KEPT_END = 6;
+
 function fill<Made extends Element>(element: Made, attributes: Attributes, children: readonly Child[]): Made {
   setAll(element, attributes);
   element.append(...children.filter((child) => child !== false && child !== undefined));
@@ -47,4 +49,18 @@ export function numberField(label: string, value = ""): HTMLInputElement {
     "aria-label": label,
     value,
   });
+}
+
+export function labelled(caption: string, input: HTMLElement): HTMLElement {
+  return html("label", { class: "field" }, html("span", {}, caption), input);
+}
+
+/** A heading that loses its middle if it is too long, because names often differ only at their ends. */
+export function heading(name: string): HTMLElement {
+  return html(
+    "h3",
+    { title: name },
+    html("span", {}, name.slice(0, -KEPT_END)),
+    html("span", {}, name.slice(-KEPT_END)),
+  );
 }

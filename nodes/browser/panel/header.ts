@@ -1,4 +1,4 @@
-import type { PanelCommand, Picture } from "../../panel/api";
+import type { Answer, PanelCommand, Picture } from "../../panel/api";
 import { Action, Prompt } from "./controls";
 import { box, html, say, setAll } from "./dom";
 import type { Link } from "./link";
@@ -16,6 +16,10 @@ export function whyNotAll(
   return reason && [axis, text(`why.${reason}`)].filter(Boolean).join(": ");
 }
 
+export function isAboutPoints({ command }: Answer): boolean {
+  return command === "goTo" || command === "teach";
+}
+
 /** The machine's controls and input lamps. No button takes the place of another, so a double click is harmless. */
 export class MachineBar {
   readonly root: HTMLElement;
@@ -30,21 +34,19 @@ export class MachineBar {
   });
   readonly #percent = html("span", { class: "percent" });
   readonly #lamps = html("ul", { class: "lamps", "aria-label": text("inputs") });
-  readonly #problem = html("p", { class: "problem" });
   #shownInputs = "";
   /** Until this time, updates leave the slider to the operator. */
   #heldUntil = 0;
 
   constructor({ layout, machine }: Picture, link: Link) {
-    const canHome = layout.axes.some(({ commands }) => commands.includes("home"));
+    const canHome = layout.axes.some(({ isHomedWithAll }) => isHomedWithAll);
     const commands: PanelCommand[] = [
       ...(machine ? (["unlock", "pause", "resume"] as const) : []),
       "enable",
       ...(canHome ? (["home"] as const) : []),
     ];
     for (const command of layout.readOnly ? [] : commands) {
-      const whyNot = (): string | undefined =>
-        whyNotAll(link, command, (axis) => axis.commands.includes("home"));
+      const whyNot = (): string | undefined => whyNotAll(link, command, (axis) => axis.isHomedWithAll);
       const caption = text(`all.${command}`);
       this.#actions.set(
         command,
@@ -81,12 +83,11 @@ export class MachineBar {
         machine !== null && override,
         this.#lamps,
       ),
-      this.#prompt.root,
-      this.#problem,
+      box("line", this.#prompt.root),
     );
   }
 
-  show({ machine, problem, layout }: Picture, isLive: boolean): void {
+  show({ machine, answer, layout }: Picture, isLive: boolean): void {
     const { override = 100, inputs = {} } = machine ?? {};
     for (const action of this.#actions.values()) action.update();
     this.#slider.disabled = !isLive;
@@ -94,7 +95,8 @@ export class MachineBar {
       this.#slider.value = String(override);
       say(this.#percent, `${override}%`);
     }
-    say(this.#problem, [...layout.missing.map(worded), problemText(problem)].filter(Boolean).join("\n"));
+    const own = answer && !isAboutPoints(answer) ? problemText(answer) : "";
+    this.#prompt.note([own, ...layout.missing.map(worded)].filter(Boolean).join("\n"));
     this.#showLamps(
       Object.entries(inputs).map(([name, level]) => [
         name,

@@ -2,6 +2,7 @@
 
 import type { Values } from "../../../lib/common/arguments";
 import type { Layout, Picture } from "../../panel/api";
+import { guardPresses } from "../presses";
 import { AxisCard } from "./axis-card";
 import { BigStop } from "./big-stop";
 import { box, html, say, setAll } from "./dom";
@@ -44,7 +45,8 @@ class Panel {
     this.#stop = new BigStop(stop);
     const top = box("top", this.#summary, this.#stop.root);
     this.#resizes.observe(top);
-    this.root = html("div", { class: "panel", lang: LANGUAGE, tabindex: -1 }, top, this.#body);
+    this.root = html("div", { class: "panel", lang: LANGUAGE }, top, this.#body);
+    guardPresses(this.root, ".stop");
     this.root.addEventListener(
       "keydown",
       ({ key, isComposing }) => key === "Escape" && !isComposing && stop(),
@@ -89,16 +91,17 @@ class Panel {
 
   /** The same layout comes again whenever a page joins, which must end no jog and empty no field. */
   #build(picture: Picture): void {
-    const { axes, readOnly } = (this.#layout = picture.layout);
-    const layout = JSON.stringify([axes, readOnly, picture.machine !== null]);
+    const { axes, readOnly, isOneWay } = (this.#layout = picture.layout);
+    const layout = JSON.stringify([axes, readOnly, isOneWay, picture.machine !== null]);
     if (layout === this.#parts?.layout) return;
     const bar = new MachineBar(picture, this.#link);
-    const cards = axes.map((axis) => new AxisCard(axis, readOnly, this.#link));
+    const cards = axes.map((axis) => new AxisCard(axis, picture.layout, this.#link));
     const speeds = (): Values => Object.fromEntries(cards.map((card) => [card.axis.id, card.speed]));
     const points =
       axes.length > 1 || (picture.points && !readOnly)
         ? new PointsCard(picture, this.#link, speeds)
         : undefined;
+    this.#stop.root.hidden = isOneWay;
     this.#parts = { layout, bar, cards, points };
     this.#cards.replaceChildren(...[...cards, points].flatMap((card) => card?.root ?? []));
     this.#body.replaceChildren(bar.root, this.#cards);

@@ -91,7 +91,7 @@ export class Link {
   #hear(frame: Frame): void {
     const { run, number, time, parts } = frame;
     const isSameRun = run === this.#last?.run;
-    const isComplete = ["layout", "machine", "problem", "stops", "states", "positions", "points"].every(
+    const isComplete = ["layout", "machine", "answer", "stops", "states", "positions", "points"].every(
       (name) => name in parts,
     );
     // The two clocks drift, and a page's clock stands still while its device sleeps.

@@ -1,7 +1,8 @@
-import { keyOf } from "../../../lib/common/point-name";
+import { shorten } from "../../../lib/common/names";
 import { cellOf, positionAt } from "../../../lib/machine/points/grid";
 import { type Point, type PointList, positionOf } from "../../../lib/machine/points/table";
 import type { AxisLayout } from "../../panel/api";
+import { entryNamed } from "../point-warnings";
 import { setAll, svg } from "./dom";
 import { text } from "./texts";
 
@@ -54,9 +55,7 @@ export class PointMap {
       (point && positionOf(point, this.axes[1].name)) ?? NaN,
     ];
     const cells = grids.flatMap((grid) => {
-      const corners = grid.corners.map((corner) =>
-        placeOf(points.find((point) => keyOf(point.name) === keyOf(corner))),
-      );
+      const corners = grid.corners.map((corner) => placeOf(entryNamed(points, corner)));
       return Array.from({ length: Math.min(grid.columns * grid.rows, MAX_CELLS) }, (_, index): Mark => {
         const along = (side: 0 | 1): number =>
           positionAt(
@@ -144,14 +143,7 @@ export class PointMap {
       );
       mark.addEventListener("click", () => this.onChoose(name, cell));
       return cell === undefined && (hasLabels || isChosen)
-        ? [
-            mark,
-            svg(
-              "text",
-              { x: cx, y: cy - 7 },
-              name.length > LABEL_LENGTH ? `${name.slice(0, LABEL_LENGTH)}…` : name,
-            ),
-          ]
+        ? [mark, svg("text", { x: cx, y: cy - 7 }, shorten(name, LABEL_LENGTH))]
         : [mark];
     });
     this.#still.replaceChildren(

@@ -1,5 +1,5 @@
 import type { PageRequest } from "../../panel/api";
-import { choose, chosen } from "./choices";
+import { choose, chosen } from "../choices";
 
 /** A stop that has not been acknowledged within this time is sent again, and shown as not confirmed. */
 const REPEAT_MS = 400;

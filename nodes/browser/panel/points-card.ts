@@ -1,16 +1,20 @@
 import type { Values } from "../../../lib/common/arguments";
+import { shorten } from "../../../lib/common/names";
 import { parseNumber } from "../../../lib/common/numbers";
 import { keyOf, parsePointName } from "../../../lib/common/point-name";
-import { positionOf } from "../../../lib/machine/points/table";
+import type { Text } from "../../../lib/common/text";
+import { type PointList, positionOf } from "../../../lib/machine/points/table";
 import type { Picture } from "../../panel/api";
-import { choose, chosen } from "./choices";
+import { choose, chosen } from "../choices";
+import { entryNamed, taught, warningsOf } from "../point-warnings";
 import { Action, Prompt } from "./controls";
-import { box, html, numberField, say } from "./dom";
-import { whyNotAll } from "./header";
+import { box, html, labelled, numberField } from "./dom";
+import { isAboutPoints, whyNotAll } from "./header";
 import type { Link } from "./link";
 import { PointMap } from "./map";
-import { text, worded } from "./texts";
+import { problemText, text, worded } from "./texts";
 
+const NAME_LENGTH = 28;
 const NONE = { points: [], grids: [], more: 0, flaw: null };
 
 /** The map, and going to and teaching the machine's points. */
@@ -26,9 +30,11 @@ export class PointsCard {
     "aria-label": text("newName"),
   });
   readonly #cell = numberField(text("cell"), "1");
-  readonly #note = html("p", { class: "problem" });
   readonly #actions: Action[];
   readonly #key: string;
+  #listNote = "";
+  /** The time of the last answer that the card has seen. Missing before its first picture. */
+  #answered: { readonly time: number | undefined } | undefined;
   #list: NonNullable<Picture["points"]> = NONE;
 
   constructor(
@@ -46,29 +52,37 @@ export class PointsCard {
         () => this.#whyNot(command),
         act,
       );
-    const field = (key: string, input: HTMLElement): HTMLElement =>
-      html("label", { class: "field" }, html("span", {}, text(key)), input);
     this.#map = x && y && new PointMap([x, y], (name, cell) => this.#choose(name, cell));
     this.#actions = [action("goTo", () => this.#goTo()), action("teach", () => this.#teach())];
     for (const input of [this.#choice, this.#cell, this.#name])
       input.addEventListener("input", () => this.#showChoice());
-    const fields = [field("point", this.#choice), field("cell", this.#cell), field("newName", this.#name)];
+    const fields = box("either", labelled(text("cell"), this.#cell), labelled(text("newName"), this.#name));
+    const controls = [
+      box("move", labelled(text("point"), this.#choice)),
+      box("move", fields, ...this.#actions.map(({ root }) => root)),
+    ];
     this.root = html(
       "section",
       { class: "card", "aria-label": text("points") },
       box("head", html("h3", {}, text(points ? "points" : "position"))),
-      this.#map?.root,
-      points !== null && !layout.readOnly && box("move", ...fields, ...this.#actions.map(({ root }) => root)),
-      this.#prompt.root,
-      this.#note,
+      box("view", this.#map?.root, this.#prompt.root),
+      ...(points === null || layout.readOnly ? [] : controls),
     );
   }
 
-  show({ points, positions }: Picture, isLive: boolean): void {
+  show({ points, positions, answer }: Picture, isLive: boolean): void {
     if (points && points !== this.#list) this.#showList(points);
     const [x = null, y = null] = isLive ? positions : [];
     this.#map?.showPosition(x, y);
     for (const action of this.#actions) action.update();
+    const own = answer && isAboutPoints(answer) ? answer : null;
+    // Good news passes, and bad news stays until the next command.
+    if (own && this.#answered && own.time !== this.#answered.time) {
+      if (own.isDone) this.#prompt.hint(worded(own.message));
+      else this.#prompt.clear();
+    }
+    this.#answered = { time: own?.time };
+    this.#prompt.note((own && !own.isDone ? problemText(own) : "") || this.#listNote);
   }
 
   get #target(): string {
@@ -88,7 +102,7 @@ export class PointsCard {
     this.#list = list;
     if (!isSame) {
       this.#choice.replaceChildren(
-        ...names.map((name) => html("option", { value: name }, name)),
+        ...names.map((name) => html("option", { value: name }, shorten(name, NAME_LENGTH))),
         html("option", { value: "" }, text("newPoint")),
       );
       this.#choice.value = names.find((name) => keyOf(name) === keyOf(wanted)) ?? "";
@@ -98,7 +112,7 @@ export class PointsCard {
       taken === null ? text("unknownCells", { name }) : [],
     );
     if (list.more > 0) notes.push(text("more", { count: list.more }));
-    say(this.#note, list.flaw ? worded(list.flaw) : notes.join(" "));
+    this.#listNote = list.flaw ? worded(list.flaw) : notes.join(" ");
     this.#showChoice(isSame);
   }
 
@@ -121,9 +135,8 @@ export class PointsCard {
     const { value } = this.#choice;
     const { points, grids } = this.#list;
     const first = grids.find(({ name }) => name === value)?.corners[0] ?? value;
-    const point = points.find(({ name }) => keyOf(name) === keyOf(first));
-    if (command === "teach" && grids.some(({ name }) => keyOf(name) === keyOf(this.#target)))
-      return text("why.grid");
+    const point = entryNamed(points, first);
+    if (command === "teach" && entryNamed(grids, this.#target)) return text("why.grid");
     if (!point && (command === "goTo" || parsePointName(this.#name.value) === undefined))
       return text(`why.${command}`);
     return whyNotAll(this.link, command, (axis, { homed }) =>
@@ -142,12 +155,32 @@ export class PointsCard {
   /** The server overwrites a point only when told to, because another page may have made the point meanwhile. */
   #teach(): void {
     const name = this.#target;
-    const teach = (overwrite: boolean): void => {
-      if (this.#actions[1]?.allows()) this.link.send("teach", { point: name, overwrite });
+    const existing = entryNamed(this.#list.points, name);
+    const mayExist = this.#list.more > 0 || existing !== undefined;
+    const teach = (): void => {
+      if (!this.#actions[1]?.allows()) return;
+      this.link.send("teach", { point: name, overwrite: mayExist });
+      this.#prompt.hint(text("saving"));
     };
-    const mayExist =
-      this.#list.more > 0 || this.#list.points.some((point) => keyOf(point.name) === keyOf(name));
-    if (mayExist) this.#prompt.ask(text("ask.teach", { name }), () => teach(true));
-    else teach(false);
+    const warnings = this.link.picture
+      ? warningsOfTeach(name, this.link.picture, this.#list).map(worded)
+      : [];
+    if (!mayExist && warnings.length === 0) teach();
+    else
+      this.#prompt.ask(
+        [text(mayExist ? "ask.teach" : "ask.teachNew", { name }), ...warnings].join(" "),
+        teach,
+      );
   }
+}
+
+/** A point is taught again for the axes that it has, and a new point for the homed axes. */
+function warningsOfTeach(name: string, { layout, states, positions }: Picture, list: PointList): Text[] {
+  const before = entryNamed(list.points, name);
+  const axes = layout.axes
+    .map((axis, index) => ({ ...axis, ...states[index], position: positions[index] ?? NaN }))
+    .filter((axis) => (before ? positionOf(before, axis.name) !== undefined : axis.homed));
+  const point = taught(name, Object.fromEntries(axes.map((axis) => [axis.name, axis.position])), list);
+  const passingZeros = axes.flatMap((axis) => (axis.hasPassingZero ? axis.name : []));
+  return warningsOf({ points: [point], passingZeros }, list, axes);
 }

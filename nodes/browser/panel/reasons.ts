@@ -6,6 +6,7 @@ export type Reason =
   | "offline"
   | "locked"
   | "paused"
+  | "held"
   | "fault"
   | "disabled"
   | "notHomed"
@@ -20,7 +21,7 @@ const MOTIONS: readonly string[] = ["jog", "moveBy", "moveTo", "home", "goTo"];
 export function axisReason(
   command: AxisCommand | "goTo" | "teach",
   { needHome, stopsAtFault }: AxisLayout,
-  { state, enabled, homed, isLocked }: AxisState,
+  { state, enabled, homed, isLocked, override }: AxisState,
 ): Reason | undefined {
   const isMotion = MOTIONS.includes(command);
   const needsRest = ["moveBy", "setPosition", "teach"].includes(command);
@@ -28,6 +29,7 @@ export function axisReason(
     ["offline", state === "offline"],
     ["locked", isMotion && isLocked],
     ["fault", state === "fault" && stopsAtFault && (isMotion || command === "enable")],
+    ["held", isMotion && override === 0],
     ["paused", isMotion && state === "paused"],
     ["disabled", (isMotion || command === "setPosition") && enabled === false],
     ["enabled", command === "enable" && enabled === true],

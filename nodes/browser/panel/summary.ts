@@ -1,5 +1,5 @@
-import type { MachineState, Picture } from "../../panel/api";
-import { text } from "./texts";
+import type { AxisLayout, MachineState, Picture } from "../../panel/api";
+import { text, worded } from "./texts";
 
 export interface Summary {
   /** The state sets the summary's colour. */
@@ -14,11 +14,20 @@ export function summaryOf({ machine, layout, states }: Picture): Summary {
     layout.axes
       .flatMap(({ name }, index) => (states[index] && test(states[index], index) ? name : []))
       .join(text("state.separator"));
-  const summary = (state: string, key: string, names = ""): Summary => ({
+  const isMoving =
+    machine?.moving === true || states.some(({ state }) => state === "moving" || state === "homing");
+  const summary = (state: string, key: string, names = "", cure = text(`advice.${key}`)): Summary => ({
     state,
     headline: text(`headline.${key}`, { names }),
-    advice: layout.readOnly ? "" : text(`advice.${key}`),
+    advice: isMoving
+      ? text("advice.keepClear")
+      : layout.isOneWay
+        ? text("advice.oneWay")
+        : layout.readOnly
+          ? ""
+          : cure,
   });
+
   if (machine?.state === "locked") {
     const causes = machine.causes.map((cause) => causeText(cause, machine)).join(text("state.separator"));
     return summary("locked", machine.causes.some(({ isOpen }) => isOpen) ? "open" : "locked", causes);
@@ -26,17 +35,29 @@ export function summaryOf({ machine, layout, states }: Picture): Summary {
   const lockedElsewhere = named(({ isLocked }) => isLocked);
   if (lockedElsewhere) return summary("locked", "lockedElsewhere", lockedElsewhere);
   if (layout.missing.length > 0) return summary("fault", "missing");
-  for (const state of ["offline", "fault"]) {
-    const names = named((axis) => axis.state === state);
-    if (names) return summary(state, state, names);
-  }
+  const offline = named(({ state }) => state === "offline");
+  if (offline) return summary("offline", "offline", offline);
+  const faulty = layout.axes.find((_, index) => states[index]?.state === "fault");
+  if (faulty)
+    return summary(
+      "fault",
+      "fault",
+      named(({ state }) => state === "fault"),
+      worded(faulty.faultAdvice),
+    );
   if (machine?.state === "paused") return summary("paused", machine.override === 0 ? "held" : "paused");
+  const held = named(({ override }) => override === 0);
+  if (held && !isMoving) return summary("paused", "heldByFlow", held);
   for (const state of ["homing", "moving", "paused", "disabled"]) {
     const names = named((axis) => axis.state === state);
-    if (names || (state === "moving" && machine?.moving)) return summary(state, state, names);
+    if (names || (state === "moving" && isMoving)) return summary(state, state, names);
   }
-  const names = named(({ homed }, index) => !homed && layout.axes[index]?.commands.includes("home") === true);
-  return names ? summary("notHomed", "notHomed", names) : summary("idle", "ready");
+  const notHomed = (test: (axis: AxisLayout) => boolean): string =>
+    named(({ homed }, index) => !homed && layout.axes[index] !== undefined && test(layout.axes[index]));
+  const withAll = notHomed(({ isHomedWithAll }) => isHomedWithAll);
+  if (withAll) return summary("notHomed", "notHomed", withAll);
+  const alone = notHomed(({ needHome }) => needHome.length > 0);
+  return alone ? summary("notHomed", "notHomed", alone, text("advice.homeAlone")) : summary("idle", "ready");
 }
 
 function causeText({ kind, name, isOpen }: MachineState["causes"][number], { inputs }: MachineState): string {

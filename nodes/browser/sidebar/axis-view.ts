@@ -1,12 +1,14 @@
 import type { Status } from "../../../lib/axis/feedback/status";
 import type { Values } from "../../../lib/common/arguments";
-import type { Phrase } from "../../../lib/common/text";
+import { allNamed, type Phrase } from "../../../lib/common/text";
 import type { AxisState, AxisSummary } from "../../commissioning/api";
-import { text } from "../editor/red";
-import { jogButtons } from "./jog";
-import { box, button, field, guarded, label, LockNote, Note, row, type View } from "./parts";
+import { text, worded } from "../editor/red";
+import { DriveSearch } from "./drive-search";
+import { Jog } from "./jog";
+import { action, box, entered, field, label, LockNote, Note, row, type View } from "./parts";
 import { Plot, shown } from "./plot";
-import { command, get, pathOf } from "./server";
+import { QuestionBox } from "./question";
+import { command, getLive, pathOf } from "./server";
 
 const BUTTONS = ["enable", "disable", "home", "clearFault"];
 
@@ -14,91 +16,103 @@ const BUTTONS = ["enable", "disable", "home", "clearFault"];
 export class AxisView implements View {
   readonly periodMs = 100;
   readonly root: JQuery;
+  readonly #path: string;
   readonly #state = label("", "state");
   readonly #position = label("", "position");
   readonly #flags = box("flags");
   readonly #lock: LockNote;
   readonly #plot: Plot;
-  readonly #speed: JQuery;
+  readonly #jog: Jog;
   readonly #note = new Note();
+  readonly #question = new QuestionBox();
+  readonly #search: DriveSearch;
   #problem: Phrase | null = null;
 
   constructor(private readonly axis: AxisSummary) {
-    const { unit, speed, min, max } = axis;
-    const commands = BUTTONS.filter((name) => !axis.lacks.includes(name));
-    const action = (name: string, values: () => Values = () => ({})): JQuery =>
-      guarded(button(name, text(`sidebar.do.${name}`), () => void this.#send(name, values())));
+    const { unit, min, max, lacks } = axis;
+    const plain = (name: string): JQuery => action(name, () => this.#send(name));
     const position = field("position").attr(
       "placeholder",
       min === null && max === null ? "" : `${min ?? ""} … ${max ?? ""}`,
     );
-    this.#speed = field("speed").val(speed ?? "");
+    this.#path = pathOf("axes", axis.id);
+    this.#jog = new Jog(axis, this.#note);
     this.#plot = new Plot(unit);
-    this.#lock = new LockNote(action("unlock"));
+    this.#lock = new LockNote(plain("unlock"));
+    this.#search = new DriveSearch(axis, this.#note);
 
     this.root = box(
       "axis",
       box("reading", this.#position, this.#state),
-      this.#lock.root,
+      ...(axis.isInMachine ? [this.#lock.root] : []),
       this.#flags,
-      this.#plot.root,
-      box("buttons", ...commands.map((name) => action(name))),
-      row(text("argument.speed"), this.#speed, `${unit}/s`),
-      box("buttons", ...jogButtons(axis.id, this.#speed, this.#note)),
+      box("stage", this.#plot.root, this.#search.root, this.#question.root),
+      box("buttons", ...BUTTONS.filter((name) => !lacks.includes(name)).map(plain)),
+      row(text("argument.speed"), this.#jog.speed, `${unit}/s`),
+      box("buttons", ...this.#jog.buttons),
       row(text("argument.position"), position, unit),
       box(
         "buttons",
-        action("moveTo", () => ({
-          position: position.val(),
-          ...(this.#speedText && { speed: this.#speedText }),
-        })),
-        action("setPosition", () => ({ position: position.val() })),
+        action("moveTo", () => this.#send("moveTo", { position: entered(position), ...this.#jog.options })),
+        action("setPosition", () => this.#askToSet(entered(position))),
       ),
       box("hint").text(text(`sidebar.caution.${axis.type}`, { defaultValue: "" })),
-      box("foot", this.#note.root, action("stop").addClass("motion-stop")),
+      box("foot", this.#note.root, plain("stop").addClass("motion-stop")),
     );
   }
 
   async refresh(): Promise<void> {
-    try {
-      const { status, problem, lock } = await get<AxisState>(pathOf("axes", this.axis.id));
-      this.#showStatus(status);
-      this.#lock.show(lock);
-      if (problem === this.#problem) return;
-      this.#problem = problem;
-      this.#note.fail(problem ?? "");
-    } catch (error) {
+    this.#jog.refresh();
+    const { status, problem, lock } = await getLive<AxisState>(this.#path).catch((error: unknown) => {
       // What was last seen must not pass for the present.
-      this.#showStatus({
-        state: "offline",
-        position: null,
-        speed: null,
-        homed: false,
-        faults: [],
-        inputs: {},
-      });
+      this.#show(undefined);
       throw error;
-    }
+    });
+    this.#show(status, lock);
+    if (problem !== this.#problem) this.#note.fail(problem ?? "");
+    this.#problem = problem;
+    await this.#search.refresh(status.state === "offline");
   }
 
-  get #speedText(): string {
-    return String(this.#speed.val()).trim();
+  leave(): void {
+    this.#question.close();
+    this.#show(undefined);
   }
 
-  #showStatus(status: Pick<Status, "state" | "position" | "speed" | "homed" | "faults" | "inputs">): void {
-    const { state, position, homed, faults, inputs } = status;
-    const flag = (name: string, isOn: boolean): JQuery => label(name, "flag").toggleClass("motion-on", isOn);
+  #show(status: Status | undefined, lock?: Phrase | null): void {
+    const { state = "unknown", position = null, speed = null } = status ?? {};
     this.#state.attr("data-state", state).text(text(`state.${state}`));
     this.#position.text(position === null ? "–" : `${shown(position)} ${this.axis.unit}`);
-    this.#flags.empty().append(
-      flag(text(homed ? "sidebar.homed" : "sidebar.notHomed"), homed),
-      Object.entries(inputs).map(([name, isOn]) => flag(name, isOn)),
-      faults.map((name) => flag(name, false).addClass("motion-failed")),
-    );
-    this.#plot.add(status);
+    this.#flags.empty().append(status ? flagsOf(status) : []);
+    this.#lock.show(lock);
+    this.#plot.add({ position, speed });
   }
 
-  #send(name: string, values: Values): Promise<void> {
-    return this.#note.report(async () => (await command(this.axis.id, name, values)).notice);
+  #askToSet(position: number | string): void {
+    const { name, unit, lacks } = this.axis;
+    if (typeof position === "string") this.#note.fail(text("sidebar.needsPosition"));
+    else
+      this.#question.ask({
+        title: text("sidebar.ask.setPosition", { name, position, unit }),
+        warnings: () => (lacks.includes("home") ? [] : [text("sidebar.ask.passingZero")]),
+        confirm: () => this.#send("setPosition", { position }).then(() => true),
+      });
   }
+
+  #send(name: string, values?: Values): Promise<void> {
+    return this.#note.report(async () => (await command(this.#path, name, values)).notice);
+  }
+}
+
+function flagsOf({ homed, override, faults, inputs }: Status): JQuery[] {
+  const flag = (name: string, isOn = false): JQuery => label(name, "flag").toggleClass("motion-on", isOn);
+  const troubles = [
+    ...faults.map((name) => worded(allNamed([name]))),
+    ...(override === 100 ? [] : [`${text("argument.percent")} ${override}%`]),
+  ];
+  return [
+    flag(text(homed ? "sidebar.homed" : "sidebar.notHomed"), homed),
+    ...troubles.map((trouble) => flag(trouble).addClass("motion-failed")),
+    ...Object.entries(inputs).map(([name, isOn]) => flag(name, isOn)),
+  ];
 }

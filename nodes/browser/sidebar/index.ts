@@ -1,13 +1,14 @@
 import type { AxisSummary, BusSummary, MachineSummary, Overview } from "../../commissioning/api";
 import { option } from "../editor/parts";
 import { text, TYPES } from "../editor/red";
+import { guardPresses } from "../presses";
 import { AxisView } from "./axis-view";
 import { MonitorView } from "./monitor-view";
 import { ParameterView } from "./parameter-view";
 import { box, button, guarded, Note, type View } from "./parts";
 import { PointsView } from "./points/view";
 import { ScanView } from "./scan-view";
-import { get } from "./server";
+import { getLive } from "./server";
 import { captionsOf, type Choice, choiceFor, type Subject } from "./subjects";
 
 const TAB = "motion";
@@ -56,7 +57,8 @@ class Sidebar {
       this.#chosen[PAGES[this.#page].of] = String(this.#picker.val());
       this.#show(this.#page);
     });
-    this.root.append(this.#tabs, box("subject", this.#picker, this.#addBus), this.#trouble.root, this.#body);
+    this.root.append(this.#tabs, box("subject", this.#picker, this.#addBus, this.#trouble.root), this.#body);
+    guardPresses(this.root[0] as HTMLElement, ".motion-stop");
     this.#show(this.#page);
     this.#repeat(
       () => this.#refreshOverview(),
@@ -86,7 +88,7 @@ class Sidebar {
   }
 
   async #refreshOverview(): Promise<void> {
-    const overview = await get<Overview>("overview");
+    const overview = await getLive<Overview>("overview");
     this.#trouble.say("");
     const shown = JSON.stringify([overview, captionsOf(overview.axes)]);
     if (shown === this.#shown) return;
@@ -119,6 +121,7 @@ class Sidebar {
 
     const view = subject && this.#viewOf(page, subject);
     if (view && view === this.#view) return;
+    this.#view?.leave?.();
     this.#view = view;
     this.#body.children().detach();
     const hint = subjects.length === 0 ? `none.${of}` : chosen === undefined ? `choose.${of}` : "gone";

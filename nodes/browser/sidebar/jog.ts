@@ -1,24 +1,51 @@
-import { parseNumber } from "../../../lib/common/numbers";
+import type { Values } from "../../../lib/common/arguments";
+import type { AxisSummary } from "../../commissioning/api";
+import { axisKey, choose, chosen } from "../choices";
 import { text } from "../editor/red";
 import { whileHeld } from "../hold-to-jog";
-import { button, guarded, type Note } from "./parts";
-import { command } from "./server";
+import { typedNumber } from "../typed-number";
+import { action, entered, field, Note } from "./parts";
+import { command, pathOf } from "./server";
 
-/** The buttons for both directions, at the speed that the field has when one goes down. */
-export function jogButtons(axisId: string, speedField: JQuery, note: Note): JQuery[] {
-  return Object.entries({ jogDown: -1, jogUp: 1 }).map(([name, sign]) => {
-    const control = guarded(button(name, text(`sidebar.do.${name}`)));
+/** The speed field and the jog buttons of an axis. All pages share the speed, and it outlasts a look at another axis. */
+export class Jog {
+  readonly speed = field("speed");
+  readonly buttons: JQuery[];
+
+  constructor(
+    private readonly axis: AxisSummary,
+    private readonly note: Note,
+  ) {
+    this.speed.on("input", () => choose(axisKey(axis, "jog"), String(this.speed.val())));
+    this.buttons = [this.#button("jogDown", -1), this.#button("jogUp", 1)];
+    this.refresh();
+  }
+
+  /** The speed as an argument of a move. */
+  get options(): Values {
+    const speed = entered(this.speed);
+    return speed === "" ? {} : { speed };
+  }
+
+  refresh(): void {
+    if (!this.speed.is(":focus")) this.speed.val(chosen(axisKey(this.axis, "jog")) ?? this.axis.speed ?? "");
+  }
+
+  /** A jog keeps the speed that the field has when the button goes down. */
+  #button(name: string, sign: number): JQuery {
+    const { axis, note } = this;
+    const control = action(name);
     let speed = 0;
     /** One request at a time, so that no jog is left to arrive after the release. */
     let onItsWay: Promise<unknown> | undefined;
     const send = (value: number): Promise<unknown> =>
-      command(axisId, "jog", { speed: value }).catch((error: unknown) => {
+      command(pathOf("axes", axis.id), "jog", { speed: value }).catch((error: unknown) => {
         speed = 0;
         note.fail(error);
       });
-    whileHeld(control[0] as HTMLElement, {
-      begin() {
-        speed = parseNumber(speedField.val()) ?? 0;
+    whileHeld(control[0] as HTMLElement, axis.id, {
+      begin: () => {
+        speed = typedNumber(String(this.speed.val())) ?? 0;
         note.fail(speed > 0 ? "" : text("sidebar.needsSpeed"));
         return speed > 0;
       },
@@ -33,5 +60,5 @@ export function jogButtons(axisId: string, speedField: JQuery, note: Note): JQue
       },
     });
     return control;
-  });
+  }
 }

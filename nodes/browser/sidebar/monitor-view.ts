@@ -2,8 +2,8 @@ import type { RecordedFrame, Recording } from "../../../lib/bus/recording";
 import { hex } from "../../../lib/common/numbers";
 import type { BusSummary } from "../../commissioning/api";
 import { text } from "../editor/red";
-import { box, label, tick, type View } from "./parts";
-import { get, pathOf } from "./server";
+import { box, label, Note, tick, type View } from "./parts";
+import { getLive, pathOf } from "./server";
 
 const TIME = new Intl.DateTimeFormat(undefined, {
   hourCycle: "h23",
@@ -13,6 +13,9 @@ const TIME = new Intl.DateTimeFormat(undefined, {
   fractionalSecondDigits: 3,
 });
 
+/** An axis that has missed a request within this time of the last frame is named. */
+const RECENT_MS = 3000;
+
 export class MonitorView implements View {
   readonly periodMs = 500;
   readonly root: JQuery;
@@ -20,6 +23,7 @@ export class MonitorView implements View {
   readonly #routine = tick("routine", text("sidebar.routine"));
   readonly #pause = tick("pause", text("sidebar.pause"));
   readonly #list = box("list");
+  readonly #note = new Note();
 
   constructor(private readonly bus: BusSummary) {
     this.#routine.input.prop("checked", true);
@@ -28,14 +32,18 @@ export class MonitorView implements View {
       this.#counts,
       box("options", this.#routine.root, this.#pause.root),
       this.#list,
+      box("foot", this.#note.root),
     );
   }
 
   async refresh(): Promise<void> {
     const routine = this.#routine.input.is(":checked");
-    const { counters, load, frames } = await get<Recording>(`${pathOf("buses", this.bus.id)}/monitor`, {
-      routine,
-    });
+    const { counters, load, frames, trouble } = await getLive<Recording>(
+      `${pathOf("buses", this.bus.id)}/monitor`,
+      {
+        routine,
+      },
+    );
     const counts = Object.entries({ ...counters, load: load === null ? "–" : `${Math.round(100 * load)}%` });
     this.#counts
       .empty()
@@ -47,6 +55,11 @@ export class MonitorView implements View {
           ),
         ),
       );
+    const latest = frames.filter(({ time }) => time > (frames.at(-1)?.time ?? 0) - RECENT_MS);
+    const names = [
+      ...new Set(latest.flatMap(({ isUnanswered, sender }) => (isUnanswered && sender) || [])),
+    ].join(", ");
+    this.#note.fail(trouble ?? (names && text("sidebar.noAnswer", { names })));
     if (this.#pause.input.is(":checked")) return;
     this.#list
       .empty()
@@ -54,12 +67,13 @@ export class MonitorView implements View {
   }
 }
 
-function rowOf({ time, isSent, id, hex: bytes, meaning }: RecordedFrame): JQuery {
+function rowOf({ time, isSent, id, hex: bytes, meaning, sender, isUnanswered }: RecordedFrame): JQuery {
+  const caption = [sender, meaning, isUnanswered && text("sidebar.unanswered")].filter(Boolean).join(" · ");
   return box(
     "frame",
     label(TIME.format(time)),
     label(isSent ? "→" : "←", "direction").attr("title", text(isSent ? "sidebar.sent" : "sidebar.received")),
-    label(meaning, "caption"),
+    label(caption, "caption").toggleClass("motion-failed", isUnanswered === true),
     $("<code>").text(id === null ? bytes : `${hex(id, 3)}  ${bytes}`),
   ).toggleClass("motion-sent", isSent);
 }

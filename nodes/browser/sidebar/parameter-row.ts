@@ -38,6 +38,11 @@ export class ParameterRow {
     return this.actual === undefined || parseNumber(entered) === this.actual ? undefined : entered;
   }
 
+  enter(value: string): void {
+    this.#input.val(value);
+    this.#mark();
+  }
+
   #mark(): void {
     const { change, actual, parameter } = this;
     const isBad = change !== undefined && !allows(parameter, parseNumber(change) ?? NaN);

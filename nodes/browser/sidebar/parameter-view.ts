@@ -1,5 +1,6 @@
 import type { Values } from "../../../lib/common/arguments";
 import { invalid, textOf } from "../../../lib/common/errors";
+import { parseNumber } from "../../../lib/common/numbers";
 import type { Parameter } from "../../../lib/common/parameter";
 import { t } from "../../../lib/common/text";
 import type { AxisSummary } from "../../commissioning/api";
@@ -11,6 +12,7 @@ import {
   type ParameterValues,
   readBackup,
 } from "../../commissioning/backup";
+import { axisKey, choose, chosen } from "../choices";
 import { text, typeOf, worded } from "../editor/red";
 import { ParameterRow } from "./parameter-row";
 import { box, button, download, filePicker, guarded, Note, type View } from "./parts";
@@ -31,6 +33,8 @@ export class ParameterView implements View {
     () => void this.#act(() => this.#writeAll(this.#changes)),
   );
   #rows: ParameterRow[] = [];
+  /** The drive's values as the form shows them. */
+  #actual: ParameterValues = {};
   #isFresh = true;
 
   constructor(private readonly axis: AxisSummary) {
@@ -39,28 +43,27 @@ export class ParameterView implements View {
       this.root.append(box("hint").text(text("sidebar.noParameters")));
       return;
     }
-    const action = (name: string, work: () => Promise<string | undefined>): JQuery =>
+    const tool = (name: string, work: () => Promise<string | undefined>): JQuery =>
       button(name, text(`sidebar.do.${name}`), () => void this.#act(work));
-    const file = filePicker(".json,application/json", (chosen) =>
-      this.#act(() => this.#offerRestore(chosen)),
+    const file = filePicker(".json,application/json", (picked) =>
+      this.#act(() => this.#offerRestore(picked)),
     );
     this.#list.on("input change", () => this.#countChanges());
     this.root.append(
       box(
         "buttons",
-        action("read", () => this.#read()),
+        tool("read", () => this.#read()),
         this.#write,
-        guarded(action("save", () => this.#save())),
+        guarded(tool("save", () => this.#save())),
       ),
       box(
         "buttons",
-        action("backUp", () => this.#backUp()),
+        tool("backUp", () => this.#backUp()),
         guarded(button("restore", text("sidebar.do.restore"), file.open)),
       ),
       file.root,
-      this.#note.root,
-      this.#warning,
       this.#list,
+      box("foot", this.#warning, this.#note.root),
     );
     this.#countChanges();
   }
@@ -89,8 +92,14 @@ export class ParameterView implements View {
     return get(`${pathOf("axes", this.axis.id)}/parameters`);
   }
 
+  /** A form that could not be read shows nothing, because its old values may be wrong. */
   async #read(): Promise<undefined> {
-    const actual = await this.#fetch();
+    const actual = await this.#fetch().catch((error: unknown) => {
+      this.#actual = {};
+      this.#showRows([]);
+      throw error;
+    });
+    this.#actual = actual;
     this.#showRows(
       this.#table.map((parameter) => new ParameterRow(parameter, actualValue(parameter, actual))),
     );
@@ -105,34 +114,48 @@ export class ParameterView implements View {
   #countChanges(): void {
     const count = Object.keys(this.#changes).length;
     guarded(this.#write, count > 0).text(text("sidebar.do.write") + (count > 0 ? ` (${count})` : ""));
-    if (this.#rows.length > 0) this.#warnOfScale(Object.keys(this.#changes));
+    if (this.#rows.length > 0) this.#warnOfScale({ ...this.#actual, ...this.#changes });
   }
 
-  /** `names` are parameters that are about to be changed, or just have been. */
-  #warnOfScale(names: readonly string[]): void {
+  /** The node's scale is taken to be meant for the microstep that the drive had when it was first read with that scale. */
+  #warnOfScale(values: Values): void {
     const { stepsPerUnit, unit } = this.axis;
-    const name = this.#table.find((each) => each.isMicrostep && names.includes(each.name))?.name;
+    const name = this.#table.find(({ isMicrostep }) => isMicrostep)?.name ?? "";
+    const key = axisKey(this.axis, name);
+    const first = parseNumber(chosen(key) ?? this.#actual[name]);
+    if (first !== undefined) choose(key, String(first));
     const isScaled = stepsPerUnit !== 1 || unit !== "steps";
+    const differs = first !== undefined && (parseNumber(values[name]) ?? first) !== first;
     this.#warning.text(
-      name && isScaled ? text("sidebar.rescales", { name, unit, steps: shown(stepsPerUnit) }) : "",
+      isScaled && differs ? text("sidebar.rescales", { name, unit, steps: shown(stepsPerUnit) }) : "",
     );
   }
 
   async #run(name: string, values?: Values): Promise<string> {
-    const { end, notice = "" } = await command(this.axis.id, name, values);
+    const { end, notice = "" } = await command(pathOf("axes", this.axis.id), name, values);
     if (end !== "done") throw new Error(text("sidebar.interrupted"));
     return worded(notice);
   }
 
   async #writeAll(params: Values): Promise<string> {
-    const notice = await this.#run("setParams", { params });
+    const notice = await this.#run("setParams", { params }).catch(async (error: unknown) => {
+      // The drive may have kept some of the values. The others stay entered.
+      await this.#read().catch(() => undefined);
+      for (const row of this.#rows)
+        if (row.parameter.name in params) row.enter(String(params[row.parameter.name]));
+      this.#countChanges();
+      throw error;
+    });
     await this.#read();
-    this.#warnOfScale(Object.keys(params));
     return `${text("sidebar.written", { names: Object.keys(params).join(", ") })} ${notice}`;
   }
 
   async #save(): Promise<string> {
     if (Object.keys(this.#changes).length > 0) throw new Error(text("sidebar.unwritten"));
+    const shownBefore = makeBackup(this.axis.type, this.#table, this.#actual);
+    await this.#read();
+    if (JSON.stringify(shownBefore) !== JSON.stringify(makeBackup(this.axis.type, this.#table, this.#actual)))
+      throw new Error(text("sidebar.otherValues"));
     await this.#run("saveParams");
     return text("sidebar.saved");
   }
@@ -150,7 +173,7 @@ export class ParameterView implements View {
     const differing = differences(backup, this.#table, await this.#fetch());
     if (differing.length === 0) return text("sidebar.same");
     this.#showRows([]);
-    this.#warnOfScale(differing.map(({ parameter }) => parameter.name));
+    this.#warnOfScale(backup.values);
     this.#list.append(
       restoreList(differing, {
         restore: (params) => void this.#act(() => this.#writeAll(params)),

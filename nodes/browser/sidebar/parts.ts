@@ -2,7 +2,8 @@
 
 import { textOf } from "../../../lib/common/errors";
 import type { Phrase } from "../../../lib/common/text";
-import { worded } from "../editor/red";
+import { text, worded } from "../editor/red";
+import { typedNumber } from "../typed-number";
 import { mayWrite } from "./server";
 
 /** One page of the sidebar, for one axis or one bus. */
@@ -11,6 +12,8 @@ export interface View {
   /** Called again and again while the view can be seen. */
   refresh(): Promise<void>;
   readonly periodMs: number;
+  /** The view is no longer shown, and must not come back with an old state or an old question. */
+  leave?(): void;
 }
 
 export function box(name: string, ...children: JQuery[]): JQuery {
@@ -21,11 +24,16 @@ export function label(content: string, name = "label"): JQuery {
   return $("<span>").addClass(`motion-${name}`).text(content);
 }
 
-export function button(action: string, caption: string, onClick?: () => void): JQuery {
+export function button(action: string, caption: string, onClick?: () => unknown): JQuery {
   return $('<button type="button" class="red-ui-button">')
     .attr("data-action", action)
     .text(caption)
-    .on("click", () => onClick?.());
+    .on("click", () => void onClick?.());
+}
+
+/** A button that moves or writes, with the caption of its name. */
+export function action(name: string, act?: () => unknown): JQuery {
+  return guarded(button(name, text(`sidebar.do.${name}`), act));
 }
 
 /** Disables a control that moves or writes, unless the user may write. */
@@ -38,9 +46,8 @@ export function tick(name: string, caption: string): { root: JQuery; input: JQue
   return { input, root: $('<label class="motion-tick">').append(input, label(caption, "caption")) };
 }
 
-/** A field for a number, unless the caller changes its `inputmode`. */
 export function field(name: string): JQuery {
-  return guarded($('<input type="text" inputmode="decimal" autocomplete="off">').attr("name", name));
+  return guarded($('<input type="text" autocomplete="off">').attr("name", name));
 }
 
 export function row(caption: string, input: JQuery, unit = ""): JQuery {
@@ -69,20 +76,29 @@ export function download(title: string, extension: string, type: string, content
   return name;
 }
 
-/** Says why a machine is locked, beside the button that unlocks it. */
+/** Says why a machine is locked, beside the button that unlocks it. Both keep their places while it is not. */
 export class LockNote {
   readonly root: JQuery;
   readonly #text = label("", "lock-text");
 
-  constructor(unlock: JQuery) {
-    this.root = box("lock", this.#text, unlock).attr("role", "alert").hide();
+  constructor(private readonly unlock: JQuery) {
+    this.root = box("lock", this.#text, unlock).attr("role", "status");
+    this.show(undefined);
   }
 
-  show(lock: Phrase | null): void {
-    this.root.toggle(lock !== null);
-    const why = worded(lock ?? "");
+  /** Undefined if it is not known whether the machine is locked. */
+  show(lock: Phrase | null | undefined): void {
+    const why = lock === null ? text("sidebar.unlocked") : worded(lock ?? "");
+    this.root.toggleClass("motion-failed", Boolean(lock));
+    guarded(this.unlock, Boolean(lock));
     if (this.#text.text() !== why) this.#text.text(why);
   }
+}
+
+/** A field's number, or else its text, for the server to refuse. */
+export function entered(input: JQuery): number | string {
+  const typed = String(input.val() ?? "").trim();
+  return typedNumber(typed) ?? typed;
 }
 
 /** A line that tells how the last action went. */

@@ -1,9 +1,9 @@
 import type { BusSummary, FoundDrive, ScanReport } from "../../commissioning/api";
 import { option } from "../editor/parts";
 import { text, worded } from "../editor/red";
-import { addNode, hasNode } from "./add-node";
+import { addNode, hasNode } from "./flow-edits";
 import { box, button, guarded, label, Note, tick, type View } from "./parts";
-import { get, pathOf, post } from "./server";
+import { getLive, pathOf, post } from "./server";
 
 const MAX_LISTED_SKIPS = 8;
 
@@ -31,22 +31,24 @@ export class ScanView implements View {
     this.#vendor.append(vendors.map((vendor) => option(vendor))).on("change", () => void this.refresh());
     this.root = box(
       "scan",
-      box("buttons", this.#vendor, guarded(this.#start, false), this.#cancel.hide()),
+      box("buttons", this.#vendor, guarded(this.#start, false), guarded(this.#cancel, false)),
       this.#baudRates.root.toggle(canTryBaudRates),
       box("hint").text(text(`sidebar.scanHint.${type}`)),
-      this.#progress.hide(),
+      this.#progress,
       this.#summary.root,
-      this.#note.root,
       this.#list,
+      box("foot", this.#note.root),
     );
   }
 
   async refresh(): Promise<void> {
-    const report = await get<ScanReport | null>(this.#path);
+    const report = await getLive<ScanReport | null>(this.#path);
     const isRunning = report?.state === "running";
-    guarded(this.#start, this.#vendor.val() !== "").toggle(!isRunning);
-    guarded(this.#cancel).toggle(isRunning);
-    this.#progress.toggle(isRunning).attr({ value: report?.tried ?? 0, max: report?.total ?? 1 });
+    guarded(this.#start, this.#vendor.val() !== "" && !isRunning);
+    guarded(this.#cancel, isRunning);
+    this.#progress
+      .css("visibility", isRunning ? "" : "hidden")
+      .attr({ value: report?.tried ?? 0, max: report?.total ?? 1 });
     if (report?.state === "failed") this.#summary.fail(report.cause);
     else this.#summary.say(report ? summaryOf(report) : "");
 
@@ -88,8 +90,9 @@ export class ScanView implements View {
   }
 }
 
-function summaryOf({ state, tried, total, found, skipped, cause }: ScanReport): string {
-  const summary = text(`sidebar.scan.${state}`, { tried, total, found: found.length });
+function summaryOf({ state, tried, total, found, silent, skipped, cause }: ScanReport): string {
+  const noAnswer = silent.length > 0 ? ` ${text("sidebar.noAnswer", { names: silent.join(", ") })}` : "";
+  const summary = text(`sidebar.scan.${state}`, { tried, total, found: found.length }) + noAnswer;
   if (skipped.length === 0) return summary;
   const addresses =
     skipped.slice(0, MAX_LISTED_SKIPS).join(", ") + (skipped.length > MAX_LISTED_SKIPS ? ", …" : "");

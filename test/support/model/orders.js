@@ -68,6 +68,7 @@ class Orders {
     const { state, override } = this.status;
     if (state === "locked" && chance(0.9)) return toAxis("control", "unlock");
     if (state === "paused" && override > 0 && chance(0.9)) return toAxis("control", "resume");
+    if (chance(0.02)) return toAxis("control", "renamePoint", { point: pick(POINTS), to: pick(POINTS) });
     if (chance(0.15)) return toAxis("control", pick(["teach", "goTo", "goTo"]), { point: pick(POINTS) });
     if (override < 100 || chance(0.3)) return toAxis("control", "override", this.#override());
     return toAxis(

@@ -230,6 +230,13 @@ const TRIALS = {
       await machine.clock.pass(random.pick([0, 5, 50, 200, random.between(100, 700)]));
       await random.pick([() => ask(toAxis(id, "stop")), () => machine.redeploy(id), () => {}, () => {}])();
       await settle();
+      if (
+        random.chance(0.3) &&
+        (await ask(toAxis("control", "renamePoint", { point: "tray", to: "box" }))) === "done"
+      ) {
+        machine.clock.disk.isFull = false;
+        await ask(toAxis("control", "renamePoint", { point: "box", to: "tray" }));
+      }
       if (sent.end === "done") places.push((node.invert ? -1 : 1) * (witness.motor.position - zero));
     }
     machine.clock.disk.isFull = false;

@@ -2,7 +2,7 @@ const assert = require("node:assert/strict");
 const { clock } = require("./processes");
 
 const DASHBOARDS = {
-  "FlowFuse Dashboard": { type: "ui-motion-panel", tab: "panel", path: "/dashboard/axes" },
+  "FlowFuse Dashboard": { type: "ui-motion-panel", tab: "panel", path: "/dashboard/panel" },
   "node-red-dashboard": { type: "ui_motion_panel", tab: "classic", path: "/ui/" },
 };
 

@@ -5,7 +5,7 @@ const { Points } = require("../../../dist/lib/machine/points/points");
 const { PointStore } = require("../../../dist/lib/machine/points/store");
 
 const [path, prefix] = process.argv.slice(2);
-const points = new Points(new PointStore(path, () => "Cell"));
+const points = new Points(new PointStore(path, () => "Cell"), undefined, console);
 let count = 0;
 
 async function teach() {

@@ -4,7 +4,7 @@ import { inputsFor } from "../machine";
 import { formRow, unitLabel } from "../parts";
 import { type EditorNode, text, typeOf } from "../red";
 import { isNumber, unitOf } from "./draft";
-import { offersFor, shareTyping } from "./offers";
+import { offersFor } from "./offers";
 import { ParameterPicker } from "./parameter-picker";
 
 /** The typed input's own kinds for a value that is entered in the dialog. */
@@ -56,7 +56,7 @@ export function addArgumentRow(
 ): () => ValueSource {
   const ifBlank = argument.optional
     ? text(`step.ifBlank.${argument.measure === "direction" ? "homeDirection" : name}`)
-    : "";
+    : text(`step.example.${axis.type}.${name}`, { defaultValue: "" });
   const input = $('<input type="text">').attr("placeholder", ifBlank);
   const beside =
     argument.type === "point" || argument.type === "cell"
@@ -79,7 +79,6 @@ export function addArgumentRow(
       input.typedInput("type", source.type);
     if (!picker || !isFixed(source)) input.typedInput("value", [source.value].join());
   }
-  if (input.is("[data-offers]")) shareTyping(row, input);
   const isPicked = (): boolean => input.typedInput("type") === picked.value;
   picker?.root.insertAfter(row).toggle(isPicked());
   input.on("change", () => picker?.root.toggle(isPicked()));

@@ -1,24 +1,9 @@
-import { STEP_TYPE } from "../../../step/source";
 import { SIDEBAR_HOOKS } from "../../sidebar";
-import { type EditorNode, LOOK, type NodeDefinition, text } from "../red";
+import { isOn, LOOK, type NodeDefinition, text } from "../red";
 import { StepDialog } from "./dialog";
-import { commandsOf, draftOf } from "./draft";
-import { labelOf } from "./label";
+import { draftOf } from "./draft";
+import { stepName } from "./label";
 import { problemWith } from "./problem";
-
-/** A step's label and its error mark follow its axes. */
-function refreshSteps(changed: EditorNode): void {
-  if (!commandsOf(changed)) return;
-  RED.nodes.eachNode((node) => {
-    if (node.type !== STEP_TYPE || !draftOf(node).axes.includes(changed.id)) return;
-    RED.editor.validateNode(node);
-    node.dirty = true;
-  });
-}
-
-export function watchAxesOfSteps(): void {
-  for (const event of ["nodes:add", "nodes:remove", "nodes:change"]) RED.events.on(event, refreshSteps);
-}
 
 export function stepDefinition(): NodeDefinition {
   let dialog: StepDialog | undefined;
@@ -36,7 +21,7 @@ export function stepDefinition(): NodeDefinition {
         value: [],
         type: "*[]",
         validate(_value, _) {
-          return problemWith(draftOf(this)) ?? true;
+          return problemWith(draftOf(this), isOn(this)) ?? true;
         },
       },
       values: { value: [] },
@@ -45,7 +30,7 @@ export function stepDefinition(): NodeDefinition {
     },
     outputLabels: (index) => text(index === 0 ? "output.done" : "output.aborted"),
     label() {
-      return this.name ? this.name : labelOf(draftOf(this));
+      return stepName(this);
     },
     labelStyle() {
       return this.name ? "node_label_italic" : "";

@@ -1,38 +1,56 @@
+import type { Argument } from "../../../../lib/common/arguments";
 import { isBlank, STOPS, TOGETHER, type ValueSource } from "../../../step/source";
 import { listAxes } from "../axis-list";
 import { axisName } from "../labels";
 import { option } from "../parts";
-import { type EditorNode, text } from "../red";
+import { type EditorNode, isOn, text } from "../red";
 import { addArgumentRow, isOfUse } from "./argument-row";
 import { commandsFor, commandsOf, type Draft, draftOf, isForAll, type Sources } from "./draft";
 import { problemWith } from "./problem";
 
+/** The arguments that name a place, which is the same for all axes unless the user asks for more. */
+const PLACE = ["point", "cell"];
+
 export class StepDialog {
   readonly #command = $("#node-input-command");
   readonly #allAxes = $("#node-input-allAxes");
+  readonly #apart = $("#motion-step-apart");
+  readonly #isRunning: boolean;
   /** The ids of the axes, in the order in which they were ticked. */
   #axes: string[];
   /** What has been entered for each axis, also for arguments that the present command lacks. */
   readonly #entered: Map<string, Sources>;
+  /** By a stored axis: the axis that has been given its values. */
+  readonly #heirs = new Map<string, string>();
   #readers = new Map<string, Record<string, () => ValueSource>>();
 
   constructor(node: EditorNode) {
     const { command, axes, values } = draftOf(node);
     this.#axes = [...axes];
     this.#entered = new Map(axes.map((id, index) => [id, { ...values[index] }]));
+    this.#isRunning = isOn(node);
+    const places = axes.map((_, index) => JSON.stringify(PLACE.map((name) => values[index]?.[name])));
+    this.#apart.prop("checked", new Set(places).size > 1);
     listAxes($("#motion-step-axes"), node, axes, (ids) => {
+      this.#keepEntries();
       this.#axes = ids;
+      this.#handOver(axes);
       this.#offerCommands(this.draft.command);
       this.#showValues();
     });
     this.#offerCommands(command);
-    this.#command.add(this.#allAxes).on("change", () => this.#showValues());
+    this.#command
+      .add(this.#allAxes)
+      .add(this.#apart)
+      .on("change", () => this.#showValues());
     $("#motion-step-values").on("change input", () => this.#showProblem());
     this.#showValues();
   }
 
   get draft(): Draft {
     const read = (id: string): Sources => {
+      // A deleted axis has no fields, and keeps its values for the axis that will replace it.
+      if (!RED.nodes.node(id)) return this.#entered.get(id) ?? {};
       const sources = Object.entries(this.#readers.get(id) ?? {}).map(
         ([name, reader]) => [name, reader()] as const,
       );
@@ -51,34 +69,66 @@ export class StepDialog {
     this.#command.val(chosen);
   }
 
-  #showValues(): void {
+  #keepEntries(): void {
     for (const [id, readers] of this.#readers) {
       const sources = Object.entries(readers).map(([name, read]) => [name, read()] as const);
       this.#entered.set(id, { ...this.#entered.get(id), ...Object.fromEntries(sources) });
     }
     this.#readers = new Map();
+  }
+
+  /** An axis that takes the place of a stored axis gets its values, or a run could lose the input that ends it. */
+  #handOver(stored: readonly string[]): void {
+    const leaving = stored.filter(
+      (id) => !this.#heirs.has(id) && !(this.#axes.includes(id) && RED.nodes.node(id)),
+    );
+    const coming = this.#axes.filter((id) => !stored.includes(id) && ![...this.#heirs.values()].includes(id));
+    for (const [index, id] of leaving.entries()) {
+      const heir = coming[index];
+      if (!heir) return;
+      const own = Object.entries(this.#entered.get(heir) ?? {}).filter(([, source]) => !isBlank(source));
+      this.#heirs.set(id, heir);
+      this.#entered.set(heir, { ...this.#entered.get(id), ...Object.fromEntries(own) });
+    }
+  }
+
+  #showValues(): void {
+    this.#keepEntries();
     const { draft } = this;
     $("#motion-step-all-row").toggle(STOPS.includes(draft.command));
     $("#motion-step-axes-row").toggle(!isForAll(draft));
     $("#motion-step-together-row").toggle(TOGETHER.includes(draft.command) && this.#axes.length > 1);
 
     const parent = $("#motion-step-values").empty();
-    for (const axis of this.#axes.flatMap((id) => RED.nodes.node(id) ?? [])) {
+    const axes = this.#axes.flatMap((id) => RED.nodes.node(id) ?? []);
+    const argumentsOf = (axis: EditorNode): [string, Argument][] =>
+      Object.entries(commandsOf(axis)?.[draft.command]?.arguments ?? {});
+    const addRows = (axis: EditorNode, specs: [string, Argument][]): Record<string, () => ValueSource> =>
+      Object.fromEntries(
+        specs.map(([name, spec]) => [
+          name,
+          addArgumentRow(parent, axis, name, spec, this.#entered.get(axis.id)?.[name]),
+        ]),
+      );
+
+    const [first] = axes;
+    const places =
+      first && axes.length > 1 ? argumentsOf(first).filter(([name]) => PLACE.includes(name)) : [];
+    const shared = first && !this.#apart.is(":checked") ? addRows(first, places) : {};
+    $("#motion-step-apart-row").toggle(places.length > 0);
+    for (const axis of axes) {
       const entered = this.#entered.get(axis.id) ?? {};
-      const specs = Object.entries(commandsOf(axis)?.[draft.command]?.arguments ?? {}).filter(
-        ([name, spec]) => isOfUse(axis, name, spec) || name in entered,
+      const specs = argumentsOf(axis).filter(
+        ([name, spec]) => !(name in shared) && (isOfUse(axis, name, spec) || name in entered),
       );
       specs.sort(([, a], [, b]) => Number(a.optional ?? false) - Number(b.optional ?? false));
       if (specs.length > 0) $('<div class="motion-section">').text(axisName(axis.id)).appendTo(parent);
-      const readers = specs.map(
-        ([name, spec]) => [name, addArgumentRow(parent, axis, name, spec, entered[name])] as const,
-      );
-      this.#readers.set(axis.id, Object.fromEntries(readers));
+      this.#readers.set(axis.id, { ...shared, ...addRows(axis, specs) });
     }
     this.#showProblem();
   }
 
   #showProblem(): void {
-    $("#motion-step-problem").text(problemWith(this.draft) ?? "");
+    $("#motion-step-problem").text(problemWith(this.draft, this.#isRunning) ?? "");
   }
 }

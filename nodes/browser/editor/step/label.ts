@@ -1,22 +1,29 @@
-import { isRecord } from "../../../../lib/common/names";
+import { isRecord, shorten } from "../../../../lib/common/names";
 import { isFixed, STEP_TYPE, type ValueSource } from "../../../step/source";
 import { axisName } from "../labels";
-import { text } from "../red";
-import { commandsOf, type Draft, isForAll, type Sources, unitOf } from "./draft";
+import { type EditorNode, text } from "../red";
+import { commandsOf, type Draft, draftOf, isForAll, type Sources, unitOf } from "./draft";
 import { parseJson } from "./problem";
 
 const LONGEST_VALUE = 24;
 
-/** Such as "moveTo X 10 mm, Y 5 mm", or "goTo X, Y: pick" where all have the same target. */
-export function labelOf(draft: Draft): string {
+export function stepName(step: EditorNode): string {
+  return step.name ? step.name : labelOf(draftOf(step));
+}
+
+/** Such as "Move X to 10 mm, Y to 5 mm", or "Move X, Y to pick" where all have the same target. */
+function labelOf(draft: Draft): string {
   const { command, axes, values } = draft;
-  if (isForAll(draft)) return `${command} ${text("step.all")}`;
+  const word = (key: string, defaultValue: string): string =>
+    text(`step.${key}.${command}`, { defaultValue });
+  const verb = word("verb", `${text(`command.${command}`, { defaultValue: command })}:`);
+  const phrase = (names: string, target = ""): string =>
+    [names, target && word("link", ""), target].filter(Boolean).join(" ");
+  if (isForAll(draft)) return `${verb} ${text("step.all")}`;
   if (axes.length === 0) return STEP_TYPE;
   const targets = axes.map((id, index) => targetOf(command, id, values[index] ?? {}));
-  const [first] = targets;
-  if (first && axes.length > 1 && targets.every((target) => target === first))
-    return `${command} ${axes.map(axisName).join(", ")}: ${first}`;
-  return `${command} ${axes.map((id, index) => `${axisName(id)} ${targets[index] ?? ""}`.trim()).join(", ")}`;
+  if (new Set(targets).size === 1) return `${verb} ${phrase(axes.map(axisName).join(", "), targets[0])}`;
+  return `${verb} ${axes.map((id, index) => phrase(axisName(id), targets[index])).join(", ")}`;
 }
 
 /** The label's text for one axis: the required arguments, the cell of a grid, and the `until` input. */
@@ -25,10 +32,10 @@ function targetOf(command: string, id: string, sources: Sources): string {
   const given = Object.entries(commandsOf(axis)?.[command]?.arguments ?? {}).flatMap(([name, argument]) => {
     const source = sources[name];
     if (!axis || !source || (argument.optional && argument.type !== "cell" && name !== "until")) return [];
-    if (name === "until") return `until ${shorten(describe(source))}`;
+    if (name === "until") return `${text("step.until")} ${shorten(describe(source), LONGEST_VALUE)}`;
     return source.type === "num"
       ? `${source.value} ${unitOf(argument, axis)}`.trim()
-      : shorten(describe(source));
+      : shorten(describe(source), LONGEST_VALUE);
   });
   return given.join(" ");
 }
@@ -42,8 +49,4 @@ function describe(source: ValueSource): string {
         .map((entry) => entry.join("="))
         .join(" ")
     : value;
-}
-
-function shorten(value: string): string {
-  return value.length > LONGEST_VALUE ? `${value.slice(0, LONGEST_VALUE)}…` : value;
 }

@@ -1,37 +1,45 @@
-import { type Argument, readArgument, type Values } from "../../../../lib/common/arguments";
+import { pulseMsOf } from "../../../../lib/axis/outputs";
+import { needsUntil } from "../../../../lib/axis/procedures/seek";
+import { type Argument, type CommandSpec, readArgument, type Values } from "../../../../lib/common/arguments";
 import { textOf } from "../../../../lib/common/errors";
+import { findName } from "../../../../lib/common/names";
+import { parseNumber } from "../../../../lib/common/numbers";
 import { t } from "../../../../lib/common/text";
 import { checkParams } from "../../../../lib/drives/kit/parameters";
-import { isVariable } from "../../../settings/field";
-import { isBlank, isFixed, type ValueSource } from "../../../step/source";
-import { axisName } from "../labels";
-import { text, typeOf, worded } from "../red";
-import { commandsFor, commandsOf, type Draft, isForAll } from "./draft";
+import { isBlank, isVariable } from "../../../settings/field";
+import { isFixed, type ValueSource } from "../../../step/source";
+import { CHECKS } from "../drives";
+import { deviceName } from "../labels";
+import { problemWithInput } from "../machine";
+import { type EditorNode, isOn, text, typeOf, worded } from "../red";
+import { commandsFor, commandsOf, type Draft, isForAll, type Sources } from "./draft";
+import { isGone } from "./points";
 
 /** The first thing for which a step would be refused, as far as that can be told before it runs. */
-export function problemWith(draft: Draft): string | undefined {
+export function problemWith(draft: Draft, isRunning: boolean): string | undefined {
   const { command, axes, values } = draft;
   if (isForAll(draft)) return undefined;
   if (axes.length === 0) return text("step.problem.none");
-  if (axes.some((id) => !commandsOf(RED.nodes.node(id)))) return text("step.problem.deleted");
-  if (isVariable(command)) return undefined;
+  const ofAxes = problemWithAxes(axes, isRunning);
+  if (ofAxes ?? isVariable(command)) return ofAxes;
   if (!commandsFor(axes).includes(command)) return text("step.problem.command");
 
-  for (const [index, id] of axes.entries()) {
-    for (const [name, argument] of Object.entries(
-      commandsOf(RED.nodes.node(id))?.[command]?.arguments ?? {},
-    )) {
-      const stored = values[index]?.[name];
-      const problem = problemWithValue(
-        id,
-        name,
-        argument,
-        stored && { ...stored, value: [stored.value].join() },
-      );
-      if (problem) return problem;
+  for (const [index, axis] of axes.flatMap((id) => RED.nodes.node(id) ?? []).entries()) {
+    try {
+      check(axis, command, values[index] ?? {});
+    } catch (error) {
+      return `${deviceName(axis)}: ${worded(textOf(error))}`;
     }
   }
   return undefined;
+}
+
+/** A node that is disabled itself may have disabled axes. */
+export function problemWithAxes(ids: readonly string[], isRunning: boolean): string | undefined {
+  const axes = ids.map((id) => RED.nodes.node(id));
+  if (!axes.every(commandsOf)) return text("step.problem.deleted");
+  const off = axes.find((axis) => axis && isRunning && !isOn(axis));
+  return off ? text("step.problem.disabled", { axis: deviceName(off) }) : undefined;
 }
 
 /** Undefined for text that is no JSON. */
@@ -43,22 +51,63 @@ export function parseJson(json: string): unknown {
   }
 }
 
-function problemWithValue(
-  id: string,
-  name: string,
-  argument: Argument,
-  source: ValueSource | undefined,
-): string | undefined {
-  const words = { argument: text(`argument.${name}`), axis: axisName(id) };
-  if (!source || isBlank(source)) return argument.optional ? undefined : text("step.problem.missing", words);
-  if (!isFixed(source) || isVariable(source.value)) return undefined;
+/** Throws as the runtime would. A value that is not fixed counts as given, and is not checked further. */
+function check(axis: EditorNode, name: string, sources: Sources): void {
+  const spec = commandsOf(axis)?.[name] ?? { arguments: {} };
+  const isGiven = (key: string): boolean => sources[key] !== undefined && !isBlank(asText(sources[key]));
+  const values: Record<string, unknown> = {};
+  for (const [key, argument] of Object.entries(spec.arguments)) {
+    const source = isGiven(key) && sources[key];
+    if (!source && !argument.optional) refuse("missing", key);
+    const value = source && fixedValue(key, argument, asText(source));
+    if (source && value !== undefined) values[key] = value;
+    const isSensor = key === "until" && findName(typeOf(axis.type)?.sensors ?? [], value);
+    const ofInput =
+      argument.type === "input" &&
+      typeof value === "string" &&
+      !isSensor &&
+      isOn(axis) &&
+      problemWithInput(value, axis);
+    if (ofInput) throw new Error(ofInput);
+  }
+
+  const needingUntil = ["beyond", ...(name === "run" ? ["timeoutMs"] : [])].find(isGiven);
+  if (needingUntil && !isGiven("until")) throw needsUntil(needingUntil, { name });
+  if (typeof values.point === "string" && isGone(axis, values.point))
+    throw new Error(text("step.problem.gone", values));
+  if (values.params) checkParams(typeOf(axis.type)?.parameters ?? [], values.params as Values);
+  checkLimits(axis, name, spec, values);
+  if (Object.keys(sources).every((key) => key in values || !isGiven(key))) {
+    pulseMsOf({ command: { name, values } });
+    CHECKS[axis.type]?.({ name, values });
+  }
+}
+
+/** A flow that was written by hand may have a number as its value. */
+function asText(source: ValueSource): ValueSource {
+  return { ...source, value: [source.value].join() };
+}
+
+function refuse(problem: string, argument: string): never {
+  throw new Error(text(`step.problem.${problem}`, { argument: text(`argument.${argument}`) }));
+}
+
+function fixedValue(key: string, argument: Argument, source: ValueSource): unknown {
+  if (isVariable(source.value)) return undefined;
+  if (!isFixed(source))
+    return RED.utils.validateTypedProperty(source.value, source.type) === true
+      ? undefined
+      : refuse("expression", key);
   const given = source.type === "json" ? parseJson(source.value) : source.value;
-  if (given === undefined) return text("step.problem.json", words);
-  try {
-    const value = readArgument(t`"<${name}>"`, argument, given);
-    if (name === "params") checkParams(typeOf(RED.nodes.node(id)?.type)?.parameters ?? [], value as Values);
-    return undefined;
-  } catch (error) {
-    return `${words.axis}: ${worded(textOf(error))}`;
+  return given === undefined ? refuse("json", key) : readArgument(t`"<${key}>"`, argument, given);
+}
+
+function checkLimits(axis: EditorNode, name: string, spec: CommandSpec, values: Values): void {
+  const [min, max, maxSpeed] = [axis.min, axis.max, axis.maxSpeed].map(parseNumber);
+  for (const [key, { measure }] of Object.entries(spec.arguments)) {
+    const value = typeof values[key] === "number" ? values[key] : NaN;
+    if (measure === "speed" && Math.abs(value) > (maxSpeed ?? Infinity)) refuse("tooFast", key);
+    const isOutside = value < (min ?? -Infinity) || value > (max ?? Infinity);
+    if (measure === "position" && name !== "setPosition" && isOutside) refuse("outside", key);
   }
 }

@@ -1,91 +1,97 @@
-/** What the Points page asks before it changes anything. */
+/** The fields with which the Points page edits a point or a grid. */
 
 import { WAYS_ROUND } from "../../../../lib/axis/commands/table";
-import type { Values } from "../../../../lib/common/arguments";
-import { keyOf } from "../../../../lib/common/point-name";
-import type { Grid, Point } from "../../../../lib/machine/points/table";
+import { findName } from "../../../../lib/common/names";
+import { type Grid, type PointList, positionOf } from "../../../../lib/machine/points/table";
 import type { AxisSummary } from "../../../commissioning/api";
 import { option } from "../../editor/parts";
 import { text } from "../../editor/red";
-import { box, field, row } from "../parts";
+import { entryNamed } from "../../point-warnings";
+import { box, entered, field, row } from "../parts";
 
-export interface Question {
-  readonly title: string;
-  readonly rows?: readonly JQuery[];
-  /** Gives the values once the user has said yes. */
-  readonly values: () => Values;
+export interface PointsForm {
+  readonly rows: readonly JQuery[];
+  /** Shows the stored values in the fields that the user has not changed, because another client may change them. */
+  show(list: PointList): void;
 }
 
-const valueOf = (input: JQuery): string => String(input.val() ?? "").trim();
+export class PointForm implements PointsForm {
+  readonly #fields = new Map<string, JQuery>();
+  readonly rows = [box("fields")];
 
-/** An axis whose field is left empty is no part of the point. */
-export function pointForm(name: string, point: Point | undefined, axes: readonly AxisSummary[]): Question {
-  const stored = Object.entries(point?.positions ?? {});
-  const others = stored.filter(([axis]) => !axes.some((each) => keyOf(each.name) === keyOf(axis)));
-  const fields = [...axes, ...others.map(([axis]) => ({ name: axis, unit: "" }))].map(
-    ({ name: axis, unit }) => {
-      const position = stored.find(([each]) => keyOf(each) === keyOf(axis))?.[1];
-      return {
-        axis,
-        unit,
-        input: field("position")
-          .attr("data-axis", axis)
-          .val(position ?? ""),
-      };
-    },
+  constructor(
+    private readonly name: string,
+    private readonly axes: readonly AxisSummary[],
+  ) {}
+
+  /** An axis whose field is left empty is no part of the point. */
+  get positions(): Record<string, number | string> {
+    return Object.fromEntries(
+      [...this.#fields].flatMap(([axis, input]) => (entered(input) === "" ? [] : [[axis, entered(input)]])),
+    );
+  }
+
+  show({ points }: PointList): void {
+    const point = entryNamed(points, this.name) ?? { name: this.name, positions: {} };
+    const others = Object.keys(point.positions).filter((axis) => !entryNamed(this.axes, axis));
+    for (const { name, unit } of [...this.axes, ...others.map((axis) => ({ name: axis, unit: "" }))]) {
+      const input = this.#fields.get(name) ?? field("position").attr("data-axis", name);
+      if (!this.#fields.has(name)) this.rows[0]?.append(row(name, input, unit));
+      this.#fields.set(name, input);
+    }
+    for (const [axis, input] of this.#fields) offer(input, positionOf(point, axis));
+  }
+}
+
+export class GridForm implements PointsForm {
+  readonly #corners = ["first", "rowEnd", "columnEnd"].map((corner) => $("<select>").attr("name", corner));
+  readonly #columns = field("columns");
+  readonly #rows = field("rows");
+  readonly #direction = $('<select name="direction">').append(
+    ["", ...WAYS_ROUND].map((way) => option(way, text(`points.way.${way || "none"}`))),
   );
-  const positions = (): Values =>
-    Object.fromEntries(fields.flatMap(({ axis, input }) => (valueOf(input) ? [[axis, valueOf(input)]] : [])));
-  return {
-    title: text("points.editPoint", { name }),
-    rows: fields.map(({ axis, input, unit }) => row(axis, input, unit)),
-    values: () => ({ command: "setPoints", points: { [name]: positions() } }),
-  };
+  readonly rows: JQuery[];
+
+  constructor(
+    private readonly name: string,
+    { points }: PointList,
+    goesRound: boolean,
+  ) {
+    for (const corner of this.#corners)
+      corner.append(
+        option(""),
+        points.map((point) => option(point.name)),
+      );
+    this.rows = [...this.#corners, this.#columns, this.#rows, ...(goesRound ? [this.#direction] : [])].map(
+      (input) => box("wide", row(text(`points.${input.attr("name") ?? ""}`), input)),
+    );
+  }
+
+  get grid(): Grid {
+    const [first = "", rowEnd = "", columnEnd = ""] = this.#corners.map((corner) =>
+      String(corner.val() ?? ""),
+    );
+    return {
+      name: this.name,
+      corners: [first, rowEnd, columnEnd],
+      columns: Number(entered(this.#columns)),
+      rows: Number(entered(this.#rows)),
+      direction: findName(WAYS_ROUND, this.#direction.val()),
+    };
+  }
+
+  show({ points, grids }: PointList): void {
+    const grid = entryNamed(grids, this.name);
+    for (const [index, corner] of this.#corners.entries())
+      offer(corner, entryNamed(points, grid?.corners[index] ?? "")?.name);
+    offer(this.#columns, grid?.columns);
+    offer(this.#rows, grid?.rows);
+    offer(this.#direction, grid?.direction);
+  }
 }
 
-export function gridForm(
-  name: string,
-  grid: Grid | undefined,
-  points: readonly Point[],
-  goesRound: boolean,
-): Question {
-  const corners = ["first", "rowEnd", "columnEnd"].map((corner, index) => {
-    const chosen = points.find((point) => keyOf(point.name) === keyOf(grid?.corners[index] ?? ""));
-    const options = points.map((point) => option(point.name));
-    return $("<select>")
-      .attr("name", corner)
-      .append(option(""), options)
-      .val(chosen?.name ?? "");
-  });
-  const [columns, rows] = [field("columns").val(grid?.columns ?? ""), field("rows").val(grid?.rows ?? "")];
-  const ways = ["", ...WAYS_ROUND].map((way) => option(way, text(`points.way.${way || "none"}`)));
-  const direction = $('<select name="direction">')
-    .append(ways)
-    .val(grid?.direction ?? "");
-  return {
-    title: text("points.editGrid", { name }),
-    rows: [...corners, columns, rows, ...(goesRound ? [direction] : [])].map((input) =>
-      box("wide", row(text(`points.${input.attr("name") ?? ""}`), input)),
-    ),
-    values: () => ({
-      command: "setGrid",
-      point: name,
-      corners: corners.map(valueOf),
-      columns: valueOf(columns),
-      rows: valueOf(rows),
-      direction: valueOf(direction) || undefined,
-    }),
-  };
-}
-
-export function importQuestion(file: string, read: readonly Point[], present: readonly Point[]): Question {
-  const keys = new Set(present.map(({ name }) => keyOf(name)));
-  const replaced = read.filter(({ name }) => keys.has(keyOf(name))).length;
-  return {
-    title: text("points.import", { file, added: read.length - replaced, replaced }),
-    values: () => ({
-      command: "setPoints",
-      points: Object.fromEntries(read.map(({ name, positions }) => [name, positions])),
-    }),
-  };
+/** Puts a stored value into a field, unless the user has changed the field. */
+function offer(input: JQuery, value: string | number = ""): void {
+  if ((input.val() ?? "") === (input.data("offered") ?? "")) input.val(value);
+  input.data("offered", String(value));
 }

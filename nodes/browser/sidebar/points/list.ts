@@ -1,6 +1,8 @@
 import { keyOf } from "../../../../lib/common/point-name";
 import type { PointList } from "../../../../lib/machine/points/table";
+import type { AxisSummary } from "../../../commissioning/api";
 import { text } from "../../editor/red";
+import { entryNamed } from "../../point-warnings";
 import { box, label } from "../parts";
 import { shown } from "../plot";
 
@@ -10,6 +12,7 @@ const MAX_SHOWN = 200;
 /** The entries of the list. A long list is narrowed down to the names that contain the typed text. */
 export function entriesOf(
   { points, grids }: PointList,
+  axes: readonly AxisSummary[],
   typed: string,
   onChoose: (name: string) => void,
 ): JQuery[] {
@@ -22,7 +25,10 @@ export function entriesOf(
       name,
       describe: () =>
         Object.entries(positions)
-          .map(([axis, position]) => `${axis} ${shown(position)}`)
+          .map(
+            ([axis, position]) =>
+              `${axis} ${shown(position)}${entryNamed(axes, axis) ? "" : text("points.noAxis")}`,
+          )
           .join(text("state.separator")),
     })),
   ];

@@ -1,28 +1,28 @@
 import type { Values } from "../../../../lib/common/arguments";
-import { keyOf } from "../../../../lib/common/point-name";
-import type { Grid, Point, PointList } from "../../../../lib/machine/points/table";
-import type { CommandResult, MachineState, MachineSummary } from "../../../commissioning/api";
+import { t } from "../../../../lib/common/text";
+import type { Grid, Point, Positions } from "../../../../lib/machine/points/table";
+import type { MachineState, MachineSummary } from "../../../commissioning/api";
 import { text } from "../../editor/red";
+import { notePoints } from "../../editor/step/points";
+import { entryNamed } from "../../point-warnings";
 import {
+  action,
   box,
   button,
   download,
+  entered,
   field,
   filePicker,
   guarded,
-  label,
   LockNote,
   Note,
   row,
   type View,
 } from "../parts";
-import { get, pathOf, post } from "../server";
+import { command, get, getLive, pathOf } from "../server";
 import { AxisRow } from "./axis-row";
-import { gridForm, importQuestion, pointForm, type Question } from "./forms";
+import { PointsEditor } from "./editor";
 import { entriesOf } from "./list";
-
-/** In Base64 the file must fit into the 5 MB that Node-RED takes by default. */
-const MAX_FILE_BYTES = 3_500_000;
 
 /** Jogs the axes of a machine, and teaches, tries and edits the point whose name is typed. */
 export class PointsView implements View {
@@ -32,78 +32,78 @@ export class PointsView implements View {
   readonly #note = new Note();
   readonly #lock: LockNote;
   readonly #axes: readonly AxisRow[];
-  readonly #name = field("point").removeAttr("inputmode");
+  readonly #editor: PointsEditor;
+  readonly #name = field("point");
   readonly #cell = field("cell").val(1);
-  readonly #question = box("question").attr("role", "group");
   readonly #entries = box("list");
-  #list: PointList = { points: [], grids: [] };
+  readonly #buttons: Readonly<Record<string, JQuery>>;
   #seen: Partial<MachineState> = { problem: null };
 
   constructor(private readonly machine: MachineSummary) {
-    const action = (name: string, act: () => unknown): JQuery =>
-      guarded(button(name, text(`sidebar.do.${name}`), () => void act()));
-    const file = filePicker(".csv,.tsv,.txt,text/csv", (chosen) =>
-      this.#note.report(() => this.#import(chosen)),
+    const editor = new PointsEditor(
+      machine,
+      (name, values) => this.#send(name, values, text("points.saved")),
+      () => this.refresh(),
     );
+    const file = filePicker(".csv,.tsv,.txt,text/csv", (picked) =>
+      this.#note.report(() => editor.import(picked)),
+    );
+    const acts = {
+      teach: () => editor.teach(this.#typed, () => this.#taught),
+      goTo: () => this.#goTo(),
+      edit: () =>
+        this.#grid ? editor.editGrid(this.#grid.name) : editor.editPoint(this.#point?.name ?? this.#typed),
+      rename: () => editor.rename(this.#typed, (to) => this.#choose(to, false)),
+      delete: () => editor.delete(this.#typed),
+      grid: () => editor.editGrid(this.#typed),
+      resetGrid: () => this.#withCell((cell) => editor.resetGrid(this.#typed, cell)),
+    };
     this.#path = pathOf("machines", machine.id);
-    this.#lock = new LockNote(action("unlock", () => this.#send({ command: "unlock" })));
+    this.#editor = editor;
+    this.#buttons = Object.fromEntries(Object.entries(acts).map(([name, act]) => [name, action(name, act)]));
+    this.#lock = new LockNote(action("unlock", () => this.#send("unlock")));
     this.#axes = machine.axes.map((axis) => new AxisRow(axis, this.#note));
-    this.#name.on("input", () => this.#choose(String(this.#name.val())));
+    this.#name.on("input", () => this.#choose(String(this.#name.val()), false));
+
     this.root = box(
       "points",
       this.#lock.root,
-      box("joggers", ...this.#axes.map(({ root }) => root)),
-      row(text("argument.point"), this.#name),
-      row(text("argument.cell"), this.#cell),
+      box("joggers", ...this.#axes.map(({ root }) => root)).on("change", () => editor.question.refresh()),
+      box("choice", row(text("argument.point"), this.#name), row(text("argument.cell"), this.#cell)),
+      box("buttons", ...Object.values(this.#buttons)),
+      box("stage", this.#entries, editor.question.root),
       box(
         "buttons",
-        action("teach", () => this.#teach()),
-        action("goTo", () => this.#goTo()),
-        action("edit", () =>
-          this.#ask(
-            this.#grid
-              ? this.#gridForm()
-              : pointForm(this.#point?.name ?? this.#typed, this.#point, machine.axes),
-          ),
-        ),
-        action("delete", () => this.#confirm("delete", { command: "deletePoint", point: this.#typed })),
-        action("grid", () => this.#ask(this.#gridForm())),
-        action("resetGrid", () =>
-          this.#confirm("resetGrid", { command: "resetGrid", point: this.#typed, cell: this.#cell.val() }),
-        ),
-      ),
-      this.#question,
-      this.#entries,
-      box(
-        "buttons",
-        button("export", text("sidebar.do.export"), () => void this.#note.report(() => this.#export())),
+        button("export", text("sidebar.do.export"), () => this.#note.report(() => this.#export())),
         action("import", file.open),
       ),
       file.root,
-      box(
-        "foot",
-        this.#note.root,
-        action("stop", () => this.#send({ command: "stop" })).addClass("motion-stop"),
-      ),
+      box("foot", this.#note.root, action("stop", () => this.#send("stop")).addClass("motion-stop")),
     );
     this.#showList();
   }
 
   async refresh(): Promise<void> {
-    const state = await get<MachineState>(this.#path).catch((error: unknown) => {
+    const state = await getLive<MachineState>(this.#path).catch((error: unknown) => {
       // What was last seen must not pass for the present.
-      for (const axis of this.#axes) axis.show(undefined);
+      this.#showState(undefined);
       throw error;
     });
-    const { statuses, lock, problem, stamp } = state;
-    for (const each of this.#axes) each.show(statuses.find(({ axis }) => axis === each.axis.name));
-    this.#lock.show(lock);
+    const { problem, stamp } = state;
+    this.#showState(state);
     if (problem !== this.#seen.problem) this.#note.fail(problem ?? "");
     if (stamp !== this.#seen.stamp) {
-      this.#list = stamp === null ? { points: [], grids: [] } : await get(`${this.#path}/points`);
+      this.#editor.show(stamp === null ? { points: [], grids: [] } : await get(`${this.#path}/points`));
+      if (stamp !== null) notePoints(this.machine.id, this.#editor.list);
       this.#showList();
     }
     this.#seen = state;
+    this.#editor.question.refresh();
+  }
+
+  leave(): void {
+    this.#editor.question.close();
+    this.#showState(undefined);
   }
 
   get #typed(): string {
@@ -111,112 +111,88 @@ export class PointsView implements View {
   }
 
   get #point(): Point | undefined {
-    return this.#find(this.#list.points, this.#typed);
+    return entryNamed(this.#editor.list.points, this.#typed);
   }
 
   get #grid(): Grid | undefined {
-    return this.#find(this.#list.grids, this.#typed);
+    return entryNamed(this.#editor.list.grids, this.#typed);
   }
 
-  #find<Entry extends { readonly name: string }>(entries: readonly Entry[], name: string): Entry | undefined {
-    return entries.find((entry) => keyOf(entry.name) === keyOf(name));
+  get #ticked(): AxisRow[] {
+    return this.#axes.filter(({ isTicked }) => isTicked);
   }
 
-  /** Choosing an existing point ticks its axes. */
-  #choose(name: string): void {
+  get #taught(): { positions: Positions; passingZeros: string[] } {
+    const positions = Object.fromEntries(this.#ticked.map(({ axis, position }) => [axis.name, position]));
+    return { positions, passingZeros: this.#seen.passingZeros?.filter((name) => name in positions) ?? [] };
+  }
+
+  #showState(state: MachineState | undefined): void {
+    for (const each of this.#axes) each.show(state?.statuses.find(({ axis }) => axis === each.axis.name));
+    this.#lock.show(state?.lock);
+  }
+
+  /** A click in the list is a new choice, and typing is not. */
+  #choose(name: string, isNewChoice: boolean): void {
     this.#name.val(name);
-    const { positions } = this.#find(this.#list.points, this.#grid?.corners[0] ?? this.#typed) ?? {};
-    const axes = Object.keys(positions ?? {}).map(keyOf);
-    if (positions) for (const each of this.#axes) each.isTicked = axes.includes(keyOf(each.axis.name));
-    this.#question.empty();
-    this.#showList();
+    this.#editor.question.close();
+    this.#showList(isNewChoice);
   }
 
-  #showList(): void {
-    const [isNamed, point, grid] = [this.#typed !== "", this.#point !== undefined, this.#grid !== undefined];
+  #showList(isNewChoice = false): void {
+    const { list } = this.#editor;
+    const [isNamed, isGrid] = [this.#typed !== "", this.#grid !== undefined];
+    const exists = isGrid || this.#point !== undefined;
     const possible = {
-      teach: isNamed && !grid,
-      goTo: point || grid,
+      teach: isNamed && !isGrid,
+      goTo: exists,
       edit: isNamed,
-      delete: point || grid,
-      grid: isNamed && !point,
+      rename: exists,
+      delete: exists,
+      grid: isNamed && !exists,
+      resetGrid: isGrid,
     };
-    const control = (name: string): JQuery =>
-      this.root.children(".motion-buttons").find(`[data-action="${name}"]`);
-    for (const [name, isPossible] of Object.entries(possible)) guarded(control(name), isPossible);
-    control("grid").toggle(!grid);
-    control("resetGrid").add(this.#cell.parent()).toggle(grid);
-    this.#entries.empty().append(entriesOf(this.#list, this.#typed, (name) => this.#choose(name)));
-  }
-
-  #ticked(valuesOf: (row: AxisRow) => Values): Values {
-    return Object.fromEntries(
-      this.#axes.filter(({ isTicked }) => isTicked).map((each) => [each.axis.name, valuesOf(each)]),
-    );
-  }
-
-  #teach(): void {
-    const values = { command: "teach", axes: this.#ticked(() => ({ point: this.#typed })) };
-    if (this.#point) this.#confirm("teach", values);
-    else void this.#send(values, text("points.saved"));
-  }
-
-  #goTo(): Promise<void> {
-    const place = { point: this.#typed, ...(this.#grid && { cell: this.#cell.val() }) };
-    return this.#send({ command: "goTo", axes: this.#ticked(({ options }) => ({ ...place, ...options })) });
-  }
-
-  #gridForm(): Question {
-    const goesRound = this.machine.axes.some(({ modulo }) => modulo !== null);
-    return gridForm(this.#grid?.name ?? this.#typed, this.#grid, this.#list.points, goesRound);
-  }
-
-  #confirm(what: string, values: Values): void {
-    this.#ask({
-      title: text(`points.confirm.${what}`, { name: this.#typed, cell: this.#cell.val() }),
-      values: () => values,
-    });
-  }
-
-  /** The question stays open if the server refuses the answer, so that nothing has to be typed again. */
-  #ask({ title, rows = [], values }: Question): void {
-    const close = (): void => void this.#question.empty();
-    const yes = button(
-      "confirm",
-      text("points.yes"),
-      () => void this.#send(values(), text("points.saved"), close),
-    );
-    this.#question
+    for (const [name, isPossible] of Object.entries(possible))
+      guarded(this.#buttons[name] ?? $(), isPossible);
+    guarded(this.#cell, isGrid);
+    for (const axis of this.#axes)
+      axis.follow(entryNamed(list.points, this.#grid?.corners[0] ?? this.#typed), isNewChoice);
+    this.#entries
       .empty()
-      .append(
-        label(title, "caption"),
-        [...rows],
-        box("buttons", yes, button("cancel", text("sidebar.do.cancel"), close)),
-      );
-    this.#question[0]?.scrollIntoView({ block: "nearest" });
+      .append(entriesOf(list, this.machine.axes, this.#typed, (name) => this.#choose(name, true)));
   }
 
-  #send(values: Values, success = "", onDone?: () => void): Promise<void> {
-    return this.#note.report(async () => {
-      const { end, notice = "" } = await post<CommandResult>(`${this.#path}/command`, values);
-      if (end === "aborted") return notice || text("state.aborted");
-      onDone?.();
-      return success;
+  #goTo(): void {
+    const go = (cell?: number): void => {
+      const axes = this.#ticked.map(({ axis, jog }) => [
+        axis.name,
+        { point: this.#typed, cell, ...jog.options },
+      ]);
+      void this.#send("goTo", { axes: Object.fromEntries(axes) });
+    };
+    if (this.#grid) this.#withCell(go);
+    else go();
+  }
+
+  /** "next" is no cell here, because it would count a cell as taken although no part has gone there. */
+  #withCell(act: (cell: number) => void): void {
+    const cell = entered(this.#cell);
+    if (typeof cell === "number") act(cell);
+    else this.#note.say(t`Enter the number of a cell.`);
+  }
+
+  async #send(name: string, values?: Values, success = ""): Promise<boolean> {
+    let isDone = false;
+    await this.#note.report(async () => {
+      const { end, notice = "" } = await command(this.#path, name, values);
+      isDone = end !== "aborted";
+      return isDone ? success : notice || text("state.aborted");
     });
+    return isDone;
   }
 
   async #export(): Promise<string> {
     const name = download(this.machine.name, "csv", "text/csv", await get(`${this.#path}/csv`));
     return text("points.exported", { name });
-  }
-
-  async #import(file: File): Promise<undefined> {
-    this.#question.empty();
-    if (file.size > MAX_FILE_BYTES) throw new Error(text("points.tooLarge"));
-    const bytes = new Uint8Array(await file.arrayBuffer());
-    const read = await post<Point[]>(`${this.#path}/csv`, {
-      file: btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join("")),
-    });
-    this.#ask(importQuestion(file.name, read, this.#list.points));
   }
 }

@@ -1,0 +1,53 @@
+import type { Phrase } from "../../../lib/common/text";
+import { text, worded } from "../editor/red";
+import { box, button, label } from "./parts";
+
+/** What a page asks before it changes anything. */
+export interface Question {
+  readonly title: string;
+  readonly rows?: readonly JQuery[];
+  /** What the change would break, with the fields as they are now. */
+  readonly warnings?: () => readonly Phrase[];
+  /** Makes the change. False keeps the question open, so that nothing has to be typed again. */
+  readonly confirm: () => Promise<boolean>;
+}
+
+/** Shows one question at a time. It lies over a part of its page, so that no control moves. */
+export class QuestionBox {
+  readonly root = box("question")
+    .attr("role", "group")
+    .on("input change", () => this.refresh());
+  readonly #warnings = box("warning").attr("role", "alert");
+  #open: Question | undefined;
+
+  ask(question: Question): void {
+    const { title, rows = [], confirm } = question;
+    const yes = button(
+      "confirm",
+      text("points.yes"),
+      async () => (await confirm()) && this.#open === question && this.close(),
+    );
+    this.#open = question;
+    this.root.empty().append(
+      label(title, "caption"),
+      [...rows],
+      this.#warnings,
+      box(
+        "buttons",
+        yes,
+        button("cancel", text("sidebar.do.cancel"), () => this.close()),
+      ),
+    );
+    this.refresh();
+  }
+
+  refresh(): void {
+    const warnings = this.#open?.warnings?.().map(worded).join("\n") ?? "";
+    if (this.#warnings.text() !== warnings) this.#warnings.text(warnings);
+  }
+
+  close(): void {
+    this.#open = undefined;
+    this.root.empty();
+  }
+}
