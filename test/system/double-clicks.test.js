@@ -6,7 +6,7 @@ const { clock, useBench } = require("./support/processes");
 const { openSidebar } = require("./support/sidebar");
 
 /** Long enough for a screen to show what the first click has done. */
-const BETWEEN_CLICKS_MS = 230;
+const BETWEEN_CLICKS_MS = 180;
 const CONTROLS = "button, input, select";
 
 /** How each state of the machine is reached from a ready and homed machine. */
@@ -52,6 +52,7 @@ async function tryAll({ cell, page, root, takeSent, skipped, answers }) {
     const [name, { x, y, width, height }] = [await nameOf(control), await control.boundingBox()];
     const click = async (clickCount) => {
       await page.mouse.down({ clickCount });
+      await clock.pass(30);
       await page.mouse.up({ clickCount });
     };
     await page.mouse.move(x + width / 2, y + height / 2);
@@ -59,7 +60,6 @@ async function tryAll({ cell, page, root, takeSent, skipped, answers }) {
     await clock.pass(BETWEEN_CLICKS_MS);
     const first = await takeSent();
     await click(2);
-    await clock.pass(30);
     const harmless = ["stop", "release", ...(/jog/i.test(name) ? ["jog"] : [])];
     assert.deepEqual(
       (await takeSent()).filter((command) => !harmless.includes(command)),

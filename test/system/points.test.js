@@ -11,7 +11,7 @@ const { clock, useBench } = require("./support/processes");
 const { openSidebar } = require("./support/sidebar");
 
 const CELL = [
-  { ...TAB, label: "Flow" },
+  TAB,
   { id: "cell", type: "motion-machine", name: "Cell" },
   { id: "bus", type: "motion-serial-bus", transport: "simulated", baudRate: 115_200 },
 ];

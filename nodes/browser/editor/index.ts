@@ -1,5 +1,6 @@
 import { INPUT_TYPE } from "../../machine/settings";
 import { STEP_TYPE } from "../../step/source";
+import { showWholeTexts } from "./debug-texts";
 import { prepareDialog } from "./dialog";
 import { Form, initialSetting } from "./form";
 import { configLabel, deviceName } from "./labels";
@@ -91,4 +92,5 @@ export const DEFINITIONS: Readonly<Record<string, NodeDefinition>> = {
 export function start(): void {
   for (const { type } of TYPES) if (isPanel(type)) hideWithoutDashboard(type);
   watchMarks();
+  showWholeTexts();
 }

@@ -10,7 +10,9 @@ export function refreshMarks(): void {
   timer = setTimeout(() => {
     const nodes = allNodes();
     // A node is marked for its machine's errors too, so the machines come first.
-    RED.nodes.eachConfig((node) => node.type === MACHINE_TYPE && nodes.unshift(node));
+    RED.nodes.eachConfig((node) => {
+      if (node.type === MACHINE_TYPE) nodes.unshift(node);
+    });
     for (const node of nodes.filter(({ type }) => type === STEP_TYPE || typeOf(type))) {
       RED.editor.validateNode(node);
       Object.assign(node, { dirty: true, resize: true });

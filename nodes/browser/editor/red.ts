@@ -93,9 +93,13 @@ declare global {
     };
     readonly workspaces: { active(): string | 0; isLocked(id: string): boolean };
     readonly view: {
-      redraw(hasNewNodes: boolean): void;
+      redraw(hasNewNodes: boolean, atOnce?: boolean): void;
       reveal(id: string): void;
       selection(): { readonly nodes?: readonly EditorNode[] };
+    };
+    readonly hooks: {
+      add(name: string, hook: (event: never) => void): void;
+      isKnownHook?(name: string): boolean;
     };
     readonly history: { push(event: object): void };
     readonly user: { hasPermission(permission: string): boolean };

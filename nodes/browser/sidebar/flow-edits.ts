@@ -104,6 +104,8 @@ function replace(node: EditorNode, type: string, stored: Values): object[] {
     Object.keys(AXIS_FIELDS).flatMap((each) => (node[each] === undefined ? [] : [[each, node[each]]])),
   );
   const { links } = RED.nodes.remove(id);
+  // The canvas would keep the old shape for the same id.
+  RED.view.redraw(true, true);
   const added = add({ ...stored, ...common, id, type, z, x, y, name, bus });
   const renewed = (end: EditorNode): EditorNode | null | undefined => RED.nodes.node(end.id);
   const newLinks = links.map((link) => ({

@@ -30,7 +30,7 @@ async function startCell(bench, changes = {}, more = []) {
     ...{ unit: "mm", stepsPerUnit: 100, speed: 40, min: -100, max: 100 },
   });
   const nodes = [
-    { ...TAB, label: "Flow" },
+    TAB,
     { id: "cell", type: "motion-machine", name: "Cell", interlocks: ["door"], stopOnFault: false },
     { id: "bus", type: "motion-serial-bus", path: near, baudRate: 115_200, timeoutMs: 100 },
     ...[axis("x", 1), axis("y", 2), { id: "control", type: "motion-control", machine: "cell" }].flatMap(

@@ -35,4 +35,4 @@ async function crash(red) {
   await red.exited;
 }
 
-module.exports = { CRASH, crash, onHttp, placed, poster, TAB: { id: "tab", type: "tab" } };
+module.exports = { CRASH, crash, onHttp, placed, poster, TAB: { id: "tab", type: "tab", label: "Flow" } };
