@@ -30,6 +30,9 @@ export function guardPresses(root: HTMLElement, stops: string): void {
     if (isSecond && isOther) drop(event);
     if (!isSecond) first = { control, event };
   });
+  listen("input", ({ target }) => {
+    if ((target as Element).matches('[type="text"]')) first = undefined;
+  });
   // A click from a key has no count.
   listen("click", (event) => dropsClick && event.detail > 0 && drop(event));
   listen("mousedown", (event) => {

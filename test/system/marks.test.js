@@ -179,13 +179,16 @@ describe("the debug sidebar, in Chromium", () => {
     const red = await runNodeRed(bench(), [
       TAB,
       ...bus("vsmd", { x: { z: "tab", x: 400, y: 60, wires: [] } }),
-      placed({ id: "go", type: "inject", payload: "500", payloadType: "num", x: 150, y: 60 }, [["x"]]),
+      placed(
+        { id: "go", type: "inject", topic: "moveTo", payload: "500", payloadType: "num", x: 150, y: 60 },
+        [["x"]],
+      ),
     ]);
     const editor = await openEditor(bench(), red.url);
     await editor.shows("x", "disabled");
     await editor.page.evaluate('RED.sidebar.show("debug")');
     await editor.inject("go");
-    await editor.page.getByText(/^NOT_ENABLED: X: .* Send "enable" first\.$/).waitFor();
+    await editor.page.getByText(/^NOT_ENABLED: X: .* Send enable first\.$/).waitFor();
     await editor.shoot("debug-error");
   });
 });

@@ -295,7 +295,7 @@ describe("errors in Chinese", () => {
     const { code, message } = await poster(red)("x", { command: "moveTo", position: 5 });
     assert.deepEqual(
       [code, message],
-      ["NOT_ENABLED", "NOT_ENABLED: Pick and place: 电机未使能。请先按“使能”。"],
+      ["NOT_ENABLED", "NOT_ENABLED: Pick and place: 电机未使能。请先发送 enable。"],
     );
   });
 });
