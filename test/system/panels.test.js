@@ -61,7 +61,7 @@ for (const [name, { tab, path }] of Object.entries(DASHBOARDS)) {
       await panel.says("Ready");
       await page.getByLabel("Its name").fill(ODD_NAME);
       await panel.press("Teach the point");
-      await other.getByRole("option", { name: ODD_NAME }).waitFor({ state: "attached" });
+      await other.getByRole("option", { name: /^<img.*1}}$/ }).waitFor({ state: "attached" });
 
       await panel.card("X").getByRole("radio", { name: "1", exact: true }).check();
       await panel.button("Jog X forwards").press("Enter");
