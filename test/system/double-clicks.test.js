@@ -47,15 +47,21 @@ async function tryAll({ cell, page, root, takeSent, skipped, answers }) {
   const places = () => Promise.all(controls.map((control) => control.boundingBox()));
   const usual = await places();
   const asked = new Set();
+  const devTools = await page.context().newCDPSession(page);
 
   async function doubleClick(control, state) {
     const [name, { x, y, width, height }] = [await nameOf(control), await control.boundingBox()];
+    const middle = { x: x + width / 2, y: y + height / 2 };
+    await page.mouse.move(middle.x, middle.y);
+    // The clicks carry their own times, so that a busy machine does not make two single clicks of them.
+    const startedAt = Date.now();
     const click = async (clickCount) => {
-      await page.mouse.down({ clickCount });
+      const timestamp = (startedAt + (clickCount - 1) * BETWEEN_CLICKS_MS) / 1000;
+      const event = { ...middle, button: "left", clickCount, timestamp };
+      await devTools.send("Input.dispatchMouseEvent", { ...event, type: "mousePressed" });
       await clock.pass(30);
-      await page.mouse.up({ clickCount });
+      await devTools.send("Input.dispatchMouseEvent", { ...event, type: "mouseReleased" });
     };
-    await page.mouse.move(x + width / 2, y + height / 2);
     await click(1);
     await clock.pass(BETWEEN_CLICKS_MS);
     const first = await takeSent();

@@ -20,7 +20,7 @@ describe("the sidebar acts on what it shows", () => {
     for (const id of ["y", "x"]) await bar.open("axis", id);
     assert.equal(await bar.field("speed").inputValue(), "2,5");
     await bar.button("jogUp").click({ delay: 300 });
-    await editor.shows("x", /^0\.\d*[1-9]\d* mm, idle/);
+    await editor.shows("x", /^(?!0\.00)\d\.\d+ mm, idle/);
     const before = await positions();
     await page.mouse.move(700, 500);
     await page.keyboard.press("Space", { delay: 400 });

@@ -21,6 +21,8 @@ describe("a silent axis, in Chromium", () => {
     const { near, far, unplug } = await bench().cable();
     // A pseudo-terminal carries bytes at any rate, so the drives look at the rate that the host has set.
     const rate = () => Number(execFileSync("stty", ["-F", near, "speed"], { encoding: "utf8" }));
+    // Asking for the rate takes time, and a scan waits only a third of the timeout.
+    const timeoutMs = axes[0].type === "vsmd" ? 600 : 210;
     const drives = Object.keys(rates).map((address) => [address, new SimulatedVsmd(Number(address))]);
     const heard = [];
     const receive = (chunk) => {
@@ -32,7 +34,7 @@ describe("a silent axis, in Chromium", () => {
     await onSerialPort(bench(), far, { receive });
     const red = await runNodeRed(bench(), [
       TAB,
-      { id: "bus", type: "motion-serial-bus", path: near, timeoutMs: 120 },
+      { id: "bus", type: "motion-serial-bus", path: near, timeoutMs },
       placed({ id: "go", type: "inject", repeat: "", payloadType: "date", x: 150, y: 60 }, [["x"]]),
       placed({ id: "note", type: "debug", x: 650, y: 60 }),
       ...axes,

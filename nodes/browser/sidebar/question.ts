@@ -39,6 +39,8 @@ export class QuestionBox {
       ),
     );
     this.refresh();
+    // Only in a sidebar that is too short for its page does this scroll.
+    this.root[0]?.scrollIntoView({ block: "nearest" });
   }
 
   refresh(): void {
