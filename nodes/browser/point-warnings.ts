@@ -67,7 +67,7 @@ function gridWarnings(grid: Grid, { points = [], deletes = "" }: PointsChange, l
   const before = entryNamed(list.grids, name);
   const taken = before?.taken ?? 0;
   if (keyOf(deletes) === keyOf(name))
-    return taken > 0 ? [t`${name} has ${taken} taken cells, which will be forgotten.`] : [];
+    return taken > 0 ? [t`${name} has taken cells (${taken}), which will be forgotten.`] : [];
 
   const corners = grid.corners.map((corner) => placeOf(entryNamed([...points, ...list.points], corner)));
   const isShifted =
@@ -77,10 +77,10 @@ function gridWarnings(grid: Grid, { points = [], deletes = "" }: PointsChange, l
   const warnings: Text[] = [];
   if (taken > 0 && isReshaped)
     warnings.push(
-      t`${name} has ${taken} taken cells. With another shape, it counts as full until its next cell is set.`,
+      t`${name} has taken cells (${taken}). With another shape, it counts as full until its next cell is set.`,
     );
   else if (taken > 0 && isShifted)
-    warnings.push(t`${name} has ${taken} taken cells, and its cells will be in other places.`);
+    warnings.push(t`${name} has taken cells (${taken}), and its cells will be in other places.`);
   if ((isShifted || isReshaped) && new Set(used).size < used.length)
     warnings.push(t`Two corners of ${name} are in the same place, so its cells fall together.`);
   return warnings;

@@ -128,7 +128,7 @@ export class Reader {
   async #hasLostRun(call: Call): Promise<boolean> {
     const { master, registers } = this.drive;
     if (this.#lastCommand !== "start" || this.drive.runDirection() === 0) return false;
-    for (let first = REGISTER.decelerationPair; first < REGISTER.motion; first += POLL_REGISTERS)
+    for (let first: number = REGISTER.decelerationPair; first < REGISTER.motion; first += POLL_REGISTERS)
       if (registers.see(first, await master.read(first, POLL_REGISTERS, call))) return true;
     return false;
   }

@@ -24,7 +24,7 @@ export class AxisView implements View {
   readonly #plot: Plot;
   readonly #jog: Jog;
   readonly #note = new Note();
-  readonly #question = new QuestionBox();
+  readonly #question = new QuestionBox(this.#note);
   readonly #search: DriveSearch;
   #problem: Phrase | null = null;
 

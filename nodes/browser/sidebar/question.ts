@@ -1,6 +1,6 @@
 import type { Phrase } from "../../../lib/common/text";
 import { text, worded } from "../editor/red";
-import { box, button, label } from "./parts";
+import { box, button, label, Note } from "./parts";
 
 /** What a page asks before it changes anything. */
 export interface Question {
@@ -20,7 +20,11 @@ export class QuestionBox {
   readonly #warnings = box("warning").attr("role", "alert");
   #open: Question | undefined;
 
+  /** `note` tells how the page's last action has ended, which must not be taken for the answer to a new question. */
+  constructor(private readonly note: Note) {}
+
   ask(question: Question): void {
+    this.note.say("");
     const { title, rows = [], confirm } = question;
     const yes = button(
       "confirm",

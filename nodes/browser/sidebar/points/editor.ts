@@ -18,12 +18,12 @@ const MAX_FILE_BYTES = 3_500_000;
 
 /** Changes the points of a machine. Each change is a question, which first shows what the change would break. */
 export class PointsEditor {
-  readonly question = new QuestionBox();
   list: PointList = { points: [], grids: [] };
   #form: PointsForm | undefined;
 
   constructor(
     private readonly machine: MachineSummary,
+    readonly question: QuestionBox,
     /** Gives whether the command is done, and shows how it has ended. */
     private readonly send: (name: string, values: Values) => Promise<boolean>,
     /** Fetches the present state, and so calls `show`. */

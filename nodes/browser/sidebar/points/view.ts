@@ -19,6 +19,7 @@ import {
   row,
   type View,
 } from "../parts";
+import { QuestionBox } from "../question";
 import { command, get, getLive, pathOf } from "../server";
 import { AxisRow } from "./axis-row";
 import { PointsEditor } from "./editor";
@@ -42,6 +43,7 @@ export class PointsView implements View {
   constructor(private readonly machine: MachineSummary) {
     const editor = new PointsEditor(
       machine,
+      new QuestionBox(this.#note),
       (name, values) => this.#send(name, values, text("points.saved")),
       () => this.refresh(),
     );
