@@ -14,7 +14,7 @@ import { OperatorStops, type Stoppable } from "./operator-stops";
 import type { Group, Order, Performer } from "./orders";
 import { type Result, resultOf } from "./result";
 
-const STALE_NOTICE = t`An operator's stop has come since this message's sequence began, so it starts nothing. For a new start, set msg.motion.since to a timestamp.`;
+export const STALE_NOTICE = t`An operator's stop has come since this message's sequence began, so it starts nothing. For a new start, set msg.motion.since to a timestamp.`;
 
 /** The one way in. Each source of commands calls `dispatch`, and whether a command may act is decided here. */
 export class Dispatcher {
@@ -23,9 +23,10 @@ export class Dispatcher {
   readonly #closed = new WeakSet<Source>();
   readonly #latest = new WeakMap<Source, LatestMotions>();
 
-  /** Makes the origin of a command that comes in no message, such as a button's command. */
-  originOf(source: Source): Origin {
-    return { source, order: nextOrder(), sequence: { since: this.stops.now(), isUnderWay: false } };
+  /** Makes the origin of a command that comes in no message. A button's command is as old as its press. */
+  originOf(source: Source, ageMs = 0): Origin {
+    const since = this.stops.now() - Math.max(0, Math.floor(ageMs));
+    return { source, order: nextOrder(), sequence: { since, isUnderWay: false } };
   }
 
   /** Resolves when the command is done or aborted, and rejects with a `MotionError`. */

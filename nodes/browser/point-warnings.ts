@@ -1,7 +1,8 @@
 /** What a change of points would break, so that a screen can say it before the change is made. */
 
 import type { ShownSettings } from "../../lib/axis/settings";
-import { t, type Text } from "../../lib/common/text";
+import { type Phrase, t, type Text } from "../../lib/common/text";
+import { cornerPositions } from "../../lib/machine/points/grid";
 import {
   type Grid,
   type Point,
@@ -34,17 +35,24 @@ export function warningsOf(change: PointsChange, list: PointList, axes: readonly
       (axis) =>
         t`The zero of ${axis} was set by hand. The next homing undoes that, and the point would then be in another place.`,
     ),
-    ...grids.flatMap((each) => gridWarnings(each, change, list)),
+    ...points.flatMap((point) => {
+      const lost = Object.keys(entryNamed(list.points, point.name)?.positions ?? {}).filter(
+        (axis) => positionOf(point, axis) === undefined,
+      );
+      return lost.length > 0
+        ? t`${point.name} loses its position for ${lost.join(", ")}, so steps that need it will fail.`
+        : [];
+    }),
+    ...grids.flatMap((each) => gridWarnings(each, change, list, axes)),
     ...points.flatMap((point) =>
-      axes.flatMap(({ name, unit, min, max }) => {
-        const position = positionOf(point, name) ?? NaN;
-        const isOutside = position < (min ?? -Infinity) || position > (max ?? Infinity);
-        return isOutside
-          ? t`${name} cannot reach ${point.name}: ${position} ${unit} is outside its limits.`
-          : [];
-      }),
+      axes.flatMap((axis) => reachWarning(axis, point.name, positionOf(point, axis.name))),
     ),
   ].slice(0, MAX_WARNINGS);
+}
+
+function reachWarning({ name, unit, min, max }: ShownSettings, place: Phrase, position = NaN): Text[] {
+  const isOutside = position < (min ?? -Infinity) || position > (max ?? Infinity);
+  return isOutside ? [t`${name} cannot reach ${place}: ${position} ${unit} is outside its limits.`] : [];
 }
 
 export function entryNamed<Entry extends { readonly name: string }>(
@@ -62,14 +70,20 @@ export function taught(name: string, positions: Positions, { points }: PointList
   return { name, positions: { ...Object.fromEntries(others), ...positions } };
 }
 
-function gridWarnings(grid: Grid, { points = [], deletes = "" }: PointsChange, list: PointList): Text[] {
+function gridWarnings(
+  grid: Grid,
+  { points = [], deletes = "" }: PointsChange,
+  list: PointList,
+  axes: readonly ShownSettings[],
+): Text[] {
   const { name, columns, rows, direction } = grid;
   const before = entryNamed(list.grids, name);
   const taken = before?.taken ?? 0;
   if (keyOf(deletes) === keyOf(name))
     return taken > 0 ? [t`${name} has taken cells (${taken}), which will be forgotten.`] : [];
 
-  const corners = grid.corners.map((corner) => placeOf(entryNamed([...points, ...list.points], corner)));
+  const cornerPoints = grid.corners.map((corner) => entryNamed([...points, ...list.points], corner));
+  const corners = cornerPoints.map(placeOf);
   const isShifted =
     String(corners) !== String(before?.corners.map((corner) => placeOf(entryNamed(list.points, corner))));
   const isReshaped = before?.columns !== columns || before.rows !== rows || before.direction !== direction;
@@ -83,6 +97,13 @@ function gridWarnings(grid: Grid, { points = [], deletes = "" }: PointsChange, l
     warnings.push(t`${name} has taken cells (${taken}), and its cells will be in other places.`);
   if ((isShifted || isReshaped) && new Set(used).size < used.length)
     warnings.push(t`Two corners of ${name} are in the same place, so its cells fall together.`);
+  // The fourth corner is no taught point.
+  for (const axis of (isShifted || isReshaped) && columns > 1 && rows > 1 ? axes : []) {
+    const positions = cornerPoints.map((point) => (point && positionOf(point, axis.name)) ?? NaN);
+    warnings.push(
+      ...reachWarning(axis, t`the last cell of ${name}`, cornerPositions(grid, positions).at(-1)),
+    );
+  }
   return warnings;
 }
 

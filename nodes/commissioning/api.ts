@@ -103,3 +103,12 @@ export interface Failure {
   readonly code: string;
   readonly message: Phrase;
 }
+
+/** Tells the editor when to fetch the points of a machine again. */
+export interface PointsStamp {
+  readonly id: string;
+  /** Null if the points cannot be read. */
+  readonly stamp: string | null;
+  /** The deployed names of the axes, by their ids. The points have these names. */
+  readonly names: Readonly<Record<string, string>>;
+}

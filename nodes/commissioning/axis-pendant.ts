@@ -39,11 +39,11 @@ export class AxisPendant extends Pendant {
     throw new MotionError("BUSY", t`The axis was closed while it was read. Try again after the deploy.`);
   }
 
-  async command({ command, ...values }: Values): Promise<CommandResult> {
+  async command({ command, ...values }: Values, ageMs: number): Promise<CommandResult> {
     const { machine } = this.device;
     const name = commandAmong([...MOTIONS, ...WRITES, "unlock"], command);
-    if (name === "unlock") return machine ? this.sendToMachine(machine, name, {}) : { end: "done" };
-    const result = this.send({ target: this.axis, request: { name, values } });
+    if (name === "unlock") return machine ? this.sendToMachine(machine, name, {}, ageMs) : { end: "done" };
+    const result = this.send({ target: this.axis, request: { name, values } }, ageMs);
     return WRITES.includes(name) ? result : this.promptly(result);
   }
 }

@@ -11,6 +11,8 @@ export interface Asked {
   readonly id: string;
   /** The query of a GET, or the body of a POST. */
   readonly values: Readonly<Record<string, unknown>>;
+  /** The time since the button was pressed, or 0 if the request does not tell it. */
+  readonly ageMs: number;
 }
 
 type Answer = (asked: Asked) => unknown;
@@ -27,7 +29,7 @@ export class Router {
 
   /** Adds a route that moves or writes. */
   write(path: string, answer: Answer): void {
-    const handler = handlerOf(answer, bodyInTime);
+    const handler = handlerOf(answer, ({ body }) => body as Asked["values"]);
     this.red.httpAdmin.post(
       `/motion/${path}`,
       this.red.auth.needsPermission("motion.write"),
@@ -44,17 +46,14 @@ const needsJson: Handler = (request, response, next) => {
   else response.status(415).json(worded(failure, request));
 };
 
-/** A request that has waited in a stalled network must not move an axis long after its button was released. */
-function bodyInTime({ headers, body }: HttpRequest): Asked["values"] {
-  if (Date.now() - Number(headers[TIME_HEADER]) > MAX_PRESS_AGE_MS) throw latePress();
-  return body as Asked["values"];
-}
-
 function handlerOf(answer: Answer, valuesOf: (request: HttpRequest) => Asked["values"]): Handler {
   return (request, response) => {
-    new Promise((resolve) =>
-      resolve(answer({ id: request.params.id ?? "", values: valuesOf(request) })),
-    ).then(
+    new Promise((resolve) => {
+      // A request that has waited in a stalled network must not move an axis long after its button was released.
+      const ageMs = Date.now() - Number(request.headers[TIME_HEADER] ?? NaN) || 0;
+      if (ageMs > MAX_PRESS_AGE_MS) throw latePress();
+      resolve(answer({ id: request.params.id ?? "", values: valuesOf(request), ageMs }));
+    }).then(
       (result) => {
         response.setHeader(TIME_HEADER, Date.now());
         response.json(worded(result ?? null, request));

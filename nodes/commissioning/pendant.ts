@@ -4,9 +4,10 @@ import type { Source } from "../../lib/common/events";
 import { findName, quote } from "../../lib/common/names";
 import { t, type Text } from "../../lib/common/text";
 import { Timer } from "../../lib/common/time";
-import type { Dispatcher } from "../../lib/dispatch/dispatcher";
+import { type Dispatcher, STALE_NOTICE } from "../../lib/dispatch/dispatcher";
 import { MachineControl } from "../../lib/machine/control";
 import type { Machine } from "../../lib/machine/machine";
+import { latePress } from "../messages/late-press";
 import type { CommandResult } from "./api";
 
 /** A browser has few connections, and a stop must not wait for a free connection behind long moves. */
@@ -20,19 +21,29 @@ export abstract class Pendant {
 
   constructor(protected readonly dispatcher: Dispatcher) {}
 
-  protected async send(asked: Parameters<Dispatcher["dispatch"]>[0]): Promise<CommandResult> {
+  /** `ageMs` is the time since the button was pressed. A stop that has come meanwhile ends the command. */
+  protected async send(asked: Parameters<Dispatcher["dispatch"]>[0], ageMs = 0): Promise<CommandResult> {
     const { payload, reason, notice } = await this.dispatcher.dispatch(
       asked,
-      this.dispatcher.originOf(this.#source),
+      this.dispatcher.originOf(this.#source, ageMs),
     );
+    if (notice === STALE_NOTICE) throw latePress();
     return { end: reason ? "aborted" : "done", payload, notice };
   }
 
-  protected async sendToMachine(machine: Machine, name: string, values: Values): Promise<CommandResult> {
-    const { end } = await this.send({
-      target: new MachineControl(machine, this.dispatcher),
-      request: { name, values },
-    });
+  protected async sendToMachine(
+    machine: Machine,
+    name: string,
+    values: Values,
+    ageMs: number,
+  ): Promise<CommandResult> {
+    const { end } = await this.send(
+      {
+        target: new MachineControl(machine, this.dispatcher),
+        request: { name, values },
+      },
+      ageMs,
+    );
     return { end };
   }
 

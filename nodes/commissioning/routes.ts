@@ -6,7 +6,7 @@ import { t, type Text } from "../../lib/common/text";
 import type { Machine } from "../../lib/machine/machine";
 import type { Red } from "../runtime/red";
 import type { BusDevice, Device, Registry } from "../runtime/registry";
-import type { AxisSummary, Overview } from "./api";
+import type { AxisSummary, Overview, PointsStamp } from "./api";
 import { AxisPendant } from "./axis-pendant";
 import type { BusTools, ToolsByBus } from "./bus-tools";
 import { Router } from "./http";
@@ -48,16 +48,23 @@ export function registerRoutes(red: Red, registry: Registry, busTools: ToolsByBu
   router.read("overview", () => overviewOf(red, registry, busTools));
   router.read("axes/:id", ({ id }) => pendantOf(id).state);
   router.read("axes/:id/parameters", ({ id }) => pendantOf(id).readParameters());
-  router.write("axes/:id/command", ({ id, values }) => pendantOf(id).command(values));
+  router.write("axes/:id/command", ({ id, values, ageMs }) => pendantOf(id).command(values, ageMs));
   router.write("axes/:id/search", ({ id, values }) => {
     const [, device] = axisOf(id);
     return toolsOf(device.busId).search(device, values, devicesOn(registry, device.busId));
   });
+  router.read("point-stamps", () =>
+    overviewOf(red, registry, busTools).machines.map(({ id, axes }): PointsStamp => ({
+      id,
+      stamp: teachPendantOf(id).tableStamp,
+      names: Object.fromEntries(axes.map((axis) => [axis.id, axis.name])),
+    })),
+  );
   router.read("machines/:id", ({ id }) => teachPendantOf(id).state);
   router.read("machines/:id/points", ({ id }) => teachPendantOf(id).list);
   router.read("machines/:id/csv", ({ id }) => teachPendantOf(id).csv);
   router.write("machines/:id/csv", ({ id, values }) => teachPendantOf(id).readCsv(values));
-  router.write("machines/:id/command", ({ id, values }) => teachPendantOf(id).command(values));
+  router.write("machines/:id/command", ({ id, values, ageMs }) => teachPendantOf(id).command(values, ageMs));
   router.read("buses/:id/monitor", ({ id, values }) => toolsOf(id).recorder.look(values.routine === "true"));
   // The sidebar keeps asking while a deploy restarts the bus.
   router.read("buses/:id/scan", ({ id }) => busTools.get(id)?.scan?.report);

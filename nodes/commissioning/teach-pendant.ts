@@ -33,6 +33,11 @@ export class TeachPendant extends Pendant {
     };
   }
 
+  get tableStamp(): string | null {
+    const { store } = this.machine.points;
+    return store.flaw ? null : String(store.stamp);
+  }
+
   get list(): PointList {
     return this.machine.points.list;
   }
@@ -56,12 +61,13 @@ export class TeachPendant extends Pendant {
   }
 
   /** For `teach` and `goTo`, `axes` has the arguments of each axis that takes part, by its name. */
-  async command({ command, ...values }: Values): Promise<CommandResult> {
+  async command({ command, ...values }: Values, ageMs: number): Promise<CommandResult> {
     const name = commandAmong([...EDITS, "teach", "goTo", "stop", "unlock"], command);
     if (name === "teach") return this.send({ orders: this.#ordersOf(name, values.axes) });
-    if (name === "goTo") return this.promptly(this.send({ orders: this.#ordersOf(name, values.axes) }));
+    if (name === "goTo")
+      return this.promptly(this.send({ orders: this.#ordersOf(name, values.axes) }, ageMs));
     if (name === "stop") return this.promptly(this.send({ orders: ordersFor(this.machine.axes, name) }));
-    return this.sendToMachine(this.machine, name, name === "unlock" ? {} : values);
+    return this.sendToMachine(this.machine, name, name === "unlock" ? {} : values, ageMs);
   }
 
   #ordersOf(command: string, given: unknown): Order[] {

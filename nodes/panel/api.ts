@@ -54,6 +54,8 @@ export interface AxisLayout extends ShownSettings {
   readonly faultAdvice: Text;
   /** Whether "Home all" homes this axis. */
   readonly isHomedWithAll: boolean;
+  /** Whether the axis cannot home, and needs a zero before its machine can. */
+  readonly needsZero: boolean;
 }
 
 /** What changes only with a deploy, or with the mode of a drive. */
@@ -87,6 +89,8 @@ export interface AxisState {
   readonly homed: boolean;
   readonly faults: readonly string[];
   readonly isLocked: boolean;
+  /** Whether the drive has fallen silent in a motion. */
+  readonly isUnstopped: boolean;
   /** The axis's own override, in percent. */
   readonly override: number;
   /** Whether the next homing would undo the axis's zero. */

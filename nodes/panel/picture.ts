@@ -19,7 +19,7 @@ import type { Member } from "./members";
 const CAUTIOUS_SPEED = 1000;
 const MAX_POINTS_SHOWN = 500;
 
-export function axisLayoutOf({ id, axis }: Member): AxisLayout {
+export function axisLayoutOf({ id, axis, device }: Member): AxisLayout {
   const { settings, capabilities, drive } = axis;
   const { stepsPerUnit, requireHomed } = settings;
   const cautious = Number(
@@ -40,6 +40,7 @@ export function axisLayoutOf({ id, axis }: Member): AxisLayout {
     stopsAtFault: !capabilities.movesDespiteFaults,
     faultAdvice: capabilities.faultAdvice,
     isHomedWithAll: isHomedWithAll(axis),
+    needsZero: settings.homeOrder > 0 && "home" in capabilities.lacks && device.machine !== undefined,
   };
 }
 
@@ -56,6 +57,7 @@ export function axisStateOf({ axis, device }: Member): AxisState {
     faults,
     override,
     hasPassingZero: axis.hasPassingZero,
+    isUnstopped: state === "offline" && axis.isUnderWay,
     isLocked: axis.supervisor.isLocked,
     problem: device.lastError.problem,
   };

@@ -5,7 +5,7 @@ import { isRecord, quote } from "../../lib/common/names";
 import { parseNumber } from "../../lib/common/numbers";
 import { t, Text } from "../../lib/common/text";
 import { now } from "../../lib/common/time";
-import type { Dispatcher } from "../../lib/dispatch/dispatcher";
+import { type Dispatcher, STALE_NOTICE } from "../../lib/dispatch/dispatcher";
 import { ordersFor } from "../../lib/dispatch/orders";
 import type { Result } from "../../lib/dispatch/result";
 import { MachineControl } from "../../lib/machine/control";
@@ -127,7 +127,7 @@ export class PanelServer {
       tell(new MotionError("BUSY", t`Another page has been jogging this axis. Press again.`));
     else if (name === "moveBy" && axis.mayBeMoving)
       tell(new MotionError("BUSY", t`A jog by a step counts from rest. Wait until the axis stands.`));
-    else this.#dispatch({ target: axis, request: { name, values } }).catch(() => undefined);
+    else this.#dispatch({ target: axis, request: { name, values } }, asked, tell).catch(() => undefined);
   }
 
   #commandAll(asked: Asked): void {
@@ -152,10 +152,8 @@ export class PanelServer {
         axes: new Map(running.map(({ id, axis }) => [axis, speedOf(id)])),
         overwrites: overwrite === true,
       };
-      this.#dispatch({
-        target: new MachineControl(machine, dispatcher, choice),
-        request: { name, values },
-      }).then(({ reason }) => {
+      const target = new MachineControl(machine, dispatcher, choice);
+      this.#dispatch({ target, request: { name, values } }, asked, tell).then(({ reason }) => {
         if (name === "teach")
           answer(
             reason
@@ -168,12 +166,20 @@ export class PanelServer {
     if (name !== "stop" && name !== "enable" && name !== "home") return;
     const outside = running.flatMap(({ axis }) => (axis.supervisor === machine ? [] : axis));
     const orders = ordersFor(name === "home" ? outside.filter(isHomedWithAll) : outside, name);
-    this.#dispatch({ orders, inHomeOrder: name === "home" }).catch(tell);
+    this.#dispatch({ orders, inHomeOrder: name === "home" }, asked, tell).catch(tell);
   }
 
-  #dispatch(asked: Parameters<Dispatcher["dispatch"]>[0]): Promise<Result> {
+  /** A stop that has overtaken the command on the network ends it. */
+  async #dispatch(
+    order: Parameters<Dispatcher["dispatch"]>[0],
+    { command, time }: Asked,
+    tell: (error: MotionError) => void,
+  ): Promise<Result> {
     const { dispatcher } = this.options;
-    return dispatcher.dispatch(asked, dispatcher.originOf(this.#source));
+    const ageMs = command !== "stop" && typeof time === "number" ? now() - time : 0;
+    const result = await dispatcher.dispatch(order, dispatcher.originOf(this.#source, ageMs));
+    if (result.notice === STALE_NOTICE) tell(latePress());
+    return result;
   }
 }
 

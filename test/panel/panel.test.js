@@ -97,6 +97,20 @@ describe("a panel's server", () => {
     });
   }
 
+  for (const [title, where] of Object.entries({ "the axis": { axis: "x" }, "the machine": {} }))
+    it(`drops a move that a stop of ${title} has overtaken, however young the press is`, async () => {
+      const { page, at, look, flow, clock } = await open();
+      const time = performance.now();
+      await clock.pass(100);
+      page.press("stop", {}, { page: "another", ...where });
+      await flow.do("control", "unlock");
+      page.press("moveTo", { position: 100 }, { axis: "x", time });
+      assert.equal((await at()).x, 0);
+      assert.match((await look()).states[0].problem.message, /came late/);
+      page.press("moveTo", { position: 100 }, { axis: "x" });
+      assert.equal((await at()).x, 100);
+    });
+
   it("stops its machine and its other axes", async () => {
     const { page, at, flow } = await open({ axes: ["x", "z"] });
     for (const id of "xyz") await flow.do(id, "run", { speed: 500 });

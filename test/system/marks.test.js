@@ -5,6 +5,7 @@ const demo = require("../../scripts/demo-flow.json");
 const { bus, input, machine, step } = require("../support/cell");
 const { example, EXAMPLES } = require("../support/examples");
 const { openEditor, openPage, runNodeRed } = require("./support/browser");
+const { startCell } = require("./support/cell");
 const { placed, TAB } = require("./support/on-http");
 const { panelOn } = require("./support/panel");
 const { clock, useBench } = require("./support/processes");
@@ -87,6 +88,33 @@ describe("what a change breaks, in Chromium", () => {
     await bar.click("delete");
     await bar.click("confirm");
     await editor.node("tray-down").locator(".red-ui-flow-node-error").waitFor();
+  });
+
+  it("follows the stored points with the sidebar closed, and keeps a step's values while its axis has no machine", async () => {
+    const cases = {
+      missing: [{ point: "nowhere" }, /There is no point nowhere/],
+      whole: [{ point: "tray" }, /needs a cell/],
+      beyond: [{ point: "tray", cell: "4" }, /has the cells 1 to 3/],
+      single: [{ point: "a", cell: "next" }, /is no grid/],
+      far: [{ point: "tray", cell: "next", offset: 85 }, /“Offset” is outside/],
+      fine: [{ point: "p1", offset: 15 }, /^$/],
+    };
+    const steps = Object.entries(cases).map(([id, [x]], index) =>
+      placed({ ...step(id, "goTo", { x }), x: 300, y: 200 + 40 * index }),
+    );
+    const { red, control } = await startCell(bench(), {}, steps);
+    const editor = await openEditor(bench(), red.url);
+    const { page } = editor;
+    await clock.until(async () => (await errorsOf(editor, "missing")) !== "");
+    for (const [id, [, error]] of Object.entries(cases)) assert.match(await errorsOf(editor, id), error, id);
+    await control("setPoints", { points: { nowhere: { Y: 1 } } });
+    await clock.until(async () => /no position for this axis/.test(await errorsOf(editor, "missing")));
+
+    await page.evaluate('RED.nodes.node("x").machine = ""');
+    await editor.edit("fine");
+    assert.match(await page.textContent("#motion-step-problem"), /^X: .*machine/);
+    await editor.press("#node-dialog-ok");
+    assert.deepEqual(await page.evaluate('RED.nodes.node("fine").values'), steps.at(-1).values);
   });
 
   it("is marked where a node can never run, and a new axis gets the values of the one that it replaces", async () => {

@@ -15,7 +15,7 @@ describe("the sidebar acts on what it shows", () => {
   }
 
   it("keeps a jog's speed, takes no Space after the pointer, and shows a stalled network, whose late jog moves nothing", async () => {
-    const { editor, page, bar, positions } = await start();
+    const { editor, page, bar, positions, post, red } = await start();
     await bar.field("speed").fill("2,5");
     for (const id of ["y", "x"]) await bar.open("axis", id);
     assert.equal(await bar.field("speed").inputValue(), "2,5");
@@ -33,6 +33,12 @@ describe("the sidebar acts on what it shows", () => {
     await editor.shoot("sidebar-stalled");
     await held.find((route) => /"speed":2/.test(route.request().postData())).continue();
     await bar.says("came late");
+    await post("control", { command: "stop" });
+    await post("control", { command: "unlock" });
+    const headers = { "content-type": "application/json", "motion-time": String(Date.now() - 600) };
+    const body = JSON.stringify({ command: "moveTo", position: 50 });
+    const overtaken = await fetch(`${red.url}/motion/axes/x/command`, { method: "POST", headers, body });
+    assert.match((await overtaken.json()).message, /came late/);
     await clock.pass(300);
     assert.deepEqual(await positions(), before);
   });
@@ -66,6 +72,11 @@ describe("the sidebar acts on what it shows", () => {
     await bar.click("edit");
     await bar.find('input[data-axis="X"]').fill("150");
     await bar.says("X cannot reach p1");
+    const answer = await bar.button("confirm").boundingBox();
+    await bar.find('input[data-axis="X"]').fill("");
+    await bar.says("p1 loses its position for X");
+    assert.deepEqual(await bar.button("confirm").boundingBox(), answer);
+    await bar.find('input[data-axis="X"]').fill("150");
     await control("setPoints", { points: { p1: { X: 5, Y: 9 } } });
     await bar.click("confirm");
     await pointIs("p1", { X: 150, Y: 9 });
@@ -170,6 +181,44 @@ describe("the panel tells the truth", () => {
     cell.drives.x.powerOn();
     await panel.shows("X", "disabled");
     await panel.shows("X", /The drive reports an encoder fault/);
+  });
+
+  it("warns of a cell out of reach, of a drive that falls silent in a move, and of cards that have changed", async () => {
+    const cell = await startCell(bench());
+    const { page, shoot } = await openPage(bench(), cell.panelUrl, {
+      viewport: { width: 1024, height: 900 },
+    });
+    const panel = panelOn(page);
+    await cell.control("setPoints", { points: { c: { X: 10, Y: 20 } } });
+    await cell.control("setGrid", { point: "tray", corners: "a,b,c", columns: 3, rows: 2 });
+    await page.getByLabel("Point", { exact: true }).selectOption("c");
+    await panel.press("Teach the point");
+    await cell.post("x", { command: "moveTo", position: 95, speed: 200 });
+    await panel.shows("X", "95.00");
+    await panel.press("Yes");
+    await panel.shows("Points", /X cannot reach the last cell of tray: 105 mm/);
+    await shoot("panel-question");
+    assert.deepEqual((await cell.control("getPoints")).c, { X: 10, Y: 20 });
+
+    await cell.post("x", { command: "run", speed: -1 });
+    await panel.says("Moving");
+    cell.drives.x.powerOff();
+    await cell.control("stop");
+    await panel.says("No answer from X");
+    await page.getByText("It may still be moving").waitFor();
+    cell.drives.x.powerOn();
+
+    const takeSent = await recordCommands(page);
+    await panel.button("Set zero of X").hover();
+    const flows = (await cell.red.deployed()).map((node) => (node.id === "x" ? { ...node, d: true } : node));
+    const headers = { "content-type": "application/json", "node-red-deployment-type": "nodes" };
+    await fetch(`${cell.red.url}/flows`, { method: "POST", headers, body: JSON.stringify(flows) });
+    await panel.card("X").waitFor({ state: "detached" });
+    await shoot("panel-changed");
+    const { x, y } = await panel.button("Home Y").boundingBox();
+    await page.mouse.click(x + 5, y + 5);
+    assert.deepEqual([await takeSent(), await page.locator(".passing:not(:empty)").count()], [[], 0]);
+    await page.locator('.cards[data-cover=""]').waitFor();
   });
 
   it("is shown without buttons on a classic dashboard that is read-only", async () => {

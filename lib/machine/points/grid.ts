@@ -33,6 +33,13 @@ export function positionAt(
   return tidy(first + along(rowEnd, column, columns) + along(columnEnd, row, rows));
 }
 
+/** An axis's positions at all four corners. Every other cell lies between them. */
+export function cornerPositions(grid: Grid, corners: readonly number[]): number[] {
+  const { columns, rows } = grid;
+  const numbers = [1, columns, columns * (rows - 1) + 1, columns * rows];
+  return numbers.map((number) => positionAt(cellOf(grid, number), grid, corners));
+}
+
 /** The assumed accuracy of a taught angle, in turns. */
 const SAME_ANGLE = 0.01;
 

@@ -96,7 +96,9 @@ function refresh(form: Form, pickers: ReadonlyMap<string, { readonly value: unkn
     if (field.type === "node") continue;
     const problem = problemWith(form, name, field, pickers.get(name)?.value ?? form.value(name));
     form.input(name).toggleClass("input-error", problem !== undefined);
-    row.find(".motion-problem").text(problem ?? "");
+    const isRenamed =
+      name === "name" && form.type.commands && form.node.machine && form.value(name) !== form.node.name;
+    row.find(".motion-problem").text(problem ?? (isRenamed ? text("problem.renamed") : ""));
     if (problem !== undefined) row.closest("details").prop("open", true);
     if (field.type === "number" && field.isProduct) row.find(".motion-unit").text(resultOf(form.value(name)));
   }

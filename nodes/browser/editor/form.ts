@@ -18,7 +18,7 @@ export function initialSetting(field: Field, value?: Value): ReturnType<typeof s
 /** The settings of one node: from its dialog while the dialog is open, and otherwise as they are stored. */
 export class Form {
   constructor(
-    private readonly node: EditorNode,
+    readonly node: EditorNode,
     readonly type: NodeType,
   ) {}
 

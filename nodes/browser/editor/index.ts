@@ -9,6 +9,7 @@ import { watchMarks } from "./marks";
 import { asPanel, hideWithoutDashboard, isPanel } from "./panel";
 import { type EditorNode, LOOK, type NodeDefinition, type NodeType, type Property, text, TYPES } from "./red";
 import { stepDefinition } from "./step/definition";
+import { watchPoints } from "./step/points";
 import { problemWith } from "./validate";
 
 const OUTPUTS = ["done", "aborted", "status"];
@@ -92,5 +93,6 @@ export const DEFINITIONS: Readonly<Record<string, NodeDefinition>> = {
 export function start(): void {
   for (const { type } of TYPES) if (isPanel(type)) hideWithoutDashboard(type);
   watchMarks();
+  watchPoints();
   showWholeTexts();
 }

@@ -47,6 +47,7 @@ export class Prompt {
     this.clear();
     this.#passing.append(box("question", html("span", {}, question), yes, no));
     no.focus({ preventScroll: true });
+    this.root.scrollIntoView({ block: "nearest" });
   }
 
   clear(): void {

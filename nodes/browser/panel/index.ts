@@ -38,6 +38,8 @@ class Panel {
   readonly #resizes = new ResizeObserver(() => this.#balance());
   #parts: { layout: string; bar: MachineBar; cards: AxisCard[]; points: PointsCard | undefined } | undefined;
   #layout: Layout | undefined;
+  #shownCards = "";
+  #knownCards: string | undefined;
 
   constructor(socket: Socket) {
     const stop = (): void => this.#link.send("stop");
@@ -47,6 +49,10 @@ class Panel {
     this.#resizes.observe(top);
     this.root = html("div", { class: "panel", lang: LANGUAGE }, top, this.#body);
     guardPresses(this.root, ".stop");
+    this.#cards.addEventListener("click", ({ target }) => {
+      if (target === this.#cards) this.#knownCards = this.#shownCards;
+      this.#cover();
+    });
     this.root.addEventListener(
       "keydown",
       ({ key, isComposing }) => key === "Escape" && !isComposing && stop(),
@@ -106,6 +112,16 @@ class Panel {
     this.#cards.replaceChildren(...[...cards, points].flatMap((card) => card?.root ?? []));
     this.#body.replaceChildren(bar.root, this.#cards);
     this.#balance();
+    this.#shownCards = readOnly ? "" : JSON.stringify(axes.map(({ id, commands }) => [id, commands]));
+    if (axes.length > 0) this.#knownCards ??= this.#shownCards;
+    this.#cover();
+  }
+
+  /** After a deploy, another axis's button may lie under the finger. So changed cards are covered until they are tapped. */
+  #cover(): void {
+    setAll(this.#cards, {
+      "data-cover": this.#shownCards === (this.#knownCards ?? this.#shownCards) ? "" : text("changed"),
+    });
   }
 }
 

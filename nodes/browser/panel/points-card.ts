@@ -157,14 +157,18 @@ export class PointsCard {
     const name = this.#target;
     const existing = entryNamed(this.#list.points, name);
     const mayExist = this.#list.more > 0 || existing !== undefined;
+    const warningsNow = (): string[] =>
+      this.link.picture ? warningsOfTeach(name, this.link.picture, this.#list).map(worded) : [];
+    const warnings = warningsNow();
     const teach = (): void => {
       if (!this.#actions[1]?.allows()) return;
-      this.link.send("teach", { point: name, overwrite: mayExist });
-      this.#prompt.hint(text("saving"));
+      // The axes may have moved while the question was open.
+      if (String(warningsNow()) !== String(warnings)) this.#teach();
+      else {
+        this.link.send("teach", { point: name, overwrite: mayExist });
+        this.#prompt.hint(text("saving"));
+      }
     };
-    const warnings = this.link.picture
-      ? warningsOfTeach(name, this.link.picture, this.#list).map(worded)
-      : [];
     if (!mayExist && warnings.length === 0) teach();
     else
       this.#prompt.ask(

@@ -28,8 +28,14 @@ export function summaryOf({ machine, layout, states }: Picture): Summary {
           : cure,
   });
 
+  const unstopped = named(({ isUnstopped }) => isUnstopped);
+  if (unstopped) return { ...summary("offline", "offline", unstopped), advice: text("advice.unstopped") };
   if (machine?.state === "locked") {
-    const causes = machine.causes.map((cause) => causeText(cause, machine)).join(text("state.separator"));
+    const stateOf = (name: string): string | undefined =>
+      states[layout.axes.findIndex((axis) => axis.name === name)]?.state;
+    const causes = machine.causes
+      .map((cause) => causeText(cause, machine, stateOf(cause.name)))
+      .join(text("state.separator"));
     return summary("locked", machine.causes.some(({ isOpen }) => isOpen) ? "open" : "locked", causes);
   }
   const lockedElsewhere = named(({ isLocked }) => isLocked);
@@ -54,14 +60,21 @@ export function summaryOf({ machine, layout, states }: Picture): Summary {
   }
   const notHomed = (test: (axis: AxisLayout) => boolean): string =>
     named(({ homed }, index) => !homed && layout.axes[index] !== undefined && test(layout.axes[index]));
+  const withoutZero = notHomed(({ needsZero }) => needsZero);
+  if (withoutZero) return summary("notHomed", "notHomed", withoutZero, text("advice.setZero"));
   const withAll = notHomed(({ isHomedWithAll }) => isHomedWithAll);
   if (withAll) return summary("notHomed", "notHomed", withAll);
   const alone = notHomed(({ needHome }) => needHome.length > 0);
   return alone ? summary("notHomed", "notHomed", alone, text("advice.homeAlone")) : summary("idle", "ready");
 }
 
-function causeText({ kind, name, isOpen }: MachineState["causes"][number], { inputs }: MachineState): string {
+function causeText(
+  { kind, name, isOpen }: MachineState["causes"][number],
+  { inputs }: MachineState,
+  axisState?: string,
+): string {
   const isUnknown = isOpen && typeof inputs[name] !== "boolean";
   const interlock = isUnknown ? "unknown" : isOpen ? "open" : "wasOpen";
-  return text(`cause.${kind === "interlock" ? interlock : kind}`, { name });
+  const fault = axisState === "offline" ? "offline" : axisState === "fault" ? "standing" : "fault";
+  return text(`cause.${{ interlock, fault, stop: "stop" }[kind]}`, { name });
 }

@@ -48,15 +48,15 @@ export class StepDialog {
   }
 
   get draft(): Draft {
+    const command = String(this.#command.val() ?? "");
     const read = (id: string): Sources => {
-      // A deleted axis has no fields, and keeps its values for the axis that will replace it.
-      if (!RED.nodes.node(id)) return this.#entered.get(id) ?? {};
+      // An axis that is deleted or lacks the command has no fields. Its values are kept until that is put right.
+      if (!commandsOf(RED.nodes.node(id))?.[command]) return this.#entered.get(id) ?? {};
       const sources = Object.entries(this.#readers.get(id) ?? {}).map(
         ([name, reader]) => [name, reader()] as const,
       );
       return Object.fromEntries(sources.filter(([, source]) => !isBlank(source)));
     };
-    const command = String(this.#command.val() ?? "");
     return { command, allAxes: this.#allAxes.is(":checked"), axes: this.#axes, values: this.#axes.map(read) };
   }
 

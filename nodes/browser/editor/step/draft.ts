@@ -26,9 +26,16 @@ export function draftOf(node: EditorNode): Draft {
 
 /** Undefined for a node that is no device node, or is gone. */
 export function commandsOf(node: EditorNode | null | undefined): CommandTable | undefined {
-  const { commands, lacks = {} } = typeOf(node?.type) ?? {};
-  const lacked = lacksOf({ lacks }, { homeInput: Boolean(node?.homeInput), machine: Boolean(node?.machine) });
+  const commands = typeOf(node?.type)?.commands;
+  const lacked = node ? lacksFor(node) : {};
   return commands && Object.fromEntries(Object.entries(commands).filter(([name]) => !(name in lacked)));
+}
+
+export function lacksFor({ type, homeInput, machine }: EditorNode): ReturnType<typeof lacksOf> {
+  return lacksOf(
+    { lacks: typeOf(type)?.lacks ?? {} },
+    { homeInput: Boolean(homeInput), machine: Boolean(machine) },
+  );
 }
 
 export function isForAll({ command, allAxes }: Draft): boolean {

@@ -3,7 +3,6 @@ import type { PointList } from "../../../../lib/machine/points/table";
 import { get, pathOf } from "../../sidebar/server";
 import { option } from "../parts";
 import { type EditorNode, text } from "../red";
-import { notePoints } from "./points";
 
 /** A list beside a text field, since a point may be taught only later. */
 export function offersFor(type: "point" | "cell", axis: EditorNode, input: JQuery): JQuery {
@@ -27,10 +26,7 @@ export function offersFor(type: "point" | "cell", axis: EditorNode, input: JQuer
   };
   // A machine that has not been deployed has no points.
   get<PointList>(`${pathOf("machines", machine)}/points`).then(
-    (found) => {
-      notePoints(machine, found);
-      show([...found.grids, ...found.points].map(({ name }) => name));
-    },
+    ({ grids, points }) => show([...grids, ...points].map(({ name }) => name)),
     () => show([]),
   );
   return list;

@@ -1,26 +1,63 @@
-/** The points that steps name. A point that is missing may be taught later, so only one that was there counts as gone. */
+/** The points that steps name, and what the running machines have stored. */
 
-import { parsePointName } from "../../../../lib/common/point-name";
-import type { PointList } from "../../../../lib/machine/points/table";
-import { keyOf } from "../../../../lib/common/point-name";
+import { keyOf, parsePointName } from "../../../../lib/common/point-name";
+import { cellOf, cornerPositions, positionAt } from "../../../../lib/machine/points/grid";
+import { type PointList, positionOf } from "../../../../lib/machine/points/table";
+import type { PointsStamp } from "../../../commissioning/api";
 import { isFixed, STEP_TYPE } from "../../../step/source";
+import { entryNamed } from "../../point-warnings";
+import { get, pathOf } from "../../sidebar/server";
+import { deviceName } from "../labels";
 import { refreshMarks } from "../marks";
-import { allNodes, type EditorNode } from "../red";
+import { allNodes, type EditorNode, text } from "../red";
 import { draftOf, type Sources } from "./draft";
 
-/** By the id of a machine: the keys of the points that this editor has ever seen, and of those that it saw last. */
-const SEEN = new Map<string, { readonly ever: ReadonlySet<string>; readonly last: ReadonlySet<string> }>();
+const WATCH_MS = 2000;
 
-export function notePoints(machineId: string, { points, grids }: PointList): void {
-  const before = SEEN.get(machineId);
-  const last = new Set([...points, ...grids].map(({ name }) => keyOf(name)));
-  SEEN.set(machineId, { last, ever: new Set([...(before?.ever ?? []), ...last]) });
-  if (String([...last]) !== String([...(before?.last ?? [])])) refreshMarks();
+/** By the id of a machine. */
+const STORED = new Map<string, PointsStamp & PointList>();
+
+/** Follows the points of the machines that steps go to points in, whoever changes those points. */
+export function watchPoints(): void {
+  const turn = async (): Promise<void> => {
+    const isNeeded =
+      !document.hidden && allNodes().some((node) => node.type === STEP_TYPE && node.command === "goTo");
+    // The sidebar says so if Node-RED does not answer.
+    if (isNeeded && RED.user.hasPermission("motion.read")) await fetchChanges().catch(() => undefined);
+    watchPoints();
+  };
+  setTimeout(() => void turn(), WATCH_MS);
 }
 
-export function isGone({ machine }: EditorNode, point: string): boolean {
-  const seen = SEEN.get(String(machine));
-  return seen !== undefined && seen.ever.has(keyOf(point)) && !seen.last.has(keyOf(point));
+async function fetchChanges(): Promise<void> {
+  for (const machine of await get<PointsStamp[]>("point-stamps")) {
+    const { id, stamp, names } = machine;
+    const known = STORED.get(id);
+    if (stamp === null || JSON.stringify([stamp, names]) === JSON.stringify([known?.stamp, known?.names]))
+      continue;
+    STORED.set(id, { ...machine, ...(await get<PointList>(`${pathOf("machines", id)}/points`)) });
+    refreshMarks();
+  }
+}
+
+/** The outermost positions of an axis's `goTo`. Throws as the runtime would. A machine with no points yet gives none. */
+export function positionsOf(axis: EditorNode, name: string, cell: unknown, hasCell: boolean): number[] {
+  const stored = STORED.get(String(axis.machine));
+  if (!stored?.points.length) return [];
+  const grid = entryNamed(stored.grids, name);
+  const refuse = (problem: string): never => {
+    throw new Error(text(`step.problem.${problem}`, { point: name }));
+  };
+  const positions = (grid?.corners ?? [name]).map((each) => {
+    const point = entryNamed(stored.points, each) ?? refuse("noPoint");
+    return positionOf(point, stored.names[axis.id] ?? deviceName(axis)) ?? refuse("notInPoint");
+  });
+  // A cell that comes with the message may be left out.
+  if (!grid) return cell === undefined ? positions : refuse("noGrid");
+  if (!hasCell) refuse("noCell");
+  return typeof cell === "number"
+    ? [positionAt(cellOf(grid, cell), grid, positions)]
+    : cornerPositions(grid, positions);
 }
 
 export function stepsUsing(machineId: string, point: string): EditorNode[] {

@@ -12,8 +12,8 @@ import { CHECKS } from "../drives";
 import { deviceName } from "../labels";
 import { problemWithInput } from "../machine";
 import { type EditorNode, isOn, text, typeOf, worded } from "../red";
-import { commandsFor, commandsOf, type Draft, isForAll, type Sources } from "./draft";
-import { isGone } from "./points";
+import { commandsOf, type Draft, isForAll, lacksFor, type Sources } from "./draft";
+import { positionsOf } from "./points";
 
 /** The first thing for which a step would be refused, as far as that can be told before it runs. */
 export function problemWith(draft: Draft, isRunning: boolean): string | undefined {
@@ -22,7 +22,6 @@ export function problemWith(draft: Draft, isRunning: boolean): string | undefine
   if (axes.length === 0) return text("step.problem.none");
   const ofAxes = problemWithAxes(axes, isRunning);
   if (ofAxes ?? isVariable(command)) return ofAxes;
-  if (!commandsFor(axes).includes(command)) return text("step.problem.command");
 
   for (const [index, axis] of axes.flatMap((id) => RED.nodes.node(id) ?? []).entries()) {
     try {
@@ -53,7 +52,8 @@ export function parseJson(json: string): unknown {
 
 /** Throws as the runtime would. A value that is not fixed counts as given, and is not checked further. */
 function check(axis: EditorNode, name: string, sources: Sources): void {
-  const spec = commandsOf(axis)?.[name] ?? { arguments: {} };
+  const spec = commandsOf(axis)?.[name];
+  if (!spec) throw new Error(worded(lacksFor(axis)[name] ?? text("step.problem.command")));
   const isGiven = (key: string): boolean => sources[key] !== undefined && !isBlank(asText(sources[key]));
   const values: Record<string, unknown> = {};
   for (const [key, argument] of Object.entries(spec.arguments)) {
@@ -73,8 +73,12 @@ function check(axis: EditorNode, name: string, sources: Sources): void {
 
   const needingUntil = ["beyond", ...(name === "run" ? ["timeoutMs"] : [])].find(isGiven);
   if (needingUntil && !isGiven("until")) throw needsUntil(needingUntil, { name });
-  if (typeof values.point === "string" && isGone(axis, values.point))
-    throw new Error(text("step.problem.gone", values));
+  if (name === "goTo" && typeof values.point === "string") {
+    const offset = isGiven("offset") ? Number(values.offset) : 0;
+    const positions = positionsOf(axis, values.point, values.cell, isGiven("cell"));
+    if (positions.some((each) => isOutside(axis, each + offset)))
+      refuse("outside", offset ? "offset" : "point");
+  }
   if (values.params) checkParams(typeOf(axis.type)?.parameters ?? [], values.params as Values);
   checkLimits(axis, name, spec, values);
   if (Object.keys(sources).every((key) => key in values || !isGiven(key))) {
@@ -103,11 +107,14 @@ function fixedValue(key: string, argument: Argument, source: ValueSource): unkno
 }
 
 function checkLimits(axis: EditorNode, name: string, spec: CommandSpec, values: Values): void {
-  const [min, max, maxSpeed] = [axis.min, axis.max, axis.maxSpeed].map(parseNumber);
+  const maxSpeed = parseNumber(axis.maxSpeed);
   for (const [key, { measure }] of Object.entries(spec.arguments)) {
     const value = typeof values[key] === "number" ? values[key] : NaN;
     if (measure === "speed" && Math.abs(value) > (maxSpeed ?? Infinity)) refuse("tooFast", key);
-    const isOutside = value < (min ?? -Infinity) || value > (max ?? Infinity);
-    if (measure === "position" && name !== "setPosition" && isOutside) refuse("outside", key);
+    if (measure === "position" && name !== "setPosition" && isOutside(axis, value)) refuse("outside", key);
   }
+}
+
+function isOutside({ min, max }: EditorNode, position: number): boolean {
+  return position < (parseNumber(min) ?? -Infinity) || position > (parseNumber(max) ?? Infinity);
 }

@@ -3,7 +3,6 @@ import { t } from "../../../../lib/common/text";
 import type { Grid, Point, Positions } from "../../../../lib/machine/points/table";
 import type { MachineState, MachineSummary } from "../../../commissioning/api";
 import { text } from "../../editor/red";
-import { notePoints } from "../../editor/step/points";
 import { entryNamed } from "../../point-warnings";
 import {
   action,
@@ -96,7 +95,6 @@ export class PointsView implements View {
     if (problem !== this.#seen.problem) this.#note.fail(problem ?? "");
     if (stamp !== this.#seen.stamp) {
       this.#editor.show(stamp === null ? { points: [], grids: [] } : await get(`${this.#path}/points`));
-      if (stamp !== null) notePoints(this.machine.id, this.#editor.list);
       this.#showList();
     }
     this.#seen = state;
