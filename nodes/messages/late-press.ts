@@ -5,5 +5,5 @@ import { t } from "../../lib/common/text";
 export const MAX_PRESS_AGE_MS = 1000;
 
 export function latePress(): MotionError {
-  return new MotionError("TIMEOUT", t`A button's command came late, and was dropped. Press it again.`);
+  return new MotionError("TIMEOUT", t`A button's command came late or crossed a stop, and was dropped.`);
 }

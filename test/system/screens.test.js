@@ -6,6 +6,14 @@ const { panelOn } = require("./support/panel");
 const { clock, useBench } = require("./support/processes");
 const { openSidebar } = require("./support/sidebar");
 
+/** Runs in the page. */
+function isInSight(element) {
+  const { x, y, height } = element.getBoundingClientRect();
+  return [2, height - 2].every((down) =>
+    element.contains(element.ownerDocument.elementFromPoint(x + 9, y + down)),
+  );
+}
+
 describe("the sidebar acts on what it shows", () => {
   const bench = useBench();
   async function start(changes) {
@@ -33,9 +41,9 @@ describe("the sidebar acts on what it shows", () => {
     await editor.shoot("sidebar-stalled");
     await held.find((route) => /"speed":2/.test(route.request().postData())).continue();
     await bar.says("came late");
+    const headers = { "content-type": "application/json", "motion-time": String(Date.now() - 5) };
     await post("control", { command: "stop" });
     await post("control", { command: "unlock" });
-    const headers = { "content-type": "application/json", "motion-time": String(Date.now() - 600) };
     const body = JSON.stringify({ command: "moveTo", position: 50 });
     const overtaken = await fetch(`${red.url}/motion/axes/x/command`, { method: "POST", headers, body });
     assert.match((await overtaken.json()).message, /came late/);
@@ -69,9 +77,13 @@ describe("the sidebar acts on what it shows", () => {
     await bar.click("goTo");
     await clock.until(async () => String(await positions()) === "5,7");
 
+    await editor.page.setViewportSize({ width: 1366, height: 600 });
     await bar.click("edit");
     await bar.find('input[data-axis="X"]').fill("150");
     await bar.says("X cannot reach p1");
+    for (const part of [bar.find(".motion-warning"), bar.button("confirm")])
+      assert.ok(await part.evaluate(isInSight), await part.textContent());
+    await editor.shoot("points-short-window");
     const answer = await bar.button("confirm").boundingBox();
     await bar.find('input[data-axis="X"]').fill("");
     await bar.says("p1 loses its position for X");
@@ -215,10 +227,13 @@ describe("the panel tells the truth", () => {
     await fetch(`${cell.red.url}/flows`, { method: "POST", headers, body: JSON.stringify(flows) });
     await panel.card("X").waitFor({ state: "detached" });
     await shoot("panel-changed");
-    const { x, y } = await panel.button("Home Y").boundingBox();
+    const home = page.locator('[aria-label="Home Y"]');
+    await home.focus();
+    await page.keyboard.press("Enter");
+    const { x, y } = await home.boundingBox();
     await page.mouse.click(x + 5, y + 5);
     assert.deepEqual([await takeSent(), await page.locator(".passing:not(:empty)").count()], [[], 0]);
-    await page.locator('.cards[data-cover=""]').waitFor();
+    await page.getByText("The cards have changed").waitFor({ state: "hidden" });
   });
 
   it("is shown without buttons on a classic dashboard that is read-only", async () => {

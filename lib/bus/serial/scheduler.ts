@@ -199,7 +199,9 @@ export class SerialScheduler implements LinkListener<Buffer> {
 
   /** Timers would stretch Modbus's silence of 1.75 ms by half, so on a local port its last fraction is slept. */
   #sendAt(at: number, request: QueuedExchange, time: number): void {
-    const blockMs = this.options.transport.isPunctual ? MAX_BLOCK_MS : 0;
+    // A timer may be some milliseconds late, so before a stop all of a short silence is slept.
+    const longestMs = request.pending.priority === "stop" ? 2 * MAX_BLOCK_MS : MAX_BLOCK_MS;
+    const blockMs = this.options.transport.isPunctual ? longestMs : 0;
     if (at - time > blockMs) {
       this.#advanceAt(at - blockMs, time);
       return;

@@ -34,6 +34,7 @@ class Panel {
   );
   readonly #body = box("body");
   readonly #cards = box("cards");
+  readonly #cover = html("button", { type: "button", class: "cover" }, html("span", {}, text("changed")));
   readonly #stop: BigStop;
   readonly #resizes = new ResizeObserver(() => this.#balance());
   #parts: { layout: string; bar: MachineBar; cards: AxisCard[]; points: PointsCard | undefined } | undefined;
@@ -49,9 +50,9 @@ class Panel {
     this.#resizes.observe(top);
     this.root = html("div", { class: "panel", lang: LANGUAGE }, top, this.#body);
     guardPresses(this.root, ".stop");
-    this.#cards.addEventListener("click", ({ target }) => {
-      if (target === this.#cards) this.#knownCards = this.#shownCards;
-      this.#cover();
+    this.#cover.addEventListener("click", () => {
+      this.#knownCards = this.#shownCards;
+      this.#showCover();
     });
     this.root.addEventListener(
       "keydown",
@@ -68,7 +69,7 @@ class Panel {
 
   /** Evens out the rows: six cards where four fit go three and three. */
   #balance(): void {
-    const count = this.#cards.childElementCount;
+    const count = this.#cards.querySelectorAll(".card").length;
     const rows = Math.ceil(count / Math.max(1, Math.floor(this.root.clientWidth / CARD_WIDTH)));
     this.#cards.style.setProperty("--columns", String(Math.ceil(count / rows) || 1));
   }
@@ -109,19 +110,22 @@ class Panel {
         : undefined;
     this.#stop.root.hidden = isOneWay;
     this.#parts = { layout, bar, cards, points };
-    this.#cards.replaceChildren(...[...cards, points].flatMap((card) => card?.root ?? []));
+    this.#cards.replaceChildren(...[...cards, points].flatMap((card) => card?.root ?? []), this.#cover);
     this.#body.replaceChildren(bar.root, this.#cards);
     this.#balance();
     this.#shownCards = readOnly ? "" : JSON.stringify(axes.map(({ id, commands }) => [id, commands]));
     if (axes.length > 0) this.#knownCards ??= this.#shownCards;
-    this.#cover();
+    this.#showCover();
   }
 
   /** After a deploy, another axis's button may lie under the finger. So changed cards are covered until they are tapped. */
-  #cover(): void {
-    setAll(this.#cards, {
-      "data-cover": this.#shownCards === (this.#knownCards ?? this.#shownCards) ? "" : text("changed"),
-    });
+  #showCover(): void {
+    const isCovered = this.#shownCards !== (this.#knownCards ?? this.#shownCards);
+    this.#cover.hidden = !isCovered;
+    for (const control of this.#cards.querySelectorAll<HTMLElement>(
+      ".card :is(button, input, select):not(.stop)",
+    ))
+      control.inert = isCovered;
   }
 }
 
@@ -140,7 +144,8 @@ export function mount(element: HTMLElement, socket: Socket): () => void {
   const host = element.appendChild(html("div"));
   const followTheme = (): void => void panel.root.classList.toggle("dark", isOnDark(host));
   host.attachShadow({ mode: "open" }).append(html("style", {}, STYLE), panel.root);
-  followTheme();
+  // The element may not be on the page yet.
+  requestAnimationFrame(followTheme);
   const timer = setInterval(followTheme, THEME_MS);
   return () => {
     clearInterval(timer);

@@ -31,17 +31,11 @@ export class QuestionBox {
       text("points.yes"),
       async () => (await confirm()) && this.#open === question && this.close(),
     );
+    const no = button("cancel", text("sidebar.do.cancel"), () => this.close());
     this.#open = question;
-    this.root.empty().append(
-      label(title, "caption"),
-      [...rows],
-      this.#warnings,
-      box(
-        "buttons",
-        yes,
-        button("cancel", text("sidebar.do.cancel"), () => this.close()),
-      ),
-    );
+    this.root
+      .empty()
+      .append(label(title, "caption"), [...rows], box("answers", this.#warnings, box("buttons", yes, no)));
     this.refresh();
     // Only in a sidebar that is too short for its page does this scroll.
     this.root[0]?.scrollIntoView({ block: "nearest" });

@@ -1,5 +1,6 @@
 // A machine with a door and two VSMD drives, whose far end the test holds.
 
+const assert = require("node:assert/strict");
 const { SimulatedVsmd } = require("../../../dist/lib/simulator/vsmd/drive");
 const { example } = require("../../support/examples");
 const { runNodeRed } = require("./browser");
@@ -57,7 +58,8 @@ async function startCell(bench, changes = {}, more = []) {
   const post = poster(red);
   const control = (command, values) => post("control", { command, ...values });
   await post("door", { on: true });
-  for (const command of ["unlock", "enable", "home"]) await control(command);
+  for (const command of ["unlock", "enable", "home"])
+    assert.equal((await control(command)).code, undefined, red.log());
   await control("setPoints", { points: POINTS });
   await control("setGrid", { point: "tray", corners: "a,b,a", columns: 3, rows: 1 });
   const positions = async () =>
