@@ -35,7 +35,7 @@ export class TeachPendant extends Pendant {
 
   get tableStamp(): string | null {
     const { store } = this.machine.points;
-    return store.flaw ? null : String(store.stamp);
+    return store.flaw ? null : store.stamp;
   }
 
   get list(): PointList {
