@@ -3,6 +3,7 @@ import { range } from "../common/numbers";
 import {
   COIL_ON,
   decodeWords,
+  encodeBits,
   encodeWords,
   type Frame,
   isOfBits,
@@ -51,7 +52,7 @@ export class SimulatedModbusIo implements SerialDevice {
   #read(table: Table, registers: readonly number[]): Answer {
     if (!registers.every((register) => this.#has(table, register))) return ILLEGAL_ADDRESS;
     const held = registers.map((register) => this.#memoryOf(table).get(register) ?? 0);
-    const data = isOfBits(TABLES[table]) ? packed(held) : encodeWords(held);
+    const data = isOfBits(TABLES[table]) ? encodeBits(held) : encodeWords(held);
     return Buffer.from([data.length, ...data]);
   }
 
@@ -69,10 +70,4 @@ export class SimulatedModbusIo implements SerialDevice {
   #memoryOf(table: Table): Map<number, number> {
     return isOfBits(TABLES[table]) ? this.bits : this.words;
   }
-}
-
-function packed(bits: readonly number[]): Buffer {
-  const byteAt = (index: number): number =>
-    bits.slice(8 * index, 8 * index + 8).reduce((byte, bit, place) => byte | (bit << place), 0);
-  return Buffer.from(range(0, Math.ceil(bits.length / 8) - 1).map(byteAt));
 }

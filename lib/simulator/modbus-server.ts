@@ -22,7 +22,7 @@ export class ModbusServer {
     return this.#decoder.push(chunk).flatMap((request) => {
       const { address, code } = request;
       const body = address === own || address === BROADCAST ? answer(request) : undefined;
-      if (body === undefined || address === BROADCAST) return [];
+      if (body === undefined || address !== own) return [];
       return encodeFrame(
         typeof body === "number"
           ? { address, code: code | EXCEPTION_FLAG, body: Buffer.of(body) }

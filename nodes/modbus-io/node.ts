@@ -6,7 +6,6 @@ import type { Performer } from "../../lib/dispatch/orders";
 import { IO_COMMANDS, IoModule } from "../../lib/drives/modbus-io/module";
 import type { IoStatus } from "../../lib/drives/modbus-io/poller";
 import type { InputSource } from "../../lib/machine/io/inputs";
-import { isBoolean } from "../../lib/protocols/modbus/values";
 import { SimulatedModbusIo } from "../../lib/simulator/modbus-io";
 import { NodeOnBus } from "../bus/user";
 import { type Ending, showInvalid } from "../messages/outcome";
@@ -16,8 +15,8 @@ import { plainBadge } from "../runtime/badge";
 import { logOf } from "../runtime/language";
 import type { Message, Node, Red } from "../runtime/red";
 import type { BusDevice, Registry } from "../runtime/registry";
-import { readSettings } from "../settings/read";
-import { IO_FIELDS, IO_TYPE, specsOf } from "./settings";
+import { invalidSetting, readSettings } from "../settings/read";
+import { IO_FIELDS, IO_TYPE, isInput, NEEDS_TCP, specsOf } from "./settings";
 
 export function registerIo(red: Red, registry: Registry): void {
   red.nodes.registerType(IO_TYPE, function (config) {
@@ -52,6 +51,7 @@ class IoNode extends NodeOnBus<Running> {
       settings.machine === null ? undefined : registry.machineOf(red.nodes.getNode(settings.machine));
     const values = specsOf(settings.values, machine !== undefined);
     const { bus, portName, simulated } = registry.portOf(busNode, "motion-serial-bus");
+    if (address === 0 && !bus.isBehindGateway && !simulated) throw invalidSetting("address", NEEDS_TCP);
     const log = logOf(node);
 
     const sources = new Map<string, InputSource>();
@@ -63,7 +63,7 @@ class IoNode extends NodeOnBus<Running> {
         onRound: () => this.#show(module.poller.status),
       },
     );
-    for (const { name: input } of values.filter(isBoolean)) {
+    for (const { name: input } of values.filter(isInput)) {
       const source = machine?.inputs.claim({
         name: input,
         owner: node.id,

@@ -23,19 +23,28 @@ const COLUMNS = {
     choices: ["highFirst", "lowFirst"],
     when: { table, type: ["uint32", "int32", "float32"] },
   },
+  swapBytes: { type: "boolean", default: false, when: { table, type: NUMBER_TYPES } },
   scale: { type: "number", default: 1, isNonZero: true, when: { table, type: NUMBER_TYPES } },
+  writeOnly: { type: "boolean", default: false, when: { table: ["coil", "holding"] } },
 } as const satisfies Fields;
 
 export const IO_FIELDS = {
   name: { type: "text", default: null },
   bus: { type: "node", default: null, required: true, nodeType: "motion-serial-bus" },
-  // A device that speaks Modbus TCP itself may want 255.
-  address: whole(1, 255, 1),
+  // A device that speaks Modbus TCP itself may want 0 or 255.
+  address: whole(0, 255, 1),
   pollMs: { ...whole(1, 60_000, 100), unit: "ms" },
   machine: { type: "node", default: null, required: false, nodeType: MACHINE_TYPE },
   ignoreRetained: { type: "boolean", default: false, initial: true },
   values: { type: "table", default: [], columns: COLUMNS },
 } as const satisfies Fields;
+
+/** Whether a machine has the value as an input. */
+export function isInput(spec: ValueSpec): boolean {
+  return isBoolean(spec) && !spec.writeOnly;
+}
+
+export const NEEDS_TCP = t`can be 0 only over Modbus TCP. On a serial line, 0 would write to every device.`;
 
 /** Throws `INVALID_CONFIG` for what is wrong beyond a single cell. */
 export function specsOf(rows: readonly SettingsOf<typeof COLUMNS>[], isInMachine: boolean): ValueSpec[] {
@@ -54,7 +63,9 @@ export function specsOf(rows: readonly SettingsOf<typeof COLUMNS>[], isInMachine
       refuse(t`is the name of another value too.`);
     if (registersOf(spec).some((register) => register > LAST_REGISTER))
       refuse(t`would end past register ${LAST_REGISTER}.`);
-    if (isInMachine && isBoolean(spec) && !isPlainName(spec.name))
+    if (spec.writeOnly && spec.type === "bit")
+      refuse(t`is a bit, which cannot be written without reading its register.`);
+    if (isInMachine && isInput(spec) && !isPlainName(spec.name))
       refuse(t`is an input of the machine, and ${PLAIN_NAME_RULE}`);
     specs.push(spec);
   }

@@ -223,9 +223,48 @@ describe("motion-modbus-io", () => {
     assert.match(await flow.fails("control", "unlock", "LOCKED"), /"door" names no input/);
   });
 
+  it("reads the neighbours of a register that the device refuses, and all in one request once it does not", async () => {
+    const values = [10, 11, 12, 13].map((register) => ({ name: `r${register}`, table: "holding", register }));
+    const cell = await start({ values, pollMs: 60_000 });
+    const { flow, module } = cell;
+    const all = module.values;
+    module.values = all.filter(({ register }) => register !== 12);
+    assert.deepEqual((await flow.do("io", "status")).values, { r10: 0, r11: 0, r12: null, r13: 0 });
+    assert.deepEqual(await flow.do("io", "read", { names: ["r11", "r13"] }), { r11: 0, r13: 0 });
+    assert.match(flow.logged("warn").join(), /^[^,]*"r12": The device refused/);
+    module.values = all;
+    assert.equal((await flow.do("io", "status")).state, "online");
+    const frames = await framesOf(cell, () => flow.do("io", "status"));
+    assert.deepEqual(
+      frames.filter((text) => text.startsWith("09")),
+      ["09 03 00 0A 00 04"],
+    );
+  });
+
+  it("never reads a value that is write-only, and has no input of it", async () => {
+    const cell = await start({ values: [{ ...VALUES[0], writeOnly: true }, VALUES[1]] });
+    const { flow, sent, module } = cell;
+    await flow.do("io", "write", { values: { lamp: true } });
+    assert.deepEqual([await flow.do("io", "read"), module.bits.get(0)], [{ lamp: null, door: false }, 1]);
+    assert.match(
+      await flow.fails("io", { command: "read", names: ["lamp"] }, "INVALID_ARGUMENT"),
+      /only be written/,
+    );
+    assert.deepEqual(Object.keys((await flow.do("control", "status")).inputs), ["door"]);
+    assert.ok(!sent.map(MODBUS.show).some((text) => text.startsWith("09 01")));
+  });
+
+  it("is simulated at the unit 0", async () => {
+    const alone = await load([...bus(MODBUS.type, {}), io({ address: 0, machine: "" })]);
+    await alone.flow.do("io", "write", { values: { far: 7 } });
+    assert.equal((await alone.flow.do("io", "read")).far, 7);
+  });
+
   const row = (more) => ({ values: [VALUES[0], { name: "v", table: "holding", register: 1, ...more }] });
   for (const [settings, fault] of [
     [{ address: 1 }, /both address 1/],
+    [{ address: 0 }, /address 0/],
+    [row({ type: "bit", bit: 1, writeOnly: true }), /without reading its register/],
     [{ values: "lamp" }, /a list of objects/],
     [row({ name: "LAMP" }), /row 2: "LAMP" is the name of another/],
     [row({ table: "" }), /row 2: "table" is missing/],

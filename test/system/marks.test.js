@@ -187,6 +187,15 @@ describe("what a change breaks, in Chromium", () => {
     const [{ speed, until }] = await page.evaluate('RED.nodes.node("orphan").values');
     assert.deepEqual([speed.value, until.value, await errorsOf(editor, "orphan")], ["5", "s4", ""]);
 
+    await editor.edit("dotted");
+    await page.selectOption('[data-column="table"]', "holding");
+    await page.selectOption('[data-column="writeOnly"]', "true");
+    await page.fill('[data-column="register"]', "40003");
+    await page.getByText("40003 usually means the register 2.").waitFor();
+    await editor.shoot("dialog-modbus-io");
+    await editor.press("#node-dialog-ok");
+    assert.equal(await page.evaluate('RED.nodes.node("dotted").values[0].writeOnly'), "true");
+
     for (const id of ["twin", "control", "duty", "quick"]) {
       await editor.edit(id);
       await editor.shoot(`dialog-${id}`);

@@ -26,6 +26,17 @@ const ROWS = [
       { name: `${table} bit ${bit}`, table, register: 120, type: "bit", bit },
       bit !== 1,
     ]),
+    ...["highFirst", "lowFirst"].map((wordOrder, index) => [
+      {
+        name: `${table} swapped ${wordOrder}`,
+        table,
+        register: 130 + 2 * index,
+        type: "float32",
+        wordOrder,
+        swapBytes: true,
+      },
+      21.3,
+    ]),
     [{ name: `${table} scaled`, table, register: 101, type: "int16", scale: 0.1 }, -123.4],
   ]),
   ...BITS.map((register) => [{ name: `coil ${register}`, table: "coil", register }, register % 3 === 0]),
@@ -48,6 +59,8 @@ const WRITES = [
   ["holding u32 lowFirst", 70_000, "108 4464 1"],
   ["holding i32 lowFirst", -2, "110 65534 65535"],
   ["holding f32 lowFirst", 0.1, "112 52429 15820"],
+  ["holding swapped highFirst", -1.5, "130 49343 0"],
+  ["holding swapped lowFirst", 0.1, "132 52684 52285"],
   ["holding bit 1", 1, "120 32771"],
   ["holding bit 15", false, "120 3"],
 ];
@@ -95,6 +108,8 @@ describe("motion-modbus-io against pymodbus", () => {
         await flow.fails("io", { command: "raw", data: "01 00 0B 00 01" }, "REJECTED"),
         /exception 2/,
       );
+      const identity = await flow.do("io", "raw", { data: "2B 0E 01 00" });
+      assert.match(Buffer.from(identity).toString("latin1"), /Maker..IO-8..1\.0$/s);
       assert.equal((await flow.do("x", "status")).state, "moving");
       assert.equal((await flow.do("x", "moveTo", { position: 500 })).position, 500);
       assert.deepEqual(
@@ -103,6 +118,32 @@ describe("motion-modbus-io against pymodbus", () => {
       );
     });
   }
+
+  it("writes by the functions 15 and 16 to a unit 0 that has no others, and refuses that unit on a serial line", async () => {
+    const port = await bench().freePort();
+    const server = await bench().python("modbus_server.py", String(port), "odd");
+    const io = {
+      id: "io",
+      type: "motion-modbus-io",
+      bus: "bus",
+      address: 0,
+      values: ROWS.map(([row]) => row),
+    };
+    const flow = await load([
+      { ...overTcp("modbus-tcp", port), timeoutMs: 1000 },
+      { ...overTcp("local"), id: "line", path: (await bench().cable()).near },
+      io,
+      { ...io, id: "on-line", bus: "line" },
+    ]);
+    server.lines.length = 0;
+    for (const [name, value] of WRITES) await flow.do("io", "write", { values: { [name]: value } });
+    await server.until(() => server.lines.length >= WRITES.length);
+    assert.deepEqual(
+      server.lines,
+      WRITES.map(([, , registers]) => `io ${registers}`),
+    );
+    assert.match(await flow.fails("on-line", "read", "INVALID_CONFIG"), /0 only over Modbus TCP/);
+  });
 });
 
 describe("the modbus-tcp transport", () => {
@@ -157,6 +198,12 @@ describe("the modbus-tcp transport", () => {
       assert.equal((await flow.do("x", "moveTo", { position })).position, position);
       assert.equal(motor().position, position);
     }
+  });
+
+  it("takes the replies of a device that always answers as the unit 0", async () => {
+    const write = (socket, reply) => socket.write(reply.fill(0, 6, 7));
+    const flow = await start("modbus-tcp", asModbusGateway(simulate("modbus-stepper").drive, write));
+    assert.equal((await flow.do("x", "moveTo", { position: 300 })).position, 300);
   });
 
   for (const exception of [0x0a, 0x0b]) {

@@ -55,6 +55,10 @@ export class SerialBus extends Bus<Buffer, SerialMember> {
     this.#scheduler = new SerialScheduler(this.wire, options, this.#isIdle);
   }
 
+  get isBehindGateway(): boolean {
+    return this.options.transport.isQueueing ?? false;
+  }
+
   /** Throws `INVALID_CONFIG` when the member clashes with another. */
   attach(member: SerialMember): SerialChannel {
     const { transport, gapMs, characterMs, onlyProtocol = member.protocol } = this.options;
@@ -81,7 +85,7 @@ export class SerialBus extends Bus<Buffer, SerialMember> {
     peer.probes = 0;
     this.#peers.set(key, peer);
     return {
-      isBehindGateway: transport.isQueueing ?? false,
+      isBehindGateway: this.isBehindGateway,
       request: (exchange, call) => this.#scheduler.request(peer, exchange, call),
       askedAt: () => peer.askedAt,
       isLineIdle: this.#isIdle,

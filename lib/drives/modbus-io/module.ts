@@ -2,7 +2,7 @@ import type { SerialAccess } from "../../bus/serial/serial-bus";
 import type { Command, CommandOf, CommandTable, Values } from "../../common/arguments";
 import type { Call } from "../../common/call";
 import { CANCELLED, Canceller } from "../../common/cancellation";
-import { checkBacklog, isAway, type MotionError } from "../../common/errors";
+import { checkBacklog, invalid, isAway, type MotionError } from "../../common/errors";
 import type { Log } from "../../common/log";
 import { parseBoolean } from "../../common/numbers";
 import { t } from "../../common/text";
@@ -98,6 +98,8 @@ export class IoModule {
     switch (name) {
       case "read": {
         const specs = values.names?.map((each) => device.find(each)) ?? device.specs;
+        const unreadable = values.names && specs.find(({ writeOnly }) => writeOnly);
+        if (unreadable) throw invalid(t`"${unreadable.name}" can only be written.`);
         return (call) => poller.read(specs, call);
       }
       case "write": {

@@ -4,7 +4,7 @@ import { hasCode, type MotionError, toMotionError } from "../../common/errors";
 import type { Log } from "../../common/log";
 import { t } from "../../common/text";
 import { now, Timer } from "../../common/time";
-import { type Block, blocksOf, type IoValue, type ValueSpec } from "../../protocols/modbus/values";
+import { type Block, blocksOf, halvesOf, type IoValue, type ValueSpec } from "../../protocols/modbus/values";
 import type { IoDevice, IoValues } from "./device";
 
 /** The least time between two polls of a device that is away. */
@@ -27,7 +27,8 @@ export interface PollListener {
 
 /** Keeps the latest values of a device, and knows whether it is there. */
 export class IoPoller {
-  readonly #blocks: readonly Block[];
+  /** A block that the device refuses is halved, until only the values that cannot be read are left out. */
+  #blocks: readonly Block[];
   readonly #values: Map<string, IoValue>;
   readonly #refused = new Set<Block>();
   /** The names of the values that a motion waits for. */
@@ -61,7 +62,10 @@ export class IoPoller {
 
   /** Reads these values now. Rejects if the device refuses any. */
   async read(specs: readonly ValueSpec[], call: Call): Promise<IoValues> {
-    for (const block of blocksOf(specs)) await this.#readBlock(block, call);
+    const blocks = this.#blocks.flatMap(({ values }) =>
+      blocksOf(values.filter((spec) => specs.includes(spec))),
+    );
+    for (const block of blocks) await this.#readBlock(block, call);
     return Object.fromEntries(specs.map(({ name }) => [name, this.#values.get(name) ?? null]));
   }
 
@@ -125,16 +129,26 @@ export class IoPoller {
     this.#pollIn(this.#urgent.length > 0 ? 0 : dueInMs());
   }
 
+  /** Two rounds may be under way, so a block may have been replaced meanwhile. */
   async #tryBlock(block: Block, call: Call): Promise<void> {
     try {
       await this.#readBlock(block, call);
-      this.#refused.delete(block);
+      // The refusals have passed, so neighbours can be read together again.
+      if (this.#refused.delete(block) && this.#refused.size === 0) this.#blocks = blocksOf(this.device.specs);
     } catch (error) {
       if (!hasCode(error, "REJECTED")) throw error;
-      if (!this.#refused.has(block)) this.options.log.warn(error.text);
-      this.#refused.add(block);
-      this.#forget(block.values);
+      if (!this.#blocks.includes(block)) return;
+      const halves = halvesOf(block);
+      if (halves.length > 0) this.#blocks = this.#blocks.flatMap((each) => (each === block ? halves : each));
+      else this.#refuse(block, error);
+      for (const half of halves) await this.#tryBlock(half, call);
     }
+  }
+
+  #refuse(block: Block, { text }: MotionError): void {
+    if (!this.#refused.has(block)) this.options.log.warn(text);
+    this.#refused.add(block);
+    this.#forget(block.values);
   }
 
   async #readBlock(block: Block, call: Call): Promise<void> {

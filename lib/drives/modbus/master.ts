@@ -17,9 +17,10 @@ import {
   type Frame,
   isBusy,
   type ModbusRequest,
+  otherWrite,
   registersIn,
   replyBytes,
-  RtuDecoder,
+  replyDecoderFor,
   silentIntervalMs,
   type Table,
   TABLES,
@@ -50,7 +51,7 @@ export interface DeviceKind {
 
 export type Write = readonly [register: number, value: number];
 
-/** Reads and writes the registers at one Modbus address. At the broadcast address it can only write. */
+/** Reads and writes the registers at one Modbus address. For drives, 0 is the broadcast, which can only write. */
 export class Master {
   /** Since when the device has answered with no silence long enough for a restart. */
   heardSince = Infinity;
@@ -97,7 +98,7 @@ export class Master {
     const [value = 0] = values;
     const request: ModbusRequest =
       values.length === 1 ? { code: WRITE_ONE, register, value } : { code: WRITE_MANY, register, values };
-    if (this.address === BROADCAST)
+    if (this.#isBroadcast)
       await this.#channel.broadcast(encodeRequest(BROADCAST, request), BROADCAST_WORK_MS, call);
     else await this.#request(request, !once, call);
   }
@@ -115,7 +116,7 @@ export class Master {
   /** Sends a function code and its bytes once, and gives the reply's code and bytes. */
   async raw([code = 0, ...body]: readonly number[], call: Call): Promise<number[] | undefined> {
     const bytes = encodeFrame({ address: this.address, code, body: Buffer.from(body) });
-    if (this.address === BROADCAST) {
+    if (this.#isBroadcast) {
       await this.#channel.broadcast(bytes, BROADCAST_WORK_MS, call);
       return undefined;
     }
@@ -143,6 +144,10 @@ export class Master {
     return this.#channel.close();
   }
 
+  get #isBroadcast(): boolean {
+    return this.address === BROADCAST && this.kind.isDrive;
+  }
+
   async #request(request: ModbusRequest, repeatable: boolean, call: Call): Promise<Frame> {
     const exchange = {
       bytes: encodeRequest(this.address, request),
@@ -151,7 +156,9 @@ export class Master {
       replyIsCopy: COPIED.includes(request.code),
       listen: this.#listener((frame) => answers(frame, request)),
     };
-    return accepted(await this.#exchange(exchange, call), describe(request), this.kind);
+    const reply = await this.#exchange(exchange, call);
+    const other = this.kind.isDrive ? undefined : otherWrite(request, reply);
+    return other ? this.#request(other, repeatable, call) : accepted(reply, describe(request), this.kind);
   }
 
   /** A busy device has not executed the request, so any request may be sent again. */
@@ -167,7 +174,7 @@ export class Master {
 
   #listener(isAnswer: (frame: Frame) => boolean): () => (chunk: Buffer) => Frame | undefined {
     return () => {
-      const decoder = new RtuDecoder();
+      const decoder = replyDecoderFor(this.address);
       return (chunk) =>
         decoder.push(chunk).find((frame) => frame.address === this.address && isAnswer(frame));
     };

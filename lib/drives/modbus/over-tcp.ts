@@ -1,6 +1,6 @@
 import type { Transport } from "../../bus/transport";
 import { t, type Text } from "../../common/text";
-import { BROADCAST, encodeFrame } from "../../protocols/modbus/rtu";
+import { encodeFrame } from "../../protocols/modbus/rtu";
 import { encodeTcpFrame, isFromGateway, TcpDecoder } from "../../protocols/modbus/tcp";
 
 const WRONG_MODE = t`If the converter is in its transparent mode, set it to Modbus TCP, or give the bus the transport "tcp".`;
@@ -14,6 +14,8 @@ export function modbusOverTcp(
 ): Transport<Buffer> {
   let hasAnswered = false;
   let transaction = 0;
+  /** Some devices answer as the unit 0 whatever was asked, so a reply is known by its transaction alone. */
+  let unit = 0;
   const advice = (): Text | undefined => (hasAnswered ? undefined : WRONG_MODE);
   const socket = connect(advice);
   return {
@@ -26,9 +28,9 @@ export function modbusOverTcp(
         onData(chunk) {
           for (const frame of decoder.push(chunk)) {
             hasAnswered = true;
-            const isReply = frame.transaction === transaction && frame.address !== BROADCAST;
-            if (isFromGateway(frame)) events.onGiveUp?.(frame.transaction === transaction);
-            else if (isReply) events.onData(encodeFrame(frame));
+            const isReply = frame.transaction === transaction;
+            if (isFromGateway(frame)) events.onGiveUp?.(isReply);
+            else if (isReply) events.onData(encodeFrame({ ...frame, address: unit }));
           }
           if (decoder.isLost) events.onLost(t`The server sends what is not Modbus TCP. ${WRONG_MODE}`);
         },
@@ -36,6 +38,7 @@ export function modbusOverTcp(
       return {
         send(rtu) {
           const [address = 0, code = 0] = rtu;
+          unit = address;
           transaction = (transaction + 1) & 0xffff;
           return connection.send(encodeTcpFrame({ transaction, address, code, body: rtu.subarray(2, -2) }));
         },

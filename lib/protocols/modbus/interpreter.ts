@@ -7,10 +7,11 @@ import {
   exceptionIn,
   type Frame,
   registersIn,
-  RtuDecoder,
+  replyDecoderFor,
   type Table,
   TABLES,
   WRITE_COIL,
+  WRITE_COILS,
   WRITE_MANY,
   WRITE_ONE,
 } from "./rtu";
@@ -41,6 +42,8 @@ export function modbusInterpreter(words: Vocabulary): Interpreter<Buffer> {
     if (table) return `read ${words.describeRead(table, first, operand)}`;
     if (code === WRITE_COIL)
       return `write ${words.describeValues("coil", first, [Number(operand === COIL_ON)])}`;
+    if (code === WRITE_COILS && operand === 1)
+      return `write ${words.describeValues("coil", first, [(request[7] ?? 0) & 1])}`;
     if (code !== WRITE_ONE && code !== WRITE_MANY) return `function ${code}`;
     const written = code === WRITE_ONE ? [operand] : decodeWords(request.subarray(7, -2));
     return `write ${words.describeValues("holding", first, written)}`;
@@ -63,7 +66,7 @@ export function modbusInterpreter(words: Vocabulary): Interpreter<Buffer> {
       };
     },
     received(bytes, request): Meaning {
-      const reply = new RtuDecoder().push(bytes).at(-1);
+      const reply = replyDecoderFor(request?.[0]).push(bytes).at(-1);
       if (!reply) return { text: request?.equals(bytes) ? "echo" : "no valid reply" };
       const exception = exceptionIn(reply)?.toString();
       return {

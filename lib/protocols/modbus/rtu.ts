@@ -9,6 +9,7 @@ export type Table = keyof typeof TABLES;
 export const READ = TABLES.holding;
 export const WRITE_COIL = 0x05;
 export const WRITE_ONE = 0x06;
+export const WRITE_COILS = 0x0f;
 export const WRITE_MANY = 0x10;
 export const EXCEPTION_FLAG = 0x80;
 
@@ -20,7 +21,11 @@ export const MAX_ADDRESS = 247;
 export type ModbusRequest =
   | { readonly code: (typeof TABLES)[Table]; readonly register: number; readonly count: number }
   | { readonly code: typeof WRITE_ONE | typeof WRITE_COIL; readonly register: number; readonly value: number }
-  | { readonly code: typeof WRITE_MANY; readonly register: number; readonly values: readonly number[] };
+  | {
+      readonly code: typeof WRITE_MANY | typeof WRITE_COILS;
+      readonly register: number;
+      readonly values: readonly number[];
+    };
 
 /** A frame whose CRC was right. `body` is what stands between the function code and the CRC. */
 export interface Frame {
@@ -29,9 +34,9 @@ export interface Frame {
   readonly body: Buffer;
 }
 
-const BUSY = 6;
+const [ILLEGAL_FUNCTION, BUSY] = [1, 6];
 const EXCEPTIONS: Readonly<Record<number, Text>> = {
-  1: t`illegal function`,
+  [ILLEGAL_FUNCTION]: t`illegal function`,
   2: t`illegal register address`,
   3: t`illegal data value`,
   4: t`device failure`,
@@ -59,6 +64,13 @@ export function encodeWords(words: readonly number[]): Buffer {
   return bytes;
 }
 
+/** The first bit is the lowest of the first byte. */
+export function encodeBits(bits: readonly number[]): Buffer {
+  const byteAt = (index: number): number =>
+    bits.slice(8 * index, 8 * index + 8).reduce((byte, bit, place) => byte | (bit << place), 0);
+  return Buffer.from(range(0, Math.ceil(bits.length / 8) - 1).map(byteAt));
+}
+
 export function decodeWords(bytes: Buffer): number[] {
   return Array.from({ length: bytes.length >> 1 }, (_, index) => bytes.readUInt16BE(index * 2));
 }
@@ -70,7 +82,8 @@ function head(request: ModbusRequest): Buffer {
 }
 
 export function encodeRequest(address: number, request: ModbusRequest): Buffer {
-  const tail = request.code === WRITE_MANY ? [request.values.length * 2, ...encodeWords(request.values)] : [];
+  const data = "values" in request && (isOfBits(request.code) ? encodeBits : encodeWords)(request.values);
+  const tail = data ? [data.length, ...data] : [];
   return encodeFrame({ address, code: request.code, body: Buffer.from([...head(request), ...tail]) });
 }
 
@@ -79,7 +92,7 @@ export function replyBytes(request: ModbusRequest): number {
 }
 
 export function isOfBits(code: number): boolean {
-  return code === TABLES.coil || code === TABLES.discrete || code === WRITE_COIL;
+  return code === TABLES.coil || code === TABLES.discrete || code === WRITE_COIL || code === WRITE_COILS;
 }
 
 function dataBytes(code: number, count: number): number {
@@ -103,6 +116,15 @@ export function exceptionIn({ code, body }: Frame): Text | undefined {
 /** Whether a reply asks for the request again. Gateways give this reply for a request that they drop. */
 export function isBusy({ code, body }: Frame): boolean {
   return (code & EXCEPTION_FLAG) !== 0 && body[0] === BUSY;
+}
+
+/** The same write by the function for several values, if a reply says that the device lacks the function for one. */
+export function otherWrite(request: ModbusRequest, { code, body }: Frame): ModbusRequest | undefined {
+  if (!("value" in request) || !(code & EXCEPTION_FLAG) || body[0] !== ILLEGAL_FUNCTION) return undefined;
+  const { register, value } = request;
+  return request.code === WRITE_COIL
+    ? { code: WRITE_COILS, register, values: [Number(value === COIL_ON)] }
+    : { code: WRITE_MANY, register, values: [value] };
 }
 
 /** What a read has brought. Bits come as 0 and 1, filled up to whole bytes. */
@@ -135,7 +157,9 @@ const REPLIES: Lengths = new Map<number, readonly [number, number?]>([
   ...[0x05, 0x06, 0x08, 0x0b, 0x0f, 0x10].map((code) => [code, [8]] as const),
   [0x07, [5]],
   [0x16, [10]],
+  [0x18, [6, 3]],
 ]);
+const IDENTIFY = 0x2b;
 
 /** How long the frame that starts at `start` would be, if a frame can start there. */
 export type FrameLength = (bytes: readonly number[], start: number) => number | undefined;
@@ -177,11 +201,25 @@ export class RtuDecoder implements StreamDecoder<Frame> {
   }
 }
 
+/** No reply comes from the address 0 on a serial line. */
 function replyLengthAt(bytes: readonly number[], start: number): number | undefined {
-  const [address = 0, code = 0] = [bytes[start], bytes[start + 1]];
+  return bytes[start] === BROADCAST ? undefined : anyReplyLengthAt(bytes, start);
+}
+
+/** Over Modbus TCP, 0 is a unit like any other. */
+export function replyDecoderFor(address: number | undefined): RtuDecoder {
+  return new RtuDecoder(address === BROADCAST ? anyReplyLengthAt : replyLengthAt);
+}
+
+function anyReplyLengthAt(bytes: readonly number[], start: number): number | undefined {
+  const code = bytes[start + 1] ?? 0;
   // Two bytes of FF and any zeros have a right CRC, and are common as data.
-  if (address === BROADCAST || code === 0xff) return undefined;
-  return code & EXCEPTION_FLAG ? 5 : lengthBy(REPLIES, bytes, start);
+  if (code === 0xff) return undefined;
+  if (code !== IDENTIFY) return code & EXCEPTION_FLAG ? 5 : lengthBy(REPLIES, bytes, start);
+  // A head of 8 bytes ends with the number of objects. Each object has an id, a length and its text.
+  let length = 8;
+  for (let left = bytes[start + 7] ?? 0; left > 0; left--) length += 2 + (bytes[start + length + 1] ?? 0);
+  return length + 2 > MAX_FRAME_BYTES ? undefined : length + 2;
 }
 
 export function requestLengthAt(bytes: readonly number[], start: number): number | undefined {

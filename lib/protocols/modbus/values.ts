@@ -32,7 +32,10 @@ export interface ValueSpec {
   readonly type: keyof typeof NUMBERS | "bit";
   readonly bit: number;
   readonly wordOrder: "highFirst" | "lowFirst";
+  /** Whether the low byte of each register comes first. */
+  readonly swapBytes?: boolean;
   readonly scale: number;
+  readonly writeOnly?: boolean;
 }
 
 /** Null is unknown. */
@@ -65,7 +68,9 @@ export function registersOf(spec: ValueSpec): number[] {
 /** Joins neighbours. A register in between that is not listed may not exist, or may change when it is read. */
 export function blocksOf(specs: readonly ValueSpec[]): Block[] {
   const blocks: Block[] = [];
-  for (const spec of specs.toSorted((a, b) => TABLES[a.table] - TABLES[b.table] || a.register - b.register)) {
+  for (const spec of specs
+    .filter(({ writeOnly }) => !writeOnly)
+    .toSorted((a, b) => TABLES[a.table] - TABLES[b.table] || a.register - b.register)) {
     const { table, register } = spec;
     const end = register + registersOf(spec).length;
     const last = blocks.at(-1);
@@ -78,6 +83,17 @@ export function blocksOf(specs: readonly ValueSpec[]): Block[] {
     }
   }
   return blocks;
+}
+
+/** Divides a block between two of its values. Gives nothing if they all begin at one register. */
+export function halvesOf({ values }: Block): Block[] {
+  const starts = [...new Set(values.map(({ register }) => register))];
+  const middle = starts[starts.length >> 1] ?? 0;
+  const parts = [
+    values.filter(({ register }) => register < middle),
+    values.filter(({ register }) => register >= middle),
+  ];
+  return starts.length > 1 ? parts.flatMap(blocksOf) : [];
 }
 
 /** `words` begin at the register `first`. A float that is no finite number is unknown. */
@@ -115,8 +131,9 @@ export function encodeValue(spec: ValueSpec, given: unknown): boolean | number[]
   return inOrder(spec, decodeWords(bytes));
 }
 
-function inOrder({ wordOrder }: ValueSpec, words: readonly number[]): number[] {
-  return wordOrder === "lowFirst" ? words.toReversed() : [...words];
+function inOrder({ wordOrder, swapBytes }: ValueSpec, words: readonly number[]): number[] {
+  const ordered = wordOrder === "lowFirst" ? words.toReversed() : [...words];
+  return swapBytes ? decodeWords(encodeWords(ordered).swap16()) : ordered;
 }
 
 /** The decimal with the fewest digits that is this float, so that 21.3 does not read as 21.299999237. */

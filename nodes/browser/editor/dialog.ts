@@ -12,7 +12,7 @@ import { addPwmCalculator } from "./pwm-calculator";
 import { type EditorNode, type NodeType, text } from "./red";
 import { addScaleCalculator } from "./scale-calculator";
 import { TableEditor } from "./table-editor";
-import { problemWith } from "./validate";
+import { problemWith, remarkOn } from "./validate";
 import { addVariableSwitch } from "./variable-switch";
 
 /** Wires up a generated form. Gives the function that reads the settings which Node-RED cannot read itself. */
@@ -94,11 +94,10 @@ function refresh(form: Form, pickers: ReadonlyMap<string, { readonly value: unkn
       field.type === "number" && field.unit === "ramp" && !form.type.rampRange && isBlank(form.value(name));
     row.toggle(form.counts(field) !== false && !isEmpty && !isLacking);
     if (field.type === "node") continue;
-    const problem = problemWith(form, name, field, pickers.get(name)?.value ?? form.value(name));
+    const given = pickers.get(name)?.value ?? form.value(name);
+    const problem = problemWith(form, name, field, given);
     form.input(name).toggleClass("input-error", problem !== undefined);
-    const isRenamed =
-      name === "name" && form.type.commands && form.node.machine && form.value(name) !== form.node.name;
-    row.find(".motion-problem").text(problem ?? (isRenamed ? text("problem.renamed") : ""));
+    row.find(".motion-problem").text([problem, remarkOn(form, name, given)].join(" ").trim());
     if (problem !== undefined) row.closest("details").prop("open", true);
     if (field.type === "number" && field.isProduct) row.find(".motion-unit").text(resultOf(form.value(name)));
   }

@@ -2,6 +2,7 @@
 
 import { parseInputName } from "../../../lib/common/input-name";
 import { findName } from "../../../lib/common/names";
+import { parseBoolean } from "../../../lib/common/numbers";
 import { INPUT_TYPE } from "../../machine/settings";
 import { IO_TYPE } from "../../modbus-io/settings";
 import { isVariable, rowsIn } from "../../settings/field";
@@ -87,7 +88,8 @@ export function isSimulated({ bus }: Partial<EditorNode>): boolean {
 export function namesFrom(node: EditorNode): string[] {
   if (node.type === INPUT_TYPE) return plainNames([node.input]);
   const levels = rowsIn(node.type === IO_TYPE ? node.values : undefined)?.filter(
-    ({ table, type }) => findName(["coil", "discrete"], table) ?? findName(["bit"], type),
+    ({ table, type, writeOnly }) =>
+      !parseBoolean(writeOnly) && (findName(["coil", "discrete"], table) ?? findName(["bit"], type)),
   );
   const names = plainNames([
     ...(levels ?? []).map(({ name }) => name),

@@ -1,4 +1,5 @@
 import { findName } from "../../../lib/common/names";
+import { parseBoolean } from "../../../lib/common/numbers";
 import { counts, type Field, type Fields, isBlank, isVariable, rowsIn } from "../../settings/field";
 import { iconButton, option } from "./parts";
 import { text } from "./red";
@@ -91,6 +92,15 @@ function cellFor(name: string, field: Field, stored: unknown): JQuery {
   const usual =
     typeof field.default === "string" || typeof field.default === "number" ? String(field.default) : "";
   const marks = { "data-column": name, "aria-label": text(`column.${name}`) };
+  // A list, unlike a tick, can keep a variable.
+  if (field.type === "boolean") {
+    const chosen = isVariable(stored) ? given : parseBoolean(stored) ? "true" : "";
+    const others = isVariable(stored) ? [option(given)] : [];
+    return $("<select>")
+      .attr(marks)
+      .append(option("", text("table.no")), option("true", text("table.yes")), others)
+      .val(chosen);
+  }
   if (field.type !== "choice")
     return $('<input type="text" autocomplete="off">')
       .attr({ ...marks, placeholder: usual })

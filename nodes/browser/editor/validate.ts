@@ -2,9 +2,10 @@ import { textOf } from "../../../lib/common/errors";
 import { isPlainName } from "../../../lib/common/input-name";
 import { findName } from "../../../lib/common/names";
 import { parseNumber } from "../../../lib/common/numbers";
+import { t } from "../../../lib/common/text";
 import { MODE_NAMES, MODES } from "../../../lib/protocols/robomodule/modes";
 import { switchesOf } from "../../axis/switches";
-import { specsOf } from "../../modbus-io/settings";
+import { IO_TYPE, NEEDS_TCP, specsOf } from "../../modbus-io/settings";
 import {
   type Field,
   isBlank,
@@ -12,6 +13,7 @@ import {
   isVariable,
   type Problem,
   readField,
+  rowsIn,
   type Value,
 } from "../../settings/field";
 import { clashOf, switchMateOf } from "./clashes";
@@ -49,9 +51,34 @@ export function problemWith(form: Form, name: string, field: Field, given: unkno
   if (name === "max" && typeof value === "number" && value <= (parseNumber(form.value("min")) ?? -Infinity)) {
     return text("problem.limits");
   }
+  const transport = RED.nodes.node(String(form.value("bus")))?.transport;
+  if (
+    name === "address" &&
+    value === 0 &&
+    form.type.type === IO_TYPE &&
+    transport !== "modbus-tcp" &&
+    !isSimulated(form.draft)
+  )
+    return worded(t`The address ${NEEDS_TCP}`);
   const mode = name === "currentLimitMa" ? findName(MODE_NAMES, form.value("mode")) : undefined;
   if (mode && value === null && MODES[mode].limit === "current") return text("problem.currentLimit");
   return problemWithNames(form, name, value) ?? clashOf(form, name, given);
+}
+
+/** The first number of each table in a manual that counts from 1. Some manuals have one more digit. */
+const FIRST_NUMBERS = { discrete: 10_001, input: 30_001, holding: 40_001 };
+
+/** What the user should know of a setting, although it may be right. */
+export function remarkOn(form: Form, name: string, given: unknown): string | undefined {
+  const { node, type } = form;
+  if (name === "name" && type.commands && node.machine && given !== node.name) return text("problem.renamed");
+  for (const { table, register } of (name === "values" ? rowsIn(given) : undefined) ?? []) {
+    const first = Object.entries(FIRST_NUMBERS).find(([each]) => each === table)?.[1] ?? NaN;
+    const number = parseNumber(register) ?? NaN;
+    const meant = number - (number > 0xffff ? 10 * (first - 1) + 1 : first);
+    if (meant >= 0 && (meant < 9999 || number > 0xffff)) return text("problem.fromOne", { number, meant });
+  }
+  return undefined;
 }
 
 /** Checks the inputs that a setting names, and asks the runtime about the rows of a table. */

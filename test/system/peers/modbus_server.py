@@ -1,14 +1,19 @@
 """A pymodbus server on a serial port, or on a TCP port of loopback. It prints each write.
 
 Address 7 has the stepper's registers, and a move takes 300 ms. Address 9 is an I/O module.
+With the argument "odd", there is only a module at the unit 0 that lacks the functions 5 and 6.
 """
 
 import asyncio
 import sys
 import time
 
+from pymodbus.bit_write_message import WriteSingleCoilRequest
 from pymodbus.datastore import ModbusServerContext, ModbusSlaveContext, ModbusSparseDataBlock
+from pymodbus.device import ModbusControlBlock
 from pymodbus.payload import BinaryPayloadBuilder
+from pymodbus.pdu import ModbusExceptions
+from pymodbus.register_write_message import WriteSingleRegisterRequest
 from pymodbus.server import StartAsyncSerialServer, StartAsyncTcpServer
 from pymodbus.transaction import ModbusRtuFramer
 
@@ -59,7 +64,12 @@ def numbers():
         builder.add_32bit_int(-123456789)
         builder.add_32bit_float(21.3)
         words += builder.to_registers()
-    return dict(enumerate(words, 100)) | {120: 0x8001}
+    swapped = []
+    for order in (">", "<"):
+        builder = BinaryPayloadBuilder(byteorder="<", wordorder=order)
+        builder.add_32bit_float(21.3)
+        swapped += builder.to_registers()
+    return dict(enumerate(words, 100)) | {120: 0x8001} | dict(enumerate(swapped, 130))
 
 
 def module():
@@ -71,6 +81,11 @@ def module():
 async def main():
     place = sys.argv[1]
     context = ModbusServerContext({7: ModbusSlaveContext(hr=Registers(FACTORY), zero_mode=True), 9: module()}, single=False)
+    ModbusControlBlock().Identity.update({0: "Maker", 1: "IO-8", 2: "1.0"})
+    if "odd" in sys.argv:
+        context = ModbusServerContext({0: module()}, single=False)
+        for request in (WriteSingleCoilRequest, WriteSingleRegisterRequest):
+            request.execute = lambda self, _: self.doException(ModbusExceptions.IllegalFunction)
     if place.isdigit():
         server = await StartAsyncTcpServer(context=context, address=("127.0.0.1", int(place)), defer_start=True)
         serving = asyncio.create_task(server.serve_forever())
