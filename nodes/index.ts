@@ -6,6 +6,7 @@ import { registerControl } from "./machine/control-node";
 import { registerInput } from "./machine/input-node";
 import { InputWires } from "./machine/input-wires";
 import { registerMachine } from "./machine/machine-node";
+import { registerOutput } from "./machine/output-node";
 import { registerIo } from "./modbus-io/node";
 import { registerPanels } from "./panel/node";
 import { BUSES, DEVICES } from "./runtime/catalog";
@@ -27,6 +28,7 @@ export = function motion(red: Red): void {
   registerMachine(red, registry, wires);
   registerControl(red, registry);
   registerInput(red, registry, wires);
+  registerOutput(red, registry);
   registerPanels(red, registry);
   registerRoutes(red, registry, busTools);
 };

@@ -44,13 +44,12 @@ for (const language of readdirSync("nodes/locales")) {
   cpSync(`${from}/motion.json`, `${to}/index.json`);
   writeFileSync(`${to}/index.html`, pages.join(""));
   const json = (name) => JSON.parse(read(`${from}/${name}.json`));
-  const { panel, state, setting, argument, command, points, fault } = json("motion").motion;
-  const { setGrid, corners, columns, rows } = points;
+  const { panel, state, setting, argument, command, fault } = json("motion").motion;
   panelTexts[language] = Object.fromEntries(flatten({ ...panel, state }));
   const faults = Object.fromEntries(Object.entries(fault).map(([name, label]) => [`<${name}>`, label]));
   const labels = [
     ...Object.entries(setting).map(([name, { label }]) => [name, label]),
-    ...Object.entries({ ...argument, ...command, setGrid, corners, columns, rows }),
+    ...Object.entries({ ...argument, ...command }),
   ].flatMap(([name, label]) => (label ? [[`<${name}>`, `“${label}”`]] : []));
   const flow = language === "en-US" ? {} : { ...json("parameters"), ...json("messages"), ...faults };
   const screen = Object.entries({ ...flow, ...faults, ...Object.fromEntries(labels), ...json("screens") });

@@ -11,7 +11,7 @@ export function formTemplate({ type, isConfig, fields }, strings) {
       <label for="${id}" ${i18n(`setting.${key}.label`)}></label>
       <div class="motion-control">${control(id, key, field, strings.setting[name])}</div>
       ${strings.setting[name].tip ? `<div class="motion-tip" ${i18n(`setting.${name}.tip`)}></div>` : ""}
-      <div class="motion-problem"></div></div>`;
+      <div class="motion-problem"></div><div class="motion-remark"></div></div>`;
   };
   const entries = Object.entries(fields);
   const groups = [...new Set(entries.map(([, { section }]) => section))].map((section) => {

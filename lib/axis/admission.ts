@@ -9,11 +9,13 @@ import type { Monitor } from "./feedback/monitor";
 import type { Executor } from "./motion/executor";
 import type { Feed } from "./motion/feed";
 import { driveFault, isBlockedByFault } from "./motion/follow";
+import { admit } from "./outputs/changes";
+import type { Outputs } from "./outputs/outputs";
 import { type AxisSettings, hasLimits } from "./settings";
 import type { Supervisor } from "./supervisor";
 
 /** What an operation asks of the axis. */
-export type Demands = Pick<Action, "needsRest" | "changesBraking" | "turnsOn">;
+export type Demands = Pick<Action, "needsRest" | "changesBraking" | "sets">;
 
 export interface GatedAxis {
   readonly settings: AxisSettings;
@@ -23,6 +25,7 @@ export interface GatedAxis {
   readonly executor: Executor;
   readonly queue: CommandQueue;
   readonly feed: Feed;
+  readonly outputs: Outputs;
   readonly supervisor: Supervisor;
   readonly switchMates: ReturnType<Supervisor["switchMatesOf"]>;
 }
@@ -35,15 +38,10 @@ export class Gate {
   constructor(private readonly axis: GatedAxis) {}
 
   /** Checks a command as it arrives. A command that the lock refuses must not wait in the queue until the unlock. */
-  admitArrival(job: Job, { turnsOn = [] }: Demands = {}): void {
-    const { settings, supervisor, feed } = this.axis;
-    const outputs = job.turnsOn ? [job.output] : turnsOn;
-    checkFree(
-      job,
-      supervisor,
-      feed,
-      settings.offOnLock.some((output) => outputs.includes(output)),
-    );
+  admitArrival(job: Job, { sets }: Demands = {}): void {
+    const { supervisor, feed, outputs } = this.axis;
+    checkFree(job, supervisor, feed);
+    if (sets) admit(job, outputs.changesBy(sets));
   }
 
   /** Checks a motion that the axis plans and follows itself. */
@@ -130,11 +128,8 @@ export class Gate {
 }
 
 /** Checks the lock and the pause. A broadcast in a machine is checked too, for the drives that have no node. */
-export function checkFree(job: Job, supervisor: Supervisor, feed: Feed, isGuardedOutput = false): void {
-  const refusal =
-    job.mayMove || job.spec.releases === true || isGuardedOutput
-      ? supervisor.refusalOf(job.origin)
-      : undefined;
+export function checkFree(job: Job, supervisor: Supervisor, feed: Feed): void {
+  const refusal = job.mayMove || job.spec.releases === true ? supervisor.refusalOf(job.origin) : undefined;
   if (refusal) throw refusal;
   if (job.mayMove && feed.isPaused && !job.waitsInPause) throw busyPaused(job);
 }

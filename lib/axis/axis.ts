@@ -23,7 +23,7 @@ import { Monitor } from "./feedback/monitor";
 import { type State, stateOf, type Status, statusOf } from "./feedback/status";
 import { StatusThrottle } from "./feedback/status-throttle";
 import { AxisInputs } from "./inputs/axis-inputs";
-import { InputWatch } from "./inputs/input-watch";
+import { Waits } from "./inputs/waits";
 import type { AxisMemory } from "./memory";
 import { AxisParticipant } from "./motion/axis-participant";
 import { Executor } from "./motion/executor";
@@ -32,7 +32,8 @@ import { FeedControl } from "./motion/feed-control";
 import { driveFault } from "./motion/follow";
 import { Forecast } from "./motion/pace";
 import type { Halt } from "./motion/stop-controller";
-import { Outputs } from "./outputs";
+import type { Outputs } from "./outputs/outputs";
+import { terminalsOf } from "./outputs/terminals";
 import type { AxisSettings } from "./settings";
 import { type Supervisor, UNSUPERVISED } from "./supervisor";
 import type { TaughtPoints } from "./taught-points";
@@ -65,7 +66,7 @@ export class Axis implements Commandable {
   readonly queue: CommandQueue;
   readonly executor: Executor;
   readonly gate: Gate = new Gate(this);
-  readonly waits = new InputWatch();
+  readonly waits = new Waits();
   readonly forecast = new Forecast();
   readonly #firstContact = new FirstContact(() => this.#onFoundMoving());
   readonly #operations: Operations = new Operations(this);
@@ -106,7 +107,7 @@ export class Axis implements Commandable {
       onSilence: () => this.#showInputs(),
     });
     this.inputs = new AxisInputs(settings.name, drive.capabilities.terminals ?? [], this.monitor, supervisor);
-    this.outputs = new Outputs(drive, this.monitor, memory.outputsPendingOff, events);
+    this.outputs = terminalsOf(this);
     this.feed = new Feed(memory, supervisor, drive, this.coordinates.maxSpeed);
     this.executor = new Executor(this);
     this.queue = new CommandQueue(
@@ -181,6 +182,8 @@ export class Axis implements Commandable {
 
   accept(request: Request, origin: Origin): Job {
     const job = jobFor(request, origin, this, () => this.status);
+    job.secures =
+      job.startsNothing && this.settings.offOnLock.some((name) => name === job.command.values.output);
     if (this.#closing) job.abort("closed");
     this.events.watch(job);
     return job;
@@ -207,7 +210,6 @@ export class Axis implements Commandable {
 
   /** Does what a stop command does besides stopping the motor. */
   endPauseAndPulses(reason: AbortReason): void {
-    this.queue.abort(reason, ({ isPulse }) => isPulse);
     this.outputs.abortPulses(reason);
     this.#feedControl.endPause();
   }
@@ -225,11 +227,6 @@ export class Axis implements Commandable {
     this.waits.abort(reason);
     this.queue.interrupt(reason);
     this.#feedControl.endPause();
-  }
-
-  secure(reason: AbortReason): void {
-    this.outputs.abortPulses(reason);
-    this.outputs.turnOff(this.settings.offOnLock);
   }
 
   syncFeed(): void {
@@ -264,7 +261,6 @@ export class Axis implements Commandable {
 
   haltAtExit(): void {
     if (this.executor.needsLastStop) this.drive.haltAtExit();
-    this.outputs.turnOffAtExit(this.settings.offOnLock);
   }
 
   /** Stops any motion that this axis has started, and leaves the bus. */
@@ -298,6 +294,7 @@ export class Axis implements Commandable {
 
   #onRestart(cause = t`The drive restarted.`, loss: CountLoss = "inPlace"): void {
     this.#loseCount(cause, loss, nextOrder());
+    this.outputs.lose(new MotionError("DRIVE_FAULT", cause));
   }
 
   /** The motions that came before `order` were meant for the old count. */
@@ -341,7 +338,7 @@ export class Axis implements Commandable {
     this.executor.fail(error);
     this.queue.failWaiting(error);
     this.waits.fail(error);
-    this.outputs.failPulses(error);
+    this.outputs.lose(error);
     this.#showInputs();
   }
 
@@ -352,8 +349,6 @@ export class Axis implements Commandable {
     const halt = executor.shutDown();
     this.queue.abortAll("closed", () => true);
     this.waits.abort("closed");
-    // After the close, no lock can reach the outputs.
-    this.secure("closed");
     await settleForClose(this, halt);
     this.memory.isStopPending = executor.close();
     await this.drive.close();

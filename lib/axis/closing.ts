@@ -1,6 +1,6 @@
 import type { Call } from "../common/call";
 import { Canceller } from "../common/cancellation";
-import { ASK_MS, Deadline } from "../common/deadline";
+import { ASK_MS, CLOSE_MS, Deadline } from "../common/deadline";
 import type { Log } from "../common/log";
 import { t } from "../common/text";
 import { until } from "../common/time";
@@ -8,11 +8,8 @@ import type { KeptReference } from "./coordinates/kept-reference";
 import type { Drive } from "./drive";
 import type { Monitor } from "./feedback/monitor";
 import type { Halt } from "./motion/stop-controller";
-import type { Outputs } from "./outputs";
+import type { Outputs } from "./outputs/outputs";
 import type { AxisSettings } from "./settings";
-
-/** Node-RED gives a node 15 s to close. */
-const CLOSE_MS = 5000;
 
 interface ClosingAxis {
   readonly drive: Drive;
@@ -26,14 +23,14 @@ interface ClosingAxis {
 /** Waits for the last stop and the outputs of an axis, and tidies the drive up. Logs what stays unconfirmed. */
 export async function settleForClose(axis: ClosingAxis, halt: Halt | undefined): Promise<void> {
   const { monitor, outputs, events } = axis;
+  const outputsClosed = outputs.close();
   const deadline = new Canceller();
   const timer = new Deadline();
   timer.start(CLOSE_MS, () => deadline.cancel(), ASK_MS);
   const reading = await until(halt?.rested ?? Promise.resolve(monitor.reading), deadline).catch(() => {
     events.warn(t`The drive has not confirmed its last stop. Make sure that the motor is at rest.`);
   });
-  if (!(await until(outputs.settle(), deadline).catch(() => false)))
-    events.warn(t`The drive has not confirmed that its outputs are off. Make sure that they are.`);
+  await outputsClosed;
   if (reading && !reading.moving) await leaveAtRest(axis, { priority: "command", signal: deadline });
   timer.cancel();
 }

@@ -1,6 +1,7 @@
 import type { Command, CommandTable, Values } from "../common/arguments";
 import type { Call } from "../common/call";
 import type { MotionError } from "../common/errors";
+import type { OutputValue, OutputValues } from "../common/output-value";
 import type { Parameter } from "../common/parameter";
 import type { Text } from "../common/text";
 import type { Ramps } from "../common/trapezoid";
@@ -127,8 +128,8 @@ export interface Action {
   readonly changesBraking?: boolean;
   /** Whether the action may start a motion that the axis knows nothing of. */
   readonly mayMove?: boolean;
-  /** The outputs that a raw command may turn on. */
-  readonly turnsOn?: readonly string[];
+  /** The outputs that the action writes. */
+  readonly sets?: OutputValues;
   /** Whether the action could show or use what motions have left in the drive's settings. */
   readonly seesSettings?: boolean;
   run(call: Call): Promise<ActionResult> | Promise<void>;
@@ -159,6 +160,8 @@ export interface Capabilities {
   readonly commands: CommandTable;
   /** The inputs that the drive's readings contain. */
   readonly terminals?: readonly string[];
+  /** The outputs, each with the value that turns it fully on. */
+  readonly outputs?: Readonly<Record<string, OutputValue>>;
   /** The inputs that only the drive sees, and at which the drive can end a move by itself. */
   readonly sensors?: readonly string[];
   /** What `getParams` and `setParams` reach. */

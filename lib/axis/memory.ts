@@ -5,8 +5,8 @@ export class AxisMemory {
   readonly reference = new Reference();
   /** Whether the last node was closed before the drive had confirmed a stop. */
   isStopPending = false;
-  /** The outputs that are to be off, and that the drive has not confirmed. */
-  readonly outputsPendingOff = new Set<string>();
+  /** The outputs that are to be put to rest, and that the drive has not confirmed. */
+  readonly pendingOutputs = new Set<string>();
   /** When the axis's own pause began, from `nextOrder`. */
   pausedAt: number | undefined;
   overridePercent = 100;

@@ -52,8 +52,6 @@ export interface Supervised {
   readonly mayBeMoving: boolean;
   /** Stops this member, and ends every command that would start anything. `lineStop` is a broadcast on its way. */
   lock(kind: StopKind, reason: AbortReason, order: number, lineStop?: Promise<unknown>): void;
-  /** Ends the pulses, and turns off the outputs in `offOnLock`. */
-  secure?(reason: AbortReason): void;
   /** The machine has been paused or resumed, or its override has changed. */
   syncFeed(): void;
 }

@@ -15,7 +15,7 @@ export const MAX_DELAY_MS = 2 ** 31 - 1;
 export type Measure = "position" | "distance" | "speed" | "ramp" | "direction" | "signed";
 
 export interface Argument<Value = unknown> {
-  readonly type: "number" | "boolean" | "choice" | "input" | "point" | "cell" | "data";
+  readonly type: "number" | "boolean" | "choice" | "input" | "output" | "point" | "cell" | "data";
   /** Completes "must be …". */
   readonly expects: Text;
   /** Gives undefined for a value that is not understood. */
@@ -124,6 +124,11 @@ export function input(): Argument<string> {
   return { type: "input", expects: t`the name of an input`, parse };
 }
 
+/** Only the machine can tell whether there is such an output. */
+export function output(): Argument<string> {
+  return { ...input(), type: "output", expects: t`the name of an output` };
+}
+
 export function point(): Argument<string> {
   return { type: "point", expects: POINT_NAME_RULE, parse: parsePointName };
 }
@@ -163,8 +168,10 @@ export function readArgument(what: Text, { parse, expects, range, unit }: Argume
   return value;
 }
 
+export const DURATION = positive({ unit: "ms", range: [0, MAX_DELAY_MS] });
+
 /** The arguments of every motion that has an end. */
 export const ENDING_MOTION = {
-  timeoutMs: optional(positive({ unit: "ms", range: [0, MAX_DELAY_MS] })),
+  timeoutMs: optional(DURATION),
   queue: optional(boolean()),
 };

@@ -4,6 +4,8 @@ import { now, Timer } from "./time";
 /** The grace after a lag of the host: time to read what has arrived, and time to ask a drive anew and see it at rest. */
 const READ_MS = 20;
 export const ASK_MS = 500;
+/** How long a closing node waits for its device. Node-RED gives a node 15 s to close. */
+export const CLOSE_MS = 5000;
 /** The extensions are limited, so that an overloaded host still detects the silence. */
 const MAX_EXTENSIONS = 4;
 

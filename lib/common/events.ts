@@ -1,6 +1,6 @@
 /** Who or what has caused something. Each source of commands is one object, whose identity marks its commands. */
 export interface Source {
-  readonly kind: "node" | "step" | "panel" | "sidebar" | "axis" | "input" | "deploy";
+  readonly kind: "node" | "step" | "panel" | "sidebar" | "button" | "axis" | "input" | "output" | "deploy";
   readonly name: string;
 }
 

@@ -39,9 +39,15 @@ export class Dispatcher {
   }
 
   /** Ends a message that has not become a command, and that may have been meant as a move. */
-  refuse(error: unknown, targets: readonly Commandable[], origin: Origin, isQueued: boolean): Result {
+  refuse(
+    error: unknown,
+    targets: readonly Commandable[],
+    origin: Origin,
+    isQueued: boolean,
+    concerned: readonly Stoppable[] = targets,
+  ): Result {
     this.dropMove(targets, origin, isQueued);
-    return this.#endBadly(error, targets, origin);
+    return this.#endBadly(error, concerned, origin);
   }
 
   /** Notes that a move has not reached its axes. Neither their queues nor the move's list may skip it. */
@@ -50,19 +56,19 @@ export class Dispatcher {
     if (row) this.#lists.add(row);
   }
 
-  /** Is called when a source's node closes. Its motions and waits on these axes end, and it can start no more. */
-  close(source: Source, targets: readonly Commandable[]): void {
+  /** Is called when a source's node closes. Its motions, waits and pulses on these targets end, and it can start no more. */
+  close(source: Source, targets: readonly Pick<Commandable, "withdraw">[]): void {
     this.#closed.add(source);
     for (const target of targets) target.withdraw(source, "closed");
   }
 
-  /** Ends the jobs that may not act, and says whether the others may. A stop is always carried out. */
+  /** Ends the jobs that may not act, and says whether the others may. A stop and a safe value are always carried out. */
   #admit(
     jobs: readonly Job[],
     concerned: readonly Stoppable[],
     { source, sequence, isRetained }: Origin,
   ): boolean {
-    const others = jobs.filter((job) => job.role !== "stop" || job.ending);
+    const others = jobs.filter((job) => (job.role !== "stop" && !job.secures) || job.ending);
     const mayGoOn = source.kind !== "step" && others.every((job) => job.ending ?? job.startsNothing);
     if (isRetained) {
       for (const job of jobs) job.abortsAs = "retained";
@@ -83,10 +89,11 @@ export class Dispatcher {
     return true;
   }
 
-  #toPerformer(target: Performer, job: Job): Promise<Result> {
+  async #toPerformer(target: Performer, job: Job): Promise<Result> {
     const concerned = target.concerns(job);
-    const isStale = (): boolean => !job.startsNothing && this.stops.hasEnded(job.origin.sequence, concerned);
-    this.#admit([job], concerned, job.origin);
+    const { origin } = job;
+    const isStale = (): boolean => !job.startsNothing && this.stops.hasEnded(origin.sequence, concerned);
+    this.#admit([job], concerned, origin);
     if (!job.ending)
       target.perform(job, isStale).then(
         (outcome) => job.conclude(outcome),
@@ -95,7 +102,8 @@ export class Dispatcher {
           else job.conclude(isStale() ? { reason: "stopped", notice: STALE_NOTICE } : { reason: "closed" });
         },
       );
-    return job.outcome;
+    const result = await job.outcome.catch((error: unknown) => this.#endBadly(error, concerned, origin));
+    return this.#endStep(result, isStop(job.command.name), concerned, origin);
   }
 
   async #toGroup(group: Group, origin: Origin): Promise<Result> {
@@ -110,16 +118,26 @@ export class Dispatcher {
       for (const machine of locks.machines) machine.lock(source, locks.kind, time);
     }
     const result = await ending.catch((error: unknown) => this.#endBadly(error, targets, origin));
+    const areStops = orders.every(({ request }) => isStop(request.name));
+    const isStopped = !areStops && targets.some(({ queue }) => queue.wasStoppedAfter(order));
+    return this.#endStep(result, areStops, targets, origin, isStopped);
+  }
+
+  /** No sequence goes on from a step that a stop has overtaken. But an operator's second press is a valid stop too. */
+  #endStep(
+    result: Result,
+    isAStop: boolean,
+    targets: readonly Stoppable[],
+    { source, sequence }: Origin,
+    isStopped = false,
+  ): Result {
     if (source.kind !== "step" || result.reason) return result;
-    // No sequence goes on from a step that a stop has overtaken. But an operator's second press is a valid stop too.
-    const isOvertaken = orders.every(({ request }) => isStop(request.name))
-      ? sequence.isUnderWay && this.stops.hasEnded(sequence, targets)
-      : this.stops.hasEnded(sequence, targets) || targets.some(({ queue }) => queue.wasStoppedAfter(order));
-    return isOvertaken ? { ...result, reason: "stopped" } : result;
+    const hasEnded = this.stops.hasEnded(sequence, targets) && (!isAStop || sequence.isUnderWay);
+    return hasEnded || isStopped ? { ...result, reason: "stopped" } : result;
   }
 
   /** Wrong arguments do not matter in a step whose sequence has ended, and an error would start a new sequence. */
-  #endBadly(error: unknown, targets: readonly Commandable[], { source, sequence }: Origin): Result {
+  #endBadly(error: unknown, targets: readonly Stoppable[], { source, sequence }: Origin): Result {
     const isMoot =
       source.kind === "step" && hasCode(error, "INVALID_ARGUMENT", "OUT_OF_RANGE", "UNSUPPORTED");
     if (isMoot && this.stops.hasEnded(sequence, targets)) return { payload: null, reason: "stopped" };
@@ -145,8 +163,8 @@ export class Dispatcher {
         this.stops.stopOne(target);
       target.stop(job);
     }
-    if (!mayAct) return all;
-    if (motions.length > 0) this.#move(motions, group, origin);
+    if (!mayAct) submitOperation(others.filter(({ job }) => !job.ending));
+    else if (motions.length > 0) this.#move(motions, group, origin);
     else if (!others.some(({ job }) => job.role === "feed")) submitOperation(others);
     else for (const { target, job } of others) if (!job.ending) target.control?.(job);
     return all;

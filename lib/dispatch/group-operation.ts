@@ -36,7 +36,7 @@ export function submitOperation(sent: readonly Sent[]): void {
 
 function operationOf({ target, job }: Sent): Operation[] {
   try {
-    if (target.queue.wasStoppedAfter(job.origin.order)) job.abort("stopped");
+    if (target.queue.wasStoppedAfter(job.origin.order) && !job.secures) job.abort("stopped");
     if (job.ending) return [];
     const operation = target.operate(job);
     for (const queue of operation.queues) queue.checkRoom();

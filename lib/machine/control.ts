@@ -2,9 +2,9 @@ import type { Axis } from "../axis/axis";
 import { type Job, jobFor, type Outcome } from "../axis/commands/job";
 import type { Origin } from "../axis/commands/origin";
 import { asksToQueue, type Request } from "../axis/commands/parse";
-import { COMMON_COMMANDS, handle, MOVE_TO, PLACE, RAMPS } from "../axis/commands/table";
+import { handle } from "../axis/commands/table";
 import type { StopKind } from "../axis/drive";
-import type { CommandTable, Values, ValuesOf } from "../common/arguments";
+import type { Values, ValuesOf } from "../common/arguments";
 import { invalid, MotionError } from "../common/errors";
 import { quote } from "../common/names";
 import { keyOf } from "../common/point-name";
@@ -12,29 +12,9 @@ import { t } from "../common/text";
 import type { Dispatcher } from "../dispatch/dispatcher";
 import type { Stoppable } from "../dispatch/operator-stops";
 import { type Group, type Order, ordersFor, type Performer } from "../dispatch/orders";
+import { MACHINE_COMMANDS } from "./commands";
 import type { Machine } from "./machine";
 import { POINT_COMMANDS, pointHandlers } from "./points/commands";
-
-const { stop, quickStop, pause, resume, override, enable, disable, clearFault, status, teach } =
-  COMMON_COMMANDS;
-
-export const MACHINE_COMMANDS = {
-  stop,
-  quickStop,
-  unlock: { role: "feed", releases: true, arguments: {} },
-  pause,
-  resume,
-  override,
-  enable,
-  disable,
-  clearFault,
-  status,
-  home: { role: "motion", arguments: {} },
-  teach,
-  // One offset would mean something else on each axis.
-  goTo: { ...COMMON_COMMANDS.goTo, arguments: { ...PLACE, ...MOVE_TO, ...RAMPS } },
-  ...POINT_COMMANDS,
-} as const satisfies CommandTable;
 
 const COMMAND_SET = { commands: MACHINE_COMMANDS, capabilities: { vendor: "motion-control", lacks: {} } };
 
@@ -68,6 +48,7 @@ export class MachineControl implements Performer {
     },
     resume: (_, { origin }) => {
       this.machine.checkUnlocked();
+      this.machine.buttons.checkReleased();
       this.machine.setPaused(false, origin.source);
       return this.#toAll(ordersFor(this.machine.axes, "resume"), origin);
     },
@@ -95,6 +76,9 @@ export class MachineControl implements Performer {
       return this.machine.points.expect(this.#send({ orders }, origin));
     },
     goTo: (values, { origin }) => this.#goTo(values, origin),
+    setOutput: (values, job) => this.machine.tasks.setOutput(values, job).then(() => job.outcome),
+    waitForInput: (values, job) => this.machine.tasks.waitForInput(values, job).then(() => job.outcome),
+    wait: (values, job) => this.machine.tasks.wait(values, job).then(() => job.outcome),
   };
 
   constructor(
@@ -107,12 +91,21 @@ export class MachineControl implements Performer {
     const job = jobFor(request, origin, COMMAND_SET, () => this.machine.status);
     if (job.error && request.name === "goTo")
       this.dispatcher.dropMove(this.machine.axes, origin, asksToQueue(request.values));
+    try {
+      if (!job.ending && request.name === "setOutput") this.machine.tasks.accept(job);
+    } catch (error) {
+      job.fail(error);
+    }
     return job;
   }
 
   /** A stop of any axis concerns a `feed` command. Any other command is checked only against the axes it goes to. */
-  concerns({ role }: Job): Stoppable[] {
-    return role === "feed" ? [this.machine, ...this.machine.axes] : [this.machine];
+  concerns({ role, ending, command: { values } }: Job): Stoppable[] {
+    const { machine } = this;
+    if (role === "feed") return [machine, ...machine.axes];
+    return [
+      (typeof values.output === "string" && !ending && machine.outputs.find(values.output).axis) || machine,
+    ];
   }
 
   async perform(job: Job): Promise<Ending> {

@@ -4,7 +4,7 @@ import type { Inputs } from "./io/inputs";
 
 export interface Cause {
   readonly kind: "interlock" | "stop" | "fault";
-  /** The name of the input, of the node that has sent the stop, or of the axis. */
+  /** The name of the input, of the node or button that has sent the stop, or of the axis or output. */
   readonly name: string;
 }
 
@@ -57,7 +57,7 @@ export class Lock {
 
   #describe({ kind, name }: Cause): Text {
     if (kind === "stop") return t`"${name}" has stopped it`;
-    if (kind === "fault") return t`axis "${name}" has had a fault`;
+    if (kind === "fault") return t`"${name}" has had a fault`;
     const open = this.open.find((interlock) => interlock.name === name);
     if (!open) return t`the interlock "${name}" has been open`;
     return (

@@ -1,5 +1,6 @@
 import { Axis } from "../axis/axis";
 import type { Commandable } from "../axis/commandable";
+import type { AbortReason } from "../axis/commands/job";
 import { nextOrder, type Origin } from "../axis/commands/origin";
 import type { StopKind } from "../axis/drive";
 import { homeSwitchOf, type SwitchUser } from "../axis/home-switch";
@@ -8,11 +9,15 @@ import { MotionError } from "../common/errors";
 import { EventStream, type Source } from "../common/events";
 import { parseInputName } from "../common/input-name";
 import { findName } from "../common/names";
+import type { OutputValues } from "../common/output-value";
 import { t, type Text } from "../common/text";
 import type { OperatorStops } from "../dispatch/operator-stops";
 import type { Lockable } from "../dispatch/orders";
 import type { MachineEvents, MachineFact } from "./events";
+import { Button, Buttons } from "./io/buttons";
 import { Inputs, type InputSource } from "./io/inputs";
+import { type Lamp, MachineOutputs } from "./io/outputs";
+import { Tasks } from "./io/tasks";
 import { type Line, LineStops } from "./line-stops";
 import { type Cause, Lock } from "./lock";
 import type { Points } from "./points/points";
@@ -26,6 +31,8 @@ export interface MachineSettings {
   readonly interlockStop: StopKind;
   readonly stopOnFault: boolean;
   readonly broadcastStop: boolean;
+  readonly buttons: readonly Button[];
+  readonly lamps: readonly Lamp[];
 }
 
 export interface MachineStatus {
@@ -33,6 +40,7 @@ export interface MachineStatus {
   readonly state: "ready" | "paused" | "locked";
   readonly causes: readonly Cause[];
   readonly inputs: Readonly<Record<string, boolean | null>>;
+  readonly outputs: OutputValues;
   readonly moving: boolean;
   readonly homed: boolean;
   readonly override: number;
@@ -42,6 +50,11 @@ export interface MachineStatus {
 export class Machine implements Supervisor, Lockable {
   readonly inputs: Inputs = new Inputs((name) => this.#onInput(name));
   readonly events: MachineEvents = new EventStream();
+  readonly outputs = new MachineOutputs((name, value) =>
+    this.events.emit({ kind: "output", name, value }, { kind: "output", name }),
+  );
+  readonly buttons: Buttons = new Buttons(this.inputs, (button) => this.press(button));
+  readonly tasks: Tasks = new Tasks(this);
 
   operatorStopAt = -Infinity;
   resumedAt = 0;
@@ -61,9 +74,10 @@ export class Machine implements Supervisor, Lockable {
     readonly points: Points,
     /** Gives the error of each device node that names this machine and has not started. */
     readonly invalidAxes: () => readonly MotionError[],
+    /** Gives the command of a button. */
+    private readonly press: (button: Button) => void,
   ) {
     this.#settings = settings;
-    this.configure(settings);
   }
 
   get name(): string {
@@ -92,6 +106,10 @@ export class Machine implements Supervisor, Lockable {
 
   get isPaused(): boolean {
     return this.#isPaused;
+  }
+
+  get #state(): MachineStatus["state"] {
+    return this.isLocked ? "locked" : this.#isPaused || this.#overridePercent === 0 ? "paused" : "ready";
   }
 
   get mayBeMoving(): boolean {
@@ -125,12 +143,12 @@ export class Machine implements Supervisor, Lockable {
     const { axes, inputs } = this;
     const { names } = inputs;
     const others = this.#lock.interlocks.map(({ name }) => name).filter((name) => !findName(names, name));
-    const isPaused = this.#isPaused || this.#overridePercent === 0;
     return {
       machine: this.name,
-      state: this.isLocked ? "locked" : isPaused ? "paused" : "ready",
+      state: this.#state,
       causes: this.#lock.causes,
       inputs: Object.fromEntries([...names, ...others].map((name) => [name, inputs.levelOf(name)])),
+      outputs: this.outputs.values,
       moving: axes.some(({ state }) => state === "moving" || state === "homing"),
       homed:
         this.invalidAxes().length === 0 &&
@@ -143,6 +161,8 @@ export class Machine implements Supervisor, Lockable {
     this.#settings = settings;
     this.#lock.interlocks = settings.interlocks.map(parseInputName);
     this.#checkInterlocks();
+    this.buttons.configure(settings.buttons);
+    this.outputs.setLamps(settings.lamps);
     this.events.emit({ kind: "deploy" }, DEPLOY);
   }
 
@@ -171,16 +191,17 @@ export class Machine implements Supervisor, Lockable {
       if (event.kind === "update")
         for (const [each, source] of terminals) source.set(event.inputs[each] ?? null, event.since);
       const isFault = event.kind === "fault" || (event.kind === "error" && event.isFault);
-      if (isFault && this.#settings.stopOnFault) this.#trip({ kind: "axis", name }, "stop");
+      if (isFault) this.fail({ kind: "axis", name });
       this.events.pass(event);
     });
     this.#members.add(target);
     if (axis) this.#lines.set(axis, line);
     if (axis) this.points.renames.note(owner, name);
-    if (this.isLocked) target.secure?.("locked");
+    const removeOutputs = axis && this.outputs.add(axis.outputs, axis);
     this.events.emit({ kind: "deploy" }, DEPLOY);
     return () => {
       endListening();
+      removeOutputs?.();
       this.#members.delete(target);
       if (axis) this.#lines.delete(axis);
       for (const source of terminals.values()) source.park();
@@ -193,7 +214,7 @@ export class Machine implements Supervisor, Lockable {
     if (this.#settings.broadcastStop) this.#lineStops.send(this.#lines, kind);
   }
 
-  /** `time` is from `OperatorStops`. Outputs go off after moving axes stop, and before resting axes' precautionary stops. */
+  /** `time` is from `OperatorStops`. Safe values go after the stops of moving axes, and before resting axes' precautionary stops. */
   lock(source: Source, kind: StopKind, time: number): void {
     const cause = causeOf(source);
     const reason = cause.kind === "stop" ? "stopped" : "locked";
@@ -209,9 +230,21 @@ export class Machine implements Supervisor, Lockable {
       if (target.mayBeMoving) target.lock(kind, reason, order, lineStop);
       else resting.push(target);
     }
-    for (const target of this.#members) target.secure?.(reason);
+    this.outputs.secure(reason);
     for (const target of resting) target.lock(kind, reason, order);
-    this.events.emit({ kind: "lock", cause }, source);
+    this.tasks.abort(reason);
+    this.#announce({ kind: "lock", cause }, source);
+  }
+
+  /** An axis or an output has had a fault. */
+  fail(source: Source): void {
+    if (this.#settings.stopOnFault) this.#trip(source, "stop");
+  }
+
+  /** Ends the motions, waits and pulses of one sender. */
+  withdraw(source: Source, reason: AbortReason): void {
+    for (const axis of this.axes) axis.withdraw(source, reason);
+    this.tasks.abort(reason, ({ origin }) => origin.source === source);
   }
 
   /** Throws `LOCKED` if an interlock is open. */
@@ -221,7 +254,7 @@ export class Machine implements Supervisor, Lockable {
     this.checkUnlocked();
     if (!error) return;
     this.#lastLock = { error, endOrder: nextOrder() };
-    this.events.emit({ kind: "unlock" }, source);
+    this.#announce({ kind: "unlock" }, source);
   }
 
   checkUnlocked(): void {
@@ -266,6 +299,7 @@ export class Machine implements Supervisor, Lockable {
     this.#checkInterlocks();
     const value = this.inputs.levelOf(name);
     this.events.emit({ kind: "input", name, value }, { kind: "input", name });
+    this.buttons.look();
   }
 
   #checkInterlocks(): void {
@@ -287,10 +321,21 @@ export class Machine implements Supervisor, Lockable {
   #syncFeed(fact: MachineFact, source: Source): void {
     const moving = [...this.#members].filter(({ mayBeMoving }) => mayBeMoving);
     for (const target of new Set([...moving, ...this.#members])) target.syncFeed();
+    this.#announce(fact, source);
+  }
+
+  /** The machine's state may have changed. */
+  #announce(fact: MachineFact, source: Source): void {
+    const state = this.#state;
+    this.tasks.setPaused(state === "paused");
+    this.outputs.show(state === "ready" ? "idle" : state);
     this.events.emit(fact, source);
   }
 }
 
 function causeOf({ kind, name }: Source): Cause {
-  return { kind: kind === "input" ? "interlock" : kind === "axis" ? "fault" : "stop", name };
+  return {
+    kind: kind === "input" ? "interlock" : kind === "axis" || kind === "output" ? "fault" : "stop",
+    name,
+  };
 }

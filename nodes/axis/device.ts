@@ -53,7 +53,7 @@ export function defineDevice<Type extends BusType, const Table extends Fields, S
     bus: { type: "node", default: null, required: true, nodeType: busType },
   } as const satisfies Fields;
 
-  const outputs = capabilities.commands.setOutput?.arguments.output?.choices ?? [];
+  const outputs = Object.keys(capabilities.outputs ?? {});
   const axisFields = { ...AXIS_FIELDS, offOnLock: { ...AXIS_FIELDS.offOnLock, choices: outputs } };
 
   function open(config: Config, { registry, busNode, machineNode, onEvent }: Surroundings): Device {

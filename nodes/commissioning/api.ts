@@ -4,6 +4,7 @@ import type { Status } from "../../lib/axis/feedback/status";
 import type { ShownSettings } from "../../lib/axis/settings";
 import type { Values } from "../../lib/common/arguments";
 import type { Phrase } from "../../lib/common/text";
+import type { IoLayout, IoState } from "../machine/shown-io";
 
 export const LANGUAGE_HEADER = "motion-language";
 /** The server's wall clock: in an answer as it is sent, and in a command as it was when the button was pressed. */
@@ -33,6 +34,7 @@ export interface MachineSummary {
   readonly id: string;
   readonly name: string;
   readonly axes: readonly AxisSummary[];
+  readonly io: IoLayout;
 }
 
 /** What is deployed. */
@@ -52,6 +54,7 @@ export interface AxisState {
 
 export interface MachineState extends Pick<AxisState, "lock"> {
   readonly statuses: readonly Status[];
+  readonly io: IoState;
   /** The names of the axes whose zero the next homing would undo. */
   readonly passingZeros: readonly string[];
   /** Why the points cannot be read, or why the sidebar's last motion failed after it had been answered. */

@@ -4,19 +4,20 @@ import { listSerialPorts } from "../../lib/bus/transports/serial-port";
 import { MotionError } from "../../lib/common/errors";
 import { t, type Text } from "../../lib/common/text";
 import type { Machine } from "../../lib/machine/machine";
+import { ioLayoutOf } from "../machine/shown-io";
 import type { Red } from "../runtime/red";
 import type { BusDevice, Device, Registry } from "../runtime/registry";
 import type { AxisSummary, Overview, PointsStamp } from "./api";
 import { AxisPendant } from "./axis-pendant";
 import type { BusTools, ToolsByBus } from "./bus-tools";
 import { Router } from "./http";
-import { TeachPendant } from "./teach-pendant";
+import { MachinePendant } from "./machine-pendant";
 
 /** These routes serve the package's own editor, and nothing else. */
 export function registerRoutes(red: Red, registry: Registry, busTools: ToolsByBus): void {
   const router = new Router(red);
   const pendants = new WeakMap<Axis, AxisPendant>();
-  const teachPendants = new WeakMap<Machine, TeachPendant>();
+  const machinePendants = new WeakMap<Machine, MachinePendant>();
 
   const axisOf = (id: string): [Axis, Device] => {
     const device = registry.devices.get(id);
@@ -30,12 +31,12 @@ export function registerRoutes(red: Red, registry: Registry, busTools: ToolsByBu
     pendants.set(axis, pendant);
     return pendant;
   };
-  const teachPendantOf = (id: string): TeachPendant => {
+  const machinePendantOf = (id: string): MachinePendant => {
     const node = red.nodes.getNode(id);
     if (!node) throw notDeployed(t`machine`);
     const machine = registry.machineOf(node);
-    const pendant = teachPendants.get(machine) ?? new TeachPendant(machine, registry.dispatcher);
-    teachPendants.set(machine, pendant);
+    const pendant = machinePendants.get(machine) ?? new MachinePendant(machine, registry.dispatcher);
+    machinePendants.set(machine, pendant);
     return pendant;
   };
   const toolsOf = (id: string): BusTools => {
@@ -56,15 +57,17 @@ export function registerRoutes(red: Red, registry: Registry, busTools: ToolsByBu
   router.read("point-stamps", () =>
     overviewOf(red, registry, busTools).machines.map(({ id, axes }): PointsStamp => ({
       id,
-      stamp: teachPendantOf(id).tableStamp,
+      stamp: machinePendantOf(id).tableStamp,
       names: Object.fromEntries(axes.map((axis) => [axis.id, axis.name])),
     })),
   );
-  router.read("machines/:id", ({ id }) => teachPendantOf(id).state);
-  router.read("machines/:id/points", ({ id }) => teachPendantOf(id).list);
-  router.read("machines/:id/csv", ({ id }) => teachPendantOf(id).csv);
-  router.write("machines/:id/csv", ({ id, values }) => teachPendantOf(id).readCsv(values));
-  router.write("machines/:id/command", ({ id, values, ageMs }) => teachPendantOf(id).command(values, ageMs));
+  router.read("machines/:id", ({ id }) => machinePendantOf(id).state);
+  router.read("machines/:id/points", ({ id }) => machinePendantOf(id).list);
+  router.read("machines/:id/csv", ({ id }) => machinePendantOf(id).csv);
+  router.write("machines/:id/csv", ({ id, values }) => machinePendantOf(id).readCsv(values));
+  router.write("machines/:id/command", ({ id, values, ageMs }) =>
+    machinePendantOf(id).command(values, ageMs),
+  );
   router.read("buses/:id/monitor", ({ id, values }) => toolsOf(id).recorder.look(values.routine === "true"));
   // The sidebar keeps asking while a deploy restarts the bus.
   router.read("buses/:id/scan", ({ id }) => busTools.get(id)?.scan?.report);
@@ -108,7 +111,9 @@ function overviewOf(red: Red, registry: Registry, busTools: ToolsByBus): Overvie
   const machines = [...registry.machines].flatMap(([id, machine]) => {
     const isMember = (axis: AxisSummary): boolean =>
       (registry.devices.get(axis.id) as Device).machine === machine;
-    return red.nodes.getNode(id) ? [{ id, name: machine.name, axes: axes.filter(isMember) }] : [];
+    return red.nodes.getNode(id)
+      ? [{ id, name: machine.name, axes: axes.filter(isMember), io: ioLayoutOf(machine) }]
+      : [];
   });
   return { axes, buses: buses.sort(byName), machines: machines.sort(byName) };
 }

@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
-import { MACHINE_COMMANDS, MachineControl } from "../../lib/machine/control";
+import { MACHINE_COMMANDS } from "../../lib/machine/commands";
+import { MachineControl } from "../../lib/machine/control";
 import type { Machine, MachineStatus } from "../../lib/machine/machine";
 import { serveMessages } from "../messages/outcome";
 import { requestIn } from "../messages/request";
@@ -27,7 +28,7 @@ export function registerControl(red: Red, registry: Registry): void {
     });
     source.node.on("close", () => {
       endShowing();
-      dispatcher.close(source, machine.axes);
+      dispatcher.close(source, [machine]);
     });
   });
 }

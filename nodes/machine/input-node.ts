@@ -40,10 +40,11 @@ export function registerInput(red: Red, registry: Registry, wires: InputWires): 
     const endFollowing = followMachine(machine, show);
     show();
 
-    const hear = ({ payload }: Message): MotionError | undefined => {
+    const hear = ({ payload, retain }: Message): MotionError | undefined => {
       const level = parseBoolean(
         Buffer.isBuffer(payload) ? payload.toString("utf8", 0, MAX_LEVEL_BYTES) : payload,
       );
+      source.isRetained = retain === true;
       source.set(level ?? null);
       return level === undefined ? noLevel(payload) : undefined;
     };

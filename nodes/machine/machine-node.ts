@@ -1,12 +1,17 @@
 import { MotionError, toMotionError } from "../../lib/common/errors";
+import type { Source } from "../../lib/common/events";
+import { parseInputName } from "../../lib/common/input-name";
 import { t } from "../../lib/common/text";
+import type { Dispatcher } from "../../lib/dispatch/dispatcher";
+import { MachineControl } from "../../lib/machine/control";
+import type { Button } from "../../lib/machine/io/buttons";
 import { DEPLOY, Machine } from "../../lib/machine/machine";
 import type { Points } from "../../lib/machine/points/points";
 import { inLanguage, logOf } from "../runtime/language";
 import type { Node, Red, RuntimeEvent } from "../runtime/red";
 import type { Registry } from "../runtime/registry";
 import { foldersOf, openPoints } from "../runtime/stored-points";
-import { nameIn, readSettings } from "../settings/read";
+import { given, nameIn, readSettings } from "../settings/read";
 import type { InputWires } from "./input-wires";
 import { MACHINE_FIELDS, MACHINE_TYPE } from "./settings";
 
@@ -24,6 +29,7 @@ export function registerMachine(red: Red, registry: Registry, wires: InputWires)
       machine.inputs.drop();
       machine.points.renames.endDeploy();
       for (const flaw of machine.flaws) logOf(node).warn(t`The machine stays locked, because ${flaw}.`);
+      for (const flaw of [...machine.buttons.flaws, ...machine.outputs.flaws]) logOf(node).warn(flaw);
     }
   };
   // A deploy that cannot start its flows leaves the other flows running.
@@ -55,10 +61,22 @@ export function registerMachine(red: Red, registry: Registry, wires: InputWires)
     // An axis that names its machine by a variable keeps running, unguarded, when this node is gone or invalid.
     const abandon = (): void => machines.get(this.id)?.lock(DEPLOY, "stop", stops.mark());
     try {
-      const settings = { ...readSettings(MACHINE_FIELDS, config), name };
-      const machine =
+      const { buttons, lamps, ...stored } = readSettings(MACHINE_FIELDS, config);
+      const settings = {
+        ...stored,
+        name,
+        buttons: buttons.map(({ input, command }) => ({ input: given(input), command })),
+        lamps: lamps.map(({ output, when }) => ({ output: given(output), when })),
+      };
+      const machine: Machine =
         machines.get(this.id) ??
-        new Machine(settings, stops, points(), () => registry.invalidAxesOf(this.id));
+        new Machine(
+          settings,
+          stops,
+          points(),
+          () => registry.invalidAxesOf(this.id),
+          (button) => press(machine, registry.dispatcher, button),
+        );
       machine.configure(settings);
       machines.set(this.id, machine);
       registry.setMachine(this, machine);
@@ -66,7 +84,12 @@ export function registerMachine(red: Red, registry: Registry, wires: InputWires)
       if (flaw) this.error(inLanguage(flaw));
       if (running.size === 0) listen("on");
       running.set(machine, { node: this, retryUsers: registry.retriesOf(this.id) });
+      const endListening = machine.events.listen((event) => {
+        if (event.kind === "refusal") logOf(this).warn(t`${event.source.name}: ${event.error.text}`);
+      });
       this.on("close", (isRemoved, done) => {
+        endListening();
+        machine.outputs.setLamps([]);
         if (isRemoved) abandon();
         if (running.delete(machine) && running.size === 0) listen("off");
         done();
@@ -78,4 +101,12 @@ export function registerMachine(red: Red, registry: Registry, wires: InputWires)
       this.error(inLanguage(message));
     }
   });
+}
+
+function press(machine: Machine, dispatcher: Dispatcher, { input, command }: Button): void {
+  const source: Source = { kind: "button", name: parseInputName(input).name };
+  const order = { target: new MachineControl(machine, dispatcher), request: { name: command, values: {} } };
+  dispatcher
+    .dispatch(order, dispatcher.originOf(source))
+    .catch((error: unknown) => machine.events.emit({ kind: "refusal", error: toMotionError(error) }, source));
 }

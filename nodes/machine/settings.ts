@@ -1,12 +1,17 @@
 import { MAX_DELAY_MS } from "../../lib/common/arguments";
+import { BUTTON_COMMANDS } from "../../lib/machine/io/buttons";
+import { LAMP_STATES } from "../../lib/machine/io/outputs";
 import { type Fields, whole } from "../settings/field";
 
 export const MACHINE_TYPE = "motion-machine";
 export const CONTROL_TYPE = "motion-control";
 export const INPUT_TYPE = "motion-input";
+export const OUTPUT_TYPE = "motion-output";
 
 const name = { type: "text", default: null } as const;
 const machine = { type: "node", default: null, required: true, nodeType: MACHINE_TYPE } as const;
+
+export const SAFE = { type: "safe", default: null } as const;
 
 export const MACHINE_FIELDS = {
   name,
@@ -14,6 +19,22 @@ export const MACHINE_FIELDS = {
   interlockStop: { type: "choice", default: "stop", choices: ["stop", "quickStop"] },
   stopOnFault: { type: "boolean", default: true },
   broadcastStop: { type: "boolean", default: false, initial: true },
+  buttons: {
+    type: "table",
+    default: [],
+    columns: {
+      input: { type: "text", default: null, required: true, names: "input" },
+      command: { type: "choice", default: null, required: true, choices: BUTTON_COMMANDS },
+    },
+  },
+  lamps: {
+    type: "table",
+    default: [],
+    columns: {
+      output: { type: "text", default: null, required: true, names: "output" },
+      when: { type: "choice", default: null, required: true, choices: LAMP_STATES },
+    },
+  },
 } as const satisfies Fields;
 
 export const CONTROL_FIELDS = { name, machine } as const satisfies Fields;
@@ -23,4 +44,10 @@ export const INPUT_FIELDS = {
   machine,
   invert: { type: "boolean", default: false },
   staleMs: { ...whole(1, MAX_DELAY_MS, null), unit: "ms" },
+} as const satisfies Fields;
+
+export const OUTPUT_FIELDS = {
+  output: { type: "text", default: null, required: true },
+  machine,
+  safe: SAFE,
 } as const satisfies Fields;

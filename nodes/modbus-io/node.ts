@@ -1,12 +1,9 @@
 import { isDeepStrictEqual } from "node:util";
-import { jobFor } from "../../lib/axis/commands/job";
 import type { Origin } from "../../lib/axis/commands/origin";
-import type { MotionError } from "../../lib/common/errors";
-import type { Performer } from "../../lib/dispatch/orders";
-import { IO_COMMANDS, IoModule } from "../../lib/drives/modbus-io/module";
+import { IO_COMMANDS } from "../../lib/drives/modbus-io/module";
 import type { IoStatus } from "../../lib/drives/modbus-io/poller";
-import type { InputSource } from "../../lib/machine/io/inputs";
-import { SimulatedModbusIo } from "../../lib/simulator/modbus-io";
+import { isWritable } from "../../lib/protocols/modbus/values";
+import { SimulatedModbusIo, type SimulatedValue } from "../../lib/simulator/modbus-io";
 import { NodeOnBus } from "../bus/user";
 import { type Ending, showInvalid } from "../messages/outcome";
 import { requestIn } from "../messages/request";
@@ -16,7 +13,8 @@ import { logOf } from "../runtime/language";
 import type { Message, Node, Red } from "../runtime/red";
 import type { BusDevice, Registry } from "../runtime/registry";
 import { invalidSetting, readSettings } from "../settings/read";
-import { IO_FIELDS, IO_TYPE, isInput, NEEDS_TCP, specsOf } from "./settings";
+import { MachineIo } from "./machine-io";
+import { IO_FIELDS, IO_TYPE, NEEDS_TCP, specsOf } from "./settings";
 
 export function registerIo(red: Red, registry: Registry): void {
   red.nodes.registerType(IO_TYPE, function (config) {
@@ -25,18 +23,18 @@ export function registerIo(red: Red, registry: Registry): void {
   });
 }
 
-const COMMAND_SET = { commands: IO_COMMANDS, capabilities: { vendor: IO_TYPE, lacks: {} } };
-
-interface Running extends BusDevice, RetainedRule, Performer {
+interface Running extends BusDevice, RetainedRule {
+  readonly target: MachineIo;
   close(): Promise<void>;
 }
 
 class IoNode extends NodeOnBus<Running> {
   #shown: Omit<IoStatus, "time"> | undefined;
 
-  protected async execute(target: Running, message: Message, origin: Origin): Promise<Ending> {
+  protected async execute(running: Running, message: Message, origin: Origin): Promise<Ending> {
     const request = requestIn(message, IO_COMMANDS);
-    const isRetained = isIgnored(message, [target]);
+    const isRetained = isIgnored(message, [running]);
+    const { target } = running;
     const result = await this.registry.dispatcher.dispatch({ target, request }, { ...origin, isRetained });
     return { ...result, command: request.name, axis: this.name };
   }
@@ -54,61 +52,47 @@ class IoNode extends NodeOnBus<Running> {
     if (address === 0 && !bus.isBehindGateway && !simulated) throw invalidSetting("address", NEEDS_TCP);
     const log = logOf(node);
 
-    const sources = new Map<string, InputSource>();
-    const module: IoModule = new IoModule(
-      { name, bus, address, pollMs, values, log },
-      {
-        onValue: (spec, value, since) =>
-          sources.get(spec.name)?.set(typeof value === "boolean" ? value : null, since),
-        onRound: () => this.#show(module.poller.status),
-      },
-    );
-    for (const { name: input } of values.filter(isInput)) {
-      const source = machine?.inputs.claim({
-        name: input,
-        owner: node.id,
-        pollFast: () => module.poller.pollFast(input),
-      });
-      if (source) sources.set(input, source);
-    }
-
     const record = registry.drives.recordOf({ portName, drive: `${IO_TYPE}/${address}` }, log);
-    const device =
+    const twin =
       record.simulated instanceof SimulatedModbusIo
         ? record.simulated
         : new SimulatedModbusIo(address, values);
-    record.simulated = Object.assign(device, { values });
-    simulated?.add(device);
+    const switchOf = (spec: SimulatedValue): ((level: boolean) => void) | undefined =>
+      simulated && !spec.follows && !isWritable(spec) ? (level) => twin.switch(spec.name, level) : undefined;
+    const target = new MachineIo({
+      ...{ name, bus, address, pollMs, values, log, machine, switchOf },
+      owner: node.id,
+      pending: record.axis.pendingOutputs,
+      onStatus: (status) => this.#show(status),
+    });
+    registry.host.add(target, log);
 
-    // Another node may have the name of one of these inputs.
-    const clash = (): MotionError | undefined =>
-      [...sources.values()].map((source) => machine?.clashOf(source)).find(Boolean);
-    const flaw = clash();
-    if (flaw) showInvalid(red, node, flaw);
+    const levelOf = (output: string): boolean =>
+      twin.ownLevel(output) ?? Boolean(machine?.outputs.valueOf(output));
+    record.simulated = Object.assign(twin, { values, levelOf });
+    simulated?.add(twin);
+    const endFollowing =
+      simulated && machine?.events.listen(({ kind }) => kind === "output" && twin.follow());
+
+    if (target.clash) showInvalid(red, node, target.clash);
     else node.status(plainBadge(red, "connecting"));
+    let closing: Promise<void> | undefined;
     return {
       name,
       type: IO_TYPE,
       address: String(address),
       own: {},
-      isAnswering: () => module.poller.status.state !== "offline",
-      mayBeMoving: () => machine?.status.moving === true,
+      target,
+      isAnswering: () => target.module.poller.status.state !== "offline",
+      mayBeMoving: () =>
+        machine?.status.moving === true || target.outputs.all.some((output) => output.isActive),
       ignoresRetained: retainedRule(settings.ignoreRetained, log),
-      accept(request, origin) {
-        const job = jobFor(request, origin, COMMAND_SET, () => module.poller.status);
-        const error = clash();
-        if (error) job.fail(error);
-        return job;
-      },
-      concerns: () => (machine ? [machine] : []),
-      perform: async ({ command }, isStale) => ({ payload: await module.execute(command, () => !isStale()) }),
-      async close() {
-        for (const source of sources.values()) source.park();
-        sources.clear();
-
-        simulated?.delete(device);
-        await module.close();
-      },
+      close: () =>
+        (closing ??= target.close().then(() => {
+          endFollowing?.();
+          simulated?.delete(twin);
+          registry.host.delete(target);
+        })),
     };
   }
 

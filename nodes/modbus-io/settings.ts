@@ -1,8 +1,16 @@
+import { textOf } from "../../lib/common/errors";
 import { isPlainName, PLAIN_NAME_RULE } from "../../lib/common/input-name";
 import { findName } from "../../lib/common/names";
 import { t, type Text } from "../../lib/common/text";
-import { isBoolean, NUMBER_TYPES, registersOf, type ValueSpec } from "../../lib/protocols/modbus/values";
-import { MACHINE_TYPE } from "../machine/settings";
+import {
+  heldValue,
+  isBoolean,
+  NUMBER_TYPES,
+  registersOf,
+  type ValueSpec,
+} from "../../lib/protocols/modbus/values";
+import type { SimulatedValue } from "../../lib/simulator/modbus-io";
+import { MACHINE_TYPE, SAFE } from "../machine/settings";
 import { type Fields, type SettingsOf, whole } from "../settings/field";
 import { given, invalidRow } from "../settings/read";
 
@@ -26,6 +34,9 @@ const COLUMNS = {
   swapBytes: { type: "boolean", default: false, when: { table, type: NUMBER_TYPES } },
   scale: { type: "number", default: 1, isNonZero: true, when: { table, type: NUMBER_TYPES } },
   writeOnly: { type: "boolean", default: false, when: { table: ["coil", "holding"] } },
+  safe: { ...SAFE, when: { table: ["coil", "holding"] } },
+  follows: { type: "text", default: null, names: "output", section: "simulation" },
+  afterMs: { ...whole(0, 60_000, null), when: { follows: true }, section: "simulation" },
 } as const satisfies Fields;
 
 export const IO_FIELDS = {
@@ -47,10 +58,16 @@ export function isInput(spec: ValueSpec): boolean {
 export const NEEDS_TCP = t`can be 0 only over Modbus TCP. On a serial line, 0 would write to every device.`;
 
 /** Throws `INVALID_CONFIG` for what is wrong beyond a single cell. */
-export function specsOf(rows: readonly SettingsOf<typeof COLUMNS>[], isInMachine: boolean): ValueSpec[] {
-  const specs: ValueSpec[] = [];
+export function specsOf(rows: readonly SettingsOf<typeof COLUMNS>[], isInMachine: boolean): SimulatedValue[] {
+  const specs: SimulatedValue[] = [];
   for (const [index, row] of rows.entries()) {
-    const spec = { ...row, name: given(row.name), register: given(row.register), bit: row.bit ?? 0 };
+    const spec = {
+      ...row,
+      name: given(row.name),
+      register: given(row.register),
+      bit: row.bit ?? 0,
+      safe: undefined,
+    };
     const refuse = (fault: Text): never => {
       throw invalidRow("values", index + 1, t`"${spec.name}" ${fault}`);
     };
@@ -67,7 +84,16 @@ export function specsOf(rows: readonly SettingsOf<typeof COLUMNS>[], isInMachine
       refuse(t`is a bit, which cannot be written without reading its register.`);
     if (isInMachine && isInput(spec) && !isPlainName(spec.name))
       refuse(t`is an input of the machine, and ${PLAIN_NAME_RULE}`);
-    specs.push(spec);
+    if (row.follows !== null && !isBoolean(spec)) refuse(t`is a number, so it cannot follow an output.`);
+    if (row.safe !== null && !isInMachine) refuse(t`has a <safe>, which needs a <machine>.`);
+    try {
+      specs.push({
+        ...spec,
+        safe: row.safe === null || row.safe === "keep" ? (row.safe ?? undefined) : heldValue(spec, row.safe),
+      });
+    } catch (error) {
+      refuse(t`cannot hold its <safe>. ${textOf(error)}`);
+    }
   }
   return specs;
 }

@@ -7,6 +7,7 @@ import type { Text } from "../../lib/common/text";
 import type { Cause } from "../../lib/machine/lock";
 import type { MachineStatus } from "../../lib/machine/machine";
 import type { PointList } from "../../lib/machine/points/table";
+import type { IoLayout, IoState } from "../machine/shown-io";
 
 /** How often a page says that it is there. */
 export const WATCH_MS = 1000;
@@ -37,6 +38,9 @@ export const PANEL_COMMANDS = {
   /** `speeds` are by the ids of the axes. */
   goTo: ["point", "cell", "speeds"],
   teach: ["point", "overwrite"],
+  setOutput: ["output", "value"],
+  /** Switches a simulated input. */
+  simulate: ["input", "value"],
 } as const;
 
 export type AxisCommand = keyof typeof AXIS_COMMANDS;
@@ -59,7 +63,7 @@ export interface AxisLayout extends ShownSettings {
 }
 
 /** What changes only with a deploy, or with the mode of a drive. */
-export interface Layout {
+export interface Layout extends IoLayout {
   readonly title: string;
   readonly readOnly: boolean;
   /** Whether the dashboard passes nothing on that a page sends, not even a stop. */
@@ -98,7 +102,7 @@ export interface AxisState {
   readonly problem: Problem | null;
 }
 
-export interface MachineState extends Pick<MachineStatus, "state" | "inputs" | "override" | "moving"> {
+export interface MachineState extends IoState, Pick<MachineStatus, "state" | "override" | "moving"> {
   /** An interlock has `isOpen` while it still prevents the unlock. */
   readonly causes: readonly (Cause & { readonly isOpen: boolean })[];
 }

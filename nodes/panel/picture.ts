@@ -5,6 +5,7 @@ import { shownSettings } from "../../lib/axis/settings";
 import { clamp } from "../../lib/common/numbers";
 import type { Machine } from "../../lib/machine/machine";
 import type { Points } from "../../lib/machine/points/points";
+import { ioStateOf } from "../machine/shown-io";
 import {
   AXIS_COMMANDS,
   type AxisCommand,
@@ -69,13 +70,14 @@ export function positionOf({ monitor, coordinates }: Axis): number | null {
   return count === null ? null : Number(coordinates.scale.toPosition(count).toFixed(4));
 }
 
-export function machineStateOf({ status, openInterlocks }: Machine): MachineState {
-  const { state, inputs, override, moving } = status;
+export function machineStateOf(machine: Machine): MachineState {
+  const { status, openInterlocks } = machine;
+  const { state, override, moving } = status;
   const causes = status.causes.map((cause) => ({
     ...cause,
     isOpen: cause.kind === "interlock" && openInterlocks.includes(cause.name),
   }));
-  return { state, inputs, override, moving, causes };
+  return { ...ioStateOf(machine), state, override, moving, causes };
 }
 
 /** The corners of grids are never left out, because the map needs them. */

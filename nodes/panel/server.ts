@@ -10,6 +10,7 @@ import { ordersFor } from "../../lib/dispatch/orders";
 import type { Result } from "../../lib/dispatch/result";
 import { MachineControl } from "../../lib/machine/control";
 import type { Machine } from "../../lib/machine/machine";
+import { ioLayoutOf } from "../machine/shown-io";
 import { latePress, MAX_PRESS_AGE_MS } from "../messages/late-press";
 import { type Answer, AXIS_COMMANDS, type Frame, PANEL_COMMANDS } from "./api";
 import { Frames } from "./frames";
@@ -60,6 +61,7 @@ export class PanelServer {
               needsPass: pass !== undefined,
               axes: running.map(axisLayoutOf),
               missing: missing.map(({ text }) => text),
+              ...(machine ? ioLayoutOf(machine) : { outputs: [], simulated: [] }),
             },
             machine: machine ? machineStateOf(machine) : null,
             answer: this.#answer,
@@ -146,7 +148,13 @@ export class PanelServer {
     const { machine, members, dispatcher } = this.options;
     const { running } = members();
     this.#answer = null;
-    if (machine) {
+    if (name === "simulate") {
+      try {
+        machine?.inputs.simulate(values.input, values.value);
+      } catch (error) {
+        tell(error);
+      }
+    } else if (machine) {
       const speedOf = (id: string): Values => (isRecord(speeds) && id in speeds ? { speed: speeds[id] } : {});
       const choice = {
         axes: new Map(running.map(({ id, axis }) => [axis, speedOf(id)])),

@@ -1,6 +1,6 @@
 import { commandsOf } from "../../lib/axis/commands/table";
 import { IO_COMMANDS } from "../../lib/drives/modbus-io/module";
-import { MACHINE_COMMANDS } from "../../lib/machine/control";
+import { MACHINE_COMMANDS } from "../../lib/machine/commands";
 import type { DeviceType } from "../axis/device";
 import { HANSTAR_NODE } from "../axis/vendors/hanstar";
 import { MODBUS_STEPPER_NODE } from "../axis/vendors/modbus-stepper";
@@ -16,6 +16,8 @@ import {
   INPUT_TYPE,
   MACHINE_FIELDS,
   MACHINE_TYPE,
+  OUTPUT_FIELDS,
+  OUTPUT_TYPE,
 } from "../machine/settings";
 import { IO_FIELDS, IO_TYPE } from "../modbus-io/settings";
 import { PANEL_GROUPS, panelFields } from "../panel/settings";
@@ -29,6 +31,7 @@ export const MACHINE_NODES = [
   { type: MACHINE_TYPE, fields: MACHINE_FIELDS, isConfig: true },
   { type: CONTROL_TYPE, fields: CONTROL_FIELDS, isConfig: false },
   { type: INPUT_TYPE, fields: INPUT_FIELDS, isConfig: false },
+  { type: OUTPUT_TYPE, fields: OUTPUT_FIELDS, isConfig: false },
   { type: IO_TYPE, fields: IO_FIELDS, isConfig: false },
   ...Object.entries(PANEL_GROUPS).map(([type, group]) => ({
     type,

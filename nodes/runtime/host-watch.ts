@@ -1,4 +1,4 @@
-import type { Commandable } from "../../lib/axis/commandable";
+import type { Outputs } from "../../lib/axis/outputs/outputs";
 import type { BusOptions } from "../../lib/bus/bus";
 import { sendLastStops } from "../../lib/bus/last-stops";
 import { watchLag } from "../../lib/common/lag";
@@ -11,15 +11,21 @@ const WORTH_SAYING_MS = 250;
 /** A lag is reported again only after this long without a lag. */
 const QUIET_MS = 600_000;
 
-/** Watches the process while any device node runs: for lags, and for an exit that closes no node. */
+/** A device that must be left safe when the process exits. */
+interface Watched {
+  haltAtExit?(): void;
+  readonly outputs?: Outputs;
+}
+
+/** Watches the process while any device runs: for lags, and for an exit that closes no node. */
 export class HostWatch {
-  readonly #logs = new Map<Commandable, Log>();
+  readonly #logs = new Map<Watched, Log>();
   #endLagWatch: (() => void) | undefined;
   #laggedAt = -Infinity;
 
   constructor(private readonly portsInUse: BusOptions["portsInUse"]) {}
 
-  add(target: Commandable, log: Log): void {
+  add(target: Watched, log: Log): void {
     if (this.#logs.size === 0) {
       // The stops go before any other work that is left for the exit.
       process.prependListener("exit", this.#onExit);
@@ -28,14 +34,15 @@ export class HostWatch {
     this.#logs.set(target, log);
   }
 
-  delete(target: Commandable): void {
+  delete(target: Watched): void {
     if (!this.#logs.delete(target) || this.#logs.size > 0) return;
     process.off("exit", this.#onExit);
     this.#endLagWatch?.();
   }
 
   readonly #onExit = (): void => {
-    for (const target of this.#logs.keys()) target.haltAtExit();
+    for (const target of this.#logs.keys()) target.haltAtExit?.();
+    for (const { outputs } of this.#logs.keys()) outputs?.restAtExit();
     sendLastStops([...this.portsInUse.values()].map((bus) => bus.sendLastStops()));
   };
 

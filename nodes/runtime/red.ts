@@ -70,6 +70,12 @@ export interface DashboardSettings {
 export interface RuntimeEvent {
   readonly id?: string;
   readonly payload?: { readonly error?: string };
+  readonly status?: Partial<Badge>;
+  /** The kind of a deploy, and the ids of the nodes and flows that it concerns. */
+  readonly type?: string;
+  readonly diff?: Partial<
+    Record<"changed" | "removed" | "flowChanged" | "linked" | "rewired", readonly string[]>
+  >;
 }
 
 export interface Red {
@@ -86,6 +92,8 @@ export interface Red {
   readonly hooks?: {
     add(name: `onSend.${string}`, hook: (sent: readonly Delivery[]) => void): void;
     add(name: `onReceive.${string}`, hook: (received: Delivery) => void): void;
+    /** A hook that returns false has delivered the message itself. */
+    add(name: `preDeliver.${string}`, hook: (routed: Delivery) => false): void;
     remove(name: string): void;
   };
   readonly util: {

@@ -17,7 +17,7 @@ export function registerNode(
 ): void {
   red.nodes.registerType(type, function (config) {
     red.nodes.createNode(this, config);
-    const name = nameIn({ ...config, name: config.input ?? config.name }) ?? type;
+    const name = nameIn({ ...config, name: config.input ?? config.output ?? config.name }) ?? type;
     const messageNode: MessageNode = {
       kind: type === STEP_TYPE ? "step" : "node",
       name,

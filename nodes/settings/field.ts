@@ -1,5 +1,6 @@
 import { findName, isRecord } from "../../lib/common/names";
 import { hex, parseBoolean, parseNumber } from "../../lib/common/numbers";
+import { OUTPUT_VALUE, type OutputValue } from "../../lib/common/output-value";
 import { t, Text } from "../../lib/common/text";
 import { parseProduct } from "./arithmetic";
 
@@ -14,8 +15,12 @@ export type Field = {
   readonly optionalWhen?: Condition;
   /** The heading under which the dialog shows the setting. */
   readonly section?: string;
+  /** Whether the setting names an input or an output of the machine, so that the dialog offers those. */
+  readonly names?: "input" | "output";
 } & (
   | { readonly type: "text" | "port"; readonly default: string | null; readonly required?: boolean }
+  /** The safe value of an output. */
+  | { readonly type: "safe"; readonly default: null }
   /** The id of a config node. */
   | { readonly type: "node"; readonly default: null; readonly required: boolean; readonly nodeType: string }
   /** Names, out of `choices` or else those of a machine's inputs. */
@@ -66,7 +71,9 @@ type ValueOf<F extends Field> = F extends { type: "list" }
       ? Name
       : F extends { type: "boolean" }
         ? boolean
-        : (F extends { type: "number" } ? number : string) | (F["default"] extends null ? null : never);
+        : F extends { type: "safe" }
+          ? OutputValue | "keep" | null
+          : (F extends { type: "number" } ? number : string) | (F["default"] extends null ? null : never);
 
 /** A required setting is null only while its `when` is not met. */
 export type SettingsOf<Table extends Fields> = { readonly [Name in keyof Table]: ValueOf<Table[Name]> };
@@ -152,6 +159,11 @@ export function readField(field: Field, given: unknown, others: Others = {}): Va
       return findName(field.choices, given) ?? oneOf(field.choices);
     case "number":
       return readNumber(field, given);
+    case "safe":
+      return (
+        OUTPUT_VALUE.parse(given) ??
+        findName(["keep"], given) ?? { problem: t`true, false, a number or "keep"` }
+      );
     case "text":
     case "port":
     case "node":

@@ -1,6 +1,7 @@
 import { MotionError } from "../../lib/common/errors";
 import { findName, isRecord, quote } from "../../lib/common/names";
 import { t } from "../../lib/common/text";
+import { MACHINE_TYPE } from "../machine/settings";
 import { COMMAND_NAMES } from "../runtime/catalog";
 import type { Config } from "../runtime/red";
 import type { Fields } from "../settings/field";
@@ -10,6 +11,7 @@ import { isBlank, SOURCE_TYPES, STOPS, TOGETHER, type ValueSource } from "./sour
 const FIELDS = {
   name: { type: "text", default: null },
   command: { type: "text", default: null, required: true },
+  machine: { type: "node", default: null, required: false, nodeType: MACHINE_TYPE },
   allAxes: { type: "boolean", default: false, when: { command: STOPS } },
   together: { type: "boolean", default: false, when: { command: TOGETHER } },
 } as const satisfies Fields;
@@ -18,29 +20,38 @@ export interface StepSettings {
   readonly command: string;
   readonly allAxes: boolean;
   readonly together: boolean;
-  readonly axes: readonly { readonly id: string; readonly sources: Readonly<Record<string, ValueSource>> }[];
+  /** The ids of the axes. */
+  readonly axes: readonly string[];
+  /** The id of the machine, for a step that has no axes. */
+  readonly machine?: string;
+  /** The arguments for each axis, or for the machine. */
+  readonly sources: readonly Readonly<Record<string, ValueSource>>[];
 }
 
 /** `values` goes with `axes` by position, because the ids change when a flow is copied or imported. */
 export function readStep(config: Config): StepSettings {
-  const { command: text, allAxes, together } = readSettings(FIELDS, config);
+  const { command: text, machine, allAxes, together } = readSettings(FIELDS, config);
   const command = findName(COMMAND_NAMES, given(text));
   if (!command)
     throw invalidSetting("command", t`must be one of ${COMMAND_NAMES.join(", ")}, not ${quote(text)}.`);
-  if (allAxes) return { command, allAxes, together, axes: [] };
+  if (allAxes) return { command, allAxes, together, axes: [], sources: [] };
 
   const ids = idsIn(config.axes) ?? [];
-  if (ids.length === 0) throw invalidSetting("axes", t`is empty. Open the step and tick its axes.`);
+  if (ids.length === 0 && machine === null)
+    throw invalidSetting("axes", t`is empty. Open the step, and tick its axes or choose a machine.`);
   if (new Set(ids).size < ids.length)
     throw invalidSetting("axes", t`has one axis twice. Open the step and save it.`);
   const values: unknown = config.values ?? [];
   if (!Array.isArray(values))
     throw invalidSetting("values", t`must be a list, with one entry for each axis.`);
+  const sources = (ids.length > 0 ? ids : [machine]).map((_, index) => sourcesIn(values[index] ?? {}));
   return {
     command,
     allAxes,
     together,
-    axes: ids.map((id, index) => ({ id, sources: sourcesIn(values[index] ?? {}) })),
+    axes: ids,
+    sources,
+    machine: ids.length > 0 ? undefined : given(machine),
   };
 }
 

@@ -6,6 +6,8 @@ import { MotionError } from "../../lib/common/errors";
 import { t } from "../../lib/common/text";
 import { ordersFor } from "../../lib/dispatch/orders";
 import type { Result } from "../../lib/dispatch/result";
+import { MachineControl } from "../../lib/machine/control";
+import type { Machine } from "../../lib/machine/machine";
 import type { Ending, MessageNode } from "../messages/outcome";
 import { isIgnored } from "../messages/retained";
 import type { Message, Red } from "../runtime/red";
@@ -21,22 +23,22 @@ interface Found {
   readonly missing: MotionError | undefined;
 }
 
-/** Runs one command on several axes, for each message that comes. */
+/** Runs one command on several axes or on a machine, for each message that comes. */
 export class Step {
   readonly #evaluator: Evaluator;
+  readonly #machine: Machine | undefined;
   #running = 0;
 
+  /** Throws `INVALID_CONFIG` for a machine that is not running. */
   constructor(
     red: Red,
     private readonly registry: Registry,
     private readonly messageNode: MessageNode,
     private readonly settings: StepSettings,
   ) {
-    this.#evaluator = new Evaluator(
-      red,
-      messageNode.node,
-      settings.axes.map(({ sources }) => sources),
-    );
+    this.#evaluator = new Evaluator(red, messageNode.node, settings.sources);
+    if (settings.machine !== undefined)
+      this.#machine = registry.machineOf(red.nodes.getNode(settings.machine));
   }
 
   get isRunning(): boolean {
@@ -45,16 +47,12 @@ export class Step {
 
   async execute(message: Message, origin: Origin): Promise<Ending> {
     const { command } = this.settings;
-    const found = this.#find();
     this.#running++;
     try {
-      const withRule = { ...origin, isRetained: isIgnored(message, found.devices) };
-      const result = await (isStop(command)
-        ? this.#stop(command, found, withRule)
-        : new Promise<Result>((resolve) =>
-            this.#evaluator.evaluate(message, (values) => resolve(this.#send(found, values, withRule))),
-          ));
-      return { ...result, command, axis: found.targets.map(({ name }) => name).join(", ") };
+      const ending = await (this.#machine
+        ? this.#toMachine(this.#machine, message, origin)
+        : this.#toAxes(message, origin));
+      return { ...ending, command };
     } finally {
       this.#running--;
     }
@@ -62,13 +60,43 @@ export class Step {
 
   /** Stops the motion that this step has started. */
   close(): void {
-    this.registry.dispatcher.close(this.messageNode, this.#find().targets);
+    this.registry.dispatcher.close(this.messageNode, this.#machine ? [this.#machine] : this.#find().targets);
+  }
+
+  async #toAxes(message: Message, origin: Origin): Promise<Omit<Ending, "command">> {
+    const { command } = this.settings;
+    const found = this.#find();
+    const withRule = { ...origin, isRetained: isIgnored(message, found.devices) };
+    const result = await (isStop(command)
+      ? this.#stop(command, found, withRule)
+      : this.#evaluate(message, (values) => this.#send(found, values, withRule)));
+    return { ...result, axis: found.targets.map(({ name }) => name).join(", ") };
+  }
+
+  /** Like `motion-control`, a step for a machine ignores retained messages. */
+  async #toMachine(machine: Machine, message: Message, origin: Origin): Promise<Omit<Ending, "command">> {
+    const { command: name } = this.settings;
+    const { dispatcher } = this.registry;
+    const target = new MachineControl(machine, dispatcher);
+    const send = async (values: Evaluated): Promise<Result> =>
+      values instanceof MotionError
+        ? dispatcher.refuse(values, name === "goTo" ? machine.axes : [], origin, this.#mayQueue, [machine])
+        : dispatcher.dispatch(
+            { target, request: { name, values: values[0] ?? {} } },
+            { ...origin, isRetained: message.retain === true },
+          );
+    return { ...(await (isStop(name) ? send([]) : this.#evaluate(message, send))), axis: machine.name };
+  }
+
+  /** `send` is called in the order of the messages. */
+  #evaluate(message: Message, send: (values: Evaluated) => Promise<Result>): Promise<Result> {
+    return new Promise((resolve) => this.#evaluator.evaluate(message, (values) => resolve(send(values))));
   }
 
   /** The axes are looked up for each message, because a partial deploy replaces the node behind an id. */
   #find(): Found {
     const { allAxes, axes } = this.settings;
-    const nodes = allAxes ? [...this.registry.devices.values()] : axes.map(({ id }) => this.#deviceAt(id));
+    const nodes = allAxes ? [...this.registry.devices.values()] : axes.map((id) => this.#deviceAt(id));
     const devices = nodes.flatMap((device) => (device instanceof MotionError ? [] : device));
     return {
       devices,
@@ -101,7 +129,7 @@ export class Step {
   }
 
   get #mayQueue(): boolean {
-    return this.settings.axes.some(({ sources }) =>
+    return this.settings.sources.some((sources) =>
       asksToQueue(Object.fromEntries(Object.entries(sources).map(([name, { value }]) => [name, value]))),
     );
   }

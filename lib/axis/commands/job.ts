@@ -2,7 +2,6 @@ import type { Command, CommandSpec, Role } from "../../common/arguments";
 import type { Call } from "../../common/call";
 import { Canceller } from "../../common/cancellation";
 import { type MotionError, toMotionError } from "../../common/errors";
-import { parseBoolean } from "../../common/numbers";
 import type { Text } from "../../common/text";
 import type { ActionResult, HaltKind } from "../drive";
 import type { GridCell } from "../taught-points";
@@ -64,6 +63,10 @@ export class Job {
   mayMove: boolean;
   /** Whether it waits while its axis is paused. Any other that could move the axis is refused then. */
   waitsInPause: boolean;
+  /** Whether it may still be carried out after an operator's stop. */
+  startsNothing: boolean;
+  /** Whether it only writes safe values, and so is carried out like a stop: always. */
+  secures = false;
   /** As in its request. */
   onlyReleases = false;
   /** For one that is still carried out, although no sequence may go on from it: it is aborted instead of done. */
@@ -93,24 +96,14 @@ export class Job {
     this.role = this.halt ? "stop" : (spec.role ?? "action");
     this.mayMove = this.role === "motion";
     this.waitsInPause = this.mayMove && !spec.isJog;
+    this.startsNothing =
+      spec.startsNothing?.(command.values) ??
+      (!spec.releases && ["stop", "feed", "read", "setting"].includes(this.role));
     this.isQueued = this.mayMove && asksToQueue(command.values);
     this.outcome = new Promise((resolve, reject) => {
       this.#resolve = resolve;
       this.#reject = reject;
     });
-  }
-
-  /** Whether it may still be carried out after an operator's stop. */
-  get startsNothing(): boolean {
-    if (this.output !== undefined) return !this.turnsOn;
-    if (this.spec.startsNothing) return this.spec.startsNothing(this.command.values);
-    return !this.spec.releases && ["stop", "feed", "read", "setting"].includes(this.role);
-  }
-
-  /** The output that it sets, if it does. */
-  get output(): string | undefined {
-    const { name, values } = this.command;
-    return name === "setOutput" ? String(values.output) : undefined;
   }
 
   /** Whether it is a motion that is done when the drive has taken it. */
@@ -119,11 +112,7 @@ export class Job {
   }
 
   get isPulse(): boolean {
-    return this.output !== undefined && this.command.values.forMs !== undefined;
-  }
-
-  get turnsOn(): boolean {
-    return this.output !== undefined && parseBoolean(this.command.values.value) !== false;
+    return this.command.values.forMs !== undefined;
   }
 
   /** The listener is called as it ends, or at once if it has. */

@@ -7,18 +7,17 @@ import type { Demands, Gate, GatedAxis } from "../admission";
 import type { Operation } from "../commandable";
 import type { Action, ActionResult, Capabilities, Identity, Reading, Sender } from "../drive";
 import type { AxisInputs } from "../inputs/axis-inputs";
-import type { InputWatch } from "../inputs/input-watch";
+import type { Waits } from "../inputs/waits";
 import { driveFault, isBlockedByFault } from "../motion/follow";
-import { type Outputs, pulseMsOf } from "../outputs";
+import { checkPulse, write } from "../outputs/changes";
 import type { Job } from "./job";
 import { commandsOf, handle, type Handlers, type OperationRole } from "./table";
 
 interface OperatedAxis extends GatedAxis {
   readonly capabilities: Capabilities;
   readonly inputs: AxisInputs;
-  readonly waits: InputWatch;
+  readonly waits: Waits;
   readonly gate: Gate;
-  readonly outputs: Outputs;
   readonly onChange: () => void;
 }
 
@@ -81,20 +80,13 @@ export class Operations {
     const values = coordinates.ownValues(job.command, (speed) => feed.scale(speed));
     const action = drive.act({ ...job.command, values });
     job.mayMove = action.mayMove === true;
-    if (job.output !== undefined) return this.#outputWork(job, job.output, action);
-    return { ...action, ...finishing(({ call }) => this.#act(action, call)) };
-  }
-
-  /** A pulse gives up its turn when the output is on. */
-  #outputWork(job: Job, output: string, action: Action): Work {
-    const { outputs, monitor, queue } = this.axis;
-    const send = (): Promise<void> => {
-      // During a pause this command can overtake earlier ones for the same output, which must not undo it later.
-      queue.abort("replaced", (other) => other.output === output && other.origin.order < job.origin.order);
-      return outputs.set(job, output, () => action.run(job.call));
-    };
-    if (pulseMsOf(job) !== undefined) return { run: () => send().then(() => () => undefined) };
-    return finishing(({ call }) => send().then(() => monitor.read(call).then(() => undefined)));
+    checkPulse(job);
+    const changes = this.axis.outputs.changesBy(action.sets);
+    const run = (): Promise<ActionResult> =>
+      write(job, changes, async () => (await action.run(job.call)) ?? {});
+    // A pulse gives up its turn when the output is on.
+    if (job.isPulse) return { ...action, run: () => run().then(() => () => undefined) };
+    return { ...action, ...finishing(({ call }) => this.#act(action, run, call)) };
   }
 
   /** `needsContact` is false for the common commands, because they take a reading of their own. */
@@ -118,7 +110,9 @@ export class Operations {
     const reading = await monitor.read(call);
     return (job) => {
       queue.remove(job);
-      waits.add(job, inputs.find(String(job.command.values.input)), reading);
+      const input = inputs.find(String(job.command.values.input));
+      if (reading.enabled || !input.terminal || input.value() !== null) waits.forInput(job, input);
+      else job.fail(notEnabled(t`The drive reports its inputs only while it is enabled.`));
     };
   }
 
@@ -166,14 +160,14 @@ export class Operations {
     await points.teach(point, settings.name, coordinates.scale.toPosition(count));
   }
 
-  async #act(action: Action, call: Call): Promise<ActionResult> {
+  async #act(action: Action, send: () => Promise<ActionResult>, call: Call): Promise<ActionResult> {
     const { drive, monitor, gate, executor } = this.axis;
     const needsRest = gate.needsRest(action);
     const rests = executor.state === "idle" && !executor.isResponsible && monitor.reading?.moving === false;
     if (action.mayMove) executor.isResponsible = true;
     if (action.seesSettings && rests) await drive.tidyUp?.(call);
     let result: ActionResult = {};
-    const run = async (): Promise<void> => void (result = (await action.run(call)) ?? {});
+    const run = async (): Promise<void> => void (result = await send());
     if (needsRest) await this.#change(run, call);
     else await run();
     if (!needsRest && result.data === undefined) await monitor.read(call);

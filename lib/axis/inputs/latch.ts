@@ -108,9 +108,11 @@ export class Latch {
 
 /** Gives the error for an input that is on or unknown, and undefined while the input is off. */
 function faultOf({ name, value }: Input, ifOn: Text): MotionError | undefined {
-  if (value() === false) return undefined;
-  const fault = value()
-    ? ifOn
-    : t`is unknown. Check that its node runs and has been sent a level, or that its device answers.`;
+  if (value() === null) return unknownInput(name);
+  return value() ? new MotionError("INPUT_FAULT", t`The input "${name}" ${ifOn}`) : undefined;
+}
+
+export function unknownInput(name: string): MotionError {
+  const fault = t`is unknown. Check that its node runs and has been sent a level, or that its device answers.`;
   return new MotionError("INPUT_FAULT", t`The input "${name}" ${fault}`);
 }

@@ -3,13 +3,13 @@ import { t } from "../../common/text";
 import type { Gate, GatedAxis } from "../admission";
 import type { Job } from "../commands/job";
 import { handle, type Handlers } from "../commands/table";
-import type { InputWatch } from "../inputs/input-watch";
+import type { Waits } from "../inputs/waits";
 import type { AxisMemory } from "../memory";
 
 interface ControlledAxis extends GatedAxis {
   readonly memory: Pick<AxisMemory, "pausedAt" | "overridePercent">;
   readonly gate: Gate;
-  readonly waits: InputWatch;
+  readonly waits: Waits;
   readonly onChange: () => void;
 }
 

@@ -13,7 +13,7 @@ import type { Action, Broadcaster, Capabilities, HaltKind } from "../../axis/dri
 import type { AxisEvents } from "../../axis/events";
 import type { AxisMemory } from "../../axis/memory";
 import { Feed } from "../../axis/motion/feed";
-import { pulseMsOf } from "../../axis/outputs";
+import { checkPulse } from "../../axis/outputs/changes";
 import type { AxisSettings } from "../../axis/settings";
 import type { Supervisor } from "../../axis/supervisor";
 import type { CommandTable } from "../../common/arguments";
@@ -121,7 +121,7 @@ export class Broadcast implements Commandable {
     checkFree(job, this.supervisor, this.feed);
     for (const { gate } of this.executor.reached()) gate.admitArrival(job, demands);
     const invalidAxis =
-      job.mayMove || job.turnsOn || demands.turnsOn?.length ? this.invalidAxis() : undefined;
+      job.mayMove || Object.values(demands.sets ?? {}).some(Boolean) ? this.invalidAxis() : undefined;
     if (invalidAxis)
       throw new MotionError(
         invalidAxis.code,
@@ -140,7 +140,8 @@ export class Broadcast implements Commandable {
       handle(this.#handlers, command, undefined) ??
       this.drive.act({ ...command, values: this.coordinates.ownValues(command) });
     job.mayMove = action.mayMove === true;
-    if (pulseMsOf(job) !== undefined)
+    checkPulse(job);
+    if (job.isPulse)
       throw unsupported(t`a pulse`, t`No drive would confirm its end. Send it to the node of each drive.`);
     this.admitArrival(job, action);
     // A reset takes a second, in which each axis must still be able to answer, and to disable its drive.
@@ -158,6 +159,9 @@ export class Broadcast implements Commandable {
       },
       async run() {
         if (job.mayMove) executor.takeOver({ job, isUnwatched: true });
+        // No drive confirms a broadcast.
+        for (const { outputs } of executor.reached())
+          for (const [output] of outputs.changesBy(action.sets)) output.see(null);
         job.finish((await action.run(job.call)) ?? {});
       },
     };

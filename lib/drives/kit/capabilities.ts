@@ -1,6 +1,16 @@
 import type { Capabilities } from "../../axis/drive";
-import { type CommandTable, data, MAX_DELAY_MS, object, optional, positive } from "../../common/arguments";
+import {
+  type Argument,
+  choice,
+  type CommandTable,
+  data,
+  DURATION,
+  object,
+  optional,
+  type Values,
+} from "../../common/arguments";
 import { isRecord } from "../../common/names";
+import { parseBoolean } from "../../common/numbers";
 import { t } from "../../common/text";
 
 /** The commands of every drive that has a parameter table. */
@@ -47,8 +57,23 @@ const NO_FEED = t`A broadcast cannot tell where its drives are. Send it to the n
 
 const NO_POINTS = t`A point has a position for each axis. Send it to the node of each drive, or to their machine.`;
 
-/** The argument of `setOutput` that makes it a pulse. */
-export const PULSE = { forMs: optional(positive({ unit: "ms", range: [0, MAX_DELAY_MS] })) };
+/** The `setOutput` of a drive that has these outputs. */
+export function setOutputCommand<const Name extends string, Value>(
+  outputs: readonly Name[],
+  value: Argument<Value>,
+): {
+  readonly startsNothing: (values: Values) => boolean;
+  readonly arguments: {
+    output: Argument<Name>;
+    value: Argument<Value>;
+    forMs: ReturnType<typeof optional<number>>;
+  };
+} {
+  return {
+    startsNothing: (values: Values) => parseBoolean(values.value) === false,
+    arguments: { output: choice(outputs), value, forMs: optional(DURATION) },
+  };
+}
 
 /** What is left of a drive's capabilities when they are broadcast. */
 export function broadcastOf(capabilities: Capabilities, lacks: Capabilities["lacks"] = {}): Capabilities {

@@ -21,8 +21,8 @@ export interface IoStatus {
 export interface PollListener {
   /** The value was sampled no earlier than `since`. */
   onValue(spec: ValueSpec, value: IoValue, since: number): void;
-  /** A round has ended, or the device is away. */
-  onRound(): void;
+  /** A round has ended, or the device is away for that reason. */
+  onRound(error?: MotionError): void;
 }
 
 /** Keeps the latest values of a device, and knows whether it is there. */
@@ -58,6 +58,11 @@ export class IoPoller {
       values: Object.fromEntries(this.#values),
       time: (isOnline ? this.#time : undefined) ?? Date.now(),
     };
+  }
+
+  /** Whether polls find the device silent. A device that has nothing to read is never known to be away. */
+  get isAway(): boolean {
+    return this.#error !== undefined && this.#blocks.length > 0;
   }
 
   /** Reads these values now. Rejects if the device refuses any. */
@@ -98,7 +103,7 @@ export class IoPoller {
     if (error.code !== "BUS_DOWN" && error.code !== this.#error?.code) this.options.log.warn(error.text);
     this.#error = error;
     this.#forget(this.device.specs);
-    this.listener.onRound();
+    this.listener.onRound(error);
   }
 
   close(): void {

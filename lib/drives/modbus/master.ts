@@ -9,15 +9,14 @@ import { now, sleep } from "../../common/time";
 import {
   answers,
   BROADCAST,
-  COIL_ON,
   encodeFrame,
   encodeRequest,
   EXCEPTION_FLAG,
   exceptionIn,
   type Frame,
   isBusy,
+  lacksFunction,
   type ModbusRequest,
-  otherWrite,
   registersIn,
   replyBytes,
   replyDecoderFor,
@@ -25,8 +24,9 @@ import {
   type Table,
   TABLES,
   WRITE_COIL,
-  WRITE_MANY,
   WRITE_ONE,
+  WRITE_REPLY_BYTES,
+  writeRequest,
 } from "../../protocols/modbus/rtu";
 import { busEvents } from "../kit/context";
 import { claimOf } from "./claim";
@@ -56,6 +56,7 @@ export class Master {
   /** Since when the device has answered with no silence long enough for a restart. */
   heardSince = Infinity;
   readonly #channel: SerialChannel;
+  readonly #takesOnlyMany = new Set<Table>();
   #answeredAt = -Infinity;
 
   constructor(
@@ -89,18 +90,22 @@ export class Master {
     );
   }
 
-  async writeCoil(register: number, isOn: boolean, call: Call): Promise<void> {
-    await this.#request({ code: WRITE_COIL, register, value: isOn ? COIL_ON : 0 }, true, call);
-  }
-
   /** With `once` the write is not retried. */
   async write(register: number, values: readonly number[], call: Call, once = false): Promise<void> {
-    const [value = 0] = values;
-    const request: ModbusRequest =
-      values.length === 1 ? { code: WRITE_ONE, register, value } : { code: WRITE_MANY, register, values };
+    const request = writeRequest("holding", register, values);
     if (this.#isBroadcast)
       await this.#channel.broadcast(encodeRequest(BROADCAST, request), BROADCAST_WORK_MS, call);
     else await this.#request(request, !once, call);
+  }
+
+  /** Writes to any device. If that lacks the function for one value, the function for several is used from then on. */
+  async writeTable(table: Table, register: number, values: readonly number[], call: Call): Promise<void> {
+    const request = writeRequest(table, register, values, this.#takesOnlyMany.has(table));
+    const reply = await this.#ask(request, true, call);
+    if ("value" in request && lacksFunction(reply)) {
+      await this.#request(writeRequest(table, register, values, true), true, call);
+      this.#takesOnlyMany.add(table);
+    } else accepted(reply, describe(request), this.kind);
   }
 
   /** Writes a register of every device on the line. Does nothing behind a gateway, which may wait for a reply. */
@@ -136,8 +141,12 @@ export class Master {
     const frames = writes.map(([register, value]) =>
       encodeRequest(this.address, { code: WRITE_ONE, register, value }),
     );
-    // The reply to such a write is a copy of it.
-    this.#channel.stopAtExit(frames, frames[0]?.length ?? 0);
+    this.#channel.stopAtExit(frames, WRITE_REPLY_BYTES);
+  }
+
+  writeAtExit(table: Table, register: number, values: readonly number[]): void {
+    const request = writeRequest(table, register, values, this.#takesOnlyMany.has(table));
+    this.#channel.stopAtExit([encodeRequest(this.address, request)], WRITE_REPLY_BYTES);
   }
 
   close(): Promise<void> {
@@ -149,6 +158,10 @@ export class Master {
   }
 
   async #request(request: ModbusRequest, repeatable: boolean, call: Call): Promise<Frame> {
+    return accepted(await this.#ask(request, repeatable, call), describe(request), this.kind);
+  }
+
+  #ask(request: ModbusRequest, repeatable: boolean, call: Call): Promise<Frame> {
     const exchange = {
       bytes: encodeRequest(this.address, request),
       replyBytes: replyBytes(request),
@@ -156,9 +169,7 @@ export class Master {
       replyIsCopy: COPIED.includes(request.code),
       listen: this.#listener((frame) => answers(frame, request)),
     };
-    const reply = await this.#exchange(exchange, call);
-    const other = this.kind.isDrive ? undefined : otherWrite(request, reply);
-    return other ? this.#request(other, repeatable, call) : accepted(reply, describe(request), this.kind);
+    return this.#exchange(exchange, call);
   }
 
   /** A busy device has not executed the request, so any request may be sent again. */

@@ -13,7 +13,7 @@ import { parseNumber } from "../../common/numbers";
 import { t, type Text } from "../../common/text";
 import { MAX_CURRENT_MA, MAX_PWM } from "../../protocols/robomodule/frames";
 import { type Mode, MODE_NAMES, MODES } from "../../protocols/robomodule/modes";
-import { parseBytes, PULSE } from "../kit/capabilities";
+import { parseBytes, setOutputCommand } from "../kit/capabilities";
 import { notOfThisDrive, type VendorMotion, vendorMotion } from "../kit/commands";
 
 export interface RawFrame {
@@ -58,7 +58,7 @@ export const COMMANDS = {
   },
   setMode: { main: "mode", role: "power", arguments: { mode: choice(MODE_NAMES) } },
   reset: { role: "power", arguments: {} },
-  setOutput: { arguments: { output: choice(OUTPUTS), value: boolean(), ...PULSE } },
+  setOutput: setOutputCommand(OUTPUTS, boolean()),
   raw: {
     main: "data",
     arguments: { data: object(t`an object with function (0 to 15) and up to 8 bytes`, parseFrame) },
@@ -80,6 +80,7 @@ export const ROBOMODULE: Capabilities = {
   vendor: "robomodule",
   commands: COMMANDS,
   terminals: ["ctl1", "ctl2", "dsin", "chz"],
+  outputs: Object.fromEntries(OUTPUTS.map((name) => [name, true])),
   lacks: {
     home: t`This drive has no homing. Give its node a <homeInput>, or move it to a known place and send <setPosition>.`,
     getParams: NO_PARAMETERS,

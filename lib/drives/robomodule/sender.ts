@@ -75,15 +75,23 @@ export abstract class RoboSender<Memory extends ModeMemory = ModeMemory> impleme
         return { needsRest: () => true, run: (call) => this.reset(call) };
       case "setOutput": {
         const frame = encodeOutput(this.settings, values.output, values.value);
-        return { run: (call) => this.send(frame, values.value ? 1 : OFF_COPIES, call) };
+        return {
+          sets: { [values.output]: values.value },
+          run: (call) => this.send(frame, values.value ? 1 : OFF_COPIES, call),
+        };
       }
       case "raw": {
         const mayMove = values.data.function < FUNCTION.configure;
-        const turnsOn =
-          values.data.function === FUNCTION.outputs
-            ? OUTPUTS.filter((_, index) => values.data.bytes[index] === 0)
-            : [];
-        return { mayMove, turnsOn, run: (call) => this.sendRaw(values.data, mayMove, call) };
+        // The byte of an output is 0 for on and 1 for off. Any other byte leaves the output alone.
+        const bytes = values.data.function === FUNCTION.outputs ? values.data.bytes : [];
+        const sets = OUTPUTS.flatMap((name, index) =>
+          (bytes[index] ?? 2) > 1 ? [] : [[name, bytes[index] === 0] as const],
+        );
+        return {
+          mayMove,
+          sets: Object.fromEntries(sets),
+          run: (call) => this.sendRaw(values.data, mayMove, call),
+        };
       }
     }
   }

@@ -1,6 +1,5 @@
 import type { Capabilities } from "../../axis/drive";
 import {
-  choice,
   type CommandTable,
   data,
   ENDING_MOTION,
@@ -9,15 +8,18 @@ import {
   type ValuesOf,
   whole,
 } from "../../common/arguments";
-import { INT32_MAX, parseBoolean, parseNumber } from "../../common/numbers";
+import { INT32_MAX } from "../../common/numbers";
+import { OUTPUT_VALUE, type OutputValue } from "../../common/output-value";
 import { t } from "../../common/text";
 import { MAX_RAMP, PARAMETERS } from "../../protocols/vsmd/parameters";
 import { isSingleLine } from "../../protocols/vsmd/request";
 import { INPUTS } from "../../protocols/vsmd/status";
-import { PARAMETER_COMMANDS, PULSE } from "../kit/capabilities";
+import { PARAMETER_COMMANDS, setOutputCommand } from "../kit/capabilities";
 import type { VendorMotion } from "../kit/commands";
 
 const MAX_RAW_LENGTH = 200;
+/** The outputs that take 0 to 255. */
+const DUTY_OUTPUTS = ["sv1", "sv2", "sv3", "nmos1", "nmos2", "nmos3"];
 
 function parseLine(value: unknown): string | undefined {
   const line = typeof value === "string" ? value.trim() : "";
@@ -26,13 +28,7 @@ function parseLine(value: unknown): string | undefined {
 
 export const COMMANDS = {
   ...PARAMETER_COMMANDS,
-  setOutput: {
-    arguments: {
-      output: choice([...INPUTS, "sv1", "sv2", "sv3", "nmos1", "nmos2", "nmos3"]),
-      value: data(t`true, false or a number`, (value) => parseNumber(value) ?? parseBoolean(value)),
-      ...PULSE,
-    },
-  },
+  setOutput: setOutputCommand([...INPUTS, ...DUTY_OUTPUTS], OUTPUT_VALUE),
   shake: {
     role: "motion",
     arguments: {
@@ -54,6 +50,10 @@ export const VSMD: Capabilities = {
   vendor: "vsmd",
   commands: COMMANDS,
   terminals: INPUTS,
+  outputs: Object.fromEntries<OutputValue>([
+    ...INPUTS.map((name) => [name, true] as const),
+    ...DUTY_OUTPUTS.map((name) => [name, 255] as const),
+  ]),
   parameters: PARAMETERS,
   lacks: {},
   rampRange: [1, MAX_RAMP],

@@ -1,6 +1,7 @@
 import type { HaltKind } from "../../axis/drive";
 import { checkRange, invalid } from "../../common/errors";
 import { parseBoolean } from "../../common/numbers";
+import { OUTPUT_VALUE, type OutputValues } from "../../common/output-value";
 import type { Parameter } from "../../common/parameter";
 import { t } from "../../common/text";
 import { encodeInstruction, type Instruction } from "../../protocols/vsmd/request";
@@ -116,8 +117,9 @@ export function mayMove(rawLine: string): boolean {
 }
 
 /** Only exact spellings count here. `mayMove` is true for any other line that names an output. */
-export function outputsTurnedOn(rawLine: string): string[] {
-  return /^(s\d(?= on$)|(sv|nmos)\d(?= 0*[1-9]))/.exec(rawLine)?.slice(0, 1) ?? [];
+export function outputsSetBy(line: string): OutputValues | undefined {
+  const [, output, value] = /^(s\d) (on|off)$/.exec(line) ?? /^((?:sv|nmos)\d) (\d+)$/.exec(line) ?? [];
+  return output === undefined ? undefined : { [output]: OUTPUT_VALUE.parse(value) ?? null };
 }
 
 export function usesOwnSpeed(rawLine: string): boolean {

@@ -15,7 +15,7 @@ import {
   haltInstructions,
   mayMove,
   outputInstruction,
-  outputsTurnedOn,
+  outputsSetBy,
   parametersSetBy,
   type Suspected,
   usesOwnRamps,
@@ -94,13 +94,14 @@ export abstract class VsmdSender implements Sender {
         return saveParams(this.reached, (call) => this.save(call));
       case "setOutput": {
         const instruction = outputInstruction(values);
-        return { run: (call) => this.setOutput(instruction, call) };
+        const sets = outputsSetBy(`${instruction.verb} ${instruction.value ?? ""}`);
+        return { sets, run: (call) => this.setOutput(instruction, call) };
       }
       case "raw":
         return {
           mayMove: mayMove(values.data),
           seesSettings: true,
-          turnsOn: outputsTurnedOn(values.data),
+          sets: outputsSetBy(values.data),
           needsRest: () => values.data === "sav" && preventsSaving(this.reached()),
           run: (call) => this.#raw(values.data, call),
         };

@@ -1,7 +1,11 @@
-import { type Edge, Level, type Signal } from "../../axis/inputs/signal";
+import { type Edge, inverted, Level, type Signal } from "../../axis/inputs/signal";
 import type { CancelSignal } from "../../common/cancellation";
 import { Deadline } from "../../common/deadline";
+import { invalid } from "../../common/errors";
+import { parseInputName } from "../../common/input-name";
 import { laggedAt, lastLagMs } from "../../common/lag";
+import { quote } from "../../common/names";
+import { t } from "../../common/text";
 import { now, Timer, Wakeup } from "../../common/time";
 
 /** The assumed travel time of a message, through a driver and the nodes before the input. */
@@ -22,12 +26,16 @@ export interface SourceOptions {
   readonly staleMs?: number | null;
   /** Only a polled input has this. The source counts who waits, and never has two fast polls active at once. */
   readonly pollFast?: Signal["pollFast"];
+  /** Only a simulated input that can be switched by hand has this. */
+  readonly simulate?: (level: boolean) => void;
 }
 
 /** What gives an input its value. Null means unknown. */
 export class InputSource {
   /** Whether the source's node has been closed, and may come back when the deploy is over. */
   isParked = false;
+  /** Whether the value has come in a retained message, and so may be old. */
+  isRetained = false;
   readonly #level = new Level();
   #setAt = 0;
   readonly #stale = new Deadline();
@@ -139,6 +147,11 @@ export class Inputs {
     );
   }
 
+  /** The names of the inputs that can be switched by hand. */
+  get simulated(): string[] {
+    return this.names.filter((name) => this.sourcesOf(name)[0]?.options.simulate);
+  }
+
   /** The first source in the list had the name first, and so owns it. */
   sourcesOf(name: string): readonly InputSource[] {
     return this.#sources.get(name.toLowerCase()) ?? [];
@@ -160,6 +173,21 @@ export class Inputs {
       pollFast: () => source?.pollFast() ?? (() => undefined),
       refresh: source?.options.pollFast && ((signal) => source.refresh(signal)),
     };
+  }
+
+  /** Like `signalOf`, for a name that may have a `!` before it. */
+  named(text: string): Signal | undefined {
+    const { name, isInverted } = parseInputName(text);
+    const signal = this.signalOf(name);
+    return signal && isInverted ? inverted(signal) : signal;
+  }
+
+  /** Switches a simulated input by hand. */
+  simulate(name: unknown, level: unknown): void {
+    const simulate = this.sourcesOf(String(name))[0]?.options.simulate;
+    if (!simulate || typeof level !== "boolean")
+      throw invalid(t`The input ${quote(name)} cannot be switched by hand.`);
+    simulate(level);
   }
 
   /** A node that is deployed anew gets its old source, with its value. */

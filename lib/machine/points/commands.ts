@@ -7,7 +7,7 @@ import { isRecord, quote } from "../../common/names";
 import { parseNumber } from "../../common/numbers";
 import { keyOf, parsePointName, POINT_NAME_RULE } from "../../common/point-name";
 import { t } from "../../common/text";
-import { Machine } from "../machine";
+import type { Machine } from "../machine";
 import { parseCorners } from "./format";
 import { MAX_POINTS, type Point, type PointTable } from "./table";
 

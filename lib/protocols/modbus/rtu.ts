@@ -15,6 +15,8 @@ export const EXCEPTION_FLAG = 0x80;
 
 export const COIL_ON = 0xff00;
 
+export const WRITE_REPLY_BYTES = 8;
+
 export const BROADCAST = 0;
 export const MAX_ADDRESS = 247;
 
@@ -71,6 +73,10 @@ export function encodeBits(bits: readonly number[]): Buffer {
   return Buffer.from(range(0, Math.ceil(bits.length / 8) - 1).map(byteAt));
 }
 
+export function decodeBits(bytes: Buffer): number[] {
+  return [...bytes].flatMap((byte) => range(0, 7).map((bit) => (byte >> bit) & 1));
+}
+
 export function decodeWords(bytes: Buffer): number[] {
   return Array.from({ length: bytes.length >> 1 }, (_, index) => bytes.readUInt16BE(index * 2));
 }
@@ -88,7 +94,7 @@ export function encodeRequest(address: number, request: ModbusRequest): Buffer {
 }
 
 export function replyBytes(request: ModbusRequest): number {
-  return "count" in request ? 5 + dataBytes(request.code, request.count) : 8;
+  return "count" in request ? 5 + dataBytes(request.code, request.count) : WRITE_REPLY_BYTES;
 }
 
 export function isOfBits(code: number): boolean {
@@ -118,20 +124,29 @@ export function isBusy({ code, body }: Frame): boolean {
   return (code & EXCEPTION_FLAG) !== 0 && body[0] === BUSY;
 }
 
-/** The same write by the function for several values, if a reply says that the device lacks the function for one. */
-export function otherWrite(request: ModbusRequest, { code, body }: Frame): ModbusRequest | undefined {
-  if (!("value" in request) || !(code & EXCEPTION_FLAG) || body[0] !== ILLEGAL_FUNCTION) return undefined;
-  const { register, value } = request;
-  return request.code === WRITE_COIL
-    ? { code: WRITE_COILS, register, values: [Number(value === COIL_ON)] }
-    : { code: WRITE_MANY, register, values: [value] };
+export function lacksFunction({ code, body }: Frame): boolean {
+  return (code & EXCEPTION_FLAG) !== 0 && body[0] === ILLEGAL_FUNCTION;
+}
+
+/** Coils are 0 and 1. One value goes by the function for one, unless `asMany` is true. */
+export function writeRequest(
+  table: Table,
+  register: number,
+  values: readonly number[],
+  asMany = false,
+): ModbusRequest {
+  const [value = 0] = values;
+  if (asMany || values.length > 1)
+    return { code: table === "coil" ? WRITE_COILS : WRITE_MANY, register, values };
+  return table === "coil"
+    ? { code: WRITE_COIL, register, value: value && COIL_ON }
+    : { code: WRITE_ONE, register, value };
 }
 
 /** What a read has brought. Bits come as 0 and 1, filled up to whole bytes. */
 export function registersIn({ code, body }: Frame): number[] {
   const data = body.subarray(1);
-  if (!isOfBits(code)) return decodeWords(data);
-  return [...data].flatMap((byte) => range(0, 7).map((bit) => (byte >> bit) & 1));
+  return isOfBits(code) ? decodeBits(data) : decodeWords(data);
 }
 
 const MAX_FRAME_BYTES = 256;

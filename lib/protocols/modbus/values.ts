@@ -36,6 +36,8 @@ export interface ValueSpec {
   readonly swapBytes?: boolean;
   readonly scale: number;
   readonly writeOnly?: boolean;
+  /** Missing unless the value is a guarded output. */
+  readonly safe?: number | boolean | "keep";
 }
 
 /** Null is unknown. */
@@ -59,6 +61,15 @@ function numberTypeOf({ table, type }: ValueSpec): NumberType | undefined {
 
 export function isBoolean(spec: ValueSpec): boolean {
   return numberTypeOf(spec) === undefined;
+}
+
+/** Whether the value is one bit of a register. */
+export function isBit({ table, type }: ValueSpec): boolean {
+  return !isOfBits(TABLES[table]) && type === "bit";
+}
+
+export function isWritable({ table }: ValueSpec): boolean {
+  return table === "coil" || table === "holding";
 }
 
 export function registersOf(spec: ValueSpec): number[] {
@@ -112,8 +123,7 @@ export function encodeValue(spec: ValueSpec, given: unknown): boolean | number[]
   const refuse = (wanted: Text): never => {
     throw invalid(t`"${name}" must be ${wanted}, not ${quote(given)}.`);
   };
-  if (table === "discrete" || table === "input")
-    throw invalid(t`"${name}" is in the table "${table}", which can only be read.`);
+  if (!isWritable(spec)) throw invalid(t`"${name}" is in the table "${table}", which can only be read.`);
   const type = numberTypeOf(spec);
   if (!type) return parseBoolean(given) ?? refuse(t`true or false`);
 
@@ -129,6 +139,12 @@ export function encodeValue(spec: ValueSpec, given: unknown): boolean | number[]
   const bytes = Buffer.alloc(2 * type.words);
   bytes[`write${type.kind}BE`](isFloat ? exact : round(exact));
   return inOrder(spec, decodeWords(bytes));
+}
+
+/** The value as the device would hold it. Throws like `encodeValue`. */
+export function heldValue(spec: ValueSpec, given: unknown): number | boolean {
+  const encoded = encodeValue(spec, given);
+  return Array.isArray(encoded) ? Number(decodeValue(spec, spec.register, encoded)) : encoded;
 }
 
 function inOrder({ wordOrder, swapBytes }: ValueSpec, words: readonly number[]): number[] {

@@ -8,13 +8,15 @@ import { isProblem, isVariable, readField } from "../../settings/field";
 import { CLAIMS } from "./drives";
 import { type Form, shownSetting } from "./form";
 import { deviceName, flowName, placeOf } from "./labels";
-import { namesFrom } from "./machine";
+import { namesFrom, outputsFrom } from "./machine";
 import { allNodes, type EditorNode, isOn, text, typeOf } from "./red";
 
 export function clashOf(form: Form, name: string, given: unknown): string | undefined {
   const placeSetting = form.value("link") === "rs232" ? "link" : "address";
   if (name === placeSetting) return busClash(form.draft);
   if (name === "name" && form.type.commands) return twinIn(form.draft, "axisName", axisNamesOf);
+  if (name === "output")
+    return twinIn(form.draft, "outputName", (each) => outputsFrom(each).map((output) => output.name));
   const node = { ...form.draft, [name]: given };
   return ["input", "values", "switches"].includes(name) ? twinIn(node, "inputName", namesFrom) : undefined;
 }

@@ -5,13 +5,13 @@ import { type Field, isBlank, readField } from "../../settings/field";
 import { freeAddress } from "./clashes";
 import { Form, shownSetting } from "./form";
 import { ListPicker } from "./list-picker";
-import { addAxisList, inputsFor, inputsOf, isSimulated, noteUnsaved } from "./machine";
-import { option } from "./parts";
+import { addAxisList, inputsFor, inputsOf, isSimulated, noteUnsaved, outputsOf } from "./machine";
+import { option, suggest, suggestSafeValues } from "./parts";
 import { addPortPicker } from "./port-picker";
 import { addPwmCalculator } from "./pwm-calculator";
 import { type EditorNode, type NodeType, text } from "./red";
 import { addScaleCalculator } from "./scale-calculator";
-import { TableEditor } from "./table-editor";
+import { type TableContext, TableEditor } from "./table-editor";
 import { problemWith, remarkOn } from "./validate";
 import { addVariableSwitch } from "./variable-switch";
 
@@ -26,9 +26,13 @@ export function prepareDialog(node: EditorNode, type: NodeType): () => Record<st
       const offers = field.choices?.map((each) => ({ name: each, origin: "" })) ?? inputsOf(node.id);
       pickers.set(name, new ListPicker(form.input(`${name}-list`), node[name], offers, !field.choices));
     } else if (field.type === "table") {
-      pickers.set(name, new TableEditor(form.input(`${name}-list`), node[name], field.columns));
+      pickers.set(
+        name,
+        new TableEditor(form.input(`${name}-list`), node[name], field.columns, contextOf(form, pickers)),
+      );
     } else if (field.type !== "node" && node[name] === undefined) input.val(String(shownSetting(field)));
     if (field.type === "port") addPortPicker(input);
+    if (field.type === "safe") suggestSafeValues(input);
     if (name === "homeInput") suggestInputs(input, form);
     if (name === "stepsPerUnit") addScaleCalculator(input, form);
     if (name === "pwmLimit") addPwmCalculator(input);
@@ -40,6 +44,23 @@ export function prepareDialog(node: EditorNode, type: NodeType): () => Record<st
   refresh(form, pickers);
   if (type.commands) foldUnused(node, form);
   return () => pickedValues(pickers);
+}
+
+/** What the cells of a table may name, and whether its columns for the simulation apply. */
+function contextOf(form: Form, pickers: ReadonlyMap<string, { readonly value: unknown }>): TableContext {
+  const withInverse = (names: string[]): string[] => names.flatMap((name) => [name, `!${name}`]);
+  return {
+    isSimulated: () => isSimulated({ bus: form.value("bus") }),
+    offers(kind) {
+      const { id } = form.node;
+      if (form.type.type === MACHINE_TYPE)
+        return kind === "input"
+          ? inputsFor({ type: "", machine: id })
+          : outputsOf(id).flatMap(({ name, safe }) => (safe === null ? name : []));
+      noteUnsaved({ ...form.draft, ...pickedValues(pickers) });
+      return withInverse(outputsOf(String(form.value("machine"))).map(({ name }) => name));
+    },
+  };
 }
 
 function pickedValues(pickers: ReadonlyMap<string, { readonly value: unknown }>): Record<string, unknown> {
@@ -59,14 +80,13 @@ function offerFreeAddress(form: Form, field: Field): void {
 }
 
 function suggestInputs(input: JQuery, form: Form): void {
-  const list = $('<datalist id="motion-home-inputs">').insertAfter(input);
-  input.attr("list", "motion-home-inputs").on("focus", () => {
+  suggest(input, () => {
     const axis = {
       type: form.type.type,
       name: String(form.input("name").val()),
       machine: form.value("machine"),
     };
-    list.empty().append(inputsFor(axis).map((name) => option(name)));
+    return inputsFor(axis).map((name) => option(name));
   });
 }
 
@@ -97,7 +117,8 @@ function refresh(form: Form, pickers: ReadonlyMap<string, { readonly value: unkn
     const given = pickers.get(name)?.value ?? form.value(name);
     const problem = problemWith(form, name, field, given);
     form.input(name).toggleClass("input-error", problem !== undefined);
-    row.find(".motion-problem").text([problem, remarkOn(form, name, given)].join(" ").trim());
+    row.find(".motion-problem").text(problem ?? "");
+    row.find(".motion-remark").text(remarkOn(form, name, given) ?? "");
     if (problem !== undefined) row.closest("details").prop("open", true);
     if (field.type === "number" && field.isProduct) row.find(".motion-unit").text(resultOf(form.value(name)));
   }

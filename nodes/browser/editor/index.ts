@@ -1,4 +1,4 @@
-import { INPUT_TYPE } from "../../machine/settings";
+import { INPUT_TYPE, OUTPUT_TYPE } from "../../machine/settings";
 import { STEP_TYPE } from "../../step/source";
 import { showWholeTexts } from "./debug-texts";
 import { prepareDialog } from "./dialog";
@@ -12,7 +12,8 @@ import { stepDefinition } from "./step/definition";
 import { watchPoints } from "./step/points";
 import { problemWith } from "./validate";
 
-const OUTPUTS = ["done", "aborted", "status"];
+/** The outputs of the nodes that take no commands. */
+const OUTPUTS: Readonly<Record<string, readonly string[]>> = { [INPUT_TYPE]: [], [OUTPUT_TYPE]: ["value"] };
 
 function defaultsOf(type: NodeType): Record<string, Property> {
   const defaults: Record<string, Property> = { version: { value: MOTION.version } };
@@ -57,13 +58,15 @@ function definitionOf(type: NodeType): NodeDefinition {
       },
     };
   }
-  const nameOf = (node: EditorNode): unknown => (type.type === INPUT_TYPE ? node.input : node.name);
+  const outputs = OUTPUTS[type.type] ?? ["done", "aborted", "status"];
+  const nameOf = (node: EditorNode): unknown => node.input ?? node.output ?? node.name;
   return {
     ...common,
     ...LOOK,
     icon: `motion-${type.type.replace(/^motion-/, "")}.svg`,
-    outputs: type.type === INPUT_TYPE ? 0 : OUTPUTS.length,
-    outputLabels: (index) => text(`output.${OUTPUTS[index] ?? ""}`),
+    inputs: type.type === OUTPUT_TYPE ? 0 : 1,
+    outputs: outputs.length,
+    outputLabels: (index) => text(`output.${outputs[index] ?? ""}`),
     label() {
       const name = type.fields.address ? deviceName(this) : nameOf(this);
       return typeof name === "string" && name ? name : type.type;

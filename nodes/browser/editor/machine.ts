@@ -3,9 +3,11 @@
 import { parseInputName } from "../../../lib/common/input-name";
 import { findName } from "../../../lib/common/names";
 import { parseBoolean } from "../../../lib/common/numbers";
-import { INPUT_TYPE } from "../../machine/settings";
+import { OUTPUT_VALUE } from "../../../lib/common/output-value";
+import { INPUT_TYPE, OUTPUT_TYPE } from "../../machine/settings";
 import { IO_TYPE } from "../../modbus-io/settings";
-import { isVariable, rowsIn } from "../../settings/field";
+import { isBlank, isVariable, rowsIn, splitList } from "../../settings/field";
+import { STEP_TYPE } from "../../step/source";
 import { axisName, deviceName, flowName } from "./labels";
 import type { Offer } from "./list-picker";
 import { hint } from "./parts";
@@ -23,12 +25,71 @@ function axesOf(machineId: string): EditorNode[] {
   return allNodes().filter((node) => node.machine === machineId && commandsOf(node));
 }
 
-/** A machine's own inputs, and the terminals of those of its axes that have a name. */
-export function inputsOf(machineId: string): Offer[] {
+function membersOf(machineId: string): EditorNode[] {
   const saved = allNodes().filter(
     (node) => node.machine === machineId && node.id !== unsaved?.id && isOn(node),
   );
-  const own = [...saved, ...(unsaved ? [unsaved] : [])].flatMap((node) =>
+  return [...saved, ...(unsaved ? [unsaved] : [])];
+}
+
+/** An output as its node's settings describe it. */
+export interface KnownOutput {
+  readonly name: string;
+  /** Null for an output that is not guarded. */
+  readonly safe: unknown;
+  /** The row of a Modbus value. */
+  readonly row?: Readonly<Record<string, unknown>>;
+}
+
+/** The outputs that a node gives its machine. */
+export function outputsFrom(node: EditorNode): KnownOutput[] {
+  const safeOf = (safe: unknown): unknown => (isBlank(safe) ? null : (OUTPUT_VALUE.parse(safe) ?? safe));
+  if (node.type === OUTPUT_TYPE)
+    return plainNames([node.output]).map((name) => ({ name, safe: safeOf(node.safe) }));
+  const rows = rowsIn(node.type === IO_TYPE ? node.values : undefined) ?? [];
+  const guarded = [node.offOnLock ?? []].flat().map(String).flatMap(splitList);
+  return [
+    ...rows
+      .filter(
+        ({ name, table }) => typeof name === "string" && name.trim() && findName(["coil", "holding"], table),
+      )
+      .map((row) => ({ name: String(row.name).trim(), safe: safeOf(row.safe), row })),
+    ...Object.keys(typeOf(node.type)?.outputs ?? {}).map((name) => ({
+      name: `${deviceName(node)}.${name}`,
+      safe: findName(guarded, name) ? 0 : null,
+    })),
+  ];
+}
+
+/** A machine's own outputs, and then the terminals of its axes. */
+export function outputsOf(machineId: string): KnownOutput[] {
+  const isAxis = (node: EditorNode): number => Number(commandsOf(node) !== undefined);
+  return membersOf(machineId)
+    .sort((a, b) => isAxis(a) - isAxis(b))
+    .flatMap(outputsFrom);
+}
+
+/** Gives the output of that name. Throws if there is none or more than one, unless a variable may hide it. */
+export function findOutput(name: string, machineId: string): KnownOutput | undefined {
+  const [first, rival] = outputsOf(machineId).filter((each) => findName([each.name], name));
+  if (rival) throw new Error(text("problem.twoOutputs", { name }));
+  if (first ?? (isVariable(name) || hasHiddenMembers(machineId))) return first;
+  throw new Error(text("problem.noOutput", { name }));
+}
+
+/** Whether a variable may give the machine inputs or outputs that cannot be seen here. */
+function hasHiddenMembers(machineId: unknown): boolean {
+  return allNodes().some((node) => {
+    const { machine, name, input, output, bus, values, switches } = node;
+    const mayBelong = isVariable(machine) || (Boolean(machineId) && machine === machineId);
+    const tables = node.type === STEP_TYPE ? "" : JSON.stringify([values, switches]);
+    return mayBelong && [machine, name, input, output, bus, tables].some(isVariable);
+  });
+}
+
+/** A machine's own inputs, and the terminals of those of its axes that have a name. */
+export function inputsOf(machineId: string): Offer[] {
+  const own = membersOf(machineId).flatMap((node) =>
     namesFrom(node).map((name) => ({ name, origin: node.type })),
   );
   const terminals = axesOf(machineId)
@@ -60,21 +121,14 @@ export function inputsFor({
 /** What is wrong with the name of an input that an axis or a machine uses, if that can be told before a deploy. */
 export function problemWithInput(given: string, user: Parameters<typeof inputsFor>[0]): string | undefined {
   const { name } = parseInputName(given);
-  const isHidden = (node: EditorNode): boolean => {
-    const mayBelong = isVariable(node.machine) || (Boolean(user.machine) && node.machine === user.machine);
-    return (
-      mayBelong &&
-      [node.machine, node.name, node.input, node.bus, JSON.stringify([node.values, node.switches])].some(
-        isVariable,
-      )
-    );
-  };
   const terminals = allNodes()
     .filter((node) => node.machine === user.machine && isOn(node))
     .flatMap((node) => (typeOf(node.type)?.terminals ?? []).map((each) => `${deviceName(node)}.${each}`));
   const own = inputsFor(user).flatMap((each) => [each, `${user.name ?? ""}.${each}`]);
   const isKnown =
-    isVariable(name) || findName([...own, ...terminals], name) !== undefined || allNodes().some(isHidden);
+    isVariable(name) ||
+    findName([...own, ...terminals], name) !== undefined ||
+    hasHiddenMembers(user.machine);
   return isKnown ? undefined : text("problem.noInput", { name });
 }
 

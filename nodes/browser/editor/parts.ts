@@ -26,3 +26,17 @@ export function iconButton(icon: string, key: string, onClick: () => void): JQue
   const button = $(`<button type="button" class="red-ui-button"><i class="fa fa-${icon}"></i></button>`);
   return button.attr({ "aria-label": text(key), title: text(key) }).on("click", onClick);
 }
+
+/** Offers these texts in a field that takes others too. The list is made anew whenever the field gets the focus. */
+export function suggest(input: JQuery, offers: () => JQuery[]): JQuery {
+  return input.attr("list", "motion-suggestions").on("focus", () => {
+    $("#motion-suggestions").remove();
+    $('<datalist id="motion-suggestions">').append(offers()).appendTo(input.closest(".motion-form"));
+  });
+}
+
+export function suggestSafeValues(input: JQuery): JQuery {
+  return suggest(input, () =>
+    ["false", "true", "0", "keep"].map((value) => option(value, text(`safe.${value}`))),
+  );
+}

@@ -47,7 +47,7 @@ export interface NodeDefinition {
 
 /** A node type. The build takes its fields from the runtime's descriptions. */
 export interface NodeType extends Partial<
-  Pick<Capabilities, "lacks" | "terminals" | "sensors" | "parameters" | "rampRange">
+  Pick<Capabilities, "lacks" | "terminals" | "outputs" | "sensors" | "parameters" | "rampRange">
 > {
   readonly type: string;
   readonly isConfig: boolean;

@@ -1,10 +1,16 @@
 import { findName } from "../../../lib/common/names";
 import { parseBoolean } from "../../../lib/common/numbers";
 import { counts, type Field, type Fields, isBlank, isVariable, rowsIn } from "../../settings/field";
-import { iconButton, option } from "./parts";
+import { iconButton, option, suggest, suggestSafeValues } from "./parts";
 import { text } from "./red";
 
 type Cells = Record<string, JQuery>;
+
+export interface TableContext {
+  /** The names for a cell that names an input or an output. */
+  offers(kind: "input" | "output"): string[];
+  isSimulated(): boolean;
+}
 
 /** A table setting, with a line of fields for each row. */
 export class TableEditor {
@@ -17,6 +23,7 @@ export class TableEditor {
     private readonly root: JQuery,
     stored: unknown,
     private readonly columns: Fields,
+    private readonly context: TableContext,
   ) {
     const rows = rowsIn(stored);
     const head = $("<tr>").append(
@@ -34,8 +41,8 @@ export class TableEditor {
     root.append($("<table>").append($("<thead>").append(head), this.#body), add);
     if (typeof this.#other === "string") root.append($('<span class="motion-hint">').text(this.#other));
     for (const row of rows ?? []) this.#addRow(row);
-    add.on("click", () => Object.values(this.#addRow({}))[0]?.trigger("focus").trigger("change"));
-    root.on("change input", () => this.#refresh());
+    add.on("click", () => Object.values(this.#addRow({}))[0]?.trigger("change").trigger("focus"));
+    root.closest(".motion-form").on("change input", () => this.#refresh());
     this.#refresh();
   }
 
@@ -53,7 +60,10 @@ export class TableEditor {
 
   #addRow(stored: Readonly<Record<string, unknown>>): Cells {
     const cells = Object.fromEntries(
-      Object.entries(this.columns).map(([name, field]) => [name, cellFor(name, field, stored[name])]),
+      Object.entries(this.columns).map(([name, field]) => [
+        name,
+        cellFor(name, field, stored[name], this.context),
+      ]),
     );
     const remove = iconButton("remove", "table.remove", () => {
       this.#rows.delete(cells);
@@ -75,11 +85,15 @@ export class TableEditor {
     );
   }
 
+  /** A column that no row uses is hidden. */
   #refresh(): void {
     this.root.find("table").toggle(this.#rows.size > 0);
-    for (const cells of this.#rows)
-      for (const [name, cell] of Object.entries(cells))
-        cell.css("visibility", this.#counts(name, cells) ? "" : "hidden");
+    for (const [index, [name, { section }]] of Object.entries(this.columns).entries()) {
+      const applies = section !== "simulation" || this.context.isSimulated();
+      const users = [...this.#rows].filter((cells) => this.#counts(name, cells));
+      for (const cells of this.#rows) cells[name]?.css("visibility", users.includes(cells) ? "" : "hidden");
+      this.root.find(`tr > :nth-child(${index + 1})`).toggle(applies && users.length > 0);
+    }
   }
 }
 
@@ -87,8 +101,11 @@ function valuesOf(cells: Cells): Record<string, unknown> {
   return Object.fromEntries(Object.entries(cells).map(([name, cell]) => [name, cell.val()]));
 }
 
-function cellFor(name: string, field: Field, stored: unknown): JQuery {
-  const given = typeof stored === "string" || typeof stored === "number" ? String(stored) : "";
+function cellFor(name: string, field: Field, stored: unknown, context: TableContext): JQuery {
+  const given =
+    typeof stored === "string" || typeof stored === "number" || typeof stored === "boolean"
+      ? String(stored)
+      : "";
   const usual =
     typeof field.default === "string" || typeof field.default === "number" ? String(field.default) : "";
   const marks = { "data-column": name, "aria-label": text(`column.${name}`) };
@@ -101,10 +118,14 @@ function cellFor(name: string, field: Field, stored: unknown): JQuery {
       .append(option("", text("table.no")), option("true", text("table.yes")), others)
       .val(chosen);
   }
-  if (field.type !== "choice")
-    return $('<input type="text" autocomplete="off">')
+  if (field.type !== "choice") {
+    const { names } = field;
+    const input = $('<input type="text" autocomplete="off">')
       .attr({ ...marks, placeholder: usual })
       .val(given);
+    if (field.type === "safe") return suggestSafeValues(input);
+    return names ? suggest(input, () => context.offers(names).map((each) => option(each))) : input;
+  }
   const chosen = findName(field.choices, given) ?? (given || usual);
   const options = [...new Set([...field.choices, chosen])].map((value) =>
     option(value, text(`cell.${name}.${value}`, { defaultValue: value })),

@@ -1,5 +1,5 @@
 import { textOf } from "../../../lib/common/errors";
-import { isPlainName } from "../../../lib/common/input-name";
+import { isPlainName, parseInputName } from "../../../lib/common/input-name";
 import { findName } from "../../../lib/common/names";
 import { parseNumber } from "../../../lib/common/numbers";
 import { t } from "../../../lib/common/text";
@@ -14,11 +14,12 @@ import {
   type Problem,
   readField,
   rowsIn,
+  type TableRow,
   type Value,
 } from "../../settings/field";
 import { clashOf, switchMateOf } from "./clashes";
 import type { Form } from "./form";
-import { isSimulated, problemWithInput } from "./machine";
+import { findOutput, isSimulated, outputsFrom, problemWithInput } from "./machine";
 import { isOn, text, worded } from "./red";
 
 function describe({ problem, cell }: Problem, given: unknown): string | undefined {
@@ -47,7 +48,8 @@ export function problemWith(form: Form, name: string, field: Field, given: unkno
     return text("problem.searchDistance");
   const mate = name === "releaseDistance" && value === null ? switchMateOf(form.draft) : undefined;
   if (mate) return text("problem.releaseDistance", { name: mate });
-  if (name === "input" && typeof value === "string" && !isPlainName(value)) return text("problem.inputName");
+  if (["input", "output"].includes(name) && typeof value === "string" && !isPlainName(value))
+    return text("problem.inputName");
   if (name === "max" && typeof value === "number" && value <= (parseNumber(form.value("min")) ?? -Infinity)) {
     return text("problem.limits");
   }
@@ -78,10 +80,19 @@ export function remarkOn(form: Form, name: string, given: unknown): string | und
     const meant = number - (number > 0xffff ? 10 * (first - 1) + 1 : first);
     if (meant >= 0 && (meant < 9999 || number > 0xffff)) return text("problem.fromOne", { number, meant });
   }
-  return undefined;
+  const machine = RED.nodes.node(String(form.value("machine")));
+  const lamps = (rowsIn(machine?.lamps) ?? []).map(({ output }) => String(output));
+  const outputs =
+    machine && ["values", "safe"].includes(name) ? outputsFrom({ ...form.draft, [name]: given }) : [];
+  const names = outputs.flatMap((each) =>
+    each.safe === null && !findName(lamps, each.name) ? each.name : [],
+  );
+  return names.length > 0
+    ? text("problem.unguarded", { names: names.join(text("state.separator")) })
+    : undefined;
 }
 
-/** Checks the inputs that a setting names, and asks the runtime about the rows of a table. */
+/** Checks the inputs and outputs that a setting names, and asks the runtime about the rows of a table. */
 function problemWithNames(form: Form, name: string, value: Value): string | undefined {
   const { draft, type } = form;
   const isInMachine = !isBlank(draft.machine) && draft.machine !== "_ADD_";
@@ -91,8 +102,20 @@ function problemWithNames(form: Form, name: string, value: Value): string | unde
     return (value as string[])
       .map((each) => problemWithInput(each, { type: "", machine: draft.id }))
       .find(Boolean);
+  if (name === "buttons")
+    return (value as TableRow[])
+      .map(({ input }) => problemWithInput(input as string, { type: "", machine: draft.id }))
+      .find(Boolean);
   try {
-    if (name === "values") specsOf(value as Parameters<typeof specsOf>[0], isInMachine);
+    for (const { output } of name === "lamps" ? (value as TableRow[]) : [])
+      if ((findOutput(output as string, draft.id)?.safe ?? null) !== null)
+        return text("problem.guardedLamp", { name: output });
+    const specs = name === "values" ? specsOf(value as Parameters<typeof specsOf>[0], isInMachine) : [];
+    for (const { follows } of isSimulated(draft) ? specs : []) {
+      const output = follows && parseInputName(follows).name;
+      if (output && !specs.some((spec) => findName([spec.name], output)))
+        findOutput(output, String(draft.machine));
+    }
     if (name === "switches" && isSimulated(draft))
       switchesOf(
         value as Parameters<typeof switchesOf>[0],

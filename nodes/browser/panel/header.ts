@@ -1,4 +1,5 @@
 import type { Answer, PanelCommand, Picture } from "../../panel/api";
+import { levelOf } from "../levels";
 import { Action, Prompt } from "./controls";
 import { box, html, say, setAll } from "./dom";
 import type { Link } from "./link";
@@ -42,7 +43,7 @@ export class MachineBar {
     const canHome = layout.axes.some(({ isHomedWithAll }) => isHomedWithAll);
     const commands: PanelCommand[] = [
       ...(machine ? (["unlock", "pause", "resume"] as const) : []),
-      "enable",
+      ...(layout.axes.length > 0 ? (["enable"] as const) : []),
       ...(canHome ? (["home"] as const) : []),
     ];
     for (const command of layout.readOnly ? [] : commands) {
@@ -95,14 +96,12 @@ export class MachineBar {
       this.#slider.value = String(override);
       say(this.#percent, `${override}%`);
     }
-    const own = answer && !isAboutPoints(answer) ? problemText(answer) : "";
+    const own =
+      answer && !isAboutPoints(answer) && !["setOutput", "simulate"].includes(answer.command)
+        ? problemText(answer)
+        : "";
     this.#prompt.note([own, ...layout.missing.map(worded)].filter(Boolean).join("\n"));
-    this.#showLamps(
-      Object.entries(inputs).map(([name, level]) => [
-        name,
-        !isLive || level === null ? "unknown" : level ? "on" : "off",
-      ]),
-    );
+    this.#showLamps(Object.entries(inputs).map(([name, level]) => [name, levelOf(isLive ? level : null)]));
   }
 
   #showLamps(lamps: readonly (readonly [name: string, state: string])[]): void {

@@ -10,6 +10,7 @@ import { MachineBar } from "./header";
 import { Link, type Socket } from "./link";
 import { PointsCard } from "./points-card";
 import { type Summary, summaryOf } from "./summary";
+import { SwitchCard } from "./switch-card";
 import { LANGUAGE, text } from "./texts";
 
 /** The build defines this constant. */
@@ -37,7 +38,7 @@ class Panel {
   readonly #cover = html("button", { type: "button", class: "cover" }, html("span", {}, text("changed")));
   readonly #stop: BigStop;
   readonly #resizes = new ResizeObserver(() => this.#balance());
-  #parts: { layout: string; bar: MachineBar; cards: AxisCard[]; points: PointsCard | undefined } | undefined;
+  #parts: { layout: string; cards: AxisCard[]; others: (MachineBar | PointsCard | SwitchCard)[] } | undefined;
   #layout: Layout | undefined;
   #shownCards = "";
   #knownCards: string | undefined;
@@ -87,8 +88,7 @@ class Panel {
     say(this.#advice, advice);
     if (!picture) return;
     if (picture.layout !== this.#layout) this.#build(picture);
-    this.#parts?.bar.show(picture, isLive);
-    this.#parts?.points?.show(picture, isLive);
+    for (const part of this.#parts?.others ?? []) part.show(picture, isLive);
     for (const [index, card] of this.#parts?.cards.entries() ?? [])
       card.show(
         isLive ? picture.states[index] : undefined,
@@ -98,23 +98,27 @@ class Panel {
 
   /** The same layout comes again whenever a page joins, which must end no jog and empty no field. */
   #build(picture: Picture): void {
-    const { axes, readOnly, isOneWay } = (this.#layout = picture.layout);
-    const layout = JSON.stringify([axes, readOnly, isOneWay, picture.machine !== null]);
+    const { axes, outputs, simulated, readOnly, isOneWay } = (this.#layout = picture.layout);
+    const layout = JSON.stringify([axes, outputs, simulated, readOnly, isOneWay, picture.machine !== null]);
     if (layout === this.#parts?.layout) return;
     const bar = new MachineBar(picture, this.#link);
     const cards = axes.map((axis) => new AxisCard(axis, picture.layout, this.#link));
     const speeds = (): Values => Object.fromEntries(cards.map((card) => [card.axis.id, card.speed]));
-    const points =
-      axes.length > 1 || (picture.points && !readOnly)
-        ? new PointsCard(picture, this.#link, speeds)
-        : undefined;
+    const hasPoints = axes.length > 1 || (axes.length > 0 && picture.points && !readOnly);
+    const others = [
+      ...(hasPoints ? [new PointsCard(picture, this.#link, speeds)] : []),
+      ...(outputs.length > 0 ? [new SwitchCard("setOutput", outputs, readOnly, this.#link)] : []),
+      ...(simulated.length > 0 ? [new SwitchCard("simulate", simulated, readOnly, this.#link)] : []),
+    ];
     this.#stop.root.hidden = isOneWay;
-    this.#parts = { layout, bar, cards, points };
-    this.#cards.replaceChildren(...[...cards, points].flatMap((card) => card?.root ?? []), this.#cover);
+    this.#parts = { layout, cards, others: [bar, ...others] };
+    this.#cards.replaceChildren(...[...cards, ...others].map(({ root }) => root), this.#cover);
     this.#body.replaceChildren(bar.root, this.#cards);
     this.#balance();
-    this.#shownCards = readOnly ? "" : JSON.stringify(axes.map(({ id, commands }) => [id, commands]));
-    if (axes.length > 0) this.#knownCards ??= this.#shownCards;
+    this.#shownCards = readOnly
+      ? ""
+      : JSON.stringify([axes.map(({ id, commands }) => [id, commands]), outputs, simulated]);
+    if (axes.length + outputs.length > 0) this.#knownCards ??= this.#shownCards;
     this.#showCover();
   }
 

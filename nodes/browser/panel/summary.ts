@@ -16,6 +16,8 @@ export function summaryOf({ machine, layout, states }: Picture): Summary {
       .join(text("state.separator"));
   const isMoving =
     machine?.moving === true || states.some(({ state }) => state === "moving" || state === "homing");
+  const listed = (names: readonly string[] = []): string => names.join(text("state.separator"));
+  const active = listed(machine?.active);
   const summary = (state: string, key: string, names = "", cure = text(`advice.${key}`)): Summary => ({
     state,
     headline: text(`headline.${key}`, { names }),
@@ -30,6 +32,11 @@ export function summaryOf({ machine, layout, states }: Picture): Summary {
 
   const unstopped = named(({ isUnstopped }) => isUnstopped);
   if (unstopped) return { ...summary("offline", "offline", unstopped), advice: text("advice.unstopped") };
+  if (machine?.unconfirmed.length)
+    return {
+      ...summary("offline", "unconfirmed", listed(machine.unconfirmed)),
+      advice: text("advice.unconfirmed"),
+    };
   if (machine?.state === "locked") {
     const stateOf = (name: string): string | undefined =>
       states[layout.axes.findIndex((axis) => axis.name === name)]?.state;
@@ -65,7 +72,8 @@ export function summaryOf({ machine, layout, states }: Picture): Summary {
   const withAll = notHomed(({ isHomedWithAll }) => isHomedWithAll);
   if (withAll) return summary("notHomed", "notHomed", withAll);
   const alone = notHomed(({ needHome }) => needHome.length > 0);
-  return alone ? summary("notHomed", "notHomed", alone, text("advice.homeAlone")) : summary("idle", "ready");
+  if (alone) return summary("notHomed", "notHomed", alone, text("advice.homeAlone"));
+  return active ? summary("moving", "active", active, text("advice.keepClear")) : summary("idle", "ready");
 }
 
 function causeText(

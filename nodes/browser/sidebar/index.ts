@@ -3,6 +3,7 @@ import { option } from "../editor/parts";
 import { text, TYPES } from "../editor/red";
 import { guardPresses } from "../presses";
 import { AxisView } from "./axis-view";
+import { IoView } from "./io-view";
 import { MonitorView } from "./monitor-view";
 import { ParameterView } from "./parameter-view";
 import { box, button, guarded, Note, type View } from "./parts";
@@ -19,6 +20,7 @@ const HIDDEN_MS = 250;
 const PAGES = {
   axis: { of: "axes", create: (subject: Subject): View => new AxisView(subject as AxisSummary) },
   points: { of: "machines", create: (subject: Subject): View => new PointsView(subject as MachineSummary) },
+  io: { of: "machines", create: (subject: Subject): View => new IoView(subject as MachineSummary) },
   parameters: { of: "axes", create: (subject: Subject): View => new ParameterView(subject as AxisSummary) },
   scan: { of: "buses", create: (subject: Subject): View => new ScanView(subject as BusSummary) },
   monitor: { of: "buses", create: (subject: Subject): View => new MonitorView(subject as BusSummary) },

@@ -67,7 +67,7 @@ export function post<Result>(path: string, body: Values = {}, headers = {}): Pro
 
 /** The server drops a command that comes late, unless it ends a motion or only stores points, of which there may be many. */
 export function command(path: string, name: string, values: Values = {}): Promise<CommandResult> {
-  const mayBeLate = name === "stop" || name === "setPoints" || values.speed === 0;
+  const mayBeLate = ["stop", "lock", "setPoints"].includes(name) || values.speed === 0;
   return post(
     `${path}/command`,
     { command: name, ...values },

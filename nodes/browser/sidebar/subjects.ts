@@ -30,8 +30,8 @@ export function captionsOf(subjects: readonly Subject[]): string[] {
 /** If several axes are selected, the sidebar shows none, unless it shows one of them already. */
 export function choiceFor(selected: readonly EditorNode[], overview: Overview, before: Choice): Choice {
   const axes = selected.flatMap((node) => axesOf(node, overview));
-  const nodes = [...selected, ...axes.flatMap((id) => RED.nodes.node(id) ?? [])].filter(({ type }) =>
-    typeOf(type),
+  const nodes = [...selected, ...axes.flatMap((id) => RED.nodes.node(id) ?? [])].filter(
+    ({ type }) => type === STEP_TYPE || typeOf(type),
   );
   const named = (setting: string): string[] =>
     nodes.flatMap((node) => RED.nodes.node(String(node[setting]))?.id ?? []);

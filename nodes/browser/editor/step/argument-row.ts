@@ -1,6 +1,7 @@
 import type { Argument } from "../../../../lib/common/arguments";
+import { MACHINE_TYPE } from "../../../machine/settings";
 import { DYNAMIC_TYPES, isFixed, type ValueSource } from "../../../step/source";
-import { inputsFor } from "../machine";
+import { inputsFor, outputsOf } from "../machine";
 import { formRow, unitLabel } from "../parts";
 import { type EditorNode, text, typeOf } from "../red";
 import { isNumber, unitOf } from "./draft";
@@ -19,8 +20,8 @@ function fixedTypes({ type, choices, optional, isObject }: Argument, ifBlank: st
     choices?.map((value) => ({ value, label: value })) ??
     ["true", "false"].map((value) => ({ value, label: text(`step.${value}`) }));
   const usual =
-    optional || options.length === 0
-      ? [{ value: "", label: `(${type === "input" ? text("step.noInput") : ifBlank})` }]
+    optional || options.length === 0 || type === "output"
+      ? [{ value: "", label: `(${type === "input" || type === "output" ? text("step.noInput") : ifBlank})` }]
       : [];
   return [
     {
@@ -33,15 +34,17 @@ function fixedTypes({ type, choices, optional, isObject }: Argument, ifBlank: st
   ];
 }
 
-/** A stored input stays on offer: quietly taking another could move the axis. */
-function inputChoices(axis: EditorNode, argument: string, stored: ValueSource | undefined): string[] {
+/** A stored input or output stays on offer: quietly taking another could move the axis. */
+function nameChoices(axis: EditorNode, argument: string, stored: ValueSource | undefined): string[] {
   const sensors = argument === "until" ? (typeOf(axis.type)?.sensors ?? []) : [];
   const kept = stored?.type === "str" && stored.value ? [stored.value] : [];
-  return [...new Set([...sensors, ...inputsFor(axis), ...kept])];
+  const names = argument === "output" ? outputsOf(axis.id).map(({ name }) => name) : inputsFor(axis);
+  return [...new Set([...sensors, ...names, ...kept])];
 }
 
 /** False for an argument that this axis could only refuse. */
 export function isOfUse(axis: EditorNode, name: string, { measure }: Argument): boolean {
+  if (axis.type === MACHINE_TYPE) return true;
   if (measure === "ramp") return typeOf(axis.type)?.rampRange !== undefined;
   return name !== "direction" || measure === "direction" || Boolean(axis.modulo);
 }
@@ -61,13 +64,18 @@ export function addArgumentRow(
   const beside =
     argument.type === "point" || argument.type === "cell"
       ? offersFor(argument.type, axis, input)
-      : unitLabel(unitOf(argument, axis));
+      : name === "value" && axis.type === MACHINE_TYPE && !argument.optional
+        ? offersFor("level", axis, input)
+        : unitLabel(unitOf(argument, axis));
   const row = formRow(`argument.${name}`, input, beside).attr({
     "data-axis": axis.id,
     "data-argument": name,
   });
   parent.append(row);
-  const choices = argument.type === "input" ? inputChoices(axis, name, source) : argument.choices;
+  const choices =
+    argument.type === "input" || argument.type === "output"
+      ? nameChoices(axis, name, source)
+      : argument.choices;
   const picker =
     name === "params" ? ParameterPicker.for(typeOf(axis.type)?.parameters ?? [], source) : undefined;
   const picked = { value: "json", label: text("step.picked"), hasValue: false };

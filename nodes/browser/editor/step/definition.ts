@@ -1,3 +1,4 @@
+import { MACHINE_TYPE } from "../../../machine/settings";
 import { SIDEBAR_HOOKS } from "../../sidebar";
 import { isOn, LOOK, type NodeDefinition, text } from "../red";
 import { StepDialog } from "./dialog";
@@ -24,6 +25,7 @@ export function stepDefinition(): NodeDefinition {
           return problemWith(draftOf(this), isOn(this)) ?? true;
         },
       },
+      machine: { value: "", type: MACHINE_TYPE, required: false },
       values: { value: [] },
       allAxes: { value: false },
       together: { value: false },

@@ -5,7 +5,16 @@ import { axisName } from "../labels";
 import { option } from "../parts";
 import { type EditorNode, isOn, text } from "../red";
 import { addArgumentRow, isOfUse } from "./argument-row";
-import { commandsFor, commandsOf, type Draft, draftOf, isForAll, type Sources } from "./draft";
+import {
+  commandsFor,
+  type Draft,
+  draftOf,
+  isForAll,
+  type Sources,
+  tableOf,
+  targetOf,
+  targetsOf,
+} from "./draft";
 import { problemWith } from "./problem";
 
 /** The arguments that name a place, which is the same for all axes unless the user asks for more. */
@@ -13,6 +22,7 @@ const PLACE = ["point", "cell"];
 
 export class StepDialog {
   readonly #command = $("#node-input-command");
+  readonly #machine = $("#node-input-machine");
   readonly #allAxes = $("#node-input-allAxes");
   readonly #apart = $("#motion-step-apart");
   readonly #isRunning: boolean;
@@ -25,9 +35,9 @@ export class StepDialog {
   #readers = new Map<string, Record<string, () => ValueSource>>();
 
   constructor(node: EditorNode) {
-    const { command, axes, values } = draftOf(node);
+    const { command, axes, machine, values } = draftOf(node);
     this.#axes = [...axes];
-    this.#entered = new Map(axes.map((id, index) => [id, { ...values[index] }]));
+    this.#entered = new Map(targetsOf({ axes, machine }).map((id, index) => [id, { ...values[index] }]));
     this.#isRunning = isOn(node);
     const places = axes.map((_, index) => JSON.stringify(PLACE.map((name) => values[index]?.[name])));
     this.#apart.prop("checked", new Set(places).size > 1);
@@ -35,10 +45,15 @@ export class StepDialog {
       this.#keepEntries();
       this.#axes = ids;
       this.#handOver(axes);
+      if (ids.length > 0) this.#machine.val("_ADD_").trigger("change");
       this.#offerCommands(this.draft.command);
       this.#showValues();
     });
     this.#offerCommands(command);
+    this.#machine.on("change", () => {
+      this.#offerCommands(this.draft.command);
+      this.#showValues();
+    });
     this.#command
       .add(this.#allAxes)
       .add(this.#apart)
@@ -51,19 +66,29 @@ export class StepDialog {
     const command = String(this.#command.val() ?? "");
     const read = (id: string): Sources => {
       // An axis that is deleted or lacks the command has no fields. Its values are kept until that is put right.
-      if (!commandsOf(RED.nodes.node(id))?.[command]) return this.#entered.get(id) ?? {};
+      if (!tableOf(id)?.[command]) return this.#entered.get(id) ?? {};
       const sources = Object.entries(this.#readers.get(id) ?? {}).map(
         ([name, reader]) => [name, reader()] as const,
       );
       return Object.fromEntries(sources.filter(([, source]) => !isBlank(source)));
     };
-    return { command, allAxes: this.#allAxes.is(":checked"), axes: this.#axes, values: this.#axes.map(read) };
+    const targets = this.#targets;
+    return {
+      ...targets,
+      command,
+      allAxes: this.#allAxes.is(":checked"),
+      values: targetsOf(targets).map(read),
+    };
+  }
+
+  get #targets(): Pick<Draft, "axes" | "machine"> {
+    return { axes: this.#axes, machine: RED.nodes.node(String(this.#machine.val()))?.id ?? "" };
   }
 
   /** The chosen command stays in the list even if an axis lacks it: quietly taking another could move the axes. */
   #offerCommands(chosen: string): void {
     this.#command.empty();
-    for (const name of new Set([...commandsFor(this.#axes), chosen])) {
+    for (const name of new Set([...commandsFor(targetsOf(this.#targets)), chosen])) {
       option(name, text(`command.${name}`, { defaultValue: name })).appendTo(this.#command);
     }
     this.#command.val(chosen);
@@ -97,12 +122,13 @@ export class StepDialog {
     const { draft } = this;
     $("#motion-step-all-row").toggle(STOPS.includes(draft.command));
     $("#motion-step-axes-row").toggle(!isForAll(draft));
+    $("#motion-step-machine-row").toggle(!isForAll(draft) && this.#axes.length === 0);
     $("#motion-step-together-row").toggle(TOGETHER.includes(draft.command) && this.#axes.length > 1);
 
     const parent = $("#motion-step-values").empty();
-    const axes = this.#axes.flatMap((id) => RED.nodes.node(id) ?? []);
+    const axes = targetsOf(draft).flatMap((id) => targetOf(id) ?? []);
     const argumentsOf = (axis: EditorNode): [string, Argument][] =>
-      Object.entries(commandsOf(axis)?.[draft.command]?.arguments ?? {});
+      Object.entries(tableOf(axis.id)?.[draft.command]?.arguments ?? {});
     const addRows = (axis: EditorNode, specs: [string, Argument][]): Record<string, () => ValueSource> =>
       Object.fromEntries(
         specs.map(([name, spec]) => [
@@ -122,7 +148,8 @@ export class StepDialog {
         ([name, spec]) => !(name in shared) && (isOfUse(axis, name, spec) || name in entered),
       );
       specs.sort(([, a], [, b]) => Number(a.optional ?? false) - Number(b.optional ?? false));
-      if (specs.length > 0) $('<div class="motion-section">').text(axisName(axis.id)).appendTo(parent);
+      if (specs.length > 0 && this.#axes.length > 0)
+        $('<div class="motion-section">').text(axisName(axis.id)).appendTo(parent);
       this.#readers.set(axis.id, { ...shared, ...addRows(axis, specs) });
     }
     this.#showProblem();

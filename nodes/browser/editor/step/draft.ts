@@ -1,9 +1,12 @@
 import { lacksOf } from "../../../../lib/axis/commands/table";
 import type { Argument, CommandTable } from "../../../../lib/common/arguments";
 import { parseBoolean, parseNumber } from "../../../../lib/common/numbers";
+import { MACHINE_COMMANDS } from "../../../../lib/machine/commands";
+import { MACHINE_TYPE } from "../../../machine/settings";
 import { isVariable } from "../../../settings/field";
 import { STOPS, type ValueSource } from "../../../step/source";
-import { type EditorNode, typeOf } from "../red";
+import { configLabel } from "../labels";
+import { type EditorNode, type NodeType, typeOf } from "../red";
 
 export type Sources = Record<string, ValueSource>;
 
@@ -12,6 +15,8 @@ export interface Draft {
   readonly command: string;
   readonly allAxes: boolean;
   readonly axes: readonly string[];
+  /** The id of the machine, which counts only while there are no axes. */
+  readonly machine: string;
   readonly values: readonly Sources[];
 }
 
@@ -20,6 +25,7 @@ export function draftOf(node: EditorNode): Draft {
     command: typeof node.command === "string" ? node.command : "",
     allAxes: parseBoolean(node.allAxes) ?? false,
     axes: Array.isArray(node.axes) ? (node.axes as string[]) : [],
+    machine: typeof node.machine === "string" ? node.machine : "",
     values: Array.isArray(node.values) ? (node.values as Sources[]) : [],
   };
 }
@@ -29,6 +35,25 @@ export function commandsOf(node: EditorNode | null | undefined): CommandTable | 
   const commands = typeOf(node?.type)?.commands;
   const lacked = node ? lacksFor(node) : {};
   return commands && Object.fromEntries(Object.entries(commands).filter(([name]) => !(name in lacked)));
+}
+
+/** The ids of what a step sends its command to, in the order of its values: its axes, or else its machine. */
+export function targetsOf({ axes, machine }: Pick<Draft, "axes" | "machine">): readonly string[] {
+  return axes.length > 0 || !machine ? axes : [machine];
+}
+
+/** Gives a machine as if it were one of its own nodes, so that it has the machine's inputs and points. */
+export function targetOf(id: string): EditorNode | undefined {
+  const node = RED.nodes.node(id) ?? undefined;
+  return node?.type === MACHINE_TYPE
+    ? { ...node, name: configLabel(node, typeOf(node.type) as NodeType), machine: id }
+    : node;
+}
+
+/** The commands that a step can send to an axis or a machine. */
+export function tableOf(id: string): CommandTable | undefined {
+  const node = RED.nodes.node(id);
+  return node?.type === MACHINE_TYPE ? MACHINE_COMMANDS : commandsOf(node);
 }
 
 export function lacksFor({ type, homeInput, machine }: EditorNode): ReturnType<typeof lacksOf> {
@@ -42,8 +67,8 @@ export function isForAll({ command, allAxes }: Draft): boolean {
   return allAxes && STOPS.includes(command);
 }
 
-export function commandsFor(axes: readonly string[]): string[] {
-  const tables = axes.map((id) => commandsOf(RED.nodes.node(id))).filter((table) => table !== undefined);
+export function commandsFor(targets: readonly string[]): string[] {
+  const tables = targets.map(tableOf).filter((table) => table !== undefined);
   const [first] = tables;
   return first ? Object.keys(first).filter((name) => tables.every((table) => name in table)) : STOPS;
 }
@@ -53,6 +78,7 @@ export function isNumber(value: string): boolean {
 }
 
 export function unitOf({ measure, unit = "" }: Argument, axis: EditorNode): string {
+  if (measure && axis.type === MACHINE_TYPE) return "";
   const own = typeof axis.unit === "string" && axis.unit ? axis.unit : "steps";
   if (measure === "position" || measure === "distance") return own;
   if (measure === "ramp") return `${own}/s²`;

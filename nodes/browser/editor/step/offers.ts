@@ -5,7 +5,7 @@ import { option } from "../parts";
 import { type EditorNode, text } from "../red";
 
 /** A list beside a text field, since a point may be taught only later. */
-export function offersFor(type: "point" | "cell", axis: EditorNode, input: JQuery): JQuery {
+export function offersFor(type: "point" | "cell" | "level", axis: EditorNode, input: JQuery): JQuery {
   const machine = typeof axis.machine === "string" ? axis.machine : "";
   const list = $('<select class="motion-offers">')
     .attr("aria-label", text("step.offers"))
@@ -15,6 +15,8 @@ export function offersFor(type: "point" | "cell", axis: EditorNode, input: JQuer
     input.typedInput("value", String(list.val()));
     list.val("");
   });
+  if (type === "level")
+    return list.append(["true", "false"].map((level) => option(level, text(`step.${level}`))));
   if (type === "cell") return list.append(CELL_WORDS.map((word) => option(word, text(`step.cell.${word}`))));
 
   const show = (names: readonly string[]): void => {

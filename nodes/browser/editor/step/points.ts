@@ -10,7 +10,7 @@ import { get, pathOf } from "../../sidebar/server";
 import { deviceName } from "../labels";
 import { refreshMarks } from "../marks";
 import { allNodes, type EditorNode, text } from "../red";
-import { draftOf, type Sources } from "./draft";
+import { draftOf, type Sources, targetOf, targetsOf } from "./draft";
 
 const WATCH_MS = 2000;
 
@@ -60,6 +60,13 @@ export function positionsOf(axis: EditorNode, name: string, cell: unknown, hasCe
     : cornerPositions(grid, positions);
 }
 
+/** Throws if a machine that has points lacks this one. */
+export function checkPoint(machineId: string, point: string): void {
+  const { points = [], grids = [] } = STORED.get(machineId) ?? {};
+  if (points.length > 0 && !entryNamed([...points, ...grids], point))
+    throw new Error(text("step.problem.noPoint", { point }));
+}
+
 export function stepsUsing(machineId: string, point: string): EditorNode[] {
   return allNodes().filter(
     (node) =>
@@ -75,9 +82,9 @@ export function withPoint(step: EditorNode, machineId: string, point: string, to
 }
 
 function uses(step: EditorNode, index: number, machineId: string, point: string): boolean {
-  const { axes, values } = draftOf(step);
-  const source = values[index]?.point;
+  const draft = draftOf(step);
+  const source = draft.values[index]?.point;
   const isNamed =
     source !== undefined && isFixed(source) && keyOf(parsePointName(source.value) ?? "") === keyOf(point);
-  return isNamed && RED.nodes.node(axes[index] ?? "")?.machine === machineId;
+  return isNamed && targetOf(targetsOf(draft)[index] ?? "")?.machine === machineId;
 }

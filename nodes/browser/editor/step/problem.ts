@@ -1,4 +1,4 @@
-import { pulseMsOf } from "../../../../lib/axis/outputs";
+import { checkPulse } from "../../../../lib/axis/outputs/changes";
 import { needsUntil } from "../../../../lib/axis/procedures/seek";
 import { type Argument, type CommandSpec, readArgument, type Values } from "../../../../lib/common/arguments";
 import { textOf } from "../../../../lib/common/errors";
@@ -6,24 +6,39 @@ import { findName } from "../../../../lib/common/names";
 import { parseNumber } from "../../../../lib/common/numbers";
 import { t } from "../../../../lib/common/text";
 import { checkParams } from "../../../../lib/drives/kit/parameters";
-import { isBlank, isVariable } from "../../../settings/field";
+import { checkOutputArguments } from "../../../../lib/machine/commands";
+import { heldValue, type ValueSpec } from "../../../../lib/protocols/modbus/values";
+import { MACHINE_TYPE } from "../../../machine/settings";
+import { IO_FIELDS } from "../../../modbus-io/settings";
+import { isBlank, isVariable, readFields } from "../../../settings/field";
 import { isFixed, type ValueSource } from "../../../step/source";
 import { CHECKS } from "../drives";
 import { deviceName } from "../labels";
-import { problemWithInput } from "../machine";
+import { findOutput, problemWithInput } from "../machine";
 import { type EditorNode, isOn, text, typeOf, worded } from "../red";
-import { commandsOf, type Draft, isForAll, lacksFor, type Sources } from "./draft";
-import { positionsOf } from "./points";
+import {
+  commandsOf,
+  type Draft,
+  isForAll,
+  lacksFor,
+  type Sources,
+  tableOf,
+  targetOf,
+  targetsOf,
+} from "./draft";
+import { checkPoint, positionsOf } from "./points";
 
 /** The first thing for which a step would be refused, as far as that can be told before it runs. */
 export function problemWith(draft: Draft, isRunning: boolean): string | undefined {
   const { command, axes, values } = draft;
   if (isForAll(draft)) return undefined;
-  if (axes.length === 0) return text("step.problem.none");
+  if (!targetsOf(draft).some((id) => axes.length > 0 || RED.nodes.node(id))) return text("step.problem.none");
   const ofAxes = problemWithAxes(axes, isRunning);
   if (ofAxes ?? isVariable(command)) return ofAxes;
 
-  for (const [index, axis] of axes.flatMap((id) => RED.nodes.node(id) ?? []).entries()) {
+  for (const [index, axis] of targetsOf(draft)
+    .flatMap((id) => targetOf(id) ?? [])
+    .entries()) {
     try {
       check(axis, command, values[index] ?? {});
     } catch (error) {
@@ -52,7 +67,7 @@ export function parseJson(json: string): unknown {
 
 /** Throws as the runtime would. A value that is not fixed counts as given, and is not checked further. */
 function check(axis: EditorNode, name: string, sources: Sources): void {
-  const spec = commandsOf(axis)?.[name];
+  const spec = tableOf(axis.id)?.[name];
   if (!spec) throw new Error(worded(lacksFor(axis)[name] ?? text("step.problem.command")));
   const isGiven = (key: string): boolean => sources[key] !== undefined && !isBlank(asText(sources[key]));
   const values: Record<string, unknown> = {};
@@ -71,6 +86,10 @@ function check(axis: EditorNode, name: string, sources: Sources): void {
     if (ofInput) throw new Error(ofInput);
   }
 
+  if (axis.type === MACHINE_TYPE) {
+    checkForMachine(axis.id, name, values, isGiven);
+    return;
+  }
   const needingUntil = ["beyond", ...(name === "run" ? ["timeoutMs"] : [])].find(isGiven);
   if (needingUntil && !isGiven("until")) throw needsUntil(needingUntil, { name });
   if (name === "goTo" && typeof values.point === "string") {
@@ -82,9 +101,23 @@ function check(axis: EditorNode, name: string, sources: Sources): void {
   if (values.params) checkParams(typeOf(axis.type)?.parameters ?? [], values.params as Values);
   checkLimits(axis, name, spec, values);
   if (Object.keys(sources).every((key) => key in values || !isGiven(key))) {
-    pulseMsOf({ command: { name, values } });
+    checkPulse({ isPulse: "forMs" in values, startsNothing: spec.startsNothing?.(values) ?? false });
     CHECKS[axis.type]?.({ name, values });
   }
+}
+
+function checkForMachine(id: string, name: string, values: Values, isGiven: (key: string) => boolean): void {
+  if (name === "goTo" && typeof values.point === "string") checkPoint(id, values.point);
+  if (name !== "setOutput") return;
+  checkOutputArguments(
+    Object.fromEntries(["forMs", "until", "timeoutMs"].filter(isGiven).map((key) => [key, true])),
+  );
+  const { safe, row } = (typeof values.output === "string" ? findOutput(values.output, id) : undefined) ?? {};
+  if (isGiven("forMs") && safe === "keep") throw new Error(text("step.problem.keep"));
+  if (values.value === undefined || safe === undefined) return;
+  checkPulse({ isPulse: isGiven("forMs"), startsNothing: Number(values.value) === Number(safe) });
+  const read = row && readFields(IO_FIELDS.values.columns, row);
+  if (read && "values" in read) heldValue(read.values as unknown as ValueSpec, values.value);
 }
 
 /** A flow that was written by hand may have a number as its value. */

@@ -7,13 +7,14 @@ import { type Order, ordersFor } from "../../lib/dispatch/orders";
 import type { Machine } from "../../lib/machine/machine";
 import { pointsFromCsv, pointsToCsv } from "../../lib/machine/points/csv";
 import type { Point, PointList } from "../../lib/machine/points/table";
+import { ioStateOf } from "../machine/shown-io";
 import type { CommandResult, MachineState } from "./api";
 import { commandAmong, Pendant } from "./pendant";
 
 const EDITS = ["setPoints", "deletePoint", "renamePoint", "setGrid", "resetGrid"];
 
-/** Serves the sidebar's page for the points of one machine. */
-export class TeachPendant extends Pendant {
+/** Serves the sidebar's pages for one machine: its points, and its inputs and outputs. */
+export class MachinePendant extends Pendant {
   constructor(
     private readonly machine: Machine,
     dispatcher: Dispatcher,
@@ -26,6 +27,7 @@ export class TeachPendant extends Pendant {
     const { flaw } = points.store;
     return {
       statuses: axes.map(({ status }) => status),
+      io: ioStateOf(this.machine),
       passingZeros: axes.filter((axis) => axis.hasPassingZero).map(({ name }) => name),
       lock: lockText ?? null,
       problem: flaw ?? this.lateProblem,
@@ -62,7 +64,15 @@ export class TeachPendant extends Pendant {
 
   /** For `teach` and `goTo`, `axes` has the arguments of each axis that takes part, by its name. */
   async command({ command, ...values }: Values, ageMs: number): Promise<CommandResult> {
-    const name = commandAmong([...EDITS, "teach", "goTo", "stop", "unlock"], command);
+    const name = commandAmong(
+      [...EDITS, "teach", "goTo", "stop", "lock", "unlock", "setOutput", "simulate"],
+      command,
+    );
+    if (name === "simulate") {
+      this.machine.inputs.simulate(values.input, values.value);
+      return { end: "done" };
+    }
+    if (name === "lock") return this.promptly(this.sendToMachine(this.machine, "stop", {}, 0));
     if (name === "teach") return this.send({ orders: this.#ordersOf(name, values.axes) });
     if (name === "goTo")
       return this.promptly(this.send({ orders: this.#ordersOf(name, values.axes) }, ageMs));

@@ -1,40 +1,47 @@
-import { MotionError, notEnabled } from "../../common/errors";
+import { MotionError } from "../../common/errors";
 import { t } from "../../common/text";
 import type { AbortReason, Job } from "../commands/job";
 import { Countdown } from "../countdown";
-import type { Reading } from "../drive";
 import type { Input } from "./axis-inputs";
 
 const MAX_WAITS = 1000;
 
-/** The `waitForInput` commands that have had their turn, and wait for their level. */
-export class InputWatch {
+/** The commands that have had their turn, and wait for an input or for a time. */
+export class Waits {
   readonly #jobs = new Map<Job, Countdown>();
   #rate = 1;
 
-  add(job: Job, input: Input, reading: Reading): void {
-    const { value, timeoutMs } = job.command.values;
-    const wanted = value !== false;
-    const refusal = this.#refusal(input, reading);
-    if (refusal) {
-      job.fail(refusal);
-      return;
-    }
+  /** Keeps a job until it ends, and calls `expire` after `ms`. */
+  add(job: Job, ms: unknown, expire: () => void): void {
+    if (this.#jobs.size >= MAX_WAITS)
+      job.fail(
+        new MotionError(
+          "QUEUE_FULL",
+          t`${MAX_WAITS} commands wait for an input already. Give them a <timeoutMs>.`,
+        ),
+      );
     const timer = new Countdown();
     timer.setRate(this.#rate);
-    if (typeof timeoutMs === "number") {
-      const message = t`Input ${input.name} did not turn ${wanted ? t`on` : t`off`} within ${timeoutMs} ms. Check the sensor.`;
-      timer.start(timeoutMs, () => job.fail(new MotionError("TIMEOUT", message)));
-    }
-    const look = (): void => {
-      if (input.value() === wanted) job.finish();
-    };
+    if (typeof ms === "number") timer.start(ms, expire);
     this.#jobs.set(job, timer);
     job.onEnd(() => {
       timer.cancel();
-      input.listeners.delete(look);
       this.#jobs.delete(job);
     });
+  }
+
+  /** Carries out a `waitForInput`. */
+  forInput(job: Job, input: Input): void {
+    const { value, timeoutMs } = job.command.values;
+    const wanted = value !== false;
+    this.add(job, timeoutMs, () => {
+      const message = t`Input ${input.name} did not turn ${wanted ? t`on` : t`off`} within ${Number(timeoutMs)} ms. Check the sensor.`;
+      job.fail(new MotionError("TIMEOUT", message));
+    });
+    const look = (): void => {
+      if (input.value() === wanted) job.finish();
+    };
+    job.onEnd(() => input.listeners.delete(look));
     const begin = (): void => {
       if (job.ending) return;
       input.listeners.add(look);
@@ -59,15 +66,5 @@ export class InputWatch {
 
   fail(error: MotionError): void {
     for (const job of this.#jobs.keys()) job.fail(error);
-  }
-
-  #refusal({ terminal, value }: Input, { enabled }: Reading): MotionError | undefined {
-    if (this.#jobs.size >= MAX_WAITS)
-      return new MotionError(
-        "QUEUE_FULL",
-        t`${MAX_WAITS} commands wait for an input already. Give them a <timeoutMs>.`,
-      );
-    if (enabled || !terminal || value() !== null) return undefined;
-    return notEnabled(t`The drive reports its inputs only while it is enabled.`);
   }
 }
