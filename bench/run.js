@@ -22,6 +22,7 @@ const { measureLock } = require("./serial/lock");
 const { measurePanel } = require("./serial/panel");
 const { installPeers, peerVersions } = require("./serial/peers");
 const { PROTOCOLS } = require("./serial/protocols");
+const { measureSafe } = require("./serial/safe");
 const { measureScan } = require("./serial/scan");
 const { requireOurs } = require("./support/ours");
 
@@ -29,6 +30,7 @@ const SERIAL_PARTS = ["rate", "stop", "dead", "done", "door"];
 const PARTS = [
   ...SERIAL_PARTS,
   "lock",
+  "safe",
   "cycle",
   "capacity",
   "scan",
@@ -74,6 +76,7 @@ async function main(names) {
   console.log(describeMachine(hasPeers));
   if (isCompared) for (const line of lines) console.log(await compareOnLine(line, parts));
   if (parts.has("lock")) console.log(await measureLock(lines));
+  if (parts.has("safe")) console.log(await measureSafe(lines));
   if (parts.has("cycle")) console.log(await measureCycle(lines));
   if (parts.has("capacity")) console.log(await measureCapacity(lines));
   if (parts.has("scan")) console.log(await measureScan());

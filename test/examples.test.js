@@ -19,7 +19,7 @@ const CORE_NODES = [
 describe("the examples", () => {
   const load = useNodeRed({ modules: CORE_NODES });
   const seen = watchSimulations();
-  const drives = () => seen.networks.flatMap(({ devices }) => [...devices]);
+  const drives = () => seen.networks.flatMap(({ devices }) => [...devices].filter(({ motor }) => motor));
   const motors = () => drives().map((drive) => (drive.advance(), drive.motor));
   const counts = () => drives().map((drive) => (drive.advance(), drive.count));
 
@@ -218,6 +218,24 @@ describe("the examples", () => {
       assert.deepEqual([counts(), shown.cycled], [[12_000, 3000], []]);
       await clickUntil("start", "cycled");
     });
+  });
+
+  it("Glue a clamped part, with no node for its button and its lamps", async () => {
+    const { click, clickUntil, clock } = await deploy("Glue a clamped part");
+    const module = [...seen.networks[0].devices].find(({ bits }) => bits);
+    const on = () => ["glue", "clamp", "red", "green"].filter((_, coil) => module.bits.get(coil));
+    const set = (...levels) => (module.switch(...levels), clock.pass(500));
+    assert.deepEqual(on(), ["red"]);
+    await set("door", true);
+    await set("reset", true);
+    await clickUntil("start", "done");
+    assert.deepEqual([on(), counts()], [["green"], [0]]);
+    click("start");
+    await clock.until(() => counts()[0] > 1000);
+    assert.deepEqual(on(), ["glue", "clamp", "green"]);
+    await set("door", false);
+    await clock.pass(10_000);
+    assert.deepEqual([on(), counts()[0] < 3000], [["clamp", "red"], true]);
   });
 
   it("Cut to length", async () => {

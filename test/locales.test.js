@@ -2,6 +2,7 @@ const assert = require("node:assert/strict");
 const { readdirSync, readFileSync } = require("node:fs");
 const { join } = require("node:path");
 const { commandsOf } = require("../dist/lib/axis/commands/table");
+const { MACHINE_COMMANDS } = require("../dist/lib/machine/commands");
 const { BUSES, DEVICES, MACHINE_NODES } = require("../dist/nodes/runtime/catalog");
 const catalogues = require("../dist/nodes/locales/catalogues.json");
 const { inWords, t } = require("../dist/lib/common/text");
@@ -25,7 +26,11 @@ const KEYS = messageKeys();
 describe("the English catalogue", () => {
   it("has a text for every setting, choice, command and argument", () => {
     const settings = [...BUSES, ...DEVICES, ...MACHINE_NODES].flatMap(({ fields }) => Object.entries(fields));
-    const commands = DEVICES.flatMap(({ capabilities }) => Object.entries(commandsOf(capabilities)));
+    const { setOutput, waitForInput, wait } = MACHINE_COMMANDS;
+    const commands = [
+      ...DEVICES.flatMap(({ capabilities }) => Object.entries(commandsOf(capabilities))),
+      ...Object.entries({ setOutput, waitForInput, wait }),
+    ];
     const needed = [
       ...settings.flatMap(([name, { type, choices }]) => [
         `setting.${name}.label`,

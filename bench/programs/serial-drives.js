@@ -2,13 +2,14 @@
 
 const { constants, openSync, writeSync } = require("node:fs");
 const { ReadStream } = require("node:tty");
+const { SimulatedModbusIo } = require("../../dist/lib/simulator/modbus-io");
 const { characterMs, PROTOCOLS } = require("../serial/protocols");
 const { blockUntil, nowMs } = require("../support/clock");
 const { logMoves } = require("../support/motor-log");
 const { oneTo, percentile } = require("../support/numbers");
 const { serve } = require("../support/rpc");
 
-const { path, protocolName, baudRate, driveCount, isBrisk } = JSON.parse(process.argv[2]);
+const { path, protocolName, baudRate, driveCount, isBrisk, rack } = JSON.parse(process.argv[2]);
 const protocol = PROTOCOLS[protocolName];
 const wireMs = (bytes) => bytes.length * characterMs(baudRate);
 
@@ -20,6 +21,7 @@ function createStation(address) {
 }
 
 const stations = new Map(oneTo(driveCount).map((address) => [address, createStation(address)]));
+if (rack) stations.set(rack.address, { drive: new SimulatedModbusIo(rack.address, rack.values), polls: [] });
 // Without serialport, whose reads and writes each take a detour through the thread pool.
 const port = openSync(path, constants.O_RDWR | constants.O_NOCTTY);
 const greeted = new Set();
@@ -41,13 +43,23 @@ function answer(request, atMs) {
   const heardAtMs = atMs + wireMs(request) + protocol.silentIntervalMs(baudRate);
   if (address === 0) hearBroadcast(request, heardAtMs);
   if (!station) return;
-  if (request.equals(station.stop)) station.onStopHeard?.(heardAtMs);
-  if (request.equals(station.stop)) station.onStop?.(atMs);
+  const isStop = station.stop?.equals(request);
+  if (isStop) station.onStopHeard?.(heardAtMs);
+  if (isStop) station.onStop?.(atMs);
   if (protocol.lastGreeting?.(address).equals(request)) greeted.add(address);
   const poll = station.polls.findIndex((bytes) => bytes.equals(request));
   const isAnswered = station.drive.isPowered;
   const isStart = protocol.isStart(request);
-  const exchange = { atMs, address, poll, isStart, isAnswered, silenceMs: atMs - repliedAtMs };
+  const exchange = {
+    atMs,
+    address,
+    poll,
+    code: request[1],
+    isStart,
+    isStop,
+    isAnswered,
+    silenceMs: atMs - repliedAtMs,
+  };
   exchanges.push(exchange);
   if (!isAnswered) return;
 
@@ -92,5 +104,6 @@ serve({
   restedAtMs: (address) => stations.get(address).moves.at(-1)?.restedAtMs,
   countGreeted: () => greeted.size,
   takeMoves: (address) => stations.get(address).moves.splice(0),
+  switchInput: (name, level) => stations.get(rack.address).drive.switch(name, level),
   powerOff: (address) => stations.get(address).drive.powerOff(),
 });

@@ -15,10 +15,10 @@ const SATURATING_POLL_MS = 1;
 const GREETING_TIMEOUT_MS = 60_000;
 const FIRST_REQUEST_TIMEOUT_MS = 10_000;
 
-function onLine(line, { name, driveCount, start }, work) {
+function onLine(line, { name, driveCount, rack, start }, work) {
   return withRig(`${titleOf(line)}, ${name}`, async (rig) => {
     const { near, far } = await rig.cable();
-    const drives = await rig.startProgram("serial-drives.js", { ...line, path: far, driveCount });
+    const drives = await rig.startProgram("serial-drives.js", { ...line, path: far, driveCount, rack });
     const contestant = await start(rig, near, drives);
     if (!(await comesTrue(async () => (await drives("takeExchanges")).length > 0, FIRST_REQUEST_TIMEOUT_MS)))
       throw new Error(`${rig.label}: no request reached the drives.`);
@@ -39,8 +39,8 @@ function withBareScript(line, work) {
   return onLine(line, { name: "bare script", driveCount: 1, start }, work);
 }
 
-/** Without `pollMs` the axes keep their default. `more` are further nodes, and `guard` has settings of the machine "cell". */
-function withOurs(line, { name, driveCount = DRIVE_COUNT, pollMs, machine, more, guard }, work) {
+/** Without `pollMs` the axes keep their default. `more` are further nodes, and `guard` has settings of the machine "cell". `rack` is an I/O module for the far end. */
+function withOurs(line, { name, driveCount = DRIVE_COUNT, pollMs, machine, more, guard, rack }, work) {
   const type = PROTOCOLS[line.protocolName].nodeType;
   const start = async (rig, path, drives) => {
     const bus = { type: "motion-serial-bus", transport: "local", path, baudRate: line.baudRate };
@@ -59,7 +59,7 @@ function withOurs(line, { name, driveCount = DRIVE_COUNT, pollMs, machine, more,
       stop: (address) => command(address - 1, "stop"),
     };
   };
-  return onLine(line, { name, driveCount, start }, work);
+  return onLine(line, { name, driveCount, rack, start }, work);
 }
 
 function withPeer(line, work) {

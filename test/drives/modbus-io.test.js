@@ -300,7 +300,7 @@ describe("a silent I/O module", () => {
     device.isPowered = false;
     const write = () =>
       module
-        .execute({ name: "write", values: { values: { valve: true } } }, () => true)
+        .inTurn(undefined, module.prepare({ name: "write", values: { values: { valve: true } } }).run)
         .catch(({ code }) => code);
     const ends = Promise.all(Array.from({ length: 20 }, write));
     await clock.pass(5000);

@@ -136,7 +136,7 @@ describe("the lock of a machine", () => {
   it("is set from the start only with interlocks", async () => {
     const { flow } = await startAsItIs(PAIR, machine());
     assert.deepEqual(await flow.do("control", "status"), {
-      ...{ machine: "Cell", state: "ready", causes: [], inputs: {} },
+      ...{ machine: "Cell", state: "ready", causes: [], inputs: {}, outputs: {} },
       ...{ moving: false, homed: true, override: 100 },
     });
     await flow.deploy([...PAIR, ...DOOR]);

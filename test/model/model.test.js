@@ -6,6 +6,7 @@ const ENDS = [
   "done",
   "replaced",
   "stopped",
+  "switched",
   "closed",
   "stale",
   "locked",
@@ -27,7 +28,7 @@ describe("random commands, sequences, deploys and line faults", () => {
         Number(process.env.SEED ?? 1),
         effort({ quick: 400, thorough: 2500 }),
       );
-      for (const end of effort({ quick: ENDS.slice(0, 3), thorough: ENDS }))
+      for (const end of effort({ quick: ENDS.slice(0, 4), thorough: ENDS }))
         assert.ok(ends[end] > 0, `no command ended in ${end}: ${JSON.stringify(ends)}`);
     });
   }

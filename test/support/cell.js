@@ -21,6 +21,12 @@ function step(id, command, axes, more) {
   return { id, type: "motion-step", command, axes: Object.keys(axes), values, ...more };
 }
 
+/** A step for the machine "cell". */
+const machineStep = (id, command, values, more) => ({
+  ...step(id, command, { cell: values }),
+  ...{ machine: "cell", axes: [], ...more },
+});
+
 /** Settings that wire a node's first output to these nodes. */
 const then = (...ids) => ({ wires: [ids, ["aborted"]] });
 const fromMsg = (value) => ({ type: "msg", value });
@@ -120,4 +126,4 @@ function useCell() {
   };
 }
 
-module.exports = { bus, delay, drivesOf, fromMsg, input, machine, step, then, useCell };
+module.exports = { bus, delay, drivesOf, fromMsg, input, machine, machineStep, step, then, useCell };

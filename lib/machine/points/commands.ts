@@ -1,5 +1,6 @@
 /** The commands of a machine that concern only its table of points. */
 
+import type { Axis } from "../../axis/axis";
 import { MOVE_TO } from "../../axis/commands/table";
 import { type CommandTable, data, optional, point, type ValuesOf, whole } from "../../common/arguments";
 import { invalid } from "../../common/errors";
@@ -7,8 +8,8 @@ import { isRecord, quote } from "../../common/names";
 import { parseNumber } from "../../common/numbers";
 import { keyOf, parsePointName, POINT_NAME_RULE } from "../../common/point-name";
 import { t } from "../../common/text";
-import type { Machine } from "../machine";
 import { parseCorners } from "./format";
+import type { Points } from "./points";
 import { MAX_POINTS, type Point, type PointTable } from "./table";
 
 /** This leaves room for the axes of any machine. */
@@ -49,7 +50,13 @@ interface Answer {
   readonly payload?: unknown;
 }
 
-export function pointHandlers(machine: Pick<Machine, "points" | "axisNames" | "axes">): {
+interface MachineWithPoints {
+  readonly points: Points;
+  readonly axes: readonly Axis[];
+  readonly axisNames: string[];
+}
+
+export function pointHandlers(machine: MachineWithPoints): {
   readonly [Name in keyof Table]: (values: ValuesOf<Table[Name]>) => Promise<Answer>;
 } {
   const { points } = machine;

@@ -3,11 +3,19 @@ const ENDS_PAUSE = ["resume", "stop", "quickStop", "disable"];
 /** Works out from the messages alone when an axis is certainly locked or paused, and tells its witness. */
 class Holds {
   isDoorOpen = true;
-  /** A fault locks the machine too, so false means only that it may be unlocked. */
-  isLocked = true;
+  /** Since when the machine is locked. A fault locks it too, so undefined means only that it may be unlocked. */
+  lockedAt = performance.now();
 
   constructor(witnesses) {
     this.witnesses = witnesses;
+  }
+
+  get isLocked() {
+    return this.lockedAt !== undefined;
+  }
+
+  set isLocked(isLocked) {
+    this.lockedAt = isLocked ? (this.lockedAt ?? performance.now()) : undefined;
   }
 
   bars(witness) {

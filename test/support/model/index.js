@@ -4,12 +4,15 @@ const { Faults } = require("./faults");
 const { Journal } = require("./journal");
 const { Machine } = require("./machine");
 const { Orders, STOP_ALL, toAxis } = require("./orders");
+const { GuardedOutputs } = require("./outputs");
 const { randomFrom } = require("./random");
 const { Traffic } = require("./traffic");
 const { TRIALS } = require("./trials");
 const { Witness } = require("./witness");
 
 const PAUSES_MS = [0, 0, 0, 1, 3, 10, 20, 50, 100, 300, 900];
+/** A bus that was unplugged is open again after this time, and its devices have been asked. */
+const RETURN_MS = 8000;
 const QUIRKS = /^(sticky|stale|speedSticks|answers|feedback)/;
 
 /** Random commands, sequences, lists, stops, deploys, locks, pauses, buttons, faults and lags on a machine in Node-RED. */
@@ -28,6 +31,7 @@ class Model {
     this.machine = new Machine(type);
     this.traffic = new Traffic(this.machine, this.witnesses, this.check, this.journal);
     this.orders = new Orders(this.witnesses, this.random, this.machine.node("io") !== undefined);
+    this.outputs = new GuardedOutputs(this);
     this.faults = new Faults(this.machine.wires, this.witnesses, this.random);
   }
 
@@ -73,6 +77,7 @@ class Model {
         drive.quirks[quirk] = random.chance(0.5);
       witnesses.push(new Witness(machine.node(id), machine.vendorOf(id), drive, this.check));
     }
+    this.outputs.start();
     for (const [index, wire] of machine.wires.entries()) {
       const { type, show, isRead } = machine.vendorOf("ac"[index]);
       wire.isModbus = type === "modbus-stepper";
@@ -99,6 +104,7 @@ class Model {
         [40, () => this.#feed()],
         [40, () => this.#sendCycle()],
         [30, () => this.#pressPanel()],
+        [10, () => traffic.pressReset()],
         [12, this.stall],
         [6, () => this.#sendRetained()],
         [8, () => this.#deploy()],
@@ -132,7 +138,7 @@ class Model {
       const send = () => this.#sendInSequence(sent);
       for (let forks = random.pick([1, 1, 2]); forks > 0; forks--) this.#delayed.push({ dueAt, send });
     };
-    this.traffic.send(this.orders.any(), { from, onEnd });
+    this.traffic.send(random.chance(0.12) ? this.outputs.order() : this.orders.any(), { from, onEnd });
   }
 
   /** All at once, or row by row as from a split node and a delay. No row may be done after one that was not. */
@@ -181,6 +187,7 @@ class Model {
       ["moveBy", { distance: random.between(-300, 300), speed }],
       ["moveTo", { position: random.between(-1000, 1000), speed }],
       ["stop", {}],
+      ["setOutput", this.outputs.pick(), true],
       ["override", { percent: random.pick([0, 50, 100, 100]) }, true],
       ...["stop", "unlock", "unlock", "pause", "resume", "resume"].map((name) => [name, {}, true]),
     ]);
@@ -202,6 +209,7 @@ class Model {
       "device",
       "device",
       random.pick(["motion-machine", "motion-control", "motion-input", "ui-motion-panel"]),
+      "motion-output",
     ]);
     const node = random.pick(
       machine.nodes.filter(({ type, bus }) => (kind === "device" ? bus : type === kind)),
@@ -278,8 +286,13 @@ class Model {
     await this.machine.clock.pass(1000);
     this.faults.mend();
     await this.machine.clock.pass(1000);
+    if (this.traffic.holds.isLocked) {
+      await this.machine.clock.pass(RETURN_MS);
+      this.outputs.checkSafe();
+    }
     this.traffic.send(STOP_ALL);
     await this.settle();
+    this.outputs.checkSafe();
     for (const witness of this.witnesses) witness.checkZero(witness.status);
     for (const { id, node, vendor, outputs } of this.witnesses) {
       const left = outputs.filter((name) => name === vendor.output.name || name === node.offOnLock);
@@ -315,7 +328,7 @@ async function runModel(type, seed, commands, onTheWay = () => {}) {
   } finally {
     await machine.close();
   }
-  return { ends: traffic.tally, trials: model.trials };
+  return { ends: { ...traffic.tally, switched: model.outputs.switched }, trials: model.trials };
 }
 
 module.exports = { runModel, TYPES: Object.keys(VENDORS) };

@@ -3,7 +3,7 @@ const { hooks } = require("@node-red/util");
 const helper = require("node-red-node-test-helper");
 
 const { SimulatedCan, SimulatedLine } = require("../../../dist/lib/simulator/networks");
-const { bus, drivesOf, fromMsg, input, machine, step } = require("../cell");
+const { bus, drivesOf, fromMsg, input, machine, machineStep, step } = require("../cell");
 const { FakeClock } = require("../clock");
 const { Flow } = require("../node-red");
 const { dashboardGroup, panel } = require("../panel");
@@ -39,6 +39,12 @@ const STEPS = {
   override: ["percent"],
 };
 
+const MACHINE_STEPS = {
+  setOutput: ["output", "value", "forMs", "until", "timeoutMs"],
+  waitForInput: ["input", "timeoutMs"],
+  wait: ["ms"],
+};
+
 /** A step takes its values from `msg.values`. Those of one group go through JSONata, which takes its time. */
 function stepsOf(group) {
   const source = (axis, name) =>
@@ -69,6 +75,9 @@ function modulesFor(types) {
   const values = [
     { name: "lamp", table: "coil", register: 0 },
     { name: "slot", table: "discrete", register: 0 },
+    { name: "clamp", table: "coil", register: 1, safe: "keep" },
+    { name: "clamped", table: "discrete", register: 1, follows: "clamp", afterMs: 200 },
+    { name: "belt", table: "holding", register: 8192, safe: 5 },
   ];
   return bus
     ? [{ id: "io", type: "motion-modbus-io", bus, address: 9, pollMs: 200, machine: "cell", values }]
@@ -78,7 +87,7 @@ function modulesFor(types) {
 /** Puts a device node into the machine, whose lock turns one of its outputs off. */
 const inCell = (type, settings) => ({ ...settings, machine: "cell", offOnLock: VENDORS[type].output?.other });
 
-/** Five axes on two buses, all but "d" behind a door; a broadcast, a panel and many steps; in real Node-RED with fake time. */
+/** Five axes on two buses, all but "d" behind a door; a broadcast, outputs, a panel and many steps; in real Node-RED with fake time. */
 class Machine {
   /** The wires of the two buses. */
   wires = [];
@@ -86,6 +95,7 @@ class Machine {
 
   constructor(type) {
     const limited = inCell(type, { ...LIMITS, pollMs: 200, ignoreRetained: true });
+    const [buttons, lamps] = [[{ input: "reset", command: "unlock" }], [{ output: "red", when: "locked" }]];
     this.nodes = [
       ...bus(
         type,
@@ -101,7 +111,18 @@ class Machine {
         { c: inCell(SECOND_BUS[type], { pollMs: 200 }), d: { pollMs: 200 }, all: { address: 0 } },
         { id: "second", baudRate: 115_200 },
       ),
-      ...machine({ interlocks: ["door"], broadcastStop: true }),
+      ...machine({ interlocks: ["door"], broadcastStop: true, buttons, lamps }),
+      input("reset"),
+      { id: "valve", type: "motion-output", machine: "cell", output: "valve", safe: false, wires: [["pin"]] },
+      { id: "red", type: "motion-output", machine: "cell", output: "red", wires: [] },
+      { id: "pin", type: "helper", wires: [] },
+      ...Object.entries(MACHINE_STEPS).map(([command, names]) =>
+        machineStep(
+          `${command} cell`,
+          command,
+          Object.fromEntries(names.map((name) => [name, fromMsg(`values.cell.${name}`)])),
+        ),
+      ),
       { id: "sensor", type: "helper", wires: [["door"]] },
       input("eye"),
       ...panel({ machine: "cell", axes: [..."abcde"] }),
@@ -129,7 +150,10 @@ class Machine {
     this.flow = new Flow(this.clock);
     // What is done is seen as it leaves its node. By the time it is delivered, the next motion may have begun.
     hooks.add("onSend.model", (events) => {
-      for (const { msg, destination } of events) if (destination.id === "done") onEnd(msg, "done");
+      for (const { msg, destination } of events) {
+        if (destination.id === "done") onEnd(msg, "done");
+        if (destination.id === "pin") this.onValve?.(msg);
+      }
     });
     this.#restore.push(() => hooks.remove("onSend.model"));
     this.flow.ended = { push: ({ end, message }) => end === "done" || onEnd(message, end), map: () => [] };

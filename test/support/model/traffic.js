@@ -76,6 +76,16 @@ class Traffic {
     this.machine.flow.node("eye").receive({ payload });
   }
 
+  /** The machine's unlock button. */
+  pressReset() {
+    this.journal.note("reset");
+    this.holds.seeSent(
+      { node: "control", command: "unlock", values: {} },
+      this.#reachedBy({ node: "control" }),
+    );
+    for (const payload of [false, true]) this.machine.flow.node("reset").receive({ payload });
+  }
+
   /** The sidebar's Stop. */
   async pressStop(witness) {
     witness.release("axis pause");
@@ -172,8 +182,8 @@ class Traffic {
       ({ id, node: { bus, machine } }) =>
         node === "stop all" ||
         (node === "control" && machine) ||
-        values[id] ||
-        (values.all && bus === "second"),
+        values?.[id] ||
+        (values?.all && bus === "second"),
     );
   }
 }
