@@ -1,9 +1,10 @@
 import { Axis } from "../../lib/axis/axis";
 import type { Commandable } from "../../lib/axis/commandable";
+import type { Origin } from "../../lib/axis/commands/origin";
 import type { Capabilities, Drive } from "../../lib/axis/drive";
 import { type AxisEvent, AxisEvents } from "../../lib/axis/events";
 import { UNSUPERVISED } from "../../lib/axis/supervisor";
-import type { MotionError } from "../../lib/common/errors";
+import { MotionError } from "../../lib/common/errors";
 import { t } from "../../lib/common/text";
 import { Broadcast } from "../../lib/dispatch/broadcast/broadcast";
 import type { BusType } from "../bus/port";
@@ -126,11 +127,8 @@ export function defineDevice<Type extends BusType, const Table extends Fields, S
         memory: record.drive,
         reached,
       });
-      const invalidAxis = (): MotionError | undefined =>
-        registry.usersOf(busId).find(({ invalid }) => invalid)?.invalid?.error;
-      return deviceOf(
-        new Broadcast(axisSettings, broadcaster, supervisor, events, record.axis, axes, invalidAxis),
-      );
+      const check = (origin: Origin): void => checkLine(registry.usersOf(busId), origin);
+      return deviceOf(new Broadcast(axisSettings, broadcaster, supervisor, events, record.axis, axes, check));
     }
 
     // A simulated drive does not outlast the process.
@@ -166,4 +164,17 @@ export function defineDevice<Type extends BusType, const Table extends Fields, S
     open,
     candidates: (neighbour) => candidatesOf(description, neighbour?.own as SettingsOf<Table> | undefined),
   };
+}
+
+/** A broadcast also reaches the drive of a node that has not started, and the outputs of an I/O module. */
+function checkLine(users: readonly BusUser[], origin: Origin): void {
+  for (const { invalid, device } of users) {
+    if (invalid)
+      throw new MotionError(
+        invalid.error.code,
+        t`It may reach an axis that no lock guards. ${invalid.error.text}`,
+      );
+    const refusal = device?.refusalOfBroadcast?.(origin);
+    if (refusal) throw refusal;
+  }
 }

@@ -86,6 +86,8 @@ class IoNode extends NodeOnBus<Running> {
       isAnswering: () => target.module.poller.status.state !== "offline",
       mayBeMoving: () =>
         machine?.status.moving === true || target.outputs.all.some((output) => output.isActive),
+      refusalOfBroadcast: (origin) =>
+        target.outputs.all.some(({ isGuarded }) => isGuarded) ? machine?.refusalOf(origin) : undefined,
       ignoresRetained: retainedRule(settings.ignoreRetained, log),
       close: () =>
         (closing ??= target.close().then(() => {

@@ -1,5 +1,6 @@
 import type { Axis } from "../../lib/axis/axis";
 import type { Commandable } from "../../lib/axis/commandable";
+import type { Origin } from "../../lib/axis/commands/origin";
 import type { AxisSettings } from "../../lib/axis/settings";
 import type { BusOptions } from "../../lib/bus/bus";
 import type { Values } from "../../lib/common/arguments";
@@ -28,6 +29,8 @@ export interface BusDevice {
   isAnswering(): boolean;
   /** Whether the device or its machine may be in motion, so that its line must stay open. */
   mayBeMoving(): boolean;
+  /** For a device that is no axis: why a broadcast must not write to it now. */
+  refusalOfBroadcast?(origin: Origin): MotionError | undefined;
 }
 
 /** A running device node. */

@@ -169,6 +169,15 @@ describe("a guarded output, on Modbus, on a terminal and on a wire", () => {
       assert.deepEqual([held(), coil(1), coil(2)], [SAFE, true, true]);
     });
 
+    it("is not reached by a broadcast, even on a line with no axis of the machine", async () => {
+      const all = { id: "all", type: "modbus-stepper", bus: "modbus-stepper", address: 0 };
+      const { flow, clock, held } = await start({ x: { machine: "" } }, all);
+      await flow.do("control", "stop");
+      await flow.fails("all", { command: "raw", data: "06 20 00 00 01" }, "LOCKED");
+      await clock.pass(500);
+      assert.deepEqual(held(), SAFE);
+    });
+
     it("takes its safe value, and an output that is not guarded takes any", async () => {
       const { flow, set, coil } = await startLocked();
       for (const each of Object.entries({ ...SAFE, green: true })) await flow.ends(set(...each));

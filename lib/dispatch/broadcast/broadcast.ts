@@ -18,7 +18,7 @@ import type { AxisSettings } from "../../axis/settings";
 import type { Supervisor } from "../../axis/supervisor";
 import type { CommandTable } from "../../common/arguments";
 import type { Call } from "../../common/call";
-import { MotionError, unsupported } from "../../common/errors";
+import { unsupported } from "../../common/errors";
 import type { Source } from "../../common/events";
 import { t } from "../../common/text";
 import { BroadcastExecutor } from "./executor";
@@ -61,8 +61,8 @@ export class Broadcast implements Commandable {
     readonly events: AxisEvents,
     memory: AxisMemory,
     reached: () => readonly Axis[],
-    /** Gives the reason if an axis of a machine has not started, and the broadcast may reach that axis's drive. */
-    private readonly invalidAxis: () => MotionError | undefined,
+    /** Throws if something on the line must not be started, and has no axis whose gate would say so. */
+    private readonly checkLine: (origin: Origin) => void,
   ) {
     this.feed = new Feed({ pausedAt: undefined, overridePercent: 100 }, supervisor, drive);
     this.capabilities = drive.capabilities;
@@ -120,13 +120,7 @@ export class Broadcast implements Commandable {
   admitArrival(job: Job, demands: Demands = {}): void {
     checkFree(job, this.supervisor, this.feed);
     for (const { gate } of this.executor.reached()) gate.admitArrival(job, demands);
-    const invalidAxis =
-      job.mayMove || Object.values(demands.sets ?? {}).some(Boolean) ? this.invalidAxis() : undefined;
-    if (invalidAxis)
-      throw new MotionError(
-        invalidAxis.code,
-        t`It may reach an axis that no lock guards. ${invalidAxis.text}`,
-      );
+    if (job.mayMove || Object.values(demands.sets ?? {}).some(Boolean)) this.checkLine(job.origin);
   }
 
   participate(job: Job): Participant {
