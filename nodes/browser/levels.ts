@@ -1,8 +1,13 @@
 import type { OutputValue } from "../../lib/common/output-value";
 import type { ShownSwitch } from "../machine/shown-io";
 
-export function levelOf(value: OutputValue | null | undefined): "on" | "off" | "unknown" {
-  return value === null || value === undefined ? "unknown" : value ? "on" : "off";
+/** A number is off at its safe value, or else at 0. */
+export function levelOf(
+  value: OutputValue | null | undefined,
+  safe?: ShownSwitch["safe"],
+): "on" | "off" | "unknown" {
+  if (value === null || value === undefined) return "unknown";
+  return (typeof safe === "number" ? value !== safe : value) ? "on" : "off";
 }
 
 /**

@@ -23,8 +23,9 @@ export interface IoState {
   /** A coil is an input too, but is shown only as an output. */
   readonly inputs: MachineStatus["inputs"];
   readonly outputs: OutputValues;
-  /** The guarded outputs that are away from their safe values, and those whose safe value is not confirmed. */
+  /** The guarded outputs that are away from their safe values, or that are on and `keep` that. */
   readonly active: readonly string[];
+  /** The guarded outputs whose safe value is not confirmed. */
   readonly unconfirmed: readonly string[];
 }
 
@@ -46,7 +47,7 @@ export function ioStateOf({ status: { inputs, outputs }, outputs: { listed } }: 
   return {
     inputs: Object.fromEntries(Object.entries(inputs).filter(([name]) => !Object.hasOwn(outputs, name))),
     outputs,
-    active: namesOf(({ isActive }) => isActive),
+    active: namesOf(({ isActive, spec, value }) => isActive || (spec.safe === "keep" && Boolean(value))),
     unconfirmed: namesOf(({ isGuarded, isPending, value }) => isGuarded && isPending && value === null),
   };
 }

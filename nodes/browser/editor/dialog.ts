@@ -43,7 +43,13 @@ export function prepareDialog(node: EditorNode, type: NodeType): () => Record<st
   if (type.fields.address && !node.bus) offerFreeAddress(form, type.fields.address);
   refresh(form, pickers);
   if (type.commands) foldUnused(node, form);
-  return () => pickedValues(pickers);
+  // A list that an older flow lacks is not added empty: the next deploy would restart the node for it.
+  return () =>
+    Object.fromEntries(
+      Object.entries(pickedValues(pickers)).filter(
+        ([name, value]) => node[name] !== undefined || JSON.stringify(value) !== "[]",
+      ),
+    );
 }
 
 /** What the cells of a table may name, and whether its columns for the simulation apply. */

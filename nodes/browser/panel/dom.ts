@@ -56,9 +56,9 @@ export function labelled(caption: string, input: HTMLElement): HTMLElement {
 }
 
 /** A heading that loses its middle if it is too long, because names often differ only at their ends. */
-export function heading(name: string): HTMLElement {
+export function heading(name: string, tag: "h3" | "h4" = "h3"): HTMLElement {
   return html(
-    "h3",
+    tag,
     { title: name },
     html("span", {}, name.slice(0, -KEPT_END)),
     html("span", {}, name.slice(-KEPT_END)),

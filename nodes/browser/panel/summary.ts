@@ -18,16 +18,22 @@ export function summaryOf({ machine, layout, states }: Picture): Summary {
     machine?.moving === true || states.some(({ state }) => state === "moving" || state === "homing");
   const listed = (names: readonly string[] = []): string => names.join(text("state.separator"));
   const active = listed(machine?.active);
-  const summary = (state: string, key: string, names = "", cure = text(`advice.${key}`)): Summary => ({
-    state,
-    headline: text(`headline.${key}`, { names }),
-    advice: isMoving
+  const adviceOf = (cure: string): string =>
+    isMoving
       ? text("advice.keepClear")
       : layout.isOneWay
         ? text("advice.oneWay")
         : layout.readOnly
           ? ""
-          : cure,
+          : cure;
+  // No headline may hide an active output.
+  const summary = (state: string, key: string, names = "", cure = text(`advice.${key}`)): Summary => ({
+    state,
+    headline: text(`headline.${key}`, { names }),
+    advice:
+      active && key !== "active"
+        ? text("advice.active", { names: active, advice: adviceOf(cure) })
+        : adviceOf(cure),
   });
 
   const unstopped = named(({ isUnstopped }) => isUnstopped);

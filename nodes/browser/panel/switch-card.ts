@@ -4,7 +4,7 @@ import type { Picture } from "../../panel/api";
 import { buttonsOf, isLockedOut, levelOf } from "../levels";
 import { typedNumber } from "../typed-number";
 import { Action, Prompt } from "./controls";
-import { box, html, numberField, say, setAll } from "./dom";
+import { box, heading, html, numberField, say, setAll } from "./dom";
 import type { Link } from "./link";
 import { problemText, text } from "./texts";
 
@@ -13,7 +13,7 @@ export class SwitchCard {
   readonly root: HTMLElement;
   readonly #prompt = new Prompt();
   readonly #actions: Action[] = [];
-  readonly #chips = new Map<string, HTMLElement>();
+  readonly #chips = new Map<ShownSwitch, HTMLElement>();
 
   constructor(
     private readonly command: "setOutput" | "simulate",
@@ -33,9 +33,9 @@ export class SwitchCard {
 
   show({ machine, answer }: Picture, isLive: boolean): void {
     const values = isLive ? machine?.[this.command === "setOutput" ? "outputs" : "inputs"] : undefined;
-    for (const [name, chip] of this.#chips) {
+    for (const [{ name, safe }, chip] of this.#chips) {
       const value = values?.[name];
-      setAll(chip, { "data-state": levelOf(value) });
+      setAll(chip, { "data-state": levelOf(value, safe) });
       say(chip, typeof value === "number" ? String(value) : text(`state.${levelOf(value)}`));
     }
     for (const action of this.#actions) action.update();
@@ -47,6 +47,9 @@ export class SwitchCard {
     const { name } = shown;
     const chip = html("span", { class: "chip", role: "status", "aria-label": name });
     const field = numberField(text("name.value", { name }));
+    // A list may be longer than the screen, so each row has its own place for the reason.
+    const prompt = new Prompt();
+    prompt.note("");
     const actions = (readOnly ? [] : buttonsOf(shown)).map(([key, fixed]) => {
       const value = (): OutputValue | undefined => fixed ?? typedNumber(field.value);
       const whyNot = (): string | undefined => {
@@ -57,13 +60,13 @@ export class SwitchCard {
       };
       const send = (): void =>
         link.send(command, { [command === "setOutput" ? "output" : "input"]: name, value: value() });
-      return new Action(text(`do.${key}`), text(`name.${key}`, { name }), this.#prompt, whyNot, send);
+      return new Action(text(`do.${key}`), text(`name.${key}`, { name }), prompt, whyNot, send);
     });
-    this.#chips.set(name, chip);
+    this.#chips.set(shown, chip);
     this.#actions.push(...actions);
     return box(
       "switch",
-      box("label", html("span", { title: name }, name), chip),
+      box("label", heading(name, "h4"), chip, prompt.root),
       actions.length > 0 && shown.isNumber === true && field,
       ...actions.map(({ root }) => root),
     );

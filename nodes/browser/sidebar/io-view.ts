@@ -26,11 +26,12 @@ export class IoView implements View {
     this.root = box(
       "io",
       this.#lock.root,
-      box("section").text(text("panel.inputs")),
-      this.#inputs,
       ...section("outputs"),
       ...(io.outputs.length > 0 ? [] : [box("hint").text(text("sidebar.none.outputs"))]),
       ...section("simulated"),
+      // The inputs come last, because their height changes.
+      box("section").text(text("panel.inputs")),
+      this.#inputs,
       box("foot", this.#note.root, action("lock", () => this.#send("lock")).addClass("motion-stop")),
     );
   }
@@ -74,10 +75,15 @@ export class IoView implements View {
       const value = state?.io[kind === "outputs" ? "outputs" : "inputs"][name];
       flag
         .text(typeof value === "number" ? String(value) : text(`state.${levelOf(value)}`))
-        .toggleClass("motion-on", Boolean(value))
+        .toggleClass("motion-on", levelOf(value, shown.safe) === "on")
         .toggleClass("motion-failed", state?.io.unconfirmed.includes(name) === true);
-      for (const each of buttons)
-        guarded(each.root, state !== undefined && !(state.lock && isLockedOut(shown, each.value)));
+      for (const each of buttons) {
+        const isRefused = Boolean(state?.lock) && isLockedOut(shown, each.value);
+        guarded(each.root, state !== undefined && !isRefused).attr(
+          "title",
+          isRefused ? text("panel.why.locked") : null,
+        );
+      }
     });
     const controls = [
       ...(shown.isNumber && buttons.length > 0 ? [typed] : []),

@@ -41,7 +41,9 @@ export function stepDefinition(): NodeDefinition {
       dialog = new StepDialog(this);
     },
     oneditsave() {
-      const { axes, values } = dialog?.draft ?? draftOf(this);
+      const { axes, machine, values } = dialog?.draft ?? draftOf(this);
+      // An older step has no `machine`, and must not count as changed. Node-RED skips a list with nothing selected.
+      if (!machine && this.machine === undefined) $("#node-input-machine").val([]);
       Object.assign(this, { axes, values, version: this.version ?? MOTION.version });
     },
   };
