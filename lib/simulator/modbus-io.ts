@@ -35,9 +35,9 @@ export interface SimulatedValue extends ValueSpec {
 }
 
 /**
- * A module that has the listed registers and no others. Its outputs are wired back to its inputs: a discrete input reads
- * as the coil of its number, and an input register as the holding register. A value that follows an output, or has been
- * switched by hand, has a level of its own.
+ * A module that has the listed registers and no others. A value that follows an output, or has been switched by hand, has
+ * a level of its own. Unless a value has a `safe` or follows an output, the module's outputs are wired back to its inputs:
+ * a discrete input reads as the coil of its number, and an input register as the holding register.
  */
 export class SimulatedModbusIo implements SerialDevice {
   isPowered = true;
@@ -106,7 +106,9 @@ export class SimulatedModbusIo implements SerialDevice {
   }
 
   #wordAt(table: Table, register: number): number {
-    let word = this.#memoryOf(table).get(register) ?? 0;
+    const isWiredBack = this.values.every(({ safe, follows }) => safe === undefined && !follows);
+    const isOpen = !isWiredBack && (table === "discrete" || table === "input");
+    let word = isOpen ? 0 : (this.#memoryOf(table).get(register) ?? 0);
     for (const spec of this.values) {
       const level =
         spec.table === table && spec.register === register && isBoolean(spec)

@@ -68,7 +68,10 @@ class Wire {
       // False and 0 are the same level, and so are true and 1.
       parse: (value) =>
         safe !== undefined && safe !== "keep" && Number(value) === Number(safe) ? safe : value,
-      write: (value) => Promise.resolve(this.#send(value, this.#isClosed)),
+      write: (value) => {
+        this.#send(value, this.#isClosed);
+        return Promise.resolve();
+      },
       writeAtExit: (value) => this.#send(value, true),
     };
     // The nodes that this node is wired to may start after it.

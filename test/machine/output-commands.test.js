@@ -329,6 +329,13 @@ describe("a machine's buttons", () => {
 describe("a simulated cylinder", () => {
   const start = useIoCell();
 
+  it("has no wire from a coil to the input of the same number", async () => {
+    const values = [...VALUES, { name: "key", table: "discrete", register: 2 }];
+    const { flow, set } = await start({ io: { values } });
+    await flow.ends(set("red", true));
+    assert.deepEqual(await flow.do("io", "read", { names: ["red", "key"] }), { red: true, key: false });
+  });
+
   for (const output of ["valve", "Y.nmos1"])
     it(`follows ${output}, which is on another node`, async () => {
       const values = [

@@ -280,6 +280,8 @@ describe("outputs in the dialogs, in Chromium", () => {
       await cell("lamps", 0, "when").selectOption("locked");
     });
     assert.match(await remark("values"), /: pressure\./);
+    await cell("values", 4, "safe").fill("5");
+    assert.equal(await page.innerText('[data-setting="values"] .motion-problem'), "");
     await done();
 
     await editor.edit("set");
@@ -299,7 +301,7 @@ describe("outputs in the dialogs, in Chromium", () => {
     await done();
     await editor.deploy();
 
-    await reaches({ blow: true, clamp: false, halt: false });
+    await reaches({ blow: true, clamp: false, halt: false, pressure: 5 });
     await control("unlock");
     await poster(red)("go");
     assert.equal((await levels()).clamped, true);

@@ -119,6 +119,21 @@ export function decodeValue(spec: ValueSpec, first: number, words: readonly numb
 
 /** Gives the level of a true-or-false value, or the registers of a number. Throws if `given` does not fit the value. */
 export function encodeValue(spec: ValueSpec, given: unknown): boolean | number[] {
+  const [raw, type] = [rawValue(spec, given), numberTypeOf(spec)];
+  if (!type) return Boolean(raw);
+  const bytes = Buffer.alloc(2 * type.words);
+  bytes[`write${type.kind}BE`](Number(raw));
+  return inOrder(spec, decodeWords(bytes));
+}
+
+/** The value as the device would hold it. Throws like `encodeValue`. The editor calls this too, and has no `Buffer`. */
+export function heldValue(spec: ValueSpec, given: unknown): number | boolean {
+  const raw = rawValue(spec, given);
+  return typeof raw === "boolean" ? raw : tidy((spec.type === "float32" ? shortest(raw) : raw) * spec.scale);
+}
+
+/** The level, or the number that the registers hold. */
+function rawValue(spec: ValueSpec, given: unknown): boolean | number {
   const { name, table, scale } = spec;
   const refuse = (wanted: Text): never => {
     throw invalid(t`"${name}" must be ${wanted}, not ${quote(given)}.`);
@@ -136,15 +151,7 @@ export function encodeValue(spec: ValueSpec, given: unknown): boolean | number[]
     const ends = type.range.map((end) => tidy(end * scale)).sort((a, b) => a - b);
     throw new MotionError("OUT_OF_RANGE", t`"${name}" must be ${ends.join(" to ")}, not ${value}.`);
   }
-  const bytes = Buffer.alloc(2 * type.words);
-  bytes[`write${type.kind}BE`](isFloat ? exact : round(exact));
-  return inOrder(spec, decodeWords(bytes));
-}
-
-/** The value as the device would hold it. Throws like `encodeValue`. */
-export function heldValue(spec: ValueSpec, given: unknown): number | boolean {
-  const encoded = encodeValue(spec, given);
-  return Array.isArray(encoded) ? Number(decodeValue(spec, spec.register, encoded)) : encoded;
+  return isFloat ? Math.fround(exact) : round(exact);
 }
 
 function inOrder({ wordOrder, swapBytes }: ValueSpec, words: readonly number[]): number[] {

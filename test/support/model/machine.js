@@ -74,7 +74,7 @@ function modulesFor(types) {
   const bus = ["first", "second"][types.indexOf("modbus-stepper")];
   const values = [
     { name: "lamp", table: "coil", register: 0 },
-    { name: "slot", table: "discrete", register: 0 },
+    { name: "slot", table: "discrete", register: 0, follows: "lamp" },
     { name: "clamp", table: "coil", register: 1, safe: "keep" },
     { name: "clamped", table: "discrete", register: 1, follows: "clamp", afterMs: 200 },
     { name: "belt", table: "holding", register: 8192, safe: 5 },
