@@ -1,10 +1,12 @@
 """A pymodbus server on a serial port, or on a TCP port of loopback. It prints each write.
 
-Address 7 has the stepper's registers, and a move takes 300 ms. Address 9 is an I/O module.
+Address 7 has the stepper's registers, and a move takes 300 ms. Address 9 is an I/O module,
+whose discrete input 0 comes on at SIGUSR1.
 With the argument "odd", there is only a module at the unit 0 that lacks the functions 5 and 6.
 """
 
 import asyncio
+import signal
 import sys
 import time
 
@@ -82,6 +84,7 @@ async def main():
     place = sys.argv[1]
     context = ModbusServerContext({7: ModbusSlaveContext(hr=Registers(FACTORY), zero_mode=True), 9: module()}, single=False)
     ModbusControlBlock().Identity.update({0: "Maker", 1: "IO-8", 2: "1.0"})
+    asyncio.get_running_loop().add_signal_handler(signal.SIGUSR1, context[9].store["d"].values.update, {0: True})
     if "odd" in sys.argv:
         context = ModbusServerContext({0: module()}, single=False)
         for request in (WriteSingleCoilRequest, WriteSingleRegisterRequest):
