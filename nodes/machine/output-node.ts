@@ -91,15 +91,11 @@ class Wire {
   /** Whether a deploy that is about to close its nodes will close this node. */
   isClosedBy({ type, diff }: RuntimeEvent): boolean {
     const { changed = [], removed = [], flowChanged = [], linked = [], rewired = [] } = diff ?? {};
-    const ids = [
-      ...changed,
-      ...removed,
-      ...flowChanged,
-      ...(type === "flows" ? [...linked, ...rewired] : []),
-    ];
-    const { id, z } = this.node;
-    // A node in a subflow has the ids of its instances before its own.
-    return type === "full" || ids.some((each) => each === id || each === z || id.startsWith(`${each}-`));
+    const closed = [...changed, ...removed, ...(type === "flows" ? [...linked, ...rewired] : [])];
+    // A node in a subflow is closed with the instance that stands on the tab.
+    const path = this.red.util.getSetting(this.node, "NR_NODE_PATH");
+    const [tab = "", onTab = ""] = String(path).split("/");
+    return type === "full" || closed.includes(onTab) || [...flowChanged, ...removed].includes(tab);
   }
 
   /** Sends a safe value or the level of a lamp again. Any other value could start something twice. */

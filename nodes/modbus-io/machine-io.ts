@@ -41,7 +41,7 @@ export class MachineIo implements Performer {
     const { values, owner, machine, pending, log, switchOf, onStatus } = options;
     const module: IoModule = new IoModule(options, {
       onValue: (spec, value, since) => {
-        if (!spec.writeOnly) this.outputs.all.find((output) => output.spec.name === spec.name)?.see(value);
+        if (!spec.writeOnly) this.outputs.all.find((output) => output.spec.name === spec.name)?.report(value);
         this.#sources.get(spec.name)?.set(typeof value === "boolean" ? value : null, since);
       },
       onRound: (error) => {

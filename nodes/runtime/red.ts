@@ -97,6 +97,7 @@ export interface Red {
     remove(name: string): void;
   };
   readonly util: {
+    getSetting(node: Node, name: string): unknown;
     evaluateNodeProperty(
       value: string,
       type: string,

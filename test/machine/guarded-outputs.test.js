@@ -71,6 +71,52 @@ describe("a guarded output, on Modbus, on a terminal and on a wire", () => {
       assert.deepEqual(cell.held(), SAFE);
     });
 
+  for (const type of ["nodes", "flows"])
+    it(`keeps its value and its guard over a deploy of other ${type} on its tab`, async () => {
+      const named = { valve: { id: "tab-valve" } };
+      const cell = await startWithAllOn(named, machineStep("dwell", "wait", { ms: 5 }, { wires: [] }));
+      await cell.flow.deploy(changed(cell.nodes, "dwell"), type);
+      await cell.clock.pass(500);
+      assert.deepEqual(cell.held(), ON);
+      await cell.flow.do("control", "stop");
+      await cell.clock.pass(500);
+      assert.deepEqual(cell.held(), SAFE);
+    });
+
+  it("is safe after its subflow's instance is deleted", async () => {
+    const inner = { z: "sub", wires: [] };
+    const { flow, clock, nodes, set, held } = await start(
+      { valve: { id: "inner", z: "sub" }, pin: inner },
+      { id: "sub", type: "subflow", name: "Valve", in: [], out: [] },
+      { id: "one", type: "subflow:sub", wires: [] },
+    );
+    await flow.ends(set("valve", true));
+    await clock.pass(0);
+    assert.equal(held().valve, true);
+    await flow.deploy(nodes.slice(0, -1), "nodes");
+    assert.equal(held().valve, false);
+  });
+
+  for (const writeOnly of [false, true])
+    it(`leaves the line to the drives while its module is silent, with writeOnly ${writeOnly}`, async () => {
+      const values = [0, 1, 2, 3].map((register) => ({
+        name: `v${register}`,
+        table: "coil",
+        register,
+        safe: false,
+        writeOnly,
+      }));
+      const { flow, clock, module } = await start({ io: { values } });
+      module.isPowered = false;
+      flow.send("control", { payload: "stop" });
+      await clock.pass(6000);
+      for (let count = 0; count < 20; count++) {
+        const { motion } = await flow.ends(flow.send("x", { payload: "status" }));
+        assert.ok(motion.elapsedMs < 100, `a status took ${motion.elapsedMs} ms`);
+        await clock.pass(170);
+      }
+    });
+
   it("is made safe when its node starts, and is in the machine's status", async () => {
     const { flow, held } = await start();
     assert.deepEqual(held(), SAFE);
@@ -193,6 +239,21 @@ describe("a guarded output, on Modbus, on a terminal and on a wire", () => {
       module.isPowered = true;
       await clock.pass(2500);
       assert.equal(held().belt, 5);
+    });
+
+    it("is made safe again when another master has set it", async () => {
+      const { clock, module, held } = await startLocked();
+      module.words.set(8192, 1);
+      await clock.pass(300);
+      assert.equal(held().belt, 5);
+    });
+
+    it("is not written over and over to a register that reads as 0", async () => {
+      const { clock, module, sent } = await startLocked();
+      module.words.get = () => 0;
+      sent.length = 0;
+      await clock.pass(3000);
+      assert.equal(sent.filter(([address, code]) => address === 9 && code === 6).length, 1);
     });
 
     it("stays safe after the unlock", async () => {

@@ -56,6 +56,28 @@ describe("a machine's setOutput", () => {
     assert.equal(held().belt, 5);
   });
 
+  for (const [ending, act] of Object.entries({
+    INPUT_FAULT: ({ setInput }) => setInput("eye", "junk"),
+    TIMEOUT: ({ clock }) => clock.pass(2000),
+    closed: ({ flow, nodes }) => flow.deploy(nodes.slice(0, -1), "nodes"),
+  }))
+    it(`writes the safe value when its wait for an input ends as ${ending}`, async () => {
+      const feed = machineStep("feed", "setOutput", {
+        output: "belt",
+        value: 1,
+        until: "eye",
+        timeoutMs: 1500,
+      });
+      const cell = await start({ cell: { stopOnFault: false } }, input("eye"), feed);
+      await cell.setInput("eye", false);
+      const ticket = cell.flow.send("feed", {});
+      await cell.clock.pass(200);
+      assert.equal(cell.held().belt, 1);
+      await act(cell);
+      await cell.clock.pass(200);
+      assert.deepEqual([cell.endings(ticket), cell.held().belt], [[ending], 5]);
+    });
+
   it("is aborted by a lock while it waits for its input", async () => {
     const { clock, set, setInput, endings, coil } = await start();
     const ticket = set("clamp", true, { until: "reset" });
@@ -87,7 +109,7 @@ describe("a machine's setOutput", () => {
     ["glue", true, { until: "none" }, "INVALID_ARGUMENT", /no input "none"/],
     ["glue", true, { until: "clamped", forMs: 5 }, "INVALID_ARGUMENT", /pulse takes no/],
     ["glue", true, { timeoutMs: 5 }, "INVALID_ARGUMENT", /until/],
-    ["belt", 5, { forMs: 5 }, "INVALID_ARGUMENT", /A pulse turns an output on/],
+    ["belt", 5, { forMs: 5 }, "INVALID_ARGUMENT", /A pulse ends at off, or at the safe value/],
     ["clamp", true, { forMs: 5 }, "UNSUPPORTED", /keeps its value/],
   ])
     it(`refuses ${JSON.stringify({ output, value, ...more })}, and writes nothing`, async () => {

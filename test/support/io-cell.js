@@ -37,7 +37,7 @@ function useIoCell() {
     const cell = await load(nodes);
     const { flow, clock, networks, drives } = cell;
     const module = [...networks[0].devices].find(({ bits }) => bits);
-    const context = flow.node("pin").context().global;
+    const context = flow.node("control").context().global;
     await cell.setInput("door", true);
     await clock.pass(300);
     await flow.do("control", "unlock");

@@ -46,6 +46,6 @@ export async function write<Result>(
 export function checkPulse({ isPulse, startsNothing }: Pick<Job, "isPulse" | "startsNothing">): void {
   if (isPulse && startsNothing)
     throw invalid(
-      t`A pulse turns an output on, and then off. Give it such a "<value>", or leave "<forMs>" out.`,
+      t`A pulse ends at off, or at the safe value. Give it another "<value>", or leave "<forMs>" out.`,
     );
 }

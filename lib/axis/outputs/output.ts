@@ -56,7 +56,10 @@ export class Output {
   #holder: Job | undefined;
   /** Undefined unless the output is a lamp. */
   #isLit: boolean | undefined;
+  #reported: OutputValue | null = null;
   #isRefused = false;
+  /** The last try got no answer from a device that is not known to be away. Further tries must leave room on the bus. */
+  #isMissed = false;
   #isClosed = false;
   readonly #retry = new Timer();
 
@@ -127,6 +130,7 @@ export class Output {
     if (value === null) return () => this.see(null);
     const { forMs, until } = job.command.values;
     const before = this.#holder;
+    this.#isMissed = false;
     const mustRest = this.device.pending.delete(this.spec.name) || before?.isPulse === true;
     this.#holder = undefined;
     // During a pause a command can overtake a step, which must not undo the command later.
@@ -137,7 +141,7 @@ export class Output {
       if (!isWritten && mustRest) this.#rest();
       if (!isWritten || job.ending) return;
       if (timer) timer.start(Number(forMs), () => void this.#endPulse(job));
-      else if (until !== undefined) this.#holder = job;
+      else if (until !== undefined) this.#addWait(job);
       else this.#jobs.delete(job);
     };
   }
@@ -146,6 +150,14 @@ export class Output {
     if (value === this.value) return;
     this.value = value;
     this.onChange?.();
+  }
+
+  /** The device has been read. Only a new value is corrected, because some registers never read as they were written. */
+  report(value: OutputValue | null): void {
+    const isNew = value !== this.#reported;
+    this.#reported = value;
+    this.see(value);
+    if (isNew && this.isActive && this.device.supervisor.isLocked) this.#rest();
   }
 
   /** Does what a lock does to the output. */
@@ -168,15 +180,16 @@ export class Output {
   /** The device is away or has restarted, and may come back with any value. */
   lose(error: MotionError): void {
     this.see(null);
+    this.#isMissed = false;
     if (this.isLamp || (this.#hasSafeValue && this.device.supervisor.isLocked))
       this.device.pending.add(this.spec.name);
     if (this.#holder?.isPulse) this.#holder.fail(error);
   }
 
-  /** Puts the output to rest if that is pending. A device that has refused is asked once in `RETRY_MS`. */
+  /** Puts the output to rest if that is pending. A device that has refused or not answered is asked once in `RETRY_MS`. */
   flush(): void {
-    if (this.isPending && !this.device.isAway() && !(this.#isRefused && this.#retry.pending))
-      void this.#writeRest();
+    const mustWait = (this.#isRefused || this.#isMissed) && this.#retry.pending;
+    if (this.isPending && !this.device.isAway() && !mustWait) void this.#writeRest();
   }
 
   /** After this, no lock can reach the output, so it is put to rest and takes no more commands. */
@@ -211,6 +224,14 @@ export class Output {
     return timer;
   }
 
+  /** A belt that runs until an input must not run on when nothing waits for that input any more. */
+  #addWait(job: Job): void {
+    this.#holder = job;
+    job.onEnd(() => {
+      if (this.#holder === job && job.ending !== "done" && this.#hasSafeValue) this.#rest();
+    });
+  }
+
   async #endPulse(job: Job): Promise<void> {
     this.#holder = undefined;
     this.device.pending.add(this.spec.name);
@@ -221,6 +242,7 @@ export class Output {
 
   #rest(): void {
     this.device.pending.add(this.spec.name);
+    this.#isMissed = false;
     this.#retry.cancel();
     this.flush();
   }
@@ -232,7 +254,8 @@ export class Output {
   async #tryRest(triesLeft: number): Promise<unknown> {
     const { name } = this.spec;
     const value = this.#restValue;
-    const error = await this.spec.write(value, { priority: this.isLamp ? "command" : "stop" }).then(
+    const priority = this.#isMissed ? "poll" : this.isLamp ? "command" : "stop";
+    const error = await this.spec.write(value, { priority }).then(
       () => undefined,
       (cause: unknown) => cause,
     );
@@ -244,6 +267,7 @@ export class Output {
     if (error === undefined) this.device.pending.delete(name);
     else if (!this.#isClosed) this.#retry.start(RETRY_MS, () => this.flush());
     this.#isRefused = isRefused;
+    this.#isMissed = isAway(error) && !this.device.isAway();
     this.resting = undefined;
     this.see(error === undefined ? value : null);
     return error;
