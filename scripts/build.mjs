@@ -4,7 +4,7 @@ import { execFileSync } from "node:child_process";
 import { cpSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { fileURLToPath } from "node:url";
-import { buildSync, transformSync } from "esbuild";
+import { build, transform } from "esbuild";
 import { formTemplate } from "./forms.mjs";
 import { registrations } from "./registrations.mjs";
 
@@ -63,7 +63,7 @@ for (const language of readdirSync("nodes/locales")) {
 writeFileSync("dist/nodes/locales/catalogues.json", JSON.stringify(catalogues));
 const forScreens = Object.fromEntries(Object.entries(catalogues).map(([name, { screen }]) => [name, screen]));
 
-buildSync({
+await build({
   entryPoints: ["nodes/browser/panel/index.ts"],
   outfile: "dist/nodes/panel/page.js",
   ...{ bundle: true, minify: true, target: "es2020", globalName: "page", charset: "utf8" },
@@ -71,13 +71,15 @@ buildSync({
     TEXTS: JSON.stringify(panelTexts),
     CATALOGUES: JSON.stringify(forScreens),
     STYLE: JSON.stringify(
-      transformSync(read("nodes/browser/panel/style.css"), { loader: "css", minify: true }).code,
+      (await transform(read("nodes/browser/panel/style.css"), { loader: "css", minify: true })).code,
     ),
   },
 });
 
 const catalogue = `${JSON.parse(read("package.json")).name}/motion`;
-const [script] = buildSync({
+const {
+  outputFiles: [script],
+} = await build({
   entryPoints: ["nodes/browser/editor/index.ts"],
   bundle: true,
   write: false,
@@ -88,7 +90,7 @@ const [script] = buildSync({
   target: "es2018",
   mainFields: ["module", "main"],
   define: { MOTION: JSON.stringify({ catalogue, version: VERSION, types, catalogues: forScreens }) },
-}).outputFiles;
+});
 const strings = JSON.parse(read("nodes/locales/en-US/motion.json")).motion;
 const page = [
   `<style>\n${read("nodes/browser/editor/style.css")}${read("nodes/browser/sidebar/style.css")}</style>`,

@@ -1,4 +1,5 @@
 const assert = require("node:assert/strict");
+const { bus, useCell } = require("../support/cell");
 const { useRig } = require("../support/rig");
 
 function dip(drive, ms) {
@@ -97,4 +98,19 @@ describe("a Modbus drive that has not restarted", () => {
     await rig.clock.pass(2000);
     assert.equal(axis.status.state, "offline");
   });
+});
+
+describe("the look for a restart after the start of a run", () => {
+  const load = useCell();
+
+  for (const ms of [0, 1000])
+    it(`reads no more registers at once than a poll, with a stop after ${ms} ms`, async () => {
+      const { flow, clock, sent } = await load(bus("modbus-stepper", { x: {} }, { baudRate: 9600 }));
+      await flow.do("x", "run", { speed: 200 });
+      sent.length = 0;
+      await clock.pass(ms);
+      await flow.do("x", "stop");
+      const counts = sent.filter(([, code]) => code === 3).map((frame) => frame.readUInt16BE(4));
+      assert.equal(Math.max(...counts), 4);
+    });
 });

@@ -45,6 +45,8 @@ export class Reader {
   #commandedAt = -Infinity;
   /** Whether a start or a stop has been sent since the last reading. Either hides a restart just before it. */
   #lastCommand: "start" | "stop" | undefined;
+  /** Whether the last start was that of a run, which a stop may have ended before its first reading. */
+  #wasRun = false;
   #departure: Departure | undefined;
   /** Whether the last motion was broadcast or raw, and not to the count 0. No register then shows a restart. */
   #leadsElsewhere = false;
@@ -92,6 +94,7 @@ export class Reader {
   expectStart(topSpeed: number | undefined): void {
     this.expectChange();
     this.#lastCommand = "start";
+    this.#wasRun = this.drive.runDirection() !== 0;
     this.#departure = topSpeed === undefined ? undefined : new Departure(this.drive.counter.value, topSpeed);
   }
 
@@ -120,14 +123,14 @@ export class Reader {
   #firstRegister({ countSince }: ReadCall): number {
     if (this.#lastCommand !== "start")
       return countSince === undefined ? REGISTER.positioning : REGISTER.status;
-    const isRelative = !this.drive.registers.isAbsolute && this.drive.runDirection() === 0;
+    const isRelative = !this.drive.registers.isAbsolute && !this.#wasRun;
     return isRelative ? REGISTER.travelPair : REGISTER.positioning;
   }
 
   /** A run has too many registers for that. They are read in parts, because a stop waits for the exchange under way. */
   async #hasLostRun(call: Call): Promise<boolean> {
     const { master, registers } = this.drive;
-    if (this.#lastCommand !== "start" || this.drive.runDirection() === 0) return false;
+    if (this.#lastCommand !== "start" || !this.#wasRun) return false;
     for (let first: number = REGISTER.decelerationPair; first < REGISTER.motion; first += POLL_REGISTERS)
       if (registers.see(first, await master.read(first, POLL_REGISTERS, call))) return true;
     return false;
