@@ -13,16 +13,16 @@ const TRIALS = {
     const end = await ask(toAxis(witness.id, "moveBy", { distance }));
     faults.mend();
     await settle();
-    const covered = ((witness.node.invert ? -1 : 1) * (witness.motor.position - from)) / distance;
-    const slack = witness.vendor.tolerance / Math.abs(distance);
-    const detour = end === "done" ? 0 : Math.abs((witness.node.backlash ?? 0) / distance);
+    const covered = (witness.node.invert ? -1 : 1) * Math.sign(distance) * (witness.motor.position - from);
+    const [length, slack] = [Math.abs(distance), witness.vendor.tolerance];
+    const detour = end === "done" ? 0 : Math.abs(witness.node.backlash ?? 0);
     check(
-      covered >= -slack - detour && covered <= 1 + slack + detour,
-      `${witness.id} moved twice: ${covered} times the distance`,
+      covered >= -slack - detour && covered <= length + slack + detour,
+      `${witness.id} moved twice: ${covered} steps of ${length}`,
     );
     check(
-      end !== "done" || covered >= 1 - slack,
-      `${witness.id} was done too early: ${covered} of the distance`,
+      end !== "done" || covered >= length - slack,
+      `${witness.id} was done too early: ${covered} steps of ${length}`,
     );
     return end === "done";
   },
