@@ -2,6 +2,15 @@ const { mkdirSync, renameSync, writeFileSync } = require("node:fs");
 const { dirname } = require("node:path");
 const durableFile = require("../../dist/lib/common/durable-file");
 
+/** The writes to the real disk that are under way. A node's close does not wait for them. */
+const realWrites = new Set();
+const { writeDurably } = durableFile;
+durableFile.writeDurably = (path, text) => {
+  const write = writeDurably(path, text).finally(() => realWrites.delete(write));
+  realWrites.add(write);
+  return write;
+};
+
 /** A disk whose writes take fake time. Minutes of that could pass during a real one. */
 class FakeDisk {
   writeMs = 30;
@@ -25,4 +34,4 @@ class FakeDisk {
   }
 }
 
-module.exports = { FakeDisk };
+module.exports = { FakeDisk, realWrites };

@@ -9,6 +9,7 @@ const helper = require("node-red-node-test-helper");
 const catchNode = require("@node-red/nodes/core/common/25-catch");
 const motion = require("../../dist/nodes/index");
 const { FakeClock, RealClock } = require("./clock");
+const { realWrites } = require("./disk");
 
 const SETTINGS = { uiHost: "127.0.0.1" };
 
@@ -106,6 +107,7 @@ class Flow {
       await this.clock.run(helper.unload());
       // What is still on its way to the disk would be written as the process exits.
       if (this.clock.disk) await this.clock.pass(10 * this.clock.disk.writeMs);
+      else await this.clock.until(() => realWrites.size === 0);
       const tickets = this.ended.map(({ message }) => message.ticket).filter(Boolean);
       assert.equal(new Set(tickets).size, tickets.length, "a message has ended twice");
     } finally {

@@ -94,7 +94,11 @@ describe("setting up a panel, in Chromium", () => {
     await panel.shows("X", "idle");
     await panel.goTo("X", "900");
     await watch.shows("X", "moving");
-    assert.deepEqual(await other.locator(".panel button").allTextContents(), ["Stop all", "Stop", "Stop"]);
+    assert.deepEqual(await other.locator(".panel button:visible").allTextContents(), [
+      "Stop all",
+      "Stop",
+      "Stop",
+    ]);
     assert.deepEqual(await watch.names(), ["Z", "X", "Position"]);
     await watch.press("Stop all");
     await panel.shows("X", "idle");
