@@ -13,7 +13,7 @@ const scale = positive("SCALE", SCALE);
 
 module.exports = {
   baudRates: BAUD ? [positive("BAUD", BAUD)] : [9600, 115_200],
-  protocolNames: PROTOCOL ? [PROTOCOL] : ["modbus", "vsmd"],
+  protocolNames: PROTOCOL ? [PROTOCOL] : ["modbus", "vsmd", "leadshine", "delta"],
   withPeers: PEERS !== "0",
   isInMachine: MACHINE === "1",
   profileFolder: PROFILE ? resolve(PROFILE) : undefined,

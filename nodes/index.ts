@@ -2,6 +2,7 @@ import { registerDevice } from "./axis/node";
 import { registerBus } from "./bus/node";
 import type { ToolsByBus } from "./commissioning/bus-tools";
 import { registerRoutes } from "./commissioning/routes";
+import { registerCycle } from "./cycle/node";
 import { registerControl } from "./machine/control-node";
 import { registerInput } from "./machine/input-node";
 import { InputWires } from "./machine/input-wires";
@@ -27,6 +28,7 @@ export = function motion(red: Red): void {
   const wires = new InputWires(red, registry);
   registerMachine(red, registry, wires);
   registerControl(red, registry);
+  registerCycle(red, registry);
   registerInput(red, registry, wires);
   registerOutput(red, registry);
   registerPanels(red, registry);

@@ -71,7 +71,12 @@ await build({
     TEXTS: JSON.stringify(panelTexts),
     CATALOGUES: JSON.stringify(forScreens),
     STYLE: JSON.stringify(
-      (await transform(read("nodes/browser/panel/style.css"), { loader: "css", minify: true })).code,
+      (
+        await transform(read("nodes/browser/panel/style.css") + read("nodes/browser/map.css"), {
+          loader: "css",
+          minify: true,
+        })
+      ).code,
     ),
   },
 });
@@ -86,17 +91,27 @@ const {
   // Node-RED keeps the page in memory.
   minify: true,
   globalName: "editor",
+  alias: { papaparse: require.resolve("papaparse/papaparse.min.js") },
   // The flow library parses this script too, with a parser of unknown age.
   target: "es2018",
   mainFields: ["module", "main"],
-  define: { MOTION: JSON.stringify({ catalogue, version: VERSION, types, catalogues: forScreens }) },
+  define: {
+    // A library must not take the module loader of Node-RED's code editor for its own.
+    define: "undefined",
+    MOTION: JSON.stringify({ catalogue, version: VERSION, types, catalogues: forScreens }),
+  },
 });
 const strings = JSON.parse(read("nodes/locales/en-US/motion.json")).motion;
+// One wide character doubles the page's size in Node-RED's memory, and esbuild leaves those in regular expressions.
+const code = script.text.replace(
+  /[^\0-\x7f]/g,
+  (wide) => `\\u${wide.charCodeAt(0).toString(16).padStart(4, "0")}`,
+);
 const page = [
-  `<style>\n${read("nodes/browser/editor/style.css")}${read("nodes/browser/sidebar/style.css")}</style>`,
+  `<style>\n${["editor/style", "sidebar/style", "map"].map((name) => read(`nodes/browser/${name}.css`)).join("")}</style>`,
   ...types.map((type) => formTemplate(type, strings)),
   `<script type="text/html" data-template-name="${STEP_TYPE}">\n${read("nodes/browser/editor/step/form.html")}</script>`,
-  `<script type="text/javascript">\n(function () {\n${script.text}${registrations(script.text)}})();\n</script>\n`,
+  `<script type="text/javascript">\n(function () {\n${code}${registrations(code)}})();\n</script>\n`,
 ];
 // Written last, so that its time tells whether a build is whole and fresh.
 writeFileSync("dist/nodes/index.html", page.join("\n"));

@@ -26,7 +26,7 @@ for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, () => c
 try {
   await started;
   console.log(`
-  Operator panel:  ${url}/dashboard/axes  (click Unlock, then Start the cycle)
+  Operator panel:  ${url}/dashboard/axes  (press Unlock, then Start)
   Flows:           ${url}
   Classic panel:   ${url}/ui
 

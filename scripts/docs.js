@@ -1,4 +1,4 @@
-// Fills the tables in docs/ from the source, between `<!-- table NAME -->` and `<!-- end -->`.
+// Fills the tables in docs/ from the source, between `<!-- table NAME -->` and `<!-- end -->`. Writes the schema of profiles.
 
 const { readFileSync, writeFileSync } = require("node:fs");
 const { join } = require("node:path");
@@ -7,7 +7,9 @@ const { describeValues } = require("../dist/lib/common/parameter");
 const { MOTION_COMMANDS, refusalIn } = require("../dist/lib/drives/robomodule/capabilities");
 const { ALARMS } = require("../dist/lib/protocols/hanstar/state");
 const { MODES } = require("../dist/lib/protocols/robomodule/modes");
+const { profileOf } = require("../dist/nodes/axis/profile/read");
 const { DEVICES } = require("../dist/nodes/runtime/catalog");
+const SCHEMA = require("./profile-schema");
 
 const protocol = (type, file) => require(`../dist/lib/protocols/${type}/${file}`);
 const LONG_VALUES = 100;
@@ -25,7 +27,8 @@ function valuesOf(parameter, all) {
 }
 
 function parameters(type) {
-  const { PARAMETERS } = protocol(type, "parameters");
+  const PARAMETERS =
+    type === "modbus-axis" ? profileOf("leadshine-rs").parameters : protocol(type, "parameters").PARAMETERS;
   const hasRegisters = PARAMETERS.some(({ register }) => register !== undefined);
   const rows = PARAMETERS.map((parameter) => {
     const { name, meaning, readOnly, needsRestart, role, register, pair, factory } = parameter;
@@ -102,6 +105,14 @@ const TABLES = { parameters, "status-bits": statusBits, alarms, modes, transitio
 
 /** Each page as it is, and as it should be. */
 function pages() {
+  const path = join(__dirname, "../profiles/schema.json");
+  return [
+    ...markdownPages(),
+    { path, current: readFileSync(path, "utf8"), fresh: `${JSON.stringify(SCHEMA, null, 2)}\n` },
+  ];
+}
+
+function markdownPages() {
   return [...DEVICES.map(({ type }) => ({ type, page: `drives/${type}` })), { page: "architecture" }].map(
     ({ type, page }) => {
       const path = join(__dirname, "../docs", `${page}.md`);

@@ -7,9 +7,9 @@ export function formTemplate({ type, isConfig, fields }, strings) {
     const id = `${prefix}-${name}`;
     // A setting may have texts of its own in one type of node.
     const key = strings.setting[type]?.[name] ? `${type}.${name}` : name;
-    return `<div class="form-row${{ list: " motion-tall", table: " motion-wide" }[field.type] ?? ""}" data-setting="${name}">
+    return `<div class="form-row${{ list: " motion-tall", table: " motion-wide", profile: " motion-wide" }[field.type] ?? ""}" data-setting="${name}">
       <label for="${id}" ${i18n(`setting.${key}.label`)}></label>
-      <div class="motion-control">${control(id, key, field, strings.setting[name])}</div>
+      <div class="motion-control">${control(id, key, field, strings.setting[type]?.[name] ?? strings.setting[name])}</div>
       ${strings.setting[name].tip ? `<div class="motion-tip" ${i18n(`setting.${name}.tip`)}></div>` : ""}
       <div class="motion-problem"></div><div class="motion-remark"></div></div>`;
   };
@@ -33,6 +33,8 @@ function control(id, name, field, texts) {
   // Not under its usual id, or Node-RED would save it as text.
   if (["list", "table"].includes(field.type))
     return `<div class="motion-${field.type}-field" id="${id}-list"></div>`;
+  if (field.type === "profile")
+    return `<textarea id="${id}" rows="16" spellcheck="false" wrap="off"></textarea>`;
   if (field.type === "choice") {
     const options = field.choices.map(
       (value) => `<option value="${value}" ${i18n(`setting.${name}.choice.${value}`)}></option>`,

@@ -28,7 +28,7 @@ if (changedAt("node_modules/.package-lock.json") < changedAt("package-lock.json"
 const sources = [
   "package.json",
   "tsconfig.json",
-  ...["lib", "nodes", "icons", "scripts"].flatMap(withContents),
+  ...["lib", "nodes", "icons", "profiles", "scripts"].flatMap(withContents),
 ];
 if (sources.some((path) => changedAt(path) > changedAt("dist/nodes/index.html")))
   run("Building", "node scripts/build.mjs");

@@ -3,12 +3,15 @@
 const { spawn } = require("node:child_process");
 const { lstatSync } = require("node:fs");
 const { resolve } = require("node:path");
+const { SimulatedProfileDrive } = require("../dist/lib/simulator/modbus-axis");
 const { SimulatedModbusStepper } = require("../dist/lib/simulator/modbus-stepper");
 const { SimulatedVsmd } = require("../dist/lib/simulator/vsmd/drive");
+const { BUILT_IN, profileOf } = require("../dist/nodes/axis/profile/read");
 
 const DRIVES = new Map([
-  ["vsmd", SimulatedVsmd],
-  ["modbus-stepper", SimulatedModbusStepper],
+  ["vsmd", () => new SimulatedVsmd(1)],
+  ["modbus-stepper", () => new SimulatedModbusStepper(1)],
+  ...Object.keys(BUILT_IN).map((name) => [name, () => new SimulatedProfileDrive(1, profileOf(name))]),
 ]);
 const REPORT_MS = 250;
 
@@ -24,7 +27,7 @@ if (!DRIVES.has(type)) refuse(`Name a drive: npm run simulate -- ${[...DRIVES.ke
 if (lstatSync(path, { throwIfNoEntry: false }))
   refuse(`${path} exists already. Remove it, or give another path.`);
 
-const drive = new (DRIVES.get(type))(1);
+const drive = DRIVES.get(type)();
 const socat = spawn("socat", [`pty,raw,echo=0,link="${path}"`, "-"], { stdio: ["pipe", "pipe", "inherit"] });
 socat.on("error", () => refuse("This needs socat: sudo apt install socat"));
 socat.on("spawn", () =>

@@ -24,8 +24,8 @@ describe("the examples", () => {
   const counts = () => drives().map((drive) => (drive.advance(), drive.count));
 
   /** What its debug nodes are sent goes into `shown`, by the last part of their ids. */
-  async function deploy(name, changes) {
-    const nodes = example(name, changes);
+  async function deploy(name, changes, more = []) {
+    const nodes = [...example(name, changes), ...more];
     // The test helper cannot load a flow with two Catch nodes, but it can deploy one.
     const flow = await load([]);
     await flow.deploy(nodes.map((node) => (node.type === "debug" ? { ...node, type: "helper" } : node)));
@@ -104,35 +104,44 @@ describe("the examples", () => {
     );
   });
 
-  it("Fill a tray puts a part into each of 24 cells, says that it is full, and goes on, with 14 nodes", async () => {
-    const { click, clock, shown, flow } = await deploy("Fill a tray", {
-      "tray-control": { wires: [["done"]] },
+  for (const [drive, x] of Object.entries({
+    vsmd: {},
+    "leadshine-rs": { type: "modbus-axis", profile: "leadshine-rs", bus: "modbus" },
+  }))
+    it(`Fill a tray puts a part into each of 24 cells, says that it is full, and goes on, with 14 nodes and X on ${drive}`, async () => {
+      const { click, clock, shown, flow } = await deploy(
+        "Fill a tray",
+        {
+          "tray-control": { wires: [["done"]] },
+          "tray-x": x,
+        },
+        [{ id: "modbus", type: "motion-serial-bus", transport: "simulated", baudRate: 38_400 }],
+      );
+      const isGripping = () => drives()[2].duties.get("nmos1") === 255;
+      const nextDrop = async () => (
+        await clock.until(isGripping),
+        await clock.until(() => !isGripping()),
+        counts()
+      );
+      click("setup");
+      await clock.until(() => flow.ended.length === 5);
+      click("start");
+      const drops = [];
+      while (drops.length < 24) drops.push(await nextDrop());
+      assert.deepEqual(
+        [drops[0], drops[5], drops[18], drops[23]],
+        [
+          [4000, 800, 1200],
+          [8000, 880, 1200],
+          [3952, 3200, 1200],
+          [7952, 3280, 1200],
+        ],
+      );
+      await clock.until(() => shown.full.length > 0);
+      assert.deepEqual([new Set(drops.map(String)).size, shown.full[0].motion.reason], [24, "full"]);
+      click("new");
+      assert.deepEqual([await nextDrop(), countNodes("Fill a tray")], [drops[0], 14]);
     });
-    const isGripping = () => drives()[2].duties.get("nmos1") === 255;
-    const nextDrop = async () => (
-      await clock.until(isGripping),
-      await clock.until(() => !isGripping()),
-      counts()
-    );
-    click("setup");
-    await clock.until(() => flow.ended.length === 5);
-    click("start");
-    const drops = [];
-    while (drops.length < 24) drops.push(await nextDrop());
-    assert.deepEqual(
-      [drops[0], drops[5], drops[18], drops[23]],
-      [
-        [4000, 800, 1200],
-        [8000, 880, 1200],
-        [3952, 3200, 1200],
-        [7952, 3280, 1200],
-      ],
-    );
-    await clock.until(() => shown.full.length > 0);
-    assert.deepEqual([new Set(drops.map(String)).size, shown.full[0].motion.reason], [24, "full"]);
-    click("new");
-    assert.deepEqual([await nextDrop(), countNodes("Fill a tray")], [drops[0], 14]);
-  });
 
   describe("Pick and place", () => {
     const gripper = () => drives()[0].duties.get("nmos1") ?? 0;
@@ -236,6 +245,73 @@ describe("the examples", () => {
     await set("door", false);
     await clock.pass(10_000);
     assert.deepEqual([on(), counts()[0] < 3000], [["clamp", "red"], true]);
+  });
+
+  it("Cut-to-length line cuts its batch to length through an open door, and then stops its belt", async () => {
+    const { click, clock, flow } = await deploy("Cut-to-length line");
+    const module = [...seen.networks[0].devices].find(({ bits }) => bits);
+    const speeds = () => motors().map(({ velocity }) => Math.round(velocity));
+    for (const inject of ["product", "unlock", "start"]) await (click(inject), clock.pass(500));
+    await clock.until(() => counts()[0] > 15_000);
+    module.switch("door", false);
+    await clock.pass(10_000);
+    assert.deepEqual(speeds(), [0, 0]);
+    module.switch("door", true);
+    await clock.pass(500);
+    flow.node("line-control").receive({ payload: "resume" });
+    await clock.pass(5000);
+    assert.ok(speeds()[1] > 0);
+    await clock.pass(40_000);
+    assert.deepEqual([counts()[0], speeds(), flow.logged("error")], [5 * 120 * 100, [0, 0], []]);
+  });
+
+  it("Glue cell with three products glues each dot for its dwell, and lifts Z after a stop, with 18 nodes", async () => {
+    const name = "Glue cell with three products";
+    const { click, clock, flow } = await deploy(name);
+    const module = [...seen.networks[0].devices].find(({ bits }) => bits);
+    const on = () => ["glue", "clamp", "red", "yellow", "green"].filter((_, coil) => module.bits.get(coil));
+    const set = (...levels) => (module.switch(...levels), clock.pass(500));
+    const press = async (input) => (await set(input, true), set(input, false));
+    const control = (payload) => (flow.node("gluer-control").receive({ payload }), clock.pass(500));
+    async function nextDot() {
+      await clock.until(() => on().includes("glue"));
+      const [place, from] = [counts().map((count) => count / 100), performance.now()];
+      await clock.until(() => !on().includes("glue"));
+      return [...place, Math.round((performance.now() - from) / 40)];
+    }
+    click("samples");
+    await press("reset");
+    await press("start");
+    module.switch("part", true);
+    assert.deepEqual(await nextDot(), [20, 10, 8, 4]);
+    await set("door", false);
+    assert.deepEqual(on(), ["clamp", "yellow"]);
+    await set("door", true);
+    module.switch("resume", true);
+    assert.deepEqual(await nextDot(), [60, 10, 8, 4]);
+    await control("stop");
+    assert.ok(counts()[2] > 100);
+
+    await control({ command: "selectProduct", product: "Badge" });
+    await press("reset");
+    await press("start");
+    await clock.pass(5000);
+    assert.deepEqual([counts(), on()], [[0, 0, 0], ["green"]]);
+    await set("part", false);
+    module.switch("part", true);
+    assert.deepEqual(
+      [await nextDot(), await nextDot()],
+      [
+        [35, 25, 12, 2],
+        [45, 25, 12, 3],
+      ],
+    );
+    await press("finish");
+    await clock.pass(5000);
+    await set("part", false);
+    assert.deepEqual([counts(), on()], [[0, 0, 0], []]);
+    assert.doesNotMatch(JSON.stringify(example(name)), /jsonata/);
+    assert.equal(example(name).filter(({ wires }) => wires).length, 18);
   });
 
   it("Cut to length", async () => {

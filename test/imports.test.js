@@ -12,7 +12,7 @@ function importGraph() {
     )
     .filter((name) => name.endsWith(".ts"));
   const importsOf = (file) =>
-    Array.from(readFileSync(join(ROOT, file), "utf8").matchAll(/ from "(\.[^"]*)"/g), ([, path]) =>
+    Array.from(readFileSync(join(ROOT, file), "utf8").matchAll(/ from "(\.[^"]*)(?<!\.json)"/g), ([, path]) =>
       [`${path}.ts`, `${path}/index.ts`]
         .map((name) => join(dirname(file), name))
         .find((name) => files.includes(name)),

@@ -4,6 +4,7 @@ const { join } = require("node:path");
 const { commandsOf } = require("../dist/lib/axis/commands/table");
 const { MACHINE_COMMANDS } = require("../dist/lib/machine/commands");
 const { BUSES, DEVICES, MACHINE_NODES } = require("../dist/nodes/runtime/catalog");
+const { BUILT_IN, profileOf } = require("../dist/nodes/axis/profile/read");
 const catalogues = require("../dist/nodes/locales/catalogues.json");
 const { inWords, t } = require("../dist/lib/common/text");
 const { messageKeys } = require("../scripts/messages");
@@ -86,7 +87,11 @@ for (const language of readdirSync(LOCALES).filter((name) => name !== "en-US")) 
     });
 
     it("has the texts of the parameter tables, and no others", () => {
-      const texts = DEVICES.flatMap(({ capabilities }) => capabilities.parameters ?? [])
+      const texts = [
+        ...DEVICES.map(({ capabilities }) => capabilities),
+        ...Object.keys(BUILT_IN).map(profileOf),
+      ]
+        .flatMap(({ parameters = [] }) => parameters)
         .flatMap(({ meaning, values }) => [meaning, ...Object.values(values.choices ?? {})])
         .filter((text) => !/^(1\/\d+|S\d)$/.test(text));
       assert.deepEqual(
@@ -126,7 +131,7 @@ for (const language of readdirSync(LOCALES)) {
 }
 
 describe("a message", () => {
-  const tooFast = t`The speed ${50} ${"mm"}/s is above the axis's <maxSpeed> of ${40}. Give a lower one.`;
+  const tooFast = t`The speed ${50} ${"mm/s"} is above the axis's <maxSpeed> of ${40}. Give a lower one.`;
   const released = t`${t`The motor is not enabled.`} Send <enable> first.`;
   const foreign = t`Cannot write ${"/a <speed> {}"}: ${"Send enable first."}.`;
 

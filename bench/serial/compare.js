@@ -4,6 +4,7 @@ const { scaled, withPeers } = require("../options");
 const { whenCalm } = require("./calm");
 const { SATURATING_POLL_MS, withBareLoop, withOurs, withPeer } = require("./contestants");
 const { measureDones, measureDoor, measureStops } = require("./latency");
+const { PEERS } = require("./peers");
 const { PROTOCOLS } = require("./protocols");
 const { tabulate } = require("./tabulate");
 const { measureRate, measureWithDeadDrive } = require("./throughput");
@@ -34,7 +35,8 @@ async function compareOnLine(line, parts) {
   const results = { bare };
   if (isSaturated)
     results.ours = await withOurs(line, { name: "ours", pollMs: SATURATING_POLL_MS }, saturate(OUR_STOPS));
-  if (isSaturated && withPeers) results.peer = await withPeer(line, saturate(PEER_STOPS));
+  if (isSaturated && withPeers && line.protocolName in PEERS)
+    results.peer = await withPeer(line, saturate(PEER_STOPS));
   if (parts.has("done"))
     results.donesMs = await withOurs(line, { name: "our moves" }, (ours) =>
       measureDones(ours, scaled(MOVES)),

@@ -41,10 +41,10 @@ function withBareScript(line, work) {
 
 /** Without `pollMs` the axes keep their default. `more` are further nodes, and `guard` has settings of the machine "cell". `rack` is an I/O module for the far end. */
 function withOurs(line, { name, driveCount = DRIVE_COUNT, pollMs, machine, more, guard, rack }, work) {
-  const type = PROTOCOLS[line.protocolName].nodeType;
+  const { nodeType: type, settings: own } = PROTOCOLS[line.protocolName];
   const start = async (rig, path, drives) => {
     const bus = { type: "motion-serial-bus", transport: "local", path, baudRate: line.baudRate };
-    const settings = oneTo(driveCount).map((address) => ({ type, address, pollMs, machine }));
+    const settings = oneTo(driveCount).map((address) => ({ type, address, pollMs, machine, ...own }));
     const { command, ...rest } = await startAxes(rig, bus, settings, more, guard);
     await rest.commandAll("enable");
     // The parameters are read at a poll, so an axis that is hardly polled is not waited for.

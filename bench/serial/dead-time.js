@@ -8,10 +8,12 @@ const { mean, median, oneTo } = require("../support/numbers");
 const { ms, verdict } = require("../support/report");
 const { whenCalm } = require("./calm");
 const { withBareScript, withOurs, withPeerScript } = require("./contestants");
+const { PEERS } = require("./peers");
 const { titleOf } = require("./protocols");
 
 const GOALS = {
   modbus: { times: 2, fastMarginMs: 0, exchanges: 3 },
+  leadshine: { times: 2, fastMarginMs: 0, exchanges: 1 },
   vsmd: { times: 1.2, fastMarginMs: 2, exchanges: 1, firstExchanges: 2 },
 };
 const FAST_BAUD_RATE = 115_200;
@@ -122,7 +124,7 @@ async function measureDeadTime(usualLine, driveCounts) {
   const { times, fastMarginMs } = GOALS[line.protocolName];
   const marginMs = line.baudRate >= FAST_BAUD_RATE ? fastMarginMs : 0;
   const bare = await withBareScript(line, measureScript);
-  const peer = withPeers && (await withPeerScript(line, measureScript));
+  const peer = withPeers && line.protocolName in PEERS && (await withPeerScript(line, measureScript));
   const rows = { times: [], exchanges: [] };
   for (const driveCount of driveCounts) {
     const ours = await measureOurs(line, driveCount);

@@ -4,13 +4,15 @@ import type { Job } from "./commands/job";
 import type { CommandQueue } from "./commands/queue";
 import { takesPosition } from "./commands/table";
 import type { Coordinates } from "./coordinates/coordinates";
-import type { Action, Drive, Reading, Sender } from "./drive";
+import type { Action, Drive, Motion, Reading, Sender } from "./drive";
 import type { Monitor } from "./feedback/monitor";
 import type { Executor } from "./motion/executor";
 import type { Feed } from "./motion/feed";
 import { driveFault, isBlockedByFault } from "./motion/follow";
 import { admit } from "./outputs/changes";
 import type { Outputs } from "./outputs/outputs";
+import { ANYWHERE, type Course } from "./permit/course";
+import type { Permit } from "./permit/permit";
 import { type AxisSettings, hasLimits } from "./settings";
 import type { Supervisor } from "./supervisor";
 
@@ -26,6 +28,8 @@ export interface GatedAxis {
   readonly queue: CommandQueue;
   readonly feed: Feed;
   readonly outputs: Outputs;
+  readonly course: Course;
+  readonly permit: Permit;
   readonly supervisor: Supervisor;
   readonly switchMates: ReturnType<Supervisor["switchMatesOf"]>;
 }
@@ -39,8 +43,10 @@ export class Gate {
 
   /** Checks a command as it arrives. A command that the lock refuses must not wait in the queue until the unlock. */
   admitArrival(job: Job, { sets }: Demands = {}): void {
-    const { supervisor, feed, outputs } = this.axis;
+    const { supervisor, feed, outputs, permit } = this.axis;
     checkFree(job, supervisor, feed);
+    // A button that is held must not start the axis when its permit comes.
+    if (job.spec.isJog) permit.check();
     if (sets) admit(job, outputs.changesBy(sets));
   }
 
@@ -54,9 +60,15 @@ export class Gate {
     else this.#checkReference(job);
   }
 
+  /** Checks the permits for a leg of an admitted motion. A leg that leaves the axis where it is needs none. */
+  admitLeg(job: Job, motion: Motion | null, from: Reading): void {
+    const span = this.axis.course.spanOf(motion, from);
+    if (span) this.axis.permit.admit(job, span);
+  }
+
   /** Checks a broadcast motion, which reaches the drive unchanged: the axis can neither limit nor convert it. */
   admitBroadcast(job: Job): void {
-    const { settings, coordinates, executor } = this.axis;
+    const { settings, coordinates, executor, permit } = this.axis;
     const { reference } = coordinates;
     const { name } = job.command;
     this.#admit(job);
@@ -70,13 +82,15 @@ export class Gate {
     if (job.spec.isHoming && settings.homing)
       throw unsupported(name, t`"${settings.name}" is homed by the host. Home it by its own node.`);
     if (executor.jog.isRunning) throw busyJogging();
+    permit.admit(job, ANYWHERE);
   }
 
   /** Checks a command that is no motion. If `needsRest` is true, the caller should take a fresh reading first. */
   admitOperation(job: Job, demands: Demands): void {
-    const { monitor, executor, feed, queue } = this.axis;
+    const { monitor, executor, feed, queue, permit } = this.axis;
     this.#admit(job, demands);
     if (job.mayMove && feed.isPaused) throw busyPaused(job);
+    if (job.mayMove) permit.admit(job, ANYWHERE);
     if (job.spec.needsHomed) this.#checkReference(job);
     if (job.spec.needsHomed && monitor.reading?.count === null)
       throw unsupported(job.command.name, t`The drive does not report its position.`);

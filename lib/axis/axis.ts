@@ -9,7 +9,7 @@ import { settleForClose } from "./closing";
 import type { Commandable, Operation, Participant } from "./commandable";
 import { type AbortReason, type Job, jobFor, reasonFor } from "./commands/job";
 import { Operations } from "./commands/operations";
-import { nextOrder, type Origin } from "./commands/origin";
+import { isFrom, nextOrder, type Origin, type Owner } from "./commands/origin";
 import type { Request } from "./commands/parse";
 import { CommandQueue } from "./commands/queue";
 import { commandsOf, lacksOf } from "./commands/table";
@@ -34,6 +34,8 @@ import { Forecast } from "./motion/pace";
 import type { Halt } from "./motion/stop-controller";
 import type { Outputs } from "./outputs/outputs";
 import { terminalsOf } from "./outputs/terminals";
+import { Course } from "./permit/course";
+import { Permit } from "./permit/permit";
 import type { AxisSettings } from "./settings";
 import { type Supervisor, UNSUPERVISED } from "./supervisor";
 import type { TaughtPoints } from "./taught-points";
@@ -66,6 +68,8 @@ export class Axis implements Commandable {
   readonly queue: CommandQueue;
   readonly executor: Executor;
   readonly gate: Gate = new Gate(this);
+  readonly course: Course = new Course(this);
+  readonly permit: Permit = new Permit(this);
   readonly waits = new Waits();
   readonly forecast = new Forecast();
   readonly #firstContact = new FirstContact(() => this.#onFoundMoving());
@@ -84,6 +88,7 @@ export class Axis implements Commandable {
       countLowered: (steps) => reference.lowerCount(steps),
       mayFallSilent: (ms) => this.monitor.allowSilence(ms),
       warn: (text) => events.warn(text),
+      areInputsWatched: () => this.inputs.areWatched || settings.permit.some(({ input }) => input),
       isIdle: () => this.#isIdle,
     });
     const has = { homeInput: settings.homing !== null, machine: supervisor !== UNSUPERVISED };
@@ -148,6 +153,27 @@ export class Axis implements Commandable {
     return (
       (this.executor.needsLastStop && !this.executor.isPausedAtRest) || this.monitor.reading?.moving === true
     );
+  }
+
+  /** Whether the motor has stopped, as far as that can be known. A paused axis rests, although it keeps its motion. */
+  get isAtRest(): boolean {
+    const { monitor, executor } = this;
+    return !monitor.reading || !(monitor.reading.moving || executor.activity || executor.isStopping);
+  }
+
+  /** Whether the axis jogs or moves to a target, or is about to. A `run` does not count. */
+  get isPositioning(): boolean {
+    const { motion } = this.executor;
+    const runs = motion?.job?.isEndless === true && !motion.job.spec.isJog;
+    return (motion !== undefined && !runs) || this.queue.hasMotions;
+  }
+
+  get awaitsResume(): boolean {
+    return this.executor.motion !== undefined || this.queue.awaitsResume || !this.waits.isEmpty;
+  }
+
+  get isInCycle(): boolean {
+    return this.supervisor.isInCycle;
   }
 
   /** Unlike `mayBeMoving`, this is false for a silent drive that was last seen at rest, even if a stop waits for it. */
@@ -246,8 +272,8 @@ export class Axis implements Commandable {
     this.queue.interrupt();
   }
 
-  withdraw(source: Source, reason: AbortReason): void {
-    const isOwn = (job: Job | undefined): boolean => job?.origin.source === source;
+  withdraw(owner: Owner, reason: AbortReason): void {
+    const isOwn = (job: Job | undefined): boolean => job !== undefined && isFrom(job.origin, owner);
     if (isOwn(this.executor.motion?.job)) this.executor.end(reason);
     this.queue.abort(reason, (job) => isOwn(job) && (job.mayMove || job.role === "wait" || job.waitsInPause));
     this.waits.abort(reason, isOwn);
@@ -293,21 +319,30 @@ export class Axis implements Commandable {
   }
 
   #onRestart(cause = t`The drive restarted.`, loss: CountLoss = "inPlace"): void {
-    this.#loseCount(cause, loss, nextOrder());
-    this.outputs.lose(new MotionError("DRIVE_FAULT", cause));
+    const error = new MotionError("DRIVE_FAULT", cause);
+    if (this.drive.isAbsolute) {
+      this.events.tell({ kind: "fault", error });
+      this.#failMotions(error, nextOrder());
+    } else this.#loseCount(cause, loss, nextOrder());
+    this.outputs.lose(error);
   }
 
   /** The motions that came before `order` were meant for the old count. */
   #loseCount(cause: Text, loss: CountLoss, order: number): void {
     this.memory.reference.loseCount(cause, loss);
+    this.events.tell({ kind: "countLost", text: cause });
     const message = t`${cause} The position is lost. Check the drive and its supply, then home the axis again.`;
-    const error = new MotionError("DRIVE_FAULT", message);
+    this.#failMotions(new MotionError("DRIVE_FAULT", message), order);
+  }
+
+  #failMotions(error: MotionError, order: number): void {
     this.executor.fail(error);
     this.queue.failMotionsBefore(order, error);
   }
 
   readonly onChange = (): void => {
     const { reading, error, inputs, inputsSince: since } = this.monitor;
+    this.course.update();
     if (reading ?? error) {
       this.#statusThrottle.update();
       this.events.tell({ kind: "update", inputs, since });
@@ -317,6 +352,7 @@ export class Axis implements Commandable {
 
   #showInputs(): void {
     this.inputs.update();
+    this.permit.watch();
     this.onChange();
   }
 
@@ -327,7 +363,7 @@ export class Axis implements Commandable {
     this.memory.faults = reading.faults;
     if (hasNewFault && !this.executor.motion) this.events.fail(driveFault(reading, this.drive));
     if (!this.#closing) this.executor.see(reading, hasNewFault);
-    if (hasNewFault) this.events.tell({ kind: "fault", faults: reading.faults });
+    if (hasNewFault) this.events.tell({ kind: "fault", error: driveFault(reading, this.drive) });
     const warning = this.coordinates.range.warningAt(reading);
     if (warning) this.events.warn(warning);
     this.outputs.flush();

@@ -27,7 +27,10 @@ export async function settleForClose(axis: ClosingAxis, halt: Halt | undefined):
   const deadline = new Canceller();
   const timer = new Deadline();
   timer.start(CLOSE_MS, () => deadline.cancel(), ASK_MS);
-  const reading = await until(halt?.rested ?? Promise.resolve(monitor.reading), deadline).catch(() => {
+  const reading = await until(
+    halt ? Promise.race([halt.rested, halt.slowed]) : Promise.resolve(monitor.reading),
+    deadline,
+  ).catch(() => {
     events.warn(t`The drive has not confirmed its last stop. Make sure that the motor is at rest.`);
   });
   await outputsClosed;

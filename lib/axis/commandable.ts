@@ -1,7 +1,7 @@
 import type { Command, CommandTable } from "../common/arguments";
 import type { Source } from "../common/events";
 import type { AbortReason, Job } from "./commands/job";
-import type { Origin } from "./commands/origin";
+import type { Origin, Owner } from "./commands/origin";
 import type { Request } from "./commands/parse";
 import type { CommandQueue } from "./commands/queue";
 import type { AxisEvents } from "./events";
@@ -17,6 +17,8 @@ export interface Commandable extends Supervised {
   readonly events: AxisEvents;
   /** When an operator last stopped this target, or an axis that it reaches. */
   readonly operatorStopAt: number;
+  /** Whether a cycle of its machine is running. */
+  readonly isInCycle: boolean;
   /** Makes a job of a request, and does not start it. A job that cannot be done at all has ended already. */
   accept(request: Request, origin: Origin): Job;
   /** Carries out a job that ends motion. */
@@ -29,8 +31,8 @@ export interface Commandable extends Supervised {
   operate(job: Job): Operation;
   /** Notes that an operator has stopped this target at that time. The stop itself is sent separately. */
   interrupt(time: number): void;
-  /** Ends the motions and waits of one sender, and leaves those of others alone. */
-  withdraw(source: Source, reason: AbortReason): void;
+  /** Ends the motions and waits of one owner, and leaves those of others alone. */
+  withdraw(owner: Owner, reason: AbortReason): void;
   /** Lets a motion of that sender end without stopping its partners. */
   releasePartners(source: Source): void;
   /** Stops the motion that this target has started, when the process exits with no time for `close`. */
@@ -73,10 +75,9 @@ export interface Participant {
   /** Whether the motion could start, judged by the last reading. */
   fits?(): boolean;
   awaitStop(): Promise<void>;
-  /** No drive answers a broadcast, so it has nothing to read. */
-  read?(): Promise<void>;
-  /** Passes the gate, plans the command, and has the drive check it. */
-  prepare(command: Command): Promise<void>;
+  read(): Promise<void>;
+  /** Passes the gate, plans the command, and has the drive check it. `byClearance` is for a `goTo`. */
+  prepare(command: Command, byClearance?: boolean): Promise<void>;
   /** Passes the gate again, at the last moment. */
   admit(): void;
   /** Replaces the active motion. */

@@ -5,17 +5,27 @@ import type { OutputValue, OutputValues } from "../common/output-value";
 import type { Parameter } from "../common/parameter";
 import type { Text } from "../common/text";
 import type { Ramps } from "../common/trapezoid";
+import type {
+  BroadcastQuirks,
+  CapabilityQuirks,
+  CheckQuirks,
+  DriveQuirks,
+  EventQuirks,
+  MotionQuirks,
+  PreparedQuirks,
+  ReadingQuirks,
+} from "./quirks";
 
 /** What a drive reports, in steps. A value that the drive cannot report is null. */
-export interface Reading {
+export interface Reading extends ReadingQuirks {
   readonly count: number | null;
   /** In steps per second, signed. */
   readonly speed: number | null;
   readonly moving: boolean;
-  /** Whether the drive is homing, for a drive that reports that. */
-  readonly homing?: boolean;
   readonly enabled: boolean;
   readonly faults: readonly string[];
+  /** The drive's own code for its faults, as its manual writes that. */
+  readonly faultCode?: string;
   readonly inputs: Readonly<Record<string, boolean>>;
   readonly vendor: Readonly<Record<string, string | number | boolean | null>>;
   /** The earliest times at which the count and the inputs were taken. Missing if one new reply brought both. */
@@ -31,35 +41,33 @@ export interface ReadCall extends Call {
  * A motion in steps. A `speed` of null is the drive's own. `values` has the arguments that the drive's
  * capabilities add, already in the drive's terms.
  */
-export type Motion = {
+export type Motion = MotionQuirks & {
   readonly values: Values;
   /** The ramps also apply to a stop of this motion. */
   readonly ramps?: Ramps;
   /** Why the host watches an input during the motion: only to stop there, or to measure from there. */
   readonly watch?: "stop" | "measure";
-  /** Which of the drive's `sensors` is to end the motion. */
-  readonly sensor?: string;
 } & (
-  | {
-      readonly kind: "moveTo";
-      readonly target: number;
-      readonly speed: number | null;
-      /** Whether the move will get another target on the way. */
-      readonly isProvisional?: boolean;
-    }
-  | {
-      readonly kind: "moveBy";
-      readonly distance: number;
-      /** The count at which the move ends, if the present count is known. */
-      readonly target: number | null;
-      /** Whether the move passes the end of the drive's count, so that the drive does not know the target's count. */
-      readonly isPastEnd?: boolean;
-      readonly speed: number | null;
-    }
-  | { readonly kind: "run"; readonly speed: number }
-  | { readonly kind: "home" }
-  | { readonly kind: "own"; readonly name: string }
-);
+    | {
+        readonly kind: "moveTo";
+        readonly target: number;
+        readonly speed: number | null;
+        /** Whether the move will get another target on the way. */
+        readonly isProvisional?: boolean;
+      }
+    | {
+        readonly kind: "moveBy";
+        readonly distance: number;
+        /** The count at which the move ends, if the present count is known. */
+        readonly target: number | null;
+        /** Whether the move passes the end of the drive's count, so that the drive does not know the target's count. */
+        readonly isPastEnd?: boolean;
+        readonly speed: number | null;
+      }
+    | { readonly kind: "run"; readonly speed: number }
+    | { readonly kind: "home" }
+    | { readonly kind: "own"; readonly name: string }
+  );
 
 export type MotionOf<Kind extends Motion["kind"]> = Extract<Motion, { kind: Kind }>;
 
@@ -67,15 +75,13 @@ export type MotionOf<Kind extends Motion["kind"]> = Extract<Motion, { kind: Kind
 export type Travel = MotionOf<"moveTo" | "moveBy" | "run">;
 
 /** A motion that the drive has found possible, and of which nothing has been sent yet. */
-export interface PreparedMotion {
+export interface PreparedMotion extends PreparedQuirks {
   /** Whether the drive cannot take this motion while it moves, so that the axis is stopped first. */
   readonly needsRest?: boolean;
   /** Whether this motion lengthens the braking distance of the motion that it replaces. */
   readonly brakesLater?: boolean;
   /** Whether this motion would end in another place if it were sent again after a pause. */
   readonly cannotResume?: boolean;
-  /** Whether this is a homing that gives the drive its new zero before the homing ends. */
-  readonly zeroesOnTheWay?: boolean;
   /** Writes what the drive needs before the start. `start` follows when all axes of the command are loaded. */
   load?(from: Reading, call: Call): Promise<void>;
   /** Resolves when the drive has taken the motion. `from` is the latest reading. */
@@ -95,15 +101,11 @@ export interface MotionProgress {
 }
 
 /** How to judge a motion that the drive has taken. The check sees only readings from after the start. */
-export interface CompletionCheck {
+export interface CompletionCheck extends CheckQuirks<Reading> {
   /** Whether the motion has ended as planned. A motion without this function goes on until it is stopped. */
   readonly arrived?: (reading: Reading, seen: MotionProgress) => boolean;
   /** Why the drive has a fault or rests short of its target, if the drive knows the cause. */
   readonly explain?: (reading: Reading) => MotionError | undefined;
-  /** The input edge that must have stopped the motion, for a drive that is set up to stop at an edge. */
-  readonly edgeStop?: (reading: Reading) => { readonly name: string; readonly level: boolean } | undefined;
-  /** Like `explain`, where the drive has to be asked. The axis calls this only after the stop has been sent. */
-  readonly investigate?: (reading: Reading, call: Call) => Promise<MotionError | undefined>;
   /** Sees each reading first. This function may send what keeps the motion going, and throws if that fails. */
   readonly supervise?: (reading: Reading, seen: MotionProgress, call: Call) => Promise<void> | void;
   /** For a drive that can change the speed of this motion on the way. In steps per second, without sign. */
@@ -112,8 +114,6 @@ export interface CompletionCheck {
   readonly finish?: (reading: Reading, call: Call) => Promise<CompletionCheck | undefined>;
   /** When the motion should end, by its speed and ramps. This only times the readings, so it may be wrong. */
   readonly endsAt?: number;
-  /** Whether the drive reports the motion's end, and any fault, with `changed`. The drive is then read less often. */
-  readonly isReported?: boolean;
   /** How long the motor may stand still before the motion has ended. */
   readonly pauseMs?: number;
   /** How long the drive may report motion without progress in the count. */
@@ -142,7 +142,7 @@ export interface ActionResult {
   readonly notice?: Text;
 }
 
-/** What a drive says about itself. */
+/** What a drive says about itself. `info` passes any further field on. */
 export interface Identity {
   readonly model: string | null;
   readonly firmware: string | null;
@@ -153,31 +153,25 @@ export const HALTS = ["stop", "quickStop", "disable"] as const;
 export type HaltKind = (typeof HALTS)[number];
 export type StopKind = Exclude<HaltKind, "disable">;
 
-/** What a family of drives can do. This is plain data, which the editor uses too. */
-export interface Capabilities {
+/** What a drive can do. This is plain data, which the editor works out from a node's settings too. */
+export interface Capabilities extends CapabilityQuirks {
   readonly vendor: string;
+  /** The kind of drive, where one type of node serves several kinds. */
+  readonly model?: string;
+  /** Only a drive with no position has this. Its speeds are in this unit wherever other drives have steps per second. */
+  readonly speedUnit?: string;
   /** The drive's own commands, and further arguments for the common commands. */
   readonly commands: CommandTable;
   /** The inputs that the drive's readings contain. */
   readonly terminals?: readonly string[];
   /** The outputs, each with the value that turns it fully on. */
   readonly outputs?: Readonly<Record<string, OutputValue>>;
-  /** The inputs that only the drive sees, and at which the drive can end a move by itself. */
-  readonly sensors?: readonly string[];
   /** What `getParams` and `setParams` reach. */
   readonly parameters?: readonly Parameter[];
   /** The commands that the drive cannot do, each with the reason. */
   readonly lacks: Readonly<Record<string, Text>>;
   /** In steps per second squared, for a drive whose ramps a motion can set. */
   readonly rampRange?: readonly [min: number, max: number];
-  /** What the user should do at the end of the count, for a drive whose moves cannot pass that end. */
-  readonly countEndAdvice?: Text;
-  /** Whether a stop overruns the place at which it was sent, and then goes back there. */
-  readonly stopPullsBack?: boolean;
-  /** Whether `moveTo` needs a homed axis. */
-  readonly moveToNeedsHome?: boolean;
-  /** Whether the drive's faults only tell how the last motion ended, and do not prevent the next motion. */
-  readonly movesDespiteFaults?: boolean;
   /** How the user can clear a fault. */
   readonly faultAdvice: Text;
 }
@@ -209,11 +203,11 @@ export interface Sender {
 export type Reach = (fromSpeed: number, speed: number, seconds: number) => number;
 
 /** One drive of one vendor: which frames make a motion, and what the replies mean. */
-export interface Drive extends Sender {
+export interface Drive extends Sender, DriveQuirks {
   /** How far from its target the motor still counts as in position. */
   readonly toleranceSteps: number;
-  /** How long the drive still reports motion after the motor has come to rest. */
-  readonly settleMs?: number;
+  /** Whether the count stays true through a fault, a silence and a restart. */
+  readonly isAbsolute?: boolean;
   read(call: ReadCall): Promise<Reading>;
   identify?(call: Call): Promise<Identity>;
   /** Checks a motion, and may read the drive, but changes nothing. If this throws, the motion under way goes on. */
@@ -240,9 +234,7 @@ export interface Drive extends Sender {
 }
 
 /** All the drives that hear a broadcast address. None of them answers. */
-export interface Broadcaster extends Sender {
-  /** Whether a broadcast stop would release a load, so that a closing node must not send one. */
-  readonly stopReleasesMotor?: boolean;
+export interface Broadcaster extends Sender, BroadcastQuirks {
   /** Checks a motion, and gives the function that sends it. */
   prepare(
     motion: Motion,
@@ -261,7 +253,7 @@ export interface Broadcaster extends Sender {
 export type CountLoss = "inPlace" | "rescaled" | "homed" | "untraced";
 
 /** What a drive tells its axis unasked, and what the drive may ask the axis. */
-export interface DriveEvents {
+export interface DriveEvents extends EventQuirks {
   /** There is news, so a reading is worth taking now. */
   changed(): void;
   /** The bus went down. */
@@ -273,11 +265,9 @@ export interface DriveEvents {
   countLost(cause: Text, loss?: CountLoss): void;
   /** Like `countLost`, where no command has caused the loss, so that no waiting command can have expected it. */
   restarted(cause?: Text, loss?: CountLoss): void;
-  /** The count has been lowered by so many steps on purpose, with the motor at rest. */
-  countLowered(steps: number): void;
   /** For that long from now, silence does not mean that the drive is offline. */
   mayFallSilent(ms: number): void;
   warn(message: Text): void;
-  /** Whether the axis is known to have nothing to do, and nothing that moves depends on its readings. */
-  isIdle(): boolean;
+  /** Whether anything acts on one of the drive's inputs. If not, they need not be in every reading. */
+  areInputsWatched(): boolean;
 }

@@ -3,6 +3,7 @@ import { type EventOf, EventStream, type Source } from "../common/events";
 import type { Log } from "../common/log";
 import type { Text } from "../common/text";
 import type { Job } from "./commands/job";
+import type { CycleRun } from "./commands/origin";
 import type { Reading } from "./drive";
 import type { Status } from "./feedback/status";
 
@@ -12,14 +13,25 @@ export type AxisFact =
   /** Anything may have changed. The inputs were read no earlier than `since`. */
   | { readonly kind: "update"; readonly inputs: Reading["inputs"]; readonly since: number }
   | { readonly kind: "backlog"; readonly count: number }
-  | { readonly kind: "stop" }
-  | { readonly kind: "done"; readonly job: Pick<Job, "command" | "role" | "origin"> }
-  /** `isFault` says that something is wrong with the axis, and not with the command. */
-  | { readonly kind: "error"; readonly error: MotionError; readonly isFault: boolean }
-  | { readonly kind: "fault"; readonly faults: readonly string[] }
-  /** The error says why the drive is offline, or why it was. */
-  | { readonly kind: "offline" | "online"; readonly error: MotionError }
-  | { readonly kind: "info" | "warn"; readonly text: Text };
+  | { readonly kind: "stop" | "operatorStop" }
+  | {
+      readonly kind: "done";
+      readonly job: Pick<Job, "command" | "spec" | "role" | "origin" | "onlyReleases">;
+    }
+  | ErrorFact
+  /** The error says which fault the drive has, why the drive is offline, or why it was. */
+  | { readonly kind: "fault" | "offline" | "online"; readonly error: MotionError }
+  | { readonly kind: "permitLost"; readonly error: MotionError }
+  | { readonly kind: "info" | "warn" | "countLost"; readonly text: Text };
+
+export interface ErrorFact {
+  readonly kind: "error";
+  readonly error: MotionError;
+  /** Whether something is wrong with an axis, and not with the command. */
+  readonly isFault?: boolean;
+  /** The run whose message ends with this error. */
+  readonly run?: CycleRun;
+}
 
 export type AxisEvent = EventOf<AxisFact & { readonly axis: string }>;
 
@@ -46,16 +58,24 @@ export class AxisEvents extends EventStream<AxisFact & { readonly axis: string }
     this.tell({ kind: "warn", text });
   }
 
-  fail(cause: unknown, source?: Source, endsMotion = false): void {
+  fail(cause: unknown, source?: Source): void {
+    this.tell({ kind: "error", error: toMotionError(cause) }, source);
+  }
+
+  /** A motion may outlast its message, and one that someone else has started has no job. */
+  failMotion(cause: unknown, job: Job | undefined): void {
     const error = toMotionError(cause);
-    this.tell({ kind: "error", error, isFault: endsMotion && hasCode(error, ...FAULTS) }, source);
+    const run = job?.ending === "done" ? undefined : job?.origin.sequence.run;
+    this.tell({ kind: "error", error, isFault: hasCode(error, ...FAULTS), run }, job?.origin.source);
   }
 
   /** Emits an event when the job is done or has failed. */
   watch(job: Job): void {
     job.onEnd(() => {
-      if (job.error) this.fail(job.error, job.origin.source, job.role === "motion" && !job.isRefused);
-      else if (job.ending === "done") this.tell({ kind: "done", job }, job.origin.source);
+      const { error, origin } = job;
+      if (error && job.role === "motion" && !job.isRefused) this.failMotion(error, job);
+      else if (error) this.tell({ kind: "error", error, run: origin.sequence.run }, origin.source);
+      else if (job.ending === "done") this.tell({ kind: "done", job }, origin.source);
     });
   }
 }

@@ -7,6 +7,8 @@ export interface Claim {
   readonly owns: readonly number[];
   /** The addresses or ids that drives of one protocol share, such as a broadcast address. */
   readonly shares: readonly number[];
+  /** Whether the protocol gives every id a meaning, so that no other protocol can share its bus. */
+  readonly isExclusive?: boolean;
 }
 
 export interface Member extends Claim {

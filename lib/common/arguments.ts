@@ -15,7 +15,8 @@ export const MAX_DELAY_MS = 2 ** 31 - 1;
 export type Measure = "position" | "distance" | "speed" | "ramp" | "direction" | "signed";
 
 export interface Argument<Value = unknown> {
-  readonly type: "number" | "boolean" | "choice" | "input" | "output" | "point" | "cell" | "data";
+  readonly type:
+    "number" | "boolean" | "choice" | "input" | "output" | "point" | "product" | "cell" | "text" | "data";
   /** Completes "must be …". */
   readonly expects: Text;
   /** Gives undefined for a value that is not understood. */
@@ -129,8 +130,18 @@ export function output(): Argument<string> {
   return { ...input(), type: "output", expects: t`the name of an output` };
 }
 
+export function text(): Argument<string> {
+  const parse = (value: unknown): string | undefined =>
+    typeof value === "string" || typeof value === "number" ? String(value).trim() || undefined : undefined;
+  return { type: "text", expects: t`a text`, parse };
+}
+
 export function point(): Argument<string> {
   return { type: "point", expects: POINT_NAME_RULE, parse: parsePointName };
+}
+
+export function product(): Argument<string> {
+  return { ...point(), type: "product" };
 }
 
 export const CELL_WORDS = ["next", "same"] as const;

@@ -1,4 +1,4 @@
-import { mkdir, open, rename } from "node:fs/promises";
+import { appendFile, mkdir, open, rename } from "node:fs/promises";
 import { dirname } from "node:path";
 import { sleep } from "./time";
 
@@ -27,6 +27,12 @@ export async function writeDurably(path: string, text: string): Promise<void> {
     await syncFolder(dirname(entry));
     if (firstMade === undefined || entry.length <= firstMade.length) return;
   }
+}
+
+/** A kill, a power cut or a full disk may leave a part of the text at the end of the file. */
+export async function appendDurably(path: string, text: string): Promise<void> {
+  await mkdir(dirname(path), { recursive: true });
+  await appendFile(path, text, { flush: true });
 }
 
 /** Windows refuses a rename while a virus scanner, an indexer or a backup has either file open. */

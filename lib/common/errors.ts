@@ -8,6 +8,7 @@ export type ErrorCode =
   | "UNSUPPORTED"
   | "NOT_ENABLED"
   | "NOT_HOMED"
+  | "NOT_PERMITTED"
   | "BUSY"
   | "LOCKED"
   | "BUS_DOWN"
@@ -20,6 +21,7 @@ export type ErrorCode =
   | "TIMEOUT"
   | "NOT_SAVED"
   | "QUEUE_FULL"
+  | "FLOW_ERROR"
   | "INTERNAL";
 
 /** Every failure that a user sees. The message gives the cause and what to try. */
@@ -33,6 +35,12 @@ export class MotionError extends Error {
     // Node-RED shows the name before the message.
     this.name = code;
   }
+}
+
+/** Why something has happened: an error, or else a cause that has no code. */
+export interface Why {
+  readonly text: Text;
+  readonly code?: ErrorCode;
 }
 
 /** The words of other software stay as they are. */
@@ -73,10 +81,10 @@ export function notEnabled(cause: Text): MotionError {
 /** Refuses a value that the drive cannot take. Values are never wrapped or clamped. */
 export function checkRange(what: Text, value: number, min: number, max: number, unit: Phrase): void {
   if (value >= min && value <= max) return;
-  const shown = Number(value.toPrecision(12));
+  const shown = (number: number): number => Number(number.toPrecision(12));
   throw new MotionError(
     "OUT_OF_RANGE",
-    t`${what} comes to ${shown} ${unit}, but the drive takes ${min} to ${max}. Check the value and the node's scale.`,
+    t`${what} comes to ${shown(value)} ${unit}, but the drive takes ${shown(min)} to ${shown(max)}. Check the value and the node's scale.`,
   );
 }
 
@@ -92,4 +100,8 @@ export function checkBacklog(backlog: number): void {
   if (backlog < MAX_WAITING) return;
   const message = t`${MAX_WAITING} commands are waiting already. Send the next one when the last is done.`;
   throw new MotionError("QUEUE_FULL", message);
+}
+
+export function busyInCycle(): MotionError {
+  return new MotionError("BUSY", t`A cycle is running. Finish it or stop it first.`);
 }

@@ -1,7 +1,14 @@
 /** Who or what has caused something. Each source of commands is one object, whose identity marks its commands. */
 export interface Source {
-  readonly kind: "node" | "step" | "panel" | "sidebar" | "button" | "axis" | "input" | "output" | "deploy";
+  readonly kind: "node" | "step" | "cycle" | ByHand | "axis" | "input" | "output" | "host";
   readonly name: string;
+}
+
+type ByHand = "panel" | "sidebar" | "button";
+
+/** Whether an operator has pressed something. Such a command acts now or never. */
+export function isByHand({ kind }: Source): boolean {
+  return kind === "panel" || kind === "sidebar" || kind === "button";
 }
 
 /** `time` is by the wall clock. */

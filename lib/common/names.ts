@@ -32,6 +32,13 @@ export function shorten(name: string, length: number): string {
   return name.length > length ? `${name.slice(0, length - half - 1)}…${name.slice(-half)}` : name;
 }
 
+const MAX_NAMES_SHOWN = 10;
+
+/** The first few of many names, for an error message. */
+export function someOf(names: readonly string[]): string {
+  return [...names.slice(0, MAX_NAMES_SHOWN), ...(names.length > MAX_NAMES_SHOWN ? ["…"] : [])].join(", ");
+}
+
 /** The name under which a table has a value. */
 export function nameOf<Name extends string>(
   table: Readonly<Record<Name, unknown>>,

@@ -69,3 +69,15 @@ export function mod(value: number, divisor: number): number {
 export function range(first: number, last: number): number[] {
   return Array.from({ length: last - first + 1 }, (_, index) => first + index);
 }
+
+/** Reads a time in any of the forms that a change node can give a timestamp. */
+export function parseTime(value: unknown): number | undefined {
+  const isDate = Object.prototype.toString.call(value) === "[object Date]";
+  const time = typeof value === "string" || isDate ? new Date(value as string | Date).getTime() : value;
+  return typeof time === "number" && Number.isFinite(time) ? time : undefined;
+}
+
+/** Such as "40 ms" or "1.25 s". */
+export function durationText(ms: number): string {
+  return ms < 999.5 ? `${Math.round(ms)} ms` : `${(ms / 1000).toFixed(ms < 10_000 ? 2 : 1)} s`;
+}

@@ -26,6 +26,16 @@ export function t(literals: TemplateStringsArray, ...values: Phrase[]): Text {
   return new Text(literals.join("{}"), values);
 }
 
+/** Also true for a text that has been through JSON. */
+export function isText(value: unknown): value is Text {
+  const { key, values } = (value ?? {}) as Partial<Record<keyof Text, unknown>>;
+  const isPhrase = (each: unknown): boolean =>
+    typeof each === "string" || typeof each === "number" || isText(each);
+  return (
+    value instanceof Text || (typeof key === "string" && Array.isArray(values) && values.every(isPhrase))
+  );
+}
+
 /** Without a catalogue, this gives the English that a flow gets. */
 export function inWords(phrase: Phrase, catalogue: Catalogue = {}): string {
   if (typeof phrase !== "object") return String(phrase);

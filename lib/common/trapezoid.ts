@@ -16,3 +16,16 @@ export function travelMs(distance: number, speed: number, { acceleration, decele
   const peak = Math.min(speed, Math.sqrt(steps / perSpeed));
   return steps === 0 ? 0 : 1000 * (steps / peak + peak * perSpeed);
 }
+
+/** The steps that a motor covers if it changes to `speed`, keeps that speed until the time is up, and brakes. */
+export function reach(
+  from: number,
+  speed: number,
+  seconds: number,
+  { acceleration: acc, deceleration: dec }: Ramps,
+): number {
+  const rampS = acc && from < speed ? Math.min(seconds, (speed - from) / acc) : 0;
+  const top = rampS > 0 ? from + rampS * (acc ?? 0) : speed;
+  const braking = dec ? Math.max(from, top) ** 2 / (2 * dec) : 0;
+  return ((from + top) / 2) * rampS + top * (seconds - rampS) + braking;
+}

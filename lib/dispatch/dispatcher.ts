@@ -3,18 +3,19 @@ import type { Job } from "../axis/commands/job";
 import { nextOrder, type Origin } from "../axis/commands/origin";
 import { isStop } from "../axis/commands/parse";
 import { CANCELLED } from "../common/cancellation";
-import { hasCode } from "../common/errors";
-import type { Source } from "../common/events";
+import { busyInCycle, hasCode } from "../common/errors";
+import { isByHand, type Source } from "../common/events";
 import { t } from "../common/text";
 import { BrokenLists } from "./broken-lists";
 import { GroupMotion, type LatestMotions } from "./group-motion";
 import { type Sent, submitOperation } from "./group-operation";
-import { homeInTurn, needsTurns } from "./homing";
+import { homeInTurn, homeThroughPauses, needsTurns } from "./homing";
 import { OperatorStops, type Stoppable } from "./operator-stops";
 import type { Group, Order, Performer } from "./orders";
 import { type Result, resultOf } from "./result";
 
 export const STALE_NOTICE = t`An operator's stop has come since this message's sequence began, so it starts nothing. For a new start, set msg.motion.since to a timestamp.`;
+const ENDED_RUN_NOTICE = t`This message belongs to a run of a cycle that has ended, so it starts nothing.`;
 
 /** The one way in. Each source of commands calls `dispatch`, and whether a command may act is decided here. */
 export class Dispatcher {
@@ -31,11 +32,15 @@ export class Dispatcher {
 
   /** Resolves when the command is done or aborted, and rejects with a `MotionError`. */
   async dispatch(asked: Order<Commandable | Performer> | Group, origin: Origin): Promise<Result> {
-    if ("orders" in asked) return this.#toGroup(asked, origin);
+    if ("orders" in asked) return this.#attempt(asked, origin, (each) => this.#toGroup(asked, each));
     const { target, request } = asked;
     if ("perform" in target) return this.#toPerformer(target, target.accept(request, origin));
-    const orders = [{ target, request }];
-    return (this.#toAxes(orders, { orders }, origin) as [Sent])[0].job.outcome;
+    const group = { orders: [{ target, request }] };
+    return this.#attempt(
+      group,
+      origin,
+      (each) => (this.#toAxes(group.orders, group, each) as [Sent])[0].job.outcome,
+    );
   }
 
   /** Ends a message that has not become a command, and that may have been meant as a move. */
@@ -51,7 +56,8 @@ export class Dispatcher {
   }
 
   /** Notes that a move has not reached its axes. Neither their queues nor the move's list may skip it. */
-  dropMove(targets: readonly Commandable[], { row }: Origin, isQueued: boolean): void {
+  dropMove(targets: readonly Commandable[], { row, source }: Origin, isQueued: boolean): void {
+    if (isInAuto(source, targets)) return;
     for (const { queue } of targets) queue.refuse(isQueued);
     if (row) this.#lists.add(row);
   }
@@ -60,6 +66,10 @@ export class Dispatcher {
   close(source: Source, targets: readonly Pick<Commandable, "withdraw">[]): void {
     this.#closed.add(source);
     for (const target of targets) target.withdraw(source, "closed");
+  }
+
+  #attempt(group: Group, origin: Origin, send: (origin: Origin) => Promise<Result>): Promise<Result> {
+    return group.orders[0]?.request.name === "home" ? homeThroughPauses(group, origin, send) : send(origin);
   }
 
   /** Ends the jobs that may not act, and says whether the others may. A stop and a safe value are always carried out. */
@@ -76,15 +86,19 @@ export class Dispatcher {
       for (const job of jobs) if (others.includes(job) || job.halt === "disable") job.finish();
       return false;
     }
+    if (isInAuto(source, concerned) && !jobs.every(isAllowedInAuto)) {
+      for (const job of jobs) job.fail(busyInCycle());
+      return false;
+    }
     if (!mayGoOn && this.stops.hasEnded(sequence, concerned)) {
-      for (const job of others) job.abort("stopped", STALE_NOTICE);
+      for (const job of others) job.abort("stopped", sequence.run ? ENDED_RUN_NOTICE : STALE_NOTICE);
       return false;
     }
     if (this.#closed.has(source)) for (const job of others) job.abort("closed");
     if (others.some(({ ending }) => ending)) for (const job of others) job.abort("stopped");
     // A step waits during a pause. A button must act now or never.
     for (const job of others)
-      if (source.kind !== "node" && !job.ending)
+      if ((source.kind === "step" || isByHand(source)) && !job.ending)
         job.waitsInPause = source.kind === "step" && !job.startsNothing && !job.spec.isJog;
     return true;
   }
@@ -137,9 +151,13 @@ export class Dispatcher {
   }
 
   /** Wrong arguments do not matter in a step whose sequence has ended, and an error would start a new sequence. */
-  #endBadly(error: unknown, targets: readonly Stoppable[], { source, sequence }: Origin): Result {
+  #endBadly(error: unknown, targets: readonly Stoppable[], { source, sequence, order }: Origin): Result {
+    // The error itself may have ended the run.
+    const wasInRun = (sequence.run?.endOrder ?? 0) > order;
     const isMoot =
-      source.kind === "step" && hasCode(error, "INVALID_ARGUMENT", "OUT_OF_RANGE", "UNSUPPORTED");
+      source.kind === "step" &&
+      !wasInRun &&
+      hasCode(error, "INVALID_ARGUMENT", "OUT_OF_RANGE", "UNSUPPORTED");
     if (isMoot && this.stops.hasEnded(sequence, targets)) return { payload: null, reason: "stopped" };
     throw error;
   }
@@ -158,11 +176,12 @@ export class Dispatcher {
     const motions = origin.isRetained ? [] : others.filter(({ job }) => job.role === "motion");
     if (row) for (const { job } of motions) this.#lists.watch(row, job);
     if (motions.length > 0 && stops.length > 0) regroup(stops, motions, source);
-    for (const { target, job } of movingFirst(stops)) {
-      if (job.command.name === "stop" && (source.kind === "panel" || source.kind === "sidebar"))
-        this.stops.stopOne(target);
-      target.stop(job);
-    }
+    const byOperator = stops.filter(
+      ({ job }) => job.command.name === "stop" && (source.kind === "panel" || source.kind === "sidebar"),
+    );
+    for (const { target } of byOperator) this.stops.stopOne(target);
+    for (const { target, job } of movingFirst(stops)) target.stop(job);
+    for (const { target } of byOperator) target.events.tell({ kind: "operatorStop" }, source);
     if (!mayAct) submitOperation(others.filter(({ job }) => !job.ending));
     else if (motions.length > 0) this.#move(motions, group, origin);
     else if (!others.some(({ job }) => job.role === "feed")) submitOperation(others);
@@ -183,6 +202,16 @@ export class Dispatcher {
       },
     ).submit();
   }
+}
+
+/** Whether an operator's command meets a running cycle. */
+function isInAuto(source: Source, targets: readonly Stoppable[]): boolean {
+  return isByHand(source) && targets.some(({ isInCycle }) => isInCycle);
+}
+
+/** In a cycle an operator can look, stop, and use the `feed` commands, among which are those of the cycle. */
+function isAllowedInAuto({ role, halt }: Job): boolean {
+  return role === "read" || role === "feed" || (role === "stop" && halt !== "disable");
 }
 
 /** Speed 0 for some axes, as from a joystick, is no reason to stop the rest, unless their new motion fails. */

@@ -4,6 +4,7 @@ import { CommandQueue, SKIP_NOTICE } from "../axis/commands/queue";
 import { hasCode, unsupported } from "../common/errors";
 import { t, type Text } from "../common/text";
 import { arriveTogether, type Journey, journeyOf } from "./arrive-together";
+import { hasClearance, hasToTravel } from "./clearance";
 import { Partnership } from "./partnership";
 
 export interface MotionOptions {
@@ -47,7 +48,7 @@ export class GroupMotion {
     for (const { job } of participants) job.isQueued = isQueued;
 
     this.#forEach((participant) => this.#check(participant));
-    if (participants.some(({ job }) => hasCode(job.error, "LOCKED", "BUSY")))
+    if (participants.some(({ job }) => hasCode(job.error, "LOCKED", "BUSY", "NOT_PERMITTED")))
       for (const { job, jog } of participants) if (job.spec.isJog) jog.refuse(job);
     if (!this.#partnership.isBroken && this.#settleAtOnce()) return;
     this.#forEach(({ queues }) => queues.forEach((queue) => queue.checkRoom()));
@@ -144,23 +145,36 @@ export class GroupMotion {
   async #prepare(): Promise<boolean> {
     if (this.participants.some(({ isStopping }) => isStopping))
       await this.#awaitRamps((participant) => participant.awaitStop());
-    await this.#all((participant) => participant.read?.());
+    await this.#all((participant) => participant.read());
     if (!this.#isReady) return false;
+    const lifted = this.#lifted();
     const journeys = new Map<Participant, Journey>();
-    if (this.options.together && !(await this.#measure(journeys))) return false;
+    if (this.options.together && !(await this.#measure(journeys, lifted))) return false;
     await this.#all((participant) => {
       this.options.checkTurn?.();
       const journey = journeys.get(participant);
       return participant.prepare(
         journey ? arriveTogether(journey, [...journeys.values()]) : participant.job.command,
+        lifted.length > 0,
       );
     });
     return true;
   }
 
+  /** The participants that go by way of their clearances. There are none unless another axis has to move. */
+  #lifted(): Participant[] {
+    const lifted = this.participants.filter(hasClearance);
+    const travelling: Participant[] = [];
+    if (lifted.length > 0)
+      this.#forEach((each) => !lifted.includes(each) && hasToTravel(each, lifted) && travelling.push(each));
+    return travelling.length > 0 ? lifted : [];
+  }
+
   /** Returns false if a pause or a stop has come meanwhile. */
-  async #measure(journeys: Map<Participant, Journey>): Promise<boolean> {
-    await this.#all(async (participant) => void journeys.set(participant, await journeyOf(participant)));
+  async #measure(journeys: Map<Participant, Journey>, lifted: readonly Participant[]): Promise<boolean> {
+    await this.#all(async (each) => {
+      if (!lifted.includes(each)) journeys.set(each, await journeyOf(each));
+    });
     return this.#isReady;
   }
 

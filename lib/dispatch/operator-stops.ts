@@ -1,7 +1,7 @@
 import type { Commandable } from "../axis/commandable";
 import type { Sequence } from "../axis/commands/origin";
 
-export type Stoppable = Pick<Commandable, "operatorStopAt">;
+export type Stoppable = Pick<Commandable, "operatorStopAt" | "isInCycle">;
 
 /** Knows when an operator has stopped what, and so which sequences have been ended. */
 export class OperatorStops {
@@ -34,7 +34,8 @@ export class OperatorStops {
     return time;
   }
 
-  hasEnded({ since }: Sequence, targets: readonly Stoppable[]): boolean {
+  hasEnded({ since, run }: Sequence, targets: readonly Stoppable[]): boolean {
+    if (run?.hasEnded) return true;
     return since < this.#allStoppedAt || targets.some(({ operatorStopAt }) => since < operatorStopAt);
   }
 

@@ -6,17 +6,27 @@ import { handle } from "../axis/commands/table";
 import type { StopKind } from "../axis/drive";
 import type { Values, ValuesOf } from "../common/arguments";
 import { invalid, MotionError } from "../common/errors";
-import { quote } from "../common/names";
+import { quote, shorten } from "../common/names";
 import { keyOf } from "../common/point-name";
 import { t } from "../common/text";
 import type { Dispatcher } from "../dispatch/dispatcher";
 import type { Stoppable } from "../dispatch/operator-stops";
 import { type Group, type Order, ordersFor, type Performer } from "../dispatch/orders";
 import { MACHINE_COMMANDS } from "./commands";
+import type { GetReady } from "./cycle/run";
 import type { Machine } from "./machine";
-import { POINT_COMMANDS, pointHandlers } from "./points/commands";
+import { POINT_COMMANDS, PRODUCT_COMMANDS } from "./points/commands";
+import { isPoint } from "./points/entries";
+import { pointHandlers } from "./points/handlers";
+import { Scope } from "./points/scope";
 
 const COMMAND_SET = { commands: MACHINE_COMMANDS, capabilities: { vendor: "motion-control", lacks: {} } };
+
+const DEFAULT_EVENTS = 100;
+const MAX_REASON_LENGTH = 200;
+
+/** The errors that axes have reported already. */
+const reported = new WeakSet<object>();
 
 type Ending = Partial<Outcome>;
 
@@ -43,17 +53,12 @@ export class MachineControl implements Performer {
       return {};
     },
     pause: (_, { origin }) => {
-      this.machine.setPaused(true, origin.source);
+      this.machine.pause.begin(origin.source);
       return this.#toAll(ordersFor(this.machine.axes, "pause"), origin);
     },
-    resume: (_, { origin }) => {
-      this.machine.checkUnlocked();
-      this.machine.buttons.checkReleased();
-      this.machine.setPaused(false, origin.source);
-      return this.#toAll(ordersFor(this.machine.axes, "resume"), origin);
-    },
+    resume: (_, { origin }) => this.#resume(origin),
     override: ({ percent }, { origin: { source } }) => {
-      this.machine.setOverride(percent, source);
+      this.machine.pause.setOverride(percent, source);
       // Each axis is sent its present override again, so that it reports when it has come to rest.
       const orders = this.machine.axes.flatMap((axis) =>
         ordersFor([axis], "override", { percent: axis.feed.ownPercent }),
@@ -65,20 +70,30 @@ export class MachineControl implements Performer {
     disable: (_, { origin }) => this.#disable(origin),
     clearFault: (_, { origin }) => this.#toAll(ordersFor(this.machine.axes, "clearFault"), origin),
     status: (_, { origin }) => this.#toAll(ordersFor(this.machine.axes, "status"), origin),
-    home: (_, { origin }) => {
-      this.machine.checkUnlocked();
-      this.#checkComplete();
-      const axes = this.#ownAxes.filter((axis) => axis.settings.homeOrder > 0 && needsHoming(axis));
-      return this.#send({ orders: ordersFor(axes, "home"), inHomeOrder: true }, origin);
-    },
+    home: (_, { origin }) => this.#home(this.#ownAxes, origin),
     teach: (values, { origin }) => {
-      const orders = ordersFor(this.#axesToTeach(values.point), "teach", values);
+      const orders = ordersFor(this.#axesToTeach(values), "teach", values);
       return this.machine.points.expect(this.#send({ orders }, origin));
     },
     goTo: (values, { origin }) => this.#goTo(values, origin),
     setOutput: (values, job) => this.machine.tasks.setOutput(values, job).then(() => job.outcome),
     waitForInput: (values, job) => this.machine.tasks.waitForInput(values, job).then(() => job.outcome),
     wait: (values, job) => this.machine.tasks.wait(values, job).then(() => job.outcome),
+    start: (values, { origin }) => this.#start(values, origin, false),
+    step: (values, { origin }) => this.#start(values, origin, true),
+    finish: () => {
+      this.machine.cycles.run?.finish();
+      return {};
+    },
+    resetCount: async (_, { origin }) => {
+      const saved = this.machine.cycles.totals.reset();
+      this.machine.events.emit({ kind: "change" }, origin.source);
+      return { notice: await saved };
+    },
+    getEvents: ({ since, limit = DEFAULT_EVENTS }) => {
+      const { history } = this.machine;
+      return { payload: history.list({ since, limit }).map((entry) => history.worded(entry)) };
+    },
   };
 
   constructor(
@@ -89,6 +104,7 @@ export class MachineControl implements Performer {
 
   accept(request: Request, origin: Origin): Job {
     const job = jobFor(request, origin, COMMAND_SET, () => this.machine.status);
+    job.onEnd(() => this.#report(job));
     if (job.error && request.name === "goTo")
       this.dispatcher.dropMove(this.machine.axes, origin, asksToQueue(request.values));
     try {
@@ -114,6 +130,18 @@ export class MachineControl implements Performer {
     return (edit ? machine.points.expect(edit) : handle(this.#handlers, job.command, job)) ?? {};
   }
 
+  #report({ command: { name, values }, role, error, ending, origin: { source, sequence } }: Job): void {
+    const { events } = this.machine;
+    const nameIn = (value: unknown): string | undefined =>
+      typeof value === "string" && value ? value : undefined;
+    if (error && !reported.has(error)) events.emit({ kind: "error", error, run: sequence.run }, source);
+    // The counting of cells is part of the work, and would fill the history.
+    const isRoutine = name === "takeCell" || (name === "resetGrid" && sequence.run !== undefined);
+    if (ending !== "done" || !(name in POINT_COMMANDS) || role === "read" || isRoutine) return;
+    const kind = name in PRODUCT_COMMANDS ? "product" : "points";
+    events.emit({ kind, command: name, name: nameIn(values.point ?? values.product) }, source);
+  }
+
   get #ownAxes(): Axis[] {
     return this.machine.axes.filter((axis) => this.panel?.axes.has(axis) ?? true);
   }
@@ -122,9 +150,46 @@ export class MachineControl implements Performer {
   #stop(kind: StopKind, job: Job): Promise<Ending> {
     const { machine, dispatcher } = this;
     const { source, sequence } = job.origin;
+    const { reason } = job.command.values;
     job.abortsAs = undefined;
-    machine.lock(source, kind, dispatcher.stops.mark([machine], sequence));
+    machine.lock(source, kind, dispatcher.stops.mark([machine], sequence), {
+      reason: typeof reason === "string" ? shorten(reason, MAX_REASON_LENGTH) : undefined,
+    });
     return this.#toAll(ordersFor(machine.axes, kind), dispatcher.originOf(source));
+  }
+
+  /** Nothing is awaited unless the pause has a guard, so that a command right behind the resume finds it done. */
+  async #resume(origin: Origin): Promise<Ending> {
+    const { machine } = this;
+    machine.checkUnlocked();
+    machine.buttons.checkReleased();
+    const resumed = machine.pause.resume(origin.source);
+    if (resumed !== true && !(await resumed)) return { reason: machine.isLocked ? "locked" : "stopped" };
+    return this.#toAll(ordersFor(machine.axes, "resume"), origin);
+  }
+
+  #home(all: readonly Axis[], origin: Origin): Promise<Ending> {
+    this.machine.checkUnlocked();
+    this.#checkComplete();
+    const axes = all.filter((axis) => axis.settings.homeOrder > 0 && needsHoming(axis));
+    return this.#send({ orders: ordersFor(axes, "home"), inHomeOrder: true }, origin);
+  }
+
+  /** A cycle concerns all axes of the machine, whichever of them a panel shows. */
+  #start(values: ValuesOf<typeof MACHINE_COMMANDS.start>, { source }: Origin, isSingleStep: boolean): Ending {
+    const { machine, dispatcher } = this;
+    machine.checkUnlocked();
+    machine.buttons.checkReleased();
+    machine.pause.checkClosed();
+    this.#checkComplete();
+    const getReady: GetReady = async (originNow) => {
+      const { reason } = await this.#toAll(ordersFor(machine.axes, "enable"), originNow());
+      return (
+        reason ?? (machine.status.homed ? undefined : (await this.#home(machine.axes, originNow())).reason)
+      );
+    };
+    machine.cycles.start({ ...values, isSingleStep, source, since: dispatcher.stops.now(), getReady });
+    return {};
   }
 
   /** A drive that cannot release its motor is only stopped. */
@@ -139,12 +204,12 @@ export class MachineControl implements Performer {
    * A panel teaches a point again only on purpose, and for just the axes that the point has. Otherwise an axis that is
    * left out of the homing, such as a conveyor, has no position to teach unless it has been given one.
    */
-  #axesToTeach(point: string): Axis[] {
-    const { points } = this.machine;
-    if (this.panel && points.store.table.has(point)) {
+  #axesToTeach({ point, common }: ValuesOf<typeof MACHINE_COMMANDS.teach>): Axis[] {
+    const scope = this.panel && Scope.of(this.machine.points.store.book, common);
+    if (this.panel && isPoint(scope?.find(point))) {
       if (!this.panel.overwrites)
         throw invalid(t`There is a point ${quote(point)} already. Choose it from the list.`);
-      return this.#axesOf(point);
+      return this.#axesOf(point, scope);
     }
     this.#checkComplete();
     const axes = this.#ownAxes.filter(({ settings, status }) => settings.homeOrder > 0 || status.homed);
@@ -184,8 +249,8 @@ export class MachineControl implements Performer {
     return this.#send({ orders, checkTurn }, origin);
   }
 
-  #axesOf(point: string): Axis[] {
-    return this.machine.points.axesOf(point).map((name) => {
+  #axesOf(point: string, scope?: Scope): Axis[] {
+    return this.machine.points.axesOf(point, scope).map((name) => {
       const axis = this.#ownAxes.find((each) => keyOf(each.name) === keyOf(name));
       if (axis) return axis;
       this.#checkComplete();
@@ -203,7 +268,10 @@ export class MachineControl implements Performer {
   }
 
   async #send(group: Group, origin: Origin): Promise<Ending> {
-    const { reason, notice, cell } = await this.dispatcher.dispatch(group, origin);
+    const { reason, notice, cell } = await this.dispatcher.dispatch(group, origin).catch((error: unknown) => {
+      if (error instanceof MotionError) reported.add(error);
+      throw error;
+    });
     return { reason, notice, cell };
   }
 

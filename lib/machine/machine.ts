@@ -1,34 +1,41 @@
 import { Axis } from "../axis/axis";
 import type { Commandable } from "../axis/commandable";
 import type { AbortReason } from "../axis/commands/job";
-import { nextOrder, type Origin } from "../axis/commands/origin";
+import { isFrom, nextOrder, type Origin, type Owner } from "../axis/commands/origin";
 import type { StopKind } from "../axis/drive";
 import { homeSwitchOf, type SwitchUser } from "../axis/home-switch";
 import type { Supervisor } from "../axis/supervisor";
-import { MotionError } from "../common/errors";
+import { MotionError, type Why } from "../common/errors";
 import { EventStream, type Source } from "../common/events";
-import { parseInputName } from "../common/input-name";
+import { type InputName, parseInputName } from "../common/input-name";
 import { findName } from "../common/names";
+import type { Notes } from "../common/notes";
 import type { OutputValues } from "../common/output-value";
-import { t, type Text } from "../common/text";
+import { sentences, t, type Text } from "../common/text";
 import type { OperatorStops } from "../dispatch/operator-stops";
 import type { Lockable } from "../dispatch/orders";
-import type { MachineEvents, MachineFact } from "./events";
+import { Cycles } from "./cycle/cycles";
+import type { CycleStatus } from "./cycle/status";
+import type { MachineEvent, MachineEvents, MachineFact } from "./events";
+import type { History } from "./history/history";
 import { Button, Buttons } from "./io/buttons";
 import { Inputs, type InputSource } from "./io/inputs";
 import { type Lamp, MachineOutputs } from "./io/outputs";
 import { Tasks } from "./io/tasks";
 import { type Line, LineStops } from "./line-stops";
-import { type Cause, Lock } from "./lock";
+import { type Cause, describeCause, Lock } from "./lock";
+import { Pause } from "./pause";
 import type { Points } from "./points/points";
 
-export const DEPLOY: Source = { kind: "deploy", name: "a deploy" };
+export const DEPLOY: Source = { kind: "host", name: "a deploy" };
 
 export interface MachineSettings {
   readonly name: string;
   /** The inputs that must be on. */
   readonly interlocks: readonly string[];
   readonly interlockStop: StopKind;
+  /** The inputs that pause the machine while they are off. */
+  readonly pauseInterlocks: readonly string[];
   readonly stopOnFault: boolean;
   readonly broadcastStop: boolean;
   readonly buttons: readonly Button[];
@@ -44,20 +51,41 @@ export interface MachineStatus {
   readonly moving: boolean;
   readonly homed: boolean;
   readonly override: number;
+  readonly cycle: CycleStatus | null;
+  /** The name of the selected product. */
+  readonly product: string | null;
+}
+
+/** What a machine keeps on disk. */
+export interface MachineFiles {
+  readonly points: Points;
+  readonly history: History;
+  /** The notes of its cycles. */
+  readonly notes: Notes;
+}
+
+/** What a lock is given beside its source. */
+interface LockDetails {
+  readonly reason?: string;
+  readonly why?: Why;
 }
 
 /** Axes that stop, pause and lock together. A machine outlasts its node, so a deploy keeps the lock and the override. */
 export class Machine implements Supervisor, Lockable {
   readonly inputs: Inputs = new Inputs((name) => this.#onInput(name));
   readonly events: MachineEvents = new EventStream();
-  readonly outputs = new MachineOutputs((name, value) =>
-    this.events.emit({ kind: "output", name, value }, { kind: "output", name }),
+  readonly outputs: MachineOutputs = new MachineOutputs(
+    (name, value) => this.events.emit({ kind: "output", name, value }, { kind: "output", name }),
+    (name) => this.cycles.run?.endForDeploy({ kind: "output", name }),
   );
   readonly buttons: Buttons = new Buttons(this.inputs, (button) => this.press(button));
   readonly tasks: Tasks = new Tasks(this);
+  readonly pause: Pause = new Pause(this);
+  readonly cycles: Cycles;
+  readonly points: Points;
+  readonly history: History;
 
   operatorStopAt = -Infinity;
-  resumedAt = 0;
   readonly #lock = new Lock(this.inputs);
   readonly #members = new Set<Commandable>();
   readonly #lines = new Map<Axis, Line>();
@@ -65,19 +93,22 @@ export class Machine implements Supervisor, Lockable {
   #settings: MachineSettings;
   /** The last lock is remembered, because an unlock may overtake a step that is still evaluating its arguments. */
   #lastLock: { readonly error: MotionError; readonly endOrder: number } | undefined;
-  #isPaused = false;
-  #overridePercent = 100;
 
   constructor(
     settings: MachineSettings,
     private readonly stops: OperatorStops,
-    readonly points: Points,
+    { points, history, notes }: MachineFiles,
     /** Gives the error of each device node that names this machine and has not started. */
     readonly invalidAxes: () => readonly MotionError[],
     /** Gives the command of a button. */
     private readonly press: (button: Button) => void,
   ) {
     this.#settings = settings;
+    this.points = points;
+    this.history = history;
+    this.cycles = new Cycles(this, notes);
+    this.events.listen((event) => this.#see(event));
+    this.events.emit({ kind: "restart" }, { kind: "host", name: "Node-RED" });
   }
 
   get name(): string {
@@ -105,11 +136,32 @@ export class Machine implements Supervisor, Lockable {
   }
 
   get isPaused(): boolean {
-    return this.#isPaused;
+    return this.pause.isPaused;
   }
 
-  get #state(): MachineStatus["state"] {
-    return this.isLocked ? "locked" : this.#isPaused || this.#overridePercent === 0 ? "paused" : "ready";
+  get resumedAt(): number {
+    return this.pause.resumedAt;
+  }
+
+  get pauseRefusal(): MotionError | undefined {
+    return this.pause.refusal;
+  }
+
+  get isInCycle(): boolean {
+    return this.cycles.run !== undefined;
+  }
+
+  /** Whether an axis moves, or may do so at any moment. */
+  get isAtWork(): boolean {
+    return this.isInCycle || this.status.moving;
+  }
+
+  get awaitsResume(): boolean {
+    return this.isInCycle || !this.tasks.isEmpty || [...this.#members].some((each) => each.awaitsResume);
+  }
+
+  get state(): MachineStatus["state"] {
+    return this.isLocked ? "locked" : this.isPaused || this.overridePercent === 0 ? "paused" : "ready";
   }
 
   get mayBeMoving(): boolean {
@@ -117,16 +169,22 @@ export class Machine implements Supervisor, Lockable {
   }
 
   get overridePercent(): number {
-    return this.#overridePercent;
+    return this.pause.overridePercent;
   }
 
   get axes(): Axis[] {
     return [...this.#lines.keys()];
   }
 
-  /** The names are sorted alphabetically. */
+  /** The axes that points can have, sorted alphabetically. */
   get axisNames(): string[] {
-    return this.axes.map(({ name }) => name).sort((a, b) => a.localeCompare(b));
+    return this.axes
+      .flatMap(({ name, settings }) => (settings.hasPosition ? name : []))
+      .sort((a, b) => a.localeCompare(b));
+  }
+
+  get interlocks(): InputName[] {
+    return this.#lock.allInterlocks;
   }
 
   /** The names of the interlocks that are off or unknown. */
@@ -136,16 +194,16 @@ export class Machine implements Supervisor, Lockable {
 
   /** What is wrong with the names of the interlocks. */
   get flaws(): Text[] {
-    return this.#lock.interlocks.flatMap((interlock) => this.#lock.flaw(interlock) ?? []);
+    return this.interlocks.flatMap((interlock) => this.#lock.flaw(interlock) ?? []);
   }
 
   get status(): MachineStatus {
     const { axes, inputs } = this;
     const { names } = inputs;
-    const others = this.#lock.interlocks.map(({ name }) => name).filter((name) => !findName(names, name));
+    const others = this.interlocks.map(({ name }) => name).filter((name) => !findName(names, name));
     return {
       machine: this.name,
-      state: this.#state,
+      state: this.state,
       causes: this.#lock.causes,
       inputs: Object.fromEntries([...names, ...others].map((name) => [name, inputs.levelOf(name)])),
       outputs: this.outputs.values,
@@ -153,17 +211,28 @@ export class Machine implements Supervisor, Lockable {
       homed:
         this.invalidAxes().length === 0 &&
         axes.every(({ settings, coordinates }) => settings.homeOrder === 0 || coordinates.reference.isHomed),
-      override: this.#overridePercent,
+      override: this.overridePercent,
+      cycle: this.cycles.status,
+      product: this.points.product?.name ?? null,
     };
   }
 
   configure(settings: MachineSettings): void {
     this.#settings = settings;
     this.#lock.interlocks = settings.interlocks.map(parseInputName);
+    this.#lock.pauseInterlocks = settings.pauseInterlocks.map(parseInputName);
     this.#checkInterlocks();
     this.buttons.configure(settings.buttons);
     this.outputs.setLamps(settings.lamps);
-    this.events.emit({ kind: "deploy" }, DEPLOY);
+    this.events.emit({ kind: "change" }, DEPLOY);
+  }
+
+  watchesInputsOf(axisName: string): boolean {
+    const permits = this.axes.flatMap(({ settings }) => settings.permit.flatMap(({ input }) => input ?? []));
+    const names = [...this.interlocks.map(({ name }) => name), ...this.buttons.inputNames, ...permits];
+    const isTerminal = (text: string): boolean =>
+      parseInputName(text).name.toLowerCase().startsWith(`${axisName.toLowerCase()}.`);
+    return this.inputs.isAwaited || names.some(isTerminal);
   }
 
   /** Throws unless an axis may have this name. */
@@ -190,22 +259,24 @@ export class Machine implements Supervisor, Lockable {
     const endListening = target.events.listen((event) => {
       if (event.kind === "update")
         for (const [each, source] of terminals) source.set(event.inputs[each] ?? null, event.since);
-      const isFault = event.kind === "fault" || (event.kind === "error" && event.isFault);
-      if (isFault) this.fail({ kind: "axis", name });
+      if (axis) this.pause.standstill?.see(axis, event.kind);
       this.events.pass(event);
+      if (event.kind === "fault" || (event.kind === "error" && event.isFault))
+        this.fail({ kind: "axis", name }, event.error);
+      if (event.kind === "permitLost") this.trip({ kind: "axis", name }, event.error);
     });
     this.#members.add(target);
     if (axis) this.#lines.set(axis, line);
     if (axis) this.points.renames.note(owner, name);
     const removeOutputs = axis && this.outputs.add(axis.outputs, axis);
-    this.events.emit({ kind: "deploy" }, DEPLOY);
+    this.events.emit({ kind: "change" }, DEPLOY);
     return () => {
       endListening();
       removeOutputs?.();
       this.#members.delete(target);
       if (axis) this.#lines.delete(axis);
       for (const source of terminals.values()) source.park();
-      this.events.emit({ kind: "deploy" }, DEPLOY);
+      this.events.emit({ kind: "change" }, DEPLOY);
     };
   }
 
@@ -215,16 +286,16 @@ export class Machine implements Supervisor, Lockable {
   }
 
   /** `time` is from `OperatorStops`. Safe values go after the stops of moving axes, and before resting axes' precautionary stops. */
-  lock(source: Source, kind: StopKind, time: number): void {
-    const cause = causeOf(source);
+  lock(source: Source, kind: StopKind, time: number, details: LockDetails = {}): void {
+    const cause = this.#causeOf(source, details);
+    const isFirst = !this.isLocked;
     const reason = cause.kind === "stop" ? "stopped" : "locked";
     const order = nextOrder();
     const resting: Commandable[] = [];
     this.stopLines(kind);
     this.#lock.set(cause);
     this.operatorStopAt = time;
-    this.#isPaused = false;
-    this.resumedAt = order;
+    this.pause.cancel(order);
     for (const target of this.#members) {
       const lineStop = this.#lineStops.endOf(target instanceof Axis ? this.#lines.get(target) : undefined);
       if (target.mayBeMoving) target.lock(kind, reason, order, lineStop);
@@ -233,18 +304,30 @@ export class Machine implements Supervisor, Lockable {
     this.outputs.secure(reason);
     for (const target of resting) target.lock(kind, reason, order);
     this.tasks.abort(reason);
-    this.#announce({ kind: "lock", cause }, source);
+    this.#announceLock(cause, source, isFirst, details.why);
+  }
+
+  /** A further cause stops nothing again on a locked machine, unless it calls for a quick stop of a moving axis. */
+  trip(source: Source, why?: Why, kind: StopKind = "stop"): void {
+    const cause = this.#causeOf(source);
+    if (this.#lock.has(cause)) return;
+    if (!this.isLocked || (kind === "quickStop" && this.mayBeMoving)) {
+      this.lock(source, kind, this.stops.mark(), { why });
+    } else {
+      this.#lock.set(cause);
+      this.#announceLock(cause, source, false, why);
+    }
   }
 
   /** An axis or an output has had a fault. */
-  fail(source: Source): void {
-    if (this.#settings.stopOnFault) this.#trip(source, "stop");
+  fail(source: Source, error: MotionError): void {
+    if (this.#settings.stopOnFault) this.trip(source, error);
   }
 
-  /** Ends the motions, waits and pulses of one sender. */
-  withdraw(source: Source, reason: AbortReason): void {
-    for (const axis of this.axes) axis.withdraw(source, reason);
-    this.tasks.abort(reason, ({ origin }) => origin.source === source);
+  /** Ends the motions, waits and pulses of one owner. */
+  withdraw(owner: Owner, reason: AbortReason): void {
+    for (const member of this.#members) member.withdraw(owner, reason);
+    this.tasks.abort(reason, ({ origin }) => isFrom(origin, owner));
   }
 
   /** Throws `LOCKED` if an interlock is open. */
@@ -255,6 +338,7 @@ export class Machine implements Supervisor, Lockable {
     if (!error) return;
     this.#lastLock = { error, endOrder: nextOrder() };
     this.#announce({ kind: "unlock" }, source);
+    this.#checkInterlocks();
   }
 
   checkUnlocked(): void {
@@ -267,15 +351,10 @@ export class Machine implements Supervisor, Lockable {
     return this.#refusal ?? (last && order < last.endOrder ? last.error : undefined);
   }
 
-  setPaused(isPaused: boolean, source: Source): void {
-    this.#isPaused = isPaused;
-    if (!isPaused) this.resumedAt = nextOrder();
-    this.#syncFeed({ kind: isPaused ? "pause" : "resume" }, source);
-  }
-
-  setOverride(percent: number, source: Source): void {
-    this.#overridePercent = percent;
-    this.#syncFeed({ kind: "override", percent }, source);
+  syncFeed(fact: MachineFact, source: Source): void {
+    const moving = [...this.#members].filter(({ mayBeMoving }) => mayBeMoving);
+    for (const target of new Set([...moving, ...this.#members])) target.syncFeed();
+    this.#announce(fact, source);
   }
 
   switchMatesOf(axis: SwitchUser): Axis[] {
@@ -297,45 +376,47 @@ export class Machine implements Supervisor, Lockable {
 
   #onInput(name: string): void {
     this.#checkInterlocks();
+    for (const { permit } of this.#lines.keys()) permit.watch();
     const value = this.inputs.levelOf(name);
     this.events.emit({ kind: "input", name, value }, { kind: "input", name });
     this.buttons.look();
   }
 
   #checkInterlocks(): void {
-    for (const { name } of this.#lock.open) this.#trip({ kind: "input", name }, this.#settings.interlockStop);
+    const { interlockStop } = this.#settings;
+    for (const { name } of this.#lock.open) this.trip({ kind: "input", name }, undefined, interlockStop);
+    if (!this.isLocked) this.pause.setDoor(this.#lock.openDoor);
   }
 
-  /** A further cause stops nothing again on a locked machine, unless it calls for a quick stop of a moving axis. */
-  #trip(source: Source, kind: StopKind): void {
-    const cause = causeOf(source);
-    if (this.#lock.has(cause)) return;
-    if (!this.isLocked || (kind === "quickStop" && this.mayBeMoving)) {
-      this.lock(source, kind, this.stops.mark());
-    } else {
-      this.#lock.set(cause);
-      this.events.emit({ kind: "lock", cause }, source);
-    }
+  #causeOf({ kind, name }: Source, { reason }: LockDetails = {}): Cause {
+    const time = Date.now();
+    if (kind === "input")
+      return { kind: "interlock", name, time, level: this.inputs.levelOf(name) === null ? null : false };
+    if (kind === "axis" || kind === "output" || kind === "cycle") return { kind: "fault", name, time };
+    return { kind: "stop", name, time, ...(reason !== undefined && { reason }) };
   }
 
-  #syncFeed(fact: MachineFact, source: Source): void {
-    const moving = [...this.#members].filter(({ mayBeMoving }) => mayBeMoving);
-    for (const target of new Set([...moving, ...this.#members])) target.syncFeed();
-    this.#announce(fact, source);
+  #announceLock(cause: Cause, source: Source, isFirst: boolean, why: Why | undefined): void {
+    const text = t`The machine "${this.name}" was locked: ${describeCause(cause)}.`;
+    const whole = { text: sentences(text, why?.text) ?? text, code: why?.code };
+    this.#announce({ kind: "lock", cause, why: whole, isFirst }, source);
   }
 
   /** The machine's state may have changed. */
   #announce(fact: MachineFact, source: Source): void {
-    const state = this.#state;
-    this.tasks.setPaused(state === "paused");
-    this.outputs.show(state === "ready" ? "idle" : state);
+    this.tasks.setPaused(this.state === "paused");
     this.events.emit(fact, source);
   }
-}
 
-function causeOf({ kind, name }: Source): Cause {
-  return {
-    kind: kind === "input" ? "interlock" : kind === "axis" || kind === "output" ? "fault" : "stop",
-    name,
-  };
+  /** The history comes first, because the event may end the cycle, and with it the step in which it came. */
+  #see(event: MachineEvent): void {
+    const { cycles } = this;
+    this.history.see(event, () => ({
+      step: (event.kind === "cycleEnd" ? event.step : cycles.run?.steps.label) ?? null,
+      positions: Object.fromEntries(this.axes.map(({ name, status }) => [name, status.position])),
+    }));
+    cycles.see(event);
+    const { state } = this;
+    this.outputs.show(state !== "ready" ? state : this.isInCycle ? "running" : "idle");
+  }
 }

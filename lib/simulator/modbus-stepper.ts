@@ -110,7 +110,7 @@ export class SimulatedModbusStepper extends SimulatedDrive implements SerialDevi
 
   protected boot(): void {
     this.#registers = new Map(this.#saved)
-      .set(31, this.address)
+      .set(REGISTER.address, this.address)
       .set(REGISTER.motion, this.quirks.firstCommand);
     this.#faults.clear();
     this.#abandon();
@@ -176,7 +176,7 @@ export class SimulatedModbusStepper extends SimulatedDrive implements SerialDevi
     this.#flashedAt = this.time + FLASH_MS;
     this.#deafUntil = this.time + this.quirks.saveSilenceMs;
     if (register === REGISTER.factoryReset)
-      this.#registers = factoryRegisters().set(31, this.address).set(register, 1);
+      this.#registers = factoryRegisters().set(REGISTER.address, this.address).set(register, 1);
     const saved = new Map(this.#registers).set(REGISTER.positioning, 0);
     for (const command of COMMAND_RANGES.keys()) saved.set(command, 0);
     this.#saved = saved;

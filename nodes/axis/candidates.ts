@@ -21,8 +21,10 @@ export function candidatesOf<Type extends BusType, Table extends Fields, Setting
   description: Description<Type, Table, Settings, D>,
   neighbour: SettingsOf<Table> | undefined,
 ): Candidate[] {
-  const { lastResort } = description;
-  return [...description.scanAddresses(neighbour), ...(lastResort ? [lastResort] : [])].map((place) => {
+  const { scan } = description;
+  if (!scan) return [];
+  const { lastResort } = scan;
+  return [...scan.addresses(neighbour), ...(lastResort ? [lastResort] : [])].map((place) => {
     const config = { ...place, id: "" };
     const settings = description.configure(
       readSettings(description.fields, config),
@@ -37,7 +39,7 @@ export function candidatesOf<Type extends BusType, Table extends Fields, Setting
         const drive = isOccupied && simulated ? description.simulate(settings, undefined) : undefined;
         if (drive) simulated?.add(drive);
         try {
-          return await description.probe(bus, settings, lease);
+          return await scan.probe(bus, settings, lease);
         } finally {
           if (drive) simulated?.delete(drive);
         }

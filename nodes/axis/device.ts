@@ -38,8 +38,9 @@ export interface DeviceType {
   readonly busType: BusType;
   /** All the stored settings, in the order of the dialog. */
   readonly fields: Fields;
-  readonly refuser?: string;
-  readonly probeMayCommand?: boolean;
+  readonly barsBroadcast: boolean;
+  /** Missing for a type of drive that has no scan of its own. */
+  readonly scan?: { readonly refusers?: readonly string[]; readonly mayCommand?: boolean };
   /** Throws `INVALID_CONFIG`. */
   open(config: Config, surroundings: Surroundings): Device;
   candidates(neighbour: BusDevice | undefined): Candidate[];
@@ -63,7 +64,8 @@ export function defineDevice<Type extends BusType, const Table extends Fields, S
     const settings = description.configure(own, stored);
     const { address, group = 0 } = description.locate(settings);
     const name = stored.name ?? `${capabilities.vendor} ${address ?? "broadcast"}`;
-    const axisSettings = axisSettingsOf(name, stored);
+    const { terminals = [], speedUnit } = description.capabilitiesOf?.(settings) ?? capabilities;
+    const axisSettings = axisSettingsOf(name, stored, speedUnit);
     const events = new AxisEvents(name);
     events.listen(onEvent);
     const { bus, portName, simulated } = registry.portOf(busNode, busType);
@@ -71,7 +73,7 @@ export function defineDevice<Type extends BusType, const Table extends Fields, S
     const supervisor = machine ?? UNSUPERVISED;
     machine?.checkName(name);
     const rows = simulated ? readSettings(SWITCH_FIELDS, config).switches : [];
-    const switches = switchesOf(rows, capabilities.terminals ?? [], axisSettings, machine !== undefined);
+    const switches = switchesOf(rows, terminals, axisSettings, machine !== undefined);
     const reach = `${portName}/${capabilities.vendor}/${group}`;
     const location = { portName, drive: `${capabilities.vendor}/${group}/${address ?? "all"}` };
     const record = registry.drives.recordFor(config.id, location, events);
@@ -95,8 +97,7 @@ export function defineDevice<Type extends BusType, const Table extends Fields, S
         own,
         isAnswering: () => target instanceof Axis && target.monitor.reading !== undefined,
         mayBeMoving: () =>
-          (target instanceof Axis ? target.isUnderWay : target.mayBeMoving) ||
-          machine?.status.moving === true,
+          (target instanceof Axis ? target.isUnderWay : target.mayBeMoving) || machine?.isAtWork === true,
         busId,
         target,
         settings: axisSettings,
@@ -113,11 +114,9 @@ export function defineDevice<Type extends BusType, const Table extends Fields, S
     };
 
     if (address === null && description.createBroadcaster) {
-      if (stored.offOnLock.length > 0)
-        throw invalidSetting(
-          "offOnLock",
-          t`must be empty for a broadcast. Give it to the node of each drive.`,
-        );
+      for (const list of ["offOnLock", "permit"] as const)
+        if (stored[list].length > 0)
+          throw invalidSetting(list, t`must be empty for a broadcast. Give it to the node of each drive.`);
       const axes = (): Axis[] => [...registry.axes].filter(([, at]) => at === reach).map(([axis]) => axis);
       const reached = (): D[] => axes().map(({ drive }) => drive as D);
       const broadcaster = description.createBroadcaster({
@@ -127,12 +126,19 @@ export function defineDevice<Type extends BusType, const Table extends Fields, S
         memory: record.drive,
         reached,
       });
-      const check = (origin: Origin): void => checkLine(registry.usersOf(busId), origin);
-      return deviceOf(new Broadcast(axisSettings, broadcaster, supervisor, events, record.axis, axes, check));
+      const others = {
+        check: (origin: Origin): void => checkLine(registry.usersOf(busId), origin),
+        stranger: (): string | undefined => registry.strangerOn(busId),
+      };
+      return deviceOf(
+        new Broadcast(axisSettings, broadcaster, supervisor, events, record.axis, axes, others),
+      );
     }
 
     // A simulated drive does not outlast the process.
     const notes = (simulated ? new DriveNotes(undefined) : registry.notes).of(keyOf(location), events);
+    const otherKind = (): string | undefined =>
+      registry.usersOf(busId).find(({ node }) => node.type !== capabilities.vendor)?.name;
     const axis = new Axis({
       settings: axisSettings,
       memory: record.axis,
@@ -140,7 +146,15 @@ export function defineDevice<Type extends BusType, const Table extends Fields, S
       events,
       notes,
       connect: (driveEvents) =>
-        description.createDrive({ name, bus, settings, memory: record.drive, notes, events: driveEvents }),
+        description.createDrive({
+          name,
+          bus,
+          settings,
+          memory: record.drive,
+          notes,
+          events: driveEvents,
+          otherKind,
+        }),
     });
     registry.axes.set(axis, reach);
     const drive = simulated && description.simulate(settings, record.simulated);
@@ -159,8 +173,8 @@ export function defineDevice<Type extends BusType, const Table extends Fields, S
     capabilities,
     busType,
     fields: { ...head, ...description.fields, ...axisFields, ...SWITCH_FIELDS },
-    refuser: description.refuser,
-    probeMayCommand: description.probeMayCommand,
+    barsBroadcast: description.barsBroadcast ?? false,
+    scan: description.scan,
     open,
     candidates: (neighbour) => candidatesOf(description, neighbour?.own as SettingsOf<Table> | undefined),
   };

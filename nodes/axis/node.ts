@@ -33,6 +33,7 @@ class DeviceNode extends NodeOnBus<Device> {
     private readonly type: DeviceType,
   ) {
     super(red, registry, node, config);
+    if (type.barsBroadcast) registry.noteStranger(this);
   }
 
   override join(bus: Node | undefined): void {
@@ -90,8 +91,7 @@ class DeviceNode extends NodeOnBus<Device> {
       if (kind === "offline" && event.error.code !== "BUS_DOWN") log.warn(event.error.text);
       if (kind === "online" && event.error.code !== "BUS_DOWN") log.info(t`The drive answers again.`);
       if (kind === "backlog") backlog = event.count;
-      else if (kind === "status")
-        state = statusBadge(red, event.status, this.device?.settings.stepsPerUnit ?? 1);
+      else if (kind === "status") state = statusBadge(red, event.status, this.device?.settings);
       else return;
       const badge = withBacklog(red, state, backlog);
       if (badge.text !== shown) node.status(badge);

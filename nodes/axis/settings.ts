@@ -1,4 +1,6 @@
-import type { AxisSettings, HostHoming } from "../../lib/axis/settings";
+import { type Condition, CONDITION_RULE, parseCondition } from "../../lib/axis/permit/condition";
+import { type AxisSettings, type HostHoming, unitsOf } from "../../lib/axis/settings";
+import { findName, quote } from "../../lib/common/names";
 import { t } from "../../lib/common/text";
 import { MACHINE_TYPE } from "../machine/settings";
 import { type Fields, type SettingsOf, whole } from "../settings/field";
@@ -35,13 +37,37 @@ export const AXIS_FIELDS = {
   keepHomed: { type: "boolean", default: false, section: "homing" },
   machine: { type: "node", default: null, required: false, nodeType: MACHINE_TYPE, section: "machine" },
   homeOrder: { ...whole(0, 1000, 1), unit: "homeOrder", section: "machine" },
+  permit: { type: "list", default: [], section: "machine" },
+  clearance: { type: "number", default: null, unit: "position", section: "machine" },
   offOnLock: { type: "list", default: [], section: "machine" },
   ignoreRetained: { type: "boolean", default: false, initial: true, section: "messages" },
   pollMs: { ...whole(1, 60_000, 100), unit: "ms", section: "messages" },
 } as const satisfies Fields;
 
-export function axisSettingsOf(name: string, settings: SettingsOf<typeof AXIS_FIELDS>): AxisSettings {
-  const { min, max, modulo, maxSpeed } = settings;
+/** The settings that mean nothing without a position. */
+export const POSITION_SETTINGS = [
+  "min",
+  "max",
+  "modulo",
+  "backlash",
+  "homeInput",
+  "homePosition",
+  "requireHomed",
+  "keepHomed",
+  "clearance",
+] as const;
+
+/** `ownSpeedUnit` is given for a drive with no position. */
+export function axisSettingsOf(
+  name: string,
+  settings: SettingsOf<typeof AXIS_FIELDS>,
+  ownSpeedUnit?: string,
+): AxisSettings {
+  const { min, max, modulo, maxSpeed, clearance } = settings;
+  const hasPosition = ownSpeedUnit === undefined;
+  for (const each of hasPosition ? [] : POSITION_SETTINGS)
+    if (settings[each] !== AXIS_FIELDS[each].default)
+      throw invalidSetting(each, t`must be empty, because this drive has no position.`);
   if (modulo !== null && (min !== null || max !== null))
     throw invalidSetting("modulo", t`does not go with soft limits. Empty it, or "<min>" and "<max>".`);
   if (Math.abs(settings.backlash) >= (modulo ?? Infinity))
@@ -51,7 +77,35 @@ export function axisSettingsOf(name: string, settings: SettingsOf<typeof AXIS_FI
       throw invalidSetting(name, t`must not be above "<maxSpeed>".`);
   if (min !== null && max !== null && min >= max)
     throw invalidSetting("min", t`must be below "<max>", but ${min} is not below ${max}.`);
-  return { ...settings, name, homing: homingOf(settings) };
+  if (clearance !== null && (clearance < (min ?? -Infinity) || clearance > (max ?? Infinity)))
+    throw invalidSetting("clearance", t`must be within the soft limits.`);
+  const permit = permitOf(settings.permit, name, settings.machine !== null);
+  return {
+    ...settings,
+    ...unitsOf(settings.unit, settings.stepsPerUnit, ownSpeedUnit),
+    ...{
+      name,
+      permit,
+      hasPosition,
+      homing: homingOf(settings),
+      homeOrder: hasPosition ? settings.homeOrder : 0,
+    },
+  };
+}
+
+/** Throws `INVALID_CONFIG`. */
+export function permitOf(texts: readonly string[], name: string, isInMachine: boolean): Condition[] {
+  return texts.map((text) => {
+    const condition = parseCondition(text);
+    if (!condition)
+      throw invalidSetting("permit", t`has ${quote(text)}, but a condition is ${CONDITION_RULE}.`);
+    if (condition.axis !== undefined && (!isInMachine || findName([name], condition.axis)))
+      throw invalidSetting(
+        "permit",
+        t`has ${quote(text)}, which must name another axis of the same machine.`,
+      );
+    return condition;
+  });
 }
 
 function homingOf(settings: SettingsOf<typeof AXIS_FIELDS>): HostHoming | null {

@@ -18,7 +18,7 @@ export abstract class NodeOnBus<Running extends BusDevice & { close(): Promise<v
   protected state: Running | MotionError = new MotionError("INVALID_CONFIG", t`It has not started.`);
 
   constructor(
-    protected readonly red: Red,
+    readonly red: Red,
     protected readonly registry: Registry,
     readonly node: Node,
     protected readonly config: Config,

@@ -3,7 +3,12 @@
 import type { Status } from "../../lib/axis/feedback/status";
 import type { ShownSettings } from "../../lib/axis/settings";
 import type { Values } from "../../lib/common/arguments";
+import type { Parameter } from "../../lib/common/parameter";
 import type { Phrase } from "../../lib/common/text";
+import type { Timeline } from "../../lib/machine/cycle/status";
+import type { MachineStatus } from "../../lib/machine/machine";
+import type { Taken } from "../../lib/machine/points/listing";
+import type { CycleLayout, ShownCycle } from "../machine/shown-cycle";
 import type { IoLayout, IoState } from "../machine/shown-io";
 
 export const LANGUAGE_HEADER = "motion-language";
@@ -30,11 +35,19 @@ export interface AxisSummary extends ShownSettings {
   readonly lacks: readonly string[];
 }
 
+/** The parameters of a deployed axis, and the kind of drive that its backups name. */
+export interface ParameterTable {
+  readonly kind: string;
+  readonly table: readonly Parameter[];
+}
+
 export interface MachineSummary {
   readonly id: string;
   readonly name: string;
+  /** The axes that points can have. */
   readonly axes: readonly AxisSummary[];
   readonly io: IoLayout;
+  readonly cycles: readonly CycleLayout[];
 }
 
 /** What is deployed. */
@@ -61,7 +74,18 @@ export interface MachineState extends Pick<AxisState, "lock"> {
   readonly problem: Phrase | null;
   /** The stamp changes with the machine's `PointList`, and is null while the points cannot be read. */
   readonly stamp: string | null;
+  readonly taken: Taken;
 }
+
+export interface CycleState extends Pick<AxisState, "lock">, Pick<MachineStatus, "state" | "override"> {
+  readonly cycle: ShownCycle | null;
+  /** The name of an open door that pauses the machine. */
+  readonly door: string | null;
+  readonly lastPart: Timeline | null;
+}
+
+/** How many events the history's route gives at most. The whole history comes in pieces, so that no stop waits for it. */
+export const MAX_HISTORY_ROWS = 500;
 
 export interface CommandResult {
   /** A long motion is answered while it is still `pending`. */
@@ -77,6 +101,8 @@ export interface FoundDrive {
   readonly settings: Values;
   /** The type of that node, for a device of another kind than was looked for. */
   readonly type?: string;
+  /** The types of node that may suit a device whose kind is not known. */
+  readonly choices?: readonly string[];
   /** The name of the node that has the drive's address already. */
   readonly node?: string;
   /** The drive's baud rate, if it differs from the bus's. */

@@ -12,7 +12,7 @@ import {
   parseValue,
 } from "../../lib/common/parameter";
 import { t } from "../../lib/common/text";
-import { entriesOf, flawIn } from "./json-lines";
+import { entriesOf, parseJsonFile } from "../settings/json-lines";
 
 const FORMAT = 1;
 const MAX_BYTES = 64 * 1024;
@@ -64,7 +64,7 @@ export function makeBackup(
 export function readBackup(bytes: Uint8Array, vendor: string, table: readonly Parameter[]): Backup {
   if (bytes.length > MAX_BYTES) throw invalid(t`This file is too large to be a backup.`);
   const text = new TextDecoder(encodingOf(bytes)).decode(bytes);
-  const file = parse(text);
+  const file = parseJsonFile(text);
   if (!isRecord(file) || !("format" in file && "vendor" in file)) throw invalid(NO_BACKUP);
   if (parseNumber(file.format) !== FORMAT)
     throw invalid(
@@ -118,15 +118,4 @@ function thousandsIn(literal: string, parameter: Parameter): number | undefined 
   const isTyped = /^(-?[1-9]\d{0,2}\.\d\d0|"\s*-?[1-9]\d{0,2}\.\d{3}\s*")$/.test(literal);
   const large = Number(literal.replace(/[".]/g, ""));
   return isTyped && allows(parameter, large) ? large : undefined;
-}
-
-function parse(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    const { line, isComma } = flawIn(text);
-    if (isComma)
-      throw invalid(t`Line ${line} of this file ends in a comma, and nothing follows it. Remove the comma.`);
-    throw invalid(t`This file is not valid JSON: look at line ${line}.`);
-  }
 }

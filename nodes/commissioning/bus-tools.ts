@@ -6,7 +6,7 @@ import { type BusType, type Port } from "../bus/port";
 import { DEVICES } from "../runtime/catalog";
 import type { BusDevice } from "../runtime/registry";
 import type { BusSummary, ScanReport } from "./api";
-import { type Pass, Scan, type ScanPlan } from "./scan";
+import { finds, type Pass, Scan, type ScanPlan } from "./scan";
 
 /** The tools of each bus that has started, by the bus's id. */
 export type ToolsByBus = Map<string, BusTools>;
@@ -52,8 +52,8 @@ export class BusTools {
     const { port } = this;
     const { trouble } = port.bus;
     if (trouble) throw new MotionError("BUS_DOWN", trouble);
-    const rank = ({ type, probeMayCommand }: DeviceType): number =>
-      probeMayCommand ? 2 : Number(type !== sought.type);
+    const rank = (type: DeviceType): number =>
+      type.scan?.mayCommand ? 2 : Number(!finds(type, sought.type));
     const types = this.#vendors([]).sort((a, b) => rank(a) - rank(b));
     const twins = this.#twins;
     if (twins.length === 0 || (mayInterrupt !== true && devices.some((device) => device.isAnswering()))) {
@@ -65,7 +65,7 @@ export class BusTools {
     const passes = twins.flatMap((twin) => types.map((type) => passOf(type, twin, devices)));
     // The node's own address at each baud rate is the likeliest case, and takes only a moment.
     const likeliest = passes
-      .filter(({ type }) => type.type === sought.type)
+      .filter(({ type }) => finds(type, sought.type))
       .map((pass) => ({
         ...pass,
         candidates: pass.candidates.filter(({ address }) => address === sought.address),
@@ -93,7 +93,7 @@ export class BusTools {
   #vendors([device]: readonly BusDevice[]): DeviceType[] {
     const only = this.type === "motion-serial-bus" ? device?.type : undefined;
     return DEVICES.filter(
-      ({ type, refuser, busType }) => busType === this.type && [type, refuser].includes(only ?? type),
+      (type) => type.scan && type.busType === this.type && finds(type, only ?? type.type),
     );
   }
 }

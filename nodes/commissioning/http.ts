@@ -1,6 +1,6 @@
 import { toMotionError } from "../../lib/common/errors";
 import { isRecord } from "../../lib/common/names";
-import { inWords, t, Text } from "../../lib/common/text";
+import { inWords, isText, t } from "../../lib/common/text";
 import { latePress, MAX_PRESS_AGE_MS } from "../messages/late-press";
 import { catalogueOf } from "../runtime/language";
 import type { Handler, HttpRequest, Red } from "../runtime/red";
@@ -69,7 +69,6 @@ function handlerOf(answer: Answer, valuesOf: (request: HttpRequest) => Asked["va
 /** The editor names its language, and gets each text as a screen words it. Any other caller gets the English of a flow. */
 function worded(answer: unknown, { headers }: HttpRequest): unknown {
   const catalogue = catalogueOf(String(headers[LANGUAGE_HEADER]), "screen");
-  const word = (_: string, value: unknown): unknown =>
-    value instanceof Text ? inWords(value, catalogue) : value;
+  const word = (_: string, value: unknown): unknown => (isText(value) ? inWords(value, catalogue) : value);
   return JSON.parse(JSON.stringify(answer, word));
 }

@@ -1,19 +1,27 @@
 import type { Values } from "../../lib/common/arguments";
 import { invalid, MotionError } from "../../lib/common/errors";
 import { isRecord, quote } from "../../lib/common/names";
+import { clamp, parseNumber } from "../../lib/common/numbers";
 import { t } from "../../lib/common/text";
 import type { Dispatcher } from "../../lib/dispatch/dispatcher";
 import { type Order, ordersFor } from "../../lib/dispatch/orders";
+import type { StoredEntry } from "../../lib/machine/history/entry";
 import type { Machine } from "../../lib/machine/machine";
-import { pointsFromCsv, pointsToCsv } from "../../lib/machine/points/csv";
-import type { Point, PointList } from "../../lib/machine/points/table";
+import { POINT_COMMANDS } from "../../lib/machine/points/commands";
+import { pointsFromCsv } from "../../lib/machine/points/csv/read";
+import { pointsToCsv } from "../../lib/machine/points/csv/write";
+import type { Point } from "../../lib/machine/points/entries";
+import { fullListOf, type FullPointList, takenOf } from "../../lib/machine/points/listing";
+import { exportOf } from "../../lib/machine/points/transfer";
+import { historyOf, historyQueryIn, shownCycleOf } from "../machine/shown-cycle";
 import { ioStateOf } from "../machine/shown-io";
-import type { CommandResult, MachineState } from "./api";
+import { type CommandResult, type CycleState, type MachineState, MAX_HISTORY_ROWS } from "./api";
 import { commandAmong, Pendant } from "./pendant";
 
-const EDITS = ["setPoints", "deletePoint", "renamePoint", "setGrid", "resetGrid"];
+const EDITS = Object.keys(POINT_COMMANDS);
+const FOR_CYCLE = ["start", "step", "finish", "pause", "resume"];
 
-/** Serves the sidebar's pages for one machine: its points, and its inputs and outputs. */
+/** Serves the sidebar's pages for one machine: its points, inputs and outputs, cycle and history. */
 export class MachinePendant extends Pendant {
   constructor(
     private readonly machine: Machine,
@@ -31,8 +39,27 @@ export class MachinePendant extends Pendant {
       passingZeros: axes.filter((axis) => axis.hasPassingZero).map(({ name }) => name),
       lock: lockText ?? null,
       problem: flaw ?? this.lateProblem,
-      stamp: flaw ? null : points.stamp,
+      stamp: this.tableStamp,
+      taken: takenOf(points),
     };
+  }
+
+  get cycle(): CycleState {
+    const { state, lockText, cycles, pause } = this.machine;
+    const cycle = shownCycleOf(this.machine);
+    return {
+      state,
+      override: pause.overridePercent,
+      cycle,
+      lock: lockText ?? null,
+      door: pause.door ?? null,
+      lastPart: cycles.lastPart ?? null,
+    };
+  }
+
+  history(asked: Values): StoredEntry[] {
+    const limit = clamp(parseNumber(asked.limit) ?? MAX_HISTORY_ROWS, 1, MAX_HISTORY_ROWS);
+    return historyOf(this.machine, historyQueryIn(asked), limit);
   }
 
   get tableStamp(): string | null {
@@ -40,16 +67,25 @@ export class MachinePendant extends Pendant {
     return store.flaw ? null : store.stamp;
   }
 
-  get list(): PointList {
-    return this.machine.points.list;
+  get list(): FullPointList {
+    return fullListOf(this.machine.points);
+  }
+
+  get export(): Values {
+    const { points, name, axes } = this.machine;
+    return exportOf(
+      points,
+      name,
+      axes.map(({ settings }) => settings),
+    );
   }
 
   get csv(): string {
-    return pointsToCsv(this.machine.points.store.table.points, this.#columnNames);
+    return pointsToCsv(this.machine.points.scope.points, this.#columnNames);
   }
 
   get #columnNames(): string[] {
-    return this.machine.points.store.table.axesWith(this.machine.axisNames);
+    return this.machine.points.store.book.axesWith(this.machine.axisNames);
   }
 
   /** Parses a file, and stores nothing. The file is in Base64, because its encoding is not known yet. */
@@ -65,7 +101,7 @@ export class MachinePendant extends Pendant {
   /** For `teach` and `goTo`, `axes` has the arguments of each axis that takes part, by its name. */
   async command({ command, ...values }: Values, ageMs: number): Promise<CommandResult> {
     const name = commandAmong(
-      [...EDITS, "teach", "goTo", "stop", "lock", "unlock", "setOutput", "simulate"],
+      [...EDITS, ...FOR_CYCLE, "teach", "goTo", "stop", "lock", "unlock", "setOutput", "simulate"],
       command,
     );
     if (name === "simulate") {
@@ -73,6 +109,7 @@ export class MachinePendant extends Pendant {
       return { end: "done" };
     }
     if (name === "lock") return this.promptly(this.sendToMachine(this.machine, "stop", {}, 0));
+    if (name === "pause") return this.promptly(this.sendToMachine(this.machine, name, {}, 0));
     if (name === "teach") return this.send({ orders: this.#ordersOf(name, values.axes) });
     if (name === "goTo")
       return this.promptly(this.send({ orders: this.#ordersOf(name, values.axes) }, ageMs));

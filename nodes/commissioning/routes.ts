@@ -4,10 +4,11 @@ import { listSerialPorts } from "../../lib/bus/transports/serial-port";
 import { MotionError } from "../../lib/common/errors";
 import { t, type Text } from "../../lib/common/text";
 import type { Machine } from "../../lib/machine/machine";
+import { cycleLayoutsOf } from "../machine/shown-cycle";
 import { ioLayoutOf } from "../machine/shown-io";
 import type { Red } from "../runtime/red";
 import type { BusDevice, Device, Registry } from "../runtime/registry";
-import type { AxisSummary, Overview, PointsStamp } from "./api";
+import type { AxisSummary, Overview, ParameterTable, PointsStamp } from "./api";
 import { AxisPendant } from "./axis-pendant";
 import type { BusTools, ToolsByBus } from "./bus-tools";
 import { Router } from "./http";
@@ -49,6 +50,10 @@ export function registerRoutes(red: Red, registry: Registry, busTools: ToolsByBu
   router.read("overview", () => overviewOf(red, registry, busTools));
   router.read("axes/:id", ({ id }) => pendantOf(id).state);
   router.read("axes/:id/parameters", ({ id }) => pendantOf(id).readParameters());
+  router.read("axes/:id/parameter-table", ({ id }): ParameterTable => {
+    const [{ capabilities }] = axisOf(id);
+    return { kind: capabilities.model ?? capabilities.vendor, table: capabilities.parameters ?? [] };
+  });
   router.write("axes/:id/command", ({ id, values, ageMs }) => pendantOf(id).command(values, ageMs));
   router.write("axes/:id/search", ({ id, values }) => {
     const [, device] = axisOf(id);
@@ -62,7 +67,10 @@ export function registerRoutes(red: Red, registry: Registry, busTools: ToolsByBu
     })),
   );
   router.read("machines/:id", ({ id }) => machinePendantOf(id).state);
+  router.read("machines/:id/cycle", ({ id }) => machinePendantOf(id).cycle);
+  router.read("machines/:id/history", ({ id, values }) => machinePendantOf(id).history(values));
   router.read("machines/:id/points", ({ id }) => machinePendantOf(id).list);
+  router.read("machines/:id/export", ({ id }) => machinePendantOf(id).export);
   router.read("machines/:id/csv", ({ id }) => machinePendantOf(id).csv);
   router.write("machines/:id/csv", ({ id, values }) => machinePendantOf(id).readCsv(values));
   router.write("machines/:id/command", ({ id, values, ageMs }) =>
@@ -112,7 +120,15 @@ function overviewOf(red: Red, registry: Registry, busTools: ToolsByBus): Overvie
     const isMember = (axis: AxisSummary): boolean =>
       (registry.devices.get(axis.id) as Device).machine === machine;
     return red.nodes.getNode(id)
-      ? [{ id, name: machine.name, axes: axes.filter(isMember), io: ioLayoutOf(machine) }]
+      ? [
+          {
+            id,
+            name: machine.name,
+            axes: axes.filter((axis) => isMember(axis) && axis.hasPosition),
+            io: ioLayoutOf(machine),
+            cycles: cycleLayoutsOf(machine),
+          },
+        ]
       : [];
   });
   return { axes, buses: buses.sort(byName), machines: machines.sort(byName) };

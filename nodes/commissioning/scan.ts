@@ -29,6 +29,11 @@ export interface ScanPlan {
   readonly canGoOn?: boolean;
 }
 
+/** Whether the scan of one type of drive finds the devices of that type of node. */
+export function finds({ type, scan }: DeviceType, nodeType: string): boolean {
+  return type === nodeType || scan?.refusers?.includes(nodeType) === true;
+}
+
 /** Asks the addresses of a bus for drives, by reading only. */
 export class Scan {
   readonly report: ScanReport;
@@ -99,10 +104,8 @@ export class Scan {
     const { devices, sought } = this.plan;
     const { found, silent, skipped, vendor } = this.report;
     const baudRate = port.baudRate === this.plan.port.baudRate ? undefined : port.baudRate;
-    const node = devices.find(
-      (each) => each.address === address && [type.type, type.refuser].includes(each.type),
-    );
-    const add = (kind: string, model: string | null = null): void =>
+    const node = devices.find((each) => each.address === address && finds(type, each.type));
+    const add = (kind: string, model: string | null = null, choices?: readonly string[]): void =>
       void found.push({
         address,
         model,
@@ -110,6 +113,7 @@ export class Scan {
         baudRate,
         node: node?.name,
         ...(kind !== vendor && { type: kind }),
+        ...(choices && { choices }),
       });
 
     // A node asks its own drive all the time.
@@ -121,13 +125,16 @@ export class Scan {
     }
     if (isLastResort && found.length + (port === this.plan.port ? devices.length : 0) > 0) return;
 
+    const { refusers = [] } = type.scan ?? {};
+    const usual = refusers.at(-1);
     try {
       const isOccupied = SIMULATED_AT.includes(candidates.indexOf(candidate));
       add(type.type, (await candidate.probe(port, this.#lease, isOccupied))?.model);
     } catch (error) {
       if (hasCode(error, "NO_REPLY")) return;
       if (!hasCode(error, "INVALID_CONFIG", "REJECTED")) throw error;
-      if (error.code === "REJECTED" && type.refuser) add(type.refuser);
+      if (error.code === "REJECTED" && usual)
+        add(refusers.find((each) => each === sought?.type) ?? usual, null, refusers);
       else {
         skipped.push(address);
         this.report.cause ??= error.text;

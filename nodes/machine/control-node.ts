@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from "node:util";
 import { MACHINE_COMMANDS } from "../../lib/machine/commands";
 import { MachineControl } from "../../lib/machine/control";
 import type { Machine, MachineStatus } from "../../lib/machine/machine";
-import { serveMessages } from "../messages/outcome";
+import { isWired, serveMessages } from "../messages/outcome";
 import { requestIn } from "../messages/request";
 import { machineBadge } from "../runtime/badge";
 import type { Node, Red } from "../runtime/red";
@@ -20,6 +20,11 @@ export function registerControl(red: Red, registry: Registry): void {
     );
     const target = new MachineControl(machine, dispatcher);
     const endShowing = showStatus(red, source.node, machine);
+    const { history } = machine;
+    const endTelling = history.events.listen(({ entry }) => {
+      if (isWired(red, source.node, 3))
+        source.node.send([null, null, null, { topic: machine.name, payload: history.worded(entry) }]);
+    });
     serveMessages({ ...source, name: nameIn(config) ?? machine.name }, async (message, origin) => {
       const request = requestIn(message, MACHINE_COMMANDS, true);
       const isRetained = message.retain === true;
@@ -28,6 +33,7 @@ export function registerControl(red: Red, registry: Registry): void {
     });
     source.node.on("close", () => {
       endShowing();
+      endTelling();
       dispatcher.close(source, [machine]);
     });
   });

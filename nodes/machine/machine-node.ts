@@ -1,16 +1,18 @@
+import { STOPS_FIRST_MS } from "../../lib/axis/supervisor";
 import { MotionError, toMotionError } from "../../lib/common/errors";
 import type { Source } from "../../lib/common/events";
 import { parseInputName } from "../../lib/common/input-name";
+import type { Log } from "../../lib/common/log";
 import { t } from "../../lib/common/text";
+import { Timer } from "../../lib/common/time";
 import type { Dispatcher } from "../../lib/dispatch/dispatcher";
 import { MachineControl } from "../../lib/machine/control";
 import type { Button } from "../../lib/machine/io/buttons";
-import { DEPLOY, Machine } from "../../lib/machine/machine";
-import type { Points } from "../../lib/machine/points/points";
+import { DEPLOY, Machine, type MachineFiles } from "../../lib/machine/machine";
 import { inLanguage, logOf } from "../runtime/language";
 import type { Node, Red, RuntimeEvent } from "../runtime/red";
 import type { Registry } from "../runtime/registry";
-import { foldersOf, openPoints } from "../runtime/stored-points";
+import { foldersOf, openFiles } from "../runtime/machine-files";
 import { given, nameIn, readSettings } from "../settings/read";
 import type { InputWires } from "./input-wires";
 import { MACHINE_FIELDS, MACHINE_TYPE } from "./settings";
@@ -51,8 +53,8 @@ export function registerMachine(red: Red, registry: Registry, wires: InputWires)
     // Another project may have a machine with the same id.
     if (folders.project?.name !== project) machines.clear();
     project = folders.project?.name;
-    const points = (): Points =>
-      openPoints(
+    const files = (): MachineFiles =>
+      openFiles(
         folders,
         { id: this.id, name: () => machines.get(this.id)?.name ?? name },
         registry.notes,
@@ -65,7 +67,7 @@ export function registerMachine(red: Red, registry: Registry, wires: InputWires)
       const settings = {
         ...stored,
         name,
-        buttons: buttons.map(({ input, command }) => ({ input: given(input), command })),
+        buttons: buttons.map((button) => ({ ...button, input: given(button.input) })),
         lamps: lamps.map(({ output, when }) => ({ output: given(output), when })),
       };
       const machine: Machine =
@@ -73,10 +75,11 @@ export function registerMachine(red: Red, registry: Registry, wires: InputWires)
         new Machine(
           settings,
           stops,
-          points(),
+          files(),
           () => registry.invalidAxesOf(this.id),
           (button) => press(machine, registry.dispatcher, button),
         );
+      const endLogging = logEvents(machine, logOf(this));
       machine.configure(settings);
       machines.set(this.id, machine);
       registry.setMachine(this, machine);
@@ -84,13 +87,11 @@ export function registerMachine(red: Red, registry: Registry, wires: InputWires)
       if (flaw) this.error(inLanguage(flaw));
       if (running.size === 0) listen("on");
       running.set(machine, { node: this, retryUsers: registry.retriesOf(this.id) });
-      const endListening = machine.events.listen((event) => {
-        if (event.kind === "refusal") logOf(this).warn(t`${event.source.name}: ${event.error.text}`);
-      });
       this.on("close", (isRemoved, done) => {
-        endListening();
         machine.outputs.setLamps([]);
         if (isRemoved) abandon();
+        endLogging();
+        machine.history.flush();
         if (running.delete(machine) && running.size === 0) listen("off");
         done();
       });
@@ -103,9 +104,21 @@ export function registerMachine(red: Red, registry: Registry, wires: InputWires)
   });
 }
 
-function press(machine: Machine, dispatcher: Dispatcher, { input, command }: Button): void {
+/** Gives the function that ends the logging. Writing to the console takes time, so the stops of a lock go first. */
+function logEvents({ events }: Machine, log: Log): () => void {
+  return events.listen((event) => {
+    if (event.kind === "refusal") log.warn(t`${event.source.name}: ${event.error.text}`);
+    if (event.kind === "lock" && event.isFirst)
+      new Timer().start(STOPS_FIRST_MS, () => log.info(event.why.text));
+  });
+}
+
+function press(machine: Machine, dispatcher: Dispatcher, { input, command, cycle }: Button): void {
   const source: Source = { kind: "button", name: parseInputName(input).name };
-  const order = { target: new MachineControl(machine, dispatcher), request: { name: command, values: {} } };
+  const order = {
+    target: new MachineControl(machine, dispatcher),
+    request: { name: command, values: cycle ? { cycle } : {} },
+  };
   dispatcher
     .dispatch(order, dispatcher.originOf(source))
     .catch((error: unknown) => machine.events.emit({ kind: "refusal", error: toMotionError(error) }, source));

@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
-import type { OutputSpec } from "../../lib/axis/outputs/output";
 import { Outputs } from "../../lib/axis/outputs/outputs";
+import type { OutputSpec } from "../../lib/axis/outputs/spec";
 import { isPlainName, PLAIN_NAME_RULE } from "../../lib/common/input-name";
 import type { OutputValue } from "../../lib/common/output-value";
 import { Timer } from "../../lib/common/time";

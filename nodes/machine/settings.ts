@@ -1,10 +1,12 @@
 import { MAX_DELAY_MS } from "../../lib/common/arguments";
+import { MAX_BATCH } from "../../lib/machine/commands";
 import { BUTTON_COMMANDS } from "../../lib/machine/io/buttons";
 import { LAMP_STATES } from "../../lib/machine/io/outputs";
 import { type Fields, whole } from "../settings/field";
 
 export const MACHINE_TYPE = "motion-machine";
 export const CONTROL_TYPE = "motion-control";
+export const CYCLE_TYPE = "motion-cycle";
 export const INPUT_TYPE = "motion-input";
 export const OUTPUT_TYPE = "motion-output";
 
@@ -17,6 +19,7 @@ export const MACHINE_FIELDS = {
   name,
   interlocks: { type: "list", default: [] },
   interlockStop: { type: "choice", default: "stop", choices: ["stop", "quickStop"] },
+  pauseInterlocks: { type: "list", default: [] },
   stopOnFault: { type: "boolean", default: true },
   broadcastStop: { type: "boolean", default: false, initial: true },
   buttons: {
@@ -25,6 +28,7 @@ export const MACHINE_FIELDS = {
     columns: {
       input: { type: "text", default: null, required: true, names: "input" },
       command: { type: "choice", default: null, required: true, choices: BUTTON_COMMANDS },
+      cycle: { type: "text", default: null, when: { command: ["start", "step"] } },
     },
   },
   lamps: {
@@ -38,6 +42,14 @@ export const MACHINE_FIELDS = {
 } as const satisfies Fields;
 
 export const CONTROL_FIELDS = { name, machine } as const satisfies Fields;
+
+export const CYCLE_FIELDS = {
+  name,
+  machine,
+  count: { ...whole(0, MAX_BATCH, 0), unit: "batch" },
+  homeFirst: { type: "boolean", default: true },
+  timeoutMs: { ...whole(1, MAX_DELAY_MS, null), unit: "ms" },
+} as const satisfies Fields;
 
 export const INPUT_FIELDS = {
   input: { type: "text", default: null, required: true },

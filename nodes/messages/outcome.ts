@@ -20,6 +20,7 @@ export interface Ending extends Result {
 
 /** A node that takes commands in messages. The node's name is put before each of its errors. */
 export interface MessageNode extends Source {
+  readonly red: Red;
   readonly node: Node;
   readonly marks: SequenceMarks;
 }
@@ -32,6 +33,15 @@ export function serveMessages(messageNode: MessageNode, execute: Execute): () =>
     void endMessage(messageNode, execute, message, send, done);
   messageNode.node.on("input", listener);
   return () => messageNode.node.removeListener("input", listener);
+}
+
+export function originOf(source: MessageNode, message: Message): Origin {
+  return { source, order: nextOrder(), sequence: source.marks.sequenceOf(message), row: rowIn(message) };
+}
+
+/** Whether an output, counted from 0, leads to a node that is running. */
+export function isWired(red: Red, { wires }: Node, output: number): boolean {
+  return wires[output]?.some((id) => red.nodes.getNode(id)) === true;
 }
 
 export function showInvalid(red: Red, node: Node, error: MotionError): void {
@@ -47,24 +57,26 @@ async function endMessage(
   send: Send,
   done: Done,
 ): Promise<void> {
-  const { node, marks } = messageNode;
+  const { red, node, marks, name } = messageNode;
   let failure: MotionError | undefined;
   try {
     const startedAt = now();
-    const sequence = marks.sequenceOf(message);
-    const origin = { source: messageNode, order: nextOrder(), sequence, row: rowIn(message) };
+    const origin = originOf(messageNode, message);
     const { payload, command, axis, reason, notice, trigger, cell } = await execute(message, origin);
     const elapsedMs = Math.round(now() - startedAt);
-    const since = reason ? marks.startAnew(message) : marks.goOn(message, sequence);
+    if (reason && !isWired(red, node, 1)) marks.roundOf(message)?.run?.lose(name, reason, notice);
+    // The cell stays with its message for the later steps, until its grid is full.
+    const lastCell =
+      cell ?? (isRecord(message.motion) && reason !== "full" ? message.motion.cell : undefined);
     const motion = {
       command,
       axis,
       elapsedMs,
-      since,
+      ...(reason ? marks.startAnew(message) : marks.goOn(message, origin.sequence)),
       ...(reason && { reason }),
       ...(notice && { notice: inLanguage(notice) }),
       ...(trigger !== undefined && { trigger }),
-      ...(cell && { cell }),
+      ...(isRecord(lastCell) && { cell: lastCell }),
     };
     const result = Object.assign(Object.isExtensible(message) ? message : { ...message }, {
       payload,
@@ -87,11 +99,12 @@ export function endWith(
   done: Done,
   error: MotionError | undefined,
 ): void {
-  const { node, name } = messageNode;
+  const { node, name, marks } = messageNode;
   const failure =
     error && Object.assign(named(name, error), { message: `${name}: ${inLanguage(error.text)}` });
   try {
     if (failure) startAnew(messageNode, message);
+    if (failure) marks.roundOf(message)?.run?.fail(failure);
     done(failure);
   } catch (thrown) {
     const end = failure?.text ?? t`It was done.`;
@@ -102,8 +115,8 @@ export function endWith(
 function startAnew({ node, marks }: MessageNode, message: Message): void {
   makeCopyable(message, node);
   const { motion = {} } = message;
-  const since = marks.startAnew(message);
-  if (isRecord(motion)) Reflect.set(message, "motion", { ...motion, since });
+  const fresh = marks.startAnew(message);
+  if (isRecord(motion)) Reflect.set(message, "motion", { ...motion, ...fresh });
 }
 
 /** Node-RED copies a message for each Catch node and each further wire, and a deep message overflows the stack. */

@@ -65,7 +65,7 @@ function read(
 }
 
 function takesPoint(spec: CommandSpec | undefined): boolean {
-  return spec?.arguments[spec.main ?? ""]?.type === "point";
+  return ["point", "product"].includes(spec?.arguments[spec.main ?? ""]?.type ?? "");
 }
 
 /** The arguments in a payload whose command is in the topic. */

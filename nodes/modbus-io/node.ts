@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
 import type { Origin } from "../../lib/axis/commands/origin";
+import { findName } from "../../lib/common/names";
 import { IO_COMMANDS } from "../../lib/drives/modbus-io/module";
 import type { IoStatus } from "../../lib/drives/modbus-io/poller";
 import { isWritable } from "../../lib/protocols/modbus/values";
@@ -59,6 +60,11 @@ class IoNode extends NodeOnBus<Running> {
         : new SimulatedModbusIo(address, values);
     const switchOf = (spec: SimulatedValue): ((level: boolean) => void) | undefined =>
       simulated && !spec.follows && !isWritable(spec) ? (level) => twin.switch(spec.name, level) : undefined;
+    // A simulated door begins closed.
+    for (const spec of twin === record.simulated ? [] : values) {
+      const interlock = machine?.interlocks.find((each) => findName([spec.name], each.name));
+      if (interlock) switchOf(spec)?.(!interlock.isInverted);
+    }
     const target = new MachineIo({
       ...{ name, bus, address, pollMs, values, log, machine, switchOf },
       owner: node.id,
@@ -84,10 +90,11 @@ class IoNode extends NodeOnBus<Running> {
       own: {},
       target,
       isAnswering: () => target.module.poller.status.state !== "offline",
-      mayBeMoving: () =>
-        machine?.status.moving === true || target.outputs.all.some((output) => output.isActive),
+      mayBeMoving: () => machine?.isAtWork === true || target.outputs.all.some((output) => output.isActive),
       refusalOfBroadcast: (origin) =>
-        target.outputs.all.some(({ isGuarded }) => isGuarded) ? machine?.refusalOf(origin) : undefined,
+        target.outputs.all.some(({ isGuarded }) => isGuarded)
+          ? (machine?.refusalOf(origin) ?? machine?.pauseRefusal)
+          : undefined,
       ignoresRetained: retainedRule(settings.ignoreRetained, log),
       close: () =>
         (closing ??= target.close().then(() => {

@@ -2,37 +2,17 @@ import { textOf } from "../../lib/common/errors";
 import { isPlainName, PLAIN_NAME_RULE } from "../../lib/common/input-name";
 import { findName } from "../../lib/common/names";
 import { t, type Text } from "../../lib/common/text";
-import {
-  heldValue,
-  isBoolean,
-  NUMBER_TYPES,
-  registersOf,
-  type ValueSpec,
-} from "../../lib/protocols/modbus/values";
+import { heldValue, isBoolean, registersOf, type ValueSpec } from "../../lib/protocols/modbus/values";
 import type { SimulatedValue } from "../../lib/simulator/modbus-io";
 import { MACHINE_TYPE, SAFE } from "../machine/settings";
 import { type Fields, type SettingsOf, whole } from "../settings/field";
 import { given, invalidRow } from "../settings/read";
+import { LAST_REGISTER, VALUE_COLUMNS } from "./columns";
 
 export const IO_TYPE = "motion-modbus-io";
 
-const LAST_REGISTER = 0xffff;
-const table = ["holding", "input"] as const;
-
 const COLUMNS = {
-  name: { type: "text", default: null, required: true },
-  table: { type: "choice", default: null, required: true, choices: ["coil", "discrete", ...table] },
-  register: { ...whole(0, LAST_REGISTER, null), required: true },
-  type: { type: "choice", default: "uint16", choices: [...NUMBER_TYPES, "bit"], when: { table } },
-  bit: { ...whole(0, 15, null), required: true, when: { table, type: ["bit"] } },
-  wordOrder: {
-    type: "choice",
-    default: "highFirst",
-    choices: ["highFirst", "lowFirst"],
-    when: { table, type: ["uint32", "int32", "float32"] },
-  },
-  swapBytes: { type: "boolean", default: false, when: { table, type: NUMBER_TYPES } },
-  scale: { type: "number", default: 1, isNonZero: true, when: { table, type: NUMBER_TYPES } },
+  ...VALUE_COLUMNS,
   writeOnly: { type: "boolean", default: false, when: { table: ["coil", "holding"] } },
   safe: { ...SAFE, when: { table: ["coil", "holding"] } },
   follows: { type: "text", default: null, names: "output", section: "simulation" },

@@ -4,13 +4,17 @@ import type { State } from "../../lib/axis/feedback/status";
 import type { ShownSettings } from "../../lib/axis/settings";
 import type { Values } from "../../lib/common/arguments";
 import type { Text } from "../../lib/common/text";
+import type { StoredEntry } from "../../lib/machine/history/entry";
 import type { Cause } from "../../lib/machine/lock";
 import type { MachineStatus } from "../../lib/machine/machine";
-import type { PointList } from "../../lib/machine/points/table";
+import type { PointList, Taken } from "../../lib/machine/points/listing";
+import type { CycleLayout, HistoryQuery, ShownCycle } from "../machine/shown-cycle";
 import type { IoLayout, IoState } from "../machine/shown-io";
 
 /** How often a page says that it is there. */
 export const WATCH_MS = 1000;
+
+export const HISTORY_ROWS = 25;
 
 /** Where a page gets its pass, beside its own address. */
 export const PASS_ROUTE = "motion-panel-pass";
@@ -33,11 +37,19 @@ export const PANEL_COMMANDS = {
   pause: [],
   resume: [],
   override: ["percent"],
+  start: ["cycle", "count"],
+  step: ["cycle", "count"],
+  finish: [],
+  resetCount: [],
   enable: [],
   home: [],
   /** `speeds` are by the ids of the axes. */
   goTo: ["point", "cell", "speeds"],
-  teach: ["point", "overwrite"],
+  teach: ["point", "overwrite", "common"],
+  /** Makes the first cell the next one. */
+  resetGrid: ["point"],
+  selectProduct: ["product"],
+  setProduct: ["product", "values"],
   setOutput: ["output", "value"],
   /** Switches a simulated input. */
   simulate: ["input", "value"],
@@ -71,6 +83,7 @@ export interface Layout extends IoLayout {
   /** Whether the dashboard has a login, so that a command needs the pass. */
   readonly needsPass: boolean;
   readonly axes: readonly AxisLayout[];
+  readonly cycles: readonly CycleLayout[];
   /** Why each of the other axes has not started. */
   readonly missing: readonly Text[];
 }
@@ -93,6 +106,9 @@ export interface AxisState {
   readonly homed: boolean;
   readonly faults: readonly string[];
   readonly isLocked: boolean;
+  readonly isInCycle: boolean;
+  /** The first condition of the axis's permit that does not hold. */
+  readonly lacksPermit: string | null;
   /** Whether the drive has fallen silent in a motion. */
   readonly isUnstopped: boolean;
   /** The axis's own override, in percent. */
@@ -102,9 +118,17 @@ export interface AxisState {
   readonly problem: Problem | null;
 }
 
-export interface MachineState extends IoState, Pick<MachineStatus, "state" | "override" | "moving"> {
+export interface MachineState
+  extends IoState, Pick<MachineStatus, "state" | "override" | "moving" | "product"> {
   /** An interlock has `isOpen` while it still prevents the unlock. */
   readonly causes: readonly (Cause & { readonly isOpen: boolean })[];
+  /** The name of an open door that pauses the machine. */
+  readonly door: string | null;
+  /** Whether a pause keeps the guarded outputs at their safe values. */
+  readonly guardsOutputs: boolean;
+  readonly cycle: ShownCycle | null;
+  /** Changes with each event of the history. */
+  readonly historyStamp: number;
 }
 
 /** All that a page shows. The lists go by the order of the layout's axes. */
@@ -118,6 +142,7 @@ export interface Picture {
   readonly positions: readonly (number | null)[];
   /** `more` counts the points that are left out. */
   readonly points: (PointList & { readonly more: number; readonly flaw: Text | null }) | null;
+  readonly taken: Taken;
 }
 
 export interface Frame {
@@ -129,10 +154,18 @@ export interface Frame {
   readonly time: number;
   /** What has changed since the frame before, or everything. */
   readonly parts: Partial<Picture>;
+  /** The answer to a page that has asked for a part of the history. */
+  readonly history?: HistoryPage;
+}
+
+export interface HistoryPage {
+  readonly query: HistoryQuery;
+  readonly entries: readonly StoredEntry[];
 }
 
 export type PageRequest =
   | { readonly kind: "watch"; readonly needsAll: boolean }
+  | ({ readonly kind: "history" } & HistoryQuery)
   | {
       readonly kind: "command";
       /** Identifies the page. */

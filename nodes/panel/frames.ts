@@ -1,5 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { now, Timer } from "../../lib/common/time";
+import type { HistoryQuery } from "../machine/shown-cycle";
 import { type Frame, type Picture, WATCH_MS } from "./api";
 
 /** A panel with many axes sends fewer frames, so that the traffic has a bound. */
@@ -8,6 +9,7 @@ const AXES_AT_FULL_RATE = 8;
 const SLOW_PERIOD_MS = 200;
 /** A browser slows the timers of a tab that is hidden. */
 const UNWATCHED_MS = 3 * WATCH_MS;
+const MAX_OPEN_QUERIES = 10;
 const WHOLE_AT_MOST_EVERY_MS = 500;
 
 export interface PictureSource {
@@ -15,6 +17,7 @@ export interface PictureSource {
   /** There may be many points, so their list is made only when this stamp has changed. */
   pointsStamp(): string;
   points(): Picture["points"];
+  history(query: HistoryQuery): Frame["history"];
 }
 
 /** Sends what has changed to all pages of one panel, while any page is watching. No page can raise the rate. */
@@ -22,6 +25,8 @@ export class Frames {
   readonly run = randomUUID().slice(0, 8);
   readonly #timer = new Timer();
   readonly #sent = new Map<string, string>();
+  /** Each frame answers one query. A page asks again if it gets no answer. */
+  readonly #queries = new Map<string, HistoryQuery>();
   #number = 0;
   #watchedAt = -Infinity;
   #wholeAt = -Infinity;
@@ -42,6 +47,11 @@ export class Frames {
     if (!this.#timer.pending) this.#timer.start(0, () => this.#tick());
   }
 
+  ask(query: HistoryQuery): void {
+    if (this.#queries.size < MAX_OPEN_QUERIES) this.#queries.set(JSON.stringify(query), query);
+    this.watch(false);
+  }
+
   close(): void {
     this.#timer.cancel();
   }
@@ -60,11 +70,14 @@ export class Frames {
     this.#timer.start(picture.positions.length > AXES_AT_FULL_RATE ? SLOW_PERIOD_MS : PERIOD_MS, () =>
       this.#tick(),
     );
+    const [[key, query] = []] = this.#queries;
+    if (key) this.#queries.delete(key);
     this.send({
       run: this.run,
       number: ++this.#number,
       time: Math.round(time),
       parts: { ...Object.fromEntries(changed), ...points },
+      history: query && this.source.history(query),
     });
   }
 

@@ -10,9 +10,12 @@ import { ordersFor } from "../../lib/dispatch/orders";
 import type { Result } from "../../lib/dispatch/result";
 import { MachineControl } from "../../lib/machine/control";
 import type { Machine } from "../../lib/machine/machine";
+import type { Product } from "../../lib/machine/points/book";
+import { takenOf } from "../../lib/machine/points/listing";
+import { cycleLayoutsOf, historyOf, historyQueryIn } from "../machine/shown-cycle";
 import { ioLayoutOf } from "../machine/shown-io";
 import { latePress, MAX_PRESS_AGE_MS } from "../messages/late-press";
-import { type Answer, AXIS_COMMANDS, type Frame, PANEL_COMMANDS } from "./api";
+import { type Answer, AXIS_COMMANDS, type Frame, HISTORY_ROWS, PANEL_COMMANDS } from "./api";
 import { Frames } from "./frames";
 import { claimJog } from "./jogs";
 import type { Member, Members } from "./members";
@@ -60,6 +63,7 @@ export class PanelServer {
               isOneWay,
               needsPass: pass !== undefined,
               axes: running.map(axisLayoutOf),
+              cycles: machine ? cycleLayoutsOf(machine) : [],
               missing: missing.map(({ text }) => text),
               ...(machine ? ioLayoutOf(machine) : { outputs: [], simulated: [] }),
             },
@@ -68,10 +72,13 @@ export class PanelServer {
             stops: this.#stops,
             states: running.map(axisStateOf),
             positions: running.map(({ axis }) => positionOf(axis)),
+            taken: machine ? takenOf(machine.points) : {},
           };
         },
-        pointsStamp: () => machine?.points.stamp ?? "",
+        pointsStamp: () =>
+          machine ? `${machine.points.store.stamp} ${String(machine.points.store.flaw)}` : "",
         points: () => (machine ? pointsOf(machine.points) : null),
+        history: (query) => machine && { query, entries: historyOf(machine, query, HISTORY_ROWS) },
       },
       send,
       isOneWay,
@@ -82,6 +89,7 @@ export class PanelServer {
   receive(request: unknown): void {
     if (this.#isClosed || !isRecord(request)) return;
     if (request.kind === "watch") this.#frames.watch(request.needsAll === true);
+    if (request.kind === "history") this.#frames.ask(historyQueryIn(request));
     if (request.kind !== "command" || this.#isRepeat(request)) return;
     if (request.axis === undefined) this.#commandAll(request);
     const member = this.options.members().running.find(({ id }) => id === request.axis);
@@ -148,7 +156,9 @@ export class PanelServer {
     const { machine, members, dispatcher } = this.options;
     const { running } = members();
     this.#answer = null;
-    if (name === "simulate") {
+    if (name === "setProduct" && !isEditOf(machine?.points.product, values)) {
+      answer(t`The product has changed meanwhile. Look at its values again.`);
+    } else if (name === "simulate") {
       try {
         machine?.inputs.simulate(values.input, values.value);
       } catch (error) {
@@ -162,6 +172,7 @@ export class PanelServer {
       };
       const target = new MachineControl(machine, dispatcher, choice);
       this.#dispatch({ target, request: { name, values } }, asked, tell).then(({ reason }) => {
+        if (name === "setProduct" && !reason) answer(t`The values are saved.`, true);
         if (name === "teach")
           answer(
             reason
@@ -201,6 +212,18 @@ function commandIn<Name extends string>(
 function valuesIn(names: readonly string[], { values }: Asked): Values {
   return Object.fromEntries(
     Object.entries(isRecord(values) ? values : {}).filter(([name]) => names.includes(name)),
+  );
+}
+
+/** A page may change the values that the selected product has, each to another of its kind. It can add nothing. */
+function isEditOf(selected: Product | undefined, { product, values }: Values): boolean {
+  const isOfItsKind = ([name, value]: [string, unknown]): boolean =>
+    typeof value === typeof selected?.values[name];
+  return (
+    selected !== undefined &&
+    product === selected.name &&
+    isRecord(values) &&
+    Object.entries(values).every(isOfItsKind)
   );
 }
 

@@ -1,11 +1,13 @@
 import type { State, Status } from "../../lib/axis/feedback/status";
+import { resolutionOf, type ShownSettings } from "../../lib/axis/settings";
 import { toFixedSteps } from "../../lib/common/numbers";
 import { allNamed, t } from "../../lib/common/text";
+import type { CycleState, EndReason } from "../../lib/machine/cycle/status";
 import type { MachineStatus } from "../../lib/machine/machine";
 import { inLanguage } from "./language";
 import type { Badge, Red } from "./red";
 
-type Condition =
+export type Condition =
   | State
   | MachineStatus["state"]
   | "online"
@@ -15,15 +17,23 @@ type Condition =
   | "connecting"
   | "invalid"
   | "broadcast"
-  | "running"
-  | "aborted"
-  | "full";
+  | CycleState
+  | Exclude<EndReason, "finished" | "count">
+  | "waitsForStep"
+  | "aborted";
 
 const LOOKS: Readonly<Record<Condition, Omit<Badge, "text">>> = {
   connecting: { fill: "yellow", shape: "ring" },
   invalid: { fill: "red", shape: "ring" },
   broadcast: { fill: "grey", shape: "ring" },
   running: { fill: "blue", shape: "dot" },
+  preparing: { fill: "blue", shape: "ring" },
+  finishing: { fill: "blue", shape: "dot" },
+  stepping: { fill: "yellow", shape: "ring" },
+  waitsForStep: { fill: "yellow", shape: "ring" },
+  stopped: { fill: "yellow", shape: "ring" },
+  closed: { fill: "yellow", shape: "ring" },
+  error: { fill: "red", shape: "dot" },
   aborted: { fill: "yellow", shape: "ring" },
   full: { fill: "yellow", shape: "dot" },
   offline: { fill: "red", shape: "ring" },
@@ -41,7 +51,7 @@ const LOOKS: Readonly<Record<Condition, Omit<Badge, "text">>> = {
   fault: { fill: "red", shape: "dot" },
 };
 
-function wordFor(red: Red, key: Condition | "separator" | "backlog"): string {
+export function wordFor(red: Red, key: Condition | "separator" | "backlog"): string {
   return red._(`motion.state.${key}`);
 }
 
@@ -49,22 +59,23 @@ export function plainBadge(red: Red, condition: Condition): Badge {
   return { text: wordFor(red, condition), ...LOOKS[condition] };
 }
 
-/** Such as "12.50 mm, moving". */
+/** Such as "12.50 mm, moving", or with its speed for an axis that has no position. */
 export function statusBadge(
   red: Red,
-  { state, position, unit, faults }: Status,
-  stepsPerUnit: number,
+  { state, position, speed, faults }: Status,
+  settings: ShownSettings | undefined,
 ): Badge {
   const badge = plainBadge(red, state);
   const condition = faults.length > 0 ? `${badge.text}: ${inLanguage(t`${allNamed(faults)}`)}` : badge.text;
-  if (position === null) return { ...badge, text: condition };
-  const shown = toFixedSteps(position, stepsPerUnit);
-  return { ...badge, text: `${shown} ${unit}${wordFor(red, "separator")}${condition}` };
+  const [value, unit] = settings?.hasPosition ? [position, settings.unit] : [speed, settings?.speedUnit];
+  if (value === null || !settings) return { ...badge, text: condition };
+  const shown = toFixedSteps(value, resolutionOf(settings));
+  return { ...badge, text: `${shown} ${unit ?? ""}${wordFor(red, "separator")}${condition}` };
 }
 
 /** Such as "locked: door", or "ready, 50%". */
-export function machineBadge(red: Red, { state, causes, override }: MachineStatus): Badge {
-  const badge = plainBadge(red, state);
+export function machineBadge(red: Red, { state, causes, override, cycle }: MachineStatus): Badge {
+  const badge = plainBadge(red, state === "ready" && cycle && cycle.state !== "idle" ? cycle.state : state);
   const separator = wordFor(red, "separator");
   const why = causes.length > 0 ? `: ${causes.map(({ name }) => name).join(separator)}` : "";
   return { ...badge, text: `${badge.text}${why}${override === 100 ? "" : `${separator}${override}%`}` };

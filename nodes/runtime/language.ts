@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import type { Log } from "../../lib/common/log";
-import { type Catalogue, inWords, type Text } from "../../lib/common/text";
+import { type Catalogue, inWords, type Phrase } from "../../lib/common/text";
 import type { Node, Red } from "./red";
 
 /** The catalogues by language. The build makes them from the files of nodes/locales/. */
@@ -23,7 +23,7 @@ export function catalogueOf(language: string, reader: "flow" | "screen"): Catalo
 }
 
 /** Words an error, a warning or a notice that goes to Node-RED. */
-export function inLanguage(text: Text): string {
+export function inLanguage(text: Phrase): string {
   return inWords(text, catalogueOf(runtimeLanguage(), "flow"));
 }
 

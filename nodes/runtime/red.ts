@@ -22,6 +22,9 @@ export interface Node {
   readonly type: string;
   /** The node's flow, or the instance of the subflow that the node is in. */
   readonly z: string;
+  readonly name?: string;
+  /** For each output, the ids of the nodes that it is wired to. */
+  readonly wires: readonly (readonly string[])[];
   on(event: "input", listener: (message: Message, send: Send, done: Done) => void): void;
   /** Node-RED waits for `done` only if the listener takes it. */
   on(event: "close", listener: (isRemoved: boolean, done: () => void) => void): void;
@@ -54,8 +57,15 @@ export type Handler = (request: HttpRequest, response: HttpResponse, next: () =>
 /** A message between two nodes, as a hook sees it. */
 export interface Delivery {
   readonly msg: Message;
-  readonly source?: { readonly id: string };
+  readonly source?: { readonly id: string; readonly node?: Node };
   readonly destination: { readonly id: string; readonly node?: Node };
+}
+
+/** A node has said that it is done with a message. */
+export interface Completion {
+  readonly msg: Message;
+  readonly node: { readonly id: string; readonly node: Node };
+  readonly error?: unknown;
 }
 
 /** The settings of a dashboard that guard its pages and its socket. */
@@ -91,12 +101,15 @@ export interface Red {
   /** Missing under node-red-node-test-helper. */
   readonly hooks?: {
     add(name: `onSend.${string}`, hook: (sent: readonly Delivery[]) => void): void;
-    add(name: `onReceive.${string}`, hook: (received: Delivery) => void): void;
+    /** A hook that returns false keeps the message from the node. */
+    add(name: `onReceive.${string}`, hook: (received: Delivery) => unknown): void;
+    add(name: `onComplete.${string}`, hook: (completed: Completion) => void): void;
     /** A hook that returns false has delivered the message itself. */
     add(name: `preDeliver.${string}`, hook: (routed: Delivery) => false): void;
     remove(name: string): void;
   };
   readonly util: {
+    generateId(): string;
     getSetting(node: Node, name: string): unknown;
     evaluateNodeProperty(
       value: string,

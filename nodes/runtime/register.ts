@@ -21,6 +21,7 @@ export function registerNode(
     const messageNode: MessageNode = {
       kind: type === STEP_TYPE ? "step" : "node",
       name,
+      red,
       node: this,
       marks: registry.marks,
     };

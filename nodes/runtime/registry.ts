@@ -45,6 +45,8 @@ export interface Device extends BusDevice, RetainedRule {
 
 /** A node, as its bus knows it. If a variable names the bus, a partial deploy restarts node and bus separately. */
 export interface BusUser {
+  readonly node: Node;
+  readonly name: string;
   readonly busId: string;
   /** Missing unless the node is running. */
   readonly device: (BusDevice & { readonly machine?: Machine }) | undefined;
@@ -77,6 +79,9 @@ export class Registry {
   readonly #machinesByNode = new WeakMap<Node, Machine | MotionError>();
   readonly #ports = new WeakMap<Node, Port<BusType> | MotionError>();
 
+  /** By the id of their bus: the nodes whose drives must not hear a broadcast. Closed ones are dropped when new ones come. */
+  readonly #strangers = new Map<string, BusUser[]>();
+
   /** The retry function of each node that names a machine, with that machine's id. */
   readonly #machineUsers = new Map<() => void, string>();
 
@@ -93,6 +98,16 @@ export class Registry {
 
   usersOf(busId: string): BusUser[] {
     return [...this.busUsers].filter((user) => user.busId === busId);
+  }
+
+  noteStranger(user: BusUser): void {
+    const others = this.#strangers.get(user.busId)?.filter((other) => this.busUsers.has(other)) ?? [];
+    this.#strangers.set(user.busId, [...others, user]);
+  }
+
+  /** The name of such a node. Its drive is on the line even if the node is invalid, or closed for a deploy. */
+  strangerOn(busId: string): string | undefined {
+    return this.#strangers.get(busId)?.find((user) => this.isDeploying || this.busUsers.has(user))?.name;
   }
 
   setPort(node: Node, port: Port<BusType> | MotionError): void {

@@ -19,6 +19,8 @@ export type Field = {
   readonly names?: "input" | "output";
 } & (
   | { readonly type: "text" | "port"; readonly default: string | null; readonly required?: boolean }
+  /** A name, or else JSON, as text or as an object. Its value is always text. */
+  | { readonly type: "profile"; readonly default: null; readonly required: true }
   /** The safe value of an output. */
   | { readonly type: "safe"; readonly default: null }
   /** The id of a config node. */
@@ -151,6 +153,7 @@ export function readField(field: Field, given: unknown, others: Others = {}): Va
       ? field.default
       : { problem: "required" };
   }
+  if (field.type === "profile" && isRecord(given)) return JSON.stringify(given);
   if (isVariable(given)) return { problem: "variable" };
   switch (field.type) {
     case "boolean":
@@ -166,6 +169,7 @@ export function readField(field: Field, given: unknown, others: Others = {}): Va
       );
     case "text":
     case "port":
+    case "profile":
     case "node":
       return typeof given === "string" || typeof given === "number"
         ? String(given).trim()
@@ -180,6 +184,11 @@ function oneOf(choices: readonly string[]): Problem {
 export function splitList(text: string): string[] {
   const items = text.replace(/^\s*\[|]\s*$|"/g, "").split(",");
   return items.map((item) => item.trim()).filter(Boolean);
+}
+
+/** The entries of a list setting as a dialog finds it stored, whether they are valid or not. */
+export function entriesIn(stored: unknown): string[] {
+  return [stored ?? []].flat().map(String).flatMap(splitList);
 }
 
 /** A list, or text with commas or as JSON, which is all that an environment variable can hold. */

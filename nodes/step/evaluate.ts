@@ -2,6 +2,7 @@ import type { Values } from "../../lib/common/arguments";
 import { invalid, MotionError, textOf } from "../../lib/common/errors";
 import { isRecord, quote } from "../../lib/common/names";
 import { t } from "../../lib/common/text";
+import type { Product } from "../../lib/machine/points/book";
 import type { Message, Node, Red } from "../runtime/red";
 import type { ValueSource } from "./source";
 
@@ -23,6 +24,8 @@ export class Evaluator {
     private readonly red: Red,
     private readonly node: Node,
     private readonly sources: readonly Readonly<Record<string, ValueSource>>[],
+    /** Gives the selected product for the axis or machine with this index. */
+    private readonly productOf: (index: number) => Product | undefined,
   ) {}
 
   /** An argument that evaluates to nothing is kept, so that the axis refuses it by name. */
@@ -32,12 +35,12 @@ export class Evaluator {
       if (--evaluation.missing === 0) this.#handOn();
     };
     this.#open.push(evaluation);
-    for (const sources of this.sources) {
+    for (const [index, sources] of this.sources.entries()) {
       const values: Record<string, unknown> = {};
       evaluation.values.push(values);
       for (const [name, source] of Object.entries(sources)) {
         evaluation.missing++;
-        this.#fetch(source, message, (error, value) => {
+        this.#fetch(source, message, index, (error, value) => {
           values[name] = value;
           if (error) evaluation.error ??= refusal(name, source, error);
           countOff();
@@ -47,9 +50,17 @@ export class Evaluator {
     countOff();
   }
 
+  /** Gives the arguments if they can be had without a wait or an error, and otherwise none. This is for a stop. */
+  atOnce(message: Message): readonly Values[] {
+    let known: readonly Values[] = [];
+    this.evaluate(message, (values) => (known = values instanceof MotionError ? [] : values));
+    return known;
+  }
+
   #fetch(
     { type, value }: ValueSource,
     message: Message,
+    index: number,
     callback: (error: unknown, value?: unknown) => void,
   ): void {
     let isCalled = false;
@@ -61,6 +72,8 @@ export class Evaluator {
     try {
       // Node-RED would read "" as the number 0, so numbers stay text until the axis checks them.
       if (type === "num") once(undefined, value);
+      else if (type === "product") once(undefined, valueOf(this.productOf(index), value));
+      else if (type === "row") once(undefined, dataOf(message, value));
       else this.red.util.evaluateNodeProperty(value, type, this.node, message, once);
     } catch (error) {
       once(error);
@@ -73,6 +86,19 @@ export class Evaluator {
       first.onEnd(first.error ?? first.values);
     }
   }
+}
+
+function valueOf(product: Product | undefined, name: string): unknown {
+  if (!product) throw invalid(t`No product is selected.`);
+  if (Object.hasOwn(product.values, name)) return product.values[name];
+  throw invalid(t`The product ${quote(product.name)} has no such value.`);
+}
+
+function dataOf({ motion }: Message, name: string): unknown {
+  const { data, number } = isRecord(motion) && isRecord(motion.cell) ? motion.cell : {};
+  if (!isRecord(data)) throw invalid(t`The message has not gone to a row of a list.`);
+  if (Object.hasOwn(data, name)) return data[name];
+  throw invalid(t`Row ${Number(number)} has no such value.`);
 }
 
 function refusal(name: string, { type, value }: ValueSource, error: unknown): MotionError {

@@ -17,6 +17,7 @@ const FIELDS = {
 } as const satisfies Fields;
 
 export interface StepSettings {
+  readonly name: string | null;
   readonly command: string;
   readonly allAxes: boolean;
   readonly together: boolean;
@@ -30,11 +31,11 @@ export interface StepSettings {
 
 /** `values` goes with `axes` by position, because the ids change when a flow is copied or imported. */
 export function readStep(config: Config): StepSettings {
-  const { command: text, machine, allAxes, together } = readSettings(FIELDS, config);
+  const { name, command: text, machine, allAxes, together } = readSettings(FIELDS, config);
   const command = findName(COMMAND_NAMES, given(text));
   if (!command)
     throw invalidSetting("command", t`must be one of ${COMMAND_NAMES.join(", ")}, not ${quote(text)}.`);
-  if (allAxes) return { command, allAxes, together, axes: [], sources: [] };
+  if (allAxes) return { name, command, allAxes, together, axes: [], sources: [] };
 
   const ids = idsIn(config.axes) ?? [];
   if (ids.length === 0 && machine === null)
@@ -46,6 +47,7 @@ export function readStep(config: Config): StepSettings {
     throw invalidSetting("values", t`must be a list, with one entry for each axis.`);
   const sources = (ids.length > 0 ? ids : [machine]).map((_, index) => sourcesIn(values[index] ?? {}));
   return {
+    name,
     command,
     allAxes,
     together,

@@ -2,17 +2,23 @@ import type { Commandable } from "../../lib/axis/commandable";
 import type { Origin } from "../../lib/axis/commands/origin";
 import { asksToQueue, isStop } from "../../lib/axis/commands/parse";
 import type { StopKind } from "../../lib/axis/drive";
+import type { CommandTable, Values } from "../../lib/common/arguments";
 import { MotionError } from "../../lib/common/errors";
-import { t } from "../../lib/common/text";
+import { t, type Text } from "../../lib/common/text";
 import { ordersFor } from "../../lib/dispatch/orders";
 import type { Result } from "../../lib/dispatch/result";
+import { MACHINE_COMMANDS } from "../../lib/machine/commands";
 import { MachineControl } from "../../lib/machine/control";
+import { Run } from "../../lib/machine/cycle/run";
+import type { Visit } from "../../lib/machine/cycle/steps";
 import type { Machine } from "../../lib/machine/machine";
 import type { Ending, MessageNode } from "../messages/outcome";
 import { isIgnored } from "../messages/retained";
-import type { Message, Red } from "../runtime/red";
+import type { Message } from "../runtime/red";
 import type { Device, Registry } from "../runtime/registry";
 import { type Evaluated, Evaluator } from "./evaluate";
+import { StepInCycle, waitOf } from "./in-cycle";
+import { labelOf } from "./label";
 import type { StepSettings } from "./settings";
 
 /** The axes of a step as they are deployed now. */
@@ -25,18 +31,24 @@ interface Found {
 
 /** Runs one command on several axes or on a machine, for each message that comes. */
 export class Step {
+  readonly inCycle: StepInCycle;
   readonly #evaluator: Evaluator;
   readonly #machine: Machine | undefined;
   #running = 0;
 
   /** Throws `INVALID_CONFIG` for a machine that is not running. */
   constructor(
-    red: Red,
     private readonly registry: Registry,
     private readonly messageNode: MessageNode,
     private readonly settings: StepSettings,
+    onChange: () => void,
   ) {
-    this.#evaluator = new Evaluator(red, messageNode.node, settings.sources);
+    const { red } = messageNode;
+    this.inCycle = new StepInCycle(isStop(settings.command), () => this.#label, onChange);
+    this.#evaluator = new Evaluator(red, messageNode.node, settings.sources, (index) => {
+      const machine = this.#machine ?? this.#find().devices[index]?.machine;
+      return machine?.points.product;
+    });
     if (settings.machine !== undefined)
       this.#machine = registry.machineOf(red.nodes.getNode(settings.machine));
   }
@@ -47,12 +59,14 @@ export class Step {
 
   async execute(message: Message, origin: Origin): Promise<Ending> {
     const { command } = this.settings;
+    const { run } = origin.sequence;
+    const work = (visit?: Visit): Promise<Omit<Ending, "command">> =>
+      this.#machine
+        ? this.#toMachine(this.#machine, message, origin, visit)
+        : this.#toAxes(message, origin, visit);
     this.#running++;
     try {
-      const ending = await (this.#machine
-        ? this.#toMachine(this.#machine, message, origin)
-        : this.#toAxes(message, origin));
-      return { ...ending, command };
+      return { ...(await (run instanceof Run ? this.inCycle.during(run, work) : work())), command };
     } finally {
       this.#running--;
     }
@@ -60,21 +74,43 @@ export class Step {
 
   /** Stops the motion that this step has started. */
   close(): void {
+    this.inCycle.close();
     this.registry.dispatcher.close(this.messageNode, this.#machine ? [this.#machine] : this.#find().targets);
   }
 
-  async #toAxes(message: Message, origin: Origin): Promise<Omit<Ending, "command">> {
+  get #label(): string {
+    const { red } = this.messageNode;
+    const { name, command, allAxes, sources } = this.settings;
+    const axes = this.#find().devices.map(({ target, settings: { unit } }, index) => ({
+      ...{ name: target.name, unit },
+      ...{ spec: target.commands[command], sources: sources[index] ?? {} },
+    }));
+    const machine = {
+      name: "",
+      spec: (MACHINE_COMMANDS as CommandTable)[command],
+      sources: sources[0] ?? {},
+    };
+    const to = allAxes ? "all" : this.#machine ? machine : axes;
+    return name ?? labelOf(command, to, (key, values) => red._(`motion.${key}`, values));
+  }
+
+  async #toAxes(message: Message, origin: Origin, visit?: Visit): Promise<Omit<Ending, "command">> {
     const { command } = this.settings;
     const found = this.#find();
     const withRule = { ...origin, isRetained: isIgnored(message, found.devices) };
     const result = await (isStop(command)
       ? this.#stop(command, found, withRule)
-      : this.#evaluate(message, (values) => this.#send(found, values, withRule)));
+      : this.#evaluate(message, visit, (values) => this.#send(found, values, withRule)));
     return { ...result, axis: found.targets.map(({ name }) => name).join(", ") };
   }
 
   /** Like `motion-control`, a step for a machine ignores retained messages. */
-  async #toMachine(machine: Machine, message: Message, origin: Origin): Promise<Omit<Ending, "command">> {
+  async #toMachine(
+    machine: Machine,
+    message: Message,
+    origin: Origin,
+    visit?: Visit,
+  ): Promise<Omit<Ending, "command">> {
     const { command: name } = this.settings;
     const { dispatcher } = this.registry;
     const target = new MachineControl(machine, dispatcher);
@@ -85,12 +121,34 @@ export class Step {
             { target, request: { name, values: values[0] ?? {} } },
             { ...origin, isRetained: message.retain === true },
           );
-    return { ...(await (isStop(name) ? send([]) : this.#evaluate(message, send))), axis: machine.name };
+    return {
+      ...(await (isStop(name)
+        ? send(this.#evaluator.atOnce(message))
+        : this.#evaluate(message, visit, send))),
+      axis: machine.name,
+    };
   }
 
   /** `send` is called in the order of the messages. */
-  #evaluate(message: Message, send: (values: Evaluated) => Promise<Result>): Promise<Result> {
-    return new Promise((resolve) => this.#evaluator.evaluate(message, (values) => resolve(send(values))));
+  #evaluate(
+    message: Message,
+    visit: Visit | undefined,
+    send: (values: Evaluated) => Promise<Result>,
+  ): Promise<Result> {
+    return new Promise((resolve) =>
+      this.#evaluator.evaluate(message, (values) => {
+        if (visit && !(values instanceof MotionError)) visit.waitsFor = () => this.#waitOf(values);
+        resolve(send(values));
+      }),
+    );
+  }
+
+  #waitOf(values: readonly Values[]): Text | undefined {
+    const { command } = this.settings;
+    const moving = (this.#machine?.axes ?? this.#find().targets).filter(
+      ({ commands, mayBeMoving }) => commands[command]?.role === "motion" && mayBeMoving,
+    );
+    return waitOf(command, values, moving.map(({ name }) => name).join(", "));
   }
 
   /** The axes are looked up for each message, because a partial deploy replaces the node behind an id. */

@@ -2,7 +2,7 @@ const assert = require("node:assert/strict");
 const { eachVendor } = require("../support/rig");
 
 eachVendor("an axis whose drive goes wrong", ({ vendor, start }) => {
-  if (!vendor.isServo) {
+  if (vendor.hasLimits) {
     it("fails a move at a limit switch, ends what is queued, goes no further, and can leave the switch", async () => {
       const { axis, clock } = await start();
       axis.drive.track = { home: -2000, negativeLimit: -9000, positiveLimit: 2000 };
@@ -18,7 +18,9 @@ eachVendor("an axis whose drive goes wrong", ({ vendor, start }) => {
       assert.equal(axis.motor.position, position);
       assert.equal((await axis.do("moveBy", { distance: -1500 })).state, "idle");
     });
+  }
 
+  if (!vendor.isServo) {
     it("fails a move that makes no progress, and sends a stop", async () => {
       const { rig, axis, clock } = await start();
       await axis.do("moveBy", { distance: 100 });
@@ -79,13 +81,14 @@ eachVendor("an axis whose drive goes wrong", ({ vendor, start }) => {
     const move = axis.send("moveTo", { position: 90_000 });
     await clock.pass(500);
     vendor.fault(axis.drive);
-    await move.ends("DRIVE_FAULT", /overCurrent|stall/);
-    assert.ok(rig.frames(-6).some(vendor.isStop));
+    await move.ends("DRIVE_FAULT", /overCurrent|stall|alarm/);
+    // A CiA 402 drive in a fault has no torque, and gets its halt with the reset.
+    assert.ok(vendor.type === "cia402" || rig.frames(-6).some(vendor.isStop));
     await clock.pass(500);
     assert.deepEqual([axis.status.state, axis.status.homed], ["fault", false]);
     await axis.refuses("moveBy", { distance: 5 }, "DRIVE_FAULT");
     axis.motor.jammed = false;
-    await axis.send("clearFault").ends(vendor.isServo ? "done" : "DRIVE_FAULT");
+    await axis.send("clearFault").ends(vendor.clearsFaults ? "done" : "DRIVE_FAULT");
   });
 
   it("shows a fault during a run, which no message waits for, and warns of it", async () => {
@@ -95,6 +98,6 @@ eachVendor("an axis whose drive goes wrong", ({ vendor, start }) => {
     vendor.fault(axis.drive);
     await clock.pass(1500);
     assert.equal(axis.statuses.at(-1).state, "fault");
-    assert.match(rig.warnings.join(), /The motion has ended.*(overCurrent|stall)/);
+    assert.match(rig.warnings.join(), /The motion has ended.*(overCurrent|stall|alarm)/);
   });
 });

@@ -19,7 +19,7 @@ eachVendor("jogging", ({ start }) => {
     const writes = await rig.writesOf(async () =>
       assert.deepEqual(new Set(await hold(axis, clock, 2000)), new Set(["done"])),
     );
-    assert.ok(writes.length <= (rig.vendor.takesTargets ? 10 : 0));
+    assert.ok(writes.length <= (rig.vendor.takesTargets ? 10 * rig.vendor.framesPerTarget : 0));
     assert.equal(Math.round(axis.motor.velocity), 1000);
   });
 

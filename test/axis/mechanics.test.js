@@ -53,16 +53,16 @@ eachVendor("backlash", ({ start }) => {
 
 eachVendor("maxSpeed", ({ vendor, start }) => {
   it("refuses a faster command, and slows a move that names no speed", async () => {
-    const { axis } = await start({ stepsPerUnit: 10, maxSpeed: 100 });
+    const { axis } = await start({ stepsPerUnit: 10, maxSpeed: 50 });
     for (const [command, values] of [["moveBy", { distance: 5 }], ["run"], ["jog"]])
       await axis.refuses(
         command,
-        { ...values, speed: command === "run" ? -101 : 101 },
+        { ...values, speed: command === "run" ? -51 : 51 },
         "OUT_OF_RANGE",
-        /maxSpeed of 100/,
+        /maxSpeed of 50/,
       );
     const { topSpeed } = await travelOf(axis, () => axis.do("moveBy", { distance: 300 }));
-    assert.equal(Math.round(topSpeed), 1000);
+    assert.equal(Math.round(topSpeed), 500);
   });
 
   it("is not passed by the drive's rounding", async () => {
@@ -96,15 +96,15 @@ eachVendor("maxSpeed", ({ vendor, start }) => {
 eachVendor("the ramps of a command", ({ vendor, start }) => {
   const GENTLE = { acceleration: 100, deceleration: 50 };
 
-  if (!vendor.ramps) {
+  if (!vendor.takesRamps && vendor.type !== "cia402") {
     it("or of the node are refused", async () => {
       const { axis } = await start();
       await axis.refuses("moveBy", { distance: 100, ...GENTLE }, "UNSUPPORTED", /acceleration/);
       await axis.redeploy({ deceleration: 50 });
       await axis.refuses("run", { speed: 1000 }, "UNSUPPORTED", /deceleration/);
     });
-    return;
   }
+  if (!vendor.ramps) return;
 
   async function afterGentleMove(settings) {
     const { rig, axis, clock } = await start({ stepsPerUnit: 10, ...settings });
@@ -120,11 +120,15 @@ eachVendor("the ramps of a command", ({ vendor, start }) => {
     const { rig, axis } = await start();
     const move = () =>
       rig.writesOf(() => axis.do("moveBy", { distance: 100, acceleration: 70_000, deceleration: 500 }));
-    const ofRamps = (frames) => frames.filter((text) => /cfg|^01 10 00 (3E|42)/.test(text));
-    const expected =
-      vendor.type === "vsmd"
-        ? ["1 cfg acc=70000 dec=500"]
-        : ["01 10 00 3E 00 02 04 01 F4 00 00 31 39", "01 10 00 42 00 04 08 11 70 00 01 00 64 00 00 83 9A"];
+    const ofRamps = (frames) => frames.filter((text) => /cfg|^01 10 00 (3E|42)|^601#23 8[34]/.test(text));
+    const expected = {
+      vsmd: ["1 cfg acc=70000 dec=500"],
+      "modbus-stepper": [
+        "01 10 00 3E 00 02 04 01 F4 00 00 31 39",
+        "01 10 00 42 00 04 08 11 70 00 01 00 64 00 00 83 9A",
+      ],
+      cia402: ["601#23 83 60 00 70 11 01 00", "601#23 84 60 00 F4 01 00 00"],
+    }[vendor.type];
     assert.deepEqual([ofRamps(await move()), ofRamps(await move())], [expected, []]);
   });
 
@@ -160,7 +164,9 @@ eachVendor("the ramps of a command", ({ vendor, start }) => {
       await axis.do("run", { speed: 100, ...GENTLE });
       await axis.do("raw", { data: vendor.type === "vsmd" ? "mov spd=500" : vendor.rawMotion });
     },
-    "a broadcast": ({ rig }) => rig.add({ address: 0 }).do("run", { speed: 500 }),
+    ...(vendor.hasBroadcast && {
+      "a broadcast": ({ rig }) => rig.add({ address: 0 }).do("run", { speed: 500 }),
+    }),
     "a save": async ({ axis, clock }) => {
       await axis.do("saveParams");
       axis.drive.powerOn();
@@ -185,10 +191,12 @@ eachVendor("the ramps of a command", ({ vendor, start }) => {
   it("do not show in getParams or a raw read, and leave new parameters alone", async () => {
     const { axis, own, read, inForce } = await afterGentleMove();
     assert.deepEqual(await read(), own);
-    const raw = JSON.stringify(
-      await axis.do("raw", { data: vendor.type === "vsmd" ? "cfg" : "03 00 3E 00 02" }),
-    );
-    assert.match(raw, vendor.type === "vsmd" ? new RegExp(`dec=${own[1]}\\b`) : /3200|12,128/);
+    const [data, expected] = {
+      vsmd: ["cfg", `dec=${own[1]}\\b`],
+      "modbus-stepper": ["03 00 3E 00 02", "3200|12,128"],
+      cia402: [{ index: 0x6084 }, `"value":${own[1]},`],
+    }[vendor.type];
+    assert.match(JSON.stringify(await axis.do("raw", { data })), new RegExp(expected));
     await axis.do("moveBy", { distance: 100, ...GENTLE });
     await axis.do("setParams", { params: { [vendor.ramps[0]]: 7777 } });
     await axis.do("moveBy", { distance: 100 });

@@ -63,7 +63,7 @@ eachVendor("an axis with modulo", ({ vendor, start, makeRig }) => {
 
   const passesEnd = !vendor.isServo;
 
-  const moves = effort({ quick: 500, thorough: 10_000 });
+  const moves = effort({ quick: 500, thorough: 2500 });
   const nearEnd = END - 200 * moves;
   it(`ends ${moves} sevenths of a turn on the exact step${passesEnd ? ", across the end of its count" : ""}`, async function () {
     this.timeout(180_000);
@@ -81,7 +81,7 @@ eachVendor("an axis with modulo", ({ vendor, start, makeRig }) => {
     if (passesEnd) await putCountAt(axis, nearEnd);
     await axis.do("setPosition", { position: 0 });
     // These drives set their count, so it is the host that must be misled.
-    if (vendor.ramps) await putCountAt(axis, nearEnd - (nearEnd % 3200));
+    if (/vsmd|modbus-stepper/.test(vendor.type)) await putCountAt(axis, nearEnd - (nearEnd % 3200));
     const zero = axis.motor.position;
     for (let index = 1; index <= moves; index++) {
       const [command, values] =

@@ -8,7 +8,7 @@ const LIMITS = { min: -500, max: 2400 };
 const SPEED = 8000;
 /** 0 is a drive that is back before the next frame. */
 const DIPS_MS = effort({ quick: [0, 400], thorough: [0, 400, 2500] });
-const STRIDE = effort({ quick: 6, thorough: 1 });
+const STRIDE = effort({ quick: 6, thorough: 2 });
 
 const after = (ms, ...command) => ({ ms, command });
 const MOTIONS = {
@@ -89,7 +89,7 @@ async function runWithDip(vendor, motion, quirks, frame, dipMs) {
     const axis = rig.add({ ...LIMITS, speed: SPEED, ...valueFor(vendor, motion.settings) });
     const sender = motion.needs === "broadcast" ? rig.add({ address: 0 }) : axis;
     const { drive } = axis;
-    Object.assign(drive.quirks, quirks);
+    Object.assign(drive.quirks ?? {}, quirks);
     await axis.ready();
     if (vendor.ramps)
       await axis.do("setParams", { params: Object.fromEntries(vendor.ramps.map((name) => [name, 64_000])) });
@@ -149,7 +149,7 @@ for (const [title, vendor, quirks] of DRIVES) {
     const can = {
       terminal: vendor.terminal !== undefined,
       home: !vendor.lacksHome,
-      broadcast: vendor.type !== "hanstar",
+      broadcast: vendor.hasBroadcast,
       raw: vendor.type === "modbus-stepper",
     };
     for (const [name, motion] of Object.entries(MOTIONS).filter(([, { needs }]) => !needs || can[needs])) {

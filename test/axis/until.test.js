@@ -88,10 +88,9 @@ for (const vendor of Object.values(VENDORS)) {
           worst = Math.max(worst, (1000 * uncertainty) / speed);
         }
         end?.();
-        assert.ok(
-          worst < (baudRate === 9600 || source.includes("own") ? 120 : 30),
-          `it is unsure by ${worst} ms of travel`,
-        );
+        // A profiled drive has its position and its inputs in requests of their own.
+        const slowMs = type === "modbus-axis" ? 160 : 120;
+        assert.ok(worst < (baudRate === 9600 ? slowMs : 30), `it is unsure by ${worst} ms of travel`);
         if (process.env.FIGURES) console.log(type, source, worst.toFixed(1), "ms");
       });
     }

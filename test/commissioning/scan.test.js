@@ -3,6 +3,7 @@ const { SimulatedModbusIo } = require("../../dist/lib/simulator/modbus-io");
 const { SimulatedRoboModule } = require("../../dist/lib/simulator/robomodule");
 const { SimulatedVsmd } = require("../../dist/lib/simulator/vsmd/drive");
 const { BusTools } = require("../../dist/nodes/commissioning/bus-tools");
+const { Delta } = require("../support/apart/delta");
 const { eachVendor, useRig } = require("../support/rig");
 
 /** With `hasSpares` the bus counts as simulated, which gives it two drives without nodes. */
@@ -21,7 +22,41 @@ function startScan(rig, vendor = rig.vendor.type, hasSpares = false) {
 
 const addresses = ({ found }) => found.map(({ address }) => address);
 
+describe("a scan for Modbus drives", () => {
+  const makeRig = useRig("modbus-axis");
+
+  it("only reads, and guesses no kind for a device that is no stepper, even one that has its status register", async () => {
+    const register = (number) => ({
+      name: `r${number}`,
+      table: "holding",
+      register: number,
+      type: "uint16",
+      scale: 1,
+    });
+    const rig = makeRig({ drives: [new Delta(2), new SimulatedModbusIo(4, [31, 75].map(register))] });
+    const { found } = await startScan(rig, "modbus-stepper").ended();
+    assert.deepEqual(
+      found.map(({ settings, choices }) => [settings, choices]),
+      [2, 4].map((address) => [{ address }, ["modbus-axis", "motion-modbus-io"]]),
+    );
+    assert.ok(rig.frames().every(rig.vendor.isRead));
+  });
+
+  it("finds the address of a silent modbus-axis, and leaves its kind alone", async () => {
+    const rig = makeRig({ drives: [new Delta(6)] });
+    const { device } = rig.add({ profile: "delta-vfd" });
+    await rig.clock.pass(3000);
+    const report = new BusTools(rig.vendor.busType, { bus: rig.bus }).search(device, {}, [device]);
+    await rig.clock.until(() => report.state !== "running");
+    assert.deepEqual(
+      report.found.map(({ settings, type = report.vendor }) => [settings, type]),
+      [[{ address: 6 }, "modbus-axis"]],
+    );
+  });
+});
+
 eachVendor("a scan", ({ vendor, makeRig, start }) => {
+  if (vendor.profile) return;
   const [first, ...spares] = { hanstar: ["0xC1", "0xC3", "0xC5"], robomodule: ["0.1", "0.3", "0.5"] }[
     vendor.type
   ] ?? ["1", "3", "5"];

@@ -375,7 +375,7 @@ eachVendor("beside a broadcast node", ({ vendor, start }) => {
 });
 
 eachVendor("while a broadcast waits", ({ vendor, start }) => {
-  if (vendor.busType !== "motion-serial-bus") return;
+  if (vendor.busType !== "motion-serial-bus" || !vendor.hasBroadcast) return;
 
   it("an axis that comes back and is stopped ends that broadcast, and is not moved by it", async () => {
     const { rig, axis, clock } = await start();

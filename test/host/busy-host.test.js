@@ -118,13 +118,15 @@ eachVendor("on a busy host", ({ vendor, start }) => {
   if (vendor.lacksHome) return;
   it("a homing that begins and ends during a lag is done, and in the same place", async () => {
     const { rig, clock, axis } = await start();
-    axis.drive.quirks.staleFlags = true;
+    Object.assign(axis.drive.quirks ?? {}, { staleFlags: true });
     await axis.do("home");
     const { position } = axis.motor;
     const { toDrives } = rig.wire;
     let isSent = false;
     rig.wire.toDrives = (data, pass) => {
-      isSent ||= /zero start|^01 06 00 47 00 02|#00 20 21/.test(vendor.show(data));
+      isSent ||= /zero start|^01 06 00 47 00 02|^01 06 60 02 00 20|#00 20 21|#2B 40 60 00 1F 00/.test(
+        vendor.show(data),
+      );
       toDrives(data, pass);
     };
     const home = axis.send("home");

@@ -4,9 +4,10 @@ const { existsSync, mkdirSync, readdirSync, writeFileSync } = require("node:fs")
 const { join } = require("node:path");
 const { pathToFileURL } = require("node:url");
 const { name } = require("../../package.json");
+const { step } = require("../support/cell");
 const { runNodeRed } = require("../system/support/browser");
-const { onHttp, poster, TAB } = require("../system/support/on-http");
-const { Bench, useBench } = require("../system/support/processes");
+const { onHttp, placed, poster, TAB } = require("../system/support/on-http");
+const { Bench, clock, useBench } = require("../system/support/processes");
 
 const ROOT = join(__dirname, "../..");
 const npm = (cwd, ...args) =>
@@ -16,7 +17,11 @@ const FLOWS = [
   TAB,
   { id: "line", type: "motion-serial-bus", transport: "simulated" },
   { id: "missing", type: "motion-can-bus", interface: "missing0" },
-  ...onHttp({ id: "x", type: "modbus-stepper", bus: "line" }),
+  ...onHttp({ id: "x", type: "modbus-stepper", bus: "line", machine: "cell" }),
+  { id: "cell", type: "motion-machine" },
+  ...onHttp({ id: "control", type: "motion-control", machine: "cell" }),
+  placed({ id: "cycle", type: "motion-cycle", machine: "cell", homeFirst: false, wires: [["feed"], [], []] }),
+  placed({ ...step("feed", "moveBy", { x: { distance: 10 } }), wires: [["cycle"], []] }),
   ...onHttp({ id: "can", type: "hanstar", bus: "missing" }),
 ];
 
@@ -30,7 +35,7 @@ describe("installing into an empty Node-RED user folder", () => {
   });
   after(() => store.close());
 
-  /** Moves a simulated axis, and gives what a node on SocketCAN says. */
+  /** Moves a simulated axis, runs a cycle, and gives what a node on SocketCAN says. */
   async function installAndMove(args, program) {
     const userDir = join(bench().folder, "user");
     mkdirSync(userDir);
@@ -50,6 +55,9 @@ describe("installing into an empty Node-RED user folder", () => {
     assert.deepEqual(dashboards, []);
     const { position, state } = await send("x", { command: "moveTo", position: 120 });
     assert.deepEqual([position, state], [120, "idle"]);
+    await send("control", { command: "start", count: 3 });
+    while ((await send("control", { command: "status" })).cycle.state !== "idle") await clock.pass(100);
+    assert.equal((await send("x", { command: "status" })).position, 150);
     assert.equal((await fetch(`${url}/icons/${name}/motion-vsmd.svg`)).status, 200);
     assert.ok(existsSync(join(userDir, "node_modules", name, "examples/MQTT.json")));
     return (await send("can", { command: "status" })).message;
@@ -75,7 +83,7 @@ describe("installing into an empty Node-RED user folder", () => {
   it("brings only what users need", () => {
     const files = execFileSync("tar", ["tf", tarball], { encoding: "utf8" }).trim().split("\n");
     const needed =
-      /^package\/(package\.json|README\.md|CHANGELOG\.md|LICENSE|dist\/.*\.(js|json|html|svg)|docs\/.*|examples\/.*\.json)$/;
+      /^package\/(package\.json|README\.md|CHANGELOG\.md|LICENSE|dist\/.*\.(js|json|html|svg)|docs\/.*|(examples|profiles)\/.*\.json)$/;
     assert.deepEqual(
       files.filter((file) => !needed.test(file)),
       [],

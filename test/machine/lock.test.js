@@ -1,5 +1,5 @@
 const assert = require("node:assert/strict");
-const { bus, delay, input, machine, step, then, useCell } = require("../support/cell");
+const { bus, causesIn, delay, input, machine, step, then, useCell } = require("../support/cell");
 const { VENDORS } = require("../support/vendors");
 
 const IN_CELL = { machine: "cell" };
@@ -112,10 +112,10 @@ for (const vendor of Object.values(VENDORS)) {
       flow.send("door", { payload: true });
       await clock.pass(2000);
       assert.deepEqual(await restingAt(), [motor("x").position]);
-      const { state, causes, inputs } = await flow.do("control", "status");
+      const status = await flow.do("control", "status");
       assert.deepEqual(
-        [state, causes, inputs],
-        ["locked", [{ kind: "interlock", name: "door" }], { door: true }],
+        [status.state, causesIn(status), status.inputs],
+        ["locked", [{ kind: "interlock", name: "door", level: false }], { door: true }],
       );
     });
 
@@ -137,7 +137,7 @@ describe("the lock of a machine", () => {
     const { flow } = await startAsItIs(PAIR, machine());
     assert.deepEqual(await flow.do("control", "status"), {
       ...{ machine: "Cell", state: "ready", causes: [], inputs: {}, outputs: {} },
-      ...{ moving: false, homed: true, override: 100 },
+      ...{ moving: false, homed: true, override: 100, cycle: null, product: null },
     });
     await flow.deploy([...PAIR, ...DOOR]);
     assert.match(await flow.fails("x", { command: "run", speed: 9 }, "LOCKED"), /"door" is unknown/);
@@ -295,7 +295,7 @@ describe("the lock of a machine", () => {
       await clock.pass(10_000);
       assert.deepEqual(endings(...tickets), ["DRIVE_FAULT", stopOnFault ? "locked" : "done"]);
       assert.deepEqual(
-        (await flow.do("control", "status")).causes,
+        causesIn(await flow.do("control", "status")),
         stopOnFault ? [{ kind: "fault", name: "X" }] : [],
       );
 
@@ -312,7 +312,7 @@ describe("the lock of a machine", () => {
     await flow.do("x", "setParams", { params: { psr: 3, psv: 0 } });
     await flow.do("x", "run", { speed: 4000 });
     await clock.pass(5000);
-    assert.deepEqual((await flow.do("control", "status")).causes, [{ kind: "fault", name: "X" }]);
+    assert.deepEqual(causesIn(await flow.do("control", "status")), [{ kind: "fault", name: "X" }]);
   });
 
   it("cannot guard an axis whose node is invalid, so that no broadcast may move it", async () => {

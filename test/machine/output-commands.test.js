@@ -1,5 +1,5 @@
 const assert = require("node:assert/strict");
-const { input, machineStep, step, then } = require("../support/cell");
+const { causesIn, input, machineStep, step, then } = require("../support/cell");
 const { useIoCell, VALUES } = require("../support/io-cell");
 
 const stateOf = async (flow) => (await flow.do("control", "status")).state;
@@ -46,7 +46,7 @@ describe("a machine's setOutput", () => {
       const { flow, set } = await start({ cell: { stopOnFault } });
       const { error } = await flow.ends(set("glue", true, { until: "clamped", timeoutMs: 200 }), "TIMEOUT");
       assert.match(error.message, /Input clamped .* 200 ms .* output glue/);
-      const { causes } = await flow.do("control", "status");
+      const causes = causesIn(await flow.do("control", "status"));
       assert.deepEqual(causes, stopOnFault ? [{ kind: "fault", name: "glue" }] : []);
     });
 
@@ -334,7 +334,7 @@ describe("a machine's buttons", () => {
   it("stop even from unknown, and name their input as the cause", async () => {
     const { flow, setInput } = await withButton("stop");
     await setInput("key", true);
-    assert.deepEqual((await flow.do("control", "status")).causes, [{ kind: "stop", name: "key" }]);
+    assert.deepEqual(causesIn(await flow.do("control", "status")), [{ kind: "stop", name: "key" }]);
   });
 
   it("refuse a resume while a pause button is unknown or pressed", async () => {

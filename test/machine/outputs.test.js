@@ -2,10 +2,10 @@ const assert = require("node:assert/strict");
 const { bus, machine, step, useCell } = require("../support/cell");
 const { VENDORS } = require("../support/vendors");
 
-for (const { type, output, show } of Object.values(VENDORS).filter((vendor) => vendor.output)) {
+for (const { type, output, show, hasBroadcast } of Object.values(VENDORS).filter((vendor) => vendor.output)) {
   const on = (more) => ({ command: "setOutput", output: output.name, value: output.on, ...more });
   const nodesWith = (settings) => [
-    ...bus(type, { x: { machine: "cell", ...settings }, all: { address: 0 } }),
+    ...bus(type, { x: { machine: "cell", ...settings }, ...(hasBroadcast && { all: { address: 0 } }) }),
     ...machine(),
     step("cut", "setOutput", { x: { output: output.name, value: output.on, forMs: 5000 } }),
   ];
@@ -33,7 +33,7 @@ for (const { type, output, show } of Object.values(VENDORS).filter((vendor) => v
     const changed = (id) => nodesWith().map((node) => (node.id === id ? { ...node, info: "new" } : node));
     for (const [what, act, reason, node] of [
       ["a stop", (flow) => flow.do("x", "stop"), "stopped"],
-      ["a broadcast stop", (flow) => flow.do("all", "stop"), "stopped"],
+      ...(hasBroadcast ? [["a broadcast stop", (flow) => flow.do("all", "stop"), "stopped"]] : []),
       ["the sidebar's stop", (flow) => flow.clock.run(flow.sidebar("x", { command: "stop" })), "stopped"],
       ["a lock", (flow) => flow.do("control", "stop"), "stopped"],
       ["a deploy of its axis", (flow) => flow.deploy(changed("x"), "nodes"), "closed"],
@@ -87,7 +87,7 @@ for (const { type, output, show } of Object.values(VENDORS).filter((vendor) => v
       const receive = drives.x.receive.bind(drives.x);
       let outUntil;
       drives.x.receive = (data) => {
-        if (/nmos1|^..E#/.test(show(data))) outUntil ??= performance.now() + 200;
+        if (/nmos1|^..E#|#23 FE 60/.test(show(data))) outUntil ??= performance.now() + 200;
         return performance.now() < outUntil ? [] : receive(data);
       };
       await flow.ends(ticket);
@@ -99,7 +99,7 @@ for (const { type, output, show } of Object.values(VENDORS).filter((vendor) => v
       const { flow, drives } = await start(nodesWith());
       await flow.fails("x", on({ value: 0, forMs: 100 }), "INVALID_ARGUMENT");
       for (const forMs of [0, -1, "", "soon"]) await flow.fails("x", on({ forMs }), "INVALID_ARGUMENT");
-      await flow.fails("all", on({ forMs: 100 }), "UNSUPPORTED");
+      if (hasBroadcast) await flow.fails("all", on({ forMs: 100 }), "UNSUPPORTED");
       assert.equal(output.isOn(drives.x), false);
     });
   });
@@ -121,7 +121,7 @@ for (const { type, output, show } of Object.values(VENDORS).filter((vendor) => v
         ["x", raw],
         ["all", raw],
       ])
-        await flow.fails(node, payload, "LOCKED");
+        if (hasBroadcast || node !== "all") await flow.fails(node, payload, "LOCKED");
       await flow.do("x", "setOutput", on({ value: 0 }));
       await flow.do("control", "unlock");
       await clock.pass(1000);

@@ -2,7 +2,7 @@ const assert = require("node:assert/strict");
 const { once } = require("node:events");
 const runtimeNodes = require("@node-red/runtime/lib/nodes");
 const { events } = require("@node-red/util");
-const { bus, machine, step, useCell } = require("../support/cell");
+const { bus, causesIn, machine, step, useCell } = require("../support/cell");
 
 const MOVE = { command: "moveBy", distance: 100 };
 
@@ -125,8 +125,9 @@ describe("an interlock that is polled", () => {
   it("is unknown while its node is closed for long, and locks the machine", async () => {
     const { flow } = await ready();
     await flow.deploy(nodes({ pollMs: 50 }), "nodes");
-    const { state, causes } = await flow.do("control", "status");
-    assert.deepEqual([state, causes], ["locked", [{ kind: "interlock", name: "X.s5" }]]);
+    assert.deepEqual(causesIn(await flow.do("control", "status")), [
+      { kind: "interlock", name: "X.s5", level: null },
+    ]);
   });
 
   it("stays known between readings that are a minute apart", async () => {

@@ -1,5 +1,5 @@
 const assert = require("node:assert/strict");
-const { bus, machine, useCell } = require("../support/cell");
+const { bus, causesIn, machine, useCell } = require("../support/cell");
 const { Page, panel } = require("../support/panel");
 
 const IN_CELL = { machine: "cell", speed: 2000 };
@@ -179,8 +179,8 @@ describe("a panel's server", () => {
     const { look, setInput } = await open({}, { interlocks: ["door"] });
     for (const isClosed of [false, true]) {
       await setInput("door", isClosed);
-      assert.deepEqual((await look()).machine.causes, [
-        { kind: "interlock", name: "door", isOpen: !isClosed },
+      assert.deepEqual(causesIn((await look()).machine), [
+        { kind: "interlock", name: "door", level: null, isOpen: !isClosed },
       ]);
     }
   });

@@ -84,7 +84,7 @@ describe("points", () => {
     );
     await refused("z", goTo("a1"), "INVALID_ARGUMENT", /no position for "Z", only for X, Y/);
     await refused("x", goTo("a1", { cell: 1 }), "INVALID_ARGUMENT", /only a grid has cells/);
-    await refused("x", goTo("tray"), "INVALID_ARGUMENT", /is a grid/);
+    await refused("x", goTo("tray"), "INVALID_ARGUMENT", /has cells/);
     await refused("x", goTo("tray", { cell: "same" }), "INVALID_ARGUMENT", /No cell/);
     for (const cell of [0, 7]) await refused("control", goTo("tray", { cell }), "OUT_OF_RANGE", /1 to 6/);
     await refused("control", goTo("a1", { offset: 1 }), "INVALID_ARGUMENT", /no argument "offset"/);

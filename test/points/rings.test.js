@@ -47,8 +47,8 @@ describe("a grid on an axis with modulo 360", () => {
 
   it("keeps its direction on disk, and is full when that changes while it is in use", async () => {
     const { flow, grid } = await open([90, 0], 4, "positive");
-    const stored = decodePoints(readFileSync(join(flow.userDir, "motion/points/cell.json")));
-    assert.equal(stored.grid("ring").direction, "positive");
+    const stored = decodePoints(JSON.parse(readFileSync(join(flow.userDir, "motion/points/cell.json"))));
+    assert.equal(stored.common.get("ring").direction, "positive");
     await flow.do("a", "goTo", { point: "ring", cell: "next" });
     await flow.do("control", "setGrid", { ...grid, direction: "negative" });
     const { direction, taken } = (await flow.do("control", "getGrids")).ring;

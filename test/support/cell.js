@@ -1,7 +1,8 @@
+const assert = require("node:assert/strict");
 const { useNodeRed } = require("./node-red");
 const { dashboardGroup } = require("./panel");
 const { simulatedBus, watchSimulations } = require("./simulated");
-const { VENDORS } = require("./vendors");
+const { INVERTER, VENDORS } = require("./vendors");
 
 const CORE_NODES = [
   "function/10-function",
@@ -68,6 +69,9 @@ const input = (name, more) => ({
   ...more,
 });
 
+/** The causes in a machine's status, without the times at which they came. */
+const causesIn = ({ causes }) => causes.map(({ time, ...cause }) => (assert.ok(time > 0), cause));
+
 /** The simulated drive of each device node of a flow that has just been loaded. */
 function drivesOf(nodes, networks) {
   const devices = nodes.filter(({ type }) => type in VENDORS);
@@ -92,7 +96,8 @@ function useCell() {
     const drives = drivesOf(nodes, seen.networks);
     for (const id of Object.keys(drives)) {
       await flow.do(id, "enable");
-      await flow.do(id, "setPosition", { position: 0 });
+      if (nodes.find((node) => node.id === id).profile !== INVERTER.profile)
+        await flow.do(id, "setPosition", { position: 0 });
     }
     const motor = (id) => (drives[id].advance(), drives[id].motor);
     return {
@@ -126,4 +131,16 @@ function useCell() {
   };
 }
 
-module.exports = { bus, delay, drivesOf, fromMsg, input, machine, machineStep, step, then, useCell };
+module.exports = {
+  bus,
+  causesIn,
+  delay,
+  drivesOf,
+  fromMsg,
+  input,
+  machine,
+  machineStep,
+  step,
+  then,
+  useCell,
+};

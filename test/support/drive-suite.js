@@ -52,8 +52,18 @@ function driveSuite(vendor, start) {
 }
 
 /** The device node for the suite. */
-function axisNode({ type }, settings) {
-  return { id: "x", type, name: "X", bus: "bus", unit: "mm", stepsPerUnit: 100, speed: 30, ...settings };
+function axisNode({ type, settings: needed }, settings) {
+  return {
+    ...needed,
+    id: "x",
+    type,
+    name: "X",
+    bus: "bus",
+    unit: "mm",
+    stepsPerUnit: 100,
+    speed: 30,
+    ...settings,
+  };
 }
 
 module.exports = { axisNode, driveSuite };

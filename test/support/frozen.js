@@ -54,6 +54,15 @@ function placePoints({ files, bytes }, userDir) {
     writeFileSync(join(folder, file.replace("points-", "")), bytes(file));
 }
 
+/** A later release may add fields to the objects in a list, as `time` to a lock's causes. */
+function asReleased(actual, released) {
+  if (!Array.isArray(actual) || !Array.isArray(released)) return actual;
+  const known = (each, index) => Object.keys(released[index] ?? each).map((name) => [name, each[name]]);
+  return actual.map((each, index) =>
+    each?.constructor === Object ? Object.fromEntries(known(each, index)) : each,
+  );
+}
+
 /** Defines a test for each frozen flow. `connect` is given the drives, and gives the value of each variable. */
 function playFrozenFlows(load, connect) {
   for (const release of RELEASES.filter(({ json }) => json("messages.json").length > 0)) {
@@ -78,7 +87,7 @@ function playFrozenFlows(load, connect) {
           assert.deepEqual(heard[bus], expected, `${what} gave ${heard[bus].join(", ")}`);
         }
         for (const [name, value] of Object.entries(payload))
-          assert.deepEqual(ended.payload[name], value, `${name} of ${what}`);
+          assert.deepEqual(asReleased(ended.payload[name], value), value, `${name} of ${what}`);
       }
     });
   }

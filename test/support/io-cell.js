@@ -38,7 +38,7 @@ function useIoCell() {
     const { flow, clock, networks, drives } = cell;
     const module = [...networks[0].devices].find(({ bits }) => bits);
     const context = flow.node("control").context().global;
-    await cell.setInput("door", true);
+    for (const id of ["door", "gate"].filter((each) => flow.node(each))) await cell.setInput(id, true);
     await clock.pass(300);
     await flow.do("control", "unlock");
     const coil = (register) => module.bits.get(register) === 1;

@@ -154,4 +154,7 @@ function useNodeRed({ realTime = false, modules = [] } = {}) {
     (flow = new Flow(realTime ? new RealClock() : new FakeClock())).load(nodes, modules, prepare);
 }
 
-module.exports = { Flow, useNodeRed };
+/** The test helper keeps every call of a node's methods, which a long run has no memory for. */
+const forgetCalls = () => helper._sandbox.resetHistory();
+
+module.exports = { Flow, forgetCalls, useNodeRed };

@@ -52,9 +52,10 @@ class RigAxis {
   open(settings) {
     const { rig, type } = this;
     const before = new Set(rig.network.devices);
+    const vendor = type === rig.vendor.type ? rig.vendor : VENDORS[type];
     this.settings = settings;
-    this.device = DEVICES.find((each) => each.type === type).open(
-      { id: "axis", bus: "bus", ...VENDORS[type].settings, ...settings },
+    this.device = (vendor.device ?? DEVICES.find((each) => each.type === type)).open(
+      { id: "axis", bus: "bus", ...vendor.settings, ...settings },
       {
         registry: rig.registry,
         busNode: rig.busNode,
@@ -106,7 +107,7 @@ class RigAxis {
   /** Enables it and calls its position 0. */
   async ready() {
     await this.do("enable");
-    await this.do("setPosition", { position: 0 });
+    if (this.device.settings.hasPosition) await this.do("setPosition", { position: 0 });
     return this;
   }
 
@@ -129,8 +130,9 @@ class Rig {
   infos = [];
   log = { info: (line) => this.infos.push(String(line)), warn: (line) => this.warnings.push(String(line)) };
 
-  constructor(type, { baudRate = 115_200, ...options } = {}) {
-    this.vendor = VENDORS[type];
+  /** `type` names a row of `VENDORS`, or is such a row. With `drives` the line has those, and no simulated ones. */
+  constructor(type, { baudRate = 115_200, drives, ...options } = {}) {
+    this.vendor = VENDORS[type] ?? type;
     this.busNode = { type: this.vendor.busType };
     const characterMs = 10_000 / baudRate;
     const common = {
@@ -148,7 +150,12 @@ class Rig {
     this.bus = isSerial
       ? new SerialBus({ ...common, transport: this.wire, characterMs, echo: false, gapMs: null, ...options })
       : new CanBus({ ...common, adapter, bitrate: null, ...options });
-    this.registry.setPort(this.busNode, { bus: this.bus, portName: "port", simulated: this.network.devices });
+    this.registry.setPort(this.busNode, {
+      bus: this.bus,
+      portName: "port",
+      simulated: drives ? undefined : this.network.devices,
+    });
+    for (const drive of drives ?? []) this.network.devices.add(drive);
   }
 
   add(settings = {}, type = this.vendor.type) {
@@ -183,7 +190,8 @@ class Rig {
       await this.clock.pass(1000);
       assert.equal(this.clock.timers, 0, "timers are left running");
       assert.equal(this.wire.isOpen, false, "the port is left open");
-      for (const { drive } of this.axes) assert.deepEqual(drive?.misuses ?? [], []);
+      for (const drive of [...this.axes.map((axis) => axis.drive), ...this.network.devices])
+        assert.deepEqual(drive?.misuses ?? [], []);
     } finally {
       this.clock.stop();
     }

@@ -1,9 +1,21 @@
+const { USUAL_QUIRKS } = require("../../dist/lib/simulator/cia402/quirks");
 const { canText, hexOf } = require("./bytes");
+
+/** With QUIRKS=1 every simulated CiA 402 drive has all the quirks under which it can work, and lacks what is optional. */
+const QUIRKS = Boolean(process.env.QUIRKS);
+for (const name of Object.keys(USUAL_QUIRKS))
+  USUAL_QUIRKS[name] = QUIRKS && !/isLocal|staysInQuickStop|skipsAcknowledge/.test(name);
+
+/** `leadshine-rs` at 600 steps a turn, and twice as fast, so that it has all the speeds of the common tests. */
+const LEADSHINE = JSON.stringify(require("../../profiles/leadshine-rs.json"))
+  .replace('"factory":10000', '"factory":600')
+  .replace('"max":3000', '"max":6000');
 
 /** What a vendor's row may leave out. */
 const USUAL = {
   /** Settings that its node needs in order to move. */
   settings: undefined,
+  profile: undefined,
   /** The setting `address` takes this and the next three. */
   firstAddress: 1,
   /** Whether address 0 reaches all drives. */
@@ -11,7 +23,8 @@ const USUAL = {
   lacksHome: false,
   /** Whether it takes a new target on the way, so that a jog is a bounded move. */
   takesTargets: true,
-  /** A servo has no limit switches, and keeps pushing when it is held short of its target. */
+  framesPerTarget: 1,
+  /** A servo keeps pushing when it is held short of its target. */
   isServo: false,
   /** How many steps from its target still count as there. */
   tolerance: 0,
@@ -21,6 +34,12 @@ const USUAL = {
   fault: undefined,
   /** The parameters for its acceleration and deceleration, if a motion can set those. */
   ramps: undefined,
+  /** Whether a motion can set its ramps, with or without such parameters. */
+  takesRamps: false,
+  /** Whether the node knows which of its inputs are limit switches. */
+  hasLimits: true,
+  /** Whether `clearFault` clears its `fault`. */
+  clearsFaults: false,
   /** One of its inputs that a switch can be put on, if it reports any. */
   terminal: undefined,
   /** The data of a `raw` that would start its motor. */
@@ -42,6 +61,7 @@ const VENDORS = {
     isRead: (text) => /^(\d+ )?(sts|dev|cfg)$/.test(text),
     isStop: (text) => /stp/.test(text),
     ramps: ["acc", "dec"],
+    takesRamps: true,
     terminal: "s5",
     rawMotion: "mov",
     output: {
@@ -58,9 +78,48 @@ const VENDORS = {
     isRead: (text) => /^.. 03 /.test(text),
     isStop: (text) => /^.. 06 00 46 00 0[05]/.test(text),
     ramps: ["acceleration", "deceleration"],
+    takesRamps: true,
     terminal: "positiveLimit",
     rawMotion: "06 00 46 00 03",
     fault: (drive) => drive.raise("overCurrent"),
+  },
+  "modbus-axis": {
+    profile: LEADSHINE,
+    settings: { profile: LEADSHINE },
+    crawlSpeed: 10,
+    busType: "motion-serial-bus",
+    show: hexOf,
+    isRead: (text) => /^.. 03 /.test(text),
+    isStop: (text) => /^.. 06 60 02 00 40/.test(text),
+    takesRamps: true,
+    hasLimits: false,
+    clearsFaults: true,
+    terminal: "in5",
+    rawMotion: "10 62 00 00 08 10 00 41 00 00 27 10 00 64 00 C8 00 C8 00 00 00 10",
+    fault: (drive) => drive.raise("alarm"),
+  },
+  cia402: {
+    busType: "motion-can-bus",
+    // The tests' lags and cut cables must not trip the watchdog, which has tests of its own.
+    settings: { watchdogMs: QUIRKS ? 0 : 60_000, toleranceSteps: 0 },
+    show: canText,
+    // Neither a heartbeat nor the end of its watch changes what the motor does.
+    isRead: (text) => /^6..#[467]0 |^77F#|^6..#23 16 10 01 00 00/.test(text),
+    isStop: (text) => /^6..#(2B 40 60 00 0[2F] 01|23 FF 60 00 00 00 00 00)/.test(text),
+    clearsFaults: true,
+    framesPerTarget: 3,
+    rawMotion: { index: 0x6040, value: 0x3f },
+    fault: (drive) => drive.raise(0x2310),
+    hasLimits: !QUIRKS,
+    takesRamps: !QUIRKS,
+    ...(!QUIRKS && {
+      ramps: ["acceleration", "deceleration"],
+      terminal: "in5",
+      output: {
+        ...{ name: "out1", other: "out2", on: true, raw: { index: 0x60fe, subIndex: 1, value: 0x10000 } },
+        isOn: (drive, name = "out1") => (drive.outputs & (name === "out1" ? 0x10000 : 0x20000)) !== 0,
+      },
+    }),
   },
   hanstar: {
     firstAddress: 0xc1,
@@ -75,6 +134,8 @@ const VENDORS = {
   robomodule: {
     hasBroadcast: true,
     isServo: true,
+    hasLimits: false,
+    clearsFaults: true,
     crawlSpeed: 34,
     busType: "motion-can-bus",
     settings: { speed: 4000 },
@@ -95,4 +156,13 @@ const VENDORS = {
 
 for (const [type, vendor] of Object.entries(VENDORS)) Object.assign(vendor, { type, ...USUAL, ...vendor });
 
-module.exports = { VENDORS };
+/** `delta-vfd`. It has no position, so only the tests of speeds run on it. 100 of its units a second are 1 Hz. */
+const INVERTER = {
+  ...VENDORS["modbus-axis"],
+  ...{ profile: "delta-vfd", settings: { profile: "delta-vfd", stepsPerUnit: 0.01 }, isInverter: true },
+  ...{ takesRamps: false, takesTargets: false, terminal: undefined, rawMotion: "06 20 00 00 12" },
+  isStop: (text) => /^.. 06 20 00 00 01/.test(text),
+  fault: (drive) => drive.raise("tripped"),
+};
+
+module.exports = { INVERTER, VENDORS };

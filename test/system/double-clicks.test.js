@@ -96,14 +96,14 @@ describe("a double click, in Chromium", function () {
 
   it("on any control of the panel asks for nothing more than its first click", async () => {
     const cell = await startCell(bench());
-    const { page } = await openPage(bench(), cell.panelUrl, { viewport: { width: 1024, height: 600 } });
+    const { page } = await openPage(bench(), cell.panelUrl, { viewport: { width: 1024, height: 700 } });
     const takeSent = await recordCommands(page);
     await panelOn(page).says("Ready");
     await page.getByLabel("Target of X", { exact: true }).fill("3");
     const asked = await tryAll({
       ...{ cell, page, takeSent, root: page.locator(".panel") },
-      // Y's card is the same as X's. An open list is the browser's own window.
-      skipped: '[aria-label="Y"] *, select',
+      // Y's card is the same as X's. An open list is the browser's own window, and a tab leaves the view.
+      skipped: '[aria-label="Y"] *, select, [role="tab"]',
       answers: ".question .primary, .cure button",
     });
     assert.deepEqual(

@@ -4,7 +4,8 @@ const assert = require("node:assert/strict");
 const { mkdirSync, readFileSync, statSync, writeFileSync } = require("node:fs");
 const { join } = require("node:path");
 const { SimulatedModbusStepper } = require("../../dist/lib/simulator/modbus-stepper");
-const { VENDORS } = require("../support/vendors");
+const { Delta } = require("../support/apart/delta");
+const { INVERTER, VENDORS } = require("../support/vendors");
 const { runNodeRed } = require("./support/browser");
 const { answerOn, asGateway, behindPythonCan, onSerialPort, simulate } = require("./support/far-end");
 const { CRASH, crash, onHttp, placed, poster, TAB } = require("./support/on-http");
@@ -92,6 +93,26 @@ describe("a host of its own", () => {
       });
     }
 
+    it("during a run leaves a cia402 to stop within its watchdog's time and its ramp", async () => {
+      const { drive, motor } = simulate("cia402");
+      const bus = await connect(VENDORS.cia402, "slcan", drive);
+      const red = await run([bus, ...onHttp({ id: "x", type: "cia402", bus: "bus" })]);
+      await red.do("enable");
+      await red.do("run", { speed: 4000 });
+      await clock.pass(2500);
+      await red.kill();
+      const { position, velocity } = motor();
+      await clock.until(() => !motor().isMoving, 10_000);
+      assert.deepEqual([velocity, drive.state], [4000, "quickStopActive"]);
+      assert.ok(motor().position - position <= 2 * 4000 + 100);
+
+      const again = await run([]);
+      await again.do("enable");
+      const rest = motor().position;
+      await again.do("moveBy", { distance: -100 });
+      assert.ok(Math.abs(rest - 100 - motor().position) <= 1);
+    });
+
     for (const [type, name, own] of [
       ["modbus-stepper", "speed", 1600],
       ["hanstar", "runPeriodUs", 200],
@@ -119,11 +140,34 @@ describe("a host of its own", () => {
     }
   });
 
+  for (const [how, end] of [
+    ["Ctrl-C", (red) => (red.child.kill("SIGINT"), red.exited)],
+    ["a crash", crash],
+  ])
+    it(`stops a belt on delta-vfd in a machine at ${how}, although its ramp takes long`, async () => {
+      const drive = new Delta(1);
+      const hz = () => (drive.advance(), drive.hz);
+      const belt = { id: "x", type: "modbus-axis", bus: "bus", profile: "delta-vfd", machine: "cell" };
+      const red = await run([
+        await connect(INVERTER, "local", drive),
+        { id: "cell", type: "motion-machine" },
+        ...onHttp(belt),
+      ]);
+      drive.rampSeconds = 0.5;
+      await red.do("run", { speed: 50 });
+      await clock.until(() => hz() === 50);
+      drive.rampSeconds = 30;
+      await end(red);
+      assert.deepEqual([drive.isRunning, hz() > 30, red.log().match(/\[warn\] \[.*/g)], [false, true, null]);
+    });
+
   describe("that crashes", () => {
     for (const [type, transport] of [
       ["vsmd", "local"],
       ["modbus-stepper", "tcp"],
+      ["modbus-axis", "local"],
       ["hanstar", "slcan"],
+      ["cia402", "gateway"],
       ["robomodule", "usb-can-a"],
       ["robomodule", "gateway"],
     ]) {

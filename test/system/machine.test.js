@@ -67,7 +67,7 @@ describe("a machine, in Chromium", () => {
     await bar.says("Close every interlock");
     await editor.shoot("machine-locked");
     await editor.inject("close");
-    await bar.says('"door" has been open');
+    await bar.says('"door" has been');
     await bar.click("unlock");
     await editor.shows("control", "ready");
     await bar.says("The machine is not locked.");

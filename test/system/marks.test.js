@@ -4,6 +4,7 @@ const { join } = require("node:path");
 const demo = require("../../scripts/demo-flow.json");
 const { bus, input, machine, step } = require("../support/cell");
 const { example, EXAMPLES } = require("../support/examples");
+const { VENDORS } = require("../support/vendors");
 const { openEditor, openPage, runNodeRed } = require("./support/browser");
 const { startCell } = require("./support/cell");
 const { placed, TAB } = require("./support/on-http");
@@ -204,7 +205,7 @@ describe("what a change breaks, in Chromium", () => {
     const palette = await page
       .locator("#red-ui-palette-motion .red-ui-palette-node")
       .evaluateAll((all) => all.map(({ dataset }) => dataset.paletteType));
-    assert.deepEqual(palette.slice(3, 7), ["robomodule", "motion-step", "motion-control", "motion-input"]);
+    assert.deepEqual(palette.slice(5, 9), ["robomodule", "motion-step", "motion-cycle", "motion-control"]);
     assert.deepEqual(editor.errors, []);
   });
 });
@@ -259,7 +260,7 @@ describe("every example, imported into the demo in Chromium", () => {
     const { axes } = await (await fetch(`${red.url}/motion/overview`)).json();
     const expected = [demo, ...EXAMPLES.map((name) => example(name))]
       .flat()
-      .filter(({ type }) => /^(vsmd|hanstar|robomodule|modbus-stepper)$/.test(type));
+      .filter(({ type }) => type in VENDORS);
     assert.equal(axes.length, expected.length);
     for (const { id } of axes)
       await clock.until(
@@ -269,9 +270,8 @@ describe("every example, imported into the demo in Chromium", () => {
     const screen = await openPage(bench(), `${red.url}/dashboard/axes`);
     const panel = panelOn(screen.page);
     await panel.press("Unlock");
-    await panel.says("Not homed");
-    await panel.press("Start the cycle");
-    await panel.shows("Belt", "moving");
+    await panel.press("Start");
+    await panel.says("Running");
     await screen.page.goto(`${red.url}/dashboard/panel`);
     await panel.press("Enable all");
     await panel.goTo("Y", "3");

@@ -1,11 +1,8 @@
 const assert = require("node:assert/strict");
-const { cpSync } = require("node:fs");
-const { join } = require("node:path");
-const demo = require("../../scripts/demo-flow.json");
 const frozen = require("../frozen/1-panels/flow.json");
 const { bus } = require("../support/cell");
 const { openEditor, openPage, runNodeRed } = require("./support/browser");
-const { DASHBOARDS, ourErrors, panelOn } = require("./support/panel");
+const { DASHBOARDS, panelOn } = require("./support/panel");
 const { useBench } = require("./support/processes");
 
 const TAB = { id: "tab", type: "tab", label: "Flow" };
@@ -23,12 +20,21 @@ describe("setting up a panel, in Chromium", () => {
       const { page } = editor;
       const drop = async (kind, row) => {
         await page.fill("#red-ui-palette-search input", kind);
-        await editor.settle();
-        await inPalette(page, kind).hover();
-        await page.mouse.down();
-        await page.mouse.move(450, 180 + 70 * row, { steps: 10 });
-        await page.mouse.up();
-        await editor.edit(await page.locator("g.red-ui-flow-node-group").last().getAttribute("id"));
+        const nodes = page.locator("g.red-ui-flow-node-group");
+        const before = await nodes.count();
+        // On a busy machine the palette may still be filtering, and the drag then takes nothing along.
+        for (let tries = 0; tries < 3 && (await nodes.count()) === before; tries++) {
+          await editor.settle();
+          await inPalette(page, kind).hover();
+          await page.mouse.down();
+          await page.mouse.move(450, 180 + 70 * row, { steps: 10 });
+          await page.mouse.up();
+          await nodes
+            .nth(before)
+            .waitFor({ timeout: 3000 })
+            .catch(() => {});
+        }
+        await editor.edit(await nodes.nth(before).getAttribute("id"));
       };
       const inConfig = (selector) => page.locator(selector).last();
       const confirm = async () => (await inConfig("#node-config-dialog-ok").click(), editor.settle());
@@ -117,32 +123,5 @@ describe("setting up a panel, in Chromium", () => {
     await page.locator(".floats").waitFor();
     await page.mouse.click(700, 30);
     await panel.says("Locked: stopped by Station");
-  });
-
-  it("runs the demo in two clicks, with its eye and its door, and has nothing to deploy", async () => {
-    cpSync(
-      join(__dirname, "../../scripts/demo-points.json"),
-      join(bench().folder, "user/motion/points/demo-cell.json"),
-    );
-    const red = await runNodeRed(bench(), demo);
-    const { page, errors, shoot } = await openPage(bench(), `${red.url}/dashboard/axes`);
-    const panel = panelOn(page);
-    await panel.press("Unlock");
-    await panel.says("Not homed");
-    await panel.press("Start the cycle");
-    await panel.shows("Belt", "moving");
-    await panel.press("Part at the eye");
-    await panel.shows("Table", "60.00");
-    await page.locator(".cell.taken").waitFor();
-    await page.getByText("Door closed").click();
-    await panel.says("Locked: door is open");
-    await shoot("demo");
-    assert.deepEqual(ourErrors(errors), []);
-    assert.doesNotMatch(red.log(), /\[(warn|error)\] \[/);
-
-    const editor = await openEditor(bench(), red.url);
-    await editor.shows("demo-x", "idle");
-    await editor.settle();
-    assert.deepEqual([await editor.page.evaluate("RED.nodes.dirty()"), editor.errors], [false, []]);
   });
 });

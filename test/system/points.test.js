@@ -184,10 +184,10 @@ describe("points and mechanics, in Chromium", () => {
       writeFileSync(join(bench().folder, "points.csv"), `\ufeff${text}`, "utf16le");
       return bar.find('.motion-points input[type="file"]').setInputFiles(join(bench().folder, "points.csv"));
     };
-    await offer("Name;x;y\r\na1;1,5;2\r\nb;3 mm;4\r\n");
-    await bar.says('Row 3: "3 mm" for "X" is no number');
+    await offer("Name;x;y\r\na1;1,5;2\r\nb;3 kg;4\r\n");
+    await bar.says('Row 3: "3 kg" for "X" is no number');
     await offer("Name;x;y\r\na1;1,5;2\r\n放料;3;\r\n");
-    await bar.says("New points: 1. Replaced: 1.");
+    await bar.says("New: 1. Changed: 1.");
     await confirm();
     await point("放料").waitFor();
     assert.equal(await point("a1").innerText(), "a1\nX 1.5, Y 2");

@@ -64,6 +64,9 @@ describe("a silent axis, in Chromium", () => {
       );
       await bar.click("useAndDeploy");
       await editor.shows("x", "0 steps, disabled");
+      // The page is made anew for the drive that was found, and keeps nothing that was typed before.
+      const caption = `X (vsmd ${Object.keys(rates)[0]})`;
+      await bar.field("subject").locator("option", { hasText: caption }).waitFor({ state: "attached" });
       await bar.says("disabled");
       await bar.click("enable");
       await bar.field("position").fill("300");

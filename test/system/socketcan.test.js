@@ -4,6 +4,7 @@ const { existsSync, readdirSync } = require("node:fs");
 const { axisNode, driveSuite } = require("../support/drive-suite");
 const { useNodeRed } = require("../support/node-red");
 const { VENDORS } = require("../support/vendors");
+const { canopenSuite } = require("./support/canopen-suite");
 const { onInterface, simulate } = require("./support/far-end");
 const { clock, useBench } = require("./support/processes");
 
@@ -26,6 +27,17 @@ const ON_THE_BUS = {
     "0C1#0020230000000003",
     "0C1#0020250000000001",
   ],
+  cia402: [
+    "601#2316100160EA7F00",
+    "77F#05",
+    "601#2B4060000F010000",
+    "601#2F60600006000000",
+    "601#2B4060001F000000",
+    "601#23816000B80B0000",
+    "601#237A6000E2040000",
+    "601#2B4060003F000000",
+    "601#23FF6000E8030000",
+  ],
   robomodule: [
     "01F#5555555555555555",
     "010#5555555555555555",
@@ -37,6 +49,14 @@ const ON_THE_BUS = {
     "016#04E2005A0000044C",
   ],
 };
+
+(hasInterface ? describe : describe.skip)(`npm's canopen, over SocketCAN on ${INTERFACE}`, function () {
+  this.timeout(300_000);
+  canopenSuite((bench, node) => {
+    onInterface(bench, INTERFACE, node);
+    return { interface: INTERFACE };
+  });
+});
 
 for (const type of Object.keys(ON_THE_BUS)) {
   (hasInterface ? describe : describe.skip)(
@@ -87,11 +107,12 @@ for (const type of Object.keys(ON_THE_BUS)) {
       it("takes no error, extended or remote frame with the drive's ids for a report", async () => {
         const { flow } = await start();
         await flow.do("x", "enable");
-        // Each would read as a limit alarm or a stall. The last two are error frames.
+        // Each would read as a limit alarm, a stall or an emergency. The last two are error frames.
         const [alarm, stall] = ["1820400000000060", "0155555555555555"];
         const frames = [
           `00000001#${alarm}`,
           `0000001D#${stall}`,
+          "00000081#1023010000000000",
           "001#R8",
           "01D#R8",
           `20000001#${alarm}`,

@@ -8,6 +8,7 @@ const { cut } = require("../support/bytes");
 const { axisNode, driveSuite } = require("../support/drive-suite");
 const { useNodeRed } = require("../support/node-red");
 const { VENDORS } = require("../support/vendors");
+const { canopenSuite } = require("./support/canopen-suite");
 const { asGateway, behindPythonCan, onSerialPort, simulate } = require("./support/far-end");
 const { clock, useBench } = require("./support/processes");
 
@@ -68,6 +69,8 @@ for (const vendor of Object.values(VENDORS)) {
     });
   }
 }
+
+describe("npm's canopen, over slcan", () => canopenSuite(overPythonCan("slcan", "slcan")));
 
 describe("the gateway transport", () => {
   const bench = useBench();

@@ -45,7 +45,7 @@ export class Operations {
       const count = this.axis.coordinates.wholeSteps(position);
       return { ...finishing(({ call }) => this.#setPosition(position, count, call)), needsRest: () => true };
     },
-    teach: ({ point }) => ({ ...finishing(() => this.#teach(point)), needsRest: () => true }),
+    teach: ({ point, common }) => ({ ...finishing(() => this.#teach(point, common)), needsRest: () => true }),
     waitForInput: ({ input }) => {
       this.axis.inputs.find(input);
       return { run: (job) => this.#waitForInput(job) };
@@ -82,8 +82,8 @@ export class Operations {
     job.mayMove = action.mayMove === true;
     checkPulse(job);
     const changes = this.axis.outputs.changesBy(action.sets);
-    const run = (): Promise<ActionResult> =>
-      write(job, changes, async () => (await action.run(job.call)) ?? {});
+    const run = async (): Promise<ActionResult> =>
+      (await write(job, changes, async (call) => (await action.run(call)) ?? {})) ?? {};
     // A pulse gives up its turn when the output is on.
     if (job.isPulse) return { ...action, run: () => run().then(() => () => undefined) };
     return { ...action, ...finishing(({ call }) => this.#act(action, run, call)) };
@@ -91,7 +91,8 @@ export class Operations {
 
   /** `needsContact` is false for the common commands, because they take a reading of their own. */
   async #prepare({ call, mayMove }: Job, demands: Demands, needsContact: boolean): Promise<void> {
-    const { monitor, gate, executor } = this.axis;
+    const { monitor, gate, executor, permit } = this.axis;
+    if (mayMove) await permit.refresh(call.signal);
     if (gate.needsRest(demands)) await executor.readAfterStop(call);
     // A command that is sent to an offline drive may reach the drive much later.
     else if (needsContact && !monitor.reading) await monitor.read(call);
@@ -151,13 +152,13 @@ export class Operations {
   }
 
   /** Nothing is awaited before the position is stored, so the axes of one command share one write. */
-  async #teach(point: string): Promise<undefined> {
+  async #teach(point: string, isCommon: boolean | undefined): Promise<undefined> {
     const { settings, monitor, coordinates } = this.axis;
     const { points } = this.axis.supervisor;
     const count = monitor.reading?.count ?? null;
     if (count === null || !points)
       throw new Error("a teach has passed the gate without a position or a machine");
-    await points.teach(point, settings.name, coordinates.scale.toPosition(count));
+    await points.teach(point, settings.name, coordinates.scale.toPosition(count), isCommon);
   }
 
   async #act(action: Action, send: () => Promise<ActionResult>, call: Call): Promise<ActionResult> {

@@ -17,6 +17,26 @@ export interface Sequence {
   since: number;
   /** False for a message that has come to its first node. */
   readonly isUnderWay: boolean;
+  /** Is set for a message of a cycle. */
+  readonly run?: CycleRun;
+}
+
+/** One run of a cycle, from its start to its end. */
+export interface CycleRun {
+  readonly hasEnded: boolean;
+  /** When the run has ended, from `nextOrder`, if that is known. */
+  readonly endOrder?: number;
+  /** How often the machine has been paused during the run. */
+  readonly pauses: number;
+  /** Resolves when the machine is not paused, or the run has ended. */
+  resumed(): Promise<void>;
+}
+
+/** Whose commands are meant: those of one source, or all those of one run. */
+export type Owner = Source | CycleRun;
+
+export function isFrom({ source, sequence }: Origin, owner: Owner): boolean {
+  return source === owner || sequence.run === owner;
 }
 
 /** A message's place in a list that was split into messages. */

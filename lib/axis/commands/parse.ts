@@ -31,7 +31,7 @@ export interface CommandSet {
 
 export function parseCommand({ name, values }: Request, { commands, capabilities }: CommandSet): Command {
   const spec = commands[name];
-  if (spec && isStop(name)) return { name, values: {} };
+  if (spec && isStop(name)) return { name, values: readableValues(spec, values) };
   // A drive that cannot disable still stops first.
   const reason = spec?.role === "stop" ? undefined : capabilities.lacks[name];
   if (reason !== undefined) throw unsupported(name, reason);
@@ -51,6 +51,14 @@ export function isStop(name: string | undefined): name is StopKind {
 /** Whether these unchecked arguments were meant for a queued motion. */
 export function asksToQueue(values: Values): boolean {
   return Object.keys(values).some((key) => findName(["queue"], key) && parseBoolean(values[key]) !== false);
+}
+
+/** A stop is never refused, so whatever is wrong with its arguments is left out. */
+function readableValues(spec: CommandSpec, given: Values): Values {
+  const entries = Object.entries(spec.arguments).map(
+    ([name, { parse }]) => [name, parse(given[name])] as const,
+  );
+  return Object.fromEntries(entries.filter(([, value]) => value !== undefined));
 }
 
 function parseValues(command: string, spec: CommandSpec, given: Values): Values {

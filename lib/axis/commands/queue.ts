@@ -82,6 +82,10 @@ export class CommandQueue {
     return this.#motions.first !== undefined;
   }
 
+  get awaitsResume(): boolean {
+    return this.#select(({ waitsInPause }) => waitsInPause).length > 0;
+  }
+
   /** Whether a motion is about to replace the active one. */
   get hasReplacement(): boolean {
     let job = this.#motions.first;

@@ -21,7 +21,9 @@ import type { Capabilities } from "../drive";
 
 const UNTIL = { until: optional(input()), beyond: optional(number({ measure: "distance" })) };
 const MOVE = { speed: optional(positive({ measure: "speed" })), ...UNTIL, ...ENDING_MOTION };
-export const PLACE = { point: point(), cell: optional(cell()) };
+export const PLACE = { point: point(), cell: optional(cell()), take: optional(boolean()) };
+/** Sends a change to the entries that all products share. */
+export const COMMON = { common: optional(boolean()) };
 export const WAYS_ROUND = ["shortest", "positive", "negative"] as const;
 export const MOVE_TO = { ...MOVE, direction: optional(choice(WAYS_ROUND)) };
 
@@ -83,7 +85,7 @@ export const COMMON_COMMANDS = {
   },
   home: { role: "motion", isHoming: true, arguments: ENDING_MOTION },
   setPosition: { role: "action", main: "position", arguments: { position: number({ measure: "position" }) } },
-  teach: { role: "setting", needsHomed: true, main: "point", arguments: { point: point() } },
+  teach: { role: "setting", needsHomed: true, main: "point", arguments: { point: point(), ...COMMON } },
   clearFault: { role: "power", arguments: {} },
   waitForInput: {
     role: "wait",

@@ -52,13 +52,18 @@ export class Coordinates {
 
   /** Checks a speed, and gives it in steps per second, signed. */
   speed(units: number): number {
-    const { maxSpeed, unit } = this.settings;
+    const { maxSpeed, speedUnit } = this.settings;
     if (Math.abs(units) > (maxSpeed ?? Infinity)) {
-      const message = t`The speed ${Math.abs(units)} ${unit}/s is above the axis's <maxSpeed> of ${maxSpeed ?? ""}. Give a lower one.`;
+      const message = t`The speed ${Math.abs(units)} ${speedUnit} is above the axis's <maxSpeed> of ${maxSpeed ?? ""}. Give a lower one.`;
       throw new MotionError("OUT_OF_RANGE", message);
     }
     const speed = this.scale.toSteps(units);
-    checkRange(t`The speed`, Math.abs(speed), ...this.drive.speedRange, "steps/s");
+    checkRange(
+      t`The speed`,
+      Math.abs(speed),
+      ...this.drive.speedRange,
+      this.drive.capabilities.speedUnit ?? "steps/s",
+    );
     return speed;
   }
 

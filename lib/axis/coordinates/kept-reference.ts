@@ -102,7 +102,7 @@ export class KeptReference {
       return t`its scale has changed`;
     // A servo may have been at one end of its tolerance, and now be at the other.
     const isThere = Math.abs((reading.count ?? NaN) - homedCount) <= 2 * drive.toleranceSteps;
-    if (!isThere) return t`its drive has moved or restarted`;
+    if (!isThere && !drive.isAbsolute) return t`its drive has moved or restarted`;
     return (await drive.recognises(homedMark, reading, call)) ? undefined : t`its drive has restarted`;
   }
 }

@@ -58,6 +58,8 @@ export class Monitor {
   /** How many readings are under way, and when the last has ended. */
   #reads = 0;
   #readAt = now();
+  /** When the present reading was asked for. */
+  #acceptedAskedAt = -Infinity;
   #fastPolls = 0;
   #sampledRevision = 0;
   /** How many poll suspensions may change the count on purpose, and whether any was active since the last reading. */
@@ -72,7 +74,7 @@ export class Monitor {
     private readonly events: AxisEvents,
     private readonly owner: MonitorOwner,
   ) {
-    if (now() - (memory.seenAt ?? now()) > UNWATCHED_MS) memory.reference.distrust();
+    if (now() - (memory.seenAt ?? now()) > UNWATCHED_MS) this.#doubtCount();
     this.#pollIn(0);
   }
 
@@ -106,7 +108,9 @@ export class Monitor {
       this.#reads--;
       this.#readAt = now();
     }
-    const reading = this.#accept(raw, askedAt);
+    // A poll that a later reading has overtaken may still say "moving" of an axis that has arrived.
+    const isOvertaken = call.priority === "poll" && askedAt < this.#acceptedAskedAt;
+    const reading = (isOvertaken ? this.reading : undefined) ?? this.#accept(raw, askedAt);
     call.signal?.throwIfCancelled();
     return reading;
   }
@@ -167,7 +171,7 @@ export class Monitor {
     this.error = error;
     this.reading = undefined;
     this.inputs = NO_INPUTS;
-    this.memory.reference.distrust();
+    this.#doubtCount();
     this.drive.forget();
     this.owner.onOffline(error);
     this.#mayHaveChanged = this.#changers > 0;
@@ -188,13 +192,14 @@ export class Monitor {
     this.#mayHaveChanged = this.#changers > 0;
     this.error = undefined;
     this.reading = reading;
+    this.#acceptedAskedAt = askedAt;
     this.inputs = reading.inputs;
     this.time = Date.now() - Math.round(ageMs);
     this.#freshUntil = now() - ageMs + FRESH_MS;
     this.memory.seenAt = now();
     if (hasRestarted) this.owner.onRestart();
     this.memory.reference.see(reading);
-    if (reading.faults.length > 0) this.memory.reference.distrust();
+    if (reading.faults.length > 0) this.#doubtCount();
     this.#sample(reading, askedAt);
     this.owner.onReading(reading);
     return reading;
@@ -212,7 +217,11 @@ export class Monitor {
   /** For some drives, a jump of the count to 0 is the only sign of a dip in their supply. */
   #hasJumpedToZero({ count, moving }: Reading): boolean {
     const wasElsewhere = Math.abs(this.memory.reference.lastCount ?? 0) > this.drive.toleranceSteps;
-    return wasElsewhere && count === 0 && !moving && !this.reading?.moving;
+    return wasElsewhere && count === 0 && !moving && !this.reading?.moving && !this.drive.isAbsolute;
+  }
+
+  #doubtCount(): void {
+    if (!this.drive.isAbsolute) this.memory.reference.distrust();
   }
 
   #pollIn(ms: number): void {

@@ -28,6 +28,12 @@ export class AxisInputs {
     this.#terminals = new Map(terminals.map((name) => [name, new Level()]));
   }
 
+  get areWatched(): boolean {
+    return (
+      this.#listeners.size > 0 || this.monitor.isPolledFast || this.supervisor.watchesInputsOf(this.axisName)
+    );
+  }
+
   /** Is called when the drive has been read, or has gone offline. */
   update(): void {
     const { inputs, inputsSince } = this.monitor;

@@ -11,6 +11,10 @@ export class Waits {
   readonly #jobs = new Map<Job, Countdown>();
   #rate = 1;
 
+  get isEmpty(): boolean {
+    return this.#jobs.size === 0;
+  }
+
   /** Keeps a job until it ends, and calls `expire` after `ms`. */
   add(job: Job, ms: unknown, expire: () => void): void {
     if (this.#jobs.size >= MAX_WAITS)

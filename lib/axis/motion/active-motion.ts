@@ -16,8 +16,10 @@ export interface Partners {
   syncPause(): void;
   /** This axis is loaded and ready to start. Resolves when every axis is ready, or no longer needs a start. */
   awaitStart(job: Job): Promise<void>;
+  /** Resolves when all axes have finished the stages before this one. */
+  awaitStage(job: Job, stage: number, signal: CancelSignal | undefined): Promise<void>;
   /** This axis has arrived. `release` is called when all axes have arrived. */
-  arrive(release?: () => void): void;
+  arrive(job: Job, release?: () => void): void;
   /** This axis no longer takes part, so the others must stop. */
   leave(): void;
 }

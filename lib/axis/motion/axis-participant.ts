@@ -90,7 +90,9 @@ export class AxisParticipant implements Participant {
   }
 
   async read(): Promise<void> {
-    const { coordinates, monitor, executor, inputs, settings } = this.target;
+    const { coordinates, monitor, executor, inputs, settings, permit } = this.target;
+    this.#plan = undefined;
+    if (settings.permit.length > 0) await permit.refresh(this.job.call.signal);
     const input = this.job.spec.isHoming ? settings.homing?.input : this.job.command.values.until;
     if (typeof input === "string") await inputs.refresh(input, this.job.call.signal);
     if ("point" in this.job.command.values) await this.target.points?.settled();
@@ -102,12 +104,14 @@ export class AxisParticipant implements Participant {
     if (this.job.isQueued && reading.moving && executor.state === "idle") executor.yieldToExternal()(reading);
   }
 
-  async prepare(command: Command): Promise<void> {
+  async prepare(command: Command, byClearance = false): Promise<void> {
     const from = reached(this.#from);
+    this.#plan = undefined;
     this.admit();
     const { first, procedure } = plan(command, this.target, from, {
       jog: this.job.spec.isJog ? await this.#heldJog() : undefined,
       sharedSwitch: this.#sharedSwitch,
+      byClearance,
       onTrigger: (trigger) => this.#report(trigger),
       onDestination: (destination) => {
         this.#destination = destination;
@@ -118,7 +122,9 @@ export class AxisParticipant implements Participant {
   }
 
   admit(): void {
-    this.target.gate.admitMotion(this.job, reached(this.target.monitor.reading));
+    const { gate, monitor } = this.target;
+    gate.admitMotion(this.job, reached(monitor.reading));
+    if (this.#plan) gate.admitLeg(this.job, this.#plan.first.motion, reached(this.#from));
   }
 
   takeOver(partners: Partners): void {
@@ -139,7 +145,9 @@ export class AxisParticipant implements Participant {
     if (!this.#from?.moving) return;
     this.#from = await this.target.executor.comeToRest(reached(this.#motion));
     // The jog's target was to lie just ahead, and the motor may have passed that target while it braked.
-    if (this.job.spec.isJog) await this.prepare(this.job.command);
+    if (!this.job.spec.isJog) return;
+    await this.prepare(this.job.command);
+    if (this.#isActive) this.admit();
   }
 
   start(): Promise<void> {
@@ -153,11 +161,11 @@ export class AxisParticipant implements Participant {
   /** A cell counts as taken only if the move to it is done, so a stop skips none. */
   record(): Promise<void> | undefined {
     const { job } = this;
-    const setTaken = this.#destination?.setTaken;
-    if (!setTaken) return undefined;
-    const taken = setTaken(true).catch((error: unknown) => this.fail(error));
+    const setReached = this.#destination?.setReached;
+    if (!setReached) return undefined;
+    const taken = setReached(true).catch((error: unknown) => this.fail(error));
     // If the undo fails, the disk counts one cell too many as taken, which does no harm.
-    job.onEnd(() => job.ending === "done" || void setTaken(false).catch(() => undefined));
+    job.onEnd(() => job.ending === "done" || void setReached(false).catch(() => undefined));
     return taken;
   }
 

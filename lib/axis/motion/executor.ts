@@ -149,7 +149,7 @@ export class Executor {
     if (job.ending || hasEnd) return;
     if (job.spec.isJog) this.jog.renew(job);
     job.finish();
-    motion.partners?.arrive?.();
+    motion.partners?.arrive?.(job);
   }
 
   /** Waits for the resume. A new motion that arrived during the pause, and replaces this motion, goes first. */
@@ -185,8 +185,8 @@ export class Executor {
     motion.rest();
     // A run that has reached its soft limit has not arrived where the others are going.
     if (job?.ending) partners?.leave();
-    if (job?.ending || !partners?.arrive) this.#finish(motion);
-    else partners.arrive(() => this.#finish(motion));
+    if (!job || job.ending || !partners?.arrive) this.#finish(motion);
+    else partners.arrive(job, () => this.#finish(motion));
     this.axis.onChange();
   }
 
@@ -277,7 +277,7 @@ export class Executor {
     this.jog.latch();
     // The job must end with its own error, even if a lock aborts the other jobs.
     if (job) this.axis.queue.remove(job);
-    this.axis.events.fail(error, job?.origin.source, true);
+    this.axis.events.failMotion(error, job);
     partners?.leave();
     // A motion that is not queued finds out in its own turn that the drive is offline.
     const mustEnd = (other: Job): boolean => other.mayMove && (other.isQueued || !isAway(error));
@@ -349,6 +349,11 @@ export class Executor {
     if (isRefused && !this.#wasStopRefused)
       this.axis.events.warn(t`The stop is sent again until the drive takes it. ${failure.text}`);
     this.#wasStopRefused = isRefused;
+    // No message waits for the stop of a lock, or for the end of a jog.
+    if (hasCode(failure, "TIMEOUT") && this.axis.monitor.reading?.moving) {
+      this.axis.events.warn(failure.text);
+      this.axis.events.failMotion(failure, undefined);
+    }
     if (this.#state === "pausing" && failure !== undefined) this.fail(failure);
     else if (this.#state === "stopping" || this.#state === "pausing")
       this.#apply(isPending ? "unreachable" : "stopEnded");

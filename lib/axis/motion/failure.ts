@@ -25,7 +25,7 @@ export async function reportFailure(
   const isShort = hasCode(failure, "NOT_REACHED") && reading !== undefined;
   const cause = isShort ? check?.investigate?.(reading, { priority: "command" }) : undefined;
   const error = (await cause?.catch(() => undefined)) ?? failure;
-  if (error !== failure) events.fail(error, job?.origin.source, true);
+  if (error !== failure) events.failMotion(error, job);
   if (isAwaited) job.fail(error);
   // A drive may be set up to end a run at a sensor.
   else if (!hasCode(error, "NOT_REACHED")) events.warn(t`The motion has ended. ${textOf(error)}`);

@@ -19,12 +19,13 @@ export class FeedControl {
 
   readonly #handlers: Handlers<"feed", Job, void> = {
     pause: (_, job) => {
-      if (!this.axis.supervisor.isPaused) this.axis.memory.pausedAt = job.origin.order;
+      this.axis.memory.pausedAt = job.origin.order;
       this.sync();
       this.#finishAtRest(job);
     },
     resume: (_, job) => {
-      this.endPause();
+      // The resume of a machine may take a while, and must not undo a pause that has come meanwhile.
+      if (job.origin.order >= (this.axis.memory.pausedAt ?? 0)) this.endPause();
       const notice = t`"${this.axis.settings.name}" stays paused, because its machine is, or an override is 0.`;
       job.finish(this.axis.feed.isPaused ? { notice } : {});
     },

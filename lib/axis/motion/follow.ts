@@ -103,11 +103,9 @@ export function isBlockedByFault({ faults }: Reading, { capabilities }: Drive): 
   return faults.length > 0 && !capabilities.movesDespiteFaults;
 }
 
-export function driveFault({ faults }: Reading, { capabilities }: Drive): MotionError {
-  return new MotionError(
-    "DRIVE_FAULT",
-    t`The drive reports ${allNamed(faults)}. ${capabilities.faultAdvice}`,
-  );
+export function driveFault({ faults, faultCode }: Reading, { capabilities }: Drive): MotionError {
+  const named = faultCode === undefined ? allNamed(faults) : t`${allNamed(faults)} (${faultCode})`;
+  return new MotionError("DRIVE_FAULT", t`The drive reports ${named}. ${capabilities.faultAdvice}`);
 }
 
 function notReached({ count }: Reading, coordinates: Coordinates): MotionError {

@@ -8,6 +8,8 @@ import type { Gate } from "../admission";
 import type { Job } from "../commands/job";
 import type { CompletionCheck, PreparedMotion, Reading } from "../drive";
 import type { Latch } from "../inputs/latch";
+import type { Course } from "../permit/course";
+import type { Permit } from "../permit/permit";
 import type { Leg, Procedure } from "../procedures/procedure";
 import type { ActiveMotion, PreparedLeg } from "./active-motion";
 import type { Executor } from "./executor";
@@ -24,6 +26,8 @@ const STAY: PreparedMotion = {
 export interface MovedAxis extends FollowedAxis {
   readonly gate: Gate;
   readonly executor: Executor;
+  readonly course: Course;
+  readonly permit: Permit;
 }
 
 /** Has the drive check a leg, with the present override and ramps. Nothing is sent. */
@@ -86,7 +90,13 @@ export class LegRunner {
       }
       const { call } = motion;
       try {
-        const { latch } = leg;
+        const { latch, stage } = leg;
+        if (stage !== undefined) {
+          onStarted();
+          from = await this.#awaitStage(stage, call);
+          leg = this.procedure.next(from).value ?? { motion: null };
+          continue;
+        }
         if (latch) executor.arm(motion, latch);
         if (!latch?.signal.isCancelled) prepared ??= await this.#prepareNext(leg, from, call);
         if (from.moving && prepared?.prepared.needsRest) from = await executor.comeToRest(call);
@@ -99,6 +109,7 @@ export class LegRunner {
           ? this.#followToInput(latch, check, from, call)
           : follow(axis, motion, check, from, call));
         call.signal?.throwIfCancelled();
+        if (!from.moving) axis.course.release();
         leg = this.procedure.next(from).value ?? undefined;
         if (leg) executor.noteLegEnded();
         else executor.noteArrived(motion, from);
@@ -108,9 +119,21 @@ export class LegRunner {
     }
   }
 
+  /** The axis rests meanwhile. Gives a reading from after the wait. */
+  async #awaitStage(stage: number, call: Call): Promise<Reading> {
+    const { axis, job, motion } = this;
+    axis.course.release();
+    await motion.partners?.awaitStage?.(job, stage, call.signal);
+    await axis.permit.refresh(call.signal);
+    const reading = await axis.monitor.read(call);
+    call.signal?.throwIfCancelled();
+    return reading;
+  }
+
   async #prepareNext(leg: Leg, from: Reading, call: Call): Promise<PreparedLeg> {
     const { axis, job } = this;
     axis.gate.admitMotion(job, from);
+    axis.gate.admitLeg(job, leg.motion, from);
     const next = await prepareLeg(axis, job, leg, from, call);
     if (job.spec.isJog && from.moving && next.prepared.needsRest)
       throw new MotionError("BUSY", t`A raw command, a new parameter or another master has changed it.`);

@@ -18,6 +18,8 @@ const UNKNOWN_SPEED = 50_000;
 export interface Halt {
   /** Resolves when the first attempt to send the stop is over, whether or not it succeeded. */
   readonly tried: Promise<void>;
+  /** Resolves when a drive with no count is seen to slow down. An inverter may need a minute more to rest. */
+  readonly slowed: Promise<void>;
   /** Resolves when the axis is at rest. */
   readonly rested: Promise<Reading>;
 }
@@ -63,11 +65,21 @@ export class StopController {
     const canceller = new Canceller();
     const release = this.monitor.suspendPolls({ changesCount: false });
     const sent = this.drive.halt(kind, { priority: "stop", signal: canceller });
+    let onSlower = (): void => undefined;
+    const slowed = new Promise<void>((resolve) => (onSlower = resolve));
     const running: Running = {
       kind,
       canceller,
+      slowed,
       tried: sent.catch(() => undefined),
-      rested: this.#complete(kind, sent, canceller, release),
+      rested: this.#complete(
+        async () => {
+          await sent;
+          return this.#awaitRest(kind, canceller, onSlower);
+        },
+        canceller,
+        release,
+      ),
     };
     // Not every halt has a message waiting for it.
     running.rested.catch(() => undefined);
@@ -82,15 +94,13 @@ export class StopController {
   }
 
   async #complete(
-    kind: HaltKind,
-    sent: Promise<void>,
+    awaitRest: () => Promise<Reading>,
     signal: CancelSignal,
     release: () => void,
   ): Promise<Reading> {
     let failure: unknown;
     try {
-      await sent;
-      return await this.#awaitRest(kind, signal);
+      return await awaitRest();
     } catch (error) {
       if (signal.isCancelled && this.#latest) return await this.#latest.rested;
       failure = error;
@@ -104,22 +114,28 @@ export class StopController {
     }
   }
 
-  async #awaitRest(kind: HaltKind, signal: CancelSignal): Promise<Reading> {
+  async #awaitRest(kind: HaltKind, signal: CancelSignal, onSlower: () => void): Promise<Reading> {
     const { toleranceSteps, settleMs = 0 } = this.drive;
     const progress = new Progress(null, toleranceSteps);
     let sentAt = now();
+    // Without a count, only a speed that falls shows that the drive obeys.
+    let lowest: { readonly speed: number; readonly at: number } | undefined;
     for (;;) {
       const readAt = now();
       const reading = await this.monitor.read({ priority: "follow", signal });
       if (kind === "disable" ? !reading.enabled : !reading.moving) return reading;
       progress.see(reading, readAt);
-      if (
-        (reading.count !== null && progress.stuckMs > STALL_TIMEOUT_MS + settleMs) ||
-        progress.elapsedMs > LONGEST_RAMP_MS + this.#askedRampMs
-      ) {
+      const speed = reading.count === null ? Math.abs(reading.speed ?? 0) : 0;
+      if (lowest && speed < lowest.speed) onSlower();
+      if (speed < (lowest?.speed ?? Infinity)) lowest = { speed, at: now() };
+      const sinceSlowerMs = readAt - (lowest?.at ?? readAt);
+      const stuckMs = reading.count !== null ? progress.stuckMs : speed > 0 ? sinceSlowerMs : 0;
+      if (stuckMs > STALL_TIMEOUT_MS + settleMs || sinceSlowerMs > LONGEST_RAMP_MS + this.#askedRampMs) {
         throw new MotionError(
           "TIMEOUT",
-          t`The drive was told to stop, but still reports motion. Cut its power if need be.`,
+          reading.moving
+            ? t`The drive was told to stop, but still reports motion. Cut its power if need be.`
+            : t`The drive has stopped, but has not released its motor. Check its enable input.`,
         );
       }
       if (now() - sentAt >= RESEND_MS + settleMs) {

@@ -1,5 +1,7 @@
 /** The way of a command to the outputs that it changes, whichever node it has come to. */
 
+import type { Call } from "../../common/call";
+import { Canceller } from "../../common/cancellation";
 import { invalid } from "../../common/errors";
 import type { OutputValue } from "../../common/output-value";
 import { t } from "../../common/text";
@@ -21,22 +23,33 @@ export function admit(job: Job, changes: readonly Change[]): void {
   for (const [output, value] of changes) output.enter(job, value);
 }
 
-/** Calls `send` for a job that has been admitted and has its turn. The output ends the job of a pulse. */
+/**
+ * Calls `send` for a job that has been admitted and has its turn. The output ends the job of a pulse. If a pause takes
+ * the write over, there is no result, and the output writes the value at the resume.
+ */
 export async function write<Result>(
   job: Job,
   changes: readonly Change[],
-  send: () => Promise<Result>,
-): Promise<Result> {
+  send: (call: Call) => Promise<Result>,
+): Promise<Result | undefined> {
   const { signal } = job.call;
+  // An output can take over only a write that concerns no other output.
+  if (changes.length > 1 || changes[0]?.[1] === null) job.waitsInPause = false;
   for (let resting; (resting = changes.map(([output]) => output.resting).find(Boolean));)
     await until(resting, signal);
   signal?.throwIfCancelled();
-  const ends = changes.map(([output, value]) => output.begin(job, value));
+  for (const [output, value] of changes) output.check(job, value);
+  const sending = new Canceller(signal);
+  const ends = changes.map(([output, value]) => output.begin(job, value, sending));
   let isWritten = false;
   try {
-    const result = await send();
+    sending.throwIfCancelled();
+    const result = await send({ ...job.call, signal: sending });
     isWritten = true;
     return result;
+  } catch (error) {
+    if (job.ending || !sending.isCancelled) throw error;
+    return undefined;
   } finally {
     for (const end of ends) end(isWritten);
   }

@@ -1,59 +1,43 @@
-import type { Call } from "../../common/call";
-import { isAway, type MotionError, textOf } from "../../common/errors";
-import type { Log } from "../../common/log";
+import { Canceller } from "../../common/cancellation";
+import { isAway, MotionError, textOf } from "../../common/errors";
 import { quote } from "../../common/names";
-import type { OutputValue, OutputValues } from "../../common/output-value";
+import type { OutputValue } from "../../common/output-value";
 import { t } from "../../common/text";
-import { Timer } from "../../common/time";
+import { Timer, until } from "../../common/time";
 import type { AbortReason, Job } from "../commands/job";
-import type { Supervisor } from "../supervisor";
+import { Pulse } from "./pulse";
+import type { OutputDevice, OutputSpec } from "./spec";
 
 /** The time between two tries to write a value that the device has not confirmed. */
 const RETRY_MS = 1000;
 /** A VSMD's command lines have no checksum, so a line that the drive refuses may only have been damaged. */
 const TRIES_AT_ONCE = 3;
 
-export interface OutputSpec {
-  readonly name: string;
-  /** Missing for an output that is not guarded. With `keep`, a lock writes nothing and refuses every value. */
-  readonly safe?: OutputValue | "keep";
-  /** The value that turns the output fully on. Off is false or 0. */
-  readonly on: OutputValue;
-  /** Gives the value as the output would hold it, and throws if the output cannot hold it. */
-  parse(given: OutputValue): OutputValue;
-  /** For an output that shares a register with others: all that a write of this value changes. */
-  effects?(value: OutputValue): OutputValues | undefined;
-  write(value: OutputValue, call: Call): Promise<unknown>;
-  /** Writes with no confirmation, because the process is exiting. */
-  writeAtExit(value: OutputValue): void;
-}
-
-/** What has outputs: a drive, a Modbus device, or a node with a wire. */
-export interface OutputDevice {
-  readonly supervisor: Pick<Supervisor, "isLocked" | "refusalOf">;
-  /** The outputs that are to be put to rest, and that the device has not confirmed. The set outlasts a deploy. */
-  readonly pending: Set<string>;
-  readonly log: Log;
-  /** While this is true nothing is tried, and the device calls `flush` when it is back. */
-  isAway(): boolean;
-  /** Does the work of a job after the device's earlier commands. The promise may stay open if the job ends first. */
-  inTurn(job: Job, work: () => Promise<unknown>): Promise<unknown>;
-}
-
 /**
  * Guards one output, of whatever kind. Every command that changes the output passes `check`, `enter` and `begin`. The
  * output is put to rest by a lock and after a pulse: that writes its safe value, or else off, until the device confirms it.
+ * A pause may suspend it: it then has its safe value too, but keeps the value that was asked for, until `restore`.
  */
 export class Output {
   /** Null is unknown. */
   value: OutputValue | null = null;
   onChange: (() => void) | undefined;
+  /** Is called when the closing of its node takes a value away that was asked for. */
+  onDrop: (() => void) | undefined;
+  /** Whether a value waits for `restore`. */
+  isSuspended = false;
   /** The write that puts the output to rest. This promise never rejects: it resolves with the error. */
   resting: Promise<unknown> | undefined;
   /** The jobs that will write the output or that hold it, each with its value. */
   readonly #jobs = new Map<Job, OutputValue | null>();
   /** The job that goes on after its write: a pulse, or one that waits for an input. */
   #holder: Job | undefined;
+  #pulse: Pulse | undefined;
+  /** The value that a guarded output is to have, other than its safe one. With `keep`, only until it is written. */
+  #asked: OutputValue | undefined;
+  /** The write of a job, and that of `restore`. */
+  #sending: Canceller | undefined;
+  #restoring: Canceller | undefined;
   /** Undefined unless the output is a lamp. */
   #isLit: boolean | undefined;
   #reported: OutputValue | null = null;
@@ -92,6 +76,13 @@ export class Output {
     return this.isGuarded && this.spec.safe !== "keep";
   }
 
+  /** Whether the lock or a pause allows nothing but the safe value. */
+  get #mustBeSafe(): boolean {
+    const { isLocked, pauseRefusal } = this.device.supervisor;
+    const isRestored = this.#asked !== undefined && (!this.isSuspended || this.#restoring !== undefined);
+    return this.#hasSafeValue && (isLocked || (pauseRefusal !== undefined && !isRestored));
+  }
+
   get #restValue(): OutputValue {
     const { safe, on } = this.spec;
     if (safe !== undefined && safe !== "keep") return safe;
@@ -109,7 +100,9 @@ export class Output {
 
   /** Throws `LOCKED` unless the job may write this value. */
   check(job: Job, value: OutputValue | null): void {
-    const refusal = this.isGuarded && !this.isSafe(value) && this.device.supervisor.refusalOf(job.origin);
+    const { supervisor } = this.device;
+    if (!this.isGuarded || this.isSafe(value)) return;
+    const refusal = supervisor.refusalOf(job.origin) ?? (!job.waitsInPause && supervisor.pauseRefusal);
     if (refusal) throw refusal;
   }
 
@@ -125,24 +118,30 @@ export class Output {
   }
 
   /** The job is about to write, and replaces what came before it. Gives the function to call when the write has ended. */
-  begin(job: Job, value: OutputValue | null): (isWritten: boolean) => void {
+  begin(job: Job, value: OutputValue | null, sending: Canceller): (isWritten: boolean) => void {
     // A write that may leave the output alone must not take the place of a pulse's end.
     if (value === null) return () => this.see(null);
-    const { forMs, until } = job.command.values;
+    const { values } = job.command;
     const before = this.#holder;
     this.#isMissed = false;
     const mustRest = this.device.pending.delete(this.spec.name) || before?.isPulse === true;
     this.#holder = undefined;
     // During a pause a command can overtake a step, which must not undo the command later.
     this.#abort("replaced", (other) => other === before || other.origin.order < job.origin.order);
-    const timer = forMs === undefined ? undefined : this.#addPulse(job);
+    if (job.isPulse) this.#addPulse(job, Number(values.forMs));
+    this.#sending = sending;
+    this.#ask(value);
+    if (this.#asked !== undefined && this.device.supervisor.pauseRefusal) this.suspend();
     return (isWritten) => {
-      this.see(isWritten ? value : null);
-      if (!isWritten && mustRest) this.#rest();
-      if (!isWritten || job.ending) return;
-      if (timer) timer.start(Number(forMs), () => void this.#endPulse(job));
-      else if (until !== undefined) this.#addWait(job);
-      else this.#jobs.delete(job);
+      const isPutOff = this.isSuspended && !job.ending;
+      this.#sending = undefined;
+      if (!isPutOff) this.see(isWritten ? value : null);
+      if (!isPutOff && !(isWritten && this.#hasSafeValue)) this.#ask(undefined);
+      if (!isPutOff && !isWritten && mustRest) this.#rest();
+      if (job.ending || !(isWritten || isPutOff)) return;
+      if (values.until !== undefined) this.#addWait(job);
+      else if (!job.isPulse) this.#jobs.delete(job);
+      else if (!isPutOff) this.#pulse?.start();
     };
   }
 
@@ -157,13 +156,52 @@ export class Output {
     const isNew = value !== this.#reported;
     this.#reported = value;
     this.see(value);
-    if (isNew && this.isActive && this.device.supervisor.isLocked) this.#rest();
+    if (isNew && this.isActive && this.#mustBeSafe) this.#writeSafe();
   }
 
   /** Does what a lock does to the output. */
   secure(reason: AbortReason): void {
     this.#abort(reason, (job, value) => job.isPulse || (this.isGuarded && !this.isSafe(value)));
+    this.#ask(undefined);
     if (this.#hasSafeValue) this.#rest();
+  }
+
+  /** Does what a pause does to the output, when a door is open or a cycle runs. */
+  suspend(): void {
+    if (!this.isGuarded) return;
+    this.#abort("stopped", (job, value) => job !== this.#holder && !job.waitsInPause && !this.isSafe(value));
+    this.#pulse?.stop();
+    this.#endRestoring();
+    this.isSuspended = this.#asked !== undefined;
+    if (this.isSuspended) this.#sending?.cancel();
+    if (this.#hasSafeValue) this.#writeSafe();
+  }
+
+  /** Writes the value that was asked for. Whatever else is done to the output meanwhile takes precedence. */
+  async restore(): Promise<void> {
+    const value = this.#asked;
+    if (value === undefined) return;
+    const signal = (this.#restoring = new Canceller());
+    try {
+      while (this.resting) await until(this.resting, signal);
+      signal.throwIfCancelled();
+      if (this.device.isAway()) throw new MotionError("NO_REPLY", t`Its device does not answer.`);
+      this.device.pending.delete(this.spec.name);
+      await this.spec.write(value, { priority: "command", signal });
+      signal.throwIfCancelled();
+    } catch (error) {
+      if (signal.isCancelled) return;
+      throw error;
+    }
+    this.#ask(this.#hasSafeValue ? value : undefined);
+    this.see(value);
+    this.#pulse?.start();
+  }
+
+  /** A broadcast has been sent, which no drive confirms. */
+  seeBroadcast(value: OutputValue | null): void {
+    this.#ask(value ?? undefined);
+    this.see(null);
   }
 
   abortPulse(reason: AbortReason, which: (job: Job) => boolean): void {
@@ -181,8 +219,7 @@ export class Output {
   lose(error: MotionError): void {
     this.see(null);
     this.#isMissed = false;
-    if (this.isLamp || (this.#hasSafeValue && this.device.supervisor.isLocked))
-      this.device.pending.add(this.spec.name);
+    if (this.isLamp || this.#mustBeSafe) this.device.pending.add(this.spec.name);
     if (this.#holder?.isPulse) this.#holder.fail(error);
   }
 
@@ -195,11 +232,13 @@ export class Output {
   /** After this, no lock can reach the output, so it is put to rest and takes no more commands. */
   close(): void {
     if (this.#isClosed) return;
+    const drops = this.#asked !== undefined;
     this.light(undefined);
     this.#isClosed = true;
     this.#retry.cancel();
     this.#abort("closed", () => true);
     this.secure("closed");
+    if (drops) this.onDrop?.();
   }
 
   restAtExit(): void {
@@ -212,16 +251,27 @@ export class Output {
     for (const [job, value] of [...this.#jobs]) if (which(job, value)) job.abort(reason);
   }
 
-  #addPulse(job: Job): Timer {
-    const timer = new Timer();
+  #ask(value: OutputValue | undefined): void {
+    this.#asked = this.isGuarded && value !== this.spec.safe ? value : undefined;
+    this.isSuspended = false;
+    this.#endRestoring();
+  }
+
+  #endRestoring(): void {
+    this.#restoring?.cancel();
+    this.#restoring = undefined;
+  }
+
+  #addPulse(job: Job, ms: number): void {
+    const pulse = (this.#pulse = new Pulse(ms, () => void this.#endPulse(job)));
     this.#holder = job;
     job.onEnd(() => {
-      timer.cancel();
+      pulse.stop();
+      if (this.#pulse === pulse) this.#pulse = undefined;
       if (this.#holder !== job) return;
       this.#holder = undefined;
       this.#rest();
     });
-    return timer;
   }
 
   /** A belt that runs until an input must not run on when nothing waits for that input any more. */
@@ -234,6 +284,7 @@ export class Output {
 
   async #endPulse(job: Job): Promise<void> {
     this.#holder = undefined;
+    this.#ask(undefined);
     this.device.pending.add(this.spec.name);
     const error = await this.#writeRest();
     if (error === undefined) job.finish();
@@ -241,6 +292,11 @@ export class Output {
   }
 
   #rest(): void {
+    this.#ask(undefined);
+    this.#writeSafe();
+  }
+
+  #writeSafe(): void {
     this.device.pending.add(this.spec.name);
     this.#isMissed = false;
     this.#retry.cancel();

@@ -6,7 +6,8 @@ import { t } from "../../common/text";
 import { until } from "../../common/time";
 import type { AbortReason, Job } from "../commands/job";
 import type { Change } from "./changes";
-import { Output, OutputDevice, OutputSpec } from "./output";
+import { Output } from "./output";
+import type { OutputDevice, OutputSpec } from "./spec";
 
 /** The outputs of one device. */
 export class Outputs {

@@ -7,8 +7,8 @@ import type { GatedAxis } from "../admission";
 import { CommandQueue } from "../commands/queue";
 import type { Action } from "../drive";
 import type { AxisMemory } from "../memory";
-import type { OutputSpec } from "./output";
 import { Outputs } from "./outputs";
+import type { OutputSpec } from "./spec";
 
 interface AxisWithTerminals extends Pick<
   GatedAxis,

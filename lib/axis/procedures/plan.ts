@@ -33,7 +33,7 @@ export function plan(
   command: Command,
   axis: Pick<PlanContext, "coordinates" | "drive" | "settings" | "inputs" | "points">,
   from: MotorState,
-  more: Pick<PlanContext, "jog" | "sharedSwitch" | "onTrigger" | "onDestination"> = {},
+  more: Pick<PlanContext, "jog" | "sharedSwitch" | "byClearance" | "onTrigger" | "onDestination"> = {},
 ): Plan {
   const { coordinates, drive, settings, inputs, points } = axis;
   const context = {

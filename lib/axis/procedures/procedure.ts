@@ -19,6 +19,8 @@ export interface Leg {
   readonly until?: (reading: Reading) => boolean;
   /** Ends the leg when an input comes on. */
   readonly latch?: Latch;
+  /** Makes the leg a wait, until the other axes of the command have finished the stages before this one. */
+  readonly stage?: number;
 }
 
 /**
@@ -55,6 +57,8 @@ export interface PlanContext {
   readonly jog?: HeldJog;
   /** Is set for a homing whose input also has the switches of other axes on it. */
   readonly sharedSwitch?: { readonly onlyReleases: boolean };
+  /** Whether a `goTo` goes by way of the clearance of one of its axes. */
+  readonly byClearance?: boolean;
   readonly onTrigger?: (trigger: Trigger) => void;
   readonly onDestination?: (destination: Destination) => void;
   /** The arguments that the drive's capabilities add, in the drive's terms. */

@@ -69,6 +69,10 @@ function* untilInput(
   const input = findInput(until, beyond !== undefined, context);
   const { motion } = leg;
   if (!motion || !("speed" in motion)) throw noTrigger(input);
+  if (from.count === null) {
+    yield { motion, latch: new Latch(input, { brakes: true, topSpeed: Infinity }) };
+    return;
+  }
   const movesOn = drive.readReach ? "moveOn" : "move";
   const { at, trigger } = yield* seek(
     { input, motion, then: beyond === undefined ? "rest" : movesOn },
@@ -80,9 +84,7 @@ function* untilInput(
   if (beyond === undefined) return;
 
   const { scale } = coordinates;
-  const direction = Math.sign(
-    motion.kind === "run" ? motion.speed : (motion.target ?? 0) - (from.count ?? 0),
-  );
+  const direction = Math.sign(motion.kind === "run" ? motion.speed : (motion.target ?? 0) - from.count);
   const exact = trigger.count + direction * scale.sign * scale.toSteps(beyond);
   const count = countBeyond(exact, at, context);
   const speed = motion.speed === null ? null : Math.abs(motion.speed);
@@ -118,17 +120,17 @@ function* untilSensor(
   yield motion && "speed" in motion ? { ...leg, motion: { ...motion, sensor } } : leg;
 }
 
-/** Throws unless the axis can tell where that input comes on, and with `needsMoves` can also go there. */
+/** Throws unless the axis can tell where that input comes on, or never has a position. With `needsMoves` it must go there. */
 export function findInput(
   input: string,
   needsMoves: boolean,
-  { name, drive, from, inputs }: PlanContext,
+  { name, drive, from, inputs, settings }: PlanContext,
 ): Input {
   if (!inputs)
     throw unsupported(name, t`A broadcast cannot watch an input. Send it to the node of each drive.`);
   const refusal = needsMoves ? drive.refusal?.("moveTo") : undefined;
   if (refusal) throw unsupported(name, t`It could not go to a place after the input. ${refusal}`);
-  if (from.count === null)
+  if (from.count === null && (settings.hasPosition || needsMoves))
     throw unsupported(name, t`The drive does not report its position, so it has none for the input.`);
   return inputs.find(input);
 }

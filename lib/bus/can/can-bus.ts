@@ -10,7 +10,7 @@ import { Recorder } from "../recorder";
 import type { Transport } from "../transport";
 import { type CanRequest, Inquiries } from "./inquiries";
 import { Receipts } from "./receipts";
-import { CanScheduler, type Spacing } from "./scheduler";
+import { CanScheduler, type Outgoing, type Spacing } from "./scheduler";
 
 export interface CanAdapter {
   /** Whether the bus sets the adapter's bitrate. Other adapters are set up outside Node-RED. */
@@ -118,10 +118,11 @@ export class CanBus extends Bus<CanFrame, CanMember> {
     }));
     this.#noteBitrates();
     const { timeoutMs, retries } = this.options;
+    const { spacing } = member;
     const inquiries = new Inquiries({
       timeoutMs,
       retries,
-      send: (frame, call) => this.#send(member, frame, call, false),
+      send: (frame, hasReply, call) => this.#send({ frame, spacing, hasReply }, call, false),
       frameMs: () => this.frameMs,
       wire: this.wire,
     });
@@ -130,7 +131,8 @@ export class CanBus extends Bus<CanFrame, CanMember> {
     for (const id of member.hears) this.#routes.set(id, (this.#routes.get(id) ?? new Set()).add(route));
     return {
       // A drive with a node soon shows that it has missed a frame, but no drive answers a broadcast.
-      send: (frame, call) => this.#send(member, frame, call, this.#receipts.isConfirming || isBroadcast),
+      send: (frame, call) =>
+        this.#send({ frame, spacing, hasReply: false }, call, this.#receipts.isConfirming || isBroadcast),
       request: async (request, call) => {
         const askedAt = now();
         return (await inquiries.ask(request, call)) ?? this.#noReply(member, askedAt);
@@ -154,6 +156,8 @@ export class CanBus extends Bus<CanFrame, CanMember> {
   }
 
   protected clash(member: CanMember, other: CanMember): Text | undefined {
+    if (member.protocol !== other.protocol && (member.isExclusive ?? other.isExclusive))
+      return t`speak different protocols (${member.protocol} and ${other.protocol}), whose ids overlap. Give each its own CAN bus.`;
     const id = overlap(member, other);
     if (id !== undefined) {
       return member.protocol === other.protocol && String(member.label) === String(other.label)
@@ -173,8 +177,8 @@ export class CanBus extends Bus<CanFrame, CanMember> {
     this.#factoryBitrate = Math.min(...members.map((member) => member.factoryBitrate));
   }
 
-  async #send({ spacing }: CanMember, frame: CanFrame, call: Call, needsReceipt: boolean): Promise<void> {
-    await this.#scheduler.send(frame, spacing, call);
+  async #send(outgoing: Outgoing, call: Call, needsReceipt: boolean): Promise<void> {
+    await this.#scheduler.send(outgoing, call);
     const receipt = this.options.adapter.mayRefuse ? this.#receipts.expect() : undefined;
     if (receipt && needsReceipt && !(await until(receipt, call.signal))) throw this.#receipts.refusal();
   }

@@ -22,7 +22,7 @@ export interface InquiryOptions {
   readonly timeoutMs: number;
   readonly retries: number;
   readonly frameMs: () => number;
-  readonly send: (frame: CanFrame, call: Call) => Promise<void>;
+  readonly send: (frame: CanFrame, hasReply: boolean, call: Call) => Promise<void>;
   readonly wire: Wire<CanFrame>;
 }
 
@@ -80,8 +80,8 @@ export class Inquiries {
 
   async #try({ frame, prelude, workMs = 0 }: CanRequest<unknown>, call: Call): Promise<unknown> {
     const { send, frameMs, timeoutMs } = this.options;
-    if (prelude) await send(prelude, call);
-    await send(frame, call);
+    if (prelude) await send(prelude, false, call);
+    await send(frame, true, call);
     const waitMs = 2 * frameMs() + workMs + timeoutMs * (call.priority === "scan" ? SCAN_TIMEOUT_SHARE : 1);
     const pending = (this.#pending = new Pending(call));
     const timer = new Deadline();

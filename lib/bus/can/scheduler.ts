@@ -13,19 +13,22 @@ export interface Spacing {
   readonly drives: readonly number[];
 }
 
-interface Outgoing {
+export interface Outgoing {
   readonly frame: CanFrame;
   readonly spacing: Spacing | undefined;
-  readonly pending: Pending<void>;
+  /** Whether a reply will follow, and take its own time on the bus. */
+  readonly hasReply: boolean;
 }
 
 /** Frames are handed over only this far ahead of the wire: a stop cannot overtake in the adapter's queue. */
 const LEAD_MS = 2;
+/** The polls of many idle axes come in bursts, which must not delay each exchange of a moving axis. */
+const POLL_LEAD_MS = 0.25;
 const FULL_RETRY_MS = 2;
 
 /** Hands frames to a CAN adapter, the most urgent first, and no faster than the bus carries them. */
 export class CanScheduler {
-  readonly #queue = new RequestQueue<Outgoing>();
+  readonly #queue = new RequestQueue<Outgoing & { readonly pending: Pending<void> }>();
   readonly #timer = new Timer();
   readonly #driveFreeAt = new Map<number, number>();
   /** When the frames handed over so far will have left. */
@@ -43,13 +46,13 @@ export class CanScheduler {
   }
 
   /** Resolves when the adapter has taken the frame. */
-  send(frame: CanFrame, spacing: Spacing | undefined, call: Call): Promise<void> {
+  send(outgoing: Outgoing, call: Call): Promise<void> {
     const pending = new Pending<void>(call);
     const error = this.wire.error();
     if (error) {
       pending.reject(error);
     } else {
-      this.#queue.add({ frame, spacing, pending });
+      this.#queue.add({ ...outgoing, pending });
       this.advance();
     }
     return pending.promise;
@@ -69,7 +72,8 @@ export class CanScheduler {
         this.#fullSince = undefined;
         return;
       }
-      const waitMs = Math.max(this.#readyAt(next), this.#drainedAt - LEAD_MS) - time;
+      const leadMs = next.pending.priority === "poll" ? POLL_LEAD_MS : LEAD_MS;
+      const waitMs = Math.max(this.#readyAt(next), this.#drainedAt - leadMs) - time;
       if (waitMs > 0) {
         this.#advanceIn(waitMs);
         return;
@@ -79,7 +83,7 @@ export class CanScheduler {
         return;
       }
       this.#fullSince = undefined;
-      this.#drainedAt = Math.max(this.#drainedAt, time) + this.frameMs();
+      this.#drainedAt = Math.max(this.#drainedAt, time) + (next.hasReply ? 2 : 1) * this.frameMs();
       const { spacing } = next;
       for (const drive of spacing?.drives ?? [])
         this.#driveFreeAt.set(drive, this.#drainedAt + (spacing?.ms ?? 0));

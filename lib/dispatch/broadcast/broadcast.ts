@@ -3,7 +3,7 @@ import type { Axis } from "../../axis/axis";
 import type { Commandable, Operation, Participant } from "../../axis/commandable";
 import { type AbortReason, type Job, jobFor, reasonFor } from "../../axis/commands/job";
 import { describeSender } from "../../axis/commands/operations";
-import type { Origin } from "../../axis/commands/origin";
+import { isFrom, type Origin, type Owner } from "../../axis/commands/origin";
 import type { Request } from "../../axis/commands/parse";
 import { CommandQueue } from "../../axis/commands/queue";
 import { commandsOf, handle, type Handlers, type OperationRole } from "../../axis/commands/table";
@@ -18,11 +18,19 @@ import type { AxisSettings } from "../../axis/settings";
 import type { Supervisor } from "../../axis/supervisor";
 import type { CommandTable } from "../../common/arguments";
 import type { Call } from "../../common/call";
-import { unsupported } from "../../common/errors";
+import { MotionError, unsupported } from "../../common/errors";
 import type { Source } from "../../common/events";
 import { t } from "../../common/text";
 import { BroadcastExecutor } from "./executor";
 import { BroadcastParticipant, NEW_ZERO } from "./participant";
+
+/** What else is on the line of a broadcast, and has no axis among those reached. */
+export interface OtherDevices {
+  /** Throws if one of them must not be started now. */
+  check(origin: Origin): void;
+  /** The name of one to which any broadcast would mean something else. */
+  stranger(): string | undefined;
+}
 
 /**
  * Sends commands to every drive that hears a broadcast address. Done means sent. A command passes the gate of each axis
@@ -61,14 +69,13 @@ export class Broadcast implements Commandable {
     readonly events: AxisEvents,
     memory: AxisMemory,
     reached: () => readonly Axis[],
-    /** Throws if something on the line must not be started, and has no axis whose gate would say so. */
-    private readonly checkLine: (origin: Origin) => void,
+    private readonly others: OtherDevices,
   ) {
     this.feed = new Feed({ pausedAt: undefined, overridePercent: 100 }, supervisor, drive);
     this.capabilities = drive.capabilities;
     this.commands = commandsOf(drive.capabilities);
     this.coordinates = new Coordinates(settings, drive, new Reference());
-    this.executor = new BroadcastExecutor(drive, this.queue, reached, memory);
+    this.executor = new BroadcastExecutor(drive, this.queue, reached, memory, () => this.#lineRefusal());
   }
 
   get name(): string {
@@ -83,6 +90,14 @@ export class Broadcast implements Commandable {
 
   get mayBeMoving(): boolean {
     return this.executor.needsLastStop;
+  }
+
+  get awaitsResume(): boolean {
+    return this.queue.awaitsResume;
+  }
+
+  get isInCycle(): boolean {
+    return this.supervisor.isInCycle;
   }
 
   accept(request: Request, origin: Origin): Job {
@@ -118,9 +133,11 @@ export class Broadcast implements Commandable {
   }
 
   admitArrival(job: Job, demands: Demands = {}): void {
+    const refusal = job.role === "read" ? undefined : this.#lineRefusal();
+    if (refusal) throw refusal;
     checkFree(job, this.supervisor, this.feed);
     for (const { gate } of this.executor.reached()) gate.admitArrival(job, demands);
-    if (job.mayMove || Object.values(demands.sets ?? {}).some(Boolean)) this.checkLine(job.origin);
+    if (job.mayMove || Object.values(demands.sets ?? {}).some(Boolean)) this.others.check(job.origin);
   }
 
   participate(job: Job): Participant {
@@ -145,6 +162,7 @@ export class Broadcast implements Commandable {
       queues,
       async prepare() {
         const needsRest = executor.reached().some(({ gate }) => gate.needsRest(action));
+        if (job.mayMove) await executor.refreshPermits(job.call);
         while ((job.mayMove || needsRest) && executor.isStopping) await executor.awaitStop(job.call);
       },
       admit() {
@@ -153,9 +171,10 @@ export class Broadcast implements Commandable {
       },
       async run() {
         if (job.mayMove) executor.takeOver({ job, isUnwatched: true });
-        // No drive confirms a broadcast.
+        // No output can put this frame off until a resume.
+        job.waitsInPause = false;
         for (const { outputs } of executor.reached())
-          for (const [output] of outputs.changesBy(action.sets)) output.see(null);
+          for (const [output, value] of outputs.changesBy(action.sets)) output.seeBroadcast(value);
         job.finish((await action.run(job.call)) ?? {});
       },
     };
@@ -165,12 +184,13 @@ export class Broadcast implements Commandable {
     this.queue.interrupt();
   }
 
-  withdraw(source: Source, reason: AbortReason): void {
+  withdraw(owner: Owner, reason: AbortReason): void {
     this.queue.abort(
       reason,
-      ({ mayMove, waitsInPause, origin }) => (mayMove || waitsInPause) && origin.source === source,
+      ({ mayMove, waitsInPause, origin }) => (mayMove || waitsInPause) && isFrom(origin, owner),
     );
-    if (this.executor.motion?.job.origin.source === source) this.executor.end(reason);
+    const { motion } = this.executor;
+    if (motion && isFrom(motion.job.origin, owner)) this.executor.end(reason);
   }
 
   releasePartners(source: Source): void {
@@ -189,6 +209,13 @@ export class Broadcast implements Commandable {
       await this.drive.close();
     })();
     return this.#closing;
+  }
+
+  #lineRefusal(): MotionError | undefined {
+    const name = this.others.stranger();
+    if (name === undefined) return undefined;
+    const message = t`No broadcast is sent on this line, because it would also write to "${name}". Use the node of each drive, or their machine.`;
+    return new MotionError("UNSUPPORTED", message);
   }
 
   #halt(kind: HaltKind, { order }: Origin): Promise<void> {

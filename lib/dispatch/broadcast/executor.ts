@@ -7,7 +7,7 @@ import type { AxisMemory } from "../../axis/memory";
 import type { Partners } from "../../axis/motion/active-motion";
 import { JogHold } from "../../axis/motion/jog-hold";
 import type { Call } from "../../common/call";
-import { isAway } from "../../common/errors";
+import { isAway, type MotionError } from "../../common/errors";
 import { Timer, until } from "../../common/time";
 
 const RESEND_MS = 250;
@@ -36,6 +36,8 @@ export class BroadcastExecutor {
     private readonly queue: CommandQueue,
     readonly reached: () => readonly Axis[],
     memory: AxisMemory,
+    /** Why no frame may be sent on this line, if there is a reason. */
+    private readonly lineRefusal: () => MotionError | undefined,
   ) {
     this.jog = new JogHold(memory, () => this.#haltUnasked("stopped"));
   }
@@ -73,6 +75,10 @@ export class BroadcastExecutor {
     await Promise.all(stops);
   }
 
+  async refreshPermits({ signal }: Call): Promise<void> {
+    await Promise.all(this.reached().map(({ permit }) => permit.refresh(signal)));
+  }
+
   /** After a stop of any one axis, the button of a broadcast jog must be released too. */
   noticeStops(): void {
     if (this.reached().some(({ queue }) => queue.wasStoppedAfter(this.#seenOrder))) this.jog.latch();
@@ -95,10 +101,12 @@ export class BroadcastExecutor {
   /** The broadcast stop goes first, and then each axis stops and checks its own drive. */
   halt(kind: HaltKind, reason: AbortReason, order: number): Promise<void> {
     const motion = this.#motion;
+    // A broadcast motion from before the refusal has to be stopped all the same.
+    const refusal = this.needsLastStop ? undefined : this.lineRefusal();
     this.#motion = undefined;
     this.jog.end();
     this.queue.abortAll(reason, ({ mayMove }) => mayMove);
-    const sent = this.#send(kind);
+    const sent = refusal ? Promise.reject(refusal) : this.#send(kind);
     for (const axis of this.reached())
       if (!axis.isClosing) axis.halt(kind, order, reason === "locked" ? reason : undefined);
     motion?.partners?.leave();

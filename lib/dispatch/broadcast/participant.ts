@@ -86,6 +86,11 @@ export class BroadcastParticipant implements Participant {
     return this.target.executor.awaitStop(this.job.call);
   }
 
+  /** No drive answers a broadcast, so only the inputs of permits are read. */
+  read(): Promise<void> {
+    return this.target.executor.refreshPermits(this.job.call);
+  }
+
   async prepare(): Promise<void> {
     this.admit();
     const { drive, feed } = this.target;
@@ -142,7 +147,7 @@ export class BroadcastParticipant implements Participant {
     for (const follow of this.#follows.splice(0)) follow();
     job.finish();
     // The end of a broadcast move is not known, so it keeps its partners only until their moves have ended.
-    this.#partners?.arrive(() => {
+    this.#partners?.arrive(job, () => {
       if (this.#active && !job.spec.isEndless) this.#active.partners = undefined;
     });
   }

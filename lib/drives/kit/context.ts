@@ -18,6 +18,8 @@ export interface DriveContext<Bus, Settings, Memory> {
   readonly memory: Memory;
   readonly notes: Notes;
   readonly events: DriveEvents;
+  /** The name of a node of another type on the same bus, running or not. */
+  readonly otherKind: () => string | undefined;
 }
 
 export interface BroadcastContext<Bus, Settings, Drive, Memory = object> {

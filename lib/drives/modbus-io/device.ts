@@ -1,5 +1,5 @@
 import type { Call } from "../../common/call";
-import { hasCode, invalid, named } from "../../common/errors";
+import { invalid } from "../../common/errors";
 import { findName, quote } from "../../common/names";
 import type { OutputValue, OutputValues } from "../../common/output-value";
 import { t } from "../../common/text";
@@ -13,6 +13,7 @@ import {
   type ValueSpec,
 } from "../../protocols/modbus/values";
 import { effectOn, type Written, writtenFor } from "../../protocols/modbus/writes";
+import { concerning, readBlock } from "../modbus/blocks";
 import type { Master } from "../modbus/master";
 
 export type IoValues = Record<string, IoValue>;
@@ -43,8 +44,9 @@ export class IoDevice {
     throw invalid(t`There is no value ${quote(name)}. The node lists ${known}.`);
   }
 
-  async readBlock({ table, register, count, values }: Block, call: Call): Promise<IoValues> {
-    const words = await concerning(values, this.master.read(register, count, call, table));
+  async readBlock(block: Block, call: Call): Promise<IoValues> {
+    const { table, register, values } = block;
+    const words = await readBlock(this.master, block, call);
     if (table === "holding")
       for (const [index, word] of words.entries()) this.#words.set(register + index, word);
     return Object.fromEntries(values.map((spec) => [spec.name, decodeValue(spec, register, words)]));
@@ -108,12 +110,4 @@ export class IoDevice {
     for (const [index, word] of words.entries()) this.#words.set(spec.register + index, word);
     return words;
   }
-}
-
-/** Puts the names of the values into a refusal. */
-function concerning<Result>(specs: readonly ValueSpec[], request: Promise<Result>): Promise<Result> {
-  return request.catch((error: unknown) => {
-    if (!hasCode(error, "REJECTED")) throw error;
-    throw named(specs.map(({ name }) => `"${name}"`).join(", "), error);
-  });
 }

@@ -1,24 +1,12 @@
 import type { CompletionCheck, Reading } from "../../axis/drive";
-import { MotionError } from "../../common/errors";
-import { t } from "../../common/text";
+import type { MotionError } from "../../common/errors";
+import { limitAhead } from "../kit/limit-switches";
 import type { Counter } from "./counter";
 
 /** A move may have run unseen, so the drive gets this long to show any motion. */
 const UNSEEN_REST_MS = 300;
 /** The stall timeout for an unknown distance, on a drive whose counter tells nothing. */
 export const BLIND_STALL_TIMEOUT_MS = 120_000;
-
-export function limitName(direction: number): "positiveLimit" | "negativeLimit" {
-  return direction > 0 ? "positiveLimit" : "negativeLimit";
-}
-
-export function limitAhead(direction: number, { inputs, faults }: Reading): MotionError | undefined {
-  if (direction === 0 || faults.length > 0 || !inputs[limitName(direction)]) return undefined;
-  return new MotionError(
-    "LIMIT_SWITCH",
-    t`The drive's ${direction > 0 ? t`positive` : t`negative`} limit switch is in the way. Move away from it.`,
-  );
-}
 
 export interface Move {
   /** What the counter should read at the end. */

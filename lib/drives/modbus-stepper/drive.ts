@@ -18,10 +18,11 @@ import { fromPair, fromSignedPair, HOMING, REGISTER, toPair } from "../../protoc
 import type { BorrowedMemory } from "../kit/borrowed-setting";
 import { vendorMotion } from "../kit/commands";
 import type { DriveContext } from "../kit/context";
+import { limitAhead } from "../kit/limit-switches";
 import { driveParameters, LONGEST_SAVE_MS, type ParameterActions, type SaveResult } from "../kit/parameters";
 import { Master } from "../modbus/master";
 import { COMMANDS, type Direction, MODBUS_STEPPER, type ModbusMotion } from "./capabilities";
-import { limitAhead, moveCheck } from "./completion";
+import { moveCheck } from "./completion";
 import { ModbusConfig } from "./config";
 import { Counter, type CounterMemory } from "./counter";
 import { type Homing, homingCheck } from "./homing";

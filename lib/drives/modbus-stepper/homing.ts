@@ -2,7 +2,8 @@ import type { CompletionCheck, Reading } from "../../axis/drive";
 import type { Call } from "../../common/call";
 import { MotionError } from "../../common/errors";
 import { t } from "../../common/text";
-import { BLIND_STALL_TIMEOUT_MS, limitAhead, limitName } from "./completion";
+import { limitAhead, limitName } from "../kit/limit-switches";
+import { BLIND_STALL_TIMEOUT_MS } from "./completion";
 import type { Counter } from "./counter";
 
 /** How long the motor must rest before a homing counts as ended. It also rests at the switch, before backing off. */

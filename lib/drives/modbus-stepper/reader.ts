@@ -3,8 +3,8 @@ import type { Call } from "../../common/call";
 import { now } from "../../common/time";
 import { FAULTS, fromSignedPair, isSet, REGISTER } from "../../protocols/modbus-stepper/registers";
 import { Departure } from "../kit/departure";
+import { limitName } from "../kit/limit-switches";
 import type { Master } from "../modbus/master";
-import { limitName } from "./completion";
 import type { Counter } from "./counter";
 import type { MotionRegisters } from "./motion-registers";
 

@@ -95,7 +95,12 @@ export class Master {
     const request = writeRequest("holding", register, values);
     if (this.#isBroadcast)
       await this.#channel.broadcast(encodeRequest(BROADCAST, request), BROADCAST_WORK_MS, call);
-    else await this.#request(request, !once, call);
+    else await this.send(request, call, once);
+  }
+
+  /** Sends a write as it is. With `once` the write is not retried. */
+  async send(request: ModbusRequest, call: Call, once = false): Promise<void> {
+    await this.#request(request, !once, call);
   }
 
   /** Writes to any device. If that lacks the function for one value, the function for several is used from then on. */
@@ -138,15 +143,16 @@ export class Master {
   }
 
   stopAtExit(writes: readonly Write[]): void {
-    const frames = writes.map(([register, value]) =>
-      encodeRequest(this.address, { code: WRITE_ONE, register, value }),
-    );
-    this.#channel.stopAtExit(frames, WRITE_REPLY_BYTES);
+    this.sendAtExit(writes.map(([register, value]) => ({ code: WRITE_ONE, register, value })));
   }
 
   writeAtExit(table: Table, register: number, values: readonly number[]): void {
-    const request = writeRequest(table, register, values, this.#takesOnlyMany.has(table));
-    this.#channel.stopAtExit([encodeRequest(this.address, request)], WRITE_REPLY_BYTES);
+    this.sendAtExit([writeRequest(table, register, values, this.#takesOnlyMany.has(table))]);
+  }
+
+  sendAtExit(writes: readonly ModbusRequest[]): void {
+    const frames = writes.map((request) => encodeRequest(this.address, request));
+    this.#channel.stopAtExit(frames, WRITE_REPLY_BYTES);
   }
 
   close(): Promise<void> {

@@ -5,7 +5,7 @@ import { MotionError } from "../../common/errors";
 import { nameOf } from "../../common/names";
 import type { Parameter } from "../../common/parameter";
 import { t } from "../../common/text";
-import { RAMP_NAMES, type Ramps, travelMs } from "../../common/trapezoid";
+import { RAMP_NAMES, type Ramps, travelMs, reach } from "../../common/trapezoid";
 import { PARAMETERS } from "../../protocols/vsmd/parameters";
 import { parseConfig } from "../../protocols/vsmd/reply";
 import type { Instruction } from "../../protocols/vsmd/request";
@@ -18,19 +18,6 @@ import type { VsmdLine } from "./line";
 
 /** The parameters that motions borrow. */
 const BORROWED = { speed: "spd", acceleration: "acc", deceleration: "dec" } as const;
-
-/** A rate of 0 means no ramp. */
-function reach(
-  from: number,
-  speed: number,
-  seconds: number,
-  { acceleration: acc, deceleration: dec }: Ramps,
-): number {
-  const rampS = acc && from < speed ? Math.min(seconds, (speed - from) / acc) : 0;
-  const top = rampS > 0 ? from + rampS * (acc ?? 0) : speed;
-  const braking = dec ? Math.max(from, top) ** 2 / (2 * dec) : 0;
-  return ((from + top) / 2) * rampS + top * (seconds - rampS) + braking;
-}
 
 /** The parameters of one VSMD drive. All come in one slow reply, so they are preloaded, or else read only when needed. */
 export class VsmdConfig implements ParameterStore<Parameter> {

@@ -4,11 +4,22 @@ import { parseInputName } from "../../common/input-name";
 import { t, type Text } from "../../common/text";
 import type { Inputs } from "./inputs";
 
-export const BUTTON_COMMANDS = ["unlock", "home", "pause", "resume", "stop"] as const;
+export const BUTTON_COMMANDS = [
+  "start",
+  "finish",
+  "step",
+  "pause",
+  "resume",
+  "stop",
+  "unlock",
+  "home",
+] as const;
 
 export interface Button {
   readonly input: string;
   readonly command: (typeof BUTTON_COMMANDS)[number];
+  /** The cycle that `start` and `step` mean, in a machine that has several. */
+  readonly cycle?: string | null;
 }
 
 /** The push buttons of a machine: inputs that give a command when they come on. */
@@ -22,6 +33,10 @@ export class Buttons {
     private readonly inputs: Inputs,
     private readonly press: (button: Button) => void,
   ) {}
+
+  get inputNames(): string[] {
+    return this.#buttons.map(({ input }) => input);
+  }
 
   get flaws(): Text[] {
     return this.#buttons.flatMap(({ input }) =>

@@ -147,6 +147,10 @@ export class Inputs {
     );
   }
 
+  get isAwaited(): boolean {
+    return this.#listeners.size > 0;
+  }
+
   /** The names of the inputs that can be switched by hand. */
   get simulated(): string[] {
     return this.names.filter((name) => this.sourcesOf(name)[0]?.options.simulate);

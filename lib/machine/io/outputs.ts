@@ -7,7 +7,7 @@ import { quote } from "../../common/names";
 import type { OutputValue, OutputValues } from "../../common/output-value";
 import { t, Text } from "../../common/text";
 
-export const LAMP_STATES = ["locked", "paused", "idle"] as const;
+export const LAMP_STATES = ["locked", "paused", "running", "idle"] as const;
 export type LampState = (typeof LAMP_STATES)[number];
 
 export interface Lamp {
@@ -31,7 +31,16 @@ export class MachineOutputs {
   #state: LampState = "idle";
   #lit: ReadonlyMap<Output, boolean> = new Map();
 
-  constructor(private readonly onChange: (name: string, value: OutputValue | null) => void) {}
+  constructor(
+    private readonly onChange: (name: string, value: OutputValue | null) => void,
+    /** Is called when a deploy takes a value away that was asked for. */
+    private readonly onDrop: (name: string) => void,
+  ) {}
+
+  /** The outputs that a pause has suspended, and whose values are to be put back. */
+  get suspended(): NamedOutput[] {
+    return this.#all.filter(({ output }) => output.isSuspended);
+  }
 
   /** The outputs that a screen shows. A drive has many terminals, so only its guarded ones and its lamps are listed. */
   get listed(): NamedOutput[] {
@@ -60,6 +69,7 @@ export class MachineOutputs {
     const added = siblings.all.map((output) => {
       const name = axis ? `${axis.name}.${output.spec.name}` : output.spec.name;
       output.onChange = () => this.onChange(name, output.value);
+      output.onDrop = () => this.onDrop(name);
       return { name, output, siblings, axis };
     });
     const change = (outputs: readonly NamedOutput[]): void => {
@@ -85,6 +95,10 @@ export class MachineOutputs {
 
   secure(reason: AbortReason): void {
     for (const { output } of this.#all) output.secure(reason);
+  }
+
+  suspend(): void {
+    for (const { output } of this.#all) output.suspend();
   }
 
   setLamps(lamps: readonly Lamp[]): void {

@@ -19,7 +19,7 @@ type Table = typeof MACHINE_COMMANDS;
 interface TaskMachine {
   readonly inputs: Inputs;
   readonly outputs: MachineOutputs;
-  fail(source: Source): void;
+  fail(source: Source, error: MotionError): void;
 }
 
 /** Carries out the commands of a machine that need no axis. Each job is ended here, or by its output. */
@@ -30,6 +30,10 @@ export class Tasks {
   #isPaused = false;
 
   constructor(private readonly machine: TaskMachine) {}
+
+  get isEmpty(): boolean {
+    return this.#jobs.size === 0;
+  }
 
   /** Checks a `setOutput` as it arrives, and throws what is wrong with it. */
   accept(job: Job): void {
@@ -53,15 +57,17 @@ export class Tasks {
     const input = values.until === undefined ? undefined : this.#inputOf(values.until);
     admit(job, changes);
     job.onEnd(() => {
-      if (hasCode(job.error, "TIMEOUT") || (output.isGuarded && isAway(job.error)))
-        this.machine.fail({ kind: "output", name });
+      const { error } = job;
+      if (hasCode(error, "TIMEOUT") || (output.isGuarded && isAway(error)))
+        this.machine.fail({ kind: "output", name }, error);
     });
     // The queue of an axis waits for a resume by itself.
     await this.#enter(job, job.waitsInPause && !axis);
     await output.device.inTurn(job, async () => {
       if (input?.value() === null && !job.startsNothing) throw unknownInput(input.name);
-      await write(job, changes, () => output.spec.write(value, job.call));
+      await write(job, changes, (call) => output.spec.write(value, call));
     });
+    if (output.isSuspended) await this.#awaitResume(job);
     if (input && !job.abortsAs) await this.#waitUntil(job, input, name, value);
     else if (!job.isPulse) job.finish();
   }
@@ -93,12 +99,15 @@ export class Tasks {
   }
 
   async #enter(job: Job, waitsInPause = job.waitsInPause): Promise<void> {
-    const { signal } = job.call;
     if (!job.startsNothing) checkBacklog(this.#jobs.size);
     this.#jobs.add(job);
     job.onEnd(() => this.#jobs.delete(job));
-    while (waitsInPause && this.#isPaused) await this.#resumed.wait(Infinity, signal);
-    signal?.throwIfCancelled();
+    if (waitsInPause && this.#isPaused) await this.#awaitResume(job);
+    job.call.signal?.throwIfCancelled();
+  }
+
+  async #awaitResume({ call: { signal } }: Job): Promise<void> {
+    while (this.#isPaused) await this.#resumed.wait(Infinity, signal);
   }
 
   async #waitUntil(job: Job, input: Input, output: string, value: OutputValue): Promise<void> {

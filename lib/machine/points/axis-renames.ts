@@ -23,7 +23,10 @@ export class AxisRenames {
     if (this.#release || keyOf(this.#before.get(owner) ?? name) === keyOf(name)) return;
     const known = new Promise<ReadonlyMap<string, string>>((resolve) => (this.#release = resolve));
     this.store
-      .edit(async (table) => table.renameAxes(await known))
+      .edit(async ({ tables }) => {
+        const names = await known;
+        for (const table of tables) table.renameAxes(names);
+      })
       .catch((error: unknown) =>
         this.log.warn(t`The points still have the old name of "${name}". ${textOf(error)}`),
       );

@@ -3,27 +3,32 @@ import { MotionError } from "../../common/errors";
 import { quote } from "../../common/names";
 import { mod, tidy } from "../../common/numbers";
 import { t } from "../../common/text";
-import type { Grid } from "./table";
+import { cellCountOf, type Grid, isGrid, type Pattern } from "./entries";
 
-/** Cells count from 1, row by row. */
-export function cellOf({ name, columns, rows }: Grid, number: number): GridCell {
-  const count = columns * rows;
+/** Cells count from 1, row by row. A list is one column. */
+export function cellOf(pattern: Pattern, number: number): GridCell {
+  const count = cellCountOf(pattern);
   if (number < 1 || number > count)
     throw new MotionError(
       "OUT_OF_RANGE",
-      t`The grid ${quote(name)} has the cells 1 to ${count}, and no ${number}.`,
+      t`${quote(pattern.name)} has the cells 1 to ${count}, and no ${number}.`,
     );
+  const isLast = number === count;
+  if (!isGrid(pattern))
+    return { number, column: 1, row: number, isLast, data: { ...pattern.rows[number - 1]?.data } };
+  const { columns, order } = pattern;
+  const [row, along] = [Math.ceil(number / columns), (number - 1) % columns];
   return {
     number,
-    column: 1 + ((number - 1) % columns),
-    row: Math.ceil(number / columns),
-    isLast: number === count,
+    column: order === "serpentine" && row % 2 === 0 ? columns - along : 1 + along,
+    row,
+    isLast,
   };
 }
 
 /** Interpolates an axis's position at a cell from its positions at three corners. So a tray may be askew or tilted. */
 export function positionAt(
-  { column, row }: GridCell,
+  { column, row }: Pick<GridCell, "column" | "row">,
   { columns, rows }: Grid,
   corners: readonly number[],
 ): number {
@@ -35,9 +40,9 @@ export function positionAt(
 
 /** An axis's positions at all four corners. Every other cell lies between them. */
 export function cornerPositions(grid: Grid, corners: readonly number[]): number[] {
-  const { columns, rows } = grid;
-  const numbers = [1, columns, columns * (rows - 1) + 1, columns * rows];
-  return numbers.map((number) => positionAt(cellOf(grid, number), grid, corners));
+  return [1, grid.rows].flatMap((row) =>
+    [1, grid.columns].map((column) => positionAt({ column, row }, grid, corners)),
+  );
 }
 
 /** The assumed accuracy of a taught angle, in turns. */

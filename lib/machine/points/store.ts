@@ -1,17 +1,17 @@
 import { readFileSync, statSync } from "node:fs";
 import { isMissing, writeDurably } from "../../common/durable-file";
-import { type ErrorCode, hasCode, MotionError, textOf } from "../../common/errors";
+import { type ErrorCode, MotionError, textOf } from "../../common/errors";
 import { t, type Text } from "../../common/text";
 import { sleep } from "../../common/time";
-import { decodePoints, encodePoints } from "./format";
-import { PointTable } from "./table";
+import { PointBook } from "./book";
+import { decodePoints, encodePoints, FORMAT, parsePoints } from "./format";
 
 /** At most this many edits share a write. Between two writes the host is free for stops. */
 const MAX_EDITS_AT_ONCE = 250;
 
 interface Edit {
   /** A change that has to store something else first gives a promise, and the next edit waits for that promise. */
-  readonly change: (table: PointTable) => Promise<void> | void;
+  readonly change: (book: PointBook) => Promise<void> | void;
   readonly resolve: () => void;
   readonly reject: (error: unknown) => void;
 }
@@ -21,10 +21,17 @@ export function notSaved(cause: Text): MotionError {
   return new MotionError("NOT_SAVED", t`${cause} Check the disk and the folder's rights.`);
 }
 
-/** Keeps a table the same as its file. The table in use is always what is on disk, whoever has written the file. */
+/** What a file holds, and its format. */
+interface Content {
+  readonly book: PointBook;
+  readonly format: unknown;
+}
+
+/** Keeps a book the same as its file. The book in use is always what is on disk, whoever has written the file. */
 export class PointStore {
-  /** The table, or why the file cannot be read, and the state of the file at the time. */
-  #loaded: { readonly stamp: string; readonly content: PointTable | Text } | undefined;
+  /** The content, and the state of the file at the time. */
+  #loaded: (Content & { readonly stamp: string }) | undefined;
+  #hasLooked = false;
   #edits: Edit[] = [];
   #writing: Promise<void> | undefined;
 
@@ -36,9 +43,14 @@ export class PointStore {
     private formerPath?: string,
   ) {}
 
-  /** The caller must not change the table. Throws if the file cannot be read. */
-  get table(): PointTable {
-    return this.#read("INVALID_CONFIG");
+  /** The caller must not change the book. Throws if the file cannot be read. */
+  get book(): PointBook {
+    return this.#read("INVALID_CONFIG").book;
+  }
+
+  /** The book as it was last read or written, which costs no look at the disk. Missing if it could not be read. */
+  get lastBook(): PointBook | undefined {
+    return this.#hasLooked || !this.flaw ? this.#loaded?.book : undefined;
   }
 
   /** Why the file cannot be read. */
@@ -51,7 +63,7 @@ export class PointStore {
     }
   }
 
-  /** The stamp changes whenever the table may have changed. */
+  /** The stamp changes whenever the book may have changed. */
   get stamp(): string {
     const path = this.formerPath ?? this.path;
     if (!path) return "none";
@@ -71,32 +83,35 @@ export class PointStore {
     });
   }
 
-  /** Resolves when the changes that have been asked for are in the table. Never rejects. */
+  /** Resolves when the changes that have been asked for are in the book. Never rejects. */
   async settled(): Promise<void> {
     await this.#writing;
   }
 
-  #read(code: ErrorCode): PointTable {
+  #read(code: ErrorCode): Content {
     const { stamp } = this;
     const path = this.formerPath ?? this.path;
-    if (this.#loaded?.stamp !== stamp)
-      this.#loaded = { stamp, content: path ? load(path) : new PointTable() };
-    const { content } = this.#loaded;
-    if (content instanceof PointTable) return content;
-    // The permissions of the file or of a folder may be fixed without a change of the stamp.
-    this.#loaded = undefined;
-    const message = t`The points in ${path ?? ""} cannot be used, because ${content}. The file is left as it is: repair it, put a backup in its place, or move it away to start anew.`;
-    throw new MotionError(code, message);
+    this.#hasLooked = true;
+    try {
+      if (this.#loaded?.stamp !== stamp) this.#loaded = { ...load(path), stamp };
+      return this.#loaded;
+    } catch (error) {
+      // The permissions of the file or of a folder may be fixed without a change of the stamp.
+      this.#loaded = undefined;
+      const message = t`The points in ${path ?? ""} cannot be used, because ${textOf(error)}. The file is left as it is: repair it, put a backup in its place, or move it away to start anew.`;
+      throw new MotionError(code, message);
+    }
   }
 
   async #writeAll(): Promise<void> {
     while (this.#edits.length > 0) {
       const edits = this.#edits.splice(0, MAX_EDITS_AT_ONCE);
       try {
-        const table = new PointTable(this.#read("NOT_SAVED"));
+        const { book: before, format } = this.#read("NOT_SAVED");
+        const book = new PointBook(before);
         let hasChanged = false;
-        for (const edit of edits) hasChanged = (await attempt(edit, table)) || hasChanged;
-        await (hasChanged ? this.#write(table) : sleep(0));
+        for (const edit of edits) hasChanged = (await attempt(edit, book)) || hasChanged;
+        await (hasChanged ? this.#write(book, format) : sleep(0));
         for (const { resolve } of edits) resolve();
       } catch (error) {
         for (const { reject } of edits) reject(error);
@@ -105,23 +120,26 @@ export class PointStore {
     this.#writing = undefined;
   }
 
-  async #write(table: PointTable): Promise<void> {
+  /** A file in an older format is kept beside the new one, for a return to the version that wrote it. */
+  async #write(book: PointBook, format: unknown): Promise<void> {
     const { path } = this;
     if (!path)
       throw new MotionError("NOT_SAVED", t`Points are kept in Node-RED's user folder, and it has none.`);
     try {
-      await writeDurably(path, encodePoints(table, this.machineName()));
+      if (format !== FORMAT && !this.formerPath)
+        await writeDurably(`${path}.format${String(format)}`, readFileSync(path, "utf8"));
+      await writeDurably(path, encodePoints(book, this.machineName()));
       this.formerPath = undefined;
-      this.#loaded = { stamp: this.stamp, content: table };
+      this.#loaded = { stamp: this.stamp, book, format: FORMAT };
     } catch (error) {
       throw notSaved(t`Cannot write ${path}: ${textOf(error)}.`);
     }
   }
 }
 
-async function attempt({ change, reject }: Edit, table: PointTable): Promise<boolean> {
+async function attempt({ change, reject }: Edit, book: PointBook): Promise<boolean> {
   try {
-    await change(table);
+    await change(book);
     return true;
   } catch (error) {
     reject(error);
@@ -129,13 +147,12 @@ async function attempt({ change, reject }: Edit, table: PointTable): Promise<boo
   }
 }
 
-function load(path: string): PointTable | Text {
+function load(path: string | undefined): Content {
   try {
-    return decodePoints(readFileSync(path));
+    const file = path === undefined ? undefined : parsePoints(readFileSync(path));
+    if (file) return { book: decodePoints(file), format: file.format };
   } catch (error) {
-    if (isMissing(error)) return new PointTable();
-    return hasCode(error, "INVALID_ARGUMENT", "OUT_OF_RANGE")
-      ? t`it contradicts itself (${error.text})`
-      : textOf(error);
+    if (!isMissing(error)) throw error;
   }
+  return { book: new PointBook(), format: FORMAT };
 }

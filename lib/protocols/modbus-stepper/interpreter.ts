@@ -4,7 +4,7 @@ import { PARAMETERS } from "./parameters";
 import { type Flag, fromSignedPair, HOMING, isSet, MOTION, REGISTER, STATUS_BITS } from "./registers";
 
 const FLAGS = Object.keys(STATUS_BITS) as Flag[];
-const POLLED: readonly number[] = [REGISTER.positioning, REGISTER.positionPair];
+const POLLED: readonly number[] = [REGISTER.positioning, REGISTER.positionPair, REGISTER.decelerationPair];
 const COMMANDS: Readonly<Record<number, Record<string, number>>> = {
   [REGISTER.motion]: MOTION,
   [REGISTER.homing]: HOMING,

@@ -1,6 +1,7 @@
 /** The registers that make a motion. A pair has 32 bits, low word first. */
 export const REGISTER = {
   microsteps: 1,
+  address: 31,
   positionPair: 39,
   /** Writing 1 here clears the position. */
   clearPosition: 40,

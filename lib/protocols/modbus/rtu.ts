@@ -54,23 +54,28 @@ export function crc16(bytes: Iterable<number>): number {
   return crc;
 }
 
+function withCrc(bytes: readonly number[]): number[] {
+  const crc = crc16(bytes);
+  return [...bytes, crc & 0xff, crc >> 8];
+}
+
 export function encodeFrame({ address, code, body }: Frame): Buffer {
-  const frame = Buffer.from([address, code, ...body, 0, 0]);
-  frame.writeUInt16LE(crc16(frame.subarray(0, -2)), frame.length - 2);
-  return frame;
+  return Buffer.from(withCrc([address, code, ...body]));
+}
+
+function bytesOfWords(words: readonly number[]): number[] {
+  return words.flatMap((word) => [word >> 8, word & 0xff]);
 }
 
 export function encodeWords(words: readonly number[]): Buffer {
-  const bytes = Buffer.alloc(words.length * 2);
-  words.forEach((word, index) => bytes.writeUInt16BE(word, index * 2));
-  return bytes;
+  return Buffer.from(bytesOfWords(words));
 }
 
 /** The first bit is the lowest of the first byte. */
-export function encodeBits(bits: readonly number[]): Buffer {
+export function encodeBits(bits: readonly number[]): number[] {
   const byteAt = (index: number): number =>
     bits.slice(8 * index, 8 * index + 8).reduce((byte, bit, place) => byte | (bit << place), 0);
-  return Buffer.from(range(0, Math.ceil(bits.length / 8) - 1).map(byteAt));
+  return range(0, Math.ceil(bits.length / 8) - 1).map(byteAt);
 }
 
 export function decodeBits(bytes: Buffer): number[] {
@@ -82,15 +87,19 @@ export function decodeWords(bytes: Buffer): number[] {
 }
 
 /** The register, and the count or the value: the start of every request, and the whole of a write's reply. */
-function head(request: ModbusRequest): Buffer {
-  if ("count" in request) return encodeWords([request.register, request.count]);
-  return encodeWords([request.register, "value" in request ? request.value : request.values.length]);
+function head(request: ModbusRequest): number[] {
+  if ("count" in request) return bytesOfWords([request.register, request.count]);
+  return bytesOfWords([request.register, "value" in request ? request.value : request.values.length]);
+}
+
+/** The editor shows frames too, and has no `Buffer`. */
+export function bytesOfRequest(address: number, request: ModbusRequest): number[] {
+  const data = "values" in request && (isOfBits(request.code) ? encodeBits : bytesOfWords)(request.values);
+  return withCrc([address, request.code, ...head(request), ...(data ? [data.length, ...data] : [])]);
 }
 
 export function encodeRequest(address: number, request: ModbusRequest): Buffer {
-  const data = "values" in request && (isOfBits(request.code) ? encodeBits : encodeWords)(request.values);
-  const tail = data ? [data.length, ...data] : [];
-  return encodeFrame({ address, code: request.code, body: Buffer.from([...head(request), ...tail]) });
+  return Buffer.from(bytesOfRequest(address, request));
 }
 
 export function replyBytes(request: ModbusRequest): number {
@@ -110,7 +119,7 @@ export function answers(reply: Frame, request: ModbusRequest): boolean {
   if (reply.code !== request.code) return false;
   return "count" in request
     ? reply.body[0] === dataBytes(request.code, request.count)
-    : reply.body.equals(head(request));
+    : reply.body.equals(Buffer.from(head(request)));
 }
 
 export function exceptionIn({ code, body }: Frame): Text | undefined {

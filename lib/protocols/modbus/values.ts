@@ -1,24 +1,35 @@
+/** The editor uses this file too, and has no `Buffer`. */
+
 import { invalid, MotionError } from "../../common/errors";
 import { quote } from "../../common/names";
-import { INT32_MAX, INT32_MIN, parseBoolean, parseNumber, range, round, tidy } from "../../common/numbers";
+import {
+  INT32_MAX,
+  INT32_MIN,
+  mod,
+  parseBoolean,
+  parseNumber,
+  range,
+  round,
+  tidy,
+} from "../../common/numbers";
 import { t, type Text } from "../../common/text";
-import { decodeWords, encodeWords, isOfBits, type Table, TABLES } from "./rtu";
+import { isOfBits, type Table, TABLES } from "./rtu";
 
 interface NumberType {
   readonly words: number;
   readonly range: readonly [min: number, max: number];
-  /** The name that `Buffer` has for the type. */
-  readonly kind: "UInt16" | "Int16" | "UInt32" | "Int32" | "Float";
 }
 
+const WORD = 0x10000;
 const FLOAT32_MAX = 3.4028234663852886e38;
 
 const NUMBERS = {
-  uint16: { words: 1, range: [0, 0xffff], kind: "UInt16" },
-  int16: { words: 1, range: [-0x8000, 0x7fff], kind: "Int16" },
-  uint32: { words: 2, range: [0, 2 ** 32 - 1], kind: "UInt32" },
-  int32: { words: 2, range: [INT32_MIN, INT32_MAX], kind: "Int32" },
-  float32: { words: 2, range: [-FLOAT32_MAX, FLOAT32_MAX], kind: "Float" },
+  uint16: { words: 1, range: [0, 0xffff] },
+  int16: { words: 1, range: [-0x8000, 0x7fff] },
+  uint32: { words: 2, range: [0, 2 ** 32 - 1] },
+  int32: { words: 2, range: [INT32_MIN, INT32_MAX] },
+  int48: { words: 3, range: [-(2 ** 47), 2 ** 47 - 1] },
+  float32: { words: 2, range: [-FLOAT32_MAX, FLOAT32_MAX] },
 } as const satisfies Record<string, NumberType>;
 
 export const NUMBER_TYPES = Object.keys(NUMBERS) as (keyof typeof NUMBERS)[];
@@ -112,8 +123,11 @@ export function decodeValue(spec: ValueSpec, first: number, words: readonly numb
   const own = registersOf(spec).map((register) => words[register - first] ?? 0);
   const type = numberTypeOf(spec);
   if (!type) return (((own[0] ?? 0) >> (isOfBits(TABLES[spec.table]) ? 0 : spec.bit)) & 1) === 1;
-  const raw = encodeWords(inOrder(spec, own))[`read${type.kind}BE`]();
-  const value = (type.kind === "Float" ? shortest(raw) : raw) * spec.scale;
+  const bits = inOrder(spec, own).reduce((sum, word) => sum * WORD + word, 0);
+  const whole = bits > type.range[1] ? bits - WORD ** type.words : bits;
+  const raw =
+    spec.type === "float32" ? shortest(new Float32Array(Uint32Array.of(bits).buffer)[0] ?? NaN) : whole;
+  const value = raw * spec.scale;
   return Number.isFinite(value) ? tidy(value) : null;
 }
 
@@ -121,12 +135,15 @@ export function decodeValue(spec: ValueSpec, first: number, words: readonly numb
 export function encodeValue(spec: ValueSpec, given: unknown): boolean | number[] {
   const [raw, type] = [rawValue(spec, given), numberTypeOf(spec)];
   if (!type) return Boolean(raw);
-  const bytes = Buffer.alloc(2 * type.words);
-  bytes[`write${type.kind}BE`](Number(raw));
-  return inOrder(spec, decodeWords(bytes));
+  const bits =
+    spec.type === "float32" ? (new Uint32Array(Float32Array.of(Number(raw)).buffer)[0] ?? 0) : Number(raw);
+  return inOrder(
+    spec,
+    range(1, type.words).map((place) => mod(Math.floor(bits / WORD ** (type.words - place)), WORD)),
+  );
 }
 
-/** The value as the device would hold it. Throws like `encodeValue`. The editor calls this too, and has no `Buffer`. */
+/** The value as the device would hold it. Throws like `encodeValue`. */
 export function heldValue(spec: ValueSpec, given: unknown): number | boolean {
   const raw = rawValue(spec, given);
   return typeof raw === "boolean" ? raw : tidy((spec.type === "float32" ? shortest(raw) : raw) * spec.scale);
@@ -156,7 +173,7 @@ function rawValue(spec: ValueSpec, given: unknown): boolean | number {
 
 function inOrder({ wordOrder, swapBytes }: ValueSpec, words: readonly number[]): number[] {
   const ordered = wordOrder === "lowFirst" ? words.toReversed() : [...words];
-  return swapBytes ? decodeWords(encodeWords(ordered).swap16()) : ordered;
+  return swapBytes ? ordered.map((word) => (word >> 8) | ((word & 0xff) << 8)) : ordered;
 }
 
 /** The decimal with the fewest digits that is this float, so that 21.3 does not read as 21.299999237. */

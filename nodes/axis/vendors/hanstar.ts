@@ -27,7 +27,9 @@ export const HANSTAR_NODE = defineDevice({
   createDrive: (context) => new HanstarDrive(context),
   simulate: ({ address }, before) =>
     before instanceof SimulatedHanstar ? before : new SimulatedHanstar(address),
-  scanAddresses: (neighbour) => range(MIN_ADDRESS, MAX_ADDRESS).map((address) => ({ ...neighbour, address })),
-  probeMayCommand: true,
-  probe: (bus, settings, lease) => probe(lease.to(bus), settings, lease.call),
+  scan: {
+    addresses: (neighbour) => range(MIN_ADDRESS, MAX_ADDRESS).map((address) => ({ ...neighbour, address })),
+    mayCommand: true,
+    probe: (bus, settings, lease) => probe(lease.to(bus), settings, lease.call),
+  },
 });

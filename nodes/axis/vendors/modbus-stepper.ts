@@ -1,4 +1,5 @@
 import { range } from "../../../lib/common/numbers";
+import { MODBUS_AXIS } from "../../../lib/drives/modbus-axis/capabilities";
 import { ModbusBroadcaster } from "../../../lib/drives/modbus-stepper/broadcast";
 import { DIRECTIONS, MODBUS_STEPPER } from "../../../lib/drives/modbus-stepper/capabilities";
 import { type ModbusSettings, ModbusStepperDrive } from "../../../lib/drives/modbus-stepper/drive";
@@ -30,7 +31,9 @@ export const MODBUS_STEPPER_NODE = defineDevice({
     drive.quirks.doneBitInverted = doneBitInverted;
     return drive;
   },
-  refuser: IO_TYPE,
-  scanAddresses: () => range(1, MAX_ADDRESS).map((address) => ({ address })),
-  probe: (bus, { address }, lease) => probe(lease.to(bus), address, lease.call),
+  scan: {
+    addresses: () => range(1, MAX_ADDRESS).map((address) => ({ address })),
+    probe: (bus, { address }, lease) => probe(lease.to(bus), address, lease.call),
+    refusers: [MODBUS_AXIS.vendor, IO_TYPE],
+  },
 });

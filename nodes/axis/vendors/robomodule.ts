@@ -48,7 +48,9 @@ export const ROBOMODULE_NODE = defineDevice({
     drive.countsPerRev = settings.countsPerRev;
     return drive;
   },
-  scanAddresses: () =>
-    range(0, MAX_GROUP).flatMap((group) => range(1, MAX_ADDRESS).map((address) => ({ group, address }))),
-  probe: (bus, settings, lease) => probe(lease.to(bus), settings, lease.call),
+  scan: {
+    addresses: () =>
+      range(0, MAX_GROUP).flatMap((group) => range(1, MAX_ADDRESS).map((address) => ({ group, address }))),
+    probe: (bus, settings, lease) => probe(lease.to(bus), settings, lease.call),
+  },
 });

@@ -20,7 +20,9 @@ export const VSMD_NODE = defineDevice({
   createDrive: (context) => new VsmdDrive(context),
   createBroadcaster: (context) => new VsmdBroadcaster(context),
   simulate: ({ address }, before) => (before instanceof SimulatedVsmd ? before : new SimulatedVsmd(address)),
-  scanAddresses: () => range(1, MAX_ADDRESS).map((address) => ({ address })),
-  lastResort: { link: "rs232" },
-  probe: (bus, { address }, lease) => probe(lease.to(bus), address, lease.call),
+  scan: {
+    addresses: () => range(1, MAX_ADDRESS).map((address) => ({ address })),
+    lastResort: { link: "rs232" },
+    probe: (bus, { address }, lease) => probe(lease.to(bus), address, lease.call),
+  },
 });

@@ -5,7 +5,7 @@ import { type Claim, overlap } from "../../../lib/bus/member";
 import { findName } from "../../../lib/common/names";
 import { hex, range } from "../../../lib/common/numbers";
 import { isProblem, isVariable, readField } from "../../settings/field";
-import { CLAIMS } from "./drives";
+import { capabilitiesOf, CLAIMS } from "./drives";
 import { type Form, shownSetting } from "./form";
 import { deviceName, flowName, placeOf } from "./labels";
 import { namesFrom, outputsFrom } from "./machine";
@@ -28,7 +28,7 @@ export function switchMateOf(node: EditorNode): string | undefined {
     const homing = typeof input === "string" && input.trim() && !isVariable(input) ? { input } : null;
     return homeSwitchOf({
       name: deviceName(each),
-      capabilities: typeOf(each.type) ?? {},
+      capabilities: capabilitiesOf(each) ?? {},
       settings: { homing },
     });
   };
@@ -81,6 +81,9 @@ function busClash(node: EditorNode): string | undefined {
     if (!its) continue;
     const id = overlap(claim, its);
     if (isSerial && its.protocol !== claim.protocol) return say("protocol", other);
+    if (its.protocol !== claim.protocol && (claim.isExclusive ?? its.isExclusive))
+      return say("canopen", other);
+    if (claim.owns.length === 0 && "profile" in other) return say("broadcast", other);
     if (id === undefined) continue;
     if ([node.link, other.link].includes("rs232")) return say("rs232", other);
     return its.protocol === claim.protocol ? say("address", other) : say("canId", other, { id: hex(id, 3) });

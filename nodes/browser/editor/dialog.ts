@@ -3,16 +3,28 @@ import { CONTROL_TYPE, MACHINE_TYPE } from "../../machine/settings";
 import { parseProduct } from "../../settings/arithmetic";
 import { type Field, isBlank, readField } from "../../settings/field";
 import { freeAddress } from "./clashes";
+import { capabilitiesOf, unitsOfNode } from "./drives";
 import { Form, shownSetting } from "./form";
+import { deviceName } from "./labels";
 import { ListPicker } from "./list-picker";
-import { addAxisList, inputsFor, inputsOf, isSimulated, noteUnsaved, outputsOf } from "./machine";
+import {
+  addAxisList,
+  inputsFor,
+  inputsOf,
+  isSimulated,
+  noteUnsaved,
+  otherAxesOf,
+  outputsOf,
+} from "./machine";
 import { option, suggest, suggestSafeValues } from "./parts";
+import { PermitEditor, type Subjects } from "./permit-editor";
 import { addPortPicker } from "./port-picker";
+import { ProfileEditor } from "./profile/editor";
 import { addPwmCalculator } from "./pwm-calculator";
 import { type EditorNode, type NodeType, text } from "./red";
 import { addScaleCalculator } from "./scale-calculator";
 import { type TableContext, TableEditor } from "./table-editor";
-import { problemWith, remarkOn } from "./validate";
+import { isUseless, problemWith, remarkOn } from "./validate";
 import { addVariableSwitch } from "./variable-switch";
 
 /** Wires up a generated form. Gives the function that reads the settings which Node-RED cannot read itself. */
@@ -22,6 +34,11 @@ export function prepareDialog(node: EditorNode, type: NodeType): () => Record<st
   for (const [name, field] of Object.entries(type.fields)) {
     const input = form.input(name);
     if (field.type === "choice" || field.type === "boolean") addVariableSwitch(input, field, node[name]);
+    else if (name === "permit")
+      pickers.set(
+        name,
+        new PermitEditor(form.input(`${name}-list`), node[name], () => subjectsOf(form.draft)),
+      );
     else if (field.type === "list") {
       const offers = field.choices?.map((each) => ({ name: each, origin: "" })) ?? inputsOf(node.id);
       pickers.set(name, new ListPicker(form.input(`${name}-list`), node[name], offers, !field.choices));
@@ -31,6 +48,7 @@ export function prepareDialog(node: EditorNode, type: NodeType): () => Record<st
         new TableEditor(form.input(`${name}-list`), node[name], field.columns, contextOf(form, pickers)),
       );
     } else if (field.type !== "node" && node[name] === undefined) input.val(String(shownSetting(field)));
+    if (field.type === "profile") new ProfileEditor(input, node[name], () => form.value("address"));
     if (field.type === "port") addPortPicker(input);
     if (field.type === "safe") suggestSafeValues(input);
     if (name === "homeInput") suggestInputs(input, form);
@@ -69,6 +87,13 @@ function contextOf(form: Form, pickers: ReadonlyMap<string, { readonly value: un
   };
 }
 
+function subjectsOf(axis: EditorNode): Subjects {
+  return {
+    axis: otherAxesOf(axis).map(deviceName),
+    input: inputsFor(axis).filter((name) => !name.startsWith("!")),
+  };
+}
+
 function pickedValues(pickers: ReadonlyMap<string, { readonly value: unknown }>): Record<string, unknown> {
   return Object.fromEntries([...pickers].map(([name, { value }]) => [name, value]));
 }
@@ -87,12 +112,7 @@ function offerFreeAddress(form: Form, field: Field): void {
 
 function suggestInputs(input: JQuery, form: Form): void {
   suggest(input, () => {
-    const axis = {
-      type: form.type.type,
-      name: String(form.input("name").val()),
-      machine: form.value("machine"),
-    };
-    return inputsFor(axis).map((name) => option(name));
+    return inputsFor(form.draft).map((name) => option(name));
   });
 }
 
@@ -103,7 +123,7 @@ function foldUnused(node: EditorNode, { root, type }: Form): void {
     const usual: unknown[] = [field.default, "initial" in field ? field.initial : field.default];
     return !isBlank(node[name]) && !usual.some((each) => JSON.stringify(each) === JSON.stringify(value));
   };
-  root.find("details").each((_, element) => {
+  root.find<HTMLDetailsElement>("details[data-section]").each((_, element) => {
     const fields = Object.entries(type.fields).filter(
       ([, { section }]) => section === element.dataset.section,
     );
@@ -113,11 +133,15 @@ function foldUnused(node: EditorNode, { root, type }: Form): void {
 
 /** Shows the settings that apply, each with its problem. */
 function refresh(form: Form, pickers: ReadonlyMap<string, { readonly value: unknown }>): void {
+  const { rampRange, speedUnit } = capabilitiesOf(form.draft) ?? {};
   for (const [name, field] of Object.entries(form.type.fields)) {
     const row = form.root.find(`[data-setting="${name}"]`);
     const isEmpty = field.type === "list" && field.choices?.length === 0 && row.find("input").length === 0;
+    const isRamp = field.type === "number" && field.unit === "ramp";
     const isLacking =
-      field.type === "number" && field.unit === "ramp" && !form.type.rampRange && isBlank(form.value(name));
+      (((isRamp && !rampRange) || isUseless(form, name)) &&
+        readField(field, form.value(name)) === field.default) ||
+      (name === "homeOrder" && speedUnit !== undefined);
     row.toggle(form.counts(field) !== false && !isEmpty && !isLacking);
     if (field.type === "node") continue;
     const given = pickers.get(name)?.value ?? form.value(name);
@@ -129,10 +153,14 @@ function refresh(form: Form, pickers: ReadonlyMap<string, { readonly value: unkn
     if (field.type === "number" && field.isProduct) row.find(".motion-unit").text(resultOf(form.value(name)));
   }
   if (!form.type.isConfig) noteUnsaved({ ...form.draft, ...pickedValues(pickers) });
+  form.root.find("details[data-section]").each((_, group) => {
+    $(group).toggle([...$(group).children("[data-setting]")].some(({ style }) => style.display !== "none"));
+  });
   form.root.find('[data-section="simulation"]').toggle(isSimulated({ bus: form.value("bus") }));
-  const unit = String(form.input("unit").val() ?? "").trim() || "steps";
+  form.root.toggleClass("motion-no-position", speedUnit !== undefined);
+  const units = unitsOfNode(form.draft);
   form.root.find("[data-unit]").each((_, element) => {
-    $(element).text(text(`unit.${element.dataset.unit ?? ""}`, { unit }));
+    $(element).text(text(`unit.${element.dataset.unit ?? ""}`, units));
   });
 }
 

@@ -1,4 +1,4 @@
-import { INPUT_TYPE, OUTPUT_TYPE } from "../../machine/settings";
+import { CONTROL_TYPE, CYCLE_TYPE, INPUT_TYPE, OUTPUT_TYPE } from "../../machine/settings";
 import { STEP_TYPE } from "../../step/source";
 import { showWholeTexts } from "./debug-texts";
 import { prepareDialog } from "./dialog";
@@ -12,8 +12,13 @@ import { stepDefinition } from "./step/definition";
 import { watchPoints } from "./step/points";
 import { problemWith } from "./validate";
 
-/** The outputs of the nodes that take no commands. */
-const OUTPUTS: Readonly<Record<string, readonly string[]>> = { [INPUT_TYPE]: [], [OUTPUT_TYPE]: ["value"] };
+/** The outputs of the nodes that differ from a device node. */
+const OUTPUTS: Readonly<Record<string, readonly string[]>> = {
+  [CONTROL_TYPE]: ["done", "aborted", "status", "events"],
+  [CYCLE_TYPE]: ["run", "prepare", "ended"],
+  [INPUT_TYPE]: [],
+  [OUTPUT_TYPE]: ["value"],
+};
 
 function defaultsOf(type: NodeType): Record<string, Property> {
   const defaults: Record<string, Property> = { version: { value: MOTION.version } };

@@ -1,5 +1,5 @@
 import { parseInputName } from "../../../lib/common/input-name";
-import { splitList } from "../../settings/field";
+import { entriesIn, splitList } from "../../settings/field";
 import { option } from "./parts";
 import { text } from "./red";
 
@@ -29,7 +29,7 @@ export class ListPicker {
   ) {
     root.append(this.#list);
     for (const { name, origin } of offers) this.#row(name, origin);
-    for (const entry of [stored ?? []].flat().map(String).flatMap(splitList)) this.#tick(entry);
+    for (const entry of entriesIn(stored)) this.#tick(entry);
     if (!isOfInputs) return;
     this.#other
       .attr({ placeholder: text("machine.other"), "aria-label": text("machine.other") })

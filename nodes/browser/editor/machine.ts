@@ -1,17 +1,19 @@
 /** What the flows in the editor have of a machine, deployed or not. */
 
+import type { Values } from "../../../lib/common/arguments";
 import { parseInputName } from "../../../lib/common/input-name";
 import { findName } from "../../../lib/common/names";
 import { parseBoolean } from "../../../lib/common/numbers";
 import { OUTPUT_VALUE } from "../../../lib/common/output-value";
 import { INPUT_TYPE, OUTPUT_TYPE } from "../../machine/settings";
 import { IO_TYPE } from "../../modbus-io/settings";
-import { isBlank, isVariable, rowsIn, splitList } from "../../settings/field";
+import { entriesIn, isBlank, isVariable, rowsIn } from "../../settings/field";
 import { STEP_TYPE } from "../../step/source";
+import { capabilitiesOf } from "./drives";
 import { axisName, deviceName, flowName } from "./labels";
 import type { Offer } from "./list-picker";
 import { hint } from "./parts";
-import { allNodes, type EditorNode, isOn, text, typeOf } from "./red";
+import { allNodes, type EditorNode, isOn, text } from "./red";
 import { commandsOf } from "./step/draft";
 
 let unsaved: EditorNode | undefined;
@@ -23,6 +25,13 @@ export function noteUnsaved(draft: EditorNode | undefined): void {
 
 function axesOf(machineId: string): EditorNode[] {
   return allNodes().filter((node) => node.machine === machineId && commandsOf(node));
+}
+
+/** The other axes that run in the machine of this one. */
+export function otherAxesOf({ id, machine }: EditorNode): EditorNode[] {
+  return RED.nodes.node(String(machine))
+    ? axesOf(String(machine)).filter((axis) => axis.id !== id && isOn(axis))
+    : [];
 }
 
 function membersOf(machineId: string): EditorNode[] {
@@ -47,14 +56,14 @@ export function outputsFrom(node: EditorNode): KnownOutput[] {
   if (node.type === OUTPUT_TYPE)
     return plainNames([node.output]).map((name) => ({ name, safe: safeOf(node.safe) }));
   const rows = rowsIn(node.type === IO_TYPE ? node.values : undefined) ?? [];
-  const guarded = [node.offOnLock ?? []].flat().map(String).flatMap(splitList);
+  const guarded = entriesIn(node.offOnLock);
   return [
     ...rows
       .filter(
         ({ name, table }) => typeof name === "string" && name.trim() && findName(["coil", "holding"], table),
       )
       .map((row) => ({ name: String(row.name).trim(), safe: safeOf(row.safe), row })),
-    ...Object.keys(typeOf(node.type)?.outputs ?? {}).map((name) => ({
+    ...Object.keys(capabilitiesOf(node)?.outputs ?? {}).map((name) => ({
       name: `${deviceName(node)}.${name}`,
       safe: findName(guarded, name) ? 0 : null,
     })),
@@ -78,12 +87,12 @@ export function findOutput(name: string, machineId: string): KnownOutput | undef
 }
 
 /** Whether a variable may give the machine inputs or outputs that cannot be seen here. */
-function hasHiddenMembers(machineId: unknown): boolean {
+export function hasHiddenMembers(machineId: unknown): boolean {
   return allNodes().some((node) => {
-    const { machine, name, input, output, bus, values, switches } = node;
+    const { machine, name, input, output, bus, values, switches, profile } = node;
     const mayBelong = isVariable(machine) || (Boolean(machineId) && machine === machineId);
     const tables = node.type === STEP_TYPE ? "" : JSON.stringify([values, switches]);
-    return mayBelong && [machine, name, input, output, bus, tables].some(isVariable);
+    return mayBelong && [machine, name, input, output, bus, profile, tables].some(isVariable);
   });
 }
 
@@ -95,7 +104,7 @@ export function inputsOf(machineId: string): Offer[] {
   const terminals = axesOf(machineId)
     .filter(isOn)
     .flatMap((axis) => {
-      const choices = axis.name ? typeOf(axis.type)?.terminals : undefined;
+      const choices = axis.name ? capabilitiesOf(axis)?.terminals : undefined;
       return (choices ?? []).map((terminal) => ({
         name: `${axis.name ?? ""}.${terminal}`,
         origin: axis.type,
@@ -105,14 +114,11 @@ export function inputsOf(machineId: string): Offer[] {
 }
 
 /** What an axis can name: its terminals, and the inputs of its machine. Each is followed by its inverse. */
-export function inputsFor({
-  type,
-  name,
-  machine,
-}: Pick<EditorNode, "type" | "name"> & { machine?: unknown }): string[] {
+export function inputsFor(axis: Values & Pick<EditorNode, "type" | "name">): string[] {
+  const { name, machine } = axis;
   const others = typeof machine === "string" && machine ? inputsOf(machine).map((offer) => offer.name) : [];
   const names = [
-    ...(typeOf(type)?.terminals ?? []),
+    ...(capabilitiesOf(axis)?.terminals ?? []),
     ...others.filter((each) => !each.startsWith(`${name ?? ""}.`)),
   ];
   return names.flatMap((each) => [each, `!${each}`]);
@@ -123,7 +129,7 @@ export function problemWithInput(given: string, user: Parameters<typeof inputsFo
   const { name } = parseInputName(given);
   const terminals = allNodes()
     .filter((node) => node.machine === user.machine && isOn(node))
-    .flatMap((node) => (typeOf(node.type)?.terminals ?? []).map((each) => `${deviceName(node)}.${each}`));
+    .flatMap((node) => (capabilitiesOf(node)?.terminals ?? []).map((each) => `${deviceName(node)}.${each}`));
   const own = inputsFor(user).flatMap((each) => [each, `${user.name ?? ""}.${each}`]);
   const isKnown =
     isVariable(name) ||
@@ -149,7 +155,7 @@ export function namesFrom(node: EditorNode): string[] {
     ...(levels ?? []).map(({ name }) => name),
     ...(isSimulated(node) ? (rowsIn(node.switches) ?? []) : []).map(({ input }) => input),
   ]);
-  return names.filter((name) => !findName(typeOf(node.type)?.terminals ?? [], name));
+  return names.filter((name) => !findName(capabilitiesOf(node)?.terminals ?? [], name));
 }
 
 function plainNames(names: readonly unknown[]): string[] {

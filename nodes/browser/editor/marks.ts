@@ -23,6 +23,13 @@ export function refreshMarks(): void {
 
 /** A change to one node may break or mend any other. */
 export function watchMarks(): void {
-  for (const event of ["nodes:add", "nodes:remove", "nodes:change", "flows:change"])
+  for (const event of [
+    "nodes:add",
+    "nodes:remove",
+    "nodes:change",
+    "flows:change",
+    "links:add",
+    "links:remove",
+  ])
     RED.events.on(event, refreshMarks);
 }

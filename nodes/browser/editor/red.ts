@@ -1,11 +1,10 @@
 /** The parts of Node-RED's editor that these nodes use. */
 
 import { commandsOf } from "../../../lib/axis/commands/table";
-import type { Capabilities } from "../../../lib/axis/drive";
 import type { CommandTable } from "../../../lib/common/arguments";
 import { type Catalogue, inWords, type Phrase } from "../../../lib/common/text";
 import type { Fields } from "../../settings/field";
-import { CAPABILITIES } from "./drives";
+import { capabilitiesOf } from "./drives";
 
 export interface EditorNode {
   readonly id: string;
@@ -46,13 +45,11 @@ export interface NodeDefinition {
 }
 
 /** A node type. The build takes its fields from the runtime's descriptions. */
-export interface NodeType extends Partial<
-  Pick<Capabilities, "lacks" | "terminals" | "outputs" | "sensors" | "parameters" | "rampRange">
-> {
+export interface NodeType {
   readonly type: string;
   readonly isConfig: boolean;
   readonly fields: Fields;
-  /** The commands of a device type, including those in `lacks`. */
+  /** The commands of a device type, including those that its drives lack. */
   readonly commands?: CommandTable;
 }
 
@@ -78,6 +75,11 @@ declare global {
       id(): string;
       import(nodes: readonly object[], options: Readonly<Record<"markChanged" | "reimport", boolean>>): void;
       remove(id: string): { readonly links: readonly Readonly<Record<"source" | "target", EditorNode>>[] };
+      /** With 0, gives the wires that leave the node. */
+      getNodeLinks(
+        id: string,
+        side: 0,
+      ): readonly { readonly sourcePort: number; readonly target: EditorNode }[];
       addLink(link: object): void;
       dirty(isDirty?: boolean): boolean;
     };
@@ -133,8 +135,8 @@ export function isOn({ d, z = "" }: EditorNode): boolean {
 }
 
 export const TYPES = MOTION.types.map((type): NodeType => {
-  const capabilities = CAPABILITIES.find(({ vendor }) => vendor === type.type);
-  return capabilities ? { ...capabilities, ...type, commands: commandsOf(capabilities) } : type;
+  const capabilities = capabilitiesOf(type);
+  return capabilities ? { ...type, commands: commandsOf(capabilities) } : type;
 });
 
 export function typeOf(name: string | undefined): NodeType | undefined {

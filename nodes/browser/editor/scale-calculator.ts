@@ -1,7 +1,7 @@
 import { parseNumber } from "../../../lib/common/numbers";
 import { parseProduct } from "../../settings/arithmetic";
 import type { Form } from "./form";
-import { formRow, option, unitLabel } from "./parts";
+import { formRow, hint, option, unitLabel } from "./parts";
 import { text } from "./red";
 
 /** What one turn of the output moves is the product of a mechanism's `sizes` and `factors`. */
@@ -32,7 +32,14 @@ export function addScaleCalculator(scale: JQuery, form: Form): void {
     ]),
   );
   const rows = [...inputs].map(([name, input]) => formRow(`scale.${name}.label`, input, unitLabel()).hide());
-  scale.closest(".form-row").before(formRow("scale.label", kind, unitLabel()), ...rows);
+  const calculator = $('<div class="motion-needs-position">').append(
+    formRow("scale.label", kind, unitLabel()),
+    rows,
+  );
+  scale
+    .closest(".form-row")
+    .before(calculator)
+    .append(hint("scale.noPosition").addClass("motion-tip motion-lacks-position"));
 
   const mechanism = (): Mechanism | undefined =>
     Object.entries(MECHANISMS).find(([name]) => name === kind.val())?.[1];

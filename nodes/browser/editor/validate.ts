@@ -4,7 +4,10 @@ import { findName } from "../../../lib/common/names";
 import { parseNumber } from "../../../lib/common/numbers";
 import { t } from "../../../lib/common/text";
 import { MODE_NAMES, MODES } from "../../../lib/protocols/robomodule/modes";
+import { profileOf } from "../../axis/profile/read";
+import { POSITION_SETTINGS } from "../../axis/settings";
 import { switchesOf } from "../../axis/switches";
+import { CYCLE_TYPE } from "../../machine/settings";
 import { IO_TYPE, NEEDS_TCP, specsOf } from "../../modbus-io/settings";
 import {
   type Field,
@@ -18,16 +21,26 @@ import {
   type Value,
 } from "../../settings/field";
 import { clashOf, switchMateOf } from "./clashes";
+import { capabilitiesOf } from "./drives";
 import type { Form } from "./form";
+import { problemWithLoop } from "./loop";
 import { findOutput, isSimulated, outputsFrom, problemWithInput } from "./machine";
+import { problemWithPermit } from "./permit-problems";
 import { isOn, text, worded } from "./red";
 
-function describe({ problem, cell }: Problem, given: unknown): string | undefined {
+export function describe({ problem, cell }: Problem, given: unknown): string | undefined {
   if (problem === "variable") return undefined;
   const key = /\d,\d/.test(JSON.stringify(cell?.given ?? given)) ? "comma" : "wanted";
   const fault =
     problem === "required" ? text("problem.required") : text(`problem.${key}`, { wanted: worded(problem) });
   return cell ? text("problem.cell", { row: cell.row, column: text(`column.${cell.column}`), fault }) : fault;
+}
+
+/** Whether a setting needs a position, and the node's drive has none. */
+export function isUseless(form: Form, name: string): boolean {
+  return (
+    findName(POSITION_SETTINGS, name) !== undefined && capabilitiesOf(form.draft)?.speedUnit !== undefined
+  );
 }
 
 /** Checks a setting as the runtime does, but accepts a variable, which can be set by the time that the flow runs. */
@@ -36,13 +49,19 @@ export function problemWith(form: Form, name: string, field: Field, given: unkno
   const value = readField(field, given, form.othersOf(field));
   if (isProblem(value)) return describe(value, given);
 
+  if (value !== field.default && isUseless(form, name)) return text("problem.noPosition");
   const hasSpan = ["min", "max"].every((limit) => !isBlank(form.value(limit)));
   const hasLimit = ["min", "max"].some((limit) => !isBlank(form.value(limit)));
   const isTooFast =
     typeof value === "number" && Math.abs(value) > (parseNumber(form.value("maxSpeed")) ?? Infinity);
   if (name === "modulo" && value !== null && hasLimit) return text("problem.modulo");
   if (["speed", "searchSpeed", "latchSpeed"].includes(name) && isTooFast) return text("problem.maxSpeed");
-  if (field.type === "number" && field.unit === "ramp" && value !== null && !form.type.rampRange)
+  if (
+    field.type === "number" &&
+    field.unit === "ramp" &&
+    value !== null &&
+    !capabilitiesOf(form.draft)?.rampRange
+  )
     return text("problem.ramp");
   if (name === "searchDistance" && value === null && !hasSpan && isBlank(form.value("modulo")))
     return text("problem.searchDistance");
@@ -50,9 +69,10 @@ export function problemWith(form: Form, name: string, field: Field, given: unkno
   if (mate) return text("problem.releaseDistance", { name: mate });
   if (["input", "output"].includes(name) && typeof value === "string" && !isPlainName(value))
     return text("problem.inputName");
-  if (name === "max" && typeof value === "number" && value <= (parseNumber(form.value("min")) ?? -Infinity)) {
-    return text("problem.limits");
-  }
+  const [min = -Infinity, max = Infinity] = ["min", "max"].map((limit) => parseNumber(form.value(limit)));
+  if (name === "max" && typeof value === "number" && value <= min) return text("problem.limits");
+  if (name === "clearance" && typeof value === "number" && (value < min || value > max))
+    return text("problem.clearance");
   const transport = RED.nodes.node(String(form.value("bus")))?.transport;
   if (
     name === "address" &&
@@ -96,9 +116,10 @@ export function remarkOn(form: Form, name: string, given: unknown): string | und
 function problemWithNames(form: Form, name: string, value: Value): string | undefined {
   const { draft, type } = form;
   const isInMachine = !isBlank(draft.machine) && draft.machine !== "_ADD_";
+  if (name === "name" && type.type === CYCLE_TYPE) return isOn(draft) ? problemWithLoop(draft) : undefined;
   if (name === "homeInput" && typeof value === "string")
     return isOn(draft) ? problemWithInput(value, draft) : undefined;
-  if (name === "interlocks")
+  if (name === "interlocks" || name === "pauseInterlocks")
     return (value as string[])
       .map((each) => problemWithInput(each, { type: "", machine: draft.id }))
       .find(Boolean);
@@ -107,10 +128,12 @@ function problemWithNames(form: Form, name: string, value: Value): string | unde
       .map(({ input }) => problemWithInput(input as string, { type: "", machine: draft.id }))
       .find(Boolean);
   try {
+    if (name === "permit" && isOn(draft)) return problemWithPermit(draft, value as string[]);
     for (const { output } of name === "lamps" ? (value as TableRow[]) : [])
       if ((findOutput(output as string, draft.id)?.safe ?? null) !== null)
         return text("problem.guardedLamp", { name: output });
     const specs = name === "values" ? specsOf(value as Parameters<typeof specsOf>[0], isInMachine) : [];
+    if (name === "profile") profileOf(value as string);
     for (const { follows } of isSimulated(draft) ? specs : []) {
       const output = follows && parseInputName(follows).name;
       if (output && !specs.some((spec) => findName([spec.name], output)))
@@ -119,7 +142,7 @@ function problemWithNames(form: Form, name: string, value: Value): string | unde
     if (name === "switches" && isSimulated(draft))
       switchesOf(
         value as Parameters<typeof switchesOf>[0],
-        type.terminals ?? [],
+        capabilitiesOf(draft)?.terminals ?? [],
         { stepsPerUnit: 1, invert: false },
         isInMachine,
       );

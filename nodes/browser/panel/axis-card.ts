@@ -1,4 +1,5 @@
 import type { Values } from "../../../lib/common/arguments";
+import { resolutionOf } from "../../../lib/axis/settings";
 import { toFixedSteps } from "../../../lib/common/numbers";
 import { allNamed } from "../../../lib/common/text";
 import type { AxisCommand, AxisLayout, AxisState, Layout } from "../../panel/api";
@@ -6,7 +7,7 @@ import { axisKey, choose, chosen } from "../choices";
 import { whileHeld } from "../hold-to-jog";
 import { typedNumber } from "../typed-number";
 import { Action, Prompt, stopButton } from "./controls";
-import { box, heading, html, labelled, numberField, say, setAll } from "./dom";
+import { box, heading, html, labelled, numberField, say, setAll } from "../dom";
 import { barOf, dialOf, type Gauge, plotOf } from "./gauges";
 import type { Link } from "./link";
 import { axisReason } from "./reasons";
@@ -35,7 +36,8 @@ export class AxisCard {
     { readOnly, isOneWay }: Layout,
     private readonly link: Link,
   ) {
-    const { name, unit, min, max, modulo } = axis;
+    const { name, min, max, modulo, hasPosition } = axis;
+    const unit = hasPosition ? axis.unit : axis.speedUnit;
     const [dial, bar] = [
       modulo === null ? undefined : dialOf(modulo),
       min === null || max === null ? undefined : barOf(min, max),
@@ -50,7 +52,10 @@ export class AxisCard {
       chosen(axisKey(this.axis, "speed")) ?? String(axis.speed),
     );
     this.#speed.addEventListener("input", () => choose(axisKey(this.axis, "speed"), this.#speed.value));
-    this.#position.setAttribute("aria-label", text("name.position", { name }));
+    this.#position.setAttribute(
+      "aria-label",
+      text(hasPosition ? "name.position" : "name.actualSpeed", { name }),
+    );
     this.root = html(
       "section",
       { class: "card", "aria-label": name },
@@ -74,7 +79,7 @@ export class AxisCard {
     this.#known = known;
     say(
       this.#position,
-      position === null ? "–" : toFixedSteps(position, this.axis.stepsPerUnit).replace("-", "−"),
+      position === null ? "–" : toFixedSteps(position, resolutionOf(this.axis)).replace("-", "−"),
     );
     say(this.#state, text(`state.${known ? state : "unknown"}`));
     say(this.#override, `${override}%`);
@@ -82,7 +87,7 @@ export class AxisCard {
     this.#prompt.note(problemText(problem) || (faults.length > 0 ? worded(allNamed(faults)) : ""));
     setAll(this.#state, { "data-state": known ? state : "unknown" });
     setAll(this.#homed, { "data-state": homed ? "homed" : this.#can("home") ? "notHomed" : "off" });
-    this.#homed.hidden = !known;
+    this.#homed.hidden = !known || !this.axis.hasPosition;
     this.#override.hidden = override === 100;
     this.#clearFault.hidden = state !== "fault";
     for (const gauge of this.#gauges) gauge.show(position);
@@ -95,7 +100,7 @@ export class AxisCard {
 
   #whyNot(command: AxisCommand): string | undefined {
     const reason = this.link.isLive && this.#known ? axisReason(command, this.axis, this.#known) : "stale";
-    return reason && text(`why.${reason}`);
+    return reason && text(`why.${reason}`, { condition: this.#known?.lacksPermit ?? "" });
   }
 
   #action(key: string, command: () => AxisCommand, act?: () => void): Action {
@@ -170,7 +175,7 @@ export class AxisCard {
   }
 
   #moveRow(): HTMLElement {
-    const { name, unit, min } = this.axis;
+    const { name, unit, speedUnit, min } = this.axis;
     const target = numberField(text("name.target", { name }));
     const go = this.#action(
       "moveTo",
@@ -192,7 +197,7 @@ export class AxisCard {
     const forTarget = [labelled(text("target", { unit }), target), (min ?? -1) < 0 && sign, go.root];
     return box(
       "move",
-      this.#can("jog") && labelled(text("speed", { unit }), this.#speed),
+      this.#can("jog") && labelled(text("speed", { speedUnit }), this.#speed),
       ...(this.#can("moveTo") ? forTarget : []),
     );
   }

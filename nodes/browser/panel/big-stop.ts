@@ -1,5 +1,5 @@
 import { stopButton } from "./controls";
-import { box } from "./dom";
+import { box } from "../dom";
 import { text } from "./texts";
 
 /** This event goes to all panels of a page, each of which has its own copy of this script. */

@@ -1,4 +1,4 @@
-import { box, html, say, setAll } from "./dom";
+import { box, html, say, setAll } from "../dom";
 import { text } from "./texts";
 
 const HINT_MS = 4000;
@@ -31,21 +31,28 @@ export class Prompt {
     this.#timer = setTimeout(() => this.clear(), HINT_MS);
   }
 
-  /** A dialog would cover the stop, so the question is inline. The focus goes to the answer that does nothing. */
-  ask(question: string, onYes: () => void): void {
-    const [yes, no] = [
-      html("button", { type: "button", class: "primary" }, text("yes")),
-      html("button", { type: "button" }, text("cancel")),
-    ];
+  /** Takes a hint back that is no longer true. */
+  withdraw(message: string): void {
+    if (this.#passing.textContent === message) this.clear();
+  }
+
+  /**
+   * A dialog would cover the stop, so the question is inline. The focus goes to the answer that does nothing. `answers`
+   * has what each of the other answers does, by its caption.
+   */
+  ask(question: string, answers: (() => void) | Readonly<Record<string, () => void>>): void {
+    const acts = Object.entries(typeof answers === "function" ? { [text("yes")]: answers } : answers);
+    const buttons = acts.map(([caption]) => html("button", { type: "button", class: "primary" }, caption));
+    const no = html("button", { type: "button" }, text("cancel"));
     const asker = (this.root.getRootNode() as ShadowRoot).activeElement as HTMLElement | null;
     const close = (): void => {
       this.clear();
       asker?.focus({ preventScroll: true });
     };
-    for (const each of [yes, no]) each.addEventListener("click", close);
-    yes.addEventListener("click", onYes);
+    for (const each of [...buttons, no]) each.addEventListener("click", close);
+    for (const [index, [, act]] of acts.entries()) buttons[index]?.addEventListener("click", act);
     this.clear();
-    this.#passing.append(box("question", html("span", {}, question), yes, no));
+    this.#passing.append(box("question", html("span", {}, question), ...buttons, no));
     no.focus({ preventScroll: true });
     this.root.scrollIntoView({ block: "nearest" });
   }
@@ -59,6 +66,8 @@ export class Prompt {
 /** A button that stays in reach of finger and keyboard while it cannot act, so that it can say why. */
 export class Action {
   readonly root: HTMLButtonElement;
+  /** The reason that the last press was given. */
+  #told: string | undefined;
 
   constructor(
     caption: string,
@@ -74,7 +83,7 @@ export class Action {
 
   /** Shows the reason if the button cannot act. */
   allows(): boolean {
-    const reason = this.whyNot();
+    const reason = (this.#told = this.whyNot());
     if (reason === undefined) this.prompt.clear();
     else this.prompt.hint(reason);
     return reason === undefined;
@@ -82,6 +91,10 @@ export class Action {
 
   update(caption?: string): void {
     const reason = this.whyNot();
+    if (this.#told !== undefined && reason === undefined) {
+      this.prompt.withdraw(this.#told);
+      this.#told = undefined;
+    }
     setAll(this.root, { "aria-disabled": String(reason !== undefined), title: reason ?? "" });
     if (caption !== undefined) say(this.root, caption);
   }

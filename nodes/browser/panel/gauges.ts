@@ -1,6 +1,6 @@
 import { clamp } from "../../../lib/common/numbers";
 import type { AxisLayout } from "../../panel/api";
-import { box, html, setAll, svg } from "./dom";
+import { box, html, setAll, svg } from "../dom";
 
 const PLOT_MS = 30_000;
 const [PLOT_WIDTH, PLOT_HEIGHT] = [300, 40];

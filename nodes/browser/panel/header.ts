@@ -1,7 +1,7 @@
 import type { Answer, PanelCommand, Picture } from "../../panel/api";
 import { levelOf } from "../levels";
 import { Action, Prompt } from "./controls";
-import { box, html, say, setAll } from "./dom";
+import { box, html, say, setAll } from "../dom";
 import type { Link } from "./link";
 import { panelReason } from "./reasons";
 import { problemText, text, worded } from "./texts";
@@ -97,7 +97,7 @@ export class MachineBar {
       say(this.#percent, `${override}%`);
     }
     const own =
-      answer && !isAboutPoints(answer) && !["setOutput", "simulate"].includes(answer.command)
+      answer && ["stop", "override", ...this.#actions.keys()].includes(answer.command)
         ? problemText(answer)
         : "";
     this.#prompt.note([own, ...layout.missing.map(worded)].filter(Boolean).join("\n"));

@@ -1,24 +1,23 @@
 /** The panel as a page shows it, whichever dashboard that is. */
 
-import type { Values } from "../../../lib/common/arguments";
 import type { Layout, Picture } from "../../panel/api";
 import { guardPresses } from "../presses";
-import { AxisCard } from "./axis-card";
+import { AutoView } from "./auto-view";
 import { BigStop } from "./big-stop";
-import { box, html, say, setAll } from "./dom";
-import { MachineBar } from "./header";
+import { box, html, say, setAll } from "../dom";
+import { HistoryView } from "./history-view";
 import { Link, type Socket } from "./link";
-import { PointsCard } from "./points-card";
-import { type Summary, summaryOf } from "./summary";
-import { SwitchCard } from "./switch-card";
+import { ManualView } from "./manual-view";
+import { ProductView } from "./product-view";
+import { type Summary, summaryOf, wordOf } from "./summary";
 import { LANGUAGE, text } from "./texts";
 
 /** The build defines this constant. */
 declare const STYLE: string;
 
 const THEME_MS = 1000;
-/** The width includes the space between cards. */
-const CARD_WIDTH = 290;
+
+type ViewName = "auto" | "manual" | "product" | "history";
 
 class Panel {
   readonly root: HTMLElement;
@@ -33,28 +32,39 @@ class Panel {
     this.#headline,
     this.#advice,
   );
-  readonly #body = box("body");
-  readonly #cards = box("cards");
-  readonly #cover = html("button", { type: "button", class: "cover" }, html("span", {}, text("changed")));
+  readonly #tabs = html("div", { class: "tabs", role: "tablist" });
   readonly #stop: BigStop;
-  readonly #resizes = new ResizeObserver(() => this.#balance());
-  #parts: { layout: string; cards: AxisCard[]; others: (MachineBar | PointsCard | SwitchCard)[] } | undefined;
+  readonly #resizes = new ResizeObserver(() => this.#manual.balance(this.root.clientWidth));
+  readonly #manual: ManualView;
+  readonly #history: HistoryView;
+  readonly #product: ProductView;
+  #auto: AutoView | undefined;
   #layout: Layout | undefined;
-  #shownCards = "";
-  #knownCards: string | undefined;
+  /** What the view Auto has been made for. */
+  #built = "";
+  #offered: readonly ViewName[] = [];
+  /** The page opens on the first view, and only the operator changes that. */
+  #chosen: ViewName | undefined;
 
   constructor(socket: Socket) {
     const stop = (): void => this.#link.send("stop");
     this.#link = new Link(socket, () => this.#show());
     this.#stop = new BigStop(stop);
+    this.#manual = new ManualView(this.#link);
+    this.#history = new HistoryView(this.#link);
+    this.#product = new ProductView(this.#link);
     const top = box("top", this.#summary, this.#stop.root);
     this.#resizes.observe(top);
-    this.root = html("div", { class: "panel", lang: LANGUAGE }, top, this.#body);
+    this.root = html(
+      "div",
+      { class: "panel", lang: LANGUAGE },
+      top,
+      this.#tabs,
+      this.#manual.root,
+      this.#history.root,
+    );
+    this.#history.root.hidden = true;
     guardPresses(this.root, ".stop");
-    this.#cover.addEventListener("click", () => {
-      this.#knownCards = this.#shownCards;
-      this.#showCover();
-    });
     this.root.addEventListener(
       "keydown",
       ({ key, isComposing }) => key === "Escape" && !isComposing && stop(),
@@ -68,68 +78,78 @@ class Panel {
     this.#link.close();
   }
 
-  /** Evens out the rows: six cards where four fit go three and three. */
-  #balance(): void {
-    const count = this.#cards.querySelectorAll(".card").length;
-    const rows = Math.ceil(count / Math.max(1, Math.floor(this.root.clientWidth / CARD_WIDTH)));
-    this.#cards.style.setProperty("--columns", String(Math.ceil(count / rows) || 1));
-  }
-
   #show(): void {
     const { picture, isLive, hasOpenStop, isShutOut } = this.#link;
+    if (picture && picture.layout !== this.#layout) this.#build(picture);
+    if (picture) this.#offerViews(picture);
+    const view = this.#offered.find((name) => name === this.#chosen) ?? this.#offered[0];
+    const auto = view === "manual" ? undefined : this.#auto;
     const key = hasOpenStop ? "openStop" : isShutOut ? "shutOut" : picture ? "stale" : "connecting";
-    const { state, headline, advice }: Summary =
+    const summary: Summary =
       picture && isLive && !hasOpenStop
-        ? summaryOf(picture)
-        : { state: key, headline: text(`headline.${key}`), advice: text(`advice.${key}`) };
-    setAll(this.#summary, { "data-state": state });
-    say(this.#title, picture?.layout.title ?? "");
-    say(this.#headline, headline);
-    say(this.#advice, advice);
+        ? summaryOf(picture, auto?.chosen)
+        : { state: key, key, headline: text(`headline.${key}`), advice: text(`advice.${key}`) };
+    setAll(this.#summary, { "data-state": summary.state });
+    say(this.#title, [picture?.layout.title, picture?.machine?.product].filter(Boolean).join(" · "));
+    say(this.#headline, (view === "auto" ? wordOf(summary) : undefined) ?? summary.headline);
+    say(this.#advice, summary.advice);
     if (!picture) return;
-    if (picture.layout !== this.#layout) this.#build(picture);
-    for (const part of this.#parts?.others ?? []) part.show(picture, isLive);
-    for (const [index, card] of this.#parts?.cards.entries() ?? [])
-      card.show(
-        isLive ? picture.states[index] : undefined,
-        isLive ? (picture.positions[index] ?? null) : null,
-      );
+    for (const [index, tab] of [...this.#tabs.children].entries())
+      setAll(tab, { "aria-selected": String(this.#offered[index] === view) });
+    for (const [name, each] of Object.entries({
+      auto: this.#auto,
+      manual: this.#manual,
+      history: this.#history,
+      product: this.#product,
+    }))
+      each?.root.toggleAttribute("hidden", name !== view);
+    this.#auto?.show(picture, summary, isLive);
+    this.#manual.show(picture, isLive);
+    if (view === "product") this.#product.show(picture, isLive);
+    else this.#product.leave();
+    if (view === "history" && isLive) this.#history.show(picture);
   }
 
-  /** The same layout comes again whenever a page joins, which must end no jog and empty no field. */
   #build(picture: Picture): void {
-    const { axes, outputs, simulated, readOnly, isOneWay } = (this.#layout = picture.layout);
-    const layout = JSON.stringify([axes, outputs, simulated, readOnly, isOneWay, picture.machine !== null]);
-    if (layout === this.#parts?.layout) return;
-    const bar = new MachineBar(picture, this.#link);
-    const cards = axes.map((axis) => new AxisCard(axis, picture.layout, this.#link));
-    const speeds = (): Values => Object.fromEntries(cards.map((card) => [card.axis.id, card.speed]));
-    const hasPoints = axes.length > 1 || (axes.length > 0 && picture.points && !readOnly);
-    const others = [
-      ...(hasPoints ? [new PointsCard(picture, this.#link, speeds)] : []),
-      ...(outputs.length > 0 ? [new SwitchCard("setOutput", outputs, readOnly, this.#link)] : []),
-      ...(simulated.length > 0 ? [new SwitchCard("simulate", simulated, readOnly, this.#link)] : []),
-    ];
+    const { cycles, readOnly, isOneWay } = (this.#layout = picture.layout);
+    const built = JSON.stringify([cycles, readOnly]);
     this.#stop.root.hidden = isOneWay;
-    this.#parts = { layout, cards, others: [bar, ...others] };
-    this.#cards.replaceChildren(...[...cards, ...others].map(({ root }) => root), this.#cover);
-    this.#body.replaceChildren(bar.root, this.#cards);
-    this.#balance();
-    this.#shownCards = readOnly
-      ? ""
-      : JSON.stringify([axes.map(({ id, commands }) => [id, commands]), outputs, simulated]);
-    if (axes.length + outputs.length > 0) this.#knownCards ??= this.#shownCards;
-    this.#showCover();
+    this.#manual.build(picture);
+    this.#manual.balance(this.root.clientWidth);
+    // A cycle that is away for a deploy must not put the jog buttons under the operator's finger.
+    if (built === this.#built || (this.#auto && cycles.length === 0)) return;
+    this.#built = built;
+    this.#auto?.root.remove();
+    this.#auto = cycles.length > 0 ? new AutoView(picture.layout, this.#link) : undefined;
+    if (this.#auto) this.root.append(this.#auto.root);
   }
 
-  /** After a deploy, another axis's button may lie under the finger. So changed cards are covered until they are tapped. */
-  #showCover(): void {
-    const isCovered = this.#shownCards !== (this.#knownCards ?? this.#shownCards);
-    this.#cover.hidden = !isCovered;
-    for (const control of this.#cards.querySelectorAll<HTMLElement>(
-      ".card :is(button, input, select):not(.stop)",
-    ))
-      control.inert = isCovered;
+  #offerViews({ machine, layout, points }: Picture): void {
+    const has = {
+      auto: this.#auto !== undefined,
+      manual: true,
+      product: Boolean(points?.products.length),
+      // A page that can send nothing cannot ask for the history.
+      history: machine !== null && !layout.isOneWay,
+    };
+    const offered = (Object.keys(has) as ViewName[]).filter((name) => has[name]);
+    if (String(offered) === String(this.#offered)) return;
+    this.#offered = offered;
+    if (has.product) this.root.append(this.#product.root);
+    this.#tabs.replaceChildren(
+      ...(this.#offered.length > 1 ? this.#offered : []).map((name) => this.#tab(name)),
+    );
+    this.#chosen ??= this.#offered[0];
+  }
+
+  #tab(name: ViewName): HTMLElement {
+    const caption = text(name === "manual" && !this.#auto ? "view.controls" : `view.${name}`);
+    const tab = html("button", { type: "button", role: "tab" }, caption);
+    tab.addEventListener("click", () => {
+      this.#chosen = name;
+      this.#show();
+    });
+    return tab;
   }
 }
 

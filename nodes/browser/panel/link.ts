@@ -1,7 +1,9 @@
 import type { Values } from "../../../lib/common/arguments";
+import type { HistoryQuery } from "../../machine/shown-cycle";
 import {
   type AxisCommand,
   type Frame,
+  type HistoryPage,
   type PageRequest,
   type PanelCommand,
   PASS_ROUTE,
@@ -28,6 +30,8 @@ export interface Socket {
 export class Link {
   /** Missing until the first whole picture. The picture is kept while the page is stale. */
   picture: Picture | undefined;
+  /** The last answer to any page's `askHistory`. */
+  history: HistoryPage | undefined;
   readonly #page = Math.random().toString(36).slice(2);
   readonly #timer = setInterval(() => this.#check(), CHECK_MS);
   readonly #unlisten: () => void;
@@ -51,6 +55,11 @@ export class Link {
     this.#stops = new OpenStops(socket.id, (stop) => socket.send(stop));
     this.#unlisten = socket.listen((frame) => this.#hear(frame));
     this.#watch();
+  }
+
+  /** The id of the panel's node. */
+  get id(): string {
+    return this.socket.id;
   }
 
   get isLive(): boolean {
@@ -83,6 +92,10 @@ export class Link {
     else this.socket.send(request);
   }
 
+  askHistory(query: HistoryQuery): void {
+    this.socket.send({ kind: "history", ...query });
+  }
+
   close(): void {
     clearInterval(this.#timer);
     this.#unlisten();
@@ -100,6 +113,7 @@ export class Link {
     this.#isWhole = isComplete || (this.#isWhole && isSameRun && number === (this.#last?.number ?? NaN) + 1);
     this.#last = frame;
     if (this.#isWhole) this.picture = { ...this.picture, ...parts } as Picture;
+    this.history = frame.history ?? this.history;
     if (parts.stops) this.#stops.acknowledge(parts.stops);
     if (!isSameRun) this.#passAskedAt = -Infinity;
     if (this.#lacksPass) void this.#fetchPass(run);

@@ -3,19 +3,20 @@ import { shorten } from "../../../lib/common/names";
 import { parseNumber } from "../../../lib/common/numbers";
 import { keyOf, parsePointName } from "../../../lib/common/point-name";
 import type { Text } from "../../../lib/common/text";
-import { type PointList, positionOf } from "../../../lib/machine/points/table";
+import { positionOf } from "../../../lib/machine/points/entries";
+import { NO_POINTS, type PointList, withTaken } from "../../../lib/machine/points/listing";
 import type { Picture } from "../../panel/api";
 import { choose, chosen } from "../choices";
-import { entryNamed, taught, warningsOf } from "../point-warnings";
+import { PointMap } from "../map";
+import { entryNamed, firstPlaceOf, isCommon, patternNamed, taught, warningsOf } from "../point-warnings";
 import { Action, Prompt } from "./controls";
-import { box, html, labelled, numberField } from "./dom";
+import { box, html, labelled, numberField } from "../dom";
 import { isAboutPoints, whyNotAll } from "./header";
 import type { Link } from "./link";
-import { PointMap } from "./map";
 import { problemText, text, worded } from "./texts";
 
 const NAME_LENGTH = 28;
-const NONE = { points: [], grids: [], more: 0, flaw: null };
+const NONE = { ...NO_POINTS, more: 0, flaw: null };
 
 /** The map, and going to and teaching the machine's points. */
 export class PointsCard {
@@ -36,13 +37,15 @@ export class PointsCard {
   /** The time of the last answer that the card has seen. Missing before its first picture. */
   #answered: { readonly time: number | undefined } | undefined;
   #list: NonNullable<Picture["points"]> = NONE;
+  /** The parts of the picture that the list was made from. */
+  #seen: Partial<Picture> = {};
 
   constructor(
     { layout, points }: Picture,
     private readonly link: Link,
     private readonly speeds: () => Values,
   ) {
-    const [x, y] = layout.axes;
+    const [x, y] = layout.axes.filter(({ hasPosition }) => hasPosition);
     this.#key = `${layout.axes.map(({ id }) => id).join()} point`;
     const action = (command: "goTo" | "teach", act: () => void): Action =>
       new Action(
@@ -52,7 +55,10 @@ export class PointsCard {
         () => this.#whyNot(command),
         act,
       );
-    this.#map = x && y && new PointMap([x, y], (name, cell) => this.#choose(name, cell));
+    this.#map =
+      x &&
+      y &&
+      new PointMap([x, y], text("map", { x: x.name, y: y.name }), (name, cell) => this.#choose(name, cell));
     this.#actions = [action("goTo", () => this.#goTo()), action("teach", () => this.#teach())];
     for (const input of [this.#choice, this.#cell, this.#name])
       input.addEventListener("input", () => this.#showChoice());
@@ -70,9 +76,13 @@ export class PointsCard {
     );
   }
 
-  show({ points, positions, answer }: Picture, isLive: boolean): void {
-    if (points && points !== this.#list) this.#showList(points);
-    const [x = null, y = null] = isLive ? positions : [];
+  show({ layout, points, taken, positions, answer }: Picture, isLive: boolean): void {
+    if (points && (points !== this.#seen.points || taken !== this.#seen.taken))
+      this.#showList(withTaken(points, taken));
+    this.#seen = { points, taken };
+    const [x = null, y = null] = isLive
+      ? positions.filter((_, index) => layout.axes[index]?.hasPosition)
+      : [];
     this.#map?.showPosition(x, y);
     for (const action of this.#actions) action.update();
     const own = answer && isAboutPoints(answer) ? answer : null;
@@ -89,16 +99,18 @@ export class PointsCard {
     return this.#choice.value || (parsePointName(this.#name.value) ?? "");
   }
 
-  get #isGrid(): boolean {
-    return this.#list.grids.some(({ name }) => name === this.#choice.value);
+  get #hasCells(): boolean {
+    return patternNamed(this.#list, this.#choice.value) !== undefined;
   }
 
   /** The last choice, whose value is empty, stands for a new point. */
   #showList(list: NonNullable<Picture["points"]>): void {
-    const names = [...list.points, ...list.grids].map(({ name }) => name);
+    const names = [...list.points, ...list.grids, ...list.lists].map(({ name }) => name);
     const wanted = this.#list === NONE ? (chosen(this.#key) ?? names[0] ?? "") : this.#target;
     const isSame =
       JSON.stringify([...names, ""]) === JSON.stringify([...this.#choice.options].map(({ value }) => value));
+    // A question was about the product that was selected then.
+    const keepsQuestion = isSame && list.product === this.#list.product;
     this.#list = list;
     if (!isSame) {
       this.#choice.replaceChildren(
@@ -108,12 +120,12 @@ export class PointsCard {
       this.#choice.value = names.find((name) => keyOf(name) === keyOf(wanted)) ?? "";
       if (this.#choice.value) this.#name.value = "";
     }
-    const notes = list.grids.flatMap(({ name, taken }) =>
+    const notes = [...list.grids, ...list.lists].flatMap(({ name, taken }) =>
       taken === null ? text("unknownCells", { name }) : [],
     );
     if (list.more > 0) notes.push(text("more", { count: list.more }));
     this.#listNote = list.flaw ? worded(list.flaw) : notes.join(" ");
-    this.#showChoice(isSame);
+    this.#showChoice(keepsQuestion);
   }
 
   #choose(name: string, cell: number | undefined): void {
@@ -126,17 +138,15 @@ export class PointsCard {
     const { value } = this.#choice;
     if (value) choose(this.#key, value);
     if (!keepsQuestion) this.#prompt.clear();
-    this.#cell.parentElement?.toggleAttribute("hidden", !this.#isGrid);
+    this.#cell.parentElement?.toggleAttribute("hidden", !this.#hasCells);
     this.#name.parentElement?.toggleAttribute("hidden", value !== "");
-    this.#map?.showPoints(this.#list, value, this.#isGrid ? parseNumber(this.#cell.value) : undefined);
+    this.#map?.showPoints(this.#list, value, this.#hasCells ? parseNumber(this.#cell.value) : undefined);
   }
 
   #whyNot(command: "goTo" | "teach"): string | undefined {
-    const { value } = this.#choice;
-    const { points, grids } = this.#list;
-    const first = grids.find(({ name }) => name === value)?.corners[0] ?? value;
-    const point = entryNamed(points, first);
-    if (command === "teach" && entryNamed(grids, this.#target)) return text("why.grid");
+    const point = firstPlaceOf(this.#list, this.#choice.value);
+    if (command === "teach" && patternNamed(this.#list, this.#target))
+      return text(entryNamed(this.#list.grids, this.#target) ? "why.grid" : "why.list");
     if (!point && (command === "goTo" || parsePointName(this.#name.value) === undefined))
       return text(`why.${command}`);
     return whyNotAll(this.link, command, (axis, { homed }) =>
@@ -148,7 +158,7 @@ export class PointsCard {
     this.link.send("goTo", {
       point: this.#choice.value,
       speeds: this.speeds(),
-      ...(this.#isGrid && { cell: this.#cell.value }),
+      ...(this.#hasCells && { cell: this.#cell.value }),
     });
   }
 
@@ -160,12 +170,12 @@ export class PointsCard {
     const warningsNow = (): string[] =>
       this.link.picture ? warningsOfTeach(name, this.link.picture, this.#list).map(worded) : [];
     const warnings = warningsNow();
-    const teach = (): void => {
+    const teach = (common?: true): void => {
       if (!this.#actions[1]?.allows()) return;
       // The axes may have moved while the question was open.
       if (String(warningsNow()) !== String(warnings)) this.#teach();
       else {
-        this.link.send("teach", { point: name, overwrite: mayExist });
+        this.link.send("teach", { point: name, overwrite: mayExist, common });
         this.#prompt.hint(text("saving"));
       }
     };
@@ -173,7 +183,12 @@ export class PointsCard {
     else
       this.#prompt.ask(
         [text(mayExist ? "ask.teach" : "ask.teachNew", { name }), ...warnings].join(" "),
-        teach,
+        isCommon(this.#list, name)
+          ? {
+              [text("only", { product: this.#list.product ?? "" })]: () => teach(),
+              [text("forAll")]: () => teach(true),
+            }
+          : () => teach(),
       );
   }
 }

@@ -4,7 +4,7 @@ import type { Picture } from "../../panel/api";
 import { buttonsOf, isLockedOut, levelOf } from "../levels";
 import { typedNumber } from "../typed-number";
 import { Action, Prompt } from "./controls";
-import { box, heading, html, numberField, say, setAll } from "./dom";
+import { box, heading, html, numberField, say, setAll } from "../dom";
 import type { Link } from "./link";
 import { problemText, text } from "./texts";
 
@@ -54,8 +54,10 @@ export class SwitchCard {
       const value = (): OutputValue | undefined => fixed ?? typedNumber(field.value);
       const whyNot = (): string | undefined => {
         if (!link.isLive) return text("why.stale");
-        if (link.picture?.machine?.state === "locked" && isLockedOut(shown, value()))
-          return text("why.locked");
+        const { state, cycle, guardsOutputs } = link.picture?.machine ?? {};
+        if (command === "setOutput" && cycle && cycle.state !== "idle") return text("why.cycle");
+        if ((state === "locked" || guardsOutputs) && isLockedOut(shown, value()))
+          return text(guardsOutputs ? "why.paused" : "why.locked");
         return value() === undefined ? text("why.value") : undefined;
       };
       const send = (): void =>

@@ -1,5 +1,6 @@
 import { type Catalogue, inWords, type Phrase } from "../../../lib/common/text";
 import type { Problem } from "../../panel/api";
+import { timeText } from "../time-text";
 
 /** The build defines these constants. `TEXTS` has each language's texts by their keys. */
 declare const TEXTS: Readonly<Record<string, Readonly<Record<string, string>>>>;
@@ -15,7 +16,5 @@ export function text(key: string, values: Readonly<Record<string, string | numbe
 }
 
 export function problemText(problem: Problem | null): string {
-  return problem
-    ? `${new Date(problem.time).toLocaleTimeString(LANGUAGE, { hour12: false })} ${worded(problem.message)}`
-    : "";
+  return problem ? `${timeText(problem.time)} ${worded(problem.message)}` : "";
 }

@@ -29,7 +29,7 @@ export class AxisView implements View {
   #problem: Phrase | null = null;
 
   constructor(private readonly axis: AxisSummary) {
-    const { unit, min, max, lacks } = axis;
+    const { unit, speedUnit, hasPosition, min, max, lacks } = axis;
     const plain = (name: string): JQuery => action(name, () => this.#send(name));
     const position = field("position").attr(
       "placeholder",
@@ -37,9 +37,18 @@ export class AxisView implements View {
     );
     this.#path = pathOf("axes", axis.id);
     this.#jog = new Jog(axis, this.#note);
-    this.#plot = new Plot(unit);
+    this.#plot = new Plot(axis);
     this.#lock = new LockNote(plain("unlock"));
     this.#search = new DriveSearch(axis, this.#note);
+
+    const forPosition = [
+      row(text("argument.position"), position, unit),
+      box(
+        "buttons",
+        action("moveTo", () => this.#send("moveTo", { position: entered(position), ...this.#jog.options })),
+        action("setPosition", () => this.#askToSet(entered(position))),
+      ),
+    ];
 
     this.root = box(
       "axis",
@@ -48,14 +57,9 @@ export class AxisView implements View {
       this.#flags,
       box("stage", this.#plot.root, this.#search.root, this.#question.root),
       box("buttons", ...BUTTONS.filter((name) => !lacks.includes(name)).map(plain)),
-      row(text("argument.speed"), this.#jog.speed, `${unit}/s`),
+      row(text("argument.speed"), this.#jog.speed, speedUnit),
       box("buttons", ...this.#jog.buttons),
-      row(text("argument.position"), position, unit),
-      box(
-        "buttons",
-        action("moveTo", () => this.#send("moveTo", { position: entered(position), ...this.#jog.options })),
-        action("setPosition", () => this.#askToSet(entered(position))),
-      ),
+      ...(hasPosition ? forPosition : []),
       box("hint").text(text(`sidebar.caution.${axis.type}`, { defaultValue: "" })),
       box("foot", this.#note.root, plain("stop").addClass("motion-stop")),
     );
@@ -82,8 +86,10 @@ export class AxisView implements View {
   #show(status: Status | undefined, lock?: Phrase | null): void {
     const { state = "unknown", position = null, speed = null } = status ?? {};
     this.#state.attr("data-state", state).text(text(`state.${state}`));
-    this.#position.text(position === null ? "–" : `${shown(position)} ${this.axis.unit}`);
-    this.#flags.empty().append(status ? flagsOf(status) : []);
+    const { hasPosition, unit, speedUnit } = this.axis;
+    const value = hasPosition ? position : speed;
+    this.#position.text(value === null ? "–" : `${shown(value)} ${hasPosition ? unit : speedUnit}`);
+    this.#flags.empty().append(status ? flagsOf(status, hasPosition) : []);
     this.#lock.show(lock);
     this.#plot.add({ position, speed });
   }
@@ -104,14 +110,14 @@ export class AxisView implements View {
   }
 }
 
-function flagsOf({ homed, override, faults, inputs }: Status): JQuery[] {
+function flagsOf({ homed, override, faults, inputs }: Status, hasPosition: boolean): JQuery[] {
   const flag = (name: string, isOn = false): JQuery => label(name, "flag").toggleClass("motion-on", isOn);
   const troubles = [
     ...faults.map((name) => worded(allNamed([name]))),
     ...(override === 100 ? [] : [`${text("argument.percent")} ${override}%`]),
   ];
   return [
-    flag(text(homed ? "sidebar.homed" : "sidebar.notHomed"), homed),
+    ...(hasPosition ? [flag(text(homed ? "sidebar.homed" : "sidebar.notHomed"), homed)] : []),
     ...troubles.map((trouble) => flag(trouble).addClass("motion-failed")),
     ...Object.entries(inputs).map(([name, isOn]) => flag(name, isOn)),
   ];

@@ -68,7 +68,7 @@ export class DriveSearch {
     const details = [model, baudRate && `${baudRate} bit/s`].filter(Boolean).join(", ");
     const row = box(
       "drive",
-      label(text("sidebar.search.found", { type, address }), "caption"),
+      label(text(`sidebar.search.${drive.choices ? "foundOther" : "found"}`, { type, address }), "caption"),
       label(details),
     );
     const isUnfit =

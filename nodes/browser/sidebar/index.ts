@@ -3,10 +3,13 @@ import { option } from "../editor/parts";
 import { text, TYPES } from "../editor/red";
 import { guardPresses } from "../presses";
 import { AxisView } from "./axis-view";
+import { CycleView } from "./cycle-view";
+import { HistoryView } from "./history-view";
 import { IoView } from "./io-view";
 import { MonitorView } from "./monitor-view";
 import { ParameterView } from "./parameter-view";
 import { box, button, guarded, Note, type View } from "./parts";
+import { ProductsView } from "./points/products-view";
 import { PointsView } from "./points/view";
 import { ScanView } from "./scan-view";
 import { getLive } from "./server";
@@ -20,7 +23,13 @@ const HIDDEN_MS = 250;
 const PAGES = {
   axis: { of: "axes", create: (subject: Subject): View => new AxisView(subject as AxisSummary) },
   points: { of: "machines", create: (subject: Subject): View => new PointsView(subject as MachineSummary) },
+  products: {
+    of: "machines",
+    create: (subject: Subject): View => new ProductsView(subject as MachineSummary),
+  },
   io: { of: "machines", create: (subject: Subject): View => new IoView(subject as MachineSummary) },
+  cycle: { of: "machines", create: (subject: Subject): View => new CycleView(subject as MachineSummary) },
+  history: { of: "machines", create: (subject: Subject): View => new HistoryView(subject as MachineSummary) },
   parameters: { of: "axes", create: (subject: Subject): View => new ParameterView(subject as AxisSummary) },
   scan: { of: "buses", create: (subject: Subject): View => new ScanView(subject as BusSummary) },
   monitor: { of: "buses", create: (subject: Subject): View => new MonitorView(subject as BusSummary) },
@@ -103,7 +112,7 @@ class Sidebar {
     const { of } = PAGES[page];
     const subjects: readonly Subject[] = this.#overview[of];
     // The pages of a bus move nothing.
-    if (of === "buses") this.#chosen.buses ??= subjects[0]?.id;
+    if (of === "buses" || (of === "machines" && subjects.length === 1)) this.#chosen[of] ??= subjects[0]?.id;
     const chosen = this.#chosen[of];
     const captions = captionsOf(subjects);
     // The sidebar waits for an axis that is away for a deploy: the buttons must not pass to another axis.

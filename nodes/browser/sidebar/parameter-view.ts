@@ -1,9 +1,8 @@
 import type { Values } from "../../../lib/common/arguments";
 import { invalid, textOf } from "../../../lib/common/errors";
 import { parseNumber } from "../../../lib/common/numbers";
-import type { Parameter } from "../../../lib/common/parameter";
 import { t } from "../../../lib/common/text";
-import type { AxisSummary } from "../../commissioning/api";
+import type { AxisSummary, ParameterTable } from "../../commissioning/api";
 import {
   actualValue,
   type Backup,
@@ -13,7 +12,7 @@ import {
   readBackup,
 } from "../../commissioning/backup";
 import { axisKey, choose, chosen } from "../choices";
-import { text, typeOf, worded } from "../editor/red";
+import { text, worded } from "../editor/red";
 import { ParameterRow } from "./parameter-row";
 import { box, button, download, filePicker, guarded, Note, type View } from "./parts";
 import { shown } from "./plot";
@@ -23,7 +22,9 @@ import { command, get, pathOf } from "./server";
 export class ParameterView implements View {
   readonly periodMs = 1000;
   readonly root = $('<fieldset class="motion-parameters">');
-  readonly #table: readonly Parameter[];
+  /** What the deployed axis had when its drive was last read. */
+  #table: ParameterTable["table"] = [];
+  #kind = "";
   readonly #list = box("list");
   readonly #note = new Note();
   readonly #warning = box("warning").attr("role", "alert");
@@ -38,8 +39,7 @@ export class ParameterView implements View {
   #isFresh = true;
 
   constructor(private readonly axis: AxisSummary) {
-    this.#table = typeOf(axis.type)?.parameters ?? [];
-    if (this.#table.length === 0) {
+    if (axis.lacks.includes("getParams")) {
       this.root.append(box("hint").text(text("sidebar.noParameters")));
       return;
     }
@@ -54,7 +54,10 @@ export class ParameterView implements View {
         "buttons",
         tool("read", () => this.#read()),
         this.#write,
-        guarded(tool("save", () => this.#save())),
+        guarded(
+          tool("save", () => this.#save()),
+          !axis.lacks.includes("saveParams"),
+        ),
       ),
       box(
         "buttons",
@@ -70,7 +73,7 @@ export class ParameterView implements View {
 
   /** Reading all parameters takes up the line, so only the first refresh reads them. */
   async refresh(): Promise<void> {
-    if (!this.#isFresh || this.#table.length === 0) return;
+    if (!this.#isFresh || this.axis.lacks.includes("getParams")) return;
     this.#isFresh = false;
     await this.#act(() => this.#read());
   }
@@ -88,8 +91,14 @@ export class ParameterView implements View {
     this.root.prop("disabled", false);
   }
 
-  #fetch(): Promise<ParameterValues> {
+  async #fetch(): Promise<ParameterValues> {
+    await this.#fetchTable();
     return get(`${pathOf("axes", this.axis.id)}/parameters`);
+  }
+
+  async #fetchTable(): Promise<void> {
+    const { kind, table } = await get<ParameterTable>(`${pathOf("axes", this.axis.id)}/parameter-table`);
+    [this.#kind, this.#table] = [kind, table];
   }
 
   /** A form that could not be read shows nothing, because its old values may be wrong. */
@@ -152,9 +161,9 @@ export class ParameterView implements View {
 
   async #save(): Promise<string> {
     if (Object.keys(this.#changes).length > 0) throw new Error(text("sidebar.unwritten"));
-    const shownBefore = makeBackup(this.axis.type, this.#table, this.#actual);
+    const shownBefore = makeBackup(this.#kind, this.#table, this.#actual);
     await this.#read();
-    if (JSON.stringify(shownBefore) !== JSON.stringify(makeBackup(this.axis.type, this.#table, this.#actual)))
+    if (JSON.stringify(shownBefore) !== JSON.stringify(makeBackup(this.#kind, this.#table, this.#actual)))
       throw new Error(text("sidebar.otherValues"));
     await this.#run("saveParams");
     return text("sidebar.saved");
@@ -162,13 +171,15 @@ export class ParameterView implements View {
 
   /** Backs up the drive's values, and not what has only been entered. */
   async #backUp(): Promise<string> {
-    const { backup, leftOut } = makeBackup(this.axis.type, this.#table, await this.#fetch());
+    const actual = await this.#fetch();
+    const { backup, leftOut } = makeBackup(this.#kind, this.#table, actual);
     const name = download(this.axis.name, "json", "application/json", `${JSON.stringify(backup, null, 2)}\n`);
     const omission = leftOut.length > 0 ? text("sidebar.leftOut", { names: leftOut.join(", ") }) : "";
     return `${text("sidebar.backedUp", { name })} ${omission}`;
   }
 
   async #offerRestore(file: File): Promise<string> {
+    await this.#fetchTable();
     const backup = await this.#open(file);
     const differing = differences(backup, this.#table, await this.#fetch());
     if (differing.length === 0) return text("sidebar.same");
@@ -185,7 +196,7 @@ export class ParameterView implements View {
 
   async #open(file: File): Promise<Backup> {
     try {
-      return readBackup(new Uint8Array(await file.arrayBuffer()), this.axis.type, this.#table);
+      return readBackup(new Uint8Array(await file.arrayBuffer()), this.#kind, this.#table);
     } catch (error) {
       throw invalid(t`${textOf(error)} Nothing was written.`);
     }

@@ -2,9 +2,13 @@
 
 import { textOf } from "../../../lib/common/errors";
 import type { Phrase } from "../../../lib/common/text";
+import type { Wording } from "../cycle-texts";
 import { text, worded } from "../editor/red";
 import { typedNumber } from "../typed-number";
 import { mayWrite } from "./server";
+
+/** For the texts that the sidebar shares with the panel. */
+export const WORDING: Wording = { text: (key, values) => text(`panel.${key}`, values), worded };
 
 /** One page of the sidebar, for one axis or one bus. */
 export interface View {

@@ -1,4 +1,5 @@
 import type { Status } from "../../../lib/axis/feedback/status";
+import type { ShownSettings } from "../../../lib/axis/settings";
 import { text } from "../editor/red";
 import { box, label } from "./parts";
 
@@ -53,8 +54,8 @@ export class Plot {
   readonly #traces: readonly Trace[];
   #samples: Sample[] = [];
 
-  constructor(unit: string) {
-    this.#traces = [new Trace("position", unit), new Trace("speed", `${unit}/s`)];
+  constructor({ unit, speedUnit, hasPosition }: ShownSettings) {
+    this.#traces = [...(hasPosition ? [new Trace("position", unit)] : []), new Trace("speed", speedUnit)];
     this.root = box("plot", ...this.#traces.map(({ root }) => root));
   }
 

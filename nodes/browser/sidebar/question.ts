@@ -6,6 +6,8 @@ import { box, button, label, Note } from "./parts";
 export interface Question {
   readonly title: string;
   readonly rows?: readonly JQuery[];
+  /** Whether the question covers the whole page, apart from Stop. */
+  readonly isTall?: boolean;
   /** What the change would break, with the fields as they are now. */
   readonly warnings?: () => readonly Phrase[];
   /** Makes the change. False keeps the question open, so that nothing has to be typed again. */
@@ -23,9 +25,13 @@ export class QuestionBox {
   /** `note` tells how the page's last action has ended, which must not be taken for the answer to a new question. */
   constructor(private readonly note: Note) {}
 
+  get isOpen(): boolean {
+    return this.#open !== undefined;
+  }
+
   ask(question: Question): void {
     this.note.say("");
-    const { title, rows = [], confirm } = question;
+    const { title, rows = [], confirm, isTall = false } = question;
     const yes = button(
       "confirm",
       text("points.yes"),
@@ -35,6 +41,7 @@ export class QuestionBox {
     this.#open = question;
     this.root
       .empty()
+      .toggleClass("motion-whole", isTall)
       .append(label(title, "caption"), [...rows], box("answers", this.#warnings, box("buttons", yes, no)));
     this.refresh();
     // Only in a sidebar that is too short for its page does this scroll.
@@ -48,6 +55,6 @@ export class QuestionBox {
 
   close(): void {
     this.#open = undefined;
-    this.root.empty();
+    this.root.empty().removeClass("motion-whole");
   }
 }

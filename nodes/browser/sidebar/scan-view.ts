@@ -28,7 +28,13 @@ export class ScanView implements View {
     this.#path = `${pathOf("buses", id)}/scan`;
     // A probe may be another vendor's command, so the vendor is never chosen for the user.
     if (vendors.length > 1) this.#vendor.append(option("", text("sidebar.vendor")));
-    this.#vendor.append(vendors.map((vendor) => option(vendor))).on("change", () => void this.refresh());
+    this.#vendor
+      .append(
+        vendors.map((vendor) =>
+          option(vendor, vendor === "modbus-stepper" ? text("sidebar.anyModbus") : vendor),
+        ),
+      )
+      .on("change", () => void this.refresh());
     this.root = box(
       "scan",
       box("buttons", this.#vendor, guarded(this.#start, false), guarded(this.#cancel, false)),
@@ -56,7 +62,9 @@ export class ScanView implements View {
     const drives =
       report?.found.map((drive) => ({
         drive,
-        isAdded: hasNode(drive.type ?? report.vendor, this.bus.id, drive),
+        isAdded: (drive.choices ?? [drive.type ?? report.vendor]).some((type) =>
+          hasNode(type, this.bus.id, drive),
+        ),
       })) ?? [];
     if (JSON.stringify(drives) === this.#listed) return;
     this.#listed = JSON.stringify(drives);
@@ -77,15 +85,22 @@ export class ScanView implements View {
 
   #rowOf(vendor: string, drive: FoundDrive, isAdded: boolean): JQuery {
     const { address, model, node, baudRate } = drive;
-    const add = button("add", text("sidebar.do.add"), () => {
-      void this.#note.report(() => addNode(vendor, this.bus.id, drive));
-      add.prop("disabled", hasNode(vendor, this.bus.id, drive));
-    });
+    const { choices = [vendor] } = drive;
+    const adds = choices.map((type) =>
+      button("add", choices.length > 1 ? text("sidebar.do.addAs", { type }) : text("sidebar.do.add"), () => {
+        void this.#note.report(() => addNode(type, this.bus.id, drive));
+        for (const add of adds) add.prop("disabled", hasNode(type, this.bus.id, drive));
+      }).attr("data-type", type),
+    );
     const details = [model, baudRate && `${baudRate} bit/s`].filter(Boolean).join(", ");
     return box(
       "found",
-      box("drive", label(`${vendor} ${address}`, "caption"), label(details)),
-      (node ?? isAdded) ? label(node ?? text("sidebar.inFlow")) : guarded(add),
+      box(
+        "drive",
+        label(`${choices.length > 1 && !node ? text("sidebar.otherDevice") : vendor} ${address}`, "caption"),
+        label(details),
+      ),
+      ...((node ?? isAdded) ? [label(node ?? text("sidebar.inFlow"))] : adds.map((add) => guarded(add))),
     ).attr("data-address", address);
   }
 }

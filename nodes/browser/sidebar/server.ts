@@ -15,6 +15,8 @@ const LIVE_MS = 1500;
 /** The two clocks drift, so their difference is lowered a little with each answer. */
 const DRIFT_MS = 5;
 
+const FAILURES: Readonly<Record<number, string>> = { 401: "forbidden", 413: "tooLarge" };
+
 /** The server's clock less the page's, by the fastest answer. */
 let offsetMs = -Infinity;
 
@@ -36,9 +38,7 @@ function request<Result>(path: string, settings: JQuery.AjaxSettings): Promise<R
       })
       .fail(({ responseJSON, status }) => {
         const message = status === 400 ? (responseJSON as Failure | undefined)?.message : undefined;
-        reject(
-          new Error(worded(message ?? text(status === 401 ? "sidebar.forbidden" : "sidebar.unreachable"))),
-        );
+        reject(new Error(worded(message ?? text(`sidebar.${FAILURES[status] ?? "unreachable"}`))));
       });
   });
 }
@@ -67,7 +67,8 @@ export function post<Result>(path: string, body: Values = {}, headers = {}): Pro
 
 /** The server drops a command that comes late, unless it ends a motion or only stores points, of which there may be many. */
 export function command(path: string, name: string, values: Values = {}): Promise<CommandResult> {
-  const mayBeLate = ["stop", "lock", "setPoints"].includes(name) || values.speed === 0;
+  const mayBeLate =
+    ["stop", "lock", "pause", "setPoints", "setList", "importPoints"].includes(name) || values.speed === 0;
   return post(
     `${path}/command`,
     { command: name, ...values },

@@ -1,5 +1,7 @@
 const assert = require("node:assert/strict");
+const { forgetCalls } = require("../node-red");
 const { VENDORS } = require("../vendors");
+const { Cycles } = require("./cycles");
 const { Faults } = require("./faults");
 const { Journal } = require("./journal");
 const { Machine } = require("./machine");
@@ -13,9 +15,10 @@ const { Witness } = require("./witness");
 const PAUSES_MS = [0, 0, 0, 1, 3, 10, 20, 50, 100, 300, 900];
 /** A bus that was unplugged is open again after this time, and its devices have been asked. */
 const RETURN_MS = 8000;
-const QUIRKS = /^(sticky|stale|speedSticks|answers|feedback)/;
+const QUIRKS =
+  /^(sticky|stale|speedSticks|answers|feedback|pads|holdsAck|acknowledges|counts|startsOld|ignoresT|refusesMode|changesMode|misses|needs)/;
 
-/** Random commands, sequences, lists, stops, deploys, locks, pauses, buttons, faults and lags on a machine in Node-RED. */
+/** Random commands, sequences, lists, stops, deploys, locks, pauses, cycles, buttons, faults and lags on a machine in Node-RED. */
 class Model {
   witnesses = [];
   journal = new Journal();
@@ -32,6 +35,7 @@ class Model {
     this.traffic = new Traffic(this.machine, this.witnesses, this.check, this.journal);
     this.orders = new Orders(this.witnesses, this.random, this.machine.node("io") !== undefined);
     this.outputs = new GuardedOutputs(this);
+    this.cycles = new Cycles(this);
     this.faults = new Faults(this.machine.wires, this.witnesses, this.random);
   }
 
@@ -73,14 +77,16 @@ class Model {
       },
     );
     for (const [id, drive] of Object.entries(machine.drives)) {
-      for (const quirk of Object.keys(drive.quirks).filter((each) => QUIRKS.test(each)))
-        drive.quirks[quirk] = random.chance(0.5);
+      for (const quirk of Object.keys(drive.quirks ?? {}).filter((each) => QUIRKS.test(each)))
+        drive.quirks[quirk] =
+          random.chance(0.5) || (machine.node(id).type === "cia402" && drive.quirks[quirk]);
       witnesses.push(new Witness(machine.node(id), machine.vendorOf(id), drive, this.check));
     }
     this.outputs.start();
+    this.cycles.start();
     for (const [index, wire] of machine.wires.entries()) {
       const { type, show, isRead } = machine.vendorOf("ac"[index]);
-      wire.isModbus = type === "modbus-stepper";
+      wire.isModbus = type.startsWith("modbus");
       const isPoll = (text) => isRead(text) || (wire.isModbus && /^.. 0[12]/.test(text));
       wire.sent = {
         push: ({ data }) => isPoll(show(data)) || this.journal.note(`  bus ${index + 1}:`, show(data)),
@@ -102,13 +108,14 @@ class Model {
         [3, () => this.#deploySlowly()],
         [120, () => traffic.setEye(random.chance(0.02) ? "unknown" : random.chance(0.5))],
         [40, () => this.#feed()],
-        [40, () => this.#sendCycle()],
+        [40, () => this.#sendChain()],
+        [this.cycles.isGateOpen ? 200 : 50, () => this.cycles.act()],
         [30, () => this.#pressPanel()],
         [10, () => traffic.pressReset()],
         [12, this.stall],
         [6, () => this.#sendRetained()],
         [8, () => this.#deploy()],
-        [11, () => this.#try(random.pick(Object.keys(TRIALS)))],
+        [11, () => this.#try(random.pick([...Object.keys(TRIALS), "cycle", "cycle", "permits"]))],
       ]);
       await this.machine.clock.pass(random.pick(PAUSES_MS));
       const isDue = ({ dueAt }) => dueAt <= performance.now();
@@ -123,6 +130,7 @@ class Model {
   async finish() {
     await this.#stopEverything();
     await this.machine.clock.pass(30_000);
+    assert.equal(this.cycles.run, undefined, "a run has not ended");
     // Frames for a mode that a drive has lost with its power cannot be helped.
     for (const { drive, outages } of this.witnesses)
       if (outages === 0) assert.deepEqual(drive.misuses ?? [], []);
@@ -162,10 +170,10 @@ class Model {
   }
 
   /** Each move is sent as the one before ends, so that it starts from that one's last reading. */
-  #sendCycle(moves = this.random.between(2, 5), axis = this.random.pick(this.witnesses).id) {
+  #sendChain(moves = this.random.between(2, 5), axis = this.random.pick(this.witnesses).id) {
     const distance = this.random.between(-200, 200);
     const onEnd = ({ end }) =>
-      end === "done" && moves > 1 && queueMicrotask(() => this.#sendCycle(moves - 1, axis));
+      end === "done" && moves > 1 && queueMicrotask(() => this.#sendChain(moves - 1, axis));
     this.traffic.send(toAxis(axis, "moveBy", { distance, speed: 4000 }), { onEnd });
   }
 
@@ -208,7 +216,7 @@ class Model {
       "motion-step",
       "device",
       "device",
-      random.pick(["motion-machine", "motion-control", "motion-input", "ui-motion-panel"]),
+      random.pick(["motion-machine", "motion-control", "motion-input", "ui-motion-panel", "motion-cycle"]),
       "motion-output",
     ]);
     const node = random.pick(
@@ -224,7 +232,7 @@ class Model {
   async #deploySlowly() {
     const { machine, random, traffic } = this;
     const { id } = random.pick(this.witnesses.filter(({ node }) => node.machine));
-    const ramp = machine.vendorOf(id).ramps && { deceleration: 3000 };
+    const ramp = machine.vendorOf(id).takesRamps && { deceleration: 3000 };
     traffic.send(toAxis(id, "run", { speed: random.pick([-5000, 5000]), ...ramp }));
     await machine.clock.pass(400);
     for (let count = random.between(0, 2); count > 0; count--)
@@ -238,6 +246,7 @@ class Model {
     const { machine, traffic } = this;
     const startedAt = performance.now();
     await machine.redeploy(id, changes);
+    if (["cell", "gate"].includes(id)) this.cycles.setGate(this.cycles.isGateOpen);
     const isSlow = ["cell", "door"].includes(id) && performance.now() - startedAt > 300;
     if (isSlow) traffic.tally.slowDeploys = (traffic.tally.slowDeploys ?? 0) + 1;
     if (isSlow) traffic.holds.isLocked = true;
@@ -271,6 +280,7 @@ class Model {
   async #try(name) {
     await this.#stopEverything();
     this.traffic.setDoor(false);
+    this.cycles.setGate(false);
     await this.ask(toAxis("control", "unlock"));
     await this.ask(toAxis("control", "override", { percent: 100 }));
     for (const { id } of this.witnesses) {
@@ -278,7 +288,8 @@ class Model {
       await this.ask(toAxis(id, "enable"));
     }
     this.journal.note("trial", name);
-    if (await TRIALS[name](this)) this.trials[name] = (this.trials[name] ?? 0) + 1;
+    const witnesses = this.witnesses.filter(({ vendor }) => !vendor.isInverter);
+    if (await TRIALS[name]({ ...this, witnesses })) this.trials[name] = (this.trials[name] ?? 0) + 1;
   }
 
   async #stopEverything() {
@@ -316,7 +327,7 @@ async function runModel(type, seed, commands, onTheWay = () => {}) {
     await model.start();
     while (traffic.commands < commands) {
       await model.run(Math.min(1000, commands - traffic.commands));
-      machine.forgetCalls();
+      forgetCalls();
       onTheWay(traffic.commands);
     }
     await model.finish();
@@ -328,7 +339,10 @@ async function runModel(type, seed, commands, onTheWay = () => {}) {
   } finally {
     await machine.close();
   }
-  return { ends: { ...traffic.tally, switched: model.outputs.switched }, trials: model.trials };
+  return {
+    ends: { ...traffic.tally, ...model.cycles.tally, switched: model.outputs.switched },
+    trials: model.trials,
+  };
 }
 
 module.exports = { runModel, TYPES: Object.keys(VENDORS) };

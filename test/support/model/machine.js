@@ -8,7 +8,7 @@ const { FakeClock } = require("../clock");
 const { Flow } = require("../node-red");
 const { dashboardGroup, panel } = require("../panel");
 const { stall } = require("../stall");
-const { VENDORS } = require("../vendors");
+const { INVERTER, VENDORS } = require("../vendors");
 const { FaultyWire } = require("../wire");
 
 const LIMITS = { min: -1500, max: 2500 };
@@ -19,6 +19,8 @@ const ROTARY = { modulo: 3200, maxSpeed: 8500, pollMs: 200 };
 const SECOND_BUS = {
   vsmd: "robomodule",
   "modbus-stepper": "vsmd",
+  "modbus-axis": "vsmd",
+  cia402: "vsmd",
   hanstar: "modbus-stepper",
   robomodule: "vsmd",
 };
@@ -71,7 +73,7 @@ const HOST_HOMING = {
 
 /** An I/O module on the Modbus line, if there is one. Its input "slot" follows its output "lamp". */
 function modulesFor(types) {
-  const bus = ["first", "second"][types.indexOf("modbus-stepper")];
+  const bus = ["first", "second"][types.findIndex((type) => type.startsWith("modbus"))];
   const values = [
     { name: "lamp", table: "coil", register: 0 },
     { name: "slot", table: "discrete", register: 0, follows: "lamp" },
@@ -84,13 +86,38 @@ function modulesFor(types) {
     : [];
 }
 
+/** A cycle with a fork, a pulse and a wait. An axis that is stopped on the way back does not end it. */
+function cycleNodes() {
+  const to = (wires, aborted = []) => ({ wires: [wires, aborted] });
+  const move = (id, axis, position, wires) =>
+    step(id, "moveTo", { [axis]: { position, speed: 6000 } }, wires);
+  return [
+    {
+      id: "cycle",
+      type: "motion-cycle",
+      machine: "cell",
+      homeFirst: false,
+      wires: [["out"], ["lift"], ["sink"]],
+    },
+    { id: "sink", type: "helper", wires: [] },
+    move("lift", "c", 0, to(["cycle"])),
+    move("out", "a", 60, to(["dot", "down"])),
+    machineStep("dot", "setOutput", { output: "valve", value: true, forMs: 80 }, to([])),
+    move("down", "c", 40, to(["dwell"])),
+    machineStep("dwell", "wait", { ms: 100 }, to(["back"])),
+    step("back", "moveTo", { a: { position: 0 }, c: { position: 0 } }, to(["cycle"], ["cycle"])),
+    input("gate"),
+  ];
+}
+
 /** Puts a device node into the machine, whose lock turns one of its outputs off. */
 const inCell = (type, settings) => ({ ...settings, machine: "cell", offOnLock: VENDORS[type].output?.other });
 
-/** Five axes on two buses, all but "d" behind a door; a broadcast, outputs, a panel and many steps; in real Node-RED with fake time. */
+/** Five axes on two buses, all but "d" behind a door, and an inverter beside profiled drives; a broadcast, outputs, a panel, a cycle and many steps; in real Node-RED with fake time. */
 class Machine {
   /** The wires of the two buses. */
   wires = [];
+  stalledUntil = 0;
   #restore = [];
 
   constructor(type) {
@@ -103,6 +130,7 @@ class Machine {
           a: { ...limited, backlash: -40, keepHomed: true },
           b: { ...limited, ...HOST_HOMING },
           e: inCell(type, ROTARY),
+          ...(type === INVERTER.type && { belt: { ...INVERTER.settings, machine: "cell", pollMs: 200 } }),
         },
         { id: "first", baudRate: 115_200 },
       ),
@@ -111,7 +139,8 @@ class Machine {
         { c: inCell(SECOND_BUS[type], { pollMs: 200 }), d: { pollMs: 200 }, all: { address: 0 } },
         { id: "second", baudRate: 115_200 },
       ),
-      ...machine({ interlocks: ["door"], broadcastStop: true, buttons, lamps }),
+      ...machine({ interlocks: ["door"], pauseInterlocks: ["gate"], broadcastStop: true, buttons, lamps }),
+      ...cycleNodes(),
       input("reset"),
       { id: "valve", type: "motion-output", machine: "cell", output: "valve", safe: false, wires: [["pin"]] },
       { id: "red", type: "motion-output", machine: "cell", output: "red", wires: [] },
@@ -125,13 +154,14 @@ class Machine {
       ),
       { id: "sensor", type: "helper", wires: [["door"]] },
       input("eye"),
-      ...panel({ machine: "cell", axes: [..."abcde"] }),
+      ...panel({ machine: "cell", axes: [..."abcde", ...(type === INVERTER.type ? ["belt"] : [])] }),
       ...modulesFor([type, SECOND_BUS[type]]),
       ...GROUPS.flatMap(stepsOf),
       step("stop all", "stop", {}, { allAxes: true }),
     ].map((node) =>
       node.type === "robomodule" ? { ...node, feedbackMs: 20, settleMs: SETTLE_MS[node.id] } : node,
     );
+    this.node("control").wires = [["done"], ["aborted"], ["status"], ["sink"]];
   }
 
   node(id) {
@@ -139,7 +169,7 @@ class Machine {
   }
 
   vendorOf(id) {
-    return VENDORS[this.node(id).type];
+    return id === "belt" ? INVERTER : VENDORS[this.node(id).type];
   }
 
   /** `onEnd` gets each message that ends, and how. `onStatus` gets each status. */
@@ -150,7 +180,9 @@ class Machine {
     this.flow = new Flow(this.clock);
     // What is done is seen as it leaves its node. By the time it is delivered, the next motion may have begun.
     hooks.add("onSend.model", (events) => {
-      for (const { msg, destination } of events) {
+      for (const event of events) {
+        const { msg, source, destination } = event;
+        if (source.id === "cycle" || ["cycle", "sink"].includes(destination.id)) this.onCycle?.(event);
         if (destination.id === "done") onEnd(msg, "done");
         if (destination.id === "pin") this.onValve?.(msg);
       }
@@ -172,12 +204,8 @@ class Machine {
     );
   }
 
-  /** The nodes from before the spies were taken off still call them. */
-  forgetCalls() {
-    helper._sandbox.resetHistory();
-  }
-
   stall(ms) {
+    this.stalledUntil = performance.now() + ms;
     stall(this.clock, this.wires, ms);
   }
 

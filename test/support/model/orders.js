@@ -4,6 +4,7 @@ const { GROUPS, LIMITS } = require("./machine");
 const BRAKING = {
   vsmd: [{ dec: 64_000 }, { dec: 9000 }],
   "modbus-stepper": [{ deceleration: 32_000 }, { deceleration: 3200 }],
+  cia402: [{ deceleration: 64_000 }, { deceleration: 9000 }],
   hanstar: [{ rampSteps: 400 }, { rampSteps: 1500 }],
 };
 
@@ -77,15 +78,17 @@ class Orders {
     );
   }
 
-  #forAxis({ id, node, vendor: { output, ramps }, status: { state, homed } }) {
+  #forAxis({ id, node, vendor: { output, takesRamps, isInverter }, status: { state, homed } }) {
     const { between, pick, chance, choose } = this.random;
     if (state === "paused" && chance(0.5))
       return pick([toAxis(id, "resume"), toAxis(id, "override", { percent: 100 })]);
     if (state === "disabled" && chance(0.7)) return toAxis(id, "enable");
     if (state === "fault" && chance(0.5)) return toAxis(id, "clearFault");
-    if (state === "idle" && !homed && chance(0.4))
+    if (isInverter && chance(0.5))
+      return pick([toAxis(id, "run", { speed: this.#speed() }), toAxis(id, "jog", this.#jog())]);
+    if (state === "idle" && !homed && !isInverter && chance(0.4))
       return toAxis(id, "setPosition", { position: between(-1000, 2000) });
-    const ramp = (name) => chance(ramps ? 0.25 : 0.01) && { [name]: between(3000, 90_000) };
+    const ramp = (name) => chance(takesRamps ? 0.25 : 0.01) && { [name]: between(3000, 90_000) };
     const rampOptions = () => ({ ...ramp("acceleration"), ...ramp("deceleration") });
     const direction = node.modulo && { direction: pick(["shortest", "positive", "negative"]) };
     const options = () => ({

@@ -1,6 +1,6 @@
 const { toAxis } = require("./orders");
 
-/** A request that was on the line as the machine locked may still arrive. */
+/** A request that was on the line as the machine locked may still arrive. A stall holds the simulated line up too. */
 const ON_THE_LINE_MS = 10;
 
 /** Watches the guarded outputs at their devices, and makes up the commands for them. */
@@ -76,7 +76,10 @@ class GuardedOutputs {
       if (read() === before || read() === safe) return replies;
       this.switched++;
       this.model.check(
-        !(performance.now() > this.model.traffic.holds.lockedAt + ON_THE_LINE_MS),
+        !(
+          performance.now() >
+          Math.max(this.model.traffic.holds.lockedAt, this.model.machine.stalledUntil) + ON_THE_LINE_MS
+        ),
         `${name} has been set to ${read()} in a locked machine`,
       );
       return replies;

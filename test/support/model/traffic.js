@@ -15,6 +15,8 @@ class Traffic {
   tally = {};
   commands = 0;
   page = new Page();
+  /** While a cycle runs, nothing that a panel sends may move an axis of its machine. */
+  isInCycle = false;
   /** Numbers the model's events. */
   #event = 0;
 
@@ -106,7 +108,7 @@ class Traffic {
     if (command === "stop") this.#stopByOperator(reached);
     if (command === "stop" || !isLate)
       this.holds.seeSent({ node, command, values: { [node]: values } }, reached);
-    if (MOTIONS.includes(command) && !isLate)
+    if (MOTIONS.includes(command) && !isLate && !(this.isInCycle && witness?.node.machine))
       for (const each of reached) if (!this.holds.bars(each)) each.license();
     this.page.press(command, values, {
       axis: witness?.id,
@@ -115,7 +117,7 @@ class Traffic {
   }
 
   seeEnd({ id, payload, motion, error }, output) {
-    // That of an input, which has been sent no level.
+    // That of the cycle, or of an input that has been sent no level.
     if (id === undefined) return;
     const sent = this.open.get(id);
     this.check(this.open.delete(id), `message ${id} has ended twice`);
@@ -154,7 +156,13 @@ class Traffic {
       if (STOPS.includes(sent.command)) witness.confirmStop(licences);
       witness.confirmHold(sent);
       const { until, beyond } = sent.values[witness.id] ?? {};
-      if (until) {
+      if (until && witness.vendor.isInverter) {
+        this.tally.beltTriggered = (this.tally.beltTriggered ?? 0) + 1;
+        this.check(
+          !witness.motor.isMoving && !motion.trigger && beyond === undefined,
+          `message ${id} has not just stopped the belt`,
+        );
+      } else if (until) {
         this.tally.triggered = (this.tally.triggered ?? 0) + 1;
         witness.seeArrival("until", undefined, status);
         const past = witness.between(status.position, motion.trigger.position);

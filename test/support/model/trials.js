@@ -1,10 +1,140 @@
-const { BRAKING, toAxis, toStep } = require("./orders");
+const { BRAKING, STOP_ALL, toAxis, toStep } = require("./orders");
 
 /**
  * Rules that can be judged only with nothing else going on. Each trial begins with sound wires and every axis at
  * rest and enabled, but in whatever state the random traffic has left behind.
  */
 const TRIALS = {
+  /** No screen moves an axis in a cycle, nothing moves or is on behind an open door, and neither spoils a part. */
+  async cycle({ machine, random, witnesses, traffic, cycles, outputs, check, ask }) {
+    const { clock, flow } = machine;
+    const positions = (ids) =>
+      witnesses.filter(({ id }) => ids.includes(id)).map(({ motor }) => motor.position);
+    const isAt = (ids, before) => positions(ids).every((now, index) => Math.abs(now - before[index]) < 1);
+    await clock.pass(3000);
+    for (const id of "ac")
+      if ((await ask(toAxis(id, "setPosition", { position: 0 }))) !== "done") return false;
+    for (const id of "ac") if ((await ask(toAxis(id, "moveTo", { position: 60 }))) !== "done") return false;
+    const isNearSwitch = ({ drive: { motor, track } }) =>
+      motor.position < track.negativeLimit + 200 || motor.position > track.positiveLimit - 200;
+    if (witnesses.some(({ status }) => status.state === "fault")) return false;
+    if (witnesses.some((each) => "ac".includes(each.id) && isNearSwitch(each))) return false;
+    if ((await ask(toAxis("control", "start", { count: 0 }))) !== "done") return false;
+    const [others, { "cycle finished": finished = 0 }] = [positions("be"), cycles.tally];
+    for (let round = 0; round < 12 && cycles.run; round++) {
+      traffic.page.watch();
+      await clock.pass(random.between(20, 500));
+      const witness = random.pick(witnesses.filter(({ node }) => node.machine));
+      const [command, values] = random.pick([
+        ["jog", { speed: 900 }],
+        ["moveBy", { distance: 200 }],
+        ["home", {}],
+      ]);
+      if (random.chance(0.5)) traffic.pressPanel(command, values, { witness });
+      else void flow.sidebar(witness.id, { command, ...values });
+      if (random.chance(0.1)) await ask(toAxis("control", "step"));
+      if (random.chance(0.3)) await ask(toAxis("control", "start"));
+      if (random.chance(0.7)) continue;
+      cycles.setGate(true);
+      await clock.pass(2000);
+      const rest = positions("ac");
+      outputs.checkSafe();
+      await clock.pass(random.pick([100, 3000]));
+      cycles.setGate(false);
+      await clock.pass(500);
+      check(isAt("ac", rest), "an axis has moved between the opening of the door and the resume");
+      await ask(toAxis("control", "resume"));
+    }
+    check(isAt("be", others), "a screen has moved an axis in a cycle");
+    if (cycles.run) await ask(toAxis("control", "start"));
+    await ask(toAxis("control", "finish"));
+    await clock.until(() => !cycles.run);
+    check(cycles.tally["cycle finished"] === finished + 1, "a screen or the door has spoilt a part");
+    return true;
+  },
+
+  /** With B down, nothing moves C: no command of the random traffic, no screen, no broadcast, no pause and no deploy. */
+  async permits({ machine, random, witnesses, traffic, orders, check, ask, settle }) {
+    const [b, c] = ["b", "c"].map((id) => witnesses.find((each) => each.id === id));
+    const { track, motor } = b.drive;
+    await machine.redeploy("b", { clearance: 0 });
+    await machine.redeploy("c", { permit: ["B<=300"] });
+    await machine.clock.pass(3000);
+    const isClear =
+      motor.position > track.negativeLimit + 3000 && motor.position < track.positiveLimit - 3000;
+    const zeroed = [];
+    for (const { id } of [b, c]) zeroed.push(await ask(toAxis(id, "setPosition", { position: 0 })));
+    const zero = b.motor.position;
+    const isDown = () => (b.node.invert ? -1 : 1) * (b.motor.position - zero) > 301 + b.vendor.tolerance;
+    const points = { pick: { B: 1200, C: 700 }, place: { B: 900, C: -400 } };
+    await ask(toAxis("control", "setPoints", { points }));
+    let [restingAt, refused] = [undefined, 0];
+    for (let round = 0; round < 150 && isClear && zeroed.every((end) => end === "done"); round++) {
+      const order = random.choose([
+        [5, () => orders.any()],
+        [2, () => toAxis("control", "goTo", { point: random.pick(Object.keys(points)), speed: 6000 })],
+        [1, () => toAxis("b", "moveTo", { position: random.pick([0, 1500]), speed: 6000 })],
+        [2, () => toAxis("c", "moveBy", { distance: random.between(-600, 600) })],
+      ]);
+      // These change what the positions mean, or leave the motor to itself.
+      const isLeftOut = ["setPosition", "home", "disable", "clearFault", "teach"].includes(order.command);
+      if (!isLeftOut)
+        traffic.send(order, { onEnd: ({ end }) => (refused += Number(end === "NOT_PERMITTED")) });
+      traffic.page.watch();
+      if (random.chance(0.05)) traffic.pressPanel("jog", { speed: 900 }, { witness: c });
+      if (random.chance(0.02)) await machine.redeploy(random.pick(["b", "c"]));
+      for (let ms = random.pick([0, 10, 100, 600]); ms > 0; ms -= 10) {
+        await machine.clock.pass(10);
+        restingAt = isDown() ? (restingAt ?? c.motor.position) : undefined;
+        const moved = Math.abs(c.motor.position - (restingAt ?? c.motor.position));
+        check(moved <= c.vendor.tolerance, `c has moved by ${moved} with b down`);
+      }
+    }
+    traffic.send(STOP_ALL);
+    await settle();
+    await machine.redeploy("b", { clearance: undefined });
+    await machine.redeploy("c", { permit: [] });
+    return refused > 0;
+  },
+
+  /** A product's list gives each row until that row is taken, however the moves and the takes are cut short. */
+  async scanList({ machine, random, witnesses, traffic, check, ask, settle }) {
+    const { id, node, vendor, drive } = witnesses.find((each) => each.node.modulo);
+    const control = (command, values) => ask(toAxis("control", command, values));
+    await machine.clock.pass(3000);
+    const { track, motor } = drive;
+    const isClear =
+      motor.position < track.positiveLimit - 3300 && motor.position > track.negativeLimit + 3300;
+    if (!isClear || (await ask(toAxis(id, "setPosition", { position: 0 }))) !== "done") return false;
+    const zero = motor.position;
+    await control("setProduct", { product: "A" });
+    await control("selectProduct", { product: "A" });
+    await control("setList", {
+      point: "scan",
+      rows: [300, 600, 900].map((at) => ({ positions: { [id]: at } })),
+    });
+    await control("resetGrid", { point: "scan" });
+    const taken = [];
+    for (let sent, tries = 0; !["full", "LOCKED"].includes(sent?.end) && tries < 40; tries++) {
+      sent = traffic.send(toAxis(id, "goTo", { point: "scan", cell: "next", take: false, speed: 3000 }));
+      await machine.clock.pass(random.pick([0, 5, 50, 200, 700]));
+      await random.pick([() => ask(toAxis(id, "stop")), () => machine.redeploy(id), () => {}, () => {}])();
+      await settle();
+      machine.clock.disk.isFull = random.chance(0.2);
+      const ends = [];
+      for (let takes = sent.end === "done" ? random.pick([0, 1, 1, 2]) : 0; takes > 0; takes--)
+        ends.push(await control("takeCell", { point: "scan" }));
+      machine.clock.disk.isFull = false;
+      if (ends.includes("done")) taken.push((node.invert ? -1 : 1) * (drive.motor.position - zero));
+    }
+    await control("deleteProduct", { product: "A" });
+    const isRight = taken.every(
+      (place, index) => Math.abs(place - 300 * (index + 1)) <= 2 * vendor.tolerance,
+    );
+    check(taken.length === 3 && isRight, `${id} has taken the rows at ${taken}`);
+    return true;
+  },
+
   /** A relative move covers its distance once at most, whatever becomes of its replies. */
   async moveOnce({ machine, random, witnesses, faults, check, ask, settle }) {
     const witness = random.pick(witnesses);
@@ -202,7 +332,7 @@ const TRIALS = {
     faults.mend();
     await settle();
     if ((await ask(toAxis(id, "moveBy", { distance: 100 }))) !== "done") return false;
-    const own = vendor.type === "vsmd" ? 64_000 : 3200;
+    const own = vendor.type === "modbus-stepper" ? 3200 : 64_000;
     check(motor.ramps.acceleration === own, `${id} has moved with the ramp ${motor.ramps.acceleration}`);
     return true;
   },

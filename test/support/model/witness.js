@@ -10,6 +10,8 @@ class Witness {
   licences = 0;
   /** When an operator last stopped it, in the model's events. */
   operatorStopAt = 0;
+  /** Whether a cycle is running, whose steps may move it at any moment. */
+  isInCycle = false;
   /** Where a confirmed stop has left the motor, until the next motion is asked for. */
   #stoppedAt;
   /** The position at which the motor last left rest. */
@@ -92,7 +94,7 @@ class Witness {
 
   /** A stop has been confirmed, which was sent when it had had that many licences. */
   confirmStop(licences) {
-    if (licences === this.licences) this.#stoppedAt = this.motor.position;
+    if (licences === this.licences && !this.isInCycle) this.#stoppedAt = this.motor.position;
   }
 
   beginReferencing(sent) {

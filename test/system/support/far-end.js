@@ -2,17 +2,23 @@
 
 const { SerialPort } = require("serialport");
 const { encodeFrame } = require("../../../dist/lib/protocols/modbus/rtu");
+const { SimulatedCia402 } = require("../../../dist/lib/simulator/cia402/drive");
 const { SimulatedHanstar } = require("../../../dist/lib/simulator/hanstar");
+const { SimulatedProfileDrive } = require("../../../dist/lib/simulator/modbus-axis");
 const { SimulatedModbusStepper } = require("../../../dist/lib/simulator/modbus-stepper");
 const { SimulatedRoboModule } = require("../../../dist/lib/simulator/robomodule");
 const { SimulatedVsmd } = require("../../../dist/lib/simulator/vsmd/drive");
+const { profileOf } = require("../../../dist/nodes/axis/profile/read");
 const { canFrame, canText } = require("../../support/bytes");
+const { VENDORS } = require("../../support/vendors");
 
 /** A drive at its vendor's usual address. */
 function simulate(type) {
   const drive = {
     vsmd: () => new SimulatedVsmd(1),
     "modbus-stepper": () => new SimulatedModbusStepper(1),
+    "modbus-axis": () => new SimulatedProfileDrive(1, profileOf(VENDORS[type].profile)),
+    cia402: () => new SimulatedCia402(1),
     hanstar: () => new SimulatedHanstar(0xc1),
     robomodule: () => new SimulatedRoboModule({ group: 0, address: 1 }),
   }[type]();

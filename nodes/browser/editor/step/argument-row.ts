@@ -1,17 +1,20 @@
 import type { Argument } from "../../../../lib/common/arguments";
+import type { FullPointList } from "../../../../lib/machine/points/listing";
 import { MACHINE_TYPE } from "../../../machine/settings";
-import { DYNAMIC_TYPES, isFixed, type ValueSource } from "../../../step/source";
+import { unitOf } from "../../../step/label";
+import { DYNAMIC_TYPES, isFixed, STORED_TYPES, type ValueSource } from "../../../step/source";
+import { capabilitiesOf } from "../drives";
 import { inputsFor, outputsOf } from "../machine";
 import { formRow, unitLabel } from "../parts";
-import { type EditorNode, text, typeOf } from "../red";
-import { isNumber, unitOf } from "./draft";
-import { offersFor } from "./offers";
+import { type EditorNode, text } from "../red";
+import { isNumber, ownUnitsOf } from "./draft";
+import { offersFor, valueNamesIn } from "./offers";
 import { ParameterPicker } from "./parameter-picker";
 
 /** The typed input's own kinds for a value that is entered in the dialog. */
 function fixedTypes({ type, choices, optional, isObject }: Argument, ifBlank: string): (string | object)[] {
   if (type === "data") return isObject ? ["json"] : ["str", "json"];
-  if (type === "point" || type === "cell") return ["str"];
+  if (type === "point" || type === "product" || type === "cell" || type === "text") return ["str"];
   if (type === "number") {
     const validate = (value: string): boolean => (value.trim() === "" ? optional === true : isNumber(value));
     return [{ value: "num", label: text("step.number"), icon: "red/images/typedInput/09.svg", validate }];
@@ -34,9 +37,19 @@ function fixedTypes({ type, choices, optional, isObject }: Argument, ifBlank: st
   ];
 }
 
+/** The typed input's kinds for a product's values and a row's data. A stored name stays on offer. */
+function storedTypes(stored: FullPointList, source: ValueSource | undefined): object[] {
+  const offered = valueNamesIn(stored);
+  return STORED_TYPES.flatMap((type) => {
+    const names = [...new Set([...offered[type], ...(source?.type === type ? [source.value] : [])])];
+    const options = names.map((value) => ({ value, label: value }));
+    return names.length > 0 ? { value: type, label: text(`step.from.${type}`), options } : [];
+  });
+}
+
 /** A stored input or output stays on offer: quietly taking another could move the axis. */
 function nameChoices(axis: EditorNode, argument: string, stored: ValueSource | undefined): string[] {
-  const sensors = argument === "until" ? (typeOf(axis.type)?.sensors ?? []) : [];
+  const sensors = argument === "until" ? (capabilitiesOf(axis)?.sensors ?? []) : [];
   const kept = stored?.type === "str" && stored.value ? [stored.value] : [];
   const names = argument === "output" ? outputsOf(axis.id).map(({ name }) => name) : inputsFor(axis);
   return [...new Set([...sensors, ...names, ...kept])];
@@ -45,7 +58,8 @@ function nameChoices(axis: EditorNode, argument: string, stored: ValueSource | u
 /** False for an argument that this axis could only refuse. */
 export function isOfUse(axis: EditorNode, name: string, { measure }: Argument): boolean {
   if (axis.type === MACHINE_TYPE) return true;
-  if (measure === "ramp") return typeOf(axis.type)?.rampRange !== undefined;
+  if (measure === "ramp") return capabilitiesOf(axis)?.rampRange !== undefined;
+  if (name === "beyond") return capabilitiesOf(axis)?.speedUnit === undefined;
   return name !== "direction" || measure === "direction" || Boolean(axis.modulo);
 }
 
@@ -56,17 +70,18 @@ export function addArgumentRow(
   name: string,
   argument: Argument,
   source: ValueSource | undefined,
+  stored: FullPointList,
 ): () => ValueSource {
   const ifBlank = argument.optional
     ? text(`step.ifBlank.${argument.measure === "direction" ? "homeDirection" : name}`)
     : text(`step.example.${axis.type}.${name}`, { defaultValue: "" });
   const input = $('<input type="text">').attr("placeholder", ifBlank);
   const beside =
-    argument.type === "point" || argument.type === "cell"
+    argument.type === "point" || argument.type === "product" || argument.type === "cell"
       ? offersFor(argument.type, axis, input)
       : name === "value" && axis.type === MACHINE_TYPE && !argument.optional
         ? offersFor("level", axis, input)
-        : unitLabel(unitOf(argument, axis));
+        : unitLabel(unitOf(argument, ownUnitsOf(axis)));
   const row = formRow(`argument.${name}`, input, beside).attr({
     "data-axis": axis.id,
     "data-argument": name,
@@ -77,10 +92,14 @@ export function addArgumentRow(
       ? nameChoices(axis, name, source)
       : argument.choices;
   const picker =
-    name === "params" ? ParameterPicker.for(typeOf(axis.type)?.parameters ?? [], source) : undefined;
+    name === "params" ? ParameterPicker.for(capabilitiesOf(axis)?.parameters ?? [], source) : undefined;
   const picked = { value: "json", label: text("step.picked"), hasValue: false };
   input.typedInput({
-    types: [...(picker ? [picked] : fixedTypes({ ...argument, choices }, ifBlank)), ...DYNAMIC_TYPES],
+    types: [
+      ...(picker ? [picked] : fixedTypes({ ...argument, choices }, ifBlank)),
+      ...storedTypes(stored, source),
+      ...DYNAMIC_TYPES,
+    ],
   });
   if (source) {
     if (!isFixed(source) || (argument.type === "data" && source.type === "json"))

@@ -1,4 +1,5 @@
 import type { Argument } from "../../../../lib/common/arguments";
+import { type FullPointList, NO_POINTS } from "../../../../lib/machine/points/listing";
 import { isBlank, STOPS, TOGETHER, type ValueSource } from "../../../step/source";
 import { listAxes } from "../axis-list";
 import { axisName } from "../labels";
@@ -15,10 +16,11 @@ import {
   targetOf,
   targetsOf,
 } from "./draft";
+import { storedFor, valueNamesIn } from "./offers";
 import { problemWith } from "./problem";
 
 /** The arguments that name a place, which is the same for all axes unless the user asks for more. */
-const PLACE = ["point", "cell"];
+const PLACE = ["point", "cell", "take", "common"];
 
 export class StepDialog {
   readonly #command = $("#node-input-command");
@@ -32,6 +34,8 @@ export class StepDialog {
   readonly #entered: Map<string, Sources>;
   /** By a stored axis: the axis that has been given its values. */
   readonly #heirs = new Map<string, string>();
+  /** What the machines have stored, by their ids. */
+  readonly #stored = new Map<unknown, FullPointList>();
   #readers = new Map<string, Record<string, () => ValueSource>>();
 
   constructor(node: EditorNode) {
@@ -133,7 +137,7 @@ export class StepDialog {
       Object.fromEntries(
         specs.map(([name, spec]) => [
           name,
-          addArgumentRow(parent, axis, name, spec, this.#entered.get(axis.id)?.[name]),
+          addArgumentRow(parent, axis, name, spec, this.#entered.get(axis.id)?.[name], this.#storedFor(axis)),
         ]),
       );
 
@@ -153,6 +157,19 @@ export class StepDialog {
       this.#readers.set(axis.id, { ...shared, ...addRows(axis, specs) });
     }
     this.#showProblem();
+  }
+
+  /** The fields are made anew when the answer comes, if it has values to offer. */
+  #storedFor(axis: EditorNode): FullPointList {
+    if (!this.#stored.has(axis.machine))
+      void storedFor(axis).then((stored) => {
+        const isOpen = this.#command[0]?.isConnected === true;
+        this.#stored.set(axis.machine, stored);
+        if (isOpen && Object.values(valueNamesIn(stored)).flat().length > 0) this.#showValues();
+      });
+    const stored = this.#stored.get(axis.machine) ?? NO_POINTS;
+    this.#stored.set(axis.machine, stored);
+    return stored;
   }
 
   #showProblem(): void {

@@ -1,10 +1,12 @@
 import { lacksOf } from "../../../../lib/axis/commands/table";
-import type { Argument, CommandTable } from "../../../../lib/common/arguments";
+import type { CommandTable } from "../../../../lib/common/arguments";
 import { parseBoolean, parseNumber } from "../../../../lib/common/numbers";
 import { MACHINE_COMMANDS } from "../../../../lib/machine/commands";
 import { MACHINE_TYPE } from "../../../machine/settings";
 import { isVariable } from "../../../settings/field";
+import type { Units } from "../../../step/label";
 import { STOPS, type ValueSource } from "../../../step/source";
+import { capabilitiesOf, unitsOfNode } from "../drives";
 import { configLabel } from "../labels";
 import { type EditorNode, type NodeType, typeOf } from "../red";
 
@@ -56,11 +58,11 @@ export function tableOf(id: string): CommandTable | undefined {
   return node?.type === MACHINE_TYPE ? MACHINE_COMMANDS : commandsOf(node);
 }
 
-export function lacksFor({ type, homeInput, machine }: EditorNode): ReturnType<typeof lacksOf> {
-  return lacksOf(
-    { lacks: typeOf(type)?.lacks ?? {} },
-    { homeInput: Boolean(homeInput), machine: Boolean(machine) },
-  );
+export function lacksFor(node: EditorNode): ReturnType<typeof lacksOf> {
+  return lacksOf(capabilitiesOf(node) ?? { lacks: {} }, {
+    homeInput: Boolean(node.homeInput),
+    machine: Boolean(node.machine),
+  });
 }
 
 export function isForAll({ command, allAxes }: Draft): boolean {
@@ -77,10 +79,7 @@ export function isNumber(value: string): boolean {
   return parseNumber(value) !== undefined || isVariable(value);
 }
 
-export function unitOf({ measure, unit = "" }: Argument, axis: EditorNode): string {
-  if (measure && axis.type === MACHINE_TYPE) return "";
-  const own = typeof axis.unit === "string" && axis.unit ? axis.unit : "steps";
-  if (measure === "position" || measure === "distance") return own;
-  if (measure === "ramp") return `${own}/s²`;
-  return measure === "speed" ? `${own}/s` : unit;
+/** Undefined for a machine, whose axes may have different units. */
+export function ownUnitsOf(node: EditorNode): Units | undefined {
+  return node.type === MACHINE_TYPE ? undefined : unitsOfNode(node);
 }

@@ -3,11 +3,10 @@ import { isRecord } from "../../../../lib/common/names";
 import { parseNumber } from "../../../../lib/common/numbers";
 import { findParameter, type Parameter, parseValue } from "../../../../lib/common/parameter";
 import { Text } from "../../../../lib/common/text";
-import { isFixed, type ValueSource } from "../../../step/source";
+import { isFixed, parseJson, type ValueSource } from "../../../step/source";
 import { fieldFor, rangeOf } from "../parameter-field";
 import { iconButton, option } from "../parts";
 import { text, worded } from "../red";
-import { parseJson } from "./problem";
 
 /** The parameters that a step writes: a row for each, and a list of the others to add. */
 export class ParameterPicker {

@@ -11,11 +11,11 @@ import { heldValue, type ValueSpec } from "../../../../lib/protocols/modbus/valu
 import { MACHINE_TYPE } from "../../../machine/settings";
 import { IO_FIELDS } from "../../../modbus-io/settings";
 import { isBlank, isVariable, readFields } from "../../../settings/field";
-import { isFixed, type ValueSource } from "../../../step/source";
-import { CHECKS } from "../drives";
+import { isFixed, parseJson, STORED_TYPES, type ValueSource } from "../../../step/source";
+import { capabilitiesOf, CHECKS } from "../drives";
 import { deviceName } from "../labels";
 import { findOutput, problemWithInput } from "../machine";
-import { type EditorNode, isOn, text, typeOf, worded } from "../red";
+import { type EditorNode, isOn, text, worded } from "../red";
 import {
   commandsOf,
   type Draft,
@@ -26,7 +26,7 @@ import {
   targetOf,
   targetsOf,
 } from "./draft";
-import { checkPoint, positionsOf } from "./points";
+import { checkPoint, checkValueName, positionsOf } from "./points";
 
 /** The first thing for which a step would be refused, as far as that can be told before it runs. */
 export function problemWith(draft: Draft, isRunning: boolean): string | undefined {
@@ -56,15 +56,6 @@ export function problemWithAxes(ids: readonly string[], isRunning: boolean): str
   return off ? text("step.problem.disabled", { axis: deviceName(off) }) : undefined;
 }
 
-/** Undefined for text that is no JSON. */
-export function parseJson(json: string): unknown {
-  try {
-    return JSON.parse(json);
-  } catch {
-    return undefined;
-  }
-}
-
 /** Throws as the runtime would. A value that is not fixed counts as given, and is not checked further. */
 function check(axis: EditorNode, name: string, sources: Sources): void {
   const spec = tableOf(axis.id)?.[name];
@@ -74,9 +65,10 @@ function check(axis: EditorNode, name: string, sources: Sources): void {
   for (const [key, argument] of Object.entries(spec.arguments)) {
     const source = isGiven(key) && sources[key];
     if (!source && !argument.optional) refuse("missing", key);
+    if (source) checkValueName(String(axis.machine), source);
     const value = source && fixedValue(key, argument, asText(source));
     if (source && value !== undefined) values[key] = value;
-    const isSensor = key === "until" && findName(typeOf(axis.type)?.sensors ?? [], value);
+    const isSensor = key === "until" && findName(capabilitiesOf(axis)?.sensors ?? [], value);
     const ofInput =
       argument.type === "input" &&
       typeof value === "string" &&
@@ -98,7 +90,7 @@ function check(axis: EditorNode, name: string, sources: Sources): void {
     if (positions.some((each) => isOutside(axis, each + offset)))
       refuse("outside", offset ? "offset" : "point");
   }
-  if (values.params) checkParams(typeOf(axis.type)?.parameters ?? [], values.params as Values);
+  if (values.params) checkParams(capabilitiesOf(axis)?.parameters ?? [], values.params as Values);
   checkLimits(axis, name, spec, values);
   if (Object.keys(sources).every((key) => key in values || !isGiven(key))) {
     checkPulse({ isPulse: "forMs" in values, startsNothing: spec.startsNothing?.(values) ?? false });
@@ -107,7 +99,8 @@ function check(axis: EditorNode, name: string, sources: Sources): void {
 }
 
 function checkForMachine(id: string, name: string, values: Values, isGiven: (key: string) => boolean): void {
-  if (name === "goTo" && typeof values.point === "string") checkPoint(id, values.point);
+  if (["goTo", "takeCell", "resetGrid"].includes(name) && typeof values.point === "string")
+    checkPoint(id, values.point);
   if (name !== "setOutput") return;
   checkOutputArguments(
     Object.fromEntries(["forMs", "until", "timeoutMs"].filter(isGiven).map((key) => [key, true])),
@@ -131,6 +124,7 @@ function refuse(problem: string, argument: string): never {
 
 function fixedValue(key: string, argument: Argument, source: ValueSource): unknown {
   if (isVariable(source.value)) return undefined;
+  if (findName(STORED_TYPES, source.type)) return undefined;
   if (!isFixed(source))
     return RED.utils.validateTypedProperty(source.value, source.type) === true
       ? undefined

@@ -1,5 +1,5 @@
 import type { Status } from "../../../../lib/axis/feedback/status";
-import { type Point, positionOf } from "../../../../lib/machine/points/table";
+import { type ListRow, positionOf } from "../../../../lib/machine/points/entries";
 import type { AxisSummary } from "../../../commissioning/api";
 import { text } from "../../editor/red";
 import { Jog } from "../jog";
@@ -11,6 +11,7 @@ export class AxisRow {
   readonly root: JQuery;
   readonly jog: Jog;
   position = NaN;
+  isHomed = false;
   readonly #tick: JQuery;
   readonly #reading = label("", "place");
   /** Whether the user has set the tick. Otherwise it follows the chosen point. */
@@ -42,7 +43,7 @@ export class AxisRow {
   }
 
   /** Ticks the axis if the point has it, or if there is no such point yet. Only `isNewChoice` overrules the user. */
-  follow(point: Point | undefined, isNewChoice: boolean): void {
+  follow(point: ListRow | undefined, isNewChoice: boolean): void {
     this.#isSetByUser &&= !isNewChoice;
     if (!this.#isSetByUser)
       this.#tick.prop("checked", !point || positionOf(point, this.axis.name) !== undefined);
@@ -53,7 +54,7 @@ export class AxisRow {
     const isReady = state === "idle" || state === "moving";
     const trouble = isReady ? !homed && text("sidebar.notHomed") : text(`state.${state}`);
     const place = position === null ? undefined : `${shown(position)} ${this.axis.unit}`;
-    this.position = position ?? NaN;
+    [this.position, this.isHomed] = [position ?? NaN, homed];
     this.jog.refresh();
     this.#reading
       .text([place, trouble].filter(Boolean).join(text("state.separator")))

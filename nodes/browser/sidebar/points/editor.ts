@@ -1,151 +1,218 @@
 import type { Values } from "../../../../lib/common/arguments";
+import { findName } from "../../../../lib/common/names";
 import type { Text } from "../../../../lib/common/text";
-import type { Point, PointList, Positions } from "../../../../lib/machine/points/table";
-import type { MachineSummary } from "../../../commissioning/api";
-import { keyOf } from "../../../../lib/common/point-name";
+import { checkSize } from "../../../../lib/machine/points/csv/sheet";
+import type { ListRow, Positions } from "../../../../lib/machine/points/entries";
 import { text } from "../../editor/red";
 import { stepName } from "../../editor/step/label";
 import { stepsUsing } from "../../editor/step/points";
-import { entryNamed, type PointsChange, taught, warningsOf } from "../../point-warnings";
+import {
+  entryNamed,
+  hasEntry,
+  isCommon,
+  patternNamed,
+  type PointsChange,
+  taught,
+  warningsOf,
+} from "../../point-warnings";
 import { renameInSteps } from "../flow-edits";
 import { field, row } from "../parts";
-import { QuestionBox } from "../question";
-import { pathOf, post } from "../server";
 import { GridForm, PointForm, type PointsForm } from "./forms";
+import { ImportForm } from "./import-form";
+import type { PointsLink } from "./link";
+import { ListForm } from "./list-form";
+import { ScopeChoice } from "./scope-choice";
 
-/** In Base64 the file must fit into the 5 MB that Node-RED takes by default. */
-const MAX_FILE_BYTES = 3_500_000;
+/** A change of the entry with one name. `values` gets what says which products it is for. */
+interface Edit {
+  readonly name: string;
+  readonly title: string;
+  readonly command: string;
+  readonly values: (scope: Values) => Values;
+  readonly change: () => PointsChange;
+  readonly remarks?: () => string[];
+  readonly form?: PointsForm;
+}
 
 /** Changes the points of a machine. Each change is a question, which first shows what the change would break. */
 export class PointsEditor {
-  list: PointList = { points: [], grids: [] };
   #form: PointsForm | undefined;
 
-  constructor(
-    private readonly machine: MachineSummary,
-    readonly question: QuestionBox,
-    /** Gives whether the command is done, and shows how it has ended. */
-    private readonly send: (name: string, values: Values) => Promise<boolean>,
-    /** Fetches the present state, and so calls `show`. */
-    private readonly refresh: () => Promise<void>,
-  ) {}
+  constructor(private readonly link: PointsLink) {}
 
-  show(list: PointList): void {
-    this.list = list;
-    this.#form?.show(list);
+  /** The stored points have changed. */
+  show(): void {
+    if (this.link.question.isOpen) this.#form?.show?.(this.link.list);
   }
 
   /** `axes` gives the ticked axes, and is asked again when the user confirms. */
   teach(name: string, axes: () => { positions: Positions; passingZeros: string[] }): void {
-    const exists = entryNamed(this.list.points, name) !== undefined;
-    const change = (): PointsChange => ({ ...axes(), points: [taught(name, axes().positions, this.list)] });
-    const values = (): Values => ({
-      axes: Object.fromEntries(Object.keys(axes().positions).map((axis) => [axis, { point: name }])),
+    const { link } = this;
+    const exists = entryNamed(link.list.points, name) !== undefined;
+    const change = (): PointsChange => ({ ...axes(), points: [taught(name, axes().positions, link.list)] });
+    const values = (scope: Values): Values => ({
+      axes: Object.fromEntries(
+        Object.keys(axes().positions).map((axis) => [axis, { point: name, ...scope }]),
+      ),
     });
-    if (!exists && this.#warningsOf(change()).length === 0) void this.send("teach", values());
-    else
-      this.#ask(text(`points.confirm.${exists ? "teach" : "teachNew"}`, { name }), "teach", values, change);
+    const title = text(`points.confirm.${exists ? "teach" : "teachNew"}`, { name });
+    if (exists || link.list.product !== null || this.#warningsOf(change()).length > 0)
+      this.#ask({ name, title, command: "teach", values, change });
+    else void link.send("teach", values({}), text("points.saved"));
   }
 
   editPoint(name: string): void {
-    const form = new PointForm(name, this.machine.axes);
-    const change = (): PointsChange => ({ points: [{ name, positions: form.positions as Positions }] });
-    this.#ask(
-      text("points.editPoint", { name }),
-      "setPoints",
-      () => ({ points: { [name]: form.positions } }),
-      change,
-      form,
-    );
+    const form = new PointForm(name, this.link.machine.axes);
+    this.#ask({
+      ...{ name, form, title: text("points.editPoint", { name }), command: "setPoints" },
+      values: (scope) => ({ points: { [name]: form.positions }, ...scope }),
+      change: () => ({ points: [{ name, positions: form.positions as Positions }] }),
+    });
   }
 
   editGrid(name: string): void {
-    const form = new GridForm(
-      name,
-      this.list,
-      this.machine.axes.some(({ modulo }) => modulo !== null),
-    );
-    const values = (): Values => ({ ...form.grid, name: undefined, point: name });
-    this.#ask(text("points.editGrid", { name }), "setGrid", values, () => ({ grid: form.grid }), form);
+    const { list, machine } = this.link;
+    const goesRound = machine.axes.some(({ modulo }) => modulo !== null);
+    const form = new GridForm(name, list, goesRound);
+    this.#ask({
+      ...{ name, form, title: text("points.editGrid", { name }), command: "setGrid" },
+      values: (scope) => ({ ...form.grid, name: undefined, point: name, ...scope }),
+      change: () => ({ grid: form.grid }),
+    });
+  }
+
+  editList(name: string, here: ConstructorParameters<typeof ListForm>[1]): void {
+    const storedRows = (): readonly ListRow[] => entryNamed(this.link.list.lists, name)?.rows ?? [];
+    const opened = storedRows();
+    const form = new ListForm(opened, here);
+    const isOutdated = (): boolean =>
+      storedRows() !== opened && JSON.stringify(storedRows()) !== JSON.stringify(opened);
+    this.#ask({
+      ...{ name, form, title: text("points.editList", { name }), command: "setList" },
+      values: (scope) => ({ point: name, rows: form.value, ...scope }),
+      change: () => ({ list: { name, rows: form.value } }),
+      remarks: () => (isOutdated() ? [text("points.listChanged")] : []),
+    });
   }
 
   resetGrid(name: string, cell: number): void {
-    this.#ask(text("points.confirm.resetGrid", { name, cell }), "resetGrid", () => ({ point: name, cell }));
+    this.link.question.ask({
+      title: text("points.confirm.resetGrid", { name, cell }),
+      confirm: () => this.link.change("resetGrid", () => ({ point: name, cell })),
+    });
   }
 
   delete(name: string): void {
-    this.question.ask({
-      title: text("points.confirm.delete", { name }),
+    const { list } = this.link;
+    const [common, isStandIn] = [isCommon(list, name), findName(list.standIns, name) !== undefined];
+    const trays = list.grids.flatMap((grid) => (findName(grid.corners, name) ? grid.name : []));
+    this.link.question.ask({
+      title: text(`points.confirm.${common ? "deleteCommon" : isStandIn ? "deleteStandIn" : "delete"}`, {
+        name,
+      }),
       warnings: () => [
-        ...this.#stepsUsing(name, "points.stepsBreak"),
+        ...(isStandIn
+          ? trays.map((grid) => text("points.gridMoves", { grid }))
+          : this.#stepsUsing(name, "points.stepsBreak")),
         ...this.#warningsOf({ deletes: name }),
       ],
-      confirm: () => this.send("deletePoint", { point: name }),
+      confirm: () => this.link.change("deletePoint", () => ({ point: name, common })),
     });
   }
 
+  /** Steps serve all products, so they follow only a name that all products share. */
   rename(name: string, onRenamed: (to: string) => void): void {
-    const input = field("to").val(name);
-    this.question.ask({
-      title: text("points.confirm.rename", { name }),
-      rows: [row(text("column.name"), input)],
-      warnings: () => [...this.#stepsUsing(name, "points.stepsFollow"), text("points.messagesBreak")],
-      confirm: async () => {
-        const to = String(input.val()).trim();
-        if (!(await this.send("renamePoint", { point: name, to }))) return false;
-        renameInSteps(this.machine.id, name, to);
+    const { link } = this;
+    const isShared = isCommon(link.list, name) || findName(link.list.standIns, name) !== undefined;
+    const common = link.list.product === null || isShared;
+    this.#askName(
+      text(`points.confirm.${isShared ? "renameCommon" : "rename"}`, { name }),
+      name,
+      () => [
+        ...this.#stepsUsing(name, common ? "points.stepsFollow" : "points.stepsBreak"),
+        text("points.messagesBreak"),
+      ],
+      async (to) => {
+        if (!(await link.change("renamePoint", () => ({ point: name, to, common })))) return false;
+        if (common) renameInSteps(link.machine.id, name, to);
         onRenamed(to);
         return true;
       },
-    });
-  }
-
-  async import(file: File): Promise<undefined> {
-    this.question.close();
-    if (file.size > MAX_FILE_BYTES) throw new Error(text("points.tooLarge"));
-    const bytes = new Uint8Array(await file.arrayBuffer());
-    const points = await post<Point[]>(`${pathOf("machines", this.machine.id)}/csv`, {
-      file: btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join("")),
-    });
-    const keys = new Set(this.list.points.map(({ name }) => keyOf(name)));
-    const replaced = points.filter(({ name }) => keys.has(keyOf(name))).length;
-    const title = text("points.import", { file: file.name, added: points.length - replaced, replaced });
-    const values = { points: Object.fromEntries(points.map(({ name, positions }) => [name, positions])) };
-    this.#ask(
-      title,
-      "setPoints",
-      () => values,
-      () => ({ points }),
     );
   }
 
-  #ask(
-    title: string,
-    name: string,
-    values: () => Values,
-    change?: () => PointsChange,
-    form?: PointsForm,
-  ): void {
+  /** The copy of a common entry is common too. */
+  copy(name: string, onCopied: (to: string) => void): void {
+    const { link } = this;
+    const [point, pattern] = [entryNamed(link.list.points, name), patternNamed(link.list, name)];
+    const command = point ? "setPoints" : pattern && "corners" in pattern ? "setGrid" : "setList";
+    const valuesFor = (to: string): Values => {
+      if (hasEntry(link.list, to)) throw new Error(text("points.exists", { name: to }));
+      const entry = point
+        ? { points: { [to]: point.positions } }
+        : { ...pattern, name: undefined, taken: undefined, point: to };
+      return { ...entry, common: isCommon(link.list, name) };
+    };
+    this.#askName(
+      text(`points.confirm.${isCommon(link.list, name) ? "copyCommon" : "copy"}`, { name }),
+      "",
+      undefined,
+      async (to) => {
+        const isDone = await link.change(command, () => valuesFor(to));
+        if (isDone) onCopied(to);
+        return isDone;
+      },
+    );
+  }
+
+  /** `listName` is the name that a list gets unless the user changes it. */
+  async import(file: File, listName: string): Promise<undefined> {
+    const { link } = this;
+    link.question.close();
+    checkSize(file.size);
+    const bytes = new Uint8Array(await file.arrayBuffer());
+    const form = (this.#form = new ImportForm(link, bytes, listName || file.name.replace(/\.\w+$/, "")));
+    link.question.ask({
+      title: text("points.import", { file: file.name }),
+      rows: form.rows,
+      isTall: true,
+      warnings: () => form.warnings,
+      confirm: () => link.change(form.command, () => form.values),
+    });
+  }
+
+  #ask({ name, title, command, values, change, remarks, form }: Edit): void {
+    const { link } = this;
+    const scope = new ScopeChoice(link.list, [name]);
     this.#form = form;
-    form?.show(this.list);
-    this.question.ask({
+    form?.show?.(link.list);
+    link.question.ask({
       title,
-      rows: form?.rows,
-      warnings: () => this.#warningsOf(change?.() ?? {}),
-      confirm: () =>
-        this.refresh().then(
-          () => this.send(name, values()),
-          () => false,
-        ),
+      rows: [scope.root, ...(form?.rows ?? [])],
+      warnings: () => [...(remarks?.() ?? []), ...this.#warningsOf(change())],
+      confirm: () => link.change(command, () => values(scope.values)),
+    });
+  }
+
+  #askName(
+    title: string,
+    offered: string,
+    warnings: (() => string[]) | undefined,
+    confirm: (to: string) => Promise<boolean>,
+  ): void {
+    const input = field("to").val(offered);
+    this.link.question.ask({
+      ...{ title, warnings, rows: [row(text("column.name"), input)] },
+      confirm: () => confirm(String(input.val()).trim()),
     });
   }
 
   #warningsOf(change: PointsChange): Text[] {
-    return warningsOf(change, this.list, this.machine.axes);
+    return warningsOf(change, this.link.list, this.link.machine.axes);
   }
 
   #stepsUsing(name: string, key: string): string[] {
-    const steps = stepsUsing(this.machine.id, name).map(stepName).join(text("state.separator"));
+    const steps = stepsUsing(this.link.machine.id, name).map(stepName).join(text("state.separator"));
     return steps ? [text(key, { steps })] : [];
   }
 }

@@ -2,7 +2,8 @@
 
 import { WAYS_ROUND } from "../../../../lib/axis/commands/table";
 import { findName } from "../../../../lib/common/names";
-import { type Grid, type PointList, positionOf } from "../../../../lib/machine/points/table";
+import { type Grid, GRID_ORDERS, positionOf } from "../../../../lib/machine/points/entries";
+import type { PointList } from "../../../../lib/machine/points/listing";
 import type { AxisSummary } from "../../../commissioning/api";
 import { option } from "../../editor/parts";
 import { text } from "../../editor/red";
@@ -12,7 +13,7 @@ import { box, entered, field, row } from "../parts";
 export interface PointsForm {
   readonly rows: readonly JQuery[];
   /** Shows the stored values in the fields that the user has not changed, because another client may change them. */
-  show(list: PointList): void;
+  show?(list: PointList): void;
 }
 
 export class PointForm implements PointsForm {
@@ -50,6 +51,9 @@ export class GridForm implements PointsForm {
   readonly #direction = $('<select name="direction">').append(
     ["", ...WAYS_ROUND].map((way) => option(way, text(`points.way.${way || "none"}`))),
   );
+  readonly #order = $('<select name="order">')
+    .append(GRID_ORDERS.map((order) => option(order, text(`points.orders.${order}`))))
+    .data("offered", "rows");
   readonly rows: JQuery[];
 
   constructor(
@@ -62,9 +66,13 @@ export class GridForm implements PointsForm {
         option(""),
         points.map((point) => option(point.name)),
       );
-    this.rows = [...this.#corners, this.#columns, this.#rows, ...(goesRound ? [this.#direction] : [])].map(
-      (input) => box("wide", row(text(`points.${input.attr("name") ?? ""}`), input)),
-    );
+    this.rows = [
+      ...this.#corners,
+      this.#columns,
+      this.#rows,
+      this.#order,
+      ...(goesRound ? [this.#direction] : []),
+    ].map((input) => box("wide", row(text(`points.${input.attr("name") ?? ""}`), input)));
   }
 
   get grid(): Grid {
@@ -77,6 +85,7 @@ export class GridForm implements PointsForm {
       columns: Number(entered(this.#columns)),
       rows: Number(entered(this.#rows)),
       direction: findName(WAYS_ROUND, this.#direction.val()),
+      order: findName(["serpentine"], this.#order.val()),
     };
   }
 
@@ -86,6 +95,7 @@ export class GridForm implements PointsForm {
       offer(corner, entryNamed(points, grid?.corners[index] ?? "")?.name);
     offer(this.#columns, grid?.columns);
     offer(this.#rows, grid?.rows);
+    offer(this.#order, grid?.order ?? "rows");
     offer(this.#direction, grid?.direction);
   }
 }

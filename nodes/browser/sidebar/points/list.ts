@@ -1,8 +1,8 @@
 import { keyOf } from "../../../../lib/common/point-name";
-import type { PointList } from "../../../../lib/machine/points/table";
+import type { PointList } from "../../../../lib/machine/points/listing";
 import type { AxisSummary } from "../../../commissioning/api";
 import { text } from "../../editor/red";
-import { entryNamed } from "../../point-warnings";
+import { entryNamed, isCommon } from "../../point-warnings";
 import { box, label } from "../parts";
 import { shown } from "../plot";
 
@@ -11,15 +11,21 @@ const MAX_SHOWN = 200;
 
 /** The entries of the list. A long list is narrowed down to the names that contain the typed text. */
 export function entriesOf(
-  { points, grids }: PointList,
+  list: PointList,
   axes: readonly AxisSummary[],
   typed: string,
   onChoose: (name: string) => void,
 ): JQuery[] {
+  const { points, grids, lists } = list;
   const all = [
     ...grids.map((grid) => ({
       name: grid.name,
       describe: () => text(grid.taken === null ? "points.gridUnknown" : "points.gridSize", grid),
+    })),
+    ...lists.map(({ name, rows, taken }) => ({
+      name,
+      describe: () =>
+        text(taken === null ? "points.listUnknown" : "points.listSize", { rows: rows.length, taken }),
     })),
     ...points.map(({ name, positions }) => ({
       name,
@@ -34,14 +40,33 @@ export function entriesOf(
   ];
   const isTyped = ({ name }: { name: string }): boolean => keyOf(name) === keyOf(typed);
   const found = all.length > MAX_SHOWN ? all.filter(({ name }) => keyOf(name).includes(keyOf(typed))) : all;
-  const entries = found.slice(0, MAX_SHOWN).map((entry) =>
-    $('<button type="button" class="motion-point">')
-      .attr({ "data-point": entry.name, "aria-pressed": String(isTyped(entry)) })
-      .append(label(entry.name, "caption"), label(entry.describe()))
-      .on("click", () => onChoose(entry.name)),
-  );
+  const entries = found
+    .slice(0, MAX_SHOWN)
+    .map((entry) =>
+      entryButton(
+        entry.name,
+        entry.describe(),
+        isTyped(entry),
+        onChoose,
+        isCommon(list, entry.name) && text("points.common"),
+      ),
+    );
   if (all.length === 0) return [box("hint").text(text("points.none"))];
   return entries.length < all.length
     ? [...entries, box("hint").text(text("points.more", { shown: entries.length, total: all.length }))]
     : entries;
+}
+
+/** One entry of a list of points or products. `tag` stands beside its name. */
+export function entryButton(
+  name: string,
+  description: string,
+  isChosen: boolean,
+  onChoose: (name: string) => void,
+  tag: string | false,
+): JQuery {
+  return $('<button type="button" class="motion-point">')
+    .attr({ "data-point": name, "aria-pressed": String(isChosen) })
+    .append(label(name, "caption"), tag ? label(tag, "tag") : [], label(description))
+    .on("click", () => onChoose(name));
 }

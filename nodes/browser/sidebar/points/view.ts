@@ -1,9 +1,11 @@
-import type { Values } from "../../../../lib/common/arguments";
+import { findName } from "../../../../lib/common/names";
 import { t } from "../../../../lib/common/text";
-import type { Grid, Point, Positions } from "../../../../lib/machine/points/table";
-import type { MachineState, MachineSummary } from "../../../commissioning/api";
+import { listToCsv } from "../../../../lib/machine/points/csv/write";
+import { isGrid, type Point, type Positions } from "../../../../lib/machine/points/entries";
+import type { AxisSummary, MachineState, MachineSummary } from "../../../commissioning/api";
 import { text } from "../../editor/red";
-import { entryNamed } from "../../point-warnings";
+import { PointMap } from "../../map";
+import { entryNamed, firstPlaceOf, patternNamed } from "../../point-warnings";
 import {
   action,
   box,
@@ -14,95 +16,104 @@ import {
   filePicker,
   guarded,
   LockNote,
-  Note,
   row,
   type View,
 } from "../parts";
-import { QuestionBox } from "../question";
-import { command, get, getLive, pathOf } from "../server";
+import { get } from "../server";
 import { AxisRow } from "./axis-row";
 import { PointsEditor } from "./editor";
+import { PointsLink } from "./link";
 import { entriesOf } from "./list";
 
-/** Jogs the axes of a machine, and teaches, tries and edits the point whose name is typed. */
+/** Jogs the axes of a machine, and teaches, tries and edits the point, grid or list whose name is typed. */
 export class PointsView implements View {
   readonly periodMs = 200;
   readonly root: JQuery;
-  readonly #path: string;
-  readonly #note = new Note();
+  readonly #link: PointsLink;
   readonly #lock: LockNote;
   readonly #axes: readonly AxisRow[];
-  readonly #editor: PointsEditor;
   readonly #name = field("point");
   readonly #cell = field("cell").val(1);
   readonly #entries = box("list");
   readonly #buttons: Readonly<Record<string, JQuery>>;
-  #seen: Partial<MachineState> = { problem: null };
+  readonly #map: PointMap | undefined;
+  #showsMap = false;
 
   constructor(private readonly machine: MachineSummary) {
-    const editor = new PointsEditor(
+    const link = (this.#link = new PointsLink(
       machine,
-      new QuestionBox(this.#note),
-      (name, values) => this.#send(name, values, text("points.saved")),
-      () => this.refresh(),
-    );
+      (state) => this.#showState(state),
+      () => {
+        editor.show();
+        this.#showList();
+      },
+    ));
+    const editor = new PointsEditor(link);
     const file = filePicker(".csv,.tsv,.txt,text/csv", (picked) =>
-      this.#note.report(() => editor.import(picked)),
+      link.note.report(() => editor.import(picked, this.#point || isGrid(this.#pattern) ? "" : this.#typed)),
     );
+    const editList = (name: string): void => editor.editList(name, (axes) => this.#positionsOf(axes));
     const acts = {
       teach: () => editor.teach(this.#typed, () => this.#taught),
       goTo: () => this.#goTo(),
-      edit: () =>
-        this.#grid ? editor.editGrid(this.#grid.name) : editor.editPoint(this.#point?.name ?? this.#typed),
+      edit: () => {
+        const pattern = this.#pattern;
+        if (!pattern) editor.editPoint(this.#point?.name ?? this.#typed);
+        else if ("corners" in pattern) editor.editGrid(pattern.name);
+        else editList(pattern.name);
+      },
       rename: () => editor.rename(this.#typed, (to) => this.#choose(to, false)),
+      copy: () => editor.copy(this.#typed, (to) => this.#choose(to, false)),
       delete: () => editor.delete(this.#typed),
       grid: () => editor.editGrid(this.#typed),
+      list: () => editList(this.#typed),
       resetGrid: () => this.#withCell((cell) => editor.resetGrid(this.#typed, cell)),
     };
-    this.#path = pathOf("machines", machine.id);
-    this.#editor = editor;
     this.#buttons = Object.fromEntries(Object.entries(acts).map(([name, act]) => [name, action(name, act)]));
-    this.#lock = new LockNote(action("unlock", () => this.#send("unlock")));
-    this.#axes = machine.axes.map((axis) => new AxisRow(axis, this.#note));
+    this.#lock = new LockNote(action("unlock", () => link.send("unlock")));
+    this.#axes = machine.axes.map((axis) => new AxisRow(axis, link.note));
     this.#name.on("input", () => this.#choose(String(this.#name.val()), false));
+    this.#cell.on("input", () => this.#showList());
+    const [x, y] = machine.axes.toSorted(
+      (a, b) => Number(/^[xyz]$/i.test(b.name)) - Number(/^[xyz]$/i.test(a.name)),
+    );
+    this.#map =
+      x &&
+      y &&
+      new PointMap([fitted(x), fitted(y)], text("panel.map", { x: x.name, y: y.name }), (name, cell = 1) => {
+        this.#cell.val(cell);
+        this.#choose(name, true);
+      });
+    const toggleMap = button("map", text("sidebar.do.map"), () => {
+      toggleMap.attr("aria-pressed", String((this.#showsMap = !this.#showsMap)));
+      this.#showList();
+    });
 
     this.root = box(
       "points",
       this.#lock.root,
-      box("joggers", ...this.#axes.map(({ root }) => root)).on("change", () => editor.question.refresh()),
+      box("joggers", ...this.#axes.map(({ root }) => root)).on("change", () => link.question.refresh()),
       box("choice", row(text("argument.point"), this.#name), row(text("argument.cell"), this.#cell)),
       box("buttons", ...Object.values(this.#buttons)),
-      box("stage", this.#entries, editor.question.root),
+      box("stage", this.#entries, link.question.root),
       box(
         "buttons",
-        button("export", text("sidebar.do.export"), () => this.#note.report(() => this.#export())),
+        toggleMap.toggle(this.#map !== undefined),
+        button("export", text("sidebar.do.export"), () => link.note.report(() => this.#export())),
         action("import", file.open),
       ),
       file.root,
-      box("foot", this.#note.root, action("stop", () => this.#send("stop")).addClass("motion-stop")),
+      box("foot", link.note.root, action("stop", () => link.send("stop")).addClass("motion-stop")),
     );
     this.#showList();
   }
 
-  async refresh(): Promise<void> {
-    const state = await getLive<MachineState>(this.#path).catch((error: unknown) => {
-      // What was last seen must not pass for the present.
-      this.#showState(undefined);
-      throw error;
-    });
-    const { problem, stamp } = state;
-    this.#showState(state);
-    if (problem !== this.#seen.problem) this.#note.fail(problem ?? "");
-    if (stamp !== this.#seen.stamp) {
-      this.#editor.show(stamp === null ? { points: [], grids: [] } : await get(`${this.#path}/points`));
-      this.#showList();
-    }
-    this.#seen = state;
-    this.#editor.question.refresh();
+  refresh(): Promise<void> {
+    return this.#link.refresh();
   }
 
   leave(): void {
-    this.#editor.question.close();
+    this.#link.question.close();
     this.#showState(undefined);
   }
 
@@ -111,11 +122,11 @@ export class PointsView implements View {
   }
 
   get #point(): Point | undefined {
-    return entryNamed(this.#editor.list.points, this.#typed);
+    return entryNamed(this.#link.list.points, this.#typed);
   }
 
-  get #grid(): Grid | undefined {
-    return entryNamed(this.#editor.list.grids, this.#typed);
+  get #pattern(): ReturnType<typeof patternNamed> {
+    return patternNamed(this.#link.list, this.#typed);
   }
 
   get #ticked(): AxisRow[] {
@@ -123,43 +134,64 @@ export class PointsView implements View {
   }
 
   get #taught(): { positions: Positions; passingZeros: string[] } {
-    const positions = Object.fromEntries(this.#ticked.map(({ axis, position }) => [axis.name, position]));
-    return { positions, passingZeros: this.#seen.passingZeros?.filter((name) => name in positions) ?? [] };
+    const positions = this.#positionsOf();
+    return {
+      positions,
+      passingZeros: this.#link.seen.passingZeros?.filter((name) => name in positions) ?? [],
+    };
+  }
+
+  /** Where these axes are, or else the ticked ones. An axis that is not homed has no position to store. */
+  #positionsOf(names?: readonly string[]): Positions {
+    const rows = names ? this.#axes.filter(({ axis }) => findName(names, axis.name)) : this.#ticked;
+    return Object.fromEntries(
+      rows.map(({ axis, position, isHomed }) => [axis.name, isHomed ? position : NaN]),
+    );
   }
 
   #showState(state: MachineState | undefined): void {
-    for (const each of this.#axes) each.show(state?.statuses.find(({ axis }) => axis === each.axis.name));
+    const statusOf = (name: string): MachineState["statuses"][number] | undefined =>
+      state?.statuses.find(({ axis }) => axis === name);
+    for (const each of this.#axes) each.show(statusOf(each.axis.name));
     this.#lock.show(state?.lock);
+    const [x = null, y = null] = this.#map?.axes.map(({ name }) => statusOf(name)?.position) ?? [];
+    if (this.#showsMap) this.#map?.showPosition(x, y);
   }
 
   /** A click in the list is a new choice, and typing is not. */
   #choose(name: string, isNewChoice: boolean): void {
     this.#name.val(name);
-    this.#editor.question.close();
+    this.#link.question.close();
     this.#showList(isNewChoice);
   }
 
   #showList(isNewChoice = false): void {
-    const { list } = this.#editor;
-    const [isNamed, isGrid] = [this.#typed !== "", this.#grid !== undefined];
-    const exists = isGrid || this.#point !== undefined;
+    const { list } = this.#link;
+    const [isNamed, hasCells] = [this.#typed !== "", this.#pattern !== undefined];
+    const exists = hasCells || this.#point !== undefined;
     const possible = {
-      teach: isNamed && !isGrid,
-      goTo: exists,
-      edit: isNamed,
-      rename: exists,
-      delete: exists,
-      grid: isNamed && !exists,
-      resetGrid: isGrid,
+      ...{ teach: isNamed && !hasCells, edit: isNamed, resetGrid: hasCells },
+      ...{ goTo: exists, rename: exists, copy: exists, delete: exists },
+      ...{ grid: isNamed && !exists, list: isNamed && !this.#point && !isGrid(this.#pattern) },
     };
     for (const [name, isPossible] of Object.entries(possible))
       guarded(this.#buttons[name] ?? $(), isPossible);
-    guarded(this.#cell, isGrid);
-    for (const axis of this.#axes)
-      axis.follow(entryNamed(list.points, this.#grid?.corners[0] ?? this.#typed), isNewChoice);
+    guarded(this.#cell, hasCells);
+    for (const axis of this.#axes) axis.follow(firstPlaceOf(list, this.#typed), isNewChoice);
+    const map = this.#showsMap ? this.#map : undefined;
+    map?.showPoints(
+      list,
+      (this.#pattern ?? this.#point)?.name ?? "",
+      hasCells ? Number(entered(this.#cell)) : undefined,
+    );
+    const product =
+      list.products.length > 0 && text(list.product === null ? "points.noProduct" : "points.ofProduct", list);
     this.#entries
       .empty()
-      .append(entriesOf(list, this.machine.axes, this.#typed, (name) => this.#choose(name, true)));
+      .append(
+        product ? box("hint").text(product) : [],
+        map?.root ?? entriesOf(list, this.machine.axes, this.#typed, (name) => this.#choose(name, true)),
+      );
   }
 
   #goTo(): void {
@@ -168,9 +200,9 @@ export class PointsView implements View {
         axis.name,
         { point: this.#typed, cell, ...jog.options },
       ]);
-      void this.#send("goTo", { axes: Object.fromEntries(axes) });
+      void this.#link.send("goTo", { axes: Object.fromEntries(axes) });
     };
-    if (this.#grid) this.#withCell(go);
+    if (this.#pattern) this.#withCell(go);
     else go();
   }
 
@@ -178,21 +210,19 @@ export class PointsView implements View {
   #withCell(act: (cell: number) => void): void {
     const cell = entered(this.#cell);
     if (typeof cell === "number") act(cell);
-    else this.#note.say(t`Enter the number of a cell.`);
+    else this.#link.note.say(t`Enter the number of a cell.`);
   }
 
-  async #send(name: string, values?: Values, success = ""): Promise<boolean> {
-    let isDone = false;
-    await this.#note.report(async () => {
-      const { end, notice = "" } = await command(this.#path, name, values);
-      isDone = end !== "aborted";
-      return isDone ? success : notice || text("state.aborted");
-    });
-    return isDone;
-  }
-
+  /** Exports the chosen list, or else all points. */
   async #export(): Promise<string> {
-    const name = download(this.machine.name, "csv", "text/csv", await get(`${this.#path}/csv`));
-    return text("points.exported", { name });
+    const list = entryNamed(this.#link.list.lists, this.#typed);
+    const csv = list ? listToCsv(list.rows) : await get<string>(`${this.#link.path}/csv`);
+    const name = download(list?.name ?? this.machine.name, "csv", "text/csv", csv);
+    return text(list ? "sidebar.exported" : "points.exported", { name });
   }
+}
+
+/** The sidebar's map is small, so it fits the points and not the soft limits. */
+function fitted(axis: AxisSummary): AxisSummary {
+  return { ...axis, min: null, max: null };
 }
