@@ -263,6 +263,9 @@ describe("the examples", () => {
     assert.ok(speeds()[1] > 0);
     await clock.pass(40_000);
     assert.deepEqual([counts()[0], speeds(), flow.logged("error")], [5 * 120 * 100, [0, 0], []]);
+    flow.node("line-control").receive({ payload: { command: "start", count: 15 } });
+    await clock.pass(60_000);
+    assert.equal(counts()[0], 20 * 120 * 100);
   });
 
   it("Glue cell with three products glues each dot for its dwell, and lifts Z after a stop, with 18 nodes", async () => {

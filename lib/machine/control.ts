@@ -6,7 +6,7 @@ import { handle } from "../axis/commands/table";
 import type { StopKind } from "../axis/drive";
 import type { Values, ValuesOf } from "../common/arguments";
 import { invalid, MotionError } from "../common/errors";
-import { quote, shorten } from "../common/names";
+import { isRecord, quote, shorten } from "../common/names";
 import { keyOf } from "../common/point-name";
 import { t } from "../common/text";
 import type { Dispatcher } from "../dispatch/dispatcher";
@@ -139,7 +139,8 @@ export class MachineControl implements Performer {
     const isRoutine = name === "takeCell" || (name === "resetGrid" && sequence.run !== undefined);
     if (ending !== "done" || !(name in POINT_COMMANDS) || role === "read" || isRoutine) return;
     const kind = name in PRODUCT_COMMANDS ? "product" : "points";
-    events.emit({ kind, command: name, name: nameIn(values.point ?? values.product) }, source);
+    const given = isRecord(values.values) ? values.values : {};
+    events.emit({ kind, command: name, name: nameIn(values.point ?? values.product), values: given }, source);
   }
 
   get #ownAxes(): Axis[] {
@@ -182,6 +183,7 @@ export class MachineControl implements Performer {
     machine.buttons.checkReleased();
     machine.pause.checkClosed();
     this.#checkComplete();
+    machine.points.checkedProduct();
     const getReady: GetReady = async (originNow) => {
       const { reason } = await this.#toAll(ordersFor(machine.axes, "enable"), originNow());
       return (

@@ -1,4 +1,5 @@
 import type { AxisFact, ErrorFact } from "../axis/events";
+import type { Values } from "../common/arguments";
 import type { MotionError, Why } from "../common/errors";
 import type { EventOf, EventStream } from "../common/events";
 import type { OutputValue } from "../common/output-value";
@@ -24,7 +25,12 @@ export type MachineFact =
   | { readonly kind: "refusal"; readonly error: MotionError }
   | { readonly kind: "cycleStart"; readonly cycle: string }
   | ({ readonly kind: "cycleEnd" } & CycleEnd)
-  | { readonly kind: "points" | "product"; readonly command: string; readonly name?: string }
+  | {
+      readonly kind: "points" | "product";
+      readonly command: string;
+      readonly name?: string;
+      readonly values: Values;
+    }
   | { readonly kind: "restart" }
   /** Something else in the status has changed, as by a deploy or by the next step of a cycle. */
   | { readonly kind: "change" };

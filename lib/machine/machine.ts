@@ -26,6 +26,7 @@ import { type Line, LineStops } from "./line-stops";
 import { type Cause, describeCause, Lock } from "./lock";
 import { Pause } from "./pause";
 import type { Points } from "./points/points";
+import type { Range } from "./points/ranges";
 
 export const DEPLOY: Source = { kind: "host", name: "a deploy" };
 
@@ -40,6 +41,7 @@ export interface MachineSettings {
   readonly broadcastStop: boolean;
   readonly buttons: readonly Button[];
   readonly lamps: readonly Lamp[];
+  readonly ranges: readonly Range[];
 }
 
 export interface MachineStatus {
@@ -224,6 +226,7 @@ export class Machine implements Supervisor, Lockable {
     this.#checkInterlocks();
     this.buttons.configure(settings.buttons);
     this.outputs.setLamps(settings.lamps);
+    this.points.ranges = settings.ranges;
     this.events.emit({ kind: "change" }, DEPLOY);
   }
 

@@ -21,7 +21,8 @@ export function whereabouts(
     const values = { time: timeText(stop.time), step: worded(stop.step ?? "") };
     return [text(stop.step ? "cycle.stoppedIn" : "cycle.stoppedAt", values), worded(stop.cause ?? "")];
   }
-  if (step === null) return ["", ""];
+  const isComplete = cycle.state === "idle" && cycle.batch > 0 && cycle.count === cycle.batch;
+  if (step === null) return [isComplete ? text("cycle.complete") : "", ""];
   if (cycle.isBetweenSteps) return [text("cycle.after", { step: worded(step) }), ""];
   if (cycle.awaitsStep) return [worded(step), text("cycle.awaitsStep")];
   return [worded(step), cycle.waitsFor ? text("cycle.waitsFor", { what: worded(cycle.waitsFor) }) : ""];

@@ -63,12 +63,18 @@ export function registerMachine(red: Red, registry: Registry, wires: InputWires)
     // An axis that names its machine by a variable keeps running, unguarded, when this node is gone or invalid.
     const abandon = (): void => machines.get(this.id)?.lock(DEPLOY, "stop", stops.mark());
     try {
-      const { buttons, lamps, ...stored } = readSettings(MACHINE_FIELDS, config);
+      const { buttons, lamps, ranges, ...stored } = readSettings(MACHINE_FIELDS, config);
       const settings = {
         ...stored,
         name,
         buttons: buttons.map((button) => ({ ...button, input: given(button.input) })),
         lamps: lamps.map(({ output, when }) => ({ output: given(output), when })),
+        ranges: ranges.map(({ name, min, max, unit }) => ({
+          name: given(name),
+          min: given(min),
+          max: given(max),
+          unit,
+        })),
       };
       const machine: Machine =
         machines.get(this.id) ??

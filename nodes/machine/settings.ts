@@ -39,6 +39,16 @@ export const MACHINE_FIELDS = {
       when: { type: "choice", default: null, required: true, choices: LAMP_STATES },
     },
   },
+  ranges: {
+    type: "table",
+    default: [],
+    columns: {
+      name: { type: "text", default: null, required: true },
+      min: { type: "number", default: null, required: true },
+      max: { type: "number", default: null, required: true },
+      unit: { type: "text", default: null },
+    },
+  },
 } as const satisfies Fields;
 
 export const CONTROL_FIELDS = { name, machine } as const satisfies Fields;

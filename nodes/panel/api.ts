@@ -8,6 +8,7 @@ import type { StoredEntry } from "../../lib/machine/history/entry";
 import type { Cause } from "../../lib/machine/lock";
 import type { MachineStatus } from "../../lib/machine/machine";
 import type { PointList, Taken } from "../../lib/machine/points/listing";
+import type { Range } from "../../lib/machine/points/ranges";
 import type { CycleLayout, HistoryQuery, ShownCycle } from "../machine/shown-cycle";
 import type { IoLayout, IoState } from "../machine/shown-io";
 
@@ -84,6 +85,7 @@ export interface Layout extends IoLayout {
   readonly needsPass: boolean;
   readonly axes: readonly AxisLayout[];
   readonly cycles: readonly CycleLayout[];
+  readonly ranges: readonly Range[];
   /** Why each of the other axes has not started. */
   readonly missing: readonly Text[];
 }

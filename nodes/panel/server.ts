@@ -64,6 +64,7 @@ export class PanelServer {
               needsPass: pass !== undefined,
               axes: running.map(axisLayoutOf),
               cycles: machine ? cycleLayoutsOf(machine) : [],
+              ranges: machine?.points.ranges ?? [],
               missing: missing.map(({ text }) => text),
               ...(machine ? ioLayoutOf(machine) : { outputs: [], simulated: [] }),
             },

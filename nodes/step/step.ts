@@ -47,7 +47,7 @@ export class Step {
     this.inCycle = new StepInCycle(isStop(settings.command), () => this.#label, onChange);
     this.#evaluator = new Evaluator(red, messageNode.node, settings.sources, (index) => {
       const machine = this.#machine ?? this.#find().devices[index]?.machine;
-      return machine?.points.product;
+      return machine?.points.checkedProduct();
     });
     if (settings.machine !== undefined)
       this.#machine = registry.machineOf(red.nodes.getNode(settings.machine));

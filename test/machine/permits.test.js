@@ -209,7 +209,7 @@ describe("a permit", () => {
       assert.deepEqual(endings(ticket), [payload.command === "moveBy" ? "NOT_PERMITTED" : "done"]);
       assert.deepEqual(causesIn(await flow.do("control", "status")), [{ kind: "fault", name: "X" }]);
       const [lock] = (await flow.do("control", "getEvents")).filter(({ kind }) => kind === "lock");
-      assert.match(lock.text, /lost in motion: it needs "clamped"/);
+      assert.match(lock.text, /lost in motion: the axis moves only if "clamped"/);
     });
 
   it("is lost when the other axis is given a new position", async () => {

@@ -225,6 +225,36 @@ describe("lists and products", () => {
     await refuses("selectProduct", { product: "A" }, "BUSY");
   });
 
+  it("keep their values within the machine's ranges, and do no work with a value that is outside", async () => {
+    const ranges = [{ name: "Length", min: 10, max: "2000", unit: "mm" }];
+    const { flow, motor } = await load(
+      [
+        machine({ ranges }),
+        ...bus("vsmd", { x: IN_CELL }),
+        { id: "cycle", type: "motion-cycle", machine: "cell", wires: [["cut"], [], []] },
+        step("cut", "moveBy", { x: { distance: { type: "product", value: "length" } } }),
+      ].flat(),
+    );
+    const set = (values) => ({ command: "setProduct", product: "A", values });
+    const control = ({ command, ...values }) => flow.do("control", command, values);
+    for (const length of [10, 2000]) await control(set({ length }));
+    for (const length of [-50, 0, 9.99, 2000.01, "120", true])
+      await flow.fails("control", set({ length }), "INVALID_ARGUMENT", /must be from 10 to 2000 mm/);
+    const events = (await flow.do("control", "getEvents")).filter(({ kind }) => kind === "product");
+    assert.equal(events[0].text, 'The product "A" was given length 2000.');
+
+    const file = await flow.do("control", "exportPoints");
+    Object.assign(file, { selected: "A" }).products[0].values.length = -50;
+    await flow.do("control", "importPoints", { file });
+    await flow.fails("control", { command: "start" }, "INVALID_ARGUMENT", /"length" of "A" .* not -50/);
+    await flow.ends(flow.send("cut", {}), "INVALID_ARGUMENT");
+    await control(set({ width: 3 }));
+    assert.equal(motor("x").position, 0);
+    await control(set({ length: 20 }));
+    await flow.ends(flow.send("cut", {}), "done");
+    assert.equal(motor("x").position, 200);
+  });
+
   it("let a panel select a product and change its values, but add nothing", async () => {
     const { clock, control } = await start(panel({ machine: "cell" }));
     for (const product of ["A", "B"]) await control("setProduct", { product, values: { length: 1 } });

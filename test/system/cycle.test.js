@@ -45,7 +45,7 @@ describe("the demo's cycle, in Chromium", () => {
     await other.press("Switch door off");
     await open("Auto");
     await bothShow("Paused");
-    await first.page.getByText("Close door, then press Resume.").waitFor();
+    await first.page.getByText("Close “door”, then press Resume.").waitFor();
     await first.shoot("cycle-door");
     await open("Manual");
     await other.press("Switch door on");

@@ -209,10 +209,17 @@ describe("products, lists and permits, in Chromium", function () {
     await panel.press("Select");
     await screen.page.getByLabel("setMs").fill("400");
     await screen.shoot("panel-product");
+    await tab("Auto");
+    await panel.press("Unlock");
+    await panel
+      .button("Start")
+      .and(screen.page.locator('[title^="Under Product: The new values"]'))
+      .waitFor();
+    await tab("Product");
     await panel.press("Save");
     await entry("Badge").filter({ hasText: "selected" }).filter({ hasText: "setMs 400" }).waitFor();
     await tab("Auto");
-    await panel.press("Unlock");
+    await screen.page.getByText("Badge · setMs 400 ms").waitFor();
     await screen.shoot("panel-auto-product");
     await tab("Manual");
     await panel

@@ -41,7 +41,7 @@ export class Permit {
   /** Throws unless all conditions hold. */
   check(whereabouts = ON_ITS_COURSE): void {
     const flaw = this.#firstFlaw(whereabouts);
-    if (flaw) throw new MotionError("NOT_PERMITTED", t`The permit does not hold: ${flaw}`);
+    if (flaw) throw new MotionError("NOT_PERMITTED", t`The motion is not permitted: ${flaw}`);
   }
 
   /** Admits a motion through this span, unless it breaks this permit or that of an axis that moves. */
@@ -82,7 +82,7 @@ export class Permit {
   #firstFlaw(whereabouts: Whereabouts): Text | undefined {
     for (const condition of this.axis.settings.permit) {
       const flaw = this.#flawOf(condition, whereabouts);
-      if (flaw) return t`it needs "${condition.text}". ${flaw}`;
+      if (flaw) return t`the axis moves only if "${condition.text}". ${flaw}`;
     }
     return undefined;
   }

@@ -75,11 +75,13 @@ export function describe(event: MachineEvent): (Why & { readonly kind?: string }
     }
     case "points":
       return { text: describeEdit(event.command, event.name) };
-    case "product":
-      if (event.command !== "selectProduct") return { text: describeEdit(event.command, event.name) };
-      return {
-        text: event.name ? t`The product ${quote(event.name)} was selected.` : t`No product is selected.`,
-      };
+    case "product": {
+      const { command, name, values } = event;
+      const given = Object.entries(values).map(([key, value]) => `${key} ${quote(value)}`);
+      if (given.length > 0) return { text: t`The product ${quote(name)} was given ${given.join(", ")}.` };
+      if (command !== "selectProduct") return { text: describeEdit(command, name) };
+      return { text: name ? t`The product ${quote(name)} was selected.` : t`No product is selected.` };
+    }
     case "done": {
       const { command, spec, onlyReleases } = event.job;
       if (command.name === "teach")

@@ -9,6 +9,7 @@ import type { POINT_COMMANDS } from "./commands";
 import { isGrid, isList, type Pattern } from "./entries";
 import { readPoints, readRows, readValues } from "./input";
 import type { Points } from "./points";
+import { checkRanges } from "./ranges";
 import { Scope } from "./scope";
 import { PointTable } from "./table";
 import { exportOf, importInto } from "./transfer";
@@ -127,6 +128,8 @@ async function setProduct(
   const model = copyOf === undefined ? before : book.product(copyOf);
   const table = before?.table ?? new PointTable(model?.table);
   const product = { name: before?.name ?? name, values: readValues(name, values, model?.values), table };
+  const given = Object.entries(product.values).filter(([key, value]) => value !== model?.values[key]);
+  checkRanges(points.ranges, product.name, Object.fromEntries(given));
   if (!before) {
     const scope = new Scope(book, product);
     book.checkNewProduct(table);

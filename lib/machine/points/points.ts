@@ -21,6 +21,7 @@ import {
   withPositions,
 } from "./entries";
 import { cellOf, inOneTurn, positionAt } from "./grid";
+import { checkRanges, type Range } from "./ranges";
 import { Scope } from "./scope";
 import type { PointStore } from "./store";
 
@@ -28,6 +29,7 @@ import type { PointStore } from "./store";
 export class Points implements TaughtPoints {
   /** Resolves when the commands that change points have ended, and never rejects. Missing if none is under way. */
   changing: Promise<void> | undefined;
+  ranges: readonly Range[] = [];
   readonly renames: AxisRenames;
   /** The name of the grid or list that a move has last found full. */
   #lastFull: string | undefined;
@@ -48,6 +50,13 @@ export class Points implements TaughtPoints {
   /** The selected product, by the last reading of the file. This never throws. */
   get product(): Product | undefined {
     return this.store.lastBook?.selected;
+  }
+
+  /** Like `product`, for work. A value may be outside its range after an import, or if the range is newer. */
+  checkedProduct(): Product | undefined {
+    const { product } = this;
+    if (product) checkRanges(this.ranges, product.name, product.values);
+    return product;
   }
 
   /** The grid or list that a move has last found full, if it is full now for the selected product. This never throws. */

@@ -9,6 +9,7 @@ import { Action, Prompt } from "./controls";
 import { box, html, labelled, numberField, say } from "../dom";
 import { whyNotAll } from "./header";
 import type { Link } from "./link";
+import type { ProductView } from "./product-view";
 import { type Summary, wordOf } from "./summary";
 import { problemText, text, worded } from "./texts";
 
@@ -33,6 +34,7 @@ export class AutoView {
   constructor(
     private readonly layout: Picture["layout"],
     private readonly link: Link,
+    private readonly productView: Pick<ProductView, "pending">,
   ) {
     const { cycles, readOnly } = layout;
     const buttons = COMMANDS.map((command) => this.#button(command, () => this.#send(command)));
@@ -78,7 +80,7 @@ export class AutoView {
     for (const action of this.#actions) action.update();
     this.#batch.disabled = this.#choice.disabled = cycle?.state !== "idle" || this.layout.readOnly;
     const isOwn = [...COMMANDS, "resetCount", "resetGrid"].includes(answer?.command ?? "");
-    this.#prompt.note(isOwn ? problemText(answer) : "");
+    this.#prompt.note(this.#pending ?? (isOwn ? problemText(answer) : ""));
     this.#newTray.hidden = !cycle?.fullTray;
     // A question about a tray was meant for the product that was selected then.
     if (machine?.product !== this.#product) this.#prompt.clear();
@@ -116,12 +118,20 @@ export class AutoView {
     const caption = text(`all.${command}`);
     const isStart = command === "start" || command === "step";
     const whyNot = (): string | undefined =>
-      whyNotAll(this.link, command) ??
-      (isStart && this.#entered === undefined ? text("why.batch") : undefined);
+      whyNotAll(this.link, command) ?? (isStart ? this.#whyNotStart : undefined);
     const action = new Action(caption, caption, this.#prompt, whyNot, act);
     action.root.classList.toggle("primary", ["start", "resume", "unlock"].includes(command));
     this.#actions.push(action);
     return action.root;
+  }
+
+  get #whyNotStart(): string | undefined {
+    return this.#pending ?? (this.#entered === undefined ? text("why.batch") : undefined);
+  }
+
+  get #pending(): string | undefined {
+    const { pending } = this.productView;
+    return pending && text("advice.inProduct", { advice: pending });
   }
 
   /** Undefined unless the field is empty or has a whole number. */

@@ -8,7 +8,7 @@ import { box, html, say, setAll } from "../dom";
 import { HistoryView } from "./history-view";
 import { Link, type Socket } from "./link";
 import { ManualView } from "./manual-view";
-import { ProductView } from "./product-view";
+import { productTexts, ProductView } from "./product-view";
 import { type Summary, summaryOf, wordOf } from "./summary";
 import { LANGUAGE, text } from "./texts";
 
@@ -90,7 +90,10 @@ class Panel {
         ? summaryOf(picture, auto?.chosen)
         : { state: key, key, headline: text(`headline.${key}`), advice: text(`advice.${key}`) };
     setAll(this.#summary, { "data-state": summary.state });
-    say(this.#title, [picture?.layout.title, picture?.machine?.product].filter(Boolean).join(" · "));
+    say(
+      this.#title,
+      (picture ? [picture.layout.title, ...productTexts(picture)] : []).filter(Boolean).join(" · "),
+    );
     say(this.#headline, (view === "auto" ? wordOf(summary) : undefined) ?? summary.headline);
     say(this.#advice, summary.advice);
     if (!picture) return;
@@ -103,10 +106,9 @@ class Panel {
       product: this.#product,
     }))
       each?.root.toggleAttribute("hidden", name !== view);
+    this.#product.show(picture, isLive);
     this.#auto?.show(picture, summary, isLive);
     this.#manual.show(picture, isLive);
-    if (view === "product") this.#product.show(picture, isLive);
-    else this.#product.leave();
     if (view === "history" && isLive) this.#history.show(picture);
   }
 
@@ -120,7 +122,7 @@ class Panel {
     if (built === this.#built || (this.#auto && cycles.length === 0)) return;
     this.#built = built;
     this.#auto?.root.remove();
-    this.#auto = cycles.length > 0 ? new AutoView(picture.layout, this.#link) : undefined;
+    this.#auto = cycles.length > 0 ? new AutoView(picture.layout, this.#link, this.#product) : undefined;
     if (this.#auto) this.root.append(this.#auto.root);
   }
 

@@ -1,5 +1,6 @@
 import type { Data } from "../../../lib/axis/taught-points";
 import type { ShownProduct } from "../../../lib/machine/points/listing";
+import { type Range, rangeOf, withUnit } from "../../../lib/machine/points/ranges";
 import type { Picture } from "../../panel/api";
 import { box, html, labelled, numberField } from "../dom";
 import { typedNumber } from "../typed-number";
@@ -19,7 +20,7 @@ export class ProductView {
   readonly #actions: Action[];
   #fields = new Map<string, Field>();
   #selected: ShownProduct | undefined;
-  /** The names and the selected product as they are shown. What is typed stays until these change. */
+  /** What is typed stays until the products change, or a cycle starts. This is what they were. */
   #shown = "";
   #answeredAt: number | undefined;
 
@@ -50,17 +51,24 @@ export class ProductView {
       html(
         "section",
         { class: "card" },
-        box("move", labelled(text("product.name"), this.#choice), select.root, save.root),
+        box("move", labelled(text("product.name"), this.#choice), select.root),
         box("answer", this.#prompt.root),
-        this.#values,
+        box("move", this.#values, save.root),
       ),
     );
+  }
+
+  /** Why the machine would not make what this view shows. */
+  get pending(): string | undefined {
+    if (!this.#isOnSelected) return text("product.notSelected");
+    return this.#changes.length > 0 ? text("product.notSaved") : undefined;
   }
 
   show({ points, answer, layout, machine }: Picture, isLive: boolean): void {
     const { products = [], product } = points ?? {};
     const selected = products.find(({ name }) => name === product);
-    const shown = JSON.stringify([products.map(({ name }) => name), selected]);
+    const isIdle = (machine?.cycle?.state ?? "idle") === "idle";
+    const shown = JSON.stringify([products.map(({ name }) => name), selected, layout.ranges, isIdle]);
     if (shown !== this.#shown) {
       [this.#shown, this.#selected] = [shown, selected];
       this.#choice.replaceChildren(
@@ -70,7 +78,7 @@ export class ProductView {
       this.#choice.value = selected?.name ?? "";
       this.#showValues();
     }
-    const mayChange = isLive && !layout.readOnly && (machine?.cycle?.state ?? "idle") === "idle";
+    const mayChange = isLive && !layout.readOnly && isIdle;
     this.#choice.disabled = !mayChange;
     for (const field of this.#fields.values()) field.disabled = !mayChange || !this.#isOnSelected;
     for (const action of this.#actions) {
@@ -81,15 +89,8 @@ export class ProductView {
     if (own?.isDone && own.time !== this.#answeredAt && this.#answeredAt !== undefined)
       this.#prompt.hint(worded(own.message));
     this.#answeredAt = own?.time ?? 0;
-    const pending = !this.#isOnSelected
-      ? "product.notSelected"
-      : this.#changes.length > 0 && "product.notSaved";
-    this.#prompt.note((own && !own.isDone && problemText(own)) || (pending ? text(pending) : ""));
-  }
-
-  /** Drops what has been chosen or typed and not sent, so that the view never shows what the machine does not have. */
-  leave(): void {
-    this.#shown = "";
+    const { pending = "" } = this;
+    this.#prompt.note((pending && own && !own.isDone && problemText(own)) || pending);
   }
 
   get #isOnSelected(): boolean {
@@ -121,8 +122,25 @@ export class ProductView {
     const { values = {} } =
       this.link.picture?.points?.products.find(({ name }) => name === this.#choice.value) ?? {};
     this.#fields = new Map(Object.entries(values).map(([name, value]) => [name, fieldFor(name, value)]));
-    this.#values.replaceChildren(...[...this.#fields].map(([name, field]) => labelled(name, field)));
+    const { ranges = [] } = this.link.picture?.layout ?? {};
+    this.#values.replaceChildren(
+      ...[...this.#fields].map(([name, field]) => labelled(captionOf(name, rangeOf(ranges, name)), field)),
+    );
   }
+}
+
+/** The selected product, and those of its values that have a range. */
+export function productTexts({ machine, points, layout }: Picture): string[] {
+  const { values = {} } = points?.products.find(({ name }) => name === machine?.product) ?? {};
+  const ranged = Object.entries(values).flatMap(([name, value]) => {
+    const range = rangeOf(layout.ranges, name);
+    return range ? `${name} ${withUnit(value, range)}` : [];
+  });
+  return [machine?.product ?? "", ...ranged];
+}
+
+function captionOf(name: string, range: Range | undefined): string {
+  return range ? `${name}, ${range.min} … ${withUnit(range.max, range)}` : name;
 }
 
 function fieldFor(name: string, value: Data[string]): Field {

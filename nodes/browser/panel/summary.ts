@@ -78,7 +78,9 @@ export function summaryOf({ machine, layout, states }: Picture, start?: CycleLay
     const causes = machine.causes
       .map((cause) => causeText(cause, machine, stateOf(cause.name)))
       .join(text("state.separator"));
-    return summary("locked", machine.causes.some(({ isOpen }) => isOpen) ? "open" : "locked", causes);
+    if (machine.causes.some(({ isOpen }) => isOpen)) return summary("locked", "open", causes);
+    const wasUnwatched = machine.causes.some(({ level }) => level === null);
+    return summary("locked", "locked", causes, text(`advice.${wasUnwatched ? "unwatched" : "locked"}`));
   }
   const lockedElsewhere = named(({ isLocked }) => isLocked);
   if (lockedElsewhere) return summary("locked", "lockedElsewhere", lockedElsewhere);
