@@ -51,8 +51,13 @@ const LOOKS: Readonly<Record<Condition, Omit<Badge, "text">>> = {
   fault: { fill: "red", shape: "dot" },
 };
 
+/** Node-RED's lookup is slow, and a badge changes between any two moves. */
+const words = new WeakMap<Red, Record<string, string>>();
+
 export function wordFor(red: Red, key: Condition | "separator" | "backlog"): string {
-  return red._(`motion.state.${key}`);
+  const known = words.get(red) ?? {};
+  words.set(red, known);
+  return (known[key] ??= red._(`motion.state.${key}`));
 }
 
 export function plainBadge(red: Red, condition: Condition): Badge {

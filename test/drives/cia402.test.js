@@ -364,6 +364,27 @@ describe("a CiA 402 drive", () => {
     assert.ok((await counts())[2] > 100);
   });
 
+  it("is done by its status if its count has come to the target just before", async () => {
+    const { rig, axis } = await start({ watchdogMs: 0 });
+    const frames = await rig.framesOf(async () =>
+      assert.equal((await axis.do("moveTo", { position: 500 })).position, 500),
+    );
+    assert.match(frames.at(-1), /^601#40 41 60/);
+  });
+
+  it("fails for a fault at any moment near the end of a move", async () => {
+    const { axis, drive, clock } = await start({ watchdogMs: 0 });
+    for (let stepsLeft = 1; stepsLeft < 30; stepsLeft += 4) {
+      await axis.do("clearFault");
+      await axis.do("enable");
+      const target = drive.count + 500;
+      const move = axis.send("moveBy", { distance: 500 });
+      await clock.until(() => target - drive.count <= stepsLeft);
+      drive.raise(0x2310);
+      await move.ends("DRIVE_FAULT");
+    }
+  });
+
   it("has its frames named in the monitor", async () => {
     const { rig, axis, drive, clock } = add();
     rig.bus.recorder.look(true);

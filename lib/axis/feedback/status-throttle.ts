@@ -20,7 +20,7 @@ export class StatusThrottle {
     const isSameState = stateOf(this.axis) === this.#sent?.state;
     if (this.#isClosed || (isSameState && this.#timer.pending)) return;
     const status = { ...statusOf(this.axis), time: 0 };
-    if (isDeepStrictEqual(status, this.#sent)) return;
+    if (isSameState && isDeepStrictEqual(status, this.#sent)) return;
     const waitMs = isSameState ? this.#sentAt + this.periodMs - now() : 0;
     if (waitMs > 0) {
       this.#timer.start(waitMs, () => this.update());

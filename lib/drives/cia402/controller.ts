@@ -34,8 +34,14 @@ export class Controller {
   isHalted: boolean | undefined;
   /** Whether the drive has no way out of its quick stop but through losing its torque. */
   isStuck = false;
+  /** The target of the last move. NaN if it had none. */
+  target = NaN;
 
   constructor(private readonly node: CanopenNode) {}
+
+  get state(): State {
+    return stateOf(this.statusword ?? 0);
+  }
 
   async readState(call: Call): Promise<State> {
     return stateOf((this.statusword = await this.node.read(OBJECT.statusword, call)));
@@ -68,27 +74,27 @@ export class Controller {
 
   /** The word of a halt would also energise a drive that is ready, so a drive in any other state does not get it. */
   async halt(call: Call, word = HALTED): Promise<void> {
-    if (this.#state === "operationEnabled" || (await this.readState(call)) === "operationEnabled")
+    if (this.state === "operationEnabled" || (await this.readState(call)) === "operationEnabled")
       await this.#write(word, call);
     if (this.mode !== MODE.position) await unlessRefused(this.node.write(OBJECT.targetVelocity, 0, call));
   }
 
   haltAtExit(): void {
-    if (this.#state === "operationEnabled") this.node.writeAtExit(OBJECT.controlword, HALTED);
+    if (this.state === "operationEnabled") this.node.writeAtExit(OBJECT.controlword, HALTED);
   }
 
   /** Gives whether the drive is free of its fault. */
   async resetFault(call: Call): Promise<boolean> {
-    if ((await this.readState(call)) !== "fault") return this.#state !== "faultReactionActive";
+    if ((await this.readState(call)) !== "fault") return this.state !== "faultReactionActive";
     await this.#write(HALT, call);
     await sleep(EDGE_MS, call.signal);
     await this.#write(HALT | RESET_FAULT, call);
-    return this.#until(() => this.#state !== "fault", STATE_MS, call);
+    return this.#until(() => this.state !== "fault", STATE_MS, call);
   }
 
   /** Leaves the drive in that mode with halt down, and with no motion but the one that it may be making. */
   async ready(mode: Mode, call: Call): Promise<void> {
-    if (this.#state === "quickStopActive") {
+    if (this.state === "quickStopActive") {
       await unlessRefused(this.node.write(OBJECT.targetVelocity, 0, call));
       this.isStuck = !(await this.#enter(HALTED, "operationEnabled", call));
       if (this.isStuck)
@@ -132,10 +138,6 @@ export class Controller {
     this.statusword = this.mode = this.isHalted = undefined;
   }
 
-  get #state(): State | undefined {
-    return this.statusword === undefined ? undefined : stateOf(this.statusword);
-  }
-
   get #isAcknowledging(): boolean {
     return ((this.statusword ?? 0) & MODE_BIT) !== 0;
   }
@@ -169,7 +171,7 @@ export class Controller {
 
   async #enter(word: number, state: State, call: Call): Promise<boolean> {
     await this.#write(word, call);
-    return this.#until(() => this.#state === state, STATE_MS, call);
+    return this.#until(() => this.state === state, STATE_MS, call);
   }
 
   async #until(isMet: () => boolean, ms: number, call: Call): Promise<boolean> {
@@ -183,8 +185,7 @@ export class Controller {
 
   async #write(word: number, call: Call): Promise<void> {
     // A word without halt would energise a drive that has lost its power meanwhile, and may have an old target.
-    if (!(word & HALT) && !isPowered(this.#state ?? "notReady"))
-      throw notEnabled(t`The motor is not enabled.`);
+    if (!(word & HALT) && !isPowered(this.state)) throw notEnabled(t`The motor is not enabled.`);
     if (word & HALT || this.isHalted) this.isHalted = undefined;
     await this.node.write(OBJECT.controlword, word, call);
     this.isHalted = (word & HALT) !== 0;

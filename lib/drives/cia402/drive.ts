@@ -221,8 +221,8 @@ export class Cia402Drive extends SimpleDrive {
     );
     if (move.kind === "home" && homingMethod !== null)
       await this.#node.write(OBJECT.homingMethod, homingMethod, call);
-    if (speed !== undefined && "target" in move)
-      await this.#node.write(OBJECT.targetPosition, move.target, call);
+    this.#controller.target = "target" in move ? move.target : NaN;
+    if ("target" in move) await this.#node.write(OBJECT.targetPosition, move.target, call);
     if ("distance" in move) await this.#node.write(OBJECT.targetPosition, move.distance, call);
   }
 

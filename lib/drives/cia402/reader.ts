@@ -11,14 +11,13 @@ const { MODE, OBJECT } = P;
 const SLOW_MS = 1000;
 /** A drive that has been given no motion may never flag its target as reached. It rests if its count stays this long. */
 const STILL_MS = 200;
+/** A count that was exactly at the target so shortly before the flag is the last one. */
+const THERE_MS = 10;
 
 /** Makes the readings of a drive. */
 export class Reader {
   #count = { value: 0, askedAt: -Infinity, changedAt: now() };
-  #inputs: { readonly bits: number | undefined; readonly askedAt: number } = {
-    bits: undefined,
-    askedAt: -Infinity,
-  };
+  #inputs: { readonly bits?: number; readonly askedAt: number } = { askedAt: -Infinity };
   #velocity: number | undefined;
   #slowAt = -Infinity;
 
@@ -36,13 +35,16 @@ export class Reader {
     const askedAt = now();
     const [isSlowDue, isEnding] = [askedAt - this.#slowAt > SLOW_MS, endsAt - askedAt < 20];
     if (controller.mode === undefined || (isSlowDue && !isEnding)) await controller.readMode(call);
-    const state = await controller.readState(call);
-    const statusword = controller.statusword ?? 0;
-    const isFlagged = P.isPowered(state) && this.#flagsMotion(statusword);
+    // A count arrives before its flag. So the count is followed first, and then need not be read after the flag.
+    const before = isEnding && this.#isFlagged ? this.#stepsLeft : 0;
+    if (before > toleranceSteps) await this.#readCount(call, toleranceSteps);
+    const left = this.#stepsLeft;
+    if (!(left > toleranceSteps && left < before)) await controller.readState(call);
+    const { state, statusword = 0 } = controller;
+    const isFlagged = this.#isFlagged;
     if (!isFlagged || !(isEnding || this.#count.askedAt > countSince)) {
-      const value = await node.read(OBJECT.position, call);
-      const hasChanged = Math.abs(value - this.#count.value) > toleranceSteps;
-      this.#count = { value, askedAt, changedAt: hasChanged ? now() : this.#count.changedAt };
+      const isThere = isEnding && left === 0 && now() - this.#count.askedAt < THERE_MS;
+      if (!isThere) await this.#readCount(call, toleranceSteps);
       if (isFlagged) this.#velocity = await node.readOptional(OBJECT.velocity, call);
       if (this.events.areInputsWatched() || (!isEnding && (isSlowDue || priority !== "poll")))
         this.#inputs = { bits: await node.readOptional(OBJECT.inputs, call), askedAt };
@@ -55,6 +57,9 @@ export class Reader {
       this.emergency.take(isFaulted) ??
       (isFaulted ? ((await node.readOptional(OBJECT.errorCode, call)) ?? 0) : undefined);
     const { bits } = this.#inputs;
+    const levels = Object.entries(P.INPUTS).map(
+      ([name, bit]) => [name, (((bits ?? 0) >> bit) & 1) === 1] as const,
+    );
     return {
       count: this.#count.value,
       speed: !moving ? 0 : this.#velocity === undefined ? null : this.#velocity * stepsPerSpeed,
@@ -62,12 +67,7 @@ export class Reader {
       enabled: P.isPowered(state) && !controller.isStuck,
       faults: code === undefined ? [] : [P.faultOf(code)],
       faultCode: code ? hexOf(code) : undefined,
-      inputs:
-        bits === undefined
-          ? {}
-          : Object.fromEntries(
-              Object.entries(P.INPUTS).map(([name, bit]) => [name, ((bits >> bit) & 1) === 1]),
-            ),
+      inputs: bits === undefined ? {} : Object.fromEntries(levels),
       vendor: { state, statusword, mode: controller.mode ?? null, errorCode: code ? hexOf(code) : null },
       takenSince: { count: this.#count.askedAt, inputs: this.#inputs.askedAt },
     };
@@ -77,11 +77,20 @@ export class Reader {
     this.#slowAt = -Infinity;
   }
 
-  /** In the velocity mode, "reached" is about the speed. */
-  #flagsMotion(statusword: number): boolean {
-    const { mode, isHalted } = this.controller;
-    return (
-      !(statusword & P.IS_REACHED) || (mode === MODE.velocity && !isHalted && !(statusword & P.MODE_BIT))
-    );
+  get #stepsLeft(): number {
+    return Math.abs(this.controller.target - this.#count.value);
+  }
+
+  /** Whether the last statusword shows motion. In the velocity mode, "reached" is about the speed. */
+  get #isFlagged(): boolean {
+    const { mode, isHalted, state, statusword = 0 } = this.controller;
+    const runs = mode === MODE.velocity && !isHalted && !(statusword & P.MODE_BIT);
+    return P.isPowered(state) && (runs || !(statusword & P.IS_REACHED));
+  }
+
+  async #readCount(call: ReadCall, toleranceSteps: number): Promise<void> {
+    const [askedAt, value] = [now(), await this.node.read(OBJECT.position, call)];
+    const hasChanged = Math.abs(value - this.#count.value) > toleranceSteps;
+    this.#count = { value, askedAt, changedAt: hasChanged ? now() : this.#count.changedAt };
   }
 }

@@ -76,7 +76,7 @@ export abstract class SimpleDrive implements Drive {
       };
   }
 
-  /** Takes a reading. The count must be read after the motion flag, so that a count at rest is the last one. */
+  /** Takes a reading. A count at rest must be the last one: read after the motion flag, or exactly at the target. */
   protected abstract take(call: ReadCall): Promise<Reading>;
   /** Starts a move. The frame that starts it must not be sent again after a lost reply: the kit decides that. */
   protected abstract move(move: Move, call: Call): Promise<void>;
@@ -100,9 +100,9 @@ export abstract class SimpleDrive implements Drive {
     return {};
   }
 
-  /** When the drive got the move that it has just confirmed. */
-  protected get movedAt(): number {
-    return now();
+  /** When the drive got the move that it has just confirmed, if that was well after the start of `move`. */
+  protected get movedAt(): number | undefined {
+    return undefined;
   }
 
   /** Whether `take` would report a restart. If not, a count that drops to 0 for no reason is taken for one. */
@@ -234,7 +234,7 @@ export abstract class SimpleDrive implements Drive {
     const target = motion.target ?? NaN;
     const endsAt = from.moving
       ? undefined
-      : this.movedAt + travelMs(target - (from.count ?? 0), move.speed, move.ramps);
+      : (this.movedAt ?? sentAt) + travelMs(target - (from.count ?? 0), move.speed, move.ramps);
     return this.#steered({ ...moveCheck(target, move.speed, start), endsAt }, motion, from, underWay);
   }
 
