@@ -26,7 +26,7 @@ import { type Line, LineStops } from "./line-stops";
 import { type Cause, describeCause, Lock } from "./lock";
 import { Pause } from "./pause";
 import type { Points } from "./points/points";
-import type { Range } from "./points/ranges";
+import type { Range } from "./points/values";
 
 export const DEPLOY: Source = { kind: "host", name: "a deploy" };
 

@@ -19,6 +19,8 @@ import { MACHINE_FIELDS, MACHINE_TYPE } from "./settings";
 
 export function registerMachine(red: Red, registry: Registry, wires: InputWires): void {
   const running = new Map<Machine, { readonly node: Node; readonly retryUsers: () => void }>();
+  /** Ends the logging by a machine's last node. A deploy may lock the machine while that node is closed. */
+  const logging = new WeakMap<Machine, () => void>();
   /** The Node-RED project that the machines belong to. */
   let project: string | undefined;
 
@@ -85,7 +87,8 @@ export function registerMachine(red: Red, registry: Registry, wires: InputWires)
           () => registry.invalidAxesOf(this.id),
           (button) => press(machine, registry.dispatcher, button),
         );
-      const endLogging = logEvents(machine, logOf(this));
+      logging.get(machine)?.();
+      logging.set(machine, logEvents(machine, logOf(this)));
       machine.configure(settings);
       machines.set(this.id, machine);
       registry.setMachine(this, machine);
@@ -96,7 +99,6 @@ export function registerMachine(red: Red, registry: Registry, wires: InputWires)
       this.on("close", (isRemoved, done) => {
         machine.outputs.setLamps([]);
         if (isRemoved) abandon();
-        endLogging();
         machine.history.flush();
         if (running.delete(machine) && running.size === 0) listen("off");
         done();

@@ -8,7 +8,7 @@ import type { StoredEntry } from "../../lib/machine/history/entry";
 import type { Cause } from "../../lib/machine/lock";
 import type { MachineStatus } from "../../lib/machine/machine";
 import type { PointList, Taken } from "../../lib/machine/points/listing";
-import type { Range } from "../../lib/machine/points/ranges";
+import type { Range } from "../../lib/machine/points/values";
 import type { CycleLayout, HistoryQuery, ShownCycle } from "../machine/shown-cycle";
 import type { IoLayout, IoState } from "../machine/shown-io";
 

@@ -3,6 +3,7 @@ import { invalid, MotionError, textOf } from "../../lib/common/errors";
 import { isRecord, quote } from "../../lib/common/names";
 import { t } from "../../lib/common/text";
 import type { Product } from "../../lib/machine/points/book";
+import { valueOf } from "../../lib/machine/points/values";
 import type { Message, Node, Red } from "../runtime/red";
 import type { ValueSource } from "./source";
 
@@ -88,20 +89,15 @@ export class Evaluator {
   }
 }
 
-function valueOf(product: Product | undefined, name: string): unknown {
-  if (!product) throw invalid(t`No product is selected.`);
-  if (Object.hasOwn(product.values, name)) return product.values[name];
-  throw invalid(t`The product ${quote(product.name)} has no such value.`);
-}
-
 function dataOf({ motion }: Message, name: string): unknown {
   const { data, number } = isRecord(motion) && isRecord(motion.cell) ? motion.cell : {};
   if (!isRecord(data)) throw invalid(t`The message has not gone to a row of a list.`);
   if (Object.hasOwn(data, name)) return data[name];
-  throw invalid(t`Row ${Number(number)} has no such value.`);
+  throw invalid(t`Row ${Number(number)} has no value ${quote(name)}.`);
 }
 
 function refusal(name: string, { type, value }: ValueSource, error: unknown): MotionError {
   const cause = textOf(isRecord(error) ? error.message : error);
+  if (type === "product" || type === "row") return invalid(t`"<${name}>" is not known. ${cause}`);
   return invalid(t`"<${name}>" cannot be taken from ${type} ${quote(value)}: ${cause}`);
 }

@@ -100,8 +100,16 @@ describe("a CiA 402 drive", () => {
     await clock.pass(1000);
     assert.deepEqual([axis.motor.velocity, axis.status.speed], [30_000, 30_000]);
     await axis.refuses("run", { speed: 50 }, "OUT_OF_RANGE");
-    assert.equal(axis.device.target.drive.capabilities.model, "cia402 (rpm, rpm)");
+    assert.equal(axis.device.target.drive.capabilities.model, "cia402 with speeds in rpm and ramps in rpm");
     await assert.rejects(axis.redeploy({ countsPerTurn: "" }), /countsPerTurn/);
+  });
+
+  it("keeps its own speed in the simulation when its node gets other units", async () => {
+    const { axis, clock } = await start();
+    await axis.redeploy({ speedUnit: "rpm", countsPerTurn: 6000 });
+    axis.send("moveBy", { distance: 100_000 });
+    await clock.pass(1000);
+    assert.equal(axis.motor.velocity, 6400);
   });
 
   it("reads replies that were recorded from real drives", async () => {

@@ -41,6 +41,15 @@ describe("an interlock over a deploy", () => {
     await flow.fails("x", MOVE, "LOCKED");
   });
 
+  it("has its lock in the log once, also if the machine's node was closed then", async () => {
+    const { flow, clock } = await ready({ isRunning: true });
+    const locks = () => flow.logged("info").filter((line) => /was locked/.test(line)).length;
+    const before = locks();
+    await flow.deploy(nodes());
+    await clock.pass(100);
+    assert.equal(locks(), before + 1);
+  });
+
   it("takes a message that was on its way as its node closed", async () => {
     const { flow, state } = await ready({ isRunning: false });
     const filter = flow.node("filter");

@@ -226,7 +226,7 @@ describe("lists and products", () => {
   });
 
   it("keep their values within the machine's ranges, and do no work with a value that is outside", async () => {
-    const ranges = [{ name: "Length", min: 10, max: "2000", unit: "mm" }];
+    const ranges = [{ name: "length", min: 10, max: "2000", unit: "mm" }];
     const { flow, motor } = await load(
       [
         machine({ ranges }),
@@ -237,6 +237,10 @@ describe("lists and products", () => {
     );
     const set = (values) => ({ command: "setProduct", product: "A", values });
     const control = ({ command, ...values }) => flow.do("control", command, values);
+    await flow.fails("control", { command: "start" }, "INVALID_ARGUMENT", /No product is selected/);
+    await control(set({ Length: 20 }));
+    await control({ command: "selectProduct", product: "A" });
+    await flow.fails("control", { command: "start" }, "INVALID_ARGUMENT", /"A" has no value "length"/);
     for (const length of [10, 2000]) await control(set({ length }));
     for (const length of [-50, 0, 9.99, 2000.01, "120", true])
       await flow.fails("control", set({ length }), "INVALID_ARGUMENT", /must be from 10 to 2000 mm/);
@@ -244,7 +248,7 @@ describe("lists and products", () => {
     assert.equal(events[0].text, 'The product "A" was given length 2000.');
 
     const file = await flow.do("control", "exportPoints");
-    Object.assign(file, { selected: "A" }).products[0].values.length = -50;
+    file.products[0].values.length = -50;
     await flow.do("control", "importPoints", { file });
     await flow.fails("control", { command: "start" }, "INVALID_ARGUMENT", /"length" of "A" .* not -50/);
     await flow.ends(flow.send("cut", {}), "INVALID_ARGUMENT");

@@ -9,7 +9,7 @@ import type { POINT_COMMANDS } from "./commands";
 import { isGrid, isList, type Pattern } from "./entries";
 import { readPoints, readRows, readValues } from "./input";
 import type { Points } from "./points";
-import { checkRanges } from "./ranges";
+import { checkRanges } from "./values";
 import { Scope } from "./scope";
 import { PointTable } from "./table";
 import { exportOf, importInto } from "./transfer";

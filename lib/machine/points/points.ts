@@ -21,7 +21,7 @@ import {
   withPositions,
 } from "./entries";
 import { cellOf, inOneTurn, positionAt } from "./grid";
-import { checkRanges, type Range } from "./ranges";
+import { checkRanges, type Range, valueOf } from "./values";
 import { Scope } from "./scope";
 import type { PointStore } from "./store";
 
@@ -52,10 +52,11 @@ export class Points implements TaughtPoints {
     return this.store.lastBook?.selected;
   }
 
-  /** Like `product`, for work. A value may be outside its range after an import, or if the range is newer. */
+  /** Like `product`, for work. Throws unless the product has a value within each range, which an import does not check. */
   checkedProduct(): Product | undefined {
-    const { product } = this;
-    if (product) checkRanges(this.ranges, product.name, product.values);
+    const { product, ranges } = this;
+    for (const { name } of ranges) valueOf(product, name);
+    if (product) checkRanges(ranges, product.name, product.values);
     return product;
   }
 

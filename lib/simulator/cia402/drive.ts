@@ -31,6 +31,13 @@ const READ_ONLY = [
   OBJECT.inputs,
   MODES_OFFERED,
 ];
+const SPEEDS: readonly Entry[] = [OBJECT.speed, OBJECT.homeFastSpeed, OBJECT.homeSlowSpeed];
+const RAMPS: readonly Entry[] = [
+  OBJECT.acceleration,
+  OBJECT.deceleration,
+  OBJECT.quickStopDeceleration,
+  OBJECT.homeAcceleration,
+];
 /** In counts and seconds. */
 const [SPEED, RAMP, HOME_SPEED] = [6400, 64_000, 4000];
 const [SUPPLY, SLOW_MODE_MS, QUICK_EDGE_MS] = [0x10, 30, 2];
@@ -49,6 +56,9 @@ export class SimulatedCia402 extends SimulatedDrive implements CanDevice {
   #mode = { value: 0, from: 0 };
   /** The move that a halt has interrupted, or that is under way. */
   #setPoint: { readonly place: number; readonly speed: number } | undefined;
+  /** The counts per second of its unit of speed, and per second squared of its unit of ramps. */
+  #perSpeed = 1;
+  #perRamp = 1;
   #lastTarget = 0;
   #isAcknowledging = false;
   #isWaiting = false;
@@ -57,11 +67,7 @@ export class SimulatedCia402 extends SimulatedDrive implements CanDevice {
   #beatAt: number | undefined;
   #mustResetCommunication = false;
 
-  constructor(
-    address: number,
-    public perSpeed = 1,
-    public perRamp = 1,
-  ) {
+  constructor(address: number) {
     super();
     this.#node = new SimulatedNode(address, {
       find: (place) => this.#find(place),
@@ -70,24 +76,20 @@ export class SimulatedCia402 extends SimulatedDrive implements CanDevice {
       pads: () => this.quirks.padsReplies,
       onReset: (isWhole) => (isWhole ? this.powerOn() : this.#resetCommunication()),
     });
-    const [speed, ramp] = [
-      (counts: number) => Math.ceil(counts / perSpeed),
-      (counts: number) => Math.ceil(counts / perRamp),
-    ];
     this.#saved = new Map<Entry, number>([
       [COMMUNICATION.deviceType, 0x20000 + P.DRIVE_PROFILE],
       [MODES_OFFERED, 0b100101],
       [OBJECT.mode, MODE.position],
-      [OBJECT.speed, speed(SPEED)],
-      [OBJECT.acceleration, ramp(RAMP)],
-      [OBJECT.deceleration, ramp(RAMP)],
-      [OBJECT.quickStopDeceleration, ramp(100 * RAMP)],
+      [OBJECT.speed, SPEED],
+      [OBJECT.acceleration, RAMP],
+      [OBJECT.deceleration, RAMP],
+      [OBJECT.quickStopDeceleration, 100 * RAMP],
       [OBJECT.quickStopOption, 6],
       [OBJECT.haltOption, 1],
       [OBJECT.homingMethod, 28],
-      [OBJECT.homeFastSpeed, speed(HOME_SPEED)],
-      [OBJECT.homeSlowSpeed, speed(HOME_SPEED / 10)],
-      [OBJECT.homeAcceleration, ramp(RAMP)],
+      [OBJECT.homeFastSpeed, HOME_SPEED],
+      [OBJECT.homeSlowSpeed, HOME_SPEED / 10],
+      [OBJECT.homeAcceleration, RAMP],
     ]);
     this.boot();
     // It has had power for a while.
@@ -96,6 +98,20 @@ export class SimulatedCia402 extends SimulatedDrive implements CanDevice {
 
   get outputs(): number {
     return this.#get(OBJECT.outputs) & this.#get(OBJECT.outputMask);
+  }
+
+  /** Takes other units, and keeps its speeds and ramps on the track as they were. */
+  setUnits(perSpeed: number, perRamp: number): void {
+    const factorOf = (entry: Entry): number =>
+      SPEEDS.includes(entry)
+        ? this.#perSpeed / perSpeed
+        : RAMPS.includes(entry)
+          ? this.#perRamp / perRamp
+          : 1;
+    const convert = (values: ReadonlyMap<Entry, number>): Map<Entry, number> =>
+      new Map([...values].map(([entry, value]) => [entry, Math.ceil(value * factorOf(entry))]));
+    [this.#values, this.#saved] = [convert(this.#values), convert(this.#saved)];
+    [this.#perSpeed, this.#perRamp] = [perSpeed, perRamp];
   }
 
   /** The motor loses its torque, and the drive sends the emergency. */
@@ -182,7 +198,7 @@ export class SimulatedCia402 extends SimulatedDrive implements CanDevice {
       return P.STATES[this.state] | SUPPLY | (this.quirks.isLocal ? 0 : P.IS_REMOTE) | this.#modeBits();
     if (entry === OBJECT.modeInForce) return this.#modeInForce;
     if (entry === OBJECT.position) return this.count;
-    if (entry === OBJECT.velocity) return Math.round(this.motor.velocity / this.perSpeed);
+    if (entry === OBJECT.velocity) return Math.round(this.motor.velocity / this.#perSpeed);
     if (entry !== OBJECT.inputs) return this.#get(entry);
     const usual: Record<string, boolean> = {
       negativeLimit: this.isOnLimit(-1),
@@ -205,7 +221,7 @@ export class SimulatedCia402 extends SimulatedDrive implements CanDevice {
       return (
         reached | (this.#isAcknowledging || (this.quirks.holdsAcknowledge && motor.isMoving) ? P.MODE_BIT : 0)
       );
-    const isAtSpeed = this.#mayMove && motor.velocity === this.#get(OBJECT.targetVelocity) * this.perSpeed;
+    const isAtSpeed = this.#mayMove && motor.velocity === this.#get(OBJECT.targetVelocity) * this.#perSpeed;
     return (isAtSpeed ? P.IS_REACHED : reached) | (motor.velocity === 0 ? P.MODE_BIT : 0);
   }
 
@@ -306,12 +322,12 @@ export class SimulatedCia402 extends SimulatedDrive implements CanDevice {
 
   #aim(place: number): void {
     this.#lastTarget = place;
-    this.#setPoint = { place, speed: this.#get(OBJECT.speed) * this.perSpeed };
+    this.#setPoint = { place, speed: this.#get(OBJECT.speed) * this.#perSpeed };
   }
 
   #setRamps(braking: Entry): SimulatedDrive["motor"] {
     const rateOf = (entry: Entry): number =>
-      this.perRamp * this.#get(this.#has(entry) ? entry : OBJECT.acceleration);
+      this.#perRamp * this.#get(this.#has(entry) ? entry : OBJECT.acceleration);
     return Object.assign(this.motor, {
       ramps: { acceleration: rateOf(OBJECT.acceleration), deceleration: rateOf(braking) },
     });
@@ -322,7 +338,7 @@ export class SimulatedCia402 extends SimulatedDrive implements CanDevice {
     if (this.state !== "operationEnabled" || this.isBusy) return;
     const [motor, setPoint] = [this.#setRamps(OBJECT.deceleration), this.#setPoint];
     if (this.#mayMove && this.#mode.value === MODE.velocity)
-      motor.run(this.#get(OBJECT.targetVelocity) * this.perSpeed);
+      motor.run(this.#get(OBJECT.targetVelocity) * this.#perSpeed);
     else if (this.#mayMove && setPoint && (motor.isMoving || setPoint.place !== motor.position))
       motor.moveTo(setPoint.place, setPoint.speed);
     else motor.stop();
@@ -331,10 +347,10 @@ export class SimulatedCia402 extends SimulatedDrive implements CanDevice {
   *#home(): Routine {
     const motor = this.#setRamps(OBJECT.deceleration);
     if (!PRESENT_POSITION.includes(this.#get(OBJECT.homingMethod))) {
-      const speed = this.#get(OBJECT.homeFastSpeed) * this.perSpeed;
+      const speed = this.#get(OBJECT.homeFastSpeed) * this.#perSpeed;
       for (const isOnSwitch of [false, true])
         for (; this.isOnHomeSwitch !== isOnSwitch; yield) motor.run(isOnSwitch ? -speed : speed);
-      motor.moveTo(this.track.home, this.#get(OBJECT.homeSlowSpeed) * this.perSpeed);
+      motor.moveTo(this.track.home, this.#get(OBJECT.homeSlowSpeed) * this.#perSpeed);
       while (motor.isMoving) yield;
     }
     this.origin = Math.round(motor.position) - this.#get(OBJECT.homeOffset);

@@ -40,16 +40,18 @@ export const CIA402_NODE = defineDevice({
       throw invalidSetting("hostId", t`must differ from the address of every drive.`);
     if (stored.watchdogMs > 0 && stored.watchdogMs < SHORTEST_WATCHDOG_MS)
       throw invalidSetting("watchdogMs", t`must be 0, or at least ${SHORTEST_WATCHDOG_MS}.`);
-    const units = [speedUnit, accelerationUnit];
-    const model = units.includes("rpm") ? `cia402 (${units.join(", ")})` : undefined;
+    const isInCounts = speedUnit === "counts" && accelerationUnit === "counts";
+    const model = isInCounts
+      ? undefined
+      : `cia402 with speeds in ${speedUnit} and ramps in ${accelerationUnit}`;
     return { ...stored, model, perSpeed: countsOf(speedUnit), perRamp: countsOf(accelerationUnit) };
   },
   locate: ({ address }) => ({ address: String(address) }),
   createDrive: (context) => new Cia402Drive(context),
   simulate({ address, perSpeed, perRamp, absolute }, before) {
-    const drive =
-      before instanceof SimulatedCia402 ? before : new SimulatedCia402(address, perSpeed, perRamp);
-    return Object.assign(drive, { perSpeed, perRamp, isAbsolute: absolute });
+    const drive = before instanceof SimulatedCia402 ? before : new SimulatedCia402(address);
+    drive.setUnits(perSpeed, perRamp);
+    return Object.assign(drive, { isAbsolute: absolute });
   },
   scan: {
     addresses(neighbour) {

@@ -1,6 +1,6 @@
 import type { Data } from "../../../lib/axis/taught-points";
 import type { ShownProduct } from "../../../lib/machine/points/listing";
-import { type Range, rangeOf, withUnit } from "../../../lib/machine/points/ranges";
+import { type Range, rangeOf, withUnit } from "../../../lib/machine/points/values";
 import type { Picture } from "../../panel/api";
 import { box, html, labelled, numberField } from "../dom";
 import { typedNumber } from "../typed-number";

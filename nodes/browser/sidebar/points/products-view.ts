@@ -106,6 +106,7 @@ export class ProductsView implements View {
       rows: [row(text("column.name"), input)],
       confirm: () => link.change("setProduct", values),
     });
+    input.trigger("focus");
   }
 
   /** Only the lines that the user has changed are sent. A value that is emptied is removed. */

@@ -1,7 +1,10 @@
+/** The values of products, and their ranges. */
+
 import type { Data } from "../../axis/taught-points";
 import { invalid } from "../../common/errors";
-import { findName, quote } from "../../common/names";
+import { quote } from "../../common/names";
 import { t } from "../../common/text";
+import type { Product } from "./book";
 
 /** What a value may be in every product. It is a setting of the machine, so an operator cannot widen it. */
 export interface Range {
@@ -11,8 +14,14 @@ export interface Range {
   readonly unit: string | null;
 }
 
+export function valueOf(product: Product | undefined, name: string): unknown {
+  if (!product) throw invalid(t`No product is selected.`);
+  if (Object.hasOwn(product.values, name)) return product.values[name];
+  throw invalid(t`The product ${quote(product.name)} has no value ${quote(name)}.`);
+}
+
 export function rangeOf(ranges: readonly Range[], name: string): Range | undefined {
-  return ranges.find((range) => findName([range.name], name));
+  return ranges.find((range) => range.name === name);
 }
 
 export function withUnit(value: Data[string], { unit }: Range): string {
