@@ -77,7 +77,7 @@ export function describe(event: MachineEvent): (Why & { readonly kind?: string }
       return { text: describeEdit(event.command, event.name) };
     case "product": {
       const { command, name, values } = event;
-      const given = Object.entries(values).map(([key, value]) => `${key} ${quote(value)}`);
+      const given = Object.entries(values).map(([key, value]) => `${key} ${JSON.stringify(value)}`);
       if (given.length > 0) return { text: t`The product ${quote(name)} was given ${given.join(", ")}.` };
       if (command !== "selectProduct") return { text: describeEdit(command, name) };
       return { text: name ? t`The product ${quote(name)} was selected.` : t`No product is selected.` };
