@@ -129,6 +129,8 @@ export interface MachineState
   /** Whether a pause keeps the guarded outputs at their safe values. */
   readonly guardsOutputs: boolean;
   readonly cycle: ShownCycle | null;
+  /** Why a start would be refused with the selected product. */
+  readonly productFlaw: Text | null;
   /** Changes with each event of the history. */
   readonly historyStamp: number;
 }

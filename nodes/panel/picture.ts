@@ -2,8 +2,10 @@
 
 import type { Axis } from "../../lib/axis/axis";
 import { shownSettings } from "../../lib/axis/settings";
+import { textOf } from "../../lib/common/errors";
 import { clamp } from "../../lib/common/numbers";
 import { keyOf } from "../../lib/common/point-name";
+import type { Text } from "../../lib/common/text";
 import type { Machine } from "../../lib/machine/machine";
 import { listOf, NO_POINTS } from "../../lib/machine/points/listing";
 import type { Points } from "../../lib/machine/points/points";
@@ -91,8 +93,18 @@ export function machineStateOf(machine: Machine): MachineState {
     door: machine.pause.door ?? null,
     guardsOutputs: machine.pauseRefusal !== undefined,
     cycle: shownCycleOf(machine),
+    productFlaw: productFlawOf(machine.points),
     historyStamp: machine.history.stamp,
   };
+}
+
+function productFlawOf(points: Points): Text | null {
+  try {
+    points.checkedProduct();
+    return null;
+  } catch (error) {
+    return textOf(error);
+  }
 }
 
 /** The corners of grids are never left out, because the map needs them. Lists have only their first rows, with no data. */

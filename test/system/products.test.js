@@ -211,6 +211,7 @@ describe("products, lists and permits, in Chromium", function () {
     await screen.shoot("panel-product");
     await tab("Auto");
     await panel.press("Unlock");
+    await panel.says("Not ready");
     await panel
       .button("Start")
       .and(screen.page.locator('[title^="Under Product: The new values"]'))

@@ -94,6 +94,15 @@ describe("the Motion sidebar, in Chromium", () => {
     assert.deepEqual([held.acc, held.crn, held.cid], [12_345, values.crn, 9]);
     await bar.click("save");
     await bar.says("Saved to flash.");
+
+    await bar.open("axis");
+    await fetch(`${red.url}/motion/axes/${added.id}/command`, {
+      method: "POST",
+      headers: { "Content-Type": "application/json" },
+      body: JSON.stringify({ command: "setParams", params: { acc: 777 } }),
+    });
+    await bar.open("parameters");
+    await page.waitForFunction('$(".motion-sidebar [name=acc]").val() === "777"');
     assert.deepEqual(editor.errors, []);
   });
 

@@ -34,7 +34,7 @@ export class AutoView {
   constructor(
     private readonly layout: Picture["layout"],
     private readonly link: Link,
-    private readonly productView: Pick<ProductView, "pending">,
+    private readonly productView: Pick<ProductView, "obstacle">,
   ) {
     const { cycles, readOnly } = layout;
     const buttons = COMMANDS.map((command) => this.#button(command, () => this.#send(command)));
@@ -80,7 +80,7 @@ export class AutoView {
     for (const action of this.#actions) action.update();
     this.#batch.disabled = this.#choice.disabled = cycle?.state !== "idle" || this.layout.readOnly;
     const isOwn = [...COMMANDS, "resetCount", "resetGrid"].includes(answer?.command ?? "");
-    this.#prompt.note(this.#pending ?? (isOwn ? problemText(answer) : ""));
+    this.#prompt.note(isOwn ? problemText(answer) : "");
     this.#newTray.hidden = !cycle?.fullTray;
     // A question about a tray was meant for the product that was selected then.
     if (machine?.product !== this.#product) this.#prompt.clear();
@@ -126,12 +126,7 @@ export class AutoView {
   }
 
   get #whyNotStart(): string | undefined {
-    return this.#pending ?? (this.#entered === undefined ? text("why.batch") : undefined);
-  }
-
-  get #pending(): string | undefined {
-    const { pending } = this.productView;
-    return pending && text("advice.inProduct", { advice: pending });
+    return this.productView.obstacle ?? (this.#entered === undefined ? text("why.batch") : undefined);
   }
 
   /** Undefined unless the field is empty or has a whole number. */

@@ -82,12 +82,13 @@ class Panel {
     const { picture, isLive, hasOpenStop, isShutOut } = this.#link;
     if (picture && picture.layout !== this.#layout) this.#build(picture);
     if (picture) this.#offerViews(picture);
+    if (picture) this.#product.show(picture, isLive);
     const view = this.#offered.find((name) => name === this.#chosen) ?? this.#offered[0];
     const auto = view === "manual" ? undefined : this.#auto;
     const key = hasOpenStop ? "openStop" : isShutOut ? "shutOut" : picture ? "stale" : "connecting";
     const summary: Summary =
       picture && isLive && !hasOpenStop
-        ? summaryOf(picture, auto?.chosen)
+        ? summaryOf(picture, auto?.chosen, this.#product.obstacle)
         : { state: key, key, headline: text(`headline.${key}`), advice: text(`advice.${key}`) };
     setAll(this.#summary, { "data-state": summary.state });
     say(
@@ -106,7 +107,6 @@ class Panel {
       product: this.#product,
     }))
       each?.root.toggleAttribute("hidden", name !== view);
-    this.#product.show(picture, isLive);
     this.#auto?.show(picture, summary, isLive);
     this.#manual.show(picture, isLive);
     if (view === "history" && isLive) this.#history.show(picture);

@@ -23,6 +23,8 @@ export class ProductView {
   /** What is typed stays until the products change, or a cycle starts. This is what they were. */
   #shown = "";
   #answeredAt: number | undefined;
+  /** The time of the last answer before a field was edited. That answer is about other values. */
+  #editedAfter: number | undefined;
 
   constructor(private readonly link: Link) {
     const action = (
@@ -56,10 +58,17 @@ export class ProductView {
         box("move", this.#values, save.root),
       ),
     );
+    this.root.addEventListener("input", () => (this.#editedAfter = this.#answeredAt));
   }
 
-  /** Why the machine would not make what this view shows. */
-  get pending(): string | undefined {
+  /** Why no cycle may start: this view shows what the machine would not make, or the product has a flaw. */
+  get obstacle(): string | undefined {
+    const flaw = this.link.picture?.machine?.productFlaw;
+    if (this.#pending) return text("advice.inProduct", { advice: this.#pending });
+    return flaw ? worded(flaw) : undefined;
+  }
+
+  get #pending(): string | undefined {
     if (!this.#isOnSelected) return text("product.notSelected");
     return this.#changes.length > 0 ? text("product.notSaved") : undefined;
   }
@@ -89,8 +98,8 @@ export class ProductView {
     if (own?.isDone && own.time !== this.#answeredAt && this.#answeredAt !== undefined)
       this.#prompt.hint(worded(own.message));
     this.#answeredAt = own?.time ?? 0;
-    const { pending = "" } = this;
-    this.#prompt.note((pending && own && !own.isDone && problemText(own)) || pending);
+    const isRefused = own && !own.isDone && own.time !== this.#editedAfter;
+    this.#prompt.note((isRefused && problemText(own)) || (this.#pending ?? ""));
   }
 
   get #isOnSelected(): boolean {

@@ -26,8 +26,15 @@ export function wordOf({ key }: Summary): string | undefined {
   return key in WORDS ? text(`word.${WORDS[key] ?? ""}`) : undefined;
 }
 
-/** The most pressing state of the whole panel, in plain words. `start` is the cycle that the page offers to start. */
-export function summaryOf({ machine, layout, states }: Picture, start?: CycleLayout): Summary {
+/**
+ * The most pressing state of the whole panel, in plain words. `start` is the cycle that the page offers to start, and
+ * `obstacle` is why the product cannot be made.
+ */
+export function summaryOf(
+  { machine, layout, states }: Picture,
+  start?: CycleLayout,
+  obstacle?: string,
+): Summary {
   const cycle = machine?.cycle;
   const isInCycle = cycle?.state !== undefined && cycle.state !== "idle";
   const named = (test: (state: Picture["states"][number], index: number) => boolean): string =>
@@ -79,7 +86,7 @@ export function summaryOf({ machine, layout, states }: Picture, start?: CycleLay
       .map((cause) => causeText(cause, machine, stateOf(cause.name)))
       .join(text("state.separator"));
     if (machine.causes.some(({ isOpen }) => isOpen)) return summary("locked", "open", causes);
-    const wasUnwatched = machine.causes.some(({ level }) => level === null);
+    const wasUnwatched = machine.causes.every(({ level }) => level === null);
     return summary("locked", "locked", causes, text(`advice.${wasUnwatched ? "unwatched" : "locked"}`));
   }
   const lockedElsewhere = named(({ isLocked }) => isLocked);
@@ -120,6 +127,7 @@ export function summaryOf({ machine, layout, states }: Picture, start?: CycleLay
   if (withAll && !start?.homeFirst) return summary("notHomed", "notHomed", withAll);
   const alone = notHomed(({ needHome, isHomedWithAll }) => needHome.length > 0 && !isHomedWithAll);
   if (alone) return summary("notHomed", "notHomed", alone, text("advice.homeAlone"));
+  if (start && obstacle) return summary("paused", "product", "", obstacle);
   if (cycle?.stop) return summary("paused", cycle.stop.reason === "full" ? "full" : "stopped");
   if (start) return summary("idle", "ready", "", text("advice.start"));
   return active ? summary("moving", "active", active, text("advice.keepClear")) : summary("idle", "ready");

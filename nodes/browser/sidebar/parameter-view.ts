@@ -71,11 +71,16 @@ export class ParameterView implements View {
     this.#countChanges();
   }
 
-  /** Reading all parameters takes up the line, so only the first refresh reads them. */
+  /** Reading all parameters takes up the line, so they are read only when the page opens. */
   async refresh(): Promise<void> {
     if (!this.#isFresh || this.axis.lacks.includes("getParams")) return;
     this.#isFresh = false;
     await this.#act(() => this.#read());
+  }
+
+  /** A form with changes is kept as it is. */
+  leave(): void {
+    this.#isFresh = Object.keys(this.#changes).length === 0;
   }
 
   get #changes(): Values {
