@@ -36,6 +36,26 @@ const MOTIONS = {
     commands: [["run", { speed: 2000 }]],
     later: [after(200, "stop")],
   },
+  "a run that is given a ramp while it stops": {
+    needs: "ramps",
+    settings: { min: null, max: null },
+    commands: [["run", { speed: 6000 }]],
+    later: [after(150, "stop"), after(20, "setParams", { params: { acceleration: 60_000 } })],
+  },
+  ...Object.fromEntries(
+    [
+      ["moveTo", { position: 400 }],
+      ["moveBy", { distance: -1200 }],
+    ].map((command) => [
+      `a ${command[0]} that is given a ramp, and then stopped`,
+      {
+        needs: "ramps",
+        by: command[0],
+        commands: [command],
+        later: [after(60, "setParams", { params: { acceleration: 60_000 } }), after(60, "stop")],
+      },
+    ]),
+  ),
   jog: { commands: [["jog", { speed: -1000, holdMs: 200 }]] },
   "a move that is stopped": {
     by: "moveBy",
@@ -148,6 +168,7 @@ for (const [title, vendor, quirks] of DRIVES) {
   describe(`a dip in the power of a ${title}, before each frame in turn`, () => {
     const can = {
       terminal: vendor.terminal !== undefined,
+      ramps: vendor.ramps?.includes("acceleration"),
       home: !vendor.lacksHome,
       broadcast: vendor.hasBroadcast,
       raw: vendor.type === "modbus-stepper",

@@ -97,6 +97,25 @@ eachVendor("stopping", ({ vendor, makeRig, start }) => {
     assert.deepEqual([status.state, status.homed, status.position], ["idle", true, axis.motor.position]);
   });
 
+  it("ends a pause that waits for a pending stop, wherever in a deploy the drive comes back", async () => {
+    const { rig, axis, clock } = await start();
+    // A second axis keeps the bus open.
+    rig.add({ address: vendor.firstAddress + 1 });
+    for (const backMs of [0, 100, 300, 600, 900, 1200]) {
+      await axis.do("enable");
+      await axis.do("run", { speed: 1000 });
+      rig.wire.toDrives = () => {};
+      await clock.run(axis.send("stop").promise);
+      const pause = axis.send("pause");
+      await clock.pass(170);
+      setTimeout(() => rig.wire.mend(), backMs);
+      await axis.redeploy();
+      await clock.pass(5000);
+      assert.ok(pause.end, `the pause is open, with the drive back after ${backMs} ms`);
+      await axis.do("stop");
+    }
+  });
+
   it("sends nothing when an axis at rest is closed", async () => {
     const { rig, axis } = await start();
     await axis.do("moveBy", { distance: 100 });

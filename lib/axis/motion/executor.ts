@@ -1,4 +1,5 @@
 import type { Call } from "../../common/call";
+import { CANCELLED } from "../../common/cancellation";
 import { hasCode, isAway } from "../../common/errors";
 import { t } from "../../common/text";
 import { Timer, until, Wakeup } from "../../common/time";
@@ -43,6 +44,7 @@ export class Executor {
   /** How many turns the queue had given when the last motion arrived. Missing if the axis has been stopped since. */
   #arrivalTurn: number | undefined;
   #wasStopRefused = false;
+  #isClosed = false;
   #dueStop: (() => void) | undefined;
 
   constructor(private readonly axis: ExecutingAxis) {
@@ -100,6 +102,8 @@ export class Executor {
   /** Waits until no stop is under way or pending. Rejects if a stop fails. */
   async awaitStop(call: Call): Promise<void> {
     while (this.isStopping) {
+      // A stop that is pending at the close is left to the next node.
+      if (this.#isClosed) throw CANCELLED;
       const halt = this.#stops.current;
       // After a reading, `see` sends a pending stop again.
       await (halt ? until(halt.rested, call.signal) : this.axis.monitor.read(call));
@@ -306,6 +310,7 @@ export class Executor {
 
   /** Stops waiting for a stop. Returns true if the drive has not confirmed the stop. */
   close(): boolean {
+    this.#isClosed = true;
     this.#stops.close();
     if (this.#state === "stopping") this.#apply("unreachable");
     return this.#state === "stopPending";

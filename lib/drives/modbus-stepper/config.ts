@@ -35,7 +35,7 @@ export class ModbusConfig implements ParameterStore<RegisterParameter> {
   constructor(
     private readonly master: Master,
     context: BorrowingContext,
-    private readonly registers: Pick<MotionRegisters, "forget" | "noteWrite">,
+    private readonly registers: Pick<MotionRegisters, "noteWrite">,
   ) {
     this.borrowed = new BorrowedSettings(context, (name) => ({
       read: async (call) => fromPair(await master.read(BORROWED[name], 2, call)),
@@ -78,8 +78,10 @@ export class ModbusConfig implements ParameterStore<RegisterParameter> {
   }
 
   expectChange(values: ReadonlyMap<RegisterParameter, number>): void {
-    this.registers.forget();
-    for (const [{ register }, value] of values) this.settingAt(register)?.set(value);
+    for (const [parameter, value] of values) {
+      this.registers.noteWrite(parameter.register, width(parameter));
+      this.settingAt(parameter.register)?.set(value);
+    }
   }
 
   /** Starts a save or a factory reset, and waits for the confirmation. The drive may fall silent meanwhile. */

@@ -75,16 +75,16 @@ export class MotionRegisters {
    * the drive has been changed since the values were read back.
    */
   overrunMs(distance: number, returnSpeed: number): number {
-    if (!this.#actual) return Infinity;
+    if (!this.#actual || !this.#isCurrent) return Infinity;
     const perSpeed = rampSeconds(this.#pair(REGISTER.accelerationPair)) / 2;
     const peak = Math.min(this.speed, Math.sqrt(Math.abs(distance) / perSpeed));
     const brakingS = peak * rampSeconds(this.#pair(REGISTER.decelerationPair));
     return distance === 0 ? 0 : 1000 * (brakingS + (peak * brakingS) / 2 / returnSpeed);
   }
 
-  /** These registers are about to be written, so their values are no longer known. */
+  /** These registers are about to be written, so their values are no longer known. The others still show a restart. */
   noteWrite(register: number, count: number): void {
-    this.#actual?.fill(NaN, register - FIRST, register - FIRST + count);
+    if (register >= FIRST) this.#actual?.fill(NaN, register - FIRST, register - FIRST + count);
     this.#isCurrent = false;
   }
 
