@@ -155,8 +155,9 @@ class Witness {
   /** A move has been called done, with this status. */
   seeArrival(what, target, { position, vendor }) {
     const { motor, drive } = this;
+    // A servo's stop is a move to where it stands, which the motor ends only with its next tick.
     const isThere =
-      !motor.isMoving &&
+      motor.direction === 0 &&
       drive.count === vendor.steps &&
       this.between(position, target ?? position) <= this.vendor.tolerance;
     this.check(
