@@ -219,7 +219,7 @@ export class Axis implements Commandable {
     const { halt: kind = "stop", origin } = job;
     const lack = kind === "disable" ? this.drive.capabilities.lacks.disable : undefined;
     const halt = kind === "release" ? this.#releaseJog() : this.halt(kind, origin.order);
-    if (kind !== "release") this.endPauseAndPulses(reasonFor(kind));
+    if (kind !== "release") this.endPauseAndPulses(reasonFor(kind), origin.order);
     (halt?.rested ?? Promise.resolve()).then(
       () => (lack === undefined ? job.finish() : job.fail(unsupported("disable", lack))),
       (error: unknown) => (error === CANCELLED ? job.abort("closed") : job.fail(error)),
@@ -235,9 +235,9 @@ export class Axis implements Commandable {
   }
 
   /** Does what a stop command does besides stopping the motor. */
-  endPauseAndPulses(reason: AbortReason): void {
+  endPauseAndPulses(reason: AbortReason, order: number): void {
     this.outputs.abortPulses(reason);
-    this.#feedControl.endPause();
+    this.#feedControl.endPause(order);
   }
 
   control(job: Job): void {
@@ -252,7 +252,7 @@ export class Axis implements Commandable {
     else executor.stop(kind, reason, order);
     this.waits.abort(reason);
     this.queue.interrupt(reason);
-    this.#feedControl.endPause();
+    this.#feedControl.endPause(order);
   }
 
   syncFeed(): void {

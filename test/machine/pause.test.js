@@ -263,6 +263,15 @@ describe("a pause, with the other features", () => {
     assert.deepEqual(await restingAt(), [9000, 9000]);
   });
 
+  it("is not ended by an earlier stop that was slow to evaluate its arguments", async () => {
+    const halt = step("halt", "run", { x: { speed: { type: "jsonata", value: "0" } } });
+    const { flow, restingAt } = await start(NODES, halt);
+    const sent = [flow.send("halt", {}), flow.send("x", { payload: "pause" })];
+    for (const ticket of sent) await flow.ends(ticket);
+    flow.send("x", { topic: "moveTo", payload: 500 });
+    assert.deepEqual(await restingAt(), [0, 0]);
+  });
+
   it("of the machine is not ended by the resume or the stop of an axis", async () => {
     const { flow, restingAt, heldAt } = await pausedOnItsWay();
     assert.match((await flow.ends(flow.send("x", { payload: "resume" }))).motion.notice, /stays paused/);

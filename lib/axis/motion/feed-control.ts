@@ -24,8 +24,7 @@ export class FeedControl {
       this.#finishAtRest(job);
     },
     resume: (_, job) => {
-      // The resume of a machine may take a while, and must not undo a pause that has come meanwhile.
-      if (job.origin.order >= (this.axis.memory.pausedAt ?? 0)) this.endPause();
+      this.endPause(job.origin.order);
       const notice = t`"${this.axis.settings.name}" stays paused, because its machine is, or an override is 0.`;
       job.finish(this.axis.feed.isPaused ? { notice } : {});
     },
@@ -53,8 +52,9 @@ export class FeedControl {
     }
   }
 
-  /** Ends the axis's own pause, but not a pause of its machine. */
-  endPause(): void {
+  /** Ends the axis's own pause, but not a pause of its machine. A slow resume or stop leaves a later pause alone. */
+  endPause(order: number): void {
+    if (order < (this.axis.memory.pausedAt ?? 0)) return;
     this.axis.memory.pausedAt = undefined;
     if (this.#wasPaused) this.sync();
   }

@@ -223,7 +223,7 @@ export class Broadcast implements Commandable {
     this.executor.jog.latch();
     this.queue.overtake(reason, order);
     const sent = this.executor.halt(kind in this.capabilities.lacks ? "stop" : kind, reason, order);
-    for (const axis of this.executor.reached()) axis.endPauseAndPulses(reason);
+    for (const axis of this.executor.reached()) axis.endPauseAndPulses(reason, order);
     return sent;
   }
 
