@@ -164,7 +164,7 @@ export class MachineControl implements Performer {
     const { machine } = this;
     machine.checkUnlocked();
     machine.buttons.checkReleased();
-    const resumed = machine.pause.resume(origin.source);
+    const resumed = machine.pause.resume(origin);
     if (resumed !== true && !(await resumed)) return { reason: machine.isLocked ? "locked" : "stopped" };
     return this.#toAll(ordersFor(machine.axes, "resume"), origin);
   }

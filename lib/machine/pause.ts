@@ -1,5 +1,5 @@
 import type { Axis } from "../axis/axis";
-import { nextOrder } from "../axis/commands/origin";
+import type { Origin } from "../axis/commands/origin";
 import { MotionError, toMotionError } from "../common/errors";
 import type { Source } from "../common/events";
 import { t } from "../common/text";
@@ -25,7 +25,7 @@ export interface PausedMachine {
  */
 export class Pause {
   overridePercent = 100;
-  /** When a resume or a lock has last ended all pauses, from `nextOrder`. */
+  /** The order of the last resume or lock. It has ended the pauses of all axes that came before it. */
   resumedAt = 0;
   /** The name of a door that is open. */
   door: string | undefined;
@@ -80,14 +80,14 @@ export class Pause {
   }
 
   /** Gives false if a pause or a lock has overtaken the resume. With no guard on the pause, it gives true at once. */
-  resume(source: Source): boolean | Promise<boolean> {
+  resume(origin: Origin): boolean | Promise<boolean> {
     const { standstill, machine } = this;
     this.checkClosed();
-    if (!standstill) return this.#end(source);
+    if (!standstill) return this.#end(origin);
     const braking = machine.axes.find(({ isAtRest }) => !isAtRest);
     if (braking)
       throw new MotionError("BUSY", t`"${braking.name}" is not at rest yet. Try again in a moment.`);
-    return this.#inspect(standstill).then((isValid) => isValid && this.#end(source));
+    return this.#inspect(standstill).then((isValid) => isValid && this.#end(origin));
   }
 
   /** A lock ends the pause, and puts nothing back. */
@@ -114,12 +114,12 @@ export class Pause {
     return true;
   }
 
-  #end(source: Source): boolean | Promise<boolean> {
+  #end({ source, order }: Origin): boolean | Promise<boolean> {
     const halts = this.#halts;
     const wasPaused = this.#isCommanded || this.standstill !== undefined;
     this.#isCommanded = false;
     this.standstill = undefined;
-    this.resumedAt = nextOrder();
+    this.resumedAt = Math.max(this.resumedAt, order);
     this.#release({ kind: wasPaused ? "resume" : "change" }, source);
     return this.#restoring?.then(() => this.#halts === halts) ?? true;
   }

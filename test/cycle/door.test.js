@@ -113,6 +113,21 @@ describe("a door that pauses", () => {
     assert.equal(module.bits.get(0), 1);
   });
 
+  it("keeps a pause of one axis that came during the resume, also over a deploy", async () => {
+    const { flow, clock, setInput, nodes, set: setOutput } = await load([]);
+    await flow.ends(setOutput("glue", true));
+    await setInput("gate", false);
+    await clock.pass(500);
+    await setInput("gate", true);
+    const sent = [flow.send("control", { payload: "resume" }), flow.send("y", { payload: "pause" })];
+    for (const ticket of sent) await flow.ends(ticket);
+    await flow.deploy(
+      nodes.map((node) => (node.id === "y" ? { ...node, pollMs: 150 } : node)),
+      "nodes",
+    );
+    assert.equal((await flow.do("y", "status")).state, "paused");
+  });
+
   for (const ms of [0, 1, 2, 3, 4, 5, 6, 8, 10, 15])
     it(`that opens again ${ms} ms into a resume leaves all safe and at rest`, async () => {
       const { flow, clock, setInput, motor, held, set: setOutput } = await load([]);
