@@ -57,13 +57,23 @@ for (const vendor of Object.values(VENDORS))
           { command: "goTo", point: "a" },
           ...(vendor.type === "robomodule" ? [] : [{ command: "home" }]),
         ])
-          await flow.fails("x", payload, "NOT_PERMITTED", /needs "Z<=100"\. "Z" is at \d+ steps/);
+          await flow.fails("x", payload, "NOT_PERMITTED", /only if "Z<=100"\. "Z" is at \d+ steps/);
         await flow.fails("control", { command: "goTo", point: "flat" }, "NOT_PERMITTED");
         for (const id of ["step", "both"]) await flow.ends(flow.send(id, {}), "NOT_PERMITTED");
       });
       assert.deepEqual(writes, []);
       near(await restingAt(), [0, 0, DOWN]);
       assert.equal((await flow.do("control", "status")).state, "ready");
+    });
+
+    it("lets no moves within the tolerance add up while Z is down", async () => {
+      const { flow, clock, motor } = await start();
+      await flow.do("z", "moveTo", { position: DOWN });
+      for (let count = 0; count < 10; count++) {
+        flow.send("x", { payload: { command: "moveBy", distance: 5 } });
+        await clock.pass(500);
+      }
+      assert.equal(motor("x").position, 0);
     });
 
     it("keeps Z up while X moves, and X still while Z is on its way down", async () => {

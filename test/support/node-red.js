@@ -79,8 +79,11 @@ class Flow {
     return (await this.ends(this.send(id, { payload: { command, ...values } }))).payload;
   }
 
-  fails(id, payload, code) {
-    return this.ends(this.send(id, { payload }), code).then(({ error }) => error.message);
+  /** Runs a command that must fail, and gives the error's text. */
+  async fails(id, payload, code, pattern) {
+    const { error } = await this.ends(this.send(id, { payload }), code);
+    if (pattern) assert.match(error.message, pattern);
+    return error.message;
   }
 
   /** Presses a button of the sidebar, with no socket in between. Resolves with the answer. */

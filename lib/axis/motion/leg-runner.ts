@@ -17,7 +17,7 @@ import { follow, type FollowedAxis } from "./follow";
 
 /** The check for a leg whose input came on before the leg could be sent. */
 const NOT_SENT: CompletionCheck = { arrived: () => true };
-/** Stands in for a leg of less than a step. */
+/** Stands in for a leg that is not sent, such as one of less than a step. */
 const STAY: PreparedMotion = {
   needsRest: true,
   start: () => Promise.resolve({ arrived: ({ moving }) => !moving }),
@@ -38,9 +38,11 @@ export async function prepareLeg(
   from: Reading,
   call: Call,
 ): Promise<PreparedLeg> {
-  const { drive, feed, coordinates } = axis;
+  const { drive, feed, coordinates, course, permit } = axis;
   const ramps = coordinates.ramps(job.command.values);
-  if (!leg.motion) return { ...leg, sent: null, factor: 1, prepared: STAY };
+  // The gate admits a leg within the tolerance without a permit. Many such legs must not add up to a motion.
+  const mustStay = !course.spanOf(leg.motion, from) && permit.failing !== undefined;
+  if (!leg.motion || mustStay) return { ...leg, sent: null, factor: 1, prepared: STAY };
   const factor = "speed" in leg.motion ? feed.factorFor(job) : 1;
   const sent = coordinates.range.adapt({ ...(await feed.apply(leg.motion, call, factor)), ramps }, from);
   const offered = await drive.prepare(sent, from, call);
