@@ -32,7 +32,7 @@ export class Steps {
   hasHeld = false;
   #last: CycleStep | undefined;
   /** Whether the next step may pass in single step. */
-  #hasPermit = false;
+  #mayPass = false;
   readonly #open = new Set<Visit>();
   readonly #waiting = new Map<Visit, () => void>();
   #timed: Visit[] = [];
@@ -58,8 +58,8 @@ export class Steps {
   enter(step: CycleStep): Visit {
     const visit: Visit = { step, fromMs: this.clock.ms };
     const mayWait = this.isSingle && !step.neverWaits;
-    if (mayWait && !this.#hasPermit) visit.turn = new Promise((go) => this.#waiting.set(visit, go));
-    if (mayWait) this.#hasPermit = false;
+    if (mayWait && !this.#mayPass) visit.turn = new Promise((go) => this.#waiting.set(visit, go));
+    if (mayWait) this.#mayPass = false;
     this.hasHeld ||= !step.neverWaits;
     if (this.#timed.length < MAX_TIMED) this.#timed.push(visit);
     this.#open.add(visit);
@@ -81,12 +81,12 @@ export class Steps {
   step(letsFirstPass = false): void {
     const steps = new Set<CycleStep>();
     this.isSingle = true;
-    this.#hasPermit ||= letsFirstPass;
+    this.#mayPass ||= letsFirstPass;
     this.#release(({ step }) => !steps.has(step) && Boolean(steps.add(step)));
   }
 
   leaveSingleStep(): void {
-    this.isSingle = this.#hasPermit = false;
+    this.isSingle = this.#mayPass = false;
     this.#release(() => true);
   }
 
@@ -102,7 +102,7 @@ export class Steps {
   }
 
   endPart(): Timeline {
-    this.#hasPermit = false;
+    this.#mayPass = false;
     const endMs = this.clock.ms;
     const inPart = (ms = endMs): number => Math.round(ms - this.#partBeganAt);
     return {
