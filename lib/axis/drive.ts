@@ -74,6 +74,15 @@ export type MotionOf<Kind extends Motion["kind"]> = Extract<Motion, { kind: Kind
 /** A motion with a speed. */
 export type Travel = MotionOf<"moveTo" | "moveBy" | "run">;
 
+/** 1 or -1. It is 0 for a motion that stays where it is, or whose direction is not known. */
+export function directionOf(
+  { kind, speed, target = null }: { kind: string; speed?: number | null; target?: number | null },
+  { count }: Pick<Reading, "count">,
+): number {
+  if (kind === "run") return Math.sign(speed ?? 0);
+  return target === null || count === null ? 0 : Math.sign(target - count);
+}
+
 /** A motion that the drive has found possible, and of which nothing has been sent yet. */
 export interface PreparedMotion extends PreparedQuirks {
   /** Whether the drive cannot take this motion while it moves, so that the axis is stopped first. */

@@ -182,6 +182,26 @@ for (const vendor of Object.values(VENDORS)) {
       }
     });
 
+    it("covers an input that comes on in a pause just after the start", async () => {
+      // A RoboModule with this setting has often reported no motion by the time of the pause.
+      const { flow, clock, setInput, motor } = await start(nodesWith({ feedbackMs: 60 }), input("eye"));
+      for (let afterMs = 30; afterMs < 90; afterMs += 3) {
+        const speed = afterMs % 2 ? 700 : -700;
+        await setInput("eye", false);
+        await clock.pass(1000);
+        const ticket = flow.send("x", { payload: { command: "run", speed, until: "eye" } });
+        await clock.pass(afterMs);
+        const paused = flow.do("x", "pause");
+        await clock.pass(5);
+        const place = motor("x").position;
+        flow.node("eye").receive({ payload: true });
+        await paused;
+        await flow.do("x", "resume");
+        const { position, uncertainty } = (await flow.ends(ticket)).motion.trigger;
+        near(position, place, uncertainty);
+      }
+    });
+
     it("owns up to a message that a busy host has held back", async () => {
       const { flow, clock, setInput, motor } = await start(nodesWith(), input("eye"));
       await setInput("eye", false);

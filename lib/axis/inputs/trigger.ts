@@ -14,8 +14,15 @@ export interface Trigger {
 export interface Bounds {
   /** The speed that the axis cannot exceed, in steps per second. Infinite if it is not known. */
   readonly topSpeed: number;
-  /** Whether a stop carries the axis past the place where it finally rests. */
-  readonly pullsBack?: boolean;
+  /** Given if a stop carries the axis past the place where it finally rests. */
+  readonly pullBack?: PullBack;
+}
+
+/** The speeds of a motion in steps per second, with the sign of its direction. */
+export interface PullBack {
+  /** 0 if the motion has no speed. */
+  readonly commanded: number;
+  readonly highest: number;
 }
 
 /**
@@ -25,14 +32,14 @@ export interface Bounds {
 export function triggerAt(
   { after, by }: Edge,
   samples: readonly Sample[],
-  { topSpeed, pullsBack }: Bounds,
+  { topSpeed, pullBack }: Bounds,
 ): Trigger {
   const first = samples.findLastIndex((sample) => sample.by <= after);
   const last = samples.findIndex((sample, index) => index >= first && sample.since >= by);
   const near = samples.slice(Math.max(first, 0), last < 0 ? undefined : last + 1);
   const counts = [
     ...near.map(({ count }) => count),
-    ...(pullsBack ? overrun(samples[first - 1], near, by) : []),
+    ...(pullBack ? overrun(samples[first - 1], near, by, pullBack) : []),
   ];
   const reach = (sample: Sample, from: number, to: number): number =>
     (topSpeed * Math.max(to - sample.since, sample.by - from)) / 1000;
@@ -58,15 +65,24 @@ export function triggerWithin(one: number, other: number, guess = (one + other) 
   return { count, uncertainty: Math.ceil(Math.max(count - low, high - count)) + 1 };
 }
 
-/** How far a motor that braked between these counts can have got by `time`. Empty if the motor did not brake. */
-function overrun(earlier: Sample | undefined, near: readonly Sample[], time: number): number[] {
+/**
+ * How far a motor that braked between these counts can have got by `time`. Empty if the motor did not brake. The first
+ * count may be from before the motor reached its speed, or even from before it started.
+ */
+function overrun(
+  earlier: Sample | undefined,
+  near: readonly Sample[],
+  time: number,
+  { commanded, highest }: PullBack,
+): number[] {
   const [first] = near;
   if (!first) return [];
   // A drive may report a low speed as 0.
   const counted = earlier ? (1000 * (first.count - earlier.count)) / Math.max(first.by - earlier.by, 1) : 0;
-  const speed = first.speed === 0 ? counted : (first.speed ?? 0);
-  const hasBraked = speed !== 0 && (near.at(-1)?.speed ?? 0) / speed < 0.5;
-  return hasBraked ? [first.count + (speed * (time - first.since)) / 1000] : [];
+  const seen = first.speed === 0 ? counted : (first.speed ?? 0);
+  return [seen, commanded || seen || highest]
+    .filter((speed) => speed !== 0 && (near.at(-1)?.speed ?? 0) / speed < 0.5)
+    .map((speed) => first.count + (speed * (time - first.since)) / 1000);
 }
 
 function interpolate(samples: readonly Sample[], time: number): number | undefined {

@@ -2,7 +2,7 @@ import { invalid, MotionError, textOf, unsupported } from "../../common/errors";
 import { findName } from "../../common/names";
 import { round } from "../../common/numbers";
 import { t } from "../../common/text";
-import type { Reading, Travel } from "../drive";
+import { directionOf, type Reading, type Travel } from "../drive";
 import type { Input } from "../inputs/axis-inputs";
 import { Latch } from "../inputs/latch";
 import type { Trigger } from "../inputs/trigger";
@@ -30,12 +30,15 @@ export function* seek(
   from: MotorState,
   { drive }: PlanContext,
 ): Generator<Leg, { readonly at: Reading; readonly trigger: Trigger | undefined }, Reading> {
-  const isKnown = motion.speed !== null && !from.moving;
-  const topSpeed = isKnown ? SPEED_MARGIN * Math.abs(motion.speed) + drive.speedRange[0] : Infinity;
+  const [lowest, highest] = drive.speedRange;
+  const speed = motion.speed === null ? 0 : SPEED_MARGIN * Math.abs(motion.speed) + lowest;
+  const direction = directionOf(motion, from);
   const latch = new Latch(input, {
     brakes: then !== "moveOn",
-    topSpeed,
-    pullsBack: drive.capabilities.stopPullsBack,
+    topSpeed: speed > 0 && !from.moving ? speed : Infinity,
+    pullBack: drive.capabilities.stopPullsBack
+      ? { commanded: direction * speed, highest: direction * highest }
+      : undefined,
   });
   const at = yield { motion: { ...motion, watch: then === "rest" ? "stop" : "measure" }, latch };
   return { at, trigger: latch.trigger };
@@ -84,8 +87,7 @@ function* untilInput(
   if (beyond === undefined) return;
 
   const { scale } = coordinates;
-  const direction = Math.sign(motion.kind === "run" ? motion.speed : (motion.target ?? 0) - from.count);
-  const exact = trigger.count + direction * scale.sign * scale.toSteps(beyond);
+  const exact = trigger.count + directionOf(motion, from) * scale.sign * scale.toSteps(beyond);
   const count = countBeyond(exact, at, context);
   const speed = motion.speed === null ? null : Math.abs(motion.speed);
   const last = { motion: moveFrom(at, count, speed, context), target: { count, fraction: exact - count } };

@@ -1,15 +1,16 @@
-import type {
-  Action,
-  Capabilities,
-  CompletionCheck,
-  Drive,
-  DriveEvents,
-  HaltKind,
-  Motion,
-  PreparedMotion,
-  ReadCall,
-  Reading,
-  Travel,
+import {
+  type Action,
+  type Capabilities,
+  type CompletionCheck,
+  directionOf,
+  type Drive,
+  type DriveEvents,
+  type HaltKind,
+  type Motion,
+  type PreparedMotion,
+  type ReadCall,
+  type Reading,
+  type Travel,
 } from "../../axis/drive";
 import type { Command } from "../../common/arguments";
 import type { Call } from "../../common/call";
@@ -282,9 +283,4 @@ export abstract class SimpleDrive implements Drive {
       }
     }
   }
-}
-
-function directionOf(motion: Motion, { count }: Reading): number {
-  if (motion.kind === "run") return Math.sign(motion.speed);
-  return "target" in motion ? Math.sign((motion.target ?? 0) - (count ?? 0)) : 0;
 }

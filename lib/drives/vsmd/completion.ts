@@ -4,7 +4,7 @@ import { t } from "../../common/text";
 import type { StatusReply } from "../../protocols/vsmd/reply";
 import { FAULTS, type Flag, INPUTS, isSet, STATUS_BITS } from "../../protocols/vsmd/status";
 import type { ParameterValues } from "../kit/parameters";
-import type { ValuesFor, VsmdMotion } from "./capabilities";
+import type { ValuesFor } from "./capabilities";
 import type { VsmdConfig } from "./config";
 
 const OTHER_FLAGS = (Object.keys(STATUS_BITS) as Flag[]).filter(
@@ -23,13 +23,6 @@ export function readingOf({ position, speed, bits }: StatusReply): Reading {
     inputs: flags(INPUTS),
     vendor: Object.assign(flags(OTHER_FLAGS), { bits }),
   };
-}
-
-export function directionOf(motion: VsmdMotion, { count }: Reading): number {
-  if (motion.kind === "run") return Math.sign(motion.speed);
-  return "target" in motion && motion.target !== null && count !== null
-    ? Math.sign(motion.target - count)
-    : 0;
 }
 
 /** What blocks a direction: a limit switch, or the drive's own travel limit. */

@@ -1,4 +1,10 @@
-import type { CompletionCheck, DriveEvents, PreparedMotion, Reading } from "../../axis/drive";
+import {
+  type CompletionCheck,
+  directionOf,
+  type DriveEvents,
+  type PreparedMotion,
+  type Reading,
+} from "../../axis/drive";
 import type { Call } from "../../common/call";
 import { MotionError } from "../../common/errors";
 import { t } from "../../common/text";
@@ -6,7 +12,7 @@ import type { StatusReply } from "../../protocols/vsmd/reply";
 import type { Instruction } from "../../protocols/vsmd/request";
 import { isSet } from "../../protocols/vsmd/status";
 import type { VsmdMotion } from "./capabilities";
-import { directionOf, homingCheck, limitAhead, moveCheck, parkingOf, shakingCheck } from "./completion";
+import { homingCheck, limitAhead, moveCheck, parkingOf, shakingCheck } from "./completion";
 import type { VsmdConfig } from "./config";
 import { edgeActionsIn } from "./edge-actions";
 import { endOf, motionInstructions, sequenceOf, speedOf, START_HOMING, type Suspected } from "./instructions";
