@@ -141,6 +141,23 @@ for (const vendor of Object.values(VENDORS)) {
       }
     });
 
+    it("goes no way beyond an input from a move that had no length, and so no direction", async () => {
+      const { flow, clock, setInput, restingAt } = await start(nodesWith(), input("eye"));
+      for (const position of new Set([0, tolerance, -tolerance])) {
+        for (const afterMs of [0, 3, 6, 12, 25, 50, 100]) {
+          await setInput("eye", false);
+          await flow.do("x", "setPosition", { position: 0 });
+          const [before] = await restingAt(500);
+          const payload = { command: "moveTo", position, until: "eye", beyond: 500 };
+          const ticket = flow.send("x", { payload });
+          await clock.pass(afterMs);
+          await setInput("eye", true);
+          near((await restingAt(2000))[0], before, tolerance);
+          assert.match(flow.endsOf(ticket)[0].end, /^(NOT_REACHED|INPUT_FAULT)$/);
+        }
+      }
+    });
+
     it("never passes a soft limit for beyond", async () => {
       const { flow, restingAt } = await start(nodesWith({ ...EYE, max: 5000 }));
       await flow.fails("x", { command: "run", speed: 2000, until: "eye", beyond: 3000 }, "OUT_OF_RANGE");

@@ -85,6 +85,14 @@ function* untilInput(
   if (!trigger) throw noTrigger(input);
   context.onTrigger?.(trigger);
   if (beyond === undefined) return;
+  if (
+    motion.kind !== "run" &&
+    Math.abs((motion.target ?? from.count) - from.count) <= (drive.toleranceSteps ?? 0)
+  )
+    throw new MotionError(
+      "NOT_REACHED",
+      t`The axis was at its target already, so "<beyond>" has no direction. Move further.`,
+    );
 
   const { scale } = coordinates;
   const exact = trigger.count + directionOf(motion, from) * scale.sign * scale.toSteps(beyond);
