@@ -27,6 +27,8 @@ import { type Answer, ILLEGAL_ADDRESS, ILLEGAL_FUNCTION, ModbusServer } from "./
 /** A profile tells nothing of the ramps that a drive has by itself. This drive needs so long to reach its top speed. */
 const [OWN_RAMP_S, INVERTER_RAMP_S] = [1, 10];
 const HOMING_SHARE = 0.02;
+/** A homing that starts on its switch goes on for this long after it has left the switch. */
+const BACK_OFF_S = 0.1;
 const USUAL_STEPS_PER_TURN = 10_000;
 
 const STARTS: readonly ProfileCommand[] = ["forward", "reverse", "moveTo", "moveBy", "home"];
@@ -222,12 +224,19 @@ export class SimulatedProfileDrive extends SimulatedDrive implements SerialDevic
   *#home(speed: number): Routine {
     const { motor } = this;
     this.#isHomed = false;
-    yield* this.#runUntil(speed, false);
+    if (this.isOnHomeSwitch) {
+      yield* this.#runUntil(speed, false);
+      yield* this.#moveTo(Math.round(motor.position + speed * BACK_OFF_S), speed);
+    }
     yield* this.#runUntil(-speed, true);
-    motor.moveTo(this.track.home, speed);
-    while (motor.isMoving) yield;
+    yield* this.#moveTo(this.track.home, speed);
     this.origin = motor.position;
     this.#isHomed = true;
+  }
+
+  *#moveTo(place: number, speed: number): Routine {
+    this.motor.moveTo(place, speed);
+    while (this.motor.isMoving) yield;
   }
 
   *#runUntil(speed: number, isOnSwitch: boolean): Routine {

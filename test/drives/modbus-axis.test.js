@@ -195,6 +195,14 @@ describe("leadshine-rs", () => {
     assert.deepEqual([drive.isMoving, axis.status.inputs.in5, axis.status.inputs.in4], [false, true, false]);
   });
 
+  it("homes again from its switch in the simulation, though the first reading comes late", async () => {
+    const rig = makeRig();
+    const axis = await rig.add().ready();
+    await axis.do("home");
+    rig.wire.toHost = (reply, pass) => setTimeout(pass, reply[1] === 6 ? 3 : 0, reply);
+    assert.equal((await axis.do("home")).homed, true);
+  });
+
   it("fails a move whose trigger was lost", async () => {
     const { axis, drive } = await start();
     await axis.do("moveBy", { distance: 1 });
