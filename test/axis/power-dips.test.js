@@ -71,6 +71,21 @@ const MOTIONS = {
     settings: ({ terminal }) => ({ switches: [{ input: terminal, from: 2000, to: 2200 }] }),
     commands: ({ terminal }) => [["moveBy", { distance: 700, speed: 2000, until: terminal }]],
   },
+  ...Object.fromEntries(
+    [
+      ["jog", { speed: 3000, holdMs: 200 }],
+      ["moveTo", { position: 900, speed: 3000 }],
+    ].map((command) => [
+      `a broadcast ${command[0]} from the count 0`,
+      {
+        needs: "broadcast",
+        from: 0,
+        isSlowToBoot: true,
+        settings: { min: null, max: null },
+        commands: [command],
+      },
+    ]),
+  ),
   // After these two, only the silence of a restart tells it from a motion.
   "a broadcast jog": {
     needs: "broadcast",

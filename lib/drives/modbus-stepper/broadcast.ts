@@ -69,6 +69,7 @@ export class ModbusBroadcaster extends ModbusSender implements Broadcaster {
       this.noteStart(motion);
       for (const drive of this.reached()) drive.expect(motion, speed);
       for (const [register, values] of registers) await this.master.write(register, values, sendCall);
+      for (const drive of this.reached()) drive.noteBroadcast(registers);
       await this.master.write(trigger.register, [trigger.value], sendCall);
     };
   }

@@ -184,6 +184,11 @@ export class ModbusStepperDrive extends ModbusSender implements Drive {
     this.#reader.expectChange(motion.kind !== "home" && end !== 0);
   }
 
+  /** A motion that starts at the count 0 has only these registers to show a restart before its first reading. */
+  noteBroadcast(registers: Program["registers"]): void {
+    this.#registers.assume(registers);
+  }
+
   /** The drive can only clear its count. */
   async setCount(_: number, call: Call): Promise<number> {
     for (let tries = 0; tries < TRIES; tries++) {

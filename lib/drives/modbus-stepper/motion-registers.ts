@@ -88,6 +88,14 @@ export class MotionRegisters {
     this.#isCurrent = false;
   }
 
+  /** A broadcast has written these registers. Nothing else is known, but these values show a restart. */
+  assume(registers: Program["registers"]): void {
+    this.#actual = Array<number>(COUNT).fill(NaN);
+    this.#isCurrent = false;
+    for (const [register, values] of registers)
+      this.#actual.splice(register - FIRST, values.length, ...values);
+  }
+
   forget(): void {
     this.#actual = undefined;
   }

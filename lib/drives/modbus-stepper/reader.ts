@@ -48,7 +48,7 @@ export class Reader {
   /** Whether the last start was that of a run, which a stop may have ended before its first reading. */
   #wasRun = false;
   #departure: Departure | undefined;
-  /** Whether the last motion was broadcast or raw, and not to the count 0. No register then shows a restart. */
+  /** Whether the last motion was broadcast or raw, and not to the count 0. The registers may then not show a restart. */
   #leadsElsewhere = false;
 
   constructor(private readonly drive: ReadDrive) {}
