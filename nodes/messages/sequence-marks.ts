@@ -9,7 +9,12 @@ import type { Message } from "../runtime/red";
 const MAX_REMEMBERED = 10_000;
 
 /** Stands for any run that is no longer known. */
-const ENDED_RUN: CycleRun = { hasEnded: true, pauses: 0, resumed: () => Promise.resolve() };
+const ENDED_RUN: CycleRun = {
+  hasEnded: true,
+  pauses: 0,
+  resumed: () => Promise.resolve(),
+  loseMotion: () => undefined,
+};
 
 /** What a message carries in `msg.motion`. */
 export interface Marks {

@@ -325,6 +325,60 @@ describe("a cycle", () => {
       assert.deepEqual(await ended(0), { reason: "count", count: 2 });
     });
 
+    describe("with a belt that its preparation has started", () => {
+      const withBelt = (belt, changes, ...more) =>
+        load([cycle(["on"], ["start"]), ...row([belt]), ...GLUE_ROW, ...more], changes);
+      const run = (id) => step("start", "run", { [id]: { speed: 1000 } });
+      const all = { id: "all", type: "vsmd", bus: "vsmd", address: 0, machine: "cell", wires: [] };
+      const DEPLOYS = {
+        "its step": ["start", run("y")],
+        "its axis": ["y", run("y")],
+        "its bus": ["vsmd", run("y")],
+        "its axis, which is in no machine": ["y", run("y"), { y: { machine: "" } }],
+        "the step of its broadcast": ["start", run("all"), {}, all],
+        "the node of its broadcast": ["all", run("all"), {}, all],
+        "the axis that its broadcast has reached": ["y", run("all"), {}, all],
+      };
+      for (const [what, [id, ...belt]] of Object.entries(DEPLOYS))
+        it(`ends at a deploy of ${what}, which stops the belt`, async () => {
+          const { flow, clock, reach, redeploy, ends, motor, coil, isIn } = await withBelt(...belt);
+          await flow.do("y", "enable");
+          await flow.do("control", "start");
+          await reach("out");
+          await clock.pass(100);
+          assert.ok(motor("y").isMoving && motor("x").isMoving && coil(0));
+          await redeploy(id);
+          await clock.pass(5000);
+          assert.deepEqual(ends(), [{ reason: "closed", count: 0 }]);
+          assert.deepEqual([motor("y").isMoving, motor("x").isMoving, coil(0)], [false, false, false]);
+          await isIn("ready");
+          const events = await flow.do("control", "getEvents");
+          assert.match(
+            events.find(({ kind }) => kind === "cycleEnd").text,
+            /motion that "start" had started/,
+          );
+        });
+
+      it("ends at such a deploy in a pause, after which the belt would not run again", async () => {
+        const { flow, clock, reach, redeploy, ends } = await withBelt(run("y"));
+        await flow.do("control", "start");
+        await reach("out");
+        await flow.do("control", "pause");
+        await redeploy("y");
+        await clock.pass(1000);
+        assert.deepEqual(ends(), [{ reason: "closed", count: 0 }]);
+      });
+
+      it("goes on through such a deploy if the flow has stopped the belt before", async () => {
+        const { flow, reach, redeploy, ended } = await withBelt(run("y"));
+        await flow.do("control", "start", { count: 2 });
+        await reach("out");
+        await flow.do("y", "stop");
+        await redeploy("start", "y");
+        assert.deepEqual(await ended(0), { reason: "count", count: 2 });
+      });
+    });
+
     const LOSSES = {
       "a step's bad argument": [step("bad", "moveTo", { x: { position: "far" } }), "INVALID_ARGUMENT"],
       "a timeout of a step": [

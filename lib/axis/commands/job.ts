@@ -130,6 +130,12 @@ export class Job {
     this.#end(reason, () => this.#resolve({ ...this.#outcome(undefined, notice), reason }));
   }
 
+  /** Its motion has been stopped. If that outlasted the job, no aborted message tells the run of a deploy. */
+  noteMotionStopped(reason: AbortReason): void {
+    const { sequence, source } = this.origin;
+    if (reason === "closed" && this.ending === "done") sequence.run?.loseMotion(source);
+  }
+
   /** Ends it as the commands that it was made into have ended. */
   conclude({ payload: data, reason, notice, cell }: Partial<Outcome>): void {
     this.cell = cell;

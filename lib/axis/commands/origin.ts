@@ -30,6 +30,8 @@ export interface CycleRun {
   readonly pauses: number;
   /** Resolves when the machine is not paused, or the run has ended. */
   resumed(): Promise<void>;
+  /** Ends the run, because a deploy has stopped a motion that `source` had started for it, such as a belt. */
+  loseMotion(source: Source): void;
 }
 
 /** Whose commands are meant: those of one source, or all those of one run. */

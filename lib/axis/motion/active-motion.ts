@@ -39,6 +39,8 @@ export class ActiveMotion {
   isSuspended = false;
   leg: PreparedLeg | undefined;
   check: CompletionCheck | undefined;
+  /** The job of the broadcast that has started this motion, if one has. */
+  broadcast: Job | undefined;
   readonly #life = new Canceller();
   /** Covers the time from the start, or from a resume, to the next pause. */
   #stretch = new Canceller();
@@ -100,6 +102,7 @@ export class ActiveMotion {
 
   abort(reason: AbortReason): void {
     this.job?.abort(reason);
+    (this.job ?? this.broadcast)?.noteMotionStopped(reason);
     this.partners?.leave();
   }
 }

@@ -215,8 +215,9 @@ export class Executor {
   }
 
   /** Yields to an external motion. Call the result when the drive has the motion. `onLeave` reports an early end. */
-  yieldToExternal(onLeave?: () => void): (from: Reading) => void {
+  yieldToExternal(broadcast?: Job, onLeave?: () => void): (from: Reading) => void {
     const motion = this.#replace("externalMotion", undefined, onLeave && { leave: onLeave });
+    motion.broadcast = broadcast;
     return (from) => {
       if (this.#motion !== motion) return;
       const followed = follow(this.axis, motion, EXTERNAL_END, from, motion.call);

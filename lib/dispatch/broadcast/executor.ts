@@ -109,6 +109,7 @@ export class BroadcastExecutor {
     const sent = refusal ? Promise.reject(refusal) : this.#send(kind);
     for (const axis of this.reached())
       if (!axis.isClosing) axis.halt(kind, order, reason === "locked" ? reason : undefined);
+    motion?.job.noteMotionStopped(reason);
     motion?.partners?.leave();
     this.#seenOrder = nextOrder();
     return sent;

@@ -126,6 +126,7 @@ export class BroadcastParticipant implements Participant {
       coordinates.reference.expectMotion(motion);
       if (!reading || isClosing || executor.isStopping || !(reading.enabled || executor.motion)) continue;
       const follow = executor.yieldToExternal(
+        job,
         partners.exist ? () => this.#active?.partners?.leave() : undefined,
       );
       this.#follows.push(() => follow(reading));

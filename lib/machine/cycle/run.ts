@@ -121,6 +121,10 @@ export class Run implements CycleRun {
     this.end("closed", source, { text: t`"${source.name}" has been deployed or closed.` });
   }
 
+  loseMotion(source: Source): void {
+    this.end("closed", source, { text: t`The motion that "${source.name}" had started was stopped.` });
+  }
+
   fail(error: MotionError): void {
     this.end("error", this.options.cycle, error, true);
   }

@@ -1,3 +1,4 @@
+const { step } = require("../cell");
 const { BRAKING, STOP_ALL, toAxis, toStep } = require("./orders");
 
 /**
@@ -51,6 +52,27 @@ const TRIALS = {
     await clock.until(() => !cycles.run);
     check(cycles.tally["cycle finished"] === finished + 1, "a screen or the door has spoilt a part");
     return true;
+  },
+
+  /** No cycle goes on without the belt that it has started, whichever node is deployed. */
+  async beltInCycle({ machine, random, witnesses, traffic, cycles, check, ask, settle }) {
+    const belt = witnesses.find(({ node }) => node.modulo);
+    const lift = { ...machine.node("lift") };
+    const { command, axes, values } = step("lift", "run", { [belt.id]: { speed: 100 } });
+    await machine.redeploy("lift", { command, axes, values });
+    belt.license();
+    await ask(toAxis("control", "start", { count: 0 }));
+    await machine.clock.pass(random.between(300, 1500));
+    const isRunning = cycles.run?.sent > 0 && belt.motor.isMoving;
+    if (random.chance(0.3)) await ask(toAxis("control", "pause"));
+    await machine.redeploy(random.pick(["lift", belt.id, "out", "d"]));
+    await ask(toAxis("control", "resume"));
+    await machine.clock.pass(2000);
+    check(!isRunning || !cycles.run || belt.motor.isMoving, "a cycle goes on without its belt");
+    traffic.send(STOP_ALL);
+    await settle();
+    await machine.redeploy("lift", lift);
+    return isRunning;
   },
 
   /** With B down, nothing moves C: no command of the random traffic, no screen, no broadcast, no pause and no deploy. */
