@@ -325,6 +325,21 @@ describe("a cycle", () => {
       assert.deepEqual(await ended(0), { reason: "count", count: 2 });
     });
 
+    it("locks if a deploy closes an axis under a step of the machine", async () => {
+      const { flow, clock, reach, redeploy, ends, isIn } = await load([
+        cycle(["go"]),
+        ...row([machineStep("go", "goTo", { point: "far" })]),
+      ]);
+      await flow.do("control", "setPoints", { points: { far: { X: 20_000 } } });
+      await flow.do("control", "start");
+      await reach("go");
+      await clock.pass(100);
+      await redeploy("x");
+      await clock.pass(2000);
+      assert.deepEqual(ends(), [{ reason: "closed", count: 0 }]);
+      await isIn("locked");
+    });
+
     describe("with a belt that its preparation has started", () => {
       const withBelt = (belt, changes, ...more) =>
         load([cycle(["on"], ["start"]), ...row([belt]), ...GLUE_ROW, ...more], changes);
