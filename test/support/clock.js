@@ -15,9 +15,39 @@ const FAKED = [
 /** Fake minutes pass in an instant while Node-RED waits for real I/O, so a wait also gets this long. */
 const REAL_PATIENCE_S = 5;
 
+/**
+ * The library puts an immediate off by 1 ms if a timer sets it, so a later immediate could overtake it. Real immediates
+ * keep their order, and Node-RED's messages rely on that. So each one first runs those that were set before it.
+ */
+function keepImmediatesInOrder(clock) {
+  const { setImmediate, clearImmediate } = clock;
+  const pending = new Map();
+  clock.clearImmediate = (immediate) => {
+    pending.delete(immediate);
+    clearImmediate(immediate);
+  };
+  clock.setImmediate = (callback, ...args) => {
+    const own = setImmediate(() => {
+      for (const [immediate, call] of pending) {
+        if (!pending.has(own)) return;
+        clock.clearImmediate(immediate);
+        call();
+      }
+    });
+    pending.set(own, () => callback(...args));
+    return own;
+  };
+  // The library has noted on its functions how to put the real ones back.
+  Object.assign(clock.setImmediate, setImmediate);
+  Object.assign(clock.clearImmediate, clearImmediate);
+  return clock;
+}
+
 /** Time that passes only when a test lets it. */
 class FakeClock {
-  #clock = FakeTimers.install({ now: Date.UTC(2026, 0, 1), toFake: FAKED, shouldClearNativeTimers: true });
+  #clock = keepImmediatesInOrder(
+    FakeTimers.install({ now: Date.UTC(2026, 0, 1), toFake: FAKED, shouldClearNativeTimers: true }),
+  );
 
   disk = new FakeDisk();
 
