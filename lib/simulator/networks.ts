@@ -8,9 +8,11 @@ class Wire {
   readonly #timer = new Timer();
   readonly #travelling: { readonly at: number; readonly deliver: () => void }[] = [];
 
-  carry(ms: number, deliver: () => void): void {
-    this.#travelling.push({ at: Math.max(now(), this.#travelling.at(-1)?.at ?? 0) + ms, deliver });
-    if (this.#travelling.length === 1) this.#wait();
+  /** Gives the time of the delivery. */
+  carry(ms: number, deliver: () => void, from = now()): number {
+    const at = Math.max(from, this.#travelling.at(-1)?.at ?? 0) + ms;
+    if (this.#travelling.push({ at, deliver }) === 1) this.#wait();
+    return at;
   }
 
   /** Delivers all that is on the wire at once. */
@@ -50,16 +52,17 @@ export class SimulatedLine implements Transport<Buffer> {
 
   open(events: TransportEvents<Buffer>): Promise<Connection<Buffer>> {
     const wire = new Wire();
-    const carry = (bytes: Buffer, deliver: () => void): void =>
-      wire.carry(bytes.length * this.characterMs, deliver);
+    const carry = (bytes: Buffer, deliver: () => void, from?: number): number =>
+      wire.carry(bytes.length * this.characterMs, deliver, from);
     return Promise.resolve({
       send: (bytes) => {
         const devices = [...this.devices];
-        carry(bytes, () => {
+        const arrivesAt = carry(bytes, () => {
+          // A drive does not wait for a busy host, so a reply is timed from the arrival of its request.
           for (const piece of devices
             .flatMap((device) => device.receive(bytes))
             .flatMap((reply) => piecesOf(reply, this.characterMs)))
-            carry(piece, () => events.onData(piece));
+            carry(piece, () => events.onData(piece), arrivesAt);
         });
         return true;
       },
