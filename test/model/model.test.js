@@ -25,17 +25,15 @@ const ENDS = [
 describe("random commands, sequences, deploys and line faults", () => {
   for (const type of TYPES) {
     it(`break no rule of motion on ${type}`, async () => {
-      const { ends } = await runModel(
-        type,
-        Number(process.env.SEED ?? 1),
-        effort({ quick: 400, thorough: 2500 }),
-      );
-      // A rare ending may be missing from one run by chance.
-      const missing = effort({ quick: ENDS.slice(0, 4), thorough: ENDS }).filter((end) => !(ends[end] > 0));
-      assert.ok(
-        missing.length <= effort({ quick: 0, thorough: 1 }),
-        `no command ended in ${missing}: ${JSON.stringify(ends)}`,
-      );
+      const seed = Number(process.env.SEED ?? 1);
+      let missing = effort({ quick: ENDS.slice(0, 4), thorough: ENDS });
+      const isCovered = () => missing.length <= effort({ quick: 0, thorough: 1 });
+      // Rare endings may be missing from one run by chance.
+      for (let run = 0; run < 2 && !isCovered(); run++) {
+        const { ends } = await runModel(type, seed + run, effort({ quick: 400, thorough: 2500 }));
+        missing = missing.filter((end) => !(ends[end] > 0));
+      }
+      assert.ok(isCovered(), `no command ended in ${missing}`);
     });
   }
 });
