@@ -317,6 +317,15 @@ describe("a cycle", () => {
           );
       });
 
+    it("still shows the parts of a batch that a deploy of its node has cut short", async () => {
+      const { flow, clock, rounds, redeploy, status } = await load();
+      await flow.do("control", "start", { count: 5 });
+      await clock.until(() => rounds().length === 3);
+      await redeploy("cycle");
+      const { state, count, batch } = (await status()).cycle;
+      assert.deepEqual([state, count, batch], ["idle", 2, 5]);
+    });
+
     it("goes on through a deploy of a step that does not hold its message", async () => {
       const { flow, reach, redeploy, ended } = await load();
       await flow.do("control", "start", { count: 2 });

@@ -56,7 +56,10 @@ export class Cycles {
 
   get status(): CycleStatus | null {
     const { run, all } = this;
-    const last = this.#lastRun && all.includes(this.#lastRun.options.cycle) ? this.#lastRun : undefined;
+    const ran = this.#lastRun?.options.cycle;
+    // The operator needs the count of a batch that a deploy has cut short.
+    const isKept = all.some(({ name, count }) => name === ran?.name && count === ran.count);
+    const last = isKept ? this.#lastRun : undefined;
     const cycle = last?.options.cycle ?? all[0];
     if (!cycle) return null;
     return {
