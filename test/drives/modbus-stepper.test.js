@@ -147,6 +147,18 @@ describe("the Modbus stepper drive", () => {
     });
   }
 
+  it("stays homed after a setPosition that follows an unseen restart at the count 0", async () => {
+    const { axis, clock } = await start();
+    await axis.do("moveBy", { distance: 500, speed: 3000 });
+    await axis.do("setPosition", { position: 0 });
+    await clock.pass(3000);
+    axis.drive.powerOn();
+    await clock.pass(3000);
+    await axis.do("setPosition", { position: 100 });
+    await clock.pass(3000);
+    assert.deepEqual([axis.status.homed, axis.status.position], [true, 100]);
+  });
+
   it("sends a lost start of an absolute move again, but not to a drive that has restarted", async () => {
     const { rig, axis } = await start();
     const loseStart = (meanwhile) => {

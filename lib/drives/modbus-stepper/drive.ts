@@ -191,6 +191,7 @@ export class ModbusStepperDrive extends ModbusSender implements Drive {
 
   /** The drive can only clear its count. */
   async setCount(_: number, call: Call): Promise<number> {
+    await this.#reader.checkBeforeZeroing(call);
     for (let tries = 0; tries < TRIES; tries++) {
       this.#reader.expectChange();
       await this.master.write(REGISTER.clearPosition, [1], call);

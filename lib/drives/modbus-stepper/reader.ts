@@ -90,6 +90,12 @@ export class Reader {
     if (vendor.pulseCount !== 0 && (await this.#fetchCount(call)) === 0) this.drive.onRestart("inPlace");
   }
 
+  /** A restart at the count 0 shows only in the registers. If it were found later, it would end the new zero too. */
+  async checkBeforeZeroing(call: Call): Promise<void> {
+    const { counter, registers } = this.drive;
+    if (counter.value === 0 && (await registers.haveChanged(call))) this.drive.onRestart("inPlace");
+  }
+
   /** A motion is about to be started. `topSpeed` is missing where the count on its way tells nothing. */
   expectStart(topSpeed: number | undefined): void {
     this.expectChange();
